@@ -1,0 +1,3 @@
+"""Seismic hazard in macroseismic intensity (MSK-64)."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,16 @@
+"""The one way in which loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use and cache on disk. The code releases the GIL, so plain threads run it in parallel.
+
+    Numba's cache notices changes to a function's own file only: keep a loop and what it calls together.
+    """
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

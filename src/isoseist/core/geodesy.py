@@ -1,0 +1,108 @@
+"""Distances and longitudes on a spherical Earth. Longitude comes before latitude, both in degrees."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+
+
+def check_places(lon: Floats, lat: Floats) -> None:
+    """Refuse coordinates that are not degrees. Longitudes may run from -180 or from 0."""
+    if lon.shape != lat.shape or lon.ndim != 1:
+        raise InputError("longitudes and latitudes differ in number", "Give one of each for every place.")
+    wrong = np.flatnonzero(~((np.abs(lon) <= 360) & (np.abs(lat) <= 90)))
+    if len(wrong):
+        raise InputError(
+            f"longitude {lon[wrong[0]]:g}, latitude {lat[wrong[0]]:g} is no place on Earth",
+            "Give decimal degrees, longitude first.",
+        )
+
+
+def wrap_longitude(lon: ArrayLike, centre: float = 0.0) -> Floats:
+    """The same meridians, written within 180° of `centre`. Those already there are returned exactly.
+
+    >>> wrap_longitude([-179.0, 170.0], centre=175).tolist()
+    [181.0, 170.0]
+    """
+    degrees = floats(lon)
+    return floats(degrees - 360.0 * np.round((degrees - centre) / 360.0))
+
+
+def unwrap_longitudes(lon: ArrayLike) -> Floats:
+    """Longitudes of a set of places, written as the shortest run from west to east.
+
+    >>> unwrap_longitudes([-179.0, 178.0]).tolist()
+    [181.0, 178.0]
+    """
+    wrapped = wrap_longitude(lon)
+    ordered = np.sort(wrapped)
+    gaps = np.diff(ordered, prepend=ordered[-1] - 360.0)
+    west = ordered[np.argmax(gaps)]
+    return np.where(wrapped < west, wrapped + 360.0, wrapped)
+
+
+def to_cartesian_km(lon: ArrayLike, lat: ArrayLike) -> Floats:
+    """Earth-centred positions of places on the surface, with x, y, z on the last axis."""
+    lam, phi = np.broadcast_arrays(np.radians(floats(lon)), np.radians(floats(lat)))
+    unit = np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+    return floats(EARTH_RADIUS_KM * unit)
+
+
+def from_cartesian(xyz: Floats) -> tuple[Floats, Floats]:
+    x, y, z = np.moveaxis(xyz, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
+def chord_to_arc_km(chord_km: ArrayLike) -> Floats:
+    return floats(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(floats(chord_km) / (2 * EARTH_RADIUS_KM), 1.0)))
+
+
+def arc_to_chord_km(arc_km: ArrayLike) -> Floats:
+    return floats(2 * EARTH_RADIUS_KM * np.sin(np.minimum(floats(arc_km) / (2 * EARTH_RADIUS_KM), np.pi / 2)))
+
+
+def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:
+    """Great-circle distance; the arguments broadcast.
+
+    >>> round(float(distance_km(179.5, 0, -179.5, 0)), 1)
+    111.2
+    """
+    return chord_to_arc_km(np.linalg.norm(to_cartesian_km(lon1, lat1) - to_cartesian_km(lon2, lat2), axis=-1))
+
+
+def follow_great_circles(vertices: Floats, step_km: float) -> Floats:
+    """A line of (lon, lat) rows with vertices added, so that no piece is longer than about `step_km`."""
+    xyz = to_cartesian_km(vertices[:, 0], vertices[:, 1])
+    pieces = np.maximum(np.ceil(np.linalg.norm(np.diff(xyz, axis=0), axis=1) / step_km), 1).astype(int)
+    runs = [np.linspace(xyz[i], xyz[i + 1], count, endpoint=False) for i, count in enumerate(pieces)]
+    return np.column_stack(from_cartesian(np.concatenate([*runs, xyz[-1:]])))
+
+
+class TangentPlane:
+    """Kilometres east and north of a place. Distances and azimuths from that place are true."""
+
+    def __init__(self, lon: float, lat: float) -> None:
+        lam, phi = math.radians(lon), math.radians(lat)
+        up = to_cartesian_km(lon, lat) / EARTH_RADIUS_KM
+        east = floats([-math.sin(lam), math.cos(lam), 0.0])
+        north = floats([-math.sin(phi) * math.cos(lam), -math.sin(phi) * math.sin(lam), math.cos(phi)])
+        self._axes = np.array([east, north, up])
+
+    def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        return self.project_cartesian(to_cartesian_km(lon, lat))
+
+    def project_cartesian(self, xyz_km: Floats) -> Floats:
+        local = np.einsum("...j,ij->...i", xyz_km, self._axes)
+        angle = np.arctan2(np.hypot(local[..., 0], local[..., 1]), local[..., 2])
+        return floats(local[..., :2] / np.sinc(angle / np.pi)[..., None])
+
+    def unproject(self, xy_km: Floats) -> tuple[Floats, Floats]:
+        angle = np.linalg.norm(xy_km, axis=-1, keepdims=True) / EARTH_RADIUS_KM
+        local = np.concatenate([xy_km * np.sinc(angle / np.pi), EARTH_RADIUS_KM * np.cos(angle)], axis=-1)
+        return from_cartesian(local @ self._axes)

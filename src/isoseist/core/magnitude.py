@@ -1,0 +1,159 @@
+"""Magnitude scales, and the published routes between them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from typing import NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.errors import InputError, choose_from
+
+
+class Scale(StrEnum):
+    MW = "Mw"
+    MS = "Ms"
+    MLH = "MLH"
+    ML = "ML"
+    MB = "mb"
+    K = "K"  # energy class, lg E in joules
+
+    @classmethod
+    def named(cls, label: str) -> Self | None:
+        """The scale that an agency's label stands for; None for one that no route covers.
+
+        >>> [Scale.named(label) for label in ("mww", "Ms_20", "Кр", "mB", "md")]
+        [<Scale.MW: 'Mw'>, <Scale.MS: 'Ms'>, <Scale.K: 'K'>, <Scale.MB: 'mb'>, None]
+        """
+        word = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", label).lower()).translate(_CYRILLIC_TWINS)
+        return next((cls(scale) for scale, pattern in _LABELS.items() if re.fullmatch(pattern, word)), None)
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self:
+        return cls.named(str(value)) or _refuse("magnitude scale", value, cls)
+
+
+_CYRILLIC_TWINS = str.maketrans("мкр", "mkp")
+_LABELS = {
+    "Mw": r"mw(w|c|b|r|p|gcmt|cmt)?",
+    "Ms": r"ms(20|z|bb)?",
+    "MLH": r"mlh",
+    "ML": r"ml",
+    "mb": r"mb|mpsp",
+    "K": r"k[rp]?",
+}
+
+
+def _refuse(what: str, value: object, choices: type[StrEnum]) -> NoReturn:
+    raise InputError(f"'{value}' is no {what}", choose_from(str(value), choices))
+
+
+@dataclass(frozen=True)
+class Relation:
+    """An invertible relation from `source` to `target`, and the range of `source` in which it holds."""
+
+    source: Scale
+    target: Scale
+    formula: str
+    forward: Callable[[Floats], Floats]
+    backward: Callable[[Floats], Floats]
+    valid: tuple[float, float] = (-math.inf, math.inf)
+
+
+def _linear(
+    source: Scale,
+    target: Scale,
+    slope: float,
+    intercept: float,
+    reference: str,
+    valid: tuple[float, float] = (-math.inf, math.inf),
+) -> Relation:
+    formula = f"{target} = {slope:g} {source} {'+' if intercept > 0 else '−'} {abs(intercept):g} ({reference})"
+    return Relation(source, target, formula, lambda m: slope * m + intercept, lambda m: (m - intercept) / slope, valid)
+
+
+_ML_K = _linear(Scale.ML, Scale.K, 1.8, 4.0, "Rautian 1960")
+_K_MLH = _linear(Scale.K, Scale.MLH, 0.47, -1.15, "Mukambaev & Mikhailova 2014")
+_MB_MLH = _linear(Scale.MB, Scale.MLH, 1.34, -1.89, "Mukambaev & Mikhailova 2014")
+_MS_MLH = _linear(Scale.MS, Scale.MLH, 0.9972, -0.0057, "Mukambaev & Mikhailova 2014")
+_MB_MW = _linear(Scale.MB, Scale.MW, 0.85, 1.03, "Scordilis 2006", (3.5, 6.2))
+# The two lines change over where they cross (Ms 6.219), which keeps the relation continuous and invertible.
+_MS_MW = Relation(
+    Scale.MS,
+    Scale.MW,
+    "Mw = max(0.67 Ms + 2.07, 0.99 Ms + 0.08) (Scordilis 2006)",
+    lambda ms: np.maximum(0.67 * ms + 2.07, 0.99 * ms + 0.08),
+    lambda mw: np.minimum((mw - 2.07) / 0.67, (mw - 0.08) / 0.99),
+    (3.0, 8.2),
+)
+# No range is published. Above ML 6.5 it falls behind every other route; the sign keeps microearthquakes in order.
+_ML_MW = Relation(
+    Scale.ML,
+    Scale.MW,
+    "ln Mw = 0.642 ln ML + 0.649 (Mokrushina et al. 2020)",
+    lambda ml: np.sign(ml) * np.abs(ml) ** 0.642 * math.exp(0.649),
+    lambda mw: np.sign(mw) * (np.abs(mw) / math.exp(0.649)) ** (1 / 0.642),
+    (-math.inf, 6.5),
+)
+
+
+class Route(StrEnum):
+    """A set of relations that joins any two scales by exactly one path. Routes disagree, so a study states its own.
+
+    >>> Route.IBRAGIMOV_2024.convert([5.0, 7.0], Scale.MS, Scale.MW).round(2).tolist()
+    [5.42, 7.01]
+    """
+
+    IBRAGIMOV_2024 = "ibragimov2024"
+    ARTIKOV_2020 = "artikov2020"
+
+    @classmethod
+    def _missing_(cls, value: object) -> NoReturn:
+        _refuse("magnitude route", value, cls)
+
+    def convert(self, magnitude: ArrayLike, source: Scale, target: Scale) -> Floats:
+        values = floats(magnitude)
+        for relation, forward in _path(self, source, target):
+            values = relation.forward(values) if forward else relation.backward(values)
+        return values
+
+    def extrapolates(self, magnitude: ArrayLike, source: Scale, target: Scale) -> Mask:
+        """Which magnitudes pass through a relation outside its range."""
+        outside = np.zeros(np.shape(magnitude), dtype=bool)
+        for relation, _ in _path(self, source, target):
+            values = self.convert(magnitude, source, relation.source)
+            outside |= (values < relation.valid[0] - 1e-9) | (values > relation.valid[1] + 1e-9)
+        return outside
+
+    def describe(self, source: Scale, target: Scale) -> str:
+        return "; ".join(relation.formula for relation, _ in _path(self, source, target))
+
+
+_RELATIONS = {
+    Route.IBRAGIMOV_2024: (_ML_K, _ML_MW, _MB_MW, _MS_MW, _MS_MLH),
+    Route.ARTIKOV_2020: (_ML_K, _K_MLH, _MB_MLH, _MS_MLH, _MS_MW),
+}
+
+
+@cache
+def _path(route: Route, source: Scale, target: Scale) -> tuple[tuple[Relation, bool], ...]:
+    """The relations on the way, each with whether it is taken forward."""
+    paths: dict[Scale, tuple[tuple[Relation, bool], ...]] = {Scale(source): ()}
+    while Scale(target) not in paths:
+        for relation in _RELATIONS[route]:
+            if relation.source in paths:
+                paths.setdefault(relation.target, (*paths[relation.source], (relation, True)))
+            elif relation.target in paths:
+                paths[relation.source] = (*paths[relation.target], (relation, False))
+    return paths[Scale(target)]
+
+
+def seismic_moment_n_m(mw: ArrayLike) -> Floats:
+    """lg M0 (dyne cm) = 16.05 + 1.5 Mw."""
+    return floats(10 ** (9.05 + 1.5 * floats(mw)))
