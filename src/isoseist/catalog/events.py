@@ -1,0 +1,73 @@
+"""The catalogue as an immutable value."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
+from isoseist.core.errors import InputError
+from isoseist.core.geodesy import check_places
+from isoseist.core.notes import Note
+from isoseist.files.dates import Times, decimal_years
+
+# A magnitude this near to a bin's edge is on it, and belongs to the bin above.
+EDGE_NOISE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Catalog:
+    """Earthquakes as columns, with the notes of everything done to them. A single value fills its column.
+
+    `depth_km` is NaN where unknown. `magnitude_type` is a `Scale`'s name, or the agency's label for any other.
+    `magnitude_step` is the width to which a magnitude was rounded, 0 if it is exact.
+    """
+
+    time: Times
+    lon: Floats
+    lat: Floats
+    magnitude: Floats
+    magnitude_type: NDArray[np.str_]
+    depth_km: Floats = field(default_factory=lambda: np.array([np.nan]))
+    magnitude_step: Floats = field(default_factory=lambda: np.array([0.0]))
+    time_precision: NDArray[np.str_] = field(default_factory=lambda: np.array(["second"]))
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        count = len(freeze(self, "time", "datetime64[us]"))
+        for name in self._columns()[1:]:
+            if np.size(getattr(self, name)) not in (1, count):
+                raise InputError(f"{name} and time differ in length", "Give one value for each event.")
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), count))
+            freeze(self, name, np.str_ if name in ("magnitude_type", "time_precision") else np.float64)
+        check_places(self.lon, self.lat)
+        if np.isnat(self.time).any() or not np.isfinite(self.magnitude).all():
+            raise InputError("an event has no time or no magnitude", "Leave such events out.")
+
+    def _columns(self) -> list[str]:
+        return [column.name for column in fields(self) if column.name != "notes"]
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @cached_property
+    def years(self) -> Floats:
+        """Times as years with a fraction."""
+        return decimal_years(self.time)
+
+    def select(self, which: Mask | Ints) -> Self:
+        return replace(self, **{name: getattr(self, name)[which] for name in self._columns()})
+
+    def share_above(self, magnitude: ArrayLike) -> Floats:
+        """For each event, the chance that its magnitude before rounding was at least `magnitude`.
+
+        Whole energy classes, or tenths of mb converted to Mw, do not line up with magnitude bins; putting each event
+        in one bin would bias b. Within its rounding step an event follows Gutenberg–Richter with b = 1.
+        """
+        rounded = self.magnitude_step > 0
+        step = np.where(rounded, self.magnitude_step, 1.0)
+        below_top = np.clip(self.magnitude + step / 2 - floats(magnitude), 0, step)
+        share = np.round(np.expm1(np.log(10) * below_top) / np.expm1(np.log(10) * step), 6)
+        return np.where(rounded, share, self.magnitude + EDGE_NOISE >= floats(magnitude))

@@ -1,0 +1,143 @@
+"""The Gutenberg–Richter law by maximum likelihood, over periods of unequal completeness (Weichert 1980)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.catalog.completeness import BIN_WIDTH, Completeness
+from isoseist.catalog.events import EDGE_NOISE, Catalog
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge, require_within
+
+LN10 = math.log(10)
+B_RANGE = (0.05, 5.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Complete events in magnitude bins, and the years for which each bin was observed."""
+
+    edges: Floats
+    counts: Floats
+    years: Floats
+
+    @property
+    def cumulative_rates(self) -> Floats:
+        """Events a year at or above each bin's lower edge."""
+        return floats(np.cumsum((self.counts / self.years)[::-1])[::-1])
+
+    @property
+    def cumulative_rate_stds(self) -> Floats:
+        return floats(np.sqrt(np.cumsum((self.counts / self.years**2)[::-1])[::-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    """A fitted law: `cumulative_rate` events a year from `mmin` to `mmax`. `b_std` is 0 where b was given."""
+
+    cumulative_rate: float
+    cumulative_rate_std: float
+    b: float
+    b_std: float
+    mmin: float
+    mmax: float
+    events: float
+    observed: Observed
+
+    @property
+    def a(self) -> float:
+        """lg of the annual rate from `mmin`, carried along the slope b to magnitude 0."""
+        return math.log10(self.cumulative_rate) + self.b * self.mmin
+
+
+def count_events(
+    catalog: Catalog, completeness: Completeness, mmax: float, bin_width: float, weights: ArrayLike = 1.0
+) -> Observed:
+    """Bins from the lowest complete magnitude to `mmax`, the empty ones included. The last may be narrower."""
+    thresholds = completeness.edges(bin_width)
+    if not mmax > thresholds.min():
+        raise InputError(
+            f"Mmax {mmax:g} is not above the lowest complete magnitude, {thresholds.min():g}", "Raise Mmax."
+        )
+    # Without bins the likelihood needs edges only where completeness changes.
+    lower = np.arange(thresholds.min(), mmax, bin_width) if bin_width else np.unique(thresholds)
+    lower = lower[lower < mmax - EDGE_NOISE]
+    own_edge = completeness.edge_at(catalog.years, bin_width)
+    above = [np.sum(catalog.share_above(np.maximum(edge, own_edge)) * floats(weights)) for edge in lower]
+    counts = np.maximum(-np.diff(above, append=0.0), 0)
+    return Observed(np.append(lower, mmax), counts, completeness.years_observed(lower, bin_width))
+
+
+def fit_recurrence(
+    catalog: Catalog,
+    completeness: Completeness,
+    mmax: float,
+    *,
+    b: float | None = None,
+    bin_width: float = BIN_WIDTH,
+    weights: ArrayLike = 1.0,
+) -> Recurrence:
+    """Fit the rate and, unless it is given, b. `bin_width` 0 takes magnitudes as exact.
+
+    `weights` lets an event count in part, as where two zones share it.
+    """
+    require_within("bin_width", bin_width, 0, 1)
+    if len(types := np.unique(catalog.magnitude_type)) > 1:
+        raise InputError(f"the magnitudes are of several types: {abridge(types.tolist())}", "Convert them first.")
+    counted = completeness.counted(catalog, bin_width) * floats(weights)
+    if not counted.sum() > 0:
+        raise InputError("no event lies in the complete part of the catalogue", "Check the completeness table.")
+    if (largest := catalog.magnitude[counted > 0].max()) > mmax + EDGE_NOISE:
+        raise InputError(f"Mmax {mmax:g} is below an observed magnitude, {largest:g}", "Raise Mmax.")
+    observed = count_events(catalog, completeness, mmax, bin_width, weights)
+    events = float(observed.counts.sum())
+
+    def score(beta: float) -> float:
+        """The slope of the log-likelihood per event: expected less observed mean magnitude."""
+        means = _bin_means(observed.edges, beta)
+        seen = (
+            np.average(means, weights=observed.counts) if bin_width else np.average(catalog.magnitude, weights=counted)
+        )
+        return float(np.average(means, weights=observed.years * _bin_shares(observed.edges, beta)) - seen)
+
+    if b is None:
+        beta = _falling_root(score, *(LN10 * limit for limit in B_RANGE))
+        beta_std = 1 / math.sqrt(events * (score(beta - 1e-4) - score(beta + 1e-4)) / 2e-4)
+    else:
+        require_within("b", b, *B_RANGE)
+        beta, beta_std = b * LN10, 0.0
+    rate = events / effective_years(observed, beta / LN10)
+    # The longer periods of large events tie the rate to b.
+    lever = math.log(effective_years(observed, (beta + 1e-4) / LN10) * rate / events) / 1e-4
+    rate_std = rate * math.sqrt(1 / events + (lever * beta_std) ** 2)
+    return Recurrence(rate, rate_std, beta / LN10, beta_std / LN10, float(observed.edges[0]), mmax, events, observed)
+
+
+def effective_years(observed: Observed, b: float) -> float:
+    """The length of a wholly complete catalogue that would hold as many events."""
+    return float(observed.years @ _bin_shares(observed.edges, b * LN10))
+
+
+def _bin_shares(edges: Floats, beta: float) -> Floats:
+    shares = -np.diff(np.exp(-beta * (edges - edges[0])))
+    return floats(shares / shares.sum())
+
+
+def _bin_means(edges: Floats, beta: float) -> Floats:
+    widths = np.diff(edges)
+    return floats(edges[:-1] + 1 / beta - widths / np.expm1(beta * widths))
+
+
+def _falling_root(function: Callable[[float], float], low: float, high: float) -> float:
+    if not function(low) > 1e-9 or not function(high) < -1e-9:
+        raise InputError(
+            "the complete events do not fix a b-value",
+            "Give b, or check the completeness table and the magnitudes.",
+        )
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if function(middle) > 0 else (low, middle)
+    return (low + high) / 2

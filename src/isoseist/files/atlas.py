@@ -1,0 +1,90 @@
+"""The borders and towns that the package ships, for maps and for tables of towns."""
+
+import csv
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.geodesy import distance_km, unwrap_longitudes, wrap_longitude
+from isoseist.core.sites import Sites
+
+_MOST_TOWNS = 25
+# GeoNames lists districts beside their city; the largest place within this distance stands for all.
+_ONE_TOWN_KM = 15.0
+
+
+class Bounds(NamedTuple):
+    """A window whose longitudes may run on past 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def around(cls, lon: Floats, lat: Floats) -> "Bounds":
+        run = unwrap_longitudes(lon)
+        return cls(float(run.min()), float(lat.min()), float(run.max()), float(lat.max()))
+
+    def own_longitudes(self, lon: Floats) -> Floats:
+        return wrap_longitude(lon, (self.west + self.east) / 2)
+
+
+@cache
+def _gazetteer() -> tuple[Sites, dict[str, str]]:
+    """Towns from the largest down, and their Russian names."""
+    text = resources.files(__package__).joinpath("data", "towns.csv").read_text(encoding="utf-8")
+    names, russian, lon, lat, _ = zip(*csv.reader(text.splitlines()[1:]), strict=True)
+    in_russian = {name: word for name, word in reversed(list(zip(names, russian, strict=True))) if word}
+    return Sites(floats(lon), floats(lat), names), in_russian
+
+
+def russian_town_names() -> dict[str, str]:
+    return _gazetteer()[1]
+
+
+def towns_within(bounds: Bounds, most: int = _MOST_TOWNS) -> Sites:
+    towns, _ = _gazetteer()
+    lon = bounds.own_longitudes(towns.lon)
+    inside = (lon >= bounds.west) & (lon <= bounds.east) & (towns.lat >= bounds.south) & (towns.lat <= bounds.north)
+    kept: list[int] = []
+    for town in np.flatnonzero(inside):
+        if len(kept) == most:
+            break
+        if not (distance_km(towns.lon[kept], towns.lat[kept], towns.lon[town], towns.lat[town]) < _ONE_TOWN_KM).any():
+            kept.append(int(town))
+    return Sites(towns.lon[kept], towns.lat[kept], tuple(towns.names[town] for town in kept))
+
+
+def default_towns(sites: Sites) -> Sites | None:
+    """The places of a report's table: the largest towns on a grid, or else the sites if they have names."""
+    if sites.grid is None:
+        return sites if sites.names else None
+    return towns_within(Bounds.around(sites.lon, sites.lat)) or None
+
+
+def border_lines(bounds: Bounds) -> tuple[list[Floats], list[Floats]]:
+    """Land borders and coasts near a window, as lines of (lon, lat) rows in the window's own longitudes."""
+    points, starts, is_coast = _lines()
+    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    stops = np.append(starts[1:], len(points))
+    borders: list[Floats] = []
+    coasts: list[Floats] = []
+    for turn in ((0, 0), (360, 0), (-360, 0)):
+        near = ((high + turn >= bounds[:2]) & (low + turn <= bounds[2:])).all(axis=1)
+        for line in np.flatnonzero(near):
+            (coasts if is_coast[line] else borders).append(points[starts[line] : stops[line]] + turn)
+    return borders, coasts
+
+
+@cache
+def _lines() -> tuple[Floats, Ints, Mask]:
+    with (
+        resources.files(__package__).joinpath("data", "borders.npz").open("rb") as stream,
+        np.load(stream) as stored,
+    ):
+        points = np.cumsum(stored["steps"].T, axis=0) / stored["per_degree"]
+        return points, np.cumsum(stored["lengths"]) - stored["lengths"], stored["is_coast"]

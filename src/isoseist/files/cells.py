@@ -1,0 +1,70 @@
+"""Numbers and angles as people type them."""
+
+import math
+import re
+import unicodedata
+
+_BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
+_DASHES = str.maketrans("−–—‒‑", "-----")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
+_PART = r"([0-9]+(?:\.[0-9]+)?)"
+_ANGLE = re.compile(rf"([+-]?){_PART} ?(?:[°o:] ?(?:{_PART} ?['′’:] ?(?:{_PART} ?(?:\"|''|′′|”)?)?)?)?")
+_HEMISPHERES = {
+    "lon": {"e": 1, "w": -1, "в": 1, "з": -1, "вд": 1, "зд": -1, "е": 1},
+    "lat": {"n": 1, "s": -1, "с": 1, "ю": -1, "сш": 1, "юш": -1},
+}
+
+
+def tidy(cell: str) -> str:
+    """A cell without padding, invisible characters, typographic dashes and Excel's marks for text."""
+    if not cell.isascii():
+        cell = re.sub("[\u200b-\u200f\u202a-\u202e\u2060]", "", unicodedata.normalize("NFKC", cell))
+        cell = cell.translate(_DASHES)
+    cell = cell.strip().removeprefix("'")
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def is_blank(cell: str) -> bool:
+    return tidy(cell).lower() in _BLANKS
+
+
+def parse_number(cell: str) -> float:
+    """A decimal number with a point or a comma; NaN for a blank. Raises ValueError with the cause.
+
+    >>> parse_number(" −7,5 "), parse_number("n/a")
+    (-7.5, nan)
+    """
+    text = tidy(cell).lower()
+    if text in _BLANKS:
+        return math.nan
+    if _NUMBER.fullmatch(number := text.replace(",", ".")) and math.isfinite(value := float(number)):
+        return value
+    if re.match(r"\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?[-. ][a-zа-я]{3}|[a-zа-я]{3}[-. ]\d\d?$", text):
+        raise ValueError("is a date, probably made by Excel out of a number such as 5.3")
+    raise ValueError("is not a number")
+
+
+def parse_angle(cell: str, axis: str) -> float:
+    """Decimal degrees of `axis` ("lon" or "lat"), also from degrees and minutes that are marked as such.
+
+    >>> parse_angle("41°18' с.ш.", "lat"), parse_angle("W 10,5", "lon")
+    (41.3, -10.5)
+    """
+    try:
+        return parse_number(cell)
+    except ValueError:
+        text = tidy(cell).lower().replace(",", ".")
+        parts = re.fullmatch(r"([nsewвзсю]?) ?(.*?) ?([nsewвзсюе]\.?(?: ?[шд]\.?)?)?", text)
+        angle = parts and _ANGLE.fullmatch(parts[2])
+        if not parts or not angle:
+            if re.fullmatch(r"-?\d+ \d+(\.\d+)?( \d+(\.\d+)?)?", text):
+                raise ValueError("looks like degrees and minutes, but lacks the signs ° and '") from None
+            raise
+    side = re.sub(r"[. ]", "", parts[1] + (parts[3] or ""))
+    if side and side not in _HEMISPHERES[axis]:
+        raise ValueError("bears the other coordinate's letter: latitude and longitude may be swapped")
+    degrees, minutes, seconds = (float(part or 0) for part in angle.groups()[1:])
+    if minutes >= 60 or seconds >= 60:
+        raise ValueError("has more than 59 minutes or seconds")
+    negative = angle[1] == "-" or _HEMISPHERES[axis].get(side) == -1
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)

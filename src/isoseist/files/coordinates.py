@@ -1,0 +1,89 @@
+"""The longitude and latitude columns of a table, checked for the usual slips."""
+
+from functools import partial
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Mask
+from isoseist.core.geodesy import distance_km, to_cartesian_km, wrap_longitude
+from isoseist.core.notes import Note
+from isoseist.files.cells import parse_angle
+from isoseist.files.tables import Table
+
+_NO_VALUE = (-999.0, -9999.0, 999.0, 9999.0)
+# A place this far from all others, whose swapped twin lies among them, has its coordinates swapped.
+_APART_KM = 500.0
+_MOST_STRAYS = 200
+# Fifty true decimal fractions all stay below 0.6 once in 10^11 tables.
+_FRACTIONS_TO_JUDGE = 50
+
+
+def read_coordinates(table: Table) -> tuple[Floats, Floats, list[Note]]:
+    """Longitudes and latitudes, NaN where a row has none."""
+    lon, lat = (table.numbers(axis, partial(parse_angle, axis=axis)) for axis in ("lon", "lat"))
+    for degrees in (lon, lat):
+        degrees[np.isin(degrees, _NO_VALUE)] = np.nan
+    table.refuse(
+        (np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90),
+        "lat",
+        "is no latitude: latitude and longitude are probably swapped",
+        "Swap them.",
+    )
+    for axis, degrees, limit in (("lat", lat, 90), ("lon", lon, 360)):
+        table.refuse(
+            np.abs(degrees) > limit,
+            axis,
+            f"is beyond {limit}°: the decimal separator may be lost",
+            "Give decimal degrees, not metres.",
+        )
+    at_origin = (lon == 0) & (lat == 0)
+    if not (distance_km(lon[~at_origin], lat[~at_origin], 0, 0) < _APART_KM).any():
+        table.refuse(
+            at_origin,
+            "lon",
+            "puts the place at (0, 0), which usually stands for no position",
+            "Give the position, or empty both cells.",
+        )
+    table.refuse(
+        _swapped(lon, lat),
+        "lon",
+        "puts the place far from the others, and among them once latitude and longitude are swapped",
+        "Swap them, or remove the row.",
+    )
+    return lon, lat, _minutes_as_decimals(table, lon, lat)
+
+
+def _swapped(lon: Floats, lat: Floats) -> Mask:
+    swapped = np.zeros(len(lon), dtype=bool)
+    known = np.flatnonzero(np.isfinite(lon) & np.isfinite(lat))
+    if len(known) < 3:
+        return swapped
+    places = to_cartesian_km(lon[known], lat[known])
+    twins = to_cartesian_km(lat[known], np.clip(wrap_longitude(lon[known]), -90, 90))
+    centre = np.median(places, axis=0)
+    out, twin_out = (np.linalg.norm(xyz - centre, axis=1) for xyz in (places, twins))
+    usual = np.median(out)
+    strays = (out > 2 * usual + _APART_KM) & (twin_out < out / 2) & (np.abs(wrap_longitude(lon[known])) <= 90)
+    rest = places[~strays]
+    for stray in np.flatnonzero(strays)[np.argsort(-out[strays])][:_MOST_STRAYS]:
+        gap, twin_gap = (np.linalg.norm(rest - xyz[stray], axis=1).min() for xyz in (places, twins))
+        swapped[known[stray]] = gap > _APART_KM and twin_gap < gap / 4
+    return swapped
+
+
+def _minutes_as_decimals(table: Table, lon: Floats, lat: Floats) -> list[Note]:
+    """41.18 typed for 41°18′ shows only in the whole column: no fraction reaches 0.6."""
+    axes = [np.unique(np.abs(degrees[np.isfinite(degrees)])) for degrees in (lon, lat)]
+    fractions = np.concatenate(axes) % 1
+    if len(fractions) < _FRACTIONS_TO_JUDGE or fractions.max() >= 0.6:
+        return []
+    if all(np.floor(axis[0]) == np.floor(axis[-1]) for axis in axes if len(axis)):
+        return []
+    return [
+        Note.warning(
+            "minutes_as_decimals",
+            "{file}: no coordinate has a fraction of 0.6 or more, so 41.18 may stand for 41°18′. "
+            "They were read as decimal degrees.",
+            file=table.path.name,
+        )
+    ]

@@ -1,0 +1,88 @@
+"""Writing a folder of files whole or not at all."""
+
+import shutil
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from isoseist.core.errors import OutputError
+
+
+def check_destination(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder that `whole_folder` would refuse, before the work is done."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise OutputError("this is a file, not a folder", "Choose another name.", file=existing)
+    if not overwrite and folder.is_dir() and any(folder.iterdir()):
+        raise OutputError(
+            "the folder is not empty",
+            "Choose another folder, or add --overwrite to replace the files of an earlier run.",
+            file=folder,
+        )
+
+
+@contextmanager
+def whole_folder(
+    folder: Path, *, overwrite: bool = False, outdated: Collection[str] = (), inputs: Collection[Path] = ()
+) -> Iterator[Path]:
+    """Give a scratch folder whose files move to `folder` together once the block has succeeded.
+
+    With `overwrite`, files of the same names and those named in `outdated` go; all others stay, and `inputs` are
+    never replaced.
+    """
+    check_destination(folder, overwrite)
+    target = folder.resolve()
+    # On the target's own disk, so that moving is renaming.
+    home = next(path for path in (target, *target.parents) if path.exists())
+    scratch = home / f".isoseist-{uuid.uuid4().hex[:8]}"
+    try:
+        scratch.mkdir()
+        yield scratch
+        if target.exists():
+            _check_still_empty(target, scratch, overwrite)
+            _swap_files(scratch, target, outdated, {path.resolve() for path in inputs})
+        else:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            scratch.rename(target)
+    except OSError as error:
+        raise OutputError(
+            f"the files cannot be written ({error.strerror or error})",
+            "Close the folder's files in other programs, and check free space and permissions.",
+            file=folder,
+        ) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _check_still_empty(target: Path, scratch: Path, overwrite: bool) -> None:
+    if not overwrite and any(path != scratch for path in target.iterdir()):
+        raise OutputError("another program wrote to the folder meanwhile", "Choose another folder.", file=target)
+
+
+def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path]) -> None:
+    new = sorted(scratch.iterdir())
+    for path in (target / file.name for file in new):
+        if path in inputs or path.is_dir():
+            raise OutputError(
+                "a result would replace this input or folder",
+                "Write the results to another folder.",
+                file=path,
+            )
+    names = {path.name for path in new} | set(outdated)
+    old = [path for path in target.iterdir() if path.name in names and path.is_file() and path not in inputs]
+    aside = scratch.with_name(f"{scratch.name}-earlier")
+    aside.mkdir()
+    moves = [(path, aside / path.name) for path in old] + [(path, target / path.name) for path in new]
+    done = []
+    try:
+        for source, destination in moves:
+            source.rename(destination)
+            done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.rename(source)
+        with suppress(OSError):
+            aside.rmdir()
+        raise
+    shutil.rmtree(aside, ignore_errors=True)

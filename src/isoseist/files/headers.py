@@ -1,0 +1,89 @@
+"""Recognising the columns of a table by their headers."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from isoseist.core.errors import InputError, abridge, choose_from
+
+# Letters that look alike are typed in either alphabet.
+_TWINS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
+_UNITS = "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|wgs ?84|гггг|yyyy"
+
+
+def _words(header: str) -> str:
+    text = unicodedata.normalize("NFKC", header.replace("º", "°")).lower()
+    return re.sub(r"[\W_]+", " ", re.sub(r"['`ʻʼ‘’]", "", text)).strip()
+
+
+def header_key(header: str) -> str:
+    """A header without case, spaces and punctuation."""
+    return _words(header).replace(" ", "").translate(_TWINS)
+
+
+def _keys(header: str) -> set[str]:
+    """The header as it is, and without its unit or its remark in brackets."""
+    bare = _words(re.sub(r"[(\[].*?[)\]]", " ", header))
+    return {header_key(form) for form in (header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare))}
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a reader wants, and the headers that it goes by: comma-separated, the surest first."""
+
+    name: str
+    headers: str
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(header_key(header) for header in self.headers.split(",")))
+
+
+LON = Field(
+    "lon",
+    "lon, longitude, long, lng, долгота, долг, λ, lambda, uzunlik, uzoqlik, узунлик, узоқлик, evlo, "
+    "долгота эпицентра, point x, x",
+)
+LAT = Field("lat", "lat, latitude, широта, шир, φ, phi, fi, kenglik, кенглик, evla, широта эпицентра, point y, y")
+NAME = Field(
+    "name",
+    "name, название, наименование, имя, nomi, номи, town, city, город, пункт, населенный пункт, shahar, site, "
+    "zone, зона, zona, zone name, custom site id, id, номер",
+)
+
+
+def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each field that is found, the columns that bear its best header. `chosen` overrides recognition."""
+    keys = [_keys(header) for header in headers]
+    found = {}
+    for name, header in chosen.items():
+        exact = [i for i, other in enumerate(headers) if other.strip() == header]
+        if columns := exact or [i for i, other in enumerate(headers) if header_key(other) == header_key(header)]:
+            found[name] = columns
+    taken = {column for columns in found.values() for column in columns}
+    for field in fields:
+        if field.name in chosen:
+            continue
+        for key in field.keys:
+            if columns := [i for i in range(len(headers)) if key in keys[i] and i not in taken]:
+                found[field.name] = columns
+                break
+    return found
+
+
+def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
+    names = [field.name for field in fields]
+    for name in chosen:
+        if name not in names:
+            raise InputError(f"the setting columns names '{name}', which is not read", choose_from(name, names))
+
+
+def missing_column(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> InputError:
+    shown = [f"'{header.strip()[:40]}'" for header in headers if header.strip()]
+    wanted = f"'{chosen[name]}' (given for {name})" if name in chosen else f"for {name}"
+    return InputError(
+        f"there is no column {wanted}; the columns found are {abridge(shown, 40) or 'none'}",
+        f"Head the column '{name}', or name it beside the file: columns = {{ {name} = \"your header\" }}.",
+    )

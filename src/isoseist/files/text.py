@@ -1,0 +1,105 @@
+"""Users' files as bytes and as text, whatever their encoding."""
+
+import codecs
+import hashlib
+import os
+import re
+from pathlib import Path
+
+from isoseist.core.errors import InputError
+
+_LARGEST_BYTES = 500_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CYRILLIC_PAGES = ("cp1251", "cp866", "koi8-r")
+_COMMONEST_RUSSIAN_LETTERS = "оеаинтсрвл"
+
+
+def require_file(path: Path) -> None:
+    if path.is_dir():
+        raise InputError("this is a folder, not a file", "Name a file inside it.", file=path)
+    if not path.is_file():
+        raise InputError("there is no such file", "Check the name and the folder.", file=path)
+
+
+def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
+    require_file(path)
+    try:
+        if path.stat().st_size > largest_bytes:
+            raise InputError(
+                f"the file is larger than the limit of {largest_bytes / 1e6:g} MB", "Cut it down.", file=path
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"the file cannot be read ({error.strerror})",
+            "Close it in other programs and try again.",
+            file=path,
+        ) from error
+
+
+def read_text(path: Path, largest_bytes: int = _LARGEST_BYTES) -> str:
+    return decode(read_bytes(path, largest_bytes))
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with plain line feeds and no byte-order mark."""
+    try:
+        text = data.decode(encoding) if encoding else data.decode(detect_encoding(data), errors="replace")
+    except LookupError as error:
+        raise InputError(f"'{encoding}' is no encoding", "Use a name such as utf-8 or cp1251.") from error
+    except UnicodeError as error:
+        raise InputError(f"the file is not {encoding} text", "Save it as UTF-8.") from error
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def detect_encoding(data: bytes) -> str:
+    """By the byte-order mark, else UTF-8 if it fits, else the code page whose text reads most like Russian."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) > len(head) / 8:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    # UTF-8 with a damaged byte is still UTF-8; text in a code page has hardly a valid sequence.
+    text = data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    return _code_page(data) if damaged and len(re.findall(r"[^\0-\x7f]", text)) < 3 * damaged else "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
+    # Accented letters stand among Latin ones; Cyrillic letters make whole words.
+    sample = b" ".join(word for word in words if min(word) >= 0x80)
+    accented = sum(min(word) < 0x80 and max(word) >= 0xC0 for word in words)
+    if accented > len(sample) / 2:
+        return "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "latin-1"
+
+    def russian_score(page: str) -> int:
+        text = sample.decode(page, errors="replace")
+        common = sum(map(text.lower().count, _COMMONEST_RUSSIAN_LETTERS))
+        return common - 2 * len(re.findall(r"[а-я][А-Я]|[\u2500-\u25ff\ufffd]", text))
+
+    return max(_CYRILLIC_PAGES, key=russian_score)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def named_file(name: str, named_in: Path) -> Path:
+    """The file that another one names, relative to that one's folder."""
+    if any(character < " " for character in name):
+        raise InputError(f"the name {name!r} holds a control character", "Write Windows paths with forward slashes.")
+    path = named_in.parent / name.strip().replace("\\", "/")
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
+        raise InputError(
+            f"there is no file '{name}' (looked for {path.absolute()})",
+            f"Check the name; it counts from the folder of {named_in.name}.",
+        )
+    return path

@@ -1,0 +1,189 @@
+"""GIS layers (GeoJSON, Shapefile, GeoPackage and whatever else GDAL reads), in WGS84 degrees."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, abridge, choose_from, located
+from isoseist.core.notes import Note
+from isoseist.files.headers import Field, check_choice, match_columns, missing_column
+from isoseist.files.rows import cell_text
+from isoseist.files.tables import Table
+from isoseist.files.text import detect_encoding, read_bytes, read_text, require_file
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+# An edge that is straight on a projected map is curved in degrees.
+_LONGEST_PROJECTED_EDGE_M = 10_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Features: a geometry each, and a row of attributes."""
+
+    geometries: Sequence[shapely.Geometry]
+    attributes: Table
+
+
+def read_layer(
+    path: Path,
+    fields: Sequence[Field],
+    *,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+) -> Layer:
+    """Read the features and the attributes of `fields`. `crs` and `encoding` override what the file says."""
+    chosen = columns or {}
+    with located(path):
+        require_file(path)
+        check_choice(fields, chosen)
+        meta, wkb, values = _read(path, layer, encoding)
+        if wkb is None or not len(wkb):
+            raise InputError("the layer has no features with a geometry", "Give a GIS file with features in it.")
+        geometries = shapely.from_wkb(wkb, on_invalid="fix")
+        for number in np.flatnonzero(shapely.is_missing(geometries)):
+            raise InputError(
+                "it has no geometry that can be read", "Draw it, or remove it.", where=f"feature {number + 1}"
+            )
+        geometries, notes = _in_degrees(shapely.force_2d(geometries), crs or meta["crs"], path.name)
+        headers = [str(name) for name in meta["fields"]]
+        found = {name: columns[0] for name, columns in match_columns(headers, fields, chosen).items()}
+        for name in chosen.keys() - found.keys():
+            raise missing_column(name, headers, chosen)
+    attributes = Table(
+        path,
+        np.arange(1, len(wkb) + 1),
+        {name: [cell_text(cell) for cell in values[column]] for name, column in found.items()},
+        {name: headers[column] for name, column in found.items()},
+        headers,
+        tuple(notes),
+        row_word="feature",
+    )
+    return Layer(list(geometries), attributes)
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file, and for a Shapefile the files that go with it."""
+    if path.suffix.lower() != ".shp":
+        return [path]
+    others = (path.with_suffix(part.upper() if path.suffix.isupper() else part) for part in _SHAPEFILE_PARTS)
+    return [path, *(other for other in others if other.is_file())]
+
+
+def _read(path: Path, layer: str | None, encoding: str | None) -> tuple[dict[str, Any], Any, Any]:
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    source: Path | bytes = path
+    expected = 0
+    if path.suffix.lower() in (".geojson", ".json"):
+        source, expected = _plain_json(path)
+    elif path.suffix.lower() == ".shp":
+        encoding = _checked_shapefile(path, encoding)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # GDAL's remarks on winding, open rings and measures
+            listed = enumerate(pyogrio.list_layers(source))
+            numbers = {name: number for number, (name, kind) in listed if kind is not None}
+            names = list(numbers)
+            if layer is not None and layer not in names:
+                raise InputError(f"there is no layer '{layer}'", choose_from(layer, names))
+            if layer is None and len(names) > 1:
+                raise InputError(
+                    f"there are several layers: {abridge(names)}",
+                    f'Name one beside the file: layer = "{names[0]}".',
+                )
+            meta, _, wkb, values = pyogrio.raw.read(
+                source, layer=numbers[layer or names[0]] if names else None, encoding=encoding
+            )
+    except (DataSourceError, DataLayerError, UnicodeError, LookupError) as error:
+        raise InputError(
+            f"it cannot be read as a GIS layer ({str(error).split(';')[0]})",
+            "Export it again as GeoJSON, Shapefile or GeoPackage.",
+        ) from error
+    # GDAL passes over a malformed feature without a word.
+    if wkb is not None and len(wkb) < expected:
+        raise InputError(
+            f"only {len(wkb)} of its {expected} features can be read",
+            'Each must have "type": "Feature" and a geometry.',
+        )
+    return meta, wkb, values
+
+
+def _plain_json(path: Path) -> tuple[bytes, int]:
+    """The file as UTF-8, which is all that GDAL reads, and the number of features that it lists."""
+    text = read_text(path)
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not valid JSON ({error.msg})", "Export it again.", where=f"line {error.lineno}"
+        ) from error
+    except RecursionError as error:
+        raise InputError("the JSON is nested too deeply", "Export it again as GeoJSON.") from error
+    features = content.get("features") if isinstance(content, dict) else None
+    return text.strip().encode(), len(features) if isinstance(features, list) else 0
+
+
+def _checked_shapefile(path: Path, encoding: str | None) -> str | None:
+    """Check that the parts are there, and give the encoding that GDAL cannot know."""
+    parts = {part.suffix.lower(): part for part in files_of(path)}
+    for suffix in (".shx", ".dbf"):
+        if suffix not in parts:
+            raise InputError(
+                f"its {suffix} file is missing", "A Shapefile is several files: copy all that share its name."
+            )
+    if encoding is not None or ".cpg" in parts:
+        return encoding
+    # Old ArcGIS marks every table as "ANSI", which GDAL takes for Western European.
+    table = read_bytes(parts[".dbf"])
+    names = [table[start : start + 11] for start in range(32, int.from_bytes(table[8:10], "little") - 32, 32)]
+    records = table[int.from_bytes(table[8:10], "little") :]
+    return detect_encoding(re.sub(rb"\0", b" ", b" ".join([*names, records])))
+
+
+def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, list[Note]]:
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
+    notes = []
+    try:
+        crs = CRS.from_user_input(crs_text or "EPSG:4326")
+        if crs.is_geographic and not (np.abs(shapely.get_coordinates(geometries)) <= (360, 90)).all():
+            raise InputError(
+                "its coordinates are not longitude and latitude, and it names no projection",
+                'Add its .prj file, or state the system beside the file: crs = "EPSG:28412". '
+                "If they are degrees, longitude must come first.",
+            )
+        if crs_text is None:
+            notes.append(
+                Note.warning("crs_assumed", "{file} names no coordinate system; WGS84 was assumed.", file=file)
+            )
+        if crs.to_2d().equals("EPSG:4326", ignore_axis_order=True):
+            return geometries, notes
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+
+        def to_degrees(xy: Floats) -> Floats:
+            return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True))
+
+        to_degrees(shapely.get_coordinates(geometries))  # refuses absurd coordinates before their edges are divided
+        if crs.is_projected:
+            metres_per_unit = crs.axis_info[0].unit_conversion_factor
+            geometries = shapely.segmentize(geometries, _LONGEST_PROJECTED_EDGE_M / metres_per_unit)
+        geometries = shapely.transform(geometries, to_degrees)
+    except ProjError as error:
+        raise InputError(
+            f"its coordinates cannot be brought to WGS84 ({error})",
+            'State the right system beside the file, such as crs = "EPSG:28412".',
+        ) from error
+    notes.append(Note.assumption("reprojected", "{file} was reprojected from {crs} to WGS84.", file=file, crs=crs.name))
+    return geometries, notes

@@ -1,0 +1,119 @@
+"""XML as a small tree that knows its file and lines. Entities are refused, never expanded."""
+
+import re
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn
+from xml.parsers import expat
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, located
+from isoseist.files.text import read_text
+
+_DEEPEST_NESTING = 50
+
+
+@dataclass(eq=False)
+class Element:
+    """An element, with namespace prefixes dropped."""
+
+    tag: str
+    attributes: dict[str, str]
+    path: Path
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def located(self) -> AbstractContextManager[None]:
+        return located(self.path, f"line {self.line}")
+
+    def refuse(self, cause: str, remedy: str) -> NoReturn:
+        raise InputError(cause, remedy, file=self.path, where=f"line {self.line}")
+
+    def all(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def one(self, tag: str, *below: str) -> "Element":
+        """The only child called `tag`; with more names, its only descendant along them."""
+        found = self.all(tag)
+        if len(found) != 1:
+            self.refuse(f"<{self.tag}> has {len(found)} <{tag}> elements", "Give exactly one.")
+        return found[0].one(*below) if below else found[0]
+
+    def allow_only(self, tags: Iterable[str] | None = None, attributes: Iterable[str] | None = None) -> None:
+        """Refuse by name the children or attributes that the reader would otherwise pass over."""
+        if tags is not None:
+            tags = list(tags)
+            for child in self.children:
+                if child.tag not in tags:
+                    child.refuse(f"<{child.tag}> is not supported", f"Supported here: {', '.join(tags)}.")
+        if attributes is not None:
+            for name in sorted(self.attributes.keys() - set(attributes)):
+                self.refuse(f"the attribute {name} of <{self.tag}> is not supported", "Remove it.")
+
+    def attribute(self, name: str) -> str:
+        if name not in self.attributes:
+            self.refuse(f"<{self.tag}> lacks the attribute {name}", "Add it.")
+        return self.attributes[name].strip()
+
+    def numbers(self, attribute: str | None = None) -> Floats:
+        """The numbers in the element's text, or in one of its attributes."""
+        text = self.text if attribute is None else self.attribute(attribute)
+        try:
+            values = np.array(text.split(), dtype=np.float64)
+        except ValueError:
+            values = np.empty(0)
+        if not len(values) or not np.isfinite(values).all():
+            self.refuse(
+                f"{attribute or f'<{self.tag}>'} holds '{text.strip()[:60]}'",
+                "Give numbers with a decimal point.",
+            )
+        return values
+
+    def number(self, attribute: str | None = None) -> float:
+        values = self.numbers(attribute)
+        if len(values) != 1:
+            self.refuse(f"{attribute or f'<{self.tag}>'} holds {len(values)} numbers", "Give one.")
+        return float(values[0])
+
+
+def read_xml(path: Path) -> Element:
+    """The root element."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    document = Element("", {}, path, 1)
+    open_elements = [document]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        own = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
+        element = Element(tag.rpartition(":")[2], own, path, parser.CurrentLineNumber)
+        if len(open_elements) > _DEEPEST_NESTING:
+            element.refuse(f"elements are nested more than {_DEEPEST_NESTING} deep", "Check the file.")
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+
+    def add_text(text: str) -> None:
+        open_elements[-1].text += text
+
+    def refuse_entity(*_: object) -> None:
+        raise InputError("it declares XML entities, which are not expanded", "Write their text out in place.")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.CharacterDataHandler = add_text
+    parser.EntityDeclHandler = refuse_entity
+    with located(path):
+        try:
+            # The declaration is dropped: editors change a file's encoding without changing it.
+            parser.Parse(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path)), True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"this is not valid XML ({expat.ErrorString(error.code)})",
+                "Correct the file there.",
+                where=f"line {error.lineno}",
+            ) from error
+    return document.children[0]
