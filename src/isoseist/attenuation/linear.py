@@ -1,0 +1,112 @@
+"""Intensity equations that are linear in their coefficients: Shebalin's form and its relatives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+import numpy as np
+
+from isoseist.attenuation.model import Inputs, Model, Validity
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, choose_from, require_within
+from isoseist.core.magnitude import Scale
+from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.notes import Note
+
+# Of the order that the equations fitted in Central Asia have.
+DEFAULT_SIGMA = 0.7
+# The equations take the logarithm of depth, and catalogues hold depths of 0.
+LEAST_DEPTH_KM = 1.0
+
+_TERMS: dict[str, tuple[str, Callable[[Floats, Floats, Floats], Floats | float]]] = {
+    "constant": ("", lambda m, r, h: 1.0),
+    "m": ("M", lambda m, r, h: m),
+    "lg_r": ("lg R", lambda m, r, h: np.log10(r)),
+    "r": ("R", lambda m, r, h: r),
+    "lg_h": ("lg H", lambda m, r, h: np.log10(h)),
+    "r_minus_h": ("(R − H)", lambda m, r, h: r - h),
+    "lg_r_over_h": ("lg(R/H)", lambda m, r, h: np.log10(r / h)),
+    "m_lg_r_over_h": ("M lg(R/H)", lambda m, r, h: m * np.log10(r / h)),
+    "lg_h_lg_r_over_h": ("lg H lg(R/H)", lambda m, r, h: np.log10(h) * np.log10(r / h)),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinearEquation(Model):
+    """Intensity as a sum of terms in magnitude M, hypocentral distance R and depth H (km).
+
+    `sigma` None means that none is published: `DEFAULT_SIGMA` applies and results say so.
+
+    >>> law = LinearEquation(name="mine", coefficients={"m": 1.5, "lg_r": -3.5, "constant": 3})
+    >>> law.formula
+    'I = 1.5 M − 3.5 lg R + 3'
+    """
+
+    name: str
+    coefficients: Mapping[str, float]
+    sigma: float | None = None
+    scale: Scale = Scale.MS
+    validity: Validity = field(default_factory=Validity)
+    reference: str = ""
+    fixed_depth_km: float | None = None
+
+    def __post_init__(self) -> None:
+        for term, value in self.coefficients.items():
+            if term not in _TERMS:
+                raise InputError(f"'{term}' is no term of an intensity equation", choose_from(term, _TERMS))
+            require_within(f"the coefficient {term}", value, -100, 100)
+        object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
+        object.__setattr__(self, "scale", Scale(self.scale))
+        if self.sigma is not None:
+            require_within("sigma", self.sigma, 0, 3)
+        depth = floats(max(self.validity.depth_km[0], 15.0))
+        near, far = self.predict(
+            INTENSITY, Inputs(magnitude=floats(7), depth_km=depth, epicentral_km=floats([0, 200]))
+        )[0]
+        if not far < near:
+            raise InputError(
+                f"in {self.formula}, intensity does not fall with distance",
+                "Give each coefficient with its sign, such as lg_r = -3.5.",
+            )
+
+    @property
+    def formula(self) -> str:
+        terms = (
+            f"{'−' if value < 0 else '+'} {abs(value):g} {_TERMS[term][0]}".strip()
+            for term, value in self.coefficients.items()
+        )
+        return "I = " + " ".join(terms).removeprefix("+ ")
+
+    def predicts(self, measure: Measure) -> bool:
+        return measure == INTENSITY
+
+    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Floats, Floats]:
+        depth = np.maximum(self.fixed_depth_km or inputs.depth_km, LEAST_DEPTH_KM)
+        distance = np.hypot(inputs.epicentral_km, depth)
+        mean = sum(
+            value * _TERMS[term][1](inputs.magnitude, distance, depth) for term, value in self.coefficients.items()
+        )
+        return floats(mean), floats(DEFAULT_SIGMA if self.sigma is None else self.sigma)
+
+    def notes(self) -> list[Note]:
+        sigma = DEFAULT_SIGMA if self.sigma is None else self.sigma
+        notes = [
+            Note.assumption(
+                "equation",
+                "{name}: {formula}, with M as {scale} and σ = {sigma:g}.",
+                name=self.name,
+                formula=self.formula + (f", H = {self.fixed_depth_km:g}" if self.fixed_depth_km else ""),
+                scale=self.scale,
+                sigma=sigma,
+            )
+        ]
+        if self.sigma is None:
+            notes.append(
+                Note.assumption(
+                    "sigma_default",
+                    "No σ is given for {name}; the default of {sigma:g} is used.",
+                    name=self.name,
+                    sigma=sigma,
+                )
+            )
+        return notes

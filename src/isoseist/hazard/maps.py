@@ -1,0 +1,32 @@
+"""Reading levels off hazard curves."""
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.measure import Measure
+
+# About a fifth of a model's sigma, in degrees or in natural logarithms.
+_LADDER_STEP = 0.125
+
+
+def ladder(measure: Measure, levels: Floats) -> Floats:
+    """`levels` and the measure's own fine ladder, so that a map depends on neither their spacing nor their range."""
+    low, high = measure.scatter.to_normal(floats([measure.lowest, measure.highest]))
+    return np.union1d(levels, measure.scatter.from_normal(np.arange(low, high + _LADDER_STEP / 2, _LADDER_STEP)))
+
+
+def level_at(poe: float, measure: Measure, levels: Floats, curves: Floats) -> Floats:
+    """The level of each curve at `poe`: −inf or +inf where the curve does not bracket it.
+
+    Interpolation is linear in log probability, and in probability where the curve falls to 0.
+    """
+    axis = measure.scatter.to_normal(levels)
+    reached = (curves >= poe).sum(axis=1)
+    values = np.where(reached == 0, -np.inf, np.inf)
+    (sites,) = np.nonzero((reached > 0) & (reached < len(levels)))
+    upper = reached[sites]
+    before, after = curves[sites, upper - 1], curves[sites, upper]
+    in_logs = np.log(before / poe) / (np.log(before) - np.log(np.maximum(after, 1e-300)))
+    share = np.where(after > 0, in_logs, 1 - poe / before)
+    values[sites] = measure.scatter.from_normal(axis[upper - 1] + share * (axis[upper] - axis[upper - 1]))
+    return values

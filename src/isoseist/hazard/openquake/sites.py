@@ -1,0 +1,79 @@
+"""The sites of a job: listed, in a CSV file, or over a region."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
+from isoseist.core.grid import Grid
+from isoseist.core.notes import Note
+from isoseist.core.polygons import buffered, contains
+from isoseist.core.sites import Sites, check_site_count
+from isoseist.files.site_tables import read_sites, sites_of
+from isoseist.files.tables import Table
+from isoseist.files.text import read_text
+from isoseist.hazard.openquake.geometry import great_circle_outline
+from isoseist.hazard.openquake.ini import JobFile
+
+_KEYS = ("sites", "sites_csv", "region", "site_model_file")
+
+
+def job_sites(job: JobFile) -> tuple[Sites, list[Note]]:
+    given = [key for key in _KEYS if key in job]
+    # A site model beside other sites only lends them soil, which intensity equations do not take.
+    if len(given) > 1 and given[-1] == "site_model_file":
+        given.pop()
+    if len(given) != 1:
+        raise InputError(
+            f"the sites are given by {' and '.join(given) or 'no key'}",
+            f"Give one of: {', '.join(_KEYS)}.",
+            file=job.path,
+        )
+    with job.at(given[0]):
+        if given[0] == "sites":
+            lon, lat = _pairs(job.text("sites")).T
+            return Sites(lon, lat, grid=Grid.through(lon, lat)), []
+        if given[0] == "region":
+            return _over_region(_pairs(job.text("region")), job.number("region_grid_spacing")), []
+        return _from_file(job.file(given[0]))
+
+
+def _pairs(text: str) -> Floats:
+    try:
+        return floats([[float(word) for word in place.split()[:2]] for place in text.strip(", \n").split(",")])[
+            :, [0, 1]
+        ]
+    except (ValueError, IndexError) as error:
+        raise InputError("the places cannot be read", "Write 'lon lat, lon lat', with decimal points.") from error
+
+
+def _from_file(path: Path) -> tuple[Sites, list[Note]]:
+    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), start=1) if line.strip()]
+    if not lines or not re.match(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*(,|$)", lines[0][1]):
+        return read_sites(path)
+    # Without a header, OpenQuake takes longitude and latitude in that order.
+    cells = [[*line.split(","), ""] for _, line in lines]
+    columns = {"lon": [row[0] for row in cells], "lat": [row[1] for row in cells]}
+    with located(path):
+        return sites_of(Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2"}, ()))
+
+
+def _over_region(corners: Floats, spacing_km: float) -> Sites:
+    """As OpenQuake lays them: over the region widened by one spacing, in rows from the north-west."""
+    require_within("region_grid_spacing", spacing_km, 0.01, 1000)
+    step = spacing_km / KM_PER_DEGREE
+    outline = buffered(great_circle_outline(corners), spacing_km)
+    west, south, east, north = outline.bounds
+    lats = np.arange(north, south, -step)
+    check_site_count(int(((east - west) / step * np.cos(np.radians(lats))).sum()))
+    rows = [np.arange(west, east, step / math.cos(math.radians(lat))) for lat in lats]
+    lon, lat = np.concatenate(rows), np.repeat(lats, [len(row) for row in rows])
+    inside = contains(shapely.buffer(outline, -1e-7), lon, lat)
+    if not inside.any():
+        raise InputError("no site falls inside the region", "Use a smaller region_grid_spacing.")
+    return Sites(np.round(wrap_longitude(lon[inside]), 5), floats(np.round(lat[inside], 5)))

@@ -1,0 +1,186 @@
+"""What a run says about its method, its models' ranges and its maps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from isoseist.attenuation.model import Model
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.errors import abridge
+from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.notes import Note
+from isoseist.hazard.calculation import Calculation
+from isoseist.hazard.study import Study
+from isoseist.sources.source import Source, SpreadSource
+
+_TOP_DEGREE = 12
+
+
+def method_notes(study: Study) -> list[Note]:
+    calculation = study.calculation
+    notes = [
+        Note.assumption(
+            "poisson",
+            "Earthquakes occur independently in time (Poisson). Curves are the weighted mean of the branches' "
+            "probabilities of exceedance in {years:g} years.",
+            years=calculation.time_span_years,
+        ),
+        Note.assumption(
+            "truncation",
+            "The scatter of shaking is cut at {sigma:g} σ on both sides and renormalised.",
+            sigma=calculation.truncation_sigma,
+        ),
+    ]
+    notes += [
+        Note.assumption(
+            "reach",
+            "Sources ({region}) count up to an epicentral distance of {km:g} km.",
+            region=region,
+            km=calculation.reach_km(region),
+        )
+        for region in study.tree.regions
+    ]
+    if INTENSITY in study.levels:
+        notes.append(
+            Note.assumption(
+                "intensity_field",
+                "Intensity is for average soil (category II), with circular isoseismals around a point source. "
+                "Near the ends of long ruptures it may be higher.",
+            )
+        )
+        notes.append(
+            Note.assumption(
+                "degrees",
+                "Degree VII stands for computed intensities from {low:g} to {high:g}, and likewise the others.",
+                low=study.rounding.lower_edge(7),
+                high=study.rounding.lower_edge(8),
+            )
+        )
+    return notes
+
+
+def range_notes(study: Study, sources: Sequence[Source]) -> list[Note]:
+    """Each model's own notes, and where `sources` take it outside its range."""
+    notes = []
+    for region in study.tree.regions:
+        members = [source for source in sources if source.region == region]
+        models = (branch.model for measure in study.levels for branch in study.tree.models_for(region, measure))
+        for model in dict.fromkeys(models):
+            notes += model.notes()
+            notes += _magnitude_notes(model, members, study.calculation)
+            notes += _depth_notes(model, members)
+            if (reach := study.calculation.reach_km(region)) > model.validity.distance_km:
+                notes.append(
+                    Note.warning(
+                        "beyond_distance_range",
+                        "{model} holds to {limit:g} km and is extrapolated to {reach:g} km.",
+                        model=model.name,
+                        limit=model.validity.distance_km,
+                        reach=reach,
+                    )
+                )
+    return notes
+
+
+def _magnitude_notes(model: Model, sources: Sequence[Source], calculation: Calculation) -> list[Note]:
+    notes = []
+    low, high = model.validity.magnitude
+    for scale in dict.fromkeys(source.distribution.scale for source in sources):
+        laws = {source.distribution for source in sources if source.distribution.scale == scale}
+        own = floats([m for law in laws for m in law.binned(calculation.magnitude_bin).magnitudes])
+        if not len(own):
+            continue
+        used = calculation.magnitudes_for(model, own, scale)
+        if calculation.route is not None and scale != model.scale:
+            notes.append(
+                Note.assumption(
+                    "model_scale",
+                    "Equations in {target} get the sources' {source} converted by: {formulas}.",
+                    source=scale,
+                    target=model.scale,
+                    formulas=calculation.route.describe(scale, model.scale),
+                )
+            )
+        # Small earthquakes add little to a design level, so going below the range is no cause for alarm.
+        if used.min() < low:
+            notes.append(
+                Note.assumption(
+                    "below_magnitude_range",
+                    "{model} holds from {scale} {limit:g} and is extrapolated down to {used:.2f}.",
+                    model=model.name,
+                    scale=model.scale,
+                    limit=low,
+                    used=float(used.min()),
+                )
+            )
+        if used.max() > high:
+            notes.append(
+                Note.warning(
+                    "above_magnitude_range",
+                    "{model} holds to {scale} {limit:g} and is extrapolated up to {used:.2f}.",
+                    model=model.name,
+                    scale=model.scale,
+                    limit=high,
+                    used=float(used.max()),
+                )
+            )
+    return notes
+
+
+def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
+    low, high = model.validity.depth_km
+    outside = {
+        source.name: None
+        for source in sources
+        if isinstance(source, SpreadSource) and not low <= min(source.depths.km) <= max(source.depths.km) <= high
+    }
+    if not outside:
+        return []
+    return [
+        Note.warning(
+            "beyond_depth_range",
+            "{model} holds for depths of {low:g} to {high:g} km, and is extrapolated for these sources: {sources}. "
+            "Their part of the hazard is not reliable.",
+            model=model.name,
+            low=low,
+            high=high,
+            sources=abridge(list(outside)),
+        )
+    ]
+
+
+def map_notes(study: Study, measure: Measure, lon: Floats, lat: Floats, maps: Floats) -> list[Note]:
+    """Name the sites whose value is missing (±inf in `maps`) or impossible."""
+
+    def naming(marked: Mask) -> dict[str, str | float]:
+        (sites,) = np.nonzero(marked.any(axis=1))
+        places = [f"({lon[site]:g} {lat[site]:g})" for site in sites[:3]]
+        return {
+            "measure": measure.name,
+            "count": len(sites),
+            "sites": ", ".join(places) + (", …" if len(sites) > 3 else ""),
+            "poes": ", ".join(f"{poe:.4g}" for poe in np.compress(marked.any(axis=0), study.poes)),
+        }
+
+    notes = [
+        Note.warning(
+            "map_below_range",
+            "At {count} sites ({sites}) even {measure} {level:g} is less likely than {poes}: sources in reach are rare "
+            "or none. Those values are left empty.",
+            level=measure.lowest,
+            **naming(maps == -np.inf),
+        ),
+        Note.warning(
+            "map_above_range",
+            "At {count} sites ({sites}) {measure} at probability {poes} is above {level:g}; check the rates. "
+            "Those values are left empty.",
+            level=measure.highest,
+            **naming(maps == np.inf),
+        ),
+        Note.warning(
+            "map_above_scale",
+            "At {count} sites ({sites}) {measure} at probability {poes} is above XII, where the scale ends.",
+            **naming(np.isfinite(maps) & (maps > _TOP_DEGREE) & (measure == INTENSITY)),
+        ),
+    ]
+    return [note for note in notes if note.values["count"]]

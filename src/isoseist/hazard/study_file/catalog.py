@@ -1,0 +1,184 @@
+"""A study's catalogue: read, converted, and parted into crustal and deep seismicity."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.catalog.convert import convert_magnitudes
+from isoseist.catalog.events import Catalog
+from isoseist.catalog.read import read_catalog
+from isoseist.catalog.seismicity import Seismicity, prepare_seismicity
+from isoseist.core.arrays import Floats, Mask
+from isoseist.core.errors import InputError, located
+from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
+from isoseist.core.grid import window_width_deg
+from isoseist.core.notes import Note
+from isoseist.core.sites import Sites
+from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes, Window
+from isoseist.sources.source import CRUST, DEEP
+
+_SHORT_RECORD_YEARS = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Populations:
+    by_region: dict[str, Seismicity]
+    notes: list[Note]
+
+
+def read_populations(
+    section: CatalogSection,
+    path: Path,
+    magnitudes: Magnitudes,
+    origin: Origin,
+    *,
+    deepest_km: float,
+    sites: Sites,
+    reach_km: float,
+) -> Populations:
+    """Events below `deepest_km` have no valid equation. Nothing fitted depends on `sites`; they serve the checks."""
+    with located(path):
+        written = read_catalog(
+            path,
+            magnitude_scale=section.magnitude_scale,
+            columns=section.columns,
+            date_order=section.date_order,
+            sheet=section.sheet,
+            encoding=section.encoding,
+        )
+    with origin.at("catalog"):
+        chosen = _selected(written, section)
+    with located(path):
+        events = convert_magnitudes(chosen, magnitudes.scale, magnitudes.route)
+    end_year = float(events.years.max()) if section.end_year is None else section.end_year
+    deep, too_deep = events.depth_km > section.deep_km, events.depth_km > deepest_km
+    notes = [
+        _read_note(path, written, events),
+        *events.notes,
+        *_depth_notes(events, section.deep_km, deepest_km, sites),
+    ]
+    by_region = {}
+    for region, members in ((CRUST, ~deep), (DEEP, deep & ~too_deep)):
+        if members.any():
+            with origin.at("catalog" if region == CRUST else "catalog (its deep events)"):
+                by_region[region] = _seismicity(events.select(members), section, magnitudes, end_year)
+            notes += [note if region == CRUST else note.about("Deep events") for note in by_region[region].notes]
+    if not by_region:
+        raise InputError(
+            f"all events are deeper than {section.deep_km:g} km, and no equation is given for such depths",
+            'Check the depth column, or add an equation with region = "deep".',
+            file=path,
+        )
+    with located(path):
+        notes += _coverage_notes(events, sites, reach_km)
+    return Populations(by_region, notes)
+
+
+def _selected(events: Catalog, section: CatalogSection) -> Catalog:
+    keep = events.years <= (np.inf if section.end_year is None else section.end_year)
+    if section.bounds is not None:
+        keep &= _within(section.bounds, events.lon, events.lat)
+    if not keep.any():
+        raise InputError("no event lies within bounds and before end_year", "Check both, and the file's coordinates.")
+    return events.select(keep)
+
+
+def _within(window: Window, lon: Floats, lat: Floats) -> Mask:
+    width = window_width_deg(window.west, window.east, window.south, window.north)
+    return ((lon - window.west + 1e-9) % 360 <= width + 2e-9) & (lat >= window.south) & (lat <= window.north)
+
+
+def _seismicity(events: Catalog, section: CatalogSection, magnitudes: Magnitudes, end_year: float) -> Seismicity:
+    table = section.completeness
+    return prepare_seismicity(
+        events,
+        periods=None if table == "auto" else tuple((period.from_year, period.magnitude) for period in table),
+        end_year=end_year,
+        foreshock_fraction=None if section.decluster == "none" else section.foreshock_fraction,
+        regional_b=magnitudes.regional_b,
+        mmax_margin=magnitudes.mmax_margin,
+    )
+
+
+def _read_note(path: Path, written: Catalog, events: Catalog) -> Note:
+    return Note.assumption(
+        "catalogue_read",
+        "{file}: {read} events were read, and {used} of them ({first:.0f} to {last:.0f}) are used.",
+        file=path.name,
+        read=len(written),
+        used=len(events),
+        first=float(np.floor(events.years.min())),
+        last=float(np.floor(events.years.max())),
+    )
+
+
+def _depth_notes(events: Catalog, deep_km: float, deepest_km: float, sites: Sites) -> list[Note]:
+    notes = []
+    if unknown := int(np.isnan(events.depth_km).sum()):
+        kind = Note.warning if unknown > len(events) / 2 else Note.assumption
+        notes.append(kind("depth_unknown", "{count} events have no depth and are taken as crustal.", count=unknown))
+    if len(left_out := events.select(events.depth_km > deepest_km)):
+        largest = left_out.select(np.array([left_out.magnitude.argmax()]))
+        notes.append(
+            Note.warning(
+                "deep_left_out",
+                "{count} events deeper than {km:g} km are left out, because no equation of the study holds for them. "
+                "The largest is {scale} {largest:.1f} of {year:.0f}, {distance:.0f} km from the nearest site. Their "
+                "shaking is not in the results, which are too low where it matters.",
+                count=len(left_out),
+                km=deepest_km,
+                scale=str(events.magnitude_type[0]),
+                largest=float(largest.magnitude[0]),
+                year=float(np.floor(largest.years[0])),
+                distance=sites.nearest_km(float(largest.lon[0]), float(largest.lat[0])),
+            )
+        )
+    if deep := int(((events.depth_km > deep_km) & (events.depth_km <= deepest_km)).sum()):
+        notes.append(
+            Note.assumption(
+                "deep_included",
+                "{count} events deeper than {km:g} km are modelled apart, with the equations that the study states to "
+                "be valid for them. That validity is not verified.",
+                count=deep,
+                km=deep_km,
+            )
+        )
+    return notes
+
+
+def _coverage_notes(events: Catalog, sites: Sites, reach_km: float) -> list[Note]:
+    notes = []
+    lon = unwrap_longitudes(events.lon)
+    site_lon = wrap_longitude(sites.lon, (lon.min() + lon.max()) / 2)
+    edge_lon, edge_lat = (
+        np.clip(site_lon, lon.min(), lon.max()),
+        np.clip(sites.lat, events.lat.min(), events.lat.max()),
+    )
+    outside_km = np.linalg.norm(to_cartesian_km(site_lon, sites.lat) - to_cartesian_km(edge_lon, edge_lat), axis=1)
+    extent = f"{lon.min():.1f}..{lon.max():.1f}°E, {events.lat.min():.1f}..{events.lat.max():.1f}°N"
+    if outside_km.min() > reach_km:
+        raise InputError(
+            f"the events ({extent}) are all more than {reach_km:g} km from every site",
+            "Check the sites, and whether longitude and latitude are swapped.",
+        )
+    if outside := int((outside_km > 1).sum()):
+        notes.append(
+            Note.warning(
+                "sites_beyond_catalogue",
+                "{count} sites lie outside the catalogue's area ({extent}); their hazard may be too low.",
+                count=outside,
+                extent=extent,
+            )
+        )
+    if (span := float(np.ptp(events.years))) < _SHORT_RECORD_YEARS:
+        notes.append(
+            Note.warning(
+                "short_catalogue",
+                "The catalogue spans only {years:.1f} years. Rates of large earthquakes are far extrapolated, and an "
+                "Mmax taken from it is likely too low.",
+                years=span,
+            )
+        )
+    return notes

@@ -1,0 +1,77 @@
+"""The logic tree: alternative source models, and alternative models of shaking for each region."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from isoseist.attenuation.model import Model
+from isoseist.core.errors import InputError
+from isoseist.core.measure import Measure
+from isoseist.core.weights import normalised
+from isoseist.sources.source import Source
+
+MOST_SOURCE_BRANCHES = 5000
+
+
+def check_branch_count(count: int) -> None:
+    if count > MOST_SOURCE_BRANCHES:
+        raise InputError(
+            f"{count:,} source branches are more than the limit of {MOST_SOURCE_BRANCHES:,}",
+            "Prune the logic tree.",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SourceBranch:
+    """One complete account of where earthquakes occur."""
+
+    name: str
+    weight: float
+    sources: Sequence[Source]
+
+
+@dataclass(frozen=True, eq=False)
+class ModelBranch:
+    model: Model
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class LogicTree:
+    """Each path takes one source branch and one model a region. `models` is by region.
+
+    For a measure, the weights of a region's models that predict it sum to 1.
+    """
+
+    branches: Sequence[SourceBranch]
+    models: Mapping[str, Sequence[ModelBranch]]
+
+    def __post_init__(self) -> None:
+        check_branch_count(len(self.branches))
+        weights, _ = normalised([b.name for b in self.branches], [b.weight for b in self.branches])
+        branches = (
+            SourceBranch(branch.name, weight, tuple(branch.sources))
+            for branch, weight in zip(self.branches, weights, strict=True)
+        )
+        object.__setattr__(self, "branches", tuple(branches))
+        object.__setattr__(self, "models", {region: tuple(models) for region, models in self.models.items()})
+
+    @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """The sources of all branches, each once."""
+        return tuple(dict.fromkeys(source for branch in self.branches for source in branch.sources))
+
+    @cached_property
+    def regions(self) -> tuple[str, ...]:
+        """The regions that have sources."""
+        return tuple(dict.fromkeys(source.region for source in self.sources))
+
+    def models_for(self, region: str, measure: Measure) -> tuple[ModelBranch, ...]:
+        able = [branch for branch in self.models.get(region, ()) if branch.model.predicts(measure)]
+        if not able:
+            raise InputError(
+                f"the region '{region}' has sources, but no model of {measure.name}",
+                "Add a model for that region.",
+            )
+        weights, _ = normalised([b.model.name for b in able], [b.weight for b in able])
+        return tuple(replace(branch, weight=weight) for branch, weight in zip(able, weights, strict=True))

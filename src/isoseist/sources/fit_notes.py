@@ -1,0 +1,184 @@
+"""What a result must say about how its zones got their parameters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from isoseist.catalog.recurrence import Observed
+from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import abridge
+from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
+from isoseist.core.notes import Note
+from isoseist.sources.fitting import FitRules, SourceFit
+from isoseist.sources.zones import Zone
+
+# Less than one earthquake in all zones together in this many years is no seismic region.
+_IMPLAUSIBLE_YEARS = 1000.0
+# A true law is exceeded this far, at some magnitude, in about one source of 200.
+_SIGNIFICANT_EXCESS = 4.5
+
+
+def zone_notes(
+    zones: Sequence[Zone],
+    fits: Sequence[SourceFit],
+    file: str,
+    rules: FitRules,
+    seismicity: Seismicity | None,
+) -> list[Note]:
+    def names(chosen: list[bool]) -> str:
+        return abridge([fit.name for fit, keep in zip(fits, chosen, strict=True) if keep], 40)
+
+    given = [fit.rate_basis == "given" for fit in fits]
+    few = [(fit.events or 0) < rules.fewest_events for fit in fits]
+    borrowed = [fit.b_basis == "regional" and fit.rate_basis == "fitted" for fit in fits]
+    notes = [
+        Note.assumption(
+            "zones_given",
+            "{file}: rate and b are the file's, with the rate counted from {scale} {reference:g}, in: {zones}.",
+            file=file,
+            scale=rules.scale,
+            reference=zones[0].reference_magnitude if zones else 0,
+            zones=names(given),
+        ),
+        Note.assumption(
+            "zones_regional_b",
+            "{file}: with fewer than {fewest} complete mainshocks, these zones take the regional b: {zones}.",
+            file=file,
+            fewest=rules.fewest_events,
+            zones=names([a and b for a, b in zip(borrowed, few, strict=True)]),
+        ),
+        Note.warning(
+            "zones_b_implausible",
+            "{file}: the own b of these zones is not from {low:g} to {high:g}, so they take the regional b: {zones}.",
+            file=file,
+            low=PLAUSIBLE_B[0],
+            high=PLAUSIBLE_B[1],
+            zones=names([a and not b for a, b in zip(borrowed, few, strict=True)]),
+        ),
+        Note.warning(
+            "zones_without_events",
+            "{file}: these zones hold no complete mainshock, and take the mean density of all zones, or the rate of "
+            "half an event if that is less: {zones}.",
+            file=file,
+            zones=names([fit.rate_basis == "floor" for fit in fits]),
+        ),
+        Note.assumption(
+            "zones_mmax_observed",
+            "{file}: Mmax is the largest observed magnitude plus {margin:g} in: {zones}.",
+            file=file,
+            margin=rules.mmax_margin,
+            zones=names([fit.mmax_basis == "observed" for fit in fits]),
+        ),
+        Note.assumption(
+            "zones_mmax_floor",
+            "{file}: Mmax is raised to the floor of {floor:g} in: {zones}.",
+            file=file,
+            floor=rules.mmax_floor,
+            zones=names([fit.mmax_basis == "floor" for fit in fits]),
+        ),
+        Note.warning(
+            "zones_rate_unlike_catalogue",
+            "{file}: the given rate is over five times, or under a fifth of, what the catalogue shows in: {zones}. "
+            "Check reference_magnitude and the magnitude scale.",
+            file=file,
+            zones=names([a and _contradicted(fit) for a, fit in zip(given, fits, strict=True)]),
+        ),
+        Note.warning(
+            "zones_overlap",
+            "{file}: these zones overlap: {zones}. An event in several is shared equally; given rates add up.",
+            file=file,
+            zones=names(_overlapping(zones)),
+        ),
+        Note.warning(
+            "zones_beyond_catalogue",
+            "{file}: these zones reach well beyond the catalogue's area, so their rates may be too low: {zones}.",
+            file=file,
+            zones=names([not a and b for a, b in zip(given, _beyond(zones, seismicity), strict=True)]),
+        ),
+    ]
+    notes = [note for note in notes if note.values["zones"]]
+    total = sum(fit.distribution.cumulative_rate for fit in fits)
+    if any(given) and 0 < total < 1 / _IMPLAUSIBLE_YEARS:
+        notes.append(
+            Note.warning(
+                "zones_rate_tiny",
+                "{file}: all zones together give one earthquake in {years:.0f} years. If a is the activity at some "
+                "magnitude, such as 4, state reference_magnitude.",
+                file=file,
+                years=1 / total,
+            )
+        )
+    return notes
+
+
+def misfit_notes(model: str, fits: Sequence[SourceFit]) -> list[Note]:
+    """Where the catalogue holds larger earthquakes, or more of them, than a law allows."""
+    notes = [
+        Note.warning(
+            "mmax_below_observed",
+            "{name}: the given Mmax of {mmax:g} is below an observed magnitude of {largest:.1f}.",
+            name=fit.name,
+            mmax=fit.distribution.mmax,
+            largest=fit.largest,
+        )
+        for fit in fits
+        if fit.largest is not None and fit.largest > fit.distribution.mmax + 0.05
+    ]
+    if short := [fit.name for fit in fits if _too_few_large(fit)]:
+        notes.append(
+            Note.warning(
+                "large_events_underpredicted",
+                "{model}: the catalogue holds significantly more large earthquakes than the law gives in: {sources}. "
+                "The hazard from these sources may be too low; see their recurrence plots.",
+                model=model,
+                sources=abridge(short, 40),
+            )
+        )
+    return notes
+
+
+def _expected_counts(fit: SourceFit, observed: Observed) -> Floats:
+    return -np.diff(fit.distribution.cumulative_rate_from(observed.edges)) * observed.years
+
+
+def _too_few_large(fit: SourceFit) -> bool:
+    if fit.observed is None:
+        return False
+    seen, expected = (np.cumsum(counts[::-1]) for counts in (fit.observed.counts, _expected_counts(fit, fit.observed)))
+    # The log-likelihood ratio of a Poisson count; one large event alone proves nothing.
+    excess = (seen >= 1.5) & (seen > 2 * expected) & (expected > 0)
+    seen, expected = seen[excess], expected[excess]
+    return bool((seen * np.log(seen / expected) - seen + expected > _SIGNIFICANT_EXCESS).any())
+
+
+def _contradicted(fit: SourceFit) -> bool:
+    if fit.observed is None or fit.events is None:
+        return False
+    expected = float(_expected_counts(fit, fit.observed).sum())
+    return max(expected, fit.events) > max(5 * min(expected, fit.events), 5)
+
+
+def _overlapping(zones: Sequence[Zone]) -> list[bool]:
+    outlines = np.array([zone.outline for zone in zones], dtype=object)
+    first, second = shapely.STRtree(outlines).query(outlines, predicate="intersects")
+    first, second = first[first != second], second[first != second]
+    common = shapely.area(shapely.intersection(outlines[first], outlines[second]))
+    # Slivers along a common border are no overlap.
+    real = common > 0.01 * np.minimum(shapely.area(outlines[first]), shapely.area(outlines[second]))
+    return [bool(marked) for marked in np.isin(np.arange(len(zones)), first[real])]
+
+
+def _beyond(zones: Sequence[Zone], seismicity: Seismicity | None) -> list[bool]:
+    if seismicity is None:
+        return [False] * len(zones)
+    lon, lat = unwrap_longitudes(seismicity.events.lon), seismicity.events.lat
+
+    def share_inside(zone: Zone) -> float:
+        centre = (lon.min() + lon.max()) / 2
+        turn = float(wrap_longitude(centre, zone.outline.centroid.x)) - centre
+        window = shapely.box(lon.min() + turn, lat.min(), lon.max() + turn, lat.max())
+        return float(zone.outline.intersection(window).area / zone.outline.area)
+
+    return [share_inside(zone) < 0.7 for zone in zones]

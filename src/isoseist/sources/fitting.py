@@ -1,0 +1,152 @@
+"""A magnitude distribution for one source, from its events and from what is given."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from isoseist.catalog.completeness import BIN_WIDTH
+from isoseist.catalog.recurrence import Observed, count_events, effective_years, fit_recurrence
+from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
+from isoseist.core.arrays import Floats, Mask
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Scale
+from isoseist.core.polygons import Outline, area_km2
+from isoseist.sources.distributions import TruncatedGutenbergRichter
+from isoseist.sources.zones import Zone
+
+Basis = Literal["given", "fitted", "regional", "observed", "floor"]
+
+# Having seen no event, the mean of the rate under Jeffreys's prior is that of half an event.
+_EVENTS_IF_NONE = 0.5
+
+
+@dataclass(frozen=True)
+class FitRules:
+    scale: Scale
+    mmin: float
+    mmax_margin: float
+    mmax_floor: float
+    fewest_events: int
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A source's part of a seismicity: its share of each mainshock, and which of all the events lie in it."""
+
+    seismicity: Seismicity
+    shares: Floats
+    holds: Mask
+
+    @property
+    def events(self) -> float:
+        return float(self.seismicity.completeness.counted(self.seismicity.mainshocks) @ self.shares)
+
+    @property
+    def largest(self) -> float | None:
+        return float(self.seismicity.events.magnitude[self.holds].max()) if self.holds.any() else None
+
+    def top(self, mmax: float) -> float:
+        """An upper magnitude that leaves room for every event and for one complete bin."""
+        return max(mmax, (self.largest or 0) + BIN_WIDTH / 2, self.seismicity.regional.mmin + BIN_WIDTH)
+
+    def observed(self, mmax: float) -> Observed:
+        seismicity = self.seismicity
+        return count_events(seismicity.mainshocks, seismicity.completeness, self.top(mmax), BIN_WIDTH, self.shares)
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFit:
+    """A source's distribution, what each of its parameters rests on, and the events to hold it against."""
+
+    name: str
+    distribution: TruncatedGutenbergRichter
+    rate_basis: Basis
+    b_basis: Basis
+    mmax_basis: Basis
+    b_std: float | None = None
+    events: float | None = None
+    largest: float | None = None
+    observed: Observed | None = None
+    outline: Outline | None = None
+
+
+def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2: float) -> SourceFit:
+    """Take what the zone gives and fit the rest. `events_per_km2` bounds the rate of a zone without events."""
+    mmin = rules.mmin if zone.mmin is None else zone.mmin
+    has_rate = zone.a is not None or zone.cumulative_rate is not None
+    if sample is None and not (has_rate and zone.mmax is not None):
+        raise InputError(
+            "it lacks a rate or Mmax, and there is no catalogue of its depth to fit them to",
+            "Give it the attributes a, b and mmax, or add a [catalog].",
+        )
+    mmax, mmax_basis = _mmax(zone.mmax, sample, rules)
+    b_std = None
+    bases: tuple[Basis, Basis]
+    if zone.b is not None and has_rate:
+        law, bases = _given_law(zone, zone.b, mmin, mmax, rules.scale), ("given", "given")
+    else:
+        assert sample is not None
+        if sample.events > 0:
+            law, b_basis, b_std = _fitted_law(sample, zone.b, mmax, rules)
+            bases = ("fitted", b_basis)
+        else:
+            events = min(_EVENTS_IF_NONE, events_per_km2 * area_km2(zone.outline) or _EVENTS_IF_NONE)
+            law = _law_of(events, sample, zone.b or sample.seismicity.regional.b, mmax)
+            bases = ("floor", "regional" if zone.b is None else "given")
+    fit = SourceFit(zone.name, law.between(mmin, mmax), bases[0], bases[1], mmax_basis, b_std, outline=zone.outline)
+    return _with_events(fit, sample) if sample else fit
+
+
+def fit_spread(name: str, sample: Sample, given_mmax: float | None, rules: FitRules) -> SourceFit:
+    """The distribution of smoothed seismicity: its own rate under the regional b."""
+    mmax, mmax_basis = _mmax(given_mmax, sample, rules)
+    regional = sample.seismicity.regional
+    law = _law_of(sample.events, sample, regional.b, mmax).between(rules.mmin, mmax)
+    return _with_events(SourceFit(name, law, "fitted", "regional", mmax_basis, regional.b_std or None), sample)
+
+
+def _with_events(fit: SourceFit, sample: Sample) -> SourceFit:
+    return replace(fit, events=sample.events, largest=sample.largest, observed=sample.observed(fit.distribution.mmax))
+
+
+def _mmax(given: float | None, sample: Sample | None, rules: FitRules) -> tuple[float, Basis]:
+    if given is not None:
+        return given, "given"
+    if sample and sample.largest is not None and sample.largest + rules.mmax_margin >= rules.mmax_floor:
+        return round(sample.largest + rules.mmax_margin, 2), "observed"
+    return rules.mmax_floor, "floor"
+
+
+def _given_law(zone: Zone, b: float, mmin: float, mmax: float, scale: Scale) -> TruncatedGutenbergRichter:
+    if zone.a is not None:
+        return TruncatedGutenbergRichter.from_a(zone.a + b * zone.reference_magnitude, b, mmin, mmax, scale)
+    return TruncatedGutenbergRichter(zone.cumulative_rate or 0.0, b, zone.reference_magnitude, mmax, scale)
+
+
+def _fitted_law(
+    sample: Sample, given_b: float | None, mmax: float, rules: FitRules
+) -> tuple[TruncatedGutenbergRichter, Basis, float | None]:
+    seismicity = sample.seismicity
+    if given_b is not None:
+        return _law_of(sample.events, sample, given_b, mmax), "given", None
+    if sample.events >= rules.fewest_events:
+        with suppress(InputError):  # events that fix no b get the regional one, like too few events
+            own = fit_recurrence(
+                seismicity.mainshocks, seismicity.completeness, sample.top(mmax), weights=sample.shares
+            )
+            if PLAUSIBLE_B[0] <= own.b <= PLAUSIBLE_B[1]:
+                return _law_of(sample.events, sample, own.b, mmax), "fitted", own.b_std
+    return (
+        _law_of(sample.events, sample, seismicity.regional.b, mmax),
+        "regional",
+        seismicity.regional.b_std or None,
+    )
+
+
+def _law_of(events: float, sample: Sample, b: float, mmax: float) -> TruncatedGutenbergRichter:
+    """The likeliest law of slope `b` for that many complete events."""
+    observed = sample.observed(mmax)
+    low, top = (float(edge) for edge in np.take(observed.edges, [0, -1]))
+    return TruncatedGutenbergRichter(events / effective_years(observed, b), b, low, top, sample.seismicity.scale)

@@ -1,0 +1,160 @@
+"""Whole source models: zones with the background between them, and smoothed seismicity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.catalog.events import Catalog
+from isoseist.catalog.seismicity import Seismicity
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.errors import located
+from isoseist.core.notes import Note
+from isoseist.core.polygons import Outline, area_km2, contains
+from isoseist.sources.fit_notes import zone_notes
+from isoseist.sources.fitting import FitRules, Sample, SourceFit, fit_spread, fit_zone
+from isoseist.sources.smoothing import smooth
+from isoseist.sources.source import DEEP, AreaSource, Depths, GriddedSource, Source
+from isoseist.sources.zones import Zone
+
+SMOOTHED = "Smoothed seismicity"
+BACKGROUND = "Background"
+_DEEP_NAMES = {SMOOTHED: "Deep smoothed seismicity", BACKGROUND: "Deep background"}
+_SLAB_KM = 50.0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the sources of one region are built from. `depths` is for those that have no depth of their own."""
+
+    region: str
+    seismicity: Seismicity | None
+    rules: FitRules
+    depths: Depths
+    cell_km: float
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    bandwidth_km: float
+    mmax: float | None
+
+
+@dataclass(eq=False)
+class Built:
+    """Sources, the fits behind them, and what there is to say about both."""
+
+    sources: list[Source] = field(default_factory=list)
+    fits: list[SourceFit] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def __add__(self, other: "Built") -> "Built":
+        return Built(self.sources + other.sources, self.fits + other.fits, self.notes + other.notes)
+
+
+def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: Smoothing | None) -> Built:
+    """A source for each zone. An event in several zones is shared equally; those in none make the background."""
+    samples = _samples(zones, setting.seismicity) if setting.seismicity else [None] * len(zones)
+    density = sum(sample.events for sample in samples if sample) / (sum(area_km2(z.outline) for z in zones) or 1)
+    built = Built()
+    for zone, sample in zip(zones, samples, strict=True):
+        with located(path, f"zone '{zone.name}'"):
+            fit = fit_zone(zone, sample, setting.rules, density)
+        depths = setting.depths if zone.depth_km is None else Depths((zone.depth_km,))
+        built.fits.append(fit)
+        built.sources.append(
+            AreaSource(
+                name=zone.name,
+                outline=zone.outline,
+                distribution=fit.distribution,
+                depths=depths,
+                region=setting.region,
+            )
+        )
+    built.notes += zone_notes(zones, built.fits, path.name, setting.rules, setting.seismicity)
+    if setting.seismicity is None:
+        return built
+    outlines = [zone.outline for zone in zones]
+    rest = outside(outlines, setting.seismicity)
+    if rest.events == 0:
+        return built
+    if background is None:
+        built.notes.append(
+            Note.warning(
+                "events_outside_zones",
+                "{file}: {count:.0f} complete mainshocks lie in no zone and add nothing to this model's hazard.",
+                file=path.name,
+                count=rest.events,
+            )
+        )
+        return built
+    built.notes.append(
+        Note.assumption(
+            "background",
+            "{file}: {count:.0f} complete mainshocks lie in no zone; they make a smoothed background outside them.",
+            file=path.name,
+            count=rest.events,
+        )
+    )
+    return built + smoothed_model(BACKGROUND, rest, setting, background, avoid=outlines)
+
+
+def outside(outlines: Sequence[Outline], seismicity: Seismicity) -> Sample:
+    """The seismicity that lies in none of the outlines."""
+    shares, holds = (~_inside(outlines, events).any(axis=0) for events in (seismicity.mainshocks, seismicity.events))
+    return Sample(seismicity, floats(shares), np.asarray(holds))
+
+
+def smoothed_model(
+    name: str, sample: Sample, setting: Setting, smoothing: Smoothing, avoid: Sequence[Outline] = ()
+) -> Built:
+    mainshocks = sample.seismicity.mainshocks
+    weights = sample.seismicity.completeness.counted(mainshocks) * sample.shares
+    name = _DEEP_NAMES[name] if setting.region == DEEP else name
+    fit = fit_spread(name, sample, smoothing.mmax, setting.rules)
+    sources: list[Source] = []
+    for which, depths in _layers(mainshocks, weights, setting):
+        cells = smooth(
+            mainshocks.lon[which],
+            mainshocks.lat[which],
+            weights[which],
+            smoothing.bandwidth_km,
+            setting.cell_km,
+            avoid,
+        )
+        rate = fit.distribution.cumulative_rate * weights[which].sum() / weights.sum()
+        law = replace(fit.distribution, cumulative_rate=float(rate))
+        sources.append(GriddedSource(name=name, cells=cells, distribution=law, depths=depths, region=setting.region))
+    note = Note.assumption(
+        "smoothed",
+        "{name}: each complete mainshock is spread by a Gaussian of σ = {sigma:g} km, with the regional b and one Mmax "
+        "of {mmax:g}. Places far from every recorded event get almost no rate.",
+        name=name,
+        sigma=smoothing.bandwidth_km,
+        mmax=fit.distribution.mmax,
+    )
+    return Built(sources, [fit], [note])
+
+
+def _layers(mainshocks: Catalog, weights: Floats, setting: Setting) -> list[tuple[Mask, Depths]]:
+    """Crustal events are one layer. Deep ones keep their depth, which changes from place to place, in slabs."""
+    if setting.region != DEEP:
+        return [(weights > 0, setting.depths)]
+    slab = mainshocks.depth_km // _SLAB_KM
+    members = [(slab == number) & (weights > 0) for number in np.unique(slab[weights > 0])]
+    return [(which, Depths((float(mainshocks.depth_km[which].mean()),))) for which in members]
+
+
+def _inside(outlines: Sequence[Outline], events: Catalog) -> Mask:
+    shapely.prepare(list(outlines))
+    rows = [contains(outline, events.lon, events.lat) for outline in outlines]
+    return np.array(rows, dtype=bool).reshape(len(outlines), len(events))
+
+
+def _samples(zones: Sequence[Zone], seismicity: Seismicity) -> Sequence[Sample | None]:
+    outlines = [zone.outline for zone in zones]
+    mainshocks, events = _inside(outlines, seismicity.mainshocks), _inside(outlines, seismicity.events)
+    sharers = np.maximum(mainshocks.sum(axis=0), 1)
+    return [Sample(seismicity, own / sharers, holds) for own, holds in zip(mainshocks, events, strict=True)]

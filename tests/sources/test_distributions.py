@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+from isoseist.core import InputError
+from isoseist.core.magnitude import seismic_moment_n_m
+from isoseist.sources import TruncatedGutenbergRichter
+
+
+@given(b=st.floats(0.6, 1.5), mmax=st.floats(5.01, 8.5), width=st.sampled_from([0.01, 0.05, 0.1]))
+def test_an_mmax_between_bin_edges_keeps_rate_and_moment(b, mmax, width):
+    binned = TruncatedGutenbergRichter.from_a(4, b, 5, mmax).binned(width)
+    moment, _ = quad(lambda m: b * np.log(10) * 10 ** (4 - b * m) * seismic_moment_n_m(m), 5, mmax)
+    assert sum(binned.bin_rates) == pytest.approx(10 ** (4 - 5 * b) - 10 ** (4 - b * mmax))
+    # Each bin stands at its centre. That rule's error has a closed form: 0.17 % for b = 1 and bins of 0.1.
+    rule = (width * np.log(10)) ** 2 / 24 * abs(b**2 - (1.5 - b) ** 2)
+    assert binned.bin_rates @ seismic_moment_n_m(binned.magnitudes) == pytest.approx(moment, rel=rule + 1e-6)
+
+
+def test_another_mmin_keeps_the_a_value():
+    law = TruncatedGutenbergRichter.from_a(4, 1.1, 5, 7)
+    assert law.between(4, 6.5).a == pytest.approx(4)
+
+
+def test_mmax_must_exceed_mmin():
+    with pytest.raises(InputError, match="not above Mmin"):
+        TruncatedGutenbergRichter.from_a(4, 1, 6, 5)
