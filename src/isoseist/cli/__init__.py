@@ -1,0 +1,60 @@
+"""The `isoseist` command. Commands import the library when they run, so that `--help` is quick."""
+
+import atexit
+import gc
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from isoseist import __version__
+from isoseist.cli import example, hazard
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    help="Seismic hazard in macroseismic intensity (MSK-64).",
+    epilog="To begin: isoseist example uzbekistan my-study",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.add_typer(hazard.app, name="hazard")
+app.command("example", epilog="Example: isoseist example uzbekistan my-study")(example.write)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"isoseist {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line. A fault that the user can mend is printed without a traceback, with exit code 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows console may lack σ or Cyrillic
+    # Numba and Matplotlib create many lasting objects; sweeping them again and again costs a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        app(prog_name="isoseist")
+    except Exception as error:
+        from isoseist.core.errors import IsoseistError
+
+        if not isinstance(error, IsoseistError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,38 @@
+"""Progress on standard error: a bar on a terminal, a line a stage elsewhere."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Callable[[str, float], None]]:
+    if quiet:
+        yield lambda stage, share: None
+    elif sys.stderr.isatty():
+        yield from _bar()
+    else:
+        seen: set[str] = set()
+
+        def announce(stage: str, share: float) -> None:
+            if stage not in seen:
+                seen.add(stage)
+                print(f"{stage} ...", file=sys.stderr)
+
+        yield announce
+
+
+def _bar() -> Iterator[Callable[[str, float], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = (
+        TextColumn("{task.description:<40}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        # Short of 1, because a finished task would stop its clock.
+        yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))

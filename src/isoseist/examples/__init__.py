@@ -1,0 +1,22 @@
+"""Ready studies to start from."""
+
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+
+from isoseist.core.errors import InputError, choose_from
+from isoseist.files.folder import whole_folder
+
+__all__ = ["write_example"]
+
+_NAMES = ("uzbekistan",)
+
+
+def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """Copy an example's study and data into `folder`, and return the study's path."""
+    if name not in _NAMES:
+        raise InputError(f"there is no example '{name}'", choose_from(name, _NAMES))
+    with whole_folder(Path(folder), overwrite=overwrite) as scratch:
+        for file in resources.files(__package__).joinpath(name).iterdir():
+            (scratch / file.name).write_bytes(file.read_bytes())
+    return Path(folder) / "study.toml"

@@ -1,0 +1,43 @@
+"""The classes and colours of a map's legend. They are fixed, so that a colour means the same on every map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.intensity import ROMAN, Rounding
+from isoseist.core.measure import INTENSITY, Measure
+from isoseist.report.language import Words
+
+# From light to dark, so that the order survives grey print and colour blindness.
+_COLOURS = (
+    "#ffffff", "#f7fbfd", "#eef6fb", "#e2f0f7", "#dff2dc", "#fdf6b2",
+    "#fdd276", "#f99a4e", "#e35336", "#b3202f", "#7d1037", "#46082c",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Class i runs from `edges[i]` to `edges[i + 1]`."""
+
+    edges: tuple[float, ...]
+    labels: tuple[str, ...]
+    colours: tuple[str, ...]
+    isolines: tuple[float, ...] = ()
+
+    def number(self, value: float) -> int:
+        return int(np.searchsorted(self.edges[1:-1], value, side="right"))
+
+    def spanned(self, values: Floats) -> list[int]:
+        known = values[np.isfinite(values)]
+        return list(range(self.number(known.min()), self.number(known.max()) + 1)) if len(known) else []
+
+
+def classes_for(measure: Measure, rounding: Rounding) -> Classes:
+    inner = [rounding.lower_edge(degree) for degree in range(2, 13)]
+    labels = [f"{ROMAN[d]}  ({rounding.lower_edge(d):g}–{rounding.lower_edge(d + 1):g})" for d in range(1, 13)]
+    return Classes((-1.0, *inner, 20.0), tuple(labels), _COLOURS, tuple(edge + 0.5 for edge in inner))
+
+
+def measure_label(measure: Measure, words: Words) -> str:
+    return words("intensity_axis") if measure == INTENSITY else f"{measure.name}, {words.name(measure.unit)}"

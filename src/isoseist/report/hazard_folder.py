@@ -1,0 +1,35 @@
+"""The folder of a hazard run."""
+
+from os import PathLike
+from pathlib import Path
+
+from isoseist.hazard.run import HazardResult
+from isoseist.hazard.study import Progress, no_progress
+from isoseist.report.hazard_tables import hazard_summary, write_tables
+from isoseist.report.language import Words
+from isoseist.report.summary import result_folder, write_summary
+
+
+def write_hazard(
+    result: HazardResult,
+    folder: str | PathLike[str],
+    *,
+    language: str = "en",
+    report: bool = True,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
+    words = Words(language, result.study.translations.get(language, {}))
+    with result_folder(Path(folder), overwrite, result.study.inputs) as scratch:
+        progress("Writing the tables", 0)
+        write_tables(result, scratch)
+        if report:
+            from isoseist.report.hazard_gis import write_gis
+            from isoseist.report.hazard_page import write_page
+
+            progress("Writing the GIS files", 0)
+            write_gis(result, scratch)
+            write_page(result, scratch, words, progress)
+        study = result.study
+        write_summary(scratch, "hazard", hazard_summary(result), result.notes, study.settings, study.inputs)

@@ -1,0 +1,90 @@
+"""report.html in headless Chromium."""
+
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from isoseist.core import Sites
+from isoseist.hazard import Study, run_study
+from isoseist.report import write_hazard
+from isoseist.sources.fitting import SourceFit
+
+from support.builders import LAW, SQUARE, area, read_rows, tree_of
+
+
+@pytest.fixture(scope="module")
+def reports(example_result, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
+    for language in ("en", "ru"):
+        write_hazard(example_result, folder / language, language=language)
+    return folder
+
+
+def click_map(page, lon, lat):
+    frame = json.loads(page.text_content("#data"))["frame"]
+    west, south, east, north = frame["bounds"]
+    box = page.locator("#map").bounding_box()
+    x = frame["left"] + frame["width"] * (lon - west) / (east - west)
+    y = frame["top"] + frame["height"] * (north - lat) / (north - south)
+    page.click("#map", position={"x": x * box["width"], "y": y * box["height"]})
+
+
+def test_a_click_shows_that_points_curve_and_values(open_page, reports):
+    page = open_page(reports / "en" / "report.html")
+    before = page.get_attribute("#curve polyline", "points")
+    click_map(page, 65.0, 40.8)
+    assert page.text_content("#place") == "Site: 65°, 40.8°"
+    assert page.get_attribute("#curve polyline", "points") != before
+    values = [
+        float(row["value"])
+        for row in read_rows(reports / "en" / "maps.csv")
+        if (row["lon"], row["lat"]) == ("65", "40.8")
+    ]
+    shown = [float(number) for number in re.findall(r"\((\d+\.\d+)\)", page.text_content("#values"))]
+    assert shown == pytest.approx(values, abs=0.0051)
+
+
+def test_each_return_period_has_its_map(open_page, reports):
+    page = open_page(reports / "en" / "report.html")
+    for years in (475, 975, 2475, 4975):
+        page.get_by_role("button", name=f"{years} years", exact=True).first.click()
+        shown = page.locator("#map img:visible")
+        assert f"period {years} years" in shown.get_attribute("alt")
+        assert shown.evaluate("image => image.naturalWidth") > 2000
+
+
+def test_towns_recurrence_plots_and_every_note_are_there(open_page, reports, example_result):
+    page = open_page(reports / "en" / "report.html")
+    page.get_by_role("button", name="Termez").click()
+    assert page.text_content("#place").startswith("Termez")
+    assert (
+        page.locator("#values td").nth(1).text_content()
+        in page.locator("#towns tr", has_text="Termez").first.text_content()
+    )
+    assert page.locator("figure polyline").count() == sum(map(len, example_result.study.fits.values()))
+    text = page.text_content("body")
+    assert all(str(note) in text for note in example_result.notes)
+    assert "Not an official map" in text
+
+
+def test_the_russian_page_is_russian(open_page, reports):
+    page = open_page(reports / "ru" / "report.html")
+    text = page.inner_text("body")
+    assert page.get_attribute("html", "lang") == "ru"
+    assert all(word in text for word in ("Ташкент", "Джизак", "475 лет", "Допущения", "Газлийская"))
+    assert not re.findall(r"\b(?:the|and|of|years?|with|are|zones? |km)\b", text)
+
+
+def test_users_text_stays_text(open_page, tmp_path):
+    evil = "</script><img src=x onerror=alert(1)> $\\frac{$ {0}"
+    towns = Sites([66.5, 67], [39.5, 39.7], (evil, "=1+1"))
+    fits = {evil: [SourceFit(evil, LAW, "given", "given", "given", outline=SQUARE)]}
+    study = Study(tree=tree_of(area(name=evil, depth_km=90)), sites=towns, towns=towns, poes=[0.1], fits=fits)
+    write_hazard(run_study(replace(study, title=evil, remark=evil)), tmp_path / "out")
+    page = open_page(tmp_path / "out" / "report.html")
+    assert page.text_content("h1") == evil
+    assert page.text_content("#place").startswith(evil)
+    assert evil in page.text_content("#warnings")
+    assert read_rows(tmp_path / "out" / "towns.csv")[1]["name"] == "'=1+1"
