@@ -15,7 +15,8 @@ def test_an_mmax_between_bin_edges_keeps_rate_and_moment(b, mmax, width):
     moment, _ = quad(lambda m: b * np.log(10) * 10 ** (4 - b * m) * seismic_moment_n_m(m), 5, mmax)
     assert sum(binned.bin_rates) == pytest.approx(10 ** (4 - 5 * b) - 10 ** (4 - b * mmax))
     # Each bin stands at its centre. That rule's error has a closed form: 0.17 % for b = 1 and bins of 0.1.
-    rule = (width * np.log(10)) ** 2 / 24 * abs(b**2 - (1.5 - b) ** 2)
+    half = 0.5j * width * np.log(10) / np.pi
+    rule = abs(np.sinc(b * half) / np.sinc((1.5 - b) * half) - 1)
     assert binned.bin_rates @ seismic_moment_n_m(binned.magnitudes) == pytest.approx(moment, rel=rule + 1e-6)
 
 
