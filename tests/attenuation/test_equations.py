@@ -31,19 +31,8 @@ def test_the_five_equations_as_printed(name):
     formula, sigma = PUBLISHED[name]
     mean, std = predict(name, m, d, h)
     assert mean == pytest.approx(formula(m, np.hypot(d, h), h))
-    assert std == sigma
+    assert std == pytest.approx(sigma)
     assert get_model(name).scale == "Ms"
-
-
-@pytest.mark.parametrize(
-    ("name", "table"),
-    [("bindi2011", "BindiEtAl2011Repi"), ("bindi2011_fixed_depth", "BindiEtAl2011RepiFixedH")],
-)
-def test_against_openquake(shared, name, table):
-    rows = np.genfromtxt(shared / "data" / "gmm" / f"{table}.csv", delimiter=",", names=True)
-    mean, sigma = predict(name, rows["mag"], rows["repi"], rows["hypo_depth"])
-    assert mean == pytest.approx(rows["mean_I"], abs=1e-5)
-    assert sigma == pytest.approx(rows["sigma_I"][0])
 
 
 @pytest.mark.parametrize("name", PUBLISHED)

@@ -6,8 +6,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from isoseist.attenuation.model import Inputs, Model, Validity
-from isoseist.core.arrays import Floats, floats
+from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values, constant
+from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
@@ -18,7 +18,7 @@ DEFAULT_SIGMA = 0.7
 # The equations take the logarithm of depth, and catalogues hold depths of 0.
 LEAST_DEPTH_KM = 1.0
 
-_TERMS: dict[str, tuple[str, Callable[[Floats, Floats, Floats], Floats | float]]] = {
+_TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]] = {
     "constant": ("", lambda m, r, h: 1.0),
     "m": ("M", lambda m, r, h: m),
     "lg_r": ("lg R", lambda m, r, h: np.log10(r)),
@@ -49,6 +49,7 @@ class LinearEquation(Model):
     validity: Validity = field(default_factory=Validity)
     reference: str = ""
     fixed_depth_km: float | None = None
+    needs = POINT_INPUTS
 
     def __post_init__(self) -> None:
         for term, value in self.coefficients.items():
@@ -80,13 +81,13 @@ class LinearEquation(Model):
     def predicts(self, measure: Measure) -> bool:
         return measure == INTENSITY
 
-    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Floats, Floats]:
-        depth = np.maximum(self.fixed_depth_km or inputs.depth_km, LEAST_DEPTH_KM)
-        distance = np.hypot(inputs.epicentral_km, depth)
+    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
+        depth = np.maximum(constant(self.fixed_depth_km) if self.fixed_depth_km else inputs.depth_km, LEAST_DEPTH_KM)
+        distance = np.sqrt(inputs.epicentral_km**2 + depth**2)
         mean = sum(
             value * _TERMS[term][1](inputs.magnitude, distance, depth) for term, value in self.coefficients.items()
         )
-        return floats(mean), floats(DEFAULT_SIGMA if self.sigma is None else self.sigma)
+        return np.asarray(mean), constant(DEFAULT_SIGMA if self.sigma is None else self.sigma)
 
     def notes(self) -> list[Note]:
         sigma = DEFAULT_SIGMA if self.sigma is None else self.sigma

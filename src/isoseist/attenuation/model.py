@@ -2,14 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from isoseist.core.arrays import Floats, floats
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note
+
+Values = NDArray[np.floating[Any]]
+"""The integral passes single precision, which is twice as fast; Python's own numbers in a formula keep it so."""
 
 
 @dataclass(frozen=True)
@@ -19,36 +23,70 @@ class Validity:
     magnitude: tuple[float, float] = (-math.inf, math.inf)
     depth_km: tuple[float, float] = (0.0, math.inf)
     distance_km: float = math.inf
+    vs30_m_s: tuple[float, float] = (0.0, math.inf)
+
+
+def _unknown() -> Values:
+    return np.full((), np.nan, dtype=np.float32)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inputs:
-    """Earthquakes and sites as arrays that broadcast together. The magnitude is in the model's own scale."""
+    """Ruptures and sites as arrays that broadcast together; what is not given is NaN.
 
-    magnitude: Floats
-    depth_km: Floats
-    epicentral_km: Floats
+    The magnitude is in the model's own scale. `depth_km` is the hypocentre's, and `ztor_km` that of the rupture's top.
+    Distances from the site are to the epicentre, the rupture (`rrup_km`) and its surface projection (`rjb_km`); across
+    its top edge, positive on the hanging wall (`rx_km`); and along strike beyond its end (`ry0_km`). The soil's fields
+    are those of `Soil`.
+    """
+
+    magnitude: Values
+    depth_km: Values = field(default_factory=_unknown)
+    epicentral_km: Values = field(default_factory=_unknown)
+    rrup_km: Values = field(default_factory=_unknown)
+    rjb_km: Values = field(default_factory=_unknown)
+    rx_km: Values = field(default_factory=_unknown)
+    ry0_km: Values = field(default_factory=_unknown)
+    ztor_km: Values = field(default_factory=_unknown)
+    width_km: Values = field(default_factory=_unknown)
+    dip_deg: Values = field(default_factory=_unknown)
+    rake_deg: Values = field(default_factory=_unknown)
+    vs30_m_s: Values = field(default_factory=_unknown)
+    vs30_measured: Values = field(default_factory=_unknown)
+    z1_m: Values = field(default_factory=_unknown)
+    z2p5_km: Values = field(default_factory=_unknown)
 
     @property
-    def hypocentral_km(self) -> Floats:
-        return floats(np.hypot(self.epicentral_km, self.depth_km))
+    def hypocentral_km(self) -> Values:
+        return np.asarray(np.sqrt(self.epicentral_km**2 + self.depth_km**2))
+
+
+ALL_INPUTS = frozenset(entry.name for entry in fields(Inputs))
+POINT_INPUTS = frozenset({"magnitude", "depth_km", "epicentral_km"})
+SOIL_INPUTS = frozenset({"vs30_m_s", "vs30_measured", "z1_m", "z2p5_km"})
 
 
 class Model(ABC):
-    """A model of shaking that works on whole arrays."""
+    """A model of shaking that works on whole arrays. `needs` names the inputs that it reads; it gets no others."""
 
     name: str
-    reference: str
-    scale: Scale
-    validity: Validity
+    reference: str = ""
+    scale: Scale = Scale.MW
+    validity: Validity = Validity()
+    needs: frozenset[str] = ALL_INPUTS
 
     @abstractmethod
     def predicts(self, measure: Measure) -> bool: ...
 
     @abstractmethod
-    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Floats, Floats]:
-        """Mean and standard deviation, of the logarithm where the measure is log-normal. Ranges are not checked."""
+    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
+        """Mean and standard deviation, of the natural logarithm for a log-normal measure. Ranges are not checked."""
 
     def notes(self) -> list[Note]:
         """What a result that uses this model should say about it."""
         return []
+
+
+def constant(value: float) -> Values:
+    """A number as an array that does not widen the precision of the others."""
+    return np.asarray(value, dtype=np.float32)

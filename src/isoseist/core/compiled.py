@@ -14,3 +14,12 @@ def compiled(function: Function) -> Function:
     Numba's cache notices changes to a function's own file only: keep a loop and what it calls together.
     """
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def compiled_inner(function: Function) -> Function:
+    """The same for a function of a hot loop that makes no arrays.
+
+    Without Numba's runtime it counts no references to the arrays passed to it, which would cost more than its work.
+    """
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(fastmath={"contract", "nsz", "arcp"}, **options)(function))

@@ -49,9 +49,12 @@ def unwrap_longitudes(lon: ArrayLike) -> Floats:
 
 def to_cartesian_km(lon: ArrayLike, lat: ArrayLike) -> Floats:
     """Earth-centred positions of places on the surface, with x, y, z on the last axis."""
-    lam, phi = np.broadcast_arrays(np.radians(floats(lon)), np.radians(floats(lat)))
-    unit = np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
-    return floats(EARTH_RADIUS_KM * unit)
+    lam, phi = np.radians(floats(lon)), np.radians(floats(lat))
+    from_axis = EARTH_RADIUS_KM * np.cos(phi)
+    x = from_axis * np.cos(lam)
+    xyz = np.empty((*np.shape(x), 3))
+    xyz[..., 0], xyz[..., 1], xyz[..., 2] = x, from_axis * np.sin(lam), EARTH_RADIUS_KM * np.sin(phi)
+    return xyz
 
 
 def from_cartesian(xyz: Floats) -> tuple[Floats, Floats]:
@@ -76,6 +79,12 @@ def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLi
     return chord_to_arc_km(np.linalg.norm(to_cartesian_km(lon1, lat1) - to_cartesian_km(lon2, lat2), axis=-1))
 
 
+def line_length_km(vertices: Floats) -> float:
+    """Of a line of (lon, lat) rows."""
+    xyz = to_cartesian_km(vertices[:, 0], vertices[:, 1])
+    return float(chord_to_arc_km(np.sqrt(((xyz[1:] - xyz[:-1]) ** 2).sum(axis=1))).sum())
+
+
 def follow_great_circles(vertices: Floats, step_km: float) -> Floats:
     """A line of (lon, lat) rows with vertices added, so that no piece is longer than about `step_km`."""
     xyz = to_cartesian_km(vertices[:, 0], vertices[:, 1])
@@ -89,10 +98,10 @@ class TangentPlane:
 
     def __init__(self, lon: float, lat: float) -> None:
         lam, phi = math.radians(lon), math.radians(lat)
-        up = to_cartesian_km(lon, lat) / EARTH_RADIUS_KM
+        self.centre_km = to_cartesian_km(lon, lat)
         east = floats([-math.sin(lam), math.cos(lam), 0.0])
         north = floats([-math.sin(phi) * math.cos(lam), -math.sin(phi) * math.sin(lam), math.cos(phi)])
-        self._axes = np.array([east, north, up])
+        self._axes = np.array([east, north, self.centre_km / EARTH_RADIUS_KM])
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         return self.project_cartesian(to_cartesian_km(lon, lat))

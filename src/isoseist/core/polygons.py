@@ -91,6 +91,19 @@ def buffered(geometry: shapely.Geometry, distance_km: float) -> Outline:
     return checked_outline(shapely.transform(grown, lambda xy: np.column_stack(plane.unproject(xy))))
 
 
+def without_holes(outline: Outline) -> list[Polygon]:
+    """The outline as plain polygons, cut along a meridian through each hole."""
+    plain = []
+    for polygon in polygons_of(outline):
+        if not polygon.interiors:
+            plain.append(polygon)
+            continue
+        (west, south, east, north), cut = polygon.bounds, Polygon(polygon.interiors[0]).representative_point().x
+        for side in (shapely.box(west, south, cut, north), shapely.box(cut, south, east, north)):
+            plain += without_holes(MultiPolygon(polygons_of(polygon.intersection(side))))
+    return plain
+
+
 def split_at_180(outline: Outline) -> MultiPolygon:
     """The outline with longitudes in -180..180, as GeoJSON wants it."""
     world = shapely.box(-180, -90, 180, 90)

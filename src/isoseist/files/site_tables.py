@@ -10,9 +10,19 @@ from isoseist.core.errors import located
 from isoseist.core.grid import Grid
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
+from isoseist.core.soil import SOIL_RANGES, Soil, category_vs30_m_s
+from isoseist.files.cells import parse_number
 from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, NAME
+from isoseist.files.headers import LAT, LON, NAME, Field
 from isoseist.files.tables import Table, read_table
+
+_SOIL_FIELDS = (
+    Field("vs30_m_s", "vs30 m s, vs30, vs30 м с, soil category, категория грунта, grunt toifasi"),
+    Field("vs30_measured", "vs30 measured"),
+    Field("z1_m", "z1 m, z1pt0"),
+    Field("z2p5_km", "z2p5 km, z2pt5"),
+)
+_TRUTHS = {"true": 1.0, "yes": 1.0, "да": 1.0, "истина": 1.0, "false": 0.0, "no": 0.0, "нет": 0.0, "ложь": 0.0}
 
 
 def read_sites(
@@ -22,9 +32,14 @@ def read_sites(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> tuple[Sites, list[Note]]:
-    """Sites from a table with `lon`, `lat` and perhaps `name`. Sites that form a grid are recognised as one."""
+    """Sites from a table with `lon`, `lat` and perhaps `name` and soil. Sites that form a grid are known as one."""
     table = read_table(
-        Path(path), (LON, LAT, NAME), required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding
+        Path(path),
+        (LON, LAT, NAME, *_SOIL_FIELDS),
+        required=("lon", "lat"),
+        columns=columns,
+        sheet=sheet,
+        encoding=encoding,
     )
     return sites_of(table)
 
@@ -35,5 +50,24 @@ def sites_of(table: Table) -> tuple[Sites, list[Note]]:
         table.refuse(np.isnan(degrees), axis, "gives the site no position", "Fill it in, or remove the row.")
     names = table.text("name")
     with located(table.path):
-        sites = Sites(lon, lat, tuple(names) if any(names) else (), Grid.through(lon, lat))
+        sites = Sites(lon, lat, tuple(names) if any(names) else (), Grid.through(lon, lat), _soil(table))
     return sites, [*table.notes, *notes]
+
+
+def _soil(table: Table) -> Soil | None:
+    """Vs30 may be a category, I to III. A blank or negative depth of the basin is unknown."""
+    if "vs30_m_s" not in table:
+        return None
+    values = {
+        "vs30_m_s": table.numbers("vs30_m_s", lambda cell: category_vs30_m_s(cell) or parse_number(cell)),
+        "vs30_measured": np.nan_to_num(table.numbers("vs30_measured", _truth)),
+        **{name: np.where((depths := table.numbers(name)) < 0, np.nan, depths) for name in ("z1_m", "z2p5_km")},
+    }
+    for name, (low, high) in SOIL_RANGES.items():
+        wrong = (values[name] < low) | (values[name] > high) | (np.isnan(values[name]) & (name == "vs30_m_s"))
+        table.refuse(wrong, name, f"is not from {low:g} to {high:g}", f"Give {name}; Vs30 may also be I, II or III.")
+    return Soil(**values)
+
+
+def _truth(cell: str) -> float:
+    return _TRUTHS[word] if (word := cell.strip().lower()) in _TRUTHS else parse_number(cell)

@@ -1,4 +1,4 @@
-"""CSV for people; JSON, GeoJSON and GeoTIFF for programs."""
+"""CSV for people; JSON, GeoJSON, GeoPackage and GeoTIFF for programs."""
 
 import csv
 import json
@@ -12,6 +12,8 @@ import shapely
 from isoseist.core.arrays import Floats
 from isoseist.core.grid import Grid
 
+Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
+
 _NO_DATA = -9999.0
 
 
@@ -21,6 +23,11 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         writer = csv.writer(stream)
         writer.writerow(header)
         writer.writerows([_cell(value) for value in row] for row in rows)
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    """The same from rows that all have the same keys."""
+    write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
 def _cell(value: object) -> object:
@@ -55,6 +62,35 @@ def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping
         for geometry, properties in features
     )
     path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n", encoding="utf-8")
+
+
+def write_geopackage(path: Path, layers: Mapping[str, Features]) -> None:
+    """Layers in WGS84. A column with any text is text, and all others are numbers with None as null."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    for name, features in layers.items():
+        geometries = [geometry for geometry, _ in features]
+        columns = {key: [row[key] for _, row in features] for key in features[0][1]}
+        arrays = [
+            np.array(v, dtype=object if any(isinstance(x, str) for x in v) else np.float64) for v in columns.values()
+        ]
+        kind = type(geometries[0]).__name__
+        try:
+            # ArcGIS 10 reads no later version.
+            pyogrio.raw.write(
+                path,
+                shapely.to_wkb(geometries),
+                arrays,
+                list(columns),
+                layer=name,
+                crs="EPSG:4326",
+                geometry_type=kind,
+                driver="GPKG",
+                dataset_options={"VERSION": "1.2"},
+            )
+        except (DataSourceError, DataLayerError) as error:
+            raise OSError(str(error)) from error
 
 
 def write_geotiff(path: Path, grid: Grid, raster: Floats, tags: Mapping[str, str]) -> None:

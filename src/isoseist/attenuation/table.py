@@ -1,0 +1,142 @@
+"""A user's model as a table over magnitude and distance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values
+from isoseist.core.arrays import Floats, Ints, Mask
+from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.magnitude import Scale
+from isoseist.core.measure import Measure
+from isoseist.core.notes import Note
+from isoseist.files.headers import Field
+from isoseist.files.tables import Table, read_table
+
+Distance = Literal["epicentral", "hypocentral", "rrup", "rjb"]
+
+_NEEDS = {"epicentral": POINT_INPUTS, "hypocentral": POINT_INPUTS, "rrup": {"rrup_km"}, "rjb": {"rjb_km"}}
+_FIELDS = (
+    Field("measure", "measure, imt, мера, величина"),
+    Field("magnitude", "magnitude, mag, m, mw, ms, магнитуда"),
+    Field("distance_km", "distance km, distance, r, расстояние"),
+    Field("median", "median, медиана"),
+    Field("sigma", "sigma, σ, сигма"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Surface:
+    """Mean (on the normal axis) and sigma as `[magnitude, distance]`."""
+
+    magnitudes: Floats
+    distances_km: Floats
+    mean: Floats
+    sigma: Floats
+
+
+class TableModel(Model):
+    """Linear in magnitude and in ln(1 + distance) between the table's values.
+
+    Nearer than the first distance its values hold. Elsewhere outside, the median goes on straight and sigma holds.
+    """
+
+    def __init__(
+        self, name: str, surfaces: Mapping[Measure, _Surface], distance: Distance, scale: Scale, max_depth_km: float
+    ) -> None:
+        if distance not in _NEEDS:
+            raise InputError(f"'{distance}' is no kind of distance", choose_from(distance, _NEEDS))
+        self.name, self.scale, self._surfaces, self._distance = name, scale, surfaces, distance
+        self.needs = frozenset({"magnitude", *_NEEDS[distance]})
+        self.validity = Validity(
+            magnitude=(
+                max(s.magnitudes[0] for s in surfaces.values()),
+                min(s.magnitudes[-1] for s in surfaces.values()),
+            ),
+            depth_km=(0.0, max_depth_km),
+            distance_km=min(surface.distances_km[-1] for surface in surfaces.values()),
+        )
+
+    def predicts(self, measure: Measure) -> bool:
+        return measure in self._surfaces
+
+    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
+        surface = self._surfaces[measure]
+        distance = np.maximum(getattr(inputs, f"{self._distance}_km"), surface.distances_km[0])
+        row, up = _place(inputs.magnitude, surface.magnitudes)
+        column, along = _place(np.log1p(distance), np.log1p(surface.distances_km))
+
+        def between(values: Floats, up: Values, along: Values) -> Values:
+            low, high = (values[i, column] * (1 - along) + values[i, column + 1] * along for i in (row, row + 1))
+            return np.asarray(low * (1 - up) + high * up)
+
+        return between(surface.mean, up, along), between(surface.sigma, np.clip(up, 0, 1), np.clip(along, 0, 1))
+
+    def notes(self) -> list[Note]:
+        return [
+            Note.assumption(
+                "table_model",
+                "{name} is the user's table in {scale} and {distance} distance. It is the same for every soil and "
+                "style of faulting.",
+                name=self.name,
+                scale=self.scale,
+                distance=self._distance,
+            )
+        ]
+
+
+def _place(values: Values, nodes: Floats) -> tuple[Ints, Values]:
+    index = np.clip(np.searchsorted(nodes, values) - 1, 0, len(nodes) - 2)
+    return index, (values - nodes[index]) / (nodes[index + 1] - nodes[index])
+
+
+def read_model_table(
+    path: str | PathLike[str],
+    *,
+    distance: Distance,
+    name: str | None = None,
+    scale: Scale | str = Scale.MW,
+    max_depth_km: float = 70.0,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Read rows of measure, magnitude, distance_km, median (g, cm/s or degrees) and sigma (of ln, or in degrees)."""
+    required = [field.name for field in _FIELDS]
+    table = read_table(Path(path), _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
+    values = {field: table.numbers(field) for field in required[1:]}
+    for field, column in values.items():
+        table.refuse(~(column >= 0), field, "is blank or negative", "Fill it in.")
+    table.refuse(values["sigma"] > 3, "sigma", "is too large", "Give σ of the natural logarithm, or in degrees.")
+    measures = []
+    for label, row in zip(table.text("measure"), table.rows, strict=True):
+        with located(table.path, f"row {row}"):
+            measures.append(Measure.named(label))
+    surfaces = {
+        measure: _surface(table, measure, np.array([other == measure for other in measures]), values)
+        for measure in dict.fromkeys(measures)
+    }
+    return TableModel(name or table.path.stem, surfaces, distance, Scale(scale), max_depth_km)
+
+
+def _surface(table: Table, measure: Measure, rows: Mask, values: Mapping[str, Floats]) -> _Surface:
+    wrong = (values["median"] > measure.highest) | ((values["median"] == 0) & measure.is_lognormal)
+    table.refuse(rows & wrong, "median", f"is no median of {measure.name}", f"Give it in {measure.unit}.")
+    (magnitudes, row), (distances, column) = (
+        np.unique(values[field][rows], return_inverse=True) for field in ("magnitude", "distance_km")
+    )
+    counts = np.zeros((len(magnitudes), len(distances)))
+    np.add.at(counts, (row, column), 1)
+    remedy = "Give each of at least two magnitudes once at each of at least two distances."
+    if min(counts.shape) < 2:
+        raise InputError(f"{measure.name} has one magnitude or one distance only", remedy, file=table.path)
+    for i, j in np.argwhere(counts != 1):
+        cause = f"{measure.name} has {counts[i, j]:.0f} rows for magnitude {magnitudes[i]:g} at {distances[j]:g} km"
+        raise InputError(cause, remedy, file=table.path)
+    mean, sigma = np.empty(counts.shape), np.empty(counts.shape)
+    mean[row, column], sigma[row, column] = measure.scatter.to_normal(values["median"][rows]), values["sigma"][rows]
+    return _Surface(magnitudes, distances, mean, sigma)

@@ -1,0 +1,59 @@
+"""The ground under sites."""
+
+from dataclasses import dataclass, field, fields
+from typing import Self
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, freeze
+from isoseist.core.errors import InputError
+
+# The codes give each category a range of velocity, and differ. These stand for rock, firm ground and soft ground.
+CATEGORY_VS30_M_S = {"I": 800.0, "II": 450.0, "III": 200.0}
+VS30_RANGE_M_S = (50.0, 4000.0)
+SOIL_RANGES = {"vs30_m_s": VS30_RANGE_M_S, "vs30_measured": (0.0, 1.0), "z1_m": (0.0, 10_000.0), "z2p5_km": (0.0, 30.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Soil:
+    """One value for all sites, or one for each.
+
+    `z1_m` and `z2p5_km` are the depths at which shear waves reach 1 and 2.5 km/s. Where they are NaN, each model takes
+    the depth that is usual for the site's Vs30. `vs30_measured` is 1 or 0.
+    """
+
+    vs30_m_s: Floats
+    vs30_measured: Floats = field(default_factory=lambda: np.zeros(1))
+    z1_m: Floats = field(default_factory=lambda: np.full(1, np.nan))
+    z2p5_km: Floats = field(default_factory=lambda: np.full(1, np.nan))
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in SOIL_RANGES.items():
+            values = freeze(self, name)
+            wrong = ~((values >= low) & (values <= high)) & ~(np.isnan(values) & name.startswith("z"))
+            if wrong.any():
+                raise InputError(f"{name} is {values[wrong][0]:g}", f"Give a value from {low:g} to {high:g}.")
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    def take(self, sites: Ints | slice) -> Self:
+        return type(self)(
+            **{name: values if len(values) == 1 else values[sites] for name, values in self.columns.items()}
+        )
+
+    def for_count(self, count: int) -> dict[str, Floats]:
+        """Every column with one value a site."""
+        if any(len(values) not in (1, count) for values in self.columns.values()):
+            raise InputError("soils and sites differ in number", "Give one value for all sites, or one for each.")
+        return {name: np.broadcast_to(values, count) for name, values in self.columns.items()}
+
+
+def category_vs30_m_s(label: str) -> float | None:
+    """The Vs30 that stands for a soil category, or None if the label is none.
+
+    >>> category_vs30_m_s("ІІ"), category_vs30_m_s("iii"), category_vs30_m_s("760")
+    (450.0, 200.0, None)
+    """
+    return CATEGORY_VS30_M_S.get(label.strip().upper().replace("І", "I"))
