@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, Ints
+from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.polygons import Outline, cell_coverage
@@ -57,3 +57,12 @@ def cells_of(outline: Outline, cell_km: float) -> Cells:
     lat = south + steps[1] * y[row, column]
     area = share[row, column] * np.cos(np.radians(lat))
     return Cells(west + steps[0] * x[row, column], lat, area / area.sum(), row, column)
+
+
+def coarsened(cells: Cells, factor: int) -> Cells:
+    """Blocks of `factor` by `factor` cells, each at its centre of weight."""
+    columns = int(cells.column.max()) + 1
+    keys, block = np.unique(cells.row // factor * columns + cells.column // factor, return_inverse=True)
+    row, column = np.divmod(keys, columns)
+    weight, lon, lat = (np.bincount(block.ravel(), cells.weight * values) for values in (1, cells.lon, cells.lat))
+    return Cells(floats(lon / weight), floats(lat / weight), floats(weight), row, column)

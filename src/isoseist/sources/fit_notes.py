@@ -72,6 +72,12 @@ def zone_notes(
             zones=names([fit.mmax_basis == "observed" for fit in fits]),
         ),
         Note.assumption(
+            "zones_mmax_tectonic",
+            "{file}: Mmax is the tectonic estimate, being larger than the catalogue's, in: {zones}.",
+            file=file,
+            zones=names([fit.mmax_basis == "tectonic" for fit in fits]),
+        ),
+        Note.assumption(
             "zones_mmax_floor",
             "{file}: Mmax is raised to the floor of {floor:g} in: {zones}.",
             file=file,
@@ -124,7 +130,7 @@ def misfit_notes(model: str, fits: Sequence[SourceFit]) -> list[Note]:
             largest=fit.largest,
         )
         for fit in fits
-        if fit.largest is not None and fit.largest > fit.distribution.mmax + 0.05
+        if fit.mmax_basis != "cap" and fit.largest is not None and fit.largest > fit.distribution.mmax + 0.05
     ]
     if short := [fit.name for fit in fits if _too_few_large(fit)]:
         notes.append(
@@ -144,7 +150,7 @@ def _expected_counts(fit: SourceFit, observed: Observed) -> Floats:
 
 
 def _too_few_large(fit: SourceFit) -> bool:
-    if fit.observed is None:
+    if fit.observed is None or fit.mmax_basis == "cap":
         return False
     seen, expected = (np.cumsum(counts[::-1]) for counts in (fit.observed.counts, _expected_counts(fit, fit.observed)))
     # The log-likelihood ratio of a Poisson count; one large event alone proves nothing.

@@ -12,11 +12,11 @@ from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.polygons import Outline, area_km2
+from isoseist.core.polygons import area_km2
 from isoseist.sources.distributions import TruncatedGutenbergRichter
 from isoseist.sources.zones import Zone
 
-Basis = Literal["given", "fitted", "regional", "observed", "floor"]
+Basis = Literal["given", "fitted", "regional", "observed", "tectonic", "floor", "cap"]
 
 # Having seen no event, the mean of the rate under Jeffreys's prior is that of half an event.
 _EVENTS_IF_NONE = 0.5
@@ -69,7 +69,7 @@ class SourceFit:
     events: float | None = None
     largest: float | None = None
     observed: Observed | None = None
-    outline: Outline | None = None
+    zone: Zone | None = None
 
 
 def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2: float) -> SourceFit:
@@ -82,6 +82,8 @@ def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2:
             "Give it the attributes a, b and mmax, or add a [catalog].",
         )
     mmax, mmax_basis = _mmax(zone.mmax, sample, rules)
+    if zone.mmax is None and zone.mmax_tectonic is not None and zone.mmax_tectonic > mmax:
+        mmax, mmax_basis = zone.mmax_tectonic, "tectonic"
     b_std = None
     bases: tuple[Basis, Basis]
     if zone.b is not None and has_rate:
@@ -95,7 +97,7 @@ def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2:
             events = min(_EVENTS_IF_NONE, events_per_km2 * area_km2(zone.outline) or _EVENTS_IF_NONE)
             law = _law_of(events, sample, zone.b or sample.seismicity.regional.b, mmax)
             bases = ("floor", "regional" if zone.b is None else "given")
-    fit = SourceFit(zone.name, law.between(mmin, mmax), bases[0], bases[1], mmax_basis, b_std, outline=zone.outline)
+    fit = SourceFit(zone.name, law.between(mmin, mmax), bases[0], bases[1], mmax_basis, b_std, zone=zone)
     return _with_events(fit, sample) if sample else fit
 
 

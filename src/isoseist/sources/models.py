@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,6 +16,7 @@ from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, area_km2, contains
 from isoseist.sources.fit_notes import zone_notes
 from isoseist.sources.fitting import FitRules, Sample, SourceFit, fit_spread, fit_zone
+from isoseist.sources.ruptures import Ruptures
 from isoseist.sources.smoothing import smooth
 from isoseist.sources.source import DEEP, AreaSource, Depths, GriddedSource, Source
 from isoseist.sources.zones import Zone
@@ -33,13 +35,17 @@ class Setting:
     seismicity: Seismicity | None
     rules: FitRules
     depths: Depths
+    ruptures: Ruptures
     cell_km: float
 
 
 @dataclass(frozen=True)
 class Smoothing:
+    """With `is_capped`, larger earthquakes than `mmax` are left to other sources."""
+
     bandwidth_km: float
     mmax: float | None
+    is_capped: bool = False
 
 
 @dataclass(eq=False)
@@ -70,7 +76,8 @@ def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: 
                 outline=zone.outline,
                 distribution=fit.distribution,
                 depths=depths,
-                region=setting.region,
+                ruptures=replace(setting.ruptures, planes=(zone.plane(setting.ruptures.planes[0]),)).holding(depths.km),
+                region=DEEP if setting.region == DEEP else zone.region or setting.region,
             )
         )
     built.notes += zone_notes(zones, built.fits, path.name, setting.rules, setting.seismicity)
@@ -114,6 +121,7 @@ def smoothed_model(
     weights = sample.seismicity.completeness.counted(mainshocks) * sample.shares
     name = _DEEP_NAMES[name] if setting.region == DEEP else name
     fit = fit_spread(name, sample, smoothing.mmax, setting.rules)
+    fit = replace(fit, mmax_basis="cap") if smoothing.is_capped else fit
     sources: list[Source] = []
     for which, depths in _layers(mainshocks, weights, setting):
         cells = smooth(
@@ -124,9 +132,9 @@ def smoothed_model(
             setting.cell_km,
             avoid,
         )
-        rate = fit.distribution.cumulative_rate * weights[which].sum() / weights.sum()
-        law = replace(fit.distribution, cumulative_rate=float(rate))
-        sources.append(GriddedSource(name=name, cells=cells, distribution=law, depths=depths, region=setting.region))
+        law = fit.distribution.scaled(float(weights[which].sum() / weights.sum()))
+        common: dict[str, Any] = {"depths": depths, "ruptures": setting.ruptures, "region": setting.region}
+        sources.append(GriddedSource(name=name, cells=cells, distribution=law, **common))
     note = Note.assumption(
         "smoothed",
         "{name}: each complete mainshock is spread by a Gaussian of σ = {sigma:g} km, with the regional b and one Mmax "

@@ -1,6 +1,7 @@
 """The kinds of source: where earthquakes occur, how deep, and how often."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from isoseist.core.polygons import Outline, checked_outline
 from isoseist.core.weights import normalised
 from isoseist.sources.cells import Cells
 from isoseist.sources.distributions import MagnitudeDistribution
+from isoseist.sources.ruptures import Floating, Ruptures, checked_rake
+from isoseist.sources.surface import Surface
 
 CRUST = "crust"
+STABLE = "stable"
 DEEP = "deep"
 
 
@@ -37,12 +41,17 @@ class Depths:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Source:
+class Source(ABC):
     """What all sources have. `region` chooses the models of shaking in a logic tree."""
 
     name: str
     distribution: MagnitudeDistribution
     region: str = CRUST
+
+    @property
+    @abstractmethod
+    def depth_range_km(self) -> tuple[float, float]:
+        """Between what depths its hypocentres lie."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +59,18 @@ class SpreadSource(Source):
     """A source whose earthquakes are alike at all of its epicentres."""
 
     depths: Depths
+    ruptures: Ruptures = field(default_factory=Ruptures)
+
+    def __post_init__(self) -> None:
+        upper, lower = self.ruptures.upper_km, self.ruptures.lower_km
+        if not upper <= min(self.depths.km) <= max(self.depths.km) <= lower:
+            raise InputError(
+                f"a depth of its hypocentres lies outside its layer, {upper:g} to {lower:g} km", "Widen the layer."
+            )
+
+    @property
+    def depth_range_km(self) -> tuple[float, float]:
+        return min(self.depths.km), max(self.depths.km)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,6 +79,7 @@ class PointSource(SpreadSource):
     lat: float
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_places(floats([self.lon]), floats([self.lat]))
 
 
@@ -68,6 +90,7 @@ class AreaSource(SpreadSource):
     outline: Outline
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "outline", checked_outline(self.outline))
 
 
@@ -76,3 +99,52 @@ class GriddedSource(SpreadSource):
     """Epicentres spread unevenly, as smoothed seismicity has them."""
 
     cells: Cells
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurfaceSource(Source):
+    """A source whose ruptures lie on mapped surfaces, each with its hypocentre at its centre."""
+
+    rake_deg: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rake_deg", checked_rake(self.rake_deg))
+
+    @property
+    @abstractmethod
+    def all_surfaces(self) -> tuple[Surface, ...]: ...
+
+    @property
+    def depth_range_km(self) -> tuple[float, float]:
+        tops, bottoms = zip(*(surface.depths_km for surface in self.all_surfaces), strict=True)
+        # A rupture has a width, so its centre is never at the ground.
+        return max(min(tops), 1.0), max(bottoms)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FaultSource(SurfaceSource):
+    """Ruptures that float on a fault."""
+
+    surface: Surface
+    floating: Floating = field(default_factory=Floating)
+
+    @property
+    def all_surfaces(self) -> tuple[Surface, ...]:
+        return (self.surface,)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CharacteristicSource(SurfaceSource):
+    """Earthquakes that break the whole of one or more surfaces, whatever their magnitude."""
+
+    surfaces: tuple[Surface, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "surfaces", tuple(self.surfaces))
+        if not self.surfaces:
+            raise InputError("it has no surface", "Give at least one.")
+
+    @property
+    def all_surfaces(self) -> tuple[Surface, ...]:
+        return self.surfaces

@@ -3,26 +3,28 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.errors import abridge, located
+from isoseist.core.errors import located
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, checked_outline
 from isoseist.files.headers import NAME, Field
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
+from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, checked_numbers, unused_attributes
+from isoseist.sources.ruptures import Plane
 
 _FIELDS = (
     NAME,
-    Field("a", "a, a value, a val, agr"),
+    *LAW_FIELDS,
     Field("rate", "rate, cumulative rate"),
-    Field("b", "b, b value, b val, bgr"),
-    Field("mmin", "mmin, min mag, ммин"),
-    Field("mmax", "mmax, max mag, ммакс"),
+    Field("mmax_tectonic", "mmax tectonic, mmax tect"),
     Field("depth_km", "depth km, depth, глубина, h"),
+    *PLANE_FIELDS,
+    REGION,
 )
 _RANGES = {
     "a": (-15, 15),
@@ -30,9 +32,12 @@ _RANGES = {
     "b": (0.1, 3),
     "mmin": (1, 9.5),
     "mmax": (3, 9.7),
+    "mmax_tectonic": (3, 9.7),
     "depth_km": (1, 800),
+    "strike_deg": (0, 360),
+    "dip_deg": (1, 90),
+    "rake_deg": (-180, 360),
 }
-_NO_VALUE = (-999.0, -9999.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ class Zone:
     """An outline, and the parameters that are given and so not fitted.
 
     `a` is lg of the annual rate from `reference_magnitude` on the straight line; `cumulative_rate` is the annual rate
-    from there to `mmax`.
+    from there to `mmax`. `mmax_tectonic` is a floor under the Mmax that the catalogue gives.
     """
 
     name: str
@@ -51,7 +56,16 @@ class Zone:
     b: float | None = None
     mmin: float | None = None
     mmax: float | None = None
+    mmax_tectonic: float | None = None
     depth_km: float | None = None
+    strike_deg: float | None = None
+    dip_deg: float | None = None
+    rake_deg: float | None = None
+    region: str | None = None
+
+    def plane(self, usual: Plane) -> Plane:
+        own = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "rake_deg")}
+        return replace(usual, **{name: value for name, value in own.items() if value is not None})
 
 
 def read_zones(
@@ -65,26 +79,20 @@ def read_zones(
 ) -> tuple[list[Zone], list[Note]]:
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
-    values = _parameters(table, reference_magnitude)
+    values, regions = _parameters(table, reference_magnitude), table.text("region")
     zones = []
-    for index, (name, geometry) in enumerate(zip(feature_names(table), features.geometries, strict=True)):
+    for index, (name, geometry) in enumerate(zip(_distinct_names(table), features.geometries, strict=True)):
         with located(path, f"zone '{name}' (feature {index + 1})"):
             outline = checked_outline(geometry)
         given = {key: None if math.isnan(column[index]) else column[index] for key, column in values.items()}
+        given["cumulative_rate"] = given.pop("rate")
         zones.append(
-            Zone(
-                name,
-                outline,
-                cumulative_rate=given.pop("rate"),
-                reference_magnitude=reference_magnitude or 0,
-                **given,
-            )
+            Zone(name, outline, reference_magnitude=reference_magnitude or 0, region=regions[index] or None, **given)
         )
     return zones, [*table.notes, *unused_attributes(table)]
 
 
-def feature_names(table: Table) -> list[str]:
-    """A distinct name for every feature: its own, or its number."""
+def _distinct_names(table: Table) -> list[str]:
     written = table.text("name")
     uses = Counter(written)
     return [
@@ -93,32 +101,8 @@ def feature_names(table: Table) -> list[str]:
     ]
 
 
-def unused_attributes(table: Table) -> list[Note]:
-    unused = [header for header in table.all_headers if header not in table.headers.values()]
-    if not unused:
-        return []
-    return [
-        Note.assumption(
-            "attributes_unused",
-            "{file}: these attributes are not used: {attributes}. The setting columns can assign them.",
-            file=table.path.name,
-            attributes=abridge(unused, 12),
-        )
-    ]
-
-
 def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, list[float]]:
-    values = {name: table.numbers(name) for name in _RANGES}
-    for column in values.values():
-        column[np.isin(column, _NO_VALUE)] = np.nan
-    # A Shapefile has 0 where a number was left empty; b = 0 shows that the whole law was.
-    for name in ("a", "rate"):
-        values[name][(values[name] == 0) & (values["b"] == 0)] = np.nan
-    for name in ("b", "mmin", "mmax", "depth_km"):
-        values[name][values[name] == 0] = np.nan
-    for name, (low, high) in _RANGES.items():
-        wrong = (values[name] < low) | (values[name] > high)
-        table.refuse(wrong, name, f"is not from {low:g} to {high:g}", "Correct it, or empty it to have it fitted.")
+    values = checked_numbers(table, _RANGES)
     has = {name: np.isfinite(column) for name, column in values.items()}
     table.refuse(has["a"] & has["rate"], "rate", "is given together with a", "Keep one of the two.")
     for name in ("a", "rate"):

@@ -1,0 +1,46 @@
+"""Seismogenic zones: bands along faults."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.polygons import Outline, buffered, polygons_of
+from isoseist.sources.faults.activity import LENGTH_BRANCHES, largest_magnitude, rupture_length_km
+from isoseist.sources.faults.mapped import Fault
+from isoseist.sources.zones import Zone
+
+# What is left of a band that lies mostly in others is no zone; it falls to the background.
+_LEAST_SHARE = 0.2
+
+
+def buffer_zones(faults: Sequence[Fault], half_width_km: float, scale: Scale, route: Route) -> list[Zone]:
+    """Bands that do not overlap: common ground goes to the longer fault. Each has its fault's plane and Mmax."""
+    zones: list[Zone] = []
+    taken: list[Outline] = []
+    centre = float(unwrap_longitudes([fault.trace[0, 0] for fault in faults]).mean()) if faults else 0.0
+    for fault in sorted(faults, key=lambda fault: -fault.length_km):
+        band = buffered(shapely.LineString(fault.trace), half_width_km)
+        band = shapely.transform(band, lambda xy: np.column_stack([wrap_longitude(xy[:, 0], centre), xy[:, 1]]))
+        own = band.difference(shapely.union_all([other for other in taken if other.intersects(band)]))
+        outline = shapely.MultiPolygon([part for part in polygons_of(own) if part.area > 1e-4 * band.area])
+        if outline.area < _LEAST_SHARE * band.area:
+            continue
+        lengths = [(weight, rupture_length_km(fault.length_km, *shares)) for weight, *shares in LENGTH_BRANCHES]
+        mw = sum(weight * largest_magnitude(km, km / 2) for weight, km in lengths)
+        directed = fault.dips_right is not None or fault.dip_deg == 90
+        taken.append(outline)
+        zones.append(
+            Zone(
+                fault.name,
+                outline,
+                mmax_tectonic=round(float(route.convert(fault.mmax or mw, Scale.MW, scale)), 2),
+                strike_deg=(fault.strike_deg + 180 * (fault.dips_right is False)) % 360 if directed else None,
+                dip_deg=fault.dip_deg,
+                rake_deg=fault.rake_deg,
+                region=fault.region,
+            )
+        )
+    return zones

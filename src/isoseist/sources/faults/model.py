@@ -1,0 +1,206 @@
+"""A source model of faults: their ruptures and rates on each branch of rupture length."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import shapely
+
+from isoseist.core.errors import located
+from isoseist.core.geodesy import KM_PER_DEGREE, unwrap_longitudes
+from isoseist.core.notes import Note
+from isoseist.sources.distributions import ContinuousDistribution, TruncatedGutenbergRichter
+from isoseist.sources.faults.activity import LENGTH_BRANCHES, Activity, largest_magnitude, rupture_length_km
+from isoseist.sources.faults.mapped import Fault
+from isoseist.sources.ruptures import Floating
+from isoseist.sources.source import CRUST, FaultSource
+from isoseist.sources.surface import Surface
+
+# A mapped line's wiggles under this size are not those of the plane at depth, and each would cost time.
+_WIGGLE_KM = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultRules:
+    """What a fault is given where its file is silent. `mmin` is in Mw."""
+
+    activity: Activity
+    floating: Floating
+    mmin: float
+    slip_rate_mm_yr: float | None
+    rake_deg: float
+    dip_deg: float
+    upper_km: float
+    lower_km: float
+    unknown_dip: Literal["both", "right", "vertical"]
+
+    def completed(self, fault: Fault) -> Fault:
+        missing = {
+            name: getattr(self, name)
+            for name in ("slip_rate_mm_yr", "rake_deg", "dip_deg", "upper_km", "lower_km", "mmin")
+            if getattr(fault, name) is None
+        }
+        # A known rake of strike slip goes with a vertical plane, not with the dip of the usual reverse fault.
+        if "dip_deg" in missing and fault.rake_deg is not None and abs(abs(fault.rake_deg) - 90) > 45:
+            missing["dip_deg"] = 90.0
+        if fault.dips_right is None and self.unknown_dip != "both":
+            missing |= {"dips_right": True} if self.unknown_dip == "right" else {"dip_deg": 90.0}
+        return replace(fault, **missing)
+
+
+@dataclass(frozen=True, eq=False)
+class FaultFit:
+    """A fault with nothing left unknown but perhaps its side of dip, and its earthquakes."""
+
+    fault: Fault
+    rupture_length_km: float
+    distribution: ContinuousDistribution
+    slip_moment_rate_n_m: float | None
+    sources: tuple[FaultSource, ...]
+
+    @cached_property
+    def moment_rate_n_m(self) -> float:
+        return self.distribution.moment_rate_n_m()
+
+
+@dataclass(frozen=True, eq=False)
+class FaultBranch:
+    name: str
+    weight: float
+    fits: tuple[FaultFit, ...]
+
+
+@dataclass(eq=False)
+class FaultMaker:
+    """Makes faults into sources, and gives the same source again for the same fault, so that models share the work."""
+
+    _made: dict[object, FaultFit | None] = field(default_factory=dict)
+
+    def branches(self, faults: Sequence[Fault], rules: FaultRules, file: str) -> tuple[list[FaultBranch], list[Note]]:
+        whole = [rules.completed(fault) for fault in faults]
+        rated = [fault for fault in whole if fault.a is not None or fault.slip_rate_mm_yr is not None]
+        weights: dict[tuple[FaultFit, ...], list[float]] = {}
+        for weight, if_long, if_short in LENGTH_BRANCHES:
+            fits = (self._fit(fault, rupture_length_km(fault.length_km, if_long, if_short), rules) for fault in rated)
+            weights.setdefault(tuple(fit for fit in fits if fit), [0.0, if_long, if_short])[0] += weight
+        found = [
+            FaultBranch(
+                f"l/L = {if_long:g}" + f"–{if_short:g}" * (if_short != if_long) if len(weights) > 1 else "",
+                weight,
+                fits,
+            )
+            for fits, (weight, if_long, if_short) in weights.items()
+        ]
+        return found, _notes(faults, rated, found[-1].fits, rules, file)
+
+    def _fit(self, fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
+        rupture_km = fault.length_km if fault.a is not None else rupture_km
+        key = (
+            fault.trace.tobytes(),
+            *(value for name, value in vars(fault).items() if name != "trace"),
+            rupture_km,
+            rules,
+        )
+        if key not in self._made:
+            with located(where=f"fault '{fault.name}'"):
+                self._made[key] = _fitted(fault, rupture_km, rules)
+        return self._made[key]
+
+
+def _fitted(fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
+    known: dict[str, Any] = vars(fault)  # `completed` has left nothing of what is used here unknown
+    activity = rules.activity if fault.b is None else replace(rules.activity, b=fault.b)
+    mmax = fault.mmax or round(largest_magnitude(rupture_km, activity.width_km(rupture_km)), 3)
+    if mmax <= known["mmin"] or (fault.a is None and not fault.slip_rate_mm_yr):
+        return None
+    law: ContinuousDistribution
+    if fault.a is not None:
+        law = TruncatedGutenbergRichter.from_a(fault.a, activity.b, known["mmin"], mmax)
+    else:
+        law = activity.law(known["mmin"], mmax, fault.slip_rate_mm_yr or 0, rupture_km, fault.length_km)
+    line = shapely.LineString(np.column_stack([unwrap_longitudes(fault.trace[:, 0]), fault.trace[:, 1]]))
+    trace = shapely.get_coordinates(line.simplify(_WIGGLE_KM / KM_PER_DEGREE))
+    sides = (
+        [trace]
+        if fault.dips_right or fault.dip_deg == 90
+        else [trace[::-1]]
+        if fault.dips_right is False
+        else [trace, trace[::-1]]
+    )
+    sources = tuple(
+        FaultSource(
+            name=fault.name,
+            surface=Surface.from_trace(side, **{key: known[key] for key in ("dip_deg", "upper_km", "lower_km")}),
+            rake_deg=known["rake_deg"],
+            floating=rules.floating,
+            distribution=law.scaled(1 / len(sides)),
+            region=fault.region or CRUST,
+        )
+        for side in sides
+    )
+    slip = fault.slip_rate_mm_yr and activity.moment_rate_n_m(fault.slip_rate_mm_yr, sources[0].surface.area_km2)
+    return FaultFit(fault, rupture_km, law, slip, sources)
+
+
+def _notes(
+    faults: Sequence[Fault], rated: Sequence[Fault], fits: Sequence[FaultFit], rules: FaultRules, file: str
+) -> list[Note]:
+    activity = rules.activity
+    too_wide = [
+        fit
+        for fit in fits
+        if fit.fault.a is None and activity.width_km(fit.rupture_length_km) > 1.01 * fit.sources[0].surface.width_km
+    ]
+    counted = [
+        Note.warning(
+            "faults_without_rate",
+            "{file}: {count} faults have no slip rate and are left out. Set slip_rate_mm_yr to give them one.",
+            file=file,
+            count=len(faults) - len(rated),
+        ),
+        Note.assumption(
+            "faults_too_small",
+            "{file}: {count} faults do not slip, or are too short for Mw {mmin:g}, and are left out.",
+            file=file,
+            count=len(rated) - len(fits),
+            mmin=rules.mmin,
+        ),
+        Note.assumption(
+            "faults_sense_unknown",
+            "{file}: {count} faults of unknown sense take a rake of {rake:g}° and a dip of {dip:g}°; others without a "
+            "dip take the usual one for their sense.",
+            file=file,
+            count=sum(fault.rake_deg is None for fault in faults),
+            rake=rules.rake_deg,
+            dip=rules.dip_deg,
+        ),
+        Note.assumption(
+            "faults_two_sided",
+            "{file}: {count} faults dip to an unknown side, and are given half their rate on each.",
+            file=file,
+            count=sum(len(fit.sources) == 2 for fit in fits),
+        ),
+        Note.assumption(
+            "faults_wider_than_crust",
+            "{file}: on {count} faults the width W = l/2 that sets Mmax and the rate is more than the fault's own. "
+            "Set max_width_km to cap it.",
+            file=file,
+            count=len(too_wide),
+        ),
+        Note.assumption(
+            "faults_from_slip",
+            "{file}: {count} faults get Mmax from their length, and rates from their slip: {distribution}, b = {b:g}, "
+            "from Mw {mmin:g}, balance = {balance}, α = {alpha:g}, μ = {mu:g} GPa.",
+            file=file,
+            count=sum(fit.fault.a is None for fit in fits),
+            distribution=activity.distribution,
+            b=activity.b,
+            mmin=rules.mmin,
+            balance=activity.balance,
+            alpha=activity.displacement_ratio,
+            mu=activity.rigidity_gpa,
+        ),
+    ]
+    return [note for note in counted if note.values["count"]]
