@@ -11,6 +11,7 @@ import pytest
 
 from isoseist.hazard import load_study, run_study
 from isoseist.hazard.study_file import schema
+
 from support.builders import isoseist, write
 
 ROOT = Path(__file__).parents[1]
@@ -50,21 +51,26 @@ def test_studies(text, folder):
 
 @pytest.mark.parametrize("text", blocks("python"))
 def test_programs(text, folder):
-    done = subprocess.run([sys.executable, "-X", "utf8", write(folder / "page.py", text)], cwd=folder, capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "utf8", write(folder / "page.py", text)], cwd=folder, capture_output=True
+    )
     assert done.returncode == 0, done.stderr.decode()
     assert done.stdout
 
 
 def test_the_quickstart_runs_the_example(tmp_path):
     """With the installing left out: CI reaches these tests through it."""
-    code = "import sys, pathlib, quickstart as q; q.install = int; q.SCRIPTS = pathlib.Path(sys.executable).parent; q.example()"
+    code = "import sys, pathlib, quickstart as q; q.install = int\n"
+    code += "q.SCRIPTS = pathlib.Path(sys.executable).parent; q.example()"
     shutil.copy(ROOT / "quickstart.py", tmp_path)
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "uzbekistan" / "results" / "report.html").is_file()
 
 
 def test_every_key_of_a_study_is_documented():
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / "study.md").read_text("utf-8")))))
+    words = set(
+        re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / "study.md").read_text("utf-8"))))
+    )
     sections = [kind for kind in vars(schema).values() if isinstance(kind, type) and issubclass(kind, schema.Section)]
     assert {key for section in sections for key in section.model_fields} - words == set()
 

@@ -13,7 +13,8 @@ from isoseist.hazard import Calculation, LogicTree, ModelBranch, SourceBranch
 from isoseist.sources import Depths, IncrementalRates, PointSource, TruncatedGutenbergRichter
 
 from support.builders import LAW, LEVELS, SITES, area, hazard_of, tree_of
-from support.judge import haversine_km, level_of, slow_curves
+from support.judge import haversine_km, slow_curves
+from verification.jobs import level_of
 
 ONE_IN_A_CENTURY = IncrementalRates((6.5,), (0.01,), Scale.MS)
 
@@ -112,6 +113,7 @@ def test_each_equation_gets_its_own_magnitude_scale():
 
 class Constant(Model):
     name, reference, scale, validity = "constant", "", Scale.MS, Validity()
+    needs = frozenset({"magnitude"})
 
     def __init__(self, mean):
         self.mean = mean

@@ -1,4 +1,4 @@
-"""What must not change a result, and what a result must never hide."""
+"""What must not change a result, and what a result must never hide. The integral sums in single precision."""
 
 import tracemalloc
 from dataclasses import replace
@@ -58,7 +58,7 @@ def test_a_larger_cut_off_never_lowers_hazard(reach, more):
 def test_a_shift_in_longitude_changes_nothing(base, shift):
     moved = shapely.transform(SQUARE, lambda xy: np.column_stack([wrap_longitude(xy[:, 0] + shift), xy[:, 1]]))
     hazard = hazard_of(tree_of(area(moved)), Sites(wrap_longitude(SITES.lon + shift), SITES.lat))
-    assert hazard.curves == pytest.approx(base.curves, rel=1e-7)
+    assert hazard.curves == pytest.approx(base.curves, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_shift_in_longitude_changes_nothing(base, shift):
     ],
 )
 def test_winding_repeated_vertices_and_parts_change_nothing(base, outline):
-    assert hazard_of(tree_of(area(outline))).curves == pytest.approx(base.curves, rel=1e-7)
+    assert hazard_of(tree_of(area(outline))).curves == pytest.approx(base.curves, rel=1e-5)
 
 
 def test_a_zone_with_a_hole_and_its_plug_make_the_whole(base):

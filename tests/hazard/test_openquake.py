@@ -1,6 +1,7 @@
 """OpenQuake jobs, against OpenQuake 3.26.2's own results and against closed forms."""
 
-import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,41 +12,24 @@ from isoseist.hazard import load_study, run_study
 
 from support.builders import codes, write
 from support.jobs import area_source, branch_set, nrml, point_source, source_model, write_job
-from support.judge import haversine_km, level_of, openquake_curves
+from support.judge import haversine_km
+from verification.jobs import openquake_curves
+
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
 def hazard_of(path):
     return run_study(load_study(path)).at_sites["intensity"]
 
 
-def test_the_benchmark_check_within_two_hundredths_of_a_degree(shared):
-    folder = shared / "benchmark" / "intensity"
-    lon, lat, levels, expected = openquake_curves(folder / "check_expected.csv")
-    hazard = hazard_of(folder / "check.ini")
-    assert (hazard.sites.lon.tolist(), hazard.sites.lat.tolist()) == (lon.tolist(), lat.tolist())
-    for column, poe in ((0, 0.1), (2, 0.02)):
-        assert level_of(poe, levels, hazard.curves) == pytest.approx(level_of(poe, levels, expected), abs=0.02)
-        assert hazard.maps[:, column] == pytest.approx(level_of(poe, levels, expected), abs=0.02)
-
-
-def test_the_timed_job_runs_at_the_settings_that_pass_the_check(shared):
-    folder = shared / "benchmark" / "intensity"
-    whole, check = hazard_of(folder / "job.ini"), hazard_of(folder / "check.ini")
+@pytest.mark.parametrize("name", ["intensity", "pga"])
+def test_the_timed_job_runs_at_the_settings_that_pass_the_check(name):
+    whole, check = (load_study(BENCHMARKS / name / job) for job in ("job.ini", "check.ini"))
     assert (whole.sites.grid.columns, whole.sites.grid.rows) == (56, 46)
-    for lon, lat, curve in zip(check.sites.lon, check.sites.lat, check.curves, strict=True):
-        assert (whole.curves[(whole.sites.lon == lon) & (whole.sites.lat == lat)] == curve).all()
-
-
-@pytest.mark.parametrize(("branch", "model"), [(0, "BindiEtAl2011Repi"), (1, "BindiEtAl2011RepiFixedH")])
-def test_openquakes_point_source_across_180(shared, tmp_path, branch, model):
-    folder = shutil.copytree(shared / "data" / "nrml" / "point", tmp_path / "point", copy_function=shutil.copyfile)
-    text = (
-        (folder / "job_intensity.ini")
-        .read_text()
-        .replace("gsim_logic_tree_file = gmpe_intensity.xml", f"gsim = {model}")
+    (ours,), (checked,) = (
+        run_study(replace(s, sites=check.sites, towns=None)).at_sites.values() for s in (whole, check)
     )
-    *_, expected = openquake_curves(folder / "expected_intensity" / f"hazard_curve-rlz-00{branch}-MMI.csv")
-    assert hazard_of(write(folder / "job_intensity.ini", text)).curves == pytest.approx(expected, rel=2e-3, abs=1e-7)
+    assert (ours.curves == checked.curves).all()
 
 
 def test_a_region_is_gridded_as_openquake_grids_it(shared, tmp_path):
@@ -119,6 +103,12 @@ def test_what_differs_from_openquake_or_is_extrapolated_is_said(tmp_path):
             "'bow'.*crosses itself at longitude 67",
         ),
         ({"sources": point_source().replace('aValue="4"', 'aValue="4,0"')}, "line 4.*aValue"),
+        ({"sources": point_source(scaling="StrasserInterface")}, "StrasserInterface"),
+        ({"models": {"ChiouYoungs2014": 1}}, "ChiouYoungs2014 does not predict intensity"),
+        ({"more_sets": [branch_set("bGRRelative", {"0.1": 1}, 'applyToSources="nobody"')]}, "nobody"),
+        ({"more_sets": [branch_set("bGRRelative", {"0.1": 1}, 'applyToBranches="b9"')]}, "b9"),
+        ({"more_sets": [branch_set("maxMagGRRelative", {"-3": 1})]}, "not above Mmin"),
+        ({"more_sets": [branch_set("bGRRelative", {"0.1": 0.5, "0.2": 0.5})] * 13}, "limit"),
         ({"more_sets": [branch_set("simpleFaultDipRelative", {"5": 1})]}, "simpleFaultDipRelative"),
     ],
 )
@@ -137,3 +127,73 @@ def test_unsupported_groups(tmp_path, group, name):
     write(tmp_path / "sources.xml", source_model(point_source(), group))
     with pytest.raises(InputError, match=name):
         load_study(job)
+
+
+def laws(job):
+    return [[source.distribution for source in branch.sources] for branch in load_study(job).tree.branches]
+
+
+def test_branches_on_a_b_and_mmax_pick_their_sources_and_parents(tmp_path):
+    sets = [
+        branch_set("abGRAbsolute", {"3 0.9": 0.3, "3.5 1.1": 0.7}, 'applyToSources="p"'),
+        branch_set(
+            "maxMagGRAbsolute", {"6.5": 0.5, "7.5": 0.5}, 'applyToBranches="abGRAbsolute1" applyToSourceType="area"'
+        ),
+    ]
+    job = write_job(tmp_path, point_source() + area_source(), more_sets=sets)
+    found = [[(round(law.a, 9), law.b, law.mmax) for law in branch] for branch in laws(job)]
+    assert found == [[(3, 0.9, 7), (4, 1, 7)], [(3.5, 1.1, 7), (4, 1, 6.5)], [(3.5, 1.1, 7), (4, 1, 7.5)]]
+    assert [branch.weight for branch in load_study(job).tree.branches] == pytest.approx([0.3, 0.35, 0.35])
+
+
+@pytest.mark.parametrize("kind", ["bGRRelative", "maxMagGRRelative"])
+def test_relative_branches_keep_the_moment_rate(tmp_path, kind):
+    (same,), (changed,) = laws(write_job(tmp_path, more_sets=[branch_set(kind, {"0": 0.5, "+0.2": 0.5})]))
+    assert changed.b + changed.mmax == pytest.approx(same.b + same.mmax + 0.2)
+    assert changed.moment_rate_n_m() == pytest.approx(same.moment_rate_n_m())
+
+
+def test_youngs_coppersmith_by_its_rate_or_its_moment(tmp_path):
+    element = '<YoungsCoppersmithMFD minMag="5" bValue="1" binWidth="0.1" characteristicMag="7" {}/>'
+    ((by_rate,),) = laws(write_job(tmp_path, point_source(mfd=element.format('characteristicRate="0.005"'))))
+    ((by_moment,),) = laws(write_job(tmp_path, point_source(mfd=element.format('totalMomentRate="1e17"'))))
+    assert (by_rate.mmax, by_rate.cumulative_rate_from(6.75)) == pytest.approx((7.25, 0.005))
+    assert by_moment.moment_rate_n_m() == pytest.approx(1e17)
+
+
+def test_a_multi_point_source_is_its_points(tmp_path):
+    rates = '<incrementalMFD minMag="6" binWidth="0.2"><occurRates>{}</occurRates></incrementalMFD>'
+    apart = point_source(67, 40, rates.format("0.01 0.002")) + point_source(67.5, 40.1, rates.format("0.03"))
+    expected = hazard_of(write_job(tmp_path, apart)).curves
+    multi = (
+        point_source(mfd="MFD")
+        .replace("pointSource", "multiPointSource")
+        .replace("pointGeometry", "multiPointGeometry")
+        .replace("<gml:Point><gml:pos>67.0 40.0</gml:pos></gml:Point>", "<gml:posList>67 40 67.5 40.1</gml:posList>")
+        .replace(
+            "MFD",
+            '<multiMFD kind="incrementalMFD" size="2"><bin_width>0.2</bin_width><min_mag>6</min_mag>'
+            "<occurRates>0.01 0.002 0.03</occurRates><lengths>2 1</lengths></multiMFD>",
+        )
+    )
+    assert hazard_of(write_job(tmp_path, multi)).curves == pytest.approx(expected)
+
+
+def test_a_site_model_gives_each_site_its_own_soil(tmp_path):
+    common = {"models": {"ChiouYoungs2014": 1}, "intensity_measure_types_and_levels": '{"SA(1)": logscale(0.01, 1, 5)}'}
+
+    def curves(**parameters):
+        return run_study(load_study(write_job(tmp_path, **common, **parameters))).at_sites["SA(1.0)"].curves
+
+    write(tmp_path / "soil.csv", "lon,lat,vs30,z1pt0,vs30measured\n67.0,40.0,250,600,1\n67.3,40.2,900,-999,0\n")
+    own = curves(sites=None, site_model_file="soil.csv")
+    soft = curves(reference_vs30_value=250, reference_depth_to_1pt0km_per_sec=600, reference_vs30_type="measured")
+    assert own == pytest.approx(np.array([soft[0], curves(reference_vs30_value=900)[1]]))
+    assert curves(sites="67.3 40.2", site_model_file="soil.csv")[0] == pytest.approx(own[1])
+    with pytest.raises(InputError, match="reference_vs30_value"):
+        curves()
+
+
+def test_the_multi_fault_source_is_refused_by_name(shared):
+    with pytest.raises(InputError, match=r"geometryModel|multiFaultSource"):
+        load_study(shared / "data" / "nrml" / "cea24_fault_fragment" / "job_pga.ini")

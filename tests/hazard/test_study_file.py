@@ -92,7 +92,7 @@ def test_what_each_parameter_rests_on(study):
     small, empty = shapely.box(68, 40, 68.2, 40.2), shapely.box(69.1, 40, 69.3, 40.2)
     given = shapely.box(65, 38, 66, 39), {"b": 0.8, "mmax": 5.0}
     made = study(TOWNS + CATALOG + ZONES, SQUARE, small, empty, given)
-    many, few, none, told, _ = made.fits["Zones"]
+    many, few, none, told, _ = made.source_models[0].fits
     assert (many.b_basis, many.mmax_basis) == ("fitted", "observed")
     assert many.distribution.b == pytest.approx(1, abs=3 * many.b_std)
     assert many.distribution.mmax == pytest.approx(many.largest + 0.5)
@@ -112,7 +112,8 @@ def test_what_each_parameter_rests_on(study):
     ],
 )
 def test_given_parameters_need_no_catalogue(study, attributes, key):
-    rest = '[depths]\nkm = [15]\n[[equations]]\nname = "artikov2020_blake"\n[hazard]\npoes = [0.1, 0.02]\n'
+    rest = '[ruptures]\nscaling = "point"\n[depths]\nkm = [15]\n[[equations]]\nname = "artikov2020_blake"\n'
+    rest += "[hazard]\npoes = [0.1, 0.02]\n"
     made = study(TOWNS + ZONES + key + rest, (SQUARE, attributes | {"b": 1.0, "mmax": 7.2}))
     assert maps_of(made) == pytest.approx(hazard_of(tree_of(area()), made.sites).maps)
 
@@ -179,6 +180,17 @@ MISTAKES = {
     '[[equations]]\nname = "bindi2011"\nweight = 0.95': r"bindi2011 = 0\.95",
     DEEP_LAW.replace("max_depth_km = 300", ""): "max_depth_km",
     "[hazard]\npoes = [0.9, 0.95]": "probabilities of exceedance",
+    '[hazard]\nmeasures = ["PGD"]': "PGD is not supported",
+    '[hazard]\nmeasures = ["SA(8)"]': r"ground_motion\[7\]: AB06 does not predict SA\(8",
+    '[[equations]]\nname = "CY14"': "CY14 does not predict intensity",
+    '[[ground_motion]]\nname = "CY14"\nregion = "stabel"': "region 'stabel', which has no ground",
+    '[[regions]]\nname = "craton"\noutline = [[60, 30], [70, 30], [70, 45]]': "'craton' has no models",
+    '[soil]\nvs30_m_s = 0.76\n[hazard]\nmeasures = ["PGA"]': "key soil: vs30_m_s is 0.76",
+    '[soil]\nvs30_m_s = 760\ncategory = "I"\n[hazard]\nmeasures = ["PGA"]': "Keep one",
+    DEEP_LAW + '[hazard]\nmeasures = ["intensity", "PGA"]': "none for PGA",
+    '[[sources]]\nkind = "faults"\nfile = "zones.geojson"': "Polygon, not a line",
+    '[[sources]]\nkind = "faults"\nfile = "sheets/*.shp"': "no file 'sheets",
+    "[hazard]\nquantiles = [16, 84]": "a quantile is 16",
     "[hazard]\npoes = [10, 2]": "write 0.1",
     '[hazard]\ntime_span_years = "fifty"': "key hazard.time_span_years: it is 'fifty'",
     "[hazard]\ntime_span_years = 50,0": "line 7",
@@ -226,6 +238,6 @@ columns = {{ name = "seysmogen_" }}
     result = run_study(load_study(write(tmp_path / "study.toml", text)))
     assert {"short_catalogue", "deep_left_out", "rows_repeated", "reprojected", "background"} <= codes(result.notes)
     assert note_called("rows_repeated", result.notes).values["count"] >= 39
-    assert len(result.study.fits["Zones"]) == 36
+    assert len(result.study.source_models[0].fits) == 36
     maps = result.at_sites["intensity"].maps
     assert ((maps > 4) & (maps < 10)).all()

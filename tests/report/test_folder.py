@@ -36,13 +36,17 @@ def zones_in(path):
 
 
 def test_the_tables_hold_the_result(folder, example_result):
-    hazard = example_result.at_sites["intensity"]
+    hazards = example_result.at_sites.values()
     curves, maps = read_rows(folder / "curves.csv"), read_rows(folder / "maps.csv")
     assert list(curves[0]) == ["lon", "lat", "measure", "level", "poe"]
     assert list(maps[0]) == ["lon", "lat", "measure", "poe", "value"]
-    assert {row["measure"] for row in curves + maps} == {"intensity"}
-    assert np.allclose([float(row["poe"]) for row in curves], hazard.curves.ravel(), rtol=1e-6, atol=0)
-    assert np.allclose([float(row["value"]) for row in maps], hazard.maps.ravel(), rtol=0, atol=1e-4)
+    assert {row["measure"] for row in curves + maps} == {"intensity", "PGA"}
+    assert np.allclose(
+        [float(row["poe"]) for row in curves], np.concatenate([h.curves.ravel() for h in hazards]), rtol=1e-6, atol=0
+    )
+    assert np.allclose(
+        [float(row["value"]) for row in maps], np.concatenate([h.maps.ravel() for h in hazards]), rtol=0, atol=1e-4
+    )
     assert [row["poe"] for row in maps[:4]] == ["0.1", "0.05", "0.02", "0.01"]
     assert {row["name"] for row in read_rows(folder / "towns.csv")} == {
         "Tashkent",

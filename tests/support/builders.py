@@ -13,9 +13,10 @@ from isoseist.attenuation import get_model
 from isoseist.catalog import Catalog
 from isoseist.core import INTENSITY, Sites
 from isoseist.hazard import Calculation, LogicTree, ModelBranch, SourceBranch, Study, run_study
-from isoseist.sources import AreaSource, Depths, TruncatedGutenbergRichter
+from isoseist.sources import AreaSource, Depths, FaultSource, Surface, TruncatedGutenbergRichter
 
 LEVELS = np.arange(3, 11.1, 0.25)
+PGA_LEVELS = np.geomspace(0.01, 1.5, 16)
 LAW = TruncatedGutenbergRichter.from_a(4.0, 1.0, 4.5, 7.2)
 SQUARE = shapely.box(66, 39, 67.5, 40)
 SITES = Sites([66.7, 66.0, 67.9, 69.0], [39.5, 39.0, 39.6, 41.0])
@@ -23,6 +24,12 @@ SITES = Sites([66.7, 66.0, 67.9, 69.0], [39.5, 39.0, 39.6, 41.0])
 
 def area(outline=SQUARE, distribution=LAW, depth_km=15.0, name="zone", **more):
     return AreaSource(name=name, outline=outline, distribution=distribution, depths=Depths((depth_km,)), **more)
+
+
+def fault(trace=((66.3, 39.3), (67.1, 39.6)), distribution=None, dip_deg=45, name="fault", **more):
+    surface = Surface.from_trace(trace, dip_deg=dip_deg, upper_km=1, lower_km=18)
+    law = distribution or TruncatedGutenbergRichter.from_a(3.6, 1.0, 5.5, 7.3)
+    return FaultSource(name=name, surface=surface, rake_deg=90, distribution=law, **more)
 
 
 def tree_of(*sources, model="artikov2020_blake"):

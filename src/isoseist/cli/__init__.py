@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from isoseist import __version__
-from isoseist.cli import example, hazard
+from isoseist.cli import example, hazard, sources
 
 __all__ = ["main"]
 
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(hazard.app, name="hazard")
+app.add_typer(sources.app, name="sources")
 app.command("example", epilog="Example: isoseist example uzbekistan my-study")(example.write)
 
 

@@ -9,7 +9,9 @@ from isoseist.cli.options import Overwrite
 
 
 def write(
-    name: Annotated[str, typer.Argument(help="The example: uzbekistan.")],
+    name: Annotated[
+        str, typer.Argument(help="uzbekistan, which is ready to run; or ibragimov2024, which needs faults.")
+    ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Folder to create.")],
     overwrite: Overwrite = False,
 ) -> None:
@@ -17,5 +19,8 @@ def write(
     from isoseist.examples import write_example
 
     study = write_example(name, folder, overwrite=overwrite)
-    print(f"Wrote {study} and its data. It is an illustration, not an official map. To run it:")
+    print(
+        f"Wrote {study}: an illustration, not an official map. {study.with_name('README.md')} tells of its data. To "
+        f"run it:"
+    )
     print(f'  isoseist hazard run "{study}" --out "{folder / "results"}"')

@@ -12,6 +12,7 @@ class Language(StrEnum):
     RU = "ru"
 
 
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study (.toml) or an OpenQuake job (.ini).")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
 Overwrite = Annotated[
     bool,
@@ -19,7 +20,8 @@ Overwrite = Annotated[
 ]
 Lang = Annotated[Language, typer.Option("--lang", help="Language of the report and its figures.")]
 Report = Annotated[
-    bool, typer.Option("--report/--no-report", help="--no-report writes the CSV files and summary.json only.")
+    bool,
+    typer.Option("--report/--no-report", help="--no-report leaves out the report, its figures and the maps for a GIS."),
 ]
 Threads = Annotated[
     int | None, typer.Option("--threads", min=1, max=1024, help="Threads to use; all cores by default.")

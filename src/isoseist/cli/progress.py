@@ -1,8 +1,13 @@
-"""Progress on standard error: a bar on a terminal, a line a stage elsewhere."""
+"""What a command prints: progress (a bar on a terminal, a line a stage elsewhere) and its outcome."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from isoseist.core import Note
 
 
 @contextmanager
@@ -36,3 +41,11 @@ def _bar() -> Iterator[Callable[[str, float], None]]:
         task = bar.add_task("Starting", total=1)
         # Short of 1, because a finished task would stop its clock.
         yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))
+
+
+def print_outcome(done: str, notes: Sequence["Note"], folder: Path, report: bool, quiet: bool) -> None:
+    for note in notes:
+        if note.kind == "warning":
+            print(f"Warning: {note}", file=sys.stderr)
+    if not quiet:
+        print(f"{done} Open {folder / ('report.html' if report else 'summary.json')}")

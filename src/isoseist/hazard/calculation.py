@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from isoseist.attenuation.model import Model
-from isoseist.core.arrays import Floats
+from numpy.typing import ArrayLike
+
+from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.weights import normalised
 
 _FARTHEST_KM = 3000.0
 
@@ -16,8 +18,10 @@ class Calculation:
     """How the integral is taken.
 
     The scatter is cut at `truncation_sigma` on both sides and renormalised; 0 is no scatter and `math.inf` no cut.
-    `max_distance_km` is one number, or one a region. With `route` None, models take the sources' magnitudes
-    unconverted. `cell_km` None follows the depth of each source.
+    `sigma_mixture` makes it a mixture of normal laws, as pairs of a weight and a factor on the model's sigma.
+    `max_distance_km`, to the rupture, is one number or one a region. With `route` None, models take the sources'
+    magnitudes unconverted. `cell_km` None follows the depth of each source. `rupture_step_km` spaces floating ruptures
+    evenly; with None they are placed for each site, closely near it and sparsely far away.
     """
 
     time_span_years: float = 50.0
@@ -26,6 +30,8 @@ class Calculation:
     route: Route | None = Route.IBRAGIMOV_2024
     magnitude_bin: float = 0.1
     cell_km: float | None = None
+    rupture_step_km: float | None = None
+    sigma_mixture: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
 
     def __post_init__(self) -> None:
         require_within("the time span in years", self.time_span_years, 1e-3, 1e6)
@@ -36,6 +42,13 @@ class Calculation:
             require_within("the largest distance in km", distance, 1, _FARTHEST_KM)
         if self.cell_km is not None:
             require_within("cell_km", self.cell_km, 0.1, 50)
+        if self.rupture_step_km is not None:
+            require_within("rupture_step_km", self.rupture_step_km, 0.01, 50)
+        factors = [factor for _, factor in self.sigma_mixture]
+        weights, _ = normalised([f"{factor:g} σ" for factor in factors], [weight for weight, _ in self.sigma_mixture])
+        for factor in factors:
+            require_within("a factor on sigma", factor, 0.1, 5)
+        object.__setattr__(self, "sigma_mixture", tuple(zip(weights, factors, strict=True)))
         if self.route is not None:
             object.__setattr__(self, "route", Route(self.route))
 
@@ -46,5 +59,10 @@ class Calculation:
             raise InputError(f"no largest distance is given for the region '{region}'", "Add one.")
         return self.max_distance_km[region]
 
-    def magnitudes_for(self, model: Model, magnitudes: Floats, scale: Scale) -> Floats:
-        return magnitudes if self.route is None else self.route.convert(magnitudes, scale, model.scale)
+    @property
+    def is_sharp(self) -> bool:
+        """Whether there is so little scatter that curves have steps, which need a finer integral."""
+        return self.truncation_sigma < 1
+
+    def converted(self, magnitudes: ArrayLike, source: Scale, target: Scale) -> Floats:
+        return floats(magnitudes) if self.route is None else self.route.convert(magnitudes, source, target)

@@ -1,11 +1,12 @@
 """Running a study."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, distinct
 from isoseist.core.sites import Sites
@@ -16,7 +17,7 @@ from isoseist.hazard.study import Progress, Study, no_progress
 
 @dataclass(frozen=True, eq=False)
 class Hazard:
-    """The mean hazard of one measure at some sites.
+    """The mean hazard of one measure at some sites, and in `quantiles` the same for each quantile of the logic tree.
 
     `curves[site, level]` is the probability of exceedance in the study's time span. `maps[site, poe]` is the level at
     each of the study's probabilities: NaN where that lies below or above the measure's range, as the masks tell.
@@ -29,6 +30,7 @@ class Hazard:
     maps: Floats
     below_range: Mask
     above_range: Mask
+    quantiles: Mapping[float, "Hazard"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,30 +50,47 @@ class HazardResult:
 def run_study(study: Study, *, threads: int | None = None, progress: Progress = no_progress) -> HazardResult:
     """Compute the curves and maps. `threads` defaults to all cores, and does not change the numbers."""
     from isoseist.hazard.integral.engine import Integral
+    from isoseist.hazard.integral.task import Places
 
     towns = study.towns if study.towns is not study.sites else None
-    places = [study.sites, *([towns] if towns else [])]
-    lon, lat = np.concatenate([part.lon for part in places]), np.concatenate([part.lat for part in places])
+    everywhere, count = study.sites.joined(towns) if towns else study.sites, len(study.sites)
     progress("Preparing the sources", 0)
-    integral = Integral(study.tree, study.calculation, lon, lat, threads)
-    notes = [*study.notes, *method_notes(study), *range_notes(study, integral.sources_in_reach)]
+    integral = Integral(study.tree, study.calculation, Places.of(everywhere), threads)
+    notes = [*study.notes, *method_notes(study), *range_notes(study, everywhere, integral.sources_in_reach)]
     at_sites, at_towns = {}, {}
     for measure, wanted in study.levels.items():
-        levels = floats(wanted)
+        levels, shape = floats(wanted), (1 + len(study.quantiles), len(everywhere))
         fine = ladder(measure, levels)
-        curves, maps = np.empty((len(lon), len(levels))), np.empty((len(lon), len(study.poes)))
-        for block, fine_curves in integral.mean_curves(measure, fine, progress):
-            curves[block] = fine_curves[:, np.searchsorted(fine, levels)]
-            maps[block] = np.column_stack([level_at(poe, measure, fine, fine_curves) for poe in study.poes])
-        count = len(study.sites)
-        at_sites[measure.name] = _hazard(measure, study.sites, levels, curves[:count], maps[:count])
+        curves, maps = np.empty((*shape, len(levels))), np.empty((*shape, len(study.poes)))
+        for block, fine_curves in integral.curves(measure, fine, study.quantiles, progress):
+            curves[:, block] = fine_curves[..., np.searchsorted(fine, levels)]
+            for statistic, some in enumerate(fine_curves):
+                maps[statistic, block] = np.column_stack([level_at(poe, measure, fine, some) for poe in study.poes])
+        at_sites[measure.name] = _hazard(
+            measure, study.sites, levels, curves[:, :count], maps[:, :count], study.quantiles
+        )
         if study.towns:
             part = slice(count if towns else 0, None)
-            at_towns[measure.name] = _hazard(measure, study.towns, levels, curves[part], maps[part])
-        notes += map_notes(study, measure, lon, lat, maps)
+            at_towns[measure.name] = _hazard(
+                measure, study.towns, levels, curves[:, part], maps[:, part], study.quantiles
+            )
+        for quantile, values in zip((None, *study.quantiles), maps, strict=True):
+            notes += map_notes(study, measure, everywhere, values, quantile)
     return HazardResult(study, at_sites, at_towns, distinct(notes))
 
 
-def _hazard(measure: Measure, sites: Sites, levels: Floats, curves: Floats, maps: Floats) -> Hazard:
-    values = np.where(np.isfinite(maps), maps, np.nan)
-    return Hazard(measure, sites, levels, curves, values, maps == -np.inf, maps == np.inf)
+def _hazard(
+    measure: Measure, sites: Sites, levels: Floats, curves: Floats, maps: Floats, quantiles: Sequence[float]
+) -> Hazard:
+    """From arrays whose first axis is the mean and then each quantile."""
+    others = {q: _hazard(measure, sites, levels, curves[n:], maps[n:], ()) for n, q in enumerate(quantiles, start=1)}
+    values = np.where(np.isfinite(maps[0]), maps[0], np.nan)
+    return Hazard(measure, sites, levels, curves[0], values, maps[0] == -np.inf, maps[0] == np.inf, others)
+
+
+def uniform_hazard_spectra(hazards: Mapping[str, Hazard]) -> tuple[Floats, Floats]:
+    """The periods (0 for PGA), and the accelerations `[site, poe, period]`, of a result's `at_sites` or `at_towns`."""
+    by_period = {h.measure.period_s: h.maps for h in hazards.values() if h.measure.period_s is not None}
+    if not by_period:
+        raise InputError("the result has no acceleration", "Add PGA and SA to the measures.")
+    return floats(sorted(by_period)), np.stack([by_period[period] for period in sorted(by_period)], axis=-1)

@@ -9,9 +9,10 @@ from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import abridge
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
+from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import Study
-from isoseist.sources.source import Source, SpreadSource
+from isoseist.sources.source import Source
 
 _TOP_DEGREE = 12
 
@@ -34,18 +35,36 @@ def method_notes(study: Study) -> list[Note]:
     notes += [
         Note.assumption(
             "reach",
-            "Sources ({region}) count up to an epicentral distance of {km:g} km.",
+            "Sources ({region}) count up to {km:g} km from the rupture.",
             region=region,
             km=calculation.reach_km(region),
         )
         for region in study.tree.regions
     ]
+    if study.quantiles:
+        notes.append(
+            Note.assumption(
+                "quantiles",
+                "Quantiles are taken level by level over the paths of the logic tree, and their maps are read off "
+                "those curves.",
+            )
+        )
+    if study.sites.soil and any(measure != INTENSITY for measure in study.levels):
+        low, high = study.sites.soil.vs30_m_s.min(), study.sites.soil.vs30_m_s.max()
+        notes.append(
+            Note.assumption(
+                "ground_motion",
+                "Ground motion is the average horizontal component, SA at 5 % damping, for Vs30 = {vs30} m/s. Depths "
+                "of the basin that are not given are each model's usual ones.",
+                vs30=f"{low:.0f}" if low == high else f"{low:.0f}–{high:.0f}",
+            )
+        )
     if INTENSITY in study.levels:
         notes.append(
             Note.assumption(
                 "intensity_field",
-                "Intensity is for average soil (category II), with circular isoseismals around a point source. "
-                "Near the ends of long ruptures it may be higher.",
+                "Intensity is for average soil (category II). Equations in epicentral or hypocentral distance give "
+                "circular isoseismals around a rupture's centre; near the ends of long ruptures it may be higher.",
             )
         )
         notes.append(
@@ -59,7 +78,7 @@ def method_notes(study: Study) -> list[Note]:
     return notes
 
 
-def range_notes(study: Study, sources: Sequence[Source]) -> list[Note]:
+def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[Note]:
     """Each model's own notes, and where `sources` take it outside its range."""
     notes = []
     for region in study.tree.regions:
@@ -68,7 +87,7 @@ def range_notes(study: Study, sources: Sequence[Source]) -> list[Note]:
         for model in dict.fromkeys(models):
             notes += model.notes()
             notes += _magnitude_notes(model, members, study.calculation)
-            notes += _depth_notes(model, members)
+            notes += _depth_notes(model, members) + _soil_notes(model, sites)
             if (reach := study.calculation.reach_km(region)) > model.validity.distance_km:
                 notes.append(
                     Note.warning(
@@ -90,7 +109,7 @@ def _magnitude_notes(model: Model, sources: Sequence[Source], calculation: Calcu
         own = floats([m for law in laws for m in law.binned(calculation.magnitude_bin).magnitudes])
         if not len(own):
             continue
-        used = calculation.magnitudes_for(model, own, scale)
+        used = calculation.converted(own, scale, model.scale)
         if calculation.route is not None and scale != model.scale:
             notes.append(
                 Note.assumption(
@@ -130,9 +149,7 @@ def _magnitude_notes(model: Model, sources: Sequence[Source], calculation: Calcu
 def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
     low, high = model.validity.depth_km
     outside = {
-        source.name: None
-        for source in sources
-        if isinstance(source, SpreadSource) and not low <= min(source.depths.km) <= max(source.depths.km) <= high
+        source.name: None for source in sources if source.depth_range_km[0] < low or source.depth_range_km[1] > high
     }
     if not outside:
         return []
@@ -149,16 +166,33 @@ def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
     ]
 
 
-def map_notes(study: Study, measure: Measure, lon: Floats, lat: Floats, maps: Floats) -> list[Note]:
+def _soil_notes(model: Model, sites: Sites) -> list[Note]:
+    low, high = model.validity.vs30_m_s
+    vs30 = sites.soil.for_count(len(sites))["vs30_m_s"] if sites.soil else floats([])
+    if not (count := int(((vs30 < low) | (vs30 > high)).sum())):
+        return []
+    return [
+        Note.warning(
+            "beyond_soil_range",
+            "{model} holds for Vs30 of {low:g} to {high:g} m/s, and is extrapolated at {count} sites.",
+            model=model.name,
+            low=low,
+            high=high,
+            count=count,
+        )
+    ]
+
+
+def map_notes(study: Study, measure: Measure, places: Sites, maps: Floats, quantile: float | None) -> list[Note]:
     """Name the sites whose value is missing (±inf in `maps`) or impossible."""
 
     def naming(marked: Mask) -> dict[str, str | float]:
         (sites,) = np.nonzero(marked.any(axis=1))
-        places = [f"({lon[site]:g} {lat[site]:g})" for site in sites[:3]]
+        first = [f"({places.lon[site]:g} {places.lat[site]:g})" for site in sites[:3]]
         return {
-            "measure": measure.name,
+            "measure": measure.name if quantile is None else f"{measure.name}, q = {quantile:g},",
             "count": len(sites),
-            "sites": ", ".join(places) + (", …" if len(sites) > 3 else ""),
+            "sites": ", ".join(first) + (", …" if len(sites) > 3 else ""),
             "poes": ", ".join(f"{poe:.4g}" for poe in np.compress(marked.any(axis=0), study.poes)),
         }
 

@@ -1,5 +1,6 @@
 """A study, ready to run."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,24 +8,28 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from isoseist.attenuation.model import ALL_INPUTS, SOIL_INPUTS
 from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, require_within
+from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.intensity import Rounding
-from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.measure import INTENSITY, PGV, Measure
 from isoseist.core.notes import Note
 from isoseist.core.poisson import poe_in, return_period_years
 from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.tree import LogicTree
+from isoseist.sources.faults.budget import MomentBudget
+from isoseist.sources.faults.model import FaultBranch
 from isoseist.sources.fitting import SourceFit
 
 Progress = Callable[[str, float], None]
 """Called with the name of a stage and the share of it that is done."""
 
 _USUAL_POES_IN_50_YEARS = (0.1, 0.05, 0.02, 0.01)
-_MOST_LEVELS = 2000
-_MOST_POES = 30
+_MOST_LEVELS, _MOST_POES, _MOST_QUANTILES, _MOST_MEASURES = 2000, 30, 10, 40
+_MOST_PATHS_FOR_QUANTILES = 50_000
+_DECADE = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 
 def no_progress(stage: str, share: float) -> None:
@@ -32,7 +37,21 @@ def no_progress(stage: str, share: float) -> None:
 
 
 def default_levels(measure: Measure) -> Floats:
-    return np.arange(3.0, 12.01, 0.25)
+    """Intensity 3 to 12 by quarters; ten levels a decade from 0.002 to 4 g, or from 0.2 to 400 cm/s."""
+    if not measure.is_lognormal:
+        return floats(np.arange(3.0, 12.01, 0.25))
+    return floats(np.outer([0.001, 0.01, 0.1, 1], _DECADE).ravel()[3:-3] * (100 if measure == PGV else 1)).round(9)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SourceModel:
+    """How one source model got its parameters, for reports and for export."""
+
+    name: str
+    weight: float
+    fits: Sequence[SourceFit] = ()
+    faults: Sequence[FaultBranch] = ()
+    budget: MomentBudget | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,21 +59,22 @@ class Study:
     """Everything that a run needs, and what its report tells of the inputs.
 
     `levels` names the measures to compute, each with the levels at which its curves are given. `poes` are the maps'
-    probabilities of exceedance in the time span; by default those of 475, 975, 2475 and 4975 years. `towns` are
-    computed beside the sites, for the report's table.
+    probabilities of exceedance in the time span; by default those of 475, 975, 2475 and 4975 years. `quantiles` are
+    taken over the paths of the tree. `towns` are computed beside the sites, for the report's table.
     """
 
     tree: LogicTree
     sites: Sites
     levels: Mapping[Measure, ArrayLike] = field(default_factory=lambda: {INTENSITY: default_levels(INTENSITY)})
     poes: Sequence[float] = ()
+    quantiles: Sequence[float] = ()
     calculation: Calculation = field(default_factory=Calculation)
     towns: Sites | None = None
     rounding: Rounding = Rounding.NEAREST
     title: str = ""
     remark: str = ""
     translations: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    fits: Mapping[str, Sequence[SourceFit]] = field(default_factory=dict)
+    source_models: Sequence[SourceModel] = ()
     mainshocks: Catalog | None = None
     notes: Sequence[Note] = ()
     inputs: Mapping[Path, str] = field(default_factory=dict)
@@ -63,12 +83,29 @@ class Study:
     def __post_init__(self) -> None:
         if not len(self.sites):
             raise InputError("there are no sites", "Give at least one.")
+        require_within("the number of measures", len(self.levels), 1, _MOST_MEASURES)
         object.__setattr__(self, "levels", {m: checked_levels(m, levels) for m, levels in self.levels.items()})
         object.__setattr__(self, "poes", checked_poes(self.poes, self.calculation.time_span_years))
+        object.__setattr__(self, "quantiles", checked_quantiles(self.quantiles))
+        object.__setattr__(self, "rounding", Rounding(self.rounding))
         for region in self.tree.regions:
             self.calculation.reach_km(region)
-            for measure in self.levels:
-                self.tree.models_for(region, measure)
+        for measure in self.levels:
+            self._check_models(measure)
+
+    def _check_models(self, measure: Measure) -> None:
+        choices = self.tree.choices(measure)
+        for model in (branch.model for some in choices.values() for branch in some):
+            for name in sorted(set(model.needs) - ALL_INPUTS):
+                raise InputError(f"the model {model.name} needs '{name}'", choose_from(name, sorted(ALL_INPUTS)))
+            if SOIL_INPUTS & set(model.needs) and any(s and s.soil is None for s in (self.sites, self.towns)):
+                raise InputError(f"the model {model.name} needs Vs30, and the sites have none", "Give them a soil.")
+        paths = len(self.tree.branches) * math.prod(map(len, choices.values()))
+        if self.quantiles and paths > _MOST_PATHS_FOR_QUANTILES:
+            raise InputError(
+                f"the tree has {paths:,} paths, and quantiles are limited to {_MOST_PATHS_FOR_QUANTILES:,}",
+                "Prune the tree, or ask for the mean only.",
+            )
 
     @property
     def return_periods_years(self) -> list[float]:
@@ -77,10 +114,8 @@ class Study:
 
 def checked_levels(measure: Measure, levels: ArrayLike) -> Floats:
     values = np.atleast_1d(floats(levels))
-    lowest = 0.0 if measure.is_lognormal else -np.inf
-    if not (
-        0 < len(values) <= _MOST_LEVELS and np.isfinite(values).all() and (np.diff(values, prepend=lowest) > 0).all()
-    ):
+    rises = np.diff(values, prepend=0.0 if measure.is_lognormal else -np.inf) > 0
+    if not (0 < len(values) <= _MOST_LEVELS and np.isfinite(values).all() and rises.all()):
         raise InputError(
             f"the levels of {measure.name} do not rise, or are too many or none",
             f"Give from 1 to {_MOST_LEVELS} positive levels in rising order.",
@@ -91,8 +126,16 @@ def checked_levels(measure: Measure, levels: ArrayLike) -> Floats:
 def checked_poes(poes: Sequence[float], time_span_years: float) -> tuple[float, ...]:
     if not len(poes):
         poes = [round(poe_in(time_span_years, return_period_years(poe, 50)), 12) for poe in _USUAL_POES_IN_50_YEARS]
-    for poe in poes:
-        require_within("a probability of exceedance", poe, 1e-9, 1 - 1e-9)
-    if len(set(poes)) < len(poes) or len(poes) > _MOST_POES:
-        raise InputError("probabilities are repeated, or too many", f"Give up to {_MOST_POES} different ones.")
-    return tuple(float(poe) for poe in poes)
+    return _distinct_shares("probability of exceedance", poes, _MOST_POES)
+
+
+def checked_quantiles(quantiles: Sequence[float]) -> tuple[float, ...]:
+    return _distinct_shares("quantile", quantiles, _MOST_QUANTILES)
+
+
+def _distinct_shares(name: str, values: Sequence[float], most: int) -> tuple[float, ...]:
+    for value in values:
+        require_within(f"a {name}", value, 1e-9, 1 - 1e-9)
+    if len(set(values)) < len(values) or len(values) > most:
+        raise InputError(f"a {name} is repeated, or there are too many", f"Give up to {most} different ones.")
+    return tuple(float(value) for value in values)

@@ -1,11 +1,11 @@
 """The logic tree: alternative source models, and alternative models of shaking for each region."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from isoseist.attenuation.model import Model
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, located
 from isoseist.core.measure import Measure
 from isoseist.core.weights import normalised
 from isoseist.sources.source import Source
@@ -32,19 +32,27 @@ class SourceBranch:
 
 @dataclass(frozen=True, eq=False)
 class ModelBranch:
+    """A model for all the measures that it predicts, or only for `measures`."""
+
     model: Model
     weight: float
+    measures: frozenset[Measure] | None = None
+
+    def serves(self, measure: Measure) -> bool:
+        return (self.measures is None or measure in self.measures) and self.model.predicts(measure)
 
 
 @dataclass(frozen=True, eq=False)
 class LogicTree:
     """Each path takes one source branch and one model a region. `models` is by region.
 
-    For a measure, the weights of a region's models that predict it sum to 1.
+    For a measure, the weights of a region's models that predict it sum to 1. A region that has no model of a measure
+    follows the region that `fallbacks` names for it, and shares that one's choice on every path.
     """
 
     branches: Sequence[SourceBranch]
     models: Mapping[str, Sequence[ModelBranch]]
+    fallbacks: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_branch_count(len(self.branches))
@@ -66,12 +74,23 @@ class LogicTree:
         """The regions that have sources."""
         return tuple(dict.fromkeys(source.region for source in self.sources))
 
+    def governing(self, region: str, measure: Measure) -> str:
+        """The region whose models of a measure apply in this one."""
+        has_own = any(branch.serves(measure) for branch in self.models.get(region, ()))
+        return region if has_own else self.fallbacks.get(region, region)
+
+    def choices(self, measure: Measure) -> dict[str, tuple[ModelBranch, ...]]:
+        """The sets of models that a path chooses from independently, by governing region."""
+        return {self.governing(region, measure): self.models_for(region, measure) for region in self.regions}
+
     def models_for(self, region: str, measure: Measure) -> tuple[ModelBranch, ...]:
-        able = [branch for branch in self.models.get(region, ()) if branch.model.predicts(measure)]
+        listed = self.models.get(self.governing(region, measure), ())
+        able = [branch for branch in listed if branch.serves(measure)]
         if not able:
             raise InputError(
                 f"the region '{region}' has sources, but no model of {measure.name}",
                 "Add a model for that region.",
             )
-        weights, _ = normalised([b.model.name for b in able], [b.weight for b in able])
+        with located(where=f"the models of {measure.name} in the region '{region}'"):
+            weights, _ = normalised([b.model.name for b in able], [b.weight for b in able])
         return tuple(replace(branch, weight=weight) for branch, weight in zip(able, weights, strict=True))

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
+from PIL import Image
 
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.sites import Sites
@@ -45,6 +46,15 @@ class Frame:
     bounds: Bounds
 
 
+def save_png(figure: Figure, path: Path) -> None:
+    """In a palette, which these figures' few colours allow: it is written faster and keeps the report small."""
+    figure.set_dpi(DOTS_PER_INCH)
+    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+    image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, dpi=(DOTS_PER_INCH,) * 2, compress_level=3)
+
+
 def window_for(sites: Sites) -> Bounds:
     """A grid's own window; room around scattered sites."""
     bounds = Bounds.around(sites.lon, sites.lat)
@@ -68,7 +78,7 @@ def _shrink(bounds: Bounds) -> float:
 
 
 class Sheet:
-    """An equirectangular map, true to scale at its middle latitude. Draw on `axes`, then `save`."""
+    """An equirectangular map, true to scale at its middle latitude."""
 
     def __init__(self, bounds: Bounds, words: Words, title: str, subtitle: str, remark: str) -> None:
         self.bounds, self.words = bounds, words
@@ -83,12 +93,12 @@ class Sheet:
         self.axes = self.figure.add_axes((frame.left, 1 - frame.top - frame.height, frame.width, frame.height))
         captions = (
             (textwrap.shorten(title, 70, placeholder="…"), 1 - 0.28 / total, {"size": 11, "weight": "bold"}),
-            (subtitle, 1 - 0.52 / total, {"size": 8.5}),
             (textwrap.shorten(remark, 110, placeholder="…"), 0.22 / total, {"size": 7.5, "color": "#a01010"}),
             (words("map_credit"), 0.08 / total, {"size": 6, "color": "0.35"}),
         )
         for text, height_share, style in captions:
             self.figure.text(frame.left, height_share, text, parse_math=False, fontdict=style)
+        self.subtitle = self.figure.text(frame.left, 1 - 0.52 / total, subtitle, size=8.5)
 
     def legend(self, handles: Sequence[object], title: str) -> None:
         self.axes.legend(
@@ -103,13 +113,13 @@ class Sheet:
             handleheight=1.3,
         )
 
-    def save(self, path: Path, towns: Sites | None, other_towns: int = 16) -> None:
+    def finish(self, towns: Sites | None, other_towns: int = 16) -> None:
+        """Add borders, frame, scale and towns, which lie over whatever else is drawn."""
         borders, coasts = border_lines(self.bounds)
         self.axes.add_collection(LineCollection(coasts, colors="#2b6a99", linewidths=0.6, zorder=4))
         self.axes.add_collection(LineCollection(borders, colors="0.15", linewidths=0.9, zorder=4))
         self._graticule()
         self._towns(towns, other_towns, [self._scale_bar()])
-        self.figure.savefig(path, dpi=DOTS_PER_INCH, facecolor="white", pil_kwargs={"compress_level": 4})
 
     def _graticule(self) -> None:
         def label(degrees: float, positive: str, negative: str) -> str:

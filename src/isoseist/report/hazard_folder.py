@@ -3,8 +3,11 @@
 from os import PathLike
 from pathlib import Path
 
+from isoseist.core.notes import distinct
+from isoseist.hazard.disaggregation import DisaggregationResult
 from isoseist.hazard.run import HazardResult
 from isoseist.hazard.study import Progress, no_progress
+from isoseist.report.disaggregation_folder import write_disaggregation_tables
 from isoseist.report.hazard_tables import hazard_summary, write_tables
 from isoseist.report.language import Words
 from isoseist.report.summary import result_folder, write_summary
@@ -14,6 +17,7 @@ def write_hazard(
     result: HazardResult,
     folder: str | PathLike[str],
     *,
+    disaggregation: DisaggregationResult | None = None,
     language: str = "en",
     report: bool = True,
     overwrite: bool = False,
@@ -21,15 +25,19 @@ def write_hazard(
 ) -> None:
     """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
     words = Words(language, result.study.translations.get(language, {}))
+    notes = distinct([*result.notes, *(disaggregation.notes if disaggregation else ())])
     with result_folder(Path(folder), overwrite, result.study.inputs) as scratch:
         progress("Writing the tables", 0)
         write_tables(result, scratch)
+        results = hazard_summary(result) | (
+            write_disaggregation_tables(disaggregation, scratch) if disaggregation else {}
+        )
         if report:
             from isoseist.report.hazard_gis import write_gis
             from isoseist.report.hazard_page import write_page
 
             progress("Writing the GIS files", 0)
             write_gis(result, scratch)
-            write_page(result, scratch, words, progress)
+            write_page(result, disaggregation, notes, scratch, words, progress)
         study = result.study
-        write_summary(scratch, "hazard", hazard_summary(result), result.notes, study.settings, study.inputs)
+        write_summary(scratch, "hazard", results, notes, study.settings, study.inputs)

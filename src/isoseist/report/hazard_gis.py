@@ -25,8 +25,8 @@ def file_label(measure: Measure) -> str:
     return re.sub(r"[^\w.]", "", measure.name)
 
 
-def map_stem(study: Study, measure: Measure, index: int) -> str:
-    return f"{file_label(measure)}_{period_labels(study)[index]}yr"
+def map_stem(study: Study, measure: Measure, index: int, quantile: float | None) -> str:
+    return f"{file_label(measure)}_{period_labels(study)[index]}yr" + ("" if quantile is None else f"_q{quantile:g}")
 
 
 def write_gis(result: HazardResult, folder: Path) -> None:
@@ -34,10 +34,13 @@ def write_gis(result: HazardResult, folder: Path) -> None:
     study, grid = result.study, result.study.sites.grid
     if grid is None:
         return
-    for hazard in result.at_sites.values():
+    for quantile, hazard in (
+        pair for mean in result.at_sites.values() for pair in ((None, mean), *mean.quantiles.items())
+    ):
         for index, poe in enumerate(study.poes):
-            stem, raster = map_stem(study, hazard.measure, index), study.sites.raster(hazard.maps[:, index])
+            stem, raster = map_stem(study, hazard.measure, index, quantile), study.sites.raster(hazard.maps[:, index])
             about = {
+                "statistic": "mean" if quantile is None else f"quantile {quantile:g}",
                 "poe": poe,
                 "time_span_years": study.calculation.time_span_years,
                 "return_period_years": round(study.return_periods_years[index], 1),

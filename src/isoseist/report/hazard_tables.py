@@ -1,7 +1,7 @@
 """A hazard result as CSV files and as the results of summary.json."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -10,28 +10,42 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.measure import INTENSITY
 from isoseist.core.sites import Sites
-from isoseist.files.writers import write_csv
-from isoseist.hazard.run import Hazard, HazardResult
+from isoseist.files.writers import write_csv, write_rows
+from isoseist.hazard.run import Hazard, HazardResult, uniform_hazard_spectra
 from isoseist.hazard.study import Study
-from isoseist.sources.fitting import SourceFit
+from isoseist.report.source_tables import budget_rows, fit_rows, write_source_tables
 
 _MOST_SITES_LISTED = 1000
 
 
 def write_tables(result: HazardResult, folder: Path) -> None:
-    study, hazards = result.study, result.at_sites.values()
-    _write_long(
-        folder / "curves.csv",
-        "level,poe",
-        (_lines(h.sites, h.measure.name, h.levels, h.curves, ".6e") for h in hazards),
-    )
-    _write_long(
-        folder / "maps.csv",
-        "poe,value",
-        (_lines(h.sites, h.measure.name, study.poes, h.maps, ".5g") for h in hazards),
-    )
+    study, means = result.study, result.at_sites.values()
+    sets = {"": ("measure", [(mean.measure.name, mean) for mean in means])}
+    if study.quantiles:
+        sets["quantile_"] = (
+            "measure,quantile",
+            [(f"{m.measure.name},{q:g}", one) for m in means for q, one in m.quantiles.items()],
+        )
+    for prefix, (key, hazards) in sets.items():
+        _write_long(
+            folder / f"{prefix}curves.csv",
+            f"{key},level,poe",
+            (_lines(h.sites, k, h.levels, h.curves, ".6e") for k, h in hazards),
+        )
+        _write_long(
+            folder / f"{prefix}maps.csv",
+            f"{key},poe,value",
+            (_lines(h.sites, k, study.poes, h.maps, ".5g") for k, h in hazards),
+        )
+    if has_spectra(result.at_sites):
+        periods, spectra = uniform_hazard_spectra(result.at_sites)
+        parts = (
+            _lines(study.sites, f"{poe:.10g}", periods, spectra[:, index], ".5g")
+            for index, poe in enumerate(study.poes)
+        )
+        _write_long(folder / "uhs.csv", "poe,period_s,value", parts)
     if rows := town_rows(result):
-        write_csv(folder / "towns.csv", list(rows[0]), (list(row.values()) for row in rows))
+        write_rows(folder / "towns.csv", rows)
         write_csv(
             folder / "town_curves.csv",
             ["name", "lon", "lat", "measure", "level", "poe"],
@@ -42,20 +56,23 @@ def write_tables(result: HazardResult, folder: Path) -> None:
                 for level, poe in zip(hazard.levels.tolist(), curve, strict=True)
             ),
         )
-    if rows := [fit_row(model, fit) for model, fits in study.fits.items() for fit in fits]:
-        write_csv(folder / "sources.csv", list(rows[0]), (list(row.values()) for row in rows))
+    write_source_tables(study, folder)
+
+
+def has_spectra(hazards: Mapping[str, Hazard]) -> bool:
+    return sum(hazard.measure.period_s is not None for hazard in hazards.values()) > 1
 
 
 def _write_long(path: Path, columns: str, parts: Iterable[Iterable[str]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
-        stream.write(f"lon,lat,measure,{columns}\n")
+        stream.write(f"lon,lat,{columns}\n")
         for lines in parts:
             stream.writelines(lines)
 
 
-def _lines(sites: Sites, measure: str, keys: Sequence[float] | Floats, values: Floats, style: str) -> Iterator[str]:
+def _lines(sites: Sites, label: str, keys: Sequence[float] | Floats, values: Floats, style: str) -> Iterator[str]:
     """All rows of one site at a time: formatting them singly would take longer than the integral."""
-    template = "".join(f"@,{measure},{key:.10g},%{style}\n" for key in keys)
+    template = "".join(f"@,{label},{key:.10g},%{style}\n" for key in keys)
     for lon, lat, row in zip(sites.lon.tolist(), sites.lat.tolist(), values, strict=True):
         yield (template % tuple(row.tolist())).replace(",nan\n", ",\n").replace("@", f"{lon:.10g},{lat:.10g}")
 
@@ -80,30 +97,11 @@ def town_rows(result: HazardResult) -> list[dict[str, object]]:
                     "return_period_years": round(years, 1),
                     "value": float(f"{hazard.maps[town, index]:.5g}"),
                     "degree": None if math.isnan(degrees[town, index]) else int(degrees[town, index]),
+                    **{f"quantile_{q:g}": float(f"{one.maps[town, index]:.5g}") for q, one in hazard.quantiles.items()},
                 }
                 for index, (poe, years) in enumerate(zip(study.poes, study.return_periods_years, strict=True))
             ]
     return rows
-
-
-def fit_row(model: str, fit: SourceFit) -> dict[str, object]:
-    law = fit.distribution
-    return {
-        "model": model,
-        "name": fit.name,
-        "scale": str(law.scale),
-        "a": law.a if law.cumulative_rate else None,
-        "b": law.b,
-        "b_std": fit.b_std,
-        "mmin": law.mmin,
-        "mmax": law.mmax,
-        "cumulative_rate": law.cumulative_rate,
-        "events": fit.events,
-        "largest_observed": fit.largest,
-        "rate_basis": fit.rate_basis,
-        "b_basis": fit.b_basis,
-        "mmax_basis": fit.mmax_basis,
-    }
 
 
 def hazard_summary(result: HazardResult) -> dict[str, object]:
@@ -123,7 +121,9 @@ def hazard_summary(result: HazardResult) -> dict[str, object]:
             for region in study.tree.regions
             for branch in study.tree.models_for(region, measure)
         ],
-        "sources": [fit_row(model, fit) for model, fits in study.fits.items() for fit in fits],
+        "sources": fit_rows(study),
+        "moment_budget": budget_rows(study),
+        "quantiles": study.quantiles,
     }
 
 

@@ -1,89 +1,150 @@
 """The integral over a logic tree, in blocks of sites so that memory stays bounded."""
 
+import itertools
 import os
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 
+from isoseist.attenuation.model import SOIL_INPUTS
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.geodesy import to_cartesian_km
 from isoseist.core.measure import Measure
 from isoseist.hazard.calculation import Calculation
-from isoseist.hazard.integral.spread import spread_parts
-from isoseist.hazard.integral.task import Task
+from isoseist.hazard.integral.exceedance import Thresholds
+from isoseist.hazard.integral.faults import FaultPart, fault_parts
+from isoseist.hazard.integral.paths import mean_curves, quantile_curves
+from isoseist.hazard.integral.soils import SoilGroup, has_few_soils, soil_groups
+from isoseist.hazard.integral.spread import SpreadPart, spread_parts
+from isoseist.hazard.integral.spread_loops import add_rows
+from isoseist.hazard.integral.tables import Table, Tables
+from isoseist.hazard.integral.task import Batch, Places, Task
 from isoseist.hazard.study import Progress
 from isoseist.hazard.tree import LogicTree
-from isoseist.sources.source import AreaSource, GriddedSource, PointSource, Source
+from isoseist.sources.source import (
+    AreaSource,
+    CharacteristicSource,
+    FaultSource,
+    GriddedSource,
+    PointSource,
+    Source,
+    SpreadSource,
+    SurfaceSource,
+)
 
-BLOCK_BYTES = 100_000_000
+BLOCK_BYTES = 450_000_000
+# What a site takes in one model's tally of faults, with the usual spread of sigma.
+_TALLY_BYTES = 18_000
 _MOST_SITES_IN_BLOCK = 20_000
 
 
 class Integral:
-    """A logic tree's sources, prepared for a set of sites."""
+    """A logic tree's sources, prepared for a set of sites. `by_name` keeps sources of different names apart."""
 
     def __init__(
-        self, tree: LogicTree, calculation: Calculation, lon: Floats, lat: Floats, threads: int | None = None
+        self, tree: LogicTree, calculation: Calculation, places: Places, threads: int | None, by_name: bool = False
     ) -> None:
         self._threads = _available_cores() if threads is None else threads
         require_within("threads", self._threads, 1, 1024)
-        for source in tree.sources:
-            if not isinstance(source, AreaSource | GriddedSource | PointSource):
-                raise InputError(f"the source '{source.name}' has no geometry", "Use one of the kinds of Source.")
-        self._tree, self._calculation = tree, calculation
-        self._sites = to_cartesian_km(lon, lat)
-        self._parts = [
-            part
-            for part in spread_parts(tree, calculation)
-            if part.distance_km(self._sites).min() <= calculation.reach_km(part.region)
-        ]
+        self._tree, self._calculation, self._places = tree, calculation, places
+        spread: dict[SpreadSource, list[int]] = defaultdict(list)
+        faults: dict[SurfaceSource, list[int]] = defaultdict(list)
+        active = {s for s in tree.sources if any(s.distribution.binned(calculation.magnitude_bin).bin_rates)}
+        for index, branch in enumerate(tree.branches):
+            for source in (source for source in branch.sources if source in active):
+                if isinstance(source, AreaSource | GriddedSource | PointSource):
+                    spread[source].append(index)
+                elif isinstance(source, FaultSource | CharacteristicSource):
+                    faults[source].append(index)
+                else:
+                    raise InputError(
+                        f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources."
+                    )
+        self._spread = [part for part in spread_parts(spread, calculation, by_name) if len(part.near(places))]
+        self._faults = fault_parts(faults, calculation)
 
     @property
     def sources_in_reach(self) -> list[Source]:
-        return list(dict.fromkeys(source for part in self._parts for source in part.sources))
+        found: list[Source] = [source for part in self._spread for source in part.sources]
+        found += [source for part in self._faults for source in part.in_reach(self._places, self._calculation)]
+        return list(dict.fromkeys(found))
 
-    def mean_curves(self, measure: Measure, levels: Floats, progress: Progress) -> Iterator[tuple[slice, Floats]]:
-        """Blocks of sites, each with its mean probabilities of exceedance `[site, level]`."""
-        tree, total = self._tree, len(self._sites)
-        branches = {region: tree.models_for(region, measure) for region in tree.regions}
-        models = {region: [branch.model for branch in some] for region, some in branches.items()}
-        weights = {region: floats([branch.weight for branch in some]) for region, some in branches.items()}
-        site_bytes = 8 * len(levels) * len(tree.branches) * max(sum(map(len, models.values())), 1)
-        size = min(max(BLOCK_BYTES // site_bytes, 1), _MOST_SITES_IN_BLOCK)
+    @contextmanager
+    def task(self, measure: Measure, levels: Floats) -> Iterator[Task]:
+        models = {r: [branch.model for branch in self._tree.models_for(r, measure)] for r in self._tree.regions}
         with ThreadPoolExecutor(self._threads) as pool:
-            task = Task(measure, measure.scatter.to_normal(levels), models, self._calculation, pool, self._threads)
-            for start in range(0, total, size):
-                sites = self._sites[start : start + size]
-                rates = {
-                    region: np.zeros((len(tree.branches), len(sites), len(some), len(levels)))
-                    for region, some in models.items()
-                }
-                for done, part in enumerate(self._parts):
-                    progress(f"Computing {measure.name}", (start + len(sites) * done / len(self._parts)) / total)
-                    (near,) = np.nonzero(part.distance_km(sites) <= self._calculation.reach_km(part.region))
-                    for users, part_rates in part.rates(task, sites[near]) if len(near) else ():
-                        for branch in users:
-                            rates[part.region][branch, near] += part_rates
-                yield slice(start, start + size), self._mean(rates, weights, (len(sites), len(levels)))
-        progress(f"Computing {measure.name}", 1.0)
+            yield Task(Thresholds(measure, levels, self._calculation), models, self._calculation, pool, self._threads)
 
-    def _mean(self, rates: dict[str, Floats], weights: dict[str, Floats], shape: tuple[int, int]) -> Floats:
-        """The weighted mean of every path's probability.
+    def ruptures(self) -> Iterator[tuple[str, float, Batch]]:
+        """Every rupture as the sites see it, with its region and the weight of the branches that hold it."""
+        parts: list[SpreadPart | FaultPart] = [*self._spread, *self._faults]
+        for part in parts:
+            for branches, batch in part.batches(self._calculation, self._places):
+                yield part.region, sum(self._tree.branches[branch].weight for branch in branches), batch
 
-        Regions choose their models independently, so their means combine as independent events and the paths need
-        not be listed.
-        """
-        mean = np.zeros(shape)
-        for index, branch in enumerate(self._tree.branches):
-            poe = np.zeros(shape)
-            for region, by_branch in rates.items():
-                by_model = -np.expm1(-self._calculation.time_span_years * by_branch[index])
-                poe += np.einsum("sml,m->sl", by_model, weights[region]) * (1 - poe)
-            mean += branch.weight * poe
-        # Rounding must not let a curve rise or pass 1.
-        return floats(np.minimum.accumulate(np.minimum(mean, 1.0), axis=1))
+    def curves(
+        self, measure: Measure, levels: Floats, quantiles: Sequence[float], progress: Progress
+    ) -> Iterator[tuple[slice, Floats]]:
+        """Blocks of sites, each with probabilities `[statistic, site, level]`: the mean, then the quantiles."""
+        tree, total, years = self._tree, len(self._places), self._calculation.time_span_years
+        weights = {region: floats([b.weight for b in some]) for region, some in tree.choices(measure).items()}
+        branch_weights = floats([branch.weight for branch in tree.branches])
+        models = sum(map(len, weights.values()))
+        tallied = max((len(tree.models_for(p.region, measure)) for p in self._faults if p.is_tallied), default=0)
+        site_bytes = 4 * len(levels) * len(tree.branches) * max(models, 1) + _TALLY_BYTES * tallied
+        blocks = -(-total // min(max(BLOCK_BYTES // site_bytes, 1), _MOST_SITES_IN_BLOCK))
+        with self.task(measure, levels) as task:
+            for number in range(blocks):
+                span = slice(total * number // blocks, total * (number + 1) // blocks)
+                places = self._places.take(span)
+
+                def report(share: float, number: int = number) -> None:
+                    progress(f"Computing {measure.name}", (number + share) / blocks)
+
+                shape = len(tree.branches), len(places)
+                rates = {r: np.zeros((*shape, len(some), len(levels)), dtype=np.float32) for r, some in weights.items()}
+                self._add_rates(task, places, rates, report)
+                curves = np.zeros((1 + len(quantiles), len(places), len(levels)))
+                if rates:
+                    curves[0] = mean_curves(rates, branch_weights, weights, years)
+                if rates and quantiles:
+                    curves[1:] = quantile_curves(rates, branch_weights, weights, years, quantiles)
+                del rates
+                yield span, curves
+
+    def _add_rates(self, task: Task, places: Places, rates: dict[str, Table], report: Callable[[float], None]) -> None:
+        needs = SOIL_INPUTS & {
+            name for part in self._spread for model in task.models[part.region] for name in model.needs
+        }
+        groups = soil_groups(places, needs, has_few_soils(self._places, needs))
+        steps, done = (
+            len(groups) * len(self._spread) + sum(len(part.sources) for part in self._faults),
+            itertools.count(),
+        )
+
+        def advance() -> None:
+            report(next(done) / steps)
+
+        for group in groups:
+            self._add_spread(task, places, group, rates, advance)
+        for faults in self._faults:
+            found = faults.rates(task, places, advance)
+            for branch in faults.branches:
+                rates[self._tree.governing(faults.region, task.thresholds.measure)][branch] += found
+
+    def _add_spread(
+        self, task: Task, places: Places, group: SoilGroup, rates: dict[str, Table], advance: Callable[[], None]
+    ) -> None:
+        tables, members = Tables(task, group.soil), places.take(group.sites)
+        for part in self._spread:
+            advance()
+            near, target = part.near(members), rates[self._tree.governing(part.region, task.thresholds.measure)]
+            for branches, found in part.rates(task, tables, members.xyz_km[near]) if len(near) else ():
+                for branch in branches:
+                    add_rows(target[branch], group.sites[near], group.weights[near], found)
 
 
 def _available_cores() -> int:

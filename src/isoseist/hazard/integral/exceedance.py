@@ -1,42 +1,126 @@
-"""From a model's prediction to rates of exceedance."""
+"""From models' predictions to rates of exceedance."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from isoseist.attenuation.model import Inputs, Model
-from isoseist.core.arrays import Floats, floats
+from isoseist.attenuation.model import Model, Values
+from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
+from isoseist.hazard.calculation import Calculation
+from isoseist.hazard.integral.exceedance_loops import add_exceedance, add_to_tally
 
 # Beyond this the normal tail is below the precision of a probability.
 _WIDEST_CUT = 8.5
 _TAIL_STEPS = 4096
+# A tally's nodes: sharing a rupture between them widens its scatter by under 0.1 %.
+_MEAN_STEP, _SIGMA_RATIO = 0.04, 1.04
+_LEAST_SIGMA, _SIGMAS = 0.3, 38
 
 
-@cache
-def normal_tail(truncation_sigma: float) -> tuple[float, Floats]:
-    """The cut in sigmas, and the chance of exceeding at even steps from minus to plus that cut."""
-    cut = min(truncation_sigma, _WIDEST_CUT)
+class Tail(NamedTuple):
+    """The chance of exceeding, at even steps from −`cut` to `cut` of a model's sigmas."""
+
+    cut: float
+    chances: Floats
+
+    def chance_at(self, sigmas: Floats) -> Floats:
+        return floats(np.interp(sigmas, np.linspace(-self.cut, self.cut, len(self.chances)), self.chances))
+
+
+def _tail(calculation: Calculation) -> Tail:
+    cut = min(calculation.truncation_sigma, _WIDEST_CUT)
     if cut < 1e-6:
-        return 0.0, floats([1, 0])
-    tail = floats([math.erfc(z / math.sqrt(2)) for z in np.linspace(-cut, cut, _TAIL_STEPS + 1)])
-    return float(cut), (tail - tail[-1]) / (tail[0] - tail[-1])
+        return Tail(0.0, floats([1, 0]))
+    widest = cut * max(factor for _, factor in calculation.sigma_mixture)
+    chances = np.zeros(_TAIL_STEPS + 1)
+    for weight, factor in calculation.sigma_mixture:
+        z = np.clip(np.linspace(-widest, widest, _TAIL_STEPS + 1) / factor, -cut, cut)
+        normal = floats([math.erfc(value / math.sqrt(2)) for value in z])
+        chances += weight * (normal - normal[-1]) / (normal[0] - normal[-1])
+    return Tail(float(widest), chances)
 
 
-def checked_prediction(model: Model, measure: Measure, inputs: Inputs, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """Mean and sigma as full arrays for the compiled loops, which would pass a NaN over in silence."""
-    mean, sigma = model.predict(measure, inputs)
-    if not (np.isfinite(mean).all() and np.isfinite(sigma).all() and np.min(sigma) >= 0):
-        raise InputError(
-            f"the model {model.name} gives no finite {measure.name}, or a negative σ, for some earthquakes",
-            "Check the model at the sources' magnitudes and depths, and at distance 0.",
+class Thresholds:
+    """A measure's levels on its normal axis, and the scatter by which they are exceeded."""
+
+    def __init__(self, measure: Measure, levels: Floats, calculation: Calculation) -> None:
+        self.measure, self.levels, self.tail = measure, measure.scatter.to_normal(levels), _tail(calculation)
+        self.at_tally_nodes = cache(self._at_tally_nodes)
+
+    @cached_property
+    def tally_means(self) -> Floats:
+        lowest, highest = self.measure.scatter.to_normal(floats([self.measure.lowest, self.measure.highest]))
+        return floats(np.arange(lowest - 3, highest - 1, _MEAN_STEP))
+
+    def _at_tally_nodes(self, plane: int) -> NDArray[np.float32]:
+        """Chances `[mean, level]` at one of a tally's sigmas."""
+        nodes, sigma = Sum(len(self.tally_means), self, None), floats(_LEAST_SIGMA * _SIGMA_RATIO**plane)
+        nodes.add(np.arange(len(self.tally_means)), self.tally_means, sigma, np.ones(len(self.tally_means)))
+        return nodes.total().astype(np.float32)
+
+
+class Sum:
+    """One model's rates of exceedance `[row, level]`, added up rupture by rupture."""
+
+    def __init__(self, rows: int, thresholds: Thresholds, model: Model | None) -> None:
+        self._thresholds, self._model = thresholds, model
+        self._partly, self._certainly = (np.zeros((rows, len(thresholds.levels) + extra)) for extra in (0, 1))
+
+    def add(self, row: Ints, mean: Values, sigma: Values, rate: Floats) -> None:
+        mean, sigma = _filled(mean, len(row)), _filled(sigma, len(row))
+        # The compiled loop would pass a NaN over in silence.
+        if self._model and not (np.isfinite(mean.sum() + sigma.sum()) and sigma.min(initial=0) >= 0):
+            raise InputError(
+                f"the model {self._model.name} gives no finite {self._thresholds.measure.name}, or a negative σ",
+                "Check it at the sources' magnitudes and depths and at distance 0, and that it lists all that it "
+                "needs.",
+            )
+        add_exceedance(
+            self._partly, self._certainly, row, mean, sigma, rate, self._thresholds.levels, *self._thresholds.tail
         )
-    return _filled(mean, shape), _filled(sigma, shape)
+
+    def total(self) -> Floats:
+        return floats(self._partly + np.cumsum(self._certainly[:, :0:-1], axis=1)[:, ::-1])
 
 
-def _filled(values: Floats, shape: tuple[int, ...]) -> Floats:
-    full = np.empty(shape)
+class Tally(Sum):
+    """A sum for very many ruptures: each only adds its rate to a grid of mean by sigma, whose nodes are summed once.
+
+    A rupture off the grid is summed on its own.
+    """
+
+    def __init__(self, rows: int, thresholds: Thresholds, model: Model) -> None:
+        super().__init__(rows, thresholds, model)
+        # Only the planes of the sigmas that occur are ever touched, and so take memory.
+        self._rates = np.zeros((_SIGMAS, rows, len(thresholds.tally_means)), dtype=np.float32)
+        self._used = np.zeros(_SIGMAS, dtype=np.bool_)
+
+    def add(self, row: Ints, mean: Values, sigma: Values, rate: Floats) -> None:
+        mean = _filled(mean, len(row))
+        up = _filled(
+            np.log(np.asarray(sigma).clip(1e-6, 99) * (1 / _LEAST_SIGMA)) * (1 / math.log(_SIGMA_RATIO)), len(row)
+        )
+        lowest = float(self._thresholds.tally_means[0])
+        if len(off := add_to_tally(self._rates, self._used, row, mean, lowest, 1 / _MEAN_STEP, up, rate)):
+            super().add(row[off], mean[off], np.broadcast_to(sigma, len(row))[off], rate[off])
+
+    def total(self) -> Floats:
+        total = super().total()
+        for plane in np.flatnonzero(self._used).tolist():
+            total += self._rates[plane] @ self._thresholds.at_tally_nodes(plane)
+        return total
+
+
+def _filled(values: Values, count: int) -> Values:
+    """As the one type of array for which the loops are compiled."""
+    is_ready = isinstance(values, np.ndarray) and values.shape == (count,) and values.dtype == np.float32
+    if is_ready and values.flags.c_contiguous and values.flags.writeable:
+        return values
+    full = np.empty(count, dtype=np.float32)
     full[...] = values
     return full

@@ -1,43 +1,42 @@
-"""Sources whose effect on a site depends only on the distance to each epicentre.
+"""Sources whose earthquakes are alike at all of their epicentres.
 
-The sum over magnitude and depth is taken once, into a table of distance by level. Each site then weighs the table's
-rows by how much of the source lies at their distances.
+The sum over magnitude and depth is taken once, into a table by distance and direction. Each site then weighs its
+rows by how much of the source lies there.
 """
 
-import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from isoseist.attenuation.model import Inputs, Model
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import located
-from isoseist.core.geodesy import arc_to_chord_km, chord_to_arc_km, unwrap_longitudes
+from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.hazard.calculation import Calculation
-from isoseist.hazard.integral.exceedance import checked_prediction, normal_tail
-from isoseist.hazard.integral.loops import add_exceedance, add_spread
 from isoseist.hazard.integral.quadtree import Quadtree, build_quadtree
-from isoseist.hazard.integral.task import Task
-from isoseist.hazard.tree import LogicTree
+from isoseist.hazard.integral.spread_loops import Nodes, fill_histogram, weigh_table
+from isoseist.hazard.integral.tables import Earthquakes, Table, Tables, rings_for
+from isoseist.hazard.integral.task import Batch, Magnitudes, Places, Task
 from isoseist.sources.cells import Cells, cells_of, default_cell_km
 from isoseist.sources.distributions import IncrementalRates
-from isoseist.sources.source import AreaSource, Depths, GriddedSource, PointSource, SpreadSource
+from isoseist.sources.ruptures import Plane, Ruptures
+from isoseist.sources.scaling import Scaling
+from isoseist.sources.source import AreaSource, GriddedSource, PointSource, SpreadSource
 
-# Cells are taken together when their block's radius is this share of its distance; single points never are.
-_OPENING = 0.07
-# Rows of a table lie 2 √distance / this many km apart. They are finer where no cells or no scatter smooth the sum.
-_NODES, _FINE_NODES = 12.0, 64.0
-_LARGEST_TABLE_BYTES = 8_000_000
+# Rings lie 2 √distance / per_root_km apart. Nodes are finer where no cells, or no scatter, smooth the sum.
+_FOR_CELLS = Nodes(per_root_km=12.0, distances=0, directions=13, opening=0.055)
+_FOR_SHARP_CELLS = Nodes(per_root_km=64.0, distances=0, directions=37, opening=0.015)
+_FOR_POINTS = Nodes(per_root_km=64.0, distances=0, directions=73, opening=0.0)
+_FOR_MANY_POINTS = Nodes(per_root_km=24.0, distances=0, directions=25, opening=0.0)
+_FEW_POINTS = 10
+# Up to this many sites, or for points, only the rows that are used are worth computing.
+_FEW_SITES = 4
+_LARGEST_TABLE_BYTES = 4_000_000
 
-
-@dataclass(frozen=True)
-class Earthquakes:
-    """What occurs at each epicentre, per unit of its weight."""
-
-    rates: IncrementalRates
-    depths: Depths
+Strikes = tuple[tuple[float, float], ...]
+"""Pairs of a strike and its weight; empty where direction does not matter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,119 +45,162 @@ class SpreadPart:
 
     region: str
     quadtree: Quadtree
-    of_points: bool
-    uses: dict[Earthquakes, list[int]]
-    sources: list[SpreadSource]
+    strikes: Floats
+    nodes: Nodes
+    uses: Mapping[Earthquakes, list[int]]
+    sources: Sequence[SpreadSource]
 
-    def distance_km(self, sites: Floats) -> Floats:
-        """A lower bound on the distance from each site, allowing for blocks that are taken whole."""
+    def near(self, places: Places) -> Ints:
         root = self.quadtree.blocks[-1]
-        return floats(np.linalg.norm(sites - root[:3], axis=1) - root[3])
+        reach_km = ((self.nodes.distances - 1) / self.nodes.per_root_km) ** 2
+        return np.flatnonzero(np.linalg.norm(places.xyz_km - root[:3], axis=1) - root[3] < reach_km)
 
-    def rates(self, task: Task, sites: Floats) -> Iterator[tuple[list[int], Floats]]:
-        """For each kind of earthquakes: its branches, and the rates `[site, model, level]`."""
-        reach = float(arc_to_chord_km(task.calculation.reach_km(self.region)))
-        sharp = self.of_points or task.calculation.truncation_sigma < 1
-        per_root_km = _FINE_NODES if sharp else _NODES
-        distances = chord_to_arc_km((np.arange(int(per_root_km * math.sqrt(reach)) + 2) / per_root_km) ** 2)
-        models = task.models[self.region]
-        kinds = list(self.uses)
-        row_bytes = 8 * len(models) * len(task.levels)
-        at_once = max(_LARGEST_TABLE_BYTES // (row_bytes * len(distances)), 1)
+    def rates(self, task: Task, tables: Tables, sites: Floats) -> Iterator[tuple[list[int], Table]]:
+        """For each kind of earthquakes: its branches, and the rates `[site, model × level]`."""
+        row_of_node = np.arange(self.nodes.distances * self.nodes.directions)
+        rows = None
+        if len(sites) <= _FEW_SITES or self.nodes.opening < _FOR_CELLS.opening:
+            used = np.zeros(len(row_of_node), dtype=bool)
+            for site in sites:
+                used |= self._histogram(site) > 0
+            rows, row_of_node = np.flatnonzero(used), np.cumsum(used) - 1
+        kinds, models = list(self.uses), len(task.models[self.region])
+        at_once = max(_LARGEST_TABLE_BYTES // (4 * models * len(task.thresholds.levels) * len(row_of_node)), 1)
         for start in range(0, len(kinds), at_once):
             some = kinds[start : start + at_once]
-            tables = task.map(lambda pair: _table(*pair, distances, task), [(k, m) for k in some for m in models])
-            rates = self._weigh(np.hstack(tables), sites, reach, per_root_km, task)
-            by_kind = rates.reshape(len(sites), len(some), len(models), -1)
-            yield from ((self.uses[kind], by_kind[:, index]) for index, kind in enumerate(some))
+            table = np.hstack([tables.of(kind, self.region, self.nodes, rows) for kind in some])
+            by_kind = self._weighed(task, sites, row_of_node, table, len(some))
+            yield from zip((self.uses[kind] for kind in some), by_kind, strict=True)
 
-    def _weigh(self, table: Floats, sites: Floats, reach: float, per_root_km: float, task: Task) -> Floats:
-        out = np.zeros((len(sites), table.shape[1]))
-        opening = 0.0 if self.of_points else _OPENING * _NODES / per_root_km
-        task.map(
-            lambda span: add_spread(out[span], sites[span], *self.quadtree, opening, reach, per_root_km, table),
-            task.spans(len(sites)),
-        )
+    def _weighed(self, task: Task, sites: Floats, row_of_node: Ints, table: Table, kinds: int) -> Table:
+        out = np.empty((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
+
+        def weigh(span: slice) -> None:
+            weigh_table(out, span.start, sites[span], *self.quadtree, self.strikes, self.nodes, row_of_node, table)
+
+        list(task.map(weigh, task.spans(len(sites))))
         return out
 
+    def batches(self, calculation: Calculation, places: Places) -> Iterator[tuple[list[int], Batch]]:
+        """The same ruptures one by one, with their branches."""
+        reach_km = calculation.reach_km(self.region)
+        for site in self.near(places):
+            histogram = self._histogram(places.xyz_km[site])
+            rows = np.flatnonzero(histogram)
+            for kind, branches in self.uses.items():
+                parts = [kind.seen_from(m, self.nodes, rows, reach_km, calculation) for m in kind.rates.magnitudes]
+                rate = np.concatenate(
+                    [
+                        r * share * histogram[rows[row]]
+                        for r, (row, share, _) in zip(kind.rates.bin_rates, parts, strict=True)
+                    ]
+                )
+                inputs = {
+                    name: np.concatenate([np.broadcast_to(part[name], len(row)) for row, _, part in parts])
+                    for name in parts[0][2]
+                } | places.soil_inputs(np.array([site]))
+                index = np.repeat(np.arange(len(parts)), [len(row) for row, _, _ in parts])
+                magnitudes = Magnitudes(floats(kind.rates.magnitudes), index, kind.rates.scale, calculation)
+                yield branches, Batch(self.sources[0].name, np.full(len(rate), site), rate, magnitudes, inputs)
 
-def _table(earthquakes: Earthquakes, model: Model, distances_km: Floats, task: Task) -> Floats:
-    rates, depths = earthquakes.rates, earthquakes.depths
-    table = np.zeros((len(distances_km), len(task.levels)))
-    magnitudes = task.calculation.magnitudes_for(model, floats(rates.magnitudes), rates.scale)
-    for depth, weight in zip(depths.km, depths.weights, strict=True):
-        inputs = Inputs(magnitude=magnitudes, depth_km=floats(depth), epicentral_km=distances_km[:, None])
-        mean, sigma = checked_prediction(model, task.measure, inputs, (len(distances_km), len(magnitudes)))
-        cut, tail = normal_tail(task.calculation.truncation_sigma)
-        add_exceedance(table, mean, sigma, weight * floats(rates.bin_rates), task.levels, cut, tail)
-    return table
+    def _histogram(self, site: Floats) -> Floats:
+        histogram = np.empty(self.nodes.distances * self.nodes.directions)
+        fill_histogram(histogram, site, *self.quadtree, self.strikes, self.nodes)
+        return histogram
 
 
-def spread_parts(tree: LogicTree, calculation: Calculation) -> list[SpreadPart]:
-    """The tree's area, gridded and point sources, gathered so that branches share their geometry and tables."""
-    branches_of: dict[SpreadSource, list[int]] = defaultdict(list)
-    for index, branch in enumerate(tree.branches):
-        for source in branch.sources:
-            if isinstance(source, SpreadSource):
-                branches_of[source].append(index)
+def spread_parts(
+    branches_of: Mapping[SpreadSource, list[int]], calculation: Calculation, by_name: bool
+) -> list[SpreadPart]:
+    """Sources gathered so that branches share their geometry and tables; `by_name` keeps different names apart."""
     areas: dict[Hashable, list[SpreadSource]] = defaultdict(list)
     points: dict[Hashable, list[PointSource]] = defaultdict(list)
     for source, branches in branches_of.items():
-        if not any(source.distribution.binned(calculation.magnitude_bin).bin_rates):
-            continue
+        label = source.region, source.name if by_name else ""
         if isinstance(source, PointSource):
-            points[source.region, source.depths, source.distribution.scale, tuple(branches)].append(source)
+            points[label, source.depths, source.ruptures, source.distribution.scale, tuple(branches)].append(source)
         elif isinstance(source, AreaSource | GriddedSource):
-            areas[source.region, source.outline if isinstance(source, AreaSource) else source.cells].append(source)
-    parts = [_area_part(sources, branches_of, calculation) for sources in areas.values()]
+            areas[label, source.outline if isinstance(source, AreaSource) else source.cells].append(source)
+    parts: list[SpreadPart] = []
+    for sources in areas.values():
+        uses = [(s, s.distribution.binned(calculation.magnitude_bin), branches_of[s]) for s in sources]
+        nodes = _FOR_SHARP_CELLS if calculation.is_sharp else _FOR_CELLS
+        parts += _parts(_area_cells(sources, calculation), nodes, uses, sources, calculation)
     for alike in points.values():
-        parts += _point_parts(alike, branches_of[alike[0]], calculation.magnitude_bin)
+        for rates, weights in _point_groups(alike, calculation.magnitude_bin).items():
+            nodes = _FOR_POINTS if len(alike) <= _FEW_POINTS or calculation.is_sharp else _FOR_MANY_POINTS
+            parts += _parts(
+                _point_cells(weights), nodes, [(alike[0], rates, branches_of[alike[0]])], list(weights), calculation
+            )
     return parts
 
 
-def _area_part(
-    sources: list[SpreadSource], branches_of: dict[SpreadSource, list[int]], calculation: Calculation
-) -> SpreadPart:
+def _parts(
+    cells: Cells,
+    nodes: Nodes,
+    uses: Sequence[tuple[SpreadSource, IncrementalRates, list[int]]],
+    sources: Sequence[SpreadSource],
+    calculation: Calculation,
+) -> Iterator[SpreadPart]:
+    """One part for each set of strikes among the ruptures on these cells."""
+    by_strikes: dict[Strikes, dict[Earthquakes, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for source, rates, branches in uses:
+        for strikes, share, ruptures in _by_plane(source.ruptures):
+            by_strikes[strikes][Earthquakes(rates.scaled(share), source.depths, ruptures)] += branches
+    quadtree, region = build_quadtree(cells), sources[0].region
+    for strikes, kinds in by_strikes.items():
+        angle, weight = floats(strikes).reshape(-1, 2).T
+        reach_km = calculation.reach_km(region) + max(kind.half_extent_km(calculation) for kind in kinds)
+        own = nodes._replace(
+            distances=rings_for(reach_km, nodes.per_root_km), directions=nodes.directions if strikes else 1
+        )
+        directions = np.column_stack([np.cos(np.radians(angle)), np.sin(np.radians(angle)), weight])
+        yield SpreadPart(region, quadtree, directions, own, dict(kinds), sources)
+
+
+@cache
+def _by_plane(ruptures: Ruptures) -> list[tuple[Strikes, float, Ruptures]]:
+    """Planes that differ only in strike share a table: their strikes, their share, and ruptures of that one plane."""
+    groups: dict[Plane, list[Plane]] = defaultdict(list)
+    for plane in ruptures.planes:
+        directed = plane.strike_deg is not None and ruptures.scaling is not Scaling.POINT
+        if plane.weight > 0:
+            groups[replace(plane, strike_deg=0.0 if directed else None, weight=1.0)].append(plane)
+    found = []
+    for shape, planes in groups.items():
+        share = sum(plane.weight for plane in planes)
+        strikes = () if shape.strike_deg is None else tuple((p.strike_deg or 0.0, p.weight / share) for p in planes)
+        found.append((strikes, share, replace(ruptures, planes=(shape,))))
+    return found
+
+
+def _area_cells(sources: Sequence[SpreadSource], calculation: Calculation) -> Cells:
     first = sources[0]
-    if isinstance(first, AreaSource):
-        shallowest = min(min(source.depths.km) for source in sources)
-        with located(where=f"source '{first.name}'"):
-            cells = cells_of(first.outline, calculation.cell_km or default_cell_km(shallowest))
-    else:
-        assert isinstance(first, GriddedSource)
-        cells = first.cells
-    uses: dict[Earthquakes, list[int]] = defaultdict(list)
-    for source in sources:
-        uses[Earthquakes(source.distribution.binned(calculation.magnitude_bin), source.depths)] += branches_of[source]
-    return SpreadPart(first.region, build_quadtree(cells), False, dict(uses), sources)
+    if isinstance(first, GriddedSource):
+        return first.cells
+    assert isinstance(first, AreaSource)
+    shallowest = min(min(source.depths.km) for source in sources) / (4 if calculation.is_sharp else 1)
+    with located(where=f"source '{first.name}'"):
+        return cells_of(first.outline, calculation.cell_km or default_cell_km(shallowest))
 
 
-def _point_parts(sources: Sequence[PointSource], branches: list[int], bin_width: float) -> list[SpreadPart]:
+def _point_groups(sources: Sequence[PointSource], bin_width: float) -> dict[IncrementalRates, dict[PointSource, float]]:
     """Points share a table when their distributions differ by a factor, or else magnitude by magnitude."""
     by_shape: dict[tuple[tuple[float, ...], tuple[float, ...]], dict[PointSource, float]] = defaultdict(dict)
     by_magnitude: dict[tuple[tuple[float, ...], tuple[float, ...]], dict[PointSource, float]] = defaultdict(dict)
     for source in sources:
         binned = source.distribution.binned(bin_width)
-        total = math.fsum(binned.bin_rates)
-        by_shape[binned.magnitudes, tuple(float(f"{rate / total:.10g}") for rate in binned.bin_rates)][source] = total
+        total = sum(binned.bin_rates)
+        by_shape[binned.magnitudes, tuple(float(f"{rate / total:.8g}") for rate in binned.bin_rates)][source] = total
         for magnitude, rate in zip(binned.magnitudes, binned.bin_rates, strict=True):
             if rate > 0:
                 members = by_magnitude[(magnitude,), (1.0,)]
                 members[source] = members.get(source, 0.0) + rate
-    first = sources[0]
-    return [
-        SpreadPart(
-            first.region,
-            build_quadtree(_point_cells(members)),
-            True,
-            {Earthquakes(IncrementalRates(*shape, first.distribution.scale), first.depths): branches},
-            list(members),
-        )
-        for shape, members in min(by_shape, by_magnitude, key=len).items()
-    ]
+    scale = sources[0].distribution.scale
+    return {IncrementalRates(*shape, scale): members for shape, members in min(by_shape, by_magnitude, key=len).items()}
 
 
-def _point_cells(weights: dict[PointSource, float]) -> Cells:
+def _point_cells(weights: Mapping[PointSource, float]) -> Cells:
     lon, lat = unwrap_longitudes([point.lon for point in weights]), floats([point.lat for point in weights])
 
     def index(degrees: Floats) -> Ints:

@@ -1,14 +1,21 @@
-"""What is being computed, and the threads to compute it on."""
+"""What is being computed, for which sites, and on what threads."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import TypeVar
 
-from isoseist.attenuation.model import Model
-from isoseist.core.arrays import Floats
-from isoseist.core.measure import Measure
+import numpy as np
+
+from isoseist.attenuation.model import Inputs, Model, Values
+from isoseist.core.arrays import Floats, Ints
+from isoseist.core.geodesy import to_cartesian_km
+from isoseist.core.magnitude import Scale
+from isoseist.core.sites import Sites
+from isoseist.core.soil import Soil
 from isoseist.hazard.calculation import Calculation
+from isoseist.hazard.integral.exceedance import Thresholds
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -18,19 +25,75 @@ _PIECES_PER_THREAD = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """One measure's levels (on its normal axis) under the models of each region."""
+class Places:
+    """Sites as Earth-centred positions, with their soil."""
 
-    measure: Measure
-    levels: Floats
+    xyz_km: Floats
+    soil: Soil | None
+
+    @classmethod
+    def of(cls, sites: Sites) -> "Places":
+        return cls(to_cartesian_km(sites.lon, sites.lat), sites.soil)
+
+    def __len__(self) -> int:
+        return len(self.xyz_km)
+
+    def take(self, which: Ints | slice) -> "Places":
+        return Places(self.xyz_km[which], self.soil and self.soil.take(which))
+
+    def soil_inputs(self, which: Ints | slice = slice(None)) -> dict[str, Floats]:
+        columns = self.soil.columns if self.soil else {}
+        return {name: values if len(values) == 1 else values[which] for name, values in columns.items()}
+
+
+class Magnitudes:
+    """Many ruptures' magnitudes, as indices into the few that occur: only those need converting."""
+
+    def __init__(self, values: Floats, index: Ints | int, scale: Scale, calculation: Calculation) -> None:
+        self._values, self._index, self._scale, self._calculation = values, index, scale, calculation
+        self._converted: dict[Scale, Values] = {}
+
+    def in_scale(self, scale: Scale) -> Values:
+        if scale not in self._converted:
+            values = self._calculation.converted(self._values, self._scale, scale)
+            self._converted[scale] = np.asarray(values.astype(np.float32)[self._index])
+        return self._converted[scale]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Ruptures seen from sites, one pair an element: the site's index, the annual rate and a model's inputs."""
+
+    source: str
+    site: Ints
+    rate: Floats
+    magnitudes: Magnitudes
+    inputs: Mapping[str, Values]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One measure's levels under the models that apply in each region."""
+
+    thresholds: Thresholds
     models: Mapping[str, Sequence[Model]]
     calculation: Calculation
     pool: Executor
     threads: int
 
-    def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-        return list(self.pool.map(function, items))
+    def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+        """Results in order, so that sums do not depend on the threads; only a few are held at a time."""
+        running: deque[Future[Value]] = deque()
+        for item in items:
+            running.append(self.pool.submit(function, item))
+            if len(running) > 2 * self.threads:
+                yield running.popleft().result()
+        yield from (future.result() for future in running)
 
     def spans(self, count: int) -> list[slice]:
         size = max(-(-count // (_PIECES_PER_THREAD * self.threads)), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
+
+    def predict(self, model: Model, magnitudes: Magnitudes, inputs: Mapping[str, Values]) -> tuple[Values, Values]:
+        given = {name: np.asarray(inputs[name], dtype=np.float32) for name in model.needs if name in inputs}
+        return model.predict(self.thresholds.measure, Inputs(magnitude=magnitudes.in_scale(model.scale), **given))

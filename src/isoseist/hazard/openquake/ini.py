@@ -33,6 +33,7 @@ _WITHOUT_EFFECT = frozenset(
         "export_dir",
         "exports",
         "hazard_maps",
+        "uniform_hazard_spectra",
         "mean",
         "mean_hazard_curves",
         "max_sites_disagg",
@@ -51,9 +52,6 @@ _WITHOUT_EFFECT = frozenset(
 )
 _OTHER_OUTPUTS = frozenset(
     [
-        "quantiles",
-        "quantile_hazard_curves",
-        "uniform_hazard_spectra",
         "individual_rlzs",
         "individual_curves",
         "disagg_by_src",

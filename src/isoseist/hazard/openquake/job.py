@@ -1,14 +1,16 @@
 """From a job.ini to a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from isoseist.attenuation.model import SOIL_INPUTS, Model
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.files.atlas import default_towns
@@ -17,15 +19,19 @@ from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.openquake.ini import JobFile
 from isoseist.hazard.openquake.nrml import read_source_model
 from isoseist.hazard.openquake.sites import job_sites
-from isoseist.hazard.openquake.trees import SourceFiles, model_called, read_model_tree, read_source_tree
-from isoseist.hazard.study import Study, checked_levels, checked_poes
+from isoseist.hazard.openquake.source_tree import read_source_tree
+from isoseist.hazard.openquake.trees import model_called, read_model_tree
+from isoseist.hazard.study import SourceModel, Study, checked_levels, checked_poes, checked_quantiles
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch
-from isoseist.sources.distributions import IncrementalRates, TruncatedGutenbergRichter
+from isoseist.sources.distributions import ContinuousDistribution, IncrementalRates, TruncatedGutenbergRichter
 from isoseist.sources.fitting import SourceFit
 from isoseist.sources.source import AreaSource, Source
+from isoseist.sources.zones import Zone
+
+_MOST_MODELS_LISTED = 30
 
 
-def load_job(path: Path) -> Study:
+def load_job(path: Path, own_models: Sequence[Model]) -> Study:
     job = JobFile(path)
     with job.at("calculation_mode"):
         if (mode := job.text("calculation_mode")) != "classical":
@@ -39,10 +45,14 @@ def load_job(path: Path) -> Study:
     levels = _levels(job)
     branches = _source_branches(job, notes)
     regions = list(dict.fromkeys(source.region for branch in branches for source in branch.sources))
-    models = _models(job, regions, notes)
+    models = _models(job, regions, partial(model_called, own=own_models, measures=levels), notes)
     calculation = _calculation(job, regions)
     branches = _above_minimum(job, branches, regions, calculation.magnitude_bin)
-    sites, site_notes = job_sites(job)
+    sites, site_notes = job_sites(job, any(b.model.needs & SOIL_INPUTS for some in models.values() for b in some))
+    towns = default_towns(sites)
+    key = "quantiles" if "quantiles" in job else "quantile_hazard_curves"
+    with job.at(key):
+        quantiles = checked_quantiles(job.numbers(key) if key in job else ())
     with job.at("poes"):
         poes = checked_poes(job.numbers("poes") if "poes" in job else (), calculation.time_span_years)
     if "number_of_logic_tree_samples" in job and job.number("number_of_logic_tree_samples") > 0:
@@ -53,12 +63,16 @@ def load_job(path: Path) -> Study:
         return Study(
             tree=LogicTree(branches, models),
             sites=sites,
-            towns=default_towns(sites),
+            towns=towns.with_soil_of(sites) if towns and towns is not sites else towns,
+            quantiles=quantiles,
             levels=levels,
             poes=poes,
             calculation=calculation,
             title=title,
-            fits={branch.name: _given_fits(branch.sources) for branch in branches},
+            source_models=[
+                SourceModel(name=b.name, weight=b.weight, fits=_given_fits(b.sources))
+                for b in branches[:_MOST_MODELS_LISTED]
+            ],
             notes=notes,
             inputs={file: checksum(file) for file in job.files},
             settings=job.values,
@@ -71,43 +85,39 @@ def _levels(job: JobFile) -> dict[Measure, Floats]:
     with job.at(key):
         if not isinstance(written, dict) or not written:
             raise InputError("this is no dictionary of levels", 'Write it as {"MMI": [5, 6, 7]}.')
-        for name in written.keys() - {"MMI"}:
-            raise InputError(f"the measure {name} is not supported", "Supported: MMI.")
-        try:
-            return {INTENSITY: checked_levels(INTENSITY, floats(written["MMI"]).ravel())}
-        except (TypeError, ValueError) as error:
-            raise InputError("the levels are not a rising list of numbers", "Write them as [5, 6, 7].") from error
+        levels = {}
+        for name, values in written.items():
+            measure = INTENSITY if name == "MMI" else Measure.named(str(name))
+            try:
+                levels[measure] = checked_levels(measure, floats(values).ravel())
+            except (TypeError, ValueError) as error:
+                raise InputError(
+                    f"the levels of {name} are not a rising list of numbers", "Write them as [5, 6, 7]."
+                ) from error
+        return levels
 
 
 def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
+    key = "complex_fault_mesh_spacing" if "complex_fault_mesh_spacing" in job else "rupture_mesh_spacing"
+    with job.at(key):
+        require_within(key, cell_km := job.number(key) if key in job else 0.0, 0, 100)
     if "source_model_logic_tree_file" not in job and "source_model_file" in job:
-        listed = [SourceFiles("b1", 1.0, (job.file("source_model_file"),))]
+        entries = read_source_model(job.file("source_model_file"), cell_km)
+        branches = [SourceBranch("b1", 1.0, [source for entry in entries for source in entry.sources])]
     else:
-        listed = read_source_tree(job.file("source_model_logic_tree_file"), notes)
-    read = {path: read_source_model(path) for path in dict.fromkeys(path for entry in listed for path in entry.paths)}
-    job.files += read
-    if any(model.has_finite_ruptures for model in read.values()):
-        notes.append(
-            Note.assumption(
-                "job_cut_off",
-                "maximum_distance is measured to the epicentre. OpenQuake measures it to the rupture, and so counts "
-                "somewhat more distant large earthquakes.",
-            )
-        )
-    branches = [
-        SourceBranch(entry.name, entry.weight, [source for path in entry.paths for source in read[path].sources])
-        for entry in listed
-    ]
+        branches = read_source_tree(job.file("source_model_logic_tree_file"), cell_km, job.files, notes)
     if not any(branch.sources for branch in branches):
-        raise InputError("the source model has no sources", "Add some.", file=listed[0].paths[0])
+        raise InputError("the source model has no sources", "Add some.", file=job.files[-1])
     return branches
 
 
-def _models(job: JobFile, regions: list[str], notes: list[Note]) -> dict[str, list[ModelBranch]]:
+def _models(
+    job: JobFile, regions: list[str], choose: Callable[[str], Model], notes: list[Note]
+) -> dict[str, list[ModelBranch]]:
     if "gsim_logic_tree_file" not in job and "gsim" in job:
         with job.at("gsim"):
-            return {region: [ModelBranch(model_called(job.text("gsim")), 1.0)] for region in regions}
-    return read_model_tree(job.file("gsim_logic_tree_file"), regions, notes)
+            return {region: [ModelBranch(choose(job.text("gsim")), 1.0)] for region in regions}
+    return read_model_tree(job.file("gsim_logic_tree_file"), regions, choose, notes)
 
 
 def _by_region(job: JobFile, key: str, regions: list[str]) -> dict[str, float]:
@@ -154,7 +164,7 @@ def _rounding_notes(branches: list[SourceBranch], width: float) -> list[Note]:
         source.name: None
         for branch in branches
         for source in branch.sources
-        if isinstance(law := source.distribution, TruncatedGutenbergRichter)
+        if isinstance(law := source.distribution, ContinuousDistribution)
         and any(abs(limit / width - round(limit / width)) > 1e-6 for limit in (law.mmin, law.mmax))
     }
     if not off_edge:
@@ -170,7 +180,7 @@ def _rounding_notes(branches: list[SourceBranch], width: float) -> list[Note]:
 
 def _given_fits(sources: Sequence[Source]) -> list[SourceFit]:
     return [
-        SourceFit(source.name, source.distribution, "given", "given", "given", outline=source.outline)
+        SourceFit(source.name, source.distribution, "given", "given", "given", zone=Zone(source.name, source.outline))
         for source in sources
         if isinstance(source, AreaSource) and isinstance(source.distribution, TruncatedGutenbergRichter)
     ]

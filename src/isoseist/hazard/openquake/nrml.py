@@ -1,38 +1,55 @@
 """NRML source models, versions 0.4 and 0.5."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import located
 from isoseist.files.xml import Element, read_xml
+from isoseist.hazard.openquake.distributions import DISTRIBUTIONS, read_distribution, read_multi_distribution
 from isoseist.hazard.openquake.geometry import great_circle_outline
-from isoseist.sources.distributions import IncrementalRates, MagnitudeDistribution, TruncatedGutenbergRichter
-from isoseist.sources.source import AreaSource, Depths, PointSource, Source
+from isoseist.sources.ruptures import Floating, Plane, Ruptures
+from isoseist.sources.scaling import Scaling
+from isoseist.sources.source import AreaSource, CharacteristicSource, Depths, FaultSource, PointSource, Source
+from isoseist.sources.surface import Surface
 
-_GEOMETRIES = {"areaSource": "areaGeometry", "pointSource": "pointGeometry"}
-_DISTRIBUTIONS = ("truncGutenbergRichterMFD", "incrementalMFD", "arbitraryMFD")
-# These shape the rupture, which equations in epicentral distance do not see.
-_RUPTURE_TAGS = ("magScaleRel", "ruptAspectRatio", "nodalPlaneDist")
+SCALING_NAMES = {
+    "WC1994": Scaling.WC1994,
+    "Leonard2014_Interplate": Scaling.LEONARD_2014,
+    "Leonard2014_SCR": Scaling.LEONARD_2014_STABLE,
+    "PeerMSR": Scaling.PEER,
+    "PointMSR": Scaling.POINT,
+}
+_PLAIN_GROUP = (("src_interdep", "indep"), ("rup_interdep", "indep"), ("cluster", "false"))
+_SIZE = ("magScaleRel", "ruptAspectRatio")
+_SPREAD = (*_SIZE, "nodalPlaneDist", "hypoDepthDist")
+_SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface")
 
 
 @dataclass(frozen=True, eq=False)
-class SourceModel:
-    sources: list[Source]
-    has_finite_ruptures: bool
+class Entry:
+    """A source element, which a logic tree may pick by its id, kind or region, and the sources that it makes."""
+
+    name: str
+    kind: str
+    region: str
+    sources: tuple[Source, ...]
 
 
-def read_source_model(path: Path) -> SourceModel:
+def read_source_model(path: Path, cell_km: float = 0.0) -> list[Entry]:
+    """`cell_km` is the job's mesh for complex faults."""
     root = read_xml(path)
     root.allow_only(["sourceModel"])
-    elements = list(_source_elements(root.one("sourceModel")))
-    sources = [_source(element, region) for element, region in elements]
-    scalings = {relation.text.strip() for element, _ in elements for relation in element.all("magScaleRel")}
-    return SourceModel(sources, bool(scalings - {"PointMSR"}))
+    entries = [_entry(element, region) for element, region in _source_elements(root.one("sourceModel"))]
+    return [_on_mesh(entry, cell_km) if entry.kind == "complexFault" else entry for entry in entries]
+
+
+def _on_mesh(entry: Entry, cell_km: float) -> Entry:
+    (fault,) = entry.sources
+    assert isinstance(fault, FaultSource)
+    return replace(entry, sources=(replace(fault, floating=replace(fault.floating, cell_km=cell_km)),))
 
 
 def _source_elements(model: Element) -> Iterator[tuple[Element, str]]:
@@ -43,71 +60,139 @@ def _source_elements(model: Element) -> Iterator[tuple[Element, str]]:
         for name, value in child.attributes.items():
             if name not in ("name", "id", "tectonicRegion") and (name, value) not in _PLAIN_GROUP:
                 child.refuse(
-                    f'a source group with {name}="{value}" is not supported',
-                    "Only independent sources are supported.",
+                    f'a source group with {name}="{value}" is not supported', "Only independent sources are supported."
                 )
         yield from ((source, child.attribute("tectonicRegion")) for source in child.children)
 
 
-_PLAIN_GROUP = (("src_interdep", "indep"), ("rup_interdep", "indep"), ("cluster", "false"))
-
-
-def _source(element: Element, region: str) -> Source:
+def _entry(element: Element, region: str) -> Entry:
     name = element.attributes.get("id", "")
-    if element.tag not in _GEOMETRIES:
-        element.refuse(f"<{element.tag}> '{name}' is not supported", f"Supported sources: {', '.join(_GEOMETRIES)}.")
-    element.allow_only(
-        [_GEOMETRIES[element.tag], *_DISTRIBUTIONS, *_RUPTURE_TAGS, "hypoDepthDist"],
-        ["id", "name", "tectonicRegion"],
-    )
+    if element.tag not in _READERS:
+        element.refuse(f"<{element.tag}> '{name}' is not supported", f"Supported sources: {', '.join(_READERS)}.")
+    read, tags = _READERS[element.tag]
+    element.allow_only(tags, ["id", "name", "tectonicRegion"])
     if element.attributes.get("tectonicRegion", region).strip() != region or not region:
         element.refuse(f"source '{name}' has no tectonicRegion, or another than its group", "Give it one region.")
-    geometry = element.one(_GEOMETRIES[element.tag])
     with located(element.path, f"line {element.line}, source '{name}'"):
-        common: dict[str, Any] = {
-            "name": name,
-            "region": region,
-            "distribution": _distribution(element),
-            "depths": _depths(element.one("hypoDepthDist")),
-        }
-        if element.tag == "pointSource":
-            lon, lat = positions(geometry.one("Point", "pos"))[0]
-            return PointSource(lon=float(lon), lat=float(lat), **common)
-        polygon = geometry.one("Polygon")
-        polygon.allow_only(["exterior", "interior"])
-        rings = [polygon.one("exterior"), *polygon.all("interior")]
-        outline = great_circle_outline(*(positions(ring.one("LinearRing", "posList")) for ring in rings))
-        return AreaSource(outline=outline, **common)
+        return Entry(
+            name, element.tag.removesuffix("Source"), region, tuple(read(element, {"name": name, "region": region}))
+        )
 
 
-def positions(element: Element, dimensions: int = 2) -> Floats:
+def _point(element: Element, common: dict[str, Any]) -> list[Source]:
+    geometry = element.one("pointGeometry")
+    lon, lat = _positions(geometry.one("Point", "pos"))[0].tolist()
+    return [
+        PointSource(lon=lon, lat=lat, distribution=read_distribution(element), **common, **_spread(element, geometry))
+    ]
+
+
+def _multi_point(element: Element, common: dict[str, Any]) -> list[Source]:
+    geometry = element.one("multiPointGeometry")
+    places, shared = _positions(geometry.one("posList")).tolist(), common | _spread(element, geometry)
+    laws = read_multi_distribution(element.one("multiMFD"), len(places))
+    return [
+        PointSource(lon=lon, lat=lat, distribution=law, **shared) for (lon, lat), law in zip(places, laws, strict=True)
+    ]
+
+
+def _area(element: Element, common: dict[str, Any]) -> list[Source]:
+    geometry = element.one("areaGeometry")
+    polygon = geometry.one("Polygon")
+    polygon.allow_only(["exterior", "interior"])
+    rings = [polygon.one("exterior"), *polygon.all("interior")]
+    outline = great_circle_outline(*(_positions(ring.one("LinearRing", "posList")) for ring in rings))
+    return [
+        AreaSource(outline=outline, distribution=read_distribution(element), **common, **_spread(element, geometry))
+    ]
+
+
+def _fault(element: Element, common: dict[str, Any]) -> list[Source]:
+    geometry = element.one(element.tag.replace("Source", "Geometry"))
+    return [
+        FaultSource(
+            surface=_surface(geometry),
+            rake_deg=element.one("rake").number(),
+            floating=Floating(**_size(element)),
+            distribution=read_distribution(element),
+            **common,
+        )
+    ]
+
+
+def _characteristic(element: Element, common: dict[str, Any]) -> list[Source]:
+    (holder := element.one("surface")).allow_only(_SURFACES)
+    surfaces, rake = tuple(map(_surface, holder.children)), element.one("rake").number()
+    return [CharacteristicSource(surfaces=surfaces, rake_deg=rake, distribution=read_distribution(element), **common)]
+
+
+_READERS: dict[str, tuple[Callable[[Element, dict[str, Any]], list[Source]], tuple[str, ...]]] = {
+    "areaSource": (_area, ("areaGeometry", *_SPREAD, *DISTRIBUTIONS)),
+    "pointSource": (_point, ("pointGeometry", *_SPREAD, *DISTRIBUTIONS)),
+    "multiPointSource": (_multi_point, ("multiPointGeometry", *_SPREAD, "multiMFD")),
+    "simpleFaultSource": (_fault, ("simpleFaultGeometry", *_SIZE, "rake", *DISTRIBUTIONS)),
+    "complexFaultSource": (_fault, ("complexFaultGeometry", *_SIZE, "rake", *DISTRIBUTIONS)),
+    "characteristicFaultSource": (_characteristic, ("surface", "rake", *DISTRIBUTIONS)),
+}
+
+
+def _positions(element: Element, dimensions: int = 2) -> Floats:
     numbers = element.numbers()
     if len(numbers) % dimensions:
         element.refuse(f"<{element.tag}> holds {len(numbers)} numbers", f"Give {dimensions} for each point.")
     return numbers.reshape(-1, dimensions)
 
 
-def _depths(element: Element) -> Depths:
-    element.allow_only(["hypoDepth"])
-    return Depths(
-        tuple(child.number("depth") for child in element.children),
-        tuple(child.number("probability") for child in element.children),
+def _size(element: Element) -> dict[str, Any]:
+    relation = element.one("magScaleRel")
+    if (name := relation.text.strip()) not in SCALING_NAMES:
+        relation.refuse(f"the scaling relation {name} is not supported", f"Supported: {', '.join(SCALING_NAMES)}.")
+    return {"scaling": SCALING_NAMES[name], "aspect_ratio": element.one("ruptAspectRatio").number()}
+
+
+def _layer(geometry: Element) -> dict[str, Any]:
+    return {
+        "upper_km": geometry.one("upperSeismoDepth").number(),
+        "lower_km": geometry.one("lowerSeismoDepth").number(),
+    }
+
+
+def _spread(element: Element, geometry: Element) -> dict[str, Any]:
+    depths, planes = element.one("hypoDepthDist"), element.one("nodalPlaneDist")
+    depths.allow_only(["hypoDepth"])
+    planes.allow_only(["nodalPlane"])
+    for child in (*depths.children, *planes.children):
+        child.allow_only([], ["probability", "depth", "strike", "dip", "rake"])
+    listed = tuple(
+        Plane(
+            strike_deg=p.number("strike"),
+            dip_deg=p.number("dip"),
+            rake_deg=p.number("rake"),
+            weight=p.number("probability"),
+        )
+        for p in planes.children
     )
+    return {
+        "depths": Depths(*(tuple(child.number(key) for child in depths.children) for key in ("depth", "probability"))),
+        "ruptures": Ruptures(planes=listed, **_size(element), **_layer(geometry)),
+    }
 
 
-def _distribution(source: Element) -> MagnitudeDistribution:
-    found = [child for child in source.children if child.tag in _DISTRIBUTIONS]
-    if len(found) != 1:
-        source.refuse(f"the source has {len(found)} magnitude distributions", "Give exactly one.")
-    element = found[0]
-    if element.tag == "truncGutenbergRichterMFD":
-        keys = ("aValue", "bValue", "minMag", "maxMag")
-        element.allow_only([], keys)
-        a, b, mmin, mmax = map(element.number, keys)
-        return TruncatedGutenbergRichter.from_a(a, b, mmin, mmax)
-    rates = element.one("occurRates").numbers()
-    if element.tag == "arbitraryMFD":
-        magnitudes = element.one("magnitudes").numbers()
-    else:
-        magnitudes = floats(element.number("minMag") + element.number("binWidth") * np.arange(len(rates))).round(9)
-    return IncrementalRates(tuple(magnitudes), tuple(rates))
+def _surface(geometry: Element) -> Surface:
+    if geometry.tag == "simpleFaultGeometry":
+        trace = _positions(geometry.one("LineString", "posList"))
+        return Surface.from_trace(trace, dip_deg=geometry.one("dip").number(), **_layer(geometry))
+    if geometry.tag == "planarSurface":
+        return Surface.from_edges(
+            [
+                floats(
+                    [
+                        [geometry.one(edge + side).number(key) for key in ("lon", "lat", "depth")]
+                        for side in ("Left", "Right")
+                    ]
+                )
+                for edge in ("top", "bottom")
+            ]
+        )
+    edges = [geometry.one("faultTopEdge"), *geometry.all("intermediateEdge"), geometry.one("faultBottomEdge")]
+    return Surface.from_edges([_positions(edge.one("LineString", "posList"), 3) for edge in edges])

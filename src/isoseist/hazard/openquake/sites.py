@@ -1,7 +1,8 @@
-"""The sites of a job: listed, in a CSV file, or over a region."""
+"""The sites of a job: listed, in a CSV file, or over a region; and their soil."""
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from isoseist.core.grid import Grid
 from isoseist.core.notes import Note
 from isoseist.core.polygons import buffered, contains
 from isoseist.core.sites import Sites, check_site_count
+from isoseist.core.soil import Soil
 from isoseist.files.site_tables import read_sites, sites_of
 from isoseist.files.tables import Table
 from isoseist.files.text import read_text
@@ -23,9 +25,48 @@ from isoseist.hazard.openquake.ini import JobFile
 _KEYS = ("sites", "sites_csv", "region", "site_model_file")
 
 
-def job_sites(job: JobFile) -> tuple[Sites, list[Note]]:
+def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
+    sites, notes = _places(job)
+    if not needs_soil:
+        return sites, notes
+    if "site_model_file" in job:
+        model, remarks = _from_file(job.file("site_model_file"))
+        if model.soil is None:
+            raise InputError("the site model has no column vs30", "Add it.", file=job.files[-1])
+        if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
+            farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
+            remarks.append(
+                Note.warning(
+                    "soil_of_nearest",
+                    "Each site takes the soil of the site model's nearest point, up to {km:.1f} km away.",
+                    km=farthest,
+                )
+            )
+            return sites.with_soil_of(model), notes + remarks
+        sites = model
+    return (sites if sites.soil else replace(sites, soil=_reference_soil(job))), notes
+
+
+def _reference_soil(job: JobFile) -> Soil:
+    def depth(key: str) -> Floats:
+        return floats(job.number(key) if key in job and job.number(key) >= 0 else math.nan)
+
+    kind = job.text("reference_vs30_type") if "reference_vs30_type" in job else "inferred"
+    with job.at("reference_vs30_type"):
+        if kind not in ("measured", "inferred"):
+            raise InputError(f"it is '{kind}'", "Write measured or inferred.")
+    with located(job.path):
+        return Soil(
+            floats(job.number("reference_vs30_value")),
+            floats(kind == "measured"),
+            depth("reference_depth_to_1pt0km_per_sec"),
+            depth("reference_depth_to_2pt5km_per_sec"),
+        )
+
+
+def _places(job: JobFile) -> tuple[Sites, list[Note]]:
     given = [key for key in _KEYS if key in job]
-    # A site model beside other sites only lends them soil, which intensity equations do not take.
+    # A site model beside other sites only lends them soil.
     if len(given) > 1 and given[-1] == "site_model_file":
         given.pop()
     if len(given) != 1:

@@ -1,19 +1,23 @@
-"""A study's intensity equations."""
+"""A study's intensity equations and ground-motion models."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from isoseist.attenuation.derived import FixedSigma, PgaFromIntensity
 from isoseist.attenuation.linear import LEAST_DEPTH_KM, LinearEquation
 from isoseist.attenuation.model import Model, Validity
 from isoseist.attenuation.registry import get_model, model_names
-from isoseist.core.errors import InputError
+from isoseist.attenuation.table import read_model_table
+from isoseist.core.errors import InputError, choose_from
 from isoseist.core.magnitude import Scale
+from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.weights import normalised
 from isoseist.hazard.study_file.parse import Origin
-from isoseist.hazard.study_file.schema import Equation
+from isoseist.hazard.study_file.schema import ModelEntry
 from isoseist.hazard.tree import ModelBranch
-from isoseist.sources.source import CRUST
+from isoseist.sources.source import CRUST, DEEP, STABLE
 
 # Ibragimov et al. 2024, as printed: they sum to 0.95, and take the depth-dependent law with a sigma of 0.6.
 _PRINTED_WEIGHTS = {
@@ -23,67 +27,125 @@ _PRINTED_WEIGHTS = {
     "artikov2020_depth": 0.221,
     "bindi2011": 0.116,
 }
-_PAPER_EQUATIONS = [
-    Equation(
-        name=name,
-        weight=weight / sum(_PRINTED_WEIGHTS.values()),
-        sigma=0.6 if name == "artikov2020_depth" else None,
-    )
+PAPER_EQUATIONS = [
+    ModelEntry(name=name, weight=weight / 0.95, sigma=0.6 if name == "artikov2020_depth" else None)
     for name, weight in _PRINTED_WEIGHTS.items()
 ]
+PAPER_GROUND_MOTION = [
+    *(ModelEntry(name=name, weight=1 / 3) for name in ("ASK14", "CB14", "CY14")),
+    *(ModelEntry(name=name, weight=1 / 6, region=STABLE) for name in ("ASK14", "CB14", "CY14")),
+    ModelEntry(name="AB06", weight=1 / 2, region=STABLE),
+]
+_FROM_INTENSITY = "aptikaev2012"
 _CRUSTAL_LIMIT_KM = 70.0
 
 
-def with_defaults(equations: list[Equation]) -> list[Equation]:
-    """The study's equations, and the 2024 paper's if it has none for the crust."""
-    return equations if any(entry.region == CRUST for entry in equations) else [*equations, *_PAPER_EQUATIONS]
+def with_defaults(entries: list[ModelEntry], defaults: list[ModelEntry]) -> list[ModelEntry]:
+    """The study's models; if it has none for the crust, also the paper's for each region that it has none for."""
+    regions = {entry.region for entry in entries}
+    return entries if CRUST in regions else [*entries, *(entry for entry in defaults if entry.region not in regions)]
 
 
-def equation_branches(equations: list[Equation], origin: Origin) -> tuple[dict[str, list[ModelBranch]], list[Note]]:
-    models = []
-    for number, entry in enumerate(equations, start=1):
-        with origin.at(f"equations[{number}]"):
-            models.append(_model(entry))
-    branches, notes = {}, []
-    for region in dict.fromkeys(entry.region for entry in equations):
-        members = [index for index, entry in enumerate(equations) if entry.region == region]
-        with origin.at("equations"):
-            weights, remarks = normalised([models[i].name for i in members], [equations[i].weight for i in members])
-        branches[str(region)] = [ModelBranch(models[i], weight) for i, weight in zip(members, weights, strict=True)]
-        notes += remarks
-    used = {branch.model.name: branch.weight for branch in branches[CRUST]}
-    if all(math.isclose(used.get(entry.name, 0), entry.weight, abs_tol=1e-3) for entry in _PAPER_EQUATIONS):
-        notes.append(
-            Note.assumption(
-                "paper_weights",
-                "The equations' weights are those of Ibragimov et al. 2024, normalised: as printed they sum to 0.95 "
-                "(Bindi's 0.116 is probably a misprint of 0.166).",
+class ModelChooser:
+    """Turns the entries of a study into branches by region. `own` are the models that a program hands in."""
+
+    def __init__(self, origin: Origin, own: Sequence[Model]) -> None:
+        self._origin, self._own = origin, {model.name: model for model in own}
+        self._equations: dict[str, list[ModelBranch]] = {}
+        self.notes: list[Note] = []
+
+    def equations(self, entries: list[ModelEntry]) -> dict[str, list[ModelBranch]]:
+        self._equations = self._branches("equations", entries, [INTENSITY])
+        used = {branch.model.name: branch.weight for branch in self._equations[CRUST]}
+        if all(math.isclose(used.get(entry.name, 0), entry.weight, abs_tol=1e-3) for entry in PAPER_EQUATIONS):
+            self.notes.append(
+                Note.assumption(
+                    "paper_weights",
+                    "The equations' weights are those of Ibragimov et al. 2024, normalised: as printed they sum to "
+                    "0.95 (Bindi's 0.116 is probably a misprint of 0.166).",
+                )
             )
-        )
-    return branches, notes
+        return self._equations
 
+    def ground_motion(self, entries: list[ModelEntry], measures: Sequence[Measure]) -> dict[str, list[ModelBranch]]:
+        return self._branches("ground_motion", entries, measures)
 
-def _model(entry: Equation) -> Model:
-    if entry.coefficients is None:
-        if entry.scale is not None or entry.max_depth_km is not None:
+    def _branches(
+        self, key: str, entries: list[ModelEntry], measures: Sequence[Measure]
+    ) -> dict[str, list[ModelBranch]]:
+        branches: dict[str, list[ModelBranch]] = {}
+        for region in dict.fromkeys(entry.region for entry in entries):
+            members = [(number, entry) for number, entry in enumerate(entries, start=1) if entry.region == region]
+            with self._origin.at(key):
+                weights, remarks = normalised(
+                    [entry.name for _, entry in members], [entry.weight for _, entry in members]
+                )
+            self.notes += remarks
+            branches[region] = []
+            for (number, entry), weight in zip(members, weights, strict=True):
+                with self._origin.at(f"{key}[{number}]"):
+                    for share, model in self._models(entry, f"{key}[{number}].file"):
+                        for measure in (measure for measure in measures if not model.predicts(measure)):
+                            raise InputError(
+                                f"{entry.name} does not predict {measure.name}",
+                                "Intensity equations go under [[equations]], and each model under [[ground_motion]] "
+                                "must cover all the other measures.",
+                            )
+                        branches[region].append(ModelBranch(model, weight * share, frozenset(measures)))
+        return branches
+
+    def _models(self, entry: ModelEntry, file_key: str) -> list[tuple[float, Model]]:
+        if entry.coefficients is not None or entry.file is not None:
+            return [(1.0, self._defined(entry, file_key))]
+        if stray := entry.model_fields_set - {"name", "weight", "region", "sigma"}:
             raise InputError(
-                "scale and max_depth_km belong to an equation of your own",
-                "Give its coefficients, or remove them.",
+                f"{min(stray)} belongs to a model of your own", "Give its coefficients or file, or remove the key."
             )
-        model = get_model(entry.name)
+        if entry.name == _FROM_INTENSITY and self._equations:
+            if entry.sigma is not None or (entry.region == DEEP and DEEP not in self._equations):
+                raise InputError(f"{entry.name} takes its σ and its range from [[equations]]", "Give them there.")
+            equations = self._equations.get(entry.region, self._equations[CRUST])
+            return [(branch.weight, PgaFromIntensity(branch.model)) for branch in equations]
+        if entry.name not in (known := [*self._own, *model_names()]):
+            raise InputError(f"there is no model '{entry.name}'", choose_from(entry.name, [*known, _FROM_INTENSITY]))
+        model = self._own.get(entry.name) or get_model(entry.name)
         if entry.sigma is None:
-            return model
-        if not isinstance(model, LinearEquation):
-            raise InputError(f"the σ of {entry.name} cannot be replaced", "Remove sigma.")
-        return replace(model, sigma=entry.sigma)
-    if entry.name in model_names():
-        raise InputError(f"'{entry.name}' is a built-in equation", "Give your own equation another name.")
-    if entry.region != CRUST and entry.max_depth_km is None:
-        raise InputError("an equation for deep earthquakes must state how deep it holds", "Add max_depth_km.")
-    return LinearEquation(
-        name=entry.name,
-        coefficients=entry.coefficients,
-        sigma=entry.sigma,
-        scale=Scale(entry.scale or Scale.MS),
-        validity=Validity(depth_km=(LEAST_DEPTH_KM, entry.max_depth_km or _CRUSTAL_LIMIT_KM)),
-    )
+            return [(1.0, model)]
+        return [
+            (
+                1.0,
+                replace(model, sigma=entry.sigma)
+                if isinstance(model, LinearEquation)
+                else FixedSigma(model, entry.sigma),
+            )
+        ]
+
+    def _defined(self, entry: ModelEntry, file_key: str) -> Model:
+        if entry.name in model_names():
+            raise InputError(f"'{entry.name}' is a built-in model", "Give your own another name.")
+        if entry.region == DEEP and entry.max_depth_km is None:
+            raise InputError("a model for deep earthquakes must state how deep it holds", "Add max_depth_km.")
+        max_depth_km = entry.max_depth_km or _CRUSTAL_LIMIT_KM
+        if entry.file is None:
+            return LinearEquation(
+                name=entry.name,
+                coefficients=entry.coefficients or {},
+                sigma=entry.sigma,
+                scale=Scale(entry.scale or Scale.MS),
+                validity=Validity(depth_km=(LEAST_DEPTH_KM, max_depth_km)),
+            )
+        if entry.distance is None or entry.scale is None or entry.coefficients is not None:
+            raise InputError(
+                "a table needs the keys distance and scale, and takes no coefficients", "State what it is in."
+            )
+        model = read_model_table(
+            self._origin.file(file_key, entry.file),
+            name=entry.name,
+            distance=entry.distance,
+            scale=entry.scale,
+            max_depth_km=max_depth_km,
+            columns=entry.columns,
+            sheet=entry.sheet,
+            encoding=entry.encoding,
+        )
+        return model if entry.sigma is None else FixedSigma(model, entry.sigma)

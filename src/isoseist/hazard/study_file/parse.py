@@ -34,6 +34,19 @@ class Origin:
         self.files.append(path)
         return path
 
+    def matching(self, key: str, names: str | list[str]) -> list[Path]:
+        """The files of one name or of several; a * in the last part of a name stands for anything."""
+        found = []
+        for name in [names] if isinstance(names, str) else names:
+            folder, _, last = name.replace("\\", "/").rpartition("/")
+            matches = (
+                sorted(path.name for path in (self.path.parent / folder).glob(last))
+                if "*" in last.replace("**", "")
+                else []
+            )
+            found += [self.file(key, str(Path(folder) / match)) for match in matches] or [self.file(key, name)]
+        return list(dict.fromkeys(found))
+
 
 def parse_study(path: Path) -> StudyFile:
     try:

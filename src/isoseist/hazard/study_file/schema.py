@@ -4,9 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from isoseist.sources.faults.activity import RECURRENCES, Recurrence
+
 FORMAT = 1
 
 Magnitude = Annotated[float, Field(ge=1, le=9.7)]
+SlipRate = Annotated[float, Field(ge=0, le=200)]
 ScaleName = Literal["Mw", "Ms", "MLH", "ML", "mb", "K"]
 
 
@@ -75,24 +78,94 @@ class SmoothedSources(Smoothed):
     mmax: Magnitude | None = None
 
 
-class LayerFile(Section):
-    file: str
+class Layer(Section):
     layer: str | None = None
     crs: str | None = None
     encoding: str | None = None
     columns: dict[str, str] = {}
 
 
-class ZoneSources(LayerFile, Smoothed):
-    kind: Literal["zones"]
-    name: str = "Zones"
+class Banded(Smoothed):
     weight: float = 1.0
-    reference_magnitude: float | None = Field(default=None, ge=0, le=9)
     background: bool = True
     background_mmax: Magnitude | None = None
 
 
-SourcesSection = SmoothedSources | ZoneSources
+class ZoneSources(Layer, Banded):
+    kind: Literal["zones"]
+    name: str = "Zones"
+    file: str
+    reference_magnitude: float | None = Field(default=None, ge=0, le=9)
+
+
+class FaultFiles(Layer):
+    file: str | Annotated[list[str], Field(min_length=1)]
+    confidence: str | None = Field(default=None, pattern="^[A-D]+$")
+    join_km: float | None = Field(default=None, ge=0, le=30)
+    rank_slip_rates_mm_yr: list[SlipRate] = Field(default=[7.0, 2.2, 0.3], min_length=3, max_length=3)
+
+
+class FaultZoneSources(FaultFiles, Banded):
+    kind: Literal["fault_zones"]
+    name: str = "Seismogenic zones"
+    half_width_km: float = Field(default=10.0, ge=1, le=100)
+    min_length_km: float = Field(default=50.0, ge=0)
+
+
+class FaultSources(FaultFiles, Smoothed):
+    kind: Literal["faults"]
+    name: str = "Faults"
+    weight: float = 1.0
+    background: bool = True
+    background_mmax: Magnitude = 5.5
+    mmin: Magnitude | None = None
+    b: float = Field(default=1.0, ge=0.1, le=1.45)
+    balance: Literal["rupture", "fault"] = "rupture"
+    recurrences: list[Recurrence] = Field(default=list(RECURRENCES), min_length=1)
+    distribution: Literal["gutenberg-richter", "youngs-coppersmith", "characteristic"] = "gutenberg-richter"
+    displacement_ratio: float = Field(default=1.25e-5, ge=1e-7, le=1e-3)
+    rigidity_gpa: float = Field(default=30.0, ge=1, le=200)
+    max_width_km: float | None = Field(default=None, ge=1)
+    slip_rate_mm_yr: SlipRate | None = None
+    rake_deg: float = Field(default=90.0, ge=-180, le=180)
+    dip_deg: float = Field(default=60.0, ge=1, le=90)
+    unknown_dip: Literal["both", "right", "vertical"] = "both"
+    upper_km: float = Field(default=0.0, ge=0, le=70)
+    lower_km: float = Field(default=20.0, ge=1, le=70)
+    scaling: str = "WC1994"
+    aspect_ratio: float = 2.0
+
+
+SourcesSection = SmoothedSources | ZoneSources | FaultZoneSources | FaultSources
+
+
+class RupturesSection(Section):
+    scaling: str = "WC1994"
+    aspect_ratio: float = 2.0
+    strike_deg: float | None = None
+    dip_deg: float = 50.0
+    rake_deg: float = 90.0
+    upper_km: float = 0.0
+    lower_km: float = 30.0
+
+
+class Region(Section):
+    name: str
+    file: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    outline: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(default=None, min_length=3)
+
+
+class SoilSection(Section):
+    vs30_m_s: float | None = None
+    category: Literal["I", "II", "III"] | None = None
+    file: str | None = None
+    crs: str | None = None
+    missing_vs30_m_s: float | None = None
+    measured: bool | None = None
+    z1_m: float | None = None
+    z2p5_km: float | None = None
 
 
 class DepthsSection(Section):
@@ -100,17 +173,24 @@ class DepthsSection(Section):
     weights: list[float] = [1.0]
 
 
-class Equation(Section):
+class ModelEntry(Section):
     name: str
     weight: float = 1.0
-    region: Literal["crust", "deep"] = "crust"
+    region: str = "crust"
     sigma: float | None = None
     coefficients: dict[str, float] | None = None
+    file: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    columns: dict[str, str] | None = None
+    distance: Literal["epicentral", "hypocentral", "rrup", "rjb"] | None = None
     scale: ScaleName | None = None
     max_depth_km: float | None = Field(default=None, gt=0, le=800)
 
 
 class HazardSection(Section):
+    measures: list[str] = Field(default=["intensity"], min_length=1)
+    quantiles: list[float] = []
     time_span_years: float = 50.0
     poes: list[float] | None = Field(default=None, min_length=1)
     return_periods_years: list[Annotated[float, Field(ge=1)]] | None = Field(default=None, min_length=1)
@@ -121,6 +201,7 @@ class HazardSection(Section):
     rounding: Literal["nearest", "down", "up"] = "nearest"
     magnitude_bin: float = 0.1
     cell_km: float | None = None
+    rupture_step_km: float | None = None
 
 
 class StudyFile(Section):
@@ -136,6 +217,10 @@ class StudyFile(Section):
         default=[SmoothedSources(kind="smoothed")], min_length=1
     )
     depths: DepthsSection = DepthsSection(km=[10.0, 15.0, 20.0], weights=[0.2, 0.6, 0.2])
-    equations: list[Equation] = []
+    ruptures: RupturesSection = RupturesSection()
+    regions: list[Region] = []
+    equations: list[ModelEntry] = []
+    ground_motion: list[ModelEntry] = []
+    soil: SoilSection = SoilSection()
     hazard: HazardSection = HazardSection()
     translations: dict[Literal["en", "ru"], dict[str, str]] = {}

@@ -1,0 +1,225 @@
+"""Which earthquakes make up the hazard at a place: by magnitude, distance, ε and source."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError, choose_from, require_within
+from isoseist.core.magnitude import Scale
+from isoseist.core.measure import Measure
+from isoseist.core.notes import Note, distinct
+from isoseist.core.sites import Sites
+from isoseist.hazard.run import run_study
+from isoseist.hazard.study import Progress, Study, no_progress
+
+MOST_PLACES = 50
+_MAGNITUDES = (-3.0, 10.1)
+_MOST_BINS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Widths of the bins of Mw and of distance to the rupture, and the inner edges of those of ε."""
+
+    magnitude: float = 0.5
+    distance_km: float = 20.0
+    epsilon_edges: tuple[float, ...] = (-1.0, 0.0, 1.0, 2.0)
+
+    def __post_init__(self) -> None:
+        require_within("the magnitude bin", self.magnitude, 0.05, 5)
+        require_within("the distance bin in km", self.distance_km, 1, 1000)
+        if not (np.diff([-np.inf, *self.epsilon_edges, np.inf]) > 0).all():
+            raise InputError("the edges of ε do not rise", "List them in rising order.")
+
+
+@dataclass(frozen=True, eq=False)
+class Disaggregation:
+    """The annual rate of exceeding `level` at a place, averaged over the logic tree, and its parts.
+
+    `shares[magnitude, distance, ε]` and `by_source` each sum to 1. A rupture's ε is the number of sigmas by which the
+    level lies above its median. `poe` is the probability for which the level was found; None if the level was given.
+    """
+
+    name: str
+    lon: float
+    lat: float
+    measure: Measure
+    level: float
+    poe: float | None
+    rate: float
+    magnitude_edges: Floats
+    distance_edges_km: Floats
+    epsilon_edges: Floats
+    shares: Floats
+    by_source: Mapping[str, float]
+    mean_magnitude: float
+    mean_distance_km: float
+    mean_epsilon: float
+
+    @property
+    def mode(self) -> tuple[float, float]:
+        """The centre of the bin of magnitude and distance that gives most."""
+        m, r = np.unravel_index(self.shares.sum(axis=2).argmax(), self.shares.shape[:2])
+        return float(self.magnitude_edges[m : m + 2].mean()), float(self.distance_edges_km[r : r + 2].mean())
+
+
+@dataclass(frozen=True, eq=False)
+class DisaggregationResult:
+    study: Study
+    items: tuple[Disaggregation, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [note for note in self.notes if note.kind == "warning"]
+
+
+def disaggregate(
+    study: Study,
+    places: Sites | None = None,
+    *,
+    measures: Sequence[str] = (),
+    poes: Sequence[float] = (),
+    levels: Sequence[float] = (),
+    bins: Bins | None = None,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> DisaggregationResult:
+    """At `places` (by default the towns, else the sites), for `poes` (by default the study's first) or for `levels`.
+
+    A place without a soil takes that of the study's nearest site or town.
+    """
+    places = _with_soil(places or study.towns or study.sites, study)
+    if len(places) > MOST_PLACES:
+        raise InputError(
+            f"{len(places)} places are more than the {MOST_PLACES} that can be disaggregated at once",
+            "Name some, with --town or --site.",
+        )
+    chosen = _chosen(study, measures)
+    if len(levels) and (len(poes) or len(chosen) > 1):
+        raise InputError("a level is given with a probability, or for several measures", "Give one measure and no poe.")
+    narrowed = replace(study, sites=places, towns=None, levels=chosen, poes=poes or study.poes[:1], quantiles=())
+    result = run_study(narrowed, threads=threads, progress=progress)
+    items, notes = [], [*result.notes, _METHOD]
+    for measure in chosen:
+        for level in levels:
+            require_within(f"a level of {measure.name}", level, 1e-9, measure.highest)
+        targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps
+        progress(f"Disaggregating {measure.name}", 0)
+        sums = _summed(narrowed, measure, targets, bins or Bins(), threads)
+        for site, target in np.ndindex(*targets.shape):
+            if item := sums.item(places, site, target, None if len(levels) else narrowed.poes[target]):
+                items.append(item)
+            else:
+                notes.append(
+                    Note.warning(
+                        "nothing_to_disaggregate",
+                        "At ({lon:g} {lat:g}) no earthquake gives {measure} of a level or probability that was asked "
+                        "for.",
+                        lon=float(places.lon[site]),
+                        lat=float(places.lat[site]),
+                        measure=measure.name,
+                    )
+                )
+    return DisaggregationResult(narrowed, tuple(items), distinct(notes))
+
+
+_METHOD = Note.assumption(
+    "disaggregation",
+    "Disaggregation parts the annual rate of exceedance, averaged over the logic tree. Distance is to the rupture, and "
+    "ε is the number of σ by which the level lies above a rupture's median.",
+)
+
+
+def _with_soil(places: Sites, study: Study) -> Sites:
+    known = study.sites.joined(study.towns) if study.towns else study.sites
+    return places if places.soil or not known.soil else places.with_soil_of(known)
+
+
+def _chosen(study: Study, names: Sequence[str]) -> dict[Measure, Floats]:
+    own = {measure.name: measure for measure in study.levels}
+    for name in (wanted := [name if name in own else Measure.named(name).name for name in names]):
+        if name not in own:
+            raise InputError(f"the study does not compute {name}", choose_from(name, own))
+    return {own[name]: floats(study.levels[own[name]]) for name in wanted or own}
+
+
+class _Sums:
+    """Rates of exceedance for each site and target level: by bin, by source, and weighted for the means."""
+
+    def __init__(self, measure: Measure, targets: Floats, bins: Bins, reach_km: float) -> None:
+        self.measure, self.targets, self.bins = measure, targets, bins
+        self.first_magnitude = math.floor(_MAGNITUDES[0] / bins.magnitude)
+        magnitudes = math.ceil(_MAGNITUDES[1] / bins.magnitude) - self.first_magnitude
+        shape = (*targets.shape, magnitudes, int(reach_km / bins.distance_km) + 1, len(bins.epsilon_edges) + 1)
+        if math.prod(shape) > _MOST_BINS:
+            raise InputError("the disaggregation has too many bins", "Use wider bins, or fewer places or levels.")
+        self.by_bin, self.moments = np.zeros(shape), np.zeros((*targets.shape, 3))
+        self.by_source: dict[str, Floats] = defaultdict(lambda: np.zeros(targets.shape))
+
+    def add(
+        self, source: str, target: int, site: Ints, rate: Floats, mw: Floats, rrup: Floats, epsilon: Floats
+    ) -> None:
+        keep = rate > 0
+        site, rate, mw, rrup, epsilon = site[keep], rate[keep], mw[keep], rrup[keep], epsilon[keep]
+        magnitude_bin = np.floor(mw / self.bins.magnitude + 1e-4).astype(int) - self.first_magnitude
+        distance_bin = np.minimum(rrup / self.bins.distance_km, self.by_bin.shape[3] - 1).astype(int)
+        epsilon_bin = np.searchsorted(self.bins.epsilon_edges, epsilon, side="right")
+        np.add.at(self.by_bin[:, target], (site, magnitude_bin, distance_bin, epsilon_bin), rate)
+        sites = len(self.targets)
+        self.by_source[source][:, target] += np.bincount(site, rate, sites)
+        for index, values in enumerate((mw, rrup, epsilon)):
+            self.moments[:, target, index] += np.bincount(site, rate * values, sites)
+
+    def item(self, places: Sites, site: int, target: int, poe: float | None) -> Disaggregation | None:
+        rates = self.by_bin[site, target]
+        if not (rate := float(rates.sum())):
+            return None
+        magnitudes, distances = np.flatnonzero(rates.any(axis=(1, 2))), np.flatnonzero(rates.any(axis=(0, 2)))
+        shares = {
+            name: float(values[site, target] / rate) for name, values in self.by_source.items() if values[site, target]
+        }
+        mean_magnitude, mean_distance_km, mean_epsilon = (self.moments[site, target] / rate).tolist()
+        return Disaggregation(
+            name=places.names[site] if places.names else "",
+            lon=float(places.lon[site]),
+            lat=float(places.lat[site]),
+            measure=self.measure,
+            level=float(self.targets[site, target]),
+            poe=poe,
+            rate=rate,
+            magnitude_edges=floats(
+                (np.arange(magnitudes[0], magnitudes[-1] + 2) + self.first_magnitude) * self.bins.magnitude
+            ).round(9),
+            distance_edges_km=floats(np.arange(distances[-1] + 2) * self.bins.distance_km),
+            epsilon_edges=floats([-np.inf, *self.bins.epsilon_edges, np.inf]),
+            shares=rates[magnitudes[0] : magnitudes[-1] + 1, : distances[-1] + 1] / rate,
+            by_source=dict(sorted(shares.items(), key=lambda pair: -pair[1])),
+            mean_magnitude=mean_magnitude,
+            mean_distance_km=mean_distance_km,
+            mean_epsilon=mean_epsilon,
+        )
+
+
+def _summed(study: Study, measure: Measure, targets: Floats, bins: Bins, threads: int | None) -> _Sums:
+    from isoseist.hazard.integral.engine import Integral
+    from isoseist.hazard.integral.task import Places
+
+    tree, calculation = study.tree, study.calculation
+    sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
+    integral = Integral(tree, calculation, Places.of(study.sites), threads, by_name=True)
+    on_axis = measure.scatter.to_normal(targets)
+    with integral.task(measure, floats([measure.lowest])) as task:
+        for region, weight, batch in integral.ruptures():
+            mw = floats(batch.magnitudes.in_scale(Scale.MW))
+            for branch in tree.models_for(region, measure):
+                mean, sigma = task.predict(branch.model, batch.magnitudes, batch.inputs)
+                for target, level in enumerate(on_axis.T):
+                    epsilon = np.clip((level[batch.site] - mean) / np.maximum(sigma, 1e-9), -99, 99)
+                    rate = weight * branch.weight * batch.rate * np.nan_to_num(task.thresholds.tail.chance_at(epsilon))
+                    sums.add(batch.source, target, batch.site, rate, mw, floats(batch.inputs["rrup_km"]), epsilon)
+    return sums

@@ -1,0 +1,296 @@
+"""The compiled loops that place ruptures on a surface and measure their distances from a site.
+
+Positions are km on the surface's own plane, with depth; a site is at depth 0. A rupture covers the panels from `u0` to
+`u1` along strike and from `v0` to `v1` down dip, counted in panels.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Ints
+from isoseist.core.compiled import compiled_inner
+
+GEOMETRY = ("depth_km", "epicentral_km", "rrup_km", "rjb_km", "rx_km", "ry0_km", "ztor_km", "width_km", "dip_deg")
+
+_GAUSS = 0.5 / math.sqrt(3)
+# Over a stretch this much shorter than its distance, one position does as well as two.
+_SHORT = 0.12
+# The depth of a rupture matters at any distance.
+_TALLEST_STRETCH_KM, _SHALLOW_RANGE_KM = 30.0, 1.5
+# A rupture that fills a surface one way still has a place on it.
+_LEAST_ROOM_KM = 0.1
+
+
+class Mesh(NamedTuple):
+    """A surface for the loops. `along` holds the km to each column's start. `is_even` tells that it is of one width.
+
+    `areas` are running sums over the panels of area, area × dip and length; `sides`, of the strike's east and north
+    parts × area, and of length × width.
+    """
+
+    corners: Floats
+    panels: Floats
+    along: Floats
+    areas: Floats
+    sides: Floats
+    width_km: float
+    is_even: bool
+    cell_km: float = 0.0
+
+
+@compiled_inner
+def _gap_squared(
+    p: tuple[float, float, float],
+    a: tuple[float, float, float],
+    b: tuple[float, float, float],
+    box: tuple[float, float, float, float],
+) -> float:
+    """The least |s a + t b − p|² for s and t within `box`."""
+    aa, bb = a[0] * a[0] + a[1] * a[1] + a[2] * a[2], b[0] * b[0] + b[1] * b[1] + b[2] * b[2]
+    ab = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    pa, pb = p[0] * a[0] + p[1] * a[1] + p[2] * a[2], p[0] * b[0] + p[1] * b[1] + p[2] * b[2]
+    determinant = aa * bb - ab * ab
+    # For a convex quadratic, these three projections reach the least point of the box.
+    t = min(max((pb * aa - pa * ab) / determinant if determinant > 1e-9 * aa * bb else 0.0, box[2]), box[3])
+    s = min(max((pa - t * ab) / aa, box[0]), box[1])
+    if bb > 1e-18:
+        t = min(max((pb - s * ab) / bb, box[2]), box[3])
+    return (s * a[0] + t * b[0] - p[0]) ** 2 + (s * a[1] + t * b[1] - p[1]) ** 2 + (s * a[2] + t * b[2] - p[2]) ** 2
+
+
+@compiled_inner
+def _panel_gap_squared(
+    panels: Floats, row: int, column: int, x: float, y: float, box: tuple[float, float, float, float], depth: float
+) -> float:
+    """`depth` is 1 for the distance in space, and 0 for that to the surface projection."""
+    i, j = np.uint64(row), np.uint64(column)
+    return _gap_squared(
+        (x - panels[i, j, 0, 0], y - panels[i, j, 0, 1], -panels[i, j, 0, 2] * depth),
+        (panels[i, j, 1, 0], panels[i, j, 1, 1], panels[i, j, 1, 2] * depth),
+        (panels[i, j, 2, 0], panels[i, j, 2, 1], panels[i, j, 2, 2] * depth),
+        box,
+    )
+
+
+@compiled_inner
+def _nearest(
+    panels: Floats, whole: Floats, x: float, y: float, extent: tuple[float, float, float, float], depth: float
+) -> float:
+    """The distance to a rupture. `whole` holds the squared distances to whole panels, which bound their parts'."""
+    u0, u1, v0, v1 = extent
+    best = math.inf
+    for row in range(min(int(v0), panels.shape[0] - 1), min(int(v1) + 1, panels.shape[0])):
+        for column in range(min(int(u0), panels.shape[1] - 1), min(int(u1) + 1, panels.shape[1])):
+            if whole[row, column] < best:
+                box = max(u0 - column, 0.0), min(u1 - column, 1.0), max(v0 - row, 0.0), min(v1 - row, 1.0)
+                is_whole = box[1] - box[0] == 1 and box[3] - box[2] == 1
+                best = min(
+                    best, whole[row, column] if is_whole else _panel_gap_squared(panels, row, column, x, y, box, depth)
+                )
+    return math.sqrt(best)
+
+
+@compiled_inner
+def _point(corners: Floats, u: float, v: float) -> tuple[float, float, float]:
+    row, column = min(int(v), corners.shape[0] - 2), min(int(u), corners.shape[1] - 2)
+    s, t = u - column, v - row
+    i, j, k, m = np.uint64(row), np.uint64(column), np.uint64(row + 1), np.uint64(column + 1)
+    w0, w1, w2, w3 = (1 - s) * (1 - t), s * (1 - t), (1 - s) * t, s * t
+    return (
+        w0 * corners[i, j, 0] + w1 * corners[i, m, 0] + w2 * corners[k, j, 0] + w3 * corners[k, m, 0],
+        w0 * corners[i, j, 1] + w1 * corners[i, m, 1] + w2 * corners[k, j, 1] + w3 * corners[k, m, 1],
+        w0 * corners[i, j, 2] + w1 * corners[i, m, 2] + w2 * corners[k, j, 2] + w3 * corners[k, m, 2],
+    )
+
+
+@compiled_inner
+def _top_edge(
+    corners: Floats, x: float, y: float, extent: tuple[float, float, float, float], east: float, north: float
+) -> tuple[float, float, float]:
+    """Rx to the nearest piece of the top edge (its end pieces carried on), Ry0 along a direction, and Ztor."""
+    u0, u1, v0, _ = extent
+    first = start = _point(corners, u0, v0)
+    last_column = max(min(math.ceil(u1), corners.shape[1] - 1) - 1, 0)
+    first_column = min(int(u0), last_column)
+    best, side, top = math.inf, 0.0, start[2]
+    for column in range(first_column, last_column + 1):
+        end = _point(corners, min(column + 1.0, u1), v0)
+        dx, dy, px, py = end[0] - start[0], end[1] - start[1], x - start[0], y - start[1]
+        if dx * dx + dy * dy > 1e-14:
+            s = (px * dx + py * dy) / (dx * dx + dy * dy)
+            s = s if column == first_column else max(s, 0.0)
+            s = s if column == last_column else min(s, 1.0)
+            gap = (px - s * dx) ** 2 + (py - s * dy) ** 2
+            if gap < best:
+                best, side = gap, px * dy - py * dx
+        start, top = end, min(top, end[2])
+    beyond = max((first[0] - x) * east + (first[1] - y) * north, (x - start[0]) * east + (y - start[1]) * north, 0.0)
+    return math.copysign(math.sqrt(best), side), beyond / math.sqrt(east * east + north * north), top
+
+
+@compiled_inner
+def _sum_over(sums: Floats, extent: tuple[float, float, float, float]) -> tuple[float, float, float]:
+    """Three sums over a rupture's panels, from their running sums."""
+    u0, u1, v0, v1 = extent
+    a, b, c, d = _point(sums, u1, v1), _point(sums, u0, v1), _point(sums, u1, v0), _point(sums, u0, v0)
+    return a[0] - b[0] - c[0] + d[0], a[1] - b[1] - c[1] + d[1], a[2] - b[2] - c[2] + d[2]
+
+
+@compiled_inner
+def _in_panels(along: Floats, km: float) -> float:
+    column = 0
+    while column < len(along) - 2 and along[column + 1] <= km:
+        column += 1
+    return min(column + (km - along[column]) / (along[column + 1] - along[column]), len(along) - 1.0)
+
+
+@compiled_inner
+def _gap_of_columns(by_column: Floats, along: Floats, start_km: float, end_km: float) -> float:
+    """A lower bound on the distance to a stretch of the fault, from the distances to its columns."""
+    best = math.inf
+    for column in range(len(by_column)):
+        if along[column] <= end_km and along[column + 1] >= start_km:
+            # Within a column the nearest point is `by_column[column, 1]` km along the fault.
+            beyond = max(start_km - by_column[column, 1], by_column[column, 1] - end_km, 0.0)
+            best = min(best, by_column[column, 0] + beyond * beyond)
+    return math.sqrt(best)
+
+
+@compiled_inner
+def _fitted(mesh: Mesh, length_km: float, width_km: float, position: float, down: float) -> tuple[float, float, float]:
+    """A rupture's start and length along the mesh in km, and its height in panels, at positions from 0 to 1.
+
+    On an uneven surface its top edge keeps its length and it keeps its area, growing longer where it is too wide.
+    """
+    rows, total = mesh.panels.shape[0], mesh.along[-1]
+    length, tall = length_km, rows * width_km / mesh.width_km
+    for _ in range(0 if mesh.is_even else 3):
+        start, v0 = position * (total - length), (rows - tall) * down
+        u0, u1 = _in_panels(mesh.along, start), _in_panels(mesh.along, start + length)
+        top_km = _sum_over(mesh.areas, (u0, u1, v0, min(v0 + 0.01, rows)))[2] / min(0.01, rows - v0)
+        per_row = _sum_over(mesh.areas, (u0, u1, v0, v0 + tall))[0] / tall
+        stretched = min(max(length_km / top_km, length_km * width_km / (per_row * rows)), total / length)
+        length, tall = length * stretched, min(length_km * width_km / (per_row * stretched), rows)
+    return position * (total - length), length, tall
+
+
+@compiled_inner
+def _on_cells(mesh: Mesh, tall: float, down: float) -> tuple[float, float]:
+    """The rows that a rupture covers. On a mesh of cells it has a place more, and the last may overhang the bottom."""
+    rows = mesh.panels.shape[0]
+    cell = min(mesh.cell_km / mesh.width_km * rows, tall)
+    top = min(max(down * (rows - tall + 1.5 * cell) - 0.5 * cell, 0.0), rows - tall + 0.5 * cell)
+    return top, min(top + tall, rows)
+
+
+@compiled_inner
+def _look_at_columns(mesh: Mesh, x: float, y: float, in_space: Floats, on_ground: Floats, by_column: Floats) -> float:
+    """Note a site's squared distance to every panel and column, and where a column is nearest; return the least."""
+    panels, along, whole, least = mesh.panels, mesh.along, (0.0, 1.0, 0.0, 1.0), math.inf
+    for column in range(panels.shape[1]):
+        by_column[column, 0] = math.inf
+        for row in range(panels.shape[0]):
+            in_space[row, column] = _panel_gap_squared(panels, row, column, x, y, whole, 1.0)
+            on_ground[row, column] = _panel_gap_squared(panels, row, column, x, y, whole, 0.0)
+            by_column[column, 0] = min(by_column[column, 0], in_space[row, column])
+        east, north = panels[0, column, 1, 0], panels[0, column, 1, 1]
+        ahead = ((x - panels[0, column, 0, 0]) * east + (y - panels[0, column, 0, 1]) * north) / (east**2 + north**2)
+        by_column[column, 1] = along[column] + min(max(ahead, 0.0), 1.0) * (along[column + 1] - along[column])
+        least = min(least, by_column[column, 0])
+    return least
+
+
+def scratch_for(mesh: Mesh) -> tuple[Floats, Floats, Floats, Floats]:
+    rows, columns = mesh.panels.shape[:2]
+    return np.empty((rows, columns)), np.empty((rows, columns)), np.empty((columns, 2)), np.empty((64, 2))
+
+
+@compiled_inner
+def place_ruptures(
+    geometry: NDArray[np.float32],
+    found: Ints,
+    shares: Floats,
+    sites: Floats,
+    first_site: int,
+    mesh: Mesh,
+    sizes: Floats,
+    near_sizes: int,
+    reach_km: float,
+    stretch: tuple[float, float, float],
+    with_shape: bool,
+    scratch: tuple[Floats, Floats, Floats, Floats],
+) -> tuple[int, int]:
+    """List ruptures site by site until the arrays are full. Returns how many there are, and the next site.
+
+    Each row of `sizes` is a length and a width in km: the first `near_sizes` for sites within `stretch[2]` km, and the
+    others for the rest. A rupture gets its `GEOMETRY` (without `with_shape`, only that of its hypocentre and
+    `rrup_km`), its site and size in `found`, and its share of that size's positions. Positions are Gauss points on
+    stretches that are halved until they are no longer than `stretch[0]` km, or `stretch[1]` times their distance from
+    the site.
+    """
+    corners, panels, along = mesh.corners, mesh.panels, mesh.along
+    rows, columns = panels.shape[0], panels.shape[1]
+    in_space, on_ground, by_column, pending = scratch
+    count = 0
+    length = tall = u0 = u1 = middle = area = dip = run = east = north = width = 0.0
+    for site in range(first_site, len(sites)):
+        x, y, count_before = sites[site, 0], sites[site, 1], count
+        least = math.sqrt(_look_at_columns(mesh, x, y, in_space, on_ground, by_column))
+        if least > reach_km:
+            continue
+        for size in range(near_sizes, len(sizes)) if least > stretch[2] else range(near_sizes):
+            room_along, first, total_share = max(along[columns] - sizes[size, 0], 0.0), count, 0.0
+            room_down = mesh.width_km - sizes[size, 1]
+            pending[0, 0], pending[0, 1], depth = 0.0, 1.0, 1
+            while depth > 0:
+                depth -= 1
+                low, high = pending[depth, 0], pending[depth, 1]
+                gap = _gap_of_columns(by_column, along, low * room_along, high * room_along + sizes[size, 0])
+                longest, span = max(stretch[0], stretch[1] * gap), (high - low) * room_along
+                if span > longest:
+                    pending[depth, 1] = pending[depth + 1, 0] = (low + high) / 2
+                    pending[depth + 1, 1] = high
+                    depth += 2
+                    continue
+                points_along = 1 if span <= _SHORT * longest and mesh.is_even else 2
+                stretches_down = max(math.ceil(room_down / min(longest, _TALLEST_STRETCH_KM)), 1)
+                is_tight = room_down <= min(_SHALLOW_RANGE_KM, _SHORT * longest) and mesh.is_even
+                points_down = 1 if is_tight else 2 * stretches_down
+                if count + points_along * points_down > len(shares):
+                    return count_before, site
+                for i in range(points_along):
+                    position = low + (high - low) * (0.5 + (2 * i - 1) * _GAUSS * (points_along - 1))
+                    for j in range(points_down):
+                        down = (j // 2 + 0.5 + (2 * (j % 2) - 1) * _GAUSS) / stretches_down if points_down > 1 else 0.5
+                        # On an even surface only the depth changes down dip.
+                        if j == 0 or not mesh.is_even:
+                            start, length, tall = _fitted(mesh, sizes[size, 0], sizes[size, 1], position, down)
+                            u0, u1 = _in_panels(along, start), _in_panels(along, start + length)
+                            middle = _in_panels(along, start + length / 2)
+                        v0, v1 = _on_cells(mesh, tall, down)
+                        extent = u0, u1, v0, v1
+                        centre = _point(corners, middle, (v0 + v1) / 2)
+                        geometry[0, count] = centre[2]
+                        geometry[1, count] = math.sqrt((centre[0] - x) ** 2 + (centre[1] - y) ** 2)
+                        geometry[2, count] = _nearest(panels, in_space, x, y, extent, 1.0)
+                        if with_shape:
+                            if j == 0 or rows > 1:
+                                area, dip, run = _sum_over(mesh.areas, extent)
+                                east, north, width = _sum_over(mesh.sides, extent)
+                            geometry[3, count] = _nearest(panels, on_ground, x, y, extent, 0.0)
+                            geometry[4, count], geometry[5, count], geometry[6, count] = _top_edge(
+                                corners, x, y, extent, east, north
+                            )
+                            geometry[7, count], geometry[8, count] = width / run * (v1 - v0), dip / area
+                        # Where a surface is wider or longer, more ruptures fit on it.
+                        room = along[columns] - length + mesh.cell_km + _LEAST_ROOM_KM
+                        room *= mesh.width_km * (1 - tall / rows) + 1.5 * mesh.cell_km + _LEAST_ROOM_KM
+                        shares[count] = (high - low) / (points_along * points_down) * room
+                        found[0, count], found[1, count], total_share = site, size, total_share + shares[count]
+                        count += 1
+            for rupture in range(first, count):
+                shares[rupture] /= total_share
+    return count, len(sites)

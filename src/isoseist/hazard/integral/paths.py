@@ -1,0 +1,63 @@
+"""From each branch's and model's rates to the mean and the quantiles over all paths of the tree."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, floats
+
+_SORTED_AT_ONCE = 200_000
+
+Rates = Mapping[str, NDArray[np.float32]]
+"""By governing region: `[branch, site, model, level]`."""
+
+
+def mean_curves(rates: Rates, branch_weights: Floats, model_weights: Mapping[str, Floats], years: float) -> Floats:
+    """Regions choose their models independently, so their means combine as independent events: no path is listed."""
+    mean = floats(0)
+    for branch, weight in enumerate(branch_weights):
+        poe = floats(0)
+        for region, by_branch in rates.items():
+            poe = poe + np.einsum("sml,m->sl", -np.expm1(-years * floats(by_branch[branch])), model_weights[region]) * (
+                1 - poe
+            )
+        mean = mean + weight * poe
+    return _tidied(mean)
+
+
+def quantile_curves(
+    rates: Rates, branch_weights: Floats, model_weights: Mapping[str, Floats], years: float, quantiles: Sequence[float]
+) -> Floats:
+    """`[quantile, site, level]`. As in OpenQuake, probabilities are interpolated in the paths' summed weight."""
+    _, sites, _, levels = next(iter(rates.values())).shape
+    choices = np.array(list(itertools.product(*(range(len(model_weights[region])) for region in rates))))
+    weights = np.outer(
+        branch_weights, np.prod([model_weights[r][choices[:, i]] for i, r in enumerate(rates)], axis=0)
+    ).ravel()
+    curves = np.empty((len(quantiles), sites, levels))
+    step = max(_SORTED_AT_ONCE // (levels * len(weights)), 1)
+    for span in (slice(start, start + step) for start in range(0, sites, step)):
+        by_path = np.sum(
+            [by_branch[:, span][:, :, choices[:, i]] for i, by_branch in enumerate(rates.values())], axis=0
+        )
+        by_path = by_path.transpose(1, 3, 0, 2).reshape(-1, len(weights))[:, weights > 0]
+        # Rates sort like their bits; with the path's number below them, one fast sort does for argsort.
+        keys = np.sort(
+            np.ascontiguousarray(by_path).view(np.int32).astype(np.int64) << 32 | np.arange(by_path.shape[1]), axis=1
+        )
+        order = keys & 0xFFFFFFFF
+        reached, rows = np.cumsum(weights[weights > 0][order], axis=1), np.arange(len(by_path))
+        for index, quantile in enumerate(quantiles):
+            upper = np.minimum((reached < quantile).sum(axis=1), reached.shape[1] - 1)
+            lower = np.maximum(upper - 1, 0)
+            low, high = (-np.expm1(-years * floats(by_path[rows, order[rows, which]])) for which in (lower, upper))
+            share = (quantile - reached[rows, lower]) / np.maximum(reached[rows, upper] - reached[rows, lower], 1e-300)
+            curves[index, span] = (low + np.clip(share, 0, 1) * (high - low)).reshape(-1, levels)
+    return _tidied(curves)
+
+
+def _tidied(curves: Floats) -> Floats:
+    """Rounding must not let a curve rise or pass 1."""
+    return floats(np.minimum.accumulate(np.minimum(curves, 1.0), axis=-1))

@@ -1,0 +1,114 @@
+"""A study's sites and towns, and their soil."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, located
+from isoseist.core.grid import Grid
+from isoseist.core.notes import Note
+from isoseist.core.sites import Sites
+from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil
+from isoseist.files.atlas import default_towns
+from isoseist.files.rasters import sample_raster
+from isoseist.files.site_tables import read_sites
+from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.schema import SoilSection, StudyFile
+
+_USUAL_CATEGORY = "II"
+
+
+def read_places(file: StudyFile, origin: Origin, needs_soil: bool, notes: list[Note]) -> tuple[Sites, Sites | None]:
+    towns = None
+    if file.towns:
+        with origin.at("towns"):
+            lon, lat, names = zip(*((town.lon, town.lat, town.name) for town in file.towns), strict=True)
+            towns = Sites(floats(lon), floats(lat), names)
+    sites = _sites(file, origin, towns, notes)
+    towns = default_towns(sites) if file.towns is None else towns
+    if not needs_soil:
+        return sites, towns
+    with origin.at("soil"):
+        with_soil = _with_soil(sites, file.soil, origin, notes)
+        if towns is None or towns is sites:
+            return with_soil, towns and with_soil
+        return with_soil, towns.with_soil_of(with_soil) if sites.soil else _with_soil(towns, file.soil, origin, [])
+
+
+def _sites(file: StudyFile, origin: Origin, towns: Sites | None, notes: list[Note]) -> Sites:
+    if file.grid and file.sites:
+        raise InputError("both [grid] and [sites] are given", "Keep one; named places go in towns.", file=origin.path)
+    if file.grid:
+        with origin.at("grid"):
+            return Sites.on_grid(Grid.covering(**file.grid.model_dump()))
+    if file.sites:
+        path = origin.file("sites.file", file.sites.file)
+        sites, remarks = read_sites(
+            path, columns=file.sites.columns, sheet=file.sites.sheet, encoding=file.sites.encoding
+        )
+        notes += remarks
+        return sites
+    if towns is None:
+        raise InputError("the study names no places", "Add a [grid], a [sites] file or towns.", file=origin.path)
+    return towns
+
+
+def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[Note]) -> Sites:
+    given = [key for key in ("vs30_m_s", "category", "file") if getattr(section, key) is not None]
+    if len(given) + bool(sites.soil) > 1:
+        ways = " and by ".join([*given, *(["the sites' own column"] if sites.soil else [])])
+        raise InputError(f"Vs30 is given by {ways}", "Keep one.")
+    if sites.soil:
+        soil = sites.soil
+        notes.append(Note.assumption("soil_of_sites", "Vs30 is the sites' own; a town takes that of its nearest site."))
+    elif section.file is not None:
+        soil = Soil(_sampled(sites, section, section.file, origin, notes))
+    elif section.vs30_m_s is not None:
+        soil = Soil(floats(section.vs30_m_s))
+    else:
+        category = section.category or _USUAL_CATEGORY
+        soil = Soil(floats(CATEGORY_VS30_M_S[category]))
+        notes.append(
+            Note.assumption(
+                "soil_category",
+                "Soil category {category} is taken as Vs30 = {vs30:g} m/s. That is this program's value and no code's; "
+                "set vs30_m_s to use another.",
+                category=category,
+                vs30=CATEGORY_VS30_M_S[category],
+            )
+        )
+    stated = {"vs30_measured": section.measured, "z1_m": section.z1_m, "z2p5_km": section.z2p5_km}
+    return replace(
+        sites, soil=replace(soil, **{name: floats(value) for name, value in stated.items() if value is not None})
+    )
+
+
+def _sampled(sites: Sites, section: SoilSection, name: str, origin: Origin, notes: list[Note]) -> Floats:
+    path = origin.file("soil.file", name)
+    vs30 = sample_raster(path, sites.lon, sites.lat, section.crs)
+    missing = np.isnan(vs30) | (vs30 <= 0)
+    wrong = ~missing & ((vs30 < VS30_RANGE_M_S[0]) | (vs30 > VS30_RANGE_M_S[1]))
+    with located(path):
+        for site in np.flatnonzero(wrong)[:1]:
+            raise InputError(
+                f"it gives {vs30[site]:g} at ({sites.lon[site]:g} {sites.lat[site]:g})", "Give Vs30 in m/s."
+            )
+        if missing.all() or (missing.any() and section.missing_vs30_m_s is None):
+            site = missing.argmax()
+            raise InputError(
+                f"it has no value at {missing.sum()} of {len(sites)} places, the first ({sites.lon[site]:g} "
+                f"{sites.lat[site]:g})",
+                "Check its extent. To fill gaps in it, set missing_vs30_m_s.",
+            )
+    if missing.any():
+        notes.append(
+            Note.warning(
+                "soil_filled",
+                "{file} has no value at {count} sites, which take Vs30 = {vs30:g} m/s.",
+                file=path.name,
+                count=int(missing.sum()),
+                vs30=section.missing_vs30_m_s or 0,
+            )
+        )
+    return np.where(missing, section.missing_vs30_m_s or 0, vs30)

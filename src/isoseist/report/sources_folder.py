@@ -1,0 +1,101 @@
+"""The folder of `sources build`: a study's parameterised sources as GIS layers and as NRML."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.core.errors import InputError
+from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
+from isoseist.core.notes import Note, distinct
+from isoseist.core.polygons import split_at_180
+from isoseist.files.writers import Features, write_geopackage
+from isoseist.hazard.study import Progress, SourceModel, Study, no_progress
+from isoseist.report.language import Words
+from isoseist.report.source_tables import budget_rows, fault_row, fit_row, fit_rows, write_source_tables
+from isoseist.report.summary import result_folder, write_summary
+from isoseist.sources.cells import coarsened
+from isoseist.sources.source import GriddedSource
+
+_ZONE_COLUMNS = ("depth_km", "strike_deg", "dip_deg", "rake_deg")
+
+
+def write_sources(
+    study: Study,
+    folder: str | PathLike[str],
+    *,
+    language: str = "en",
+    report: bool = True,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> list[Note]:
+    """Write the folder whole or not at all, and return what its summary assumes and warns of."""
+    from isoseist.hazard.openquake.export import write_nrml
+
+    if study.calculation.route is None or not study.source_models:
+        raise InputError("sources are built from a study file, and this is none", "Give a study (.toml).")
+    words = Words(language, study.translations.get(language, {}))
+    with result_folder(Path(folder), overwrite, study.inputs) as scratch:
+        progress("Writing the GIS layers", 0)
+        layers = [
+            layer for number, model in enumerate(study.source_models, start=1) for layer in _layers(number, model)
+        ]
+        smoothed = list(_smoothed_layers(study))
+        write_geopackage(scratch / "sources.gpkg", {str(about["layer"]): rows for about, rows in (*layers, *smoothed)})
+        write_source_tables(study, scratch)
+        progress("Writing NRML", 0)
+        notes = distinct([*study.notes, *write_nrml(study, scratch)])
+        if report:
+            from isoseist.report.sources_page import write_sources_page
+
+            progress("Writing the report", 0)
+            write_sources_page(study, notes, scratch, words)
+        results = {
+            "layers": [about for about, _ in (*layers, *smoothed)],
+            "sources": fit_rows(study),
+            "moment_budget": budget_rows(study),
+        }
+        write_summary(scratch, "sources", results, notes, study.settings, study.inputs)
+    return list(notes)
+
+
+def _layers(number: int, model: SourceModel) -> Iterator[tuple[dict[str, object], Features]]:
+    """Attributes bear the names that a study reads, so that an edited layer can be given back to one."""
+    zones: Features = [
+        (
+            split_at_180(fit.zone.outline),
+            # A rate of 0 has no a, and must not be fitted anew.
+            {key: value for key, value in fit_row(model.name, fit).items() if key not in ("model", "cumulative_rate")}
+            | {"a": fit.distribution.a if fit.distribution.cumulative_rate else -15.0}
+            | {key: getattr(fit.zone, key) for key in _ZONE_COLUMNS}
+            | {"tectonic_region": fit.zone.region or "", "events_a_year": fit.distribution.cumulative_rate},
+        )
+        for fit in model.fits
+        if fit.zone
+    ]
+    if zones:
+        yield {"layer": f"zones_{number}", "model": model.name, "weight": model.weight}, zones
+    for index, branch in enumerate(model.faults, start=1):
+        lines: Features = [
+            (
+                shapely.LineString(np.column_stack([unwrap_longitudes(fit.fault.trace[:, 0]), fit.fault.trace[:, 1]])),
+                fault_row(fit),
+            )
+            for fit in branch.fits
+        ]
+        about = {"model": model.name, "branch": branch.name, "weight": model.weight * branch.weight}
+        yield {"layer": f"faults_{number}_{index}", **about}, lines
+
+
+def _smoothed_layers(study: Study) -> Iterator[tuple[dict[str, object], Features]]:
+    sources = {source.cells: source for source in study.tree.sources if isinstance(source, GriddedSource)}
+    for number, source in enumerate(sources.values(), start=1):
+        cells, rate = coarsened(source.cells, 3), sum(source.distribution.binned(1.0).bin_rates)
+        points = np.asarray(shapely.points(wrap_longitude(cells.lon), cells.lat))
+        rows: Features = [
+            (point, {"events_a_year": rate * weight})
+            for point, weight in zip(points, cells.weight.tolist(), strict=True)
+        ]
+        yield {"layer": f"smoothed_{number}", "source": source.name, "region": source.region}, rows

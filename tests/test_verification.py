@@ -1,0 +1,54 @@
+"""The comparisons of docs/verification.md, held to their limits."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from verification import jobs, models, peer
+
+BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
+
+
+@pytest.mark.parametrize("table", models.TABLES)
+def test_models_against_openquake(shared, table):
+    assert models.largest_differences(shared, table).max() < models.LIMIT
+
+
+def test_no_table_of_models_is_passed_over(shared):
+    assert {path.stem for path in (shared / "data" / "gmm").glob("*.csv")} == set(models.TABLES)
+
+
+def test_the_intensity_benchmark_within_two_hundredths_of_a_degree():
+    assert max(jobs.check_differences(BENCHMARKS / "intensity")) < 0.02
+
+
+def test_the_pga_benchmark_within_two_per_cent():
+    assert max(jobs.check_differences(BENCHMARKS / "pga")) < math.log(1.02)
+
+
+@pytest.mark.parametrize("kind", jobs.KINDS)
+@pytest.mark.parametrize("folder", jobs.SPREAD)
+def test_jobs_within_openquakes_own_spread(shared, folder, kind):
+    median, largest = jobs.differences_percent(jobs.job_curves(shared, folder, kind))
+    most_median, most_largest = jobs.limits(folder, kind)
+    assert median <= most_median
+    assert largest <= most_largest
+
+
+@pytest.mark.parametrize("case", peer.CASES)
+def test_peer_cases(shared, case):
+    shares = [share for *_, share in peer.compared(shared, case).values()]
+    assert 0 < len(shares) == sum(share <= 1 for share in shares)
+
+
+def test_no_peer_case_is_passed_over(shared):
+    assert {path.name for path in (shared / "data" / "peer").glob("Set*")} == set(peer.CASES)
+
+
+def test_peer_disaggregation_against_haz(shared):
+    differences = peer.disaggregation_differences(shared)
+    assert np.less(
+        [differences[name] for name in peer.DISAGGREGATION_LIMITS], list(peer.DISAGGREGATION_LIMITS.values())
+    ).all()

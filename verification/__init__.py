@@ -1,0 +1,1 @@
+"""Comparisons with other programs' results. The tests hold them to their limits, and page.py tabulates them."""
