@@ -47,7 +47,7 @@ def test_quantiles_against_the_paths_computed_one_by_one():
     assert hazard.curves == pytest.approx(np.average(curves, axis=0, weights=weights), rel=1e-5)
     for (quantile, found), index in itertools.product(hazard.quantiles.items(), np.ndindex(hazard.curves.shape)):
         values = np.array([curve[index] for curve in curves])
-        order = np.argsort(values)
+        order = np.argsort(values, kind="stable")  # equal paths keep their order
         assert found.curves[index] == pytest.approx(
             np.interp(quantile, np.cumsum(np.take(weights, order)), values[order]), rel=1e-4
         )
