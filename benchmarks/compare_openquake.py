@@ -15,8 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 
-OPENQUAKE_JOBS = {"intensity": ("fast.ini", "job.ini")}
-REPEATS = 5
+OPENQUAKE_JOBS = {"intensity": ("fast.ini", "job.ini"), "pga": ("fast.ini",)}
+FAULT_DATA = Path(__file__).parents[2] / "shared" / "data" / "faults"
 
 
 def measure(command, folder, **environment):
@@ -35,10 +35,10 @@ def isoseist(*arguments):
     return [sys.executable, "-m", "isoseist", *arguments]
 
 
-def time_isoseist(study, folder, *flags):
+def time_isoseist(study, folder, *flags, repeats=5):
     """The first run, with an empty compile cache; then the median time and the peak memory of warm ones."""
     command = isoseist("hazard", "run", study, "--out", "out", "--overwrite", *flags)
-    first, *warm = (measure(command, folder, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(REPEATS + 1))
+    first, *warm = (measure(command, folder, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(repeats + 1))
     seconds = statistics.median(seconds for seconds, _ in warm)
     print(
         f"isoseist {study}: {seconds:.2f} s, {max(mb for _, mb in warm):.0f} MB; first run {first[0]:.1f} s",
@@ -49,14 +49,17 @@ def time_isoseist(study, folder, *flags):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("model", choices=[*OPENQUAKE_JOBS, "example"])
+    parser.add_argument("model", choices=[*OPENQUAKE_JOBS, "uzbekistan", "ibragimov2024"])
     parser.add_argument("--oq", type=Path, help="OpenQuake's command, already started once so that it has compiled")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / options.model
-        if options.model == "example":
-            subprocess.run(isoseist("example", "uzbekistan", folder), check=True, capture_output=True)
-            time_isoseist("study.toml", folder)
+        if options.model not in OPENQUAKE_JOBS:
+            subprocess.run(isoseist("example", options.model, folder), check=True, capture_output=True)
+            has_faults = options.model == "ibragimov2024"
+            for name in ("afead", "source_zones") if has_faults else ():
+                shutil.copytree(FAULT_DATA / name, folder / name)
+            time_isoseist("study.toml", folder, repeats=1 if has_faults else 5)
             return
         shutil.copytree(Path(__file__).parent / options.model, folder)
         ours = time_isoseist("job.ini", folder, "--no-report")

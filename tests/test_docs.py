@@ -1,5 +1,6 @@
 """The commands, studies and programs in the documentation run as printed."""
 
+import json
 import re
 import shlex
 import shutil
@@ -28,9 +29,12 @@ def blocks(language):
 
 @pytest.fixture
 def folder(example, tmp_path):
-    """A folder with the example's data and the benchmark jobs, which the pages' examples name."""
+    """A folder with the example's data, a fault and the benchmark jobs, which the pages' examples name."""
     shutil.copytree(example.parent, tmp_path, dirs_exist_ok=True)
     shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
+    line = {"type": "LineString", "coordinates": [[66.5, 39.5], [67.3, 39.4]]}
+    fault = {"type": "Feature", "geometry": line, "properties": {"name": "A", "slip_rate": 1, "sense": "reverse"}}
+    write(tmp_path / "faults.geojson", json.dumps({"type": "FeatureCollection", "features": [fault]}))
     return tmp_path
 
 

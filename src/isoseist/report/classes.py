@@ -10,9 +10,9 @@ from isoseist.core.intensity import ROMAN, Rounding
 from isoseist.core.measure import INTENSITY, PGV, Measure
 from isoseist.report.language import Words
 
-# From light to dark, so that the order survives grey print and colour blindness.
+# Cool and pale where shaking does no harm; from degree VI on, light to dark, which survives grey print.
 _COLOURS = (
-    "#ffffff", "#f7fbfd", "#eef6fb", "#e2f0f7", "#dff2dc", "#fdf6b2",
+    "#ffffff", "#eef0fa", "#dae7f8", "#c4e6f0", "#d3efc8", "#fdf6b2",
     "#fdd276", "#f99a4e", "#e35336", "#b3202f", "#7d1037", "#46082c",
 )  # fmt: skip
 

@@ -83,24 +83,24 @@ class SpreadPart:
 
     def batches(self, calculation: Calculation, places: Places) -> Iterator[tuple[list[int], Batch]]:
         """The same ruptures one by one, with their branches."""
+        histograms = {site: self._histogram(places.xyz_km[site]) for site in self.near(places)}
+        rows = np.flatnonzero(sum(histograms.values()))
         reach_km = calculation.reach_km(self.region)
-        for site in self.near(places):
-            histogram = self._histogram(places.xyz_km[site])
-            rows = np.flatnonzero(histogram)
-            for kind, branches in self.uses.items():
-                parts = [kind.seen_from(m, self.nodes, rows, reach_km, calculation) for m in kind.rates.magnitudes]
-                rate = np.concatenate(
-                    [
-                        r * share * histogram[rows[row]]
-                        for r, (row, share, _) in zip(kind.rates.bin_rates, parts, strict=True)
-                    ]
+        for kind, branches in self.uses.items():
+            parts = [kind.seen_from(m, self.nodes, rows, reach_km, calculation) for m in kind.rates.magnitudes]
+            node, share = (np.concatenate(column) for column in zip(*((rows[r], s) for r, s, _ in parts), strict=True))
+            index = np.repeat(np.arange(len(parts)), [len(row) for row, _, _ in parts])
+            geometry = {
+                name: np.concatenate([np.broadcast_to(part[name], len(row)) for row, _, part in parts])
+                for name in parts[0][2]
+            }
+            for site, histogram in histograms.items():
+                seen = np.flatnonzero(histogram[node])
+                rate = floats(kind.rates.bin_rates)[index[seen]] * share[seen] * histogram[node[seen]]
+                inputs = {name: values[seen] for name, values in geometry.items()} | places.soil_inputs(
+                    np.array([site])
                 )
-                inputs = {
-                    name: np.concatenate([np.broadcast_to(part[name], len(row)) for row, _, part in parts])
-                    for name in parts[0][2]
-                } | places.soil_inputs(np.array([site]))
-                index = np.repeat(np.arange(len(parts)), [len(row) for row, _, _ in parts])
-                magnitudes = Magnitudes(floats(kind.rates.magnitudes), index, kind.rates.scale, calculation)
+                magnitudes = Magnitudes(floats(kind.rates.magnitudes), index[seen], kind.rates.scale, calculation)
                 yield branches, Batch(self.sources[0].name, np.full(len(rate), site), rate, magnitudes, inputs)
 
     def _histogram(self, site: Floats) -> Floats:
