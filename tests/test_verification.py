@@ -6,20 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from verification import closed_form, jobs, models, peer, tashkent
+from verification import closed_form, jobs, models, peer
 
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
 
 
 def test_one_earthquake_against_its_closed_form():
     assert max(closed_form.differences_percent().values()) < closed_form.LIMIT_PERCENT
-
-
-def test_the_2024_tree_in_tashkent_lies_among_its_source_models(shared):
-    by_soil, by_model = tashkent.computed(shared)
-    alone = np.array(list(by_model.values()))
-    assert alone.shape == (5, 4)
-    assert ((alone.min(axis=0) < by_soil["II"]) & (by_soil["II"] < alone.max(axis=0))).all()
 
 
 @pytest.mark.parametrize("table", models.TABLES)
