@@ -92,6 +92,9 @@ def test_what_differs_from_openquake_or_is_extrapolated_is_said(tmp_path):
         ({"truncation_level": None}, "truncation_level"),
         ({"maximum_distance": "[(5, 100), (7, 300)]"}, "maximum_distance"),
         ({"sites": "67"}, "key sites"),
+        ({"sites": "67 40 67.3 40.2"}, "commas"),
+        ({"gsim": "BindiEtAl2011Repi"}, "both gsim"),
+        ({"more_sets": [branch_set("extendModel", {"sources.xml": 1})]}, "twice"),
         ({"sites_csv": "x.csv"}, "sites and sites_csv"),
         ({"models": {"ZhaoEtAl2006Asc": 1}}, "ZhaoEtAl2006Asc"),
         ({"models": {"[BindiEtAl2011Repi]\nfoo = 1": 1}}, "foo"),
@@ -190,6 +193,12 @@ def test_a_site_model_gives_each_site_its_own_soil(tmp_path):
     soft = curves(reference_vs30_value=250, reference_depth_to_1pt0km_per_sec=600, reference_vs30_type="measured")
     assert own == pytest.approx(np.array([soft[0], curves(reference_vs30_value=900)[1]]))
     assert curves(sites="67.3 40.2", site_model_file="soil.csv")[0] == pytest.approx(own[1])
+    write(tmp_path / "vs30.csv", "lon,lat,vs30\n67.0,40.0,250\n67.3,40.2,250\n")
+    lacking = curves(site_model_file="vs30.csv", reference_depth_to_1pt0km_per_sec=600, reference_vs30_type="measured")
+    assert lacking == pytest.approx(soft)
+    site = '<site lon="67.0" lat="40.0" vs30="250" vs30Type="measured" z1pt0="600" z2pt5="2"/>'
+    write(tmp_path / "soil.xml", nrml(f"<siteModel>{site}</siteModel>"))
+    assert curves(site_model_file="soil.xml") == pytest.approx(soft)
     with pytest.raises(InputError, match="reference_vs30_value"):
         curves()
 
@@ -197,3 +206,10 @@ def test_a_site_model_gives_each_site_its_own_soil(tmp_path):
 def test_the_multi_fault_source_is_refused_by_name(shared):
     with pytest.raises(InputError, match=r"geometryModel|multiFaultSource"):
         load_study(shared / "data" / "nrml" / "cea24_fault_fragment" / "job_pga.ini")
+
+
+def test_an_option_of_a_model_is_not_passed_over(tmp_path):
+    job, tree = write_job(tmp_path), tmp_path / "model_tree.xml"
+    write(tree, tree.read_text("utf-8").replace("<uncertaintyModel>", '<uncertaintyModel sigma_mu_epsilon="1">'))
+    with pytest.raises(InputError, match="sigma_mu_epsilon"):
+        load_study(job)

@@ -27,6 +27,12 @@ _WITHOUT_EFFECT = frozenset(
         "split_sources",
         "concurrent_tasks",
         "random_seed",
+        "ses_per_logic_tree_path",
+        "num_epsilon_bins",
+        "mag_bin_width",
+        "distance_bin_width",
+        "coordinate_bin_width",
+        "max_site_model_distance",
         "ses_seed",
         "master_seed",
         "sampling_method",
@@ -136,6 +142,7 @@ class JobFile:
     def account_for_the_rest(self) -> list[Note]:
         """Refuse a parameter that was not read and might matter; name the others."""
         rest = [key for key, value in self.values.items() if key not in self._read and value]
+        rest = [key for key in rest if (key, self.values[key].lower()) != ("shift_hypo", "false")]
         for key in rest:
             if key not in _WITHOUT_EFFECT | _OTHER_OUTPUTS:
                 with self.at(key):

@@ -36,6 +36,9 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
     with job.at("calculation_mode"):
         if (mode := job.text("calculation_mode")) != "classical":
             raise InputError(f"the calculation mode {mode} is not supported", "Supported: classical.")
+    for single, tree in (("gsim", "gsim_logic_tree_file"), ("source_model_file", "source_model_logic_tree_file")):
+        if single in job and tree in job:
+            raise InputError(f"both {single} and {tree} are given", "Keep one.", file=path)
     notes = [
         Note.assumption(
             "job_conventions",
@@ -88,6 +91,8 @@ def _levels(job: JobFile) -> dict[Measure, Floats]:
         levels = {}
         for name, values in written.items():
             measure = INTENSITY if name == "MMI" else Measure.named(str(name))
+            if measure in levels:
+                raise InputError(f"{measure.name} is given twice", "Keep one.")
             try:
                 levels[measure] = checked_levels(measure, floats(values).ravel())
             except (TypeError, ValueError) as error:

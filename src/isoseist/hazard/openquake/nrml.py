@@ -22,7 +22,13 @@ SCALING_NAMES = {
     "PeerMSR": Scaling.PEER,
     "PointMSR": Scaling.POINT,
 }
-_PLAIN_GROUP = (("src_interdep", "indep"), ("rup_interdep", "indep"), ("cluster", "false"))
+_PLAIN_GROUP = (
+    ("src_interdep", "indep"),
+    ("rup_interdep", "indep"),
+    ("cluster", "false"),
+    ("grp_probability", "1"),
+    ("grp_probability", "1.0"),
+)
 _SIZE = ("magScaleRel", "ruptAspectRatio")
 _SPREAD = (*_SIZE, "nodalPlaneDist", "hypoDepthDist")
 _SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface")

@@ -19,10 +19,12 @@ from isoseist.core.soil import Soil
 from isoseist.files.site_tables import read_sites, sites_of
 from isoseist.files.tables import Table
 from isoseist.files.text import read_text
+from isoseist.files.xml import read_xml
 from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.hazard.openquake.ini import JobFile
 
 _KEYS = ("sites", "sites_csv", "region", "site_model_file")
+_SOIL_ATTRIBUTES = {"vs30_m_s": "vs30", "vs30_measured": "vs30Type", "z1_m": "z1pt0", "z2p5_km": "z2pt5"}
 
 
 def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
@@ -33,6 +35,7 @@ def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
         model, remarks = _from_file(job.file("site_model_file"))
         if model.soil is None:
             raise InputError("the site model has no column vs30", "Add it.", file=job.files[-1])
+        model = replace(model, soil=_completed(model.soil, job, job.files[-1]))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
             remarks.append(
@@ -43,11 +46,19 @@ def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
                 )
             )
             return sites.with_soil_of(model), notes + remarks
-        sites = model
-    return (sites if sites.soil else replace(sites, soil=_reference_soil(job))), notes
+        return model, notes
+    soil = _completed(sites.soil, job, job.file("sites_csv")) if sites.soil else _reference_soil(job)
+    return replace(sites, soil=soil), notes
 
 
-def _reference_soil(job: JobFile) -> Soil:
+def _completed(soil: Soil, job: JobFile, path: Path) -> Soil:
+    """The job's reference values stand in for the columns that a file of soils lacks."""
+    text, reference = read_text(path).lower(), _reference_soil(job, soil.vs30_m_s)
+    marks = {"vs30_measured": "measured|vs30type", "z1_m": "z1", "z2p5_km": "z2"}
+    return replace(soil, **{name: reference.columns[name] for name, mark in marks.items() if not re.search(mark, text)})
+
+
+def _reference_soil(job: JobFile, vs30_m_s: Floats | None = None) -> Soil:
     def depth(key: str) -> Floats:
         return floats(job.number(key) if key in job and job.number(key) >= 0 else math.nan)
 
@@ -57,7 +68,7 @@ def _reference_soil(job: JobFile) -> Soil:
             raise InputError(f"it is '{kind}'", "Write measured or inferred.")
     with located(job.path):
         return Soil(
-            floats(job.number("reference_vs30_value")),
+            floats(job.number("reference_vs30_value")) if vs30_m_s is None else vs30_m_s,
             floats(kind == "measured"),
             depth("reference_depth_to_1pt0km_per_sec"),
             depth("reference_depth_to_2pt5km_per_sec"),
@@ -85,15 +96,31 @@ def _places(job: JobFile) -> tuple[Sites, list[Note]]:
 
 
 def _pairs(text: str) -> Floats:
+    remedy = "Write 'lon lat, lon lat', with decimal points and commas between the places."
     try:
-        return floats([[float(word) for word in place.split()[:2]] for place in text.strip(", \n").split(",")])[
-            :, [0, 1]
-        ]
-    except (ValueError, IndexError) as error:
-        raise InputError("the places cannot be read", "Write 'lon lat, lon lat', with decimal points.") from error
+        places = [[float(word) for word in place.split()] for place in text.strip(", \n").split(",")]
+    except ValueError as error:
+        raise InputError("the places cannot be read", remedy) from error
+    if any(len(place) < 2 or place[2:] not in ([], [0]) for place in places):
+        raise InputError("a place is not two numbers, or has a depth other than 0", remedy)
+    return floats([place[:2] for place in places])
+
+
+def _from_xml(path: Path) -> tuple[Sites, list[Note]]:
+    (model := read_xml(path).one("siteModel")).allow_only(["site"])
+    cells = {
+        field: [site.attributes.get(attribute, "") for site in model.children]
+        for field, attribute in {"lon": "lon", "lat": "lat", **_SOIL_ATTRIBUTES}.items()
+    }
+    cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in cells["vs30_measured"]]
+    lines = np.array([site.line for site in model.children])
+    with located(path):
+        return sites_of(Table(path, lines, cells, {"lon": "lon", "lat": "lat", **_SOIL_ATTRIBUTES}, ()))
 
 
 def _from_file(path: Path) -> tuple[Sites, list[Note]]:
+    if path.suffix.lower() == ".xml":
+        return _from_xml(path)
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), start=1) if line.strip()]
     if not lines or not re.match(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*(,|$)", lines[0][1]):
         return read_sites(path)

@@ -37,6 +37,7 @@ class _Path:
     names: tuple[str, ...]
     weight: float
     entries: tuple[Entry, ...]
+    files: tuple[Path, ...] = ()
 
 
 def read_source_tree(path: Path, cell_km: float, files: list[Path], notes: list[Note]) -> list[SourceBranch]:
@@ -59,14 +60,17 @@ def read_source_tree(path: Path, cell_km: float, files: list[Path], notes: list[
         grown = []
         for old in paths:
             for branch in branches if old in parents else ():
+                named = _files(branch, path, old.files) if kind in _MODELS else []
+                files += named
                 if kind in _MODELS:
-                    files += (named := _files(branch, path))
                     entries = (*old.entries, *(entry for file in named for entry in read(file, cell_km)))
                 else:
                     entries = tuple(
                         change(e, kind, branch.content) if _picks(branch_set, e) else e for e in old.entries
                     )
-                grown.append(_Path((*old.names, branch.name), old.weight * branch.weight, entries))
+                grown.append(
+                    _Path((*old.names, branch.name), old.weight * branch.weight, entries, (*old.files, *named))
+                )
             if old not in parents:
                 grown.append(old)
         paths = grown
@@ -86,9 +90,13 @@ def _check_size(sets: list[Element]) -> None:
         paths = [*grown, *(old for old in paths if old not in parents)]
 
 
-def _files(branch: Branch, tree: Path) -> list[Path]:
+def _files(branch: Branch, tree: Path, earlier: tuple[Path, ...]) -> list[Path]:
     with branch.content.located():
-        return [named_file(name, tree) for name in branch.content.text.split()]
+        named = [named_file(name, tree) for name in branch.content.text.split()]
+        whole = [file.resolve() for file in (*earlier, *named)]
+        for file in (file for file in named if whole.count(file.resolve()) > 1):
+            raise InputError(f"{file.name} stands twice in one path, which would double its sources", "Name it once.")
+    return named
 
 
 def _parents(branch_set: Element, paths: list[_Path]) -> set[_Path]:

@@ -84,8 +84,8 @@ def branches_of(branch_set: Element, notes: list[Note]) -> list[Branch]:
     branch_set.allow_only(["logicTreeBranch"])
     names = [branch.attribute("branchID") for branch in branch_set.children]
     for branch in branch_set.children:
-        for weight in branch.all("uncertaintyWeight"):
-            weight.allow_only(attributes=[])
+        for child in branch.children:
+            child.allow_only(attributes=[])
     with branch_set.located():
         weights, remarks = normalised(
             names, [branch.one("uncertaintyWeight").number() for branch in branch_set.children]
