@@ -200,8 +200,9 @@ def test_between_published_periods_a_model_lies_between_its_neighbours():
     assert means[0] > means[1] > means[2]
 
 
-def test_the_built_layers_given_back_to_a_study_make_the_same_hazard(study, tmp_path):
-    both = TOWNS + ZONES + "weight = 0.4\n" + FAULTS + "weight = 0.6\n"
+@pytest.mark.parametrize("law", ["gutenberg-richter", "youngs-coppersmith", "characteristic"])
+def test_the_built_layers_given_back_to_a_study_make_the_same_hazard(study, tmp_path, law):
+    both = TOWNS + ZONES + "weight = 0.4\n" + FAULTS + f'weight = 0.6\nbalance = "fault"\ndistribution = "{law}"\n'
     made = study(both + STABLE + FOR_PGA)
     write_sources(made, tmp_path / "built", report=False)
     entries = ""
@@ -239,3 +240,10 @@ def test_the_papers_whole_tree_on_the_real_faults(shared, tmp_path):
     # Only a guard against a gross slip: published maps give Tashkent VIII and 0.27 g.
     assert 6.5 < result.at_sites["intensity"].maps[0, 0] < 8.5
     assert 0.15 < result.at_sites["PGA"].maps[0, 0] < 0.45
+
+
+def test_models_of_a_region_without_sources_are_reported(study):
+    stable = '[[ground_motion]]\nname = "AB06"\nregion = "stable"\n'
+    assert "models_unused" in codes(study(TOWNS + ZONES + stable + FOR_PGA).notes)
+    assert "models_unused" not in codes(study(TOWNS + ZONES + stable + STABLE + FOR_PGA).notes)
+    assert "models_unused" not in codes(study(TOWNS + ZONES + FOR_PGA).notes)

@@ -54,6 +54,10 @@ EASTWARD = [(66, 40), (66.3, 40)]
             (0.5, 170, 70, None),
         ),
         ({"net_slip_rate": "(,1,2)", "slip_type": "Sinistral-Reverse", "dip_dir": "N"}, (1.5, 45, 65, False)),
+        ({"slip rate (cm/yr)": 2, "sense": "Normal fault", "dip_dir": "north-east"}, (20, -90, 60, False)),
+        ({"slip (m/yr)": 0.002, "sense": "right-lateral thrust", "dip_dir": -999}, (2, 135, 65, None)),
+        ({"slip": 1, "sense": "левый взброс"}, (1, 45, 65, None)),
+        ({"slip": 1, "rake": 180, "dip": 50, "side": "+N"}, (1, -180, 50, False)),
         ({"Скорость, мм/год": "1,5", "тип": "Взброс", "азимут падения": 175}, (1.5, 90, 50, True)),
     ],
 )
@@ -175,3 +179,40 @@ def test_bands_cover_their_ground_once_and_carry_their_faults_plane(read):
     assert [area_km2(zone.outline) for zone in (long, short)] == pytest.approx([areas[0], areas[1] - 400], rel=0.005)
     assert (long.strike_deg, short.strike_deg) == pytest.approx((90, 180))
     assert long.mmax_tectonic > short.mmax_tectonic > 6.5
+
+
+@pytest.mark.parametrize(
+    ("attributes", "cause"),
+    [
+        ({"slip (in/yr)": 1}, "unit"),
+        ({"slip (m/yr)": 1}, "too fast"),
+        ({"slip": 1, "b": 1.5}, "above 1.45"),
+        ({"slip": 1, "dip_dir": 400}, "no azimuth"),
+        ({"slip": 1, "distribution": "normal"}, "not known"),
+    ],
+)
+def test_attributes_that_cannot_be_right(read, attributes, cause):
+    with pytest.raises(InputError, match=cause):
+        read((EASTWARD, attributes))
+
+
+def test_a_sense_that_is_not_understood_is_named(read):
+    _, notes = read((EASTWARD, {"slip": 1, "sense": "ridge"}), (EASTWARD, {"slip": 1, "sense": "V"}))
+    assert [note.values["rows"] for note in notes if note.code == "sense_not_understood"] == ["ridge"]
+
+
+@pytest.mark.parametrize(
+    ("parts", "count"),
+    [
+        ([[(179.5, 52), (180, 52)], [(-180, 52), (-179.5, 52)]], 1),
+        ([[(69, 41), (69.4, 41)], [(70, 41), (69.4001, 41)]], 1),
+        ([[(69, 41), (69.2, 41)], [(69.4, 41), (70, 41)]], 2),
+    ],
+)
+def test_the_parts_of_a_line_keep_its_rate(tmp_path, parts, count):
+    path = write_features(tmp_path / "parts.geojson", (shapely.MultiLineString(parts), {"a": 3, "b": 1, "mmax": 7}))
+    faults, notes = read_faults(path, rank_slip_rates_mm_yr=RANKS)
+    assert len(faults) == count
+    assert sum(10**fault.a for fault in faults) == pytest.approx(1000)
+    assert 60 < sum(fault.length_km for fault in faults) < 85
+    assert ("faults_in_parts" in {note.code for note in notes}) == (count > 1)

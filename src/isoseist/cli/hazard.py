@@ -101,14 +101,17 @@ def _places(study: "Study", towns: list[str], sites: list[str]) -> "Sites | None
     from isoseist.core.arrays import floats
     from isoseist.core.errors import choose_from
 
-    known = study.towns or study.sites
+    known = {
+        name: (float(some.lon[index]), float(some.lat[index]), name)
+        for some in (study.sites, study.towns or study.sites)
+        for index, name in enumerate(some.names)
+    }
     places = []
     for name in towns:
-        if name not in known.names:
-            raise InputError(
-                f"the study has no town '{name}'", choose_from(name, known.names[:50] or ["--site LON,LAT"])
-            )
-        places.append((float(known.lon[known.names.index(name)]), float(known.lat[known.names.index(name)]), name))
+        if name not in known:
+            choices = list(known)[-50:] or ["--site LON,LAT"]
+            raise InputError(f"the study has no town '{name}'", choose_from(name, choices))
+        places.append(known[name])
     for text in sites:
         try:
             lon, lat = map(float, text.split(","))

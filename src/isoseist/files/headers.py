@@ -10,7 +10,7 @@ from isoseist.core.errors import InputError, abridge, choose_from
 
 # Letters that look alike are typed in either alphabet.
 _TWINS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
-_UNITS = "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|wgs ?84|гггг|yyyy|mm yr|мм год|м с|m s"
+_UNITS = "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|wgs ?84|гггг|yyyy|mm yr|мм год|cm yr|см год"
 
 
 def _words(header: str) -> str:

@@ -1,5 +1,6 @@
 """Tables of sites."""
 
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -63,6 +64,8 @@ def _soil(table: Table) -> Soil | None:
         "vs30_measured": np.nan_to_num(table.numbers("vs30_measured", _truth)),
         **{name: np.where((depths := table.numbers(name)) < 0, np.nan, depths) for name in ("z1_m", "z2p5_km")},
     }
+    if re.search(r"(?<![a-zа-я])(km|км)\b", table.headers.get("z1_m", "").lower()):
+        values["z1_m"] *= 1000
     for name, (low, high) in SOIL_RANGES.items():
         wrong = (values[name] < low) | (values[name] > high) | (np.isnan(values[name]) & (name == "vs30_m_s"))
         table.refuse(wrong, name, f"is not from {low:g} to {high:g}", f"Give {name}; Vs30 may also be I, II or III.")

@@ -12,6 +12,7 @@ from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import Study
+from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.source import Source
 
 _TOP_DEGREE = 12
@@ -83,10 +84,11 @@ def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[N
     notes = []
     for region in study.tree.regions:
         members = [source for source in sources if source.region == region]
+        shapes = dict.fromkeys(source.distribution.shape(study.calculation.magnitude_bin)[0] for source in members)
         models = (branch.model for measure in study.levels for branch in study.tree.models_for(region, measure))
         for model in dict.fromkeys(models):
             notes += model.notes()
-            notes += _magnitude_notes(model, members, study.calculation)
+            notes += _magnitude_notes(model, list(shapes), study.calculation)
             notes += _depth_notes(model, members) + _soil_notes(model, sites)
             if (reach := study.calculation.reach_km(region)) > model.validity.distance_km:
                 notes.append(
@@ -101,12 +103,11 @@ def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[N
     return notes
 
 
-def _magnitude_notes(model: Model, sources: Sequence[Source], calculation: Calculation) -> list[Note]:
+def _magnitude_notes(model: Model, laws: Sequence[IncrementalRates], calculation: Calculation) -> list[Note]:
     notes = []
     low, high = model.validity.magnitude
-    for scale in dict.fromkeys(source.distribution.scale for source in sources):
-        laws = {source.distribution for source in sources if source.distribution.scale == scale}
-        own = floats([m for law in laws for m in law.binned(calculation.magnitude_bin).magnitudes])
+    for scale in dict.fromkeys(law.scale for law in laws):
+        own = floats([m for law in laws if law.scale == scale for m in law.magnitudes])
         if not len(own):
             continue
         used = calculation.converted(own, scale, model.scale)

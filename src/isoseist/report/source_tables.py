@@ -62,6 +62,7 @@ def fault_row(fit: FaultFit) -> Row:
         else (fault.strike_deg + (90 if fault.dips_right else 270)) % 360,
         "upper_km": fault.upper_km,
         "lower_km": fault.lower_km,
+        "distribution": fault.distribution,
         "a": law.a if isinstance(law, TruncatedGutenbergRichter) else None,
         "b": getattr(law, "b", None),
         "mmin": law.mmin,

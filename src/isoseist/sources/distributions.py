@@ -1,5 +1,6 @@
 """How often earthquakes of each magnitude occur. All rates are per year."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -30,6 +31,12 @@ class MagnitudeDistribution(ABC):
     @abstractmethod
     def scaled(self, factor: float) -> Self:
         """The same shape at `factor` times the rate."""
+
+    def shape(self, width: float) -> tuple["IncrementalRates", float]:
+        """The bins at a total rate of 1, and the total. Distributions that differ by a factor have equal bins."""
+        binned = self.binned(width)
+        total = sum(binned.bin_rates)
+        return replace(binned, bin_rates=tuple(float(f"{rate / (total or 1):.8g}") for rate in binned.bin_rates)), total
 
     def moment_rate_n_m(self, route: Route = Route.IBRAGIMOV_2024) -> float:
         fine = self.binned(_MOMENT_BIN)
@@ -82,6 +89,12 @@ class ContinuousDistribution(MagnitudeDistribution):
 
     def binned(self, width: float) -> IncrementalRates:
         return _binned(self, width)
+
+    def shape(self, width: float) -> tuple[IncrementalRates, float]:
+        # A gridded model has thousands of points with one shape, which is binned once.
+        unit = copy.copy(self)
+        object.__setattr__(unit, "cumulative_rate", 1.0)
+        return _binned(unit, width), self.cumulative_rate
 
     def scaled(self, factor: float) -> Self:
         return replace(self, cumulative_rate=self.cumulative_rate * factor)  # type: ignore[type-var]

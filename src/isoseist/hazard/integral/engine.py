@@ -52,7 +52,7 @@ class Integral:
         self._tree, self._calculation, self._places = tree, calculation, places
         spread: dict[SpreadSource, list[int]] = defaultdict(list)
         faults: dict[SurfaceSource, list[int]] = defaultdict(list)
-        active = {s for s in tree.sources if any(s.distribution.binned(calculation.magnitude_bin).bin_rates)}
+        active = {s for s in tree.sources if s.distribution.shape(calculation.magnitude_bin)[1] > 0}
         for index, branch in enumerate(tree.branches):
             for source in (source for source in branch.sources if source in active):
                 if isinstance(source, AreaSource | GriddedSource | PointSource):

@@ -186,18 +186,19 @@ def _area_cells(sources: Sequence[SpreadSource], calculation: Calculation) -> Ce
 
 def _point_groups(sources: Sequence[PointSource], bin_width: float) -> dict[IncrementalRates, dict[PointSource, float]]:
     """Points share a table when their distributions differ by a factor, or else magnitude by magnitude."""
-    by_shape: dict[tuple[tuple[float, ...], tuple[float, ...]], dict[PointSource, float]] = defaultdict(dict)
-    by_magnitude: dict[tuple[tuple[float, ...], tuple[float, ...]], dict[PointSource, float]] = defaultdict(dict)
+    by_shape: dict[IncrementalRates, dict[PointSource, float]] = defaultdict(dict)
     for source in sources:
-        binned = source.distribution.binned(bin_width)
-        total = sum(binned.bin_rates)
-        by_shape[binned.magnitudes, tuple(float(f"{rate / total:.8g}") for rate in binned.bin_rates)][source] = total
-        for magnitude, rate in zip(binned.magnitudes, binned.bin_rates, strict=True):
-            if rate > 0:
-                members = by_magnitude[(magnitude,), (1.0,)]
-                members[source] = members.get(source, 0.0) + rate
+        shape, total = source.distribution.shape(bin_width)
+        by_shape[shape][source] = total
+    if len(by_shape) <= len({magnitude for shape in by_shape for magnitude in shape.magnitudes}):
+        return by_shape
+    by_magnitude: dict[float, dict[PointSource, float]] = defaultdict(lambda: defaultdict(float))
+    for shape, members in by_shape.items():
+        for magnitude, share in zip(shape.magnitudes, shape.bin_rates, strict=True):
+            for source, total in members.items() if share > 0 else ():
+                by_magnitude[magnitude][source] += share * total
     scale = sources[0].distribution.scale
-    return {IncrementalRates(*shape, scale): members for shape, members in min(by_shape, by_magnitude, key=len).items()}
+    return {IncrementalRates((magnitude,), (1.0,), scale): members for magnitude, members in by_magnitude.items()}
 
 
 def _point_cells(weights: Mapping[PointSource, float]) -> Cells:

@@ -23,7 +23,7 @@ from isoseist.hazard.study_file.parse import Origin, parse_study
 from isoseist.hazard.study_file.places import read_places
 from isoseist.hazard.study_file.schema import CatalogSection, HazardSection, StudyFile
 from isoseist.hazard.study_file.sources import SourceBuilder
-from isoseist.hazard.tree import LogicTree, ModelBranch, check_branch_count
+from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch, check_branch_count
 from isoseist.sources.cells import default_cell_km
 from isoseist.sources.fitting import FitRules
 from isoseist.sources.models import Setting
@@ -37,7 +37,8 @@ Models = Mapping[str, Sequence[ModelBranch]]
 
 def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> Study:
     progress("Reading the study", 0)
-    origin, file = Origin(path), _with_default_models(parse_study(path))
+    origin, written = Origin(path), parse_study(path)
+    file = _with_default_models(written)
     outlines = read_regions(file.regions, origin)
     regions = dict.fromkeys(
         [CRUST, STABLE, DEEP, *outlines, *(e.region for e in (*file.equations, *file.ground_motion))]
@@ -91,6 +92,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
         branches += own_branches
     if any(model.fits for model in source_models):
         notes += _spread_notes(file, setting, list(levels))
+    notes += _unused_model_notes(written, branches)
     with located(path):
         return Study(
             tree=LogicTree(branches, models, {region: CRUST for region in regions if region != DEEP}),
@@ -135,6 +137,20 @@ def _models(file: StudyFile, measures: list[Measure], chooser: ModelChooser) -> 
             Note.warning("ground_motion_unused", "Ground-motion models are given, but measures names only intensity.")
         )
     return models, notes
+
+
+def _unused_model_notes(written: StudyFile, branches: Sequence[SourceBranch]) -> list[Note]:
+    used = {source.region for branch in branches for source in branch.sources}
+    return [
+        Note.warning(
+            "models_unused",
+            "Models are given for the region {region}, which has no sources. Draw it under [[regions]].",
+            region=region,
+        )
+        for region in sorted(
+            {entry.region for entry in (*written.equations, *written.ground_motion)} - used - {CRUST, DEEP}
+        )
+    ]
 
 
 def _check_regions_are_used(file: StudyFile, outlines: Collection[str], mapped: list[Mapped], origin: Origin) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from isoseist.sources.faults.activity import RECURRENCES, Recurrence
+from isoseist.sources.faults.activity import RECURRENCES, STEEPEST_B, Distribution, Recurrence
 
 FORMAT = 1
 
@@ -119,10 +119,10 @@ class FaultSources(FaultFiles, Smoothed):
     background: bool = True
     background_mmax: Magnitude = 5.5
     mmin: Magnitude | None = None
-    b: float = Field(default=1.0, ge=0.1, le=1.45)
+    b: float = Field(default=1.0, ge=0.1, le=STEEPEST_B)
     balance: Literal["rupture", "fault"] = "rupture"
     recurrences: list[Recurrence] = Field(default=list(RECURRENCES), min_length=1)
-    distribution: Literal["gutenberg-richter", "youngs-coppersmith", "characteristic"] = "gutenberg-richter"
+    distribution: Distribution = "gutenberg-richter"
     displacement_ratio: float = Field(default=1.25e-5, ge=1e-7, le=1e-3)
     rigidity_gpa: float = Field(default=30.0, ge=1, le=200)
     max_width_km: float | None = Field(default=None, ge=1)

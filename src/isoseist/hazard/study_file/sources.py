@@ -150,8 +150,8 @@ class SourceBuilder:
             branches, notes = self._faults.branches(mapped.faults, rules, mapped.path.name)
             if not any(branch.fits for branch in branches):
                 raise InputError(
-                    f"no fault has a slip rate and is long enough for Mw {rules.mmin:g}",
-                    'Set slip_rate_mm_yr, or name its attribute: columns = { slip_rate_mm_yr = "its header" }.',
+                    f"no fault has both a slip rate and an Mmax above Mw {rules.mmin:g}",
+                    'Lower mmin, set slip_rate_mm_yr, or name it: columns = { slip_rate_mm_yr = "its header" }.',
                 )
         if not has_background:
             notes.append(

@@ -18,6 +18,9 @@ from isoseist.sources.distributions import (
 
 Recurrence = Literal["anderson-luco-1", "anderson-luco-2", "anderson-luco-3", "youngs-coppersmith"]
 RECURRENCES: tuple[Recurrence, ...] = ("anderson-luco-1", "anderson-luco-2", "anderson-luco-3", "youngs-coppersmith")
+Distribution = Literal["gutenberg-richter", "youngs-coppersmith", "characteristic"]
+# At 1.5, the moment of the small earthquakes has no bound.
+STEEPEST_B = 1.45
 
 # The paper weighs the shares 0.37 and 0.5 by 0.6 and 0.4 on faults over 100 km, and equally on shorter ones. These
 # branches, as (weight, share if long, share if short), give both pairs of weights with the faults moving together.
@@ -55,7 +58,7 @@ class Activity:
     b: float = 1.0
     balance: Literal["rupture", "fault"] = "rupture"
     recurrences: tuple[Recurrence, ...] = RECURRENCES
-    distribution: Literal["gutenberg-richter", "youngs-coppersmith", "characteristic"] = "gutenberg-richter"
+    distribution: Distribution = "gutenberg-richter"
     displacement_ratio: float = 1.25e-5
     rigidity_gpa: float = 30.0
     max_width_km: float | None = None

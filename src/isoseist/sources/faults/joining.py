@@ -88,7 +88,7 @@ def _side(fault: Fault, backwards: bool) -> bool | None:
 def _agree(chain: Chain) -> bool:
     kinds = {round(fault.rake_deg / 90) % 4 for fault, _ in chain if fault.rake_deg is not None}
     sides = {_side(fault, backwards) for fault, backwards in chain if fault.dip_deg != 90} - {None}
-    return len(kinds) <= 1 and len(sides) <= 1 and not any(fault.a is not None for fault, _ in chain)
+    return len(kinds) <= 1 and len(sides) <= 1 and not any(fault.has_own_rate for fault, _ in chain)
 
 
 def _merged(chain: Chain) -> Fault:
@@ -110,6 +110,7 @@ def _merged(chain: Chain) -> Fault:
     return replace(
         max(members, key=lambda fault: fault.length_km),
         trace=trace,
+        rupture_length_km=None,
         length_km=line_length_km(trace),
         slip_rate_mm_yr=sum(rate * km for rate, km in rated) / sum(km for _, km in rated) if rated else None,
         dips_right=commonest([_side(*link) for link in chain]),

@@ -1,23 +1,24 @@
 """Faults from a GIS file: AFEAD, GEM's database, or plain columns."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.geodesy import line_length_km
+from isoseist.core.geodesy import line_length_km, to_cartesian_km
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
 from isoseist.files.headers import Field, missing_column
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
 from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, checked_numbers, unused_attributes
+from isoseist.sources.faults import notation
+from isoseist.sources.faults.activity import STEEPEST_B, Distribution
 
 _FIELDS = (
     Field("name", "name, название, наименование, fault name, catalog id"),
@@ -31,12 +32,18 @@ _FIELDS = (
     Field("dip_direction", "dip direction, dip dir, dip azimuth, азимут падения"),
     Field("upper_km", "upper km, upper seis depth, usd, upper depth"),
     Field("lower_km", "lower km, lower seis depth, lsd, lower depth"),
+    Field("rupture_length_km", "rupture length km"),
+    Field("distribution", "distribution"),
+    Field("events_a_year", "events a year"),
     *PLANE_FIELDS[1:],
     *LAW_FIELDS,
     REGION,
 )
+_FASTEST_MM_YR = 200
 _RANGES = {
-    "slip_rate_mm_yr": (0, 200),
+    "slip_rate_mm_yr": (0, _FASTEST_MM_YR),
+    "rupture_length_km": (0.1, 2000),
+    "events_a_year": (1e-12, 1000),
     "dip_deg": (1, 90),
     "rake_deg": (-180, 360),
     "upper_km": (0, 70),
@@ -46,20 +53,7 @@ _RANGES = {
     "mmin": (1, 9.5),
     "mmax": (3, 9.7),
 }
-# Rake and usual dip. Letters are AFEAD's; its V, U and F say nothing of the sense.
-_SENSES = {
-    r"t|thrust|надвиг": (90.0, 30.0),
-    r"r|reverse|взброс": (90.0, 50.0),
-    r"n|e|normal|сброс": (-90.0, 60.0),
-    r"d|dextral|right.*|правый.*": (180.0, 90.0),
-    r"s|sinistral|left.*|strikeslip|левый.*|сдвиг": (0.0, 90.0),
-    r"dextralreverse|reversedextral": (135.0, 65.0),
-    r"sinistralreverse|reversesinistral": (45.0, 65.0),
-    r"dextralnormal|normaldextral": (-135.0, 70.0),
-    r"sinistralnormal|normalsinistral": (-45.0, 70.0),
-}
-_FOLDS = r"anticline|syn?cline"
-_COMPASS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0), "С": (0, 1), "В": (1, 0), "Ю": (0, -1), "З": (-1, 0)}
+_TOUCHING_KM = 0.2
 _SHORTEST_KM = 0.05
 
 
@@ -85,7 +79,15 @@ class Fault:
     b: float | None = None
     mmin: float | None = None
     mmax: float | None = None
+    rupture_length_km: float | None = None
+    distribution: Distribution | None = None
+    events_a_year: float | None = None
     region: str | None = None
+
+    @property
+    def has_own_rate(self) -> bool:
+        """Whether its earthquakes' rate is given, and does not follow from its slip."""
+        return self.a is not None or self.events_a_year is not None
 
     @property
     def strike_deg(self) -> float:
@@ -111,7 +113,17 @@ def read_faults(
     """One fault for each line. Folds without a slip rate, and closed or point-like lines, are left out with a note."""
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
-    values = checked_numbers(table, _RANGES, _likeliest)
+    values = checked_numbers(table, _RANGES, notation.likeliest)
+    with located(path):
+        values["slip_rate_mm_yr"] *= notation.mm_a_year_in(table.headers.get("slip_rate_mm_yr", ""))
+    table.refuse(values["slip_rate_mm_yr"] > _FASTEST_MM_YR, "slip_rate_mm_yr", "is too fast", "Check its unit.")
+    distributions = _distributions(table, values)
+    table.refuse(
+        np.isnan(values["a"]) & (values["b"] > STEEPEST_B),
+        "b",
+        f"is above {STEEPEST_B:g}, where the small earthquakes would take all the moment",
+        "Lower it, or give a too.",
+    )
     table.refuse(
         np.isfinite(values["a"]) & np.isnan(values["b"] + values["mmax"]),
         "a",
@@ -120,31 +132,32 @@ def read_faults(
     )
     ranked = _ranks(table, values["slip_rate_mm_yr"], rank_slip_rates_mm_yr, "rate_rank" in (columns or {}))
     confidences = [text.upper().translate(str.maketrans("АВС", "ABC")) or None for text in table.text("confidence")]
-    senses = [re.sub(r"[\W_]", "", text.lower()) for text in table.text("sense")]
-    dip_azimuths, uplifts = (table.numbers(field, _azimuth) for field in ("dip_direction", "uplifted_side"))
-    faults, folds, degenerate = [], [], []
+    senses = table.text("sense")
+    dip_azimuths, uplifts = (table.numbers(field, notation.azimuth) for field in ("dip_direction", "uplifted_side"))
+    faults, folds, degenerate, parted = [], [], [], []
     for index, (name, region) in enumerate(zip(table.text("name"), table.text("region"), strict=True)):
         known = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
-        if known["slip_rate_mm_yr"] is None and known["a"] is None and re.fullmatch(_FOLDS, senses[index]):
+        if known["slip_rate_mm_yr"] is None and known["a"] is None and notation.is_fold(senses[index]):
             folds.append(index + 1)
             continue
-        rake, dip = next(
-            (pair for pattern, pair in _SENSES.items() if re.fullmatch(pattern, senses[index])), (None, None)
-        )
+        rake, dip = notation.rake_and_dip(senses[index])
         known["rake_deg"] = rake if known["rake_deg"] is None else (known["rake_deg"] + 180) % 360 - 180
         known["dip_deg"] = known["dip_deg"] or dip
         # The uplifted side of a reverse fault is its hanging wall; that of a normal fault, its footwall.
         towards = (
-            uplifts[index] + 180 * ((known["rake_deg"] or 0) < 0)
+            uplifts[index] + 180 * (-180 < (known["rake_deg"] or 0) < 0)
             if math.isnan(dip_azimuths[index])
             else dip_azimuths[index]
         )
         with located(path, f"feature {index + 1}"):
             traces = _traces(features.geometries[index])
-        for trace in traces:
-            if line_length_km(trace[[0, -1]]) < _SHORTEST_KM:
-                degenerate.append(index + 1)
-                continue
+        kept = [trace for trace in traces if line_length_km(trace[[0, -1]]) >= _SHORTEST_KM]
+        degenerate += [index + 1] * (len(kept) < len(traces))
+        parted += [index + 1] * (len(kept) > 1)
+        for trace in kept:
+            own, share = dict(known), line_length_km(trace) / sum(map(line_length_km, kept))
+            own["a"] = None if own["a"] is None else own["a"] + math.log10(share)
+            own["events_a_year"] = own["events_a_year"] and own["events_a_year"] * share
             leaning = math.sin(math.radians(towards - strike_of(trace)))
             faults.append(
                 Fault(
@@ -155,7 +168,8 @@ def read_faults(
                     confidence=confidences[index],
                     dips_right=leaning > 0 if abs(leaning) > 0.1 else None,
                     region=region or None,
-                    **known,
+                    distribution=distributions[index],
+                    **own,
                 )
             )
     notes = [
@@ -170,6 +184,19 @@ def read_faults(
             "{file}: lines that end where they start are left out: features {rows}.",
             file=path.name,
             rows=abridge(degenerate),
+        ),
+        Note.warning(
+            "faults_in_parts",
+            "{file}: features {rows} have parts that do not meet. Each part is a fault of its own, unless join_km "
+            "joins them; a given rate of earthquakes is shared by length.",
+            file=path.name,
+            rows=abridge(parted),
+        ),
+        Note.warning(
+            "sense_not_understood",
+            "{file}: these senses of slip are not understood, and count as unknown: {rows}.",
+            file=path.name,
+            rows=abridge(sorted({sense for sense in senses if not notation.is_understood(sense)})),
         ),
     ]
     return faults, [*table.notes, *unused_attributes(table), *(note for note in notes if note.values["rows"])]
@@ -194,27 +221,30 @@ def _ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assign
     return True
 
 
-def _likeliest(cell: str) -> float:
-    """A number, or GEM's "(most likely, least, most)". A remark in words is no value.
-
-    >>> _likeliest("(0.5,0.1,0.8)"), _likeliest("(,1,3)"), _likeliest("see the text")
-    (0.5, 2.0, nan)
-    """
-    if not (triple := re.fullmatch(r"\s*\(([^,]*),([^,]*),([^,]*)\)\s*", cell)):
-        return parse_number(cell) if re.search(r"\d", cell) else math.nan
-    likeliest, least, most = map(parse_number, triple.groups())
-    return (least + most) / 2 if math.isnan(likeliest) else likeliest
-
-
-def _azimuth(cell: str) -> float:
-    """Degrees, or points of the compass such as NE, +SW or ЮВ."""
-    letters = cell.strip().lstrip("+").upper()
-    if letters and set(letters) <= _COMPASS.keys():
-        return math.degrees(math.atan2(*np.sum([_COMPASS[letter] for letter in letters], axis=0)))
-    return parse_number(cell)
+def _distributions(table: Table, values: Mapping[str, Floats]) -> list[Distribution | None]:
+    """`events_a_year` is kept only where it sets the rate: Gutenberg–Richter has `a` for that."""
+    named = {name: name for name in get_args(Distribution)} | {"": None}
+    words = [text.lower() for text in table.text("distribution")]
+    known = np.array([word in named for word in words], dtype=bool)
+    table.refuse(~known, "distribution", "is not known", f"Choose from: {', '.join(get_args(Distribution))}.")
+    is_other = np.array([word not in ("", "gutenberg-richter") for word in words], dtype=bool)
+    table.refuse(is_other & np.isfinite(values["a"]), "a", "belongs to gutenberg-richter", "Give events_a_year.")
+    values["events_a_year"][~is_other] = np.nan
+    return [named[word] for word in words]
 
 
 def _traces(geometry: shapely.Geometry) -> list[Floats]:
+    """The parts of a feature, made one where their ends touch, also across 180°."""
     if shapely.get_dimensions(geometry) != 1:
         raise InputError(f"its geometry is a {type(geometry).__name__}, not a line", "Draw faults as lines.")
-    return [shapely.get_coordinates(line) for line in shapely.get_parts(shapely.line_merge(geometry))]
+    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(shapely.line_merge(geometry))]
+    if len(parts) < 2:
+        return parts
+    ends = np.concatenate([part[[0, -1]] for part in parts])
+    xyz = to_cartesian_km(*ends.T)
+    first_near = [int((np.linalg.norm(xyz - place, axis=1) < _TOUCHING_KM).argmax()) for place in xyz]
+    for part, snapped in zip(parts, ends[first_near].reshape(-1, 2, 2), strict=True):
+        part[[0, -1]] = snapped
+    return [
+        shapely.get_coordinates(line) for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(parts)))
+    ]

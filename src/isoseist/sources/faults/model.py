@@ -80,7 +80,7 @@ class FaultMaker:
 
     def branches(self, faults: Sequence[Fault], rules: FaultRules, file: str) -> tuple[list[FaultBranch], list[Note]]:
         whole = [rules.completed(fault) for fault in faults]
-        rated = [fault for fault in whole if fault.a is not None or fault.slip_rate_mm_yr is not None]
+        rated = [fault for fault in whole if fault.has_own_rate or fault.slip_rate_mm_yr is not None]
         weights: dict[tuple[FaultFit, ...], list[float]] = {}
         for weight, if_long, if_short in LENGTH_BRANCHES:
             fits = (self._fit(fault, rupture_length_km(fault.length_km, if_long, if_short), rules) for fault in rated)
@@ -96,7 +96,7 @@ class FaultMaker:
         return found, _notes(faults, rated, found[-1].fits, rules, file)
 
     def _fit(self, fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
-        rupture_km = fault.length_km if fault.a is not None else rupture_km
+        rupture_km = fault.rupture_length_km or (fault.length_km if fault.has_own_rate else rupture_km)
         key = (
             fault.trace.tobytes(),
             *(value for name, value in vars(fault).items() if name != "trace"),
@@ -111,15 +111,17 @@ class FaultMaker:
 
 def _fitted(fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
     known: dict[str, Any] = vars(fault)  # `completed` has left nothing of what is used here unknown
-    activity = rules.activity if fault.b is None else replace(rules.activity, b=fault.b)
+    usual = rules.activity
+    activity = replace(usual, b=fault.b or usual.b, distribution=fault.distribution or usual.distribution)
     mmax = fault.mmax or round(largest_magnitude(rupture_km, activity.width_km(rupture_km)), 3)
-    if mmax <= known["mmin"] or (fault.a is None and not fault.slip_rate_mm_yr):
+    if mmax <= known["mmin"] or not (fault.has_own_rate or fault.slip_rate_mm_yr):
         return None
     law: ContinuousDistribution
     if fault.a is not None:
         law = TruncatedGutenbergRichter.from_a(fault.a, activity.b, known["mmin"], mmax)
     else:
-        law = activity.law(known["mmin"], mmax, fault.slip_rate_mm_yr or 0, rupture_km, fault.length_km)
+        law = activity.law(known["mmin"], mmax, fault.slip_rate_mm_yr or 1, rupture_km, fault.length_km)
+        law = law.scaled(fault.events_a_year / law.cumulative_rate) if fault.events_a_year else law
     line = shapely.LineString(np.column_stack([unwrap_longitudes(fault.trace[:, 0]), fault.trace[:, 1]]))
     trace = shapely.get_coordinates(line.simplify(_WIGGLE_KM / KM_PER_DEGREE))
     sides = (
@@ -141,7 +143,13 @@ def _fitted(fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | No
         for side in sides
     )
     slip = fault.slip_rate_mm_yr and activity.moment_rate_n_m(fault.slip_rate_mm_yr, sources[0].surface.area_km2)
-    return FaultFit(fault, rupture_km, law, slip, sources)
+    return FaultFit(
+        replace(fault, distribution="gutenberg-richter" if fault.a is not None else activity.distribution),
+        rupture_km,
+        law,
+        slip,
+        sources,
+    )
 
 
 def _notes(
@@ -151,7 +159,8 @@ def _notes(
     too_wide = [
         fit
         for fit in fits
-        if fit.fault.a is None and activity.width_km(fit.rupture_length_km) > 1.01 * fit.sources[0].surface.width_km
+        if not fit.fault.has_own_rate
+        and activity.width_km(fit.rupture_length_km) > 1.01 * fit.sources[0].surface.width_km
     ]
     counted = [
         Note.warning(
@@ -194,7 +203,7 @@ def _notes(
             "{file}: {count} faults get Mmax from their length, and rates from their slip: {distribution}, b = {b:g}, "
             "from Mw {mmin:g}, balance = {balance}, α = {alpha:g}, μ = {mu:g} GPa.",
             file=file,
-            count=sum(fit.fault.a is None for fit in fits),
+            count=sum(not fit.fault.has_own_rate for fit in fits),
             distribution=activity.distribution,
             b=activity.b,
             mmin=rules.mmin,
