@@ -193,7 +193,7 @@ def test_a_site_model_gives_each_site_its_own_soil(tmp_path):
     soft = curves(reference_vs30_value=250, reference_depth_to_1pt0km_per_sec=600, reference_vs30_type="measured")
     assert own == pytest.approx(np.array([soft[0], curves(reference_vs30_value=900)[1]]))
     assert curves(sites="67.3 40.2", site_model_file="soil.csv")[0] == pytest.approx(own[1])
-    write(tmp_path / "vs30.csv", "lon,lat,vs30\n67.0,40.0,250\n67.3,40.2,250\n")
+    write(tmp_path / "vs30.csv", "name,lon,lat,vs30\nZ1,67.0,40.0,250\nunmeasured,67.3,40.2,250\n")
     lacking = curves(site_model_file="vs30.csv", reference_depth_to_1pt0km_per_sec=600, reference_vs30_type="measured")
     assert lacking == pytest.approx(soft)
     site = '<site lon="67.0" lat="40.0" vs30="250" vs30Type="measured" z1pt0="600" z2pt5="2"/>'

@@ -34,15 +34,14 @@ def read_sites(
     encoding: str | None = None,
 ) -> tuple[Sites, list[Note]]:
     """Sites from a table with `lon`, `lat` and perhaps `name` and soil. Sites that form a grid are known as one."""
-    table = read_table(
-        Path(path),
-        (LON, LAT, NAME, *_SOIL_FIELDS),
-        required=("lon", "lat"),
-        columns=columns,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    return sites_of(table)
+    return sites_of(read_site_table(Path(path), columns=columns, sheet=sheet, encoding=encoding))
+
+
+def read_site_table(
+    path: Path, *, columns: Mapping[str, str] | None = None, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    fields = (LON, LAT, NAME, *_SOIL_FIELDS)
+    return read_table(path, fields, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
 
 
 def sites_of(table: Table) -> tuple[Sites, list[Note]]:

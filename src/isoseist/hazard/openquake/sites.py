@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,7 @@ from isoseist.core.notes import Note
 from isoseist.core.polygons import buffered, contains
 from isoseist.core.sites import Sites, check_site_count
 from isoseist.core.soil import Soil
-from isoseist.files.site_tables import read_sites, sites_of
+from isoseist.files.site_tables import read_site_table, sites_of
 from isoseist.files.tables import Table
 from isoseist.files.text import read_text
 from isoseist.files.xml import read_xml
@@ -24,18 +26,19 @@ from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.hazard.openquake.ini import JobFile
 
 _KEYS = ("sites", "sites_csv", "region", "site_model_file")
-_SOIL_ATTRIBUTES = {"vs30_m_s": "vs30", "vs30_measured": "vs30Type", "z1_m": "z1pt0", "z2p5_km": "z2pt5"}
+_OPTIONAL_ATTRIBUTES = {"vs30_measured": "vs30Type", "z1_m": "z1pt0", "z2p5_km": "z2pt5"}
 
 
 def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
-    sites, notes = _places(job)
+    read = cache(_table)
+    sites, notes = _places(job, read)
     if not needs_soil:
         return sites, notes
     if "site_model_file" in job:
-        model, remarks = _from_file(job.file("site_model_file"))
+        model, remarks = sites_of(table := read(job.file("site_model_file")))
         if model.soil is None:
-            raise InputError("the site model has no column vs30", "Add it.", file=job.files[-1])
-        model = replace(model, soil=_completed(model.soil, job, job.files[-1]))
+            raise InputError("the site model has no column vs30", "Add it.", file=table.path)
+        model = replace(model, soil=_completed(model.soil, job, table))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
             remarks.append(
@@ -47,15 +50,14 @@ def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
             )
             return sites.with_soil_of(model), notes + remarks
         return model, notes
-    soil = _completed(sites.soil, job, job.file("sites_csv")) if sites.soil else _reference_soil(job)
+    soil = _completed(sites.soil, job, read(job.file("sites_csv"))) if sites.soil else _reference_soil(job)
     return replace(sites, soil=soil), notes
 
 
-def _completed(soil: Soil, job: JobFile, path: Path) -> Soil:
+def _completed(soil: Soil, job: JobFile, table: Table) -> Soil:
     """The job's reference values stand in for the columns that a file of soils lacks."""
-    text, reference = read_text(path).lower(), _reference_soil(job, soil.vs30_m_s)
-    marks = {"vs30_measured": "measured|vs30type", "z1_m": "z1", "z2p5_km": "z2"}
-    return replace(soil, **{name: reference.columns[name] for name, mark in marks.items() if not re.search(mark, text)})
+    reference = _reference_soil(job, soil.vs30_m_s)
+    return replace(soil, **{name: values for name, values in reference.columns.items() if name not in table})
 
 
 def _reference_soil(job: JobFile, vs30_m_s: Floats | None = None) -> Soil:
@@ -75,7 +77,7 @@ def _reference_soil(job: JobFile, vs30_m_s: Floats | None = None) -> Soil:
         )
 
 
-def _places(job: JobFile) -> tuple[Sites, list[Note]]:
+def _places(job: JobFile, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
     given = [key for key in _KEYS if key in job]
     # A site model beside other sites only lends them soil.
     if len(given) > 1 and given[-1] == "site_model_file":
@@ -92,7 +94,7 @@ def _places(job: JobFile) -> tuple[Sites, list[Note]]:
             return Sites(lon, lat, grid=Grid.through(lon, lat)), []
         if given[0] == "region":
             return _over_region(_pairs(job.text("region")), job.number("region_grid_spacing")), []
-        return _from_file(job.file(given[0]))
+        return sites_of(read(job.file(given[0])))
 
 
 def _pairs(text: str) -> Floats:
@@ -106,29 +108,27 @@ def _pairs(text: str) -> Floats:
     return floats([place[:2] for place in places])
 
 
-def _from_xml(path: Path) -> tuple[Sites, list[Note]]:
+def _xml_table(path: Path) -> Table:
     (model := read_xml(path).one("siteModel")).allow_only(["site"])
-    cells = {
-        field: [site.attributes.get(attribute, "") for site in model.children]
-        for field, attribute in {"lon": "lon", "lat": "lat", **_SOIL_ATTRIBUTES}.items()
-    }
-    cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in cells["vs30_measured"]]
-    lines = np.array([site.line for site in model.children])
-    with located(path):
-        return sites_of(Table(path, lines, cells, {"lon": "lon", "lat": "lat", **_SOIL_ATTRIBUTES}, ()))
+    written = {attribute for site in model.children for attribute in site.attributes}
+    optional = {field: name for field, name in _OPTIONAL_ATTRIBUTES.items() if name in written}
+    headers = {"lon": "lon", "lat": "lat", "vs30_m_s": "vs30", **optional}
+    cells = {field: [site.attributes.get(name, "") for site in model.children] for field, name in headers.items()}
+    if kinds := cells.get("vs30_measured"):
+        cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in kinds]
+    return Table(path, np.array([site.line for site in model.children]), cells, headers, ())
 
 
-def _from_file(path: Path) -> tuple[Sites, list[Note]]:
+def _table(path: Path) -> Table:
     if path.suffix.lower() == ".xml":
-        return _from_xml(path)
+        return _xml_table(path)
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), start=1) if line.strip()]
     if not lines or not re.match(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*(,|$)", lines[0][1]):
-        return read_sites(path)
+        return read_site_table(path)
     # Without a header, OpenQuake takes longitude and latitude in that order.
     cells = [[*line.split(","), ""] for _, line in lines]
     columns = {"lon": [row[0] for row in cells], "lat": [row[1] for row in cells]}
-    with located(path):
-        return sites_of(Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2"}, ()))
+    return Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2"}, ())
 
 
 def _over_region(corners: Floats, spacing_km: float) -> Sites:
