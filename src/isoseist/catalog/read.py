@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import Floats, Mask
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank
@@ -66,8 +66,8 @@ def read_catalog(
         ("magnitude", [field.name for field in _SCALE_FIELDS.values()]),
     ):
         if not any(field in table for field in (name, *others)):
-            error = missing_column(name, table.all_headers, {})
-            raise InputError(error.cause, error.remedy, file=table.path)
+            with located(table.path):
+                raise missing_column(name, table.all_headers, {})
     time, precision = read_times(table, date_order)
     _refuse_short_years(table, time)
     lon, lat, place_notes = read_coordinates(table)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from isoseist.core.notes import Note, distinct
 from isoseist.core.sites import Sites
 from isoseist.hazard.run import run_study
 from isoseist.hazard.study import Progress, Study, no_progress
+
+if TYPE_CHECKING:
+    from isoseist.hazard.integral.engine import Integral
 
 MOST_PLACES = 50
 _MAGNITUDES = (-3.0, 10.1)
@@ -93,6 +97,9 @@ def disaggregate(
 
     A place without a soil takes that of the study's nearest site or town.
     """
+    from isoseist.hazard.integral.engine import Integral
+    from isoseist.hazard.integral.task import Places
+
     places = _with_soil(places or study.towns or study.sites, study)
     if len(places) > MOST_PLACES:
         raise InputError(
@@ -104,13 +111,14 @@ def disaggregate(
         raise InputError("a level is given with a probability, or for several measures", "Give one measure and no poe.")
     narrowed = replace(study, sites=places, towns=None, levels=chosen, poes=poes or study.poes[:1], quantiles=())
     result = run_study(narrowed, threads=threads, progress=progress)
+    integral = Integral(study.tree, study.calculation, Places.of(places), threads, by_name=True)
     items, notes = [], [*result.notes, _METHOD]
     for measure in chosen:
         for level in levels:
             require_within(f"a level of {measure.name}", level, 1e-9, measure.highest)
         targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps
         progress(f"Disaggregating {measure.name}", 0)
-        sums = _summed(narrowed, measure, targets, bins or Bins(), threads)
+        sums = _summed(integral, narrowed, measure, targets, bins or Bins())
         for site, target in np.ndindex(*targets.shape):
             if item := sums.item(places, site, target, None if len(levels) else narrowed.poes[target]):
                 items.append(item)
@@ -205,13 +213,9 @@ class _Sums:
         )
 
 
-def _summed(study: Study, measure: Measure, targets: Floats, bins: Bins, threads: int | None) -> _Sums:
-    from isoseist.hazard.integral.engine import Integral
-    from isoseist.hazard.integral.task import Places
-
+def _summed(integral: "Integral", study: Study, measure: Measure, targets: Floats, bins: Bins) -> _Sums:
     tree, calculation = study.tree, study.calculation
     sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
-    integral = Integral(tree, calculation, Places.of(study.sites), threads, by_name=True)
     on_axis = measure.scatter.to_normal(targets)
     with integral.task(measure, floats([measure.lowest])) as task:
         for region, weight, batch in integral.ruptures():

@@ -69,6 +69,14 @@ class LogicTree:
         """The sources of all branches, each once."""
         return tuple(dict.fromkeys(source for branch in self.branches for source in branch.sources))
 
+    def branches_by_source(self) -> dict[Source, list[int]]:
+        """For each source, the indices of the branches that hold it."""
+        found: dict[Source, list[int]] = {}
+        for index, branch in enumerate(self.branches):
+            for source in branch.sources:
+                found.setdefault(source, []).append(index)
+        return found
+
     @cached_property
     def regions(self) -> tuple[str, ...]:
         """The regions that have sources."""

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -50,19 +49,17 @@ class Integral:
         self._threads = _available_cores() if threads is None else threads
         require_within("threads", self._threads, 1, 1024)
         self._tree, self._calculation, self._places = tree, calculation, places
-        spread: dict[SpreadSource, list[int]] = defaultdict(list)
-        faults: dict[SurfaceSource, list[int]] = defaultdict(list)
-        active = {s for s in tree.sources if s.distribution.shape(calculation.magnitude_bin)[1] > 0}
-        for index, branch in enumerate(tree.branches):
-            for source in (source for source in branch.sources if source in active):
-                if isinstance(source, AreaSource | GriddedSource | PointSource):
-                    spread[source].append(index)
-                elif isinstance(source, FaultSource | CharacteristicSource):
-                    faults[source].append(index)
-                else:
-                    raise InputError(
-                        f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources."
-                    )
+        spread: dict[SpreadSource, list[int]] = {}
+        faults: dict[SurfaceSource, list[int]] = {}
+        for source, branches in tree.branches_by_source().items():
+            if not source.distribution.shape(calculation.magnitude_bin)[1] > 0:
+                continue
+            if isinstance(source, AreaSource | GriddedSource | PointSource):
+                spread[source] = branches
+            elif isinstance(source, FaultSource | CharacteristicSource):
+                faults[source] = branches
+            else:
+                raise InputError(f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources.")
         self._spread = [part for part in spread_parts(spread, calculation, by_name) if len(part.near(places))]
         self._faults = fault_parts(faults, calculation)
 

@@ -41,7 +41,7 @@ class Places:
     def take(self, which: Ints | slice) -> "Places":
         return Places(self.xyz_km[which], self.soil and self.soil.take(which))
 
-    def soil_inputs(self, which: Ints | slice = slice(None)) -> dict[str, Floats]:
+    def soil_inputs(self, which: Ints) -> dict[str, Floats]:
         columns = self.soil.columns if self.soil else {}
         return {name: values if len(values) == 1 else values[which] for name, values in columns.items()}
 

@@ -34,12 +34,8 @@ _MESH_KM = 5.0
 
 def write_nrml(study: Study, folder: Path) -> list[Note]:
     """Sources that belong to the same branches share a file."""
-    branches_of: dict[Source, list[int]] = defaultdict(list)
-    for index, branch in enumerate(study.tree.branches):
-        for source in branch.sources:
-            branches_of[source].append(index)
     groups: dict[tuple[int, ...], list[Source]] = defaultdict(list)
-    for source, branches in branches_of.items():
+    for source, branches in study.tree.branches_by_source().items():
         groups[tuple(branches)].append(source)
     files = {branches: f"source_model_{number}.xml" for number, branches in enumerate(groups, start=1)}
     for number, (key, sources) in enumerate(groups.items(), start=1):

@@ -106,7 +106,7 @@ def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
     key = "complex_fault_mesh_spacing" if "complex_fault_mesh_spacing" in job else "rupture_mesh_spacing"
     with job.at(key):
         require_within(key, cell_km := job.number(key) if key in job else 0.0, 0, 100)
-    if "source_model_logic_tree_file" not in job and "source_model_file" in job:
+    if "source_model_file" in job:
         entries = read_source_model(job.file("source_model_file"), cell_km)
         branches = [SourceBranch("b1", 1.0, [source for entry in entries for source in entry.sources])]
     else:
@@ -119,7 +119,7 @@ def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
 def _models(
     job: JobFile, regions: list[str], choose: Callable[[str], Model], notes: list[Note]
 ) -> dict[str, list[ModelBranch]]:
-    if "gsim_logic_tree_file" not in job and "gsim" in job:
+    if "gsim" in job:
         with job.at("gsim"):
             return {region: [ModelBranch(choose(job.text("gsim")), 1.0)] for region in regions}
     return read_model_tree(job.file("gsim_logic_tree_file"), regions, choose, notes)

@@ -154,8 +154,9 @@ def read_faults(
         kept = [trace for trace in traces if line_length_km(trace[[0, -1]]) >= _SHORTEST_KM]
         degenerate += [index + 1] * (len(kept) < len(traces))
         parted += [index + 1] * (len(kept) > 1)
-        for trace in kept:
-            own, share = dict(known), line_length_km(trace) / sum(map(line_length_km, kept))
+        lengths_km = [line_length_km(trace) for trace in kept]
+        for trace, length_km in zip(kept, lengths_km, strict=True):
+            own, share = dict(known), length_km / sum(lengths_km)
             own["a"] = None if own["a"] is None else own["a"] + math.log10(share)
             own["events_a_year"] = own["events_a_year"] and own["events_a_year"] * share
             leaning = math.sin(math.radians(towards - strike_of(trace)))
@@ -163,7 +164,7 @@ def read_faults(
                 Fault(
                     name=f"{name} #{index + 1}".strip() if ranked or not name else name,
                     trace=trace,
-                    length_km=line_length_km(trace),
+                    length_km=length_km,
                     is_ranked=ranked,
                     confidence=confidences[index],
                     dips_right=leaning > 0 if abs(leaning) > 0.1 else None,
@@ -206,8 +207,8 @@ def _ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assign
     """Fill in slip rates from AFEAD's ranks. Without its CONF beside it, a column RATE may be anything."""
     if "rate_rank" not in table or not ("confidence" in table or is_assigned):
         if "rate_rank" in table and "slip_rate_mm_yr" not in table and "a" not in table:
-            error = missing_column("slip_rate_mm_yr", table.all_headers, {})
-            raise InputError(error.cause, error.remedy, file=table.path)
+            with located(table.path):
+                raise missing_column("slip_rate_mm_yr", table.all_headers, {})
         return False
     ranks = table.numbers("rate_rank")
     table.refuse(
