@@ -1,17 +1,26 @@
 """Models made from other models."""
 
 import math
+from dataclasses import replace
 
-from isoseist.attenuation.model import Inputs, Model, Values, constant
+import numpy as np
+
+from isoseist.attenuation.ellipses import Ellipse, FixedRatio
+from isoseist.attenuation.model import AXIS_INPUTS, POINT_INPUTS, Inputs, Model, Values, constant
+from isoseist.attenuation.ranges import require_point_law
 from isoseist.core.errors import require_within
+from isoseist.core.magnitude import Route
 from isoseist.core.measure import GRAVITY_CM_S2, INTENSITY, PGA, Measure
 from isoseist.core.notes import Note
+
+_LN_PGA_PER_DEGREE, _LN_PGA_OFFSET = 0.4 * math.log(10), 0.755 * math.log(10) + math.log(GRAVITY_CM_S2)
 
 
 class _Derived(Model):
     def __init__(self, base: Model, name: str) -> None:
         self.base, self.name = base, name
         self.reference, self.scale, self.validity, self.needs = base.reference, base.scale, base.validity, base.needs
+        self.elongation = base.elongation
 
 
 class FixedSigma(_Derived):
@@ -36,8 +45,42 @@ class FixedSigma(_Derived):
         ]
 
 
+class Elliptical(_Derived):
+    """A circular law with elliptical isoseismals. A source's own ratio of axes comes before `ellipse`."""
+
+    def __init__(self, base: Model, ellipse: Ellipse, route: Route = Route.IBRAGIMOV_2024) -> None:
+        require_point_law(base)
+        super().__init__(base, base.name)
+        self.ellipse, self.route = ellipse, Route(route)
+        self.needs, self.elongation = POINT_INPUTS | AXIS_INPUTS, ellipse.elongation
+
+    def predicts(self, measure: Measure) -> bool:
+        return measure == INTENSITY
+
+    def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
+        def circular(distance_km: Values) -> Values:
+            return self.base.predict(measure, replace(inputs, epicentral_km=distance_km))[0]
+
+        own_ratio = float(inputs.major_over_minor)
+        ellipse = self.ellipse if math.isnan(own_ratio) else FixedRatio(own_ratio)
+        magnitude = inputs.magnitude
+        if ellipse.scale != self.scale:
+            magnitude = self.route.convert(magnitude, self.scale, ellipse.scale).astype(magnitude.dtype)
+        across_km = np.sqrt(np.maximum(inputs.epicentral_km**2 - inputs.along_km**2, 0))
+        mean = ellipse.intensity(circular, magnitude, inputs.depth_km, inputs.along_km, across_km)
+        return mean, self.base.predict(measure, inputs)[1]
+
+    def notes(self) -> list[Note]:
+        return [*self.base.notes(), *self.ellipse.notes()]
+
+
+def pga_g_of(intensity: Values) -> Values:
+    """Aptikaev's (2012) lg PGA (cm/s²) = 0.4 I − 0.755."""
+    return np.asarray(np.exp(_LN_PGA_PER_DEGREE * intensity - _LN_PGA_OFFSET))
+
+
 class PgaFromIntensity(_Derived):
-    """PGA from an intensity equation, by Aptikaev's (2012) lg PGA (cm/s²) = 0.4 I − 0.755."""
+    """PGA from an intensity equation, by the relation of `pga_g_of`."""
 
     def __init__(self, base: Model) -> None:
         super().__init__(base, f"aptikaev2012({base.name})")
@@ -47,8 +90,7 @@ class PgaFromIntensity(_Derived):
 
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
         mean, sigma = self.base.predict(INTENSITY, inputs)
-        per_degree = 0.4 * math.log(10)
-        return per_degree * mean - (0.755 * math.log(10) + math.log(GRAVITY_CM_S2)), per_degree * sigma
+        return _LN_PGA_PER_DEGREE * mean - _LN_PGA_OFFSET, _LN_PGA_PER_DEGREE * sigma
 
     def notes(self) -> list[Note]:
         note = Note.warning(

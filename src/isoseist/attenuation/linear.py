@@ -1,12 +1,13 @@
 """Intensity equations that are linear in their coefficients: Shebalin's form and its relatives."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import numpy as np
 
-from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values, constant
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, POINT_INPUTS, Inputs, Model, Validity, Values, constant
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
@@ -16,9 +17,9 @@ from isoseist.core.notes import Note
 # Of the order that the equations fitted in Central Asia have.
 DEFAULT_SIGMA = 0.7
 # The equations take the logarithm of depth, and catalogues hold depths of 0.
-LEAST_DEPTH_KM = 1.0
+LEAST_DEPTH_KM = CRUSTAL_DEPTHS_KM[0]
 
-_TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]] = {
+TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]] = {
     "constant": ("", lambda m, r, h: 1.0),
     "m": ("M", lambda m, r, h: m),
     "lg_r": ("lg R", lambda m, r, h: np.log10(r)),
@@ -31,11 +32,19 @@ _TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]
 }
 
 
+def written_sum(coefficients: Mapping[str, float], symbols: Mapping[str, str]) -> str:
+    terms = (
+        f"{'−' if value < 0 else '+'} {abs(value):g} {symbols[term]}".strip() for term, value in coefficients.items()
+    )
+    return re.sub(r"^\+ |(?<=^−) | [+−] 0$", "", " ".join(terms))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LinearEquation(Model):
     """Intensity as a sum of terms in magnitude M, hypocentral distance R and depth H (km).
 
-    `sigma` None means that none is published: `DEFAULT_SIGMA` applies and results say so.
+    `sigma` None means that none is published: `DEFAULT_SIGMA` applies and results say so. `sigma_between` is
+    the part of it that is common to all places in one earthquake. `remarks` go into every result that uses the law.
 
     >>> law = LinearEquation(name="mine", coefficients={"m": 1.5, "lg_r": -3.5, "constant": 3})
     >>> law.formula
@@ -49,21 +58,30 @@ class LinearEquation(Model):
     validity: Validity = field(default_factory=Validity)
     reference: str = ""
     fixed_depth_km: float | None = None
+    sigma_between: float | None = None
+    remarks: tuple[Note, ...] = ()
     needs = POINT_INPUTS
 
     def __post_init__(self) -> None:
         for term, value in self.coefficients.items():
-            if term not in _TERMS:
-                raise InputError(f"'{term}' is no term of an intensity equation", choose_from(term, _TERMS))
+            if term not in TERMS:
+                raise InputError(f"'{term}' is no term of an intensity equation", choose_from(term, TERMS))
             require_within(f"the coefficient {term}", value, -100, 100)
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
         object.__setattr__(self, "scale", Scale(self.scale))
         if self.sigma is not None:
             require_within("sigma", self.sigma, 0, 3)
-        depth = floats(max(self.validity.depth_km[0], 15.0))
-        near, far = self.predict(
-            INTENSITY, Inputs(magnitude=floats(7), depth_km=depth, epicentral_km=floats([0, 200]))
-        )[0]
+        if self.sigma_between is not None:
+            require_within("sigma_between", self.sigma_between, 0, 3)
+        if self.fixed_depth_km is not None:
+            require_within("fixed_depth_km", self.fixed_depth_km, 0, 800)
+        validity = self.validity
+        usual = Inputs(
+            magnitude=floats(np.clip(7, *validity.magnitude)),
+            depth_km=floats(max(validity.supported_depth_km[0], 15.0)),
+            epicentral_km=floats([0, min(200, validity.distance_km)]),
+        )
+        near, far = self.predict(INTENSITY, usual)[0]
         if not far < near:
             raise InputError(
                 f"in {self.formula}, intensity does not fall with distance",
@@ -72,11 +90,7 @@ class LinearEquation(Model):
 
     @property
     def formula(self) -> str:
-        terms = (
-            f"{'−' if value < 0 else '+'} {abs(value):g} {_TERMS[term][0]}".strip()
-            for term, value in self.coefficients.items()
-        )
-        return "I = " + " ".join(terms).removeprefix("+ ")
+        return "I = " + written_sum(self.coefficients, {term: symbol for term, (symbol, _) in TERMS.items()})
 
     def predicts(self, measure: Measure) -> bool:
         return measure == INTENSITY
@@ -85,7 +99,7 @@ class LinearEquation(Model):
         depth = np.maximum(constant(self.fixed_depth_km) if self.fixed_depth_km else inputs.depth_km, LEAST_DEPTH_KM)
         distance = np.sqrt(inputs.epicentral_km**2 + depth**2)
         mean = sum(
-            value * _TERMS[term][1](inputs.magnitude, distance, depth) for term, value in self.coefficients.items()
+            value * TERMS[term][1](inputs.magnitude, distance, depth) for term, value in self.coefficients.items()
         )
         return np.asarray(mean), constant(DEFAULT_SIGMA if self.sigma is None else self.sigma)
 
@@ -110,4 +124,4 @@ class LinearEquation(Model):
                     sigma=sigma,
                 )
             )
-        return notes
+        return [*notes, *self.remarks]

@@ -3,6 +3,7 @@
 import tomllib
 from functools import cache
 from importlib import resources
+from typing import Any
 
 from isoseist.attenuation.allen2012 import Allen2012, Allen2012Hypocentral
 from isoseist.attenuation.bindi2011 import Bindi2011Hypocentral
@@ -12,11 +13,12 @@ from isoseist.attenuation.ground_motion.bssa14 import BooreStewartSeyhanAtkinson
 from isoseist.attenuation.ground_motion.cb14 import CampbellBozorgnia2014
 from isoseist.attenuation.ground_motion.cy14 import ChiouYoungs2014
 from isoseist.attenuation.ground_motion.sadigh97 import Sadigh1997
-from isoseist.attenuation.linear import LEAST_DEPTH_KM, LinearEquation
-from isoseist.attenuation.model import Model, Validity
+from isoseist.attenuation.linear import LinearEquation
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.core.errors import InputError, choose_from
+from isoseist.core.notes import Note
 
-_CRUSTAL_DEPTHS_KM = (LEAST_DEPTH_KM, 70.0)
+_USUAL_MAGNITUDES = (3.7, 8.4)
 _FARTHEST_KM = 600.0
 _CLASSES: tuple[type[Model], ...] = (
     Bindi2011Hypocentral,
@@ -32,13 +34,35 @@ _CLASSES: tuple[type[Model], ...] = (
 )
 
 
+_MISPRINTS = {
+    "frolova2019_north_caucasus": Note.warning(
+        "north_caucasus_b",
+        "frolova2019_north_caucasus has b = 1.5 as printed, which may be a misprint of 1.6: 0.6 degree more at Ms 6.",
+    )
+}
+
+
+def _published(file: str) -> dict[str, Any]:
+    return tomllib.loads(resources.files(__package__).joinpath(file).read_text(encoding="utf-8"))
+
+
 @cache
 def _models() -> dict[str, Model]:
-    published = tomllib.loads(resources.files(__package__).joinpath("equations.toml").read_text(encoding="utf-8"))
     models: dict[str, Model] = {}
-    for name, entry in published.items():
-        validity = Validity(tuple(entry.pop("magnitude")), _CRUSTAL_DEPTHS_KM, _FARTHEST_KM)
+    for name, entry in _published("equations.toml").items():
+        validity = Validity(tuple(entry.pop("magnitude")), CRUSTAL_DEPTHS_KM, entry.pop("distance_km", _FARTHEST_KM))
         models[name] = LinearEquation(name=name, validity=validity, **entry)
+    for name, (reference, b, nu, c, *absorption) in _published("regional.toml").items():
+        unstated = Note.assumption(
+            "range_assumed", "No range is published for {name}; Artikov's is assumed.", name=name
+        )
+        models[name] = LinearEquation(
+            name=name,
+            reference=reference,
+            coefficients={"m": b, "lg_r": -nu, **({"r": -absorption[0]} if absorption else {}), "constant": c},
+            validity=Validity(_USUAL_MAGNITUDES, CRUSTAL_DEPTHS_KM, _FARTHEST_KM),
+            remarks=(unstated, _MISPRINTS[name]) if name in _MISPRINTS else (unstated,),
+        )
     return models | {model_class.name: model_class() for model_class in _CLASSES}
 
 

@@ -75,6 +75,12 @@ def contains(outline: Outline, lon: Floats, lat: Floats) -> Mask:
     return np.asarray(shapely.intersects_xy(outline, wrap_longitude(lon, (west + east) / 2), lat))
 
 
+def moved_near(outline: Outline, lon: float) -> Outline:
+    """The same ground, written with longitudes within 180° of `lon`."""
+    centre = outline.centroid.x
+    return affinity.translate(outline, float(wrap_longitude(centre, lon)) - centre)
+
+
 def area_km2(outline: Outline) -> float:
     def to_equal_area(xy: Floats) -> Floats:
         return KM_PER_DEGREE * floats(np.column_stack([xy[:, 0], np.degrees(np.sin(np.radians(xy[:, 1])))]))

@@ -13,9 +13,10 @@ from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, distinct
+from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.hazard.run import run_study
-from isoseist.hazard.study import Progress, Study, no_progress
+from isoseist.hazard.study import Study
 
 if TYPE_CHECKING:
     from isoseist.hazard.integral.engine import Integral
@@ -218,9 +219,9 @@ def _summed(integral: "Integral", study: Study, measure: Measure, targets: Float
     sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
     on_axis = measure.scatter.to_normal(targets)
     with integral.task(measure, floats([measure.lowest])) as task:
-        for region, weight, batch in integral.ruptures():
+        for models, weight, batch in integral.ruptures(measure):
             mw = floats(batch.magnitudes.in_scale(Scale.MW))
-            for branch in tree.models_for(region, measure):
+            for branch in models:
                 mean, sigma = task.predict(branch.model, batch.magnitudes, batch.inputs)
                 for target, level in enumerate(on_axis.T):
                     epsilon = np.clip((level[batch.site] - mean) / np.maximum(sigma, 1e-9), -99, 99)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from isoseist.attenuation.model import Model
 from isoseist.core.errors import InputError
+from isoseist.core.progress import Progress, no_progress
 from isoseist.files.text import require_file
-from isoseist.hazard.study import Progress, Study, no_progress
+from isoseist.hazard.study import Study
 
 
 def load_study(path: str | PathLike[str], *, models: Sequence[Model] = (), progress: Progress = no_progress) -> Study:

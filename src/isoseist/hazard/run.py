@@ -9,10 +9,11 @@ from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, distinct
+from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.hazard.maps import ladder, level_at
 from isoseist.hazard.run_notes import map_notes, method_notes, range_notes
-from isoseist.hazard.study import Progress, Study, no_progress
+from isoseist.hazard.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,13 @@
 """What a run says about its method, its models' ranges and its maps."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
+from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import Model
+from isoseist.attenuation.ranges import falls_to_km
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import abridge
 from isoseist.core.measure import INTENSITY, Measure
@@ -13,7 +16,7 @@ from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import Study
 from isoseist.sources.distributions import IncrementalRates
-from isoseist.sources.source import Source
+from isoseist.sources.source import Source, SpreadSource
 
 _TOP_DEGREE = 12
 
@@ -61,19 +64,60 @@ def method_notes(study: Study) -> list[Note]:
             )
         )
     if INTENSITY in study.levels:
-        notes.append(
-            Note.assumption(
-                "intensity_field",
-                "Intensity is for average soil (category II). Equations in epicentral or hypocentral distance give "
-                "circular isoseismals around a rupture's centre; near the ends of long ruptures it may be higher.",
-            )
-        )
+        notes += _field_notes(study)
         notes.append(
             Note.assumption(
                 "degrees",
                 "Degree VII stands for computed intensities from {low:g} to {high:g}, and likewise the others.",
                 low=study.rounding.lower_edge(7),
                 high=study.rounding.lower_edge(8),
+            )
+        )
+    return notes
+
+
+def _field_notes(study: Study) -> list[Note]:
+    tree = study.tree
+    regions = {r for r in tree.regions for branch in tree.models_for(r, INTENSITY) if branch.model.elongation}
+    if not regions:
+        return [
+            Note.assumption(
+                "intensity_field",
+                "Intensity is for average soil (category II). Equations in epicentral or hypocentral distance give "
+                "circular isoseismals around a rupture's centre; near the ends of long ruptures it may be higher.",
+            )
+        ]
+    sources = [source for source in tree.sources if source.region in regions]
+    unturned = {
+        source.name: None
+        for source in sources
+        if isinstance(source, SpreadSource)
+        and source.azimuth_deg is None
+        and any(plane.strike_deg is None for plane in source.ruptures.planes)
+    }
+    own_ratio = {source.name: None for source in sources if source.major_over_minor}
+    notes = [
+        Note.assumption(
+            "elliptical_field",
+            "Intensity is for average soil (category II). Ellipses lie around a rupture's centre, along its fault or "
+            "its zone's azimuth.",
+        )
+    ]
+    if unturned:
+        notes.append(
+            Note.warning(
+                "axes_unknown",
+                "These sources have no azimuth, in whole or in part, so their ellipses lie every way evenly: "
+                "{sources}.",
+                sources=abridge(list(unturned)),
+            )
+        )
+    if own_ratio:
+        notes.append(
+            Note.assumption(
+                "own_ratios",
+                "These sources take their zones' own axis ratios: {sources}.",
+                sources=abridge(list(own_ratio)),
             )
         )
     return notes
@@ -90,6 +134,7 @@ def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[N
             notes += model.notes()
             notes += _magnitude_notes(model, list(shapes), study.calculation)
             notes += _depth_notes(model, members) + _soil_notes(model, sites)
+            notes += _rising_notes(model, members, list(shapes), study.calculation, region)
             if (reach := study.calculation.reach_km(region)) > model.validity.distance_km:
                 notes.append(
                     Note.warning(
@@ -148,7 +193,7 @@ def _magnitude_notes(model: Model, laws: Sequence[IncrementalRates], calculation
 
 
 def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
-    low, high = model.validity.depth_km
+    low, high = model.validity.supported_depth_km
     outside = {
         source.name: None for source in sources if source.depth_range_km[0] < low or source.depth_range_km[1] > high
     }
@@ -163,6 +208,34 @@ def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
             low=low,
             high=high,
             sources=abridge(list(outside)),
+        )
+    ]
+
+
+def _rising_notes(
+    model: Model, sources: Sequence[Source], laws: Sequence[IncrementalRates], calculation: Calculation, region: str
+) -> list[Note]:
+    """A fitted law may turn upward beyond its data."""
+    while hasattr(model, "base"):
+        model = model.base
+    magnitudes = [m for law in laws for m in calculation.converted(law.magnitudes, law.scale, model.scale).tolist()]
+    if not isinstance(model, LinearEquation) or not magnitudes:
+        return []
+    depths, reach_km = [km for source in sources for km in source.depth_range_km], calculation.reach_km(region)
+    corners = itertools.product((min(magnitudes), max(magnitudes)), (min(depths), max(depths)))
+    km, magnitude, depth_km = min((falls_to_km(model, m, depth, reach_km), m, depth) for m, depth in corners)
+    if km >= reach_km:
+        return []
+    return [
+        Note.warning(
+            "law_rises",
+            "By {model}, intensity rises with distance beyond {km:.0f} km at {scale} {magnitude:.1f} and a depth of "
+            "{depth:g} km. Distant sources then count too much.",
+            model=model.name,
+            km=km,
+            scale=model.scale,
+            magnitude=magnitude,
+            depth=depth_km,
         )
     ]
 

@@ -1,7 +1,7 @@
 """A study, ready to run."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,17 +23,10 @@ from isoseist.sources.faults.budget import MomentBudget
 from isoseist.sources.faults.model import FaultBranch
 from isoseist.sources.fitting import SourceFit
 
-Progress = Callable[[str, float], None]
-"""Called with the name of a stage and the share of it that is done."""
-
 _USUAL_POES_IN_50_YEARS = (0.1, 0.05, 0.02, 0.01)
 _MOST_LEVELS, _MOST_POES, _MOST_QUANTILES, _MOST_MEASURES = 2000, 30, 10, 40
 _MOST_PATHS_FOR_QUANTILES = 50_000
 _DECADE = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
-
-
-def no_progress(stage: str, share: float) -> None:
-    """The default, for callers that show none."""
 
 
 def default_levels(measure: Measure) -> Floats:

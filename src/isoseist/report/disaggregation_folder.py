@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.poisson import return_period_years
+from isoseist.core.progress import Progress, no_progress
 from isoseist.files.writers import write_rows
 from isoseist.hazard.disaggregation import Disaggregation, DisaggregationResult
-from isoseist.hazard.study import Progress, no_progress
 from isoseist.report.language import Words
 from isoseist.report.summary import result_folder, write_summary
 

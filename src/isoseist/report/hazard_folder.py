@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 
 from isoseist.core.notes import distinct
+from isoseist.core.progress import Progress, no_progress
 from isoseist.hazard.disaggregation import DisaggregationResult
 from isoseist.hazard.run import HazardResult
-from isoseist.hazard.study import Progress, no_progress
 from isoseist.report.disaggregation_folder import write_disaggregation_tables
 from isoseist.report.hazard_tables import hazard_summary, write_tables
 from isoseist.report.language import Words

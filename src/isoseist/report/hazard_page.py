@@ -12,9 +12,10 @@ from isoseist.core.arrays import Floats
 from isoseist.core.intensity import ROMAN
 from isoseist.core.measure import INTENSITY
 from isoseist.core.notes import Note
+from isoseist.core.progress import Progress
 from isoseist.hazard.disaggregation import DisaggregationResult
 from isoseist.hazard.run import Hazard, HazardResult
-from isoseist.hazard.study import Progress, Study
+from isoseist.hazard.study import Study
 from isoseist.report.classes import classes_for, measure_label
 from isoseist.report.disaggregation_page import disaggregation_section
 from isoseist.report.hazard_figures import MapPainter, draw_town_curves, draw_town_spectra, map_caption

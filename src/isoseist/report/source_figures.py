@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from shapely import affinity
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.geodesy import KM_PER_DEGREE
+from isoseist.core.polygons import moved_near
 from isoseist.hazard.study import SourceModel, Study
 from isoseist.report.basemap import HALO, Sheet, save_png, widened, window_for
 from isoseist.report.language import Words
@@ -52,8 +52,7 @@ def _draw_zones(sheet: Sheet, fits: Sequence[SourceFit]) -> list[object]:
     lines = []
     style: dict[str, Any] = {"size": 9 if len(fits) < 25 else 6, "weight": "bold", "ha": "center", "va": "center"}
     for number, zone in ((number, fit.zone) for number, fit in enumerate(fits, start=1) if fit.zone):
-        centre = zone.outline.centroid.x
-        outline = affinity.translate(zone.outline, float(sheet.bounds.own_longitudes(floats(centre))) - centre)
+        outline = moved_near(zone.outline, (sheet.bounds.west + sheet.bounds.east) / 2)
         lines += [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(outline))]
         if (
             len(fits) <= _MOST_NUMBERED_ZONES

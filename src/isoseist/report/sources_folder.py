@@ -11,15 +11,16 @@ from isoseist.core.errors import InputError
 from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
 from isoseist.core.notes import Note, distinct
 from isoseist.core.polygons import split_at_180
+from isoseist.core.progress import Progress, no_progress
 from isoseist.files.writers import Features, write_geopackage
-from isoseist.hazard.study import Progress, SourceModel, Study, no_progress
+from isoseist.hazard.study import SourceModel, Study
 from isoseist.report.language import Words
 from isoseist.report.source_tables import budget_rows, fault_row, fit_row, fit_rows, write_source_tables
 from isoseist.report.summary import result_folder, write_summary
 from isoseist.sources.cells import coarsened
 from isoseist.sources.source import GriddedSource
 
-_ZONE_COLUMNS = ("depth_km", "strike_deg", "dip_deg", "rake_deg")
+_ZONE_COLUMNS = ("depth_km", "strike_deg", "dip_deg", "rake_deg", "azimuth_deg", "major_over_minor")
 
 
 def write_sources(

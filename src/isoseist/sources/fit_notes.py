@@ -9,8 +9,9 @@ from isoseist.catalog.recurrence import Observed
 from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import abridge
-from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
+from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.notes import Note
+from isoseist.core.polygons import moved_near
 from isoseist.sources.fitting import FitRules, SourceFit
 from isoseist.sources.zones import Zone
 
@@ -182,9 +183,7 @@ def _beyond(zones: Sequence[Zone], seismicity: Seismicity | None) -> list[bool]:
     lon, lat = unwrap_longitudes(seismicity.events.lon), seismicity.events.lat
 
     def share_inside(zone: Zone) -> float:
-        centre = (lon.min() + lon.max()) / 2
-        turn = float(wrap_longitude(centre, zone.outline.centroid.x)) - centre
-        window = shapely.box(lon.min() + turn, lat.min(), lon.max() + turn, lat.max())
-        return float(zone.outline.intersection(window).area / zone.outline.area)
+        outline = moved_near(zone.outline, (lon.min() + lon.max()) / 2)
+        return float(outline.intersection(shapely.box(lon.min(), lat.min(), lon.max(), lat.max())).area / outline.area)
 
     return [share_inside(zone) < 0.7 for zone in zones]

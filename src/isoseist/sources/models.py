@@ -78,6 +78,8 @@ def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: 
                 depths=depths,
                 ruptures=replace(setting.ruptures, planes=(zone.plane(setting.ruptures.planes[0]),)).holding(depths.km),
                 region=DEEP if setting.region == DEEP else zone.region or setting.region,
+                azimuth_deg=zone.strike_deg if zone.azimuth_deg is None else zone.azimuth_deg,
+                major_over_minor=zone.major_over_minor,
             )
         )
     built.notes += zone_notes(zones, built.fits, path.name, setting.rules, setting.seismicity)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from isoseist.attenuation.ellipses import FixedRatio
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import check_places
@@ -42,11 +43,19 @@ class Depths:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Source(ABC):
-    """What all sources have. `region` chooses the models of shaking in a logic tree."""
+    """What all sources have. `region` chooses the models of shaking in a logic tree.
+
+    Under an elliptical law, `major_over_minor` replaces the law's own ratio of the isoseismals' axes.
+    """
 
     name: str
     distribution: MagnitudeDistribution
     region: str = CRUST
+    major_over_minor: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.major_over_minor is not None:
+            FixedRatio(self.major_over_minor)
 
     @property
     @abstractmethod
@@ -56,12 +65,19 @@ class Source(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpreadSource(Source):
-    """A source whose earthquakes are alike at all of its epicentres."""
+    """A source whose earthquakes are alike at all of its epicentres.
+
+    Elliptical isoseismals lie along `azimuth_deg`, or else along the strikes of its ruptures.
+    """
 
     depths: Depths
     ruptures: Ruptures = field(default_factory=Ruptures)
+    azimuth_deg: float | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.azimuth_deg is not None:
+            require_within("the azimuth", self.azimuth_deg, -180, 360)
         upper, lower = self.ruptures.upper_km, self.ruptures.lower_km
         if not upper <= min(self.depths.km) <= max(self.depths.km) <= lower:
             raise InputError(
@@ -108,6 +124,7 @@ class SurfaceSource(Source):
     rake_deg: float
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "rake_deg", checked_rake(self.rake_deg))
 
     @property

@@ -1,20 +1,22 @@
 """Source zones from a GIS file, with whatever parameters it gives them."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.calibration_zones import AZIMUTH, RATIO
+from isoseist.attenuation.ellipses import MOST_ELONGATED
 from isoseist.core.errors import located
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, checked_outline
+from isoseist.files.attributes import checked_numbers, distinct_names, unused_attributes
 from isoseist.files.headers import NAME, Field
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
-from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, checked_numbers, unused_attributes
+from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, WITNESSES
 from isoseist.sources.ruptures import Plane
 
 _FIELDS = (
@@ -24,6 +26,8 @@ _FIELDS = (
     Field("mmax_tectonic", "mmax tectonic, mmax tect"),
     Field("depth_km", "depth km, depth, глубина, h"),
     *PLANE_FIELDS,
+    AZIMUTH,
+    RATIO,
     REGION,
 )
 _RANGES = {
@@ -37,6 +41,8 @@ _RANGES = {
     "strike_deg": (0, 360),
     "dip_deg": (1, 90),
     "rake_deg": (-180, 360),
+    "azimuth_deg": (-180, 360),
+    "major_over_minor": (1, MOST_ELONGATED),
 }
 
 
@@ -62,6 +68,8 @@ class Zone:
     dip_deg: float | None = None
     rake_deg: float | None = None
     region: str | None = None
+    azimuth_deg: float | None = None
+    major_over_minor: float | None = None
 
     def plane(self, usual: Plane) -> Plane:
         own = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "rake_deg")}
@@ -81,7 +89,7 @@ def read_zones(
     table = features.attributes
     values, regions = _parameters(table, reference_magnitude), table.text("region")
     zones = []
-    for index, (name, geometry) in enumerate(zip(_distinct_names(table), features.geometries, strict=True)):
+    for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
         with located(path, f"zone '{name}' (feature {index + 1})"):
             outline = checked_outline(geometry)
         given = {key: None if math.isnan(column[index]) else column[index] for key, column in values.items()}
@@ -92,17 +100,8 @@ def read_zones(
     return zones, [*table.notes, *unused_attributes(table)]
 
 
-def _distinct_names(table: Table) -> list[str]:
-    written = table.text("name")
-    uses = Counter(written)
-    return [
-        name if name and uses[name] == 1 else f"{name} #{number}".strip()
-        for name, number in zip(written, table.rows, strict=True)
-    ]
-
-
 def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, list[float]]:
-    values = checked_numbers(table, _RANGES)
+    values = checked_numbers(table, _RANGES, zero_if_not=WITNESSES)
     has = {name: np.isfinite(column) for name, column in values.items()}
     table.refuse(has["a"] & has["rate"], "rate", "is given together with a", "Keep one of the two.")
     for name in ("a", "rate"):

@@ -12,6 +12,7 @@ from isoseist.attenuation.model import SOIL_INPUTS
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.measure import Measure
+from isoseist.core.progress import Progress
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.exceedance import Thresholds
 from isoseist.hazard.integral.faults import FaultPart, fault_parts
@@ -21,8 +22,7 @@ from isoseist.hazard.integral.spread import SpreadPart, spread_parts
 from isoseist.hazard.integral.spread_loops import add_rows
 from isoseist.hazard.integral.tables import Table, Tables
 from isoseist.hazard.integral.task import Batch, Places, Task
-from isoseist.hazard.study import Progress
-from isoseist.hazard.tree import LogicTree
+from isoseist.hazard.tree import LogicTree, ModelBranch
 from isoseist.sources.source import (
     AreaSource,
     CharacteristicSource,
@@ -60,7 +60,10 @@ class Integral:
                 faults[source] = branches
             else:
                 raise InputError(f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources.")
-        self._spread = [part for part in spread_parts(spread, calculation, by_name) if len(part.near(places))]
+        elongations = [branch.model.elongation for some in tree.models.values() for branch in some]
+        kinds = [None] * (None in elongations) + sorted(filter(None, elongations))[-1:]
+        parts = (part for elongation in kinds for part in spread_parts(spread, calculation, by_name, elongation))
+        self._spread = [part for part in parts if len(part.near(places))]
         self._faults = fault_parts(faults, calculation)
 
     @property
@@ -75,12 +78,14 @@ class Integral:
         with ThreadPoolExecutor(self._threads) as pool:
             yield Task(Thresholds(measure, levels, self._calculation), models, self._calculation, pool, self._threads)
 
-    def ruptures(self) -> Iterator[tuple[str, float, Batch]]:
-        """Every rupture as the sites see it, with its region and the weight of the branches that hold it."""
+    def ruptures(self, measure: Measure) -> Iterator[tuple[list[ModelBranch], float, Batch]]:
+        """Every rupture as the sites see it, with its models and the weight of the branches that hold it."""
         parts: list[SpreadPart | FaultPart] = [*self._spread, *self._faults]
         for part in parts:
-            for branches, batch in part.batches(self._calculation, self._places):
-                yield part.region, sum(self._tree.branches[branch].weight for branch in branches), batch
+            models = self._tree.models_for(part.region, measure)
+            served = [branch for branch in models if isinstance(part, FaultPart) or part.serves(branch.model)]
+            for branches, batch in part.batches(self._calculation, self._places) if served else ():
+                yield served, sum(self._tree.branches[branch].weight for branch in branches), batch
 
     def curves(
         self, measure: Measure, levels: Floats, quantiles: Sequence[float], progress: Progress
@@ -138,6 +143,8 @@ class Integral:
         tables, members = Tables(task, group.soil), places.take(group.sites)
         for part in self._spread:
             advance()
+            if not any(map(part.serves, task.models[part.region])):
+                continue
             near, target = part.near(members), rates[self._tree.governing(part.region, task.thresholds.measure)]
             for branches, found in part.rates(task, tables, members.xyz_km[near]) if len(near) else ():
                 for branch in branches:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.attenuation.model import POINT_INPUTS, SOIL_INPUTS, Values
+from isoseist.attenuation.model import AXIS_INPUTS, POINT_INPUTS, SOIL_INPUTS, Values
 from isoseist.core.arrays import Floats, Ints
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.exceedance import Sum, Tally
@@ -17,7 +17,7 @@ from isoseist.sources.source import SurfaceSource
 
 # From this many magnitudes in a part on, ruptures are tallied before they are summed.
 _MANY_MAGNITUDES = 60
-_WITHOUT_SHAPE = POINT_INPUTS | SOIL_INPUTS | {"rrup_km", "rake_deg"}
+_WITHOUT_SHAPE = POINT_INPUTS | AXIS_INPUTS | SOIL_INPUTS | {"rrup_km", "rake_deg"}
 _SITES_AT_ONCE = 3000
 
 

@@ -25,7 +25,7 @@ _BATCH = 40_000
 _MOST_FOR_A_SITE = 20_000_000
 _MAGNITUDE_RUN = 0.6
 _MANY_MAGNITUDES = 800
-_HYPOCENTRAL = ("depth_km", "epicentral_km", "rrup_km")
+_HYPOCENTRAL = ("depth_km", "epicentral_km", "rrup_km", "along_km")
 
 
 class Stretch(NamedTuple):
@@ -104,7 +104,8 @@ def batches(
         site = sites[near_site]
         # Those out of reach stay in the arrays at no rate: that is cheaper than taking them out.
         rate = bin_rates[magnitude] * share * (geometry["rrup_km"] <= reach_km)
-        inputs = geometry | {"rake_deg": floats(source.rake_deg)} | places.soil_inputs(site)
+        inputs = geometry | places.soil_inputs(site)
+        inputs |= {"rake_deg": floats(source.rake_deg), "major_over_minor": floats(source.major_over_minor or math.nan)}
         yield Batch(source.name, site, rate, Magnitudes(magnitudes, magnitude, rates.scale, calculation), inputs)
 
 
@@ -234,7 +235,7 @@ def _joined(surfaces: Sequence[Surface], each: Sequence[dict[str, Values]], xyz_
     central = min(
         range(len(surfaces)), key=lambda i: float(next(_whole(surfaces[i : i + 1], 1, middle_km))[3]["rrup_km"][0])
     )
-    geometry = {name: each[central][name] for name in ("depth_km", "epicentral_km")}
+    geometry = {name: each[central][name] for name in ("depth_km", "epicentral_km", "along_km")}
     geometry |= {name: np.min([one[name] for one in each], axis=0) for name in ("rrup_km", "rjb_km")}
     geometry |= {name: np.average([one[name] for one in each], 0, areas) for name in ("ztor_km", "width_km", "dip_deg")}
     tops = [plane.project(*surface.edge(0)[:, :2].T) for surface in surfaces]

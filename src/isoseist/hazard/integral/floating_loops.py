@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.compiled import compiled_inner
 
-GEOMETRY = ("depth_km", "epicentral_km", "rrup_km", "rjb_km", "rx_km", "ry0_km", "ztor_km", "width_km", "dip_deg")
+GEOMETRY = (
+    "depth_km",
+    "epicentral_km",
+    "rrup_km",
+    "along_km",
+    "rjb_km",
+    "rx_km",
+    "ry0_km",
+    "ztor_km",
+    "width_km",
+    "dip_deg",
+)
 
 _GAUSS = 0.5 / math.sqrt(3)
 # Over a stretch this much shorter than its distance, one position does as well as two.
@@ -104,6 +115,14 @@ def _point(corners: Floats, u: float, v: float) -> tuple[float, float, float]:
         w0 * corners[i, j, 1] + w1 * corners[i, m, 1] + w2 * corners[k, j, 1] + w3 * corners[k, m, 1],
         w0 * corners[i, j, 2] + w1 * corners[i, m, 2] + w2 * corners[k, j, 2] + w3 * corners[k, m, 2],
     )
+
+
+@compiled_inner
+def _chord(corners: Floats, u0: float, u1: float) -> tuple[float, float]:
+    """The east and north parts of the direction from a rupture's one end to its other."""
+    start, end = _point(corners, u0, 0.0), _point(corners, u1, 0.0)
+    per_km = 1 / math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2 + 1e-30)
+    return (end[0] - start[0]) * per_km, (end[1] - start[1]) * per_km
 
 
 @compiled_inner
@@ -234,7 +253,7 @@ def place_ruptures(
     corners, panels, along = mesh.corners, mesh.panels, mesh.along
     rows, columns = panels.shape[0], panels.shape[1]
     in_space, on_ground, by_column, pending = scratch
-    count = 0
+    count, axis = 0, (0.0, 1.0)
     length = tall = u0 = u1 = middle = area = dip = run = east = north = width = 0.0
     for site in range(first_site, len(sites)):
         x, y, count_before = sites[site, 0], sites[site, 1], count
@@ -270,21 +289,23 @@ def place_ruptures(
                             start, length, tall = _fitted(mesh, sizes[size, 0], sizes[size, 1], position, down)
                             u0, u1 = _in_panels(along, start), _in_panels(along, start + length)
                             middle = _in_panels(along, start + length / 2)
+                            axis = _chord(corners, u0, u1)
                         v0, v1 = _on_cells(mesh, tall, down)
                         extent = u0, u1, v0, v1
                         centre = _point(corners, middle, (v0 + v1) / 2)
                         geometry[0, count] = centre[2]
                         geometry[1, count] = math.sqrt((centre[0] - x) ** 2 + (centre[1] - y) ** 2)
                         geometry[2, count] = _nearest(panels, in_space, x, y, extent, 1.0)
+                        geometry[3, count] = (x - centre[0]) * axis[0] + (y - centre[1]) * axis[1]
                         if with_shape:
                             if j == 0 or rows > 1:
                                 area, dip, run = _sum_over(mesh.areas, extent)
                                 east, north, width = _sum_over(mesh.sides, extent)
-                            geometry[3, count] = _nearest(panels, on_ground, x, y, extent, 0.0)
-                            geometry[4, count], geometry[5, count], geometry[6, count] = _top_edge(
+                            geometry[4, count] = _nearest(panels, on_ground, x, y, extent, 0.0)
+                            geometry[5, count], geometry[6, count], geometry[7, count] = _top_edge(
                                 corners, x, y, extent, east, north
                             )
-                            geometry[7, count], geometry[8, count] = width / run * (v1 - v0), dip / area
+                            geometry[8, count], geometry[9, count] = width / run * (v1 - v0), dip / area
                         # Where a surface is wider or longer, more ruptures fit on it.
                         room = along[columns] - length + mesh.cell_km + _LEAST_ROOM_KM
                         room *= mesh.width_km * (1 - tall / rows) + 1.5 * mesh.cell_km + _LEAST_ROOM_KM

@@ -4,6 +4,7 @@ The sum over magnitude and depth is taken once, into a table by distance and dir
 rows by how much of the source lies there.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from functools import cache
 
 import numpy as np
 
+from isoseist.attenuation.model import Model
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import located
 from isoseist.core.geodesy import unwrap_longitudes
@@ -30,6 +32,7 @@ _FOR_CELLS = Nodes(per_root_km=12.0, distances=0, directions=13, opening=0.055)
 _FOR_SHARP_CELLS = Nodes(per_root_km=64.0, distances=0, directions=37, opening=0.015)
 _FOR_POINTS = Nodes(per_root_km=64.0, distances=0, directions=73, opening=0.0)
 _FOR_MANY_POINTS = Nodes(per_root_km=24.0, distances=0, directions=25, opening=0.0)
+_STEPS_PER_LN_RATIO = 8
 _FEW_POINTS = 10
 # Up to this many sites, or for points, only the rows that are used are worth computing.
 _FEW_SITES = 4
@@ -50,6 +53,9 @@ class SpreadPart:
     uses: Mapping[Earthquakes, list[int]]
     sources: Sequence[SpreadSource]
 
+    def serves(self, model: Model) -> bool:
+        return next(iter(self.uses)).serves(model)
+
     def near(self, places: Places) -> Ints:
         root = self.quadtree.blocks[-1]
         reach_km = ((self.nodes.distances - 1) / self.nodes.per_root_km) ** 2
@@ -65,7 +71,9 @@ class SpreadPart:
                 used |= self._histogram(site) > 0
             rows, row_of_node = np.flatnonzero(used), np.cumsum(used) - 1
         kinds, models = list(self.uses), len(task.models[self.region])
-        at_once = max(_LARGEST_TABLE_BYTES // (4 * models * len(task.thresholds.levels) * len(row_of_node)), 1)
+        # A histogram by direction costs more than the misses in the processor's cache that a larger table brings.
+        largest_bytes = _LARGEST_TABLE_BYTES * (2 if self.nodes.axis_ratio else 1)
+        at_once = max(largest_bytes // (4 * models * len(task.thresholds.levels) * len(row_of_node)), 1)
         for start in range(0, len(kinds), at_once):
             some = kinds[start : start + at_once]
             table = np.hstack([tables.of(kind, self.region, self.nodes, rows) for kind in some])
@@ -110,27 +118,36 @@ class SpreadPart:
 
 
 def spread_parts(
-    branches_of: Mapping[SpreadSource, list[int]], calculation: Calculation, by_name: bool
+    branches_of: Mapping[SpreadSource, list[int]], calculation: Calculation, by_name: bool, elongation: float | None
 ) -> list[SpreadPart]:
-    """Sources gathered so that branches share their geometry and tables; `by_name` keeps different names apart."""
+    """Sources gathered so that branches share their geometry and tables; `by_name` keeps different names apart.
+
+    With an `elongation`, the parts are for elliptical models of up to that ratio.
+    """
     areas: dict[Hashable, list[SpreadSource]] = defaultdict(list)
     points: dict[Hashable, list[PointSource]] = defaultdict(list)
     for source, branches in branches_of.items():
         label = source.region, source.name if by_name else ""
         if isinstance(source, PointSource):
-            points[label, source.depths, source.ruptures, source.distribution.scale, tuple(branches)].append(source)
+            alike_in = source.depths, source.ruptures, source.azimuth_deg, source.major_over_minor
+            points[label, alike_in, source.distribution.scale, tuple(branches)].append(source)
         elif isinstance(source, AreaSource | GriddedSource):
             areas[label, source.outline if isinstance(source, AreaSource) else source.cells].append(source)
     parts: list[SpreadPart] = []
     for sources in areas.values():
         uses = [(s, s.distribution.binned(calculation.magnitude_bin), branches_of[s]) for s in sources]
         nodes = _FOR_SHARP_CELLS if calculation.is_sharp else _FOR_CELLS
-        parts += _parts(_area_cells(sources, calculation), nodes, uses, sources, calculation)
+        parts += _parts(_area_cells(sources, calculation), nodes, uses, sources, calculation, elongation)
     for alike in points.values():
         for rates, weights in _point_groups(alike, calculation.magnitude_bin).items():
             nodes = _FOR_POINTS if len(alike) <= _FEW_POINTS or calculation.is_sharp else _FOR_MANY_POINTS
             parts += _parts(
-                _point_cells(weights), nodes, [(alike[0], rates, branches_of[alike[0]])], list(weights), calculation
+                _point_cells(weights),
+                nodes,
+                [(alike[0], rates, branches_of[alike[0]])],
+                list(weights),
+                calculation,
+                elongation,
             )
     return parts
 
@@ -141,12 +158,20 @@ def _parts(
     uses: Sequence[tuple[SpreadSource, IncrementalRates, list[int]]],
     sources: Sequence[SpreadSource],
     calculation: Calculation,
+    elongation: float | None,
 ) -> Iterator[SpreadPart]:
     """One part for each set of strikes among the ruptures on these cells."""
     by_strikes: dict[Strikes, dict[Earthquakes, list[int]]] = defaultdict(lambda: defaultdict(list))
     for source, rates, branches in uses:
-        for strikes, share, ruptures in _by_plane(source.ruptures):
-            by_strikes[strikes][Earthquakes(rates.scaled(share), source.depths, ruptures)] += branches
+        own_ratio = source.major_over_minor if elongation else None
+        for strikes, share, ruptures in _by_axis(source) if elongation else _by_plane(source.ruptures):
+            kind = Earthquakes(rates.scaled(share), source.depths, ruptures, elongation is not None, own_ratio)
+            by_strikes[strikes][kind] += branches
+    if elongation:
+        widest = max(source.major_over_minor or elongation for source, _, _ in uses)
+        # Nodes that are finer in distance are finer in direction too. Intensity is smooth enough for half the rings.
+        steps = _STEPS_PER_LN_RATIO * math.log(widest) * math.sqrt(nodes.per_root_km / _FOR_CELLS.per_root_km)
+        nodes = nodes._replace(per_root_km=nodes.per_root_km / 2, directions=2 + int(steps), axis_ratio=1 / widest)
     quadtree, region = build_quadtree(cells), sources[0].region
     for strikes, kinds in by_strikes.items():
         angle, weight = floats(strikes).reshape(-1, 2).T
@@ -171,6 +196,21 @@ def _by_plane(ruptures: Ruptures) -> list[tuple[Strikes, float, Ruptures]]:
         share = sum(plane.weight for plane in planes)
         strikes = () if shape.strike_deg is None else tuple((p.strike_deg or 0.0, p.weight / share) for p in planes)
         found.append((strikes, share, replace(ruptures, planes=(shape,))))
+    return found
+
+
+def _by_axis(source: SpreadSource) -> list[tuple[Strikes, float, Ruptures]]:
+    """The same for the axis of isoseismals. The rupture's plane then matters only for the cut in distance."""
+    ruptures = source.ruptures
+    axes = [
+        (p.strike_deg if source.azimuth_deg is None else source.azimuth_deg, p) for p in ruptures.planes if p.weight
+    ]
+    found: list[tuple[Strikes, float, Ruptures]] = []
+    for is_known in (True, False):
+        if some := [(axis, plane) for axis, plane in axes if (axis is not None) == is_known]:
+            share = sum(plane.weight for _, plane in some)
+            strikes = tuple((axis, plane.weight / share) for axis, plane in some if axis is not None)
+            found.append((strikes, share, replace(ruptures, planes=(replace(some[0][1], strike_deg=0.0, weight=1.0),))))
     return found
 
 

@@ -2,7 +2,9 @@
 
 A site's histogram tells how much of a quadtree lies at each node of distance and direction. Distance node i is at the
 chord (i / `per_root_km`)² km. Directions run from down dip (0) to up dip, evenly in |along| / (|along| + |across|),
-which needs no trigonometry. Each row of `strikes` holds a strike's cosine, sine and weight.
+which needs no trigonometry. For ellipses they run over a quarter only, from across the major axis to along it, evenly
+in a along² / (a along² + across²) with a = `axis_ratio`: that changes the intensity by nearly equal steps.
+Each row of `strikes` holds a strike's cosine, sine and weight.
 """
 
 import math
@@ -25,6 +27,7 @@ class Nodes(NamedTuple):
     distances: int
     directions: int
     opening: float
+    axis_ratio: float = 0.0
 
 
 @compiled
@@ -63,7 +66,11 @@ def fill_histogram(
                 for strike in range(len(strikes)):
                     along = north * strikes[strike, 0] + east * strikes[strike, 1]
                     across = east * strikes[strike, 0] - north * strikes[strike, 1]
-                    turn = (1 - across / (abs(along) + abs(across) + 1e-30)) * 0.5 * (nodes.directions - 1)
+                    if nodes.axis_ratio > 0:
+                        turn = nodes.axis_ratio * along**2 / (nodes.axis_ratio * along**2 + across**2 + 1e-30)
+                    else:
+                        turn = (1 - across / (abs(along) + abs(across) + 1e-30)) * 0.5
+                    turn *= nodes.directions - 1
                     ray = min(int(turn), nodes.directions - 2)
                     second = strikes[strike, 2] * (turn - ray)
                     first = strikes[strike, 2] - second

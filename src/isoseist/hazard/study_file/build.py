@@ -11,12 +11,14 @@ from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.poisson import poe_in
+from isoseist.core.progress import Progress
 from isoseist.core.weights import normalised
 from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of
 from isoseist.hazard.calculation import Calculation
-from isoseist.hazard.study import Progress, Study, checked_levels, checked_poes, checked_quantiles, default_levels
+from isoseist.hazard.study import Study, checked_levels, checked_poes, checked_quantiles, default_levels
 from isoseist.hazard.study_file.catalog import Populations, read_populations
+from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_MOTION, ModelChooser, with_defaults
 from isoseist.hazard.study_file.layers import AlreadyRead, Mapped, read_mapped, read_regions
 from isoseist.hazard.study_file.parse import Origin, parse_study
@@ -47,7 +49,9 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
         calculation = _calculation(file, regions)
         poes, levels = _poes(file.hazard), _levels(file.hazard)
         checked_quantiles(file.hazard.quantiles)
-    models, notes = _models(file, list(levels), ModelChooser(origin, own_models))
+    ellipses = StudyEllipses(file.ellipses, origin, Route(file.magnitudes.route))
+    models, notes = _models(file, list(levels), ModelChooser(origin, own_models, ellipses))
+    notes += ellipses.notes
     names = _model_names(file)
     with origin.at("sources"):
         weights, remarks = normalised(names, [section.weight for section in file.sources])
@@ -81,7 +85,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
     crust = populations.by_region.get(CRUST)
     setting = Setting(CRUST, crust, rules, depths, ruptures, calculation.cell_km or default_cell_km(min(depths.km)))
     builder = SourceBuilder(
-        populations.by_region, setting, Regions(outlines), Route(file.magnitudes.route), deep_km, deepest_km
+        populations.by_region, setting, Regions(outlines), ellipses, Route(file.magnitudes.route), deep_km, deepest_km
     )
     source_models, branches = [], []
     for index, section in enumerate(file.sources):

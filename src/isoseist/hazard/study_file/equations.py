@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from isoseist.attenuation.derived import FixedSigma, PgaFromIntensity
+from isoseist.attenuation.law_file import is_law_file, read_laws
 from isoseist.attenuation.linear import LEAST_DEPTH_KM, LinearEquation
-from isoseist.attenuation.model import Model, Validity
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.registry import get_model, model_names
 from isoseist.attenuation.table import read_model_table
 from isoseist.core.errors import InputError, choose_from
@@ -14,6 +16,7 @@ from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.weights import normalised
+from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import ModelEntry
 from isoseist.hazard.tree import ModelBranch
@@ -37,7 +40,6 @@ PAPER_GROUND_MOTION = [
     ModelEntry(name="AB06", weight=1 / 2, region=STABLE),
 ]
 _FROM_INTENSITY = "aptikaev2012"
-_CRUSTAL_LIMIT_KM = 70.0
 
 
 def with_defaults(entries: list[ModelEntry], defaults: list[ModelEntry]) -> list[ModelEntry]:
@@ -49,7 +51,8 @@ def with_defaults(entries: list[ModelEntry], defaults: list[ModelEntry]) -> list
 class ModelChooser:
     """Turns the entries of a study into branches by region. `own` are the models that a program hands in."""
 
-    def __init__(self, origin: Origin, own: Sequence[Model]) -> None:
+    def __init__(self, origin: Origin, own: Sequence[Model], ellipses: StudyEllipses) -> None:
+        self._ellipses = ellipses
         self._origin, self._own = origin, {model.name: model for model in own}
         self._equations: dict[str, list[ModelBranch]] = {}
         self.notes: list[Note] = []
@@ -78,7 +81,7 @@ class ModelChooser:
             members = [(number, entry) for number, entry in enumerate(entries, start=1) if entry.region == region]
             with self._origin.at(key):
                 weights, remarks = normalised(
-                    [entry.name for _, entry in members], [entry.weight for _, entry in members]
+                    [entry.name or entry.file or "" for _, entry in members], [entry.weight for _, entry in members]
                 )
             self.notes += remarks
             branches[region] = []
@@ -87,14 +90,19 @@ class ModelChooser:
                     for share, model in self._models(entry, f"{key}[{number}].file"):
                         for measure in (measure for measure in measures if not model.predicts(measure)):
                             raise InputError(
-                                f"{entry.name} does not predict {measure.name}",
+                                f"{model.name} does not predict {measure.name}",
                                 "Intensity equations go under [[equations]], and each model under [[ground_motion]] "
                                 "must cover all the other measures.",
                             )
-                        branches[region].append(ModelBranch(model, weight * share, frozenset(measures)))
+                        shaped = self._ellipses.shaped(model, region) if key == "equations" else model
+                        branches[region].append(ModelBranch(shaped, weight * share, frozenset(measures)))
         return branches
 
     def _models(self, entry: ModelEntry, file_key: str) -> list[tuple[float, Model]]:
+        if entry.file is not None and is_law_file(entry.file):
+            return self._fitted(entry, self._origin.file(file_key, entry.file))
+        if not entry.name:
+            raise InputError("the key name is missing", "Name a built-in model or your own; or give a .toml file.")
         if entry.coefficients is not None or entry.file is not None:
             return [(1.0, self._defined(entry, file_key))]
         if stray := entry.model_fields_set - {"name", "weight", "region", "sigma"}:
@@ -108,24 +116,26 @@ class ModelChooser:
             return [(branch.weight, PgaFromIntensity(branch.model)) for branch in equations]
         if entry.name not in (known := [*self._own, *model_names()]):
             raise InputError(f"there is no model '{entry.name}'", choose_from(entry.name, [*known, _FROM_INTENSITY]))
-        model = self._own.get(entry.name) or get_model(entry.name)
-        if entry.sigma is None:
-            return [(1.0, model)]
-        return [
-            (
-                1.0,
-                replace(model, sigma=entry.sigma)
-                if isinstance(model, LinearEquation)
-                else FixedSigma(model, entry.sigma),
-            )
-        ]
+        return [(1.0, _with_sigma(self._own.get(entry.name) or get_model(entry.name), entry.sigma))]
+
+    def _fitted(self, entry: ModelEntry, path: Path) -> list[tuple[float, Model]]:
+        """The law of a file, or the weighted laws of a ranking."""
+        if stray := entry.model_fields_set - {"name", "weight", "region", "sigma", "file"}:
+            raise InputError(f"{min(stray)} does not go with a .toml file", "Remove the key; the file holds the law.")
+        laws, notes, others = read_laws(path)
+        self.notes += notes
+        self._origin.files += others
+        (_, first), *rest = laws
+        if entry.name and not rest and isinstance(first, LinearEquation):
+            laws = [(1.0, replace(first, name=entry.name))]
+        return [(weight, _with_sigma(law, entry.sigma)) for weight, law in laws]
 
     def _defined(self, entry: ModelEntry, file_key: str) -> Model:
         if entry.name in model_names():
             raise InputError(f"'{entry.name}' is a built-in model", "Give your own another name.")
         if entry.region == DEEP and entry.max_depth_km is None:
             raise InputError("a model for deep earthquakes must state how deep it holds", "Add max_depth_km.")
-        max_depth_km = entry.max_depth_km or _CRUSTAL_LIMIT_KM
+        max_depth_km = entry.max_depth_km or CRUSTAL_DEPTHS_KM[1]
         if entry.file is None:
             return LinearEquation(
                 name=entry.name,
@@ -148,4 +158,10 @@ class ModelChooser:
             sheet=entry.sheet,
             encoding=entry.encoding,
         )
-        return model if entry.sigma is None else FixedSigma(model, entry.sigma)
+        return _with_sigma(model, entry.sigma)
+
+
+def _with_sigma(model: Model, sigma: float | None) -> Model:
+    if sigma is None:
+        return model
+    return replace(model, sigma=sigma) if isinstance(model, LinearEquation) else FixedSigma(model, sigma)

@@ -1,7 +1,5 @@
 """A study file's text to checked settings, with one clear message for a mistake."""
 
-import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -11,10 +9,10 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from isoseist.core.errors import InputError, choose_from, located
-from isoseist.files.text import named_file, read_text
+from isoseist.files.text import named_file
+from isoseist.files.toml import read_toml
 from isoseist.hazard.study_file.schema import FORMAT, Section, StudyFile
 
-_LARGEST_BYTES = 5_000_000
 _SEE_DOCS = "The keys are described in docs/study.md."
 
 
@@ -49,22 +47,7 @@ class Origin:
 
 
 def parse_study(path: Path) -> StudyFile:
-    try:
-        content = tomllib.loads(read_text(path, _LARGEST_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "Write Windows paths with forward slashes. " if re.search(r"\\|hex|[Ee]scape", str(error)) else ""
-        raise InputError(
-            f"this is not valid TOML: {error}",
-            f'{hint}Text goes in straight quotes ("), and numbers take a decimal point.',
-            file=path,
-        ) from error
-    if content.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"this version of isoseist reads format {FORMAT}, not {content['format']!r}",
-            "Upgrade isoseist, or correct the number.",
-            file=path,
-            where="key format",
-        )
+    content = read_toml(path, FORMAT).content
     try:
         return StudyFile.model_validate(content)
     except ValidationError as error:

@@ -173,8 +173,14 @@ class DepthsSection(Section):
     weights: list[float] = [1.0]
 
 
+class EllipsesSection(Layer):
+    shape: str | float = "artikov2020"
+    azimuth_deg: float | None = Field(default=None, ge=-180, le=360)
+    file: str | None = None
+
+
 class ModelEntry(Section):
-    name: str
+    name: str = ""
     weight: float = 1.0
     region: str = "crust"
     sigma: float | None = None
@@ -220,6 +226,7 @@ class StudyFile(Section):
     ruptures: RupturesSection = RupturesSection()
     regions: list[Region] = []
     equations: list[ModelEntry] = []
+    ellipses: EllipsesSection | None = None
     ground_motion: list[ModelEntry] = []
     soil: SoilSection = SoilSection()
     hazard: HazardSection = HazardSection()

@@ -8,6 +8,7 @@ from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note
 from isoseist.hazard.study import SourceModel
+from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.layers import Mapped
 from isoseist.hazard.study_file.schema import (
     FaultSources,
@@ -40,6 +41,7 @@ class SourceBuilder:
     seismicity: Mapping[str, Seismicity]
     crust: Setting
     regions: Regions
+    ellipses: StudyEllipses
     route: Route
     deep_km: float
     deepest_km: float
@@ -164,10 +166,13 @@ class SourceBuilder:
         self.notes += notes
         return branches
 
+    def _pieces(self, sources: Sequence[Source]) -> list[Source]:
+        return [piece for one in sources for part in self.regions.part(one) for piece in self.ellipses.turned(part)]
+
     def _branches(self, model: SourceModel, spread: Sequence[Source]) -> list[SourceBranch]:
         """One for each rupture length and each of the study's depths. A source with its own depth keeps it in all."""
         depths = self.crust.depths
-        pieces = [piece for source in spread for piece in self.regions.part(source)]
+        pieces = self._pieces(spread)
         at_depths = [("", 1.0, pieces)]
         if movable := {piece for piece in pieces if isinstance(piece, SpreadSource) and piece.depths is depths}:
             at_depths = [
@@ -178,10 +183,7 @@ class SourceBuilder:
             SourceBranch(
                 ", ".join(filter(None, (model.name, faults.name, label))),
                 model.weight * faults.weight * share,
-                [
-                    *sources,
-                    *(piece for fit in faults.fits for source in fit.sources for piece in self.regions.part(source)),
-                ],
+                [*sources, *self._pieces([source for fit in faults.fits for source in fit.sources])],
             )
             for faults in model.faults or [FaultBranch("", 1.0, ())]
             for label, share, sources in at_depths

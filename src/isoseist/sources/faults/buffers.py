@@ -38,6 +38,7 @@ def buffer_zones(faults: Sequence[Fault], half_width_km: float, scale: Scale, ro
                 outline,
                 mmax_tectonic=round(float(route.convert(fault.mmax or mw, Scale.MW, scale)), 2),
                 strike_deg=(fault.strike_deg + 180 * (fault.dips_right is False)) % 360 if directed else None,
+                azimuth_deg=fault.strike_deg % 180,
                 dip_deg=fault.dip_deg,
                 rake_deg=fault.rake_deg,
                 region=fault.region,

@@ -1,0 +1,174 @@
+"""Calibration zones: ground on which earthquakes share a law, an axis ratio and an azimuth (Frolova et al. 2019)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.attenuation.ellipses import MOST_ELONGATED
+from isoseist.attenuation.linear import LinearEquation
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Validity
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.geodesy import TangentPlane
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.core.polygons import Outline, area_km2, checked_outline, contains
+from isoseist.files.attributes import checked_numbers, distinct_names, unused_attributes
+from isoseist.files.headers import NAME, Field
+from isoseist.files.tables import Table
+from isoseist.files.text import checksum
+from isoseist.files.vectors import files_of, read_layer
+
+AZIMUTH = Field("azimuth_deg", "azimuth deg, azimuth, azimuth de, az, азимут")
+RATIO = Field("major_over_minor", "major over minor, major over, axis ratio, коэффициент сжатия")
+NU, C = Field("nu", "nu, ν, v, ню"), Field("c", "c")
+RANGES = {
+    "b": (0.3, 3),
+    "nu": (0.1, 12),
+    "c": (-15, 25),
+    "sigma": (0.01, 3),
+    "azimuth_deg": (-180, 360),
+    "major_over_minor": (1 / MOST_ELONGATED, MOST_ELONGATED),
+}
+# An epicentre that is given within minutes may be this far off.
+NEAR_BOUNDARY_KM = 15.0
+
+_FIELDS = (
+    NAME,
+    Field("b", "b"),
+    NU,
+    C,
+    Field("sigma", "sigma, σ, сигма"),
+    Field("scale", "scale, шкала"),
+    AZIMUTH,
+    Field(RATIO.name, f"{RATIO.headers}, k, k1, k3"),
+    Field("events", "events"),
+)
+_VALIDITY = Validity((3.7, 8.4), CRUSTAL_DEPTHS_KM, 600.0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CalibrationZone:
+    """An outline, and whatever is known of I = b M − ν lg R + c and of the ellipses in it; None is unknown."""
+
+    name: str
+    outline: Outline
+    b: float | None = None
+    nu: float | None = None
+    c: float | None = None
+    sigma: float | None = None
+    scale: Scale = Scale.MS
+    azimuth_deg: float | None = None
+    major_over_minor: float | None = None
+
+    @property
+    def law(self) -> LinearEquation | None:
+        if self.b is None or self.nu is None or self.c is None:
+            return None
+        coefficients = {"m": self.b, "lg_r": -self.nu, "constant": self.c}
+        return LinearEquation(
+            name=self.name, coefficients=coefficients, sigma=self.sigma, scale=self.scale, validity=_VALIDITY
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CalibrationZones:
+    """Where zones overlap, the smallest counts."""
+
+    zones: Sequence[CalibrationZone]
+    notes: Sequence[Note] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    @property
+    def smallest_first(self) -> list[CalibrationZone]:
+        return sorted(self.zones, key=lambda zone: area_km2(zone.outline))
+
+    def at(self, lon: float, lat: float) -> tuple[CalibrationZone | None, list[Note]]:
+        """The zone of an epicentre, with a warning if a small error in it would give another answer."""
+        ordered = self.smallest_first
+        holding = [zone for zone in ordered if contains(zone.outline, floats([lon]), floats([lat]))[0]]
+        # The edges of a larger zone that a smaller one covers here change nothing.
+        rivals = [zone for zone in ordered if zone not in holding[1:]]
+        gaps_km = {zone.name: boundary_km(zone.outline, lon, lat) for zone in rivals}
+        notes = []
+        if near := {name: km for name, km in gaps_km.items() if km < NEAR_BOUNDARY_KM}:
+            notes.append(
+                Note.warning(
+                    "near_zone_boundary",
+                    "The epicentre is {km:.0f} km from a boundary of calibration zones ({zones}). An error in it may "
+                    "give another law or azimuth.",
+                    km=min(near.values()),
+                    zones=abridge(list(near)),
+                )
+            )
+        if len(holding) > 1:
+            notes.append(
+                Note.assumption(
+                    "zones_nested",
+                    "The epicentre lies in several calibration zones ({zones}); the smallest counts.",
+                    zones=abridge([zone.name for zone in holding]),
+                )
+            )
+        return (holding[0] if holding else None), notes
+
+
+def flattened(outline: shapely.Geometry, plane: TangentPlane) -> shapely.Geometry:
+    """In km east and north."""
+    return shapely.transform(shapely.segmentize(outline, 0.1), lambda xy: plane.project(xy[:, 0], xy[:, 1]))
+
+
+def boundary_km(outline: Outline, lon: float, lat: float) -> float:
+    return float(shapely.distance(flattened(outline.boundary, TangentPlane(lon, lat)), shapely.Point(0, 0)))
+
+
+def read_calibration_zones(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+) -> CalibrationZones:
+    """Polygons of a GIS file, with any of `b`, `nu`, `c`, `sigma`, `scale`, `azimuth` and `major_over_minor`."""
+    path = Path(path)
+    features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
+    table = features.attributes
+    values = checked_numbers(table, RANGES, zero_if_not={"c": "nu", "azimuth_deg": "major_over_minor"})
+    known = {name: np.isfinite(column) for name, column in values.items()}
+    for name in ("nu", "c"):
+        table.refuse(known[name] & ~(known["b"] & known["nu"] & known["c"]), name, "is given without the rest of b, nu "
+                     "and c", "Give all three, or none.")  # fmt: skip
+    values["major_over_minor"], notes = as_major_over_minor(table, values["major_over_minor"])
+    zones = []
+    for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
+        given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
+        with located(path, f"zone '{name}' (feature {index + 1})"):
+            scale = Scale(table.text("scale")[index] or Scale.MS)
+            zones.append(CalibrationZone(name=name, outline=checked_outline(geometry), scale=scale, **given))
+    inputs = {part: checksum(part) for part in files_of(path)}
+    return CalibrationZones(tuple(zones), (*table.notes, *notes, *unused_attributes(table)), inputs)
+
+
+def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note]]:
+    """The papers' two conventions do not overlap, so a column of ratios under 1 can only be minor over major."""
+    if not (ratios < 1).any():
+        return ratios, []
+    if (ratios > 1).any():
+        first = int(np.argmax(ratios < 1))
+        raise InputError(
+            f"the column '{table.headers[RATIO.name]}' has ratios both above and below 1",
+            "Give all as the major axis over the minor.",
+            file=table.path,
+            where=f"{table.row_word} {table.rows[first]}",
+        )
+    note = Note.assumption(
+        "ratios_inverted",
+        "{file}: axis ratios under 1 are taken as the minor axis over the major.",
+        file=table.path.name,
+    )
+    return 1 / ratios, [note]

@@ -1,0 +1,212 @@
+"""Three ways in which isoseismals depart from a circle, behind one interface.
+
+Only `major_over_minor` (1 or more) and `minor_over_major` (1 or less) are spoken of: the papers call both k.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+
+from isoseist.attenuation.linear import LEAST_DEPTH_KM, written_sum
+from isoseist.attenuation.model import Values
+from isoseist.core.errors import InputError, choose_from, require_within
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+
+Circular = Callable[[Values], Values]
+"""An earthquake's intensity by a circular law, at epicentral distances in km."""
+
+MOST_ELONGATED = 6.0
+RATIO_TERMS = {"i": "I", "h": "H", "m": "M", "constant": ""}
+# A relation for the ratio is not followed below this; a steeper one than this would make isoseismals cross.
+_LEAST_VARYING_RATIO, _STEEPEST_RATIO = 0.25, 0.15
+
+
+class Ellipse(ABC):
+    """The shape of isoseismals about a circular law. `elongation` is about the largest major over minor axis."""
+
+    name: str
+    scale: Scale = Scale.MS
+
+    @property
+    @abstractmethod
+    def elongation(self) -> float: ...
+
+    @abstractmethod
+    def intensity(
+        self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
+    ) -> Values:
+        """The intensity at places along and across the major axis from the epicentre; the arguments broadcast."""
+
+    @abstractmethod
+    def notes(self) -> list[Note]: ...
+
+
+def mean_radius_km(along_km: Values, across_km: Values, minor_over_major: Values | float) -> Values:
+    """The radius at 45° of the ellipse through a place. That is the circular law's radius in Artikov's table 2."""
+    squared = minor_over_major**2
+    return np.asarray(np.sqrt((squared * along_km**2 + across_km**2) * (2 / (1 + squared))))
+
+
+def _is_single(*arrays: Values) -> bool:
+    return np.result_type(*arrays) == np.float32
+
+
+@dataclass(frozen=True)
+class FixedRatio(Ellipse):
+    """One ratio for all degrees, as in Frolova's zones: 1.5 in the Caucasus."""
+
+    major_over_minor: float
+    name = "fixed"
+
+    def __post_init__(self) -> None:
+        require_within("the ratio of the major to the minor axis", self.major_over_minor, 1, MOST_ELONGATED)
+
+    @property
+    def elongation(self) -> float:
+        return self.major_over_minor
+
+    def intensity(
+        self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
+    ) -> Values:
+        return circular(mean_radius_km(along_km, across_km, 1 / self.major_over_minor))
+
+    def notes(self) -> list[Note]:
+        return [
+            Note.assumption(
+                "ellipse_fixed",
+                "Isoseismals are ellipses whose major axis is {ratio:.3g} times the minor. The law gives their radius "
+                "at 45° to the axes.",
+                ratio=self.major_over_minor,
+            )
+        ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VaryingRatio(Ellipse):
+    """Minor over major axis as a sum of terms in the isoseismal's intensity `i`, depth `h` (km) and magnitude `m`."""
+
+    name: str
+    coefficients: Mapping[str, float]
+    scale: Scale = Scale.MS
+    sigma: float | None = None
+    reference: str = ""
+    remarks: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        for term, value in self.coefficients.items():
+            if term not in RATIO_TERMS:
+                raise InputError(f"'{term}' is no term of an axis ratio", choose_from(term, RATIO_TERMS))
+            limit = _STEEPEST_RATIO if term == "i" else 20
+            require_within(f"the axis ratio's coefficient {term}", value, -limit, limit)
+        object.__setattr__(self, "coefficients", MappingProxyType({t: float(v) for t, v in self.coefficients.items()}))
+        object.__setattr__(self, "scale", Scale(self.scale))
+
+    @property
+    def formula(self) -> str:
+        return "minor/major = " + written_sum(self.coefficients, RATIO_TERMS)
+
+    @property
+    def elongation(self) -> float:
+        degree, magnitude = np.array([[4.0], [10.0]]), np.array([5.0, 8.0])
+        return float(1 / self.minor_over_major(degree, magnitude, np.array(10.0)).min())
+
+    def minor_over_major(self, intensity: Values, magnitude: Values, depth_km: Values) -> Values:
+        of = self.coefficients.get
+        rest = of("constant", 0.0) + of("m", 0.0) * magnitude + of("h", 0.0) * depth_km
+        return np.asarray(np.clip(of("i", 0.0) * intensity + rest, _LEAST_VARYING_RATIO, 1.0))
+
+    def intensity(
+        self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
+    ) -> Values:
+        # The ratio depends on the intensity sought. With Artikov's slope each round leaves a sixth of the error.
+        rounds = 3 if abs(self.coefficients.get("i", 0)) <= 0.05 else 10
+        found = circular(mean_radius_km(along_km, across_km, 0.65))
+        for _ in range(rounds if _is_single(found) else 5 * rounds):
+            found = circular(mean_radius_km(along_km, across_km, self.minor_over_major(found, magnitude, depth_km)))
+        return found
+
+    def notes(self) -> list[Note]:
+        note = Note.assumption(
+            "ellipse_varying",
+            "Isoseismals are ellipses with {formula}, held from {least:g} to 1 ({name}). The law gives their radius at "
+            "45° to the axes, and the ratio's own scatter is left out.",
+            formula=self.formula,
+            least=_LEAST_VARYING_RATIO,
+            name=self.name,
+        )
+        return [note, *self.remarks]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AlongAndAcross(Ellipse):
+    """An equation for each axis, as its departure from the circular law: a factor on lg R and a constant.
+
+    Each isoseismal is the ellipse on the two equations' radii, so at the epicentre the weaker of them holds.
+    """
+
+    name: str
+    along: tuple[float, float]
+    across: tuple[float, float]
+
+    @property
+    def elongation(self) -> float:
+        return 2.0
+
+    def intensity(
+        self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
+    ) -> Values:
+        depth_squared = np.maximum(depth_km, LEAST_DEPTH_KM) ** 2
+
+        def on_axis(departure: tuple[float, float], semi_axis_squared: Values) -> Values:
+            shift = departure[0] / 2 * np.log10(semi_axis_squared + depth_squared) + departure[1]
+            return np.asarray(circular(np.sqrt(semi_axis_squared)) + shift)
+
+        # Ellipses through the place have a² = x²/s and b² = y²/(1 − s). Bisect for the s at which both axes agree.
+        x2, y2 = along_km**2, across_km**2
+        share = np.full((), 0.5, dtype=np.result_type(x2, y2))
+        steps = 9 if _is_single(share) else 36
+        for step in range(steps):
+            too_strong = on_axis(self.along, x2 / share) > on_axis(self.across, y2 / (1 - share))
+            share = share + (0.5 - too_strong.astype(share.dtype)) * 0.5 ** (step + 1)
+        rest = 0.5 ** (steps + 1)
+        return np.minimum(on_axis(self.along, x2 / (share + rest)), on_axis(self.across, y2 / (1 - share + rest)))
+
+    def notes(self) -> list[Note]:
+        along, across = (
+            written_sum({"lg_r": slope, "constant": shift}, {"lg_r": "lg R", "constant": ""})
+            for slope, shift in (self.along, self.across)
+        )
+        return [
+            Note.assumption(
+                "ellipse_two_equations",
+                "Isoseismals are ellipses ({name}): the law plus {along} along the major axis, and plus {across} "
+                "across it. Where the two differ at the epicentre, the weaker holds.",
+                name=self.name,
+                along=along,
+                across=across,
+            )
+        ]
+
+
+ELLIPSES: Mapping[str, Ellipse] = {
+    shape.name: shape
+    for shape in (
+        VaryingRatio(
+            name="artikov2020",
+            coefficients={"i": -0.05, "h": 0.002, "m": 0.04, "constant": 0.73},
+            sigma=0.17,
+            reference="Artikov et al. 2020",
+        ),
+        VaryingRatio(
+            name="artikov2020_intensity",
+            coefficients={"i": -0.0376, "constant": 0.871},
+            reference="Artikov et al. 2020",
+        ),
+        # His equations 10 and 11, less his equation 12 for the mean radius.
+        AlongAndAcross(name="dzhanuzakov", along=(0.2, 0.0), across=(-0.2, 0.2)),
+    )
+}

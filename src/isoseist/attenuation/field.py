@@ -1,0 +1,157 @@
+"""The mean field of intensity about one earthquake."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.attenuation.ellipses import Ellipse
+from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.model import Inputs, Model, Values
+from isoseist.attenuation.ranges import circular_intensity, extrapolation_notes, require_point_law
+from isoseist.attenuation.source_size import line_source_km, shallowness_notes, source_length_km
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.axial import along_and_across
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.geodesy import TangentPlane, check_places
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.measure import INTENSITY
+from isoseist.core.notes import Note
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class IntensityField:
+    """An earthquake under a law: circular, or with an `ellipse` and a finite source along `azimuth_deg`.
+
+    The magnitude is in `scale`, and goes to the law's by `route`. Without `lon` and `lat` the field has sizes only.
+    """
+
+    law: Model
+    magnitude: float
+    depth_km: float
+    scale: Scale = Scale.MS
+    ellipse: Ellipse | None = None
+    is_finite: bool = False
+    lon: float | None = None
+    lat: float | None = None
+    azimuth_deg: float | None = None
+    route: Route = Route.IBRAGIMOV_2024
+
+    def __post_init__(self) -> None:
+        require_point_law(self.law)
+        object.__setattr__(self, "scale", Scale(self.scale))
+        object.__setattr__(self, "route", Route(self.route))
+        require_within(f"the magnitude {self.scale}", self.magnitude, *((5, 20) if self.scale is Scale.K else (1, 9.7)))
+        require_within("the depth in km", self.depth_km, 0, 800)
+        if (self.lon is None) != (self.lat is None):
+            raise InputError("the epicentre has only one coordinate", "Give both the longitude and the latitude.")
+        if self.lon is not None and self.lat is not None:
+            check_places(floats([self.lon]), floats([self.lat]))
+            if self.azimuth_deg is None and not self.is_circular:
+                raise InputError("the major axis has no azimuth", "Give one, clockwise from north; or use a circle.")
+        if self.azimuth_deg is not None:
+            require_within("the azimuth", self.azimuth_deg, -180, 360)
+
+    @property
+    def is_circular(self) -> bool:
+        return self.ellipse is None and not self.is_finite
+
+    @cached_property
+    def plane(self) -> TangentPlane:
+        if self.lon is None or self.lat is None:
+            raise InputError("the field has no epicentre", "Give its longitude and latitude.")
+        return TangentPlane(self.lon, self.lat)
+
+    def magnitude_as(self, scale: Scale) -> float:
+        return float(self.route.convert(self.magnitude, self.scale, scale))
+
+    def at(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        """The mean intensity at places."""
+        return floats(self.at_km(*along_and_across(self.plane.project(lon, lat), self.azimuth_deg or 0.0)))
+
+    def at_km(
+        self, along_km: Values, across_km: Values, magnitude: Values | None = None, depth_km: Values | None = None
+    ) -> Values:
+        """The same along and across the major axis. `magnitude` and `depth_km` try others, and broadcast."""
+        kind = np.result_type(along_km, across_km, np.float32)
+        depth = np.maximum(np.asarray(self.depth_km if depth_km is None else depth_km, dtype=kind), LEAST_DEPTH_KM)
+
+        def magnitude_as(scale: Scale) -> Values:
+            given = self.magnitude if magnitude is None else magnitude
+            return np.asarray(self.route.convert(given, self.scale, scale), dtype=kind)
+
+        own = magnitude_as(self.law.scale)
+
+        def circular(distance_km: Values) -> Values:
+            return self.law.predict(INTENSITY, Inputs(magnitude=own, depth_km=depth, epicentral_km=distance_km))[0]
+
+        plain = circular(np.hypot(along_km, across_km))
+        shaped = []
+        if self.ellipse:
+            shaped.append(
+                self.ellipse.intensity(circular, magnitude_as(self.ellipse.scale), depth, along_km, across_km)
+            )
+        if self.is_finite:
+            shaped.append(
+                circular(line_source_km(along_km, across_km, depth, source_length_km(magnitude_as(Scale.MS))))
+            )
+        if len(shaped) < 2:
+            return shaped[0] if shaped else plain
+        # Observed ellipses already hold the source's length, so of two departures the same way only the larger counts.
+        return np.asarray(np.maximum(np.maximum(*shaped), plain) + np.minimum(np.minimum(*shaped), plain) - plain)
+
+    def circular(self, distance_km: ArrayLike) -> Floats:
+        """The law alone, at epicentral distances."""
+        return circular_intensity(self.law, self.magnitude_as(self.law.scale), self.depth_km, distance_km)
+
+    def sigma(self, distance_km: ArrayLike) -> Floats:
+        distance, own = floats(distance_km), floats(self.magnitude_as(self.law.scale))
+        inputs = Inputs(magnitude=own, depth_km=floats(self.depth_km), epicentral_km=distance)
+        return floats(np.broadcast_to(self.law.predict(INTENSITY, inputs)[1], distance.shape))
+
+    def notes(self, reach_km: float) -> list[Note]:
+        """What the field assumes, and where it is extrapolated if it is used out to `reach_km`."""
+        own, ms = self.magnitude_as(self.law.scale), self.magnitude_as(Scale.MS)
+        notes = [
+            *self.law.notes(),
+            *conversion_notes(self.route, floats([self.magnitude]), self.scale, self.law.scale),
+            *extrapolation_notes(self.law, own, max(self.depth_km, LEAST_DEPTH_KM), reach_km),
+            *(self.ellipse.notes() if self.ellipse else ()),
+            *shallowness_notes(ms, self.depth_km),
+        ]
+        if self.is_finite:
+            notes.append(
+                Note.assumption(
+                    "finite_source",
+                    "The source is a line of {km:.0f} km, centred under the epicentre. It stretches the near field, "
+                    "and leaves the epicentre and the far field as the law gives them.",
+                    km=float(source_length_km(floats(ms))),
+                )
+            )
+        return notes
+
+
+def conversion_notes(route: Route, magnitudes: Floats, source: Scale, target: Scale) -> list[Note]:
+    if source == target or not len(magnitudes):
+        return []
+    notes = [
+        Note.assumption(
+            "magnitude_converted",
+            "{source} is converted to {target} by: {formulas}.",
+            source=source,
+            target=target,
+            formulas=route.describe(source, target),
+        )
+    ]
+    if len(outside := magnitudes[route.extrapolates(magnitudes, source, target)]):
+        notes.append(
+            Note.warning(
+                "magnitude_extrapolated",
+                "{source} {magnitude:g} lies outside the range of its conversion to {target}, which is extrapolated.",
+                source=source,
+                magnitude=float(outside.max()),
+                target=target,
+            )
+        )
+    return notes

@@ -1,0 +1,127 @@
+"""The isoseismals of a field: their sizes, and their outlines on the map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from isoseist.attenuation.field import IntensityField
+from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.ranges import falls_to_km, outside_range
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.notes import Note, distinct
+from isoseist.core.polygons import Outline, checked_outline
+
+_FARTHEST_KM = 2500.0
+_RAYS = 360
+_TOP_DEGREE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Isoseismal:
+    """The line on which the mean intensity is a whole degree. `radius_km` is that of the circular law."""
+
+    intensity: int
+    radius_km: float
+    semi_major_km: float
+    semi_minor_km: float
+    area_km2: float
+    is_extrapolated: bool
+    outline: Outline | None
+
+
+@dataclass(frozen=True, eq=False)
+class Isoseismals:
+    """From the highest degree down."""
+
+    field: IntensityField
+    epicentral_intensity: float
+    lines: tuple[Isoseismal, ...]
+    notes: tuple[Note, ...]
+
+
+def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
+    """Every whole degree from `lowest` that the field reaches; with outlines if it has an epicentre."""
+    require_within("the lowest degree", lowest, 1, _TOP_DEGREE)
+    law, own = field.law, field.magnitude_as(field.law.scale)
+    reach_km = falls_to_km(law, own, field.depth_km, _FARTHEST_KM)
+    if reach_km < 10:
+        raise InputError(
+            f"by {law.name}, intensity does not fall with distance at {law.scale} {own:.3g} and {field.depth_km:g} km",
+            "That is outside its range: choose another law.",
+        )
+    peak = float(field.at_km(floats(0), floats(0)))
+    degrees = floats(np.arange(min(np.ceil(peak) - 1, _TOP_DEGREE), lowest - 1, -1))[:, None]
+    angle = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
+    radii = _radii_km(field, degrees, angle, reach_km)
+    circles = _radii_km(IntensityField(law=law, magnitude=own, scale=law.scale, depth_km=field.depth_km), degrees,
+                        angle[:1], reach_km)[:, 0]  # fmt: skip
+    closed = np.maximum(radii.max(axis=1, initial=0), circles) < 0.999 * reach_km
+    lines = []
+    for degree, rays, circle in zip(degrees[closed, 0], radii[closed], circles[closed].tolist(), strict=True):
+        outside = outside_range(law, own, max(field.depth_km, LEAST_DEPTH_KM), circle)
+        lines.append(
+            Isoseismal(
+                intensity=int(degree),
+                radius_km=circle,
+                semi_major_km=float(rays[0]),
+                semi_minor_km=float(rays[_RAYS // 4]),
+                area_km2=float(np.pi * np.mean(rays**2)),
+                is_extrapolated=any(map(bool, outside.values())),
+                outline=None if field.lon is None else _outline(field, angle, rays),
+            )
+        )
+    notes = field.notes(lines[-1].radius_km if lines else 0.0) + _notes(peak, lowest, degrees[~closed, 0], reach_km)
+    return Isoseismals(field, peak, tuple(lines), distinct(notes))
+
+
+def _radii_km(field: IntensityField, degrees: Floats, angle: Floats, reach_km: float) -> Floats:
+    """`[degree, ray]`, by bisection along rays at angles from the major axis."""
+    radius, step = np.full((len(degrees), len(angle)), reach_km / 2), reach_km / 4
+    while step > 1e-6:
+        inside = field.at_km(radius * np.cos(angle), radius * np.sin(angle)) > degrees
+        radius, step = radius + np.where(inside, step, -step), step / 2
+    return radius
+
+
+def _outline(field: IntensityField, angle: Floats, radii_km: Floats) -> Outline:
+    azimuth = angle + np.radians(field.azimuth_deg or 0)
+    east_north = np.maximum(radii_km, 1e-3)[:, None] * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
+    return checked_outline(shapely.Polygon(np.column_stack(field.plane.unproject(east_north))))
+
+
+def _notes(peak: float, lowest: int, unclosed: Floats, reach_km: float) -> list[Note]:
+    notes = [
+        Note.assumption(
+            "isoseismal_lines",
+            "An isoseismal is the line on which the mean intensity, for average soil, equals its degree.",
+        )
+    ]
+    if peak <= lowest:
+        notes.append(
+            Note.warning(
+                "no_isoseismal",
+                "The intensity at the epicentre is {peak:.1f}, so there is no isoseismal of degree {lowest} or more.",
+                peak=peak,
+                lowest=lowest,
+            )
+        )
+    if peak > _TOP_DEGREE:
+        notes.append(
+            Note.warning(
+                "field_above_scale",
+                "The law gives {peak:.1f} at the epicentre, but the scale ends at XII. Check the depth.",
+                peak=peak,
+            )
+        )
+    if len(unclosed):
+        notes.append(
+            Note.warning(
+                "isoseismals_open",
+                "Degrees {degree:g} and below are left out: the law does not fall to them within {km:.0f} km.",
+                degree=float(unclosed.max()),
+                km=reach_km,
+            )
+        )
+    return notes

@@ -1,0 +1,76 @@
+"""Where a law of intensity is used outside its range."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.errors import InputError
+from isoseist.core.measure import INTENSITY
+from isoseist.core.notes import Note
+
+
+def is_point_law(model: Model) -> bool:
+    """Whether it gives intensity from magnitude, depth and epicentral distance alone."""
+    return model.predicts(INTENSITY) and model.needs <= POINT_INPUTS
+
+
+def require_point_law(model: Model) -> None:
+    if not is_point_law(model):
+        raise InputError(
+            f"{model.name} is no law of intensity in epicentral or hypocentral distance",
+            "Choose one that `isoseist attenuation list` shows.",
+        )
+
+
+def circular_intensity(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> Floats:
+    """The mean at epicentral distances; the magnitude is in the law's own scale, and the arguments broadcast."""
+    inputs = Inputs(magnitude=floats(magnitude), depth_km=floats(depth_km), epicentral_km=floats(distance_km))
+    return floats(law.predict(INTENSITY, inputs)[0])
+
+
+def falls_to_km(law: Model, magnitude: float, depth_km: float, reach_km: float) -> float:
+    """How far out, up to `reach_km`, the intensity keeps falling."""
+    distance = np.append(0, np.geomspace(min(1, reach_km), reach_km, 300))
+    rises = np.flatnonzero(np.diff(circular_intensity(law, magnitude, depth_km, distance)) > 1e-9)
+    return float(distance[rises[0]]) if len(rises) else reach_km
+
+
+def outside_range(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> dict[str, Mask]:
+    """For magnitude, depth and distance, which values lie outside the law's range."""
+    validity = law.validity
+
+    def outside(values: ArrayLike, low: float, high: float) -> Mask:
+        return np.asarray((floats(values) < low - 1e-6) | (floats(values) > high + 1e-6))
+
+    return {
+        "magnitude": outside(magnitude, *validity.magnitude),
+        "depth": outside(depth_km, *validity.supported_depth_km),
+        "distance": outside(distance_km, 0, validity.distance_km),
+    }
+
+
+def extrapolation_notes(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> list[Note]:
+    validity = law.validity
+    used = {
+        "magnitude": (magnitude, law.scale, validity.magnitude),
+        "depth": (depth_km, "H", validity.supported_depth_km),
+        "distance": (distance_km, "Δ", (0, validity.distance_km)),
+    }
+    notes = []
+    for name, marked in outside_range(law, magnitude, depth_km, distance_km).items():
+        if marked.any():
+            values, symbol, (low, high) = used[name]
+            beyond = floats(values)[marked]
+            notes.append(
+                Note.warning(
+                    "law_extrapolated",
+                    "{law} holds for {symbol} from {low:.4g} to {high:.4g}, and is extrapolated to {used:.4g}.",
+                    law=law.name,
+                    symbol=symbol if name == "magnitude" else f"{symbol}, km",
+                    low=low,
+                    high=high,
+                    used=float(beyond[np.maximum(low - beyond, beyond - high).argmax()]),
+                )
+            )
+    return notes

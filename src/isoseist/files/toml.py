@@ -1,0 +1,126 @@
+"""TOML files: their keys with clear errors, and writing them."""
+
+import json
+import math
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from isoseist.core.errors import InputError, choose_from
+from isoseist.files.text import read_text
+from isoseist.files.writers import plain
+
+_LARGEST_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Keys:
+    """A table of a TOML file. `path` is its dotted name there."""
+
+    content: dict[str, Any]
+    path: str = ""
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.content
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.content)
+
+    def refuse(self, key: str, cause: str, remedy: str) -> NoReturn:
+        raise InputError(cause, remedy, where=f"key {self._dotted(key)}")
+
+    def allow_only(self, keys: Collection[str]) -> None:
+        for key in self:
+            if key not in keys:
+                self.refuse(key, "there is no such key here", choose_from(key, keys))
+
+    def text(self, key: str, default: str | None = None) -> str:
+        return str(self._value(key, str, "text in quotes")) if default is None or key in self else default
+
+    def flag(self, key: str) -> bool:
+        return key in self and bool(self._value(key, bool, "true or false"))
+
+    def number(self, key: str) -> float:
+        if not _is_number(value := self._value(key, object, "")):
+            self.refuse(key, f"it is {str(value)[:60]!r}", "Give a number, with a decimal point and no quotes.")
+        return float(value)
+
+    def numbers(self, key: str) -> list[float]:
+        if not all(map(_is_number, values := self._value(key, list, "a list of numbers in square brackets"))):
+            self.refuse(key, f"it is {str(values)[:60]}", "Give only numbers.")
+        return [float(value) for value in values]
+
+    def span(self, key: str) -> tuple[float, float]:
+        if len(values := self.numbers(key)) != 2 or values[0] > values[1]:
+            self.refuse(key, f"it is {str(values)[:60]}", "Give the least and the greatest value.")
+        return values[0], values[1]
+
+    def table(self, key: str) -> "Keys":
+        return Keys(self._value(key, dict, "a table of keys"), self._dotted(key))
+
+    def tables(self, key: str) -> list["Keys"]:
+        entries = self._value(key, list, "a list of tables")
+        if not entries or not all(isinstance(entry, dict) for entry in entries):
+            self.refuse(key, "this should be a list of tables", f"Write each under [[{key}]].")
+        return [Keys(entry, f"{self._dotted(key)}[{number}]") for number, entry in enumerate(entries, start=1)]
+
+    def _dotted(self, key: str) -> str:
+        return f"{self.path}.{key}".removeprefix(".")
+
+    def _value(self, key: str, kind: type, wanted: str) -> Any:
+        if key not in self:
+            self.refuse(key, "this key is missing", "Add it.")
+        if not isinstance(self.content[key], kind):
+            self.refuse(key, f"it is {str(self.content[key])[:60]!r}", f"Give {wanted}.")
+        return self.content[key]
+
+
+def _is_number(value: object) -> bool:
+    return (
+        isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300 and math.isfinite(value)
+    )
+
+
+def read_toml(path: Path, version: int) -> Keys:
+    """A file whose key `format`, if it has one, is `version`."""
+    try:
+        content = tomllib.loads(read_text(path, _LARGEST_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "Write Windows paths with forward slashes. " if re.search(r"\\|hex|[Ee]scape", str(error)) else ""
+        raise InputError(
+            f"this is not valid TOML: {error}",
+            f'{hint}Text goes in straight quotes ("), and numbers take a decimal point.',
+            file=path,
+        ) from error
+    if content.get("format", version) != version:
+        raise InputError(
+            f"this version of isoseist reads format {version}, not {content['format']!r}",
+            "Upgrade isoseist, or correct the number.",
+            file=path,
+            where="key format",
+        )
+    return Keys(content)
+
+
+def write_toml(path: Path, content: Mapping[str, object], comment: str) -> None:
+    """Values, tables of values and lists of such tables, under plain keys. What is None or no number is left out."""
+
+    def lines(table: Mapping[str, object]) -> list[str]:
+        # JSON writes these values as TOML does, but for the character DEL.
+        written = {key: json.dumps(value, ensure_ascii=False) for key, value in table.items()}
+        kept = (key for key, text in written.items() if isinstance(table[key], str) or "null" not in text)
+        return [f"{key} = {written[key]}".replace("\x7f", "\\u007f") for key in kept]
+
+    values: dict[str, object] = {}
+    tables: list[str] = []
+    for key, value in ((key, plain(value)) for key, value in content.items()):
+        if isinstance(value, dict):
+            tables += ["", f"[{key}]", *lines(value)]
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            tables += [line for entry in value for line in ("", f"[[{key}]]", *lines(entry))]
+        else:
+            values[key] = value
+    path.write_text("\n".join([f"# {comment}", *lines(values), *tables]) + "\n", encoding="utf-8")
