@@ -19,6 +19,8 @@ from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note
 
 _USUAL_MAGNITUDES = (3.7, 8.4)
+DEFAULT_LAW = "artikov2020_depth"
+USUAL_LAWS = ("shebalin1968", "artikov2020_blake", "artikov2020_kovesligethy", "artikov2020_depth", "bindi2011")
 _FARTHEST_KM = 600.0
 _CLASSES: tuple[type[Model], ...] = (
     Bindi2011Hypocentral,

@@ -13,37 +13,21 @@ from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.dates import TIME_FIELDS, DateOrder, Times, read_times
 from isoseist.files.headers import LAT, LON, Field, missing_column
+from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS, read_depths, read_magnitudes
 from isoseist.files.tables import Table, read_table
 
-# In order of preference, for an event that has several: those that saturate last come first.
-_SCALE_FIELDS = {
-    Scale.MW: Field("mw", "mw, eq mag mw, магнитуда mw, magnitude mw, mag mw"),
-    Scale.MS: Field("ms", "ms, eq mag ms, магнитуда ms, magnitude ms, mag ms"),
-    Scale.MLH: Field("mlh", "mlh, магнитуда mlh, magnitude mlh"),
-    Scale.K: Field("k", "k, kr, kp, класс, класс k, энергетический класс, эн класс, energy class, klass, sinf"),
-    Scale.ML: Field("ml", "ml, eq mag ml, магнитуда ml, magnitude ml, mag ml"),
-    Scale.MB: Field("mb", "mb, eq mag mb, магнитуда mb, magnitude mb, mag mb"),
-}
 _FIELDS = (
     *TIME_FIELDS,
     LON,
     LAT,
-    Field(
-        "depth_km",
-        "depth km, depth, глубина, глуб, chuqurlik, чуқурлик, focal depth, глубина очага, dep, h, depth m",
-    ),
-    Field("magnitude", "magnitude, mag, магнитуда, magnituda, m, eq mag unk"),
-    Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
     Field("event_type", "event type, тип события, type"),
-    *_SCALE_FIELDS.values(),
+    DEPTH,
+    *MAGNITUDE_FIELDS,
 )
 _NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|landslide|взрыв|горный удар|portla")
-_NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
-_NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
 
 
 def read_catalog(
@@ -63,7 +47,7 @@ def read_catalog(
     table = read_table(Path(path), _FIELDS, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
     for name, others in (
         ("time", ("date", "year")),
-        ("magnitude", [field.name for field in _SCALE_FIELDS.values()]),
+        ("magnitude", [field.name for field in SCALE_FIELDS.values()]),
     ):
         if not any(field in table for field in (name, *others)):
             with located(table.path):
@@ -71,9 +55,9 @@ def read_catalog(
     time, precision = read_times(table, date_order)
     _refuse_short_years(table, time)
     lon, lat, place_notes = read_coordinates(table)
-    depth = _depths(table)
+    depth = read_depths(table)
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
-    magnitude, labels, scale_notes = _magnitudes(table, stated, only_named="magnitude" in (columns or {}))
+    magnitude, labels, scale_notes = read_magnitudes(table, stated, only_named="magnitude" in (columns or {}))
     kept, row_notes = _usable(table, time, np.column_stack([lon, lat, magnitude, np.nan_to_num(depth, nan=-99)]))
     if not kept.any():
         raise InputError("no row has a date, a place and a magnitude", "Check the columns.", file=table.path)
@@ -98,59 +82,6 @@ def _refuse_short_years(table: Table, time: Times) -> None:
     if two_digits.sum() > len(table) / 2:
         field = next(name for name in ("year", "date", "time") if name in table)
         table.refuse(two_digits, field, "is a year of two digits, like most in the file", "Write years in full.")
-
-
-def _depths(table: Table) -> Floats:
-    depth = table.numbers("depth_km")
-    depth[np.isin(depth, _NO_VALUE)] = np.nan
-    if re.search(r"[ ,(\[_][mм][)\].]*$", table.headers.get("depth_km", "").lower()):
-        depth /= 1000
-    table.refuse((depth > 800) | (depth < -10), "depth_km", "is no depth in km", "Give kilometres, positive downward.")
-    return depth
-
-
-def _magnitudes(table: Table, stated: Scale | None, only_named: bool) -> tuple[Floats, NDArray[np.str_], list[Note]]:
-    """Each event's best magnitude and its type: the one that the file puts first, else the best scale that it has."""
-    in_header = re.findall(r"[^\W\d_]+", table.headers.get("magnitude", ""))
-    header_scale = next(filter(None, map(Scale.named, in_header)), "")
-    written = ["" if is_blank(label) else label for label in table.text("magnitude_type")]
-    names = {label: str(Scale.named(label) or label or header_scale) for label in set(written)}
-    labels = np.array([names[label] for label in written], dtype="U16")
-    unnamed = ~np.isin(labels, list(Scale))
-    if stated is not None:
-        labels[unnamed] = stated
-    magnitude = _checked_magnitudes(table, "magnitude", labels == Scale.K)
-    for scale, field in () if only_named else _SCALE_FIELDS.items():
-        values = _checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K))
-        better = np.isfinite(values) & (unnamed | np.isnan(magnitude))
-        magnitude[better], labels[better], unnamed[better] = values[better], scale, False
-    unnamed &= np.isfinite(magnitude)
-    if stated is None or not unnamed.any():
-        return magnitude, labels, []
-    note = Note.assumption(
-        "scale_stated",
-        "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
-        file=table.path.name,
-        count=int(unnamed.sum()),
-        scale=stated,
-    )
-    return magnitude, labels, [note]
-
-
-def _checked_magnitudes(table: Table, field: str, is_class: Mask) -> Floats:
-    values = table.numbers(field)
-    values[np.isin(values, _NO_MAGNITUDE) & ~(is_class & (values == 9.99))] = np.nan
-    marks = np.isin(values, (0.0, -1.0))
-    # 0 and -1 are magnitudes only among microearthquakes.
-    if not (np.abs(values[~marks]) < 0.5).any():
-        values[marks] = np.nan
-    table.refuse(
-        (values > np.where(is_class, 20.0, 9.6)) | (values < -5),
-        field,
-        "is no magnitude of an earthquake",
-        'Check for a lost decimal separator. For energy classes, head the column K or set magnitude_scale = "K".',
-    )
-    return values
 
 
 def _usable(table: Table, time: Times, numbers: Floats) -> tuple[Mask, list[Note]]:

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-_BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
+_BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "-na-", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
 _DASHES = str.maketrans("−–—‒‑", "-----")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
 _PART = r"([0-9]+(?:\.[0-9]+)?)"

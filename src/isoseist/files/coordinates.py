@@ -50,7 +50,7 @@ def read_coordinates(table: Table) -> tuple[Floats, Floats, list[Note]]:
         "puts the place far from the others, and among them once latitude and longitude are swapped",
         "Swap them, or remove the row.",
     )
-    return lon, lat, _minutes_as_decimals(table, lon, lat)
+    return lon, lat, minutes_as_decimals(table, lon, lat)
 
 
 def _swapped(lon: Floats, lat: Floats) -> Mask:
@@ -71,7 +71,7 @@ def _swapped(lon: Floats, lat: Floats) -> Mask:
     return swapped
 
 
-def _minutes_as_decimals(table: Table, lon: Floats, lat: Floats) -> list[Note]:
+def minutes_as_decimals(table: Table, lon: Floats, lat: Floats) -> list[Note]:
     """41.18 typed for 41°18′ shows only in the whole column: no fraction reaches 0.6."""
     axes = [np.unique(np.abs(degrees[np.isfinite(degrees)])) for degrees in (lon, lat)]
     fractions = np.concatenate(axes) % 1

@@ -69,6 +69,10 @@ _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
 _UNKNOWN_CLOCK = (np.nan, np.nan, np.nan, 0.0)
 
 
+def month_named(word: str) -> int | None:
+    return next((number for number, pattern in enumerate(_MONTH_NAMES, start=1) if re.match(pattern, word)), None)
+
+
 def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDArray[np.str_]]:
     """UTC times (NaT for rows without a year), and the last part of each that is known, one of `PRECISIONS`.
 
@@ -133,7 +137,9 @@ def _date(text: str) -> tuple[tuple[float, ...], str]:
     found = match.groupdict()
     month = found.get("month") or found.get("next") or "0"
     if name := found.get("name"):
-        month = str([bool(re.match(pattern, name)) for pattern in _MONTH_NAMES].index(True) + 1)
+        if not (number := month_named(name)):
+            raise ValueError(text)
+        month = str(number)
     day = found.get("day") or found.get("first") or "0"
     if found["clock"] and month == "0":
         raise ValueError(text)

@@ -56,7 +56,10 @@ NAME = Field(
 
 def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, list[int]]:
     """For each field that is found, the columns that bear its best header. `chosen` overrides recognition."""
-    keys = [_keys(header) for header in headers]
+    columns_of: dict[str, list[int]] = {}
+    for column, header in enumerate(headers):
+        for key in _keys(header):
+            columns_of.setdefault(key, []).append(column)
     found = {}
     for name, header in chosen.items():
         exact = [i for i, other in enumerate(headers) if other.strip() == header]
@@ -66,8 +69,8 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     for field in fields:
         if field.name in chosen:
             continue
-        for key in field.keys:
-            if columns := [i for i in range(len(headers)) if key in keys[i] and i not in taken]:
+        for key in filter(columns_of.__contains__, field.keys):
+            if columns := [column for column in columns_of[key] if column not in taken]:
                 found[field.name] = columns
                 break
     return found

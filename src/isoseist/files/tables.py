@@ -14,8 +14,23 @@ from isoseist.files.cells import is_blank, parse_number
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
 from isoseist.files.rows import Reading, readings
 
+Required = str | tuple[str, ...]
+"""A field, or fields of which any one will do."""
+
 MOST_ROWS = 3_000_000
 _HEADER_WITHIN_ROWS = 300
+_SUMMARIES = (
+    "total",
+    "sum",
+    "mean",
+    "average",
+    "итого",
+    "всего",
+    "среднее",
+    "среднее значение",
+    "стандартное отклонение",
+    "jami",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +104,7 @@ def read_table(
     path: Path,
     fields: Sequence[Field],
     *,
-    required: Sequence[str],
+    required: Sequence[Required],
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -103,10 +118,14 @@ def read_table(
 
 
 def _find_header(
-    ways: Sequence[Reading], fields: Sequence[Field], required: Sequence[str], chosen: Mapping[str, str]
+    ways: Sequence[Reading], fields: Sequence[Field], required: Sequence[Required], chosen: Mapping[str, str]
 ) -> _Header:
+    def lacking(header: _Header) -> list[str]:
+        choices = ((names,) if isinstance(names, str) else names for names in required)
+        return [names[0] for names in choices if not header.columns.keys() & set(names)]
+
     def merit(header: _Header) -> tuple[bool, int, int]:
-        complete = all(name in header.columns for name in required)
+        complete = not lacking(header)
         # With nothing recognised, the row that is cut into most cells is the best to show in the error.
         width = 0 if header.columns or header.reading.delimiter == " " else sum(map(bool, header.cells))
         return complete, len(header.columns), width
@@ -115,10 +134,9 @@ def _find_header(
     if not best_of_each:
         raise InputError("the file is empty", "Give a table with a header row and data below it.")
     best = max(best_of_each, key=merit)
-    for name in required:
-        if name not in best.columns:
-            with located(where=f"row {best.row}"):
-                raise missing_column(name, best.cells, chosen)
+    for name in lacking(best):
+        with located(where=f"row {best.row}"):
+            raise missing_column(name, best.cells, chosen)
     sheets = [header.reading.sheet for header in best_of_each if header.reading.sheet and merit(header)[0]]
     if len(sheets) > 1:
         raise InputError(
@@ -198,7 +216,7 @@ def _is_remark(row: list[str], wanted: list[int], header: _Header) -> bool:
         return True
     if first[:1].isalpha() and len(header.cells) > 1 and not any(cell.strip() for cell in row[1:]):
         return True
-    if first.lower().rstrip(":") in ("total", "sum", "итого", "всего", "jami"):
+    if first.lower().rstrip(":") in _SUMMARIES:
         return True
     return not any(character.isdigit() for column in wanted if column < len(row) for character in row[column])
 

@@ -2,9 +2,11 @@
 
 import codecs
 import hashlib
+import json
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 from isoseist.core.errors import InputError
 
@@ -44,6 +46,23 @@ def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
 
 def read_text(path: Path, largest_bytes: int = _LARGEST_BYTES) -> str:
     return decode(read_bytes(path, largest_bytes))
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """A JSON file's object; an empty one if the file holds anything else."""
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not valid JSON ({error.msg})", "Export it again.", file=path, where=f"line {error.lineno}"
+        ) from error
+    except (RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(
+            "the JSON is nested too deeply, or has too long a number", "Export it again.", file=path
+        ) from error
+    return content if isinstance(content, dict) else {}
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

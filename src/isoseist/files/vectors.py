@@ -1,6 +1,5 @@
 """GIS layers (GeoJSON, Shapefile, GeoPackage and whatever else GDAL reads), in WGS84 degrees."""
 
-import json
 import re
 import warnings
 from collections.abc import Mapping, Sequence
@@ -17,7 +16,7 @@ from isoseist.core.notes import Note
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
 from isoseist.files.rows import cell_text
 from isoseist.files.tables import Table
-from isoseist.files.text import detect_encoding, read_bytes, read_text, require_file
+from isoseist.files.text import detect_encoding, read_bytes, read_json, read_text, require_file
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 # An edge that is straight on a projected map is curved in degrees.
@@ -121,17 +120,9 @@ def _read(path: Path, layer: str | None, encoding: str | None) -> tuple[dict[str
 
 def _plain_json(path: Path) -> tuple[bytes, int]:
     """The file as UTF-8, which is all that GDAL reads, and the number of features that it lists."""
-    text = read_text(path)
-    try:
-        content = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not valid JSON ({error.msg})", "Export it again.", where=f"line {error.lineno}"
-        ) from error
-    except RecursionError as error:
-        raise InputError("the JSON is nested too deeply", "Export it again as GeoJSON.") from error
-    features = content.get("features") if isinstance(content, dict) else None
-    return text.strip().encode(), len(features) if isinstance(features, list) else 0
+    content = read_json(path)
+    features = content.get("features")
+    return read_text(path).strip().encode(), len(features) if isinstance(features, list) else 0
 
 
 def _checked_shapefile(path: Path, encoding: str | None) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.calibration_zones import AZIMUTH, RATIO
+from isoseist.attenuation.calibration.zones import AZIMUTH, RATIO
 from isoseist.attenuation.ellipses import MOST_ELONGATED
 from isoseist.core.errors import located
 from isoseist.core.notes import Note

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from isoseist.attenuation.calibration_zones import CalibrationZone, read_calibration_zones
+from isoseist.attenuation.calibration.zones import CalibrationZone, read_calibration_zones
 from isoseist.attenuation.derived import Elliptical
 from isoseist.attenuation.law_file import find_ellipse, is_law_file
 from isoseist.attenuation.model import Model

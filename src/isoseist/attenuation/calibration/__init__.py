@@ -1,0 +1,1 @@
+"""Calibration zones, and their calibration on surveyed earthquakes."""

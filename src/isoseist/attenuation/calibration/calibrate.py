@@ -1,0 +1,221 @@
+"""Frolova's calibration: each earthquake's parameters, their means by zone, and the control."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.attenuation.calibration.control import LIMIT, RING_KM, Control, rings_under
+from isoseist.attenuation.calibration.events import EventParameters, event_parameters
+from isoseist.attenuation.calibration.means import LEAST_AGREEMENT, ZoneMeans, zone_means
+from isoseist.attenuation.calibration.suggestions import Suggestion, suggestions
+from isoseist.attenuation.calibration.zones import NEAR_BOUNDARY_KM, RANGES, CalibrationZone, CalibrationZones
+from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, FEWEST_POINTS
+from isoseist.attenuation.observed.data import Observations
+from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
+from isoseist.core.errors import InputError, abridge, require_within
+from isoseist.core.geodesy import unwrap_longitudes
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.notes import Note, distinct
+from isoseist.core.polygons import Outline, buffered
+
+USUAL_B = 1.5
+WHOLE = "All earthquakes"
+_FEW_EVENTS = 3
+_AROUND_EPICENTRES_KM = 50.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calibration:
+    """`zones` are what a later run takes. A zone made for earthquakes without epicentres has an empty outline."""
+
+    events: tuple[EventParameters, ...]
+    means: tuple[ZoneMeans, ...]
+    zones: CalibrationZones
+    controls: tuple[Control, ...]
+    suggestions: tuple[Suggestion, ...]
+    observations: Observations | None
+    settings: Mapping[str, object]
+    inputs: Mapping[Path, str]
+    notes: tuple[Note, ...]
+
+
+def calibrate(
+    observations: Observations,
+    zones: CalibrationZones | None = None,
+    *,
+    earlier: Sequence[EventParameters] = (),
+    b: float | None = None,
+    check_only: bool = False,
+    damaging: float = 6.0,
+    selection: Selection | None = None,
+    route: Route | str = Route.IBRAGIMOV_2024,
+) -> Calibration:
+    """Calibrate `zones`, or one zone around all the earthquakes, with b fixed: by default a zone's own, or 1.5.
+
+    The earthquakes join the `earlier` ones, replacing any of the same name. With `check_only`, the zones keep their
+    parameters and are only controlled.
+    """
+    selection, route = selection or Selection(), Route(route)
+    require_within("b", USUAL_B if b is None else b, *RANGES["b"])
+    require_within("the damaging degree", damaging, 1, 12)
+    if check_only and not (zones and any(zone.law for zone in zones.zones)):
+        raise InputError("there are no parameters to check", "Give zones with b, nu and c.")
+    sample = _sample(observations, selection, route)
+    new = event_parameters(observations.events, sample, b or USUAL_B, route)
+    names = {event.event.casefold() for event in new if _is_informative(event)}
+    events = [*(event for event in earlier if event.event.casefold() not in names), *new]
+    unfitted = [event.event for event in new if event.points and math.isnan(event.nu)]
+    events = [event for event in events if _is_informative(event) or (event.points and event in new)]
+    if not events:
+        raise InputError("no earthquake has parameters or points", "Add some.", file=observations.path)
+    given = zones or CalibrationZones((CalibrationZone(name=WHOLE, outline=_around(events)),))
+    events, near = _in_zones(events, given, b, is_whole=zones is None)
+    means = [zone_means(zone, [e for e in events if e.zone == zone.name]) for zone in given.zones]
+    if not any(zone.members for zone in means):
+        raise InputError("no epicentre lies in any zone", "Check the zones' and the epicentres' coordinates.")
+    means = [replace(zone, zone=zone.before) for zone in means] if check_only else means
+    controls = _controls(means, sample, check_only, damaging) if sample else []
+    notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]
+    notes += sample.conversion_notes(Scale.MS) if sample else []
+    replaced = [event.event for event in earlier if event.event.casefold() in names]
+    notes += _event_notes(unfitted, [e.event for e in events if not e.zone], near, replaced)
+    notes += _zone_notes(means, controls, check_only, damaging)
+    return Calibration(
+        events=tuple(events),
+        means=tuple(means),
+        zones=CalibrationZones(tuple(zone.zone for zone in means)),
+        controls=tuple(controls),
+        suggestions=tuple(suggestions(means)),
+        observations=sample.observations if sample else None,
+        settings={"b": b, "check_only": check_only, "damaging": damaging, "route": route} | vars(selection),
+        inputs={**observations.inputs, **given.inputs},
+        notes=distinct(notes),
+    )
+
+
+def _is_informative(event: EventParameters) -> bool:
+    return not all(map(math.isnan, (event.nu, event.azimuth_deg, event.major_over_minor)))
+
+
+def _sample(observations: Observations, selection: Selection, route: Route) -> Sample | None:
+    """None for a table of parameters, which has no points."""
+    events = observations.events
+    has_parameters = np.isfinite([events.nu, events.azimuth_deg, events.major_over_minor]).any()
+    has_points = np.isfinite(observations.lon).any() or (observations.epicentral_km > 0).any()
+    return None if has_parameters and not has_points else sample_of(observations, selection, route)
+
+
+def _around(events: Sequence[EventParameters]) -> Outline:
+    placed = [event for event in events if not math.isnan(event.lon)]
+    if not placed:
+        return shapely.MultiPolygon()
+    points = np.column_stack([unwrap_longitudes([event.lon for event in placed]), [event.lat for event in placed]])
+    hull = shapely.MultiPoint(points).convex_hull
+    if max(np.ptp(points, axis=0)) < 60:
+        return buffered(hull, _AROUND_EPICENTRES_KM)
+    return hull.buffer(0.5)
+
+
+def _in_zones(
+    events: Sequence[EventParameters], zones: CalibrationZones, b: float | None, is_whole: bool
+) -> tuple[list[EventParameters], list[str]]:
+    """Each earthquake with its zone's name and b; and those near a boundary."""
+    placed, near = [], []
+    stated = {event.b for event in events}
+    usual = stated.pop() if len(stated) == 1 else USUAL_B
+    for event in events:
+        zone, notes = (zones.zones[0] if is_whole else None), list[Note]()
+        if not is_whole and not math.isnan(event.lon):
+            zone, notes = zones.at(event.lon, event.lat)
+        near += [event.event] * any(note.kind == "warning" for note in notes)
+        placed.append(replace(event.under(b or zone.b or usual), zone=zone.name) if zone else replace(event, zone=""))
+    return placed, near
+
+
+def _controls(means: Sequence[ZoneMeans], sample: Sample, check_only: bool, damaging: float) -> list[Control]:
+    numbers = {name: number for number, name in enumerate(sample.observations.events.ids)}
+    controls = []
+    for zone in means:
+        for member in (member for member in zone.members if member.event in numbers):
+            others = zone_means(zone.before, [] if check_only else [one for one in zone.members if one is not member])
+            if rings := rings_under(others.zone, sample, numbers[member.event], damaging):
+                controls.append(Control(member.event, zone.zone.name, not others.nu.events, rings))
+    return controls
+
+
+def _event_notes(unfitted: list[str], outside: list[str], near: list[str], replaced: list[str]) -> list[Note]:
+    notes = [
+        Note.assumption(
+            "calibration",
+            "ν and c are fitted to each earthquake by least squares with b fixed, and with an ellipse if {points} "
+            "points or more show one at the 5 % level. A zone's means count every earthquake alike, with 95 % "
+            "intervals.",
+            points=FEWEST_FOR_ELLIPSE,
+        ),
+        Note.warning(
+            "events_unfitted",
+            "These earthquakes give no ν, having under {points} points, too narrow a range of distance, or no fall "
+            "with it: {events}.",
+            points=FEWEST_POINTS,
+            events=abridge(unfitted),
+        ),
+        Note.warning(
+            "events_in_no_zone",
+            "These earthquakes lie in no zone, and are not used: {events}.",
+            events=abridge(outside),
+        ),
+        Note.warning(
+            "events_near_boundary",
+            "These epicentres are within {km:g} km of a zone's boundary: {events}.",
+            km=NEAR_BOUNDARY_KM,
+            events=abridge(near),
+        ),
+        Note.warning(
+            "events_replaced",
+            "These earthquakes replace earlier ones of the same names: {events}.",
+            events=abridge(replaced),
+        ),
+    ]
+    return [note for note in notes if note.values.get("events") != ""]
+
+
+def _zone_notes(
+    means: Sequence[ZoneMeans], controls: Sequence[Control], check_only: bool, damaging: float
+) -> list[Note]:
+    calibrated = [] if check_only else means
+    notes = [
+        Note.warning(
+            "zones_few_events",
+            "The laws of these zones rest on fewer than {count} earthquakes: {names}.",
+            count=_FEW_EVENTS,
+            names=abridge([zone.zone.name for zone in calibrated if 0 < zone.nu.events < _FEW_EVENTS]),
+        ),
+        Note.assumption(
+            "zones_unchanged",
+            "These zones have no earthquake with a ν, and keep the law that they were given, if any: {names}.",
+            names=abridge([zone.zone.name for zone in calibrated if not zone.nu.events]),
+        ),
+        Note.warning(
+            "azimuths_disagree",
+            "The azimuths in these zones disagree, so they get none: {names}.",
+            names=abridge([zone.zone.name for zone in calibrated if zone.agreement < LEAST_AGREEMENT]),
+        ),
+        Note.warning(
+            "control_failed",
+            "For these earthquakes |ΔI| is over {limit:g} in some ring of degree {damaging:g} or more: {names}.",
+            limit=LIMIT,
+            damaging=damaging,
+            names=abridge([control.event for control in controls if control.passes is False]),
+        ),
+    ]
+    control = Note.assumption(
+        "control",
+        "The control takes observed less computed intensity in rings of {km:g} km, under parameters in which that "
+        "earthquake has no part. A ring of one or two points often exceeds the limit by chance alone.",
+        km=RING_KM,
+    )
+    return [note for note in notes if note.values["names"]] + [control] * bool(controls)

@@ -1,0 +1,70 @@
+"""Frolova's control: observed less computed intensity, averaged in rings around the epicentre."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.attenuation.calibration.zones import CalibrationZone
+from isoseist.attenuation.ellipses import mean_radius_km
+from isoseist.attenuation.fitting.one_event import east_north_km
+from isoseist.attenuation.observed.sample import Sample
+from isoseist.attenuation.ranges import circular_intensity
+from isoseist.core.axial import along_and_across
+
+RING_KM, LIMIT = 5.0, 0.5
+
+
+@dataclass(frozen=True)
+class Ring:
+    """`is_damaging` holds if the observed or the computed mean reaches the damaging degree."""
+
+    from_km: float
+    to_km: float
+    points: int
+    observed: float
+    computed: float
+    is_damaging: bool
+
+    @property
+    def difference(self) -> float:
+        return self.observed - self.computed
+
+    @property
+    def is_within_limit(self) -> bool:
+        return abs(self.difference) <= LIMIT
+
+
+@dataclass(frozen=True)
+class Control:
+    """One earthquake under parameters that it took no part in: its zone's other earthquakes', or the given ones."""
+
+    event: str
+    zone: str
+    is_against_given: bool
+    rings: tuple[Ring, ...]
+
+    @property
+    def damaging(self) -> list[Ring]:
+        return [ring for ring in self.rings if ring.is_damaging]
+
+    @property
+    def passes(self) -> bool | None:
+        """Whether every damaging ring is within the limit; None if there is none."""
+        return all(ring.is_within_limit for ring in self.damaging) if self.damaging else None
+
+
+def rings_under(zone: CalibrationZone, sample: Sample, event: int, damaging: float) -> tuple[Ring, ...]:
+    law, own = zone.law, sample.event == event
+    if law is None or not own.any():
+        return ()
+    radius_km, places = sample.epicentral_km[own], east_north_km(sample, own)
+    ring = (radius_km // RING_KM).astype(int)
+    if zone.azimuth_deg is not None and zone.major_over_minor and np.isfinite(places).all():
+        radius_km = mean_radius_km(*along_and_across(places, zone.azimuth_deg), 1 / zone.major_over_minor)
+    computed = circular_intensity(law, sample.magnitude(law.scale)[own], sample.depth_km[own], radius_km)
+    rings = []
+    for number in np.unique(ring).tolist():
+        means = [float(values[ring == number].mean()) for values in (sample.intensity[own], computed)]
+        count = int((ring == number).sum())
+        rings.append(Ring(number * RING_KM, (number + 1) * RING_KM, count, means[0], means[1], max(means) >= damaging))
+    return tuple(rings)

@@ -1,0 +1,31 @@
+"""How intensity scatters about a law: between earthquakes, and from place to place within one."""
+
+import math
+
+import numpy as np
+
+from isoseist.attenuation.linear import LinearEquation
+from isoseist.attenuation.model import Model
+from isoseist.core.arrays import Floats, floats
+
+# Where a law does not part its σ. The French and Asian sets give 0.7 and 0.55 (docs/attenuation-checks.md).
+USUAL_SHARE_BETWEEN = 0.6
+# Loth and Baker (2013) at 1 s, as ShakeMap takes it for intensity: shares of the variance, and their ranges in km.
+CORRELATED_PARTS = ((0.33 / 1.01, 20.0), (0.48 / 1.01, 70.0))
+UNCORRELATED_SHARE = 0.20 / 1.01
+
+
+def share_between(law: Model) -> float:
+    """The sigma between earthquakes over the whole sigma."""
+    if isinstance(law, LinearEquation) and law.sigma and law.sigma_between is not None:
+        return min(law.sigma_between / law.sigma, 0.95)
+    return USUAL_SHARE_BETWEEN
+
+
+def share_within(law: Model) -> float:
+    return math.sqrt(1 - share_between(law) ** 2)
+
+
+def correlation(distance_km: Floats) -> Floats:
+    """Of the scatter within an earthquake at two different places; the uncorrelated share is not in it."""
+    return floats(sum(share * np.exp(distance_km * (-3 / range_km)) for share, range_km in CORRELATED_PARTS))

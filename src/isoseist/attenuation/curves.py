@@ -1,0 +1,59 @@
+"""Laws side by side, as curves of intensity with distance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.attenuation.field import IntensityField
+from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.model import Model
+from isoseist.attenuation.ranges import outside_range
+from isoseist.attenuation.registry import USUAL_LAWS, get_model
+from isoseist.core.arrays import Floats, Mask
+from isoseist.core.errors import require_within
+from isoseist.core.magnitude import Route
+from isoseist.core.notes import Note, distinct
+
+_MOST_CASES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    field: IntensityField
+    intensity: Floats
+    sigma: Floats
+    is_extrapolated: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """For each depth, each magnitude and each law, in that order."""
+
+    epicentral_km: Floats
+    curves: tuple[Curve, ...]
+    notes: tuple[Note, ...]
+
+
+def attenuation_curves(
+    laws: Sequence[Model] = (),
+    *,
+    ms: Sequence[float] = (5.5, 6.5, 7.5),
+    depths_km: Sequence[float] = (15.0,),
+    max_distance_km: float = 300.0,
+    route: Route | str = Route.IBRAGIMOV_2024,
+) -> Curves:
+    """By default the five laws of Ibragimov et al. 2024."""
+    require_within("the number of magnitudes times that of depths", len(ms) * len(depths_km), 1, _MOST_CASES)
+    require_within("the largest distance in km", max_distance_km, 10, 3000)
+    distance_km = np.geomspace(1, max_distance_km, 100)
+    curves, notes = [], []
+    for depth_km in dict.fromkeys(depths_km):
+        for magnitude in dict.fromkeys(ms):
+            for law in laws or map(get_model, USUAL_LAWS):
+                field = IntensityField(law=law, magnitude=magnitude, depth_km=depth_km, route=Route(route))
+                outside = outside_range(law, field.magnitude_as(law.scale), max(depth_km, LEAST_DEPTH_KM), distance_km)
+                marked = outside["magnitude"] | outside["depth"] | outside["distance"]
+                curves.append(Curve(field, field.circular(distance_km), field.sigma(distance_km), marked))
+                notes += field.notes(max_distance_km)
+    return Curves(distance_km, tuple(curves), distinct(notes))

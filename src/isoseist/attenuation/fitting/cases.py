@@ -1,0 +1,70 @@
+"""What a form is fitted to: points, epicentres or ellipses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, own_law
+from isoseist.attenuation.observed.sample import Sample
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """Each case's `observed` value and its intensity. `of_sample` points to a row of its earthquake in the sample."""
+
+    of_sample: Ints
+    observed: Floats
+    intensity: Floats
+    notes: tuple[Note, ...] = ()
+
+
+def cases_of(sample: Sample, subject: str) -> Cases:
+    if subject == "I":
+        return Cases(np.arange(len(sample.rows)), sample.intensity, sample.intensity)
+    return _epicentres(sample) if subject == "I0" else _ellipses(sample)
+
+
+def _epicentres(sample: Sample) -> Cases:
+    events, first = np.unique(sample.event, return_index=True)
+    stated = sample.observations.events.epicentral_intensity[events]
+    highest = floats([sample.intensity[sample.event == event].max() for event in events])
+    values, notes = np.where(np.isnan(stated), highest, stated), []
+    if count := int(np.isnan(stated).sum()):
+        notes.append(
+            Note.warning(
+                "i0_from_highest",
+                "{count} earthquakes state no I0, and take their highest observed intensity. That is too low where "
+                "nobody lived near the epicentre.",
+                count=count,
+            )
+        )
+    return Cases(first, values, values, tuple(notes))
+
+
+def _ellipses(sample: Sample) -> Cases:
+    ratios = sample.observations.minor_over_major[sample.rows]
+    if len(known := np.flatnonzero(np.isfinite(ratios))):
+        return Cases(known, ratios[known], sample.intensity[known])
+    found = []
+    for event, first in zip(*np.unique(sample.event, return_index=True), strict=True):
+        law = own_law(sample, own := sample.event == event)
+        if law and np.isfinite(law.major_over_minor):
+            found.append((first, 1 / law.major_over_minor, sample.intensity[own].mean()))
+    if not found:
+        raise InputError(
+            "no earthquake has an ellipse",
+            f"Give isoseismals with semi_major_km and semi_minor_km, or {FEWEST_FOR_ELLIPSE} points or more on all "
+            "sides of each epicentre.",
+            file=sample.observations.path,
+        )
+    note = Note.warning(
+        "ratios_from_points",
+        "There are no semi-axes, so each of {count} earthquakes with enough points gets one ellipse, which stands at "
+        "its mean intensity. Scatter makes such ellipses somewhat too long; drawn isoseismals are better.",
+        count=len(found),
+    )
+    first, observed, intensity = floats(found).T
+    return Cases(first.astype(np.int64), observed, intensity, (note,))

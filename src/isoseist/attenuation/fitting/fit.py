@@ -1,0 +1,294 @@
+"""Fitting a form to observations, with errors that respect how points cluster by earthquake."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from isoseist.attenuation.ellipses import ELLIPSES, VaryingRatio
+from isoseist.attenuation.fitting.cases import cases_of
+from isoseist.attenuation.fitting.forms import Form
+from isoseist.attenuation.fitting.made_law import made_law
+from isoseist.attenuation.fitting.regression import LeastSquares, RandomEffects, Rows
+from isoseist.attenuation.linear import LinearEquation
+from isoseist.attenuation.observed.data import Observations, Reason
+from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
+from isoseist.attenuation.registry import model_names
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.notes import Note, distinct
+from isoseist.core.progress import Progress, no_progress
+
+Method = Literal["least-squares", "random-effects"]
+
+_METHODS: dict[str, type[LeastSquares | RandomEffects]] = {
+    "least-squares": LeastSquares,
+    "random-effects": RandomEffects,
+}
+# With fewer earthquakes, leaving each out says little about the coefficients' errors.
+_FEWEST_FOR_JACKKNIFE = 5
+_MOST_FOLDS = 200
+_OUTLIER_SIGMAS = 4.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fit:
+    """A fitted form. `law` is what a study takes: None for I0, or if the fit is unusable, as a warning then says.
+
+    `covariance` is the method's own, in the order of `free_terms`. `covariance_by_event` is from leaving out each
+    earthquake in turn, and gives the 95 % `intervals` if there are enough. The arrays have an element for each case.
+    """
+
+    name: str
+    form: Form
+    method: str
+    scale: Scale
+    coefficients: Mapping[str, float]
+    free_terms: tuple[str, ...]
+    covariance: Floats
+    covariance_by_event: Floats
+    intervals: Mapping[str, tuple[float, float]]
+    sigma: float
+    sigma_between: float
+    sigma_within: float
+    law: LinearEquation | VaryingRatio | None
+    sample: Sample
+    of_sample: Ints
+    intensity: Floats
+    observed: Floats
+    predicted: Floats
+    predicted_left_out: Floats
+    event_terms: Floats
+    settings: Mapping[str, object]
+    notes: tuple[Note, ...]
+
+    @property
+    def formula(self) -> str:
+        return self.form.formula(dict(self.coefficients))
+
+    @property
+    def event(self) -> Ints:
+        return self.sample.event[self.of_sample]
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return dict(zip(self.free_terms, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
+
+    @property
+    def left_out_error(self) -> float:
+        """The root mean square error at earthquakes that the fit did not see; NaN if one cannot be spared."""
+        return root_mean_square(self.observed - self.predicted_left_out)
+
+    @property
+    def left_out_error_by_event(self) -> float:
+        """The same with every earthquake counting alike, however many points it has."""
+        return root_mean_square(self.observed - self.predicted_left_out, self.event)
+
+
+def root_mean_square(residuals: Floats, event: Ints | None = None) -> float:
+    return math.sqrt(np.average(residuals**2, weights=None if event is None else 1 / np.bincount(event)[event]))
+
+
+def fit_law(
+    observations: Observations,
+    form: Form | str = Form.BLAKE_SHEBALIN,
+    *,
+    method: Method = "least-squares",
+    fixed: Mapping[str, float] | None = None,
+    truncated: bool = False,
+    selection: Selection | None = None,
+    scale: Scale | str | None = None,
+    route: Route | str = Route.IBRAGIMOV_2024,
+    name: str = "fitted",
+    progress: Progress = no_progress,
+) -> Fit:
+    """Fit a form, holding the terms in `fixed` (each with its sign). The law takes `scale`, or else the data's own.
+
+    With `truncated`, a random-effects fit allows for the intensities below the selection's lowest being missed.
+    """
+    from scipy.special import stdtrit
+
+    form, fixed, selection = Form(form), dict(fixed or {}), selection or Selection()
+    _check(form, method, fixed, truncated, selection, name)
+    if form.subject == "minor/major" and np.isfinite(observations.minor_over_major).any():
+        observations = observations.without(np.isnan(observations.minor_over_major), Reason.NO_AXES)
+    sample = sample_of(observations, selection, route, needs_depth=form not in (Form.I0, Form.ELLIPSE_INTENSITY))
+    scale, cases = Scale(scale or sample.scale), cases_of(sample, form.subject)
+    sources = (values[cases.of_sample] for values in (sample.magnitude(scale), sample.hypocentral_km, sample.depth_km))
+    design, is_free = form.design(cases.intensity, *sources), np.array([term not in fixed for term in form.terms])
+    free_terms = tuple(term for term in form.terms if term not in fixed)
+    held = design @ floats([fixed.get(term, 0) for term in form.terms])
+    floor, floor_notes = _floors(sample, selection) if truncated else (-np.inf, [])
+    group = np.unique(sample.event[cases.of_sample], return_inverse=True)[1]
+    rows = Rows(design[:, is_free], cases.observed - held, group, floor - held)
+    with located(observations.path):
+        _check_rows(rows, free_terms, method)
+    progress("Fitting", 0)
+    regression = _METHODS[method](rows)
+    estimate = regression.estimate
+    left_out, by_event = _cross_validated(regression, rows, progress)
+    has_jackknife = bool(np.isfinite(by_event).all()) and len(rows.counts) >= _FEWEST_FOR_JACKKNIFE
+    freedom = max(len(rows.counts) - max(rows.between_terms, 1), 1) if has_jackknife else len(group) - len(free_terms)
+    half = stdtrit(freedom, 0.975) * np.sqrt(np.diag(by_event if has_jackknife else estimate.covariance))
+    found = dict(zip(free_terms, estimate.coefficients.tolist(), strict=True))
+    coefficients = {term: float((found | fixed)[term]) for term in form.terms}
+    law, law_notes = made_law(name, form, coefficients, estimate, sample, scale)
+    predicted = held + rows.design @ estimate.coefficients
+    notes = [*sample.observations.all_notes(), *sample.conversion_notes(scale), *cases.notes, *floor_notes, *law_notes]
+    notes += _method_notes(form, rows, has_jackknife, estimate.has_converged, truncated)
+    if form.subject == "I":
+        notes += _outlier_notes(sample, (cases.observed - predicted) / max(estimate.sigma, 0.1))
+    return Fit(
+        name=name,
+        form=form,
+        method=method,
+        scale=scale,
+        coefficients=coefficients,
+        free_terms=free_terms,
+        covariance=estimate.covariance,
+        covariance_by_event=by_event,
+        intervals={term: (found[term] - h, found[term] + h) for term, h in zip(free_terms, half.tolist(), strict=True)},
+        sigma=estimate.sigma,
+        sigma_between=estimate.sigma_between,
+        sigma_within=estimate.sigma_within,
+        law=law,
+        sample=sample,
+        of_sample=cases.of_sample,
+        intensity=cases.intensity,
+        observed=cases.observed,
+        predicted=predicted,
+        predicted_left_out=held + left_out,
+        event_terms=estimate.group_terms[group],
+        settings={"form": form, "method": method, "fixed": fixed, "truncated": truncated, "route": sample.route}
+        | vars(selection),
+        notes=distinct(notes),
+    )
+
+
+def _check(form: Form, method: str, fixed: dict[str, float], truncated: bool, selection: Selection, name: str) -> None:
+    if method not in _METHODS:
+        raise InputError(f"'{method}' is no method", choose_from(method, _METHODS))
+    if name in model_names() or name in ELLIPSES or not name.strip():
+        raise InputError(f"'{name}' is a built-in name, or none", "Give your own law another.")
+    for term, value in fixed.items():
+        if term not in form.terms:
+            raise InputError(f"the form {form} has no term '{term}'", choose_from(term, form.terms))
+        require_within(f"the coefficient {term}", value, -100, 100)
+        if term in ("lg_r", "r", "r_minus_h") and value > 0:
+            raise InputError(
+                f"with {term} = {value:g}, intensity rises with distance", f"Give its sign: {term}=-{value:g}."
+            )
+    if truncated and (method != "random-effects" or form.subject != "I"):
+        raise InputError(
+            "only a random-effects fit of intensity with distance can be truncated", "Add --method random-effects."
+        )
+    if truncated and selection.min_intensity is None and not selection.from_complete_intensity:
+        raise InputError(
+            "a truncated fit needs the intensity from which nothing is missed",
+            "Give --min-intensity, or --from-complete-intensity.",
+        )
+
+
+def _check_rows(rows: Rows, terms: tuple[str, ...], method: str) -> None:
+    count, events = len(rows.y), len(rows.counts)
+    if count <= len(terms):
+        raise InputError(f"{count} cases are too few for {len(terms)} coefficients", "Add data, or fix coefficients.")
+    if not rows.has_full_rank:
+        raise InputError(
+            f"the magnitudes, depths and distances of {events} earthquakes do not vary enough to tell apart the terms "
+            f"{', '.join(terms)}",
+            "Fix some, such as --fix m=1.5; or choose a simpler form.",
+        )
+    if method == "random-effects" and not count - len(terms) > events > max(rows.between_terms, 1):
+        raise InputError(
+            f"{count} cases of {events} earthquakes cannot part the scatter between earthquakes from that within them",
+            "Use least squares, or add earthquakes with several points each.",
+        )
+
+
+def _floors(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
+    """A recorded degree stands for half a step to each side, so the floor lies that far below the lowest one taken."""
+    steps = (
+        step
+        for step in (1.0, 0.5, 0.1)
+        if np.mean(np.abs(np.round(sample.intensity / step) * step - sample.intensity) < 1e-6) >= 0.9
+    )
+    step, lowest = next(steps, 0.0), selection.lowest_intensity(sample.observations)[sample.rows]
+    floor = np.ceil(lowest / step - 1e-6) * step - step / 2 if step else lowest
+    note = Note.assumption(
+        "fit_truncated",
+        "Intensities below the lowest one taken are treated as missed, and those above it as equally likely to be "
+        "reported; degrees are recorded in steps of {step:g}. Far away the law therefore lies below the recorded "
+        "points, which raises its error at left-out earthquakes.",
+        step=step,
+    )
+    return np.where(np.isnan(floor), -np.inf, np.minimum(floor, sample.intensity)), [note]
+
+
+def _cross_validated(regression: LeastSquares | RandomEffects, rows: Rows, progress: Progress) -> tuple[Floats, Floats]:
+    """Each row as predicted without its earthquake, and the jackknife's covariance. Very many are left out in folds."""
+    folds, terms = min(len(rows.counts), _MOST_FOLDS), rows.design.shape[1]
+    predicted, estimates = np.full(len(rows.y), np.nan), np.full((folds, terms), np.nan)
+    for fold in range(folds):
+        progress("Leaving out each earthquake", fold / folds)
+        out = rows.group % folds == fold
+        if (~out).sum() > terms and (rest := rows.take(~out)).has_full_rank:
+            estimates[fold] = regression.refit(rest)
+            predicted[out] = rows.design[out] @ estimates[fold]
+    deviations = estimates - estimates.mean(axis=0)
+    return predicted, floats(deviations.T @ deviations * (folds - 1) / folds)
+
+
+def _method_notes(form: Form, rows: Rows, has_jackknife: bool, has_converged: bool, truncated: bool) -> list[Note]:
+    notes = []
+    if has_jackknife:
+        notes.append(
+            Note.assumption(
+                "intervals_by_event",
+                "The 95 % intervals come from leaving out each of the {count} earthquakes in turn. Standard errors "
+                "that take every point as independent are smaller, and too hopeful.",
+                count=len(rows.counts),
+            )
+        )
+    else:
+        notes.append(
+            Note.warning(
+                "intervals_by_point",
+                "With {count} earthquakes, the intervals cannot show how the law changes from one to another, and are "
+                "too narrow; so may σ be.",
+                count=len(rows.counts),
+            )
+        )
+    if not has_converged:
+        notes.append(
+            Note.warning(
+                "fit_not_converged", "The likelihood's maximum was not reached; the coefficients are unreliable."
+            )
+        )
+    if form.subject == "I" and not truncated:
+        notes.append(
+            Note.assumption(
+                "fit_not_truncated",
+                "Weak shaking far away is often not reported, which makes a law fall too slowly. This fit does not "
+                "allow for that; a truncated one does.",
+            )
+        )
+    return notes
+
+
+def _outlier_notes(sample: Sample, sigmas: Floats) -> list[Note]:
+    if not (marked := np.abs(sigmas) > _OUTLIER_SIGMAS).any():
+        return []
+    return [
+        Note.warning(
+            "fit_outliers",
+            "{file}: {count} points are over {sigmas:g} σ from the law, and are kept; check them: {rows}.",
+            file=sample.observations.path.name,
+            count=int(marked.sum()),
+            sigmas=_OUTLIER_SIGMAS,
+            rows=abridge(sample.observations.rows[sample.rows[marked]].tolist()),
+        )
+    ]

@@ -1,0 +1,61 @@
+"""The forms that can be fitted. All are linear in their coefficients."""
+
+from enum import StrEnum
+from typing import NoReturn
+
+import numpy as np
+
+from isoseist.attenuation.ellipses import RATIO_TERMS
+from isoseist.attenuation.linear import TERMS, written_sum
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, choose_from
+
+
+class Form(StrEnum):
+    BLAKE_SHEBALIN = "blake-shebalin"
+    KOVESLIGETHY = "kovesligethy"
+    BINDI = "bindi"
+    DEPTH = "depth"
+    I0 = "i0"
+    I0_DEPTH = "i0-depth"
+    ELLIPSE = "ellipse"
+    ELLIPSE_INTENSITY = "ellipse-intensity"
+
+    @classmethod
+    def _missing_(cls, value: object) -> NoReturn:
+        raise InputError(f"'{value}' is no form", choose_from(str(value), cls))
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return _TERMS_OF[self]
+
+    @property
+    def subject(self) -> str:
+        """What it gives."""
+        return "I0" if self.startswith("i0") else "minor/major" if self.startswith("ellipse") else "I"
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        return RATIO_TERMS if self.subject == "minor/major" else {term: TERMS[term][0] for term in self.terms}
+
+    def formula(self, coefficients: dict[str, float]) -> str:
+        rounded = {term: float(f"{value:.4g}") for term, value in coefficients.items()}
+        return f"{self.subject} = {written_sum(rounded, self.symbols)}"
+
+    def design(self, intensity: Floats, magnitude: Floats, hypocentral_km: Floats, depth_km: Floats) -> Floats:
+        """`[row, term]`."""
+        own = {"i": intensity, "h": depth_km}
+        columns = (own[t] if t in own else TERMS[t][1](magnitude, hypocentral_km, depth_km) for t in self.terms)
+        return np.column_stack([np.broadcast_to(column, len(intensity)) for column in columns])
+
+
+_TERMS_OF = {
+    Form.BLAKE_SHEBALIN: ("m", "lg_r", "constant"),
+    Form.KOVESLIGETHY: ("m", "lg_r", "r", "constant"),
+    Form.BINDI: ("m", "constant", "lg_r_over_h", "r_minus_h"),
+    Form.DEPTH: ("m", "lg_h", "constant", "m_lg_r_over_h", "lg_h_lg_r_over_h", "lg_r_over_h"),
+    Form.I0: ("m", "constant"),
+    Form.I0_DEPTH: ("m", "lg_h", "constant"),
+    Form.ELLIPSE: ("i", "h", "m", "constant"),
+    Form.ELLIPSE_INTENSITY: ("i", "constant"),
+}

@@ -1,0 +1,92 @@
+"""One earthquake's own attenuation: ν and c with b fixed, and its ellipse if its points show one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.attenuation.ellipses import MOST_ELONGATED, mean_radius_km
+from isoseist.attenuation.observed.sample import Sample
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.axial import along_and_across
+from isoseist.core.geodesy import TangentPlane
+
+FEWEST_POINTS, FEWEST_FOR_ELLIPSE = 5, 15
+# ν needs distances that differ by this factor, and an ellipse points on most sides.
+_LEAST_SPAN, _WIDEST_GAP_DEG = 1.6, 180.0
+_SIGNIFICANCE = 0.05
+# Pulls ln(major/minor) towards 0 with this sigma, so that a few points cannot give an extreme ratio.
+_USUAL_STRETCH = 0.5
+
+
+@dataclass(frozen=True)
+class OwnLaw:
+    """I = level − ν lg R, where level is b M + c. Only a significant ellipse has an azimuth, and a part in the fit."""
+
+    level: float
+    nu: float
+    nu_error: float
+    sigma: float
+    major_over_minor: float = math.nan
+    azimuth_deg: float = math.nan
+
+
+def ratio_and_azimuth(stretch: Floats) -> tuple[Floats, Floats]:
+    """From ln(major/minor) times the cosine and the sine of twice the azimuth, which have no singular point."""
+    cosine, sine = stretch[..., 0], stretch[..., 1]
+    ratio = np.minimum(np.exp(np.hypot(cosine, sine)), MOST_ELONGATED)
+    return floats(ratio), floats(np.degrees(np.arctan2(sine, cosine)) / 2 % 180)
+
+
+def widest_gap_deg(east_north_km: Floats) -> float:
+    azimuths = np.sort(np.degrees(np.arctan2(east_north_km[:, 0], east_north_km[:, 1])))
+    return float(np.diff(azimuths, append=azimuths[0] + 360).max())
+
+
+def east_north_km(sample: Sample, own: Mask) -> Floats:
+    """The places of one earthquake's rows from its epicentre; NaN if they are isoseismals."""
+    observations, event, rows = sample.observations, sample.event[own][0], sample.rows[own]
+    if np.isnan(observations.lon[rows]).any():
+        return np.full((len(rows), 2), np.nan)
+    plane = TangentPlane(observations.events.lon[event], observations.events.lat[event])
+    return plane.project(observations.lon[rows], observations.lat[rows])
+
+
+def own_law(sample: Sample, own: Mask) -> OwnLaw | None:
+    """For the rows of one earthquake; None if they are too few, or too close in distance."""
+    from scipy.optimize import least_squares
+    from scipy.special import fdtrc
+
+    intensity, distance_km, depth_km = sample.intensity[own], sample.hypocentral_km[own], sample.depth_km[own][0]
+    places = east_north_km(sample, own)
+    are_points = bool(np.isfinite(places).all())
+    if len(intensity) < (FEWEST_POINTS if are_points else 3) or distance_km.max() < _LEAST_SPAN * distance_km.min():
+        return None
+    design = np.column_stack([np.ones(len(intensity)), -np.log10(distance_km)])
+    circle = np.linalg.lstsq(design, intensity)[0]
+    misfit = float(((intensity - design @ circle) ** 2).sum())
+    variance = misfit / (len(intensity) - 2)
+    level, nu, nu_error = (
+        float(circle[0]),
+        float(circle[1]),
+        math.sqrt(variance * np.linalg.inv(design.T @ design)[1, 1]),
+    )
+    if not are_points or len(intensity) < FEWEST_FOR_ELLIPSE or widest_gap_deg(places) > _WIDEST_GAP_DEG:
+        ratios = sample.observations.minor_over_major[sample.rows[own]][np.argsort(-intensity, kind="stable")]
+        # Frolova takes the mean over the three highest isoseismals.
+        first = 1 / ratios[np.isfinite(ratios)][:3]
+        return OwnLaw(level, nu, nu_error, math.sqrt(variance), float(first.mean()) if len(first) else math.nan)
+
+    def residuals(guess: Floats) -> Floats:
+        ratio, azimuth_deg = ratio_and_azimuth(guess[2:])
+        radius_km = mean_radius_km(*along_and_across(places, azimuth_deg), 1 / ratio)
+        own_part = intensity - guess[0] + guess[1] * np.log10(np.hypot(radius_km, depth_km))
+        return np.append(own_part, guess[2:] * math.sqrt(variance) / _USUAL_STRETCH)
+
+    best = least_squares(residuals, [level, nu, 0.01, 0.01], method="lm")
+    rest, freedom = max(float((best.fun[:-2] ** 2).sum()), 1e-12), len(intensity) - 4
+    ratio, azimuth_deg = map(float, ratio_and_azimuth(best.x[2:]))
+    if fdtrc(2, freedom, max(misfit - rest, 0) / 2 / (rest / freedom)) > _SIGNIFICANCE:
+        return OwnLaw(level, nu, nu_error, math.sqrt(variance), ratio)
+    nu_error = math.sqrt(rest / freedom * np.linalg.pinv(best.jac.T @ best.jac)[1, 1])
+    return OwnLaw(float(best.x[0]), float(best.x[1]), nu_error, math.sqrt(rest / freedom), ratio, azimuth_deg)

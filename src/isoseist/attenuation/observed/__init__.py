@@ -1,0 +1,1 @@
+"""Observed intensities: reading them, and telling which can be used."""

@@ -1,0 +1,182 @@
+"""Observed intensities with their earthquakes. Every row of the file is kept, and those not used say why."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Ints, Mask
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+
+
+class Reason(StrEnum):
+    """Why a row is not used."""
+
+    INSTRUMENT = "an instrument, not an observation"
+    FLAGGED = "flagged by its source"
+    NO_INTENSITY = "no intensity"
+    UNREADABLE = "intensity cannot be read"
+    NOT_FELT = "not felt"
+    NO_DEGREE = "felt, without a degree"
+    BOUND = "only a bound, or a range of over two degrees"
+    NO_POSITION = "no position"
+    AT_ORIGIN = "at latitude 0, longitude 0"
+    BAD_POSITION = "coordinates are no decimal degrees"
+    SWAPPED = "latitude and longitude swapped"
+    NO_EVENT = "its earthquake is not listed"
+    NO_EPICENTRE = "no epicentre"
+    WRONG_EPICENTRE = "epicentre and points disagree by a sign or a swap"
+    NO_MAGNITUDE = "no magnitude of a known scale"
+    NO_DEPTH = "no depth"
+    TOO_FAR = "beyond the largest distance"
+    TOO_WEAK = "below the lowest intensity"
+    INCOMPLETE = "outside its earthquake's complete range"
+    NO_AXES = "no semi-axes"
+    OUTLIER = "an outlier"
+
+
+# These are slips in the file, which the user may want to mend.
+_SLIPS = {
+    Reason.UNREADABLE,
+    Reason.AT_ORIGIN,
+    Reason.BAD_POSITION,
+    Reason.SWAPPED,
+    Reason.NO_EVENT,
+    Reason.NO_EPICENTRE,
+    Reason.WRONG_EPICENTRE,
+    Reason.NO_MAGNITUDE,
+    Reason.NO_DEPTH,
+    Reason.TOO_FAR,
+    Reason.OUTLIER,
+}
+_REMEDIES = {
+    Reason.NO_EVENT: "Give a table of the earthquakes with --events, and the same ids in both.",
+    Reason.NO_EPICENTRE: "Give the epicentres in columns event_lon and event_lat, or in a table with --events.",
+    Reason.NO_MAGNITUDE: "Give the magnitudes, and their scale in the header or with --scale.",
+    Reason.NO_DEPTH: "Give the depths, or one for all that lack it with --default-depth.",
+    Reason.NO_POSITION: "Give each row lon and lat, or its distance_km from the epicentre.",
+    Reason.WRONG_EPICENTRE: "Check the signs of the coordinates, and that longitude and latitude are not swapped.",
+}
+
+Reasons = NDArray[np.object_]
+"""A `Reason` for each row, or None."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Events:
+    """Earthquakes, an element each; NaN and None are unknown.
+
+    `complete_intensity` and `complete_km` bound the part of the field in which nothing is missed. `nu`, `c`,
+    `azimuth_deg` and `major_over_minor` are an earlier calibration's.
+    """
+
+    ids: tuple[str, ...]
+    lon: Floats
+    lat: Floats
+    depth_km: Floats
+    magnitude: Floats
+    scales: tuple[Scale | None, ...]
+    epicentral_intensity: Floats
+    complete_intensity: Floats
+    complete_km: Floats
+    b: Floats
+    nu: Floats
+    c: Floats
+    azimuth_deg: Floats
+    major_over_minor: Floats
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Observations:
+    """Intensity points or isoseismals, an element for each row of the file.
+
+    `event` indexes `events`, and is −1 where the earthquake is not listed. `minor_over_major` is an isoseismal's.
+    `rows` are the numbers in the file, and `written` its intensities as typed.
+    """
+
+    path: Path
+    events: Events
+    event: Ints
+    intensity: Floats
+    sigma: Floats
+    lon: Floats
+    lat: Floats
+    epicentral_km: Floats
+    minor_over_major: Floats
+    names: tuple[str, ...]
+    written: tuple[str, ...]
+    rows: Ints
+    reasons: Reasons
+    misplaced_events: tuple[int, ...] = ()
+    notes: tuple[Note, ...] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def used(self) -> Mask:
+        return np.asarray(~self.reasons.astype(bool))
+
+    @property
+    def dropped(self) -> dict[Reason, int]:
+        return dict(Counter(filter(None, self.reasons.tolist())).most_common())
+
+    def of_event(self, values: Floats) -> Floats:
+        """For each row, its earthquake's value."""
+        return np.append(values, np.nan)[self.event]
+
+    def without(self, marked: Mask, reason: Reason) -> Self:
+        """A row keeps the first reason that it is given."""
+        reasons = self.reasons.copy()
+        reasons[marked & self.used] = reason
+        return replace(self, reasons=reasons)
+
+    def only(self, marked: Mask) -> Self:
+        """Just these rows, as if the file had no others."""
+        rows = np.flatnonzero(marked)
+        arrays = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray) and name != "used"}
+        texts = {name: tuple(getattr(self, name)[row] for row in rows) for name in ("names", "written")}
+        return replace(self, **arrays, **texts)  # type: ignore[arg-type]
+
+    def noting(self, *notes: Note) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def require_used(self, fewest: int = 1) -> None:
+        if (count := int(self.used.sum())) < fewest:
+            dropped = [f"{number} {reason}" for reason, number in self.dropped.items()]
+            remedy = next((_REMEDIES[reason] for reason in self.dropped if reason in _REMEDIES), "Add observations.")
+            raise InputError(
+                f"{count} of its {len(self)} rows can be used, and the least is {fewest}"
+                + (f"; left out: {'; '.join(dropped)}" if dropped else ""),
+                remedy,
+                file=self.path,
+            )
+
+    def all_notes(self) -> list[Note]:
+        """What was assumed in reading, and the rows that are left out."""
+        notes = list(self.notes)
+        for reason, count in self.dropped.items():
+            kind = Note.warning if reason in _SLIPS else Note.assumption
+            notes.append(
+                kind(
+                    "rows_dropped",
+                    "{file}: left out, {reason}: {count} of the rows ({rows}).",
+                    file=self.path.name,
+                    count=count,
+                    reason=str(reason),
+                    rows=abridge(self.rows[self.reasons == reason].tolist()),
+                )
+            )
+        return notes

@@ -1,0 +1,114 @@
+"""Intensity as people type it."""
+
+import datetime
+import math
+import re
+
+import numpy as np
+
+from isoseist.attenuation.observed.data import Reason, Reasons
+from isoseist.core.arrays import Floats
+from isoseist.core.intensity import ROMAN
+from isoseist.core.notes import Note
+from isoseist.files.cells import is_blank, tidy
+from isoseist.files.dates import month_named
+from isoseist.files.tables import Table
+
+_WIDEST_RANGE = 2
+_ROMAN = {numeral.lower(): degree for degree, numeral in enumerate(ROMAN) if numeral}
+_ROMAN_TWINS = str.maketrans("іхуѵ", "ixvv")
+_VALUE = r"(\d+(?:[.,]\d+)?|[ivx]+)"
+_NOT_FELT = re.compile(r"nf|n/f|not ?felt|unfelt|н/о|не ?ощ\w*\.?|sezilma\w*")
+# Felt; and damage, or effects on the ground or at sea, with no degree. In SisFrance −1 is felt.
+_NO_DEGREE = re.compile(r"f|felt|ощ\w*\.?|sezil\w*|\+|h?d|l|s|e|ee|sw|-1([.,]0+)?")
+_NO_VALUE = re.compile(r"-(9+|9+[.,][09]+)|9{2,}([.,][09]+)?")
+_EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
+
+
+def parse_degree(cell: str) -> tuple[float, Reason | None]:
+    """A degree, or NaN with the reason. A range is its middle, and a sign after a degree moves it by a half.
+
+    >>> [parse_degree(cell)[0] for cell in ("VII–VIII", "7,5", "7+", "8-", "7-8?", "6 баллов", "5-6(2)")]
+    [7.5, 7.5, 7.5, 7.5, 7.5, 6.0, 5.5]
+    """
+    # Doubt, and a count of reports in brackets, do not change the value.
+    text = re.sub(r"(?<=\S) ?\(\d+\)$", "", tidy(cell).lower().replace("?", "")).strip("()[]~≈ ")
+    if is_blank(text) or _NO_VALUE.fullmatch(text):
+        return math.nan, Reason.NO_INTENSITY
+    for pattern, reason in ((_NOT_FELT, Reason.NOT_FELT), (_NO_DEGREE, Reason.NO_DEGREE)):
+        if pattern.fullmatch(text):
+            return math.nan, reason
+    text = re.sub(r"(?<=[\d+]) ?(?:б\.?|балл\w*|ball)$| (?![ivxіху]+$)[a-zа-я]{3,}(-?64)?\.?$| б\.?$", "", text)
+    found = re.fullmatch(
+        rf"([<>≤≥]=?)? ?{_VALUE}(?: ?(?:-+|/|÷|\.\.+|…|или|or|to) ?{_VALUE}| ?([+-]))?",
+        re.sub(r"\b[ivxіхуѵ]+\b", lambda numeral: numeral[0].translate(_ROMAN_TWINS), text),
+    )
+    ends = [_value(part) for part in found.group(2, 3) if part] if found else [math.nan]
+    if not found or not all(end == 0 or 1 <= end <= 12 for end in ends):
+        return math.nan, Reason.UNREADABLE
+    if max(ends) == 0:
+        return math.nan, Reason.NOT_FELT
+    if found[1] or min(ends) == 0 or max(ends) - min(ends) > _WIDEST_RANGE:
+        return math.nan, Reason.BOUND
+    return min(max(sum(ends) / len(ends) + {"+": 0.5, "-": -0.5}.get(found[4], 0), 1.0), 12.0), None
+
+
+def _value(text: str) -> float:
+    return float(text.replace(",", ".")) if text[0].isdigit() else _ROMAN.get(text, math.nan)
+
+
+def read_degrees(table: Table, field: str) -> tuple[Floats, Reasons, list[Note]]:
+    """A column of intensities, with those that Excel made into dates restored."""
+    cells = table.text(field)
+    dates = {cell: date for cell in set(cells) if (date := _day_and_month(cell))}
+    parsed = {cell: parse_degree(cell) for cell in set(cells)}
+    notes = []
+    if dates:
+        marked = np.array([cell in dates for cell in cells])
+        restored = _restored(dates)
+        table.refuse(
+            marked & (not restored),
+            field,
+            "is a date, which Excel makes out of 7-8 or 7.5, and what was typed is not certain",
+            "Format the column as text and type those intensities again.",
+        )
+        parsed |= {cell: (degree, None) for cell, degree in restored.items()}
+        notes.append(
+            Note.warning(
+                "degrees_from_dates",
+                "{file}: Excel had made {count} intensities into dates. They are restored, such as '{date}' to "
+                "{degree:g}: {rows}.",
+                date=cells[marked.argmax()],
+                degree=restored[cells[marked.argmax()]],
+                **table.listing(marked),
+            )
+        )
+    values, reasons = zip(*(parsed[cell] for cell in cells), strict=True)
+    return np.array(values, dtype=np.float64), np.array(reasons, dtype=object), notes
+
+
+def _day_and_month(cell: str) -> tuple[int, int] | None:
+    """A date in figures is shown in the order in which it was typed, so its first number is taken as the day."""
+    text = tidy(cell).lower()
+    if found := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)([ t]00:00(:00)?)?", text):
+        return int(found[2]), int(found[1])
+    if found := re.fullmatch(r"(\d\d?)([-./])(\d\d?)\2(\d\d|\d{4})( 0?0:00(:00)?)?", text):
+        return int(found[1]), int(found[3])
+    if re.fullmatch(r"[345]\d{4}", text):
+        date = _EXCEL_DAY_ZERO + datetime.timedelta(int(text))
+        return date.day, date.month
+    day, word = re.findall(r"\d+", text), re.findall(r"[a-zа-я]{3,}", text)
+    if day and len(word) == 1 and (month := month_named(word[0])):
+        return int(day[0]), month
+    return None
+
+
+def _restored(dates: dict[str, tuple[int, int]]) -> dict[str, float]:
+    """Where days come first, 7-8 and 7.5 become 7 August and 7 May; where months do, 7-8 becomes 8 July.
+
+    The degrees are certain if just one of the two explains every date.
+    """
+    day_first = {cell: day + 0.5 for cell, (day, month) in dates.items() if month in (day + 1, 5) and 0 < day < 12}
+    month_first = {cell: month + 0.5 for cell, (day, month) in dates.items() if day == month + 1 and 0 < month < 12}
+    whole = [degrees for degrees in (day_first, month_first) if len(degrees) == len(dates)]
+    return whole[0] if len(whole) == 1 else {}

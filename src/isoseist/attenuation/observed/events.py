@@ -1,0 +1,138 @@
+"""The earthquakes of a table, whether each has a row of its own or stands again beside each of its points."""
+
+import math
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from isoseist.attenuation.calibration.zones import RANGES, as_major_over_minor
+from isoseist.attenuation.observed.data import Events
+from isoseist.attenuation.observed.degrees import read_degrees
+from isoseist.attenuation.observed.fields import EVENT_FIELDS
+from isoseist.core.arrays import Floats, Ints
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.attributes import checked_numbers
+from isoseist.files.cells import is_blank, parse_angle, parse_number, tidy
+from isoseist.files.origins import read_depths, read_magnitudes
+from isoseist.files.tables import Table
+
+_PARTS = ("event", "date", "time", "year", "month", "day")
+_SCALES = list(Scale)
+_PREFERRED = (Scale.MW, Scale.MS, Scale.MLH, Scale.K, Scale.ML, Scale.MB)
+
+
+def event_labels(table: Table, parts: tuple[str, ...] | None = None) -> list[str]:
+    """Each row's earthquake: its id, or else its name and date. A whole number is the same with or without ".0"."""
+
+    def label(cell: str) -> str:
+        return "" if is_blank(cell) else re.sub(r"^(\d+)[.,]0+$|^(.*) 00:00:00$", r"\1\2", tidy(cell))
+
+    columns = [table.text(part) for part in (identifying_parts(table) if parts is None else parts)]
+    labels = {cell: label(cell) for column in columns for cell in set(column)}
+    return [" ".join(filter(None, map(labels.get, cells))) for cells in zip(*columns, strict=True)] or [""] * len(table)
+
+
+def identifying_parts(*tables: Table) -> tuple[str, ...]:
+    """The fields by which all the tables tell their earthquakes."""
+    shared = [part for part in ("event_id", *_PARTS) if all(part in table for table in tables)]
+    return ("event_id",) if "event_id" in shared else tuple(shared)
+
+
+def unmerged(table: Table) -> tuple[Table, list[Note]]:
+    """Merged cells name an earthquake in its first row only; its cells are then repeated down to the next."""
+    own = [f.name for f in EVENT_FIELDS if f.name in table and f.name not in ("lon", "lat")]
+    labels = event_labels(table)
+    named = np.array([bool(label) for label in labels])
+    empty = np.array([not any(cells) for cells in zip(*map(table.text, own), strict=True)] or named)
+    if not named[0] or named.all() or len(set(labels)) <= named.sum() or (empty == named).any():
+        return table, []
+    source = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
+    cells = {**table.cells, **{field: [table.cells[field][row] for row in source] for field in own}}
+    note = Note.assumption(
+        "events_filled_down",
+        "{file}: {count} rows name no earthquake and take that of the row above, as in merged cells.",
+        file=table.path.name,
+        count=int(empty.sum()),
+    )
+    return replace(table, cells=cells), [note]
+
+
+def read_events(
+    table: Table, labels: list[str] | None, axes: tuple[str, str], stated: Scale | None
+) -> tuple[Events, Ints, list[Note]]:
+    """The distinct earthquakes, and each row's index among them (−1 for a row that names none).
+
+    `axes` are the fields of the epicentre. With `labels` None, rows of the same parameters are one earthquake.
+    """
+    values, notes = _values(table, axes, stated)
+    if labels is None:
+        keys = np.column_stack([values[name] for name in ("lon", "lat", "magnitude", "depth_km")])
+        _, first, group = np.unique(np.nan_to_num(keys, nan=-999), axis=0, return_index=True, return_inverse=True)
+        labels = [str(number + 1) for number in np.argsort(np.argsort(first))[group.ravel()]]
+    ids = {label.casefold(): label for label in labels if label}
+    numbers = {key: number for number, key in enumerate(ids)}
+    index = np.array([numbers.get(label.casefold(), -1) for label in labels], dtype=np.int64)
+    own = {}
+    for name, column in values.items():
+        rows = np.flatnonzero((index >= 0) & np.isfinite(column))[::-1]
+        own[name] = np.full(len(ids), np.nan)
+        own[name][index[rows]] = column[rows]
+        differs = (index >= 0) & (np.abs(np.append(own[name], np.nan)[index] - column) > 1e-3)
+        field = {"lon": axes[0], "lat": axes[1]}.get(name, name)
+        table.refuse(
+            differs,
+            field if field in table else next(iter(identifying_parts(table) or table.cells)),
+            f"gives its earthquake another {name} than an earlier row does",
+            "Correct it, or give each earthquake its own event_id.",
+        )
+    scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in own.pop("scale"))
+    return Events(ids=tuple(ids.values()), scales=scales, **own), index, notes
+
+
+def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[dict[str, Floats], list[Note]]:
+    """Every parameter row by row; the scale as its number."""
+    lon, lat = (table.numbers(f, partial(parse_angle, axis=a)) for f, a in zip(axes, ("lon", "lat"), strict=True))
+    unknown = ((lon == 0) & (lat == 0)) | np.isin(lon, (-999, -9999)) | np.isin(lat, (-999, -9999))
+    lon[unknown | np.isnan(lat)] = lat[unknown | np.isnan(lon)] = np.nan
+    for field, degrees, limit in ((axes[0], lon, 360), (axes[1], lat, 90)):
+        table.refuse(
+            np.abs(degrees) > limit,
+            field,
+            f"is beyond {limit}°",
+            "Check for a lost decimal separator, and that longitude and latitude are not swapped.",
+        )
+    magnitude, labels, notes = read_magnitudes(table, stated, only_named=False)
+    lists, which = np.unique(table.text("magnitudes"), return_inverse=True)
+    for number, cell in ((number, cell) for number, cell in enumerate(lists.tolist()) if not is_blank(cell)):
+        rows = (which == number) & np.isnan(magnitude)
+        try:
+            magnitude[rows], labels[rows] = _best_of(cell, stated)
+        except ValueError:
+            table.refuse(rows, "magnitudes", "is no list of magnitudes", "Write it as Ms=6.1;mb=5.8.")
+    ranges = {name: RANGES[name] for name in ("b", "nu", "c", "azimuth_deg", "major_over_minor")}
+    # Columns headed b or c may be anything; they count only beside ν.
+    ranges = ranges if "nu" in table else {name: span for name, span in ranges.items() if name not in ("b", "c")}
+    values = {name: np.full(len(table), np.nan) for name in ("b", "c")}
+    values |= checked_numbers(table, ranges | {"complete_km": (0.1, 20000)})
+    values["major_over_minor"], remarks = as_major_over_minor(table, values["major_over_minor"])
+    for name in ("epicentral_intensity", "complete_intensity"):
+        values[name], _, restored = read_degrees(table, name)
+        remarks += restored
+    scale = np.select([labels == one for one in _SCALES], np.arange(len(_SCALES), dtype=float), np.nan)
+    values |= {"lon": lon, "lat": lat, "depth_km": read_depths(table), "magnitude": magnitude}
+    return values | {"scale": np.where(np.isnan(magnitude), np.nan, scale)}, [*notes, *remarks]
+
+
+def _best_of(cell: str, stated: Scale | None) -> tuple[float, str]:
+    """Of a list such as "ML_BMR=5.1;MS=4.9", the scale that saturates last. One marked _I is from intensity itself."""
+    found: list[tuple[int, int, float, str]] = []
+    for label, _, number in (entry.partition("=") for entry in re.split(r";|, ", tidy(cell)) if entry.strip()):
+        scale, value = Scale.named(label.strip().split("_")[0]), parse_number(number)
+        if not -5 < value <= (20 if scale is Scale.K else 9.6):
+            raise ValueError
+        rank = _PREFERRED.index(scale) if scale else 99
+        found.append((rank + 10 * label.upper().endswith("_I"), len(found), value, str(scale or stated or "")))
+    return min(found)[2:] if found else (math.nan, "")

@@ -1,0 +1,86 @@
+"""The places of observations. A bad one costs only its own row, because published lists all have some."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.attenuation.observed.data import Observations, Reason, Reasons
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import abridge
+from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
+from isoseist.core.notes import Note
+from isoseist.files.cells import parse_angle
+from isoseist.files.coordinates import minutes_as_decimals
+from isoseist.files.tables import Table
+
+# A place is misplaced if it is this far off, and its twin under a usual slip is four times nearer.
+_POINT_OFF_KM, _EPICENTRE_OFF_KM, _NEARER = 500.0, 150.0, 4.0
+
+
+def read_points(table: Table, axes: tuple[str, str]) -> tuple[Floats, Floats, Reasons, list[Note]]:
+    """Longitudes and latitudes, NaN where a row has a fault."""
+
+    def parsed(cell: str, axis: str) -> float:
+        try:
+            return math.nan if (degrees := parse_angle(cell, axis)) in (-999, -9999) else degrees
+        except ValueError:
+            return math.inf
+
+    columns = []
+    for field, axis in zip(axes, ("lon", "lat"), strict=True):
+        values = {cell: parsed(cell, axis) for cell in set(table.text(field))}
+        columns.append(floats([values[cell] for cell in table.text(field)]))
+    lon, lat = columns
+    faults = np.full(len(table), None, dtype=object)
+    faults[np.isnan(lon) | np.isnan(lat)] = Reason.NO_POSITION
+    faults[(np.abs(lon) > 360) | (np.abs(lat) > 90)] = Reason.BAD_POSITION
+    faults[(np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90)] = Reason.SWAPPED
+    faults[(lon == 0) & (lat == 0)] = Reason.AT_ORIGIN
+    lon[faults.astype(bool)] = lat[faults.astype(bool)] = np.nan
+    return lon, lat, faults, minutes_as_decimals(table, lon, lat)
+
+
+def by_event(observations: Observations) -> dict[int, Ints]:
+    """The rows in use, for each listed earthquake that has any."""
+    rows = np.flatnonzero(observations.used & (observations.event >= 0))
+    rows = rows[np.argsort(observations.event[rows], kind="stable")]
+    events, starts = np.unique(observations.event[rows], return_index=True)
+    return dict(zip(events.tolist(), np.split(rows, starts[1:]), strict=False))
+
+
+def strongest_place(lon: Floats, lat: Floats, intensity: Floats) -> tuple[float, float]:
+    """The median place of the highest intensities: the top half degree, and at least three points."""
+    least = min(intensity.max() - 0.5, np.sort(intensity)[-3:][0])
+    centre = from_cartesian(np.median(to_cartesian_km(lon, lat)[intensity >= least], axis=0))
+    return float(centre[0]), float(centre[1])
+
+
+def placed(observations: Observations) -> Observations:
+    """With distances from the epicentres, and without points or epicentres whose coordinates have slipped."""
+    events, lon, lat = observations.events, observations.lon, observations.lat
+    from_epicentre = distance_km(observations.of_event(events.lon), observations.of_event(events.lat), lon, lat)
+    swapped, misplaced = np.zeros(len(observations), dtype=bool), []
+    for event, rows in by_event(observations).items():
+        if not len(rows := rows[np.isfinite(lon[rows])]):
+            continue
+        centre = strongest_place(lon[rows], lat[rows], observations.intensity[rows])
+        off = distance_km(*centre, lon[rows], lat[rows])
+        twin_off = distance_km(*centre, lat[rows], np.clip(wrap_longitude(lon[rows]), -90, 90))
+        swapped[rows] = (off > _POINT_OFF_KM) & (twin_off < off / _NEARER)
+        x, y = float(wrap_longitude(events.lon[event])), events.lat[event]
+        own, *twins = distance_km(*centre, [x, -x, x, y], [y, y, -y, np.clip(x, -90, 90)])
+        if own > _EPICENTRE_OFF_KM and min(twins) < own / _NEARER:
+            misplaced.append(event)
+    observations = replace(
+        observations, epicentral_km=np.where(np.isfinite(lon), from_epicentre, observations.epicentral_km)
+    ).without(swapped, Reason.SWAPPED)
+    if not misplaced:
+        return observations
+    note = Note.warning(
+        "epicentres_misplaced",
+        "The epicentres of these earthquakes lie far from their strongest points, and near them once a sign is "
+        "changed or longitude and latitude are swapped: {events}.",
+        events=abridge([events.ids[event] for event in misplaced]),
+    )
+    return replace(observations, misplaced_events=tuple(misplaced)).noting(note)

@@ -1,0 +1,163 @@
+"""The observations that an analysis takes, with their earthquakes' magnitudes in one scale."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from isoseist.attenuation.field import conversion_notes
+from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.model import Inputs, Model
+from isoseist.attenuation.observed.data import Observations, Reason
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.measure import INTENSITY
+from isoseist.core.notes import Note
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which observations to take. The last two keep each earthquake's own complete range, where it states one."""
+
+    max_distance_km: float = 1000.0
+    min_intensity: float | None = None
+    from_complete_intensity: bool = False
+    within_complete_distance: bool = False
+
+    def __post_init__(self) -> None:
+        require_within("the largest distance in km", self.max_distance_km, 1, 20_100)
+        if self.min_intensity is not None:
+            require_within("the lowest intensity", self.min_intensity, 1, 12)
+
+    def applied(self, observations: Observations) -> Observations:
+        events, intensity, distance_km = observations.events, observations.intensity, observations.epicentral_km
+        observations = observations.without(distance_km > self.max_distance_km, Reason.TOO_FAR)
+        observations = observations.without(intensity < (self.min_intensity or 0), Reason.TOO_WEAK)
+        for is_wanted, name, limits, outside in (
+            (self.from_complete_intensity, "complete_intensity (Ic)", events.complete_intensity, -intensity),
+            (self.within_complete_distance, "complete_km (Dc)", events.complete_km, distance_km),
+        ):
+            if is_wanted and np.isnan(limits).all():
+                raise InputError(f"no earthquake has a {name}", "Add that column.", file=observations.path)
+            if is_wanted:
+                beyond = outside > np.copysign(observations.of_event(limits), outside)
+                observations = observations.without(beyond, Reason.INCOMPLETE)
+        return observations
+
+    def lowest_intensity(self, observations: Observations) -> Floats:
+        """For each row, the intensity below which none was taken; NaN where there is no such limit."""
+        own = observations.of_event(observations.events.complete_intensity)
+        return np.fmax(own if self.from_complete_intensity else own * np.nan, self.min_intensity or math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows in use. `scale` is that which most of their earthquakes have."""
+
+    observations: Observations
+    route: Route
+    scale: Scale
+    is_scale_assumed: bool
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.flatnonzero(self.observations.used)
+
+    @cached_property
+    def event(self) -> Ints:
+        return self.observations.event[self.rows]
+
+    @cached_property
+    def intensity(self) -> Floats:
+        return self.observations.intensity[self.rows]
+
+    @cached_property
+    def epicentral_km(self) -> Floats:
+        return self.observations.epicentral_km[self.rows]
+
+    @cached_property
+    def depth_km(self) -> Floats:
+        return floats(np.maximum(self.observations.events.depth_km[self.event], LEAST_DEPTH_KM))
+
+    @property
+    def hypocentral_km(self) -> Floats:
+        return floats(np.hypot(self.epicentral_km, self.depth_km))
+
+    def magnitude(self, scale: Scale) -> Floats:
+        magnitudes = self.observations.events.magnitude.copy()
+        for source, events in self._by_scale.items():
+            magnitudes[events] = self.route.convert(magnitudes[events], source, scale)
+        return magnitudes[self.event]
+
+    def predicted(self, law: Model) -> tuple[Floats, Floats]:
+        """A law's mean and sigma at each row."""
+        inputs = Inputs(magnitude=self.magnitude(law.scale), depth_km=self.depth_km, epicentral_km=self.epicentral_km)
+        mean, sigma = law.predict(INTENSITY, inputs)
+        return floats(mean), floats(np.broadcast_to(sigma, mean.shape))
+
+    def conversion_notes(self, scale: Scale) -> list[Note]:
+        magnitudes = self.observations.events.magnitude
+        return [
+            note
+            for source, events in self._by_scale.items()
+            for note in conversion_notes(self.route, magnitudes[events], source, scale)
+        ]
+
+    @cached_property
+    def _by_scale(self) -> dict[Scale, list[int]]:
+        found: dict[Scale, list[int]] = {}
+        for event in np.unique(self.event).tolist():
+            found.setdefault(self.observations.events.scales[event] or self.scale, []).append(event)
+        return found
+
+
+def sample_of(
+    observations: Observations, selection: Selection, route: Route | str, needs_depth: bool = True, fewest: int = 1
+) -> Sample:
+    """Leave out the rows whose earthquake lacks an epicentre, a magnitude or a depth, and those not selected."""
+    events = observations.events
+    is_scale_assumed = not any(events.scales)
+    known = np.where([is_scale_assumed or scale is not None for scale in events.scales], events.magnitude, np.nan)
+    for marked, reason in (
+        (observations.event < 0, Reason.NO_EVENT),
+        (np.isin(observations.event, observations.misplaced_events), Reason.WRONG_EPICENTRE),
+        (np.isnan(observations.epicentral_km) & np.isfinite(observations.lon), Reason.NO_EPICENTRE),
+        (np.isnan(observations.of_event(known)), Reason.NO_MAGNITUDE),
+        (np.isnan(observations.of_event(events.depth_km)) & needs_depth, Reason.NO_DEPTH),
+    ):
+        observations = observations.without(marked, reason)
+    observations = selection.applied(observations)
+    observations.require_used(fewest)
+    used = np.unique(observations.event[observations.used])
+    scale = Counter(events.scales[event] or Scale.MS for event in used).most_common(1)[0][0]
+    columns = (observations.event, observations.lon, observations.lat, observations.intensity)
+    points = np.column_stack(columns)[observations.used & np.isfinite(observations.lon)]
+    notes = [
+        Note.assumption(
+            "observed_as_msk",
+            "Observed intensities are taken as MSK-64 on average soil, whatever their scale and ground. Rows that are "
+            "not felt, or felt without a degree, are not used.",
+        )
+    ]
+    counted = [
+        Note.warning(
+            "scale_assumed",
+            "The magnitudes of {count} earthquakes have no stated scale, and are taken as Ms. State it with --scale.",
+            count=len(used) * is_scale_assumed,
+        ),
+        Note.assumption(
+            "depths_raised",
+            "{count} earthquakes are shallower than 1 km and are taken at 1 km.",
+            count=int((events.depth_km[used] < LEAST_DEPTH_KM).sum()),
+        ),
+        Note.assumption(
+            "points_repeated",
+            "{count} rows repeat another's earthquake, place and intensity, and are kept.",
+            count=len(points) - len(np.unique(points, axis=0)),
+        ),
+    ]
+    notes += [note for note in counted if note.values["count"]]
+    return Sample(observations.noting(*notes), Route(route), scale, is_scale_assumed)

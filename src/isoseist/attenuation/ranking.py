@@ -1,0 +1,185 @@
+"""Ranking laws on observations: LH (Scherbaum et al. 2004), LLH (2009) and EDR (Kale & Akkar 2013)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from isoseist.attenuation.fitting.fit import root_mean_square
+from isoseist.attenuation.model import Model
+from isoseist.attenuation.observed.data import Observations
+from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
+from isoseist.attenuation.ranges import extrapolation_notes, outside_range, require_point_law
+from isoseist.attenuation.registry import USUAL_LAWS, get_model
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Route
+from isoseist.core.notes import Note, distinct
+
+# Each class's least median LH, largest mean and median of z, and largest standard deviation of z.
+_CLASSES = {"A": (0.4, 0.25, 1.125), "B": (0.3, 0.5, 1.25), "C": (0.2, 0.75, 1.5)}
+_FEWEST_POINTS = 5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Score:
+    """How one law meets the observations. z is observed less predicted, over σ. Smaller LLH and EDR are better.
+
+    `llh` is taken on the density of intensity, so that a wide σ is penalised, and gives the `weight`.
+    """
+
+    law: Model
+    lh_class: str
+    median_lh: float
+    mean_z: float
+    median_z: float
+    std_z: float
+    llh: float
+    llh_on_z: float
+    weight: float
+    mde_norm: float
+    sqrt_kappa: float
+    edr: float
+    bias: float
+    rms_error: float
+    rms_error_by_event: float
+    share_extrapolated: float
+    residuals: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """From the best LLH down."""
+
+    sample: Sample
+    scores: tuple[Score, ...]
+    settings: Mapping[str, object]
+    notes: tuple[Note, ...]
+
+
+def rank_laws(
+    observations: Observations,
+    laws: Sequence[Model] = (),
+    *,
+    selection: Selection | None = None,
+    route: Route | str = Route.IBRAGIMOV_2024,
+) -> Ranking:
+    """Score `laws`, by default the five of Ibragimov et al. 2024, all on the same rows."""
+    laws, selection = laws or [get_model(name) for name in USUAL_LAWS], selection or Selection()
+    for law in laws:
+        require_point_law(law)
+        if sum(other.name == law.name for other in laws) > 1:
+            raise InputError(f"two laws are called '{law.name}'", "Give each once, and fitted ones their own --name.")
+    sample = sample_of(observations, selection, route, fewest=_FEWEST_POINTS)
+    scores = sorted((_score(law, sample) for law in laws), key=lambda score: score.llh)
+    odds = np.exp2(scores[0].llh - floats([score.llh for score in scores]))
+    scores = [replace(score, weight=weight) for score, weight in zip(scores, (odds / odds.sum()).tolist(), strict=True)]
+    notes = sample.observations.all_notes()
+    for law in laws:
+        notes += [*law.notes(), *sample.conversion_notes(law.scale)]
+        notes += extrapolation_notes(law, sample.magnitude(law.scale), sample.depth_km, sample.epicentral_km)
+    settings = {"laws": [law.name for law in laws], "route": sample.route} | vars(selection)
+    return Ranking(sample, tuple(scores), settings, distinct([*notes, *_notes(scores, sample)]))
+
+
+def _score(law: Model, sample: Sample) -> Score:
+    from scipy.special import erfc
+
+    mean, sigma = sample.predicted(law)
+    if not (sigma > 0).all():
+        raise InputError(f"{law.name} has a σ of 0, and so no likelihood", "Give it a σ.")
+    residuals = sample.intensity - mean
+    z = residuals / sigma
+    median_lh, mean_z, median_z, std_z = (
+        np.median(erfc(np.abs(z) / math.sqrt(2))),
+        z.mean(),
+        np.median(z),
+        z.std(ddof=1),
+    )
+    passed = (
+        name
+        for name, (lh, centre, spread) in _CLASSES.items()
+        if median_lh >= lh and max(abs(mean_z), abs(median_z)) < centre and std_z < spread
+    )
+    llh_on_z = float(np.mean(z**2) / 2 + 0.5 * math.log(2 * math.pi)) / math.log(2)
+    mde_norm, sqrt_kappa = root_mean_square(_mean_distances(residuals, sigma)), _sqrt_kappa(sample.intensity, mean)
+    outside = outside_range(law, sample.magnitude(law.scale), sample.depth_km, sample.epicentral_km)
+    return Score(
+        law=law,
+        lh_class=next(passed, "D"),
+        median_lh=float(median_lh),
+        mean_z=float(mean_z),
+        median_z=float(median_z),
+        std_z=float(std_z),
+        llh=llh_on_z + float(np.log2(sigma).mean()),
+        llh_on_z=llh_on_z,
+        weight=math.nan,
+        mde_norm=mde_norm,
+        sqrt_kappa=sqrt_kappa,
+        edr=mde_norm * sqrt_kappa,
+        bias=float(residuals.mean()),
+        rms_error=root_mean_square(residuals),
+        rms_error_by_event=root_mean_square(residuals, sample.event),
+        share_extrapolated=float(np.any(list(outside.values()), axis=0).mean()),
+        residuals=residuals,
+    )
+
+
+def _mean_distances(residuals: Floats, sigma: Floats) -> Floats:
+    """Each MDE: the mean of |d| for d normal about the residual, up to the paper's largest d, in closed form."""
+    from scipy.special import ndtr
+
+    largest = math.ceil((np.abs(residuals) + 3 * sigma).max())
+
+    def positive_part(centre: Floats) -> Floats:
+        low, high = -centre / sigma, (largest - centre) / sigma
+        densities = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / math.sqrt(2 * math.pi)
+        return floats(centre * (ndtr(high) - ndtr(low)) + sigma * densities)
+
+    return positive_part(residuals) + positive_part(-residuals)
+
+
+def _sqrt_kappa(observed: Floats, predicted: Floats) -> float:
+    """How much of the misfit is a trend of the predictions against the observations; NaN if all of it is."""
+    design = np.column_stack([np.ones(len(observed)), observed])
+    detrended = root_mean_square(predicted - design @ np.linalg.lstsq(design, predicted)[0])
+    return root_mean_square(observed - predicted) / detrended if detrended > 1e-9 else math.nan
+
+
+def _notes(scores: Sequence[Score], sample: Sample) -> list[Note]:
+    counts = np.bincount(sample.event)
+    notes = [
+        Note.assumption(
+            "ranking",
+            "Every point counts alike, and circular laws are scored. Weights are in proportion to 2^−LLH, with LLH on "
+            "the density of intensity. The limits of the LH classes and the form of EDR's κ were not checked against "
+            "their papers.",
+        )
+    ]
+    if counts.max() > counts.sum() / 2:
+        notes.append(
+            Note.warning(
+                "one_event_rules",
+                "One earthquake, {event}, has {percent:.0f} % of the points, and so decides the ranking.",
+                event=sample.observations.events.ids[counts.argmax()],
+                percent=100 * counts.max() / counts.sum(),
+            )
+        )
+    if all(score.lh_class == "D" for score in scores):
+        notes.append(
+            Note.warning(
+                "no_law_fits",
+                "Every law is of class D: none describes these observations, and the weights only order poor laws.",
+            )
+        )
+    for score in scores:
+        if score.law.reference.endswith(f", {sample.observations.path.name}"):
+            notes.append(
+                Note.warning(
+                    "ranked_in_sample",
+                    "{name} was fitted to a file of this name, so its score is too good.",
+                    name=score.law.name,
+                )
+            )
+    return notes

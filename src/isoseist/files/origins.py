@@ -1,0 +1,89 @@
+"""The depth and magnitude columns of a table of earthquakes."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Mask
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.cells import is_blank
+from isoseist.files.headers import Field
+from isoseist.files.tables import Table
+
+# In order of preference, for an event that has several: those that saturate last come first.
+SCALE_FIELDS = {
+    Scale.MW: Field("mw", "mw, eq mag mw, магнитуда mw, magnitude mw, mag mw"),
+    Scale.MS: Field("ms", "ms, eq mag ms, магнитуда ms, magnitude ms, mag ms"),
+    Scale.MLH: Field("mlh", "mlh, магнитуда mlh, magnitude mlh"),
+    Scale.K: Field("k", "k, kr, kp, класс, класс k, энергетический класс, эн класс, energy class, klass, sinf"),
+    Scale.ML: Field("ml", "ml, eq mag ml, магнитуда ml, magnitude ml, mag ml"),
+    Scale.MB: Field("mb", "mb, eq mag mb, магнитуда mb, magnitude mb, mag mb"),
+}
+DEPTH = Field(
+    "depth_km",
+    "depth km, depth, глубина, глуб, chuqurlik, чуқурлик, focal depth, глубина очага, dep, h, depth m",
+)
+MAGNITUDE_FIELDS = (
+    Field("magnitude", "magnitude, mag, магнитуда, magnituda, m, eq mag unk"),
+    Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
+    *SCALE_FIELDS.values(),
+)
+_NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
+_NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
+
+
+def read_depths(table: Table) -> Floats:
+    depth = table.numbers("depth_km")
+    depth[np.isin(depth, _NO_VALUE)] = np.nan
+    if re.search(r"[ ,(\[_][mм][)\].]*$", table.headers.get("depth_km", "").lower()):
+        depth /= 1000
+    table.refuse((depth > 800) | (depth < -10), "depth_km", "is no depth in km", "Give kilometres, positive downward.")
+    return depth
+
+
+def read_magnitudes(
+    table: Table, stated: Scale | None, only_named: bool
+) -> tuple[Floats, NDArray[np.str_], list[Note]]:
+    """Each event's best magnitude and its type: the one that the file puts first, else the best scale that it has."""
+    in_header = re.findall(r"[^\W\d_]+", table.headers.get("magnitude", ""))
+    header_scale = next(filter(None, map(Scale.named, in_header)), "")
+    written = ["" if is_blank(label) else label for label in table.text("magnitude_type")]
+    names = {label: str(Scale.named(label) or label or header_scale) for label in set(written)}
+    labels = np.array([names[label] for label in written], dtype="U16")
+    unnamed = ~np.isin(labels, list(Scale))
+    if stated is not None:
+        labels[unnamed] = stated
+    magnitude = _checked_magnitudes(table, "magnitude", labels == Scale.K)
+    for scale, field in () if only_named else SCALE_FIELDS.items():
+        values = _checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K))
+        better = np.isfinite(values) & (unnamed | np.isnan(magnitude))
+        magnitude[better], labels[better], unnamed[better] = values[better], scale, False
+    unnamed &= np.isfinite(magnitude)
+    if stated is None or not unnamed.any():
+        return magnitude, labels, []
+    note = Note.assumption(
+        "scale_stated",
+        "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
+        file=table.path.name,
+        count=int(unnamed.sum()),
+        scale=stated,
+    )
+    return magnitude, labels, [note]
+
+
+def _checked_magnitudes(table: Table, field: str, is_class: Mask) -> Floats:
+    values = table.numbers(field)
+    values[np.isin(values, _NO_MAGNITUDE) & ~(is_class & (values == 9.99))] = np.nan
+    marks = np.isin(values, (0.0, -1.0))
+    # 0 and -1 are magnitudes only among microearthquakes.
+    if not (np.abs(values[~marks]) < 0.5).any():
+        values[marks] = np.nan
+    table.refuse(
+        (values > np.where(is_class, 20.0, 9.6)) | (values < -5),
+        field,
+        "is no magnitude of an earthquake",
+        'Check for a lost decimal separator. For energy classes, head the column K or set magnitude_scale = "K".',
+    )
+    return values
