@@ -1,6 +1,6 @@
-"""Write the tables and plots of docs/verification.md and docs/tree-2024.md.
+"""Write the measured tables and plots of the docs: of the pages named, or of all. It needs ../shared.
 
-    python -m verification.page [SHARED]
+    python -m verification.page [PAGE.md ...]
 
 Each table replaces what stands between its two marks in a page.
 """
@@ -13,13 +13,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from verification import closed_form, jobs, models, peer, tashkent
+from verification import closed_form, intensity_sets, jobs, models, peer, tashkent
+from verification.tables import table
 
 ROOT = Path(__file__).parents[1]
-
-
-def table(header, rows):
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
 
 
 def verdict(passed):
@@ -117,15 +114,23 @@ def tashkent_table(shared):
 PAGES = {
     "verification.md": (closed_form_table, model_table, peer_table, disaggregation_table, job_table, check_table),
     "tree-2024.md": (tashkent_table,),
+    "attenuation-checks.md": (
+        intensity_sets.reference_table,
+        intensity_sets.reading_table,
+        intensity_sets.coverage_table,
+        intensity_sets.left_out_table,
+        intensity_sets.other_forms_table,
+        intensity_sets.location_table,
+    ),
 }
 
 
 def main():
-    shared = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared"
-    for name, makers in PAGES.items():
+    shared = ROOT.parent / "shared"
+    for name in sys.argv[1:] or PAGES:
         page = ROOT / "docs" / name
         text = page.read_text(encoding="utf-8")
-        for make in makers:
+        for make in PAGES[name]:
             before, _, after = re.split(f"<!-- {make.__name__} -->", text)
             mark = f"<!-- {make.__name__} -->"
             text = f"{before}{mark}\n\n{make(shared)}\n\n{mark}{after}"

@@ -1,10 +1,13 @@
 import ast
+import tomllib
+from collections import Counter
 from pathlib import Path
 from string import Formatter
 
 import pytest
 
 import isoseist
+from isoseist.attenuation.observed.data import Reason
 from isoseist.report.language import Words, wording
 
 
@@ -30,6 +33,17 @@ def test_every_note_has_its_russian_with_the_same_values():
     assert {code: placeholders(text) for code, text in notes} == {
         code: placeholders(text) for code, text in russian.items()
     }
+
+
+def test_no_key_stands_in_two_parts():
+    for folder in (Path(isoseist.__file__).parent / "report" / "wording").iterdir():
+        parts = [tomllib.loads(part.read_text(encoding="utf-8")) for part in folder.iterdir()]
+        keys = Counter((table, key) for part in parts for table, entries in part.items() for key in entries)
+        assert [key for key, uses in keys.items() if uses > 1] == []
+
+
+def test_every_reason_for_leaving_a_row_out_has_its_russian():
+    assert set(Reason) <= set(wording("ru")["names"])
 
 
 def test_labels_match():

@@ -63,13 +63,14 @@ def rectangle_inputs(site_km, strike_deg, dip_deg, length, width, top_km, hypoce
         "rjb_km": shapely.distance(shapely.points(site[:, :2]), shadow),
         "rx_km": site @ across,
         "ry0_km": np.abs(site @ along - np.clip(site @ along, 0, length)),
+        "along_km": site_km @ along[:2],
         "ztor_km": top_km,
         "width_km": width,
         "dip_deg": dip_deg,
     }
 
 
-def spread_ruptures(source, mw, lon, lat, step_deg):
+def spread_ruptures(source, mw, lon, lat, step_deg, is_elliptical):
     source_lon, source_lat, weight = epicentres(source, step_deg)
     site, layer = local_km(lon, lat, source_lon, source_lat), source.ruptures
     for plane, (depth, share) in itertools.product(
@@ -79,6 +80,9 @@ def spread_ruptures(source, mw, lon, lat, step_deg):
         width = min(np.sqrt(area / layer.aspect_ratio), (layer.lower_km - layer.upper_km) / sine)
         top = np.clip(depth - width * sine / 2, layer.upper_km, layer.lower_km - width * sine)
         strikes = [plane.strike_deg or 0] if plane.strike_deg is not None or not area else np.arange(7, 360, 15)
+        if is_elliptical:
+            axis = plane.strike_deg if source.azimuth_deg is None else source.azimuth_deg
+            strikes = np.arange(4, 180, 10) if axis is None else [axis]
         for strike in strikes:
             inputs = rectangle_inputs(
                 site, strike, plane.dip_deg, area and area / width, width, top, (depth - top) / sine
@@ -114,9 +118,12 @@ def source_rates(source, model, measure, site, levels, calculation, step_deg):
         mw, own = (calculation.converted(magnitude, binned.scale, scale) for scale in ("Mw", model.scale))
         is_fault = isinstance(source, FaultSource)
         for weight, geometry in (
-            fault_ruptures(source, mw, *place) if is_fault else spread_ruptures(source, mw, *place, step_deg)
+            fault_ruptures(source, mw, *place)
+            if is_fault
+            else spread_ruptures(source, mw, *place, step_deg, model.elongation)
         ):
             values = geometry | (site.soil.columns if site.soil else {}) | {"magnitude": own}
+            values["major_over_minor"] = source.major_over_minor or np.nan
             mean, sigma = model.predict(measure, Inputs(**{name: np.asarray(v, float) for name, v in values.items()}))
             chance = chance_of_exceeding(measure.scatter.to_normal(levels), mean, sigma, calculation.truncation_sigma)
             total += rate * (weight * (geometry["rrup_km"] <= calculation.reach_km(source.region))) @ chance

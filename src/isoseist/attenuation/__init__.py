@@ -1,7 +1,8 @@
 """Models of shaking with distance; and fitting, ranking and calibrating laws on observed intensities."""
 
 from isoseist.attenuation.calibration.calibrate import Calibration, calibrate
-from isoseist.attenuation.calibration.events import EventParameters, read_event_parameters
+from isoseist.attenuation.calibration.events import EventParameters
+from isoseist.attenuation.calibration.stored import read_calibration
 from isoseist.attenuation.calibration.zones import CalibrationZone, CalibrationZones, read_calibration_zones
 from isoseist.attenuation.curves import Curves, attenuation_curves
 from isoseist.attenuation.derived import Elliptical, FixedSigma, PgaFromIntensity
@@ -58,8 +59,8 @@ __all__ = [
     "locate",
     "model_names",
     "rank_laws",
+    "read_calibration",
     "read_calibration_zones",
-    "read_event_parameters",
     "read_model_table",
     "read_observations",
     "source_size",

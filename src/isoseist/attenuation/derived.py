@@ -61,7 +61,7 @@ class Elliptical(_Derived):
         def circular(distance_km: Values) -> Values:
             return self.base.predict(measure, replace(inputs, epicentral_km=distance_km))[0]
 
-        own_ratio = float(inputs.major_over_minor)
+        own_ratio = float(next(inputs.major_over_minor.flat, math.nan))  # one source at a time
         ellipse = self.ellipse if math.isnan(own_ratio) else FixedRatio(own_ratio)
         magnitude = inputs.magnitude
         if ellipse.scale != self.scale:

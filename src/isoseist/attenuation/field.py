@@ -86,20 +86,24 @@ class IntensityField:
         def circular(distance_km: Values) -> Values:
             return self.law.predict(INTENSITY, Inputs(magnitude=own, depth_km=depth, epicentral_km=distance_km))[0]
 
-        plain = circular(np.hypot(along_km, across_km))
-        shaped = []
-        if self.ellipse:
-            shaped.append(
-                self.ellipse.intensity(circular, magnitude_as(self.ellipse.scale), depth, along_km, across_km)
+        def elliptical(ellipse: Ellipse, along: Values, across: Values) -> Values:
+            return ellipse.intensity(circular, magnitude_as(ellipse.scale), depth, along, across)
+
+        if not self.is_finite:
+            return (
+                elliptical(self.ellipse, along_km, across_km)
+                if self.ellipse
+                else circular(np.hypot(along_km, across_km))
             )
-        if self.is_finite:
-            shaped.append(
-                circular(line_source_km(along_km, across_km, depth, source_length_km(magnitude_as(Scale.MS))))
-            )
-        if len(shaped) < 2:
-            return shaped[0] if shaped else plain
+        line = circular(line_source_km(along_km, across_km, depth, source_length_km(magnitude_as(Scale.MS))))
+        if not self.ellipse:
+            return line
         # Observed ellipses already hold the source's length, so of two departures the same way only the larger counts.
-        return np.asarray(np.maximum(np.maximum(*shaped), plain) + np.minimum(np.minimum(*shaped), plain) - plain)
+        shaped, peak = elliptical(self.ellipse, along_km, across_km), elliptical(self.ellipse, 0 * depth, 0 * depth)
+        line, plain = np.minimum(line, peak), np.minimum(circular(np.hypot(along_km, across_km)), peak)
+        return np.asarray(
+            np.maximum(np.maximum(shaped, line), plain) + np.minimum(np.minimum(shaped, line), plain) - plain
+        )
 
     def circular(self, distance_km: ArrayLike) -> Floats:
         """The law alone, at epicentral distances."""

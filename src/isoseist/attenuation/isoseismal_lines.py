@@ -1,6 +1,6 @@
 """The isoseismals of a field: their sizes, and their outlines on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -20,7 +20,10 @@ _TOP_DEGREE = 12
 
 @dataclass(frozen=True, eq=False)
 class Isoseismal:
-    """The line on which the mean intensity is a whole degree. `radius_km` is that of the circular law."""
+    """The line on which the mean intensity is a whole degree. `radius_km` is that of the circular law.
+
+    `plan_km` holds its points along and across the major axis.
+    """
 
     intensity: int
     radius_km: float
@@ -28,6 +31,7 @@ class Isoseismal:
     semi_minor_km: float
     area_km2: float
     is_extrapolated: bool
+    plan_km: Floats
     outline: Outline | None
 
 
@@ -55,8 +59,8 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
     degrees = floats(np.arange(min(np.ceil(peak) - 1, _TOP_DEGREE), lowest - 1, -1))[:, None]
     angle = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
     radii = _radii_km(field, degrees, angle, reach_km)
-    circles = _radii_km(IntensityField(law=law, magnitude=own, scale=law.scale, depth_km=field.depth_km), degrees,
-                        angle[:1], reach_km)[:, 0]  # fmt: skip
+    circular = replace(field, ellipse=None, is_finite=False)
+    circles = _radii_km(circular, degrees, angle[:1], reach_km)[:, 0]
     closed = np.maximum(radii.max(axis=1, initial=0), circles) < 0.999 * reach_km
     lines = []
     for degree, rays, circle in zip(degrees[closed, 0], radii[closed], circles[closed].tolist(), strict=True):
@@ -69,6 +73,7 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
                 semi_minor_km=float(rays[_RAYS // 4]),
                 area_km2=float(np.pi * np.mean(rays**2)),
                 is_extrapolated=any(map(bool, outside.values())),
+                plan_km=rays[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]),
                 outline=None if field.lon is None else _outline(field, angle, rays),
             )
         )

@@ -65,9 +65,10 @@ def extrapolation_notes(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, d
             notes.append(
                 Note.warning(
                     "law_extrapolated",
-                    "{law} holds for {symbol} from {low:.4g} to {high:.4g}, and is extrapolated to {used:.4g}.",
+                    "{law} holds for {symbol} from {low:.4g} to {high:.4g}{unit}, and is extrapolated to {used:.4g}.",
                     law=law.name,
-                    symbol=symbol if name == "magnitude" else f"{symbol}, km",
+                    symbol=symbol,
+                    unit="" if name == "magnitude" else " km",
                     low=low,
                     high=high,
                     used=float(beyond[np.maximum(low - beyond, beyond - high).argmax()]),

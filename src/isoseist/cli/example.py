@@ -10,7 +10,10 @@ from isoseist.cli.options import Overwrite
 
 def write(
     name: Annotated[
-        str, typer.Argument(help="uzbekistan, which is ready to run; or ibragimov2024, which needs faults.")
+        str,
+        typer.Argument(
+            help="uzbekistan; macroseismic, with simulated intensities; or ibragimov2024, which needs faults."
+        ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Folder to create.")],
     overwrite: Overwrite = False,

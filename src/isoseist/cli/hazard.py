@@ -1,17 +1,22 @@
 """`isoseist hazard`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from isoseist.cli.options import Lang, Language, Out, Overwrite, Quiet, Report, StudyPath, Threads
+from isoseist.cli.grouped import grouped
+from isoseist.cli.options import Lang, Language, Laws, Out, Overwrite, Quiet, Report, StudyPath, Threads, Writing
+from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
 
 if TYPE_CHECKING:
     from isoseist.core import Sites
     from isoseist.hazard import Study
 
-app = typer.Typer(help="Probabilistic hazard: curves, zoning maps and disaggregation.", no_args_is_help=True)
+app = typer.Typer(
+    help="Probabilistic hazard: curves, zoning maps, disaggregation and comparison.", no_args_is_help=True
+)
 
 
 @app.command(epilog="Example: isoseist hazard run my-study/study.toml --out results --lang ru")
@@ -94,6 +99,61 @@ def disaggregate(
         )
         write_disaggregation(result, out, language=lang.value, report=report, overwrite=overwrite, progress=progress)
     print_outcome(f"Disaggregated {len(result.items)} levels.", result.notes, out, report, quiet)
+
+
+@app.command(epilog="Example: isoseist hazard compare my-study/study.toml --vary law --out laws")
+@grouped
+def compare(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="STUDY_OR_DIR...", help="One study to vary; or several studies or result folders."),
+    ],
+    writing: Writing,
+    vary: Annotated[str | None, typer.Option(help="law (the default), ellipses, depth, b or mmax.")] = None,
+    law: Laws = None,
+    value: Annotated[
+        list[float] | None, typer.Option(help="A depth in km, or an amount to add to b or Mmax. May be repeated.")
+    ] = None,
+    return_period: Annotated[
+        float | None, typer.Option(min=1e-3, help="Of the difference maps, in years; by default the nearest to 2475.")
+    ] = None,
+    threads: Threads = None,
+) -> None:
+    """Map the differences between laws, depths, b or Mmax, or between any results, and list the largest."""
+    from isoseist import hazard
+    from isoseist.attenuation import find_law
+    from isoseist.core import InputError
+    from isoseist.report import write_comparison
+
+    writing.check()
+    if len(paths) > 1 and (vary or law or value):
+        raise InputError("only a single study can be varied", "Give one study, or leave out --vary, --law and --value.")
+    if len(paths) == 1 and paths[0].is_dir():
+        raise InputError("a folder of results cannot be varied", "Give its study, or a second folder.", file=paths[0])
+    laws = [find_law(name) for name in law or ()]
+    with progress_display(writing.quiet) as progress:
+        loaded = [hazard.read_maps(p) if p.is_dir() else hazard.load_study(p, progress=progress) for p in paths]
+        compared = dict(zip(_distinct_names(paths), loaded, strict=True))
+        if len(paths) == 1:
+            compared = dict(hazard.vary_study(loaded[0], vary or "law", laws=laws, values=value or ()))  # type: ignore[arg-type]
+        found = hazard.compare_hazard(compared, threads=threads, progress=progress)
+        progress("Writing the results", 0)
+        years = found.period_near(return_period)
+        write_comparison(found, return_period_years=years, **writing.options)
+    if not writing.quiet:
+        keys = ("first", "second", "measure", "return_period_years", "largest", "unit")
+        rows = [{key: getattr(d, key) for key in keys} for d in found.differences if d.return_period_years == years]
+        print_table(rows, {"return_period_years": ".0f", "largest": "+.2f"})
+    print_outcome(f"Compared {len(compared)} runs.", found.notes, writing.out, writing.report, writing.quiet)
+
+
+def _distinct_names(paths: list[Path]) -> list[str]:
+    """The fewest last parts of the paths that tell them apart."""
+    for parts in range(1, 5):
+        names = ["/".join(path.resolve().parts[-parts:]) for path in paths]
+        if len(set(names)) == len(names):
+            return names
+    return [f"{path.resolve().name} {number}" for number, path in enumerate(paths, start=1)]
 
 
 def _places(study: "Study", towns: list[str], sites: list[str]) -> "Sites | None":

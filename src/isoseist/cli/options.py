@@ -1,8 +1,12 @@
 """Flags that mean the same in every command."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,3 +31,58 @@ Threads = Annotated[
     int | None, typer.Option("--threads", min=1, max=1024, help="Threads to use; all cores by default.")
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+RouteName = Annotated[str, typer.Option("--route", help="Between magnitude scales: ibragimov2024 or artikov2020.")]
+Laws = Annotated[
+    list[str] | None,
+    typer.Option("--law", metavar="NAME|FILE", help="A built-in law or a fitted one. May be repeated."),
+]
+Column = Annotated[
+    list[str] | None, typer.Option("--column", metavar="FIELD=HEADER", help="Name a column that is not recognised.")
+]
+Sheet = Annotated[str | None, typer.Option("--sheet", help="Of a workbook; found by default.")]
+Encoding = Annotated[str | None, typer.Option("--encoding", help="Such as cp1251; found by default.")]
+
+
+@dataclass
+class Writing:
+    """The flags of a folder of results."""
+
+    out: Out
+    lang: Lang = Language.EN
+    report: Report = True
+    overwrite: Overwrite = False
+    quiet: Quiet = False
+
+    def check(self) -> None:
+        """Before the work, so that none is lost."""
+        from isoseist.files.folder import check_destination
+
+        check_destination(self.out, self.overwrite)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"folder": self.out, "language": self.lang.value, "report": self.report, "overwrite": self.overwrite}
+
+
+def pairs_of(given: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    from isoseist.core.errors import InputError
+
+    for text in given or ():
+        if "=" not in text:
+            raise InputError(f"{flag} {text} has no =", f"Write it as {flag} {example}.")
+    return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in given or ())}
+
+
+@contextmanager
+def remedies_as_flags() -> Iterator[None]:
+    """The readers' remedies name the keys of a study; a command has flags for them."""
+    from isoseist.core.errors import IsoseistError
+
+    try:
+        yield
+    except IsoseistError as error:
+        remedy = re.sub(r"beside the file: columns = \{ (\w+) = (.*) \}", r"with --column \1=\2", error.remedy)
+        remedy = re.sub(r"beside the file(?::|, such as) (\w+) = ", r"with --\1 ", remedy)
+        error.remedy = re.sub(r"set magnitude_scale = ", "add --scale ", remedy)
+        raise

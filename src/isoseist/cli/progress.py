@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from isoseist.cli.printing import print_notes
+
 if TYPE_CHECKING:
     from isoseist.core import Note
 
@@ -44,8 +46,6 @@ def _bar() -> Iterator[Callable[[str, float], None]]:
 
 
 def print_outcome(done: str, notes: Sequence["Note"], folder: Path, report: bool, quiet: bool) -> None:
-    for note in notes:
-        if note.kind == "warning":
-            print(f"Warning: {note}", file=sys.stderr)
+    print_notes(notes)
     if not quiet:
         print(f"{done} Open {folder / ('report.html' if report else 'summary.json')}")

@@ -10,7 +10,11 @@ from isoseist.files.folder import whole_folder
 __all__ = ["write_example"]
 
 # Each example's folders; a later one's files replace an earlier one's.
-_FOLDERS = {"uzbekistan": ("uzbekistan",), "ibragimov2024": ("uzbekistan", "ibragimov2024")}
+_FOLDERS = {
+    "uzbekistan": ("uzbekistan",),
+    "ibragimov2024": ("uzbekistan", "ibragimov2024"),
+    "macroseismic": ("uzbekistan", "macroseismic"),
+}
 
 
 def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:

@@ -1,7 +1,40 @@
-"""Results to tables, GIS files, figures and pages."""
+"""Results to tables, GIS files, figures and pages. Each writer is loaded when it is first asked for."""
 
-from isoseist.report.disaggregation_folder import write_disaggregation
-from isoseist.report.hazard_folder import write_hazard
-from isoseist.report.sources_folder import write_sources
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["write_disaggregation", "write_hazard", "write_sources"]
+if TYPE_CHECKING:
+    from isoseist.report.attenuation.calibration import write_calibration
+    from isoseist.report.attenuation.curves import write_curves
+    from isoseist.report.attenuation.fit import write_fit
+    from isoseist.report.attenuation.isoseismals import write_isoseismals
+    from isoseist.report.attenuation.location import write_location
+    from isoseist.report.attenuation.ranking import write_ranking
+    from isoseist.report.comparison_folder import write_comparison
+    from isoseist.report.disaggregation_folder import write_disaggregation
+    from isoseist.report.hazard_folder import write_hazard
+    from isoseist.report.sources_folder import write_sources
+
+__all__ = [
+    "write_calibration",
+    "write_comparison",
+    "write_curves",
+    "write_disaggregation",
+    "write_fit",
+    "write_hazard",
+    "write_isoseismals",
+    "write_location",
+    "write_ranking",
+    "write_sources",
+]
+
+_OF_ATTENUATION = ("calibration", "curves", "fit", "isoseismals", "location", "ranking")
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    part = name.removeprefix("write_")
+    return getattr(
+        import_module(f".attenuation.{part}" if part in _OF_ATTENUATION else f".{part}_folder", __name__), name
+    )

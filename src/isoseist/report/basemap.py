@@ -5,8 +5,10 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -15,13 +17,16 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from isoseist.core.arrays import Floats, floats
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
+from isoseist.core.grid import Grid
 from isoseist.core.sites import Sites
 from isoseist.files.atlas import Bounds, border_lines, towns_within
 from isoseist.report.language import Words
 
 HALO = [withStroke(linewidth=1.8, foreground="white")]
 DOTS_PER_INCH = 300
+NO_VALUE = "#d9d9d9"
 
 # In inches. The sheet is as wide as a journal page's text.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 7.2, 0.62, 1.5, 0.68, 0.62
@@ -96,13 +101,27 @@ class Sheet:
             (textwrap.shorten(remark, 110, placeholder="…"), 0.22 / total, {"size": 7.5, "color": "#a01010"}),
             (words("map_credit"), 0.08 / total, {"size": 6, "color": "0.35"}),
         )
-        for text, height_share, style in captions:
+        self.title, *_ = [
             self.figure.text(frame.left, height_share, text, parse_math=False, fontdict=style)
-        self.subtitle = self.figure.text(frame.left, 1 - 0.52 / total, subtitle, size=8.5)
+            for text, height_share, style in captions
+        ]
+        self.subtitle = self.figure.text(frame.left, 1 - 0.52 / total, subtitle, size=8.5, parse_math=False)
 
-    def legend(self, handles: Sequence[object], title: str) -> None:
+    def grid_longitudes(self, grid: Grid) -> Floats:
+        return floats(grid.lons + (self.bounds.own_longitudes(grid.lons[:1]) - grid.lons[:1]))
+
+    def dots(self, lon: Floats, lat: Floats, colours: Sequence[object], largest: float = 110) -> Artist:
+        size, lon = float(np.clip(12_000 / len(lon), 4, largest)), self.bounds.own_longitudes(lon)
+        return self.axes.scatter(lon, lat, size, facecolors=colours, edgecolors="0.25", linewidths=0.3, zorder=5)
+
+    def star(self, lon: float, lat: float, label: str) -> Artist:
+        own = self.bounds.own_longitudes(floats(lon))
+        return self.axes.plot(own, lat, "*", ms=11, mfc="w", mec="k", mew=0.8, zorder=8, label=label)[0]
+
+    def legend(self, handles: Sequence[Any], title: str) -> None:
         self.axes.legend(
             handles=handles,
+            labels=[textwrap.fill(handle.get_label(), 19) for handle in handles],
             title=title,
             loc="upper left",
             bbox_to_anchor=(1.01, 1.0),

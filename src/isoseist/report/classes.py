@@ -49,5 +49,9 @@ def classes_for(measure: Measure, rounding: Rounding) -> Classes:
     return Classes((-1.0, *inner, 20.0), tuple(labels), _COLOURS, tuple(edge + 0.5 for edge in inner))
 
 
+def degree_colour(degree: int) -> str:
+    return _COLOURS[degree - 1]
+
+
 def measure_label(measure: Measure, words: Words) -> str:
     return words("intensity_axis") if measure == INTENSITY else f"{measure.name}, {words.name(measure.unit)}"

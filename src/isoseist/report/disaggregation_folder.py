@@ -30,10 +30,10 @@ def write_disaggregation(
         results = write_disaggregation_tables(result, scratch)
         if report:
             from isoseist.report.disaggregation_page import disaggregation_section
-            from isoseist.report.page import render
+            from isoseist.report.page import render_study
 
             progress("Writing the report", 0)
-            render(
+            render_study(
                 "disaggregation.html",
                 scratch,
                 words,

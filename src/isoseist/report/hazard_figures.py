@@ -15,12 +15,11 @@ from matplotlib.ticker import NullFormatter
 from isoseist.core.arrays import Floats
 from isoseist.hazard.run import Hazard, uniform_hazard_spectra
 from isoseist.hazard.study import Study
-from isoseist.report.basemap import Sheet, save_png, window_for
+from isoseist.report.basemap import NO_VALUE, Sheet, save_png, window_for
 from isoseist.report.classes import Classes, classes_for, measure_label
 from isoseist.report.hazard_gis import period_labels
 from isoseist.report.language import Words
 
-_NO_VALUE = "#d9d9d9"
 _MOST_CURVES = 10
 
 
@@ -52,13 +51,14 @@ class MapPainter:
             for number in classes.spanned(values)[::-1]
         ]
         if np.isnan(values).any():
-            handles.append(Patch(facecolor=_NO_VALUE, edgecolor="0.3", lw=0.4, label=words("no_value")))
+            handles.append(Patch(facecolor=NO_VALUE, edgecolor="0.3", lw=0.4, label=words("no_value")))
         if sites.grid and min(sites.grid.rows, sites.grid.columns) > 1:
-            drawn = self._fill(sites.grid.lons, sites.grid.lats, sites.raster(values), classes, handles)
+            drawn = self._fill(
+                sheet.grid_longitudes(sites.grid), sites.grid.lats, sites.raster(values), classes, handles
+            )
         else:
-            colours = [_NO_VALUE if np.isnan(value) else classes.colours[classes.number(value)] for value in values]
-            size, lon = float(np.clip(12_000 / len(values), 4, 110)), sheet.bounds.own_longitudes(sites.lon)
-            drawn = [sheet.axes.scatter(lon, sites.lat, size, colours, edgecolors="0.25", linewidths=0.3, zorder=5)]
+            colours = [NO_VALUE if np.isnan(value) else classes.colours[classes.number(value)] for value in values]
+            drawn = [sheet.dots(sites.lon, sites.lat, colours)]
         handles.append(Line2D([], [], color="0.15", lw=0.9, label=words("border")))
         sheet.legend(
             handles,
@@ -74,10 +74,9 @@ class MapPainter:
     ) -> list[Artist]:
         """Colour the classes, and draw isolines between their limits."""
         axes = self._sheet.axes
-        axes.set_facecolor(_NO_VALUE)
+        axes.set_facecolor(NO_VALUE)
         if np.isnan(raster).all():
             return []
-        lons = lons + float(self._sheet.bounds.own_longitudes(lons[:1])[0] - lons[0])
         colours, norm = ListedColormap(classes.colours), BoundaryNorm(classes.edges, len(classes.colours))
         drawn: list[Artist] = [axes.contourf(lons, lats, raster, levels=classes.edges, cmap=colours, norm=norm)]
         low, high = np.nanmin(raster), np.nanmax(raster)

@@ -22,7 +22,7 @@ from isoseist.report.hazard_figures import MapPainter, draw_town_curves, draw_to
 from isoseist.report.hazard_gis import file_label, map_stem, period_labels
 from isoseist.report.hazard_tables import has_spectra, named_places
 from isoseist.report.language import Words
-from isoseist.report.page import embedded, render
+from isoseist.report.page import embedded, render_study
 from isoseist.report.sources_page import sources_section
 
 # A page with more would take a browser too long to open; the CSV files hold everything.
@@ -80,7 +80,7 @@ def write_page(
         "words": {key: words(key) for key in ("no_value", "site", "period_axis", "spectrum_axis")}
         | {"poe_axis": words("poe_axis", span=words.years(f"{study.calculation.time_span_years:g}"))},
     }
-    render(
+    render_study(
         "hazard.html",
         folder,
         words,

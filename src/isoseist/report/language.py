@@ -16,8 +16,11 @@ LANGUAGES = ("en", "ru")
 @cache
 def wording(language: str) -> dict[str, dict[str, str]]:
     """`labels` by key; `notes` by code and `names` by their English, both of which English has no need of."""
-    text = resources.files(__package__).joinpath("wording", f"{language}.toml").read_text(encoding="utf-8")
-    return {"notes": {}, "names": {}} | tomllib.loads(text)
+    merged: dict[str, dict[str, str]] = {"labels": {}, "notes": {}, "names": {}}
+    for part in resources.files(__package__).joinpath("wording", language).iterdir():
+        for table, entries in tomllib.loads(part.read_text(encoding="utf-8")).items():
+            merged[table] |= entries
+    return merged
 
 
 class Words:
@@ -28,17 +31,18 @@ class Words:
             raise InputError(f"there is no language '{language}'", choose_from(language, LANGUAGES))
         self.language = language
         self._own = own or {}
+        self._names = {**wording(language)["names"], **self._own}
 
     def __call__(self, key: str, **values: object) -> str:
         return wording(self.language)["labels"][key].format(**values)
 
     def name(self, text: str) -> str:
         """A name, or each in a list of names, translated where that is possible."""
-        names = {**wording(self.language)["names"], **self._own}
+        names = self._names
         return names.get(text) or ", ".join(self._with_unit(names.get(part, part)) for part in text.split(", "))
 
     def _with_unit(self, text: str) -> str:
-        return re.sub(r"^([\d.]+) km$", rf"\1 {self('km')}", text)
+        return re.sub(r"^([\d.]* )km$", rf"\g<1>{self('km')}", text)
 
     def town(self, name: str) -> str:
         built_in = russian_town_names().get(name) if self.language == "ru" else None

@@ -1,16 +1,19 @@
 """Filling a page's template. Pages are single files that need no network."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from isoseist import __version__
 from isoseist.core.notes import Note
 from isoseist.files.writers import plain
-from isoseist.hazard.study import Study
 from isoseist.report.language import Words
+
+if TYPE_CHECKING:
+    from isoseist.hazard.study import Study
 
 
 def embedded(path: Path) -> str:
@@ -18,7 +21,13 @@ def embedded(path: Path) -> str:
 
 
 def render(
-    template: str, folder: Path, words: Words, study: Study, notes: Sequence[Note], data: object, **context: object
+    template: str,
+    folder: Path,
+    words: Words,
+    notes: Sequence[Note],
+    inputs: Mapping[Path, str],
+    data: object,
+    **context: object,
 ) -> None:
     """Write report.html, after all other files but the summary. `data` goes to the script; every text is escaped."""
     environment = Environment(
@@ -31,12 +40,17 @@ def render(
     html = environment.get_template(template).render(
         words=words,
         version=__version__,
-        study=study,
-        title=words.name(study.title) or words("default_title"),
-        remark=words.name(study.remark),
+        inputs=inputs,
         notes=notes,
         files=sorted([*(path.name for path in folder.iterdir()), "summary.json"]),
         data=plain(data),
         **context,
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def render_study(
+    template: str, folder: Path, words: Words, study: "Study", notes: Sequence[Note], data: object, **context: object
+) -> None:
+    heading = {"title": words.name(study.title) or words("default_title"), "remark": words.name(study.remark)}
+    render(template, folder, words, notes, study.inputs, data, study=study, **heading, **context)

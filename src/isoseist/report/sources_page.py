@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.core.notes import Note
 from isoseist.hazard.study import Study
 from isoseist.report.language import Words
-from isoseist.report.page import embedded, render
+from isoseist.report.page import embedded, render_study
 from isoseist.report.source_figures import draw_sources
 from isoseist.report.source_tables import budget_rows, fault_row, fit_row
 from isoseist.sources.fitting import SourceFit
@@ -19,7 +19,7 @@ _MOST_PLOTS, _MOST_MAPS, _MOST_FAULTS = 300, 6, 12
 
 def write_sources_page(study: Study, notes: Sequence[Note], folder: Path, words: Words) -> None:
     data, context = sources_section(study, folder, words)
-    render("sources.html", folder, words, study, notes, data, **context)
+    render_study("sources.html", folder, words, study, notes, data, **context)
 
 
 def sources_section(study: Study, folder: Path, words: Words) -> tuple[dict[str, object], dict[str, object]]:

@@ -142,8 +142,8 @@ def _controls(means: Sequence[ZoneMeans], sample: Sample, check_only: bool, dama
     for zone in means:
         for member in (member for member in zone.members if member.event in numbers):
             others = zone_means(zone.before, [] if check_only else [one for one in zone.members if one is not member])
-            if rings := rings_under(others.zone, sample, numbers[member.event], damaging):
-                controls.append(Control(member.event, zone.zone.name, not others.nu.events, rings))
+            if rings := rings_under(others.zone, sample, numbers[member.event]):
+                controls.append(Control(member.event, zone.zone.name, not others.nu.events, rings, damaging))
     return controls
 
 
@@ -206,7 +206,7 @@ def _zone_notes(
         ),
         Note.warning(
             "control_failed",
-            "For these earthquakes |ΔI| is over {limit:g} in some ring of degree {damaging:g} or more: {names}.",
+            "For these earthquakes |ΔI| is over {limit:g} in some band of degree {damaging:g} or more: {names}.",
             limit=LIMIT,
             damaging=damaging,
             names=abridge([control.event for control in controls if control.passes is False]),
@@ -215,7 +215,7 @@ def _zone_notes(
     control = Note.assumption(
         "control",
         "The control takes observed less computed intensity in rings of {km:g} km, under parameters in which that "
-        "earthquake has no part. A ring of one or two points often exceeds the limit by chance alone.",
+        "earthquake has no part. The limit is held against the rings pooled by computed degree.",
         km=RING_KM,
     )
     return [note for note in notes if note.values["names"]] + [control] * bool(controls)

@@ -1,5 +1,6 @@
 """Frolova's control: observed less computed intensity, averaged in rings around the epicentre."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,14 +17,11 @@ RING_KM, LIMIT = 5.0, 0.5
 
 @dataclass(frozen=True)
 class Ring:
-    """`is_damaging` holds if the observed or the computed mean reaches the damaging degree."""
-
     from_km: float
     to_km: float
     points: int
     observed: float
     computed: float
-    is_damaging: bool
 
     @property
     def difference(self) -> float:
@@ -42,18 +40,31 @@ class Control:
     zone: str
     is_against_given: bool
     rings: tuple[Ring, ...]
+    damaging: float
 
     @property
-    def damaging(self) -> list[Ring]:
-        return [ring for ring in self.rings if ring.is_damaging]
+    def bands(self) -> list[Ring]:
+        """The rings pooled by computed degree, as in her table 5, where that is damaging. One ring is mostly chance."""
+        degrees = np.minimum.accumulate([np.floor(ring.computed) for ring in self.rings])
+        bands = (_pooled(list(itertools.compress(self.rings, degrees == one))) for one in np.unique(degrees)[::-1])
+        return [band for band in bands if self.is_damaging(band)]
+
+    def is_damaging(self, ring: Ring) -> bool:
+        return max(ring.observed, ring.computed) >= self.damaging
 
     @property
     def passes(self) -> bool | None:
-        """Whether every damaging ring is within the limit; None if there is none."""
-        return all(ring.is_within_limit for ring in self.damaging) if self.damaging else None
+        """Whether every band is within the limit; None if there is none."""
+        return all(band.is_within_limit for band in self.bands) if self.bands else None
 
 
-def rings_under(zone: CalibrationZone, sample: Sample, event: int, damaging: float) -> tuple[Ring, ...]:
+def _pooled(rings: list[Ring]) -> Ring:
+    points = [ring.points for ring in rings]
+    observed, computed = np.average([(ring.observed, ring.computed) for ring in rings], 0, points).tolist()
+    return Ring(rings[0].from_km, rings[-1].to_km, sum(points), observed, computed)
+
+
+def rings_under(zone: CalibrationZone, sample: Sample, event: int) -> tuple[Ring, ...]:
     law, own = zone.law, sample.event == event
     if law is None or not own.any():
         return ()
@@ -66,5 +77,5 @@ def rings_under(zone: CalibrationZone, sample: Sample, event: int, damaging: flo
     for number in np.unique(ring).tolist():
         means = [float(values[ring == number].mean()) for values in (sample.intensity[own], computed)]
         count = int((ring == number).sum())
-        rings.append(Ring(number * RING_KM, (number + 1) * RING_KM, count, means[0], means[1], max(means) >= damaging))
+        rings.append(Ring(number * RING_KM, (number + 1) * RING_KM, count, means[0], means[1]))
     return tuple(rings)

@@ -1,9 +1,7 @@
 """Each surveyed earthquake's own parameters: fitted, given, or kept from an earlier calibration."""
 
 import math
-from dataclasses import dataclass, fields, replace
-from os import PathLike
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,9 +11,6 @@ from isoseist.attenuation.observed.data import Events
 from isoseist.attenuation.observed.sample import Sample
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route, Scale
-from isoseist.files.cells import tidy
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,14 +77,3 @@ def event_parameters(events: Events, sample: Sample | None, b: float, route: Rou
                     given[key] = getattr(law, key) if math.isnan(given[key]) else given[key]
         found.append(EventParameters(event=name, ms=ms, **given))
     return found
-
-
-def read_event_parameters(path: str | PathLike[str]) -> list[EventParameters]:
-    """The events.csv of an earlier calibration."""
-    names = [entry.name for entry in fields(EventParameters)]
-    table = read_table(Path(path), [Field(name, name) for name in names], required=names)
-    columns: dict[str, list[Any]] = {name: table.numbers(name).tolist() for name in names[2:]}
-    columns["points"] = [0 if math.isnan(count) else int(count) for count in columns["points"]]
-    table.refuse(np.isnan(columns["b"]), "b", "is empty", "Give the b that goes with its c.")
-    columns["event"] = [tidy(name) for name in table.text("event")]
-    return [EventParameters(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]

@@ -141,8 +141,8 @@ def read_calibration_zones(
     values = checked_numbers(table, RANGES, zero_if_not={"c": "nu", "azimuth_deg": "major_over_minor"})
     known = {name: np.isfinite(column) for name, column in values.items()}
     for name in ("nu", "c"):
-        table.refuse(known[name] & ~(known["b"] & known["nu"] & known["c"]), name, "is given without the rest of b, nu "
-                     "and c", "Give all three, or none.")  # fmt: skip
+        is_alone = known[name] & ~(known["b"] & known["nu"] & known["c"])
+        table.refuse(is_alone, name, "is given without the rest of b, nu and c", "Give all three, or none.")
     values["major_over_minor"], notes = as_major_over_minor(table, values["major_over_minor"])
     zones = []
     for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):

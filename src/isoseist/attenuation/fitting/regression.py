@@ -100,8 +100,10 @@ class RandomEffects:
         self._steps[:terms, :terms] = within * np.linalg.inv(np.linalg.qr(rows.design - means[rows.group], mode="r"))
         self._best = np.append(start.coefficients, [between, math.log(within)])
         self._best, has_converged = self._maximum(rows)
-        curvature = floats([_score(rows, self._best - 0.01 * s)[1] - _score(rows, self._best + 0.01 * s)[1]
-                            for s in self._steps.T]) @ self._steps / 0.02  # fmt: skip
+        changes = [
+            _score(rows, self._best - step)[1] - _score(rows, self._best + step)[1] for step in self._steps.T / 100
+        ]
+        curvature = 50 * floats(changes) @ self._steps
         values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
         self._steps = self._steps @ vectors / np.sqrt(np.maximum(np.abs(values), 1e-2))
         # Maximum likelihood takes no account of the terms that were fitted to the groups' means.

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 
@@ -176,7 +176,7 @@ class Observations:
                     file=self.path.name,
                     count=count,
                     reason=str(reason),
-                    rows=abridge(self.rows[self.reasons == reason].tolist()),
+                    rows=", ".join(map(str, self.rows[self.reasons == reason][:8])) + ", …" * (count > 8),
                 )
             )
         return notes

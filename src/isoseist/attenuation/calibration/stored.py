@@ -1,0 +1,31 @@
+"""An earlier calibration, from the folder that it wrote."""
+
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isoseist.attenuation.calibration.calibrate import WHOLE
+from isoseist.attenuation.calibration.events import EventParameters
+from isoseist.attenuation.calibration.zones import CalibrationZones, read_calibration_zones
+from isoseist.files.cells import tidy
+from isoseist.files.headers import Field
+from isoseist.files.tables import read_table
+
+
+def read_calibration(folder: str | PathLike[str]) -> tuple[list[EventParameters], CalibrationZones | None]:
+    """Its earthquakes, and its zones. One zone around all the earthquakes is None, so that it grows with them."""
+    names = [entry.name for entry in fields(EventParameters)]
+    table = read_table(Path(folder) / "events.csv", [Field(name, name) for name in names], required=names)
+    columns: dict[str, list[Any]] = {name: table.numbers(name).tolist() for name in names[2:]}
+    columns["points"] = np.nan_to_num(columns["points"]).astype(int).tolist()
+    table.refuse(np.isnan(columns["b"]), "b", "is empty", "Give the b that goes with its c.")
+    columns["event"] = [tidy(name) for name in table.text("event")]
+    events = [EventParameters(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    if set(table.text("zone")) == {WHOLE}:
+        return events, None
+    zones = read_calibration_zones(Path(folder) / "zones.geojson")
+    # They are not inputs to protect: an update may replace the folder that it started from.
+    return events, CalibrationZones(zones.zones, zones.notes)

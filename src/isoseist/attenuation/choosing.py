@@ -1,0 +1,70 @@
+"""Choosing an earthquake's law and ellipse: what the user states, else its calibration zone's, else the usual."""
+
+from isoseist.attenuation.calibration.zones import CalibrationZones
+from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio
+from isoseist.attenuation.field import IntensityField
+from isoseist.attenuation.law_file import find_ellipse
+from isoseist.attenuation.model import Model
+from isoseist.attenuation.registry import DEFAULT_LAW, get_model
+from isoseist.core.arrays import floats
+from isoseist.core.errors import InputError
+from isoseist.core.geodesy import check_places
+from isoseist.core.magnitude import Route
+from isoseist.core.notes import Note
+
+
+def usual_law(ellipse: Ellipse | None) -> Model:
+    """Dzhanuzakov's axes go with his own law."""
+    return get_model("dzhanuzakov" if ellipse is ELLIPSES["dzhanuzakov"] else DEFAULT_LAW)
+
+
+def chosen_field(
+    *,
+    magnitude: float,
+    depth_km: float,
+    lon: float | None,
+    lat: float | None,
+    law: Model | None,
+    ellipse: str | None,
+    azimuth_deg: float | None,
+    zones: CalibrationZones | None,
+    is_finite: bool,
+    route: Route | str,
+) -> tuple[IntensityField, list[Note]]:
+    """`ellipse` is as for `find_ellipse`; None leaves the choice open."""
+    shape, notes = find_ellipse(ellipse or "artikov2020"), []
+    if zones:
+        if lon is None or lat is None:
+            raise InputError("a zone is found by the epicentre", "Give its longitude and latitude.")
+        check_places(floats([lon]), floats([lat]))
+        zone, remarks = zones.at(lon, lat)
+        notes = [*zones.notes, *remarks, zone_note(zone.name if zone else None)]
+        if zone:
+            law = law or zone.law
+            shape = FixedRatio(zone.major_over_minor) if ellipse is None and zone.major_over_minor else shape
+            azimuth_deg = zone.azimuth_deg if azimuth_deg is None else azimuth_deg
+    if lon is not None and azimuth_deg is None and ellipse is None and not is_finite:
+        shape = None
+        notes.append(Note.warning("no_azimuth", "No azimuth is known, so the isoseismals are circles."))
+    field = IntensityField(
+        law=law or usual_law(shape),
+        magnitude=magnitude,
+        depth_km=depth_km,
+        ellipse=shape,
+        is_finite=is_finite,
+        lon=lon,
+        lat=lat,
+        azimuth_deg=azimuth_deg,
+        route=Route(route),
+    )
+    return field, notes
+
+
+def zone_note(name: str | None) -> Note:
+    if name is None:
+        return Note.warning("in_no_zone", "The epicentre lies in no calibration zone.")
+    return Note.assumption(
+        "in_zone",
+        "The epicentre lies in the calibration zone {name}, whose parameters are used unless others are given.",
+        name=name,
+    )

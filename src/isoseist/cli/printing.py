@@ -1,0 +1,37 @@
+"""Results on the console."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from isoseist.core import Note
+
+
+def print_json(content: object) -> None:
+    """In ASCII, so that it survives any console's encoding."""
+    from isoseist.files.writers import plain
+
+    print(json.dumps(plain(content), indent=1))
+
+
+def print_table(rows: Sequence[Mapping[str, object]], styles: Mapping[str, str]) -> None:
+    """Rows of the same keys. `styles` format the numbers of some columns."""
+
+    def cell(key: str, value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "-" if value is None or value != value else format(value, styles.get(key, ""))
+
+    lines = [list(row) for row in rows[:1]] + [[cell(*pair) for pair in row.items()] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    aligned = [str.ljust if isinstance(value, str) else str.rjust for row in rows[:1] for value in row.values()]
+    for line in lines:
+        print("  ".join(align(text, width) for align, text, width in zip(aligned, line, widths, strict=True)).rstrip())
+
+
+def print_notes(notes: Sequence["Note"], with_assumptions: bool = False) -> None:
+    for note in notes:
+        if note.kind == "warning" or with_assumptions:
+            print(f"{note.kind.capitalize()}: {note}", file=sys.stderr)

@@ -1,0 +1,86 @@
+"""The mean maps of one run, from its result or from the folder that it wrote."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, located
+from isoseist.core.grid import Grid
+from isoseist.core.measure import Measure
+from isoseist.core.notes import Note
+from isoseist.core.poisson import return_period_years
+from isoseist.core.sites import Sites
+from isoseist.files.headers import Field
+from isoseist.files.tables import read_table
+from isoseist.files.text import checksum, read_json
+from isoseist.hazard.run import HazardResult
+
+_COLUMNS = ("lon", "lat", "measure", "poe", "value")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MapSet:
+    """`maps[measure][site, return period]`, NaN where a map has no value."""
+
+    sites: Sites
+    return_periods_years: Sequence[float]
+    maps: Mapping[Measure, Floats]
+    title: str = ""
+    remark: str = ""
+    towns: Sites | None = None
+    translations: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    notes: Sequence[Note] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+
+def maps_of(result: HazardResult) -> MapSet:
+    study = result.study
+    return MapSet(
+        sites=study.sites,
+        return_periods_years=study.return_periods_years,
+        maps={hazard.measure: hazard.maps for hazard in result.at_sites.values()},
+        title=study.title,
+        remark=study.remark,
+        towns=study.towns,
+        translations=study.translations,
+        notes=result.notes,
+        inputs=study.inputs,
+    )
+
+
+def read_maps(folder: str | PathLike[str]) -> MapSet:
+    """From the summary.json and maps.csv of `isoseist hazard run`."""
+    summary_path, maps_path = Path(folder) / "summary.json", Path(folder) / "maps.csv"
+    summary = read_json(summary_path)
+    try:
+        results, is_hazard = summary["results"], (summary["kind"], summary["format"]) == ("hazard", 1)
+        years, warnings = float(results["time_span_years"]), [str(note["message"]) for note in summary["warnings"]]
+        title, remark = str(results["title"]), str(results["remark"])
+    except (KeyError, TypeError, ValueError):
+        is_hazard = False
+    if not is_hazard:
+        raise InputError(
+            "this is no result of a hazard run in format 1", "Give a folder that `hazard run` wrote.", file=summary_path
+        )
+    table = read_table(maps_path, [Field(name, name) for name in _COLUMNS], required=_COLUMNS)
+    lon, lat, poe, value = (table.numbers(name) for name in ("lon", "lat", "poe", "value"))
+    table.refuse(~((poe > 0) & (poe < 1)), "poe", "is no probability", "Run the study again.")
+    places, site = np.unique(np.column_stack([lat, lon]), axis=0, return_inverse=True)
+    poes, column = np.unique(-poe, return_inverse=True)
+    names, measure = np.unique(table.text("measure"), return_inverse=True)
+    maps = np.full((len(names), len(places), len(poes)), np.nan)
+    maps[measure, site.ravel(), column] = value
+    with located(maps_path):
+        return MapSet(
+            sites=Sites(places[:, 1], places[:, 0], grid=Grid.through(places[:, 1], places[:, 0])),
+            return_periods_years=[return_period_years(-poe, years) for poe in poes.tolist()],
+            maps=dict(zip(map(Measure.named, names.tolist()), maps, strict=True)),
+            title=title,
+            remark=remark,
+            notes=[Note.warning("stored_warning", "{message}", message=message) for message in warnings],
+            inputs={path: checksum(path) for path in (summary_path, maps_path)},
+        )

@@ -1,0 +1,156 @@
+"""One study with a single thing changed: its law, its ellipses, its depth, its b or its Mmax."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Literal, get_args
+
+from isoseist.attenuation.derived import Elliptical
+from isoseist.attenuation.model import Model
+from isoseist.attenuation.ranges import is_point_law
+from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
+from isoseist.core.magnitude import Route
+from isoseist.core.measure import INTENSITY
+from isoseist.core.notes import Note
+from isoseist.hazard.study import Study, default_levels
+from isoseist.hazard.tree import ModelBranch
+from isoseist.sources.distributions import MagnitudeDistribution, TruncatedGutenbergRichter, YoungsCoppersmith
+from isoseist.sources.source import DEEP, Depths, Source, SpreadSource
+
+Varied = Literal["law", "ellipses", "depth", "b", "mmax"]
+
+_USUAL_VALUES = {"depth": (10.0, 15.0, 20.0), "b": (-0.1, 0.0, 0.1), "mmax": (-0.3, 0.0, 0.3)}
+_RANGES = {"depth": (1, 70), "b": (-0.5, 0.5), "mmax": (-1.5, 1.5)}
+AS_GIVEN = "as given"
+
+
+def vary_study(
+    study: Study, vary: Varied = "law", *, laws: Sequence[Model] = (), values: Sequence[float] = ()
+) -> dict[str, Study]:
+    """Variants by name: under each of `laws` (by default the study's own) alone, or with each of `values`.
+
+    Values are depths in km, or amounts added to every b or Mmax. A single law or value is set against the study itself.
+    """
+    if vary not in get_args(Varied):
+        raise InputError(f"'{vary}' cannot be varied", choose_from(vary, get_args(Varied)))
+    if (laws and vary != "law") or (len(values) and vary not in _RANGES):
+        raise InputError(
+            f"{'laws' if laws else 'values'} are given, but {vary} is varied", "Name what they are with --vary."
+        )
+    study = replace(study, quantiles=())
+    if vary in ("law", "ellipses"):
+        study = replace(study, levels={INTENSITY: default_levels(INTENSITY)}) if INTENSITY in study.levels else study
+        variants = _by_law(study, laws) if vary == "law" else _without_ellipses(study)
+    else:
+        variants = {}
+        for value in values or _USUAL_VALUES[vary]:
+            require_within("a depth in km" if vary == "depth" else f"a change of {vary}", value, *_RANGES[vary])
+            name = (
+                f"{value:g} km" if vary == "depth" else f"{vary.replace('mm', 'Mm')} {value:+g}" if value else AS_GIVEN
+            )
+            variants[name] = _at_depth(study, value) if vary == "depth" else _shifted(study, vary, value)
+    return variants if len(variants) > 1 else variants | {AS_GIVEN: study}
+
+
+def _own_laws(study: Study) -> list[Model]:
+    tree = study.tree
+    if INTENSITY not in study.levels:
+        raise InputError("the study does not compute intensity", "Add it to measures, or vary something else.")
+    return [branch.model for region in tree.regions if region != DEEP for branch in tree.models_for(region, INTENSITY)]
+
+
+def _with_models(study: Study, change: Callable[[Sequence[ModelBranch]], list[ModelBranch]]) -> Study:
+    tree = study.tree
+    models = {
+        r: change(tree.models_for(r, INTENSITY)) if r != DEEP else tree.models_for(r, INTENSITY) for r in tree.regions
+    }
+    return replace(study, tree=replace(tree, models=models, fallbacks={}))
+
+
+def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
+    own = list(dict.fromkeys(_own_laws(study)))
+    if not laws and len(own) < 2:
+        raise InputError("the study has only one law", "Name others with --law.")
+    if shaped := next((law for law in own if isinstance(law, Elliptical)), None):
+        laws = [Elliptical(law, shaped.ellipse, shaped.route) if is_point_law(law) else law for law in laws]
+    note = Note.assumption("varied_law", "Each law stands alone for all crustal sources; nothing else is changed.")
+    study = replace(study, notes=[*(other for other in study.notes if other.code != "paper_weights"), note])
+    variants: dict[str, Study] = {}
+    for law in laws or own:
+        name = law.name if law.name not in variants else f"{law.name} {len(variants) + 1}"
+        variants[name] = _with_models(study, lambda _, law=law: [ModelBranch(law, 1.0)])  # type: ignore[misc]
+    return variants
+
+
+def _without_ellipses(study: Study) -> dict[str, Study]:
+    if not any(isinstance(law, Elliptical) for law in _own_laws(study)):
+        raise InputError("the study has no ellipses", "Add [ellipses] to it.")
+
+    def circular(branches: Sequence[ModelBranch]) -> list[ModelBranch]:
+        return [replace(b, model=b.model.base) if isinstance(b.model, Elliptical) else b for b in branches]
+
+    return {"ellipses": study, "circles": _with_models(study, circular)}
+
+
+def _with_sources(study: Study, change: Callable[[Source], Source], notes: Sequence[Note]) -> Study:
+    changed = {}
+    for source in study.tree.sources:
+        with located(where=f"source '{source.name}'"):
+            changed[source] = change(source)
+    if all(new is source for source, new in changed.items()):
+        raise InputError("no source of the study has what is varied", "Vary something else.")
+    branches = [replace(branch, sources=[changed[s] for s in branch.sources]) for branch in study.tree.branches]
+    return replace(study, tree=replace(study.tree, branches=branches), notes=notes)
+
+
+def _at_depth(study: Study, km: float) -> Study:
+    def moved(source: Source) -> Source:
+        if not isinstance(source, SpreadSource) or source.region == DEEP:
+            return source
+        return replace(source, depths=Depths((km,)), ruptures=source.ruptures.holding([km]))
+
+    note = Note.assumption(
+        "varied_depth", "All crustal zones and smoothed sources are put at one depth. Faults keep their planes."
+    )
+    return _with_sources(study, moved, [*(other for other in study.notes if other.code != "depth_branches"), note])
+
+
+def _shifted(study: Study, name: str, shift: float) -> Study:
+    if not shift:
+        return study
+    route = study.calculation.route or Route.IBRAGIMOV_2024
+    # A background ends where its faults begin; moving that would count earthquakes twice, or lose them.
+    caps = {(f.name, f.distribution.mmax) for m in study.source_models for f in m.fits if f.mmax_basis == "cap"}
+    skipped: dict[str, None] = {}
+
+    def shifted(source: Source) -> Source:
+        law = source.distribution
+        if not isinstance(law, TruncatedGutenbergRichter | YoungsCoppersmith):
+            skipped[source.name] = None
+            return source
+        if name == "mmax" and (source.name, law.mmax) in caps:
+            return source
+        if name == "mmax" and law.mmax + shift <= law.mmin:
+            return replace(source, distribution=law.scaled(0))
+        new: MagnitudeDistribution = (
+            replace(law, b=law.b + shift) if name == "b" else replace(law, mmax=law.mmax + shift)
+        )
+        if not isinstance(source, SpreadSource) and law.cumulative_rate:
+            new = new.scaled(law.moment_rate_n_m(route) / new.moment_rate_n_m(route))
+        elif name == "mmax" and isinstance(law, TruncatedGutenbergRichter) and law.cumulative_rate:
+            new = law.from_a(law.a, law.b, law.mmin, law.mmax + shift, law.scale)
+        return replace(source, distribution=new)
+
+    note = Note.assumption(
+        "varied_recurrence",
+        "Sources are not fitted again. With another b, zones and smoothed sources keep their rate from Mmin, and with "
+        "another Mmax their a; faults keep their moment rate. A background keeps its cap.",
+    )
+    varied = _with_sources(study, shifted, [*study.notes, note])
+    if not skipped:
+        return varied
+    warning = Note.warning(
+        "sources_not_varied",
+        "These sources have no b and Mmax to vary, and stay: {sources}.",
+        sources=abridge(list(skipped)),
+    )
+    return replace(varied, notes=[*varied.notes, warning])
