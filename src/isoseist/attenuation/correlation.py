@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import Model
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats
 
 # Where a law does not part its σ. The French and Asian sets give 0.7 and 0.55 (docs/attenuation-checks.md).
 USUAL_SHARE_BETWEEN = 0.6
@@ -28,4 +28,4 @@ def share_within(law: Model) -> float:
 
 def correlation(distance_km: Floats) -> Floats:
     """Of the scatter within an earthquake at two different places; the uncorrelated share is not in it."""
-    return floats(sum(share * np.exp(distance_km * (-3 / range_km)) for share, range_km in CORRELATED_PARTS))
+    return np.asarray(sum(share * np.exp(distance_km * (-3 / range_km)) for share, range_km in CORRELATED_PARTS))

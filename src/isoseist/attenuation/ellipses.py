@@ -161,19 +161,27 @@ class AlongAndAcross(Ellipse):
     ) -> Values:
         depth_squared = np.maximum(depth_km, LEAST_DEPTH_KM) ** 2
 
-        def on_axis(departure: tuple[float, float], semi_axis_squared: Values) -> Values:
-            shift = departure[0] / 2 * np.log10(semi_axis_squared + depth_squared) + departure[1]
-            return np.asarray(circular(np.sqrt(semi_axis_squared)) + shift)
-
-        # Ellipses through the place have a² = x²/s and b² = y²/(1 − s). Bisect for the s at which both axes agree.
         x2, y2 = along_km**2, across_km**2
-        share = np.full((), 0.5, dtype=np.result_type(x2, y2))
-        steps = 9 if _is_single(share) else 36
-        for step in range(steps):
-            too_strong = on_axis(self.along, x2 / share) > on_axis(self.across, y2 / (1 - share))
-            share = share + (0.5 - too_strong.astype(share.dtype)) * 0.5 ** (step + 1)
-        rest = 0.5 ** (steps + 1)
-        return np.minimum(on_axis(self.along, x2 / (share + rest)), on_axis(self.across, y2 / (1 - share + rest)))
+
+        def on_axis(departure: tuple[float, float], mean: Values, semi_axis_squared: Values | float) -> Values:
+            return np.asarray(mean + departure[0] / 2 * np.log10(semi_axis_squared + depth_squared) + departure[1])
+
+        # Of the ellipses through the place, bisect for the (minor/major)² at which both axes give one intensity.
+        ln_middle, ln_step, rounds = (-1.5, 1.75, 6) if _is_single(x2, y2) else (0.0, 16.0, 30)
+        squared = np.exp(np.full((), ln_middle, dtype=np.result_type(x2, y2)))
+        for _ in range(rounds):
+            a2 = x2 + y2 / squared
+            b2, across_part = squared * a2, y2 / squared
+            major, minor = (
+                on_axis(self.along, circular(np.sqrt(a2)), a2),
+                on_axis(self.across, circular(np.sqrt(b2)), b2),
+            )
+            squared, ln_step = squared * np.exp(np.copysign(ln_step, minor - major)), ln_step / 2
+        # What is left between the two is shared by how little each changes with the ratio.
+        by_major, by_minor = across_part / (a2 + depth_squared) + 1e-30, x2 * b2 / ((a2 + 1e-30) * (b2 + depth_squared))
+        centre = circular(np.zeros((), dtype=squared.dtype))
+        peak = np.minimum(on_axis(self.along, centre, 0.0), on_axis(self.across, centre, 0.0))
+        return np.asarray(np.minimum(minor + (major - minor) * by_minor / (by_major + by_minor), peak))
 
     def notes(self) -> list[Note]:
         along, across = (

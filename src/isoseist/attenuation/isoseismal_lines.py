@@ -7,9 +7,9 @@ import shapely
 
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
-from isoseist.attenuation.ranges import falls_to_km, outside_range
+from isoseist.attenuation.ranges import outside_range, require_falling
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, require_within
+from isoseist.core.errors import require_within
 from isoseist.core.notes import Note, distinct
 from isoseist.core.polygons import Outline, checked_outline
 
@@ -49,12 +49,7 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
     """Every whole degree from `lowest` that the field reaches; with outlines if it has an epicentre."""
     require_within("the lowest degree", lowest, 1, _TOP_DEGREE)
     law, own = field.law, field.magnitude_as(field.law.scale)
-    reach_km = falls_to_km(law, own, field.depth_km, _FARTHEST_KM)
-    if reach_km < 10:
-        raise InputError(
-            f"by {law.name}, intensity does not fall with distance at {law.scale} {own:.3g} and {field.depth_km:g} km",
-            "That is outside its range: choose another law.",
-        )
+    reach_km = require_falling(law, own, field.depth_km, _FARTHEST_KM)
     peak = float(field.at_km(floats(0), floats(0)))
     degrees = floats(np.arange(min(np.ceil(peak) - 1, _TOP_DEGREE), lowest - 1, -1))[:, None]
     angle = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)

@@ -25,6 +25,7 @@ TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]]
     "lg_r": ("lg R", lambda m, r, h: np.log10(r)),
     "r": ("R", lambda m, r, h: r),
     "lg_h": ("lg H", lambda m, r, h: np.log10(h)),
+    "h": ("H", lambda m, r, h: h),
     "r_minus_h": ("(R − H)", lambda m, r, h: r - h),
     "lg_r_over_h": ("lg(R/H)", lambda m, r, h: np.log10(r / h)),
     "m_lg_r_over_h": ("M lg(R/H)", lambda m, r, h: m * np.log10(r / h)),

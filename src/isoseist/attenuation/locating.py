@@ -13,12 +13,12 @@ from isoseist.attenuation.fitting.one_event import ratio_and_azimuth, widest_gap
 from isoseist.attenuation.location_posterior import USUAL_DEPTH_KM, Draws, draw_sources
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.observed.data import Observations, Reason
-from isoseist.attenuation.observed.places import strongest_place
+from isoseist.attenuation.observed.places import of_one_event, strongest_place
 from isoseist.attenuation.ranges import extrapolation_notes, require_point_law
 from isoseist.attenuation.registry import DEFAULT_LAW, get_model
 from isoseist.core.arrays import Floats
 from isoseist.core.axial import axial_difference_deg
-from isoseist.core.errors import InputError, abridge, choose_from, require_within
+from isoseist.core.errors import require_within
 from isoseist.core.geodesy import TangentPlane, distance_km
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
@@ -83,7 +83,7 @@ def locate(
     if depth_km is not None:
         require_within("the depth in km", depth_km, 1, 800)
     require_within("the largest distance in km", max_distance_km, 1, 20_100)
-    observations, name = _of_one_event(observations, event)
+    observations, name = of_one_event(observations, event, "--event")
     observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
     observations = observations.without(observations.intensity < (min_intensity or 0), Reason.TOO_WEAK)
     observations.require_used(_FEWEST_POINTS)
@@ -146,23 +146,6 @@ def locate(
         | {"max_distance_km": max_distance_km},
         notes=distinct(notes),
     )
-
-
-def _of_one_event(observations: Observations, event: str | None) -> tuple[Observations, str]:
-    ids = observations.events.ids
-    present = {ids[number]: number for number in np.unique(observations.event).tolist() if number >= 0}
-    if event is None and len(present) <= 1 and not (present and (observations.event < 0).any()):
-        return observations, next(iter(present), "")
-    if event is None:
-        raise InputError(
-            f"it holds several earthquakes: {abridge(list(present))}", "Name one with --event.", file=observations.path
-        )
-    wanted = event.strip().casefold()
-    found = [name for name in present if name.casefold() == wanted] or [n for n in present if wanted in n.casefold()]
-    if len(found) != 1:
-        remedy = choose_from(event, (found or list(present))[:30])
-        raise InputError(f"{len(found)} earthquakes are called '{event}'", remedy, file=observations.path)
-    return observations.only(observations.event == present[found[0]]), found[0]
 
 
 def _interval(values: Floats) -> Interval:

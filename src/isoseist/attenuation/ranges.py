@@ -36,6 +36,16 @@ def falls_to_km(law: Model, magnitude: float, depth_km: float, reach_km: float) 
     return float(distance[rises[0]]) if len(rises) else reach_km
 
 
+def require_falling(law: Model, magnitude: float, depth_km: float, reach_km: float) -> float:
+    """The same, but refuse a law that hardly falls at all."""
+    if (km := falls_to_km(law, magnitude, depth_km, reach_km)) < 10:
+        raise InputError(
+            f"by {law.name}, intensity does not fall with distance at {law.scale} {magnitude:.3g} and {depth_km:g} km",
+            "That is outside its range: choose another law.",
+        )
+    return km
+
+
 def outside_range(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> dict[str, Mask]:
     """For magnitude, depth and distance, which values lie outside the law's range."""
     validity = law.validity

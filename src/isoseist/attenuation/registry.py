@@ -19,7 +19,7 @@ from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note
 
 _USUAL_MAGNITUDES = (3.7, 8.4)
-DEFAULT_LAW = "artikov2020_depth"
+DEFAULT_LAW, DEEP_LAW = "artikov2020_depth", "dowrick2005_deep"
 USUAL_LAWS = ("shebalin1968", "artikov2020_blake", "artikov2020_kovesligethy", "artikov2020_depth", "bindi2011")
 _FARTHEST_KM = 600.0
 _CLASSES: tuple[type[Model], ...] = (
@@ -36,11 +36,21 @@ _CLASSES: tuple[type[Model], ...] = (
 )
 
 
-_MISPRINTS = {
-    "frolova2019_north_caucasus": Note.warning(
-        "north_caucasus_b",
-        "frolova2019_north_caucasus has b = 1.5 as printed, which may be a misprint of 1.6: 0.6 degree more at Ms 6.",
-    )
+_REMARKS = {
+    "frolova2019_north_caucasus": (
+        Note.warning(
+            "north_caucasus_b",
+            "frolova2019_north_caucasus has b = 1.5 as printed, which may be a misprint of 1.6: 0.6 degree more at Ms "
+            "6.",
+        ),
+    ),
+    DEEP_LAW: (
+        Note.warning(
+            "deep_law_foreign",
+            "The law for deep earthquakes, dowrick2005_deep, is New Zealand's, in Mercalli degrees taken as MSK-64. It "
+            "is extrapolated to this region, where it has not been checked.",
+        ),
+    ),
 }
 
 
@@ -52,8 +62,12 @@ def _published(file: str) -> dict[str, Any]:
 def _models() -> dict[str, Model]:
     models: dict[str, Model] = {}
     for name, entry in _published("equations.toml").items():
-        validity = Validity(tuple(entry.pop("magnitude")), CRUSTAL_DEPTHS_KM, entry.pop("distance_km", _FARTHEST_KM))
-        models[name] = LinearEquation(name=name, validity=validity, **entry)
+        validity = Validity(
+            tuple(entry.pop("magnitude")),
+            tuple(entry.pop("depth_km", CRUSTAL_DEPTHS_KM)),
+            entry.pop("distance_km", _FARTHEST_KM),
+        )
+        models[name] = LinearEquation(name=name, validity=validity, remarks=_REMARKS.get(name, ()), **entry)
     for name, (reference, b, nu, c, *absorption) in _published("regional.toml").items():
         unstated = Note.assumption(
             "range_assumed", "No range is published for {name}; Artikov's is assumed.", name=name
@@ -63,7 +77,7 @@ def _models() -> dict[str, Model]:
             reference=reference,
             coefficients={"m": b, "lg_r": -nu, **({"r": -absorption[0]} if absorption else {}), "constant": c},
             validity=Validity(_USUAL_MAGNITUDES, CRUSTAL_DEPTHS_KM, _FARTHEST_KM),
-            remarks=(unstated, _MISPRINTS[name]) if name in _MISPRINTS else (unstated,),
+            remarks=(unstated, *_REMARKS.get(name, ())),
         )
     return models | {model_class.name: model_class() for model_class in _CLASSES}
 

@@ -49,6 +49,10 @@ def source_length_km(ms: Values) -> Values:
     return np.asarray(10 ** (0.5 * ms - 1.8))
 
 
+def source_height_km(ms: Values) -> Values:
+    return np.asarray(10 ** (0.3 * ms - 0.8))
+
+
 def least_depth_km(ms: float) -> float:
     """At this depth the source reaches the ground."""
     return float(10 ** (0.24 * ms - 0.48))
@@ -79,7 +83,7 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
         ms=ms,
         depth_km=depth_km,
         length_km=float(source_length_km(np.array(ms))),
-        height_km=10 ** (0.3 * ms - 0.8),
+        height_km=float(source_height_km(np.array(ms))),
         width_km=10 ** (0.26 * ms - 0.56),
         least_depth_km=least,
         largest_epicentral_intensity=0.59 * ms + 5.2,

@@ -1,6 +1,5 @@
 """A catalogue from a table."""
 
-import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -16,7 +15,7 @@ from isoseist.core.notes import Note
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.dates import TIME_FIELDS, DateOrder, Times, read_times
 from isoseist.files.headers import LAT, LON, Field, missing_column
-from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS, read_depths, read_magnitudes
+from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, NOT_EARTHQUAKES, SCALE_FIELDS, read_depths, read_magnitudes
 from isoseist.files.tables import Table, read_table
 
 _FIELDS = (
@@ -27,7 +26,6 @@ _FIELDS = (
     DEPTH,
     *MAGNITUDE_FIELDS,
 )
-_NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|landslide|взрыв|горный удар|portla")
 
 
 def read_catalog(
@@ -87,7 +85,7 @@ def _refuse_short_years(table: Table, time: Times) -> None:
 def _usable(table: Table, time: Times, numbers: Floats) -> tuple[Mask, list[Note]]:
     """The rows to keep; `numbers` are longitude, latitude, magnitude and depth."""
     incomplete = np.isnat(time) | np.isnan(numbers).any(axis=1)
-    blasts = np.array([bool(_NOT_EARTHQUAKES.search(kind.lower())) for kind in table.text("event_type")])
+    blasts = np.array([bool(NOT_EARTHQUAKES.search(kind.lower())) for kind in table.text("event_type")])
     blasts &= ~incomplete
     candidates = np.flatnonzero(~incomplete & ~blasts)
     keys = np.column_stack([time.astype(np.int64), numbers])[candidates]

@@ -6,9 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from isoseist.files.atlas import Bounds
 
 
 class Language(StrEnum):
@@ -74,15 +77,26 @@ def pairs_of(given: list[str] | None, flag: str, example: str) -> dict[str, str]
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in given or ())}
 
 
+def bounds_of(text: str) -> "Bounds":
+    from isoseist.core.errors import InputError
+    from isoseist.files.atlas import Bounds
+
+    try:
+        west, east, south, north = map(float, re.split("[,/]", text))
+    except ValueError:
+        raise InputError(f"'{text}' is no region", "Write west, east, south and north as 55,81,34,47.") from None
+    return Bounds(west, south, east, north)
+
+
 @contextmanager
-def remedies_as_flags() -> Iterator[None]:
+def remedies_as_flags(column_flag: str = "--column") -> Iterator[None]:
     """The readers' remedies name the keys of a study; a command has flags for them."""
     from isoseist.core.errors import IsoseistError
 
     try:
         yield
     except IsoseistError as error:
-        remedy = re.sub(r"beside the file: columns = \{ (\w+) = (.*) \}", r"with --column \1=\2", error.remedy)
+        remedy = re.sub(r"beside the file: columns = \{ (\w+) = (.*) \}", rf"with {column_flag} \1=\2", error.remedy)
         remedy = re.sub(r"beside the file(?::|, such as) (\w+) = ", r"with --\1 ", remedy)
         error.remedy = re.sub(r"set magnitude_scale = ", "add --scale ", remedy)
         raise

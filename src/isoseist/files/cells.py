@@ -3,6 +3,11 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
 
 _BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "-na-", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
 _DASHES = str.maketrans("−–—‒‑", "-----")
@@ -42,6 +47,18 @@ def parse_number(cell: str) -> float:
     if re.match(r"\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?[-. ][a-zа-я]{3}|[a-zа-я]{3}[-. ]\d\d?$", text):
         raise ValueError("is a date, probably made by Excel out of a number such as 5.3")
     raise ValueError("is not a number")
+
+
+def plain_numbers(cells: Sequence[str]) -> Floats | None:
+    """A column of nothing but decimal numbers and empty cells; None if it holds anything else."""
+    text = "\n".join(cells)
+    if re.search(r"[^0-9.,eE+\- \n]", text) or len(lines := text.replace(",", ".").split("\n")) != len(cells):
+        return None
+    try:
+        values = floats([float(line) if line else math.nan for line in lines])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
 
 
 def parse_angle(cell: str, axis: str) -> float:

@@ -20,7 +20,9 @@ _FRACTIONS_TO_JUDGE = 50
 
 def read_coordinates(table: Table) -> tuple[Floats, Floats, list[Note]]:
     """Longitudes and latitudes, NaN where a row has none."""
-    lon, lat = (table.numbers(axis, partial(parse_angle, axis=axis)) for axis in ("lon", "lat"))
+    lon, lat = (
+        table.numbers(axis, partial(parse_angle, axis=axis), reads_plain_numbers=True) for axis in ("lon", "lat")
+    )
     for degrees in (lon, lat):
         degrees[np.isin(degrees, _NO_VALUE)] = np.nan
     table.refuse(

@@ -30,6 +30,7 @@ MAGNITUDE_FIELDS = (
     Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
     *SCALE_FIELDS.values(),
 )
+NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|landslide|взрыв|горный удар|portla")
 _NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
 _NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
 

@@ -32,18 +32,18 @@ def read_stations(path: Path) -> Table:
     return _table(path, rows, np.arange(1, len(rows) + 1), "station")
 
 
-def read_earthquake(path: Path) -> Table | None:
+def earthquake_of(root: Element) -> Table | None:
     """The `<earthquake>` of an XML file, if it has one: `id`, `name`, `lon`, `lat`, `depth_km`, `magnitude`, times."""
-    found = _descendants(read_xml(path), "earthquake")
+    found = _descendants(root, "earthquake")
     if not found:
         return None
     if len(found) > 1:
         found[1].refuse("the file has several earthquakes", "Give one.")
     names = {"lon": "lon", "lat": "lat", "depth_km": "depth", "magnitude": "mag"}
     row = {field: found[0].attribute(name) for field, name in names.items()}
-    optional = {"id": "id", "name": "locstring", "time": "time", "timezone": "timezone"} | {p: p for p in _DATE_PARTS}
+    optional = {"id": "id", "name": "locstring", "time": "time"} | {p: p for p in _DATE_PARTS}
     row |= {field: found[0].attributes[name] for field, name in optional.items() if name in found[0].attributes}
-    return _table(path, [row], np.array([found[0].line]), "line")
+    return _table(root.path, [row], np.array([found[0].line]), "line")
 
 
 def _descendants(element: Element, tag: str) -> list[Element]:

@@ -1,7 +1,7 @@
 """The one table reader: finds the header in a CSV file or a workbook, and gives its columns as checked values."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number
+from isoseist.files.cells import is_blank, parse_number, plain_numbers
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
 from isoseist.files.rows import Reading, readings
 
@@ -54,10 +54,21 @@ class Table:
     def text(self, field: str) -> list[str]:
         return [cell.strip() for cell in self.cells[field]] if field in self else [""] * len(self)
 
-    def numbers(self, field: str, parse: Callable[[str], float] = parse_number) -> Floats:
-        """A column as numbers: NaN where a cell is blank, and throughout if the file has no such column."""
+    def take(self, which: Ints) -> "Table":
+        cells = {field: [column[row] for row in which] for field, column in self.cells.items()}
+        return replace(self, rows=self.rows[which], cells=cells)
+
+    def numbers(
+        self, field: str, parse: Callable[[str], float] = parse_number, reads_plain_numbers: bool = False
+    ) -> Floats:
+        """A column as numbers: NaN where a cell is blank, and throughout if the file has no such column.
+
+        If `parse` takes plain numbers as they are, saying so lets a clean column be read ten times faster.
+        """
         if field not in self:
             return np.full(len(self), np.nan)
+        if (reads_plain_numbers or parse is parse_number) and (plain := plain_numbers(self.cells[field])) is not None:
+            return plain
         values, faults = {}, {}
         for cell in set(self.cells[field]):
             try:

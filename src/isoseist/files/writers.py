@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats
+from isoseist.core.errors import OutputError
 from isoseist.core.grid import Grid
 
 Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
@@ -52,6 +54,19 @@ def plain(value: object) -> object:
 
 def write_json(path: Path, content: Mapping[str, object]) -> None:
     path.write_text(json.dumps(plain(content), ensure_ascii=False, indent=1) + "\n", encoding="utf-8")
+
+
+def replace_json(path: Path, content: Mapping[str, object]) -> None:
+    """For a file of state: a stop at any moment leaves the old one or the new."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_json(scratch, content)
+        scratch.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"it cannot be written ({error.strerror})", "Check free space and permissions.", file=path
+        ) from error
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, object]]]) -> None:

@@ -83,6 +83,11 @@ class Element:
 
 def read_xml(path: Path) -> Element:
     """The root element."""
+    with located(path):
+        return parse_xml(read_text(path), path)
+
+
+def parse_xml(text: str, path: Path) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text = True
     document = Element("", {}, path, 1)
@@ -109,7 +114,7 @@ def read_xml(path: Path) -> Element:
     with located(path):
         try:
             # The declaration is dropped: editors change a file's encoding without changing it.
-            parser.Parse(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path)), True)
+            parser.Parse(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text), True)
         except expat.ExpatError as error:
             raise InputError(
                 f"this is not valid XML ({expat.ErrorString(error.code)})",

@@ -44,8 +44,7 @@ class Form(StrEnum):
 
     def design(self, intensity: Floats, magnitude: Floats, hypocentral_km: Floats, depth_km: Floats) -> Floats:
         """`[row, term]`."""
-        own = {"i": intensity, "h": depth_km}
-        columns = (own[t] if t in own else TERMS[t][1](magnitude, hypocentral_km, depth_km) for t in self.terms)
+        columns = (intensity if t == "i" else TERMS[t][1](magnitude, hypocentral_km, depth_km) for t in self.terms)
         return np.column_stack([np.broadcast_to(column, len(intensity)) for column in columns])
 
 

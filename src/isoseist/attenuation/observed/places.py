@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.attenuation.observed.data import Observations, Reason, Reasons
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import abridge
+from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
 from isoseist.core.notes import Note
 from isoseist.files.cells import parse_angle
@@ -47,6 +47,24 @@ def by_event(observations: Observations) -> dict[int, Ints]:
     rows = rows[np.argsort(observations.event[rows], kind="stable")]
     events, starts = np.unique(observations.event[rows], return_index=True)
     return dict(zip(events.tolist(), np.split(rows, starts[1:]), strict=False))
+
+
+def of_one_event(observations: Observations, event: str | None, flag: str) -> tuple[Observations, str]:
+    """The rows of the only earthquake, or of that with `event` in its name; and its name."""
+    ids = observations.events.ids
+    present = {ids[number]: number for number in np.unique(observations.event).tolist() if number >= 0}
+    if event is None and len(present) <= 1 and not (present and (observations.event < 0).any()):
+        return observations, next(iter(present), "")
+    if event is None:
+        raise InputError(
+            f"it holds several earthquakes: {abridge(list(present))}", f"Name one with {flag}.", file=observations.path
+        )
+    wanted = event.strip().casefold()
+    found = [name for name in present if name.casefold() == wanted] or [n for n in present if wanted in n.casefold()]
+    if len(found) != 1:
+        remedy = choose_from(event, (found or list(present))[:30])
+        raise InputError(f"{len(found)} earthquakes are called '{event}'", remedy, file=observations.path)
+    return observations.only(observations.event == present[found[0]]), found[0]
 
 
 def strongest_place(lon: Floats, lat: Floats, intensity: Floats) -> tuple[float, float]:

@@ -21,9 +21,10 @@ from isoseist.files.attributes import checked_numbers
 from isoseist.files.cells import is_blank
 from isoseist.files.headers import Field
 from isoseist.files.origins import MAGNITUDE_FIELDS
-from isoseist.files.shakemap import markup_of, read_earthquake, read_stations
+from isoseist.files.shakemap import earthquake_of, markup_of, read_stations
 from isoseist.files.tables import Table, read_table
 from isoseist.files.text import checksum
+from isoseist.files.xml import read_xml
 
 _LONGEST_KM = 20_000
 _OWN_ID = Field("id", "id, no, n, номер, no п п, код, name, название")
@@ -51,7 +52,7 @@ def read_observations(
     events_path = Path(events) if events is not None else path if events_sheet else None
     if markup_of(path):
         table, notes = read_stations(path), list[Note]()
-        listed = read_earthquake(path) if events_path is None and markup_of(path) == "<" else None
+        listed = earthquake_of(read_xml(path)) if events_path is None and markup_of(path) == "<" else None
     else:
         wanted = ("intensity", "intensity_number", "epicentral_intensity", "nu", "azimuth_deg")
         options = {"columns": columns, "sheet": sheet, "encoding": encoding}
@@ -77,7 +78,7 @@ def _points_table(path: Path, wanted: tuple[str, ...], has_events: bool, options
 
 def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Table:
     if markup_of(path) == "<":
-        if (table := read_earthquake(path)) is None:
+        if (table := earthquake_of(read_xml(path))) is None:
             raise InputError("it has no <earthquake>", "Give ShakeMap's event.xml, or a table.", file=path)
         return table
     required = [(*_SOURCE_FIELDS[2:], *_SOURCE_FIELDS[:2])]

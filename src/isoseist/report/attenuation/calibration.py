@@ -11,7 +11,8 @@ from isoseist.attenuation.calibration.zones import CalibrationZone
 from isoseist.core.polygons import split_at_180
 from isoseist.files.writers import write_geojson, write_rows
 from isoseist.report.attenuation.calibration_figures import draw_controls, draw_parameters, draw_zones
-from isoseist.report.attenuation.observed import observations_section, write_observations
+from isoseist.report.attenuation.observed import observations_section
+from isoseist.report.attenuation.observed_rows import write_observations
 from isoseist.report.document import Content, Document, Listing, Marked, Section, number, span
 from isoseist.report.language import Words
 

@@ -10,7 +10,8 @@ from isoseist.attenuation.fitting.fit import Fit, root_mean_square
 from isoseist.attenuation.law_file import write_law
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.files.writers import write_rows
-from isoseist.report.attenuation.observed import observations_section, plot_residuals, write_observations
+from isoseist.report.attenuation.observed import observations_section, plot_residuals
+from isoseist.report.attenuation.observed_rows import write_observations
 from isoseist.report.basemap import save_png
 from isoseist.report.document import Content, Document, Listing, Section, number, span
 from isoseist.report.language import Words

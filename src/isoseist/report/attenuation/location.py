@@ -14,7 +14,8 @@ from isoseist.core.intensity import ROMAN, Rounding
 from isoseist.core.sites import Sites
 from isoseist.files.writers import write_geojson
 from isoseist.report.attenuation.isoseismals import draw_field, write_outlines
-from isoseist.report.attenuation.observed import observations_section, write_observations
+from isoseist.report.attenuation.observed import observations_section
+from isoseist.report.attenuation.observed_rows import write_observations
 from isoseist.report.basemap import Sheet, save_png, window_for
 from isoseist.report.classes import degree_colour
 from isoseist.report.document import Content, Document, Listing, Section, number, span

@@ -9,7 +9,8 @@ from isoseist.core.errors import abridge
 from isoseist.core.notes import Note
 from isoseist.files.writers import write_rows
 from isoseist.report.attenuation.curves import laws_listing
-from isoseist.report.attenuation.observed import observations_section, plot_residuals, write_observations
+from isoseist.report.attenuation.observed import observations_section, plot_residuals
+from isoseist.report.attenuation.observed_rows import write_observations
 from isoseist.report.basemap import save_png
 from isoseist.report.document import Content, Document, Listing, Marked, Section, number
 from isoseist.report.language import Words
