@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from verification import closed_form, intensity_sets, jobs, models, peer, tashkent
+from verification import closed_form, intensity_sets, jobs, losses, models, peer, tashkent
 from verification.tables import table
 
 ROOT = Path(__file__).parents[1]
@@ -121,6 +121,13 @@ PAGES = {
         intensity_sets.left_out_table,
         intensity_sets.other_forms_table,
         intensity_sets.location_table,
+    ),
+    "scenario-checks.md": (
+        losses.hindcast_table,
+        losses.misses_table,
+        losses.neighbours_table,
+        losses.fit_table,
+        losses.conditioning_table,
     ),
 }
 

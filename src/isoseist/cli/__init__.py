@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from isoseist import __version__
-from isoseist.cli import attenuation, example, hazard, sources
+from isoseist.cli import attenuation, example, hazard, scenario, sources
 
 __all__ = ["main"]
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 app.add_typer(hazard.app, name="hazard")
 app.add_typer(sources.app, name="sources")
 app.add_typer(attenuation.app, name="attenuation")
+app.add_typer(scenario.app, name="scenario")
 app.command("example", epilog="Example: isoseist example uzbekistan my-study")(example.write)
 
 

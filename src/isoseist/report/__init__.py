@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from isoseist.report.comparison_folder import write_comparison
     from isoseist.report.disaggregation_folder import write_disaggregation
     from isoseist.report.hazard_folder import write_hazard
+    from isoseist.report.scenario.folder import write_scenario
     from isoseist.report.sources_folder import write_sources
 
 __all__ = [
@@ -25,16 +26,18 @@ __all__ = [
     "write_isoseismals",
     "write_location",
     "write_ranking",
+    "write_scenario",
     "write_sources",
 ]
 
-_OF_ATTENUATION = ("calibration", "curves", "fit", "isoseismals", "location", "ranking")
+_MODULES = {
+    **{part: f"attenuation.{part}" for part in ("calibration", "curves", "fit", "isoseismals", "location", "ranking")},
+    **{part: f"{part}_folder" for part in ("comparison", "disaggregation", "hazard", "sources")},
+    "scenario": "scenario.folder",
+}
 
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    part = name.removeprefix("write_")
-    return getattr(
-        import_module(f".attenuation.{part}" if part in _OF_ATTENUATION else f".{part}_folder", __name__), name
-    )
+    return getattr(import_module(f".{_MODULES[name.removeprefix('write_')]}", __name__), name)

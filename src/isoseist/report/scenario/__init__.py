@@ -1,0 +1,1 @@
+"""The folder and the briefing of a scenario."""

@@ -1,0 +1,1 @@
+"""The people and buildings that an earthquake shakes."""

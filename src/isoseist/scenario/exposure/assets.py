@@ -1,0 +1,114 @@
+"""People and buildings at points, by class of vulnerability."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.geodesy import from_cartesian, to_cartesian_km
+from isoseist.core.notes import Note
+from isoseist.scenario.loss.model import PERIODS, LossModel
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """What results are listed by. A place is a "settlement", the "countryside" around one, or an unnamed "site"."""
+
+    names: Sequence[str]
+    russian_names: Sequence[str]
+    kinds: Sequence[str]
+    countries: Sequence[str]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Exposure:
+    """Assets, each a part of one `place`. `people` (residents) and `buildings` are `[asset, class]`.
+
+    `occupants` are those indoors in each period; None means the model's shares of the residents. `is_blank` marks
+    assets that are listed without a count, and so are not estimated.
+    """
+
+    lon: Floats
+    lat: Floats
+    people: Floats
+    buildings: Floats
+    occupants: Floats | None = None
+    place: Ints
+    places: Places
+    is_blank: Mask | bool = False
+    is_built_in: bool = False
+    notes: tuple[Note, ...] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> "Exposure":
+        """A table holds what it holds, wherever and whenever the earthquake."""
+        return self
+
+    def occupants_in(self, period: str, model: LossModel) -> Floats:
+        if self.occupants is None:
+            return self.people * model.settings[f"indoors_{period}"]
+        return floats(self.occupants[PERIODS.index(period)])
+
+    def by_place(self, values: Floats) -> Floats:
+        return floats(np.bincount(self.place, values, len(self.places)))
+
+    def blank_places(self) -> Mask:
+        return self.by_place(np.ones(len(self.lon)) - self.is_blank) == 0
+
+    def mean_by_place(self, values: Floats) -> Floats:
+        """Weighted by people, or else by buildings."""
+        weight = self.people.sum(axis=1) + 1e-6 * self.buildings.sum(axis=1) + 1e-12
+        return self.by_place(weight * values) / self.by_place(weight)
+
+    def centres(self) -> tuple[Floats, Floats]:
+        return from_cartesian(
+            np.column_stack([self.mean_by_place(axis) for axis in to_cartesian_km(self.lon, self.lat).T])
+        )
+
+
+class ExposureSource(Protocol):
+    def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> Exposure:
+        """At least what lies within reach of an epicentre; as of `year`, if the source knows how that changes it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """Several sources, added up. Places of one name, kind and position are one."""
+
+    parts: Sequence[ExposureSource]
+    model: LossModel
+
+    def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> Exposure:
+        parts = [part.around(lon, lat, reach_km, year) for part in self.parts]
+        numbers: dict[tuple[object, ...], int] = {}
+        place = []
+        for part in parts:
+            keys = zip(
+                *vars(part.places).values(),
+                *(axis.round(1).tolist() if any(part.places.names) else axis.tolist() for axis in part.centres()),
+                strict=True,
+            )
+            place.append(np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)[part.place])
+        occupants = None
+        if any(part.occupants is not None for part in parts):
+            occupants = floats(
+                [np.concatenate([part.occupants_in(period, self.model) for part in parts]) for period in PERIODS]
+            )
+        return Exposure(
+            **{
+                name: np.concatenate([getattr(part, name) for part in parts])
+                for name in ("lon", "lat", "people", "buildings")
+            },
+            is_blank=np.concatenate([np.broadcast_to(part.is_blank, len(part.lon)) for part in parts]),
+            occupants=occupants,
+            place=np.concatenate(place),
+            places=Places(*([str(key[n]) for key in numbers] for n in range(4))),
+            notes=tuple(note for part in parts for note in part.notes),
+            inputs={path: digest for part in parts for path, digest in part.inputs.items()},
+        )

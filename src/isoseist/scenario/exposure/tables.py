@@ -1,0 +1,167 @@
+"""Users' tables of settlements or buildings, and GEM's tables by province."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.geodesy import to_cartesian_km
+from isoseist.core.notes import Note
+from isoseist.files.coordinates import read_coordinates
+from isoseist.files.headers import LAT, LON, Field, missing_column
+from isoseist.files.tables import Table, read_table
+from isoseist.files.text import checksum
+from isoseist.scenario.exposure.assets import Exposure, Places
+from isoseist.scenario.exposure.built_in import countries_at, settlements, spread
+from isoseist.scenario.exposure.districts import city_of
+from isoseist.scenario.exposure.stock import Stock, stock_fields, stock_of
+from isoseist.scenario.loss.model import LossModel
+
+_FIELDS = (
+    LON,
+    LAT,
+    Field("name", "населенный пункт, пункт, town, city, город, place, name, название, наименование, nomi, shahar"),
+    Field("country", "country code, countrycode, iso a2"),
+    Field("province", "id 1, admin1code, admin1 code"),
+    Field("geonameid", "geonameid"),
+)
+# Rows of one name are one settlement if they lie this close to their middle.
+_ONE_PLACE_KM = 25.0
+_MOST_FOR_DISTRICTS = 50_000
+
+
+def read_exposure_table(
+    path: Path, model: LossModel, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None
+) -> Exposure:
+    fields = stock_fields(model)
+    required = [("lon", "province"), tuple(field.name for field in fields if field.name != "class")]
+    table = read_table(path, (*_FIELDS, *fields), required=required, columns=columns, sheet=sheet, encoding=encoding)
+    if "lon" not in table:
+        return _by_province(table, stock_of(table, model, None))
+    if "lat" not in table:
+        error = missing_column("lat", table.all_headers, {})
+        raise InputError(error.cause, error.remedy, file=path)
+    lon, lat, notes = read_coordinates(table)
+    for axis, degrees in (("lon", lon), ("lat", lat)):
+        table.refuse(np.isnan(degrees), axis, "gives the row no position", "Fill it in, or remove the row.")
+    countries = countries_at(lon, lat)
+    if "country" in table:
+        stated = np.array([code.upper() for code in table.text("country")], dtype=object)
+        table.refuse(
+            np.array([len(code) not in (0, 2) for code in stated]), "country", "is no code such as UZ", "Correct it."
+        )
+        countries = np.where(stated == "", countries, stated)
+    stock, names = stock_of(table, model, countries), table.text("name")
+    place, first = _places(names, lon, lat)
+    notes += [*table.notes, *stock.notes, *_without_districts(table, stock, lon, lat, place, first, countries)]
+    own = [names[row] for row in first]
+    return Exposure(
+        lon=lon,
+        lat=lat,
+        people=stock.people,
+        buildings=stock.buildings,
+        occupants=stock.occupants,
+        is_blank=stock.is_blank,
+        place=place,
+        places=Places(
+            own, [""] * len(own), ["settlement" if name else "site" for name in own], countries[first].tolist()
+        ),
+        notes=(_own_note(path), *notes),
+        inputs={path: checksum(path)},
+    )
+
+
+def _own_note(path: Path) -> Note:
+    return Note.assumption("own_exposure", "Only the people and buildings of {file} are counted.", file=path.name)
+
+
+def _places(names: list[str], lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
+    """Each row's place, and each place's first row. Namesakes far apart, and unnamed rows, go by their positions."""
+    numbers: dict[str, int] = {"": 0}
+    name = np.array([numbers.setdefault(one, len(numbers)) for one in names])
+    xyz_km, counts = to_cartesian_km(lon, lat), np.maximum(np.bincount(name), 1)
+    middles = np.column_stack([np.bincount(name, axis) / counts for axis in xyz_km.T])
+    is_scattered = np.bincount(name, np.linalg.norm(xyz_km - middles[name], axis=1) > _ONE_PLACE_KM) > 0
+    position = np.unique(lon + 1j * lat, return_inverse=True)[1] + 1
+    keys = name * (len(name) + 1) + position * (is_scattered[name] | (name == 0))
+    _, first, place = np.unique(keys, return_index=True, return_inverse=True)
+    return place, first
+
+
+def _without_districts(
+    table: Table, stock: Stock, lon: Floats, lat: Floats, place: Ints, first: Ints, countries: np.ndarray
+) -> list[Note]:
+    """In GeoNames' own rows, districts are emptied. In any other table they may be meant, and are only named."""
+    if "name" not in table or len(first) > _MOST_FOR_DISTRICTS:
+        return []
+    provinces = [f"{country} {code}" for country, code in zip(countries, table.text("province"), strict=True)]
+    city = city_of(
+        lon[first], lat[first], floats(np.bincount(place, stock.people.sum(axis=1))), np.array(provinces)[first]
+    )
+    if not (is_district := city >= 0).any():
+        return []
+    names = np.array(table.text("name"), dtype=object)[first]
+    listing = abridge(
+        [f"{name} ({whole})" for name, whole in zip(names[is_district], names[city[is_district]], strict=True)], 5
+    )
+    if "geonameid" not in table:
+        return [
+            Note.warning(
+                "districts_suspected",
+                "{file}: these lie within a much larger city. If its figure includes them, they count twice: {names}.",
+                file=table.path.name,
+                names=listing,
+            )
+        ]
+    for values in (stock.people, stock.buildings):
+        values[is_district[place]] = 0
+    stock.is_blank[is_district[place]] = True
+    return [
+        Note.assumption(
+            "districts_removed",
+            "{file}: these are taken as districts of a listed city, and left out: {names}.",
+            file=table.path.name,
+            names=listing,
+        )
+    ]
+
+
+def _by_province(table: Table, stock: Stock) -> Exposure:
+    """GEM's tables have no coordinates: each province's stock is shared out as the built-in people are."""
+    codes, listed = [re.sub(r"\s", "", code).upper() for code in table.text("province")], settlements()["province"]
+    known = sorted(set(listed.tolist()) - {""})
+    table.refuse(
+        ~np.isin(codes, known),
+        "province",
+        "is no province that the package can place",
+        "It knows the ISO codes, such as UZ-TK, of the five Central Asian republics. For others, add lon and lat.",
+    )
+    provinces, row_province = np.unique(codes, return_inverse=True)
+    points = spread(np.flatnonzero(np.isin(listed, provinces)), 0)
+    province = np.searchsorted(provinces, listed[points.row].astype(str))
+    share = points.people / np.bincount(province, points.people)[province]
+
+    def shared_out(values: Floats) -> Floats:
+        totals = np.column_stack([np.bincount(row_province, column) for column in values.T])
+        return floats(share[:, None] * totals[province])
+
+    note = Note.assumption(
+        "provinces_spread",
+        "{file} has no coordinates. Each province's buildings are shared among its settlements and countryside in "
+        "proportion to their people, with the same mix in town and country.",
+        file=table.path.name,
+    )
+    return Exposure(
+        lon=points.lon,
+        lat=points.lat,
+        people=shared_out(stock.people),
+        buildings=shared_out(stock.buildings),
+        occupants=None if stock.occupants is None else floats([shared_out(one) for one in stock.occupants]),
+        place=points.place,
+        places=points.places,
+        notes=(_own_note(table.path), note, *table.notes, *stock.notes),
+        inputs={table.path: checksum(table.path)},
+    )

@@ -1,0 +1,1 @@
+"""From intensity to damage and casualties."""

@@ -1,0 +1,214 @@
+"""Losses and their ranges, by sampling the source, the field of intensity and the vulnerability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.intensity import Rounding
+from isoseist.scenario.exposure.assets import Exposure
+from isoseist.scenario.loss.damage import DEGREES_PER_V, GRADES, grade_probabilities
+from isoseist.scenario.loss.model import PERIODS, LossModel
+from isoseist.scenario.loss.pager import ALERT_LIMITS, ALERTS, alert_of
+from isoseist.scenario.shaking import SCALE_ENDS, Shaking
+
+BY_PLACE = ("dead", "injured", "homeless", "destroyed")
+QUANTILES = (0.05, 0.5, 0.95)
+# Places weaker than this on average are not sampled: they seldom reach a damaging degree.
+SAMPLED_FROM = 3.5
+LOWEST_DEGREE = 4
+# Assets share a sample of the scatter within a cell of at least this size, and at most this share of its distance.
+_CELL_KM, _CELL_SHARE = 2.5, 0.2
+_SAME_INTENSITY = 0.2
+_STEP, _STEPS = 0.01, 1800
+_VALUES_AT_ONCE = 250_000
+
+
+class Range(NamedTuple):
+    """90 % lie from `low` to `high`. Only means add up."""
+
+    low: float
+    median: float
+    high: float
+    mean: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Losses:
+    """None is not estimated. `people` are by degree, and `buildings` by grade of damage.
+
+    `by_place[outcome][place]` holds the four numbers of a `Range`, at the scenario's own time of day.
+    """
+
+    people: Mapping[int, Range]
+    buildings: Mapping[int, Range]
+    destroyed: Range
+    dead: Mapping[str, Range]
+    injured: Mapping[str, Range] | None
+    homeless: Range | None
+    alert: str
+    alert_probabilities: Mapping[str, float]
+    by_place: Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class _Nodes:
+    """Assets gathered by cell and mean intensity. Arrays are `[node, class]`, and `occupants` so for each period."""
+
+    assets: Ints
+    of_asset: Ints
+    cell: Ints
+    cells_km: Floats
+    intensity: Floats
+    people: Floats
+    buildings: Floats
+    occupants: Floats
+
+
+def estimate_losses(
+    shaking: Shaking, exposure: Exposure, intensity: Floats, model: LossModel, period: str, samples: int, seed: int
+) -> Losses:
+    """`intensity` is each asset's mean."""
+    rng, settings = np.random.default_rng(seed), model.settings
+    nodes = _nodes(exposure, intensity, shaking.field.plane.project(exposure.lon, exposure.lat), model)
+    departures = shaking.departures(nodes.cells_km, samples, rng).astype(np.float32)
+    shifts = DEGREES_PER_V * settings["vulnerability_sigma"] * rng.standard_normal((samples, len(model.classes)))
+    lethality = np.exp(settings["casualty_ln_sigma"] * rng.standard_normal(samples))
+    sums = _Sums(nodes, model, period, shifts, lethality)
+    step = max(_VALUES_AT_ONCE // samples, 1)
+    for span in (slice(start, start + step) for start in range(0, len(nodes.cell), step)):
+        sums.add(span, np.clip(nodes.intensity[span].astype(np.float32) + departures[:, nodes.cell[span]], *SCALE_ENDS))
+    # What is not sampled stays undamaged, and below the lowest degree that is counted.
+    sums.buildings[:, 0] += exposure.buildings.sum() - nodes.buildings.sum()
+    sums.people[:, 0] += exposure.people.sum() - nodes.people.sum()
+    present = nodes.occupants.sum(axis=(1, 2))
+
+    def counted(expected: Floats, most: float) -> Range:
+        """With the chance in whole numbers of people."""
+        return _range(np.minimum(rng.poisson(expected), np.floor(most)), float(expected.mean()))
+
+    dead = {name: counted(sums.dead[n], present[n]) for n, name in enumerate(PERIODS)}
+    injured = {name: counted(sums.injured[n], present[n]) for n, name in enumerate(PERIODS)}
+    levels = np.searchsorted(ALERT_LIMITS, rng.poisson(sums.dead[PERIODS.index(period)]), side="right")
+    _, has_injured, has_homeless = (bool(np.isfinite(rates).all()) for rates in model.consequences)
+    by_place = {name: sums.by_place(name, exposure) for name in BY_PLACE}
+    for name in ["injured"] * (not has_injured) + ["homeless"] * (not has_homeless):
+        by_place[name] *= np.nan
+    return Losses(
+        people={LOWEST_DEGREE + n: _range(column) for n, column in enumerate(sums.people.T)},
+        buildings={grade: _range(sums.buildings[:, grade]) for grade in GRADES},
+        destroyed=_range(sums.buildings[:, 4:].sum(axis=1)),
+        dead=dead,
+        injured=injured if has_injured else None,
+        homeless=_range(sums.homeless) if has_homeless else None,
+        alert=alert_of(dead[period].median),
+        alert_probabilities={alert: float(np.mean(levels == n)) for n, alert in enumerate(ALERTS)},
+        by_place=by_place,
+    )
+
+
+def _range(values: Floats, mean: float | None = None) -> Range:
+    low, median, high = np.quantile(values, QUANTILES, method="inverted_cdf").tolist()
+    return Range(low, median, high, float(values.mean()) if mean is None else mean)
+
+
+def _nodes(exposure: Exposure, intensity: Floats, places_km: Floats, model: LossModel) -> _Nodes:
+    assets = np.flatnonzero(intensity >= SAMPLED_FROM)
+    places_km, intensity = places_km[assets], intensity[assets]
+    level = np.floor(np.log2(np.maximum(np.hypot(*places_km.T) * _CELL_SHARE / _CELL_KM, 1)))
+    east, north = (np.floor(places_km / (_CELL_KM * 2**level)[:, None]) + 50).T
+    cell = np.unique((level * 100 + east) * 100 + north, return_inverse=True)[1]
+    _, first, node = np.unique(
+        cell * 100 + np.rint(intensity / _SAME_INTENSITY), return_index=True, return_inverse=True
+    )
+    weight = exposure.people[assets].sum(axis=1) + exposure.buildings[assets].sum(axis=1) + 1e-9
+
+    def mean(values: Floats, group: Ints) -> Floats:
+        return floats(np.bincount(group, weight * values) / np.bincount(group, weight))
+
+    def summed(values: Floats) -> Floats:
+        return floats(np.column_stack([np.bincount(node, column[assets]) for column in values.T]))
+
+    occupants = floats([summed(exposure.occupants_in(period, model)) for period in PERIODS])
+    cells_km = np.column_stack([mean(axis, cell) for axis in places_km.T])
+    people, buildings = summed(exposure.people), summed(exposure.buildings)
+    return _Nodes(assets, node, cell[first], cells_km, mean(intensity, node), people, buildings, occupants)
+
+
+class _Sums:
+    """Each sample's totals, and for each node the mean rates by class and the quantiles over the mean."""
+
+    def __init__(self, nodes: _Nodes, model: LossModel, period: str, shifts: Floats, lethality: Floats) -> None:
+        self._nodes, self._model, self._period = nodes, model, period
+        self._shifts, self._lethality, samples = (
+            shifts.astype(np.float32),
+            lethality[:, None].astype(np.float32),
+            len(shifts),
+        )
+        # Step 0 stands for no damage.
+        steps = np.arange(_STEPS)[:, None] * _STEP
+        self._grades = grade_probabilities(steps, model.vulnerability, model.ductility).transpose(1, 0, 2).copy()
+        self._grades[:, 0] = np.eye(6)[0]
+        rates = np.einsum("csg,ocsg->ocs", self._grades, np.nan_to_num(model.consequences_at(steps[:, 0])))
+        self._rates = np.concatenate([rates, self._grades[None, ..., 4:].sum(axis=-1)]).astype(np.float32)
+        self.people, self.buildings = np.zeros((samples, 13 - LOWEST_DEGREE)), np.zeros((samples, 6))
+        self.dead, self.injured, self.homeless = *np.zeros((2, len(PERIODS), samples)), np.zeros(samples)
+        self._mean_rates, self._spreads = np.zeros((4, *nodes.people.shape)), np.zeros((4, len(nodes.cell), 3))
+
+    def add(self, span: slice, intensity: Floats) -> None:
+        """`intensity[sample, node]` for a span of the nodes."""
+        nodes, (samples, count) = self._nodes, intensity.shape
+        degree = np.maximum(Rounding.NEAREST.degree(intensity).astype(np.int64) - LOWEST_DEGREE, 0)
+        self.people += self._by_sample(degree, nodes.people[span].sum(axis=1), self.people.shape[1])
+        is_damaging = intensity >= self._model.settings["damage_from_intensity"]
+        by_node = np.zeros((4, samples, count), dtype=np.float32)
+        for number in np.flatnonzero(
+            (nodes.people[span] + nodes.buildings[span] + nodes.occupants[:, span].sum(axis=0)).any(axis=0)
+        ):
+            position = (intensity + self._shifts[:, number, None]) * (1 / _STEP) + 0.5
+            step = np.clip(position, 1, _STEPS - 1).astype(np.intp) * is_damaging
+            self.buildings += self._by_sample(step, nodes.buildings[span, number], _STEPS) @ self._grades[number]
+            killed, injured, homeless, _ = rates = self._rates[:, number].take(step, axis=1)
+            # Casualties stay within those whom the damage makes homeless or harms, and the dead are not homeless.
+            most = np.maximum(killed + injured, homeless)
+            np.minimum(killed * self._lethality, most, out=killed)
+            np.minimum(injured * self._lethality, most - killed, out=injured)
+            occupants, people = nodes.occupants[:, span, number].astype(np.float32), nodes.people[span, number]
+            own = occupants[PERIODS.index(self._period)]
+            np.maximum(
+                homeless - killed * np.minimum(own / np.maximum(people, 1e-9), 1).astype(np.float32), 0, out=homeless
+            )
+            self.dead += occupants @ killed.T
+            self.injured += occupants @ injured.T
+            by_node += rates * floats([own, own, people, nodes.buildings[span, number]]).astype(np.float32)[:, None]
+            self._mean_rates[:, span, number] = rates.mean(axis=1, dtype=np.float64)
+        self.homeless += by_node[2].sum(axis=1, dtype=np.float64)
+        ordered = np.sort(by_node.transpose(0, 2, 1), axis=-1)[..., [max(round(q * samples) - 1, 0) for q in QUANTILES]]
+        self._spreads[:, span] = ordered / np.maximum(by_node.mean(axis=1, dtype=np.float64), 1e-30)[..., None]
+
+    @staticmethod
+    def _by_sample(index: Ints, weights: Floats, size: int) -> Floats:
+        flat = (index + size * np.arange(len(index))[:, None]).ravel()
+        return floats(np.bincount(flat, np.tile(weights, len(index)), size * len(index)).reshape(-1, size))
+
+    def by_place(self, name: str, exposure: Exposure) -> Floats:
+        """`[place, (low, median, high, mean)]`. The parts of one place are taken to fare alike."""
+        nodes, outcome = self._nodes, BY_PLACE.index(name)
+        held = (
+            exposure.occupants_in(self._period, self._model)
+            if outcome < 2
+            else (exposure.people, exposure.buildings)[outcome - 2]
+        )
+        mean = np.einsum("ac,ac->a", held[nodes.assets], self._mean_rates[outcome][nodes.of_asset])
+        columns = (
+            *(
+                np.minimum(mean * spread[nodes.of_asset], held[nodes.assets].sum(axis=1))
+                for spread in self._spreads[outcome].T
+            ),
+            mean,
+        )
+        return floats(
+            np.column_stack([np.bincount(exposure.place[nodes.assets], one, len(exposure.places)) for one in columns])
+        )

@@ -1,0 +1,231 @@
+"""The tables of the loss model. Each is a file that a user can replace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge, choose_from, located
+from isoseist.core.notes import Note
+from isoseist.files.attributes import checked_numbers
+from isoseist.files.folder import whole_folder
+from isoseist.files.headers import Field
+from isoseist.files.tables import Table, read_table
+from isoseist.files.text import checksum
+from isoseist.scenario.loss.pager import Fatality
+
+PERIODS = ("day", "transit", "night")
+OUTCOMES = ("killed", "injured", "homeless")
+ANY = "*"
+_BUILT_IN = Path(__file__).parents[1] / "data" / "model"
+_PARTS = ("vulnerability", "casualties", "building_mix", "taxonomy", "pager", "settings")
+_FALL = {"full_from": (1.0, 12.0), "fall_per_degree": (1.0, 100.0)}
+_SETTINGS = {
+    **{f"indoors_{period}": (0.0, 1.0) for period in PERIODS},
+    "vulnerability_sigma": (0.0, 0.5),
+    "casualty_ln_sigma": (0.0, 3.0),
+    "damage_from_intensity": (1.0, 7.0),
+    "urban_from_people": (0.0, 1e8),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LossModel:
+    """Arrays are by class. `consequences[outcome, class, grade]` are shares of people; NaN is not estimated.
+
+    The killed and injured hold from the intensity `full_from[class, grade]`, and fall by `fall_per_degree` below it.
+    `mixes` are the classes' shares of people by country and "urban" or "rural". `taxonomy` pairs patterns with shares.
+    """
+
+    classes: tuple[str, ...]
+    vulnerability: Floats
+    ductility: Floats
+    people_per_building: Floats
+    consequences: Floats
+    full_from: Floats
+    fall_per_degree: Floats
+    mixes: Mapping[tuple[str, str], Floats]
+    taxonomy: Mapping[str, Floats]
+    pager: Mapping[str, Fatality]
+    settings: Mapping[str, float]
+    files: Mapping[str, Path]
+
+    @property
+    def inputs(self) -> dict[Path, str]:
+        return {path: checksum(path) for path in self.files.values() if _BUILT_IN not in path.parents}
+
+    def consequences_at(self, intensity: Floats) -> Floats:
+        """`[outcome, class, intensity, grade]`."""
+        below = np.maximum(self.full_from[:, None] - intensity[:, None], 0)
+        casualties = self.fall_per_degree[:, None] ** -below
+        return floats(self.consequences[:, :, None] * [casualties, casualties, np.ones_like(casualties)])
+
+    def mix(self, country: str, setting: str) -> Floats:
+        return self.mixes.get((country, setting), self.mixes[ANY, setting])
+
+    def shares_of(self, label: str) -> Floats | None:
+        """For a class's own name, or the first pattern of the taxonomy that matches."""
+        names = [name.casefold() for name in self.classes]
+        if label.casefold() in names:
+            return floats(np.eye(len(names))[names.index(label.casefold())])
+        return next(
+            (shares for one, shares in self.taxonomy.items() if fnmatchcase(label.casefold(), one.casefold())), None
+        )
+
+    def notes(self) -> list[Note]:
+        notes = [
+            Note.assumption(
+                "loss_model",
+                "Damage is by the macroseismic method, from intensity {least:g}; casualties are by {table}, and only "
+                "from damage to buildings. Landslides, fires, floods and aftershocks are not counted.",
+                least=self.settings["damage_from_intensity"],
+                table=self.files["casualties"].name,
+            )
+        ]
+        if own := [path.name for path in self.inputs]:
+            notes.append(
+                Note.assumption("own_tables", "These tables of the model are the user's: {files}.", files=abridge(own))
+            )
+        return notes
+
+
+def write_loss_model(folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+    """The built-in tables, to edit."""
+    with whole_folder(Path(folder), overwrite=overwrite) as scratch:
+        for path in _BUILT_IN.glob("*.csv"):
+            (scratch / path.name).write_text(path.read_text(encoding="utf-8"), encoding="utf-8-sig")
+
+
+def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: str | None = None) -> LossModel:
+    """The built-in tables, but for those in `folder`. `casualties` names another built-in table, or a file."""
+    files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS} | (_own_files(Path(folder)) if folder else {})
+    if casualties is not None:
+        named = {path.stem.removeprefix("casualties_"): path for path in sorted(_BUILT_IN.glob("casualties_*.csv"))}
+        named["regional"] = _BUILT_IN / "casualties.csv"
+        if casualties not in named and not Path(casualties).suffix:
+            raise InputError(f"there is no table of casualties '{casualties}'", choose_from(casualties, named))
+        files["casualties"] = named.get(casualties, Path(casualties))
+    ranges = {"v": (-0.1, 1.1), "q": (1.0, 5.0), "people_per_building": (0.1, 5000.0)}
+    table, values = _read(files["vulnerability"], ["class"], ranges)
+    classes = tuple(table.text("class"))
+    table.refuse(
+        np.array([classes.count(name) > 1 or not name for name in classes]),
+        "class",
+        "is repeated or empty",
+        "Give each once.",
+    )
+    mixes = _shares(files["building_mix"], ["country", "setting"], classes)
+    for setting in ("urban", "rural"):
+        if (ANY, setting) not in mixes:
+            raise InputError(
+                f"there is no {setting} mix for the country {ANY}",
+                "Add one, for all others.",
+                file=files["building_mix"],
+            )
+    pager, rates = _read(files["pager"], ["country"], {"theta": (5, 100), "beta": (0.01, 1), "g": (0.1, 5)})
+    return LossModel(
+        classes=classes,
+        vulnerability=values["v"],
+        ductility=values["q"],
+        people_per_building=values["people_per_building"],
+        **_consequences(files["casualties"], classes),
+        mixes={(country, setting): shares for (country, setting), shares in mixes.items()},
+        taxonomy={pattern: shares for (pattern,), shares in _shares(files["taxonomy"], ["pattern"], classes).items()},
+        pager={
+            code: Fatality(*row)
+            for code, row in zip(pager.text("country"), floats(list(rates.values())).T.tolist(), strict=True)
+        },
+        settings=_settings(files["settings"]),
+        files=files,
+    )
+
+
+def _own_files(folder: Path) -> dict[str, Path]:
+    tables = sorted(path for path in folder.glob("*") if path.suffix.lower() in (".csv", ".xlsx", ".xls"))
+    found: dict[str, Path] = {}
+    for path in (path for path in tables if not path.name.startswith(("casualties_", "~$"))):
+        if path.stem.lower() not in _PARTS or path.stem.lower() in found:
+            raise InputError(
+                "this is no table of the model, or a second one", choose_from(path.stem, _PARTS), file=path
+            )
+        found[path.stem.lower()] = path
+    if not found:
+        raise InputError(
+            "there is no table of the model here", "`isoseist scenario model DIR` writes them.", file=folder
+        )
+    return found
+
+
+def _read(
+    path: Path, texts: Sequence[str], ranges: Mapping[str, tuple[float, float]], optional: Sequence[str] = ()
+) -> tuple[Table, dict[str, Floats]]:
+    names = [*texts, *ranges]
+    required = [name for name in names if name not in _FALL]
+    table = read_table(path, [Field(name, name.replace("_", " ")) for name in names], required=required)
+    values = checked_numbers(table, ranges)
+    for name in ranges.keys() - set(optional):
+        table.refuse(np.isnan(values[name]), name, "gives no value", "Fill it in.")
+    return table, values
+
+
+def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
+    names = table.text("class")
+    unknown = np.array([name not in classes for name in names])
+    table.refuse(unknown, "class", "is no class of vulnerability.csv", f"Choose from: {', '.join(classes)}.")
+    return [classes.index(name) for name in names]
+
+
+def _shares(path: Path, keys: Sequence[str], classes: Sequence[str]) -> dict[tuple[str, ...], Floats]:
+    table, values = _read(path, [*keys, "class"], {"share": (0, 1)})
+    found: dict[tuple[str, ...], Floats] = {}
+    rows = list(zip(*map(table.text, keys), strict=True))
+    for key, number, share in zip(rows, _class_numbers(table, classes), values["share"], strict=True):
+        found.setdefault(key, np.zeros(len(classes)))[number] += share
+    off = np.array([abs(found[key].sum() - 1) > 0.011 for key in rows])
+    table.refuse(off, keys[0], "has shares that do not sum to 1", "Correct them.")
+    if "setting" in keys:
+        table.refuse(
+            ~np.isin(table.text("setting"), ("urban", "rural")), "setting", "is not urban or rural", "Correct it."
+        )
+    return {key: shares / shares.sum() for key, shares in found.items()}
+
+
+def _consequences(path: Path, classes: Sequence[str]) -> dict[str, Any]:
+    """A row for the class * holds for those that have none of their own."""
+    ranges = {"grade": (1.0, 5.0)} | dict.fromkeys(OUTCOMES, (0.0, 1.0)) | _FALL
+    table, values = _read(path, ["class"], ranges, optional=[*OUTCOMES[1:], *_FALL])
+    table.refuse(values["grade"] % 1 > 0, "grade", "is no whole grade", "Give 1 to 5.")
+    is_too_many = values["killed"] + values["injured"] > 1 + 1e-9
+    table.refuse(is_too_many, "injured", "makes more casualties than people", "Give shares of 1.")
+    is_half = np.isnan(values["full_from"]) != np.isnan(values["fall_per_degree"])
+    table.refuse(is_half, "grade", "has only one of full_from and fall_per_degree", "Give both, or neither.")
+    columns = floats([*(values[name] for name in OUTCOMES), *(np.nan_to_num(values[name], nan=1) for name in _FALL)])
+    numbers = np.array(_class_numbers(table, [*classes, ANY]))
+    found, is_given = np.zeros((len(columns), len(classes), 6)), np.zeros((len(classes), 6), dtype=bool)
+    for row in np.argsort(-numbers, kind="stable"):
+        own = slice(None) if numbers[row] == len(classes) else slice(numbers[row], numbers[row] + 1)
+        grade = int(values["grade"][row])
+        found[:, own, grade], is_given[own, grade] = columns[:, row, None], True
+    for number, missing in np.argwhere(~is_given[:, 1:]):
+        raise InputError(f"the class {classes[number]} has no row for grade {missing + 1}", "Add it.", file=path)
+    found[np.isnan(found).any(axis=(1, 2))] = np.nan
+    return {"consequences": found[:3], "full_from": found[3], "fall_per_degree": np.maximum(found[4], 1)}
+
+
+def _settings(path: Path) -> dict[str, float]:
+    """A user's file need hold only those that it changes."""
+    settings = {} if path.parent == _BUILT_IN else _settings(_BUILT_IN / "settings.csv")
+    table, values = _read(path, ["name"], {"value": (0, 1e8)})
+    for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
+        with located(path, f"row {row}"):
+            if name not in _SETTINGS:
+                raise InputError(f"'{name}' is no setting", choose_from(name, _SETTINGS))
+            if not _SETTINGS[name][0] <= value <= _SETTINGS[name][1]:
+                raise InputError(f"{name} is {value:g}", "Give a value from {:g} to {:g}.".format(*_SETTINGS[name]))
+        settings[name] = value
+    return settings

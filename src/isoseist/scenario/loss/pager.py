@@ -1,0 +1,67 @@
+"""PAGER's empirical estimate of deaths (Jaiswal and Wald), and the alert levels."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+ALERTS = ("green", "yellow", "orange", "red")
+ALERT_LIMITS = (1, 100, 1000)
+_NINETY_PERCENT_SIGMAS = 1.6449
+
+
+class Fatality(NamedTuple):
+    """A country's rate is Φ(ln(I/θ)/β); `g` is the sigma of ln deaths."""
+
+    theta: float
+    beta: float
+    g: float
+
+    def deaths(self, people: Mapping[int, float]) -> float:
+        """From the people at each degree. Below V nobody dies, and above IX counts as IX."""
+        return sum(
+            count * _normal(math.log(min(degree, 9) / self.theta) / self.beta)
+            for degree, count in people.items()
+            if degree >= 5
+        )
+
+
+UNLISTED = Fatality(16.0, 0.15, 1.0)
+
+
+@dataclass(frozen=True)
+class PagerEstimate:
+    """`median` is PAGER's own figure; 90 % lie from `low` to `high`."""
+
+    low: float
+    median: float
+    high: float
+    g: float
+    alert: str
+    alert_probabilities: Mapping[str, float]
+    by_country: Mapping[str, int]
+
+
+def _normal(z: float) -> float:
+    return 0.5 * math.erfc(-z / math.sqrt(2))
+
+
+def alert_of(deaths: float) -> str:
+    return ALERTS[sum(deaths >= limit for limit in ALERT_LIMITS)]
+
+
+def pager_estimate(people: Mapping[str, Mapping[int, float]], parameters: Mapping[str, Fatality]) -> PagerEstimate:
+    """From the people at each degree in each country."""
+    own = {country: parameters.get(country, UNLISTED) for country in people}
+    by_country = {country: int(own[country].deaths(people[country])) for country in people}
+    deaths = sum(by_country.values())
+    # Without deaths, the spread is that of the country that comes nearest to having any.
+    struck = [c for c in people if by_country[c]] or sorted(people, key=lambda c: own[c].deaths(people[c]))[-1:]
+    g = min(math.hypot(*(own[country].g for country in struck)), 2.5) or UNLISTED.g
+    g = 1.7613 if deaths < 1 and g > 1.7 else g
+    exposed = sum(count for some in people.values() for degree, count in some.items() if degree >= 5)
+    centre, half = deaths or 0.5, math.exp(_NINETY_PERCENT_SIGMAS * g)
+    below = [0.0, *(_normal(math.log(limit / centre) / g) if exposed else 1.0 for limit in ALERT_LIMITS), 1.0]
+    chances = {alert: below[n + 1] - below[n] for n, alert in enumerate(ALERTS)}
+    low, high = math.floor(deaths / half), min(round(centre * half), math.floor(exposed))
+    return PagerEstimate(low, deaths, high, g, alert_of(deaths), chances, by_country)

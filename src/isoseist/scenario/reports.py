@@ -1,0 +1,130 @@
+"""Reported intensities, made ready for conditioning: merged where they crowd, and screened for outliers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.attenuation.observed.data import Observations, Reason
+from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.errors import abridge
+from isoseist.core.geodesy import TangentPlane
+from isoseist.core.notes import Note
+from isoseist.scenario.conditioning import Conditioning, Scatter
+
+# ShakeMap's, for a report that states none.
+_USUAL_SIGMA = 0.3
+_LEAST_SIGMA, _FARTHEST_KM = 0.1, 1000.0
+_MOST_PLACES = 600
+_OUTLIER_SIGMAS, _FEWEST_TO_REJECT, _MOST_REJECTED = 3.5, 8, 0.1
+_LARGE_EVENT_TERM = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """Observations with, for `rows`, the law's intensity and each one's departure from its neighbours in sigmas."""
+
+    observations: Observations
+    rows: Ints
+    expected: Floats
+    sigmas_off: Floats
+    conditioning: Conditioning
+    notes: tuple[Note, ...]
+
+
+def prepared(
+    observations: Observations,
+    plane: TangentPlane,
+    expected_at: Callable[[Floats, Floats], Floats],
+    scatter: Scatter,
+    keep_outliers: bool,
+) -> Reports:
+    observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
+    places_km = plane.project(observations.lon, observations.lat)
+    observations = observations.without(np.hypot(*places_km.T) > _FARTHEST_KM, Reason.TOO_FAR)
+    rows = np.flatnonzero(observations.used)
+    expected = expected_at(observations.lon[rows], observations.lat[rows])
+    variances = np.maximum(np.nan_to_num(observations.sigma[rows], nan=_USUAL_SIGMA), _LEAST_SIGMA) ** 2
+    group, cell_km = _groups(places_km[rows])
+    weights = np.bincount(group, 1 / variances)
+
+    def merged(values: Floats) -> Floats:
+        return floats(np.bincount(group, values / variances) / weights)
+
+    residuals = merged(observations.intensity[rows] - expected)
+    whole = Conditioning(scatter, np.column_stack([merged(axis) for axis in places_km[rows].T]), residuals, 1 / weights)
+    sigmas_off, is_outlier = _screened(whole)
+    is_rejected = is_outlier & (not keep_outliers) & (len(residuals) >= _FEWEST_TO_REJECT)
+    conditioning = whole.take(np.flatnonzero(~is_rejected)) if is_rejected.any() else whole
+    observations = observations.without(np.isin(np.arange(len(observations)), rows[is_rejected[group]]), Reason.OUTLIER)
+    kept_outliers = observations.rows[rows[(is_outlier & ~is_rejected)[group]]].tolist()
+    notes = [*observations.all_notes(), *_notes(observations, conditioning, cell_km, kept_outliers)]
+    return Reports(observations, rows, expected, sigmas_off[group], conditioning, tuple(notes))
+
+
+def _groups(places_km: Floats) -> tuple[Ints, float]:
+    """Each its own; or those of a cell together, in the smallest cells that leave few enough. Cells grow outward."""
+    group, cell_km = np.arange(len(places_km)), 0.0
+    growth = 2 ** np.floor(np.log2(np.maximum(np.hypot(*places_km.T) / 50, 1)))[:, None]
+    while group.max(initial=0) >= _MOST_PLACES:
+        cell_km = cell_km * 1.3 or 0.5
+        keys = np.column_stack([np.floor(places_km / (cell_km * growth)), growth])
+        group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    return group, cell_km
+
+
+def _screened(whole: Conditioning) -> tuple[Floats, Mask]:
+    """Take out the worst one at a time, since a wild one makes its neighbours look wild too."""
+    precision, count = whole.precision.copy(), len(whole.residuals)
+    sigmas_off, is_outlier = np.zeros(count), np.zeros(count, dtype=bool)
+    for _ in range(int(_MOST_REJECTED * count) + 1 if count else 0):
+        own = (precision @ whole.residuals)[~is_outlier] / np.sqrt(np.diag(precision)[~is_outlier])
+        # Real reports often scatter more than a law of isoseismals says; that alone makes none an outlier.
+        scale = max(1.4826 * float(np.median(np.abs(own))), 1.0) if count >= _FEWEST_TO_REJECT else 1.0
+        sigmas_off[~is_outlier] = own / scale
+        worst = int(np.argmax(np.abs(sigmas_off) * ~is_outlier))
+        if abs(sigmas_off[worst]) <= _OUTLIER_SIGMAS:
+            break
+        is_outlier[worst] = True
+        precision -= np.outer(precision[worst], precision[worst]) / precision[worst, worst]
+    return sigmas_off, is_outlier
+
+
+def _notes(observations: Observations, conditioning: Conditioning, cell_km: float, outliers: list[int]) -> list[Note]:
+    if not observations.used.any():
+        return [Note.warning("no_reports_used", "{file}: no observation can be used.", file=observations.path.name)]
+    term = conditioning.event_term[0]
+    notes = [
+        Note.assumption(
+            "conditioned",
+            "The field is conditioned on {count} observations, taken as MSK-64. They put the whole earthquake "
+            "{term:+.1f} degree from the law. Their spatial correlation is ShakeMap's.",
+            count=int(observations.used.sum()),
+            term=term,
+        )
+    ]
+    if abs(term) > _LARGE_EVENT_TERM:
+        notes.append(
+            Note.warning(
+                "large_event_term",
+                "The observations differ from the law by {term:+.1f} degree overall. Check the magnitude, the depth, "
+                "and that they are of this earthquake.",
+                term=term,
+            )
+        )
+    if cell_km:
+        notes.append(
+            Note.assumption(
+                "reports_merged", "Observations are averaged in cells of {km:.1f} km, larger far away.", km=cell_km
+            )
+        )
+    if outliers:
+        notes.append(
+            Note.warning(
+                "outliers_kept",
+                "{file}: these rows disagree with the law and with the others, but are used: {rows}.",
+                file=observations.path.name,
+                rows=abridge(outliers),
+            )
+        )
+    return notes

@@ -1,0 +1,247 @@
+"""One earthquake, from its parameters to its losses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.attenuation.observed.data import Observations
+from isoseist.attenuation.observed.places import of_one_event
+from isoseist.attenuation.ranges import require_falling
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.geodesy import distance_km
+from isoseist.core.grid import Grid
+from isoseist.core.intensity import Rounding
+from isoseist.core.notes import Note, distinct
+from isoseist.core.progress import Progress, no_progress
+from isoseist.core.sites import Sites
+from isoseist.scenario.clock import local_time
+from isoseist.scenario.earthquake import Earthquake
+from isoseist.scenario.exposure.assets import Exposure, ExposureSource
+from isoseist.scenario.exposure.built_in import BuiltInExposure, uncovered_land
+from isoseist.scenario.loss.estimate import LOWEST_DEGREE, SAMPLED_FROM, Losses, estimate_losses
+from isoseist.scenario.loss.model import LossModel, read_loss_model
+from isoseist.scenario.loss.pager import ALERTS, PagerEstimate, pager_estimate
+from isoseist.scenario.shaking import Shaking
+from isoseist.scenario.shaping import Shaping, shaped_field
+from isoseist.scenario.soil import SoilIncrements
+
+_MAPPED_FROM, _DAMAGING_FROM = 4.0, 5.5
+_MOST_SAMPLES = 20_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario:
+    """`intensity` and `sigma` are rasters on `grid`, with rows from the south; `at_assets` is the mean at each asset.
+
+    `people` are by degree of the mean field, the lowest with all below it. `losses`, `pager` and `alert` are None where
+    the exposure does not reach: not estimated. The alert is the higher of the two estimates'.
+    """
+
+    earthquake: Earthquake
+    local_time: datetime | None
+    period: str
+    shaking: Shaking
+    bases: Mapping[str, str]
+    grid: Grid
+    intensity: Floats
+    sigma: Floats
+    exposure: Exposure
+    at_assets: Floats
+    people: Mapping[int, float]
+    losses: Losses | None
+    pager: PagerEstimate | None
+    alert: str | None
+    settings: Mapping[str, object]
+    inputs: Mapping[Path, str]
+    notes: tuple[Note, ...]
+
+    @property
+    def alerting(self) -> Losses | PagerEstimate | None:
+        """The estimate that sets the alert."""
+        return self.losses if self.losses and self.losses.alert == self.alert else self.pager
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [note for note in self.notes if note.kind == "warning"]
+
+
+def run_scenario(
+    earthquake: Earthquake,
+    shaping: Shaping | None = None,
+    *,
+    soil: SoilIncrements | None = None,
+    observations: Observations | None = None,
+    observed_event: str | None = None,
+    keep_outliers: bool = False,
+    exposure: ExposureSource | None = None,
+    model: LossModel | None = None,
+    samples: int = 1000,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> Scenario:
+    """The field of intensity and the losses; by default with the built-in settlements and tables."""
+    require_within("the number of samples", samples, 100, _MOST_SAMPLES)
+    require_within("the seed", seed, 0, 2**32)
+    shaping, model = shaping or Shaping(), model or read_loss_model()
+    progress("Computing the field", 0)
+    shaped = shaped_field(earthquake, shaping)
+    require_falling(shaped.field.law, shaped.field.magnitude_as(shaped.field.law.scale), shaped.field.depth_km, 600)
+    shaking = Shaking(shaped.field, earthquake.errors, soil)
+    if observations is not None:
+        shaking = shaking.given(of_one_event(observations, observed_event, "--observed-event")[0], keep_outliers)
+    grid = shaking.grid(_MAPPED_FROM)
+    nodes = Sites.on_grid(grid)
+    intensity, sigma = (values(nodes.lon, nodes.lat).reshape(grid.rows, -1) for values in (shaking.mean, shaking.sigma))
+    progress("Estimating the losses", 0)
+    local, period, notes = local_time(earthquake)
+    year = None if local is None else local.year + (local.month - 0.5) / 12
+    reach_km = shaking.reach_km(SAMPLED_FROM - 0.5 * bool(soil))
+    assets = (exposure or BuiltInExposure(model)).around(earthquake.lon, earthquake.lat, reach_km, year)
+    if assets.people.shape[1] != len(model.classes):
+        raise InputError("the exposure was read with another model's classes", "Give read_exposure the same model.")
+    at_assets = shaking.mean(assets.lon, assets.lat)
+    is_estimated, coverage_notes = _coverage(earthquake, shaking, assets, at_assets, float(intensity.max()), reach_km)
+    losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed) if is_estimated else None
+    by_country = _people_by_degree(assets, at_assets)
+    pager = pager_estimate(by_country, model.pager) if is_estimated else None
+    notes += [*earthquake.notes, *coverage_notes, *shaped.notes, *shaped.field.notes(_damaging_km(shaking))]
+    notes += [*(shaking.reports.notes if shaking.reports else ()), *_soil_notes(soil, assets, at_assets)]
+    notes += [*assets.notes, *model.notes(), *_sampling_notes(shaking, samples)] if losses else []
+    notes += _pager_notes(by_country, model, losses, pager, period)
+    holders = (earthquake, shaping.zones, shaping.faults, soil, observations, assets, model)
+    return Scenario(
+        earthquake=earthquake,
+        local_time=local,
+        period=period,
+        shaking=shaking,
+        bases=shaped.bases,
+        grid=grid,
+        intensity=intensity,
+        sigma=sigma,
+        exposure=assets,
+        at_assets=at_assets,
+        people={d: sum(some[d] for some in by_country.values()) for d in range(LOWEST_DEGREE, 13)},
+        losses=losses,
+        pager=pager,
+        alert=max(losses.alert, pager.alert, key=ALERTS.index) if losses and pager else None,
+        settings={"samples": samples, "seed": seed, "route": shaped.field.route, "keep_outliers": keep_outliers}
+        | {"casualties": model.files["casualties"].name, **model.settings},
+        inputs={path: digest for holder in holders if holder is not None for path, digest in holder.inputs.items()},
+        notes=distinct([note for note in notes if note.code != "above_least_depth"]),
+    )
+
+
+def _damaging_km(shaking: Shaking) -> float:
+    """A law's range of distance matters only as far as there is damage."""
+    return float(np.round(shaking.reach_km(_DAMAGING_FROM), -1))
+
+
+def _people_by_degree(assets: Exposure, intensity: Floats) -> dict[str, dict[int, float]]:
+    countries, which = np.unique(np.array(assets.places.countries, dtype=str), return_inverse=True)
+    degree = np.maximum(Rounding.NEAREST.degree(intensity), LOWEST_DEGREE).astype(np.int64)
+    people = np.bincount(which[assets.place] * 13 + degree, assets.people.sum(axis=1), 13 * len(countries)).reshape(
+        -1, 13
+    )
+    return {
+        str(code): dict(list(enumerate(floats(row).tolist()))[LOWEST_DEGREE:])
+        for code, row in zip(countries, people, strict=True)
+    }
+
+
+def _coverage(
+    earthquake: Earthquake, shaking: Shaking, assets: Exposure, at_assets: Floats, peak: float, reach_km: float
+) -> tuple[bool, list[Note]]:
+    """Whether the exposure reaches the shaken area at all: nothing in it must not pass for no losses."""
+    at_most = float(at_assets.max(initial=1.0))
+    if not assets.is_built_in:
+        if at_most >= SAMPLED_FROM or (len(at_assets) and peak < _DAMAGING_FROM):
+            nearest_km = float(distance_km(assets.lon, assets.lat, earthquake.lon, earthquake.lat).min())
+            note = Note.warning(
+                "exposure_off_centre",
+                "The exposure's nearest asset is {km:.0f} km from the epicentre. If people live nearer, the losses are "
+                "too low.",
+                km=nearest_km,
+            )
+            return True, [note] * (peak >= _DAMAGING_FROM and at_most < peak - 1.5)
+    else:
+        elsewhere = float(shaking.mean(*uncovered_land(earthquake.lon, earthquake.lat, reach_km)).max(initial=1.0))
+        if elsewhere <= at_most + 1 and (elsewhere < _DAMAGING_FROM or at_most >= _DAMAGING_FROM):
+            note = Note.warning(
+                "partly_covered",
+                "Intensity reaches {intensity:.0f} on land without built-in settlements, whose losses are not in these "
+                "figures.",
+                intensity=elsewhere,
+            )
+            return True, [note] * (elsewhere >= _DAMAGING_FROM)
+    return False, [
+        Note.warning(
+            "not_estimated",
+            "Losses are not estimated, because the exposure does not cover the shaken area. Check the epicentre, or "
+            "give --exposure.",
+        )
+    ]
+
+
+def _soil_notes(soil: SoilIncrements | None, assets: Exposure, at_assets: Floats) -> list[Note]:
+    if soil is None:
+        return [
+            Note.assumption("average_soil", "Intensity is for average soil; on soft ground it may be a degree higher.")
+        ]
+    shaken = at_assets >= SAMPLED_FROM
+    if shaken.any() and np.isnan(soil.at(assets.lon[shaken], assets.lat[shaken])).all():
+        return [
+            Note.warning("soil_misses", "{file} has no value at any of the shaken places.", file=soil.path.name),
+            *soil.notes,
+        ]
+    return list(soil.notes)
+
+
+def _sampling_notes(shaking: Shaking, samples: int) -> list[Note]:
+    km, depth_km, magnitude = shaking.errors
+    return [
+        Note.assumption(
+            "sampled",
+            "Ranges hold 90 % of {samples} samples of the epicentre (σ {km:g} km), depth (σ {depth:.2g} km), magnitude "
+            "(σ {magnitude:g}), correlated intensity, vulnerability and lethality.",
+            samples=samples,
+            km=km,
+            depth=depth_km,
+            magnitude=magnitude,
+        )
+    ]
+
+
+def _pager_notes(
+    people: Mapping[str, Mapping[int, float]],
+    model: LossModel,
+    losses: Losses | None,
+    pager: PagerEstimate | None,
+    period: str,
+) -> list[Note]:
+    if losses is None or pager is None:
+        return []
+    notes = [
+        Note.assumption(
+            "pager",
+            "PAGER's figure is the USGS's national formula on this field, not the USGS's own alert. In the former USSR "
+            "it rests on few, small disasters: for Spitak it gives 93 deaths of 25,000.",
+        )
+    ]
+    if any(code not in model.pager and sum(some.values()) > some[LOWEST_DEGREE] for code, some in people.items()):
+        notes.append(
+            Note.warning(
+                "pager_unlisted", "Some people are in no country of pager.csv, and take PAGER's default rates."
+            )
+        )
+    if max(losses.dead[period].median, pager.median) > 10 * max(min(losses.dead[period].median, pager.median), 10):
+        notes.append(
+            Note.warning(
+                "estimates_differ",
+                "The two estimates of deaths differ more than tenfold; the alert follows the higher.",
+            )
+        )
+    return notes

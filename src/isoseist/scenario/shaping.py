@@ -1,0 +1,237 @@
+"""Which law, ellipse and azimuth an earthquake gets, and from where."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.attenuation.calibration.zones import CalibrationZone, CalibrationZones, flattened
+from isoseist.attenuation.choosing import usual_law, zone_note
+from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio
+from isoseist.attenuation.field import IntensityField
+from isoseist.attenuation.law_file import CIRCLE, find_ellipse
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model
+from isoseist.attenuation.registry import DEEP_LAW, get_model
+from isoseist.attenuation.source_size import source_height_km, source_length_km
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+from isoseist.core.geodesy import TangentPlane, distance_km, unwrap_longitudes
+from isoseist.core.magnitude import Route, Scale
+from isoseist.core.notes import Note
+from isoseist.files.atlas import Bounds
+from isoseist.files.headers import NAME
+from isoseist.files.text import checksum
+from isoseist.files.vectors import files_of, read_layer
+from isoseist.scenario.earthquake import Earthquake
+
+_CENTRAL_ASIA = Bounds(52.0, 33.0, 88.0, 48.0)
+_NEAREST_FAULT_KM = 30.0
+_FINITE_FROM_MS = 6.5
+_SATURATES_FROM = {Scale.MB: 6.0, Scale.ML: 6.5, Scale.K: 15.5}
+
+
+@dataclass(frozen=True, eq=False)
+class FaultTraces:
+    """Lines of (lon, lat) with their names."""
+
+    names: Sequence[str]
+    traces: Sequence[Floats]
+    notes: Sequence[Note] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    def nearest(self, lon: float, lat: float, length_km: float) -> tuple[str, float, float] | None:
+        """The nearest one within reach: its name, its distance, and its strike over `length_km` about that place."""
+        plane, found = TangentPlane(lon, lat), []
+        for name, trace in zip(self.names, self.traces, strict=True):
+            if distance_km(trace[0, 0], trace[0, 1], lon, lat) < 3000:
+                line = flattened(
+                    shapely.LineString(np.column_stack([unwrap_longitudes(trace[:, 0]), trace[:, 1]])), plane
+                )
+                found.append((float(shapely.distance(line, shapely.Point(0, 0))), name, line))
+        km, name, line = min(found, key=lambda fault: fault[0], default=(math.inf, "", shapely.LineString()))
+        if km > _NEAREST_FAULT_KM:
+            return None
+        assert isinstance(line, shapely.LineString)
+        at_km = line.project(shapely.Point(0, 0)) + floats([-0.5, 0.5]) * max(length_km, 10.0)
+        start, end = shapely.get_coordinates(shapely.line_interpolate_point(line, np.clip(at_km, 0, line.length)))
+        return name, km, math.degrees(math.atan2(*(end - start))) % 180
+
+
+def read_fault_traces(path: str | PathLike[str], *, layer: str | None = None, crs: str | None = None) -> FaultTraces:
+    """The lines of any GIS file."""
+    features = read_layer(path := Path(path), (NAME,), layer=layer, crs=crs)
+    table, names, traces = features.attributes, [], []
+    for number, (name, geometry) in enumerate(zip(table.text("name"), features.geometries, strict=True), start=1):
+        for part in shapely.get_parts(shapely.get_parts(geometry)):
+            if isinstance(part, shapely.LineString) and part.length > 0 and not part.is_closed:
+                names.append(name or f"#{number}")
+                traces.append(shapely.get_coordinates(part))
+    if not traces:
+        raise InputError("it has no lines", "Give the faults as lines.", file=path)
+    return FaultTraces(names, traces, table.notes, {part: checksum(part) for part in files_of(path)})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shaping:
+    """What a user states of the field; None leaves a choice open. `ellipse` is as for `find_ellipse`."""
+
+    law: Model | None = None
+    ellipse: str | float | None = None
+    strike_deg: float | None = None
+    zones: CalibrationZones | None = None
+    faults: FaultTraces | None = None
+    route: Route | str = Route.IBRAGIMOV_2024
+
+
+@dataclass(frozen=True, eq=False)
+class Shaped:
+    """A field, with where each part came from: "given", "zone", "fault", "default", or "none" for a circle."""
+
+    field: IntensityField
+    bases: Mapping[str, str]
+    notes: tuple[Note, ...]
+
+
+def least_depth_km(ms: Floats) -> Floats:
+    """The middle of a source lies at least half its height down."""
+    return floats(np.clip(source_height_km(ms) / 2, 1.0, 25.0))
+
+
+def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
+    route, is_deep = Route(shaping.route), earthquake.depth_km > CRUSTAL_DEPTHS_KM[1]
+    ms = float(route.convert(earthquake.magnitude, earthquake.scale, Scale.MS))
+    zone, notes = _zone(earthquake, shaping.zones, is_deep)
+    azimuth_deg, azimuth_basis, remarks = _azimuth(earthquake, ms, shaping, zone, is_deep)
+    ellipse, ellipse_basis = _ellipse(shaping, zone, has_azimuth=azimuth_deg is not None)
+    law, law_basis, law_notes = _law(earthquake, shaping, zone, ellipse, is_deep)
+    depth_km = max(earthquake.depth_km, round(float(least_depth_km(floats(ms))), 1))
+    found = IntensityField(
+        law=law,
+        magnitude=earthquake.magnitude,
+        scale=earthquake.scale,
+        depth_km=depth_km,
+        lon=earthquake.lon,
+        lat=earthquake.lat,
+        ellipse=ellipse,
+        azimuth_deg=azimuth_deg,
+        is_finite=ellipse is not None and ms >= _FINITE_FROM_MS and not is_deep,
+        route=route,
+    )
+    notes += [*law_notes, *(remarks if ellipse or azimuth_deg is None else ()), *_source_notes(earthquake, ms, found)]
+    bases = {"law": law_basis, "ellipse": ellipse_basis, "azimuth": azimuth_basis if ellipse else "none"}
+    return Shaped(found, bases, tuple(notes))
+
+
+def _zone(
+    earthquake: Earthquake, zones: CalibrationZones | None, is_deep: bool
+) -> tuple[CalibrationZone | None, list[Note]]:
+    if zones is None:
+        return None, []
+    if is_deep:
+        return None, [
+            Note.assumption("zones_not_for_deep", "Calibration zones are for crustal earthquakes, and are not used.")
+        ]
+    zone, notes = zones.at(earthquake.lon, earthquake.lat)
+    return zone, [*zones.notes, *notes, zone_note(zone.name if zone else None)]
+
+
+def _azimuth(
+    earthquake: Earthquake, ms: float, shaping: Shaping, zone: CalibrationZone | None, is_deep: bool
+) -> tuple[float | None, str, list[Note]]:
+    if shaping.strike_deg is not None:
+        note = Note.assumption(
+            "axis_given", "The major axis lies along the given strike, {azimuth:g}°.", azimuth=shaping.strike_deg
+        )
+        return shaping.strike_deg, "given", [note]
+    if zone and zone.azimuth_deg is not None:
+        note = Note.assumption(
+            "axis_of_zone", "The major axis lies along the zone's azimuth, {azimuth:.0f}°.", azimuth=zone.azimuth_deg
+        )
+        return zone.azimuth_deg, "zone", [note]
+    faults = None if is_deep else shaping.faults
+    if faults and (near := faults.nearest(earthquake.lon, earthquake.lat, float(source_length_km(floats(ms))))):
+        note = Note.assumption(
+            "axis_of_fault",
+            "The major axis lies along the nearest fault, {name}, {km:.0f} km away: {azimuth:.0f}°. Another may have "
+            "slipped.",
+            name=near[0],
+            km=near[1],
+            azimuth=near[2],
+        )
+        return near[2], "fault", [*faults.notes, note]
+    notes = [Note.assumption("circles", "No azimuth is known, so the field is circular.")]
+    if faults:
+        notes.append(Note.assumption("no_fault_near", "No fault lies within {km:g} km.", km=_NEAREST_FAULT_KM))
+    return None, "none", notes
+
+
+def _ellipse(shaping: Shaping, zone: CalibrationZone | None, has_azimuth: bool) -> tuple[Ellipse | None, str]:
+    if shaping.ellipse is not None:
+        shape = find_ellipse(shaping.ellipse)
+        if shape and not has_azimuth and not (shaping.zones or shaping.faults):
+            raise InputError(
+                "an ellipse is given without an azimuth", f"Add --strike, --faults or --zones; or use {CIRCLE}."
+            )
+        return (shape, "given") if has_azimuth else (None, "none")
+    if not has_azimuth:
+        return None, "none"
+    return (
+        (FixedRatio(zone.major_over_minor), "zone")
+        if zone and zone.major_over_minor
+        else (ELLIPSES["artikov2020"], "default")
+    )
+
+
+def _law(
+    earthquake: Earthquake, shaping: Shaping, zone: CalibrationZone | None, ellipse: Ellipse | None, is_deep: bool
+) -> tuple[Model, str, list[Note]]:
+    if shaping.law:
+        return shaping.law, "given", []
+    if zone and zone.law:
+        return zone.law, "zone", []
+    if is_deep:
+        return get_model(DEEP_LAW), "default", []
+    west, south, east, north = _CENTRAL_ASIA
+    is_central_asian = west <= earthquake.lon % 360 <= east and south <= earthquake.lat <= north
+    if is_central_asian or ellipse is ELLIPSES["dzhanuzakov"]:
+        return usual_law(ellipse), "default", []
+    note = Note.assumption(
+        "world_law",
+        "Outside Central Asia, Shebalin's world law is used. A regional one may be given with --law or --zones.",
+    )
+    return get_model("shebalin1968"), "default", [note]
+
+
+def _source_notes(earthquake: Earthquake, ms: float, found: IntensityField) -> list[Note]:
+    notes = []
+    if found.depth_km > earthquake.depth_km:
+        notes.append(
+            Note.assumption(
+                "depth_lowered",
+                "A source of this size cannot be centred at {given:g} km; {used:g} km, half its height, is used.",
+                given=earthquake.depth_km,
+                used=found.depth_km,
+            )
+        )
+    if earthquake.magnitude >= _SATURATES_FROM.get(earthquake.scale, math.inf):
+        notes.append(
+            Note.warning(
+                "magnitude_saturates",
+                "{scale} saturates at this size, so the earthquake may be much larger. Run again with Mw or Ms.",
+                scale=earthquake.scale,
+            )
+        )
+    if ms >= 7 and not found.is_finite and earthquake.depth_km <= CRUSTAL_DEPTHS_KM[1]:
+        notes.append(
+            Note.warning(
+                "long_source_as_point",
+                "The source is about {km:.0f} km long, but is taken as a point. Places along it may be hit much "
+                "harder: give --strike.",
+                km=float(source_length_km(floats(ms))),
+            )
+        )
+    return notes

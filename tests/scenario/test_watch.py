@@ -1,0 +1,171 @@
+"""Against a mock of an FDSN event service on this machine's loopback."""
+
+import json
+import threading
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+from isoseist.core import InputError
+from isoseist.files.atlas import Bounds
+from isoseist.files.fdsn import EventService, ServiceError, window_parameters
+from isoseist.report import write_scenario
+from isoseist.scenario.watch import Watch
+
+from support.builders import isoseist
+from support.scenarios import quakeml, quakeml_event, scenario_of
+
+NOW = datetime.now(UTC).replace(microsecond=0)
+# What fdsnws-event 1.2 requires of every service.
+REQUIRED = {"starttime", "endtime", "minlatitude", "maxlatitude", "minlongitude", "maxlongitude", "minmagnitude"}
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, address = self.server, urlsplit(self.path)
+        server.requests.append((address.path, query := dict(parse_qsl(address.query))))
+        found = [
+            quakeml_event(
+                key, f"{values['time']:%Y-%m-%dT%H:%M:%SZ}", **{k: v for k, v in values.items() if k != "time"}
+            )
+            for key, values in server.events.items()
+            if query["starttime"] <= f"{values['time']:%Y-%m-%dT%H:%M:%S}" <= query.get("endtime", "9")
+        ]
+        usual = (413, "") if len(found) > server.limit else (200, quakeml(*found)) if found else (204, "")
+        status, text = server.fault or usual
+        if status:
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(text.encode())
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def service(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.events, server.requests, server.fault, server.limit = {}, [], None, 99
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def write_briefing(earthquake, folder):
+    write_scenario(scenario_of(earthquake, samples=100), folder, report=False)
+
+
+@pytest.fixture
+def poll(service, tmp_path):
+    """Each poll is by a new watch, as after a restart."""
+
+    def once(now=NOW, brief=write_briefing):
+        region = Bounds(55, 34, 81, 47)
+        return Watch(service=EventService(service.url, 5), region=region, folder=tmp_path / "out", brief=brief).poll(
+            now
+        )
+
+    return once
+
+
+def ago(hours, **more):
+    return {"time": NOW - timedelta(hours=hours), "magnitude": 5.2} | more
+
+
+def names(outcome):
+    return [folder.name for folder in outcome.written]
+
+
+def test_requests_follow_the_specification(service, poll):
+    assert names(poll()) == []
+    ((path, query),) = service.requests
+    assert path == "/fdsnws/event/1/query"
+    assert set(query) <= REQUIRED
+    assert query["starttime"] == f"{NOW - timedelta(days=3):%Y-%m-%dT%H:%M:%S}"
+
+
+def test_new_revised_renamed_and_withdrawn(service, poll):
+    service.events = {
+        "a": ago(2),
+        "small": ago(3, magnitude=4.4),
+        "far": ago(4, lon=81.5),
+        "blast": ago(5, kind="explosion"),
+    }
+    (first,) = poll().written
+    assert names(poll()) == []
+    service.events["a"]["magnitude"] = 4.8
+    assert poll().written == [first.with_name("revision_2")]
+    service.events["b"] = service.events.pop("a")
+    assert names(poll()) == []
+    service.events["b"]["depth_m"] = 20000
+    assert poll().written == [last := first.with_name("revision_3")]
+    assert json.loads((last / "summary.json").read_text("utf-8"))["results"]["earthquake"]["depth_km"] == 20
+    service.events["b"]["kind"] = "not existing"
+    assert (poll().withdrawn, poll().withdrawn) == ([last], [])
+
+
+def test_a_doublet_is_two_earthquakes(service, poll):
+    service.events = {"a": ago(2), "b": ago(2.001)}
+    assert len({folder.parent for folder in poll().written}) == 2
+    assert names(poll()) == []
+
+
+@pytest.mark.parametrize(
+    "fault", [(503, "down"), (200, "<html>maintenance</html>"), (200, quakeml("<event>")[:-20]), (200, ""), (0, "")]
+)
+def test_an_outage_longer_than_the_look_back_loses_nothing(service, poll, fault):
+    poll(NOW - timedelta(days=20))
+    service.events, service.fault = {"a": ago(24 * 10)}, fault
+    with pytest.raises(ServiceError):
+        poll(NOW - timedelta(days=1))
+    service.fault = None
+    assert (names(poll()), names(poll())) == (["revision_1"], [])
+
+
+def test_one_bad_event_costs_only_itself(service, poll):
+    service.events = {"bad": ago(1, magnitude="x"), "good": ago(2)}
+    outcome = poll()
+    assert (len(outcome.written), len(outcome.faults)) == (1, 1)
+    service.events["bad"]["magnitude"] = 5.1
+    assert names(poll()) == ["revision_1"]
+
+
+def test_a_briefing_that_fails_is_made_later(service, poll):
+    def fail(*_):
+        raise InputError("the disk is full")
+
+    service.events = {"a": ago(70)}
+    assert poll(brief=fail).faults
+    assert names(poll(NOW + timedelta(days=5))) == ["revision_1"]
+
+
+def test_a_refusal_for_size_splits_the_request(service, poll):
+    service.events, service.limit = {"a": ago(5), "b": ago(30), "c": ago(60)}, 1
+    assert len(poll().written) == 3
+
+
+def test_a_damaged_state_doubles_nothing(service, poll, tmp_path):
+    service.events = {"../../a": ago(2)}
+    (folder,) = poll().written
+    assert folder.parents[1] == tmp_path / "out"
+    (tmp_path / "out" / "watch.json").write_text("{")
+    assert names(poll()) == []
+
+
+def test_a_region_across_180_takes_two_requests():
+    spans = [(one["minlongitude"], one["maxlongitude"]) for one in window_parameters(Bounds(160, 50, 195, 60))]
+    assert spans == [(160, 180), (-180, -165)]
+
+
+def test_the_command(service, tmp_path):
+    service.events, command = {"a": ago(1)}, ("scenario", "watch", "--service", service.url, "--out", "out", "--once")
+    assert [isoseist(*command, cwd=tmp_path).returncode for _ in range(2)] == [0, 0]
+    assert len(list(tmp_path.rglob("report.html"))) == 1
+    service.fault = (500, "")
+    done = isoseist(*command, cwd=tmp_path)
+    assert done.returncode == 2
+    assert "answers 500" in done.stderr
