@@ -28,6 +28,11 @@ def test_isoseismals_as_json():
     )
 
 
+def test_locate_says_which_earthquake_it_took(folder):
+    flags = ("--event", "s05", "--circular", "--depth", 15, "--out", "out", "--no-report")
+    assert "Earthquake S05." in isoseist("attenuation", "locate", "points.csv", *flags, cwd=folder).stdout
+
+
 def test_a_fitted_laws_weight_goes_straight_into_a_study(folder):
     for arguments in (("fit", "--name", "mine"), ("rank", "--law", "fit/law.toml", "--law", "bindi2011")):
         done = isoseist("attenuation", *arguments, *POINTS, "--out", arguments[0], "--no-report", cwd=folder)

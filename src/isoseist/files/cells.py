@@ -49,6 +49,24 @@ def parse_number(cell: str) -> float:
     raise ValueError("is not a number")
 
 
+def parse_estimate(cell: str, widest: float) -> float | None:
+    """The value of a number with an error or a mark of doubt, or the middle of a range no wider than `widest`.
+
+    None for a plain number, and for anything else.
+
+    >>> [parse_estimate(cell, 10) for cell in ("7,2±0,2", "10–15", "(15)", "~6?", "15 (10-20)", "15", "10-30", "5-3")]
+    [7.2, 12.5, 15.0, 6.0, 15.0, None, None, None]
+    """
+    text = tidy(cell).replace(",", ".")
+    bare = text.strip("()[]~≈?* ")
+    span = rf"{_PART} ?(?:-+|÷|\.\.\.?) ?{_PART}"
+    if found := re.fullmatch(span, bare):
+        low, high = float(found[1]), float(found[2])
+        return (low + high) / 2 if 0 < high - low <= widest else None
+    found = re.fullmatch(rf"{_PART}(?:\)? ?\(?(?:±|\+/?-) ?{_PART}| ?\({span})?", bare)
+    return float(found[1]) if found and found[1] != text else None
+
+
 def plain_numbers(cells: Sequence[str]) -> Floats | None:
     """A column of nothing but decimal numbers and empty cells; None if it holds anything else."""
     text = "\n".join(cells)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -71,6 +72,45 @@ _UNKNOWN_CLOCK = (np.nan, np.nan, np.nan, 0.0)
 
 def month_named(word: str) -> int | None:
     return next((number for number, pattern in enumerate(_MONTH_NAMES, start=1) if re.match(pattern, word)), None)
+
+
+def order_of(cells: Iterable[str]) -> DateOrder | None:
+    """That which days above 12 settle, among dates with slashes or dashes."""
+    found = (re.match(r"(\d\d?)[-/](\d\d?)[-/]\d{3}", tidy(cell)) for cell in cells)
+    pairs = [(int(match[1]), int(match[2])) for match in found if match]
+    day_first, month_first = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
+    return None if day_first == month_first else "dmy" if day_first else "mdy"
+
+
+def date_in_iso(cell: str, order: DateOrder | None = None) -> str | None:
+    """A full date, with its time if it has one; None for anything else, and if day and month may be either way.
+
+    >>> [date_in_iso(cell) for cell in ("8.04.1976", "8 апреля 1976 г.", "5/17/1976 2:58", "8/4/1976")]
+    ['1976-04-08', '1976-04-08', '1976-05-17 02:58:00', None]
+    """
+    try:
+        (year, month, day, *clock), mark = _date(tidy(cell).lower())
+    except ValueError:
+        return None
+    if mark in ("/", "-"):
+        if order is None and day != month and max(day, month) <= 12:
+            return None
+        if order == "mdy" or month > 12:
+            month, day = day, month
+    if not (0 < month <= 12 and 0 < day <= 31):
+        return None
+    return f"{year:04.0f}-{month:02.0f}-{day:02.0f} {_clock_text(*clock[:3])}".removesuffix("00:00:00").strip()
+
+
+def clock_in_iso(cell: str) -> str | None:
+    try:
+        return _clock_text(*_clock(tidy(cell).lower())[:3])
+    except ValueError:
+        return None
+
+
+def _clock_text(*parts: float) -> str:
+    return ":".join(f"{int(part):02}" for part in np.nan_to_num(parts))
 
 
 def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDArray[np.str_]]:

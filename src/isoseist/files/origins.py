@@ -47,7 +47,10 @@ def read_depths(table: Table) -> Floats:
 def read_magnitudes(
     table: Table, stated: Scale | None, only_named: bool
 ) -> tuple[Floats, NDArray[np.str_], list[Note]]:
-    """Each event's best magnitude and its type: the one that the file puts first, else the best scale that it has."""
+    """Each event's magnitude and its type: the one that the file puts first, else the best scale that it has.
+
+    The first counts if the file or `stated` tells its scale. One of a foreign type, such as MPV, gives way.
+    """
     in_header = re.findall(r"[^\W\d_]+", table.headers.get("magnitude", ""))
     header_scale = next(filter(None, map(Scale.named, in_header)), "")
     written = ["" if is_blank(label) else label for label in table.text("magnitude_type")]
@@ -57,21 +60,36 @@ def read_magnitudes(
     if stated is not None:
         labels[unnamed] = stated
     magnitude = _checked_magnitudes(table, "magnitude", labels == Scale.K)
+    gives_way = unnamed & ((np.array(written) != "") | (stated is None))
+    passed_over = np.zeros(len(table), dtype=bool)
     for scale, field in () if only_named else SCALE_FIELDS.items():
         values = _checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K))
-        better = np.isfinite(values) & (unnamed | np.isnan(magnitude))
+        better = np.isfinite(values) & ((gives_way & unnamed) | np.isnan(magnitude))
+        passed_over |= better & np.isfinite(magnitude)
         magnitude[better], labels[better], unnamed[better] = values[better], scale, False
     unnamed &= np.isfinite(magnitude)
-    if stated is None or not unnamed.any():
-        return magnitude, labels, []
-    note = Note.assumption(
-        "scale_stated",
-        "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
-        file=table.path.name,
-        count=int(unnamed.sum()),
-        scale=stated,
-    )
-    return magnitude, labels, [note]
+    notes = []
+    if passed_over.any():
+        notes.append(
+            Note.assumption(
+                "magnitudes_passed_over",
+                "{file}: {count} magnitudes in the column '{header}' are of no stated or known type, so another "
+                "column's are taken: {rows}.",
+                header=table.headers["magnitude"],
+                **table.listing(passed_over),
+            )
+        )
+    if stated is not None and unnamed.any():
+        notes.append(
+            Note.assumption(
+                "scale_stated",
+                "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
+                file=table.path.name,
+                count=int(unnamed.sum()),
+                scale=stated,
+            )
+        )
+    return magnitude, labels, notes
 
 
 def _checked_magnitudes(table: Table, field: str, is_class: Mask) -> Floats:

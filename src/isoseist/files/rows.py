@@ -28,11 +28,11 @@ class Reading:
     delimiter: str | None = None
 
 
-def readings(path: Path, sheet: str | None, encoding: str | None) -> list[Reading]:
+def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool = False) -> list[Reading]:
     """Every way to read the file. The table reader takes the one in which it finds its header."""
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
-        return _sheets(data, sheet)
+        return _sheets(data, sheet, fill_merged)
     text = decode(data, encoding)
     if "\0" in text[:4096] or re.match(r"\s*(<\?xml|<html|<!doctype|\{|%PDF)", text, re.IGNORECASE):
         raise InputError("this is no table", "Give a CSV, TSV, xlsx or xls file.")
@@ -60,7 +60,7 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
         ) from error
 
 
-def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
+def _sheets(data: bytes, wanted: str | None, fill_merged: bool) -> list[Reading]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -68,7 +68,14 @@ def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"the workbook has no sheet '{wanted}'", choose_from(wanted, book.sheet_names))
         names = book.sheet_names if wanted is None else [wanted]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        sheets = {}
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            cells = sheets[name] = sheet.to_python(skip_empty_area=False)
+            # Only downward: cells merged across are titles.
+            for (top, left), (bottom, _) in (sheet.merged_cell_ranges or ()) if fill_merged else ():
+                for row in cells[top + 1 : bottom + 1]:
+                    row[left : left + 1] = cells[top][left : left + 1]
     except CalamineError as error:
         raise InputError(
             f"the workbook cannot be opened ({error})", "Save it again as xlsx, without a password."

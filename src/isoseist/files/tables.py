@@ -58,6 +58,20 @@ class Table:
         cells = {field: [column[row] for row in which] for field, column in self.cells.items()}
         return replace(self, rows=self.rows[which], cells=cells)
 
+    def without(self, field: str) -> "Table":
+        cells = {name: column for name, column in self.cells.items() if name != field}
+        return replace(self, cells=cells, headers={name: text for name, text in self.headers.items() if name != field})
+
+    def renamed(self, field: str, name: str) -> "Table":
+        """With the column of `field`, if there is one, as that of `name`."""
+        if field not in self:
+            return self
+        cells, headers = {**self.cells, name: self.cells[field]}, {**self.headers, name: self.headers[field]}
+        return replace(self, cells=cells, headers=headers).without(field)
+
+    def noting(self, *notes: Note) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
     def numbers(
         self, field: str, parse: Callable[[str], float] = parse_number, reads_plain_numbers: bool = False
     ) -> Floats:
@@ -119,12 +133,16 @@ def read_table(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    fill_merged: bool = False,
 ) -> Table:
-    """Read the columns of `fields`. Encoding, delimiter, sheet and header row are found; `columns` names headers."""
+    """Read the columns of `fields`. Encoding, delimiter, sheet and header row are found; `columns` names headers.
+
+    With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
+    """
     chosen = columns or {}
     with located(path):
         check_choice(fields, chosen)
-        header = _find_header(readings(path, sheet, encoding), fields, [*required, *chosen], chosen)
+        header = _find_header(readings(path, sheet, encoding, fill_merged), fields, [*required, *chosen], chosen)
         return _collect(path, header)
 
 
@@ -229,7 +247,8 @@ def _is_remark(row: list[str], wanted: list[int], header: _Header) -> bool:
         return True
     if first.lower().rstrip(":") in _SUMMARIES:
         return True
-    return not any(character.isdigit() for column in wanted if column < len(row) for character in row[column])
+    own = (row[column] for column in wanted if column < len(row) and row[column] != header.cells[column])
+    return not any(character.isdigit() for cell in own for character in cell)
 
 
 def _fitted(row: list[str], header: _Header, number: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Frolova's calibration: each earthquake's parameters, their means by zone, and the control."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,9 +10,10 @@ import numpy as np
 import shapely
 
 from isoseist.attenuation.calibration.control import LIMIT, RING_KM, Control, rings_under
-from isoseist.attenuation.calibration.events import EventParameters, event_parameters
+from isoseist.attenuation.calibration.events import EventParameters, event_parameters, given_notes
 from isoseist.attenuation.calibration.means import LEAST_AGREEMENT, ZoneMeans, zone_means
 from isoseist.attenuation.calibration.suggestions import Suggestion, suggestions
+from isoseist.attenuation.calibration.updating import joined, with_lasting_names
 from isoseist.attenuation.calibration.zones import NEAR_BOUNDARY_KM, RANGES, CalibrationZone, CalibrationZones
 from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, FEWEST_POINTS
 from isoseist.attenuation.observed.data import Observations
@@ -54,26 +56,30 @@ def calibrate(
     selection: Selection | None = None,
     route: Route | str = Route.IBRAGIMOV_2024,
 ) -> Calibration:
-    """Calibrate `zones`, or one zone around all the earthquakes, with b fixed: by default a zone's own, or 1.5.
+    """Calibrate `zones`, or one zone around all the earthquakes, with b fixed.
 
-    The earthquakes join the `earlier` ones, replacing any of the same name. With `check_only`, the zones keep their
-    parameters and are only controlled.
+    b is by default a zone's own, the `earlier` earthquakes', or 1.5. The earthquakes join those, amending any of the
+    same name. With `check_only`, the zones keep their parameters and are only controlled.
     """
     selection, route = selection or Selection(), Route(route)
     require_within("b", USUAL_B if b is None else b, *RANGES["b"])
     require_within("the damaging degree", damaging, 1, 12)
     if check_only and not (zones and any(zone.law for zone in zones.zones)):
         raise InputError("there are no parameters to check", "Give zones with b, nu and c.")
+    observations = with_lasting_names(observations, earlier, route)
     sample = _sample(observations, selection, route)
-    new = event_parameters(observations.events, sample, b or USUAL_B, route)
-    names = {event.event.casefold() for event in new if _is_informative(event)}
-    events = [*(event for event in earlier if event.event.casefold() not in names), *new]
+    earlier_b = next((value for value, _ in Counter(event.b for event in earlier).most_common(1)), None)
+    usual_b = b or earlier_b or USUAL_B
+    new = event_parameters(observations.events, sample, usual_b, route)
     unfitted = [event.event for event in new if event.points and math.isnan(event.nu)]
-    events = [event for event in events if _is_informative(event) or (event.points and event in new)]
+    events, joining_notes = joined(
+        [event for event in earlier if event.is_informative],
+        [event for event in new if event.is_informative or event.points],
+    )
     if not events:
         raise InputError("no earthquake has parameters or points", "Add some.", file=observations.path)
     given = zones or CalibrationZones((CalibrationZone(name=WHOLE, outline=_around(events)),))
-    events, near = _in_zones(events, given, b, is_whole=zones is None)
+    events, near = _in_zones(events, given, b, earlier_b, is_whole=zones is None)
     means = [zone_means(zone, [e for e in events if e.zone == zone.name]) for zone in given.zones]
     if not any(zone.members for zone in means):
         raise InputError("no epicentre lies in any zone", "Check the zones' and the epicentres' coordinates.")
@@ -81,8 +87,10 @@ def calibrate(
     controls = _controls(means, sample, check_only, damaging) if sample else []
     notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]
     notes += sample.conversion_notes(Scale.MS) if sample else []
-    replaced = [event.event for event in earlier if event.event.casefold() in names]
-    notes += _event_notes(unfitted, [e.event for e in events if not e.zone], near, replaced)
+    notes += [*given_notes(observations, new, usual_b, route), *joining_notes]
+    was = {event.event: event.b for event in earlier if not math.isnan(event.c)}
+    rebased = [event.event for event in events if was.get(event.event, event.b) != event.b]
+    notes += _event_notes(unfitted, [e.event for e in events if not e.zone], near, rebased)
     notes += _zone_notes(means, controls, check_only, damaging)
     return Calibration(
         events=tuple(events),
@@ -95,10 +103,6 @@ def calibrate(
         inputs={**observations.inputs, **given.inputs},
         notes=distinct(notes),
     )
-
-
-def _is_informative(event: EventParameters) -> bool:
-    return not all(map(math.isnan, (event.nu, event.azimuth_deg, event.major_over_minor)))
 
 
 def _sample(observations: Observations, selection: Selection, route: Route) -> Sample | None:
@@ -121,12 +125,12 @@ def _around(events: Sequence[EventParameters]) -> Outline:
 
 
 def _in_zones(
-    events: Sequence[EventParameters], zones: CalibrationZones, b: float | None, is_whole: bool
+    events: Sequence[EventParameters], zones: CalibrationZones, b: float | None, earlier_b: float | None, is_whole: bool
 ) -> tuple[list[EventParameters], list[str]]:
     """Each earthquake with its zone's name and b; and those near a boundary."""
     placed, near = [], []
     stated = {event.b for event in events}
-    usual = stated.pop() if len(stated) == 1 else USUAL_B
+    usual = earlier_b or (stated.pop() if len(stated) == 1 else USUAL_B)
     for event in events:
         zone, notes = (zones.zones[0] if is_whole else None), list[Note]()
         if not is_whole and not math.isnan(event.lon):
@@ -147,7 +151,7 @@ def _controls(means: Sequence[ZoneMeans], sample: Sample, check_only: bool, dama
     return controls
 
 
-def _event_notes(unfitted: list[str], outside: list[str], near: list[str], replaced: list[str]) -> list[Note]:
+def _event_notes(unfitted: list[str], outside: list[str], near: list[str], rebased: list[str]) -> list[Note]:
     notes = [
         Note.assumption(
             "calibration",
@@ -175,9 +179,9 @@ def _event_notes(unfitted: list[str], outside: list[str], near: list[str], repla
             events=abridge(near),
         ),
         Note.warning(
-            "events_replaced",
-            "These earthquakes replace earlier ones of the same names: {events}.",
-            events=abridge(replaced),
+            "b_changed",
+            "These earthquakes had another b in the earlier calibration, and their c is recomputed: {events}.",
+            events=abridge(rebased),
         ),
     ]
     return [note for note in notes if note.values.get("events") != ""]

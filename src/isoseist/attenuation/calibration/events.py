@@ -6,18 +6,22 @@ from typing import Any, Self
 
 import numpy as np
 
+from isoseist.attenuation.field import conversion_notes
 from isoseist.attenuation.fitting.one_event import own_law
-from isoseist.attenuation.observed.data import Events
-from isoseist.attenuation.observed.sample import Sample
-from isoseist.core.errors import InputError
+from isoseist.attenuation.observed.data import Events, Observations
+from isoseist.attenuation.observed.sample import Sample, assumed_scale_note
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
 class EventParameters:
     """I = b M − ν lg R + c for one earthquake, with M as Ms; NaN is unknown.
 
-    The last three sum up its points, so that a later update can still find a zone's σ.
+    `ellipse_points` is 0 unless the axis ratio was fitted. The last three sum up its points, so that a later update
+    can still find a zone's σ.
     """
 
     event: str
@@ -33,9 +37,14 @@ class EventParameters:
     c: float
     azimuth_deg: float
     major_over_minor: float
+    ellipse_points: int = 0
     sigma_within: float = math.nan
     mean_lg_r: float = math.nan
     std_lg_r: float = math.nan
+
+    @property
+    def is_informative(self) -> bool:
+        return not all(map(math.isnan, (self.nu, self.azimuth_deg, self.major_over_minor)))
 
     def under(self, b: float) -> Self:
         """The same line with another b."""
@@ -43,7 +52,7 @@ class EventParameters:
             return replace(self, b=b)
         if math.isnan(self.ms):
             raise InputError(
-                f"'{self.event}' has b = {self.b:g} and no magnitude, and its zone has b = {b:g}",
+                f"'{self.event}' has b = {self.b:g} and no magnitude of a known scale, and its zone has b = {b:g}",
                 f"Give its magnitude, or --b {self.b:g}.",
             )
         return replace(self, b=b, c=self.c + (self.b - b) * self.ms)
@@ -54,15 +63,21 @@ class EventParameters:
         return self.sigma_within**2 + offset**2 + ((self.nu - nu) * self.std_lg_r) ** 2
 
 
+def magnitudes_as_ms(events: Events, route: Route) -> Floats:
+    """As for points, a magnitude of no known scale is taken as Ms only if none has a scale."""
+    scales = events.scales if any(events.scales) else (Scale.MS,) * len(events)
+    pairs = zip(events.magnitude, scales, strict=True)
+    return floats([float(route.convert(value, scale, Scale.MS)) if scale else math.nan for value, scale in pairs])
+
+
 def event_parameters(events: Events, sample: Sample | None, b: float, route: Route) -> list[EventParameters]:
     """What the file gives comes before what the points give. Earthquakes with neither have NaN throughout."""
     found = []
-    for number, name in enumerate(events.ids):
+    for number, (name, ms) in enumerate(zip(events.ids, magnitudes_as_ms(events, route).tolist(), strict=True)):
         given: dict[str, Any] = {
             key: float(getattr(events, key)[number])
             for key in ("lon", "lat", "depth_km", "b", "nu", "c", "azimuth_deg", "major_over_minor")
         }
-        ms = float(route.convert(events.magnitude[number], events.scales[number] or Scale.MS, Scale.MS))
         given["b"] = b if math.isnan(given["b"]) else given["b"]
         if math.isnan(given["nu"] + given["c"]):
             given["nu"] = given["c"] = math.nan
@@ -73,7 +88,44 @@ def event_parameters(events: Events, sample: Sample | None, b: float, route: Rou
                 if math.isnan(given["nu"]) and law.nu > 0:
                     given |= {"nu": law.nu, "nu_error": law.nu_error, "c": law.level - given["b"] * ms}
                     given |= {"sigma_within": law.sigma, "mean_lg_r": float(lg_r.mean()), "std_lg_r": float(lg_r.std())}
+                if math.isnan(given["major_over_minor"]) and not math.isnan(law.major_over_minor):
+                    given["ellipse_points"] = given["points"]
                 for key in ("azimuth_deg", "major_over_minor"):
                     given[key] = getattr(law, key) if math.isnan(given[key]) else given[key]
         found.append(EventParameters(event=name, ms=ms, **given))
     return found
+
+
+def given_notes(observations: Observations, found: list[EventParameters], b: float, route: Route) -> list[Note]:
+    """What is assumed of the parameters that the file gives, and which of them are of no use."""
+    events = observations.events
+    ids, has_law = np.array(events.ids), np.isfinite(events.nu + events.c)
+    is_partial = np.isnan(events.nu) != np.isnan(events.c)
+    is_empty = np.array([not (one.is_informative or observations.has_intensities) for one in found], dtype=bool)
+    unnamed = [f"#{row}" for row in observations.rows[(observations.event < 0) & (not observations.has_intensities)]]
+    notes = [
+        Note.warning(
+            "parameters_partial",
+            "These earthquakes have only one of ν and c, which is not used: {events}.",
+            events=abridge(ids[is_partial].tolist()),
+        ),
+        Note.warning(
+            "parameters_lacking",
+            "These rows lack a name or any parameter, and are left out: {events}.",
+            events=abridge([*ids[is_empty & ~is_partial].tolist(), *unnamed]),
+        ),
+        Note.assumption(
+            "b_assumed",
+            "These earthquakes have a c but no b, which is taken as {b:g}: {events}.",
+            b=b,
+            events=abridge(ids[has_law & np.isnan(events.b)].tolist()),
+        ),
+    ]
+    notes = [note for note in notes if note.values["events"]]
+    counted = has_law & np.isfinite(events.magnitude)
+    if counted.any() and not any(events.scales) and not observations.has_intensities:
+        notes.append(assumed_scale_note(int(counted.sum())))
+    for scale in filter(None, dict.fromkeys(events.scales)):
+        if (own := counted & [other is scale for other in events.scales]).any():
+            notes += conversion_notes(route, events.magnitude[own], scale, Scale.MS)
+    return notes

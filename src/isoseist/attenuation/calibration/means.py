@@ -67,7 +67,8 @@ def zone_means(zone: CalibrationZone, members: Sequence[EventParameters]) -> Zon
     if azimuth.events:
         found = replace(found, azimuth_deg=axis if agreement >= LEAST_AGREEMENT else None)
     # Scatter alone gives every earthquake a ratio above 1, so a fitted one counts only if some ellipse is significant.
-    if ratio.events and (azimuth.events or any(math.isnan(member.nu_error) for member in members)):
+    is_given = any(not (member.ellipse_points or math.isnan(member.major_over_minor)) for member in members)
+    if ratio.events and (azimuth.events or is_given):
         found = replace(found, major_over_minor=ratio.value)
     return ZoneMeans(zone, found, tuple(members), nu, c, azimuth, agreement, ratio)
 

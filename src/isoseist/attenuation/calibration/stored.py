@@ -20,7 +20,8 @@ def read_calibration(folder: str | PathLike[str]) -> tuple[list[EventParameters]
     names = [entry.name for entry in fields(EventParameters)]
     table = read_table(Path(folder) / "events.csv", [Field(name, name) for name in names], required=names)
     columns: dict[str, list[Any]] = {name: table.numbers(name).tolist() for name in names[2:]}
-    columns["points"] = np.nan_to_num(columns["points"]).astype(int).tolist()
+    for name in ("points", "ellipse_points"):
+        columns[name] = np.nan_to_num(columns[name]).astype(int).tolist()
     table.refuse(np.isnan(columns["b"]), "b", "is empty", "Give the b that goes with its c.")
     columns["event"] = [tidy(name) for name in table.text("event")]
     events = [EventParameters(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]

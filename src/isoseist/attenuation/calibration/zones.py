@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -137,7 +137,7 @@ def read_calibration_zones(
     """Polygons of a GIS file, with any of `b`, `nu`, `c`, `sigma`, `scale`, `azimuth` and `major_over_minor`."""
     path = Path(path)
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
-    table = features.attributes
+    table = _without_lone_b(features.attributes)
     values = checked_numbers(table, RANGES, zero_if_not={"c": "nu", "azimuth_deg": "major_over_minor"})
     known = {name: np.isfinite(column) for name, column in values.items()}
     for name in ("nu", "c"):
@@ -152,6 +152,20 @@ def read_calibration_zones(
             zones.append(CalibrationZone(name=name, outline=checked_outline(geometry), scale=scale, **given))
     inputs = {part: checksum(part) for part in files_of(path)}
     return CalibrationZones(tuple(zones), (*table.notes, *notes, *unused_attributes(table)), inputs)
+
+
+def _without_lone_b(table: Table) -> Table:
+    """Source zones have a b too, which is Gutenberg and Richter's."""
+    # A Shapefile has 0 where a number was left empty.
+    b, nu, c = (np.nan_to_num(table.numbers(name)) for name in ("b", "nu", "c"))
+    if not (is_alone := (b > 0) & (nu <= 0) & (c == 0)).any():
+        return table
+    note = Note.warning(
+        "lone_b_ignored",
+        "{file}: {count} zones have a b without nu and c. It may be a slope of recurrence, and is not used: {rows}.",
+        **table.listing(is_alone),
+    )
+    return replace(table, cells={**table.cells, "b": np.where(is_alone, "", table.cells["b"]).tolist()}).noting(note)
 
 
 def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note]]:

@@ -115,7 +115,8 @@ def fit_law(
     _check(form, method, fixed, truncated, selection, name)
     if form.subject == "minor/major" and np.isfinite(observations.minor_over_major).any():
         observations = observations.without(np.isnan(observations.minor_over_major), Reason.NO_AXES)
-    sample = sample_of(observations, selection, route, needs_depth=form not in (Form.I0, Form.ELLIPSE_INTENSITY))
+    needs_depth = form not in (Form.I0, Form.ELLIPSE_INTENSITY)
+    sample = sample_of(observations, selection, route, needs_depth, takes_i0=form.subject == "I0")
     scale, cases = Scale(scale or sample.scale), cases_of(sample, form.subject)
     sources = (values[cases.of_sample] for values in (sample.magnitude(scale), sample.hypocentral_km, sample.depth_km))
     design, is_free = form.design(cases.intensity, *sources), np.array([term not in fixed for term in form.terms])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 
@@ -57,12 +57,17 @@ _SLIPS = {
     Reason.TOO_FAR,
     Reason.OUTLIER,
 }
+_MAY_LACK_A_COLUMN = {Reason.NO_POSITION, Reason.NO_EPICENTRE, Reason.NO_MAGNITUDE, Reason.NO_DEPTH}
+# A few rows may lack these. Many are a sign of merged cells, or of a column that was not read.
+_GAPS, _MANY_GAPS = {Reason.NO_INTENSITY, Reason.NO_POSITION}, 0.2
 _REMEDIES = {
     Reason.NO_EVENT: "Give a table of the earthquakes with --events, and the same ids in both.",
     Reason.NO_EPICENTRE: "Give the epicentres in columns event_lon and event_lat, or in a table with --events.",
     Reason.NO_MAGNITUDE: "Give the magnitudes, and their scale in the header or with --scale.",
     Reason.NO_DEPTH: "Give the depths, or one for all that lack it with --default-depth.",
-    Reason.NO_POSITION: "Give each row lon and lat, or its distance_km from the epicentre.",
+    Reason.NO_POSITION: "Give each row lon and lat, or its distance. A column is named with --column FIELD=HEADER, "
+    "where FIELD is lon, lat, distance_km (from the epicentre), hypocentral_km, or semi_major_km and semi_minor_km "
+    "(half the axes).",
     Reason.WRONG_EPICENTRE: "Check the signs of the coordinates, and that longitude and latitude are not swapped.",
 }
 
@@ -75,10 +80,11 @@ class Events:
     """Earthquakes, an element each; NaN and None are unknown.
 
     `complete_intensity` and `complete_km` bound the part of the field in which nothing is missed. `nu`, `c`,
-    `azimuth_deg` and `major_over_minor` are an earlier calibration's.
+    `azimuth_deg` and `major_over_minor` are an earlier calibration's. Unless they `are_named`, `ids` only number them.
     """
 
     ids: tuple[str, ...]
+    are_named: bool = True
     lon: Floats
     lat: Floats
     depth_km: Floats
@@ -102,7 +108,8 @@ class Observations:
     """Intensity points or isoseismals, an element for each row of the file.
 
     `event` indexes `events`, and is −1 where the earthquake is not listed. `minor_over_major` is an isoseismal's.
-    `rows` are the numbers in the file, and `written` its intensities as typed.
+    `rows` are the numbers in the file, and `written` its intensities as typed. Without `has_intensities`, the file
+    tells only of earthquakes, and `intensity` is their I0.
     """
 
     path: Path
@@ -118,6 +125,8 @@ class Observations:
     written: tuple[str, ...]
     rows: Ints
     reasons: Reasons
+    has_intensities: bool = True
+    unread_headers: tuple[str, ...] = ()
     misplaced_events: tuple[int, ...] = ()
     notes: tuple[Note, ...] = ()
     inputs: Mapping[Path, str] = field(default_factory=dict)
@@ -153,13 +162,27 @@ class Observations:
     def noting(self, *notes: Note) -> Self:
         return replace(self, notes=(*self.notes, *notes))
 
+    def require_intensities(self) -> None:
+        if not self.has_intensities:
+            raise InputError(
+                f"there is no column for intensity{self._unread()}",
+                "Head the column 'intensity', or name it with --column intensity=\"your header\". I0 is not a "
+                "point's intensity, and serves only for fit --form i0 or i0-depth.",
+                file=self.path,
+            )
+
+    def _unread(self) -> str:
+        shown = abridge([f"'{header[:40]}'" for header in self.unread_headers], 40)
+        return f"; the columns that are not recognised are {shown}" if shown else ""
+
     def require_used(self, fewest: int = 1) -> None:
         if (count := int(self.used.sum())) < fewest:
             dropped = [f"{number} {reason}" for reason, number in self.dropped.items()]
             remedy = next((_REMEDIES[reason] for reason in self.dropped if reason in _REMEDIES), "Add observations.")
             raise InputError(
                 f"{count} of its {len(self)} rows can be used, and the least is {fewest}"
-                + (f"; left out: {'; '.join(dropped)}" if dropped else ""),
+                + (f"; left out: {'; '.join(dropped)}" if dropped else "")
+                + (self._unread() if self.dropped.keys() & _MAY_LACK_A_COLUMN else ""),
                 remedy,
                 file=self.path,
             )
@@ -168,7 +191,8 @@ class Observations:
         """What was assumed in reading, and the rows that are left out."""
         notes = list(self.notes)
         for reason, count in self.dropped.items():
-            kind = Note.warning if reason in _SLIPS else Note.assumption
+            is_slip = reason in _SLIPS or (reason in _GAPS and count > _MANY_GAPS * len(self))
+            kind = Note.warning if is_slip else Note.assumption
             notes.append(
                 kind(
                     "rows_dropped",

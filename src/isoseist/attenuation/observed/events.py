@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from isoseist.attenuation.calibration.zones import RANGES, as_major_over_minor
 from isoseist.attenuation.observed.data import Events
 from isoseist.attenuation.observed.degrees import read_degrees
-from isoseist.attenuation.observed.fields import EVENT_FIELDS
+from isoseist.attenuation.observed.distances import in_km
+from isoseist.attenuation.observed.labels import identifying_parts
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
@@ -19,45 +19,8 @@ from isoseist.files.cells import is_blank, parse_angle, parse_number, tidy
 from isoseist.files.origins import read_depths, read_magnitudes
 from isoseist.files.tables import Table
 
-_PARTS = ("event", "date", "time", "year", "month", "day")
 _SCALES = list(Scale)
 _PREFERRED = (Scale.MW, Scale.MS, Scale.MLH, Scale.K, Scale.ML, Scale.MB)
-
-
-def event_labels(table: Table, parts: tuple[str, ...] | None = None) -> list[str]:
-    """Each row's earthquake: its id, or else its name and date. A whole number is the same with or without ".0"."""
-
-    def label(cell: str) -> str:
-        return "" if is_blank(cell) else re.sub(r"^(\d+)[.,]0+$|^(.*) 00:00:00$", r"\1\2", tidy(cell))
-
-    columns = [table.text(part) for part in (identifying_parts(table) if parts is None else parts)]
-    labels = {cell: label(cell) for column in columns for cell in set(column)}
-    return [" ".join(filter(None, map(labels.get, cells))) for cells in zip(*columns, strict=True)] or [""] * len(table)
-
-
-def identifying_parts(*tables: Table) -> tuple[str, ...]:
-    """The fields by which all the tables tell their earthquakes."""
-    shared = [part for part in ("event_id", *_PARTS) if all(part in table for table in tables)]
-    return ("event_id",) if "event_id" in shared else tuple(shared)
-
-
-def unmerged(table: Table) -> tuple[Table, list[Note]]:
-    """Merged cells name an earthquake in its first row only; its cells are then repeated down to the next."""
-    own = [f.name for f in EVENT_FIELDS if f.name in table and f.name not in ("lon", "lat")]
-    labels = event_labels(table)
-    named = np.array([bool(label) for label in labels])
-    empty = np.array([not any(cells) for cells in zip(*map(table.text, own), strict=True)] or named)
-    if not named[0] or named.all() or len(set(labels)) <= named.sum() or (empty == named).any():
-        return table, []
-    source = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
-    cells = {**table.cells, **{field: [table.cells[field][row] for row in source] for field in own}}
-    note = Note.assumption(
-        "events_filled_down",
-        "{file}: {count} rows name no earthquake and take that of the row above, as in merged cells.",
-        file=table.path.name,
-        count=int(empty.sum()),
-    )
-    return replace(table, cells=cells), [note]
 
 
 def read_events(
@@ -68,6 +31,7 @@ def read_events(
     `axes` are the fields of the epicentre. With `labels` None, rows of the same parameters are one earthquake.
     """
     values, notes = _values(table, axes, stated)
+    are_named = labels is not None
     if labels is None:
         keys = np.column_stack([values[name] for name in ("lon", "lat", "magnitude", "depth_km")])
         _, first, group = np.unique(np.nan_to_num(keys, nan=-999), axis=0, return_index=True, return_inverse=True)
@@ -89,7 +53,7 @@ def read_events(
             "Correct it, or give each earthquake its own event_id.",
         )
     scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in own.pop("scale"))
-    return Events(ids=tuple(ids.values()), scales=scales, **own), index, notes
+    return Events(ids=tuple(ids.values()), are_named=are_named, scales=scales, **own), index, notes
 
 
 def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[dict[str, Floats], list[Note]]:
@@ -116,7 +80,7 @@ def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[
     # Columns headed b or c may be anything; they count only beside ν.
     ranges = ranges if "nu" in table else {name: span for name, span in ranges.items() if name not in ("b", "c")}
     values = {name: np.full(len(table), np.nan) for name in ("b", "c")}
-    values |= checked_numbers(table, ranges | {"complete_km": (0.1, 20000)})
+    values |= checked_numbers(table, ranges) | {"complete_km": in_km(table, "complete_km", least_km=0.1)}
     values["major_over_minor"], remarks = as_major_over_minor(table, values["major_over_minor"])
     for name in ("epicentral_intensity", "complete_intensity"):
         values[name], _, restored = read_degrees(table, name)

@@ -1,9 +1,11 @@
 """The columns of tables of intensities and of their earthquakes."""
 
 from isoseist.attenuation.calibration.zones import AZIMUTH, NU, RATIO, C
+from isoseist.core.intensity import ROMAN
 from isoseist.files.dates import TIME_FIELDS
 from isoseist.files.headers import LAT, LON, Field
 from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS
+from isoseist.files.tables import Table
 
 
 def _qualified(name: str, axis: Field, before: str, after: str, own: str) -> Field:
@@ -11,6 +13,15 @@ def _qualified(name: str, axis: Field, before: str, after: str, own: str) -> Fie
     words = [word.strip() for word in axis.headers.split(",") if " " not in word.strip() and word.strip() != "x"]
     owners = [owner.strip() for owner in f"{before}, {after}".split(",")]
     return Field(name, ", ".join([own, *(f"{o} {w}, {w} {o}" for o in owners for w in words)]))
+
+
+def _length(name: str, headers: str) -> Field:
+    """Also in metres, which other tables' headers must not shed as they do km."""
+    return Field(name, ", ".join(header + unit for unit in ("", " m") for header in headers.split(", ")))
+
+
+def has_intensities(table: Table) -> bool:
+    return "intensity" in table or "intensity_number" in table
 
 
 _EVENT = "event, eq, ev, epi, epicentre, epicenter, hypocentre, hypocenter, hypo, source", "эпицентра, эпицентр, очага"
@@ -60,12 +71,24 @@ POINT_FIELDS = (
         "name",
         "пункт, населенный пункт, place, locality, location, settlement, town, city, site, name, название, город, nomi",
     ),
-    Field(
+    _length(
         "distance_km",
         "epicentral, epicentral distance, repi, эпицентральное расстояние, δ, delta, radius, mean radius, радиус, "
-        "средний радиус, δc, distance, dist, расстояние, masofa",
+        "средний радиус, δc, distance, dist, расстояние, masofa, расстояние эпицентральное, "
+        "расстояние до эпицентра, расстояние от эпицентра",
     ),
-    Field("hypocentral_km", "hypocentral, hypocentral distance, rhyp, rhypo, гипоцентральное расстояние"),
-    Field("semi_major_km", "semi major, semi major axis, большая полуось, δa"),
-    Field("semi_minor_km", "semi minor, semi minor axis, малая полуось, δb"),
+    _length(
+        "hypocentral_km",
+        "hypocentral, hypocentral distance, rhyp, rhypo, гипоцентральное расстояние, расстояние гипоцентральное",
+    ),
+    _length("semi_major_km", "semi major, semi major axis, большая полуось, δa"),
+    _length("semi_minor_km", "semi minor, semi minor axis, малая полуось, δb"),
 )
+RADIUS_FIELDS = {
+    degree: _length(
+        f"radius_{degree}",
+        ", ".join(f"{word} {n}" for word in ("r", "δ", "radius", "радиус") for n in (degree, ROMAN[degree])),
+    )
+    for degree in range(12, 1, -1)
+}
+SOURCE_FIELDS = (*(field.name for field in MAGNITUDE_FIELDS), "magnitudes", "nu")

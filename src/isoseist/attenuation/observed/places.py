@@ -1,11 +1,13 @@
 """The places of observations. A bad one costs only its own row, because published lists all have some."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from isoseist.attenuation.observed.data import Observations, Reason, Reasons
+from isoseist.attenuation.observed.labels import with_iso_dates
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
@@ -50,7 +52,8 @@ def by_event(observations: Observations) -> dict[int, Ints]:
 
 
 def of_one_event(observations: Observations, event: str | None, flag: str) -> tuple[Observations, str]:
-    """The rows of the only earthquake, or of that with `event` in its name; and its name."""
+    """The rows of the only earthquake, or of that with the words of `event` in its name; and its name."""
+    observations.require_intensities()
     ids = observations.events.ids
     present = {ids[number]: number for number in np.unique(observations.event).tolist() if number >= 0}
     if event is None and len(present) <= 1 and not (present and (observations.event < 0).any()):
@@ -59,8 +62,12 @@ def of_one_event(observations: Observations, event: str | None, flag: str) -> tu
         raise InputError(
             f"it holds several earthquakes: {abridge(list(present))}", f"Name one with {flag}.", file=observations.path
         )
-    wanted = event.strip().casefold()
-    found = [name for name in present if name.casefold() == wanted] or [n for n in present if wanted in n.casefold()]
+    wanted = with_iso_dates(event).casefold()
+    # A short number is no word where it is part of a date or a magnitude.
+    joins = r"\S" if re.fullmatch(r"\d{1,3}", wanted) else r"[^\W_]"
+    words = re.compile(rf"(?<!{joins}){re.escape(wanted)}(?!{joins})")
+    found = [name for name in present if name.casefold() == wanted]
+    found = found or [name for name in present if wanted and words.search(name.casefold())]
     if len(found) != 1:
         remedy = choose_from(event, (found or list(present))[:30])
         raise InputError(f"{len(found)} earthquakes are called '{event}'", remedy, file=observations.path)

@@ -1,34 +1,37 @@
 """Observed intensities from tables and from ShakeMap's station lists."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.ellipses import mean_radius_km
 from isoseist.attenuation.observed.data import Events, Observations, Reason
 from isoseist.attenuation.observed.degrees import read_degrees
-from isoseist.attenuation.observed.events import event_labels, identifying_parts, read_events, unmerged
-from isoseist.attenuation.observed.fields import EVENT_FIELDS, POINT_FIELDS
+from isoseist.attenuation.observed.distances import read_distances
+from isoseist.attenuation.observed.events import read_events
+from isoseist.attenuation.observed.fields import (
+    EVENT_FIELDS,
+    POINT_FIELDS,
+    RADIUS_FIELDS,
+    SOURCE_FIELDS,
+    has_intensities,
+)
+from isoseist.attenuation.observed.joining import OWN_FIELDS, index_in, matching_labels
+from isoseist.attenuation.observed.labels import event_labels
+from isoseist.attenuation.observed.layout import tidied_events, tidied_points
 from isoseist.attenuation.observed.places import placed, read_points
-from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.cells import is_blank
-from isoseist.files.headers import Field
-from isoseist.files.origins import MAGNITUDE_FIELDS
 from isoseist.files.shakemap import earthquake_of, markup_of, read_stations
 from isoseist.files.tables import Table, read_table
 from isoseist.files.text import checksum
 from isoseist.files.xml import read_xml
-
-_LONGEST_KM = 20_000
-_OWN_ID = Field("id", "id, no, n, номер, no п п, код, name, название")
-_SOURCE_FIELDS = ("magnitudes", "nu", *(field.name for field in MAGNITUDE_FIELDS))
 
 
 def read_observations(
@@ -46,34 +49,38 @@ def read_observations(
     """Intensity points or isoseismals, with their earthquakes in the same table or in `events`.
 
     `magnitude_scale` is for magnitudes whose own the file does not name, and `default_depth_km` for earthquakes
-    without a depth. A table of earthquakes alone gives their epicentral intensities.
+    without a depth. A table of earthquakes alone serves only for a fit of I0 and for a calibration.
     """
     path, stated = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
     events_path = Path(events) if events is not None else path if events_sheet else None
     if markup_of(path):
-        table, notes = read_stations(path), list[Note]()
+        table = read_stations(path)
         listed = earthquake_of(read_xml(path)) if events_path is None and markup_of(path) == "<" else None
     else:
-        wanted = ("intensity", "intensity_number", "epicentral_intensity", "nu", "azimuth_deg")
-        options = {"columns": columns, "sheet": sheet, "encoding": encoding}
-        table, notes = unmerged(_points_table(path, wanted, events_path is not None, options))
-        listed = None
+        table, listed = _points_table(path, events_path is not None, columns, sheet, encoding), None
     if events_path is not None:
         listed = _events_table(events_path, event_columns, events_sheet, encoding)
     if listed and listed.row_word == "line":
         stated = stated or Scale.MW  # ShakeMap's magnitudes are taken as Mw
     found, index, remarks = _joined(table, listed, stated) if listed else _own_events(table, stated)
     found, depth_notes = _with_depths(found, default_depth_km)
-    notes = [*table.notes, *(listed.notes if listed else ()), *notes, *remarks, *depth_notes]
-    observations = _observations(table, found, index, has_own_events=listed is None).noting(*notes)
+    notes = [*table.notes, *(listed.notes if listed else ()), *remarks, *depth_notes]
+    observations = _observations(table, found, index, columns or (), has_own_events=listed is None).noting(*notes)
     inputs = {file: checksum(file) for file in (path, events_path) if file}
     return placed(replace(observations, inputs=inputs))
 
 
-def _points_table(path: Path, wanted: tuple[str, ...], has_events: bool, options: Mapping[str, object]) -> Table:
+def _points_table(
+    path: Path, has_events: bool, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None
+) -> Table:
+    wanted = ("intensity", "intensity_number", *(field.name for field in RADIUS_FIELDS.values()))
     # With a table of earthquakes, a workbook's sheet of those must not pass for the points.
-    required = [wanted[:2] if has_events else wanted]
-    return read_table(path, (*POINT_FIELDS, *EVENT_FIELDS), required=required, **options)  # type: ignore[arg-type]
+    required = [wanted if has_events else (*wanted, "epicentral_intensity", "nu", "azimuth_deg")]
+    fields = (*POINT_FIELDS, *EVENT_FIELDS, *RADIUS_FIELDS.values())
+    table = read_table(
+        path, fields, required=required, columns=columns, sheet=sheet, encoding=encoding, fill_merged=True
+    )
+    return tidied_points(table, columns or ())
 
 
 def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Table:
@@ -81,10 +88,11 @@ def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | No
         if (table := earthquake_of(read_xml(path))) is None:
             raise InputError("it has no <earthquake>", "Give ShakeMap's event.xml, or a table.", file=path)
         return table
-    required = [(*_SOURCE_FIELDS[2:], *_SOURCE_FIELDS[:2])]
-    return read_table(
-        path, (*EVENT_FIELDS, _OWN_ID), required=required, columns=columns, sheet=sheet, encoding=encoding
+    fields, required = (*EVENT_FIELDS, *OWN_FIELDS), [SOURCE_FIELDS]
+    table = read_table(
+        path, fields, required=required, columns=columns, sheet=sheet, encoding=encoding, fill_merged=True
     )
+    return tidied_events(table, columns or ())
 
 
 def _epicentre_fields(table: Table) -> tuple[str, str]:
@@ -92,23 +100,11 @@ def _epicentre_fields(table: Table) -> tuple[str, str]:
 
 
 def _joined(points: Table, listed: Table, stated: Scale | None) -> tuple[Events, Ints, list[Note]]:
-    """Points and earthquakes are matched by the ids, names or dates that both have."""
-    parts = identifying_parts(points, listed)
-    keys, labels = event_labels(points, parts), event_labels(listed, parts)
-    if not parts:
-        keys = event_labels(points)
-        labels = event_labels(listed, identifying_parts(listed)[:1] or ("id",))
-        if len(listed) == 1 and len(set(keys)) == 1:
-            keys, labels = [labels[0] or "1"] * len(points), [labels[0] or "1"]
-        elif not any(keys):
-            raise InputError(
-                "no column tells to which earthquake a row belongs",
-                "Add a column event_id here and in the table of earthquakes.",
-                file=points.path,
-            )
-    found, _, notes = read_events(listed, labels, _epicentre_fields(listed), stated)
-    numbers = {label.casefold(): number for number, label in enumerate(found.ids)}
-    return found, np.array([numbers.get(key.casefold(), -1) for key in keys], dtype=np.int64), notes
+    keys, labels = matching_labels(points, listed)
+    is_only_one = len(listed) == 1 and not any(keys) and not any(labels)
+    found, _, notes = read_events(listed, None if is_only_one else labels, _epicentre_fields(listed), stated)
+    index, remarks = index_in(found.ids, list(found.ids) * len(keys) if is_only_one else keys, points, listed)
+    return found, index, [*notes, *remarks]
 
 
 def _own_events(table: Table, stated: Scale | None) -> tuple[Events, Ints, list[Note]]:
@@ -119,11 +115,11 @@ def _own_events(table: Table, stated: Scale | None) -> tuple[Events, Ints, list[
 
 def _has_epicentres(table: Table) -> bool:
     """Whether plain lon and lat are the epicentre's: beside the places' own, with isoseismals, or without points."""
-    if "event_lon" in table or "site_lon" in table or not ("intensity" in table or "intensity_number" in table):
+    if "event_lon" in table or "site_lon" in table or not has_intensities(table):
         return True
     if not any(field in table for field in ("distance_km", "hypocentral_km", "semi_major_km")):
         return False
-    events = list(zip(event_labels(table), *map(table.text, _SOURCE_FIELDS), strict=True))
+    events = list(zip(event_labels(table), *map(table.text, SOURCE_FIELDS), strict=True))
     places = {row for row in zip(events, table.text("lon"), table.text("lat"), strict=True) if row[1]}
     return len(places) <= len(set(events)) < len(table)
 
@@ -142,7 +138,9 @@ def _with_depths(events: Events, default_km: float | None) -> tuple[Events, list
     return replace(events, depth_km=np.where(missing, default_km, events.depth_km)), [note]
 
 
-def _observations(table: Table, events: Events, index: Ints, has_own_events: bool) -> Observations:
+def _observations(
+    table: Table, events: Events, index: Ints, chosen: Collection[str], has_own_events: bool
+) -> Observations:
     field = next((name for name in ("intensity", "intensity_number") if name in table), "epicentral_intensity")
     intensity, reasons, notes = read_degrees(table, field)
     if field == "intensity" and "intensity_number" in table:
@@ -166,19 +164,12 @@ def _observations(table: Table, events: Events, index: Ints, has_own_events: boo
         axes = ("site_lon", "site_lat")
     lon, lat, faults, remarks = read_points(table, axes)
     depth_km = np.append(events.depth_km, np.nan)[index]
-    # Beside coordinates, a column of distances may be to anything.
-    distance_km, ratio = _distances(table, depth_km) if axes[0] not in table else np.full((2, len(table)), np.nan)
-    if field == "epicentral_intensity":
+    distance_km, ratio = np.full((2, len(table)), np.nan)
+    if not has_intensities(table):
         distance_km = np.zeros(len(table))
-    elif "distance_km" in table and axes[0] not in table:
-        remarks.append(
-            Note.assumption(
-                "distance_epicentral",
-                "{file}: the column '{header}' is taken as the distance from the epicentre in km.",
-                file=table.path.name,
-                header=table.headers["distance_km"],
-            )
-        )
+    elif axes[0] not in table:  # beside coordinates, a column of distances may be to anything
+        distance_km, ratio, distance_notes = read_distances(table, depth_km, chosen)
+        remarks += distance_notes
     faults[np.isfinite(distance_km)] = None
     return Observations(
         path=table.path,
@@ -194,19 +185,7 @@ def _observations(table: Table, events: Events, index: Ints, has_own_events: boo
         written=tuple(table.text(field)),
         rows=table.rows,
         reasons=np.where(reasons.astype(bool), reasons, faults),
+        has_intensities=has_intensities(table),
+        unread_headers=tuple(h for h in map(str.strip, table.all_headers) if h and h not in table.headers.values()),
         notes=(*notes, *remarks),
     )
-
-
-def _distances(table: Table, depth_km: Floats) -> tuple[Floats, Floats]:
-    """Epicentral distances, and isoseismals' ratios of minor to major axis."""
-    ranges = {"distance_km": (0.0, _LONGEST_KM), "hypocentral_km": (0.01, _LONGEST_KM)}
-    given = checked_numbers(table, ranges | dict.fromkeys(("semi_major_km", "semi_minor_km"), (0.01, _LONGEST_KM)))
-    major, ratio = given["semi_major_km"], given["semi_minor_km"] / given["semi_major_km"]
-    table.refuse(ratio > 1, "semi_minor_km", "is longer than the major semi-axis", "Swap the two.")
-    table.refuse(given["hypocentral_km"] < depth_km - 0.5, "hypocentral_km", "is less than the depth", "Correct it.")
-    distance = given["distance_km"]
-    from_hypocentre = np.sqrt(np.maximum(given["hypocentral_km"] ** 2 - depth_km**2, 0))
-    for other in (mean_radius_km(major, floats(0), ratio), from_hypocentre):
-        distance = np.where(np.isnan(distance), other, distance)
-    return distance, ratio

@@ -114,10 +114,29 @@ class Sample:
         return found
 
 
+def assumed_scale_note(count: int) -> Note:
+    return Note.warning(
+        "scale_assumed",
+        "The magnitudes of {count} earthquakes have no stated or known scale, and are taken as Ms. State it with "
+        "--scale.",
+        count=count,
+    )
+
+
 def sample_of(
-    observations: Observations, selection: Selection, route: Route | str, needs_depth: bool = True, fewest: int = 1
+    observations: Observations,
+    selection: Selection,
+    route: Route | str,
+    needs_depth: bool = True,
+    fewest: int = 1,
+    takes_i0: bool = False,
 ) -> Sample:
-    """Leave out the rows whose earthquake lacks an epicentre, a magnitude or a depth, and those not selected."""
+    """Leave out the rows whose earthquake lacks an epicentre, a magnitude or a depth, and those not selected.
+
+    With `takes_i0`, a table of earthquakes will do in place of points.
+    """
+    if not takes_i0:
+        observations.require_intensities()
     events = observations.events
     is_scale_assumed = not any(events.scales)
     known = np.where([is_scale_assumed or scale is not None for scale in events.scales], events.magnitude, np.nan)
@@ -143,11 +162,7 @@ def sample_of(
         )
     ]
     counted = [
-        Note.warning(
-            "scale_assumed",
-            "The magnitudes of {count} earthquakes have no stated scale, and are taken as Ms. State it with --scale.",
-            count=len(used) * is_scale_assumed,
-        ),
+        assumed_scale_note(len(used) * is_scale_assumed),
         Note.assumption(
             "depths_raised",
             "{count} earthquakes are shallower than 1 km and are taken at 1 km.",

@@ -161,7 +161,7 @@ def rank(points: Points, earthquakes: Earthquakes, writing: Writing, law: Laws =
 def locate(
     points: Points,
     writing: Writing,
-    event: Annotated[str | None, typer.Option(help="Its id or a part of its name, if the file has several.")] = None,
+    event: Annotated[str | None, typer.Option(help="Its id or a word of its name, if the file has several.")] = None,
     law: Annotated[str, typer.Option(metavar="NAME|FILE", help="The law of the region.")] = "artikov2020_depth",
     depth: Annotated[float | None, typer.Option(help="Hold the depth at this many km.")] = None,
     circular: Annotated[bool, typer.Option("--circular", help="Seek no ellipse.")] = False,
@@ -190,6 +190,7 @@ def locate(
         f"{found.field.scale} {'{:.1f} ({:.1f} to {:.1f})'.format(*found.magnitude)}; "
         f"depth {'{:.0f} km ({:.0f} to {:.0f})'.format(*found.depth_km)}."
     )
+    done = f"Earthquake {found.event}. {done}" if event else done
     print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
 
 
@@ -210,7 +211,9 @@ def zones(
     update: Annotated[
         Path | None, typer.Option(metavar="DIR", help="An earlier calibration, which these earthquakes join.")
     ] = None,
-    b: Annotated[float | None, typer.Option("--b", help="The fixed b; by default a zone's own, or 1.5.")] = None,
+    b: Annotated[
+        float | None, typer.Option("--b", help="The fixed b; by default a zone's own, the earlier one, or 1.5.")
+    ] = None,
     check: Annotated[bool, typer.Option("--check", help="Only control the zones; keep their parameters.")] = False,
     damaging: Annotated[float, typer.Option(help="The degree from which the control's limit applies.")] = 6.0,
 ) -> None:

@@ -1,0 +1,85 @@
+"""The distances of a table of intensities, in the unit and from the point that their headers state."""
+
+import math
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from isoseist.attenuation.ellipses import mean_radius_km
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+from isoseist.core.geodesy import EARTH_RADIUS_KM
+from isoseist.core.notes import Note
+from isoseist.files.attributes import checked_numbers
+from isoseist.files.tables import Table
+
+_LONGEST_KM = 20_000
+_UNITS_KM = {
+    r"km|км": 1.0,
+    r"[°º˚]|deg(rees?)?|град(ус\w*)?|гр": math.radians(EARTH_RADIUS_KM),
+    r"m|м|met(er|re)s?|метр\w*": 0.001,
+    r"mi|miles?|мил[иья]х?": 1.609344,
+}
+_FIELDS = ("distance_km", "hypocentral_km", "semi_major_km", "semi_minor_km")
+_HYPOCENTRAL = re.compile(r"гип|hyp|очаг|foc(al|us)")
+_TO_RUPTURE = re.compile(r"rup|jb|joyner|fault|разлом|разрыв")
+
+
+def _unit_km(header: str) -> float:
+    words = re.findall(r"[°º˚]|[^\W\d_º]+", header.lower())
+    return next((km for unit, km in _UNITS_KM.items() if any(re.fullmatch(unit, word) for word in words)), 1.0)
+
+
+def in_km(table: Table, field: str, least_km: float) -> Floats:
+    """A column of lengths, checked in its own unit; NaN where none is given."""
+    unit = _unit_km(table.headers.get(field, ""))
+    return checked_numbers(table, {field: (least_km / unit, _LONGEST_KM / unit)})[field] * unit
+
+
+def read_distances(table: Table, depth_km: Floats, chosen: Collection[str]) -> tuple[Floats, Floats, list[Note]]:
+    """Epicentral distances, and isoseismals' ratios of minor to major axis."""
+    table, notes = _qualified(table, chosen)
+    distance, hypocentral, major, minor = (in_km(table, field, 0.01 * (field != "distance_km")) for field in _FIELDS)
+    ratio = minor / major
+    table.refuse(ratio > 1, "semi_minor_km", "is longer than the major semi-axis", "Swap the two.")
+    table.refuse(hypocentral < depth_km - 0.5, "hypocentral_km", "is less than the depth", "Correct it.")
+    from_hypocentre = np.sqrt(np.maximum(hypocentral**2 - depth_km**2, 0))
+    for other in (mean_radius_km(major, floats(0), ratio), from_hypocentre):
+        distance = np.where(np.isnan(distance), other, distance)
+    notes += [
+        Note.assumption(
+            "distance_converted",
+            "{file}: the column '{header}' is converted to km, at {km:.5g} km to its unit.",
+            file=table.path.name,
+            header=table.headers[field],
+            km=km,
+        )
+        for field in _FIELDS
+        if (km := _unit_km(table.headers.get(field, ""))) != 1
+    ]
+    return distance, ratio, notes
+
+
+def _qualified(table: Table, chosen: Collection[str]) -> tuple[Table, list[Note]]:
+    """A header is recognised without its remark in brackets, which may make it another distance."""
+    if "distance_km" not in table:
+        return table, []
+    header = table.headers["distance_km"]
+    named = {"file": table.path.name, "header": header}
+    if _HYPOCENTRAL.search(header.lower()) and not re.search("эпи|epi", header.lower()):
+        note = Note.assumption(
+            "distance_hypocentral", "{file}: the column '{header}' is taken as the distance from the focus.", **named
+        )
+        table = table if "hypocentral_km" in table else table.renamed("distance_km", "hypocentral_km")
+        return table.without("distance_km"), [note]
+    if _TO_RUPTURE.search(header.lower()) and "distance_km" not in chosen:
+        raise InputError(
+            f"the column '{header}' is a distance to the rupture, and the laws take that from the epicentre",
+            f'Give the places, or take it as epicentral with --column distance_km="{header}".',
+            file=table.path,
+        )
+    note = Note.assumption(
+        "distance_epicentral", "{file}: the column '{header}' is taken as the distance from the epicentre.", **named
+    )
+    return table, [note]

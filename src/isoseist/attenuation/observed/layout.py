@@ -1,0 +1,149 @@
+"""Tables as people lay them out, rewritten so that each column means one thing."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.attenuation.calibration.zones import RANGES, RATIO
+from isoseist.attenuation.observed.distances import in_km
+from isoseist.attenuation.observed.fields import EVENT_FIELDS, RADIUS_FIELDS, SOURCE_FIELDS, has_intensities
+from isoseist.attenuation.observed.labels import event_labels
+from isoseist.core.errors import abridge
+from isoseist.core.notes import Note
+from isoseist.files.cells import is_blank, parse_estimate, parse_number
+from isoseist.files.headers import header_key
+from isoseist.files.origins import SCALE_FIELDS
+from isoseist.files.tables import Table
+
+_WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
+
+
+def tidied_events(table: Table, chosen: Collection[str]) -> Table:
+    """`chosen` are the fields whose columns the user has named."""
+    table = _with_best_values(table)
+    return table if "k" in chosen else _with_k_as_ratio(table)
+
+
+def tidied_points(table: Table, chosen: Collection[str]) -> Table:
+    """The same for a table whose rows are points or isoseismals, and which may hold their earthquakes too."""
+    return _without_own_axes(_unfolded(tidied_events(_filled_down(table), chosen)))
+
+
+def _filled_down(table: Table) -> Table:
+    """Merged cells, saved as text, name an earthquake in its first row only."""
+    own = [f.name for f in EVENT_FIELDS if f.name in table and f.name not in ("lon", "lat")]
+    labels = event_labels(table)
+    named = np.array([bool(label) for label in labels])
+    empty = np.array([not any(cells) for cells in zip(*map(table.text, own), strict=True)] or named)
+    if not named[0] or named.all() or len(set(labels)) <= named.sum() or (empty == named).any():
+        return table
+    source = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
+    cells = {**table.cells, **{field: [table.cells[field][row] for row in source] for field in own}}
+    note = Note.assumption(
+        "events_filled_down",
+        "{file}: {count} rows name no earthquake and take that of the row above, as in merged cells.",
+        file=table.path.name,
+        count=int(empty.sum()),
+    )
+    return replace(table, cells=cells).noting(note)
+
+
+def _with_best_values(table: Table) -> Table:
+    """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
+    for field in filter(table.__contains__, _WIDEST_RANGES):
+        cells = table.text(field)
+        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, _WIDEST_RANGES[field]))}
+        if not best:
+            continue
+        marked = np.array([cell in best for cell in cells])
+        note = Note.assumption(
+            "estimates_read",
+            "{file}: {count} cells of the column '{header}' are ranges or estimates, and count as their middle, such "
+            "as '{cell}' as {value:g}: {rows}.",
+            header=table.headers[field],
+            cell=cells[marked.argmax()],
+            value=best[cells[marked.argmax()]],
+            **table.listing(marked),
+        )
+        plain = [f"{best[cell]:g}" if cell in best else cell for cell in cells]
+        table = replace(table, cells={**table.cells, field: plain}).noting(note)
+    return table
+
+
+def _with_k_as_ratio(table: Table) -> Table:
+    """k is both the energy class and the axis ratio. No earthquake of class 6 has isoseismals."""
+    if header_key(re.sub(r"[(\[].*", "", table.headers.get("k", ""))) != "k":
+        return table
+    values, (least, most) = table.numbers("k"), RANGES[RATIO.name]
+    if not len(values := values[values > 0]) or values.max() > most:
+        return table
+    named = {"file": table.path.name, "header": table.headers["k"]}
+    if RATIO.name in table or values.min() < least:
+        note = Note.assumption(
+            "k_unused", "{file}: the column '{header}' is too small for energy classes, and is not used.", **named
+        )
+        return table.without("k").noting(note)
+    note = Note.assumption(
+        "k_as_ratio", "{file}: the column '{header}' is taken as the axis ratio, not the energy class.", **named
+    )
+    return table.renamed("k", RATIO.name).noting(note)
+
+
+def _unfolded(table: Table) -> Table:
+    """A row for each earthquake and a column of radii for each degree become a row for each isoseismal."""
+    degrees = {degree: field.name for degree, field in RADIUS_FIELDS.items() if field.name in table}
+    if not degrees or has_intensities(table):
+        return table
+    radii = np.column_stack([in_km(table, field, least_km=0.01) for field in degrees.values()])
+    kept = np.isfinite(radii)
+    # An earthquake without radii keeps a row, so that it is listed as left out.
+    kept[~kept.any(axis=1), 0] = True
+    rows, columns = np.nonzero(kept)
+    known = np.isfinite(radii[kept])
+    cells = {
+        "intensity": np.where(known, np.array(list(degrees), dtype=str)[columns], "").tolist(),
+        "distance_km": np.where(known, radii[kept].astype(str), "").tolist(),
+    }
+    note = Note.assumption(
+        "radii_by_degree",
+        "{file}: these columns are taken as the radii of the isoseismals of their degrees: {headers}.",
+        file=table.path.name,
+        headers=abridge([table.headers[field] for field in degrees.values()], len(degrees)),
+    )
+    for axis in ("lon", "lat"):
+        table = table.without(axis) if f"event_{axis}" in table else table.renamed(axis, f"event_{axis}")
+    table = table.take(rows)
+    headers = {**table.headers, "intensity": "intensity", "distance_km": "radius"}
+    return replace(table, cells={**table.cells, **cells}, headers=headers).noting(note)
+
+
+def _without_own_axes(table: Table) -> Table:
+    """An azimuth that changes from row to row is the direction to a village, or one isoseismal's."""
+    fields = [field for field in ("azimuth_deg", RATIO.name) if field in table]
+    if not fields or not has_intensities(table):
+        return table
+    labels = event_labels(table)
+    sources = zip(*map(table.text, ("event_lon", "event_lat", "depth_km", *SOURCE_FIELDS)), strict=True)
+    events = labels if any(labels) else list(map(str, sources))
+    for field in fields:
+        written = set(zip(events, table.text(field), strict=True))
+        pairs = {(event, _value(cell)) for event, cell in written if event and not is_blank(cell)}
+        if len(pairs) > len({event for event, _ in pairs}):
+            note = Note.assumption(
+                "column_varies",
+                "{file}: the column '{header}' varies within an earthquake, so it is not the earthquake's and is not "
+                "used.",
+                file=table.path.name,
+                header=table.headers[field],
+            )
+            table = table.without(field).noting(note)
+    return table
+
+
+def _value(cell: str) -> float | str:
+    try:
+        return parse_number(cell)
+    except ValueError:
+        return cell
