@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isoseist.attenuation import LinearEquation, get_model
-from isoseist.core import Grid, InputError, Sites
-from isoseist.hazard import Calculation, Study, compare_hazard, read_maps, run_study, vary_study
+from isoseist.attenuation import Elliptical, FixedRatio, LinearEquation, PgaFromIntensity, get_model
+from isoseist.core import INTENSITY, PGA, Grid, InputError, Sites, Soil
+from isoseist.hazard import Calculation, ModelBranch, Study, compare_hazard, read_maps, run_study, vary_study
 from isoseist.report import write_comparison, write_hazard
 from isoseist.sources import IncrementalRates
 
-from support.builders import LAW, area, codes, fault, hazard_of, read_rows, tree_of
+from support.builders import LAW, PGA_LEVELS, area, codes, fault, hazard_of, read_rows, tree_of
 
 GRID = Sites.on_grid(Grid.covering(west=66, east=68, south=39, north=40.5, step_deg=0.5))
 STUDY = Study(tree=tree_of(area()), sites=GRID, poes=[0.1, 0.02])
@@ -41,6 +41,31 @@ def test_a_variant_is_the_study_written_that_way(vary, value, source):
     varied, as_given = vary_study(STUDY, vary, values=[value]).values()
     assert run_study(varied).at_sites["intensity"].maps == pytest.approx(hazard_of(tree_of(source), GRID).maps)
     assert as_given.tree is STUDY.tree
+
+
+def with_pga(law, motion, measures=(INTENSITY, PGA)):
+    tree = replace(tree_of(area(azimuth_deg=80)), models={"crust": [ModelBranch(law, 1), ModelBranch(motion, 1)]})
+    levels = {measure: PGA_LEVELS if measure == PGA else STUDY.levels[INTENSITY] for measure in measures}
+    return replace(STUDY, tree=tree, levels=levels, sites=replace(GRID, soil=Soil(450)))
+
+
+@pytest.mark.parametrize("measures", [(INTENSITY, PGA), (PGA,)])
+@pytest.mark.parametrize("vary", ["law", "ellipses"])
+def test_pga_from_intensity_follows_what_is_varied(vary, measures):
+    own, other = get_model("artikov2020_blake"), get_model("shebalin1968")
+    shaped, expected = Elliptical(own, FixedRatio(2)), Elliptical(other, FixedRatio(2)) if vary == "law" else own
+    variants = vary_study(with_pga(shaped, PgaFromIntensity(shaped), measures), vary, laws=[other] * (vary == "law"))
+    varied = run_study(variants["shebalin1968" if vary == "law" else "circles"])
+    written = run_study(with_pga(expected, PgaFromIntensity(expected), measures))
+    assert varied.at_sites["PGA"].maps == pytest.approx(written.at_sites["PGA"].maps)
+
+
+def test_a_measure_that_no_law_changes_is_named():
+    law, motion = get_model("artikov2020_blake"), get_model("ASK14")
+    for variant in vary_study(with_pga(law, motion), laws=[get_model("shebalin1968")]).values():
+        assert (list(variant.levels), "measures_not_varied" in codes(variant.notes)) == ([INTENSITY], True)
+    with pytest.raises(InputError, match="rests on a crustal law"):
+        vary_study(with_pga(law, motion, [PGA]), laws=[law])
 
 
 def test_a_fault_keeps_its_moment_and_what_cannot_vary_is_named():

@@ -1,15 +1,18 @@
 """One study with a single thing changed: its law, its ellipses, its depth, its b or its Mmax."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Literal, get_args
 
-from isoseist.attenuation.derived import Elliptical
+from isoseist.attenuation.derived import Elliptical, PgaFromIntensity
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import is_point_law
 from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
 from isoseist.core.magnitude import Route
-from isoseist.core.measure import INTENSITY
+from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.hazard.study import Study, default_levels
 from isoseist.hazard.tree import ModelBranch
@@ -38,7 +41,7 @@ def vary_study(
         )
     study = replace(study, quantiles=())
     if vary in ("law", "ellipses"):
-        study = replace(study, levels={INTENSITY: default_levels(INTENSITY)}) if INTENSITY in study.levels else study
+        study = _with_measures_of_laws(study)
         variants = _by_law(study, laws) if vary == "law" else _without_ellipses(study)
     else:
         variants = {}
@@ -51,19 +54,51 @@ def vary_study(
     return variants if len(variants) > 1 else variants | {AS_GIVEN: study}
 
 
+def _law_in(model: Model, measure: Measure) -> Model | None:
+    """The law of intensity that a model is, or is converted from."""
+    return model.base if isinstance(model, PgaFromIntensity) else model if measure == INTENSITY else None
+
+
+def _laws_of(study: Study, measure: Measure) -> list[Model]:
+    tree = study.tree
+    models = [branch.model for region in tree.regions if region != DEEP for branch in tree.models_for(region, measure)]
+    return [law for model in models if (law := _law_in(model, measure))]
+
+
 def _own_laws(study: Study) -> list[Model]:
-    tree = study.tree
-    if INTENSITY not in study.levels:
-        raise InputError("the study does not compute intensity", "Add it to measures, or vary something else.")
-    return [branch.model for region in tree.regions if region != DEEP for branch in tree.models_for(region, INTENSITY)]
+    return [law for measure in study.levels for law in _laws_of(study, measure)]
 
 
-def _with_models(study: Study, change: Callable[[Sequence[ModelBranch]], list[ModelBranch]]) -> Study:
-    tree = study.tree
-    models = {
-        r: change(tree.models_for(r, INTENSITY)) if r != DEEP else tree.models_for(r, INTENSITY) for r in tree.regions
-    }
-    return replace(study, tree=replace(tree, models=models, fallbacks={}))
+def _with_measures_of_laws(study: Study) -> Study:
+    """The other measures would be the same in every variant."""
+    levels = {m: default_levels(m) if m == INTENSITY else own for m, own in study.levels.items() if _laws_of(study, m)}
+    if not levels:
+        raise InputError(
+            "nothing that the study computes rests on a crustal law of intensity",
+            "Add intensity to measures, or vary something else.",
+        )
+    dropped = [measure.name for measure in study.levels if measure not in levels]
+    note = Note.warning(
+        "measures_not_varied",
+        "These measures rest on neither the laws of intensity nor the ellipses, and are not compared: {measures}.",
+        measures=abridge(dropped),
+    )
+    return replace(study, levels=levels, notes=[*study.notes, *[note] * bool(dropped)])
+
+
+def _with_laws(study: Study, change: Callable[[Model], Model]) -> Study:
+    """With each crustal law changed, also where PGA is converted from it."""
+    models: dict[str, list[ModelBranch]] = {region: [] for region in study.tree.regions}
+    converted = cache(PgaFromIntensity)
+    for region, measure in itertools.product(models, study.levels):
+        weights: defaultdict[Model, float] = defaultdict(float)
+        for branch in study.tree.models_for(region, measure):
+            model = branch.model
+            if region != DEEP and (law := _law_in(model, measure)):
+                model = change(law) if measure == INTENSITY else converted(change(law))
+            weights[model] += branch.weight
+        models[region] += [ModelBranch(model, weight, frozenset({measure})) for model, weight in weights.items()]
+    return replace(study, tree=replace(study.tree, models=models, fallbacks={}))
 
 
 def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
@@ -77,18 +112,17 @@ def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
     variants: dict[str, Study] = {}
     for law in laws or own:
         name = law.name if law.name not in variants else f"{law.name} {len(variants) + 1}"
-        variants[name] = _with_models(study, lambda _, law=law: [ModelBranch(law, 1.0)])  # type: ignore[misc]
+        variants[name] = _with_laws(study, lambda _, law=law: law)  # type: ignore[misc]
     return variants
 
 
 def _without_ellipses(study: Study) -> dict[str, Study]:
     if not any(isinstance(law, Elliptical) for law in _own_laws(study)):
         raise InputError("the study has no ellipses", "Add [ellipses] to it.")
-
-    def circular(branches: Sequence[ModelBranch]) -> list[ModelBranch]:
-        return [replace(b, model=b.model.base) if isinstance(b.model, Elliptical) else b for b in branches]
-
-    return {"ellipses": study, "circles": _with_models(study, circular)}
+    return {
+        "ellipses": study,
+        "circles": _with_laws(study, lambda law: law.base if isinstance(law, Elliptical) else law),
+    }
 
 
 def _with_sources(study: Study, change: Callable[[Source], Source], notes: Sequence[Note]) -> Study:

@@ -96,7 +96,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
         branches += own_branches
     if any(model.fits for model in source_models):
         notes += _spread_notes(file, setting, list(levels))
-    notes += _unused_model_notes(written, branches)
+    notes += [*_unused_model_notes(written, branches), *ellipses.source_notes()]
     with located(path):
         return Study(
             tree=LogicTree(branches, models, {region: CRUST for region in regions if region != DEEP}),

@@ -8,7 +8,7 @@ from isoseist.attenuation.derived import Elliptical
 from isoseist.attenuation.law_file import find_ellipse, is_law_file
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import is_point_law
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note
 from isoseist.hazard.study_file.parse import Origin
@@ -25,13 +25,23 @@ class StudyEllipses:
         self._zones: Mapping[str, CalibrationZone] = {}
         self._turned: dict[Source, Sequence[Source]] = {}
         self._ellipse = None
+        self._with_unused_ratio: dict[str, None] = {}
         self.notes: list[Note] = []
         if section is None:
             return
         shape = str(section.shape)
         with origin.at("ellipses.shape"):
             self._ellipse = find_ellipse(origin.file("ellipses.shape", shape) if is_law_file(shape) else shape)
-        if section.file is not None and self._ellipse:
+        if self._ellipse is None and (keys := sorted(section.model_fields_set & {"file", "azimuth_deg"})):
+            self.notes.append(
+                Note.warning(
+                    "ellipses_off",
+                    "The shape 'circle' turns all ellipses off, so these keys of [ellipses] are not used: {keys}. For "
+                    "circles only where no zone has a ratio, write shape = 1.",
+                    keys=abridge(keys),
+                )
+            )
+        elif section.file is not None:
             options = section.model_dump(include={"columns", "layer", "crs", "encoding"})
             path = origin.file("ellipses.file", section.file)
             zones = read_calibration_zones(path, **options)
@@ -48,7 +58,7 @@ class StudyEllipses:
                 "used.",
                 file=path.name,
             )
-            self.notes += [*zones.notes, note]
+            self.notes += [*(other for other in zones.notes if other.code != "lone_b_ignored"), note]
 
     def shaped(self, law: Model, region: str) -> Model:
         """The relations were found for crustal earthquakes, and a law in distance to the rupture has its own shape."""
@@ -66,12 +76,24 @@ class StudyEllipses:
     def turned(self, source: Source) -> Sequence[Source]:
         """A source, cut along the zones, with their axes where it has none of its own."""
         if self._ellipse is None or source.region == DEEP:
+            if source.major_over_minor:
+                self._with_unused_ratio[source.name] = None
             return [source]
         if source not in self._turned:
             outlines = {name: zone.outline for name, zone in self._zones.items()}
             pieces = parted(source, outlines) if outlines else [(None, source)]
             self._turned[source] = [self._with_axis(piece, self._zones.get(name or "")) for name, piece in pieces]
         return self._turned[source]
+
+    def source_notes(self) -> list[Note]:
+        """Of the sources that have been turned."""
+        note = Note.warning(
+            "source_axes_unused",
+            "These sources have an axis ratio, but their isoseismals are circles: {sources}. Ratios and azimuths count "
+            "only for crustal sources, under [ellipses] with a shape other than 'circle'.",
+            sources=abridge(list(self._with_unused_ratio)),
+        )
+        return [note] if self._with_unused_ratio else []
 
     def _with_axis(self, source: Source, zone: CalibrationZone | None) -> Source:
         assert self._section
