@@ -30,13 +30,14 @@ def blocks(language):
 
 @pytest.fixture
 def folder(example, tmp_path):
-    """A folder with the examples' data, a fault and the benchmark jobs, which the pages' examples name."""
+    """A folder with the examples' data, a fault, two reports and the benchmark jobs, which the pages' examples name."""
     shutil.copytree(example.parent, tmp_path, dirs_exist_ok=True)
     write_example("macroseismic", tmp_path / "survey")
     shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
     line = {"type": "LineString", "coordinates": [[66.5, 39.5], [67.3, 39.4]]}
     fault = {"type": "Feature", "geometry": line, "properties": {"name": "A", "slip_rate": 1, "sense": "reverse"}}
     write(tmp_path / "faults.geojson", json.dumps({"type": "FeatureCollection", "features": [fault]}))
+    write(tmp_path / "reports.csv", "lon,lat,intensity\n69.28,41.31,VIII\n69.58,41.47,6-7\n")
     return tmp_path
 
 

@@ -31,7 +31,7 @@ PAGER_PUBLISHED = {
 MW_FROM_YEAR = 1990
 NEIGHBOURS = ("IR", "TR", "PK")
 CASUALTY_TABLES = ("regional", "mmsk86", "hazus", "coburn-spence")
-FALLS_TRIED, SIGMAS_TRIED = [(8, 10), (8, 30), (8.5, 6), (8.5, 15), (9, 4), (9, 8)], (1.0, 1.5)
+OTHER_FALLS = ((8.5, 15), (9, 8), (10, 6))
 _FEWEST_POINTS, _FOLDS = 10, 5
 
 
@@ -84,11 +84,13 @@ def neighbours_events(shared):
     ]
 
 
-def estimates(events, model=None):
+def estimates(events):
     """`[event, (reported, low, median, high)]` of our own method and of PAGER's formula; NaN is not estimated."""
     own, pager = np.full((2, len(events), 4), np.nan)
     for number, past in enumerate(events):
-        found = run_scenario(past.earthquake, model=model, samples=400)
+        found = run_scenario(
+            past.earthquake,
+        )
         if found.losses:
             own[number] = past.deaths, *found.losses.dead[found.period][:3]
             pager[number] = past.deaths, found.pager.low, found.pager.median, found.pager.high
@@ -118,36 +120,29 @@ SCORE_HEADERS = (
 
 
 def neighbours_table(shared):
-    events, rows = neighbours_events(shared), []
-    for name in CASUALTY_TABLES:
-        own, pager = estimates(events, read_loss_model(casualties=name))
-        rows.append((f"`{name}`", *scores(own)))
-    return table(("Casualties by", *SCORE_HEADERS), [*rows, ("PAGER's formula", *scores(pager))])
-
-
-def fit_table(shared):
-    """The quantile loss in ln(deaths + 1) over the neighbours' earthquakes, which chose the default's three numbers."""
-    model, rows = read_loss_model(), []
-    runs = [(past.deaths, run_scenario(past.earthquake, samples=100)) for past in neighbours_events(shared)]
-    runs = [(deaths, one.shaking, one.exposure, one.at_assets, one.period) for deaths, one in runs if one.losses]
-
-    def loss(full_from, fall, sigma):
-        tried = replace(
-            model,
-            full_from=np.full_like(model.full_from, full_from),
-            fall_per_degree=np.full_like(model.full_from, fall),
-            settings={**model.settings, "casualty_ln_sigma": sigma},
+    models = {f"`{name}`": read_loss_model(casualties=name) for name in CASUALTY_TABLES}
+    usual = models["`regional`"]
+    for full_from, fall in OTHER_FALLS:
+        changes = {"full_from": full_from, "fall_per_degree": fall}
+        models[f"the same, from {full_from} by {fall}"] = replace(
+            usual, **{name: np.full_like(usual.full_from, value) for name, value in changes.items()}
         )
-        found = [
-            estimate_losses(*run, tried, period, 200, n).dead[period][:3] for n, (_, *run, period) in enumerate(runs)
-        ]
-        errors = np.log1p([[deaths] for deaths, *_ in runs]) - np.log1p(found)
-        return f"{np.maximum(errors * QUANTILES, errors * (np.array(QUANTILES) - 1)).sum(axis=1).mean():.3f}"
-
-    for full_from, fall in FALLS_TRIED:
-        rows.append((full_from, fall, *(loss(full_from, fall, sigma) for sigma in SIGMAS_TRIED)))
-        print(rows[-1], flush=True)
-    return table(("`full_from`", "`fall_per_degree`", *(f"`casualty_ln_sigma` {s}" for s in SIGMAS_TRIED)), rows)
+    order = sorted(models, key=lambda name: not name.startswith(("`regional", "the same")))
+    found = {name: [] for name in (*order, "PAGER's formula")}
+    for past in neighbours_events(shared):
+        if (run := run_scenario(past.earthquake, samples=100)).losses:
+            found["PAGER's formula"].append([past.deaths, run.pager.low, run.pager.median, run.pager.high])
+            for name, model in models.items():
+                own = estimate_losses(run.shaking, run.exposure, run.at_assets, model, run.period, 200, 0)
+                found[name].append([past.deaths, *own.dead[run.period][:3]])
+    rows = []
+    for name, values in zip(found, map(np.array, found.values()), strict=True):
+        errors = np.log1p(values[:, :1]) - np.log1p(values[:, 1:])
+        loss = np.maximum(errors * QUANTILES, errors * (np.array(QUANTILES) - 1)).sum(axis=1).mean()
+        large = scores(values[values[:, 0] >= 100])
+        rows.append((name, f"{loss:.2f}", *scores(values)[1:3], large[1], large[4]))
+    headers = (f"Of {large[0]} with 100 dead or more, within a factor of 10", "Their median of estimate / reported")
+    return table(("Casualties by", f"Loss over {len(values)} earthquakes", *SCORE_HEADERS[1:3], *headers), rows)
 
 
 @cache

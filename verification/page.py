@@ -126,7 +126,6 @@ PAGES = {
         losses.hindcast_table,
         losses.misses_table,
         losses.neighbours_table,
-        losses.fit_table,
         losses.conditioning_table,
     ),
 }

@@ -5,7 +5,7 @@ from isoseist.core import InputError
 from isoseist.scenario import read_exposure, read_loss_model
 from isoseist.scenario.exposure.built_in import BuiltInExposure, settlements
 
-from support.builders import codes, write
+from support.builders import codes, note_called, write
 from support.scenarios import earthquake, scenario_of, write_raster
 from verification import losses
 
@@ -50,6 +50,12 @@ def test_a_users_districts_are_kept_with_a_warning(tmp_path):
     [
         "Пункт;Долгота;Широта;Население;А;Б;В\nКибрай;69,46;41,39;12 000;100;300;600\n",
         "Пункт;Долгота;Широта;Население, тыс. чел.;Зданий;А;Б;В\nКибрай;69,46;41,39;12;1000;10;30;60\n",
+        "Долгота;Широта;Население, человек;Тип А (шт.);Тип Б (шт.);Тип В (шт.)\n69,46;41,39;12000;100;300;600\n",
+        "lon;lat;Количество жителей;Зданий;А, %;Б, %;В, %\n69,46;41,39;12000;1000;10;30;60\n",
+        "lon;lat;Население;A;B;C\n;;тыс. чел.;шт.;шт.;шт.\n69,46;41,39;12;100;300;600\n",
+        "Численность населения (тысяч человек)\nNumber;lon;lat;Население;A;B;C\n1;69,46;41,39;12;100;300;600\n",
+        "Города свыше 5 тыс. жителей\nlon;lat;Население;A;B;C\n69,46;41,39;12000;100;300;600\n",
+        "lon;lat;Население (млн чел.);A;B;C\n69,46;41,39;0,012;100;300;600\n",
         "name,lon,lat,class,buildings,people\n"
         "Q,69.46,41.39,A,100,2000\nQ,69.46,41.39,b,300,4000\nQ,69.46,41.39,C,600,6000\n",
     ],
@@ -74,6 +80,44 @@ def test_layouts_of_one_settlement(tmp_path, text):
 def test_bad_rows(tmp_path, rows, cause):
     with pytest.raises(InputError, match=f"(?s){cause}"):
         exposure_of(write(tmp_path / "stock.csv", f"lon;lat;class;people\n{rows}\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Зданий;A;B;C\n69;41;20000;30;50;20\n69;42;10000;30;50;15", "row 3.*do not sum"),
+        ("Зданий;A;B\n69;41;1000;300;500", "not the sum of the classes"),
+        ("Зданий;Постоянное население на 1 января\n69;41;1000;9000", "seems to hold people"),
+        ("people\n69;41;250,000\n69;42;850.5", "thousands or a fraction"),
+    ],
+)
+def test_columns_that_would_be_misread(tmp_path, text, cause):
+    with pytest.raises(InputError, match=f"(?s){cause}"):
+        exposure_of(write(tmp_path / "stock.csv", f"lon;lat;{text}\n"))
+
+
+def test_the_seismic_types_of_mmsk86_have_columns(tmp_path):
+    found = exposure_of(write(tmp_path / "stock.csv", "lon;lat;А;Б;В;С7;С8;С9\n69;41;1;2;3;4;5;6\n"))
+    assert found.buildings.tolist() == [[1, 2, 3, 4, 5, 6]]
+
+
+def test_fractional_people_are_doubted(tmp_path):
+    assert "counts_doubtful" in codes(exposure_of(write(tmp_path / "a.csv", "lon;lat;people\n69;41;250,5\n")).notes)
+
+
+def test_a_town_across_the_border_is_named(shared):
+    paths = [
+        next(shared.glob(f"data/loss/exposure_gem/{name}/Exposure_Res_*")) for name in ("Uzbekistan", "Kyrgyzstan")
+    ]
+    one, both = (scenario_of(earthquake(lon=72.8, lat=40.53), exposure=read_exposure(*paths[:n])) for n in (1, 2))
+    assert "Osh" in note_called("towns_missed", one.warnings).values["names"]
+    assert "towns_missed" not in codes(both.notes)
+
+
+@pytest.mark.parametrize(("kind", "gap"), [("uint16", 65535), ("float32", 3.4e38), ("float32", -9999)])
+def test_a_rasters_unmarked_gaps_are_refused(tmp_path, kind, gap):
+    with pytest.raises(InputError, match="no count"):
+        exposure_of(write_raster(tmp_path / "people.tif", [[5, gap], [5, 5]], kind=kind))
 
 
 def test_exposure_elsewhere_is_not_estimated(tmp_path):

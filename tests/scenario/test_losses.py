@@ -94,6 +94,7 @@ def test_a_small_earthquake_in_the_desert_is_green():
 def test_the_written_model_reads_back_and_can_be_edited(tmp_path):
     write_loss_model(folder := tmp_path / "model")
     assert (read_loss_model(folder).consequences == read_loss_model().consequences).all()
+    assert read_loss_model(folder, casualties="hazus").files["casualties"].parent == folder
     text = (folder / "vulnerability.csv").read_text(encoding="utf-8-sig")
     write(folder / "vulnerability.csv", text.replace("A,0.90", "A,0.5"))
     assert scenario_of(model=read_loss_model(folder)).losses.destroyed.mean < 0.7 * scenario_of().losses.destroyed.mean
@@ -105,6 +106,8 @@ def test_the_written_model_reads_back_and_can_be_edited(tmp_path):
         ("casualties.csv", "class,grade,killed,injured,homeless\n*,5,10,50,100\n", "row 2"),
         ("casualties.csv", "class,grade,killed,injured,homeless\n*,5,0.1,0.5,1\n", "no row for grade 1"),
         ("building_mix.csv", "country,setting,class,share\n*,urban,A,0.5\n", "do not sum to 1"),
+        ("building_mix.csv", "country,setting,class,share\nUZB,urban,A,1\n", "two Latin letters"),
+        ("taxonomy.csv", "pattern,class,share\nMUR*,B,1\nMUR+CL*,A,1\n", "would never count"),
         ("settings.csv", "name,value\nindoor_day,0.5\n", "no setting"),
         ("setting.csv", "name,value\n", "no table of the model"),
     ],

@@ -131,6 +131,8 @@ def test_soil_from_rasters_and_polygons(tmp_path):
     ):
         found = shaking_of(soil=read_soil(path)).mean(lon, lat) - shaking_of().mean(lon, lat)
         assert found == pytest.approx(expected, abs=1e-6)
+    with pytest.raises(InputError, match="may be soil categories"):
+        read_soil(write_raster(tmp_path / "categories.tif", 2 + halves, kind="uint8"))
     with pytest.raises(InputError, match="neither increments"):
         read_soil(write_raster(tmp_path / "degrees.tif", 8 * halves)).at(lon, lat)
 
@@ -143,6 +145,19 @@ def test_quakeml_gives_its_preferred_origin_and_depth_in_km(tmp_path):
     assert found.time == datetime(2026, 1, 2, 3, 4, 5, 500000, UTC)
     with pytest.raises(InputError, match="2 of its earthquakes"):
         read_earthquake(path)
+
+
+def test_quakeml_without_a_preference_gives_mw_and_its_doubts(tmp_path):
+    event = quakeml_event("e/1", "2026-01-02T03:04:05Z", 5.6, scale="mb", kind="not existing")
+    event = event.replace("</event>", "<magnitude><mag><value>7.1</value></mag><type>Mww</type></magnitude></event>")
+    found = read_earthquake(write(tmp_path / "e.xml", quakeml(event, quakeml_event("e/12", "2026-01-03"))), "e/1")
+    assert (found.magnitude, codes(found.notes)) == (7.1, {"event_disowned"})
+
+
+def test_an_event_file_in_local_time_is_refused(tmp_path):
+    text = '<earthquake lat="41" lon="69" depth="9" mag="6" year="2020" month="1" day="2" hour="3" timezone="UZT"/>'
+    with pytest.raises(InputError, match="UZT"):
+        read_earthquake(write(tmp_path / "event.xml", text))
 
 
 def test_shakemaps_event_file(shared):

@@ -108,6 +108,15 @@ def test_new_revised_renamed_and_withdrawn(service, poll):
     assert (poll().withdrawn, poll().withdrawn) == ([last], [])
 
 
+def test_a_new_id_is_remembered(service, poll):
+    service.events = {"a": ago(2)}
+    (first,) = poll().written
+    service.events = {"b": ago(2)}
+    poll()
+    service.events = {"b": ago(2.01)}
+    assert poll().written == [first.with_name("revision_2")]
+
+
 def test_a_doublet_is_two_earthquakes(service, poll):
     service.events = {"a": ago(2), "b": ago(2.001)}
     assert len({folder.parent for folder in poll().written}) == 2
@@ -127,7 +136,8 @@ def test_an_outage_longer_than_the_look_back_loses_nothing(service, poll, fault)
 
 
 def test_one_bad_event_costs_only_itself(service, poll):
-    service.events = {"bad": ago(1, magnitude="x"), "good": ago(2)}
+    poll(NOW - timedelta(days=10))
+    service.events = {"bad": ago(150, magnitude="x"), "good": ago(2)}
     outcome = poll()
     assert (len(outcome.written), len(outcome.faults)) == (1, 1)
     service.events["bad"]["magnitude"] = 5.1

@@ -19,13 +19,13 @@ def scenario_of(event=None, shaping=None, samples=200, **more):
     return run_scenario(event or earthquake(), shaping, samples=samples, **more)
 
 
-def write_raster(path, values, west=69.0, north=41.6, step=0.01, crs="EPSG:4326", nodata=None):
+def write_raster(path, values, west=69.0, north=41.6, step=0.01, crs="EPSG:4326", nodata=None, kind="float32"):
     rows, columns = np.shape(values)
-    layout = {"width": columns, "height": rows, "count": 1, "dtype": "float32", "nodata": nodata}
+    layout = {"width": columns, "height": rows, "count": 1, "dtype": kind, "nodata": nodata}
     with rasterio.open(
         path, "w", driver="GTiff", crs=crs, transform=from_origin(west, north, step, step), **layout
     ) as out:
-        out.write(np.asarray(values, dtype=np.float32), 1)
+        out.write(np.asarray(values, dtype=kind), 1)
     return path
 
 

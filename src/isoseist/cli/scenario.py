@@ -104,7 +104,8 @@ class Region:
     column: Column = None
     sheet: Sheet = None
     encoding: Encoding = None
-    crs: Annotated[str | None, typer.Option(help="Of a file of soil or people that names none.")] = None
+    soil_crs: Annotated[str | None, typer.Option(help="In place of the soil file's own.")] = None
+    exposure_crs: Annotated[str | None, typer.Option(help="In place of that of a raster of people.")] = None
     model: Annotated[Path | None, typer.Option(metavar="DIR", help="Your own tables of the loss model.")] = None
     casualties: Annotated[
         str | None, typer.Option(metavar="NAME|FILE", help="regional (the default), mmsk86, hazus or coburn-spence.")
@@ -135,9 +136,11 @@ class Region:
                 "encoding": self.encoding,
             }
             exposure = (
-                scenario.read_exposure(*self.exposure, model=model, crs=self.crs, **table) if self.exposure else None
+                scenario.read_exposure(*self.exposure, model=model, crs=self.exposure_crs, **table)
+                if self.exposure
+                else None
             )
-            soil = self.soil and scenario.read_soil(self.soil, crs=self.crs)
+            soil = self.soil and scenario.read_soil(self.soil, crs=self.soil_crs)
         return {
             "shaping": shaping,
             "soil": soil,

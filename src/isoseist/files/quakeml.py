@@ -29,7 +29,7 @@ def is_quakeml(root: Element) -> bool:
 
 
 def quakeml_events(root: Element) -> Table:
-    """The `FIELDS` as text, empty where the document has none. Without a preference, the first origin counts."""
+    """The `FIELDS` as text, empty where the document has none. By default, the first origin and Mw count."""
     if not is_quakeml(root):
         raise InputError(f"this is <{root.tag}>, not QuakeML", "Give a QuakeML file.", file=root.path)
     events = [event for parameters in root.all("eventParameters") for event in parameters.all("event")]
@@ -47,6 +47,9 @@ def _text(element: Element | None, *path: str) -> str:
 
 def _preferred(event: Element, tag: str) -> Element | None:
     wanted, listed = _text(event, f"preferred{tag.capitalize()}ID"), event.all(tag)
+    if tag == "magnitude":
+        # Without a preference, one that does not saturate.
+        listed = sorted(listed, key=lambda one: {"mw": 0, "ms": 1}.get(_text(one, "type").lower()[:2], 2))
     return next((one for one in listed if one.attributes.get("publicID") == wanted), listed[0] if listed else None)
 
 

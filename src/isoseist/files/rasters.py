@@ -16,7 +16,7 @@ from isoseist.core.geodesy import TangentPlane, distance_km, to_cartesian_km, wr
 from isoseist.files.text import require_file
 
 _SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".grd", ".bil", ".flt", ".nc")
-_MOST_BLOCKS, _PIXELS_AT_ONCE = 1_000_000, 4_000_000
+_MOST_BLOCKS, _PIXELS_AT_ONCE, _MOST_IN_A_PIXEL = 1_000_000, 4_000_000, 50_000_000
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,23 @@ def sample_raster(path: Path, lon: Floats, lat: Floats, crs: str | None = None) 
         return values
 
 
+def _refuse_unmarked_gaps(pixels: Floats, kind: np.dtype[Any]) -> None:
+    """No data is usually written as a negative number, or as the greatest that the file can hold."""
+    greatest = min(np.iinfo(kind).max, _MOST_IN_A_PIXEL) if kind.kind in "iu" else _MOST_IN_A_PIXEL
+    for value in (value for value in (pixels.min(), pixels.max()) if not 0 <= value < greatest):
+        raise InputError(f"it holds the value {value:g}, which is no count", "Mark the value that stands for no data.")
+
+
+def may_hold_categories(path: Path, crs: str | None = None) -> bool:
+    """Whether it is stored as whole numbers, and those of an overview are 2 or 3 with perhaps 0 and 1."""
+    with open_raster(path, crs) as raster:
+        dataset = raster.dataset
+        if np.dtype(dataset.dtypes[0]).kind not in "iu" or dataset.scales[0] != 1:
+            return False
+        values = dataset.read(1, out_shape=tuple(min(n, 1000) for n in dataset.shape), masked=True).compressed()
+        return bool(len(values) and values.min() >= 0 and values.max() in (2, 3))
+
+
 def summed_raster(
     path: Path, lon: float, lat: float, reach_km: float, crs: str | None = None
 ) -> tuple[Floats, Floats, Floats, Floats]:
@@ -104,8 +121,7 @@ def summed_raster(
         step = size * max(_PIXELS_AT_ONCE // max(size * (right - left), 1), 1)
         for first in range(top, bottom, step) if size else ():
             pixels = np.nan_to_num(raster.read((first, min(first + step, bottom)), (left, right)))
-            if pixels.min() < 0:
-                raise InputError("it holds negative values", "Mark the value that stands for no data.")
+            _refuse_unmarked_gaps(pixels, np.dtype(raster.dataset.dtypes[0]))
             down, across = (np.arange(count) for count in pixels.shape)
             sums, by_row, by_column = (
                 np.add.reduceat(np.add.reduceat(pixels * weight, down[::size]), across[::size], axis=1)

@@ -14,6 +14,7 @@ from isoseist.files.text import decode, read_bytes, read_json
 from isoseist.files.xml import Element, read_xml
 
 _OBSERVING_NETWORKS = ("dyfi", "ciim", "intensity", "mmi")
+_UTC = ("", "GMT", "UTC", "UT", "Z", "+00:00")
 _DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -43,6 +44,8 @@ def earthquake_of(root: Element) -> Table | None:
     row = {field: found[0].attribute(name) for field, name in names.items()}
     optional = {"id": "id", "name": "locstring", "time": "time"} | {p: p for p in _DATE_PARTS}
     row |= {field: found[0].attributes[name] for field, name in optional.items() if name in found[0].attributes}
+    if "time" not in row and (zone := found[0].attributes.get("timezone", "").strip()).upper() not in _UTC:
+        found[0].refuse(f"its time is in the zone '{zone}'", 'Give it in UTC, with timezone="GMT".')
     return _table(root.path, [row], np.array([found[0].line]), "line")
 
 

@@ -1,5 +1,6 @@
 """The one table reader: finds the header in a CSV file or a workbook, and gives its columns as checked values."""
 
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -35,7 +36,10 @@ _SUMMARIES = (
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The wanted columns of a file as text, by field name, with each row's number in the file."""
+    """The wanted columns of a file as text, by field name, with each row's number in the file.
+
+    `title` is the text above the header, and `units` the cells of a line of text right below it.
+    """
 
     path: Path
     rows: Ints
@@ -44,6 +48,8 @@ class Table:
     all_headers: Sequence[str]
     notes: tuple[Note, ...] = ()
     row_word: str = "row"
+    title: str = ""
+    units: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
     def __contains__(self, field: str) -> bool:
         return field in self.cells
@@ -194,12 +200,16 @@ def _candidates(way: Reading, fields: Sequence[Field], chosen: Mapping[str, str]
 def _collect(path: Path, header: _Header) -> Table:
     wanted = sorted({column for columns in header.columns.values() for column in columns})
     cells: dict[int, list[str]] = {column: [] for column in wanted}
-    rows, remarks = [], []
+    rows, remarks, title, units = list[int](), list[int](), list[str](), dict[str, str]()
     width = len(header.cells)
     for number, row in header.reading.rows():
+        if number < header.row:
+            title += filter(None, map(str.strip, row))
         if number <= header.row or not any(cell.strip() for cell in row):
             continue
         if _is_remark(row, wanted, header):
+            if not rows and not remarks:
+                units = {name: row[first] for name, (first, *_) in header.columns.items() if first < len(row)}
             remarks.append(number)
             continue
         if len(row) != width:
@@ -235,6 +245,8 @@ def _collect(path: Path, header: _Header) -> Table:
         {name: header.cells[columns[0]].strip() for name, columns in header.columns.items()},
         header.cells,
         tuple(notes),
+        title=" ".join(title),
+        units=units,
     )
 
 

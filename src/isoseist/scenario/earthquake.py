@@ -17,6 +17,7 @@ from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.dates import read_times
+from isoseist.files.origins import NOT_EARTHQUAKES
 from isoseist.files.quakeml import is_quakeml, quakeml_events
 from isoseist.files.shakemap import earthquake_of
 from isoseist.files.tables import Table
@@ -106,14 +107,19 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
     if table is None or not len(table):
         raise InputError("it holds no earthquake", "Give QuakeML or ShakeMap's event.xml.", file=path)
     labels = [f"{key} {name}".strip() for key, name in zip(table.text("id"), table.text("name"), strict=True)]
-    found = [row for row, label in enumerate(labels) if (event or "").casefold() in label.casefold()]
+    found = [row for row, key in enumerate(table.text("id")) if event and key == event]
+    found = found or [row for row, label in enumerate(labels) if (event or "").casefold() in label.casefold()]
     if len(found) != 1:
         raise InputError(
-            f"{len(found)} of its earthquakes are meant; it holds: {abridge(labels)}",
+            f"{len(found)} of its earthquakes match, and one is needed; it holds: {abridge(labels)}",
             "Name one with --event-id and a part of its id.",
             file=path,
         )
     return earthquake_in(table, found[0], {path: checksum(path)})
+
+
+def is_no_earthquake(event_type: str) -> bool:
+    return event_type.lower() == "not existing" or bool(NOT_EARTHQUAKES.search(event_type.lower()))
 
 
 def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None) -> Earthquake:
@@ -127,6 +133,8 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
     if math.isnan(values["depth_km"]):
         values["depth_km"] = _USUAL_DEPTH_KM
         notes.append(Note.warning("depth_assumed", "No depth is given; {km:g} km is assumed.", km=_USUAL_DEPTH_KM))
+    if is_no_earthquake(kind := one.text("event_type")[0]):
+        notes.append(Note.warning("event_disowned", "Its source calls this event: {kind}.", kind=kind))
     names = ("location_error_km", "depth_error_km", "magnitude_error")
     for name, usual, most in zip(names, usual_errors(values["depth_km"], scale), (100, 50, 1), strict=True):
         values[name] = min(stated, most) if (stated := float(one.numbers(name)[0])) > usual else None

@@ -12,16 +12,16 @@ from isoseist.attenuation.observed.places import of_one_event
 from isoseist.attenuation.ranges import require_falling
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.geodesy import distance_km
 from isoseist.core.grid import Grid
 from isoseist.core.intensity import Rounding
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.scenario.clock import local_time
+from isoseist.scenario.coverage import DAMAGING_FROM, coverage
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.assets import Exposure, ExposureSource
-from isoseist.scenario.exposure.built_in import BuiltInExposure, uncovered_land
+from isoseist.scenario.exposure.built_in import BuiltInExposure
 from isoseist.scenario.loss.estimate import LOWEST_DEGREE, SAMPLED_FROM, Losses, estimate_losses
 from isoseist.scenario.loss.model import LossModel, read_loss_model
 from isoseist.scenario.loss.pager import ALERTS, PagerEstimate, pager_estimate
@@ -29,7 +29,7 @@ from isoseist.scenario.shaking import Shaking
 from isoseist.scenario.shaping import Shaping, shaped_field
 from isoseist.scenario.soil import SoilIncrements
 
-_MAPPED_FROM, _DAMAGING_FROM = 4.0, 5.5
+_MAPPED_FROM = 4.0
 _MOST_SAMPLES = 20_000
 
 
@@ -104,7 +104,7 @@ def run_scenario(
     if assets.people.shape[1] != len(model.classes):
         raise InputError("the exposure was read with another model's classes", "Give read_exposure the same model.")
     at_assets = shaking.mean(assets.lon, assets.lat)
-    is_estimated, coverage_notes = _coverage(earthquake, shaking, assets, at_assets, float(intensity.max()), reach_km)
+    is_estimated, coverage_notes = coverage(earthquake, shaking, assets, at_assets, float(intensity.max()), reach_km)
     losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed) if is_estimated else None
     by_country = _people_by_degree(assets, at_assets)
     pager = pager_estimate(by_country, model.pager) if is_estimated else None
@@ -137,7 +137,7 @@ def run_scenario(
 
 def _damaging_km(shaking: Shaking) -> float:
     """A law's range of distance matters only as far as there is damage."""
-    return float(np.round(shaking.reach_km(_DAMAGING_FROM), -1))
+    return float(np.round(shaking.reach_km(DAMAGING_FROM), -1))
 
 
 def _people_by_degree(assets: Exposure, intensity: Floats) -> dict[str, dict[int, float]]:
@@ -150,40 +150,6 @@ def _people_by_degree(assets: Exposure, intensity: Floats) -> dict[str, dict[int
         str(code): dict(list(enumerate(floats(row).tolist()))[LOWEST_DEGREE:])
         for code, row in zip(countries, people, strict=True)
     }
-
-
-def _coverage(
-    earthquake: Earthquake, shaking: Shaking, assets: Exposure, at_assets: Floats, peak: float, reach_km: float
-) -> tuple[bool, list[Note]]:
-    """Whether the exposure reaches the shaken area at all: nothing in it must not pass for no losses."""
-    at_most = float(at_assets.max(initial=1.0))
-    if not assets.is_built_in:
-        if at_most >= SAMPLED_FROM or (len(at_assets) and peak < _DAMAGING_FROM):
-            nearest_km = float(distance_km(assets.lon, assets.lat, earthquake.lon, earthquake.lat).min())
-            note = Note.warning(
-                "exposure_off_centre",
-                "The exposure's nearest asset is {km:.0f} km from the epicentre. If people live nearer, the losses are "
-                "too low.",
-                km=nearest_km,
-            )
-            return True, [note] * (peak >= _DAMAGING_FROM and at_most < peak - 1.5)
-    else:
-        elsewhere = float(shaking.mean(*uncovered_land(earthquake.lon, earthquake.lat, reach_km)).max(initial=1.0))
-        if elsewhere <= at_most + 1 and (elsewhere < _DAMAGING_FROM or at_most >= _DAMAGING_FROM):
-            note = Note.warning(
-                "partly_covered",
-                "Intensity reaches {intensity:.0f} on land without built-in settlements, whose losses are not in these "
-                "figures.",
-                intensity=elsewhere,
-            )
-            return True, [note] * (elsewhere >= _DAMAGING_FROM)
-    return False, [
-        Note.warning(
-            "not_estimated",
-            "Losses are not estimated, because the exposure does not cover the shaken area. Check the epicentre, or "
-            "give --exposure.",
-        )
-    ]
 
 
 def _soil_notes(soil: SoilIncrements | None, assets: Exposure, at_assets: Floats) -> list[Note]:

@@ -15,7 +15,7 @@ from isoseist.core.polygons import Outline, checked_outline, contains
 from isoseist.core.soil import category_vs30_m_s
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.headers import Field, missing_column
-from isoseist.files.rasters import is_raster, sample_raster
+from isoseist.files.rasters import is_raster, may_hold_categories, sample_raster
 from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of, read_layer
 
@@ -79,6 +79,12 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
         file=path.name,
     )
     if is_raster(path):
+        if may_hold_categories(path, crs):
+            raise InputError(
+                "its whole numbers up to 3 may be soil categories, not increments",
+                "Reclassify categories to −1, 0 and 1; or, if these are increments, save them as floating point.",
+                file=path,
+            )
         return SoilIncrements(path, (), crs, [note], {path: checksum(path)})
     features = read_layer(path, _FIELDS, layer=layer, crs=crs)
     table = features.attributes

@@ -7,7 +7,7 @@ moment can neither lose a briefing nor double one.
 import hashlib
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -17,18 +17,19 @@ from isoseist.core.grid import window_width_deg
 from isoseist.core.magnitude import Route, Scale
 from isoseist.files.atlas import Bounds
 from isoseist.files.fdsn import EventService, TooMuchDataError, window_parameters
-from isoseist.files.origins import NOT_EARTHQUAKES
 from isoseist.files.tables import Table
 from isoseist.files.text import read_json
 from isoseist.files.writers import replace_json
-from isoseist.scenario.earthquake import Earthquake, earthquake_in
+from isoseist.scenario.earthquake import Earthquake, earthquake_in, is_no_earthquake
 
 # The service is asked for a little more, so that a revision out of the region or below the limit is seen.
 _MARGIN_DEG, _MARGIN_MAGNITUDE = 1.0, 1.0
 # An agency may give an earthquake a new id.
 _SAME_S, _SAME_KM = 16.0, 100.0
 _SHORTEST_REQUEST = timedelta(minutes=1)
-_STATE, _WITHDRAWN = "watch.json", "WITHDRAWN.txt"
+# An event that is never mended must not widen the requests for ever.
+_FAULTS_RETRIED = timedelta(days=30)
+_STATE, _NEW_ID, _WITHDRAWN = "watch.json", "new_id.json", "WITHDRAWN.txt"
 
 
 @dataclass(frozen=True)
@@ -79,20 +80,18 @@ class Watch:
             key or f"{id(table)} {row}": (table, row) for table in tables for row, key in enumerate(table.text("id"))
         }
         briefed, outcome = list(self._briefed(start)), Poll([], [], [])
-        earthquakes, is_complete = [], True
+        earthquakes = []
         for key, (table, row) in rows.items():
-            kind = table.text("event_type")[row].lower()
-            if kind == "not existing" or NOT_EARTHQUAKES.search(kind):
+            if is_no_earthquake(kind := table.cells["event_type"][row]):
                 outcome.withdrawn.extend(
                     _withdraw(one, kind) for one in briefed if one.id == key and not _is_withdrawn(one)
                 )
                 continue
             try:
-                earthquakes.append(earthquake := earthquake_in(table, row))
-                if earthquake.time is None:
+                if (earthquake := earthquake_in(table, row)).time is None:
                     raise InputError("it has no time")
+                earthquakes.append(earthquake)
             except InputError as error:
-                earthquakes = [one for one in earthquakes if one.time]
                 outcome.faults.append(f"{key}: {error.cause}")
         live = {earthquake.id for earthquake in earthquakes}
         # The largest first: it is the one that is waited for.
@@ -103,9 +102,7 @@ class Watch:
                 outcome.written.extend(self._handled(earthquake, briefed, live))
             except IsoseistError as error:
                 outcome.faults.append(f"{earthquake.id}: {error}")
-                is_complete = False
-        if is_complete:
-            self._remember(now)
+        self._remember(max(min(checked, now), now - _FAULTS_RETRIED) if outcome.faults else now)
         return outcome
 
     def _widened(self) -> Bounds:
@@ -136,9 +133,12 @@ class Watch:
         earlier = next((one for one in briefed if one.id == earthquake.id != ""), None) or next(
             (one for one in briefed if (not one.id or one.id not in live) and _is_near(one, earthquake)), None
         )
-        if (earlier and earlier.parameters == parameters and not _is_withdrawn(earlier)) or not (
-            earlier or self._is_wanted(earthquake)
-        ):
+        if earlier and earlier.parameters == parameters and not _is_withdrawn(earlier):
+            if earlier.id != earthquake.id:
+                replace_json(earlier.folder / f"revision_{earlier.revision}" / _NEW_ID, {"id": earthquake.id})
+                briefed[briefed.index(earlier)] = replace(earlier, id=earthquake.id)
+            return []
+        if not (earlier or self._is_wanted(earthquake)):
             return []
         folder, revision = (
             (earlier.folder, earlier.revision + 1) if earlier else (self.folder / _folder_name(earthquake), 1)
@@ -194,7 +194,8 @@ def _read_briefed(folder: Path, revision: int) -> _Briefed:
     """A briefing that was damaged by hand is known by its folder's name, and made again."""
     try:
         known = read_json(folder / f"revision_{revision}" / "summary.json")["results"]["earthquake"]
-        time = datetime.fromisoformat(known["time"])
+        time, renamed = datetime.fromisoformat(known["time"]), folder / f"revision_{revision}" / _NEW_ID
+        known |= read_json(renamed) if renamed.exists() else {}
         return _Briefed(folder, revision, known["id"], time, _parameters(time, *(known[name] for name in _NAMES)))
     except (InputError, KeyError, TypeError, ValueError):
         return _Briefed(folder, revision, "", datetime.min.replace(tzinfo=UTC), ())

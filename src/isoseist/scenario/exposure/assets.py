@@ -59,7 +59,7 @@ class Exposure:
         return floats(np.bincount(self.place, values, len(self.places)))
 
     def blank_places(self) -> Mask:
-        return self.by_place(np.ones(len(self.lon)) - self.is_blank) == 0
+        return np.asarray(self.by_place(np.ones(len(self.lon)) - self.is_blank) == 0)
 
     def mean_by_place(self, values: Floats) -> Floats:
         """Weighted by people, or else by buildings."""
@@ -106,6 +106,7 @@ class Joined:
                 for name in ("lon", "lat", "people", "buildings")
             },
             is_blank=np.concatenate([np.broadcast_to(part.is_blank, len(part.lon)) for part in parts]),
+            is_built_in=False,
             occupants=occupants,
             place=np.concatenate(place),
             places=Places(*([str(key[n]) for key in numbers] for n in range(4))),

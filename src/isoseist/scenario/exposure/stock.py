@@ -10,27 +10,41 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number, tidy
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 from isoseist.scenario.exposure.built_in import by_class, mix_note
+from isoseist.scenario.exposure.classes import (
+    class_columns,
+    class_fields,
+    normalised,
+    shares_of_columns,
+    shares_of_labels,
+)
+from isoseist.scenario.exposure.counts import read_counts
 from isoseist.scenario.loss.model import PERIODS, LossModel
 
-_PEOPLE = Field(
-    "people",
-    "people, population, residents, pop, occupants per asset, occupants, население, население чел, численность, "
-    "численность населения, численность чел, жителей, жители, число жителей, население тыс чел, население тыс, "
-    "численность тыс чел, aholi, aholi soni",
+_PEOPLE_NAMES = (
+    "people, population, residents, pop, occupants per asset, occupants, население, численность, "
+    "численность населения, жителей, жители, число жителей, количество жителей, кол во жителей,"
+    " численность жителей, aholi, aholi soni"
 )
+_PEOPLE_UNITS = ", чел, человек, тыс, тыс чел, тыс человек, млн, млн чел, млн человек, thousands, kishi, ming kishi"
+_BUILDING_NAMES = "buildings, зданий, здания, число зданий, количество зданий, кол во зданий, домов, количество домов"
+_LIKE_PEOPLE = r"населени|жител|числен|\bчел|popul|inhabit|resident|aholi"
+_PEOPLE_IN_A_BUILDING = (0.3, 1000.0)
+
+
+def _with_units(names: str, units: str) -> str:
+    return ", ".join(f"{name} {unit}" for name in names.split(",") for unit in units.split(","))
+
+
 _FIELDS = (
-    _PEOPLE,
-    Field("buildings", "buildings, number, зданий, здания, число зданий, количество зданий, кол во зданий, домов"),
+    Field("people", _with_units(_PEOPLE_NAMES, _PEOPLE_UNITS)),
+    Field("buildings", _with_units(_BUILDING_NAMES, ", шт, ед, тыс")),
+    Field("number", "number"),
     Field("class", "class, vulnerability class, taxonomy, класс, класс уязвимости, тип здания, тип зданий, тип"),
     *(Field(period, f"{period}, occupants {period}, occupants per asset {period}") for period in PERIODS),
 )
-# MSK-64's types А, Б, В are EMS-98's A, B, C. The Cyrillic В looks like a Latin B.
-_CYRILLIC = {"А": "A", "Б": "B", "В": "C", "С": "C", "Д": "D", "Е": "E"}
-_MOST_PEOPLE = 5e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +58,33 @@ class Stock:
 
 def stock_fields(model: LossModel) -> list[Field]:
     """With a column for each class, for a table that has a row a settlement."""
-    labels = (*model.classes, "Б", "Д")
-    return [*_FIELDS, *(Field(f"of_{n}", f"{n}, class {n}, type {n}, класс {n}, тип {n}") for n in labels)]
+    return [*_FIELDS, *class_fields(model)]
 
 
 def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> Stock:
     """What is missing of people and buildings follows from the other, by the model's people in a building."""
-    people, buildings = (_counts(table, name) for name in ("people", "buildings"))
-    by_period = floats([_counts(table, period) for period in PERIODS])
+    # Beside a taxonomy, as in OpenQuake's exposure, "number" counts buildings. Elsewhere it numbers the rows.
+    if "class" in table and "buildings" not in table:
+        table = table.renamed("number", "buildings")
+    if "people" not in table:
+        _refuse_unread_people(table)
+    people, buildings = (read_counts(table, name) for name in ("people", "buildings"))
+    by_period = floats([read_counts(table, period) for period in PERIODS])
     if len(given := [period for period in PERIODS if period in table]) not in (0, len(PERIODS)) and "people" in table:
         raise InputError(
             f"it has occupants for {', '.join(given)} only", "Give day, transit and night, or none.", file=table.path
         )
+    notes = _doubts(table, people, buildings)
     people = np.where(np.isnan(people), by_period[-1] / (model.settings["indoors_night"] or 1), people)
-    per_building, notes = model.people_per_building, list[Note]()
+    per_building = model.people_per_building
     if "class" in table:
-        of_buildings = of_people = _of_labels(table, model)
+        of_buildings = of_people = shares_of_labels(table, model)
         if "people" not in table and "buildings" not in table and not given:
             buildings = np.ones(len(table))
-    elif columns := _class_columns(table, model):
-        of_buildings, of_people, buildings = _of_columns(table, columns, model, buildings, notes)
+    elif columns := class_columns(table, model):
+        of_buildings, buildings, note = shares_of_columns(table, columns, buildings)
+        of_people = normalised(of_buildings * per_building)
+        notes.append(note)
     elif countries is None:
         raise InputError("a table by province needs a taxonomy", "Add a column TAXONOMY or class.", file=table.path)
     else:
@@ -71,7 +92,7 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
             np.where(np.isnan(people), buildings * per_building.min(), people) >= model.settings["urban_from_people"]
         )
         of_people = by_class(np.ones(len(table)), countries, is_urban, model)
-        of_buildings = _normalised(of_people / per_building)
+        of_buildings = normalised(of_people / per_building)
         notes.append(mix_note())
     if (empty := np.isnan(people) & np.isnan(buildings)).all():
         raise InputError("no row has people or buildings", "Fill them in.", file=table.path)
@@ -100,103 +121,26 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
     )
 
 
-def _counts(table: Table, field: str) -> Floats:
-    """Spaces may part the thousands. A single comma or point before three digits may too, and is not guessed at."""
-    cells, header = table.cells.get(field, ()), table.headers.get(field, "").lower()
-    in_thousands = bool(re.search(r"тыс|thousand|\bming\b|1000", header))
-    if not in_thousands and re.search(r"(?m)^ *[1-9]\d{0,2}[.,]\d{3} *$", text := "\n".join(cells)):
-        is_grouped = np.array([bool(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell.strip())) for cell in cells])
-        has_fractions = re.search(r"(?m)[.,](\d\d?|\d{4,}) *$|^ *(0|\d{4,})[.,]\d", text)
-        table.refuse(
-            is_grouped & (not has_fractions),
-            field,
-            "may be thousands or a fraction",
-            "Write it without a separator of thousands.",
-        )
-    values = table.numbers(field, _count, reads_plain_numbers=True) * (1000 if in_thousands else 1)
-    values[np.isin(values, (-999, -9999))] = np.nan
-    table.refuse((values < 0) | (values > _MOST_PEOPLE), field, f"is not from 0 to {_MOST_PEOPLE:,.0f}", "Correct it.")
-    return values
-
-
-def _count(cell: str) -> float:
-    text = tidy(cell)
-    is_grouped = re.fullmatch(r"\d{1,3}( \d{3})+([.,]\d+)?", text)
-    return parse_number(
-        text.replace(" ", "")
-        if is_grouped
-        else re.sub("[.,]", "", text)
-        if re.fullmatch(r"\d{1,3}([.,]\d{3}){2,}", text)
-        else text
-    )
-
-
-def _normalised(values: Floats) -> Floats:
-    return floats(values / np.maximum(values.sum(axis=1, keepdims=True), 1e-300))
-
-
-def _latin(label: str, all_labels: set[str], table: Table) -> str:
-    if label == "В" and "Б" not in all_labels:
+def _refuse_unread_people(table: Table) -> None:
+    """Rather than infer the people from the buildings, beside a column that holds them."""
+    unread = (header.strip() for header in table.all_headers if header.strip() not in table.headers.values())
+    for header in (header for header in unread if re.search(_LIKE_PEOPLE, header.lower())):
         raise InputError(
-            "the class 'В' is a Cyrillic letter: it may be MSK-64's type В, which is C, or a mistyped B",
-            "Write the Latin B or C.",
+            f"the column '{header}' is not recognised, but seems to hold people",
+            f'Name it with --column "people={header}", or else remove it.',
             file=table.path,
         )
-    return _CYRILLIC.get(label, label)
 
 
-def _of_labels(table: Table, model: LossModel) -> Floats:
-    numbers: dict[str, int] = {}
-    which = np.array([numbers.setdefault(cell, len(numbers)) for cell in table.cells["class"]])
-    labels = [tidy(cell).upper() for cell in numbers]
-    if "Б" in labels and "B" in labels and "В" not in labels:
-        raise InputError(
-            "the classes hold both the Cyrillic Б and the Latin B", "Write them in one alphabet.", file=table.path
-        )
-    shares = [model.shares_of(_latin(label, set(labels), table)) for label in labels]
-    table.refuse(
-        np.array([one is None for one in shares])[which],
-        "class",
-        "is no class, and matches no pattern of the taxonomy",
-        f"Use {', '.join(model.classes)}; or add a pattern to taxonomy.csv, which `isoseist scenario model DIR` "
-        f"writes.",
+def _doubts(table: Table, people: Floats, buildings: Floats) -> list[Note]:
+    """Signs of a wrong unit or a wrong column."""
+    both = (people > 0) & (buildings > 0)
+    ratio = people[both].sum() / buildings[both].sum() if both.any() else _PEOPLE_IN_A_BUILDING[0]
+    is_fractional = "class" not in table and np.nanmax(people, initial=0) < 5000 and (people % 1 > 1e-6).any()
+    note = Note.warning(
+        "counts_doubtful",
+        "{file}: its people are fractions, or too many or few for its buildings. If they are in thousands, say so "
+        "in the header.",
+        file=table.path.name,
     )
-    return floats(np.array(shares)[which])
-
-
-def _class_columns(table: Table, model: LossModel) -> dict[str, int]:
-    """The fields that are columns of one class, each with the number of that class."""
-    labels = {field: table.headers[field].split()[-1].upper() for field in table.cells if field.startswith("of_")}
-    names = {
-        field: _latin(label, set(labels.values()), table) if label in _CYRILLIC else field[3:]
-        for field, label in labels.items()
-    }
-    if "Б" in labels.values() and labels.get("of_B") == "B":
-        names["of_B"] = "C"  # beside Б, it can only be В typed in Latin
-    return {field: model.classes.index(name) for field, name in names.items() if name in model.classes}
-
-
-def _of_columns(
-    table: Table, columns: dict[str, int], model: LossModel, buildings: Floats, notes: list[Note]
-) -> tuple[Floats, Floats, Floats]:
-    """The classes' shares of buildings and of people, and the buildings. The columns are counts, or else shares."""
-    values = np.zeros((len(table), len(model.classes)))
-    for field, number in columns.items():
-        values[:, number] += np.nan_to_num(_counts(table, field))
-    totals = values.sum(axis=1)
-    table.refuse(
-        totals == 0, next(iter(columns)), "and the other classes are all empty", "Fill them in, or remove the row."
-    )
-    are_shares = ("people" in table or "buildings" in table) and any(
-        np.allclose(totals, whole, rtol=0.03) for whole in (1, 100)
-    )
-    notes.append(
-        Note.assumption(
-            "class_columns",
-            "{file}: the columns {headers} are taken as {meaning} in each class.",
-            file=table.path.name,
-            headers=", ".join(table.headers[field] for field in columns),
-            meaning="shares of the buildings" if are_shares else "numbers of buildings",
-        )
-    )
-    return _normalised(values), _normalised(values * model.people_per_building), buildings if are_shares else totals
+    return [note] * bool(is_fractional or not _PEOPLE_IN_A_BUILDING[0] <= ratio <= _PEOPLE_IN_A_BUILDING[1])

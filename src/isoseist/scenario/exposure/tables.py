@@ -37,7 +37,7 @@ def read_exposure_table(
     path: Path, model: LossModel, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None
 ) -> Exposure:
     fields = stock_fields(model)
-    required = [("lon", "province"), tuple(field.name for field in fields if field.name != "class")]
+    required = [("lon", "province"), tuple(field.name for field in fields if field.name != "number")]
     table = read_table(path, (*_FIELDS, *fields), required=required, columns=columns, sheet=sheet, encoding=encoding)
     if "lon" not in table:
         return _by_province(table, stock_of(table, model, None))

@@ -151,7 +151,7 @@ class _Sums:
         steps = np.arange(_STEPS)[:, None] * _STEP
         self._grades = grade_probabilities(steps, model.vulnerability, model.ductility).transpose(1, 0, 2).copy()
         self._grades[:, 0] = np.eye(6)[0]
-        rates = np.einsum("csg,ocsg->ocs", self._grades, np.nan_to_num(model.consequences_at(steps[:, 0])))
+        rates = (self._grades * np.nan_to_num(model.consequences_at(floats(steps[:, 0])))).sum(axis=-1)
         self._rates = np.concatenate([rates, self._grades[None, ..., 4:].sum(axis=-1)]).astype(np.float32)
         self.people, self.buildings = np.zeros((samples, 13 - LOWEST_DEGREE)), np.zeros((samples, 6))
         self.dead, self.injured, self.homeless = *np.zeros((2, len(PERIODS), samples)), np.zeros(samples)

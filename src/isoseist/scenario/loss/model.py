@@ -1,5 +1,6 @@
 """The tables of the loss model. Each is a file that a user can replace."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -107,6 +108,9 @@ def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: st
     if casualties is not None:
         named = {path.stem.removeprefix("casualties_"): path for path in sorted(_BUILT_IN.glob("casualties_*.csv"))}
         named["regional"] = _BUILT_IN / "casualties.csv"
+        # The folder's copy may have been edited.
+        copies = {name: Path(folder) / path.name for name, path in named.items()} if folder else {}
+        named |= {name: path for name, path in copies.items() if path.is_file()}
         if casualties not in named and not Path(casualties).suffix:
             raise InputError(f"there is no table of casualties '{casualties}'", choose_from(casualties, named))
         files["casualties"] = named.get(casualties, Path(casualties))
@@ -138,7 +142,7 @@ def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: st
         taxonomy={pattern: shares for (pattern,), shares in _shares(files["taxonomy"], ["pattern"], classes).items()},
         pager={
             code: Fatality(*row)
-            for code, row in zip(pager.text("country"), floats(list(rates.values())).T.tolist(), strict=True)
+            for code, row in zip(_countries(pager), floats(list(rates.values())).T.tolist(), strict=True)
         },
         settings=_settings(files["settings"]),
         files=files,
@@ -180,10 +184,25 @@ def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
     return [classes.index(name) for name in names]
 
 
+def _countries(table: Table) -> list[str]:
+    codes = [code.upper() for code in table.text("country")]
+    is_wrong = np.array([not re.fullmatch(r"[A-Z]{2}|\*", code) for code in codes])
+    table.refuse(is_wrong, "country", "is no code of two Latin letters", "Write it as UZ or KG.")
+    return codes
+
+
+def _refuse_unreachable(table: Table) -> None:
+    patterns = [pattern.casefold() for pattern in table.text("pattern")]
+    is_hidden = [any(fnmatchcase(one, other) for other in patterns[: patterns.index(one)]) for one in patterns]
+    table.refuse(np.array(is_hidden), "pattern", "would never count, since an earlier one covers it", "Move it up.")
+
+
 def _shares(path: Path, keys: Sequence[str], classes: Sequence[str]) -> dict[tuple[str, ...], Floats]:
     table, values = _read(path, [*keys, "class"], {"share": (0, 1)})
     found: dict[tuple[str, ...], Floats] = {}
-    rows = list(zip(*map(table.text, keys), strict=True))
+    rows = list(zip(*(_countries(table) if key == "country" else table.text(key) for key in keys), strict=True))
+    if "pattern" in keys:
+        _refuse_unreachable(table)
     for key, number, share in zip(rows, _class_numbers(table, classes), values["share"], strict=True):
         found.setdefault(key, np.zeros(len(classes)))[number] += share
     off = np.array([abs(found[key].sum() - 1) > 0.011 for key in rows])
