@@ -1,10 +1,11 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from isoseist.core import InputError, OutputError
 from isoseist.files.folder import whole_folder
-from isoseist.files.writers import write_csv
+from isoseist.files.writers import write_columns, write_csv
 from isoseist.files.xml import read_xml
 
 from support.builders import read_rows, write
@@ -85,3 +86,10 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
 def test_bad_xml(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_xml(write(tmp_path / "model.xml", text))
+
+
+def test_columns_are_written_as_rows_are(tmp_path):
+    names, values = ["=1+1", 'a "b", c', "two\nlines", "Nanay", "nan", ""], [0.0, 1e-7, np.nan, 12345678.9, -2.5, 3.0]
+    write_columns(tmp_path / "columns.csv", {"name": names}, {"value": np.array(values)})
+    write_csv(tmp_path / "rows.csv", ["name", "value"], zip(names, values, strict=True))
+    assert (tmp_path / "columns.csv").read_bytes() == (tmp_path / "rows.csv").read_bytes()

@@ -87,6 +87,15 @@ def test_land_without_exposure_is_not_estimated(lon, lat):
     assert "not_estimated" in codes(found.warnings)
 
 
+def test_the_alert_follows_pager_only_for_crustal_earthquakes():
+    shallow, deep = (
+        scenario_of(earthquake(lon=70.8, lat=36.4, depth_km=km, magnitude=6.6, scale="Mw")) for km in (33, 110)
+    )
+    assert shallow.alert == shallow.pager.alert != shallow.losses.alert
+    assert deep.alert == deep.losses.alert != deep.pager.alert
+    assert "depth_undetermined" in codes(shallow.warnings)
+
+
 def test_a_small_earthquake_in_the_desert_is_green():
     assert scenario_of(earthquake(lon=59, lat=43.8, magnitude=4)).alert == "green"
 

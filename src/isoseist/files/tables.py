@@ -1,6 +1,7 @@
 """The one table reader: finds the header in a CSV file or a workbook, and gives its columns as checked values."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -20,6 +21,7 @@ Required = str | tuple[str, ...]
 
 MOST_ROWS = 3_000_000
 _HEADER_WITHIN_ROWS = 300
+_DIGIT = re.compile(r"\d")
 _SUMMARIES = (
     "total",
     "sum",
@@ -205,7 +207,7 @@ def _collect(path: Path, header: _Header) -> Table:
     for number, row in header.reading.rows():
         if number < header.row:
             title += filter(None, map(str.strip, row))
-        if number <= header.row or not any(cell.strip() for cell in row):
+        if number <= header.row or not "".join(row).strip():
             continue
         if _is_remark(row, wanted, header):
             if not rows and not remarks:
@@ -255,12 +257,12 @@ def _is_remark(row: list[str], wanted: list[int], header: _Header) -> bool:
     first = row[0].strip()
     if first.startswith("#") and not first[1:2].isdigit() and not is_blank(first):
         return True
-    if first[:1].isalpha() and len(header.cells) > 1 and not any(cell.strip() for cell in row[1:]):
+    if first[:1].isalpha() and len(header.cells) > 1 and not "".join(row[1:]).strip():
         return True
     if first.lower().rstrip(":") in _SUMMARIES:
         return True
-    own = (row[column] for column in wanted if column < len(row) and row[column] != header.cells[column])
-    return not any(character.isdigit() for cell in own for character in cell)
+    own = [row[column] for column in wanted if column < len(row) and row[column] != header.cells[column]]
+    return not _DIGIT.search("".join(own))
 
 
 def _fitted(row: list[str], header: _Header, number: int) -> list[str]:

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from isoseist.core.grid import Grid
 Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
 
 _NO_DATA = -9999.0
+_ROWS_AT_ONCE, _NEEDS_QUOTES = 20_000, re.compile(r'[",\r\n]')
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -30,6 +32,25 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
     """The same from rows that all have the same keys."""
     write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
+
+
+def write_columns(path: Path, texts: Mapping[str, Sequence[str]], numbers: Mapping[str, Floats]) -> None:
+    """The same from columns, the texts first. It formats many rows at once, which is several times faster."""
+    write_csv(path, [*texts, *numbers], ())
+    values, template = np.column_stack(list(numbers.values())), ",".join(["%.10g"] * len(numbers)) + "\n"
+    with path.open("a", encoding="utf-8", newline="") as stream:
+        for start in range(0, len(values), _ROWS_AT_ONCE):
+            some = values[start : start + _ROWS_AT_ONCE]
+            lines = (template * len(some) % tuple(some.ravel().tolist())).replace("nan", "").splitlines()
+            columns = [column[start : start + _ROWS_AT_ONCE] for column in texts.values()]
+            quoted = {text: _quoted(text) for column in columns for text in set(column)}
+            rows = zip(*(map(quoted.__getitem__, column) for column in columns), lines, strict=True)
+            stream.write("\r\n".join(map(",".join, rows)) + "\r\n")
+
+
+def _quoted(text: str) -> str:
+    cell = str(_cell(text))
+    return '"{}"'.format(cell.replace('"', '""')) if _NEEDS_QUOTES.search(cell) else cell
 
 
 def _cell(value: object) -> object:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.places import of_one_event
 from isoseist.attenuation.ranges import require_falling
@@ -111,7 +112,8 @@ def run_scenario(
     notes += [*earthquake.notes, *coverage_notes, *shaped.notes, *shaped.field.notes(_damaging_km(shaking))]
     notes += [*(shaking.reports.notes if shaking.reports else ()), *_soil_notes(soil, assets, at_assets)]
     notes += [*assets.notes, *model.notes(), *_sampling_notes(shaking, samples)] if losses else []
-    notes += _pager_notes(by_country, model, losses, pager, period)
+    is_deep = earthquake.depth_km > CRUSTAL_DEPTHS_KM[1]
+    notes += _pager_notes(by_country, model, losses, pager, period, is_deep)
     holders = (earthquake, shaping.zones, shaping.faults, soil, observations, assets, model)
     return Scenario(
         earthquake=earthquake,
@@ -127,7 +129,7 @@ def run_scenario(
         people={d: sum(some[d] for some in by_country.values()) for d in range(LOWEST_DEGREE, 13)},
         losses=losses,
         pager=pager,
-        alert=max(losses.alert, pager.alert, key=ALERTS.index) if losses and pager else None,
+        alert=max(losses.alert, ALERTS[0] if is_deep else pager.alert, key=ALERTS.index) if losses and pager else None,
         settings={"samples": samples, "seed": seed, "route": shaped.field.route, "keep_outliers": keep_outliers}
         | {"casualties": model.files["casualties"].name, **model.settings},
         inputs={path: digest for holder in holders if holder is not None for path, digest in holder.inputs.items()},
@@ -187,6 +189,7 @@ def _pager_notes(
     losses: Losses | None,
     pager: PagerEstimate | None,
     period: str,
+    is_deep: bool,
 ) -> list[Note]:
     if losses is None or pager is None:
         return []
@@ -203,7 +206,14 @@ def _pager_notes(
                 "pager_unlisted", "Some people are in no country of pager.csv, and take PAGER's default rates."
             )
         )
-    if max(losses.dead[period].median, pager.median) > 10 * max(min(losses.dead[period].median, pager.median), 10):
+    if is_deep:
+        notes.append(
+            Note.warning(
+                "pager_too_high",
+                "PAGER's formula has given far too many deaths for deep earthquakes, so the alert does not follow it.",
+            )
+        )
+    elif max(losses.dead[period].median, pager.median) > 10 * max(min(losses.dead[period].median, pager.median), 10):
         notes.append(
             Note.warning(
                 "estimates_differ",

@@ -31,6 +31,7 @@ from isoseist.scenario.earthquake import Earthquake
 _CENTRAL_ASIA = Bounds(52.0, 33.0, 88.0, 48.0)
 _NEAREST_FAULT_KM = 30.0
 _FINITE_FROM_MS = 6.5
+_UNDETERMINED_DEPTHS_KM = (33, 35)
 _SATURATES_FROM = {Scale.MB: 6.0, Scale.ML: 6.5, Scale.K: 15.5}
 
 
@@ -215,6 +216,15 @@ def _source_notes(earthquake: Earthquake, ms: float, found: IntensityField) -> l
                 "A source of this size cannot be centred at {given:g} km; {used:g} km, half its height, is used.",
                 given=earthquake.depth_km,
                 used=found.depth_km,
+            )
+        )
+    if earthquake.depth_km in _UNDETERMINED_DEPTHS_KM:
+        notes.append(
+            Note.warning(
+                "depth_undetermined",
+                "Agencies write {km:g} km for a depth that they could not find. A shallower source would do far more "
+                "harm: run again with --depth 10.",
+                km=earthquake.depth_km,
             )
         )
     if earthquake.magnitude >= _SATURATES_FROM.get(earthquake.scale, math.inf):

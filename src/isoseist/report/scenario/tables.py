@@ -1,6 +1,6 @@
 """A scenario as CSV files and as the results of summary.json."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -8,13 +8,14 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.geodesy import distance_km
-from isoseist.files.writers import write_csv
+from isoseist.files.writers import write_columns, write_rows
 from isoseist.report.attenuation.observed_rows import write_observations
 from isoseist.scenario.loss.estimate import BY_PLACE, SAMPLED_FROM, Range
 from isoseist.scenario.loss.model import PERIODS
 from isoseist.scenario.run import Scenario
 
-_ROWS_AT_ONCE, _WORST_LISTED = 20_000, 20
+_WORST_LISTED = 20
+_DECIMALS = {"lon": 5, "lat": 5, "distance_km": 1, "intensity": 2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +48,14 @@ def place_table(scenario: Scenario) -> PlaceTable:
     return PlaceTable(columns, order[is_shaken[order]] if assets.is_built_in else order)
 
 
-def _place_rows(scenario: Scenario, table: PlaceTable, order: Ints) -> Iterator[list[object]]:
-    places = scenario.exposure.places
-    for start in range(0, len(order), _ROWS_AT_ONCE):
-        some = order[start : start + _ROWS_AT_ONCE]
-        decimals = {"lon": 5, "lat": 5, "distance_km": 1, "intensity": 2}
-        numbers = np.column_stack([column[some].round(decimals.get(name, 4)) for name, column in table.columns.items()])
-        for place, values in zip(some.tolist(), numbers.tolist(), strict=True):
-            yield [places.names[place], places.kinds[place], places.countries[place], *values]
+def _listed(scenario: Scenario, table: PlaceTable, order: Ints) -> tuple[dict[str, list[str]], dict[str, Floats]]:
+    """The columns of text and of numbers, for some places."""
+    places, rows = scenario.exposure.places, order.tolist()
+    texts = {"name": places.names, "kind": places.kinds, "country": places.countries}
+    return (
+        {name: [column[row] for row in rows] for name, column in texts.items()},
+        {name: column[order].round(_DECIMALS.get(name, 4)) for name, column in table.columns.items()},
+    )
 
 
 def _range(found: Range | None) -> dict[str, float | None]:
@@ -63,8 +64,8 @@ def _range(found: Range | None) -> dict[str, float | None]:
 
 def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[str, object]:
     """Gives the summary's results, in which null is not estimated."""
-    losses, header = scenario.losses, ["name", "kind", "country", *places.columns]
-    write_csv(folder / "settlements.csv", header, _place_rows(scenario, places, places.order))
+    losses = scenario.losses
+    write_columns(folder / "settlements.csv", *_listed(scenario, places, places.order))
     by_degree, by_grade = (losses.people, losses.buildings) if losses else ({}, {})
     people = [
         {"degree": degree, "people": round(count, 3) if losses else None} | _range(by_degree.get(degree))
@@ -87,8 +88,8 @@ def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[s
         {"outcome": name, "period": ""} | one for name, one in (*list(totals.items())[2:], ("dead by PAGER", pager))
     ]
     for name, listed in (("people_by_degree", people), ("damage", damage), ("losses", rows)):
-        write_csv(folder / f"{name}.csv", list(listed[0]), (list(row.values()) for row in listed))
-    worst = _place_rows(scenario, places, places.order[:_WORST_LISTED])
+        write_rows(folder / f"{name}.csv", listed)
+    texts, numbers = _listed(scenario, places, places.order[:_WORST_LISTED])
     return {
         "earthquake": _earthquake(scenario),
         "field": _field(scenario),
@@ -102,7 +103,10 @@ def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[s
         "exposed_buildings": round(float(scenario.exposure.buildings.sum()), 3) if losses else None,
         "people_by_degree": people,
         "damage": damage,
-        "worst_hit": [dict(zip(header, row, strict=True)) for row in worst],
+        "worst_hit": [
+            dict(zip([*texts, *numbers], row, strict=True))
+            for row in zip(*texts.values(), *numbers.values(), strict=True)
+        ],
     }
 
 
