@@ -172,9 +172,7 @@ class _Sums:
             self.buildings += self._by_sample(step, nodes.buildings[span, number], _STEPS) @ self._grades[number]
             killed, injured, homeless, _ = rates = self._rates[:, number].take(step, axis=1)
             # Casualties stay within those whom the damage makes homeless or harms, and the dead are not homeless.
-            most = np.maximum(killed + injured, homeless)
-            np.minimum(killed * self._lethality, most, out=killed)
-            np.minimum(injured * self._lethality, most - killed, out=injured)
+            rates[:2] *= np.minimum(self._lethality, np.maximum(homeless / (killed + injured + 1e-30), 1))
             occupants, people = nodes.occupants[:, span, number].astype(np.float32), nodes.people[span, number]
             own = occupants[PERIODS.index(self._period)]
             np.maximum(
