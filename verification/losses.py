@@ -1,6 +1,5 @@
 """The scenario against reported deaths, observed intensities and GEM's provinces, all from ../shared/data."""
 
-import csv
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -18,7 +17,7 @@ from isoseist.scenario.loss.estimate import QUANTILES, estimate_losses
 from isoseist.scenario.shaking import Shaking
 from isoseist.scenario.shaping import Shaping, shaped_field
 
-from verification.tables import table
+from verification.tables import read_rows, table
 
 PAGER_PUBLISHED = {
     "197605170258": 2.31,
@@ -35,15 +34,10 @@ OTHER_FALLS = ((8.5, 15), (9, 8), (10, 6))
 _FEWEST_POINTS, _FOLDS = 10, 5
 
 
-def rows_of(path):
-    with path.open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.DictReader(stream))
-
-
 def pager_values(shared):
     """Our formula's deaths on EXPO-CAT's own exposure."""
     parameters, found = read_loss_model().pager, {}
-    for row in rows_of(shared / "data/loss/pager/expocat.csv"):
+    for row in read_rows(shared / "data/loss/pager/expocat.csv"):
         if row["EventID"] in PAGER_PUBLISHED:
             people = {degree: float(row[f"MMI{degree}" + "+" * (degree == 9)]) for degree in range(1, 10)}
             found[row["EventID"]] = parameters[row["CountryCode"]].deaths(people)
@@ -69,17 +63,19 @@ def scored_events(shared):
     """All of the hindcast's table that have deaths, a time and a magnitude."""
     return [
         _past(*(row[key] for key in ("location", "time_utc", "lon", "lat", "depth_km", "magnitude", "deaths")))
-        for row in rows_of(shared / "data/loss/hindcast/central_asia_caucasus_1960_2025.csv")
+        for row in read_rows(shared / "data/loss/hindcast/central_asia_caucasus_1960_2025.csv")
         if row["deaths"] and row["magnitude"] and "T" in row["time_utc"]
     ]
 
 
 def neighbours_events(shared):
     """EXPO-CAT's in Iran, Turkey and Pakistan, but for any of a day that the hindcast's table holds."""
-    days = {row["time_utc"][:10] for row in rows_of(shared / "data/loss/hindcast/central_asia_caucasus_1960_2025.csv")}
+    days = {
+        row["time_utc"][:10] for row in read_rows(shared / "data/loss/hindcast/central_asia_caucasus_1960_2025.csv")
+    }
     return [
         _past(row["Name"], row["Time"] + "Z", *(row[k] for k in ("Lon", "Lat", "Depth", "Magnitude", "ShakingDeaths")))
-        for row in rows_of(shared / "data/loss/pager/expocat.csv")
+        for row in read_rows(shared / "data/loss/pager/expocat.csv")
         if row["CountryCode"] in NEIGHBOURS and row["ShakingDeaths"] and row["Time"][:10] not in days
     ]
 
@@ -245,7 +241,7 @@ def province_ratios(shared):
     data, found = settlements(), {}
     for path in sorted((shared / "data/loss/exposure_gem").glob("*/Exposure_Res_*_Adm1.csv")):
         residents = {}
-        for row in rows_of(path):
+        for row in read_rows(path):
             code = "".join(row["ID_1"].split())
             residents[code] = residents.get(code, 0) + float(row["OCCUPANTS_PER_ASSET"])
         ours = np.array([(data["people"] + data["countryside"])[data["province"] == code].sum() for code in residents])

@@ -9,7 +9,8 @@ from isoseist.examples import write_example
 from isoseist.hazard import load_study
 from isoseist.report import write_calibration, write_fit, write_location, write_ranking
 
-from support.builders import isoseist, read_rows, write
+from support.builders import isoseist, write
+from verification.tables import read_rows
 
 POINTS = ("points.csv", "--events", "events.csv")
 

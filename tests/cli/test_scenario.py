@@ -10,8 +10,9 @@ import shapely
 from isoseist.report import write_scenario
 from isoseist.scenario import read_exposure
 
-from support.builders import isoseist, read_rows, write
+from support.builders import isoseist, write
 from support.scenarios import earthquake, quakeml, quakeml_event, scenario_of
+from verification.tables import read_rows
 
 TASHKENT = ("--lon", "69.3", "--lat", "41.3", "--depth", "10")
 

@@ -8,7 +8,8 @@ from isoseist.files.folder import whole_folder
 from isoseist.files.writers import write_columns, write_csv
 from isoseist.files.xml import read_xml
 
-from support.builders import read_rows, write
+from support.builders import write
+from verification.tables import read_rows
 
 
 def contents(folder):

@@ -11,7 +11,8 @@ from isoseist.hazard import Calculation, ModelBranch, Study, compare_hazard, rea
 from isoseist.report import write_comparison, write_hazard
 from isoseist.sources import IncrementalRates
 
-from support.builders import LAW, PGA_LEVELS, area, codes, fault, hazard_of, read_rows, tree_of
+from support.builders import LAW, PGA_LEVELS, area, codes, fault, hazard_of, tree_of
+from verification.tables import read_rows
 
 GRID = Sites.on_grid(Grid.covering(west=66, east=68, south=39, north=40.5, step_deg=0.5))
 STUDY = Study(tree=tree_of(area()), sites=GRID, poes=[0.1, 0.02])

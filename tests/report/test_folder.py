@@ -18,7 +18,8 @@ from isoseist.hazard import Study, run_study
 from isoseist.report import write_hazard
 from isoseist.report.degree_zones import degree_zones
 
-from support.builders import SITES, SQUARE, area, read_rows, tree_of
+from support.builders import SITES, SQUARE, area, tree_of
+from verification.tables import read_rows
 
 PERIODS = (475, 975, 2475, 4975)
 

@@ -14,7 +14,8 @@ from isoseist.report import write_hazard
 from isoseist.sources.fitting import SourceFit
 from isoseist.sources.zones import Zone
 
-from support.builders import LAW, PGA_LEVELS, SQUARE, area, read_rows, tree_of
+from support.builders import LAW, PGA_LEVELS, SQUARE, area, tree_of
+from verification.tables import read_rows
 
 
 @pytest.fixture(scope="module")

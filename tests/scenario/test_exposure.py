@@ -8,6 +8,7 @@ from isoseist.scenario.exposure.built_in import BuiltInExposure, settlements
 from support.builders import codes, note_called, write
 from support.scenarios import earthquake, scenario_of, write_raster
 from verification import losses
+from verification.tables import read_rows
 
 
 def exposure_of(*paths, **more):
@@ -138,10 +139,10 @@ def test_gems_tables_are_placed_whole(shared, country):
     paths = [
         shared / f"data/loss/exposure_gem/{country}/Exposure_{use}_{country}_Adm1.csv" for use in ("Res", "Com", "Ind")
     ]
-    rows, found = [row for path in paths for row in losses.rows_of(path)], exposure_of(*paths)
+    rows, found = [row for path in paths for row in read_rows(path)], exposure_of(*paths)
     assert found.buildings.sum() == pytest.approx(sum(float(row["BUILDINGS"]) for row in rows))
     assert found.occupants[2].sum() == pytest.approx(sum(float(row["OCCUPANTS_PER_ASSET_NIGHT"]) for row in rows))
-    residents = sum(float(row["OCCUPANTS_PER_ASSET"]) for row in losses.rows_of(paths[0]))
+    residents = sum(float(row["OCCUPANTS_PER_ASSET"]) for row in read_rows(paths[0]))
     assert found.people.sum() == pytest.approx(residents)
 
 

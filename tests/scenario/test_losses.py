@@ -11,6 +11,7 @@ from isoseist.scenario.loss.model import PERIODS
 from support.builders import codes, write
 from support.scenarios import earthquake, scenario_of
 from verification import losses
+from verification.tables import read_rows
 
 
 def test_pagers_five_published_values(shared):
@@ -18,7 +19,7 @@ def test_pagers_five_published_values(shared):
 
 
 def test_pagers_parameters_are_the_published(shared):
-    published = {row["ccode"]: row for row in losses.rows_of(shared / "data/loss/pager/fatality_parameters.csv")}
+    published = {row["ccode"]: row for row in read_rows(shared / "data/loss/pager/fatality_parameters.csv")}
     for code, own in read_loss_model().pager.items():
         assert own == pytest.approx([float(published[code][key]) for key in ("theta", "beta", "g")], rel=1e-4)
 

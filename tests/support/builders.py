@@ -105,11 +105,6 @@ def write(path, text):
     return path
 
 
-def read_rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.DictReader(stream))
-
-
 def isoseist(*arguments, cwd=None, **environment):
     return subprocess.run(
         [sys.executable, "-m", "isoseist", *map(str, arguments)],

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Lang, Language, Laws, Out, Overwrite, Quiet, Report, StudyPath, Threads, Writing
+from isoseist.cli.options import Laws, StudyPath, Threads, Writing
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
 
@@ -20,44 +20,33 @@ app = typer.Typer(
 
 
 @app.command(epilog="Example: isoseist hazard run my-study/study.toml --out results --lang ru")
+@grouped
 def run(
     study: StudyPath,
-    out: Out,
+    writing: Writing,
     with_parts: Annotated[
         bool, typer.Option("--disaggregate", help="Add the towns' disaggregation at the first probability.")
     ] = False,
-    lang: Lang = Language.EN,
-    report: Report = True,
-    overwrite: Overwrite = False,
     threads: Threads = None,
-    quiet: Quiet = False,
 ) -> None:
     """Compute hazard curves, zoning maps and spectra, and write them with a report."""
     from isoseist import hazard
-    from isoseist.files.folder import check_destination
     from isoseist.report import write_hazard
 
-    check_destination(out, overwrite)
-    with progress_display(quiet) as progress:
+    writing.check()
+    with progress_display(writing.quiet) as progress:
         loaded = hazard.load_study(study, progress=progress)
         parts = hazard.disaggregate(loaded, threads=threads, progress=progress) if with_parts else None
         result = hazard.run_study(loaded, threads=threads, progress=progress)
-        write_hazard(
-            result,
-            out,
-            disaggregation=parts,
-            language=lang.value,
-            report=report,
-            overwrite=overwrite,
-            progress=progress,
-        )
-    print_outcome(f"Computed {len(loaded.sites)} sites.", result.notes, out, report, quiet)
+        write_hazard(result, disaggregation=parts, progress=progress, **writing.options)
+    print_outcome(f"Computed {len(loaded.sites)} sites.", result.notes, writing.out, writing.report, writing.quiet)
 
 
 @app.command(epilog="Example: isoseist hazard disaggregate my-study/study.toml --town Tashkent --poe 0.02 --out parts")
+@grouped
 def disaggregate(
     study: StudyPath,
-    out: Out,
+    writing: Writing,
     town: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="One of the study's towns. May be repeated.")
     ] = None,
@@ -72,20 +61,15 @@ def disaggregate(
     epsilon_edge: Annotated[
         list[float] | None, typer.Option(help="An edge of the bins of epsilon; -1, 0, 1, 2 by default.")
     ] = None,
-    lang: Lang = Language.EN,
-    report: Report = True,
-    overwrite: Overwrite = False,
     threads: Threads = None,
-    quiet: Quiet = False,
 ) -> None:
     """Part the hazard at some places (the towns by default) by magnitude, distance, epsilon and source."""
     from isoseist import hazard
-    from isoseist.files.folder import check_destination
     from isoseist.report import write_disaggregation
 
-    check_destination(out, overwrite)
+    writing.check()
     bins = hazard.Bins(magnitude_bin, distance_bin_km, tuple(epsilon_edge or hazard.Bins.epsilon_edges))
-    with progress_display(quiet) as progress:
+    with progress_display(writing.quiet) as progress:
         loaded = hazard.load_study(study, progress=progress)
         result = hazard.disaggregate(
             loaded,
@@ -97,8 +81,10 @@ def disaggregate(
             threads=threads,
             progress=progress,
         )
-        write_disaggregation(result, out, language=lang.value, report=report, overwrite=overwrite, progress=progress)
-    print_outcome(f"Disaggregated {len(result.items)} levels.", result.notes, out, report, quiet)
+        write_disaggregation(result, progress=progress, **writing.options)
+    print_outcome(
+        f"Disaggregated {len(result.items)} levels.", result.notes, writing.out, writing.report, writing.quiet
+    )
 
 
 @app.command(epilog="Example: isoseist hazard compare my-study/study.toml --vary law --out laws")

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.geodesy import check_places
@@ -58,6 +59,10 @@ class Earthquake:
             require_within(name, getattr(self, name) or 0, 0, most)
         if self.time is not None and self.time.utcoffset() is None:
             raise InputError("the time has no zone", "Give it one, such as datetime.UTC.")
+
+    @property
+    def is_deep(self) -> bool:
+        return self.depth_km > CRUSTAL_DEPTHS_KM[1]
 
     @property
     def errors(self) -> tuple[float, float, float]:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.places import of_one_event
 from isoseist.attenuation.ranges import require_falling
@@ -39,7 +38,7 @@ class Scenario:
     """`intensity` and `sigma` are rasters on `grid`, with rows from the south; `at_assets` is the mean at each asset.
 
     `people` are by degree of the mean field, the lowest with all below it. `losses`, `pager` and `alert` are None where
-    the exposure does not reach: not estimated. The alert is the higher of the two estimates'.
+    the exposure does not reach: not estimated.
     """
 
     earthquake: Earthquake
@@ -55,15 +54,21 @@ class Scenario:
     people: Mapping[int, float]
     losses: Losses | None
     pager: PagerEstimate | None
-    alert: str | None
     settings: Mapping[str, object]
     inputs: Mapping[Path, str]
     notes: tuple[Note, ...]
 
     @property
     def alerting(self) -> Losses | PagerEstimate | None:
-        """The estimate that sets the alert."""
-        return self.losses if self.losses and self.losses.alert == self.alert else self.pager
+        """The estimate that sets the alert: the higher one, but never PAGER's for a deep earthquake."""
+        if self.losses is None or self.pager is None:
+            return None
+        is_pager_higher = ALERTS.index(self.pager.alert) > ALERTS.index(self.losses.alert)
+        return self.pager if is_pager_higher and not self.earthquake.is_deep else self.losses
+
+    @property
+    def alert(self) -> str | None:
+        return self.alerting.alert if self.alerting else None
 
     @property
     def warnings(self) -> list[Note]:
@@ -112,8 +117,7 @@ def run_scenario(
     notes += [*earthquake.notes, *coverage_notes, *shaped.notes, *shaped.field.notes(_damaging_km(shaking))]
     notes += [*(shaking.reports.notes if shaking.reports else ()), *_soil_notes(soil, assets, at_assets)]
     notes += [*assets.notes, *model.notes(), *_sampling_notes(shaking, samples)] if losses else []
-    is_deep = earthquake.depth_km > CRUSTAL_DEPTHS_KM[1]
-    notes += _pager_notes(by_country, model, losses, pager, period, is_deep)
+    notes += _pager_notes(by_country, model, losses, pager, period, earthquake.is_deep)
     holders = (earthquake, shaping.zones, shaping.faults, soil, observations, assets, model)
     return Scenario(
         earthquake=earthquake,
@@ -129,7 +133,6 @@ def run_scenario(
         people={d: sum(some[d] for some in by_country.values()) for d in range(LOWEST_DEGREE, 13)},
         losses=losses,
         pager=pager,
-        alert=max(losses.alert, ALERTS[0] if is_deep else pager.alert, key=ALERTS.index) if losses and pager else None,
         settings={"samples": samples, "seed": seed, "route": shaped.field.route, "keep_outliers": keep_outliers}
         | {"casualties": model.files["casualties"].name, **model.settings},
         inputs={path: digest for holder in holders if holder is not None for path, digest in holder.inputs.items()},

@@ -14,7 +14,7 @@ from isoseist.attenuation.choosing import usual_law, zone_note
 from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.law_file import CIRCLE, find_ellipse
-from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model
+from isoseist.attenuation.model import Model
 from isoseist.attenuation.registry import DEEP_LAW, get_model
 from isoseist.attenuation.source_size import source_height_km, source_length_km
 from isoseist.core.arrays import Floats, floats
@@ -103,12 +103,12 @@ def least_depth_km(ms: Floats) -> Floats:
 
 
 def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
-    route, is_deep = Route(shaping.route), earthquake.depth_km > CRUSTAL_DEPTHS_KM[1]
+    route = Route(shaping.route)
     ms = float(route.convert(earthquake.magnitude, earthquake.scale, Scale.MS))
-    zone, notes = _zone(earthquake, shaping.zones, is_deep)
-    azimuth_deg, azimuth_basis, remarks = _azimuth(earthquake, ms, shaping, zone, is_deep)
+    zone, notes = _zone(earthquake, shaping.zones)
+    azimuth_deg, azimuth_basis, remarks = _azimuth(earthquake, ms, shaping, zone)
     ellipse, ellipse_basis = _ellipse(shaping, zone, has_azimuth=azimuth_deg is not None)
-    law, law_basis, law_notes = _law(earthquake, shaping, zone, ellipse, is_deep)
+    law, law_basis, law_notes = _law(earthquake, shaping, zone, ellipse)
     depth_km = max(earthquake.depth_km, round(float(least_depth_km(floats(ms))), 1))
     found = IntensityField(
         law=law,
@@ -119,7 +119,7 @@ def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
         lat=earthquake.lat,
         ellipse=ellipse,
         azimuth_deg=azimuth_deg,
-        is_finite=ellipse is not None and ms >= _FINITE_FROM_MS and not is_deep,
+        is_finite=ellipse is not None and ms >= _FINITE_FROM_MS and not earthquake.is_deep,
         route=route,
     )
     notes += [*law_notes, *(remarks if ellipse or azimuth_deg is None else ()), *_source_notes(earthquake, ms, found)]
@@ -127,12 +127,10 @@ def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
     return Shaped(found, bases, tuple(notes))
 
 
-def _zone(
-    earthquake: Earthquake, zones: CalibrationZones | None, is_deep: bool
-) -> tuple[CalibrationZone | None, list[Note]]:
+def _zone(earthquake: Earthquake, zones: CalibrationZones | None) -> tuple[CalibrationZone | None, list[Note]]:
     if zones is None:
         return None, []
-    if is_deep:
+    if earthquake.is_deep:
         return None, [
             Note.assumption("zones_not_for_deep", "Calibration zones are for crustal earthquakes, and are not used.")
         ]
@@ -141,7 +139,7 @@ def _zone(
 
 
 def _azimuth(
-    earthquake: Earthquake, ms: float, shaping: Shaping, zone: CalibrationZone | None, is_deep: bool
+    earthquake: Earthquake, ms: float, shaping: Shaping, zone: CalibrationZone | None
 ) -> tuple[float | None, str, list[Note]]:
     if shaping.strike_deg is not None:
         note = Note.assumption(
@@ -153,7 +151,7 @@ def _azimuth(
             "axis_of_zone", "The major axis lies along the zone's azimuth, {azimuth:.0f}°.", azimuth=zone.azimuth_deg
         )
         return zone.azimuth_deg, "zone", [note]
-    faults = None if is_deep else shaping.faults
+    faults = None if earthquake.is_deep else shaping.faults
     if faults and (near := faults.nearest(earthquake.lon, earthquake.lat, float(source_length_km(floats(ms))))):
         note = Note.assumption(
             "axis_of_fault",
@@ -188,13 +186,13 @@ def _ellipse(shaping: Shaping, zone: CalibrationZone | None, has_azimuth: bool) 
 
 
 def _law(
-    earthquake: Earthquake, shaping: Shaping, zone: CalibrationZone | None, ellipse: Ellipse | None, is_deep: bool
+    earthquake: Earthquake, shaping: Shaping, zone: CalibrationZone | None, ellipse: Ellipse | None
 ) -> tuple[Model, str, list[Note]]:
     if shaping.law:
         return shaping.law, "given", []
     if zone and zone.law:
         return zone.law, "zone", []
-    if is_deep:
+    if earthquake.is_deep:
         return get_model(DEEP_LAW), "default", []
     west, south, east, north = _CENTRAL_ASIA
     is_central_asian = west <= earthquake.lon % 360 <= east and south <= earthquake.lat <= north
@@ -235,7 +233,7 @@ def _source_notes(earthquake: Earthquake, ms: float, found: IntensityField) -> l
                 scale=earthquake.scale,
             )
         )
-    if ms >= 7 and not found.is_finite and earthquake.depth_km <= CRUSTAL_DEPTHS_KM[1]:
+    if ms >= 7 and not found.is_finite and not earthquake.is_deep:
         notes.append(
             Note.warning(
                 "long_source_as_point",
