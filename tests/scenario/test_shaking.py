@@ -174,6 +174,13 @@ def test_the_time_of_day_is_local(text, hour, period):
     assert (local.hour, found) == (hour, period)
 
 
+def test_time_by_longitude_is_said_to_be_so():
+    assert [codes(local_time(earthquake(lon=lon, lat=lat))[2]) for lon, lat in ((69, 41), (13, 42))] == [
+        set(),
+        {"solar_time"},
+    ]
+
+
 @pytest.mark.parametrize("changes", [{"lat": 95}, {"magnitude": 15}, {"depth_km": 12000}, {"magnitude": np.nan}])
 def test_impossible_earthquakes_are_refused(changes):
     with pytest.raises(InputError):

@@ -21,4 +21,9 @@ def local_time(earthquake: Earthquake) -> tuple[datetime | None, str, list[Note]
     (row,) = nearest_settlements(floats([earthquake.lon]), floats([earthquake.lat]))
     solar = timezone(timedelta(hours=round(float(wrap_longitude(earthquake.lon)) / 15)))
     local = earthquake.time.astimezone(ZoneInfo(settlements()["time_zone"][row]) if row >= 0 else solar)
-    return local, "day" if 10 <= local.hour < 17 else "transit" if 5 <= local.hour < 22 else "night", []
+    note = Note.assumption("solar_time", "No time zone is known here, so local time follows the longitude.")
+    return (
+        local,
+        "day" if 10 <= local.hour < 17 else "transit" if 5 <= local.hour < 22 else "night",
+        [note] * bool(row < 0),
+    )
