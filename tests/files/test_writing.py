@@ -91,6 +91,6 @@ def test_bad_xml(tmp_path, text, cause):
 
 def test_columns_are_written_as_rows_are(tmp_path):
     names, values = ["=1+1", 'a "b", c', "two\nlines", "Nanay", "nan", ""], [0.0, 1e-7, np.nan, 12345678.9, -2.5, 3.0]
-    write_columns(tmp_path / "columns.csv", {"name": names}, {"value": np.array(values)})
+    write_columns(tmp_path / "columns.csv", {"name": names, "value": np.array(values)})
     write_csv(tmp_path / "rows.csv", ["name", "value"], zip(names, values, strict=True))
     assert (tmp_path / "columns.csv").read_bytes() == (tmp_path / "rows.csv").read_bytes()

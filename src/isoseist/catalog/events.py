@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,11 @@ from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note
 from isoseist.files.dates import Times, decimal_years
+
+if TYPE_CHECKING:
+    import pandas
+
+    from isoseist.catalog.bulletin import Bulletin
 
 # A magnitude this near to a bin's edge is on it, and belongs to the bin above.
 EDGE_NOISE = 1e-6
@@ -56,6 +61,30 @@ class Catalog:
     def years(self) -> Floats:
         """Times as years with a fraction."""
         return decimal_years(self.time)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """With the columns of a converted catalogue. A `Bulletin` has the same four methods, and keeps more."""
+        return self._as_bulletin().to_dataframe()
+
+    def to_obspy(self) -> Any:
+        return self._as_bulletin().to_obspy()
+
+    @staticmethod
+    def from_dataframe(frame: "pandas.DataFrame", **options: Any) -> "Catalog":
+        from isoseist.catalog.bulletin import Bulletin
+
+        return Bulletin.from_dataframe(frame, **options).to_catalog()
+
+    @staticmethod
+    def from_obspy(events: Any, **options: Any) -> "Catalog":
+        from isoseist.catalog.bulletin import Bulletin
+
+        return Bulletin.from_obspy(events, **options).to_catalog()
+
+    def _as_bulletin(self) -> "Bulletin":
+        from isoseist.catalog.bulletin import Bulletin
+
+        return Bulletin.from_catalog(self)
 
     def select(self, which: Mask | Ints) -> Self:
         return replace(self, **{name: getattr(self, name)[which] for name in self._columns()})

@@ -1,31 +1,59 @@
-"""A catalogue from a table."""
+"""Reading a catalogue, whatever its format."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
+from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.events import Catalog
-from isoseist.core.arrays import Floats, Mask
-from isoseist.core.errors import InputError, located
+from isoseist.catalog.formats import isf, ndk, quakeml, zmap
+from isoseist.catalog.formats.assembly import in_utc
+from isoseist.catalog.formats.table import read_from_tables
+from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.dates import TIME_FIELDS, DateOrder, Times, read_times
-from isoseist.files.headers import LAT, LON, Field, missing_column
-from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, NOT_EARTHQUAKES, SCALE_FIELDS, read_depths, read_magnitudes
-from isoseist.files.tables import Table, read_table
+from isoseist.files.date_text import DateOrder
+from isoseist.files.rows import WORKBOOK_MARKS
+from isoseist.files.text import Text, checksum, read_bytes, read_start
 
-_FIELDS = (
-    *TIME_FIELDS,
-    LON,
-    LAT,
-    Field("event_type", "event type, тип события, type"),
-    DEPTH,
-    *MAGNITUDE_FIELDS,
-)
+FOLDER_CATALOG = "catalog.csv"
+_TEXT_FORMATS = (quakeml, isf, ndk, zmap)
+_LAYER_SUFFIXES = (".shp", ".gpkg")
+
+
+def read_bulletin(
+    path: str | PathLike[str],
+    *,
+    magnitude_scale: Scale | str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: DateOrder | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    utc_offset_h: float | None = None,
+) -> Bulletin:
+    """Read every event of a table, QuakeML, ISF, ndk or ZMAP file or a layer of points, in order of time.
+
+    `magnitude_scale` is the scale of the magnitudes whose own the file does not name, and `utc_offset_h` is how far its
+    clock is ahead of UTC. A cell that cannot be right is an error. A folder of results stands for its catalogue.
+    """
+    path = Path(path)
+    path = path / FOLDER_CATALOG if (path / FOLDER_CATALOG).is_file() else path
+    stated = None if magnitude_scale is None else Scale(magnitude_scale)
+    if date_order not in (None, "dmy", "mdy"):
+        raise InputError(f"'{date_order}' is no order of a date", choose_from(str(date_order), ("dmy", "mdy")))
+    with located(path):
+        start = read_start(path)
+        head = "" if start.startswith(WORKBOOK_MARKS) else Text(start).head
+        if path.suffix.lower() in _LAYER_SUFFIXES or head.lstrip().startswith("{"):
+            from isoseist.catalog.formats.layer import read_from_layer
+
+            bulletin = read_from_layer(path, stated, columns or {}, date_order, sheet, encoding)
+        elif module := next((one for one in _TEXT_FORMATS if not columns and one.recognises(head)), None):
+            bulletin = module.read(Text(read_bytes(path), encoding), path, stated)
+        else:
+            bulletin = read_from_tables(path, stated, columns or {}, date_order, sheet, encoding)
+        bulletin = in_utc(bulletin, utc_offset_h).in_order_of_time()
+    return replace(bulletin, inputs={path: checksum(path)})
 
 
 def read_catalog(
@@ -37,89 +65,9 @@ def read_catalog(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Catalog:
-    """Read a CSV, TSV, xlsx or xls catalogue, in order of time.
-
-    `magnitude_scale` is the scale of the magnitudes whose own the file does not name. A cell that cannot be right is
-    an error. Rows that lack a date, a place or a magnitude, repeated rows and blasts are left out, with a note.
-    """
-    table = read_table(Path(path), _FIELDS, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
-    for name, others in (
-        ("time", ("date", "year")),
-        ("magnitude", [field.name for field in SCALE_FIELDS.values()]),
-    ):
-        if not any(field in table for field in (name, *others)):
-            with located(table.path):
-                raise missing_column(name, table.all_headers, {})
-    time, precision = read_times(table, date_order)
-    _refuse_short_years(table, time)
-    lon, lat, place_notes = read_coordinates(table)
-    depth = read_depths(table)
-    stated = None if magnitude_scale is None else Scale(magnitude_scale)
-    magnitude, labels, scale_notes = read_magnitudes(table, stated, only_named="magnitude" in (columns or {}))
-    kept, row_notes = _usable(table, time, np.column_stack([lon, lat, magnitude, np.nan_to_num(depth, nan=-99)]))
-    if not kept.any():
-        raise InputError("no row has a date, a place and a magnitude", "Check the columns.", file=table.path)
-    # Ties are ordered too, so that the order of the file's rows changes nothing.
-    order = np.flatnonzero(kept)[np.lexsort((lat[kept], lon[kept], magnitude[kept], time[kept]))]
-    return Catalog(
-        time=time[order],
-        lon=lon[order],
-        lat=lat[order],
-        depth_km=depth[order],
-        magnitude=magnitude[order],
-        magnitude_type=labels[order],
-        magnitude_step=_rounding_steps(magnitude[order], labels[order]),
-        time_precision=precision[order],
-        notes=(*table.notes, *place_notes, *scale_notes, *row_notes),
+    """The same as a catalogue: rows without a magnitude, repeated rows and blasts are left out, with a note."""
+    bulletin = read_bulletin(
+        path, magnitude_scale=magnitude_scale, columns=columns, date_order=date_order, sheet=sheet, encoding=encoding
     )
-
-
-def _refuse_short_years(table: Table, time: Times) -> None:
-    early = time < np.datetime64("0100")
-    two_digits = early & (time >= np.datetime64("0000"))
-    if two_digits.sum() > len(table) / 2:
-        field = next(name for name in ("year", "date", "time") if name in table)
-        table.refuse(two_digits, field, "is a year of two digits, like most in the file", "Write years in full.")
-
-
-def _usable(table: Table, time: Times, numbers: Floats) -> tuple[Mask, list[Note]]:
-    """The rows to keep; `numbers` are longitude, latitude, magnitude and depth."""
-    incomplete = np.isnat(time) | np.isnan(numbers).any(axis=1)
-    blasts = np.array([bool(NOT_EARTHQUAKES.search(kind.lower())) for kind in table.text("event_type")])
-    blasts &= ~incomplete
-    candidates = np.flatnonzero(~incomplete & ~blasts)
-    keys = np.column_stack([time.astype(np.int64), numbers])[candidates]
-    kept = np.zeros(len(table), dtype=bool)
-    kept[candidates[np.unique(keys, axis=0, return_index=True)[1]]] = True
-    repeats = ~(kept | incomplete | blasts)
-    notes = [
-        Note.warning(
-            "rows_incomplete",
-            "{file}: {count} rows lack a date, a place or a magnitude and were left out: {rows}.",
-            **table.listing(incomplete),
-        ),
-        Note.assumption(
-            "rows_not_earthquakes",
-            "{file}: {count} rows are marked as explosions or the like and were left out: {rows}.",
-            **table.listing(blasts),
-        ),
-        Note.assumption(
-            "rows_repeated",
-            "{file}: {count} rows repeat an earlier event exactly and were left out: {rows}.",
-            **table.listing(repeats),
-        ),
-    ]
-    return kept, [note for note in notes if note.values["count"]]
-
-
-def _rounding_steps(magnitude: Floats, labels: NDArray[np.str_]) -> Floats:
-    """The coarsest of the usual steps to which nearly all magnitudes of a type are rounded."""
-    steps = np.zeros(len(magnitude))
-    for label in np.unique(labels):
-        same = labels == label
-        for step, fewest in ((1.0, 10), (0.5, 15), (0.1, 1)):
-            on_step = same & (np.abs(magnitude / step - np.rint(magnitude / step)) < 1e-4)
-            if on_step.sum() >= max(fewest, 0.9 * same.sum()):
-                steps[on_step] = step
-                break
-    return steps
+    with located(path):
+        return bulletin.to_catalog()

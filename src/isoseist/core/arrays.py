@@ -1,5 +1,6 @@
 """Array types, and the read-only arrays that checked values hold."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,28 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 
 def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
+
+
+def texts(values: Iterable[str]) -> Texts:
+    """Texts of any length, equal ones stored once. A fixed width would give each the room of the longest."""
+    seen: dict[str, str] = {}
+    return np.array([seen.setdefault(value, value) for value in values], dtype=object)
+
+
+def coded(labels: Iterable[str]) -> tuple[list[str], Ints]:
+    """The distinct labels in order of appearance, and each one's place among them.
+
+    >>> coded(["mb", "Mw", "mb"])
+    (['mb', 'Mw'], array([0, 1, 0]))
+    """
+    places: dict[str, int] = {}
+    which = np.array([places.setdefault(label, len(places)) for label in labels], dtype=np.int64)
+    return list(places), which
 
 
 def freeze(owner: object, name: str, dtype: DTypeLike = np.float64) -> NDArray[Any]:

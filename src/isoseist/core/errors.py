@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
 from os import PathLike
+from typing import Any
 
 
 class IsoseistError(Exception):
@@ -35,6 +37,14 @@ class InputError(IsoseistError, ValueError):
 
 class OutputError(IsoseistError):
     """Results cannot be written."""
+
+
+def import_extra(name: str) -> Any:
+    """A library that only the extra of the same name installs."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise IsoseistError(f"this needs {name}, which is not installed", f"Run: pip install {name}") from error
 
 
 @contextmanager

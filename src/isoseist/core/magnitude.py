@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 from typing import NoReturn, Self
@@ -54,6 +54,14 @@ def _refuse(what: str, value: object, choices: type[StrEnum]) -> NoReturn:
     raise InputError(f"'{value}' is no {what}", choose_from(str(value), choices))
 
 
+# For relations whose scatter the papers do not give; it is that of Scordilis's for mb.
+ASSUMED_SCATTER = 0.3
+
+
+def units_per_magnitude(label: str) -> float:
+    return 1.8 if label == Scale.K else 1.0
+
+
 @dataclass(frozen=True)
 class Relation:
     """An invertible relation from `source` to `target`, and the range of `source` in which it holds."""
@@ -64,6 +72,8 @@ class Relation:
     forward: Callable[[Floats], Floats]
     backward: Callable[[Floats], Floats]
     valid: tuple[float, float] = (-math.inf, math.inf)
+    scatter: Callable[[Floats], Floats] | None = None
+    """One standard deviation of `target` at a value of `source`, if it is published."""
 
 
 def _linear(
@@ -72,17 +82,18 @@ def _linear(
     slope: float,
     intercept: float,
     reference: str,
-    valid: tuple[float, float] = (-math.inf, math.inf),
 ) -> Relation:
     formula = f"{target} = {slope:g} {source} {'+' if intercept > 0 else '−'} {abs(intercept):g} ({reference})"
-    return Relation(source, target, formula, lambda m: slope * m + intercept, lambda m: (m - intercept) / slope, valid)
+    return Relation(source, target, formula, lambda m: slope * m + intercept, lambda m: (m - intercept) / slope)
 
 
 _ML_K = _linear(Scale.ML, Scale.K, 1.8, 4.0, "Rautian 1960")
 _K_MLH = _linear(Scale.K, Scale.MLH, 0.47, -1.15, "Mukambaev & Mikhailova 2014")
 _MB_MLH = _linear(Scale.MB, Scale.MLH, 1.34, -1.89, "Mukambaev & Mikhailova 2014")
 _MS_MLH = _linear(Scale.MS, Scale.MLH, 0.9972, -0.0057, "Mukambaev & Mikhailova 2014")
-_MB_MW = _linear(Scale.MB, Scale.MW, 0.85, 1.03, "Scordilis 2006", (3.5, 6.2))
+_MB_MW = replace(
+    _linear(Scale.MB, Scale.MW, 0.85, 1.03, "Scordilis 2006"), valid=(3.5, 6.2), scatter=lambda mb: np.full_like(mb, 0.29)
+)
 # The two lines change over where they cross (Ms 6.219), which keeps the relation continuous and invertible.
 _MS_MW = Relation(
     Scale.MS,
@@ -91,6 +102,7 @@ _MS_MW = Relation(
     lambda ms: np.maximum(0.67 * ms + 2.07, 0.99 * ms + 0.08),
     lambda mw: np.minimum((mw - 2.07) / 0.67, (mw - 0.08) / 0.99),
     (3.0, 8.2),
+    lambda ms: np.where(ms < 6.219, 0.17, 0.2),
 )
 # No range is published. Above ML 6.5 it falls behind every other route; the sign keeps microearthquakes in order.
 _ML_MW = Relation(
@@ -130,6 +142,25 @@ class Route(StrEnum):
             values = self.convert(magnitude, source, relation.source)
             outside |= (values < relation.valid[0] - 1e-9) | (values > relation.valid[1] + 1e-9)
         return outside
+
+    def error(self, magnitude: ArrayLike, own_error: ArrayLike, source: Scale, target: Scale) -> Floats:
+        """One standard deviation after conversion: the magnitude's own, and the scatter of each relation on the way.
+
+        >>> Route.IBRAGIMOV_2024.error(5.0, 0.2, Scale.MB, Scale.MW).round(3).item()
+        0.336
+        """
+        values, variance = floats(magnitude), floats(own_error) ** 2
+        for relation, forward in _path(self, source, target):
+            step = relation.forward if forward else relation.backward
+            slope = (step(values + 0.05) - step(values - 0.05)) / 0.1
+            at = values if forward else step(values)
+            scatter = relation.scatter(at) if relation.scatter else ASSUMED_SCATTER * units_per_magnitude(relation.target)
+            variance = slope**2 * variance + (scatter * (1 if forward else slope)) ** 2
+            values = step(values)
+        return floats(np.sqrt(variance))
+
+    def assumes_scatter(self, source: Scale, target: Scale) -> bool:
+        return any(relation.scatter is None for relation, _ in _path(self, source, target))
 
     def describe(self, source: Scale, target: Scale) -> str:
         return "; ".join(relation.formula for relation, _ in _path(self, source, target))

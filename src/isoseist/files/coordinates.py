@@ -14,12 +14,13 @@ _NO_VALUE = (-999.0, -9999.0, 999.0, 9999.0)
 # A place this far from all others, whose swapped twin lies among them, has its coordinates swapped.
 _APART_KM = 500.0
 _MOST_STRAYS = 200
+_FEWEST_WORLDWIDE, _WORLDWIDE_KM = 10, 7000.0
 # Fifty true decimal fractions all stay below 0.6 once in 10^11 tables.
 _FRACTIONS_TO_JUDGE = 50
 
 
-def read_coordinates(table: Table) -> tuple[Floats, Floats, list[Note]]:
-    """Longitudes and latitudes, NaN where a row has none."""
+def read_coordinates(table: Table, is_typed: bool = True) -> tuple[Floats, Floats, list[Note]]:
+    """Longitudes and latitudes, NaN where a row has none. Those that no person typed are only held to their range."""
     lon, lat = (
         table.numbers(axis, partial(parse_angle, axis=axis), reads_plain_numbers=True) for axis in ("lon", "lat")
     )
@@ -38,8 +39,10 @@ def read_coordinates(table: Table) -> tuple[Floats, Floats, list[Note]]:
             f"is beyond {limit}°: the decimal separator may be lost",
             "Give decimal degrees, not metres.",
         )
+    if not is_typed:
+        return lon, lat, []
     at_origin = (lon == 0) & (lat == 0)
-    if not (distance_km(lon[~at_origin], lat[~at_origin], 0, 0) < _APART_KM).any():
+    if at_origin.any() and not (distance_km(lon[~at_origin], lat[~at_origin], 0, 0) < _APART_KM).any():
         table.refuse(
             at_origin,
             "lon",
@@ -65,7 +68,10 @@ def _swapped(lon: Floats, lat: Floats) -> Mask:
     centre = np.median(places, axis=0)
     out, twin_out = (np.linalg.norm(xyz - centre, axis=1) for xyz in (places, twins))
     usual = np.median(out)
-    strays = (out > 2 * usual + _APART_KM) & (twin_out < out / 2) & (np.abs(wrap_longitude(lon[known])) <= 90)
+    far = out > 2 * usual + _APART_KM
+    strays = far & (twin_out < out / 2) & (np.abs(wrap_longitude(lon[known])) <= 90)
+    if (far & ~strays).sum() > _FEWEST_WORLDWIDE + strays.sum() and out[far & ~strays].max() > _WORLDWIDE_KM:
+        return swapped  # a table of the whole world has lone places everywhere
     rest = places[~strays]
     for stray in np.flatnonzero(strays)[np.argsort(-out[strays])][:_MOST_STRAYS]:
         gap, twin_gap = (np.linalg.norm(rest - xyz[stray], axis=1).min() for xyz in (places, twins))

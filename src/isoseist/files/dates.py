@@ -2,21 +2,21 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats, Mask, Texts, floats
 from isoseist.files.cells import is_blank, parse_number, tidy
+from isoseist.files.date_shapes import read_alike
+from isoseist.files.date_text import PARTS, DateOrder, month_named, parse_clock, parse_date
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 
-DateOrder = Literal["dmy", "mdy"]
 Times = NDArray[np.datetime64]
 
-PRECISIONS = ("year", "month", "day", "hour", "minute", "second")
 TIME_FIELDS = (
     Field("date", "date, дата, sana, сана, event date, origin date, дата и время, дата время, datetime"),
     Field("time", "time, время, vaqt, vaqti, вақт, event time, origin time, время в очаге, t0, timestamp"),
@@ -28,106 +28,22 @@ TIME_FIELDS = (
     Field("second", "second, секунда, секунды, сек, soniya, сония, sec, ss"),
 )
 
-_MONTH_NAMES = [
-    "jan|янв|yan",
-    "feb|фев|fev",
-    "mar|мар",
-    "apr|апр",
-    "may|ма[йя]",
-    "jun|июн|iyun",
-    "jul|июл|iyul",
-    "aug|авг|avg",
-    "sep|сен|sen",
-    "oct|окт|okt",
-    "nov|ноя|noy",
-    "dec|дек|dek",
-]
-_CLOCK = (
-    r"(?P<hour>\d\d?)(?:[:\- ](?P<minute>\d\d?)(?:[:\- ](?P<second>\d\d?(?:[.,]\d+)?))?)?"
-    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
-)
-_CLOCKS = tuple(
-    re.compile(pattern)
-    for pattern in (
-        _CLOCK,
-        r"(?P<hour>\d\d?)(?P<minute>\d\d)(?P<second>\d\d(?:[.,]\d+)?)z?",
-        r"(?P<hour>\d\d?)\.(?P<minute>\d\d)\.(?P<second>\d\d(?:[.,]\d+)?)",
-    )
-)
-_DATES = tuple(
-    re.compile(pattern + r"(?: ?г\.?)?(?:(?:t|,? +)(?P<clock>.+))?")
-    for pattern in (
-        r"(?P<year>-?\d{3,4})(?P<mark>[-./ ])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
-        r"(?P<first>\d\d?)(?P<mark>[-./])(?P<next>\d\d?)(?P=mark)(?P<year>\d{3,4})",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-        r"(?P<day>\d\d?)[-. ]*(?P<name>[a-zа-я]{3,})[-., ]*(?P<year>\d{3,4})",
-        r"(?P<name>[a-z]{3,})\.? (?P<day>\d\d?),? (?P<year>\d{3,4})",
-        r"(?P<year>-?\d{3,4})-(?P<month>\d\d)",
-        r"(?P<year>-?\d{1,4})",
-    )
-)
-_EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
-_UNKNOWN_CLOCK = (np.nan, np.nan, np.nan, 0.0)
-
-
-def month_named(word: str) -> int | None:
-    return next((number for number, pattern in enumerate(_MONTH_NAMES, start=1) if re.match(pattern, word)), None)
-
-
-def order_of(cells: Iterable[str]) -> DateOrder | None:
-    """That which days above 12 settle, among dates with slashes or dashes."""
-    found = (re.match(r"(\d\d?)[-/](\d\d?)[-/]\d{3}", tidy(cell)) for cell in cells)
-    pairs = [(int(match[1]), int(match[2])) for match in found if match]
-    day_first, month_first = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
-    return None if day_first == month_first else "dmy" if day_first else "mdy"
-
-
-def date_in_iso(cell: str, order: DateOrder | None = None) -> str | None:
-    """A full date, with its time if it has one; None for anything else, and if day and month may be either way.
-
-    >>> [date_in_iso(cell) for cell in ("8.04.1976", "8 апреля 1976 г.", "5/17/1976 2:58", "8/4/1976")]
-    ['1976-04-08', '1976-04-08', '1976-05-17 02:58:00', None]
-    """
-    try:
-        (year, month, day, *clock), mark = _date(tidy(cell).lower())
-    except ValueError:
-        return None
-    if mark in ("/", "-"):
-        if order is None and day != month and max(day, month) <= 12:
-            return None
-        if order == "mdy" or month > 12:
-            month, day = day, month
-    if not (0 < month <= 12 and 0 < day <= 31):
-        return None
-    return f"{year:04.0f}-{month:02.0f}-{day:02.0f} {_clock_text(*clock[:3])}".removesuffix("00:00:00").strip()
-
-
-def clock_in_iso(cell: str) -> str | None:
-    try:
-        return _clock_text(*_clock(tidy(cell).lower())[:3])
-    except ValueError:
-        return None
-
-
-def _clock_text(*parts: float) -> str:
-    return ":".join(f"{int(part):02}" for part in np.nan_to_num(parts))
-
 
 def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDArray[np.str_]]:
-    """UTC times (NaT for rows without a year), and the last part of each that is known, one of `PRECISIONS`.
+    """UTC times (NaT for rows without a year), and the last part of each that is known, one of `PARTS`.
 
     Years keep their sign. An unknown month or day (0 or blank) counts as the first.
     """
-    dated_by_parts = "year" in table and ("month" in table or not ("date" in table or "time" in table))
+    dated_by_parts = "year" in table and ({"month", "day"} <= table.cells.keys() or not ("date" in table or "time" in table))
     field = "year" if dated_by_parts else "date" if "date" in table else "time"
     parts = np.full((len(table), 7), np.nan)  # year .. second, and the time zone in minutes
     if dated_by_parts:
-        parts[:, :3] = np.column_stack([table.numbers(name) for name in PRECISIONS[:3]])
+        parts[:, :3] = np.column_stack([_part(table, name) for name in PARTS[:3]])
     else:
         parts[:] = _joined(table, field, order)
     clock = None
     if "hour" in table:
-        clock = np.column_stack([*(table.numbers(name) for name in PRECISIONS[3:]), np.zeros(len(table))])
+        clock = np.column_stack([*(_part(table, name) for name in PARTS[3:]), np.zeros(len(table))])
     elif "time" in table and field != "time":
         clock = _clocks(table)
     if clock is not None:
@@ -136,16 +52,15 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
     return _assemble(table, field, parts)
 
 
+def _part(table: Table, name: str) -> Floats:
+    def parse(cell: str) -> float:
+        return (name == "month" and month_named(tidy(cell).lower())) or parse_number(cell)
+
+    return table.numbers(name, parse, reads_plain_numbers=True)
+
+
 def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
-    parts = np.full((len(table), 7), np.nan)
-    unread = np.zeros(len(table), dtype=bool)
-    marks = np.full(len(table), "")
-    for row, cell in enumerate(table.cells[field]):
-        try:
-            if not is_blank(cell):
-                parts[row], marks[row] = _date(tidy(cell).lower())
-        except ValueError:
-            unread[row] = True
+    parts, marks, unread = _parsed(table.cells[field], dated=True)
     table.refuse(unread, field, "is not a date", "Write it as 1966-04-25 or 25.04.1966, with the year in full.")
     # Dots always mean day first. With slashes and dashes, some day above 12 must settle it.
     open_order = np.isin(marks, ["/", "-"])
@@ -165,55 +80,30 @@ def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
     return parts
 
 
-def _date(text: str) -> tuple[tuple[float, ...], str]:
-    """The parts, read day first; and the separator, if the month might be first instead."""
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        days = parse_number(text)
-        moment = _EXCEL_DAY_ZERO + np.timedelta64(round(days * 86_400_000), "ms")
-        text = str(moment.astype("datetime64[D]") if days.is_integer() else moment).lower()
-    match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
-    if match is None:
-        raise ValueError(text)
-    found = match.groupdict()
-    month = found.get("month") or found.get("next") or "0"
-    if name := found.get("name"):
-        if not (number := month_named(name)):
-            raise ValueError(text)
-        month = str(number)
-    day = found.get("day") or found.get("first") or "0"
-    if found["clock"] and month == "0":
-        raise ValueError(text)
-    clock = _clock(found["clock"]) if found["clock"] else _UNKNOWN_CLOCK
-    return (float(found["year"]), float(month), float(day), *clock), found["mark"] if "first" in found else ""
-
-
-def _clock(text: str) -> tuple[float, float, float, float]:
-    if re.fullmatch(r"0[.,]\d+", text):  # Excel's share of a day
-        minutes, second = divmod(round(parse_number(text) * 86_400, 3), 60)
-        return minutes // 60, minutes % 60, second, 0.0
-    match = next(filter(None, (pattern.fullmatch(text) for pattern in _CLOCKS)), None)
-    if match is None:
-        raise ValueError(text)
-    found = match.groupdict()
-    hour, minute, second = (parse_number(found[part] or "") for part in PRECISIONS[3:])
-    if half := found.get("half"):
-        hour = hour % 12 + (12 if half == "pm" else 0)
-    zone = 60 * int(found.get("zone_hour") or 0) + int(found.get("zone_minute") or 0)
-    return hour, minute, second, -zone if found.get("sign") == "-" else zone
-
-
 def _clocks(table: Table) -> Floats:
-    clocks = np.full((len(table), 4), np.nan)
-    unread = np.zeros(len(table), dtype=bool)
-    for row, cell in enumerate(table.cells["time"]):
-        try:
-            if not is_blank(cell):
-                # A workbook's time cell may carry a date in front.
-                clocks[row] = _clock(re.sub(r"^\d{4}-\d\d-\d\d[ t]", "", tidy(cell).lower()))
-        except ValueError:
-            unread[row] = True
+    clocks, _, unread = _parsed(table.cells["time"], dated=False)
     table.refuse(unread, "time", "is not a time of day", "Write it as 23:22:49.")
     return clocks
+
+
+def _parsed(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_], Mask]:
+    """Each cell's parts and separator, and which cells cannot be read."""
+    parts, marks = np.full((len(cells), 7 if dated else 4), np.nan), np.full(len(cells), "")
+    unread = np.ones(len(cells), dtype=bool)
+    for rows, values, mark in read_alike(cells, dated):
+        parts[rows], marks[rows], unread[rows] = values, mark, False
+    for row in np.flatnonzero(unread).tolist():
+        text = tidy(cells[row]).lower()
+        with suppress(ValueError):
+            if is_blank(text):
+                pass
+            elif dated:
+                parts[row], marks[row] = parse_date(text)
+            else:
+                # A workbook's time cell may carry a date in front.
+                parts[row] = parse_clock(re.sub(r"^\d{4}-\d\d-\d\d[ t]", "", text))
+            unread[row] = False
+    return parts, marks, unread
 
 
 def _assemble(table: Table, field: str, parts: Floats) -> tuple[Times, NDArray[np.str_]]:
@@ -241,14 +131,34 @@ def _assemble(table: Table, field: str, parts: Floats) -> tuple[Times, NDArray[n
     microseconds = np.rint(((hour * 60 + minute - zone) * 60 + second) * 1e6)
     times = days.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")
     times[~known[:, 0]] = np.datetime64("NaT", "us")
-    return times, np.array(PRECISIONS)[np.maximum(np.cumprod(known, axis=1).sum(axis=1) - 1, 0)]
+    return times, np.array(PARTS)[np.maximum(np.cumprod(known, axis=1).sum(axis=1) - 1, 0)]
 
 
 def _holder(table: Table, date_field: str, part: str) -> str:
     """The column in which a part of the time was written."""
     if part in table:
         return part
-    return "time" if part in PRECISIONS[3:] and "time" in table else date_field
+    return "time" if part in PARTS[3:] and "time" in table else date_field
+
+
+def decimals_needed(times: Times) -> Literal["s", "ms", "us"]:
+    microseconds = times.astype(np.int64) % 1_000_000
+    return "us" if (microseconds % 1000).any() else "ms" if microseconds.any() else "s"
+
+
+def time_texts(times: Times, precision: Texts | None = None, unit: Literal["s", "ms", "us"] | None = None) -> list[str]:
+    """In ISO 8601, each down to its last known part.
+
+    >>> time_texts(np.array(["-250", "1966-04-25T23:22:49.5"], "datetime64[us]"), np.array(["year", "second"]))
+    ['-0250', '1966-04-25T23:22:49.500']
+    """
+    texts = np.datetime_as_string(times, unit or decimals_needed(times)).tolist()
+    for row in np.flatnonzero(times < np.datetime64("0000")).tolist():
+        year, rest = texts[row][1:].split("-", 1)
+        texts[row] = f"-{year:0>4}-{rest}"
+    for row in () if precision is None else np.flatnonzero(precision != "second").tolist():
+        texts[row] = texts[row].partition(".")[0][: -3 * (5 - PARTS.index(precision[row]))]  # type: ignore[index]
+    return texts  # type: ignore[no-any-return]
 
 
 def decimal_years(times: Times) -> Floats:

@@ -16,7 +16,7 @@ from isoseist.core.grid import window_width_deg
 from isoseist.files.atlas import Bounds
 from isoseist.files.quakeml import quakeml_events
 from isoseist.files.tables import Table
-from isoseist.files.text import decode
+from isoseist.files.text import Text, decode
 from isoseist.files.xml import parse_xml
 
 _LARGEST_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16
@@ -57,7 +57,7 @@ class EventService:
         if (reply := self._get(f"{self.url}?{urlencode(written, safe=':')}")) is None:
             return None
         try:
-            return quakeml_events(parse_xml(decode(reply), Path("reply")))
+            return quakeml_events(parse_xml(Text(reply), Path("reply")))
         except InputError as error:
             raise ServiceError(f"{self.url} sent no QuakeML ({error.cause})", "Check the address.") from error
 

@@ -1,4 +1,4 @@
-"""Writing a folder of files whole or not at all."""
+"""Writing a file, or a folder of files, whole or not at all."""
 
 import shutil
 import uuid
@@ -53,6 +53,34 @@ def whole_folder(
         ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def check_file(path: Path, overwrite: bool, inputs: Collection[Path] = ()) -> None:
+    """Refuse a file that `whole_file` would refuse, before the work is done."""
+    if path.is_dir() or path.resolve() in {other.resolve() for other in inputs}:
+        raise OutputError("the result would replace this input or folder", "Choose another name.", file=path)
+    if path.exists() and not overwrite:
+        raise OutputError("the file exists", "Choose another name, or add --overwrite.", file=path)
+
+
+@contextmanager
+def whole_file(path: Path, *, overwrite: bool = False, inputs: Collection[Path] = ()) -> Iterator[Path]:
+    """Give a scratch file that becomes `path` once the block has succeeded."""
+    check_file(path, overwrite, inputs)
+    scratch = path.with_name(f".isoseist-{uuid.uuid4().hex[:8]}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"it cannot be written ({error.strerror or error})",
+            "Close it in other programs, and check free space and permissions.",
+            file=path,
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def _check_still_empty(target: Path, scratch: Path, overwrite: bool) -> None:

@@ -76,6 +76,21 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     return found
 
 
+def distinct_headers(headers: Sequence[str]) -> list[str]:
+    """A name for each column.
+
+    >>> distinct_headers(["q", " ", "q "])
+    ['q', 'column 2', 'q (3)']
+    """
+    names: dict[str, None] = {}
+    for number, header in enumerate(headers, start=1):
+        name = header.strip() or f"column {number}"
+        while name in names:
+            name += f" ({number})"
+        names[name] = None
+    return list(names)
+
+
 def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
     names = [field.name for field in fields]
     for name in chosen:

@@ -5,10 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from isoseist.core.arrays import Floats, Mask
+from isoseist.core.arrays import Floats, Mask, coded
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank
+from isoseist.files.cells import is_blank, parse_estimate, plain_numbers
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 
@@ -30,9 +30,40 @@ MAGNITUDE_FIELDS = (
     Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
     *SCALE_FIELDS.values(),
 )
-NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|landslide|взрыв|горный удар|portla")
+_NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|slide|avalanche|sonic|crash|meteorite|not existing"
+    r"|взрыв|горный удар|обвал|portla|портла")
+HIGHEST_MAGNITUDE = 9.6
+_WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
 _NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
 _NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
+
+
+def is_no_earthquake(event_type: str) -> bool:
+    return bool(_NOT_EARTHQUAKES.search(event_type.lower()))
+
+
+def with_best_values(table: Table) -> Table:
+    """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
+    for field in filter(table.__contains__, _WIDEST_RANGES):
+        if plain_numbers(table.cells[field]) is not None:
+            continue
+        cells = table.text(field)
+        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, _WIDEST_RANGES[field]))}
+        if not best:
+            continue
+        marked = np.array([cell in best for cell in cells])
+        note = Note.assumption(
+            "estimates_read",
+            "{file}: {count} cells of the column '{header}' are ranges or estimates, and count as their middle, such "
+            "as '{cell}' as {value:g}: {rows}.",
+            header=table.headers[field],
+            cell=cells[marked.argmax()],
+            value=best[cells[marked.argmax()]],
+            **table.listing(marked),
+        )
+        plain = [f"{best[cell]:g}" if cell in best else cell for cell in cells]
+        table = table.with_cells(field, plain).noting(note)
+    return table
 
 
 def read_depths(table: Table) -> Floats:
@@ -45,7 +76,7 @@ def read_depths(table: Table) -> Floats:
 
 
 def read_magnitudes(
-    table: Table, stated: Scale | None, only_named: bool
+    table: Table, stated: Scale | None, only_named: bool, highest: float = HIGHEST_MAGNITUDE
 ) -> tuple[Floats, NDArray[np.str_], list[Note]]:
     """Each event's magnitude and its type: the one that the file puts first, else the best scale that it has.
 
@@ -53,17 +84,20 @@ def read_magnitudes(
     """
     in_header = re.findall(r"[^\W\d_]+", table.headers.get("magnitude", ""))
     header_scale = next(filter(None, map(Scale.named, in_header)), "")
-    written = ["" if is_blank(label) else label for label in table.text("magnitude_type")]
-    names = {label: str(Scale.named(label) or label or header_scale) for label in set(written)}
-    labels = np.array([names[label] for label in written], dtype="U16")
-    unnamed = ~np.isin(labels, list(Scale))
+    cells, which = coded(table.text("magnitude_type"))
+    written = ["" if is_blank(label) else label for label in cells]
+    # With the scales, so that the array is wide enough for each of them.
+    names = np.array([*(str(Scale.named(label) or label or header_scale)[:16] for label in written), *Scale])
+    labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
     if stated is not None:
         labels[unnamed] = stated
-    magnitude = _checked_magnitudes(table, "magnitude", labels == Scale.K)
-    gives_way = unnamed & ((np.array(written) != "") | (stated is None))
+    magnitude = checked_magnitudes(table, "magnitude", labels == Scale.K, highest)
+    gives_way = unnamed & ((np.array(written) != "")[which] | (stated is None))
     passed_over = np.zeros(len(table), dtype=bool)
     for scale, field in () if only_named else SCALE_FIELDS.items():
-        values = _checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K))
+        if field.name not in table:
+            continue
+        values = checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K), highest)
         better = np.isfinite(values) & ((gives_way & unnamed) | np.isnan(magnitude))
         passed_over |= better & np.isfinite(magnitude)
         magnitude[better], labels[better], unnamed[better] = values[better], scale, False
@@ -84,7 +118,7 @@ def read_magnitudes(
             Note.assumption(
                 "scale_stated",
                 "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
-                file=table.path.name,
+                file=table.name,
                 count=int(unnamed.sum()),
                 scale=stated,
             )
@@ -92,7 +126,7 @@ def read_magnitudes(
     return magnitude, labels, notes
 
 
-def _checked_magnitudes(table: Table, field: str, is_class: Mask) -> Floats:
+def checked_magnitudes(table: Table, field: str, is_class: Mask, highest: float = HIGHEST_MAGNITUDE) -> Floats:
     values = table.numbers(field)
     values[np.isin(values, _NO_MAGNITUDE) & ~(is_class & (values == 9.99))] = np.nan
     marks = np.isin(values, (0.0, -1.0))
@@ -100,7 +134,7 @@ def _checked_magnitudes(table: Table, field: str, is_class: Mask) -> Floats:
     if not (np.abs(values[~marks]) < 0.5).any():
         values[marks] = np.nan
     table.refuse(
-        (values > np.where(is_class, 20.0, 9.6)) | (values < -5),
+        (values > np.where(is_class, 20.0, highest)) | (values < -5),
         field,
         "is no magnitude of an earthquake",
         'Check for a lost decimal separator. For energy classes, head the column K or set magnitude_scale = "K".',

@@ -29,28 +29,72 @@ def is_quakeml(root: Element) -> bool:
 
 
 def quakeml_events(root: Element) -> Table:
-    """The `FIELDS` as text, empty where the document has none. By default, the first origin and Mw count."""
-    if not is_quakeml(root):
-        raise InputError(f"this is <{root.tag}>, not QuakeML", "Give a QuakeML file.", file=root.path)
+    """The `FIELDS` as text, empty where the document has none."""
+    require_quakeml(root)
     events = [event for parameters in root.all("eventParameters") for event in parameters.all("event")]
-    rows = [_row(event) for event in events]
+    rows = [
+        event_cells(event)
+        | origin_cells(next(iter(preferred_first(event, "origin")), None), event)
+        | magnitude_cells(next(iter(preferred_first(event, "magnitude")), None))
+        for event in events
+    ]
     cells = {field: [row[field] for row in rows] for field in FIELDS}
     lines = np.array([event.line for event in events], dtype=np.int64)
     return Table(root.path, lines, cells, {field: field for field in FIELDS}, FIELDS, row_word="line")
 
 
-def _text(element: Element | None, *path: str) -> str:
-    for tag in path:
-        element = next(iter(element.all(tag)), None) if element else None
-    return element.text.strip() if element else ""
+def require_quakeml(root: Element) -> None:
+    if not is_quakeml(root):
+        raise InputError(f"this is <{root.tag}>, not QuakeML", "Give a QuakeML file.", file=root.path)
 
 
-def _preferred(event: Element, tag: str) -> Element | None:
-    wanted, listed = _text(event, f"preferred{tag.capitalize()}ID"), event.all(tag)
+def preferred_first(event: Element, tag: str) -> list[Element]:
+    """An event's origins or magnitudes. Without a preference, the first origin and a magnitude that does not saturate."""
+    wanted, listed = text_at(event, f"preferred{tag.capitalize()}ID"), event.all(tag)
     if tag == "magnitude":
-        # Without a preference, one that does not saturate.
-        listed = sorted(listed, key=lambda one: {"mw": 0, "ms": 1}.get(_text(one, "type").lower()[:2], 2))
-    return next((one for one in listed if one.attributes.get("publicID") == wanted), listed[0] if listed else None)
+        listed.sort(key=lambda one: {"mw": 0, "ms": 1}.get(text_at(one, "type").lower()[:2], 2))
+    return sorted(listed, key=lambda one: one.attributes.get("publicID", "").strip() != wanted)
+
+
+def event_cells(event: Element) -> dict[str, str]:
+    return {
+        "id": event.attributes.get("publicID", "").strip(),
+        "name": text_at(event, "description", "text"),
+        "event_type": text_at(event, "type"),
+    }
+
+
+def origin_cells(origin: Element | None, event: Element) -> dict[str, str]:
+    tags = ("horizontalUncertainty", "maxHorizontalUncertainty")
+    horizontal = (text_at(origin, "originUncertainty", tag) for tag in tags)
+    return {
+        "agency": agency_of(origin) or agency_of(event),
+        "time": text_at(origin, "time", "value"),
+        "lon": text_at(origin, "longitude", "value"),
+        "lat": text_at(origin, "latitude", "value"),
+        "depth_km": _km(text_at(origin, "depth", "value")),
+        "location_error_km": _km(next(filter(None, horizontal), "")),
+        "depth_error_km": _km(text_at(origin, "depth", "uncertainty")),
+    }
+
+
+def magnitude_cells(magnitude: Element | None) -> dict[str, str]:
+    return {
+        "magnitude": text_at(magnitude, "mag", "value"),
+        "magnitude_type": text_at(magnitude, "type"),
+        "magnitude_error": text_at(magnitude, "mag", "uncertainty"),
+    }
+
+
+def agency_of(holder: Element | None) -> str:
+    names = (text_at(holder, "creationInfo", tag) for tag in ("agencyID", "author"))
+    return next(filter(None, names), "") or text_at(holder, "creationInfo", "agencyURI").rpartition("/")[2]
+
+
+def text_at(element: Element | None, *path: str) -> str:
+    for tag in path:
+        element = next((child for child in element.children if child.tag == tag), None) if element else None
+    return element.text.strip() if element else ""
 
 
 def _km(metres: str) -> str:
@@ -58,26 +102,3 @@ def _km(metres: str) -> str:
         return f"{parse_number(metres) / 1000:.10g}" if metres else ""
     except ValueError:
         return metres  # whoever reads the number reports it
-
-
-def _row(event: Element) -> dict[str, str]:
-    origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
-    horizontal = (
-        _text(origin, "originUncertainty", tag) for tag in ("horizontalUncertainty", "maxHorizontalUncertainty")
-    )
-    agencies = (_text(holder, "creationInfo", tag) for holder in (origin, event) for tag in ("agencyID", "author"))
-    return {
-        "id": event.attributes.get("publicID", "").strip(),
-        "name": _text(event, "description", "text"),
-        "event_type": _text(event, "type"),
-        "agency": next(filter(None, agencies), ""),
-        "time": _text(origin, "time", "value"),
-        "lon": _text(origin, "longitude", "value"),
-        "lat": _text(origin, "latitude", "value"),
-        "depth_km": _km(_text(origin, "depth", "value")),
-        "magnitude": _text(magnitude, "mag", "value"),
-        "magnitude_type": _text(magnitude, "type"),
-        "location_error_km": _km(next(filter(None, horizontal), "")),
-        "depth_error_km": _km(_text(origin, "depth", "uncertainty")),
-        "magnitude_error": _text(magnitude, "mag", "uncertainty"),
-    }

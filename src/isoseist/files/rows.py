@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 
 from isoseist.core.errors import InputError, choose_from
-from isoseist.files.text import decode, read_bytes
+from isoseist.files.text import Text, read_bytes
 
 Row = tuple[int, list[str]]
 """A row's number as an editor or Excel shows it, and its cells."""
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = (";", "\t", ",", "|", " ")
 
 
@@ -31,16 +31,16 @@ class Reading:
 def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool = False) -> list[Reading]:
     """Every way to read the file. The table reader takes the one in which it finds its header."""
     data = read_bytes(path)
-    if data.startswith(_WORKBOOK_MARKS):
+    if data.startswith(WORKBOOK_MARKS):
         return _sheets(data, sheet, fill_merged)
-    text = decode(data, encoding)
-    if "\0" in text[:4096] or re.match(r"\s*(<\?xml|<html|<!doctype|\{|%PDF)", text, re.IGNORECASE):
+    text = Text(data, encoding)
+    if "\0" in text.head[:4096] or re.match(r"\s*(<\?xml|<html|<!doctype|\{|%PDF)", text.head, re.IGNORECASE):
         raise InputError("this is no table", "Give a CSV, TSV, xlsx or xls file.")
     return [Reading(partial(_text_rows, text, delimiter), delimiter=delimiter) for delimiter in _DELIMITERS]
 
 
-def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+def _text_rows(text: Text, delimiter: str) -> Iterator[Row]:
+    lines = text.lines()
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -1,10 +1,9 @@
-"""The one table reader: finds the header in a CSV file or a workbook, and gives its columns as checked values."""
+"""The one table reader: gives the columns of a CSV file or a workbook as checked values."""
 
 import dataclasses
-import re
+from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,35 +11,23 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number, plain_numbers
-from isoseist.files.headers import Field, check_choice, match_columns, missing_column
-from isoseist.files.rows import Reading, readings
+from isoseist.files.cells import parse_number, plain_numbers
+from isoseist.files.columns import Column, Columns
+from isoseist.files.headers import Field, check_choice, distinct_headers, match_columns, missing_column
+from isoseist.files.rows import readings
+from isoseist.files.table_body import read_body
+from isoseist.files.table_header import Header, Required, Search
 
-Required = str | tuple[str, ...]
-"""A field, or fields of which any one will do."""
-
-MOST_ROWS = 3_000_000
-_HEADER_WITHIN_ROWS = 300
-_DIGIT = re.compile(r"\d")
-_SUMMARIES = (
-    "total",
-    "sum",
-    "mean",
-    "average",
-    "итого",
-    "всего",
-    "среднее",
-    "среднее значение",
-    "стандартное отклонение",
-    "jami",
-)
+# Tables up to this long are not worth packing.
+_MOST_UNPACKED = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """The wanted columns of a file as text, by field name, with each row's number in the file.
 
-    `title` is the text above the header, and `units` the cells of a line of text right below it.
+    `title` is the text above the header, and `units` the cells of a line of text right below it. `every_column`
+    goes by header, and is filled by `read_tables` alone.
     """
 
     path: Path
@@ -52,12 +39,18 @@ class Table:
     row_word: str = "row"
     title: str = ""
     units: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    every_column: Mapping[str, Column] = dataclasses.field(default_factory=dict)
+    sheet: str = ""
 
     def __contains__(self, field: str) -> bool:
         return field in self.cells
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def name(self) -> str:
+        return self.path.name + f" [{self.sheet}]" * bool(self.sheet)
 
     def text(self, field: str) -> list[str]:
         return [cell.strip() for cell in self.cells[field]] if field in self else [""] * len(self)
@@ -76,6 +69,19 @@ class Table:
             return self
         cells, headers = {**self.cells, name: self.cells[field]}, {**self.headers, name: self.headers[field]}
         return replace(self, cells=cells, headers=headers).without(field)
+
+    @property
+    def free_headers(self) -> list[str]:
+        """Those of `every_column` that stand for no field."""
+        return [header for header in self.every_column if header not in self.headers.values()]
+
+    def with_fields(self, headers: Mapping[str, str]) -> "Table":
+        """With some of `every_column` as further fields."""
+        added = Columns({field: self.every_column[header] for field, header in headers.items()})
+        return replace(self, cells=ChainMap(added, self.cells), headers={**self.headers, **headers})  # type: ignore[arg-type]
+
+    def with_cells(self, field: str, cells: list[str]) -> "Table":
+        return replace(self, cells=ChainMap({field: cells}, self.cells))  # type: ignore[arg-type]
 
     def noting(self, *notes: Note) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
@@ -113,24 +119,16 @@ class Table:
             f"'{self.cells[field][first].strip()[:60]}' in column '{self.headers[field]}' {cause}{also}",
             remedy,
             file=self.path,
-            where=f"{self.row_word} {self.rows[first]}",
+            where=f"sheet '{self.sheet}', " * bool(self.sheet) + f"{self.row_word} {self.rows[first]}",
         )
 
     def listing(self, marked: Mask) -> dict[str, str | float]:
         """The values with which a note names some rows."""
         return {
-            "file": self.path.name,
+            "file": self.name,
             "count": int(marked.sum()),
             "rows": abridge(self.rows[marked].tolist()),
         }
-
-
-@dataclass(frozen=True)
-class _Header:
-    reading: Reading
-    row: int
-    cells: list[str]
-    columns: dict[str, list[int]]
 
 
 def read_table(
@@ -147,132 +145,95 @@ def read_table(
 
     With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
     """
-    chosen = columns or {}
     with located(path):
-        check_choice(fields, chosen)
-        header = _find_header(readings(path, sheet, encoding, fill_merged), fields, [*required, *chosen], chosen)
-        return _collect(path, header)
+        (header, *more), _ = Search(fields, required, columns or {}).in_file(readings(path, sheet, encoding, fill_merged))
+        if more:
+            raise several_sheets([str(one.reading.sheet) for one in (header, *more)])
+        return _with_rows([_collect(path, header, every_column=False)])[0]
 
 
-def _find_header(
-    ways: Sequence[Reading], fields: Sequence[Field], required: Sequence[Required], chosen: Mapping[str, str]
-) -> _Header:
-    def lacking(header: _Header) -> list[str]:
-        choices = ((names,) if isinstance(names, str) else names for names in required)
-        return [names[0] for names in choices if not header.columns.keys() & set(names)]
-
-    def merit(header: _Header) -> tuple[bool, int, int]:
-        complete = not lacking(header)
-        # With nothing recognised, the row that is cut into most cells is the best to show in the error.
-        width = 0 if header.columns or header.reading.delimiter == " " else sum(map(bool, header.cells))
-        return complete, len(header.columns), width
-
-    best_of_each = [max(found, key=merit) for way in ways if (found := _candidates(way, fields, chosen))]
-    if not best_of_each:
-        raise InputError("the file is empty", "Give a table with a header row and data below it.")
-    best = max(best_of_each, key=merit)
-    for name in lacking(best):
-        with located(where=f"row {best.row}"):
-            raise missing_column(name, best.cells, chosen)
-    sheets = [header.reading.sheet for header in best_of_each if header.reading.sheet and merit(header)[0]]
-    if len(sheets) > 1:
-        raise InputError(
-            f"several sheets hold such a table: {abridge(sheets)}",
-            f'Name one beside the file: sheet = "{sheets[0]}".',
+def read_tables(path: Path, search: Search, sheet: str | None, encoding: str | None) -> list[Table]:
+    """The same with all other columns too, and from each sheet that holds such a table."""
+    with located(path):
+        headers, others = search.in_file(readings(path, sheet, encoding))
+        sheets = [str(header.reading.sheet) * (len(headers) > 1) for header in headers]
+        tables = []
+        for header, name in zip(headers, sheets, strict=True):
+            try:
+                tables.append(replace(_collect(path, header, every_column=True), sheet=name))
+            except InputError as error:
+                error.where = ", ".join(filter(None, (f"sheet '{name}'" * bool(name), error.where)))
+                raise
+        first, *rest = _with_rows(tables)
+    if others:
+        kind = Note.warning if any(len(header.columns) > 1 for header in others) else Note.assumption
+        first = first.noting(
+            kind(
+                "sheets_skipped",
+                "{file}: these sheets lack a column that is needed, and were not read: {sheets}.",
+                file=path.name,
+                sheets=abridge([header.reading.sheet for header in others]),
+            )
         )
-    return best
+    return [first, *rest]
 
 
-def _candidates(way: Reading, fields: Sequence[Field], chosen: Mapping[str, str]) -> list[_Header]:
-    """The rows above the data, each tried as the header."""
-    found: list[_Header] = []
-    try:
-        for number, cells in islice(way.rows(), _HEADER_WITHIN_ROWS):
-            if found and sum(cell.strip().lstrip("-")[:1].isdigit() for cell in cells) > len(cells) / 2:
-                if any(len(header.columns) > 1 for header in found):
-                    break
-            elif any(cell.strip() for cell in cells):
-                cells = cells[1:] if way.delimiter == " " and cells[0] == "#" else cells
-                found.append(_Header(way, number, cells, match_columns(cells, fields, chosen)))
-    except InputError:
-        pass  # quotes pair up only at the right delimiter, whose own faults are reported when its rows are read
-    return found
+def table_of(
+    path: Path, columns: Mapping[str, list[str]], fields: Sequence[Field], chosen: Mapping[str, str], row_word: str
+) -> Table:
+    """Columns that are already apart, such as a layer's attributes, with their rows numbered from 1."""
+    check_choice(fields, chosen)
+    headers = list(columns)
+    found = {name: headers[first] for name, (first, *_) in match_columns(headers, fields, chosen).items()}
+    for name in chosen.keys() - found.keys():
+        raise missing_column(name, headers, chosen)
+    rows = np.arange(1, len(next(iter(columns.values()), ())) + 1)
+    cells = {name: columns[header] for name, header in found.items()}
+    packed = {header: Column(column) for header, column in columns.items()}
+    return Table(path, rows, cells, found, headers, row_word=row_word, every_column=packed)
 
 
-def _collect(path: Path, header: _Header) -> Table:
-    wanted = sorted({column for columns in header.columns.values() for column in columns})
-    cells: dict[int, list[str]] = {column: [] for column in wanted}
-    rows, remarks, title, units = list[int](), list[int](), list[str](), dict[str, str]()
-    width = len(header.cells)
-    for number, row in header.reading.rows():
-        if number < header.row:
-            title += filter(None, map(str.strip, row))
-        if number <= header.row or not "".join(row).strip():
-            continue
-        if _is_remark(row, wanted, header):
-            if not rows and not remarks:
-                units = {name: row[first] for name, (first, *_) in header.columns.items() if first < len(row)}
-            remarks.append(number)
-            continue
-        if len(row) != width:
-            row = _fitted(row, header, number)
-        for column in wanted:
-            cells[column].append(row[column])
-        rows.append(number)
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Cut it to the region of the study.")
-    if not rows:
+def several_sheets(names: Sequence[str], cause: str = "such a table") -> InputError:
+    return InputError(
+        f"several sheets hold {cause}: {abridge(names)}", f'Name one beside the file: sheet = "{names[0]}".'
+    )
+
+
+def _with_rows(tables: list[Table]) -> list[Table]:
+    if not any(map(len, tables)):
         raise InputError("the table has a header but no rows", "Add the data below the header.")
+    return [table for table in tables if len(table)]
+
+
+def _collect(path: Path, header: Header, every_column: bool) -> Table:
+    body = read_body(header, every_column)
     for name, (first, *others) in header.columns.items():
-        if any(cells[other] != cells[first] for other in others):
+        if any(list(body.columns[other]) != list(body.columns[first]) for other in others):
             raise InputError(
                 f"columns {abridge([column + 1 for column in (first, *others)])} are all headed like "
                 f"'{header.cells[first].strip()}' and differ",
                 f"Rename those that are not the {name}.",
             )
     notes = []
-    if remarks:
+    if body.remarks:
         notes.append(
             Note.assumption(
                 "text_rows_skipped",
                 "{file}: rows that hold only text were skipped: {rows}.",
                 file=path.name,
-                rows=abridge(remarks),
+                rows=abridge(body.remarks),
             )
         )
+    cells = Columns({name: body.columns[first] for name, (first, *_) in header.columns.items()})
+    names = distinct_headers(header.cells) if every_column else [cell.strip() for cell in header.cells]
     return Table(
         path,
-        np.array(rows),
-        {name: cells[columns[0]] for name, columns in header.columns.items()},
-        {name: header.cells[columns[0]].strip() for name, columns in header.columns.items()},
+        body.rows,
+        cells if len(body.rows) > _MOST_UNPACKED else dict(cells),
+        {name: names[first] for name, (first, *_) in header.columns.items()},
         header.cells,
         tuple(notes),
-        title=" ".join(title),
-        units=units,
+        title=body.title,
+        units=body.units,
+        every_column=dict(zip(names, body.columns.values(), strict=True)) if every_column else {},
     )
-
-
-def _is_remark(row: list[str], wanted: list[int], header: _Header) -> bool:
-    """A comment, a line of units, a repeated header, a subtitle or a total."""
-    first = row[0].strip()
-    if first.startswith("#") and not first[1:2].isdigit() and not is_blank(first):
-        return True
-    if first[:1].isalpha() and len(header.cells) > 1 and not "".join(row[1:]).strip():
-        return True
-    if first.lower().rstrip(":") in _SUMMARIES:
-        return True
-    own = [row[column] for column in wanted if column < len(row) and row[column] != header.cells[column]]
-    return not _DIGIT.search("".join(own))
-
-
-def _fitted(row: list[str], header: _Header, number: int) -> list[str]:
-    """The row at the header's width. Only blank cells may be over, and only a marked delimiter may leave some out."""
-    width = len(header.cells)
-    over = any(cell.strip() for cell in row[width:])
-    if over or header.reading.delimiter == " ":
-        raise InputError(
-            f"the row has {len(row)} cells and the header has {width}",
-            "With decimal commas, separate cells by semicolons; put text that holds the delimiter in quotes.",
-            where=f"row {number}",
-        )
-    return row + [""] * (width - len(row))

@@ -2,15 +2,18 @@
 
 import codecs
 import hashlib
+import io
 import json
 import os
 import re
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from isoseist.core.errors import InputError
 
-_LARGEST_BYTES = 500_000_000
+_LARGEST_BYTES, _PIECE_BYTES = 500_000_000, 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,13 +32,23 @@ def require_file(path: Path) -> None:
 
 
 def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
+    return _read(path, largest_bytes, -1)
+
+
+def read_start(path: Path) -> bytes:
+    """Enough of a file to tell its format."""
+    return _read(path, _LARGEST_BYTES, 1 << 16)
+
+
+def _read(path: Path, largest_bytes: int, count: int) -> bytes:
     require_file(path)
     try:
         if path.stat().st_size > largest_bytes:
             raise InputError(
                 f"the file is larger than the limit of {largest_bytes / 1e6:g} MB", "Cut it down.", file=path
             )
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            return stream.read(count)
     except OSError as error:
         raise InputError(
             f"the file cannot be read ({error.strerror})",
@@ -67,13 +80,44 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Text with plain line feeds and no byte-order mark."""
-    try:
-        text = data.decode(encoding) if encoding else data.decode(detect_encoding(data), errors="replace")
-    except LookupError as error:
-        raise InputError(f"'{encoding}' is no encoding", "Use a name such as utf-8 or cp1251.") from error
-    except UnicodeError as error:
-        raise InputError(f"the file is not {encoding} text", "Save it as UTF-8.") from error
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return "".join(Text(data, encoding).pieces())
+
+
+class Text:
+    """The same piece by piece: decoded whole, a large file would take several times its size."""
+
+    def __init__(self, data: bytes, encoding: str | None = None) -> None:
+        self._data, self._stated = data, encoding
+        self._encoding = encoding or detect_encoding(data)
+        self.head = next(self.pieces())
+
+    def pieces(self) -> Iterator[str]:
+        """Each but the last ends with a line."""
+        rest = ""
+        try:
+            "".encode(self._encoding)  # refuses codecs that are not of text, such as zip
+            for piece in _decoded(self._data, self._encoding, "strict" if self._stated else "replace"):
+                end = piece.rfind("\n") + 1
+                if end:
+                    yield _plain(rest + piece[:end])
+                rest = piece[end:] if end else rest + piece
+        except LookupError as error:
+            raise InputError(f"'{self._stated}' is no encoding", "Use a name such as utf-8 or cp1251.") from error
+        except UnicodeError as error:
+            raise InputError(f"the file is not {self._stated} text", "Save it as UTF-8.") from error
+        yield _plain(rest).rstrip("\x1a")
+
+    def lines(self) -> Iterator[str]:
+        return chain.from_iterable(io.StringIO(piece, newline="\n") for piece in self.pieces())
+
+
+def _decoded(data: bytes, encoding: str, errors: str) -> Iterator[str]:
+    pieces = (data[start : start + _PIECE_BYTES] for start in range(0, len(data), _PIECE_BYTES))
+    return codecs.iterdecode(pieces, encoding, errors)
+
+
+def _plain(text: str) -> str:
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def detect_encoding(data: bytes) -> str:
@@ -85,9 +129,11 @@ def detect_encoding(data: bytes) -> str:
     if head.count(0) > len(head) / 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # UTF-8 with a damaged byte is still UTF-8; text in a code page has hardly a valid sequence.
-    text = data.decode("utf-8", errors="replace")
-    damaged = text.count("\ufffd")
-    return _code_page(data) if damaged and len(re.findall(r"[^\0-\x7f]", text)) < 3 * damaged else "utf-8"
+    damaged = foreign = 0
+    for text in () if data.isascii() else _decoded(data, "utf-8", "replace"):
+        damaged += text.count("\ufffd")
+        foreign += len(text) - len(text.encode("ascii", errors="ignore"))
+    return _code_page(data) if foreign < 3 * damaged else "utf-8"
 
 
 def _code_page(data: bytes) -> str:

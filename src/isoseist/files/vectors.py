@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,9 @@ import shapely
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field, check_choice, match_columns, missing_column
+from isoseist.files.headers import Field
 from isoseist.files.rows import cell_text
-from isoseist.files.tables import Table
+from isoseist.files.tables import Table, table_of
 from isoseist.files.text import detect_encoding, read_bytes, read_json, read_text, require_file
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -44,7 +44,6 @@ def read_layer(
     chosen = columns or {}
     with located(path):
         require_file(path)
-        check_choice(fields, chosen)
         meta, wkb, values = _read(path, layer, encoding)
         if wkb is None or not len(wkb):
             raise InputError("the layer has no features with a geometry", "Give a GIS file with features in it.")
@@ -54,20 +53,9 @@ def read_layer(
                 "it has no geometry that can be read", "Draw it, or remove it.", where=f"feature {number + 1}"
             )
         geometries, notes = _in_degrees(shapely.force_2d(geometries), crs or meta["crs"], path.name)
-        headers = [str(name) for name in meta["fields"]]
-        found = {name: columns[0] for name, columns in match_columns(headers, fields, chosen).items()}
-        for name in chosen.keys() - found.keys():
-            raise missing_column(name, headers, chosen)
-    attributes = Table(
-        path,
-        np.arange(1, len(wkb) + 1),
-        {name: [cell_text(cell) for cell in values[column]] for name, column in found.items()},
-        {name: headers[column] for name, column in found.items()},
-        headers,
-        tuple(notes),
-        row_word="feature",
-    )
-    return Layer(list(geometries), attributes)
+        cells = {str(name): [cell_text(cell) for cell in own] for name, own in zip(meta["fields"], values, strict=True)}
+        attributes = table_of(path, cells, fields, chosen, "feature")
+    return Layer(list(geometries), replace(attributes, rows=np.arange(1, len(wkb) + 1), notes=tuple(notes)))
 
 
 def files_of(path: Path) -> list[Path]:

@@ -3,22 +3,25 @@
 import csv
 import json
 import math
-import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import OutputError
 from isoseist.core.grid import Grid
+from isoseist.files.folder import whole_file
 
 Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
 
 _NO_DATA = -9999.0
 _ROWS_AT_ONCE, _NEEDS_QUOTES = 20_000, re.compile(r'[",\r\n]')
+_NEEDS_CARE, _NEGATIVE_NUMBER = re.compile(r'[",\r\n]|\0\s*[=+@-]'), re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -34,18 +37,33 @@ def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
     write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
-def write_columns(path: Path, texts: Mapping[str, Sequence[str]], numbers: Mapping[str, Floats]) -> None:
-    """The same from columns, the texts first. It formats many rows at once, which is several times faster."""
-    write_csv(path, [*texts, *numbers], ())
-    values, template = np.column_stack(list(numbers.values())), ",".join(["%.10g"] * len(numbers)) + "\n"
-    with path.open("a", encoding="utf-8", newline="") as stream:
-        for start in range(0, len(values), _ROWS_AT_ONCE):
-            some = values[start : start + _ROWS_AT_ONCE]
-            lines = (template * len(some) % tuple(some.ravel().tolist())).replace("nan", "").splitlines()
-            columns = [column[start : start + _ROWS_AT_ONCE] for column in texts.values()]
-            quoted = {text: _quoted(text) for column in columns for text in set(column)}
-            rows = zip(*(map(quoted.__getitem__, column) for column in columns), lines, strict=True)
-            stream.write("\r\n".join(map(",".join, rows)) + "\r\n")
+def write_columns(
+    path: Path, columns: Mapping[str, Iterable[str] | NDArray[Any]], *, trusted: Collection[str] = (), mark: bool = True
+) -> None:
+    """The same from columns of text or arrays of numbers, many rows at once, which is several times faster.
+
+    `trusted` columns are not users' text. Without `mark` there is no byte-order mark.
+    """
+    blocks = [_blocks(column, name in trusted) for name, column in columns.items()]
+    with path.open("w", encoding="utf-8-sig" if mark else "utf-8", newline="") as stream:
+        stream.write(",".join(map(_quoted, columns)) + "\r\n")
+        for cells in zip(*blocks, strict=True):
+            stream.write("\r\n".join(map(",".join, zip(*cells, strict=True))) + "\r\n")
+
+
+def _blocks(column: Iterable[str] | NDArray[Any], trusted: bool) -> Iterator[list[str]]:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "fi":
+        for start in range(0, len(column), _ROWS_AT_ONCE):
+            some = tuple(column[start : start + _ROWS_AT_ONCE].tolist())
+            yield ("%.10g\n" * len(some) % some).replace("nan", "").splitlines()
+        return
+    rest = iter(column)
+    while cells := list(islice(rest, _ROWS_AT_ONCE)):
+        if trusted or not _NEEDS_CARE.search("\0" + "\0".join(cells)):
+            yield cells
+        else:
+            quoted = {text: _quoted(text) for text in set(cells)}
+            yield list(map(quoted.__getitem__, cells))
 
 
 def _quoted(text: str) -> str:
@@ -56,7 +74,8 @@ def _quoted(text: str) -> str:
 def _cell(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run it as a formula.
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        is_formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _NEGATIVE_NUMBER.fullmatch(value)
+        return f"'{value}" if is_formula else value
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     return value
@@ -79,15 +98,8 @@ def write_json(path: Path, content: Mapping[str, object]) -> None:
 
 def replace_json(path: Path, content: Mapping[str, object]) -> None:
     """For a file of state: a stop at any moment leaves the old one or the new."""
-    scratch = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(path, overwrite=True) as scratch:
         write_json(scratch, content)
-        scratch.replace(path)
-    except OSError as error:
-        raise OutputError(
-            f"it cannot be written ({error.strerror})", "Check free space and permissions.", file=path
-        ) from error
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, object]]]) -> None:
@@ -97,7 +109,10 @@ def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping
         f'"geometry": {shapely.to_geojson(shapely.orient_polygons(geometry))}}}'
         for geometry, properties in features
     )
-    path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n", encoding="utf-8")
+    with path.open("w", encoding="utf-8") as stream:
+        stream.write('{"type": "FeatureCollection", "features": [\n')
+        stream.writelines(",\n" * bool(number) + line for number, line in enumerate(lines))
+        stream.write("\n]}\n")
 
 
 def write_geopackage(path: Path, layers: Mapping[str, Features]) -> None:

@@ -1,7 +1,7 @@
 """XML as a small tree that knows its file and lines. Entities are refused, never expanded."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,12 +12,12 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
-from isoseist.files.text import read_text
+from isoseist.files.text import Text, read_bytes
 
 _DEEPEST_NESTING = 50
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Element:
     """An element, with namespace prefixes dropped."""
 
@@ -84,10 +84,11 @@ class Element:
 def read_xml(path: Path) -> Element:
     """The root element."""
     with located(path):
-        return parse_xml(read_text(path), path)
+        return parse_xml(Text(read_bytes(path)), path)
 
 
-def parse_xml(text: str, path: Path) -> Element:
+def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda _: False) -> Element:
+    """`takes` sees each element when it closes. Those that it takes leave the tree, which keeps a long file's small."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     document = Element("", {}, path, 1)
@@ -101,6 +102,11 @@ def parse_xml(text: str, path: Path) -> Element:
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
+    def end(_: str) -> None:
+        if takes(open_elements.pop()) and len(open_elements) > 1:
+            open_elements[-1].children.pop()
+            open_elements[-1].text = ""
+
     def add_text(text: str) -> None:
         open_elements[-1].text += text
 
@@ -108,13 +114,15 @@ def parse_xml(text: str, path: Path) -> Element:
         raise InputError("it declares XML entities, which are not expanded", "Write their text out in place.")
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = add_text
     parser.EntityDeclHandler = refuse_entity
     with located(path):
         try:
-            # The declaration is dropped: editors change a file's encoding without changing it.
-            parser.Parse(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text), True)
+            for number, piece in enumerate(text.pieces()):
+                # The declaration is dropped: editors change a file's encoding without changing it.
+                parser.Parse(piece if number else re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", piece), False)
+            parser.Parse("", True)
         except expat.ExpatError as error:
             raise InputError(
                 f"this is not valid XML ({expat.ErrorString(error.code)})",

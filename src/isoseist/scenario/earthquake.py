@@ -18,7 +18,7 @@ from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.dates import read_times
-from isoseist.files.origins import NOT_EARTHQUAKES
+from isoseist.files.origins import is_no_earthquake
 from isoseist.files.quakeml import is_quakeml, quakeml_events
 from isoseist.files.shakemap import earthquake_of
 from isoseist.files.tables import Table
@@ -121,10 +121,6 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
             file=path,
         )
     return earthquake_in(table, found[0], {path: checksum(path)})
-
-
-def is_no_earthquake(event_type: str) -> bool:
-    return event_type.lower() == "not existing" or bool(NOT_EARTHQUAKES.search(event_type.lower()))
 
 
 def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None) -> Earthquake:

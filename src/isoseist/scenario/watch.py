@@ -17,10 +17,11 @@ from isoseist.core.grid import window_width_deg
 from isoseist.core.magnitude import Route, Scale
 from isoseist.files.atlas import Bounds
 from isoseist.files.fdsn import EventService, TooMuchDataError, window_parameters
+from isoseist.files.origins import is_no_earthquake
 from isoseist.files.tables import Table
 from isoseist.files.text import read_json
 from isoseist.files.writers import replace_json
-from isoseist.scenario.earthquake import Earthquake, earthquake_in, is_no_earthquake
+from isoseist.scenario.earthquake import Earthquake, earthquake_in
 
 # The service is asked for a little more, so that a revision out of the region or below the limit is seen.
 _MARGIN_DEG, _MARGIN_MAGNITUDE = 1.0, 1.0

@@ -11,7 +11,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.intensity import ROMAN
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank, tidy
-from isoseist.files.dates import month_named
+from isoseist.files.date_text import month_named
 from isoseist.files.tables import Table
 
 _WIDEST_RANGE = 2

@@ -3,7 +3,7 @@
 import re
 
 from isoseist.files.cells import is_blank, tidy
-from isoseist.files.dates import DateOrder, clock_in_iso, date_in_iso, order_of
+from isoseist.files.date_text import DateOrder, clock_in_iso, date_in_iso, order_of
 from isoseist.files.tables import Table
 
 _PARTS = ("event", "date", "time", "year", "month", "day")

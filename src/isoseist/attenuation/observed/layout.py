@@ -12,17 +12,15 @@ from isoseist.attenuation.observed.fields import EVENT_FIELDS, RADIUS_FIELDS, SO
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_estimate, parse_number
+from isoseist.files.cells import is_blank, parse_number
 from isoseist.files.headers import header_key
-from isoseist.files.origins import SCALE_FIELDS
+from isoseist.files.origins import with_best_values
 from isoseist.files.tables import Table
-
-_WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
 
 
 def tidied_events(table: Table, chosen: Collection[str]) -> Table:
     """`chosen` are the fields whose columns the user has named."""
-    table = _with_best_values(table)
+    table = with_best_values(table)
     return table if "k" in chosen else _with_k_as_ratio(table)
 
 
@@ -48,28 +46,6 @@ def _filled_down(table: Table) -> Table:
         count=int(empty.sum()),
     )
     return replace(table, cells=cells).noting(note)
-
-
-def _with_best_values(table: Table) -> Table:
-    """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
-    for field in filter(table.__contains__, _WIDEST_RANGES):
-        cells = table.text(field)
-        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, _WIDEST_RANGES[field]))}
-        if not best:
-            continue
-        marked = np.array([cell in best for cell in cells])
-        note = Note.assumption(
-            "estimates_read",
-            "{file}: {count} cells of the column '{header}' are ranges or estimates, and count as their middle, such "
-            "as '{cell}' as {value:g}: {rows}.",
-            header=table.headers[field],
-            cell=cells[marked.argmax()],
-            value=best[cells[marked.argmax()]],
-            **table.listing(marked),
-        )
-        plain = [f"{best[cell]:g}" if cell in best else cell for cell in cells]
-        table = replace(table, cells={**table.cells, field: plain}).noting(note)
-    return table
 
 
 def _with_k_as_ratio(table: Table) -> Table:

@@ -65,7 +65,8 @@ def _range(found: Range | None) -> dict[str, float | None]:
 def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[str, object]:
     """Gives the summary's results, in which null is not estimated."""
     losses = scenario.losses
-    write_columns(folder / "settlements.csv", *_listed(scenario, places, places.order))
+    texts, numbers = _listed(scenario, places, places.order)
+    write_columns(folder / "settlements.csv", {**texts, **numbers})
     by_degree, by_grade = (losses.people, losses.buildings) if losses else ({}, {})
     people = [
         {"degree": degree, "people": round(count, 3) if losses else None} | _range(by_degree.get(degree))

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats, coded, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.files.cells import tidy
@@ -42,9 +42,8 @@ def _latin(label: str, all_labels: set[str], table: Table) -> str:
 
 
 def shares_of_labels(table: Table, model: LossModel) -> Floats:
-    numbers: dict[str, int] = {}
-    which = np.array([numbers.setdefault(cell, len(numbers)) for cell in table.cells["class"]])
-    labels = [tidy(cell).upper() for cell in numbers]
+    written, which = coded(table.cells["class"])
+    labels = [tidy(cell).upper() for cell in written]
     if "Б" in labels and "B" in labels and "В" not in labels:
         raise InputError(
             "the classes hold both the Cyrillic Б and the Latin B", "Write them in one alphabet.", file=table.path

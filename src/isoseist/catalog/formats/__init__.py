@@ -1,0 +1,1 @@
+"""Bulletins from and to files and other libraries."""

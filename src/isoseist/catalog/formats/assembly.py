@@ -1,0 +1,128 @@
+"""What the readers of all formats share: checked origins, and a bulletin of those that have a date and a place."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.solutions import Magnitudes, Origins
+from isoseist.catalog.usable import listings, too_large
+from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.notes import Note
+from isoseist.files.columns import Column
+from isoseist.files.coordinates import read_coordinates
+from isoseist.files.date_text import PARTS, DateOrder
+from isoseist.files.dates import Times, read_times
+from isoseist.files.origins import read_depths
+from isoseist.files.tables import Table
+
+# The ISC's codes, which EMSC uses too. The first letter is how sure it is.
+_EVENT_CODES = {
+    "e": "earthquake",
+    "r": "rock burst",
+    "i": "induced or triggered event",
+    "m": "mining explosion",
+    "h": "chemical explosion",
+    "x": "experimental explosion",
+    "n": "nuclear explosion",
+}
+_EVENT_TYPES = {sure + code: name for code, name in _EVENT_CODES.items() for sure in "ks"}
+_EVENT_TYPES |= {"de": "earthquake", "fe": "earthquake", "ls": "landslide", "qb": "quarry blast", "uk": "", "null": ""}
+# An agency's slip may be somewhat above any earthquake; the rest of its bulletin is still worth reading.
+HIGHEST_READ = 9.9
+
+
+def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed: bool) -> tuple[Origins, list[Note]]:
+    time, precision = read_times(table, date_order)
+    precisions = texts(precision.tolist())
+    if "time_precision" in table:
+        stated = texts(table.text("time_precision"))
+        table.refuse(~np.isin(stated, ["", *PARTS]), "time_precision", "is no part of a date", f"Use {', '.join(PARTS)}.")
+        precisions = np.where(stated == "", precisions, stated)
+    _refuse_short_years(table, time, np.isin(precision, PARTS[3:]))
+    lon, lat, notes = read_coordinates(table, is_typed)
+    origins = Origins(
+        event=event,
+        time=time,
+        time_precision=precisions,
+        lon=lon,
+        lat=lat,
+        depth_km=read_depths(table),
+        depth_error_km=errors_in(table, "depth_error_km"),
+        location_error_km=errors_in(table, "location_error_km"),
+        agency=texts(table.text("agency") if "agency" in table else [""]),
+        file=texts([table.name]),
+        row=table.rows,
+    )
+    return origins, notes
+
+
+def errors_in(table: Table, field: str) -> Floats:
+    """Agencies write 0 or a negative number for an error that they do not know."""
+    if field not in table:
+        return np.array(np.nan)
+    values = table.numbers(field)
+    return np.where(values > 0, values, np.nan)
+
+
+def _refuse_short_years(table: Table, time: Times, has_clock: Mask) -> None:
+    short = (time >= np.datetime64("0000")) & (time < np.datetime64("0100"))
+    if short.any():
+        field = next(name for name in ("year", "date", "time") if name in table)
+        short &= [not re.search(r"\b00\d\d", cell) for cell in table.cells[field]]
+        # Nobody timed an earthquake of the first century.
+        is_timed = has_clock & (time != time.astype("datetime64[D]"))
+        wrong = short if short.sum() > len(table) / 2 else short & is_timed
+        table.refuse(wrong, field, "is a year of two digits", "Write years in full.")
+
+
+def assembled(
+    origins: Origins, magnitudes: Magnitudes, columns: dict[str, Column], format: str, notes: list[Note]
+) -> Bulletin:
+    """Every event must have a row among `origins`, be it blank."""
+    if "event_type" in columns:
+        kinds, which = coded(columns["event_type"])
+        columns["event_type"] = Column(texts(_EVENT_TYPES.get(kind.lower(), kind) for kind in kinds)[which])
+    kept = {name: column for name, column in columns.items() if not column.is_blank()}
+    bulletin = Bulletin(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
+    placed = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))
+    if not placed.any():
+        raise InputError("no event has a date and a place", "Check the file and its columns.")
+    if not placed.all():
+        has_one = np.bincount(origins.event, placed) > 0
+        for values in listings(bulletin.origin, ~has_one):
+            note = Note.warning("rows_unplaced", "{file}: {count} rows lack a date or a place and were left out: {rows}.", **values)
+            bulletin = bulletin.noting(note)
+        bulletin = replace(bulletin, origins=origins.take(placed | ~has_one[origins.event])).select(has_one)
+    return bulletin.noting(
+        *(
+            Note.warning(
+                "magnitude_implausible",
+                "{file}: {count} magnitudes are above that of any known earthquake, and statistics refuse them: {rows}.",
+                **values,
+            )
+            for values in listings(bulletin.origin, too_large(bulletin.magnitude))
+        )
+    )
+
+
+def shifted(origins: Origins, hours: Floats) -> Origins:
+    """With `hours` added to the times that have an hour."""
+    hours = np.where(np.isin(origins.time_precision, PARTS[3:]), hours, 0.0)
+    time = origins.time + np.rint(hours * 3600).astype("timedelta64[s]")
+    return replace(origins, time=time, clock_shift_h=origins.clock_shift_h + hours)
+
+
+def in_utc(bulletin: Bulletin, offset_h: float | None) -> Bulletin:
+    """`offset_h` is how far the file's clock is ahead of UTC; a shift that its header has made is undone."""
+    if offset_h is None:
+        return bulletin
+    require_within("the offset from UTC", offset_h, -12, 14)
+    note = Note.assumption(
+        "clock_stated", "{file}: times are taken as UTC{hours:+g} and were turned into UTC.", file=bulletin.origins.file[0], hours=offset_h
+    )
+    notes = tuple(one for one in bulletin.notes if one.code not in (note.code, "clock_local"))
+    origins = shifted(bulletin.origins, -offset_h - bulletin.origins.clock_shift_h)
+    return replace(bulletin, origins=origins, notes=(*notes, note))

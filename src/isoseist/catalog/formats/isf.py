@@ -1,0 +1,118 @@
+"""The ISC's bulletin format: ISF 1 and 2, which extend IMS1.0. Phases and references are passed over."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.formats.reported import Entry, Reported
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.origins import SCALE_FIELDS
+from isoseist.files.text import Text
+
+_EVENT = re.compile(r"(?i)event\s+(\S+)\s*(.*)")
+_ORIGINS = re.compile(r"(?m)^\s+Date\s+Time\s+Err\s+RMS\s+Latitude\s+Longitude")
+_BLOCKS = {"Date": "origins", "Magnitude": "magnitudes", "Sta": "", "Year": "", "Effects": "", "Net": "", "STOP": ""}
+_ORIGIN_COLUMNS = {
+    "time": slice(0, 22),
+    "lat": slice(36, 44),
+    "lon": slice(45, 54),
+    "location_error_km": slice(55, 60),
+    "depth_km": slice(71, 76),
+    "depth_error_km": slice(78, 82),
+    "event_type": slice(115, 117),
+    "agency": slice(118, 127),
+    "id": slice(128, 139),
+}
+_MAGNITUDE_COLUMNS = {
+    "magnitude_type": slice(0, 5),
+    "magnitude": slice(6, 10),
+    "magnitude_error": slice(11, 14),
+    "agency": slice(20, 29),
+    "origin": slice(30, 41),
+}
+
+
+@dataclass
+class _Event:
+    line: int
+    id: str
+    place: str
+    origins: list[Entry] = field(default_factory=list)
+    magnitudes: list[Entry] = field(default_factory=list)
+    prime: int = -1
+
+    def add_to(self, reported: Reported) -> None:
+        """The prime origin is the marked one, else the last. Any Mw comes first, then the prime's own magnitudes."""
+        origins = [self.origins.pop(self.prime), *self.origins] if self.origins else []
+        prime = origins[0][1] if origins else {}
+
+        def rank(entry: Entry) -> tuple[bool, bool, bool, int]:
+            scale = Scale.named(entry[1]["magnitude_type"])
+            place = list(SCALE_FIELDS).index(scale) if scale else 0
+            return scale is not Scale.MW, scale is None, entry[1]["origin"] != prime.get("id"), place
+
+        columns = {"id": self.id, "place": self.place, "event_type": prime.get("event_type", "")}
+        reported.add(self.line, columns, origins, sorted(self.magnitudes, key=rank))
+
+
+def recognises(head: str) -> bool:
+    return bool(_ORIGINS.search(head))
+
+
+def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+    reported, event, block, bounds = Reported(path, "ISF"), None, "", []
+    for number, line in enumerate(text.lines(), start=1):
+        word = next(iter(line.split(maxsplit=1)), "")
+        if title := _EVENT.match(line):
+            if event:
+                event.add_to(reported)
+            event, block = _Event(number, title[1], title[2].strip()), ""
+        elif word in _BLOCKS:
+            block = _BLOCKS[word]
+        elif word.startswith("("):
+            if event and block == "origins" and word.upper().startswith("(#PRIME"):
+                event.prime = len(event.origins) - 1
+        elif word and block and word[0] != "<" and not word.startswith(("DATA_TYPE", "BEGIN", "MSG_")):
+            if event is None or not _is_aligned(line, block):
+                raise InputError(
+                    "the line is not in the columns of ISF, or has no event above it",
+                    "Download the bulletin again, and keep its spaces as they are.",
+                    where=f"line {number}",
+                )
+            if block == "origins":
+                event.origins.append((number, _cells(line, _ORIGIN_COLUMNS)))
+            elif line[5] in "<>":
+                bounds.append(number)
+            else:
+                event.magnitudes.append((number, _cells(line, _MAGNITUDE_COLUMNS)))
+        elif not word and block == "magnitudes" and event and event.magnitudes:
+            block = ""
+        elif word.startswith("DATA_TYPE"):
+            block = ""
+    if event:
+        event.add_to(reported)
+    if bounds:
+        reported.notes.append(
+            Note.assumption(
+                "magnitude_bounds",
+                "{file}: {count} magnitudes are only bounds (< or >) and were not read: {rows}.",
+                file=path.name,
+                count=len(bounds),
+                rows=abridge(bounds),
+            )
+        )
+    return reported.bulletin(stated)
+
+
+def _cells(line: str, columns: dict[str, slice]) -> dict[str, str]:
+    return {name: line[span].strip() for name, span in columns.items()}
+
+
+def _is_aligned(line: str, block: str) -> bool:
+    """Numbers end with their field, so a shifted line shows there."""
+    if block == "magnitudes":
+        return bool(re.match(r".{6}[ \d-]\d\.\d(\s|$)|.{6}\d\.\d\d(\s|$)", line))
+    return bool(re.match(r"\d{4}/\d\d/\d\d .{24} ( *-?\d*\.\d+ *| +)(?<=^.{44}) ( *-?\d*\.\d+ *| +)(?<=^.{54})[ f\n]", line + "\n"))

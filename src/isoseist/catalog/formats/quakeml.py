@@ -1,0 +1,107 @@
+"""A bulletin from QuakeML, with every origin and magnitude."""
+
+import json
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.formats.reported import Reported
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.origins import is_no_earthquake
+from isoseist.files.quakeml import (
+    agency_of,
+    event_cells,
+    magnitude_cells,
+    origin_cells,
+    preferred_first,
+    require_quakeml,
+    text_at,
+)
+from isoseist.files.text import Text
+from isoseist.files.xml import Element, parse_xml
+
+# What QuakeML has no element for stands in a comment that starts so, as JSON.
+COMMENT_MARK = "isoseist: "
+_DEEPEST_KM, _LARGE_MAGNITUDE = 750.0, 5.0
+
+
+def recognises(head: str) -> bool:
+    return bool(re.match(r"\s*<(\?xml|!--|(\w+:)?quakeml)", head)) and "urn:schemas-microsoft-com" not in head
+
+
+def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+    reported = Reported(path, "QuakeML")
+    add_events(text, reported)
+    return with_checked_depths(reported.bulletin(stated))
+
+
+def add_events(text: Text, reported: Reported, seen: set[str] | None = None) -> list[str]:
+    """Add a document's events, except those in `seen`, and give the times of all."""
+    times = []
+
+    def take(element: Element) -> bool:
+        if element.tag != "event":
+            return False
+        cells = event_cells(element)
+        origins = [
+            (one.line, origin_cells(one, element) | {"id": one.attributes.get("publicID", "")} | _own(one))
+            for one in preferred_first(element, "origin")
+        ]
+        magnitudes = [
+            (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one))
+            for one in preferred_first(element, "magnitude")
+        ]
+        times.extend(origin["time"] for _, origin in origins[:1])
+        key = cells["id"] + str([origin for _, origin in origins[:1]])
+        if seen is None or key not in seen:
+            columns = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"]}
+            reported.add(element.line, columns | _own(element), origins, magnitudes)
+        if seen is not None:
+            seen.add(key)
+        return True
+
+    require_quakeml(parse_xml(text, reported.path, take))
+    return times
+
+
+def _own(element: Element) -> Mapping[str, str]:
+    for comment in element.all("comment"):
+        if (text := text_at(comment, "text")).startswith(COMMENT_MARK):
+            with suppress(ValueError, AttributeError, RecursionError):
+                return {key: str(value) for key, value in json.loads(text.removeprefix(COMMENT_MARK)).items()}
+    return {}
+
+
+def with_checked_depths(bulletin: Bulletin) -> Bulletin:
+    """QuakeML's depths are metres, but early services wrote km."""
+    metres, file = bulletin.origins.depth_km * 1000, bulletin.origins.file[0]
+    is_natural = np.array([not is_no_earthquake(kind) for kind in bulletin.text("event_type")])
+    own = bulletin.origin.depth_km * 1000
+    if (metres > _DEEPEST_KM).any() or not (is_natural & (own > 0)).any():
+        return bulletin
+    is_large = (bulletin.magnitude.value >= _LARGE_MAGNITUDE) & (bulletin.magnitude.kinds != Scale.K)
+    if not (is_natural & is_large & (own > 0) & (own < 100)).any():
+        return bulletin.noting(
+            Note.warning(
+                "depths_may_be_km",
+                "{file}: no depth exceeds 750 m. They were read as metres, as QuakeML defines them; check that they "
+                "are not km.",
+                file=file,
+            )
+        )
+    errors = bulletin.origins.depth_error_km * 1000
+    origins = replace(bulletin.origins, depth_km=np.round(metres, 6), depth_error_km=np.round(errors, 6))
+    return replace(bulletin, origins=origins).noting(
+        Note.warning(
+            "depths_taken_as_km",
+            "{file}: QuakeML defines depths in metres, but that would put strong earthquakes less than 100 m deep. "
+            "They were read as km.",
+            file=file,
+        )
+    )

@@ -1,0 +1,87 @@
+"""Gathering the events of an agency's format as text, to be checked like the cells of a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.formats.assembly import HIGHEST_READ, assembled, errors_in, origins_of
+from isoseist.catalog.solutions import Magnitudes
+from isoseist.core.arrays import texts
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.columns import Column
+from isoseist.files.origins import checked_magnitudes, read_magnitudes
+from isoseist.files.tables import Table
+
+Entry = tuple[int, Mapping[str, str]]
+"""A line's number, and its cells by field."""
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.events: list[int] = []
+        self.lines: list[int] = []
+        self.cells: dict[str, list[str]] = {}
+
+    def add(self, event: int, line: int, cells: Mapping[str, str]) -> None:
+        for field in cells:
+            if field not in self.cells:
+                self.cells[field] = [""] * len(self.lines)
+        for field, column in self.cells.items():
+            column.append(cells.get(field, ""))
+        self.events.append(event)
+        self.lines.append(line)
+
+    def table(self, path: Path, needed: Sequence[str]) -> Table:
+        cells = {field: [""] * len(self.lines) for field in needed} | self.cells
+        lines = np.array(self.lines, dtype=np.int64)
+        return Table(path, lines, cells, {field: field for field in cells}, list(cells), row_word="line")
+
+
+class Reported:
+    def __init__(self, path: Path, format: str) -> None:
+        self.path, self.format = path, format
+        self.notes: list[Note] = []
+        self._events, self._origins, self._magnitudes = _Rows(), _Rows(), _Rows()
+
+    def __len__(self) -> int:
+        return len(self._events.lines)
+
+    def add(self, line: int, columns: Mapping[str, str], origins: Sequence[Entry], magnitudes: Sequence[Entry]) -> None:
+        """An event, its preferred origin and magnitude first."""
+        for rows, entries in ((self._origins, origins or [(line, {})]), (self._magnitudes, magnitudes)):
+            for entry in entries:
+                rows.add(len(self), *entry)
+        self._events.add(len(self), line, columns)
+
+    def bulletin(self, stated: Scale | None) -> Bulletin:
+        if not len(self):
+            raise InputError("it holds no event", "Check the request that made it.", file=self.path)
+        table = self._origins.table(self.path, ("time", "lon", "lat", "id"))
+        origins, _ = origins_of(table, np.array(self._origins.events), None, is_typed=False)
+        magnitudes, notes = self._checked_magnitudes(stated)
+        columns = {name: Column(cells) for name, cells in self._events.cells.items()}
+        origins = replace(origins, id=texts(table.text("id")))
+        return assembled(origins, magnitudes, columns, self.format, self.notes + notes)
+
+    def _checked_magnitudes(self, stated: Scale | None) -> tuple[Magnitudes, list[Note]]:
+        table = self._magnitudes.table(self.path, ("magnitude", "magnitude_type", "agency", "conversion"))
+        labels, notes = texts(table.text("magnitude_type")), list[Note]()
+        if stated is not None and len(table):
+            _, scales, notes = read_magnitudes(table, stated, only_named=True, highest=HIGHEST_READ)
+            labels = texts(own if Scale.named(own) else scale for own, scale in zip(labels, scales.tolist(), strict=True))
+        found = Magnitudes(
+            event=np.array(self._magnitudes.events, dtype=np.int64),
+            value=np.array(np.nan),
+            type=labels,
+            error=errors_in(table, "magnitude_error"),
+            step=table.numbers("magnitude_step"),
+            agency=texts(table.text("agency")),
+            conversion=texts(table.text("conversion")),
+        )
+        values = checked_magnitudes(table, "magnitude", found.kinds == Scale.K, HIGHEST_READ)
+        return replace(found, value=values).take(np.isfinite(values)), notes

@@ -1,0 +1,144 @@
+"""A bulletin from a table with one event in each row."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.formats.assembly import assembled, in_utc, origins_of
+from isoseist.catalog.formats.table_headers import (
+    ERROR_FIELDS,
+    FIELDS,
+    OPTIONAL_FIELDS,
+    REQUIRED,
+    format_of,
+    spell_out,
+)
+from isoseist.catalog.formats.table_magnitudes import magnitudes_of
+from isoseist.core.arrays import texts
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.date_text import DateOrder
+from isoseist.files.headers import Field, check_choice, header_key, match_columns
+from isoseist.files.origins import SCALE_FIELDS, with_best_values
+from isoseist.files.table_header import Search
+from isoseist.files.tables import Table, read_tables, several_sheets, table_of
+
+_TEXT_FIELDS = ("id", "place", "event_type")
+# Sheets that share more of their times are versions of one catalogue, not its parts.
+_MOST_SHARED = 0.2
+
+
+def search_for(chosen: Mapping[str, str]) -> Search:
+    check_choice((*FIELDS, *OPTIONAL_FIELDS), chosen)
+    return Search((*FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in chosen)), REQUIRED, chosen, spell_out)
+
+
+def read_from_tables(
+    path: Path,
+    stated: Scale | None,
+    chosen: Mapping[str, str],
+    date_order: DateOrder | None,
+    sheet: str | None,
+    encoding: str | None,
+) -> Bulletin:
+    tables = read_tables(path, search_for(chosen), sheet, encoding)
+    parts = [bulletin_of(table, stated, chosen, date_order) for table in tables]
+    if len(parts) == 1:
+        return parts[0]
+    names = [table.sheet for table in tables]
+    for (name, one), (other_name, other) in combinations(zip(names, parts, strict=True), 2):
+        shared = np.intersect1d(*(part.origin.time.astype("datetime64[m]") for part in (one, other)))
+        if len(shared) > _MOST_SHARED * min(len(one), len(other)):
+            raise several_sheets([name, other_name], "the same events")
+    return Bulletin.joined(parts).noting(
+        Note.assumption(
+            "sheets_joined", "{file}: these sheets were read as one catalogue: {sheets}.", file=path.name, sheets=", ".join(names)
+        )
+    )
+
+
+def bulletin_of_columns(
+    path: Path,
+    columns: Mapping[str, list[str]],
+    row_word: str,
+    stated: Scale | None,
+    chosen: Mapping[str, str],
+    date_order: DateOrder | None,
+) -> Bulletin:
+    search = search_for(chosen)
+    table = table_of(path, columns, search.fields, chosen, row_word)
+    search.require(table.headers, table.all_headers)
+    if not len(table):
+        raise InputError("it holds no event", "Give at least one.")
+    return bulletin_of(table, stated, chosen, date_order)
+
+
+def bulletin_of(table: Table, stated: Scale | None, chosen: Mapping[str, str], date_order: DateOrder | None) -> Bulletin:
+    table = with_best_values(_with_optional(table))
+    origins, place_notes = origins_of(table, np.arange(len(table)), date_order, is_typed=True)
+    magnitudes, used, scale_notes = magnitudes_of(table, stated, only_named="magnitude" in chosen)
+    magnitudes = replace(magnitudes, agency=origins.agency[magnitudes.event] if "agency" in table else texts([""]))
+    # A month without a year is something else, such as ISC-GEM's moment "mo".
+    unread = {field.name for field in SCALE_FIELDS.values()} | (set() if "year" in table else {"month"})
+    used |= {header for field, header in table.headers.items() if field not in unread}
+    own = {field: table.every_column[table.headers[field]] for field in _TEXT_FIELDS if field in table}
+    others = [header for header in table.every_column if header not in used]
+    own |= {name: table.every_column[header] for name, header in zip(_safe_names(others), others, strict=True)}
+    columns = {name: column.tidied() for name, column in own.items()}
+    notes = [*table.notes, *place_notes, *scale_notes]
+    return _by_its_clock(assembled(origins, magnitudes, columns, format_of(list(table.all_headers)), notes), table)
+
+
+def _holds_numbers(table: Table, header: str) -> bool:
+    try:
+        table.with_fields({"tried": header}).numbers("tried")
+    except InputError:
+        return False
+    return True
+
+
+def _with_optional(table: Table) -> Table:
+    free = table.free_headers
+    wanted = [field for field in OPTIONAL_FIELDS if field.name not in table]
+    for field in ("magnitude", *(one.name for one in SCALE_FIELDS.values())):
+        if field in table and f"{field}_error" not in table:
+            wanted.append(Field(f"{field}_error", f"{table.headers[field].partition(',')[0]} error"))
+    found = {name: free[first] for name, (first, *_) in match_columns(free, wanted, {}).items()}
+    if "magnitude" not in table and len(scales := [one.name for one in SCALE_FIELDS.values() if one.name in table]) == 1:
+        found = {f"{scales[0]}_error" if name == ERROR_FIELDS[0].name else name: header for name, header in found.items()}
+    return table.with_fields({n: h for n, h in found.items() if "_error" not in n or _holds_numbers(table, h)})
+
+
+def _safe_names(headers: Sequence[str]) -> list[str]:
+    """Names under which other columns are not taken for the time, the place or the magnitude when read again."""
+    names: list[str] = []
+    for header in headers:
+        name = f"original_{header}" if match_columns([header], (*FIELDS, *OPTIONAL_FIELDS), {}) else header
+        name = f"column_{len(names) + 1}" if not header_key(name) else name
+        while name in names or (name != header and name in headers):
+            name += "_"
+        names.append(name)
+    return names
+
+
+def _by_its_clock(bulletin: Bulletin, table: Table) -> Bulletin:
+    header = " ".join(table.headers.get(field, "") for field in ("date", "time", "hour")).strip()
+    if zone := re.search(r"(?i)(?:utc|gmt) ?([+-]) ?(\d\d?)(?::(\d\d))?", header):
+        return in_utc(bulletin, int(zone[1] + "1") * (int(zone[2]) + int(zone[3] or 0) / 60))
+    if re.search(r"(?i)local|местн|mahalliy|мск|московск|ташкент", header):
+        return bulletin.noting(
+            Note.warning(
+                "clock_local",
+                "{file}: the header '{header}' tells of local time, which was taken as it stands. --utc-offset turns it "
+                "into UTC.",
+                file=table.name,
+                header=header,
+            )
+        )
+    return bulletin

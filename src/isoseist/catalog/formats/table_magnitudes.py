@@ -1,0 +1,76 @@
+"""Every magnitude in the columns of a table."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from isoseist.catalog.formats.assembly import HIGHEST_READ, errors_in
+from isoseist.catalog.formats.table_headers import OTHER_MAGNITUDE
+from isoseist.catalog.solutions import UNTYPED, Magnitudes, kinds_of
+from isoseist.core.arrays import Floats, Texts, coded, texts
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.cells import is_blank
+from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, read_magnitudes
+from isoseist.files.tables import Table
+
+
+def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple[Magnitudes, set[str], list[Note]]:
+    """Each event's preferred magnitude and its others, and the headers that they come from."""
+    value, scales, notes = read_magnitudes(table, stated, only_named, HIGHEST_READ)
+    preferred = texts(scales.tolist())
+    kinds = kinds_of(preferred)
+    columns = dict(_by_type(table))
+    if "magnitude" in table:
+        columns = {table.headers["magnitude"]: _general(table, value, preferred, stated)} | columns
+    parts, ranks, seen = [], [], list[tuple[Floats, Texts]]()
+    for column in columns.values():
+        is_new, own_kinds = np.isfinite(column.value) & (np.isfinite(value) | (not only_named)), column.kinds
+        for earlier, earlier_kinds in seen:
+            is_new &= (column.value != earlier) | (own_kinds != earlier_kinds)
+        seen.append((column.value, own_kinds))
+        parts.append(column if is_new.all() else column.take(is_new))
+        ranks.append(((column.value != value) | (own_kinds != kinds))[is_new])
+    if len(parts) == 1:
+        return parts[0], set(columns), notes
+    every = Magnitudes.joined(parts, [0] * len(parts))
+    return every.regrouped(every.event, np.concatenate(ranks)), set(columns), notes
+
+
+def _general(table: Table, value: Floats, preferred: Texts, stated: Scale | None) -> Magnitudes:
+    """The column that is not of one scale, with the file's own labels unless its header or the user tells the scale."""
+    cells, which = coded(table.text("magnitude_type"))
+    written = texts("" if is_blank(label) else label for label in cells)[which]
+    own = checked_magnitudes(table, "magnitude", preferred == Scale.K, HIGHEST_READ)
+    is_told = (own == value) & ((written == "") | (stated is not None)) & (kinds_of(written) != kinds_of(preferred))
+    steps = table.numbers("magnitude_step")
+    table.refuse((steps < 0) | (steps > 3), "magnitude_step", "is no step of rounding", "Empty the cell.")
+    return Magnitudes(
+        event=np.arange(len(table)),
+        value=own,
+        type=np.where(is_told, preferred, written),
+        error=errors_in(table, "magnitude_error"),
+        step=steps,
+        conversion=texts(table.text("conversion") if "conversion" in table else [""]),
+    )
+
+
+def _by_type(table: Table) -> Iterator[tuple[str, Magnitudes]]:
+    """Those that could be the preferred are checked already; another column with a fault stays text."""
+    labels = {field.name: str(scale) for scale, field in SCALE_FIELDS.items() if field.name in table}
+    for header in table.free_headers:
+        if match := OTHER_MAGNITUDE.fullmatch(header):
+            table, labels[header] = table.with_fields({header: header}), match[1] or match[2]
+    for field, label in labels.items():
+        with suppress(InputError):
+            yield (
+                table.headers[field],
+                Magnitudes(
+                    event=np.arange(len(table)),
+                    value=checked_magnitudes(table, field, np.full(len(table), label == Scale.K), HIGHEST_READ),
+                    type=texts(["" if label == UNTYPED else label]),
+                    error=errors_in(table, f"{field}_error"),
+                ),
+            )

@@ -1,0 +1,117 @@
+"""Writing a bulletin as CSV, hmtk's CSV, GeoJSON or QuakeML."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.events import Catalog
+from isoseist.catalog.formats.flat import Flat, flat_columns
+from isoseist.catalog.formats.quakeml_writer import quakeml_lines
+from isoseist.core.arrays import floats
+from isoseist.core.errors import InputError, choose_from
+from isoseist.core.geodesy import wrap_longitude
+from isoseist.core.notes import Note
+from isoseist.files.date_text import PARTS
+from isoseist.files.folder import whole_file
+from isoseist.files.writers import write_columns, write_geojson
+
+_SUFFIXES = {".csv": "csv", ".geojson": "geojson", ".json": "geojson"}
+_SUFFIXES |= dict.fromkeys((".xml", ".qml", ".quakeml"), "quakeml")
+
+
+def names_a_catalog(path: Path) -> bool:
+    return path.suffix.lower() in _SUFFIXES
+
+
+def output_format(path: Path, format: str | None) -> str:
+    if format is None and not names_a_catalog(path):
+        raise InputError(f"'{path.name}' tells no format", f"End the name with one of {', '.join(_SUFFIXES)}.")
+    if format is not None and format.lower() not in _WRITERS:
+        raise InputError(f"'{format}' is no format that can be written", choose_from(format, _WRITERS))
+    return (format or _SUFFIXES[path.suffix.lower()]).lower()
+
+
+def write_catalog(
+    events: Bulletin | Catalog, path: str | PathLike[str], *, format: str | None = None, overwrite: bool = False
+) -> list[Note]:
+    """Write csv, hmtk, geojson or quakeml; by default, what the name ends with. The notes say what it cannot hold."""
+    bulletin = events if isinstance(events, Bulletin) else Bulletin.from_catalog(events)
+    format = output_format(path := Path(path), format)
+    with whole_file(path, overwrite=overwrite, inputs=bulletin.inputs) as scratch:
+        _WRITERS[format](bulletin, scratch)
+    notes = []
+    if format != "quakeml" and (others := len(bulletin.origins) - len(bulletin)):
+        notes.append(
+            Note.warning(
+                "origins_not_written",
+                "{file} holds each event's preferred origin, not the {count} others. QuakeML (.xml) keeps all origins "
+                "and magnitudes.",
+                file=path.name,
+                count=others,
+            )
+        )
+    if format == "hmtk" and (bulletin.columns.keys() - {"id", "place"} or not bulletin.magnitudes.is_preferred.all()):
+        notes.append(
+            Note.warning(
+                "hmtk_columns", "{file} has hmtk's columns only: further magnitudes and columns are not in it.", file=path.name
+            )
+        )
+    return notes
+
+
+def write_table(bulletin: Bulletin, path: Path) -> None:
+    write_columns(path, flat_columns(bulletin), trusted=["time"])
+
+
+def _write_quakeml(bulletin: Bulletin, path: Path) -> None:
+    with path.open("w", encoding="utf-8") as stream:
+        stream.writelines(quakeml_lines(bulletin))
+
+
+def _write_geojson(bulletin: Bulletin, path: Path) -> None:
+    columns = {name: cells for name, cells in flat_columns(bulletin).items() if name not in ("lon", "lat")}
+    points = map(shapely.Point, wrap_longitude(bulletin.origin.lon).tolist(), bulletin.origin.lat.tolist())
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    write_geojson(path, zip(points, rows, strict=True))
+
+
+def _write_hmtk(bulletin: Bulletin, path: Path) -> None:
+    origin, magnitude, flat = bulletin.origin, bulletin.magnitude, flat_columns(bulletin)
+    starts = [origin.time.astype(f"datetime64[{unit}]") for unit in "YMDhm"]
+    parts = [starts[0].astype(np.int64) + 1970]
+    parts += [(start - above).astype(np.int64) for above, start in zip(starts, starts[1:], strict=False)]  # noqa: RUF007
+    parts[1], parts[2] = parts[1] + 1, parts[2] + 1
+    blank = np.full(len(bulletin), np.nan)
+    columns: Flat = {
+        "eventID": [own or str(number) for number, own in enumerate(bulletin.text("id"), start=1)],
+        "Agency": origin.agency,
+        **{name: floats(values) for name, values in zip(PARTS, parts, strict=False)},
+        "second": (origin.time - starts[-1]) / np.timedelta64(1, "s"),
+        "timeError": blank,
+        "longitude": wrap_longitude(origin.lon),
+        "latitude": origin.lat,
+        "SemiMajor90": origin.location_error_km,
+        "SemiMinor90": blank,
+        "ErrorStrike": blank,
+        "depth": origin.depth_km,
+        "depthError": origin.depth_error_km,
+        "magnitude": magnitude.value,
+        "sigmaMagnitude": magnitude.error,
+        "magnitudeType": magnitude.type,
+        "comment": bulletin.text("place"),
+    }
+    # hmtk passes over these. Without them a vague date would turn exact, and a blast into an earthquake.
+    columns |= {name: flat[name] for name in ("time_precision", "magnitude_step", "event_type") if name in flat}
+    write_columns(path, columns, mark=False)
+
+
+_WRITERS: dict[str, Callable[[Bulletin, Path], None]] = {
+    "csv": write_table,
+    "hmtk": _write_hmtk,
+    "geojson": _write_geojson,
+    "quakeml": _write_quakeml,
+}

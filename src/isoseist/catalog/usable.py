@@ -1,0 +1,124 @@
+"""Which events of a bulletin statistics can use."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.events import Catalog
+from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
+from isoseist.core.arrays import Floats, Ints, Mask, coded
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.files.origins import HIGHEST_MAGNITUDE, is_no_earthquake
+
+LIKELY_BLAST = "likely_blast"
+
+
+class Unusable(StrEnum):
+    NO_MAGNITUDE = "no magnitude"
+    NO_EARTHQUAKE = "not an earthquake"
+    REPEAT = "repeat"
+
+
+@dataclass(frozen=True, eq=False)
+class Usable:
+    """A catalogue, the bulletin's index of each of its events, and the events left out."""
+
+    catalog: Catalog
+    events: Ints
+    left_out: dict[Unusable, Mask]
+
+
+def unusable_events(bulletin: Bulletin) -> dict[Unusable, Mask]:
+    """An event is listed for one reason at most."""
+    origin, magnitude = bulletin.origin, bulletin.magnitude.value
+    kinds, which = coded(bulletin.text("event_type"))
+    others = np.array(list(map(is_no_earthquake, kinds)), dtype=bool)[which] & np.isfinite(magnitude)
+    keys = (magnitude, np.nan_to_num(origin.depth_km, nan=-99), origin.lat, origin.lon, origin.time)
+    order = np.lexsort(keys)
+    order = order[~others[order]]
+    repeats = np.zeros(len(bulletin), dtype=bool)
+    repeats[order[1:]] = np.all([key[order[1:]] == key[order[:-1]] for key in keys], axis=0)
+    return {Unusable.NO_MAGNITUDE: np.isnan(magnitude), Unusable.NO_EARTHQUAKE: others, Unusable.REPEAT: repeats}
+
+
+def usable_events(bulletin: Bulletin) -> Usable:
+    left_out = unusable_events(bulletin)
+    events = np.flatnonzero(~np.any(list(left_out.values()), axis=0))
+    if not len(events):
+        raise InputError("no earthquake has a date, a place and a magnitude", "Check the columns.")
+    origin, magnitude = bulletin.origin.take(events), bulletin.magnitude.take(events)
+    kinds, which = coded(magnitude.kinds)
+    labels = np.array(["" if kind == UNTYPED else kind for kind in kinds])[which]
+    for values in listings(origin, too_large(magnitude)):
+        raise InputError(
+            f"a magnitude above {HIGHEST_MAGNITUDE:g} is none of an earthquake",
+            'Correct it. For energy classes, head the column K or set magnitude_scale = "K".',
+            file=str(values["file"]),
+            where=f"row {values['rows']}",
+        )
+    precisions, which_precision = coded(origin.time_precision)
+    catalog = Catalog(
+        time=origin.time,
+        lon=origin.lon,
+        lat=origin.lat,
+        depth_km=origin.depth_km,
+        magnitude=magnitude.value,
+        magnitude_type=labels,
+        magnitude_step=rounding_steps(magnitude),
+        time_precision=np.array(precisions)[which_precision],
+        notes=(*bulletin.notes, *_notes(bulletin, left_out)),
+    )
+    return Usable(catalog, events, left_out)
+
+
+def too_large(magnitudes: Magnitudes) -> Mask:
+    return np.asarray((magnitudes.value > HIGHEST_MAGNITUDE) & (magnitudes.kinds != Scale.K))
+
+
+def rounding_steps(magnitudes: Magnitudes) -> Floats:
+    """Those stated; else the coarsest of the usual steps to which nearly all magnitudes of a kind are rounded."""
+    steps, values = np.nan_to_num(magnitudes.step), magnitudes.value
+    kinds, which = coded(magnitudes.kinds)
+    for number in range(len(kinds)):
+        same = (which == number) & np.isnan(magnitudes.step)
+        for step, fewest in ((1.0, 10), (0.5, 15), (0.1, 1)):
+            on_step = same & (np.abs(values / step - np.rint(values / step)) < 1e-4)
+            if on_step.sum() >= max(fewest, 0.9 * same.sum()):
+                steps[on_step] = step
+                break
+    return steps
+
+
+def listings(origins: Origins, marked: Mask) -> Iterator[dict[str, str | float]]:
+    """For each file, the values with which a note names the marked rows."""
+    files, rows = origins.file[marked], origins.row[marked]
+    for file in dict.fromkeys(files):
+        own = np.sort(rows[files == file])
+        yield {"file": file, "count": len(own), "rows": abridge(own.tolist())}
+
+
+def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]:
+    for values in listings(bulletin.origin, left_out[Unusable.NO_MAGNITUDE]):
+        yield Note.warning("rows_incomplete", "{file}: {count} rows lack a magnitude and were left out: {rows}.", **values)
+    for values in listings(bulletin.origin, left_out[Unusable.NO_EARTHQUAKE]):
+        yield Note.assumption(
+            "rows_not_earthquakes",
+            "{file}: {count} rows are marked as explosions or the like and were left out: {rows}.",
+            **values,
+        )
+    for values in listings(bulletin.origin, left_out[Unusable.REPEAT]):
+        yield Note.assumption(
+            "rows_repeated", "{file}: {count} rows repeat an earlier event exactly and were left out: {rows}.", **values
+        )
+    if LIKELY_BLAST in bulletin.columns and (flagged := bulletin.text(LIKELY_BLAST).count("yes")):
+        yield Note.warning(
+            "blasts_counted",
+            "{count} events are flagged as likely quarry blasts, and count as earthquakes. To leave them out, merge "
+            "with --drop-blasts.",
+            count=flagged,
+        )

@@ -1,0 +1,106 @@
+"""The rows below a table's header, told apart from remarks and gathered into columns."""
+
+import re
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.core.arrays import Ints
+from isoseist.core.errors import InputError
+from isoseist.files.cells import is_blank
+from isoseist.files.columns import Column
+from isoseist.files.table_header import Header
+
+MOST_ROWS = 3_000_000
+_ROWS_AT_ONCE = 2000
+_DIGIT = re.compile(r"\d")
+_SUMMARIES = (
+    "total",
+    "sum",
+    "mean",
+    "average",
+    "итого",
+    "всего",
+    "среднее",
+    "среднее значение",
+    "стандартное отклонение",
+    "jami",
+)
+
+
+@dataclass(frozen=True)
+class Body:
+    """`columns` go by position; `rows` and `remarks` are numbers of rows."""
+
+    rows: Ints
+    columns: dict[int, Column]
+    remarks: list[int]
+    title: str
+    units: dict[str, str]
+
+
+def read_body(header: Header, every_column: bool) -> Body:
+    width = len(header.cells)
+    wanted = sorted({column for columns in header.columns.values() for column in columns})
+    columns = {position: Column() for position in (range(width) if every_column else wanted)}
+    rows, remarks, title, units = array("q"), list[int](), list[str](), dict[str, str]()
+    block: list[list[str]] = []
+
+    def flush() -> None:
+        refuse_too_many(len(rows))
+        for position, cells in enumerate(zip(*block, strict=True)):
+            if position in columns:
+                columns[position].extend(cells)
+        block.clear()
+
+    for number, row in header.reading.rows():
+        if number < header.row:
+            title += filter(None, map(str.strip, row))
+        if number <= header.row or not any(map(str.strip, row)):
+            continue
+        if _is_remark(row, wanted, header):
+            if not rows and not remarks:
+                units = {name: row[first] for name, (first, *_) in header.columns.items() if first < len(row)}
+            remarks.append(number)
+            continue
+        block.append(row if len(row) == width else _fitted(row, header, number))
+        rows.append(number)
+        if len(block) == _ROWS_AT_ONCE:
+            flush()
+    flush()
+    return Body(np.array(rows, dtype=np.int64), columns, remarks, " ".join(title), units)
+
+
+def refuse_too_many(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Cut it to the region of the study.")
+
+
+def _is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
+    """A comment, a line of units, a repeated header, a subtitle or a total."""
+    first = row[0].strip()
+    if not first[:1].isdigit():
+        if first.startswith("#") and not first[1:2].isdigit() and not is_blank(first):
+            return True
+        if first[:1].isalpha() and len(header.cells) > 1 and not any(map(str.strip, row[1:])):
+            return True
+        if first.lower().rstrip(":") in _SUMMARIES:
+            return True
+    for column in wanted:
+        if column < len(row) and _DIGIT.search(row[column]) and row[column] != header.cells[column]:
+            return False
+    return True
+
+
+def _fitted(row: list[str], header: Header, number: int) -> list[str]:
+    """The row at the header's width. Only blank cells may be over, and only a marked delimiter may leave some out."""
+    width = len(header.cells)
+    over = any(cell.strip() for cell in row[width:])
+    if over or header.reading.delimiter == " ":
+        raise InputError(
+            f"the row has {len(row)} cells and the header has {width}",
+            "With decimal commas, separate cells by semicolons; put text that holds the delimiter in quotes.",
+            where=f"row {number}",
+        )
+    return row[:width] + [""] * (width - len(row))

@@ -1,0 +1,85 @@
+"""Finding a table's header among the ways to read a file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from isoseist.core.errors import InputError, located
+from isoseist.files.headers import Field, check_choice, match_columns, missing_column
+from isoseist.files.rows import Reading
+
+Required = str | tuple[str, ...]
+"""A field, or fields of which any one will do."""
+
+_WITHIN_ROWS = 300
+
+
+@dataclass(frozen=True)
+class Header:
+    reading: Reading
+    row: int
+    cells: list[str]
+    columns: dict[str, list[int]]
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a reader looks for. `chosen` names headers; `spell_out` rewrites those that only their neighbours explain."""
+
+    fields: Sequence[Field]
+    required: Sequence[Required]
+    chosen: Mapping[str, str]
+    spell_out: Callable[[list[str]], list[str]] = list
+
+    def in_file(self, ways: Sequence[Reading]) -> tuple[list[Header], list[Header]]:
+        """The header of a text file, or of each sheet that has all that is required; and those of the other sheets."""
+        check_choice(self.fields, self.chosen)
+        best_of_each = [max(found, key=self._merit) for way in ways if (found := self._candidates(way))]
+        if not best_of_each:
+            raise InputError("the file is empty", "Give a table with a header row and data below it.")
+        best = max(best_of_each, key=self._merit)
+        with located(where=f"row {best.row}"):
+            self.require(best.columns, best.cells)
+        if best.reading.sheet is None:
+            return [best], []
+        complete = [header for header in best_of_each if not self._lacking(header.columns)]
+        return complete, [header for header in best_of_each if header not in complete]
+
+    def require(self, found: Mapping[str, object], headers: Sequence[str]) -> None:
+        for name in self._lacking(found):
+            raise missing_column(name, headers, self.chosen)
+
+    def _lacking(self, found: Mapping[str, object]) -> list[str]:
+        choices = ((names,) if isinstance(names, str) else names for names in (*self.required, *self.chosen))
+        return [names[0] for names in choices if not found.keys() & set(names)]
+
+    def _merit(self, header: Header) -> tuple[bool, int, int]:
+        # With nothing recognised, the row that is cut into most cells is the best to show in the error.
+        width = 0 if header.columns or header.reading.delimiter == " " else sum(map(bool, header.cells))
+        return not self._lacking(header.columns), len(header.columns), width
+
+    def _header(self, way: Reading, row: int, cells: list[str]) -> Header:
+        spelt = zip(cells, self.spell_out(cells), strict=True)
+        cells = [own if own.strip() in self.chosen.values() and cells.count(own) == 1 else full for own, full in spelt]
+        return Header(way, row, cells, match_columns(cells, self.fields, self.chosen))
+
+    def _candidates(self, way: Reading) -> list[Header]:
+        """The rows above the data, each tried as the header: alone, and with its gaps filled from the rows above."""
+        alone: list[Header] = []
+        stacked: list[Header] = []
+        above: list[str] = []
+        try:
+            for number, cells in islice(way.rows(), _WITHIN_ROWS):
+                if alone and sum(cell.strip().lstrip("-")[:1].isdigit() for cell in cells) > len(cells) / 2:
+                    if any(len(header.columns) > 1 for header in alone):
+                        break
+                elif any(cell.strip() for cell in cells):
+                    cells = cells[1:] if way.delimiter == " " and cells[0] == "#" else cells
+                    above = above if alone and alone[-1].row == number - 1 and way.delimiter != " " else []
+                    alone.append(self._header(way, number, cells))
+                    above = [low if low.strip() else up for low, up in zip_longest(cells, above, fillvalue="")]
+                    if above != cells and len(alone[-1].columns) > 1:
+                        stacked.append(self._header(way, number, above))
+        except InputError:
+            pass  # quotes pair up only at the right delimiter, whose own faults are reported when its rows are read
+        return alone + stacked
