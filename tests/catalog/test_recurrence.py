@@ -13,7 +13,7 @@ from isoseist.catalog import (
     fit_recurrence,
     read_catalog,
 )
-from isoseist.catalog.completeness import check_completeness, gap_notes
+from isoseist.catalog.completeness_checks import check_completeness, gap_notes
 from isoseist.core import InputError
 
 from support.builders import codes, simulated_catalog, times_of

@@ -114,3 +114,24 @@ def isoseist(*arguments, cwd=None, **environment):
         cwd=cwd,
         env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
     )
+
+
+def with_aftershocks(rng, background, productivity=0.12):
+    """With generations of aftershocks by Omori's and Utsu's laws; and which events are of the background."""
+    low, end = background.magnitude.min(), background.years.max()
+    generation = np.column_stack([background.years, background.lon, background.lat, background.magnitude])
+    found = [generation]
+    while len(generation):
+        parents = np.repeat(generation, rng.poisson(productivity * 10 ** (0.9 * (generation[:, 3] - low))), axis=0)
+        count = len(parents)
+        delay_years = 1e-5 * (rng.random(count) ** -3 - 1)
+        spread_deg = 10 ** (0.5 * parents[:, 3:] - 2) / 111 * rng.normal(size=(count, 2))
+        magnitude = np.minimum(np.round(low - 0.05 - np.log10(rng.random(count)), 1), 7.5)
+        generation = np.column_stack([parents[:, 0] + delay_years, parents[:, 1:3] + spread_deg, magnitude])
+        found.append(generation := generation[generation[:, 0] < end])
+    order = np.argsort((every := np.concatenate(found))[:, 0])
+    years, lon, lat, magnitude = every[order].T
+    events = Catalog(
+        time=times_of(years), lon=lon, lat=lat, magnitude=magnitude, magnitude_type="Mw", magnitude_step=0.1
+    )
+    return events, order < len(background)

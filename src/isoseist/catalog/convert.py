@@ -1,10 +1,13 @@
 """Bringing a catalogue to one magnitude scale."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isoseist.catalog.events import Catalog
+from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note
@@ -14,7 +17,8 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
     """The catalogue in `scale`, with a note for each relation used and for each that was extrapolated."""
     scale, route = Scale(scale), Route(route)
     magnitude, step = catalog.magnitude.copy(), catalog.magnitude_step.copy()
-    notes = _unknown_types(catalog, scale)
+    labels = catalog.magnitude_type
+    notes = unknown_type_notes(labels, catalog.magnitude, ~np.isin(labels, list(Scale)), scale)
     for source in Scale:
         these = catalog.magnitude_type == source
         if source is scale or not these.any():
@@ -22,29 +26,7 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
         values, half = catalog.magnitude[these], catalog.magnitude_step[these] / 2
         magnitude[these] = route.convert(values, source, scale)
         step[these] = route.convert(values + half, source, scale) - route.convert(values - half, source, scale)
-        notes.append(
-            Note.assumption(
-                "magnitudes_converted",
-                "{count} magnitudes were converted from {source} to {target}: {formulas}.",
-                count=len(values),
-                source=source,
-                target=scale,
-                formulas=route.describe(source, scale),
-            )
-        )
-        if len(outside := values[route.extrapolates(values, source, scale)]):
-            notes.append(
-                Note.warning(
-                    "conversion_extrapolated",
-                    "{count} magnitudes ({source} {low:g} to {high:g}) lie outside the range of their conversion "
-                    "to {target}, which was extrapolated.",
-                    count=len(outside),
-                    source=source,
-                    target=scale,
-                    low=float(outside.min()),
-                    high=float(outside.max()),
-                )
-            )
+        notes += conversion_notes(values, source, scale, route)
     return replace(
         catalog,
         magnitude=magnitude,
@@ -54,23 +36,50 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
     )
 
 
-def _unknown_types(catalog: Catalog, scale: Scale) -> list[Note]:
-    unknown = ~np.isin(catalog.magnitude_type, list(Scale))
+def conversion_notes(values: Floats, source: Scale, scale: Scale, route: Route) -> list[Note]:
+    notes = []
+    notes.append(
+        Note.assumption(
+            "magnitudes_converted",
+            "{count} magnitudes were converted from {source} to {target}: {formulas}.",
+            count=len(values),
+            source=source,
+            target=scale,
+            formulas=route.describe(source, scale),
+        )
+    )
+    if len(outside := values[route.extrapolates(values, source, scale)]):
+        notes.append(
+            Note.warning(
+                "conversion_extrapolated",
+                "{count} magnitudes ({source} {low:g} to {high:g}) lie outside the range of their conversion "
+                "to {target}, which was extrapolated.",
+                count=len(outside),
+                source=source,
+                target=scale,
+                low=float(outside.min()),
+                high=float(outside.max()),
+            )
+        )
+    return notes
+
+
+def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale: Scale) -> list[Note]:
     if not unknown.any():
         return []
-    labels = abridge([f"'{label}'" for label in np.unique(catalog.magnitude_type[unknown])])
+    labels = abridge([f"'{label}'" for label in np.unique(types[unknown])])
     if unknown.mean() > 0.5:
         raise InputError(
-            f"the scale of {unknown.sum()} of {len(catalog)} magnitudes is not known (their types: {labels})",
+            f"the scale of {unknown.sum()} of {len(values)} magnitudes is not known (their types: {labels})",
             f'State it beside the file, such as magnitude_scale = "ML". The scales are {", ".join(Scale)}.',
         )
     return [
         Note.warning(
             "scale_unknown",
             "{count} magnitudes (up to {largest:g}) have types that no route covers ({types}) and were taken as "
-            "{scale} unchanged. Set magnitude_scale to say otherwise.",
+            "{scale} unchanged. Set magnitude_scale (or --scale) to say otherwise.",
             count=int(unknown.sum()),
-            largest=float(catalog.magnitude[unknown].max()),
+            largest=float(values[unknown].max()),
             types=labels,
             scale=scale,
         )

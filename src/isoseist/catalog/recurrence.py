@@ -1,4 +1,4 @@
-"""The Gutenberg–Richter law by maximum likelihood, over periods of unequal completeness (Weichert 1980)."""
+"""The Gutenberg–Richter law by maximum likelihood: over periods of unequal completeness (Weichert 1980), or in one."""
 
 import math
 from collections.abc import Callable
@@ -85,8 +85,7 @@ def fit_recurrence(
     `weights` lets an event count in part, as where two zones share it.
     """
     require_within("bin_width", bin_width, 0, 1)
-    if len(types := np.unique(catalog.magnitude_type)) > 1:
-        raise InputError(f"the magnitudes are of several types: {abridge(types.tolist())}", "Convert them first.")
+    _require_one_type(catalog)
     counted = completeness.counted(catalog, bin_width) * floats(weights)
     if not counted.sum() > 0:
         raise InputError("no event lies in the complete part of the catalogue", "Check the completeness table.")
@@ -116,6 +115,68 @@ def fit_recurrence(
     return Recurrence(rate, rate_std, beta / LN10, beta_std / LN10, float(observed.edges[0]), mmax, events, observed)
 
 
+@dataclass(frozen=True)
+class AkiUtsu:
+    """The law from the mean magnitude of one period. `binned_b` is Tinti and Mulargia's, which is exact for bins."""
+
+    b: float
+    b_std: float
+    binned_b: float
+    cumulative_rate: float
+    cumulative_rate_std: float
+    mmin: float
+    events: float
+    start_year: float
+    end_year: float
+
+    @property
+    def a(self) -> float:
+        return math.log10(self.cumulative_rate) + self.b * self.mmin
+
+
+def fit_aki_utsu(catalog: Catalog, completeness: Completeness, *, bin_width: float = BIN_WIDTH) -> AkiUtsu:
+    """For the period that holds the most complete events, with Shi and Bolt's error."""
+    require_within("bin_width", bin_width, 0, 1)
+    _require_one_type(catalog)
+    ends = [*completeness.start_years[1:].tolist(), completeness.end_year]
+    alone = (Completeness((period,), end) for period, end in zip(completeness.periods, ends, strict=True))
+    period = max(alone, key=lambda one: one.counted(catalog, bin_width).sum())
+    mmin, weights, magnitudes = float(period.edges(bin_width)[0]), period.counted(catalog, bin_width), catalog.magnitude
+    if bin_width and weights.any():
+        top = float((magnitudes + catalog.magnitude_step).max()) + bin_width
+        observed = count_events(catalog, period, top, bin_width)
+        weights, magnitudes = observed.counts, observed.edges[:-1] + bin_width / 2
+    events = float(weights.sum())
+    if events < 2 or (excess := float(np.average(magnitudes, weights=weights)) - mmin) <= bin_width / 2 + EDGE_NOISE:
+        raise _no_b_value()
+    b = 1 / (LN10 * excess)
+    variance = float(np.average((magnitudes - mmin - excess) ** 2, weights=weights))
+    years = period.end_year - period.periods[0][0]
+    return AkiUtsu(
+        b=b,
+        b_std=LN10 * b**2 * math.sqrt(variance / (events - 1)),
+        binned_b=math.log10(1 + bin_width / (excess - bin_width / 2)) / bin_width if bin_width else b,
+        cumulative_rate=events / years,
+        cumulative_rate_std=math.sqrt(events) / years,
+        mmin=mmin,
+        events=events,
+        start_year=period.periods[0][0],
+        end_year=period.end_year,
+    )
+
+
+def _require_one_type(catalog: Catalog) -> None:
+    if (catalog.magnitude_type != catalog.magnitude_type[:1]).any():
+        types = abridge(np.unique(catalog.magnitude_type).tolist())
+        raise InputError(f"the magnitudes are of several types: {types}", "Convert them first.")
+
+
+def _no_b_value() -> InputError:
+    return InputError(
+        "the complete events do not fix a b-value", "Give b, or check the completeness table and the magnitudes."
+    )
+
+
 def effective_years(observed: Observed, b: float) -> float:
     """The length of a wholly complete catalogue that would hold as many events."""
     return float(observed.years @ _bin_shares(observed.edges, b * LN10))
@@ -133,10 +194,7 @@ def _bin_means(edges: Floats, beta: float) -> Floats:
 
 def _falling_root(function: Callable[[float], float], low: float, high: float) -> float:
     if not function(low) > 1e-9 or not function(high) < -1e-9:
-        raise InputError(
-            "the complete events do not fix a b-value",
-            "Give b, or check the completeness table and the magnitudes.",
-        )
+        raise _no_b_value()
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if function(middle) > 0 else (low, middle)

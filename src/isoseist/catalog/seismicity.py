@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from isoseist.catalog.completeness import Completeness, check_completeness, estimate_completeness, gap_notes
-from isoseist.catalog.declustering import decluster
+import numpy as np
+
+from isoseist.catalog.completeness import BIN_WIDTH, Completeness
+from isoseist.catalog.completeness_checks import check_completeness, gap_notes, shortfall_notes
+from isoseist.catalog.completeness_estimates import Estimator, estimate_completeness, steady_periods
+from isoseist.catalog.declustering import Clusters, Declustering, decluster
 from isoseist.catalog.events import Catalog
+from isoseist.catalog.neighbours import FEWEST_FOR_THRESHOLD, Proximity
 from isoseist.catalog.recurrence import Recurrence, fit_recurrence
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
+
+Periods = tuple[tuple[float, float], ...]
 
 PLAUSIBLE_B = (0.6, 1.6)
 _FEWEST_FOR_REGIONAL_B = 20
@@ -29,70 +36,112 @@ class Seismicity:
 def prepare_seismicity(
     events: Catalog,
     *,
-    periods: tuple[tuple[float, float], ...] | None,
+    declustering: Declustering | None,
+    foreshock_fraction: float,
+    periods: Periods | Estimator,
     end_year: float,
-    foreshock_fraction: float | None,
     regional_b: float | None,
     mmax_margin: float,
 ) -> Seismicity:
-    """Decluster (unless `foreshock_fraction` is None), settle completeness, and fit the whole region."""
+    """Decluster, settle completeness, and fit the whole region."""
     scale = Scale(str(events.magnitude_type[0]))
     events = replace(events, notes=())
-    mainshocks, notes = _independent(events, foreshock_fraction)
-    if periods is None:
-        completeness = estimate_completeness(mainshocks, end_year)
+    clusters, notes = independent_events(events, declustering, foreshock_fraction)
+    mainshocks = events.select(clusters.is_mainshock)
+    completeness, doubts = settle_completeness(mainshocks, periods, end_year, scale)
+    regional, note = fit_region(mainshocks, completeness, float(events.magnitude.max()) + mmax_margin, regional_b)
+    return Seismicity(scale, events, mainshocks, completeness, regional, (*notes, *doubts, note))
+
+
+def independent_events(
+    events: Catalog, method: Declustering | None, foreshock_fraction: float, proximity: Proximity | None = None
+) -> tuple[Clusters, list[Note]]:
+    if method is None:
+        return Clusters(np.arange(len(events))), [
+            Note.assumption("not_declustered", "The catalogue was not declustered: every event counts as independent.")
+        ]
+    clusters = decluster(events, method, foreshock_fraction=foreshock_fraction, proximity=proximity)
+    notes = [
+        Note.assumption(
+            "declustered",
+            "Declustering ({method}) leaves {mainshocks} mainshocks of {events} events. Foreshocks and aftershocks "
+            "count neither in the rates nor in the hazard.",
+            method=method.authors,
+            mainshocks=int(clusters.is_mainshock.sum()),
+            events=len(events),
+        )
+    ]
+    if clusters.links:
+        is_found = len(clusters.links.lg_shuffled) or (proximity and proximity.lg_threshold is not None)
+        kind = Note.assumption if is_found else Note.warning
         notes.append(
-            Note.warning(
-                "completeness_estimated",
-                "No completeness table is stated, so one was estimated for the catalogue as a whole. "
-                "Check it against what is known of the network.",
+            kind(
+                "neighbour_threshold",
+                "Events are linked below lg η = {threshold:.2f} (years and km). Unless it is stated, it is found from "
+                "{fewest} events on; for fewer it is California's.",
+                threshold=clusters.links.lg_threshold,
+                fewest=FEWEST_FOR_THRESHOLD,
             )
         )
+    return clusters, notes
+
+
+def settle_completeness(
+    mainshocks: Catalog, periods: Periods | Estimator, end_year: float, scale: str, bin_width: float = BIN_WIDTH
+) -> tuple[Completeness, list[Note]]:
+    """The stated table or an estimate, with the doubts that the events raise."""
+    if isinstance(periods, Estimator):
+        table = estimate_completeness(mainshocks, end_year, periods)
+        notes = [
+            Note.warning(
+                "completeness_estimated",
+                "No completeness table is stated, so one was estimated ({method}) for the catalogue as a whole. "
+                "Check it against what is known of the network.",
+                method=str(periods),
+            )
+        ]
+        if periods is Estimator.B_STABILITY and (
+            unsettled := [
+                f"{one.start_year:g}" for one in steady_periods(mainshocks, end_year) if one.b_stability is None
+            ]
+        ):
+            notes.append(
+                Note.warning(
+                    "b_never_stable",
+                    "b never settles in the periods from {years}, which take maximum curvature instead.",
+                    years=", ".join(unsettled),
+                )
+            )
+        notes += check_completeness(table, mainshocks)[1] if periods is not Estimator.AUTO else []
     else:
-        completeness, doubts = check_completeness(Completeness(periods, end_year), mainshocks)
-        notes += doubts
-    notes += gap_notes(completeness, mainshocks)
-    complete = float(completeness.counted(mainshocks).sum())
-    if regional_b is None and complete < _FEWEST_FOR_REGIONAL_B:
+        table, notes = check_completeness(Completeness(periods, end_year), mainshocks)
+    summary = Note.assumption(
+        "completeness",
+        "Complete in {scale} by first year: {table}; until {end:.1f}. That part holds {count:.0f} mainshocks.",
+        scale=scale,
+        table=str(table),
+        end=end_year,
+        count=float(table.counted(mainshocks, bin_width).sum()),
+    )
+    return table, [*notes, *shortfall_notes(table, mainshocks), *gap_notes(table, mainshocks), summary]
+
+
+def fit_region(
+    mainshocks: Catalog, completeness: Completeness, mmax: float, b: float | None, bin_width: float = BIN_WIDTH
+) -> tuple[Recurrence, Note]:
+    complete = float(completeness.counted(mainshocks, bin_width).sum())
+    if b is None and complete < _FEWEST_FOR_REGIONAL_B:
         raise InputError(
             f"only {complete:.0f} mainshocks lie in the complete part ({completeness}), too few to fit b",
             "Check the completeness table and the magnitude scale, or state regional_b.",
         )
-    regional = fit_recurrence(mainshocks, completeness, float(events.magnitude.max()) + mmax_margin, b=regional_b)
-    notes.append(
-        Note.assumption(
-            "completeness",
-            "Complete in {scale} by first year: {table}; until {end:.1f}. That part holds {count:.0f} mainshocks.",
-            scale=scale,
-            table=str(completeness),
-            end=end_year,
-            count=complete,
-        )
-    )
-    notes.append(_regional_b_note(regional))
-    return Seismicity(scale, events, mainshocks, completeness, regional, tuple(notes))
-
-
-def _independent(events: Catalog, foreshock_fraction: float | None) -> tuple[Catalog, list[Note]]:
-    if foreshock_fraction is None:
-        return events, [
-            Note.assumption("not_declustered", "The catalogue was not declustered: every event counts as independent.")
-        ]
-    mainshocks = events.select(decluster(events, foreshock_fraction=foreshock_fraction).is_mainshock)
-    return mainshocks, [
-        Note.assumption(
-            "declustered",
-            "Gardner–Knopoff windows leave {mainshocks} mainshocks of {events} events. "
-            "The shaking of foreshocks and aftershocks is not counted.",
-            mainshocks=len(mainshocks),
-            events=len(events),
-        )
-    ]
+    regional = fit_recurrence(mainshocks, completeness, mmax, b=b, bin_width=bin_width)
+    return regional, _regional_b_note(regional)
 
 
 def _regional_b_note(regional: Recurrence) -> Note:
     if regional.b_std == 0:
-        return Note.assumption("regional_b_stated", "The regional b is {b:g}, as the study states.", b=regional.b)
+        return Note.assumption("regional_b_stated", "The regional b is {b:g}, as stated.", b=regional.b)
     if PLAUSIBLE_B[0] <= regional.b <= PLAUSIBLE_B[1]:
         return Note.assumption(
             "regional_b_fitted",

@@ -104,7 +104,9 @@ def listings(origins: Origins, marked: Mask) -> Iterator[dict[str, str | float]]
 
 def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]:
     for values in listings(bulletin.origin, left_out[Unusable.NO_MAGNITUDE]):
-        yield Note.warning("rows_incomplete", "{file}: {count} rows lack a magnitude and were left out: {rows}.", **values)
+        yield Note.warning(
+            "rows_incomplete", "{file}: {count} rows lack a magnitude and were left out: {rows}.", **values
+        )
     for values in listings(bulletin.origin, left_out[Unusable.NO_EARTHQUAKE]):
         yield Note.assumption(
             "rows_not_earthquakes",

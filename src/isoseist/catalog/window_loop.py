@@ -5,18 +5,39 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.compiled import compiled
 
+# Space is cut into cubes, so that a window looks at its own surroundings only.
+_CUBE_KM, _CUBES = 128.0, 128
+
+
+@compiled
+def _cube(km: float) -> int:
+    return min(max(int(km / _CUBE_KM + _CUBES // 2), 0), _CUBES - 1)
+
 
 @compiled
 def claim_windows(order: Ints, xyz_km: Floats, chord_km: Floats, first: Ints, stop: Ints) -> Ints:
     """The event that claims each one. Event i's window in time holds events `first[i]` to `stop[i] - 1`."""
-    claimed_by = np.full(len(order), -1, dtype=np.int64)
+    count = len(order)
+    keys = np.empty(count, dtype=np.int64)
+    for event in range(count):
+        cube = (_cube(xyz_km[event, 0]) * _CUBES + _cube(xyz_km[event, 1])) * _CUBES + _cube(xyz_km[event, 2])
+        keys[event] = cube * count + event
+    keys.sort()
+    events = keys % count
+    places, is_free = xyz_km[events], np.ones(count, dtype=np.bool_)
+    claimed_by = np.full(count, -1, dtype=np.int64)
     for main in order:
         if claimed_by[main] >= 0:
             continue
-        x, y, z = xyz_km[main, 0], xyz_km[main, 1], xyz_km[main, 2]
-        for other in range(first[main], stop[main]):
-            if claimed_by[other] < 0:
-                squared = (xyz_km[other, 0] - x) ** 2 + (xyz_km[other, 1] - y) ** 2 + (xyz_km[other, 2] - z) ** 2
-                if squared <= chord_km[main] ** 2:
-                    claimed_by[other] = main
+        x, y, z, reach = xyz_km[main, 0], xyz_km[main, 1], xyz_km[main, 2], chord_km[main]
+        for i in range(_cube(x - reach), _cube(x + reach) + 1):
+            for j in range(_cube(y - reach), _cube(y + reach) + 1):
+                for k in range(_cube(z - reach), _cube(z + reach) + 1):
+                    base = ((i * _CUBES + j) * _CUBES + k) * count
+                    at = np.searchsorted(keys, base + first[main])
+                    while at < count and keys[at] < base + stop[main]:
+                        squared = (places[at, 0] - x) ** 2 + (places[at, 1] - y) ** 2 + (places[at, 2] - z) ** 2
+                        if is_free[at] and squared <= reach**2:
+                            claimed_by[events[at]], is_free[at] = main, False
+                        at += 1
     return claimed_by

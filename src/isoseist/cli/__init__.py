@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from isoseist import __version__
-from isoseist.cli import attenuation, example, hazard, scenario, sources
+from isoseist.cli import attenuation, catalog, example, hazard, scenario, sources
 
 __all__ = ["main"]
 
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(hazard.app, name="hazard")
+app.add_typer(catalog.app, name="catalog")
 app.add_typer(sources.app, name="sources")
 app.add_typer(attenuation.app, name="attenuation")
 app.add_typer(scenario.app, name="scenario")

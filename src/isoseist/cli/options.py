@@ -40,6 +40,9 @@ Laws = Annotated[
     list[str] | None,
     typer.Option("--law", metavar="NAME|FILE", help="A built-in law or a fitted one. May be repeated."),
 ]
+ScaleName = Annotated[
+    str | None, typer.Option("--scale", help="Of magnitudes whose own is not stated: Mw, Ms, MLH, ML, mb, K.")
+]
 Column = Annotated[
     list[str] | None, typer.Option("--column", metavar="FIELD=HEADER", help="Name a column that is not recognised.")
 ]
@@ -97,6 +100,10 @@ def remedies_as_flags(column_flag: str = "--column") -> Iterator[None]:
         yield
     except IsoseistError as error:
         remedy = re.sub(r"beside the file: columns = \{ (\w+) = (.*) \}", rf"with {column_flag} \1=\2", error.remedy)
-        remedy = re.sub(r"beside the file(?::|, such as) (\w+) = ", r"with --\1 ", remedy)
-        error.remedy = re.sub(r"set magnitude_scale = ", "add --scale ", remedy)
+        remedy = re.sub(r"beside the file(?::|, such as) (\w+) = ", _as_flag, remedy)
+        error.remedy = remedy.replace("set magnitude_scale = ", "add --scale ").replace("state regional_b", "give --b")
         raise
+
+
+def _as_flag(key: re.Match[str]) -> str:
+    return "with --{} ".format({"magnitude_scale": "scale", "layer": "sheet"}.get(key[1], key[1].replace("_", "-")))

@@ -3,17 +3,18 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from isoseist.core import Note
 
 
-def print_json(content: object) -> None:
+def print_json(content: Any, notes: Sequence["Note"] | None = None) -> None:
     """In ASCII, so that it survives any console's encoding."""
+    from isoseist.core.notes import listed_by_kind
     from isoseist.files.writers import plain
 
-    print(json.dumps(plain(content), indent=1))
+    print(json.dumps(plain(content if notes is None else content | listed_by_kind(notes)), indent=1))
 
 
 def print_table(rows: Sequence[Mapping[str, object]], styles: Mapping[str, str]) -> None:

@@ -92,7 +92,9 @@ _K_MLH = _linear(Scale.K, Scale.MLH, 0.47, -1.15, "Mukambaev & Mikhailova 2014")
 _MB_MLH = _linear(Scale.MB, Scale.MLH, 1.34, -1.89, "Mukambaev & Mikhailova 2014")
 _MS_MLH = _linear(Scale.MS, Scale.MLH, 0.9972, -0.0057, "Mukambaev & Mikhailova 2014")
 _MB_MW = replace(
-    _linear(Scale.MB, Scale.MW, 0.85, 1.03, "Scordilis 2006"), valid=(3.5, 6.2), scatter=lambda mb: np.full_like(mb, 0.29)
+    _linear(Scale.MB, Scale.MW, 0.85, 1.03, "Scordilis 2006"),
+    valid=(3.5, 6.2),
+    scatter=lambda mb: np.full_like(mb, 0.29),
 )
 # The two lines change over where they cross (Ms 6.219), which keeps the relation continuous and invertible.
 _MS_MW = Relation(
@@ -154,7 +156,9 @@ class Route(StrEnum):
             step = relation.forward if forward else relation.backward
             slope = (step(values + 0.05) - step(values - 0.05)) / 0.1
             at = values if forward else step(values)
-            scatter = relation.scatter(at) if relation.scatter else ASSUMED_SCATTER * units_per_magnitude(relation.target)
+            scatter = (
+                relation.scatter(at) if relation.scatter else ASSUMED_SCATTER * units_per_magnitude(relation.target)
+            )
             variance = slope**2 * variance + (scatter * (1 if forward else slope)) ** 2
             values = step(values)
         return floats(np.sqrt(variance))

@@ -1,6 +1,6 @@
 """What a result says about itself: assumptions and warnings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -38,3 +38,11 @@ class Note:
 def distinct(notes: list[Note]) -> tuple[Note, ...]:
     """The notes in order, each text once."""
     return tuple({str(note): note for note in notes}.values())
+
+
+def listed_by_kind(notes: Sequence[Note]) -> dict[str, list[dict[str, str]]]:
+    """The keys warnings and assumptions of a result in JSON."""
+    return {
+        f"{kind}s": [{"code": note.code, "message": str(note)} for note in notes if note.kind == kind]
+        for kind in ("warning", "assumption")
+    }

@@ -3,6 +3,7 @@
 import datetime
 import re
 from contextlib import suppress
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -34,7 +35,9 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
 
     Years keep their sign. An unknown month or day (0 or blank) counts as the first.
     """
-    dated_by_parts = "year" in table and ({"month", "day"} <= table.cells.keys() or not ("date" in table or "time" in table))
+    dated_by_parts = "year" in table and (
+        {"month", "day"} <= table.cells.keys() or not ("date" in table or "time" in table)
+    )
     field = "year" if dated_by_parts else "date" if "date" in table else "time"
     parts = np.full((len(table), 7), np.nan)  # year .. second, and the time zone in minutes
     if dated_by_parts:
@@ -50,6 +53,11 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
         timed = np.isfinite(clock[:, 0])
         parts[timed, 3:] = clock[timed]
     return _assemble(table, field, parts)
+
+
+def table_of_time(text: str) -> Table:
+    """For reading one date like those of a file."""
+    return Table(Path("--time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
 
 
 def _part(table: Table, name: str) -> Floats:

@@ -1,6 +1,7 @@
 """Asking an FDSN event service (fdsnws-event 1.2). Only parameters that every service must support are sent."""
 
 import http.client
+import re
 import time
 import urllib.error
 import urllib.request
@@ -12,7 +13,6 @@ from urllib.parse import urlencode, urlsplit
 from isoseist import __version__
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.grid import window_width_deg
 from isoseist.files.atlas import Bounds
 from isoseist.files.quakeml import quakeml_events
 from isoseist.files.tables import Table
@@ -22,10 +22,17 @@ from isoseist.files.xml import parse_xml
 _LARGEST_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16
 # A reply that trickles in for this many time-outs is given up too.
 _TIMEOUTS_FOR_A_REPLY = 10
+_TOO_MUCH = re.compile(r"(?i)exceed.*(limit|maximum)|(limit|maximum).*exceed|too (many|much|large)")
 
 
 class ServiceError(IsoseistError):
     """A service gave no usable reply."""
+
+
+class PassingError(ServiceError):
+    """It may answer if asked again, after `wait_s` if it has said so."""
+
+    wait_s = 0.0
 
 
 class TooMuchDataError(ServiceError):
@@ -53,15 +60,18 @@ class EventService:
 
     def events(self, parameters: Mapping[str, object]) -> Table | None:
         """The reply as `quakeml_events` gives it; None for "no data"."""
-        written = {k: fdsn_time(v) if isinstance(v, datetime) else v for k, v in parameters.items() if v is not None}
-        if (reply := self._get(f"{self.url}?{urlencode(written, safe=':')}")) is None:
+        if (reply := self.get(self.address_of(parameters))) is None:
             return None
         try:
             return quakeml_events(parse_xml(Text(reply), Path("reply")))
         except InputError as error:
             raise ServiceError(f"{self.url} sent no QuakeML ({error.cause})", "Check the address.") from error
 
-    def _get(self, url: str) -> bytes | None:
+    def address_of(self, parameters: Mapping[str, object]) -> str:
+        written = {k: fdsn_time(v) if isinstance(v, datetime) else v for k, v in parameters.items() if v is not None}
+        return f"{self.url}?{urlencode(written, safe=':')}"
+
+    def get(self, url: str) -> bytes | None:
         request = urllib.request.Request(url, headers={"User-Agent": f"isoseist/{__version__}"})
         deadline, reply = time.monotonic() + _TIMEOUTS_FOR_A_REPLY * self.timeout_s, bytearray()
         try:
@@ -70,12 +80,14 @@ class EventService:
                     reply += piece
                     if len(reply) > _LARGEST_REPLY_BYTES or time.monotonic() > deadline:
                         raise TooMuchDataError(f"the reply of {self.url} is too long", "Ask for less.")
+                if response.length:
+                    raise http.client.IncompleteRead(b"", response.length)
                 return None if response.status == 204 else bytes(reply)
         except urllib.error.HTTPError as error:
             raise self._refusal(error) from error
         except (OSError, ValueError, http.client.HTTPException) as error:
             cause = getattr(error, "reason", None) or str(error) or type(error).__name__
-            raise ServiceError(f"{self.url} does not answer ({cause})", "Check the address and the network.") from error
+            raise PassingError(f"{self.url} does not answer ({cause})", "Check the address and the network.") from error
 
     def _refusal(self, error: urllib.error.HTTPError) -> ServiceError:
         try:
@@ -83,8 +95,12 @@ class EventService:
         except (OSError, http.client.HTTPException):
             said = ""
         # The specification says 413; the USGS says 400, "exceeds search limit".
-        is_too_much = error.code == 413 or (error.code == 400 and "limit" in said and "exceed" in said)
+        is_too_much = error.code == 413 or (error.code == 400 and bool(_TOO_MUCH.search(said)))
         cause = f"{self.url} answers {error.code}" + f": {said[:200]}" * bool(said)
+        if error.code in (408, 429, 500, 502, 503, 504):
+            passing, wait = PassingError(cause, "Try again later."), error.headers.get("Retry-After", "")
+            passing.wait_s = float(wait) if wait.isdecimal() else 0.0
+            return passing
         return (TooMuchDataError if is_too_much else ServiceError)(cause, "Check the address and the request.")
 
 
@@ -94,7 +110,7 @@ def fdsn_time(moment: datetime) -> str:
 
 def window_parameters(window: Bounds) -> list[dict[str, float]]:
     """One request's limits, or two for a window across 180°."""
-    width = window_width_deg(window.west, window.east, window.south, window.north)
+    width = window.width_deg
     west = -180.0 if width >= 360 or window.west % 360 == 180 else float(wrap_longitude(window.west))
     spans = [(west, min(west + width, 180.0))] + [(-180.0, west + width - 360)] * (west + width > 180)
     latitudes = {"minlatitude": window.south, "maxlatitude": window.north}

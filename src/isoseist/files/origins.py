@@ -30,8 +30,10 @@ MAGNITUDE_FIELDS = (
     Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
     *SCALE_FIELDS.values(),
 )
-_NOT_EARTHQUAKES = re.compile(r"explosion|blast|nuclear|collapse|rock ?burst|slide|avalanche|sonic|crash|meteorite|not existing"
-    r"|взрыв|горный удар|обвал|portla|портла")
+_NOT_EARTHQUAKES = re.compile(
+    r"explosion|blast|nuclear|collapse|rock ?burst|slide|avalanche|sonic|crash|meteorite|not existing"
+    r"|взрыв|горный удар|обвал|portla|портла"
+)
 HIGHEST_MAGNITUDE = 9.6
 _WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
 _NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)

@@ -49,7 +49,7 @@ def require_quakeml(root: Element) -> None:
 
 
 def preferred_first(event: Element, tag: str) -> list[Element]:
-    """An event's origins or magnitudes. Without a preference, the first origin and a magnitude that does not saturate."""
+    """An event's origins or magnitudes. By default, the first origin and a magnitude that does not saturate."""
     wanted, listed = text_at(event, f"preferred{tag.capitalize()}ID"), event.all(tag)
     if tag == "magnitude":
         listed.sort(key=lambda one: {"mw": 0, "ms": 1}.get(text_at(one, "type").lower()[:2], 2))

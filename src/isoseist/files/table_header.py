@@ -24,7 +24,7 @@ class Header:
 
 @dataclass(frozen=True)
 class Search:
-    """What a reader looks for. `chosen` names headers; `spell_out` rewrites those that only their neighbours explain."""
+    """What a reader looks for. `chosen` names headers; `spell_out` rewrites those that their neighbours explain."""
 
     fields: Sequence[Field]
     required: Sequence[Required]

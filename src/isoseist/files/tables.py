@@ -146,7 +146,9 @@ def read_table(
     With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
     """
     with located(path):
-        (header, *more), _ = Search(fields, required, columns or {}).in_file(readings(path, sheet, encoding, fill_merged))
+        (header, *more), _ = Search(fields, required, columns or {}).in_file(
+            readings(path, sheet, encoding, fill_merged)
+        )
         if more:
             raise several_sheets([str(one.reading.sheet) for one in (header, *more)])
         return _with_rows([_collect(path, header, every_column=False)])[0]

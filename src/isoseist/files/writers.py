@@ -21,7 +21,10 @@ Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
 
 _NO_DATA = -9999.0
 _ROWS_AT_ONCE, _NEEDS_QUOTES = 20_000, re.compile(r'[",\r\n]')
-_NEEDS_CARE, _NEGATIVE_NUMBER = re.compile(r'[",\r\n]|\0\s*[=+@-]'), re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?")
+_NEEDS_CARE, _NEGATIVE_NUMBER = (
+    re.compile(r'[",\r\n]|\0\s*[=+@-]'),
+    re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?"),
+)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

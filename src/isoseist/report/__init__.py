@@ -1,7 +1,8 @@
 """Results to tables, GIS files, figures and pages. Each writer is loaded when it is first asked for."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from isoseist.core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from isoseist.report.attenuation.calibration import write_calibration
@@ -10,6 +11,10 @@ if TYPE_CHECKING:
     from isoseist.report.attenuation.isoseismals import write_isoseismals
     from isoseist.report.attenuation.location import write_location
     from isoseist.report.attenuation.ranking import write_ranking
+    from isoseist.report.catalog.analysis import write_analysis
+    from isoseist.report.catalog.declustered import write_declustered
+    from isoseist.report.catalog.homogenized import write_homogenized
+    from isoseist.report.catalog.merged import write_merged
     from isoseist.report.comparison_folder import write_comparison
     from isoseist.report.disaggregation_folder import write_disaggregation
     from isoseist.report.hazard_folder import write_hazard
@@ -17,27 +22,40 @@ if TYPE_CHECKING:
     from isoseist.report.sources_folder import write_sources
 
 __all__ = [
+    "write_analysis",
     "write_calibration",
     "write_comparison",
     "write_curves",
+    "write_declustered",
     "write_disaggregation",
     "write_fit",
     "write_hazard",
+    "write_homogenized",
     "write_isoseismals",
     "write_location",
+    "write_merged",
     "write_ranking",
     "write_scenario",
     "write_sources",
 ]
 
-_MODULES = {
-    **{part: f"attenuation.{part}" for part in ("calibration", "curves", "fit", "isoseismals", "location", "ranking")},
-    **{part: f"{part}_folder" for part in ("comparison", "disaggregation", "hazard", "sources")},
-    "scenario": "scenario.folder",
-}
-
-
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULES[name.removeprefix('write_')]}", __name__), name)
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "attenuation.calibration": "write_calibration",
+        "attenuation.curves": "write_curves",
+        "attenuation.fit": "write_fit",
+        "attenuation.isoseismals": "write_isoseismals",
+        "attenuation.location": "write_location",
+        "attenuation.ranking": "write_ranking",
+        "catalog.analysis": "write_analysis",
+        "catalog.declustered": "write_declustered",
+        "catalog.homogenized": "write_homogenized",
+        "catalog.merged": "write_merged",
+        "comparison_folder": "write_comparison",
+        "disaggregation_folder": "write_disaggregation",
+        "hazard_folder": "write_hazard",
+        "scenario.folder": "write_scenario",
+        "sources_folder": "write_sources",
+    },
+)

@@ -76,7 +76,7 @@ def _shown(block: str | Listing | Path | list[Path]) -> dict[str, object]:
     if not isinstance(block, Listing):
         return {"images": [(path.name, embedded(path)) for path in ([block] if isinstance(block, Path) else block)]}
     rows = block.rows[:_MOST_ROWS]
-    numeric = [all(re.match(r"[-+−±<>≈]? ?\d|$|—", row[n]) for row in rows) for n in range(len(block.header))]
+    numeric = [all(re.match(r"[-+−±<>≈]? ?\d[^:]*$|$|—", row[n]) for row in rows) for n in range(len(block.header))]
     classes = ["number" * is_number for is_number in numeric]
     return {
         "header": list(zip(block.header, classes, strict=True)),

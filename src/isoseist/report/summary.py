@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from isoseist import __version__
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, listed_by_kind
 from isoseist.files.folder import whole_folder
 from isoseist.files.writers import write_json
 
@@ -34,9 +34,6 @@ def write_summary(
 ) -> None:
     """Write it last: it lists the other files."""
 
-    def listed(wanted: str) -> list[dict[str, str]]:
-        return [{"code": note.code, "message": str(note)} for note in notes if note.kind == wanted]
-
     write_json(
         folder / _NAME,
         {
@@ -44,8 +41,7 @@ def write_summary(
             "program": "isoseist",
             "version": __version__,
             "kind": kind,
-            "warnings": listed("warning"),
-            "assumptions": listed("assumption"),
+            **listed_by_kind(notes),
             "results": results,
             "settings": settings,
             "inputs": [{"file": path.name, "sha256": sha256} for path, sha256 in inputs.items()],

@@ -17,7 +17,7 @@ from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.dates import read_times
+from isoseist.files.dates import read_times, table_of_time
 from isoseist.files.origins import is_no_earthquake
 from isoseist.files.quakeml import is_quakeml, quakeml_events
 from isoseist.files.shakemap import earthquake_of
@@ -81,9 +81,8 @@ def parse_time(text: str) -> tuple[datetime | None, list[Note]]:
     """Any date and time that a catalogue may hold, or "now"; UTC unless it names its zone."""
     if text.strip().lower() == "now":
         return datetime.now(UTC).replace(microsecond=0), []
-    table = Table(Path("--time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
     try:
-        moment = _time_of(table)
+        moment = _time_of(table_of_time(text))
     except InputError:
         moment = None
     if moment is None:

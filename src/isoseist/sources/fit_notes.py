@@ -73,6 +73,20 @@ def zone_notes(
             zones=names([fit.mmax_basis == "observed" for fit in fits]),
         ),
         Note.assumption(
+            "zones_mmax_statistical",
+            "{file}: Mmax is estimated by {method}, under the regional b, in: {zones}.",
+            file=file,
+            method=str(rules.mmax_method),
+            zones=names([fit.mmax_basis == "statistical" for fit in fits]),
+        ),
+        Note.warning(
+            "zones_mmax_not_converged",
+            "{file}: Mmax by {method} does not converge, so the margin is added instead in: {zones}.",
+            file=file,
+            method=str(rules.mmax_method),
+            zones=names([fit.mmax_basis == "observed" and rules.mmax_method != "margin" for fit in fits]),
+        ),
+        Note.assumption(
             "zones_mmax_tectonic",
             "{file}: Mmax is the tectonic estimate, being larger than the catalogue's, in: {zones}.",
             file=file,

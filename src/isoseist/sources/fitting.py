@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from isoseist.catalog.completeness import BIN_WIDTH
+from isoseist.catalog.mmax import MmaxMethod, estimate_mmax
 from isoseist.catalog.recurrence import Observed, count_events, effective_years, fit_recurrence
 from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
 from isoseist.core.arrays import Floats, Mask
@@ -16,7 +17,7 @@ from isoseist.core.polygons import area_km2
 from isoseist.sources.distributions import TruncatedGutenbergRichter
 from isoseist.sources.zones import Zone
 
-Basis = Literal["given", "fitted", "regional", "observed", "tectonic", "floor", "cap"]
+Basis = Literal["given", "fitted", "regional", "observed", "statistical", "tectonic", "floor", "cap"]
 
 # Having seen no event, the mean of the rate under Jeffreys's prior is that of half an event.
 _EVENTS_IF_NONE = 0.5
@@ -29,6 +30,7 @@ class FitRules:
     mmax_margin: float
     mmax_floor: float
     fewest_events: int
+    mmax_method: MmaxMethod = MmaxMethod.MARGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2:
 
 def fit_spread(name: str, sample: Sample, given_mmax: float | None, rules: FitRules) -> SourceFit:
     """The distribution of smoothed seismicity: its own rate under the regional b."""
-    mmax, mmax_basis = _mmax(given_mmax, sample, rules)
+    mmax, mmax_basis = _mmax(given_mmax, sample, replace(rules, mmax_method=MmaxMethod.MARGIN))
     regional = sample.seismicity.regional
     law = _law_of(sample.events, sample, regional.b, mmax).between(rules.mmin, mmax)
     return _with_events(SourceFit(name, law, "fitted", "regional", mmax_basis, regional.b_std or None), sample)
@@ -116,6 +118,18 @@ def _with_events(fit: SourceFit, sample: Sample) -> SourceFit:
 def _mmax(given: float | None, sample: Sample | None, rules: FitRules) -> tuple[float, Basis]:
     if given is not None:
         return given, "given"
+    if sample and sample.largest is not None and rules.mmax_method is not MmaxMethod.MARGIN:
+        seismicity = sample.seismicity
+        found = estimate_mmax(
+            seismicity.mainshocks,
+            seismicity.completeness,
+            rules.mmax_method,
+            b=seismicity.regional.b,
+            largest=sample.largest,
+            weights=sample.shares,
+        ).mmax
+        if found is not None:
+            return (round(found, 2), "statistical") if found >= rules.mmax_floor else (rules.mmax_floor, "floor")
     if sample and sample.largest is not None and sample.largest + rules.mmax_margin >= rules.mmax_floor:
         return round(sample.largest + rules.mmax_margin, 2), "observed"
     return rules.mmax_floor, "floor"

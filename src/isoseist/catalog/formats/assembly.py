@@ -39,7 +39,9 @@ def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed
     precisions = texts(precision.tolist())
     if "time_precision" in table:
         stated = texts(table.text("time_precision"))
-        table.refuse(~np.isin(stated, ["", *PARTS]), "time_precision", "is no part of a date", f"Use {', '.join(PARTS)}.")
+        table.refuse(
+            ~np.isin(stated, ["", *PARTS]), "time_precision", "is no part of a date", f"Use {', '.join(PARTS)}."
+        )
         precisions = np.where(stated == "", precisions, stated)
     _refuse_short_years(table, time, np.isin(precision, PARTS[3:]))
     lon, lat, notes = read_coordinates(table, is_typed)
@@ -93,14 +95,17 @@ def assembled(
     if not placed.all():
         has_one = np.bincount(origins.event, placed) > 0
         for values in listings(bulletin.origin, ~has_one):
-            note = Note.warning("rows_unplaced", "{file}: {count} rows lack a date or a place and were left out: {rows}.", **values)
+            note = Note.warning(
+                "rows_unplaced", "{file}: {count} rows lack a date or a place and were left out: {rows}.", **values
+            )
             bulletin = bulletin.noting(note)
         bulletin = replace(bulletin, origins=origins.take(placed | ~has_one[origins.event])).select(has_one)
     return bulletin.noting(
         *(
             Note.warning(
                 "magnitude_implausible",
-                "{file}: {count} magnitudes are above that of any known earthquake, and statistics refuse them: {rows}.",
+                "{file}: {count} magnitudes are above that of any known earthquake, and statistics refuse them: "
+                "{rows}.",
                 **values,
             )
             for values in listings(bulletin.origin, too_large(bulletin.magnitude))
@@ -121,7 +126,10 @@ def in_utc(bulletin: Bulletin, offset_h: float | None) -> Bulletin:
         return bulletin
     require_within("the offset from UTC", offset_h, -12, 14)
     note = Note.assumption(
-        "clock_stated", "{file}: times are taken as UTC{hours:+g} and were turned into UTC.", file=bulletin.origins.file[0], hours=offset_h
+        "clock_stated",
+        "{file}: times are taken as UTC{hours:+g} and were turned into UTC.",
+        file=bulletin.origins.file[0],
+        hours=offset_h,
     )
     notes = tuple(one for one in bulletin.notes if one.code not in (note.code, "clock_local"))
     origins = shifted(bulletin.origins, -offset_h - bulletin.origins.clock_shift_h)

@@ -88,9 +88,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
                 bounds.append(number)
             else:
                 event.magnitudes.append((number, _cells(line, _MAGNITUDE_COLUMNS)))
-        elif not word and block == "magnitudes" and event and event.magnitudes:
-            block = ""
-        elif word.startswith("DATA_TYPE"):
+        elif (not word and block == "magnitudes" and event and event.magnitudes) or word.startswith("DATA_TYPE"):
             block = ""
     if event:
         event.add_to(reported)
@@ -115,4 +113,8 @@ def _is_aligned(line: str, block: str) -> bool:
     """Numbers end with their field, so a shifted line shows there."""
     if block == "magnitudes":
         return bool(re.match(r".{6}[ \d-]\d\.\d(\s|$)|.{6}\d\.\d\d(\s|$)", line))
-    return bool(re.match(r"\d{4}/\d\d/\d\d .{24} ( *-?\d*\.\d+ *| +)(?<=^.{44}) ( *-?\d*\.\d+ *| +)(?<=^.{54})[ f\n]", line + "\n"))
+    return bool(
+        re.match(
+            r"\d{4}/\d\d/\d\d .{24} ( *-?\d*\.\d+ *| +)(?<=^.{44}) ( *-?\d*\.\d+ *| +)(?<=^.{54})[ f\n]", line + "\n"
+        )
+    )

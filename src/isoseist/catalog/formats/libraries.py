@@ -65,7 +65,9 @@ def _cells(column: "pandas.Series[Any]") -> list[str]:
 def to_obspy(bulletin: Bulletin) -> Any:
     obspy = import_extra("obspy")
     if (ancient := bulletin.origins.time < np.datetime64("0001")).any():
-        raise InputError(f"{ancient.sum()} events are from before year 1, which ObsPy cannot hold", "Select the others.")
+        raise InputError(
+            f"{ancient.sum()} events are from before year 1, which ObsPy cannot hold", "Select the others."
+        )
     return obspy.read_events(io.BytesIO("".join(quakeml_lines(bulletin)).encode()), format="QUAKEML")
 
 

@@ -51,7 +51,9 @@ def _add(reported: Reported, line: int, hypocentre: str, name: str, centroid: st
     moment_dyne_cm = float(axes[48:56]) * unit_dyne_cm
     components = (float(tensor[2 + 13 * place : 9 + 13 * place]) for place in range(6))
     columns = {"id": name[:16].strip(), "place": hypocentre[56:].strip(), "moment_n_m": f"{moment_dyne_cm * 1e-7:.4g}"}
-    columns |= {f"{key}_n_m": f"{value * unit_dyne_cm * 1e-7:.4g}" for key, value in zip(_TENSOR, components, strict=True)}
+    columns |= {
+        f"{key}_n_m": f"{value * unit_dyne_cm * 1e-7:.4g}" for key, value in zip(_TENSOR, components, strict=True)
+    }
     columns |= dict(zip(_PLANES, _NUMBER.findall(axes[56:]), strict=True))
     agency = hypocentre[:4].strip()
     own = {"time": (time + timedelta(seconds=float(shift))).isoformat(), "lon": centroid_lon, "lat": centroid_lat}

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +42,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
 
 def add_events(text: Text, reported: Reported, seen: set[str] | None = None) -> list[str]:
     """Add a document's events, except those in `seen`, and give the times of all."""
-    times = []
+    times: list[str] = []
 
     def take(element: Element) -> bool:
         if element.tag != "event":
@@ -70,7 +69,7 @@ def add_events(text: Text, reported: Reported, seen: set[str] | None = None) -> 
     return times
 
 
-def _own(element: Element) -> Mapping[str, str]:
+def _own(element: Element) -> dict[str, str]:
     for comment in element.all("comment"):
         if (text := text_at(comment, "text")).startswith(COMMENT_MARK):
             with suppress(ValueError, AttributeError, RecursionError):

@@ -41,7 +41,9 @@ def quakeml_lines(bulletin: Bulletin) -> Iterator[str]:
         if first_magnitude[event] < first_magnitude[event + 1]:
             yield _element("preferredMagnitudeID", f"{_LOCAL}/magnitude/{first_magnitude[event] + 1}")
         kind = own.get("event_type", "")
-        yield _element("type", own.pop("event_type") if kind in _EVENT_TYPES else "other event" * is_no_earthquake(kind))
+        yield _element(
+            "type", own.pop("event_type") if kind in _EVENT_TYPES else "other event" * is_no_earthquake(kind)
+        )
         yield _group("description", _element("text", own.pop("place", "")))
         yield _comment(own) + "\n"
         yield from (_origin(origins, row, times[row]) for row in range(*first_origin[event : event + 2]))

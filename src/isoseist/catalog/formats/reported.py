@@ -73,7 +73,9 @@ class Reported:
         labels, notes = texts(table.text("magnitude_type")), list[Note]()
         if stated is not None and len(table):
             _, scales, notes = read_magnitudes(table, stated, only_named=True, highest=HIGHEST_READ)
-            labels = texts(own if Scale.named(own) else scale for own, scale in zip(labels, scales.tolist(), strict=True))
+            labels = texts(
+                own if Scale.named(own) else scale for own, scale in zip(labels, scales.tolist(), strict=True)
+            )
         found = Magnitudes(
             event=np.array(self._magnitudes.events, dtype=np.int64),
             value=np.array(np.nan),

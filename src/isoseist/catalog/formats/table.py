@@ -53,12 +53,15 @@ def read_from_tables(
         return parts[0]
     names = [table.sheet for table in tables]
     for (name, one), (other_name, other) in combinations(zip(names, parts, strict=True), 2):
-        shared = np.intersect1d(*(part.origin.time.astype("datetime64[m]") for part in (one, other)))
+        shared = np.intersect1d(one.origin.time.astype("datetime64[m]"), other.origin.time.astype("datetime64[m]"))
         if len(shared) > _MOST_SHARED * min(len(one), len(other)):
             raise several_sheets([name, other_name], "the same events")
     return Bulletin.joined(parts).noting(
         Note.assumption(
-            "sheets_joined", "{file}: these sheets were read as one catalogue: {sheets}.", file=path.name, sheets=", ".join(names)
+            "sheets_joined",
+            "{file}: these sheets were read as one catalogue: {sheets}.",
+            file=path.name,
+            sheets=", ".join(names),
         )
     )
 
@@ -79,7 +82,9 @@ def bulletin_of_columns(
     return bulletin_of(table, stated, chosen, date_order)
 
 
-def bulletin_of(table: Table, stated: Scale | None, chosen: Mapping[str, str], date_order: DateOrder | None) -> Bulletin:
+def bulletin_of(
+    table: Table, stated: Scale | None, chosen: Mapping[str, str], date_order: DateOrder | None
+) -> Bulletin:
     table = with_best_values(_with_optional(table))
     origins, place_notes = origins_of(table, np.arange(len(table)), date_order, is_typed=True)
     magnitudes, used, scale_notes = magnitudes_of(table, stated, only_named="magnitude" in chosen)
@@ -92,6 +97,13 @@ def bulletin_of(table: Table, stated: Scale | None, chosen: Mapping[str, str], d
     own |= {name: table.every_column[header] for name, header in zip(_safe_names(others), others, strict=True)}
     columns = {name: column.tidied() for name, column in own.items()}
     notes = [*table.notes, *place_notes, *scale_notes]
+    if (is_gem := (magnitudes.agency == "ISC-GEM") & (magnitudes.type == "") & magnitudes.is_preferred).any():
+        magnitudes = replace(magnitudes, type=np.where(is_gem, texts(["Mw"]), magnitudes.type))
+        notes.append(
+            Note.assumption(
+                "isc_gem_mw", "{file}: ISC-GEM's magnitudes are Mw, which the file does not say.", file=table.name
+            )
+        )
     return _by_its_clock(assembled(origins, magnitudes, columns, format_of(list(table.all_headers)), notes), table)
 
 
@@ -110,8 +122,13 @@ def _with_optional(table: Table) -> Table:
         if field in table and f"{field}_error" not in table:
             wanted.append(Field(f"{field}_error", f"{table.headers[field].partition(',')[0]} error"))
     found = {name: free[first] for name, (first, *_) in match_columns(free, wanted, {}).items()}
-    if "magnitude" not in table and len(scales := [one.name for one in SCALE_FIELDS.values() if one.name in table]) == 1:
-        found = {f"{scales[0]}_error" if name == ERROR_FIELDS[0].name else name: header for name, header in found.items()}
+    if (
+        "magnitude" not in table
+        and len(scales := [one.name for one in SCALE_FIELDS.values() if one.name in table]) == 1
+    ):
+        found = {
+            f"{scales[0]}_error" if name == ERROR_FIELDS[0].name else name: header for name, header in found.items()
+        }
     return table.with_fields({n: h for n, h in found.items() if "_error" not in n or _holds_numbers(table, h)})
 
 
@@ -135,8 +152,8 @@ def _by_its_clock(bulletin: Bulletin, table: Table) -> Bulletin:
         return bulletin.noting(
             Note.warning(
                 "clock_local",
-                "{file}: the header '{header}' tells of local time, which was taken as it stands. --utc-offset turns it "
-                "into UTC.",
+                "{file}: the header '{header}' tells of local time, which was taken as it stands. --utc-offset turns "
+                "it into UTC.",
                 file=table.name,
                 header=header,
             )

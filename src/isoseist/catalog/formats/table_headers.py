@@ -33,8 +33,16 @@ _AGENCY_HEADERS = {
     "FDSN text": ("EventID", "MagAuthor"),
 }
 _RUNS = (
-    (("year", "y|г|год|year|yr|yy|yyyy"), ("month", "m|mm|mn|mo|mon|month|м|мм|мес|месяц"), ("day", "d|dd|dy|day|д|дд|день")),
-    (("hour", "h|hh|hr|hour|ч|чч|час"), ("minute", "m|mm|mn|mi|min|minute|м|мм|мин"), ("second", "s|ss|sec|second|с|сс|сек")),
+    (
+        ("year", "y|г|год|year|yr|yy|yyyy"),
+        ("month", "m|mm|mn|mo|mon|month|м|мм|мес|месяц"),
+        ("day", "d|dd|dy|day|д|дд|день"),
+    ),
+    (
+        ("hour", "h|hh|hr|hour|ч|чч|час"),
+        ("minute", "m|mm|mn|mi|min|minute|м|мм|мин"),
+        ("second", "s|ss|sec|second|с|сс|сек"),
+    ),
 )
 _ERROR = re.compile(r"unc|err|error|±|σ|δ[hmkк]?р?|погрешность|ошибка")
 

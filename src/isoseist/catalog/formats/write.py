@@ -1,6 +1,7 @@
 """Writing a bulletin as CSV, hmtk's CSV, GeoJSON or QuakeML."""
 
 from collections.abc import Callable
+from itertools import compress, pairwise
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.formats.flat import Flat, flat_columns
 from isoseist.catalog.formats.quakeml_writer import quakeml_lines
-from isoseist.core.arrays import floats
+from isoseist.core.arrays import Mask, floats
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note
@@ -57,14 +58,22 @@ def write_catalog(
     if format == "hmtk" and (bulletin.columns.keys() - {"id", "place"} or not bulletin.magnitudes.is_preferred.all()):
         notes.append(
             Note.warning(
-                "hmtk_columns", "{file} has hmtk's columns only: further magnitudes and columns are not in it.", file=path.name
+                "hmtk_columns",
+                "{file} has hmtk's columns only: further magnitudes and columns are not in it.",
+                file=path.name,
             )
         )
     return notes
 
 
-def write_table(bulletin: Bulletin, path: Path) -> None:
-    write_columns(path, flat_columns(bulletin), trusted=["time"])
+def write_table(bulletin: Bulletin, path: Path, only: Mask | None = None) -> None:
+    columns = flat_columns(bulletin)
+    if only is not None:
+        # Row by row, since a selected copy of a large bulletin would double its memory.
+        columns = {
+            name: own[only] if isinstance(own, np.ndarray) else compress(own, only) for name, own in columns.items()
+        }
+    write_columns(path, columns, trusted=["time"])
 
 
 def _write_quakeml(bulletin: Bulletin, path: Path) -> None:
@@ -83,7 +92,7 @@ def _write_hmtk(bulletin: Bulletin, path: Path) -> None:
     origin, magnitude, flat = bulletin.origin, bulletin.magnitude, flat_columns(bulletin)
     starts = [origin.time.astype(f"datetime64[{unit}]") for unit in "YMDhm"]
     parts = [starts[0].astype(np.int64) + 1970]
-    parts += [(start - above).astype(np.int64) for above, start in zip(starts, starts[1:], strict=False)]  # noqa: RUF007
+    parts += [(start - above).astype(np.int64) for above, start in pairwise(starts)]
     parts[1], parts[2] = parts[1] + 1, parts[2] + 1
     blank = np.full(len(bulletin), np.nan)
     columns: Flat = {

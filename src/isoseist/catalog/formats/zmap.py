@@ -32,7 +32,9 @@ def recognises(head: str) -> bool:
     lines = head.splitlines()
     number, cells = next(_rows(lines), (0, []))
     # A comment with a word for each column is a header.
-    if len(cells) < _FEWEST_COLUMNS or any(len(line.strip("#% ").split()) == len(cells) for line in lines[: number - 1]):
+    if len(cells) < _FEWEST_COLUMNS or any(
+        len(line.strip("#% ").split()) == len(cells) for line in lines[: number - 1]
+    ):
         return False
     try:
         lon, lat, year, month, day, *_ = map(parse_number, cells)
@@ -67,7 +69,9 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
         file=path.name,
     )
     headers = {name: name for name in fields}
-    table = Table(path, np.array(numbers), Columns(fields), headers, list(columns), (note,), "line", every_column=columns)
+    table = Table(
+        path, np.array(numbers), Columns(fields), headers, list(columns), (note,), "line", every_column=columns
+    )
     return replace(bulletin_of(_with_whole_years(table), stated, {}, None), format="ZMAP")
 
 

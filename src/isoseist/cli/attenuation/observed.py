@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Encoding, Laws, RouteName, Sheet, Writing, pairs_of, remedies_as_flags
+from isoseist.cli.options import (
+    Column,
+    Encoding,
+    Laws,
+    RouteName,
+    ScaleName,
+    Sheet,
+    Writing,
+    pairs_of,
+    remedies_as_flags,
+)
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
 
@@ -48,9 +58,7 @@ class Earthquakes:
     events_column: Annotated[list[str] | None, typer.Option(metavar="FIELD=HEADER", help="As --column, for them.")] = (
         None
     )
-    scale: Annotated[
-        str | None, typer.Option(help="Of magnitudes whose own is not stated: Mw, Ms, MLH, ML, mb, K.")
-    ] = None
+    scale: ScaleName = None
     default_depth: Annotated[float | None, typer.Option(help="For earthquakes without one, in km.")] = None
     max_distance: MaxDistance = 1000.0
     min_intensity: MinIntensity = None

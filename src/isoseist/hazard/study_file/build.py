@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from isoseist.attenuation.model import SOIL_INPUTS, Model
+from isoseist.catalog.mmax import MmaxMethod
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.intensity import Rounding
@@ -259,7 +260,14 @@ def _rules(file: StudyFile, origin: Origin) -> FitRules:
             raise InputError(
                 f"mmax_floor ({given.mmax_floor:g}) is not above mmin ({given.mmin:g})", "Raise mmax_floor."
             )
-    return FitRules(Scale(given.scale), given.mmin, given.mmax_margin, given.mmax_floor, given.fewest_events)
+    return FitRules(
+        Scale(given.scale),
+        given.mmin,
+        given.mmax_margin,
+        given.mmax_floor,
+        given.fewest_events,
+        MmaxMethod(given.mmax_method),
+    )
 
 
 def _ruptures(file: StudyFile, depths: Depths, origin: Origin) -> Ruptures:

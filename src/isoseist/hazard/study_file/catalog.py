@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.catalog.completeness_estimates import Estimator
 from isoseist.catalog.convert import convert_magnitudes
+from isoseist.catalog.declustering import Declustering
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.read import read_catalog
 from isoseist.catalog.seismicity import Seismicity, prepare_seismicity
-from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
-from isoseist.core.grid import window_width_deg
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
+from isoseist.files.atlas import Bounds
 from isoseist.hazard.study_file.parse import Origin
-from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes, Window
+from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes
 from isoseist.sources.source import CRUST, DEEP
 
 _SHORT_RECORD_YEARS = 30.0
@@ -79,24 +80,22 @@ def read_populations(
 def _selected(events: Catalog, section: CatalogSection) -> Catalog:
     keep = events.years <= (np.inf if section.end_year is None else section.end_year)
     if section.bounds is not None:
-        keep &= _within(section.bounds, events.lon, events.lat)
+        keep &= Bounds(**section.bounds.model_dump()).holds(events.lon, events.lat)
     if not keep.any():
         raise InputError("no event lies within bounds and before end_year", "Check both, and the file's coordinates.")
     return events.select(keep)
-
-
-def _within(window: Window, lon: Floats, lat: Floats) -> Mask:
-    width = window_width_deg(window.west, window.east, window.south, window.north)
-    return ((lon - window.west + 1e-9) % 360 <= width + 2e-9) & (lat >= window.south) & (lat <= window.north)
 
 
 def _seismicity(events: Catalog, section: CatalogSection, magnitudes: Magnitudes, end_year: float) -> Seismicity:
     table = section.completeness
     return prepare_seismicity(
         events,
-        periods=None if table == "auto" else tuple((period.from_year, period.magnitude) for period in table),
+        periods=Estimator(table)
+        if isinstance(table, str)
+        else tuple((period.from_year, period.magnitude) for period in table),
         end_year=end_year,
-        foreshock_fraction=None if section.decluster == "none" else section.foreshock_fraction,
+        declustering=None if section.decluster == "none" else Declustering(section.decluster),
+        foreshock_fraction=section.foreshock_fraction,
         regional_b=magnitudes.regional_b,
         mmax_margin=magnitudes.mmax_margin,
     )

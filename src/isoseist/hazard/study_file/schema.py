@@ -51,9 +51,9 @@ class CatalogSection(TableFile):
     date_order: Literal["dmy", "mdy"] | None = None
     bounds: Window | None = None
     deep_km: float = Field(default=50.0, ge=5, le=800)
-    decluster: Literal["gardner-knopoff", "none"] = "gardner-knopoff"
+    decluster: Literal["gardner-knopoff", "gruenthal", "uhrhammer", "nearest-neighbour", "none"] = "gardner-knopoff"
     foreshock_fraction: float = Field(default=1.0, ge=0, le=1)
-    completeness: list[Period] | Literal["auto"] = "auto"
+    completeness: list[Period] | Literal["auto", "stepp", "max-curvature", "b-stability"] = "auto"
     end_year: float | None = None
 
 
@@ -61,6 +61,7 @@ class Magnitudes(Section):
     scale: Literal["Mw", "Ms", "MLH"] = "Mw"
     route: Literal["ibragimov2024", "artikov2020"] = "ibragimov2024"
     mmin: Magnitude = 4.5
+    mmax_method: Literal["margin", "pisarenko", "kijko-sellevoll", "gumbel"] = "margin"
     mmax_margin: float = Field(default=0.5, ge=0, le=2)
     mmax_floor: Magnitude = 5.5
     regional_b: float | None = Field(default=None, ge=0.3, le=2.5)

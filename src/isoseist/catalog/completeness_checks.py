@@ -1,0 +1,115 @@
+"""Holding a completeness table against the events."""
+
+import math
+
+import numpy as np
+
+from isoseist.catalog.completeness import BIN_WIDTH, Completeness
+from isoseist.catalog.events import Catalog
+from isoseist.catalog.rate_steps import step_in_rate
+from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+
+# A period is doubted if it holds less than this share of what another leads to expect, by so many standard errors.
+_LEAST_SHARE, _STANDARD_ERRORS = 0.6, 3.5
+
+
+def check_completeness(table: Completeness, mainshocks: Catalog) -> tuple[Completeness, list[Note]]:
+    """Hold a stated table against the events: years that were not observed would dilute every rate."""
+    notes = []
+    first, last = float(mainshocks.years.min()), float(mainshocks.years.max())
+    lowest = int(np.argmin(table.edges(BIN_WIDTH)))
+
+    def expected_in(gap_years: float, edge: float) -> float:
+        return float(mainshocks.share_above(edge).sum()) * gap_years / max(last - first, 1e-3)
+
+    gaps = np.minimum(np.append(table.start_years[1:], table.end_year), first) - table.start_years
+    if sum(map(expected_in, np.maximum(gaps, 0), table.edges(BIN_WIDTH))) > 5 or (first - table.start_years[0]) > max(
+        last - first, 10
+    ):
+        notes.append(
+            Note.warning(
+                "completeness_before_catalogue",
+                "The completeness table starts in {stated:g}, but the catalogue only in {first:.1f}; "
+                "the years before that were not counted as observed.",
+                stated=table.periods[0][0],
+                first=first,
+            )
+        )
+        current = max(int(np.searchsorted(table.start_years, first, side="right")) - 1, 0)
+        start = (math.floor(first * 100) / 100, table.periods[current][1])
+        table = Completeness((start, *table.periods[current + 1 :]), table.end_year)
+        lowest = int(np.argmin(table.edges(BIN_WIDTH)))
+    if expected_in(table.end_year - last, table.edges(BIN_WIDTH)[lowest]) > 10 and table.end_year - last > 1:
+        raise InputError(
+            f"end_year is {table.end_year:g}, but the last event is of {last:.1f}",
+            "Years without a record would lower every rate. Correct end_year, or leave it out.",
+        )
+    return table, notes + _doubts(table, mainshocks)
+
+
+def gap_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:
+    """Silences too long to be chance: years missing from the file, or a mistyped last date."""
+    notes = []
+    years = mainshocks.years[table.counted(mainshocks) >= 0.5]
+    for start, end in zip(table.start_years, [*table.start_years[1:], table.end_year], strict=True):
+        times = np.concatenate([[start], np.sort(years[(years >= start) & (years < end)]), [end]])
+        longest = int(np.diff(times).argmax())
+        gap = times[longest + 1] - times[longest]
+        if gap > max(0.05 * (end - start), 1) and (len(times) - 2) * gap / (end - start) > math.log(len(times)) + 7:
+            notes.append(
+                Note.warning(
+                    "catalogue_gap",
+                    "There is no complete event from {start:.1f} to {end:.1f}, too long to be chance. If records are "
+                    "missing there, the hazard is too low: give those years a higher magnitude of completeness.",
+                    start=float(times[longest]),
+                    end=float(times[longest + 1]),
+                )
+            )
+    return notes
+
+
+def _doubts(table: Completeness, mainshocks: Catalog) -> list[Note]:
+    notes = []
+    counted = table.counted(mainshocks) >= 0.5
+    for (start_year, magnitude), end in zip(table.periods, [*table.start_years[1:], table.end_year], strict=True):
+        if (rise := step_in_rate(mainshocks.years[counted], start_year, end)) is not None:
+            notes.append(
+                Note.warning(
+                    "completeness_doubtful",
+                    "The rate of magnitudes from {magnitude:g} rises markedly in {rise:.0f}, although they are stated "
+                    "to be complete since {start:g}. If they are not, the hazard is too low.",
+                    magnitude=magnitude,
+                    rise=math.floor(rise),
+                    start=start_year,
+                )
+            )
+    return notes
+
+
+def shortfall_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:
+    """Periods that hold far fewer events than those that are complete to a lower magnitude lead to expect."""
+    notes, edges, lengths = [], table.edges(BIN_WIDTH), np.diff(table.start_years, append=table.end_year)
+    period = np.searchsorted(table.start_years, mainshocks.years, side="right") - 1
+    for number, (start, magnitude) in enumerate(table.periods):
+        better = (edges <= edges[number]) & (np.arange(len(edges)) != number)
+        counts = np.bincount(period + 1, mainshocks.share_above(edges[number]), len(edges) + 1)[1:]
+        if not (others := counts[better].sum()):
+            continue
+        own, share = counts[number], lengths[number] / (lengths[number] + lengths[better].sum())
+        expected, total = others * share / (1 - share), own + others
+        if own < _LEAST_SHARE * expected and total * share - own > _STANDARD_ERRORS * math.sqrt(
+            total * share * (1 - share)
+        ):
+            notes.append(
+                Note.warning(
+                    "completeness_shortfall",
+                    "The period from {start:g} holds {count:.0f} mainshocks from magnitude {magnitude:g}, where the "
+                    "other periods' rate would give {expected:.0f}. If it is not complete, the rates are too low.",
+                    start=start,
+                    count=float(own),
+                    magnitude=magnitude,
+                    expected=float(expected),
+                )
+            )
+    return notes

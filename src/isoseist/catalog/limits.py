@@ -1,0 +1,47 @@
+"""Cutting a bulletin to a period, a window, depths and magnitudes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+from isoseist.files.atlas import Bounds
+from isoseist.files.dates import decimal_years
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Years are instants: an `end_year` of 2025 stops with 2024. An event without a depth counts as shallow."""
+
+    start_year: float | None = None
+    end_year: float | None = None
+    region: Bounds | None = None
+    min_depth_km: float | None = None
+    max_depth_km: float | None = None
+    min_magnitude: float | None = None
+
+    def apply(self, bulletin: Bulletin) -> Bulletin:
+        origin = bulletin.origin
+        years, depth_km = decimal_years(origin.time), np.nan_to_num(origin.depth_km)
+        kept = self.region.holds(origin.lon, origin.lat) if self.region else np.ones(len(bulletin), dtype=bool)
+        for values, test, limit in (
+            (years, np.greater_equal, self.start_year),
+            (years, np.less, self.end_year),
+            (depth_km, np.greater_equal, self.min_depth_km),
+            (depth_km, np.less_equal, self.max_depth_km),
+            (bulletin.magnitude.value + 1e-9, np.greater_equal, self.min_magnitude),
+        ):
+            kept &= True if limit is None else test(values, limit)
+        if not kept.any():
+            raise InputError(
+                f"none of the {len(bulletin)} events lies within the limits",
+                "Check the years, the region and the depths.",
+            )
+        if kept.all():
+            return bulletin
+        note = Note.assumption(
+            "limited", "{kept} of {count} events lie within the stated limits.", kept=int(kept.sum()), count=len(kept)
+        )
+        return bulletin.select(kept).noting(note)

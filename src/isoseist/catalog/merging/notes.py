@@ -1,0 +1,115 @@
+"""What a merged bulletin says of itself."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from isoseist.catalog.merging import blasts
+from isoseist.catalog.merging.clocks import ClockOffset
+from isoseist.catalog.merging.pairs import Tolerance
+from isoseist.core.arrays import Ints
+from isoseist.core.notes import Note
+
+if TYPE_CHECKING:
+    from isoseist.catalog.merging.merge import Contribution
+
+
+def _day(time: np.datetime64) -> str:
+    return str(time.astype("datetime64[D]"))
+
+
+def about_clock(spans: Sequence[ClockOffset], in_gaps: Ints, moved: int, corrected: bool) -> Iterator[Note]:
+    """`in_gaps` counts the events before each span whose offset no pair tells."""
+    for number, span in enumerate(spans):
+        if span.hours:
+            yield Note.warning(
+                "clock_offset",
+                "The clock of {file} is {hours:+g} hours off that of {other} in {pairs} common events from {first} to "
+                "{last}: it probably keeps local time.",
+                file=span.file,
+                other=span.other,
+                hours=span.hours,
+                pairs=span.pairs,
+                first=_day(span.first),
+                last=_day(span.last),
+            )
+        if number and span.hours != spans[number - 1].hours:
+            yield Note.warning(
+                "clock_changes",
+                "The clock of {file} changes from {before:+g} to {after:+g} hours between {first} and {last}. No "
+                "common event tells the offset of the {count} events between, which take the smaller.",
+                file=span.file,
+                before=spans[number - 1].hours,
+                after=span.hours,
+                first=_day(spans[number - 1].last),
+                last=_day(span.first),
+                count=int(in_gaps[number]),
+            )
+    if corrected:
+        yield Note.warning(
+            "clock_corrected", "The times of {count} events of {file} were corrected.", file=spans[0].file, count=moved
+        )
+    else:
+        yield Note.warning(
+            "clock_kept",
+            "The times of {count} events of {file} were not corrected, so their duplicates are not found.",
+            file=spans[0].file,
+            count=moved,
+        )
+
+
+def about_matching(contributions: Sequence["Contribution"], tolerance: Tolerance, doubtful: int) -> Iterator[Note]:
+    yield Note.assumption(
+        "merge_tolerance",
+        "Reports within {time:g} s, {km:g} km and {magnitude:g} of magnitude are taken for one earthquake, the closest "
+        "first. Agencies that copy each other count as several.",
+        time=tolerance.time_s,
+        km=tolerance.distance_km,
+        magnitude=tolerance.magnitude,
+    )
+    for number, one in enumerate(contributions):
+        if one.repeats:
+            yield Note.assumption(
+                "merge_repeats",
+                "{file}: {count} rows repeat an event of the same file, and were joined to it.",
+                file=one.name,
+                count=one.repeats,
+            )
+        if number and not len(one.pairs.first):
+            yield Note.warning(
+                "merge_no_pairs",
+                "{file} has no event in common with the files before it. If their periods and areas overlap, check its "
+                "clock, dates and coordinates.",
+                file=one.name,
+            )
+    if doubtful:
+        yield Note.warning(
+            "merge_doubtful",
+            "{count} events were matched by their date alone, or had a second partner almost as close. The column "
+            "doubtful_match marks them.",
+            count=doubtful,
+        )
+
+
+def about_leaving_out(unconfirmed: int, min_agencies: int, flagged: int, dropped: bool) -> Iterator[Note]:
+    if unconfirmed:
+        yield Note.warning(
+            "merge_unconfirmed",
+            "{count} events have fewer than {agencies} agencies and were left out. The rest is complete only where and "
+            "when that many agencies reported.",
+            count=unconfirmed,
+            agencies=min_agencies,
+        )
+    if flagged:
+        yield Note.warning(
+            "blasts_flagged",
+            "{count} small, shallow events are flagged as likely quarry blasts: within {km:g} km of each, at least "
+            "three times more happen from {start} to {end} hours of solar time than by night. Some are earthquakes.",
+            count=flagged,
+            km=blasts.RADIUS_KM,
+            start=blasts.WORKING_HOURS[0],
+            end=blasts.WORKING_HOURS[1],
+        )
+    if flagged and dropped:
+        yield Note.assumption("blasts_dropped", "The likely quarry blasts were left out.")

@@ -1,0 +1,136 @@
+"""Finding the reports that may be of one earthquake."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.solutions import Origins
+from isoseist.core.arrays import Floats, Ints, Mask, floats, ragged_range
+from isoseist.core.errors import require_within
+from isoseist.core.geodesy import chord_to_arc_km, to_cartesian_km
+from isoseist.core.magnitude import Route, Scale
+
+DAY_S = 86_400.0
+_PAIRS_AT_ONCE = 2_000_000
+# How long after its written time an event may have been. A date alone may be local, hence the half days.
+_SPANS_S = {"second": 0.0, "minute": 60.0, "hour": 3600.0, "day": DAY_S, "month": 31 * DAY_S, "year": 366 * DAY_S}
+_LOCAL_DATE_S = DAY_S / 2
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far two reports of one earthquake may differ. Magnitudes are compared as Mw, where their scale is known."""
+
+    time_s: float = 60.0
+    distance_km: float = 150.0
+    magnitude: float = 1.5
+
+    def __post_init__(self) -> None:
+        require_within("the tolerance in time", self.time_s, 0.001, 3600)
+        require_within("the tolerance in distance", self.distance_km, 0.001, 2000)
+        require_within("the tolerance in magnitude", self.magnitude, 0.001, 10)
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """Preferred origins, each with a size that can be compared (NaN if it has none)."""
+
+    origins: Origins
+    size: Floats
+
+    @classmethod
+    def of(cls, bulletin: Bulletin) -> "Reports":
+        return cls(bulletin.origin, as_mw(bulletin))
+
+    def take(self, which: Mask | Ints) -> "Reports":
+        return Reports(self.origins.take(which), self.size[which])
+
+    @cached_property
+    def xyz_km(self) -> Floats:
+        return to_cartesian_km(self.origins.lon, self.origins.lat)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        return floats((self.origins.time - np.datetime64("2000")) / np.timedelta64(1, "s"))
+
+    @cached_property
+    def span_s(self) -> Floats:
+        """Midnight sharp stands for a time that is not known."""
+        spans = floats(list(map(_SPANS_S.__getitem__, self.origins.time_precision)))
+        return np.where((self.seconds % DAY_S == 0) & (spans < DAY_S), DAY_S, spans)
+
+    def interval(self) -> tuple[Floats, Floats]:
+        slack = _LOCAL_DATE_S * (self.span_s == DAY_S)
+        return self.seconds - slack, self.seconds + self.span_s + slack
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Indices into two lists of reports, and the second's differences from the first."""
+
+    first: Ints
+    second: Ints
+    time_s: Floats
+    distance_km: Floats
+    magnitude: Floats
+
+    def take(self, which: Mask | Ints) -> "Pairs":
+        return replace(self, **{name: values[which] for name, values in vars(self).items()})
+
+
+def as_mw(bulletin: Bulletin) -> Floats:
+    size, kinds = bulletin.magnitude.value.copy(), bulletin.magnitude.kinds
+    for scale in Scale:
+        size[kinds == scale] = Route.IBRAGIMOV_2024.convert(size[kinds == scale], scale, Scale.MW)
+    return size
+
+
+def candidates(first: Reports, second: Reports, tolerance: Tolerance, time_s: float | None = None) -> Pairs:
+    """Every pair within the tolerance; `time_s` replaces its own."""
+    found = []
+    for one, other in _near_in_time(first, second, time_s or tolerance.time_s):
+        km = chord_to_arc_km(np.linalg.norm(first.xyz_km[one] - second.xyz_km[other], axis=1))
+        magnitude = second.size[other] - first.size[one]
+        near = (km <= tolerance.distance_km) & ~(np.abs(magnitude) > tolerance.magnitude + 1e-9)
+        found.append(
+            [values[near] for values in (one, other, second.seconds[other] - first.seconds[one], km, magnitude)]
+        )
+    none = [np.empty(0, dtype=np.int64)] * 2 + [np.empty(0)] * 3
+    return Pairs(*(np.concatenate(parts) for parts in zip(none, *found, strict=True)))
+
+
+def _near_in_time(first: Reports, second: Reports, time_s: float) -> Iterator[tuple[Ints, Ints]]:
+    (starts, ends), (other_starts, other_ends) = first.interval(), second.interval()
+    for span in np.unique(second.span_s):
+        alike = np.flatnonzero(second.span_s == span)
+        alike = alike[np.argsort(other_starts[alike], kind="stable")]
+        low = np.searchsorted(other_ends[alike], starts - time_s, side="left")
+        counts = np.maximum(np.searchsorted(other_starts[alike], ends + time_s, side="right") - low, 0)
+        cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _PAIRS_AT_ONCE)) + 1
+        for block in np.split(np.arange(len(counts)), cuts):
+            group, place = ragged_range(counts[block])
+            yield block[group], alike[low[block][group] + place]
+
+
+def best_pairs(first: Reports, second: Reports, tolerance: Tolerance) -> tuple[Pairs, Mask]:
+    """At most one partner for each event on either side, the closest pairs first; and which had a close rival."""
+    pairs = candidates(first, second, tolerance)
+    vague_s = first.span_s[pairs.first] + second.span_s[pairs.second]
+    # Times agree far better than places and sizes do, so they weigh most. Exact ones come before vague ones.
+    misfit = np.where(vague_s > 0, 0.1 * np.log1p(vague_s), 0) + 3 * np.abs(pairs.time_s) / (tolerance.time_s + vague_s)
+    misfit += pairs.distance_km / tolerance.distance_km
+    misfit += np.nan_to_num(np.abs(pairs.magnitude) / tolerance.magnitude, nan=0.3)
+    order = np.argsort(misfit, kind="stable")
+    ones, others = first.origins.event[pairs.first].tolist(), second.origins.event[pairs.second].tolist()
+    of_first, of_second, doubtful = dict[int, int](), dict[int, int](), set[int]()
+    for pair in order.tolist():
+        rivals = {of_first.get(ones[pair]), of_second.get(others[pair])}
+        if rivals == {None}:
+            of_first[ones[pair]] = of_second[others[pair]] = pair
+        elif len(rivals) > 1:
+            doubtful.update(rival for rival in rivals if rival is not None and misfit[pair] < misfit[rival] + 0.15)
+    chosen = np.array(list(of_first.values()), dtype=np.int64)
+    return pairs.take(chosen), np.isin(chosen, list(doubtful)) | (vague_s[chosen] >= DAY_S)

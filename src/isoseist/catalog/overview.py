@@ -1,0 +1,66 @@
+"""What a bulletin holds, at a glance."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.solutions import UNTYPED
+from isoseist.catalog.usable import Unusable, listings, unusable_events
+from isoseist.core.arrays import Floats
+from isoseist.core.notes import Note
+from isoseist.files.atlas import Bounds
+from isoseist.files.dates import time_texts
+
+
+def overview(bulletin: Bulletin) -> dict[str, object]:
+    """`events` = `usable` + `without_magnitude` + `not_earthquakes` + `repeats`. Magnitudes are the preferred ones."""
+    origin, magnitude, unusable = bulletin.origin, bulletin.magnitude, unusable_events(bulletin)
+    lacking, others, repeats = (int(unusable[reason].sum()) for reason in Unusable)
+    ends = origin.take(np.array([origin.time.argmin(), origin.time.argmax()]))
+    kinds = magnitude.kinds
+    by_kind = _counted(kinds[np.isfinite(magnitude.value)])
+    return {
+        "format": bulletin.format,
+        "events": len(bulletin),
+        "usable": len(bulletin) - lacking - others - repeats,
+        "without_magnitude": lacking,
+        "not_earthquakes": others,
+        "repeats": repeats,
+        "origins": len(bulletin.origins),
+        **dict(zip(("first", "last"), time_texts(ends.time, ends.time_precision), strict=True)),
+        **Bounds.around(origin.lon, origin.lat)._asdict(),
+        "depth_km": _range(origin.depth_km) | {"unknown": int(np.isnan(origin.depth_km).sum())},
+        "magnitudes": {
+            kind: {"events": count} | _range(magnitude.value[kinds == kind]) for kind, count in by_kind.items()
+        },
+        "time_precision": _counted(origin.time_precision),
+        "agencies": _counted(filter(None, origin.agency)),
+    }
+
+
+def _counted(labels: Iterable[str]) -> dict[str, int]:
+    return dict(Counter(labels).most_common())
+
+
+def _range(values: Floats) -> dict[str, float | None]:
+    known = values[np.isfinite(values)]
+    return {key: float(take(known)) if len(known) else None for key, take in (("min", np.min), ("max", np.max))}
+
+
+def doubts(bulletin: Bulletin) -> Iterator[Note]:
+    """What is kept in a bulletin, and would trouble statistics."""
+    unusable = unusable_events(bulletin)
+    for reason, marked in unusable.items():
+        for values in listings(bulletin.origin, marked):
+            yield Note.warning(
+                "rows_kept",
+                "{file}: {count} rows are kept, but statistics leave them out ({reason}): {rows}.",
+                reason=str(reason),
+                **values,
+            )
+    if untyped := int(((bulletin.magnitude.kinds == UNTYPED) & ~unusable[Unusable.NO_MAGNITUDE]).sum()):
+        yield Note.warning(
+            "scale_not_stated", "{count} magnitudes are of no stated scale. --scale tells it.", count=untyped
+        )

@@ -1,0 +1,31 @@
+"""Steps in the rate of a Poisson series, which tell of changes in a network."""
+
+import math
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+
+# A steady Poisson series gains this much log-likelihood from a step in its rate about once in a hundred.
+_SIGNIFICANT_GAIN = 6.0
+_MATERIAL_RISE = 1.5
+
+
+def step_in_rate(
+    years: Floats, start: float, end: float, *, fewest: tuple[int, int] = (0, 5), falls: bool = False
+) -> float | None:
+    """The likeliest time of a step up in the rate of events between `start` and `end`, if there is a clear one.
+
+    `fewest` are the events needed before and after it. With `falls`, a step down counts too.
+    """
+    times = np.sort(years[(years >= start) & (years <= end)])
+    before = np.arange(len(times), dtype=np.float64)
+    after = len(times) - before
+    inside = (times > start) & (times < end) & (before >= fewest[0]) & (after >= fewest[1])
+    if not inside.any():
+        return None
+    times, before, after, total = times[inside], before[inside], after[inside], len(times)
+    early, late = before / (times - start), after / (end - times)
+    gain = before * np.log(np.maximum(early, 1e-300)) + after * np.log(late) - total * math.log(total / (end - start))
+    gain[(late < _MATERIAL_RISE * early) & ~(falls & (early > _MATERIAL_RISE * late))] = 0
+    return float(times[gain.argmax()]) if gain.max() > _SIGNIFICANT_GAIN else None

@@ -1,0 +1,142 @@
+"""The user's own relations between magnitudes: fitted by orthogonal regression, and kept in a file."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.solutions import kind_of
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge, located, require_within
+from isoseist.core.magnitude import Scale, units_per_magnitude
+from isoseist.files.headers import Field
+from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes
+from isoseist.files.tables import read_table
+from isoseist.files.toml import read_toml, write_toml
+
+FORMAT = 1
+_FEWEST_PAIRS, _LEAST_CORRELATION = 10, 0.5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Regression:
+    """`target` = `slope` × `source` + `intercept`, where `source` lies within `valid`. `scatter` is that of `target`.
+
+    `source` is a scale, or any other label of a magnitude. The rest is known of a relation that was fitted here.
+    """
+
+    source: str
+    target: Scale
+    slope: float
+    intercept: float
+    scatter: float
+    valid: tuple[float, float]
+    slope_std: float = math.nan
+    intercept_std: float = math.nan
+    pairs: Floats = field(default_factory=lambda: np.empty((0, 2)))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "source", kind_of(self.source))
+        object.__setattr__(self, "target", Scale(self.target))
+        require_within("the slope", self.slope, 0.05, 10)
+        require_within("the scatter", self.scatter, 0, 3)
+        if self.source == self.target:
+            raise InputError(f"the relation is from {self.source} to itself", "Name another magnitude to convert.")
+
+    @property
+    def formula(self) -> str:
+        sign = "−" if self.intercept < 0 else "+"
+        return f"{self.target} = {self.slope:.4g} {self.source} {sign} {abs(self.intercept):.4g}"
+
+
+def fit_regression(
+    x: ArrayLike, y: ArrayLike, source: str, target: Scale | str, variance_ratio: float = 1.0
+) -> Regression:
+    """General orthogonal regression of `y` on `x`, with the jackknife's errors. Pairs with a NaN are left out.
+
+    `variance_ratio` is the error variance of `y` over that of `x`, with an energy class counted as 1/1.8 magnitude.
+    """
+    require_within("the ratio of variances", variance_ratio, 1e-4, 1e4)
+    source, target, pairs = kind_of(source), Scale(target), np.column_stack([floats(x), floats(y)])
+    pairs = pairs[np.isfinite(pairs).all(axis=1)]
+    if (count := len(pairs)) < _FEWEST_PAIRS:
+        raise InputError(
+            f"{count} events have both {source} and {target}, too few for a regression",
+            f"At least {_FEWEST_PAIRS} are needed. Merge with a catalogue that has {target}, or give a table of pairs.",
+        )
+    correlation = float(np.corrcoef(pairs.T).min()) if np.ptp(pairs, axis=0).all() else 0.0
+    if correlation < _LEAST_CORRELATION:
+        raise InputError(
+            f"{source} and {target} hardly go together in these {count} events (correlation {correlation:.2f})",
+            "Give pairs over a wider range of magnitudes, or use a published route.",
+        )
+    ratio = variance_ratio * (units_per_magnitude(target) / units_per_magnitude(source)) ** 2
+    means = pairs.mean(axis=0)
+    # The first row is for all pairs, and each further one leaves a pair out.
+    dx, dy = np.vstack([[0.0, 0.0], pairs - means]).T
+    xx, yy, xy = ((one @ other - one * other * count / (count - 1)) for one, other in ((dx, dx), (dy, dy), (dx, dy)))
+    slopes = np.sqrt(ratio) * np.tan(np.arctan2(2 * np.sqrt(ratio) * xy, ratio * xx - yy) / 2)
+    intercepts = means[1] - dy / (count - 1) - slopes * (means[0] - dx / (count - 1))
+    residuals = pairs[:, 1] - slopes[0] * pairs[:, 0] - intercepts[0]
+    return Regression(
+        source=source,
+        target=target,
+        slope=float(slopes[0]),
+        intercept=float(intercepts[0]),
+        scatter=math.sqrt(residuals @ residuals / (count - 2)),
+        valid=(float(pairs[:, 0].min()), float(pairs[:, 0].max())),
+        slope_std=float(slopes[1:].std() * math.sqrt(count - 1)),
+        intercept_std=float(intercepts[1:].std() * math.sqrt(count - 1)),
+        pairs=pairs,
+    )
+
+
+def paired_magnitudes(bulletin: Bulletin, source: str, target: Scale | str) -> tuple[Floats, Floats]:
+    """Each event's first measured magnitude of either kind, NaN where it has none."""
+    measured = bulletin.magnitudes.take(bulletin.magnitudes.conversion == "")
+    kinds, found = measured.kinds, np.full((2, len(bulletin)), np.nan)
+    for values, kind in zip(found, (kind_of(source), Scale(target)), strict=True):
+        own = measured.take(kinds == kind)
+        if not len(own):
+            raise InputError(
+                f"no event has a measured {kind}", f"The kinds here are {abridge(sorted(set(kinds)), 20)}."
+            )
+        values[own.event[own.is_preferred]] = own.value[own.is_preferred]
+    return found[0], found[1]
+
+
+def read_pairs(path: str | PathLike[str], source: str, target: Scale | str) -> tuple[Floats, Floats]:
+    """Two columns of a table, headed by their magnitudes' names."""
+    kinds = (kind_of(source), str(Scale(target)))
+    known = {str(scale): own for scale, own in SCALE_FIELDS.items()}
+    fields = [Field(kind, known[kind].headers if kind in known else kind) for kind in kinds]
+    table = read_table(Path(path), fields, required=kinds)
+    x, y = (checked_magnitudes(table, kind, np.full(len(table), kind == Scale.K)) for kind in kinds)
+    return x, y
+
+
+def read_regressions(path: str | PathLike[str]) -> list[Regression]:
+    with located(path):
+        content = read_toml(Path(path), FORMAT)
+        content.allow_only(("format", "relation"))
+        found = []
+        for keys in content.tables("relation"):
+            keys.allow_only(
+                ("source", "target", "slope", "intercept", "scatter", "valid", "slope_std", "intercept_std")
+            )
+            numbers = {key: keys.number(key) for key in ("slope", "intercept", "scatter")}
+            numbers |= {key: keys.number(key) for key in keys if key.endswith("_std")}
+            with located(where=f"key {keys.path}"):
+                source, target = keys.text("source"), Scale(keys.text("target"))
+                found.append(Regression(source=source, target=target, valid=keys.span("valid"), **numbers))  # type: ignore[arg-type]
+        return found
+
+
+def write_regressions(path: Path, regressions: Sequence[Regression]) -> None:
+    relations = [{key: value for key, value in vars(one).items() if key != "pairs"} for one in regressions]
+    write_toml(path, {"format": FORMAT, "relation": relations}, "target = slope * source + intercept, within valid.")
