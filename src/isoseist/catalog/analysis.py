@@ -85,7 +85,11 @@ def analyse(
     activity, area_notes = _activity(declustered, law, area_km2)
     maxima, mmax_notes = _maxima(declustered, table, law.b, mmax_margin)
     return replace(
-        found, weichert=law, activity=activity, maxima=maxima, notes=(*found.notes, note, *area_notes, *mmax_notes)
+        found,
+        weichert=law,
+        activity=activity,
+        maxima=maxima,
+        notes=(*found.notes, note, *_misfit_notes(law), *area_notes, *mmax_notes),
     )
 
 
@@ -104,6 +108,15 @@ def _depth_notes(declustered: Declustered) -> Iterator[Note]:
             "here.",
             share=share,
             km=_DEEP_KM,
+        )
+
+
+def _misfit_notes(law: Recurrence) -> Iterator[Note]:
+    if law.observed.exceeds(-np.diff(law.cumulative_rates(law.observed.edges)) * law.observed.years):
+        yield Note.warning(
+            "law_too_steep",
+            "The catalogue holds significantly more large earthquakes than the law gives. Small converted magnitudes "
+            "often steepen b: try a higher magnitude of completeness.",
         )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.solutions import Magnitudes, Origins
-from isoseist.core.arrays import Ints, Mask
+from isoseist.core.arrays import Ints, Mask, order_by
 from isoseist.core.notes import Note
 from isoseist.files.columns import Column
 
@@ -75,8 +75,11 @@ class Bulletin:
         )
 
     def in_order_of_time(self) -> Self:
+        return self.select(self.order_in_time())
+
+    def order_in_time(self) -> Ints:
         """Ties are ordered too, so that the order of a file's rows changes nothing."""
-        return self.select(np.lexsort((self.origin.lat, self.origin.lon, self.magnitude.value, self.origin.time)))
+        return order_by(self.origin.time, self.magnitude.value, self.origin.lon, self.origin.lat)
 
     def with_columns(self, **cells: Iterable[str]) -> Self:
         return replace(self, columns={**self.columns, **{name: Column(own) for name, own in cells.items()}})

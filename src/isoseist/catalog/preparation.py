@@ -78,7 +78,7 @@ class Declustered:
         has_company = np.bincount(main, minlength=len(main)) > 1
         numbers = np.full(len(self.bulletin), -1)
         numbers[self.usable.events] = (np.cumsum(has_company) * has_company)[main]
-        cells = (str(number) if number >= 0 else "" for number in numbers.tolist())
+        cells = texts([*map(str, range(numbers.max() + 1)), ""])[numbers].tolist()
         return self.bulletin.with_columns(**{ROLE: self.roles}).with_columns(**{CLUSTER: cells})
 
 

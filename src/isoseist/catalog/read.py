@@ -52,8 +52,13 @@ def read_bulletin(
             bulletin = module.read(Text(read_bytes(path), encoding), path, stated)
         else:
             bulletin = read_from_tables(path, stated, columns or {}, date_order, sheet, encoding)
-        bulletin = in_utc(bulletin, utc_offset_h).in_order_of_time()
-    return replace(bulletin, inputs={path: checksum(path)})
+        bulletin = in_utc(bulletin, utc_offset_h)
+    # One column at a time, so that a large file is never held twice.
+    order, texts = bulletin.order_in_time(), dict(bulletin.columns)
+    bulletin = replace(bulletin, columns={}).select(order)
+    for name in texts if (order[1:] < order[:-1]).any() else ():
+        texts[name] = texts[name].take(order)
+    return replace(bulletin, columns=texts, inputs={path: checksum(path)})
 
 
 def read_catalog(

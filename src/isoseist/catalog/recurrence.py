@@ -14,6 +14,8 @@ from isoseist.core.errors import InputError, abridge, require_within
 
 LN10 = math.log(10)
 B_RANGE = (0.05, 5.0)
+# A true law is exceeded this far, at some magnitude, in about one source of 200.
+_SIGNIFICANT_EXCESS = 4.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,14 @@ class Observed:
     def cumulative_rate_stds(self) -> Floats:
         return floats(np.sqrt(np.cumsum((self.counts / self.years**2)[::-1])[::-1]))
 
+    def exceeds(self, expected_counts: Floats) -> bool:
+        """Whether there are significantly more large events than a law puts in the bins."""
+        seen, expected = (np.cumsum(counts[::-1]) for counts in (self.counts, expected_counts))
+        # The log-likelihood ratio of a Poisson count; one large event alone proves nothing.
+        excess = (seen >= 1.5) & (seen > 2 * expected) & (expected > 0)
+        seen, expected = seen[excess], expected[excess]
+        return bool((seen * np.log(seen / expected) - seen + expected > _SIGNIFICANT_EXCESS).any())
+
 
 @dataclass(frozen=True, eq=False)
 class Recurrence:
@@ -51,6 +61,11 @@ class Recurrence:
     def a(self) -> float:
         """lg of the annual rate from `mmin`, carried along the slope b to magnitude 0."""
         return math.log10(self.cumulative_rate) + self.b * self.mmin
+
+    def cumulative_rates(self, magnitudes: Floats) -> Floats:
+        """Events a year from each magnitude up to `mmax`."""
+        beyond = 10 ** (-self.b * (self.mmax - self.mmin))
+        return floats(self.cumulative_rate * (10 ** (-self.b * (magnitudes - self.mmin)) - beyond) / (1 - beyond))
 
 
 def count_events(

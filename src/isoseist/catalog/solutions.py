@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -28,6 +29,8 @@ class Solutions:
         for column in fields(self):
             values = np.asarray(getattr(self, column.name))
             values = texts(values.ravel().tolist()) if values.dtype.kind == "U" else values
+            if values.dtype == object and values.size > 1 and not _is_single(values) and (values == values[0]).all():
+                values = values[:1].copy()
             # A view that is read-only, and takes no memory for a single value.
             object.__setattr__(self, column.name, np.broadcast_to(values, len(self.event)))
 
@@ -36,7 +39,7 @@ class Solutions:
 
     def take(self, rows: Ints | Mask) -> Self:
         columns = {column.name: getattr(self, column.name) for column in fields(self) if column.name != "event"}
-        taken = {name: values[0] if _is_single(values) else values[rows] for name, values in columns.items()}
+        taken = {name: values[:1] if _is_single(values) else values[rows] for name, values in columns.items()}
         return replace(self, event=self.event[rows], **taken)
 
     def regrouped(self, event: Ints, *keys: Ints | Floats) -> Self:
@@ -85,7 +88,7 @@ class Magnitudes(Solutions):
     step: Floats = _filled(np.nan)
     conversion: Texts = _filled("")
 
-    @property
+    @cached_property
     def kinds(self) -> Texts:
         return kinds_of(self.type)
 

@@ -9,7 +9,7 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
-from isoseist.core.arrays import Floats, Ints, Mask, coded
+from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
@@ -38,8 +38,8 @@ def unusable_events(bulletin: Bulletin) -> dict[Unusable, Mask]:
     origin, magnitude = bulletin.origin, bulletin.magnitude.value
     kinds, which = coded(bulletin.text("event_type"))
     others = np.array(list(map(is_no_earthquake, kinds)), dtype=bool)[which] & np.isfinite(magnitude)
-    keys = (magnitude, np.nan_to_num(origin.depth_km, nan=-99), origin.lat, origin.lon, origin.time)
-    order = np.lexsort(keys)
+    keys = (origin.time, origin.lon, origin.lat, np.nan_to_num(origin.depth_km, nan=-99), magnitude)
+    order = order_by(*keys)
     order = order[~others[order]]
     repeats = np.zeros(len(bulletin), dtype=bool)
     repeats[order[1:]] = np.all([key[order[1:]] == key[order[:-1]] for key in keys], axis=0)
@@ -51,7 +51,9 @@ def usable_events(bulletin: Bulletin) -> Usable:
     events = np.flatnonzero(~np.any(list(left_out.values()), axis=0))
     if not len(events):
         raise InputError("no earthquake has a date, a place and a magnitude", "Check the columns.")
-    origin, magnitude = bulletin.origin.take(events), bulletin.magnitude.take(events)
+    origin, magnitude = bulletin.origin, bulletin.magnitude
+    if len(events) < len(bulletin):
+        origin, magnitude = origin.take(events), magnitude.take(events)
     kinds, which = coded(magnitude.kinds)
     labels = np.array(["" if kind == UNTYPED else kind for kind in kinds])[which]
     for values in listings(origin, too_large(magnitude)):

@@ -18,8 +18,8 @@ def floats(values: ArrayLike) -> Floats:
 
 def texts(values: Iterable[str]) -> Texts:
     """Texts of any length, equal ones stored once. A fixed width would give each the room of the longest."""
-    seen: dict[str, str] = {}
-    return np.array([seen.setdefault(value, value) for value in values], dtype=object)
+    listed = values if isinstance(values, list) else list(values)
+    return np.fromiter(map(dict[str, str]().setdefault, listed, listed), object, len(listed))
 
 
 def coded(labels: Iterable[str]) -> tuple[list[str], Ints]:
@@ -28,9 +28,25 @@ def coded(labels: Iterable[str]) -> tuple[list[str], Ints]:
     >>> coded(["mb", "Mw", "mb"])
     (['mb', 'Mw'], array([0, 1, 0]))
     """
-    places: dict[str, int] = {}
-    which = np.array([places.setdefault(label, len(places)) for label in labels], dtype=np.int64)
-    return list(places), which
+    listed = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+    places = {label: place for place, label in enumerate(dict.fromkeys(listed))}
+    if len(places) == 1:
+        return list(places), np.zeros(len(listed), dtype=np.int64)
+    return list(places), np.fromiter(map(places.__getitem__, listed), np.int64, len(listed))
+
+
+def order_by(first: NDArray[Any], *others: NDArray[Any]) -> Ints:
+    """A stable order by several keys, quick where the first has few ties.
+
+    >>> order_by(np.array([2, 1, 1]), np.array([0, 5, 4])).tolist()
+    [2, 1, 0]
+    """
+    order = np.argsort(first, kind="stable")
+    same = first[order[1:]] == first[order[:-1]]
+    tied = np.append(same, False)[: len(order)] | np.append(False, same)[: len(order)]
+    rows = order[tied]
+    order[tied] = rows[np.lexsort([key[rows] for key in (first, *others)[::-1]])]
+    return order
 
 
 def freeze(owner: object, name: str, dtype: DTypeLike = np.float64) -> NDArray[Any]:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats
 
+PLAIN_NUMBER_BYTES = b"0123456789.,eE+- "
 _BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "-na-", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
 _DASHES = str.maketrans("−–—‒‑", "-----")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
@@ -69,11 +70,14 @@ def parse_estimate(cell: str, widest: float) -> float | None:
 
 def plain_numbers(cells: Sequence[str]) -> Floats | None:
     """A column of nothing but decimal numbers and empty cells; None if it holds anything else."""
-    text = "\n".join(cells)
-    if re.search(r"[^0-9.,eE+\- \n]", text) or len(lines := text.replace(",", ".").split("\n")) != len(cells):
+    text = "".join(cells)
+    if text.encode("utf-8", "replace").translate(None, PLAIN_NUMBER_BYTES):
         return None
+    numbers = (cell.replace(",", ".") for cell in cells) if "," in text else cells
     try:
-        values = floats([float(line) if line else math.nan for line in lines])
+        values = np.fromiter(
+            map(float, (cell or "nan" for cell in numbers) if "" in cells else numbers), float, len(cells)
+        )
     except ValueError:
         return None
     return None if np.isinf(values).any() else values

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 
-from isoseist.core.arrays import Ints
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints
+from isoseist.files.cells import PLAIN_NUMBER_BYTES, plain_numbers
 
 _APART, _CELLS_AT_ONCE = "\0", 2000
-_HINT = re.compile(r"\0[ ']| \0")
+_HINTS = ("\0 ", "\0'", " \0")
 _UNTIDY = re.compile(r"(?<![^\0])(?: +|'(?=\s*[=+@-]))|(?<! ) +(?![^\0])")
 
 
@@ -26,10 +29,26 @@ class Column:
     def is_blank(self) -> bool:
         return not any(block.strip(_APART + " ") for block in self._blocks)
 
+    def plain_numbers(self) -> Floats | None:
+        """As `cells.plain_numbers` gives them, without making a string of each cell."""
+        parts = []
+        for block in self._blocks:
+            if block.encode("utf-8", "replace").translate(None, PLAIN_NUMBER_BYTES + b"\0"):
+                return None
+            line = f";{block};".replace(_APART, ";").replace(",", ".").replace(";;", ";nan;").replace(";;", ";nan;")
+            try:
+                parts.append(np.loadtxt([line[1:-1]], delimiter=";", ndmin=1))
+            except ValueError:
+                return None
+        values = np.concatenate([np.empty(0), *parts])
+        return None if np.isinf(values).any() else values
+
     def tidied(self) -> "Column":
         """Without padding, and without the apostrophe that keeps a spreadsheet from running a cell."""
         tidy = Column()
-        tidy._blocks = [_UNTIDY.sub("", block) if _HINT.search(f"\0{block}\0") else block for block in self._blocks]
+        for block in self._blocks:
+            is_untidy = any(map(f"\0{block}\0".__contains__, _HINTS))
+            tidy._blocks.append(_UNTIDY.sub("", block) if is_untidy else block)
         return tidy
 
     def take(self, rows: Ints) -> "Column":
@@ -43,23 +62,29 @@ class Column:
 
 
 class Columns(Mapping[str, list[str]]):
-    """Columns by name. Only the one last asked for stays unpacked."""
+    """Columns by name, packed or not. Of the packed, only the one last asked for stays open."""
 
-    def __init__(self, columns: Mapping[str, Column]) -> None:
-        self._columns = columns
+    def __init__(self, columns: Mapping[str, Column | list[str]]) -> None:
+        self.stored: Mapping[str, Column | list[str]] = columns.stored if isinstance(columns, Columns) else columns
         self._open: dict[str, list[str]] = {}
 
     def __getitem__(self, name: str) -> list[str]:
+        if isinstance(column := self.stored[name], list):
+            return column
         if name not in self._open:
             self._open.clear()
-            self._open[name] = list(self._columns[name])
+            self._open[name] = list(column)
         return self._open[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._columns
+        return name in self.stored
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self.stored)
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self.stored)
+
+    def plain_numbers(self, name: str) -> Floats | None:
+        column = self.stored[name]
+        return column.plain_numbers() if isinstance(column, Column) else plain_numbers(column)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Mask, coded
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_estimate, plain_numbers
+from isoseist.files.cells import is_blank, parse_estimate
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 
@@ -47,7 +47,7 @@ def is_no_earthquake(event_type: str) -> bool:
 def with_best_values(table: Table) -> Table:
     """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
     for field in filter(table.__contains__, _WIDEST_RANGES):
-        if plain_numbers(table.cells[field]) is not None:
+        if table.plain_numbers(field) is not None:
             continue
         cells = table.text(field)
         best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, _WIDEST_RANGES[field]))}

@@ -1,7 +1,6 @@
 """The one table reader: gives the columns of a CSV file or a workbook as checked values."""
 
 import dataclasses
-from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number, plain_numbers
+from isoseist.files.cells import parse_number
 from isoseist.files.columns import Column, Columns
 from isoseist.files.headers import Field, check_choice, distinct_headers, match_columns, missing_column
 from isoseist.files.rows import readings
@@ -77,11 +76,16 @@ class Table:
 
     def with_fields(self, headers: Mapping[str, str]) -> "Table":
         """With some of `every_column` as further fields."""
-        added = Columns({field: self.every_column[header] for field, header in headers.items()})
-        return replace(self, cells=ChainMap(added, self.cells), headers={**self.headers, **headers})  # type: ignore[arg-type]
+        added = {field: self.every_column[header] for field, header in headers.items()}
+        return replace(
+            self, cells=Columns({**Columns(self.cells).stored, **added}), headers={**self.headers, **headers}
+        )
 
     def with_cells(self, field: str, cells: list[str]) -> "Table":
-        return replace(self, cells=ChainMap({field: cells}, self.cells))  # type: ignore[arg-type]
+        return replace(self, cells=Columns({**Columns(self.cells).stored, field: cells}))
+
+    def plain_numbers(self, field: str) -> Floats | None:
+        return Columns(self.cells).plain_numbers(field)
 
     def noting(self, *notes: Note) -> "Table":
         return replace(self, notes=(*self.notes, *notes))
@@ -95,7 +99,7 @@ class Table:
         """
         if field not in self:
             return np.full(len(self), np.nan)
-        if (reads_plain_numbers or parse is parse_number) and (plain := plain_numbers(self.cells[field])) is not None:
+        if (reads_plain_numbers or parse is parse_number) and (plain := self.plain_numbers(field)) is not None:
             return plain
         values, faults = {}, {}
         for cell in set(self.cells[field]):

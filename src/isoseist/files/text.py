@@ -117,7 +117,8 @@ def _decoded(data: bytes, encoding: str, errors: str) -> Iterator[str]:
 
 
 def _plain(text: str) -> str:
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "")
+    return re.sub("\r(?:\r?\n)?", "\n", text) if "\r" in text else text
 
 
 def detect_encoding(data: bytes) -> str:
@@ -129,10 +130,9 @@ def detect_encoding(data: bytes) -> str:
     if head.count(0) > len(head) / 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # UTF-8 with a damaged byte is still UTF-8; text in a code page has hardly a valid sequence.
-    damaged = foreign = 0
-    for text in () if data.isascii() else _decoded(data, "utf-8", "replace"):
-        damaged += text.count("\ufffd")
-        foreign += len(text) - len(text.encode("ascii", errors="ignore"))
+    damaged = 0 if data.isascii() else sum(text.count("\ufffd") for text in _decoded(data, "utf-8", "replace"))
+    pieces = _decoded(data, "utf-8", "replace") if damaged else ()
+    foreign = sum(len(text) - len(text.encode("ascii", errors="ignore")) for text in pieces)
     return _code_page(data) if foreign < 3 * damaged else "utf-8"
 
 

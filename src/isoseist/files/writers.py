@@ -20,11 +20,9 @@ from isoseist.files.folder import whole_file
 Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
 
 _NO_DATA = -9999.0
-_ROWS_AT_ONCE, _NEEDS_QUOTES = 20_000, re.compile(r'[",\r\n]')
-_NEEDS_CARE, _NEGATIVE_NUMBER = (
-    re.compile(r'[",\r\n]|\0\s*[=+@-]'),
-    re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?"),
-)
+_ROWS_AT_ONCE, _NEEDS_QUOTES = 10_000, re.compile(r'[",\r\n]')
+_MAY_BE_FORMULA = re.compile(r"\0\s*[=+@-]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -57,16 +55,17 @@ def write_columns(
 def _blocks(column: Iterable[str] | NDArray[Any], trusted: bool) -> Iterator[list[str]]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "fi":
         for start in range(0, len(column), _ROWS_AT_ONCE):
-            some = tuple(column[start : start + _ROWS_AT_ONCE].tolist())
-            yield ("%.10g\n" * len(some) % some).replace("nan", "").splitlines()
+            values, which = np.unique(column[start : start + _ROWS_AT_ONCE], return_inverse=True)
+            written = ("%.10g\n" * len(values) % tuple(values.tolist())).replace("nan", "").splitlines()
+            yield np.array(written, dtype=object)[which].tolist()
         return
     rest = iter(column)
     while cells := list(islice(rest, _ROWS_AT_ONCE)):
-        if trusted or not _NEEDS_CARE.search("\0" + "\0".join(cells)):
-            yield cells
+        text = "" if trusted else "\0" + "\0".join(cells)
+        if any(mark in text for mark in '"\r\n') or _MAY_BE_FORMULA.search(text):
+            yield list(map({cell: _quoted(cell) for cell in set(cells)}.__getitem__, cells))
         else:
-            quoted = {text: _quoted(text) for text in set(cells)}
-            yield list(map(quoted.__getitem__, cells))
+            yield [f'"{cell}"' if "," in cell else cell for cell in cells] if "," in text else cells
 
 
 def _quoted(text: str) -> str:

@@ -17,8 +17,6 @@ from isoseist.sources.zones import Zone
 
 # Less than one earthquake in all zones together in this many years is no seismic region.
 _IMPLAUSIBLE_YEARS = 1000.0
-# A true law is exceeded this far, at some magnitude, in about one source of 200.
-_SIGNIFICANT_EXCESS = 4.5
 
 
 def zone_notes(
@@ -167,11 +165,7 @@ def _expected_counts(fit: SourceFit, observed: Observed) -> Floats:
 def _too_few_large(fit: SourceFit) -> bool:
     if fit.observed is None or fit.mmax_basis == "cap":
         return False
-    seen, expected = (np.cumsum(counts[::-1]) for counts in (fit.observed.counts, _expected_counts(fit, fit.observed)))
-    # The log-likelihood ratio of a Poisson count; one large event alone proves nothing.
-    excess = (seen >= 1.5) & (seen > 2 * expected) & (expected > 0)
-    seen, expected = seen[excess], expected[excess]
-    return bool((seen * np.log(seen / expected) - seen + expected > _SIGNIFICANT_EXCESS).any())
+    return fit.observed.exceeds(_expected_counts(fit, fit.observed))
 
 
 def _contradicted(fit: SourceFit) -> bool:

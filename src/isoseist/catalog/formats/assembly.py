@@ -36,7 +36,7 @@ HIGHEST_READ = 9.9
 
 def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed: bool) -> tuple[Origins, list[Note]]:
     time, precision = read_times(table, date_order)
-    precisions = texts(precision.tolist())
+    precisions = texts(PARTS)[(precision[:, None] == np.array(PARTS)).argmax(axis=1)]
     if "time_precision" in table:
         stated = texts(table.text("time_precision"))
         table.refuse(

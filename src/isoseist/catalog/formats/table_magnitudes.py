@@ -20,7 +20,8 @@ from isoseist.files.tables import Table
 def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple[Magnitudes, set[str], list[Note]]:
     """Each event's preferred magnitude and its others, and the headers that they come from."""
     value, scales, notes = read_magnitudes(table, stated, only_named, HIGHEST_READ)
-    preferred = texts(scales.tolist())
+    labels, which = np.unique(scales, return_inverse=True)
+    preferred = texts(labels.tolist())[which]
     kinds = kinds_of(preferred)
     columns = dict(_by_type(table))
     if "magnitude" in table:

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from isoseist.catalog.merging.pairs import Reports, Tolerance, candidates
-from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.files.dates import Times
 
 _STEP_S, _MOST_STEPS = 900.0, 56
@@ -18,25 +18,16 @@ _SHARE_IN_BOTH = 0.2
 _FEWEST_PAIRS, _CHANCE = 3, 1e-7
 
 
-@dataclass(frozen=True)
-class ClockOffset:
-    """From `first` to `last` by its own clock, `file` is `hours` ahead of `other`, as `pairs` common events show."""
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Common events in which the second catalogue's clock is `hours` ahead of the first's, with the times of both."""
 
-    file: str
-    other: str
     hours: float
-    pairs: int
-    first: np.datetime64
-    last: np.datetime64
+    times: tuple[Times, Times]
 
 
-def find_offsets(
-    one: Reports, other: Reports, names: tuple[str, str], tolerance: Tolerance
-) -> tuple[list[ClockOffset], list[ClockOffset]]:
-    """Each catalogue's spans in order, those of no offset included.
-
-    Of two clocks that differ, the one that is off is the one nearer to local time: ahead in the east.
-    """
+def find_runs(one: Reports, other: Reports, tolerance: Tolerance) -> list[Run]:
+    """In order of time, those without an offset included."""
     one, other = _timed_and_overlapping(one, other), _timed_and_overlapping(other, one)
     near = candidates(
         one, other, replace(tolerance, magnitude=min(tolerance.magnitude, 1.2)), _MOST_STEPS * _STEP_S + _AGREEMENT_S
@@ -45,26 +36,23 @@ def find_offsets(
     events, which = np.unique(near.second, return_inverse=True)
     chance = np.minimum(np.bincount(which) * 2 * _AGREEMENT_S / (2 * _MOST_STEPS * _STEP_S), 1)
     agrees = np.abs(near.time_s - steps * _STEP_S) <= _AGREEMENT_S
-    if not steps[agrees].any():
-        return [], []
+    if not agrees.any():
+        return []
     partner = np.full((len(events), 2 * _MOST_STEPS + 1), -1)
     partner[which[agrees], steps[agrees] + _MOST_STEPS] = near.first[agrees]
-    path = _likeliest_path(partner >= 0, chance)
+    is_off = steps[agrees].any()
+    path = _likeliest_path(partner >= 0, chance) if is_off else np.full(len(events), _MOST_STEPS)
     runs = []
     for run in np.split(np.arange(len(path)), np.flatnonzero(np.diff(path)) + 1):
         votes = run[partner[run, path[run]] >= 0]
         if _is_beyond_chance(len(votes), float(chance[run].sum())):
             runs.append((int(path[run[0]]), votes))
-    spans: tuple[list[ClockOffset], list[ClockOffset]] = ([], [])
-    is_east = np.sin(np.radians(other.origins.lon)).mean() >= -0.2
+    found = []
     for state, alike in groupby(runs, key=lambda run: run[0]):
-        votes, hours = np.concatenate([votes for _, votes in alike]), (state - _MOST_STEPS) * _STEP_S / 3600
-        pairs = len(np.unique(partner[votes, state]))
-        blamed = int((hours > 0) == is_east)
-        for side, times in enumerate((one.origins.time[partner[votes, state]], other.origins.time[events[votes]])):
-            own = (hours if side else -hours) * (side == blamed) + 0.0
-            spans[side].append(ClockOffset(names[side], names[1 - side], own, pairs, times.min(), times.max()))
-    return spans
+        votes = np.concatenate([votes for _, votes in alike])
+        times = (one.origins.time[partner[votes, state]], other.origins.time[events[votes]])
+        found.append(Run((state - _MOST_STEPS) * _STEP_S / 3600, times))
+    return found
 
 
 def _timed_and_overlapping(reports: Reports, other: Reports) -> Reports:
@@ -97,15 +85,3 @@ def _is_beyond_chance(pairs: int, expected: float) -> bool:
     from scipy.special import gammainc
 
     return pairs >= _FEWEST_PAIRS and bool(gammainc(pairs, expected) < _CHANCE)
-
-
-def offsets_at(spans: list[ClockOffset], times: Times) -> tuple[Floats, Ints]:
-    """The hours by which the clock is ahead at each time; and, between two spans that differ, the later one's index.
-
-    There the smaller of their offsets counts. Elsewhere the index is 0.
-    """
-    hours = floats([span.hours for span in spans])
-    before = np.maximum(np.searchsorted(np.array([span.first for span in spans]), times, side="right") - 1, 0)
-    after = np.minimum(np.searchsorted(np.array([span.last for span in spans]), times, side="left"), len(spans) - 1)
-    smaller = np.where(np.abs(hours[before]) <= np.abs(hours[after]), hours[before], hours[after])
-    return smaller, np.where(hours[before] != hours[after], np.maximum(after, before), 0)

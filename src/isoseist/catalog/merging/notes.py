@@ -1,26 +1,22 @@
 """What a merged bulletin says of itself."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from isoseist.catalog.merging import blasts
-from isoseist.catalog.merging.clocks import ClockOffset
+from isoseist.catalog.merging.grouping import Contribution
+from isoseist.catalog.merging.offsets import Clock
 from isoseist.catalog.merging.pairs import Tolerance
-from isoseist.core.arrays import Ints
 from isoseist.core.notes import Note
-
-if TYPE_CHECKING:
-    from isoseist.catalog.merging.merge import Contribution
 
 
 def _day(time: np.datetime64) -> str:
     return str(time.astype("datetime64[D]"))
 
 
-def about_clock(spans: Sequence[ClockOffset], in_gaps: Ints, moved: int, corrected: bool) -> Iterator[Note]:
-    """`in_gaps` counts the events before each span whose offset no pair tells."""
+def about_clock(clock: Clock, corrected: bool) -> Iterator[Note]:
+    spans, moved = clock.spans, int((clock.hours != 0).sum())
     for number, span in enumerate(spans):
         if span.hours:
             yield Note.warning(
@@ -44,8 +40,16 @@ def about_clock(spans: Sequence[ClockOffset], in_gaps: Ints, moved: int, correct
                 after=span.hours,
                 first=_day(spans[number - 1].last),
                 last=_day(span.first),
-                count=int(in_gaps[number]),
+                count=int(clock.in_gaps[number]),
             )
+    if clock.untested.any():
+        yield Note.warning(
+            "clock_untested",
+            "{count} events of {file} lie long before or after the common events, so their clock cannot be tested and "
+            "was left as it is. If it is off throughout, convert the file with --utc-offset first.",
+            file=spans[0].file,
+            count=int(clock.untested.sum()),
+        )
     if corrected:
         yield Note.warning(
             "clock_corrected", "The times of {count} events of {file} were corrected.", file=spans[0].file, count=moved
@@ -59,7 +63,7 @@ def about_clock(spans: Sequence[ClockOffset], in_gaps: Ints, moved: int, correct
         )
 
 
-def about_matching(contributions: Sequence["Contribution"], tolerance: Tolerance, doubtful: int) -> Iterator[Note]:
+def about_matching(contributions: Sequence[Contribution], tolerance: Tolerance, doubtful: int) -> Iterator[Note]:
     yield Note.assumption(
         "merge_tolerance",
         "Reports within {time:g} s, {km:g} km and {magnitude:g} of magnitude are taken for one earthquake, the closest "

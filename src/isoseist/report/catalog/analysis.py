@@ -12,7 +12,7 @@ from isoseist.files.writers import write_columns
 from isoseist.report.catalog.declustered import counts_section, preparation_settings
 from isoseist.report.catalog.figures import depth_groups, draw_depths, draw_history, draw_map
 from isoseist.report.catalog.results import analysis_results
-from isoseist.report.catalog.statistics_figures import draw_completeness, draw_recurrence, fitted_rates
+from isoseist.report.catalog.statistics_figures import draw_completeness, draw_recurrence
 from isoseist.report.document import Content, Document, Listing, Marked, Section, number
 from isoseist.report.language import Words
 
@@ -44,7 +44,7 @@ def _tables(analysis: Analysis, folder: Path) -> dict[str, object]:
         columns = {"from_magnitude": lower, "to_magnitude": observed.edges[1:], "events": observed.counts}
         columns |= {"years": observed.years, "bin_rate": observed.counts / observed.years}
         columns |= {"cumulative_rate": observed.cumulative_rates, "cumulative_rate_std": observed.cumulative_rate_stds}
-        write_columns(folder / "recurrence.csv", columns | {"fitted_cumulative_rate": fitted_rates(law, lower)})
+        write_columns(folder / "recurrence.csv", columns | {"fitted_cumulative_rate": law.cumulative_rates(lower)})
     return analysis_results(analysis)
 
 
@@ -62,7 +62,9 @@ def _document(analysis: Analysis, folder: Path, words: Words) -> Document:
         counts_section(declustered, words),
     ]
     if np.isfinite(events.depth_km).any():
-        sections.append(Section(words("depths"), [draw_depths(declustered, folder / "depths.png", words)]))
+        sections.append(
+            Section(words("depths"), [draw_depths(declustered, folder / "depths.png", words), words("depths_hint")])
+        )
     sections.append(_completeness_section(analysis, folder, words))
     if law := analysis.weichert:
         sections += [_recurrence_section(analysis, law, folder, words), _mmax_section(analysis, words)]

@@ -10,8 +10,11 @@ from isoseist.catalog.formats.write import write_table
 from isoseist.catalog.preparation import ROLES, Declustered
 from isoseist.catalog.read import FOLDER_CATALOG
 from isoseist.files.dates import time_texts
+from isoseist.report.basemap import save_png
+from isoseist.report.catalog.figures import GREY, draw_history, show_recent
 from isoseist.report.document import Content, Document, Listing, Section, number
 from isoseist.report.language import Words
+from isoseist.report.plots import BLUE, RED, label, panels
 
 _CLUSTERS_LISTED = 15
 
@@ -57,8 +60,6 @@ def _tables(declustered: Declustered, folder: Path) -> dict[str, object]:
 
 
 def _document(declustered: Declustered, folder: Path, words: Words) -> Document:
-    from isoseist.report.catalog.figures import draw_history
-
     events = declustered.events
     sizes = np.bincount(declustered.clusters.mainshock_of, minlength=len(events))
     listed = np.argsort(-sizes, kind="stable")[: min(_CLUSTERS_LISTED, int((sizes > 1).sum()))]
@@ -83,10 +84,6 @@ def _document(declustered: Declustered, folder: Path, words: Words) -> Document:
 
 
 def _draw_rates(declustered: Declustered, path: Path, words: Words) -> Path:
-    from isoseist.report.basemap import save_png
-    from isoseist.report.catalog.figures import GREY
-    from isoseist.report.plots import BLUE, RED, label, panels
-
     links = declustered.clusters.links
     figure, found = panels(2 if links else 1)
     for events, colour, name in (
@@ -95,7 +92,7 @@ def _draw_rates(declustered: Declustered, path: Path, words: Words) -> Path:
     ):
         rows = np.linspace(0, len(events) - 1, min(len(events), 3000)).astype(int)
         found[0].step(np.sort(events.years)[rows], rows + 1, where="post", color=colour, label=words(name))
-    found[0].ticklabel_format(useOffset=False, style="plain")
+    show_recent(found[0], declustered.events.years)
     label(found[0], words("year_axis"), words("events_so_far"))
     if links:
         _, edges, _ = found[1].hist(links.lg_proximity[1:], 60, color=GREY, label=words("all_events"))

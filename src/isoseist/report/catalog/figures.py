@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from isoseist.catalog.completeness import BIN_WIDTH, Completeness
@@ -26,6 +27,18 @@ def sample_of(magnitudes: Floats) -> Ints:
         return order
     rest = np.linspace(0, len(order) - _MOST_DRAWN // 2 - 1, _MOST_DRAWN // 2).astype(int)
     return np.concatenate([order[rest], order[-_MOST_DRAWN // 2 :]])
+
+
+def recent_start(years: Floats) -> float:
+    """Where a plot in time should start, so that a few ancient events do not squeeze all others."""
+    first, middle, last = map(float, np.quantile(years, [0, 0.3, 1]))
+    return last - 3.5 * (last - middle) if 0 < last - middle < 0.1 * (last - first) else first
+
+
+def show_recent(axes: Axes, years: Floats) -> None:
+    start, last = recent_start(years), float(years.max())
+    axes.set_xlim(start - (margin := max(0.02 * (last - start), 1e-3)), last + margin)
+    axes.ticklabel_format(useOffset=False, style="plain")
 
 
 def depth_groups(depth_km: Floats, words: Words) -> dict[str, tuple[str, Mask]]:
@@ -118,8 +131,7 @@ def draw_history(declustered: Declustered, table: Completeness | None, path: Pat
     """Magnitude against time. A second panel shows the later events, if a long past would squeeze them."""
     events, is_main = declustered.events, declustered.clusters.is_mainshock
     drawn, first, last = sample_of(events.magnitude), float(events.years.min()), float(events.years.max())
-    recent = float(np.quantile(events.years, 0.3))
-    starts = [first, max(recent - 1.5 * (last - recent), first)] if last - recent < 0.1 * (last - first) else [first]
+    starts = sorted({first, recent_start(events.years)})
     figure, found = panels(len(starts), columns=1, height=3.0)
     size = float(np.clip(4000 / len(drawn), 1.5, 14))
     for axes, start in zip(found, starts, strict=True):

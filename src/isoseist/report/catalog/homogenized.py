@@ -14,7 +14,7 @@ from isoseist.core.arrays import coded
 from isoseist.core.magnitude import Route, Scale
 from isoseist.files.dates import decimal_years
 from isoseist.report.basemap import save_png
-from isoseist.report.catalog.figures import sample_of
+from isoseist.report.catalog.figures import sample_of, show_recent
 from isoseist.report.document import Content, Document, Listing, Marked, Section, number, span
 from isoseist.report.language import Words
 from isoseist.report.plots import BLUE, RED, label, legend_below, panels
@@ -107,7 +107,7 @@ def _draw_sources(homogenized: Homogenized, path: Path, words: Words) -> Path:
         loc="upper left",
         bbox_to_anchor=(1, 1),
     )
-    axes.ticklabel_format(useOffset=False)
+    show_recent(axes, years)
     label(axes, words("year_axis"), f"{words('magnitude')}, {homogenized.scale}")
     save_png(figure, path)
     return path

@@ -10,7 +10,9 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.flat import Flat, written_times
 from isoseist.catalog.formats.write import write_table
 from isoseist.catalog.merging.blasts import solar_hours
-from isoseist.catalog.merging.merge import Contribution, Merged
+from isoseist.catalog.merging.combining import AGENCY_COUNT
+from isoseist.catalog.merging.grouping import Contribution
+from isoseist.catalog.merging.merge import Merged
 from isoseist.catalog.merging.pairs import Reports
 from isoseist.catalog.read import FOLDER_CATALOG
 from isoseist.catalog.solutions import Solutions
@@ -79,7 +81,7 @@ def _document(merged: Merged, folder: Path, words: Words) -> Document:
         blocks.append(_draw_differences(paired, folder / "pairs.png", words))
     bulletin = merged.bulletin
     reports, is_blast = Reports.of(bulletin), texts(bulletin.text(LIKELY_BLAST)) == "yes"
-    is_alone = texts(bulletin.text("agency_count")) == "1"
+    is_alone = texts(bulletin.text(AGENCY_COUNT)) == "1"
     groups = {
         "one_agency": (GREY, is_alone & ~is_blast),
         "several_agencies": (BLUE, ~is_alone & ~is_blast),
@@ -103,9 +105,9 @@ def _document(merged: Merged, folder: Path, words: Words) -> Document:
 def _draw_differences(paired: list[Contribution], path: Path, words: Words) -> Path:
     figure, found = panels(3, columns=3, height=2.2)
     for axes, (name, key) in zip(found, _DIFFERENCES.items(), strict=True):
-        # Pairs by date alone would hide the others.
-        values = [getattr(one.pairs.take(np.abs(one.pairs.time_s) <= 3600), name) for one in paired]
-        edges = np.histogram_bin_edges(np.nan_to_num(np.concatenate(values)), 30)
+        values = [getattr(one.pairs, name) for one in paired]
+        # A few pairs by date alone would squeeze the others.
+        edges = np.histogram_bin_edges([], 30, tuple(np.quantile(np.nan_to_num(np.concatenate(values)), [0.01, 0.99])))
         handles = [
             axes.stairs(np.histogram(own, edges)[0], edges, color=f"C{place}") for place, own in enumerate(values)
         ]

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from isoseist.catalog.analysis import Analysis
 from isoseist.catalog.completeness_estimates import CLASS_WIDTH, Estimator, steady_classes
 from isoseist.catalog.recurrence import Recurrence
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import floats
 from isoseist.report.basemap import save_png
-from isoseist.report.catalog.figures import GREY
+from isoseist.report.catalog.figures import GREY, show_recent
 from isoseist.report.language import Words
 from isoseist.report.plots import BLUE, RED, label, legend_below, logarithmic, panels
 
@@ -26,7 +26,7 @@ def draw_completeness(analysis: Analysis, path: Path, words: Words) -> Path:
         years = [*table.start_years, table.end_year]
         tables.step(years, [*magnitudes, magnitudes[-1]], _STYLES[method], where="post", label=words.name(method))
     tables.legend(frameon=False, fontsize=7)
-    tables.ticklabel_format(useOffset=False)
+    show_recent(tables, analysis.declustered.mainshocks.years)
     label(tables, words("year_axis"), f"Mc, {analysis.declustered.scale}")
     _draw_stepp(stepp, analysis)
     label(stepp, words("years_back_axis"), words("stepp_axis"))
@@ -51,12 +51,6 @@ def _draw_stepp(axes: Axes, analysis: Analysis) -> None:
     axes.legend(frameon=False, fontsize=6.5, ncols=2, handletextpad=0, columnspacing=0.5)
 
 
-def fitted_rates(law: Recurrence, magnitudes: Floats) -> Floats:
-    """Events a year from each magnitude up to the law's limit."""
-    beyond = 10 ** (-law.b * (law.mmax - law.mmin))
-    return floats(law.cumulative_rate * (10 ** (-law.b * (magnitudes - law.mmin)) - beyond) / (1 - beyond))
-
-
 def draw_recurrence(analysis: Analysis, law: Recurrence, path: Path, words: Words) -> Path:
     figure, (axes,) = panels(1, height=3.6)
     observed, lower = law.observed, law.observed.edges[:-1]
@@ -68,7 +62,7 @@ def draw_recurrence(analysis: Analysis, law: Recurrence, path: Path, words: Word
     handles: list[Artist] = [
         *axes.plot(lower[seen], rates, "o", color=BLUE, ms=3.5),
         *axes.plot((lower + np.diff(observed.edges) / 2)[filled], in_bins, "s", color=GREY, ms=3),
-        *axes.plot(magnitudes, fitted_rates(law, magnitudes), color=RED),
+        *axes.plot(magnitudes, law.cumulative_rates(magnitudes), color=RED),
     ]
     names = [
         words("observed_from"),

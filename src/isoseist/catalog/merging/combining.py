@@ -1,0 +1,103 @@
+"""Joining the reports of one earthquake, the most trusted first, and saying where they come from."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import TypeVar
+
+import numpy as np
+
+from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.declustering import CLUSTER, ROLE
+from isoseist.catalog.solutions import Solutions
+from isoseist.catalog.usable import LIKELY_BLAST
+from isoseist.core.arrays import Ints, Texts, texts
+from isoseist.core.errors import InputError, choose_from
+from isoseist.files.columns import Column
+from isoseist.files.origins import is_no_earthquake
+
+SomeSolutions = TypeVar("SomeSolutions", bound=Solutions)
+
+AGENCY_COUNT = "agency_count"
+_LISTS, _APART = ("agencies", "sources"), "; "
+_SHARED = ("id", "place", "event_type", *_LISTS)
+_OUTDATED = (ROLE, CLUSTER, LIKELY_BLAST, AGENCY_COUNT, "event")
+
+
+def traceable(bulletins: Mapping[str, Bulletin]) -> dict[str, Bulletin]:
+    """With an agency and a file for every solution. A header that unlike files share may mean unlike things in them."""
+    layouts = {frozenset(bulletin.columns) - {*_SHARED, *_OUTDATED} for bulletin in bulletins.values()}
+    uses = Counter(header for layout in layouts for header in layout)
+    parts = {}
+    for name, bulletin in bulletins.items():
+        origins, magnitudes, ids = bulletin.origins, bulletin.magnitudes, texts(bulletin.text("id"))
+        origins = replace(
+            origins,
+            agency=_either(origins.agency, texts([name])),
+            file=_either(origins.file, texts([name])),
+            id=_either(ids[origins.event], origins.id),
+        )
+        magnitudes = replace(
+            magnitudes, agency=_either(magnitudes.agency, origins.agency[origins.is_preferred][magnitudes.event])
+        )
+        sources = (
+            f"{file} {own or f'row {row}'}"
+            for file, own, row in zip(origins.file, origins.id, origins.row, strict=True)
+        )
+        lists = (_joined(origins.event, names) for names in (origins.agency, sources))
+        # A bulletin that was merged before brings its own lists.
+        columns = {
+            key: Column(_either(texts(bulletin.text(key)), texts(own))) for key, own in zip(_LISTS, lists, strict=True)
+        }
+        for header, column in bulletin.columns.items():
+            if header not in (*_OUTDATED, *_LISTS):
+                columns[f"{header} ({name})" if uses[header] > 1 else header] = column
+        parts[name] = replace(bulletin, origins=origins, magnitudes=magnitudes, columns=columns)
+    return parts
+
+
+def _either(own: Texts, otherwise: Texts) -> Texts:
+    return np.where(own == "", otherwise, own)
+
+
+def _joined(events: Ints, names: Iterable[str]) -> Iterator[str]:
+    """Each event's distinct names, from names in order of events."""
+    for _, own in groupby(zip(events.tolist(), names, strict=True), key=lambda pair: pair[0]):
+        yield _APART.join({name.casefold(): name for _, cell in own for name in cell.split(_APART)}.values())
+
+
+def combined(parts: Mapping[str, Bulletin], group: Ints, prefer: Sequence[str]) -> Bulletin:
+    """`group` numbers the merged event of each event of all parts in turn."""
+    every = Bulletin.joined(list(parts.values()))
+    source = texts(name for name, part in parts.items() for _ in range(len(part)))
+    known = {
+        name.casefold(): name for name in dict.fromkeys((*source, *every.origins.agency, *every.magnitudes.agency))
+    }
+    for name in prefer:
+        if name.casefold() not in known:
+            raise InputError(f"'{name}' is no agency or file of these", choose_from(name, known.values()))
+    places = {name.casefold(): place for place, name in reversed(list(enumerate(prefer)))}
+
+    def rank(names: Texts) -> Ints:
+        return np.array([places.get(name.casefold(), len(prefer)) for name in names], dtype=np.int64)
+
+    def regrouped(rows: SomeSolutions) -> SomeSolutions:
+        return rows.regrouped(group[rows.event], np.minimum(rank(rows.agency), rank(source)[rows.event]))
+
+    order = np.lexsort((np.minimum(rank(every.origin.agency), rank(source)), group))
+    columns = {}
+    for name, column in every.columns.items():
+        cells = texts(column)
+        if name in _LISTS:
+            columns[name] = Column(_joined(group[order], cells[order]))
+            continue
+        filled = order[cells[order] != ""][::-1]
+        if name == "event_type":
+            # An agency that knows of a blast is believed before one that says "earthquake" by default.
+            filled = filled[np.argsort([is_no_earthquake(kind) for kind in cells[filled]], kind="stable")]
+        own = texts([""] * (group.max() + 1))
+        own[group[filled]] = cells[filled]
+        columns[name] = Column(own)
+    columns[AGENCY_COUNT] = Column(str(cell.count(_APART) + 1) for cell in columns["agencies"])
+    return replace(every, origins=regrouped(every.origins), magnitudes=regrouped(every.magnitudes), columns=columns)
