@@ -93,7 +93,8 @@ def main():
             done = subprocess.run([given.python, "-c", PEER, folder / "some.csv"], capture_output=True, check=True)
             seconds, mainshocks = json.loads(done.stdout)
             print(
-                f"SeismoStats: {seconds:.1f} s, {seconds / times[1]:.0f}× or {seconds / times[0]:.0f}×; {mainshocks} mainshocks"
+                f"SeismoStats: {seconds:.1f} s, {seconds / times[1]:.0f}× or {seconds / times[0]:.0f}×; {mainshocks} "
+                f"mainshocks"
             )
     return None
 

@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 from pathlib import Path
@@ -5,8 +6,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from isoseist.catalog import read_bulletin
 from isoseist.examples import write_example
 from isoseist.hazard import load_study, run_study
+
+from support.service import event_service
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -36,6 +40,19 @@ def example(tmp_path_factory):
 @pytest.fixture(scope="session")
 def example_result(example):
     return run_study(load_study(example))
+
+
+@pytest.fixture
+def service(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with event_service() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def catalogs(shared):
+    """Reads a file of the shared catalogues, once."""
+    return functools.cache(lambda name: read_bulletin(shared / "data" / "catalogs" / name))
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -42,9 +43,10 @@ def folder(example, tmp_path):
 
 
 @pytest.mark.parametrize("text", blocks("console"))
-def test_commands(text, folder):
+def test_commands(text, folder, service):
+    service.events["one"] = {"time": datetime(2024, 1, 23, tzinfo=UTC)}
     for line in re.findall(r"^\$ (.*)", text, re.M):
-        program, *arguments = shlex.split(line)
+        program, *arguments = shlex.split(line.replace("https://HOST", service.url))
         done = isoseist(*arguments, cwd=folder)
         assert (program, done.returncode) == ("isoseist", 0), done.stderr
     assert list(folder.rglob("summary.json")) or done.stdout

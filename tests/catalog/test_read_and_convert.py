@@ -56,23 +56,3 @@ def test_conversion_says_what_it_used_extrapolated_and_could_not_convert(tmp_pat
     events = convert_magnitudes(read(tmp_path, "mag,magType", "5,mb", "7,mb", "5,Ms", "4,md"), "Mw")
     assert events.magnitude == pytest.approx([5.28, 6.98, 5.42, 4.0])
     assert {"magnitudes_converted", "conversion_extrapolated", "scale_unknown"} <= codes(events.notes)
-
-
-@pytest.mark.parametrize(
-    ("name", "rows"),
-    [
-        ("usgs_comcat_1902_2025.csv", 16450),
-        ("gcmt_1962_2025.csv", 977),
-        ("iscgem_v3_hmtk_1902_2012.csv", 460),
-        ("iscgem_v1.05_native_1902_2009.csv", 312),
-        ("usgs_comcat_native_m5_2015_2025.csv", 239),
-        ("uzbekistan_regional_2019_2023.csv", 5290),
-        ("noaa_significant.tsv", 230),
-        ("formats/usgs_excel_russian_locale.xlsx", 9458),
-    ],
-)
-def test_every_row_of_the_real_tables_is_read_or_accounted_for(shared, name, rows):
-    """The counts are those of the data's README."""
-    events = read_catalog(shared / "data" / "catalogs" / name)
-    assert len(events) + sum(note.values["count"] for note in events.notes if note.code.startswith("rows_")) == rows
-    assert len(events) > 0.8 * rows

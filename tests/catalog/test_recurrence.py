@@ -10,14 +10,16 @@ from isoseist.catalog import (
     convert_magnitudes,
     decluster,
     estimate_completeness,
+    fit_aki_utsu,
     fit_recurrence,
     read_catalog,
 )
 from isoseist.catalog.completeness_checks import check_completeness, gap_notes
 from isoseist.core import InputError
 
-from support.builders import codes, simulated_catalog, times_of
+from support.builders import codes
 from support.judge import haversine_km
+from verification.simulated import simulated_catalog, times_of
 
 TABLE = Completeness(((1900, 6.0), (1950, 5.0), (1990, 4.0)), 2020)
 
@@ -39,9 +41,9 @@ def reference(shared):
 
 def test_mainshock_counts_of_seismostats(reference):
     events, answers = reference
-    for case in (case for case in answers["declustering"] if case["window"] == "GardnerKnopoff"):
+    for case in answers["declustering"]:
         subset = events if case["subset"] == "all_depths" else events.select(events.depth_km <= 50)
-        clusters = decluster(subset, foreshock_fraction=case["foreshock_fraction"])
+        clusters = decluster(subset, case["window"].replace("rK", "r-K"), foreshock_fraction=case["foreshock_fraction"])
         assert clusters.is_mainshock.sum() == case["mainshocks"]
 
 
@@ -57,6 +59,22 @@ def test_weichert_against_the_direct_solution_with_empty_bins(reference):
         assert (fit.b, fit.a) == pytest.approx((expected["b"], expected["a"]), abs=2e-5)
         assert fit.cumulative_rate == pytest.approx(expected["rate_ge_4_75"], abs=1e-4)
         assert fit.b_std == pytest.approx(case["b_std"], rel=0.02)
+
+
+def test_aki_utsu_of_seismostats(reference):
+    events, answers = reference
+    shallow = events.select(events.depth_km <= 50)
+    for case in answers["b_value"]:
+        subset = shallow.select(decluster(shallow).is_mainshock) if "mainshocks" in case["subset"] else shallow
+        fit = fit_aki_utsu(subset, Completeness(((1973, case["mc"]),), 2025))
+        expected = [case[key] for key in ("n", "aki_utsu_b", "aki_utsu_std", "tinti_mulargia_b")]
+        assert [fit.events, fit.b, fit.b_std, fit.binned_b] == pytest.approx(expected, abs=1e-5)
+
+
+def test_aki_utsus_error_covers_the_truth_as_often_as_it_claims():
+    rng, table = np.random.default_rng(2), Completeness(((1990, 4.0),), 2020)
+    fits = [fit_aki_utsu(simulated_catalog(rng, start=1990, mmax=12), table) for _ in range(300)]
+    assert np.mean([abs(fit.b - 1) < fit.b_std for fit in fits]) == pytest.approx(0.683, abs=0.07)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -133,10 +151,11 @@ def test_a_network_that_grew_worse_is_allowed_for():
     assert (fit.cumulative_rate, fit.b) == pytest.approx((200, 1), rel=0.02)
 
 
+@pytest.mark.parametrize("method", ["auto", "stepp", "max-curvature", "b-stability"])
 @pytest.mark.parametrize("seed", range(4))
-def test_an_estimated_table_recovers_the_rate(seed):
+def test_an_estimated_table_recovers_the_rate(seed, method):
     events = thinned(simulated_catalog(np.random.default_rng(seed), rate=60))
-    fit = fit_recurrence(events, estimate_completeness(events), 7.55)
+    fit = fit_recurrence(events, estimate_completeness(events, method=method), 7.55)
     assert 10 ** (fit.a - fit.b * 4.95) == pytest.approx(6, rel=0.15)
 
 

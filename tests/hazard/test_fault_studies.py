@@ -17,7 +17,8 @@ from isoseist.hazard import load_study, run_study
 from isoseist.report import write_sources
 from isoseist.sources import FaultSource
 
-from support.builders import SQUARE, codes, simulated_catalog, write, write_catalog, write_features
+from support.builders import SQUARE, codes, write, write_catalog, write_features
+from verification.simulated import simulated_catalog
 from verification.tables import read_rows
 
 TOWNS = 'towns = [{ name = "A", lon = 66.7, lat = 39.5 }, { name = "B", lon = 68.2, lat = 40.3 }]\n'

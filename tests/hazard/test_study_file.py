@@ -10,18 +10,8 @@ from isoseist.core import InputError
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.hazard import load_study, run_study
 
-from support.builders import (
-    SQUARE,
-    area,
-    codes,
-    hazard_of,
-    note_called,
-    simulated_catalog,
-    tree_of,
-    write,
-    write_catalog,
-    write_features,
-)
+from support.builders import SQUARE, area, codes, hazard_of, note_called, tree_of, write, write_catalog, write_features
+from verification.simulated import simulated_catalog
 
 TOWNS = 'towns = [{ name = "A", lon = 66.7, lat = 39.5 }, { name = "B", lon = 68.2, lat = 40.3 }]\n'
 CATALOG = '[catalog]\nfile = "events.csv"\ndecluster = "none"\ncompleteness = [{ from_year = 1900, magnitude = 4.0 }]\n'

@@ -1,10 +1,7 @@
 """Against a mock of an FDSN event service on this machine's loopback."""
 
 import json
-import threading
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
@@ -15,44 +12,11 @@ from isoseist.report import write_scenario
 from isoseist.scenario.watch import Watch
 
 from support.builders import isoseist
-from support.scenarios import quakeml, quakeml_event, scenario_of
+from support.scenarios import quakeml, scenario_of
 
 NOW = datetime.now(UTC).replace(microsecond=0)
 # What fdsnws-event 1.2 requires of every service.
 REQUIRED = {"starttime", "endtime", "minlatitude", "maxlatitude", "minlongitude", "maxlongitude", "minmagnitude"}
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        server, address = self.server, urlsplit(self.path)
-        server.requests.append((address.path, query := dict(parse_qsl(address.query))))
-        found = [
-            quakeml_event(
-                key, f"{values['time']:%Y-%m-%dT%H:%M:%SZ}", **{k: v for k, v in values.items() if k != "time"}
-            )
-            for key, values in server.events.items()
-            if query["starttime"] <= f"{values['time']:%Y-%m-%dT%H:%M:%S}" <= query.get("endtime", "9")
-        ]
-        usual = (413, "") if len(found) > server.limit else (200, quakeml(*found)) if found else (204, "")
-        status, text = server.fault or usual
-        if status:
-            self.send_response(status)
-            self.end_headers()
-            self.wfile.write(text.encode())
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def service(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.events, server.requests, server.fault, server.limit = {}, [], None, 99
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def write_briefing(earthquake, folder):

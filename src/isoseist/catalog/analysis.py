@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.catalog.activity import Activity, activity_of
 from isoseist.catalog.completeness import BIN_WIDTH, Completeness
-from isoseist.catalog.completeness_estimates import FEWEST_TO_ESTIMATE, Estimator, estimate_completeness
+from isoseist.catalog.completeness_estimates import Estimator, estimate_completeness
 from isoseist.catalog.mmax import USUAL_ERROR, MaximumMagnitude, MmaxMethod, estimate_mmax
 from isoseist.catalog.preparation import Declustered
 from isoseist.catalog.recurrence import AkiUtsu, Recurrence, fit_aki_utsu
@@ -65,9 +65,11 @@ def analyse(
     )
     settings = {"completeness": periods, "mmax": mmax, "mmax_margin": mmax_margin, "b": b, "bin_width": bin_width}
     found = Analysis(declustered, end, settings, (*declustered.notes, *_depth_notes(declustered)))
-    if len(mainshocks) >= FEWEST_TO_ESTIMATE:
+    for method in Estimator:
         with suppress(InputError):
-            found = replace(found, estimates={one: estimate_completeness(mainshocks, end, one) for one in Estimator})
+            found = replace(
+                found, estimates={**found.estimates, method: estimate_completeness(mainshocks, end, method)}
+            )
     try:
         table, notes = settle_completeness(mainshocks, periods, end, declustered.scale, bin_width)
         found = replace(found, completeness=table, notes=(*found.notes, *notes))

@@ -16,7 +16,9 @@ from isoseist.core.errors import InputError, choose_from
 
 FEWEST_TO_ESTIMATE = 50
 CLASS_WIDTH = 0.5
-_FEWEST_IN_PERIOD, _MOST_HALVINGS = 80, 4
+# Nothing is complete from this magnitude.
+NEVER = 9.5
+_MOST_HALVINGS = 4
 _CURVATURE_BINS, _STABLE_BINS = 2, 5
 
 
@@ -33,12 +35,12 @@ class Estimator(StrEnum):
 
 @dataclass(frozen=True)
 class Period:
-    """Mc by either method in a span of steady recording. `b_stability` is None where b never settles."""
+    """Mc by either method in a span of steady recording. None is for too few events, or a b that never settles."""
 
     start_year: float
     end_year: float
     events: int
-    max_curvature: float
+    max_curvature: float | None
     b_stability: float | None
 
 
@@ -97,8 +99,12 @@ def estimate_completeness(
         for period in steady_periods(mainshocks, end):
             stable = period.b_stability if method is Estimator.B_STABILITY else None
             magnitude = period.max_curvature if stable is None else stable
-            if not periods or magnitude != periods[-1][1]:
+            if (magnitude := NEVER if magnitude is None else magnitude) != (periods[-1][1] if periods else NEVER):
                 periods.append((period.start_year, magnitude))
+        if not periods:
+            raise InputError(
+                "no period of steady recording holds enough mainshocks", "Use Stepp's method, or state the table."
+            )
     return Completeness(tuple(periods), end)
 
 
@@ -129,16 +135,17 @@ def steady_periods(mainshocks: Catalog, end_year: float) -> list[Period]:
     """The catalogue is cut where its rate of all events steps up or down."""
     years, cuts = mainshocks.years, {_rounded_down(float(mainshocks.years.min())), end_year}
     for _ in range(_MOST_HALVINGS):
-        steps = [
-            step_in_rate(years, *span, fewest=(_FEWEST_IN_PERIOD,) * 2, falls=True) for span in pairwise(sorted(cuts))
-        ]
+        steps = [step_in_rate(years, *span, falls=True) for span in pairwise(sorted(cuts))]
         cuts |= {_rounded_down(step) for step in steps if step is not None}
     periods = []
     for start, end in pairwise(sorted(cuts)):
-        if len(own := mainshocks.select((years >= start) & ((years < end) | (end == end_year)))):
-            histogram = _Histogram(own)
-            stable = None if (at := histogram.stable_bin(0)) is None else float(histogram.centres[at])
-            periods.append(Period(start, end, len(own), float(histogram.centres[histogram.curvature_bin]), stable))
+        own = mainshocks.select((years >= start) & ((years < end) | (end == end_year)))
+        if len(own) < FEWEST_TO_ESTIMATE:
+            periods.append(Period(start, end, len(own), None, None))
+            continue
+        histogram = _Histogram(own)
+        stable = None if (at := histogram.stable_bin(0)) is None else float(histogram.centres[at])
+        periods.append(Period(start, end, len(own), float(histogram.centres[histogram.curvature_bin]), stable))
     return periods
 
 

@@ -9,11 +9,13 @@ from isoseist.catalog.events import EDGE_NOISE, Catalog
 from isoseist.catalog.neighbours import Links, Proximity, link_neighbours
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, choose_from, require_within
-from isoseist.core.geodesy import arc_to_chord_km, to_cartesian_km
+from isoseist.core.geodesy import EARTH_RADIUS_KM, arc_to_chord_km, to_cartesian_km
 from isoseist.core.magnitude import Scale
 
 # The columns of a declustered bulletin.
 ROLE, CLUSTER = "role", "cluster"
+# That of hmtk and SeismoStats, so that an event on a window's very edge falls as it does there.
+_CUSTOMARY_RADIUS_KM = 6371.227
 
 
 class Declustering(StrEnum):
@@ -101,7 +103,7 @@ def _by_windows(events: Catalog, method: Declustering, foreshock_fraction: float
     return claim_windows(
         np.argsort(-np.round(events.magnitude, 6), kind="stable"),
         to_cartesian_km(events.lon, events.lat),
-        arc_to_chord_km(radius_km),
+        arc_to_chord_km(radius_km * EARTH_RADIUS_KM / _CUSTOMARY_RADIUS_KM),
         np.searchsorted(days, days - foreshock_fraction * after_days, side="left"),
         np.searchsorted(days, days + after_days, side="right"),
     )

@@ -11,17 +11,15 @@ _SIGNIFICANT_GAIN = 6.0
 _MATERIAL_RISE = 1.5
 
 
-def step_in_rate(
-    years: Floats, start: float, end: float, *, fewest: tuple[int, int] = (0, 5), falls: bool = False
-) -> float | None:
+def step_in_rate(years: Floats, start: float, end: float, *, falls: bool = False) -> float | None:
     """The likeliest time of a step up in the rate of events between `start` and `end`, if there is a clear one.
 
-    `fewest` are the events needed before and after it. With `falls`, a step down counts too.
+    With `falls`, a step down counts too.
     """
     times = np.sort(years[(years >= start) & (years <= end)])
     before = np.arange(len(times), dtype=np.float64)
     after = len(times) - before
-    inside = (times > start) & (times < end) & (before >= fewest[0]) & (after >= fewest[1])
+    inside = (times > start) & (times < end) & (after >= 5)
     if not inside.any():
         return None
     times, before, after, total = times[inside], before[inside], after[inside], len(times)

@@ -102,7 +102,9 @@ def settle_completeness(
         ]
         if periods is Estimator.B_STABILITY and (
             unsettled := [
-                f"{one.start_year:g}" for one in steady_periods(mainshocks, end_year) if one.b_stability is None
+                f"{one.start_year:g}"
+                for one in steady_periods(mainshocks, end_year)
+                if one.b_stability is None and one.max_curvature is not None
             ]
         ):
             notes.append(

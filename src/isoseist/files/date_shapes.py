@@ -12,7 +12,7 @@ from isoseist.files.date_text import CLOCKS, DATES, PARTS
 _ONES = str.maketrans("0123456789", "1" * 10)
 _CELLS_AT_ONCE, _FEWEST_OF_A_SHAPE = 100_000, 20
 # Excel's day numbers and shares of a day.
-_SERIAL = re.compile(r"1{5}|1+[.,]1+")
+_SERIAL = re.compile(r"1{5}([.,]1+)?|1[.,]1+")
 
 
 def read_alike(cells: Sequence[str], dated: bool) -> Iterator[tuple[Ints, Floats, str]]:

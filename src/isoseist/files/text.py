@@ -131,6 +131,7 @@ def detect_encoding(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     # UTF-8 with a damaged byte is still UTF-8; text in a code page has hardly a valid sequence.
     damaged = 0 if data.isascii() else sum(text.count("\ufffd") for text in _decoded(data, "utf-8", "replace"))
+    damaged -= data.count("\ufffd".encode()) if damaged else 0
     pieces = _decoded(data, "utf-8", "replace") if damaged else ()
     foreign = sum(len(text) - len(text.encode("ascii", errors="ignore")) for text in pieces)
     return _code_page(data) if foreign < 3 * damaged else "utf-8"

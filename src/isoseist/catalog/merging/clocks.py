@@ -10,7 +10,7 @@ from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.files.dates import Times
 
 _STEP_S, _MOST_STEPS = 900.0, 56
-_AGREEMENT_S = 30.0
+_AGREEMENT_S, _SPELL_S = 30.0, 6 * 3600.0
 _MOST_EVENTS = 20_000
 # In log-likelihood: three lone pairs outweigh a change of the clock, and two do not.
 _MOST_FOR_A_PAIR, _FOR_A_CHANGE = 5.0, 11.0
@@ -32,6 +32,7 @@ def find_runs(one: Reports, other: Reports, tolerance: Tolerance) -> list[Run]:
     near = candidates(
         one, other, replace(tolerance, magnitude=min(tolerance.magnitude, 1.2)), _MOST_STEPS * _STEP_S + _AGREEMENT_S
     )
+    near = near.take(np.isin(near.second, _largest_of_each_spell(other, np.unique(near.second))))
     steps = np.rint(near.time_s / _STEP_S).astype(np.int64)
     events, which = np.unique(near.second, return_inverse=True)
     chance = np.minimum(np.bincount(which) * 2 * _AGREEMENT_S / (2 * _MOST_STEPS * _STEP_S), 1)
@@ -63,6 +64,12 @@ def _timed_and_overlapping(reports: Reports, other: Reports) -> Reports:
     rows = np.flatnonzero((reports.span_s <= 60) & has_any)
     rows = rows[np.argsort(-np.nan_to_num(reports.size[rows]), kind="stable")[:_MOST_EVENTS]]
     return reports.take(rows[np.argsort(reports.seconds[rows], kind="stable")])
+
+
+def _largest_of_each_spell(reports: Reports, rows: Ints) -> Ints:
+    """Two bursts of aftershocks some hours apart would otherwise give many pairs at one offset."""
+    rows = rows[np.argsort(-np.nan_to_num(reports.size[rows]), kind="stable")]
+    return rows[np.unique(reports.seconds[rows] // _SPELL_S, return_index=True)[1]]
 
 
 def _likeliest_path(has_partner: Mask, chance: Floats) -> Ints:
