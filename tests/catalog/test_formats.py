@@ -275,3 +275,28 @@ def test_dates_read_by_shape_equal_those_read_one_by_one(moment, layout):
     ((_, parts, mark),) = read_alike([cell] * 20, dated)
     expected = parse_date(cell.strip().lower()) if dated else (parse_clock(cell), "")
     assert (parts[0].tolist(), mark) == (pytest.approx(expected[0], nan_ok=True), expected[1])
+
+
+def test_a_soviet_table_with_numbered_columns_and_its_own_wording(tmp_path):
+    header = "Дата;Время возникновения, UTC+0530;Широта;Долгота;Глубина гипоцентра;MPV\n1;2;3;4;5;6\n"
+    bulletin = read_bulletin(
+        write(tmp_path / "a.csv", header + "25.IV.1966;08:00:00;41;69;210;5\n250 до н.э.;;42;77;;6")
+    )
+    assert bulletin.origin.time.tolist()[1].isoformat() == "1966-04-25T02:30:00"
+    assert (len(bulletin), bulletin.origin.depth_km[1], set(bulletin.magnitude.type)) == (2, 210, {"MPV"})
+    assert bulletin.origin.time[0] == np.datetime64("-0250")
+
+
+def test_the_iscs_catalogue_csv(tmp_path):
+    header = "DATA_TYPE EVENT_CATALOGUE\n  EVENTID,TYPE,AUTHOR ,DATE ,TIME ,LAT ,LON ,DEPTH,DEPFIX,AUTHOR ,TYPE ,MAG\n"
+    rows = (
+        " 1,ke,ISC,2020-01-01,01:02:03.40,41,69,10,TRUE,MOS,MS,4.1,ISC,mb,4.5\n 2,km,ISC,2020-01-02,01:02:03,41,69,0,\n"
+    )
+    bulletin = read_bulletin(write(tmp_path / "a.csv", f"{header}{rows}\nSTOP\n"))
+    assert (bulletin.magnitudes.value.tolist(), bulletin.text("event_type")[1]) == ([4.5, 4.1], "mining explosion")
+
+
+def test_a_rejected_magnitude_is_not_read(tmp_path):
+    rejected = "<magnitude><mag><value>7</value></mag><type>Mw</type><evaluationStatus>rejected</evaluationStatus>"
+    event = quakeml_event("a", "2020-01-01T00:00:01Z").replace("<magnitude ", f"{rejected}</magnitude><magnitude ")
+    assert read_bulletin(write(tmp_path / "a.xml", quakeml(event))).magnitudes.value.tolist() == [5.8]

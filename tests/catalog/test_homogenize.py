@@ -102,3 +102,16 @@ def test_an_own_relation_from_a_foreign_type_goes_on_along_the_route(tmp_path):
     assert done.bulletin.magnitude.value[0] == pytest.approx(0.67 * 5 + 2.07)
     assert done.bulletin.magnitude.error[0] == pytest.approx(np.hypot(0.67 * 0.4, 0.17), abs=1e-3)
     assert "own_relation_extrapolated" in codes(done.bulletin.notes)
+
+
+def test_a_great_earthquake_does_not_take_its_saturated_magnitude(tmp_path):
+    bulletin = read(tmp_path, "depth,Ms,mb", "10,8.3,6.2", "200,7.5,6.2")
+    assert homogenize(bulletin).bulletin.magnitude.value == pytest.approx([8.297, 7.505])
+    assert "magnitudes_disagree" in codes(homogenize(bulletin, order=["mb"]).bulletin.notes)
+
+
+def test_another_energy_class_is_kept_and_never_taken_for_a_magnitude(tmp_path):
+    bulletin = read(tmp_path, "Ks,mb", "10.2,4", "10.2,4.1", "8.5,")
+    assert bulletin.magnitudes.type.tolist() == ["mb", "Ks", "mb", "Ks", "Ks"]
+    with pytest.raises(InputError, match="energy class Ks"):
+        homogenize(bulletin)

@@ -144,3 +144,10 @@ def test_an_agency_inside_a_bulletin_can_be_preferred_and_a_second_merge_remembe
     assert merge_bulletins({"again": read_bulletin(tmp_path / "a.csv")}).bulletin.text("agency_count") == ["6"]
     with pytest.raises(InputError, match="Did you mean 'MOS'"):
         merge_bulletins(isf, prefer=["MOSS"])
+
+
+def test_a_saturated_magnitude_does_not_part_one_earthquake(tmp_path):
+    one, other = (
+        rows(tmp_path, kind, f"2020-01-01 10:00:01,69,41,{size},{kind},") for size, kind in ((5.9, "mb"), (7.8, "Ms"))
+    )
+    assert len(merge_bulletins({"a": one, "b": other}).bulletin) == 1

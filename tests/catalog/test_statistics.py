@@ -134,3 +134,10 @@ def test_years_cut_off_are_not_counted_as_observed():
     bulletin = Bulletin.from_catalog(simulated_catalog(np.random.default_rng(4), rate=100))
     done = decluster_bulletin(bulletin, Preparation(limits=Limits(start_year=1990, end_year=2010), declustering="none"))
     assert analyse(done, [(1900, 5.0), (1950, 4.0)]).weichert.cumulative_rate == pytest.approx(100, rel=0.06)
+
+
+def test_bins_that_a_cut_has_emptied_are_not_counted_as_observed():
+    bulletin = Bulletin.from_catalog(simulated_catalog(np.random.default_rng(5), rate=100))
+    done = decluster_bulletin(bulletin, Preparation(limits=Limits(min_magnitude=4.3), declustering="none"))
+    found = analyse(done, [(1900, 4.0)])
+    assert (found.completeness.periods, found.weichert.b) == (((1900, 4.3),), pytest.approx(1, abs=0.03))

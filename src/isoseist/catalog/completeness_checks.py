@@ -16,7 +16,7 @@ _LEAST_SHARE, _STANDARD_ERRORS = 0.6, 3.5
 
 def check_completeness(table: Completeness, mainshocks: Catalog) -> tuple[Completeness, list[Note]]:
     """Hold a stated table against the events: years that were not observed would dilute every rate."""
-    notes = []
+    table, notes = _raised_to_the_smallest(table, mainshocks)
     first, last = float(mainshocks.years.min()), float(mainshocks.years.max())
     lowest = int(np.argmin(table.edges(BIN_WIDTH)))
 
@@ -46,6 +46,22 @@ def check_completeness(table: Completeness, mainshocks: Catalog) -> tuple[Comple
             "Years without a record would lower every rate. Correct end_year, or leave it out.",
         )
     return table, notes + _doubts(table, mainshocks)
+
+
+def _raised_to_the_smallest(table: Completeness, mainshocks: Catalog) -> tuple[Completeness, list[Note]]:
+    """Bins that a cut of the catalogue has emptied would count as observed, and lower b."""
+    edge = float((mainshocks.magnitude - mainshocks.magnitude_step / 2).min())
+    smallest = round(math.ceil(round(edge / BIN_WIDTH + 0.4, 6)) * BIN_WIDTH, 1)
+    # With b = 1, so many events would lie between the stated magnitude and the smallest.
+    lacking = table.counted(mainshocks).sum() * (10 ** (edge - table.edges(BIN_WIDTH).min()) - 1)
+    if lacking < 8 or smallest <= min(magnitude for _, magnitude in table.periods):
+        return table, []
+    note = Note.warning(
+        "completeness_below_catalogue",
+        "The catalogue holds nothing below magnitude {smallest:g}, so the completeness table was raised to that.",
+        smallest=smallest,
+    )
+    return Completeness(tuple((year, max(own, smallest)) for year, own in table.periods), table.end_year), [note]
 
 
 def gap_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:

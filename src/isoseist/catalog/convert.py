@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.magnitude import Route, Scale
+from isoseist.core.magnitude import Route, Scale, is_energy_class
 from isoseist.core.notes import Note
 
 
@@ -68,6 +68,11 @@ def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale
     if not unknown.any():
         return []
     labels = abridge([f"'{label}'" for label in np.unique(types[unknown])])
+    if classes := [label for label in np.unique(types[unknown]) if is_energy_class(label)]:
+        raise InputError(
+            f"no route covers the energy class {abridge(classes)}",
+            'If it equals Rautian\'s, set magnitude_scale = "K"; else convert it by a relation of your own.',
+        )
     if unknown.mean() > 0.5:
         raise InputError(
             f"the scale of {unknown.sum()} of {len(values)} magnitudes is not known (their types: {labels})",

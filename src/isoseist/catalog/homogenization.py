@@ -11,16 +11,17 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
 from isoseist.catalog.regression import Regression
 from isoseist.catalog.solutions import Magnitudes, kind_of
-from isoseist.catalog.usable import rounding_steps
+from isoseist.catalog.usable import listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
 from isoseist.core.errors import InputError, choose_from
-from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale
+from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale, units_per_magnitude
 from isoseist.core.notes import Note
 from isoseist.files.origins import SCALE_FIELDS
 
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
 _DEEPEST_FOR_SURFACE_WAVES_KM = 70.0
 _SURFACE = (Scale.MS, Scale.MLH)
+_SATURATION_FROM_MW, _MOST_APART = 5.0, 1.0
 _UNCHANGED = "taken unchanged"
 
 
@@ -101,24 +102,41 @@ def homogenize(
     """The measured magnitudes stay, behind the new one. `regressions` replace the route's first step.
 
     An event takes the first kind that it has of `order`, `scale`, Mw, Ms, MLH, K, ML and mb; but one within the range
-    of its relation comes before one outside.
+    of its relation comes before one outside, unless that would make a large earthquake smaller.
     """
     scale, route = Scale(scale), Route(route)
     measured = _measured(bulletin)
     kinds, which = coded(measured.kinds)
     ways, preference = _ways(kinds, regressions, route, scale), _preference(kinds, order, scale)
-    outside = np.zeros(len(measured), dtype=bool)
+    outside, values = np.zeros(len(measured), dtype=bool), np.empty(len(measured))
     for number, way in enumerate(ways):
-        outside[which == number] = way.extrapolates(measured.value[which == number])
+        own = measured.value[which == number]
+        outside[which == number], values[which == number] = way.extrapolates(own), way.convert(own)
     is_deep = bulletin.origin.depth_km[measured.event] > _DEEPEST_FOR_SURFACE_WAVES_KM
     too_deep = is_deep & np.array([one.kind in _SURFACE and scale not in _SURFACE for one in ways], dtype=bool)[which]
     no_way = np.array([way.scale is None for way in ways], dtype=bool)[which]
-    ranked = np.lexsort((np.array(preference, dtype=np.int64)[which], outside | too_deep, no_way, measured.event))
-    best = ranked[np.diff(measured.event[ranked], prepend=-1) != 0]
+    places = np.array(preference, dtype=np.int64)[which]
+    first, safest = (
+        np.lexsort((places, *doubt, no_way, measured.event))[measured.is_preferred]
+        for doubt in ((), (outside | too_deep,))
+    )
+    # A large earthquake's magnitude never gives way to a lower one, which has probably saturated.
+    is_large = values[first] >= route.convert(_SATURATION_FROM_MW, Scale.MW, scale)
+    best = np.where(is_large & (values[safest] < values[first]), first, safest)
+    highest = np.maximum.reduceat(np.where(no_way, -np.inf, values), np.flatnonzero(measured.is_preferred))
+    doubted = measured.event[best][highest - values[best] > _MOST_APART * units_per_magnitude(scale)]
     chosen = replace(measured, step=rounding_steps(measured)).take(best)
     converted, conversions, notes = _converted(chosen, which[best], ways)
     notes = [*unknown_type_notes(chosen.type, chosen.value, no_way[best], scale), *notes]
     notes += _deep_notes(int(too_deep[best].sum()))
+    notes += [
+        Note.warning(
+            "magnitudes_disagree",
+            "{file}: in {count} events another measured magnitude gives over a unit more than the one taken: {rows}.",
+            **listed,
+        )
+        for listed in listings(bulletin.origin, np.isin(np.arange(len(bulletin)), doubted))
+    ]
     flags, sources = texts([""] * len(bulletin)), texts([""] * len(bulletin))
     flags[chosen.event[(outside | too_deep)[best]]] = "yes"
     sources[chosen.event] = [f"{kinds[kind]} {value:g}" for kind, value in zip(which[best], chosen.value, strict=True)]

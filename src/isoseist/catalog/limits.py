@@ -1,11 +1,12 @@
 """Cutting a bulletin to a period, a window, depths and magnitudes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
 from isoseist.files.atlas import Bounds
 from isoseist.files.dates import decimal_years
@@ -39,9 +40,27 @@ class Limits:
                 f"none of the {len(bulletin)} events lies within the limits",
                 "Check the years, the region and the depths.",
             )
+        bulletin = bulletin.noting(*self._doubts(bulletin))
         if kept.all():
             return bulletin
         note = Note.assumption(
             "limited", "{kept} of {count} events lie within the stated limits.", kept=int(kept.sum()), count=len(kept)
         )
         return bulletin.select(kept).noting(note)
+
+    def _doubts(self, bulletin: Bulletin) -> Iterator[Note]:
+        if self.max_depth_km is not None and (unknown := np.isnan(bulletin.origin.depth_km)).mean() > 0.5:
+            yield Note.warning(
+                "depths_not_limited",
+                "{count} events have no depth, and pass the limit of depth as shallow.",
+                count=int(unknown.sum()),
+            )
+        if (
+            self.min_magnitude is not None
+            and len(kinds := set(bulletin.magnitude.kinds[bulletin.magnitude.value > 0])) > 1
+        ):
+            yield Note.warning(
+                "cut_mixes_scales",
+                "The least magnitude was held against unlike scales ({kinds}). To cut at one size, homogenize first.",
+                kinds=abridge(sorted(kinds)),
+            )

@@ -17,7 +17,7 @@ from isoseist.catalog.solutions import UNTYPED
 from isoseist.catalog.usable import Unusable, Usable, usable_events
 from isoseist.core.arrays import Texts, texts
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.magnitude import Route, Scale
+from isoseist.core.magnitude import Route, Scale, is_energy_class
 from isoseist.core.notes import Note
 
 ROLES = ("mainshock", "foreshock", "aftershock")
@@ -111,9 +111,10 @@ def _in_one_scale(events: Catalog, wanted: str | None, route: Route) -> Catalog:
         wanted = Scale.MW if own is None else Scale.ML if own == Scale.K else Scale.named(own) or AS_WRITTEN
     if wanted != AS_WRITTEN and Scale(wanted) is not Scale.K:
         return events if wanted == own else convert_magnitudes(events, wanted, route)
-    if wanted != AS_WRITTEN or (types == Scale.K).any():
+    if wanted != AS_WRITTEN or any(map(is_energy_class, np.unique(types))):
         raise InputError(
-            "statistics take magnitudes, not energy classes", "Convert to ML: A10 and γ are given as well."
+            "statistics take magnitudes, not energy classes",
+            "Work in ML, with --scale K if need be: A10 and γ are given as well.",
         )
     if own and Scale.named(own):
         return events

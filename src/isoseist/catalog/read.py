@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.events import Catalog
-from isoseist.catalog.formats import isf, ndk, quakeml, zmap
+from isoseist.catalog.formats import isc, isf, ndk, quakeml, zmap
 from isoseist.catalog.formats.assembly import in_utc
 from isoseist.catalog.formats.table import read_from_tables
 from isoseist.core.errors import InputError, choose_from, located
@@ -17,7 +17,7 @@ from isoseist.files.rows import WORKBOOK_MARKS
 from isoseist.files.text import Text, checksum, read_bytes, read_start
 
 FOLDER_CATALOG = "catalog.csv"
-_TEXT_FORMATS = (quakeml, isf, ndk, zmap)
+_TEXT_FORMATS = (quakeml, isf, isc, ndk, zmap)
 _LAYER_SUFFIXES = (".shp", ".gpkg")
 
 

@@ -11,7 +11,7 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
 from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.origins import HIGHEST_MAGNITUDE, is_no_earthquake
 
@@ -79,7 +79,10 @@ def usable_events(bulletin: Bulletin) -> Usable:
 
 
 def too_large(magnitudes: Magnitudes) -> Mask:
-    return np.asarray((magnitudes.value > HIGHEST_MAGNITUDE) & (magnitudes.kinds != Scale.K))
+    labels, which = coded(magnitudes.kinds)
+    return np.asarray(
+        (magnitudes.value > HIGHEST_MAGNITUDE) & ~np.array(list(map(is_energy_class, labels)), dtype=bool)[which]
+    )
 
 
 def rounding_steps(magnitudes: Magnitudes) -> Floats:

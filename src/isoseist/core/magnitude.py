@@ -58,8 +58,13 @@ def _refuse(what: str, value: object, choices: type[StrEnum]) -> NoReturn:
 ASSUMED_SCATTER = 0.3
 
 
+def is_energy_class(label: str) -> bool:
+    """Rautian's K or another, such as Kamchatka's Ks, which no route covers."""
+    return label[:1] in ("K", "k", "К", "к")
+
+
 def units_per_magnitude(label: str) -> float:
-    return 1.8 if label == Scale.K else 1.0
+    return 1.8 if is_energy_class(label) else 1.0
 
 
 @dataclass(frozen=True)

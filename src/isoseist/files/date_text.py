@@ -25,6 +25,7 @@ _MONTH_NAMES = [
     "nov|ноя|noy",
     "dec|дек|dek",
 ]
+_ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:[:\- ](?P<minute>\d\d?)(?:[:\- ](?P<second>\d\d?(?:[.,]\d+)?))?)?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
@@ -55,6 +56,22 @@ _UNKNOWN_CLOCK = (np.nan, np.nan, np.nan, 0.0)
 
 def month_named(word: str) -> int | None:
     return next((number for number, pattern in enumerate(_MONTH_NAMES, start=1) if re.match(pattern, word)), None)
+
+
+def in_digits(text: str) -> str:
+    """With a Roman month and a year before our era as numbers.
+
+    >>> in_digits("25.iv.1966"), in_digits("viii"), in_digits("250 г. до н.э.")
+    ('25.4.1966', '8', '-250')
+    """
+    text = re.sub(r"^(\d+) ?(?:г\.? ?)?(?:до ?н\.? ?э\.?|b\.?c\.?e?)$", r"-\1", text)
+    if (found := re.fullmatch(r"(?:(\d\d?)[-./ ]+)?([ivx]+)(?:[-./ ]+(\d{3,4}.*))?", text)) and found[
+        2
+    ] in _ROMAN_MONTHS:
+        return ".".join(
+            filter(None, (found[1] or "0" * bool(found[3]), str(_ROMAN_MONTHS.index(found[2]) + 1), found[3]))
+        )
+    return text
 
 
 def order_of(cells: Iterable[str]) -> DateOrder | None:

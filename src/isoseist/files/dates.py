@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Mask, Texts, floats
 from isoseist.files.cells import is_blank, parse_number, tidy
 from isoseist.files.date_shapes import read_alike
-from isoseist.files.date_text import PARTS, DateOrder, month_named, parse_clock, parse_date
+from isoseist.files.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 
@@ -62,7 +62,7 @@ def table_of_time(text: str) -> Table:
 
 def _part(table: Table, name: str) -> Floats:
     def parse(cell: str) -> float:
-        return (name == "month" and month_named(tidy(cell).lower())) or parse_number(cell)
+        return (name == "month" and month_named(tidy(cell).lower())) or parse_number(in_digits(tidy(cell).lower()))
 
     return table.numbers(name, parse, reads_plain_numbers=True)
 
@@ -106,7 +106,7 @@ def _parsed(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_], Ma
             if is_blank(text):
                 pass
             elif dated:
-                parts[row], marks[row] = parse_date(text)
+                parts[row], marks[row] = parse_date(in_digits(text))
             else:
                 # A workbook's time cell may carry a date in front.
                 parts[row] = parse_clock(re.sub(r"^\d{4}-\d\d-\d\d[ t]", "", text))

@@ -1,12 +1,13 @@
 """The depth and magnitude columns of a table of earthquakes."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Mask, coded
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank, parse_estimate
 from isoseist.files.headers import Field
@@ -17,7 +18,9 @@ SCALE_FIELDS = {
     Scale.MW: Field("mw", "mw, eq mag mw, магнитуда mw, magnitude mw, mag mw"),
     Scale.MS: Field("ms", "ms, eq mag ms, магнитуда ms, magnitude ms, mag ms"),
     Scale.MLH: Field("mlh", "mlh, магнитуда mlh, magnitude mlh"),
-    Scale.K: Field("k", "k, kr, kp, класс, класс k, энергетический класс, эн класс, energy class, klass, sinf"),
+    Scale.K: Field(
+        "k", "k, kr, kp, kэ, energetik sinf, класс, класс k, энергетический класс, эн класс, energy class, klass, sinf"
+    ),
     Scale.ML: Field("ml", "ml, eq mag ml, магнитуда ml, magnitude ml, mag ml"),
     Scale.MB: Field("mb", "mb, eq mag mb, магнитуда mb, magnitude mb, mag mb"),
 }
@@ -44,13 +47,13 @@ def is_no_earthquake(event_type: str) -> bool:
     return bool(_NOT_EARTHQUAKES.search(event_type.lower()))
 
 
-def with_best_values(table: Table) -> Table:
+def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES) -> Table:
     """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
-    for field in filter(table.__contains__, _WIDEST_RANGES):
+    for field in filter(table.__contains__, widest):
         if table.plain_numbers(field) is not None:
             continue
         cells = table.text(field)
-        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, _WIDEST_RANGES[field]))}
+        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, widest[field]))}
         if not best:
             continue
         marked = np.array([cell in best for cell in cells])
@@ -93,7 +96,8 @@ def read_magnitudes(
     labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
     if stated is not None:
         labels[unnamed] = stated
-    magnitude = checked_magnitudes(table, "magnitude", labels == Scale.K, highest)
+    is_class = np.array([is_energy_class(name or table.headers.get("magnitude", "")) for name in names.tolist()])
+    magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[which], highest)
     gives_way = unnamed & ((np.array(written) != "")[which] | (stated is None))
     passed_over = np.zeros(len(table), dtype=bool)
     for scale, field in () if only_named else SCALE_FIELDS.items():

@@ -49,8 +49,13 @@ def require_quakeml(root: Element) -> None:
 
 
 def preferred_first(event: Element, tag: str) -> list[Element]:
-    """An event's origins or magnitudes. By default, the first origin and a magnitude that does not saturate."""
+    """Origins or magnitudes that are not rejected. By default the first origin, and Mw or Ms, come first."""
     wanted, listed = text_at(event, f"preferred{tag.capitalize()}ID"), event.all(tag)
+    listed = [
+        one
+        for one in listed
+        if text_at(one, "evaluationStatus") != "rejected" or one.attributes.get("publicID") == wanted
+    ]
     if tag == "magnitude":
         listed.sort(key=lambda one: {"mw": 0, "ms": 1}.get(text_at(one, "type").lower()[:2], 2))
     return sorted(listed, key=lambda one: one.attributes.get("publicID", "").strip() != wanted)

@@ -40,7 +40,7 @@ class Body:
     units: dict[str, str]
 
 
-def read_body(header: Header, every_column: bool) -> Body:
+def read_body(header: Header, every_column: bool, numeric: bool) -> Body:
     width = len(header.cells)
     wanted = sorted({column for columns in header.columns.values() for column in columns})
     columns = {position: Column() for position in (range(width) if every_column else wanted)}
@@ -59,7 +59,8 @@ def read_body(header: Header, every_column: bool) -> Body:
             title += filter(None, map(str.strip, row))
         if number <= header.row or not any(map(str.strip, row)):
             continue
-        if _is_remark(row, wanted, header):
+        is_remark = _is_remark(row, wanted, header) if numeric else row[0].startswith("#") or row == header.cells
+        if is_remark or (row[0] == "1" and _numbers_the_columns(row)):
             if not rows and not remarks:
                 units = {name: row[first] for name, (first, *_) in header.columns.items() if first < len(row)}
             remarks.append(number)
@@ -91,6 +92,11 @@ def _is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
         if column < len(row) and _DIGIT.search(row[column]) and row[column] != header.cells[column]:
             return False
     return True
+
+
+def _numbers_the_columns(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    return len(cells) >= 4 and cells == [str(number + 1) for number in range(len(cells))]
 
 
 def _fitted(row: list[str], header: Header, number: int) -> list[str]:

@@ -42,21 +42,21 @@ class Search:
             self.require(best.columns, best.cells)
         if best.reading.sheet is None:
             return [best], []
-        complete = [header for header in best_of_each if not self._lacking(header.columns)]
+        complete = [header for header in best_of_each if not self.lacking(header.columns)]
         return complete, [header for header in best_of_each if header not in complete]
 
     def require(self, found: Mapping[str, object], headers: Sequence[str]) -> None:
-        for name in self._lacking(found):
+        for name in self.lacking(found):
             raise missing_column(name, headers, self.chosen)
 
-    def _lacking(self, found: Mapping[str, object]) -> list[str]:
+    def lacking(self, found: Mapping[str, object]) -> list[str]:
         choices = ((names,) if isinstance(names, str) else names for names in (*self.required, *self.chosen))
         return [names[0] for names in choices if not found.keys() & set(names)]
 
     def _merit(self, header: Header) -> tuple[bool, int, int]:
         # With nothing recognised, the row that is cut into most cells is the best to show in the error.
         width = 0 if header.columns or header.reading.delimiter == " " else sum(map(bool, header.cells))
-        return not self._lacking(header.columns), len(header.columns), width
+        return not self.lacking(header.columns), len(header.columns), width
 
     def _header(self, way: Reading, row: int, cells: list[str]) -> Header:
         spelt = zip(cells, self.spell_out(cells), strict=True)

@@ -144,10 +144,12 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     fill_merged: bool = False,
+    numeric: bool = True,
 ) -> Table:
     """Read the columns of `fields`. Encoding, delimiter, sheet and header row are found; `columns` names headers.
 
     With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
+    Unless the table is `numeric`, a row without a digit is data and no remark.
     """
     with located(path):
         (header, *more), _ = Search(fields, required, columns or {}).in_file(
@@ -155,7 +157,7 @@ def read_table(
         )
         if more:
             raise several_sheets([str(one.reading.sheet) for one in (header, *more)])
-        return _with_rows([_collect(path, header, every_column=False)])[0]
+        return _with_rows([_collect(path, header, every_column=False, numeric=numeric)])[0]
 
 
 def read_tables(path: Path, search: Search, sheet: str | None, encoding: str | None) -> list[Table]:
@@ -176,9 +178,10 @@ def read_tables(path: Path, search: Search, sheet: str | None, encoding: str | N
         first = first.noting(
             kind(
                 "sheets_skipped",
-                "{file}: these sheets lack a column that is needed, and were not read: {sheets}.",
+                "{file}: these sheets lack a column that is needed ({columns}), and were not read: {sheets}.",
                 file=path.name,
                 sheets=abridge([header.reading.sheet for header in others]),
+                columns=", ".join(dict.fromkeys(name for header in others for name in search.lacking(header.columns))),
             )
         )
     return [first, *rest]
@@ -211,8 +214,8 @@ def _with_rows(tables: list[Table]) -> list[Table]:
     return [table for table in tables if len(table)]
 
 
-def _collect(path: Path, header: Header, every_column: bool) -> Table:
-    body = read_body(header, every_column)
+def _collect(path: Path, header: Header, every_column: bool, numeric: bool = True) -> Table:
+    body = read_body(header, every_column, numeric)
     for name, (first, *others) in header.columns.items():
         if any(list(body.columns[other]) != list(body.columns[first]) for other in others):
             raise InputError(
@@ -225,7 +228,7 @@ def _collect(path: Path, header: Header, every_column: bool) -> Table:
         notes.append(
             Note.assumption(
                 "text_rows_skipped",
-                "{file}: rows that hold only text were skipped: {rows}.",
+                "{file}: rows that hold only text, or number the columns, were skipped: {rows}.",
                 file=path.name,
                 rows=abridge(body.remarks),
             )

@@ -45,17 +45,20 @@ class _Event:
     prime: int = -1
 
     def add_to(self, reported: Reported) -> None:
-        """The prime origin is the marked one, else the last. Any Mw comes first, then the prime's own magnitudes."""
+        """The prime origin is the marked one, else the last."""
         origins = [self.origins.pop(self.prime), *self.origins] if self.origins else []
         prime = origins[0][1] if origins else {}
-
-        def rank(entry: Entry) -> tuple[bool, bool, bool, int]:
-            scale = Scale.named(entry[1]["magnitude_type"])
-            place = list(SCALE_FIELDS).index(scale) if scale else 0
-            return scale is not Scale.MW, scale is None, entry[1]["origin"] != prime.get("id"), place
-
         columns = {"id": self.id, "place": self.place, "event_type": prime.get("event_type", "")}
-        reported.add(self.line, columns, origins, sorted(self.magnitudes, key=rank))
+        self.magnitudes.sort(
+            key=lambda one: magnitude_rank(one[1]["magnitude_type"], one[1]["origin"] == prime.get("id"))
+        )
+        reported.add(self.line, columns, origins, self.magnitudes)
+
+
+def magnitude_rank(label: str, is_primes: bool) -> tuple[bool, bool, bool, int]:
+    """Any Mw comes first, then the prime origin's own magnitudes."""
+    scale = Scale.named(label)
+    return scale is not Scale.MW, scale is None, not is_primes, list(SCALE_FIELDS).index(scale) if scale else 0
 
 
 def recognises(head: str) -> bool:
@@ -71,6 +74,8 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
                 event.add_to(reported)
             event, block = _Event(number, title[1], title[2].strip()), ""
         elif word in _BLOCKS:
+            if word == "Date" and event and event.origins:
+                raise InputError("these origins have no Event line above them", "Restore it.", where=f"line {number}")
             block = _BLOCKS[word]
         elif word.startswith("("):
             if event and block == "origins" and word.upper().startswith("(#PRIME"):

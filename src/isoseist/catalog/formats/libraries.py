@@ -63,7 +63,8 @@ def _cells(column: "pandas.Series[Any]") -> list[str]:
 
 
 def to_obspy(bulletin: Bulletin) -> Any:
-    obspy = import_extra("obspy")
+    import obspy
+
     if (ancient := bulletin.origins.time < np.datetime64("0001")).any():
         raise InputError(
             f"{ancient.sum()} events are from before year 1, which ObsPy cannot hold", "Select the others."

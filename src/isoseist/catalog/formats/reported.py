@@ -11,7 +11,7 @@ from isoseist.catalog.formats.assembly import HIGHEST_READ, assembled, errors_in
 from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.columns import Column
 from isoseist.files.origins import checked_magnitudes, read_magnitudes
@@ -85,5 +85,7 @@ class Reported:
             agency=texts(table.text("agency")),
             conversion=texts(table.text("conversion")),
         )
-        values = checked_magnitudes(table, "magnitude", found.kinds == Scale.K, HIGHEST_READ)
+        values = checked_magnitudes(
+            table, "magnitude", np.array(list(map(is_energy_class, labels)), dtype=bool), HIGHEST_READ
+        )
         return replace(found, value=values).take(np.isfinite(values)), notes

@@ -23,15 +23,19 @@ from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
+from isoseist.files.columns import Column
 from isoseist.files.date_text import DateOrder
-from isoseist.files.headers import Field, check_choice, header_key, match_columns
-from isoseist.files.origins import SCALE_FIELDS, with_best_values
+from isoseist.files.headers import Field, check_choice, header_key, match_columns, missing_column
+from isoseist.files.origins import SCALE_FIELDS, is_no_earthquake, with_best_values
 from isoseist.files.table_header import Search
 from isoseist.files.tables import Table, read_tables, several_sheets, table_of
 
 _TEXT_FIELDS = ("id", "place", "event_type")
 # Sheets that share more of their times are versions of one catalogue, not its parts.
 _MOST_SHARED = 0.2
+_CLOCK, _UTC = re.compile(r" *\d\d?:\d\d(:\d\d([.,]\d+)?)?Z? *"), re.compile(r"(?i)гринв|(utc|gmt)(?! ?[+-])")
+_DEPTH = re.compile(r"(?i)глуб|depth|chuqur|чу[қк]ур|^h ?_?(км|km)")
+_NO_DEPTH = re.compile(r"(?i)err|unc|fix|type|qual|погреш|ошиб|вод|water")
 
 
 def search_for(chosen: Mapping[str, str]) -> Search:
@@ -85,7 +89,7 @@ def bulletin_of_columns(
 def bulletin_of(
     table: Table, stated: Scale | None, chosen: Mapping[str, str], date_order: DateOrder | None
 ) -> Bulletin:
-    table = with_best_values(_with_optional(table))
+    table = with_best_values(_with_optional(_with_likely(table)))
     origins, place_notes = origins_of(table, np.arange(len(table)), date_order, is_typed=True)
     magnitudes, used, scale_notes = magnitudes_of(table, stated, only_named="magnitude" in chosen)
     magnitudes = replace(magnitudes, agency=origins.agency[magnitudes.event] if "agency" in table else texts([""]))
@@ -96,6 +100,8 @@ def bulletin_of(
     others = [header for header in table.every_column if header not in used]
     own |= {name: table.every_column[header] for name, header in zip(_safe_names(others), others, strict=True)}
     columns = {name: column.tidied() for name, column in own.items()}
+    if is_no_earthquake(table.sheet):
+        columns.setdefault("event_type", Column([table.sheet] * len(table)))
     notes = [*table.notes, *place_notes, *scale_notes]
     if (is_gem := (magnitudes.agency == "ISC-GEM") & (magnitudes.type == "") & magnitudes.is_preferred).any():
         magnitudes = replace(magnitudes, type=np.where(is_gem, texts(["Mw"]), magnitudes.type))
@@ -113,6 +119,35 @@ def _holds_numbers(table: Table, header: str) -> bool:
     except InputError:
         return False
     return True
+
+
+def _with_likely(table: Table) -> Table:
+    """A time or a depth under a header of the user's own wording, which would otherwise be lost without a word."""
+    found = {}
+    if "hour" not in table and ("time" not in table and {"date", "day"} & table.cells.keys()):
+        clocks = [
+            header
+            for header in table.free_headers
+            if _CLOCK.fullmatch(next(filter(None, table.every_column[header]), ""))
+        ]
+        found["time"] = [header for header in clocks if _UTC.search(header)] or clocks
+    if "depth_km" not in table:
+        found["depth_km"] = [
+            h for h in table.free_headers if _DEPTH.search(h) and not _NO_DEPTH.search(h) and _holds_numbers(table, h)
+        ]
+    for field, headers in found.items():
+        if len(headers) > 1:
+            raise missing_column(field, headers, {})
+        for header in headers:
+            note = Note.assumption(
+                "column_taken",
+                "{file}: the column '{header}' is taken as {field}.",
+                file=table.name,
+                header=header,
+                field=field,
+            )
+            table = table.with_fields({field: header}).noting(note)
+    return table
 
 
 def _with_optional(table: Table) -> Table:
@@ -146,9 +181,14 @@ def _safe_names(headers: Sequence[str]) -> list[str]:
 
 def _by_its_clock(bulletin: Bulletin, table: Table) -> Bulletin:
     header = " ".join(table.headers.get(field, "") for field in ("date", "time", "hour")).strip()
-    if zone := re.search(r"(?i)(?:utc|gmt) ?([+-]) ?(\d\d?)(?::(\d\d))?", header):
+    if zone := re.search(r"(?i)(?:utc|gmt) ?([+-]) ?(\d\d?)(?::?(\d\d))?\b", header):
+        fields = [field for field in ("date", "time") if field in table]
+        if any(
+            re.search(r"(?i):\d\d[\d.,]* ?(z|utc|[+-]\d\d)", cell) for field in fields for cell in table.cells[field]
+        ):
+            return bulletin  # the cells name their own zones
         return in_utc(bulletin, int(zone[1] + "1") * (int(zone[2]) + int(zone[3] or 0) / 60))
-    if re.search(r"(?i)local|местн|mahalliy|мск|московск|ташкент", header):
+    if re.search(r"(?i)local|местн|mahalliy|мск|московск|ташкент|t[ao]shkent|moscow|msk", header):
         return bulletin.noting(
             Note.warning(
                 "clock_local",

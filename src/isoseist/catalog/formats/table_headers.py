@@ -6,7 +6,16 @@ from isoseist.files.dates import TIME_FIELDS
 from isoseist.files.headers import LAT, LON, Field, header_key
 from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS
 
-FIELDS = (*TIME_FIELDS, LON, LAT, Field("event_type", "event type, тип события, type"), DEPTH, *MAGNITUDE_FIELDS)
+_MAGNITUDE = Field("magnitude", f"{MAGNITUDE_FIELDS[0].headers}, mpv, mpva, md, ks")
+FIELDS = (
+    *TIME_FIELDS,
+    LON,
+    LAT,
+    Field("event_type", "event type, тип события, type"),
+    DEPTH,
+    _MAGNITUDE,
+    *MAGNITUDE_FIELDS[1:],
+)
 REQUIRED = ("lon", "lat", ("time", "date", "year"), ("magnitude", *(field.name for field in SCALE_FIELDS.values())))
 ERROR_FIELDS = (
     Field("magnitude_error", "magnitude error, mag error, sigma magnitude, magnitude uncertainty"),
@@ -23,7 +32,7 @@ OPTIONAL_FIELDS = (
     Field("conversion", "magnitude conversion"),
     *ERROR_FIELDS,
 )
-OTHER_MAGNITUDE = re.compile(r"other_(\S+)|(?i:eq_mag_)?((?i:md|mpv[ab]?|mfa|mlv|msh|mb_?lg))")
+OTHER_MAGNITUDE = re.compile(r"other_(\S+)|(?i:eq_mag_)?((?i:md|mpv[ab]?|mfa|mlv|msh|mb_?lg|ks))")
 
 _AGENCY_HEADERS = {
     "ComCat CSV": ("magType", "magSource"),
@@ -59,7 +68,8 @@ def spell_out(headers: list[str]) -> list[str]:
         for run in _RUNS:
             own = words[start : start + 3]
             if len(own) == 3 and all(re.fullmatch(short, one) for (_, short), one in zip(run, own, strict=True)):
-                full[start : start + 3] = [name for name, _ in run]
+                spelt = zip(run, own, headers[start : start + 3], strict=True)
+                full[start : start + 3] = [name if len(one) <= 2 else header for (name, _), one, header in spelt]
         if start and _ERROR.fullmatch(word):
             full[start] = f"{headers[start - 1].partition(',')[0].strip()} error"
     return full

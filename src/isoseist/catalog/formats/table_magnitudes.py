@@ -10,10 +10,10 @@ from isoseist.catalog.formats.table_headers import OTHER_MAGNITUDE
 from isoseist.catalog.solutions import UNTYPED, Magnitudes, kinds_of
 from isoseist.core.arrays import Floats, Texts, coded, texts
 from isoseist.core.errors import InputError
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank
-from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, read_magnitudes
+from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, read_magnitudes, with_best_values
 from isoseist.files.tables import Table
 
 
@@ -33,7 +33,7 @@ def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple
             is_new &= (column.value != earlier) | (own_kinds != earlier_kinds)
         seen.append((column.value, own_kinds))
         parts.append(column if is_new.all() else column.take(is_new))
-        ranks.append(((column.value != value) | (own_kinds != kinds))[is_new])
+        ranks.append(((column.value != value) | ((own_kinds != kinds) & (kinds != UNTYPED)))[is_new])
     if len(parts) == 1:
         return parts[0], set(columns), notes
     every = Magnitudes.joined(parts, [0] * len(parts))
@@ -43,8 +43,10 @@ def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple
 def _general(table: Table, value: Floats, preferred: Texts, stated: Scale | None) -> Magnitudes:
     """The column that is not of one scale, with the file's own labels unless its header or the user tells the scale."""
     cells, which = coded(table.text("magnitude_type"))
-    written = texts("" if is_blank(label) else label for label in cells)[which]
-    own = checked_magnitudes(table, "magnitude", preferred == Scale.K, HIGHEST_READ)
+    in_header = (match[1] or match[2]) if (match := OTHER_MAGNITUDE.fullmatch(table.headers["magnitude"])) else ""
+    labels = texts(in_header if is_blank(label) else label for label in cells)
+    written, is_class = labels[which], np.array(list(map(is_energy_class, labels)))[which]
+    own = checked_magnitudes(table, "magnitude", (preferred == Scale.K) | is_class, HIGHEST_READ)
     is_told = (own == value) & ((written == "") | (stated is not None)) & (kinds_of(written) != kinds_of(preferred))
     steps = table.numbers("magnitude_step")
     table.refuse((steps < 0) | (steps > 3), "magnitude_step", "is no step of rounding", "Empty the cell.")
@@ -64,13 +66,14 @@ def _by_type(table: Table) -> Iterator[tuple[str, Magnitudes]]:
     for header in table.free_headers:
         if match := OTHER_MAGNITUDE.fullmatch(header):
             table, labels[header] = table.with_fields({header: header}), match[1] or match[2]
+            table = with_best_values(table, {header: 1.0})
     for field, label in labels.items():
         with suppress(InputError):
             yield (
                 table.headers[field],
                 Magnitudes(
                     event=np.arange(len(table)),
-                    value=checked_magnitudes(table, field, np.full(len(table), label == Scale.K), HIGHEST_READ),
+                    value=checked_magnitudes(table, field, np.full(len(table), is_energy_class(label)), HIGHEST_READ),
                     type=texts(["" if label == UNTYPED else label]),
                     error=errors_in(table, f"{field}_error"),
                 ),

@@ -1,5 +1,6 @@
 """Joining the reports of one earthquake, the most trusted first, and saying where they come from."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,6 +22,7 @@ SomeSolutions = TypeVar("SomeSolutions", bound=Solutions)
 
 AGENCY_COUNT = "agency_count"
 _LISTS, _APART = ("agencies", "sources"), "; "
+_USGS = re.compile(r"(?i)(?<![\w-])(us|usgs|neic?|neis|pde[wq]?|cgs|uscgs)(?![\w-])")
 _SHARED = ("id", "place", "event_type", *_LISTS)
 _OUTDATED = (ROLE, CLUSTER, LIKELY_BLAST, AGENCY_COUNT, "event")
 
@@ -99,5 +101,5 @@ def combined(parts: Mapping[str, Bulletin], group: Ints, prefer: Sequence[str]) 
         own = texts([""] * (group.max() + 1))
         own[group[filled]] = cells[filled]
         columns[name] = Column(own)
-    columns[AGENCY_COUNT] = Column(str(cell.count(_APART) + 1) for cell in columns["agencies"])
+    columns[AGENCY_COUNT] = Column(str(len(set(_USGS.sub("usgs", cell).split(_APART)))) for cell in columns["agencies"])
     return replace(every, origins=regrouped(every.origins), magnitudes=regrouped(every.magnitudes), columns=columns)

@@ -14,6 +14,8 @@ from isoseist.core.geodesy import chord_to_arc_km, to_cartesian_km
 from isoseist.core.magnitude import Route, Scale
 
 DAY_S = 86_400.0
+# From here mb, ML and K may stay two units below Mw.
+_SATURATION_FROM_MW = 5.7
 _PAIRS_AT_ONCE = 2_000_000
 # How long after its written time an event may have been. A date alone may be local, hence the half days.
 _SPANS_S = {"second": 0.0, "minute": 60.0, "hour": 3600.0, "day": DAY_S, "month": 31 * DAY_S, "year": 366 * DAY_S}
@@ -94,7 +96,8 @@ def candidates(first: Reports, second: Reports, tolerance: Tolerance, time_s: fl
     for one, other in _near_in_time(first, second, time_s or tolerance.time_s):
         km = chord_to_arc_km(np.linalg.norm(first.xyz_km[one] - second.xyz_km[other], axis=1))
         magnitude = second.size[other] - first.size[one]
-        near = (km <= tolerance.distance_km) & ~(np.abs(magnitude) > tolerance.magnitude + 1e-9)
+        may_saturate = np.minimum(first.size[one], second.size[other]) >= _SATURATION_FROM_MW
+        near = (km <= tolerance.distance_km) & (~(np.abs(magnitude) > tolerance.magnitude + 1e-9) | may_saturate)
         found.append(
             [values[near] for values in (one, other, second.seconds[other] - first.seconds[one], km, magnitude)]
         )

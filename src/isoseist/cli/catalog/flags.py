@@ -41,6 +41,9 @@ Format = Annotated[
 ]
 
 
+_NO_FOLDERS = (".xlsx", ".xls", ".txt", ".tsv", ".shp", ".gpkg")
+
+
 class DateOrder(StrEnum):
     DMY = "dmy"
     MDY = "mdy"
@@ -98,7 +101,7 @@ def year_of(text: str, flag: str) -> float:
     from isoseist.core import InputError
     from isoseist.files.dates import decimal_years, read_times, table_of_time
 
-    if re.fullmatch(r"-?\d{1,4}(\.\d+)?", text := text.strip()):
+    if re.fullmatch(r"-?\d{1,4}|-?\d{4}\.\d+", text := text.strip()):
         return float(text)
     try:
         return float(decimal_years(read_times(table_of_time(text))[0])[0])
@@ -171,7 +174,7 @@ class Output:
     def is_file(self) -> bool:
         from isoseist.catalog.formats.write import names_a_catalog
 
-        return self.format is not None or names_a_catalog(self.out)
+        return self.format is not None or names_a_catalog(self.out) or self.out.suffix.lower() in _NO_FOLDERS
 
     @property
     def _writing(self) -> Writing:

@@ -73,6 +73,10 @@ def _period(text: str, declustered: "Declustered") -> tuple[float, float]:
         )
     year, value = year_of(found[1], "--completeness"), float(found[3])
     if found[2]:
+        if Scale.named(declustered.scale) is None:
+            raise InputError(
+                "a class cannot be held against magnitudes of no known scale", "State theirs with --scale."
+            )
         # A class takes in half a unit below it, and the table names the centre of the first bin.
         edge = Route(declustered.preparation.route).convert(value - 0.5, Scale.K, Scale(declustered.scale))
         value = round(float(edge) + 0.05, 3)
