@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from isoseist import __version__
-from isoseist.cli import attenuation, catalog, example, hazard, scenario, sources
+from isoseist.cli import attenuation, catalog, example, hazard, scenario, site, sources
 
 __all__ = ["main"]
 
@@ -27,6 +27,7 @@ app.add_typer(catalog.app, name="catalog")
 app.add_typer(sources.app, name="sources")
 app.add_typer(attenuation.app, name="attenuation")
 app.add_typer(scenario.app, name="scenario")
+app.add_typer(site.app, name="site")
 app.command("example", epilog="Example: isoseist example uzbekistan my-study")(example.write)
 
 

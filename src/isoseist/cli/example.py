@@ -12,7 +12,7 @@ def write(
     name: Annotated[
         str,
         typer.Argument(
-            help="uzbekistan; macroseismic, with simulated intensities; or ibragimov2024, which needs faults."
+            help="uzbekistan; macroseismic or microzonation, both simulated; or ibragimov2024, which needs faults."
         ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Folder to create.")],
@@ -26,4 +26,5 @@ def write(
         f"Wrote {study}: an illustration, not an official map. {study.with_name('README.md')} tells of its data. To "
         f"run it:"
     )
-    print(f'  isoseist hazard run "{study}" --out "{folder / "results"}"')
+    command = "site microzone" if study.stem == "survey" else "hazard run"
+    print(f'  isoseist {command} "{study}" --out "{folder / "results"}"')

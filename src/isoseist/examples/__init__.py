@@ -14,14 +14,15 @@ _FOLDERS = {
     "uzbekistan": ("uzbekistan",),
     "ibragimov2024": ("uzbekistan", "ibragimov2024"),
     "macroseismic": ("uzbekistan", "macroseismic"),
+    "microzonation": ("microzonation",),
 }
 
 
 def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Copy an example's study and data into `folder`, and return the study's path."""
+    """Copy an example's study and data into `folder`, and return the path of its study or survey."""
     if name not in _FOLDERS:
         raise InputError(f"there is no example '{name}'", choose_from(name, _FOLDERS))
     with whole_folder(Path(folder), overwrite=overwrite) as scratch:
         for file in (file for part in _FOLDERS[name] for file in resources.files(__package__).joinpath(part).iterdir()):
             (scratch / file.name).write_bytes(file.read_bytes())
-    return Path(folder) / "study.toml"
+    return Path(folder) / ("survey.toml" if name == "microzonation" else "study.toml")

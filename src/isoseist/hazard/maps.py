@@ -30,3 +30,14 @@ def level_at(poe: float, measure: Measure, levels: Floats, curves: Floats) -> Fl
     share = np.where(after > 0, in_logs, 1 - poe / before)
     values[sites] = measure.scatter.from_normal(axis[upper - 1] + share * (axis[upper] - axis[upper - 1]))
     return values
+
+
+def raised(curves: Floats, levels: Floats, increments: Floats) -> Floats:
+    """Curves [statistic, site, level] of an intensity that is higher by each site's increment."""
+    if not increments.any():
+        return curves
+    position = np.interp(levels - increments[:, None], levels, np.arange(len(levels)))
+    lower = np.minimum(position.astype(int), len(levels) - 2)
+    before, after = (np.take_along_axis(curves, at[None], axis=-1) for at in (lower, lower + 1))
+    share = position - lower
+    return floats(np.where(after > 0, before ** (1 - share) * after**share, before * (1 - share)))

@@ -11,8 +11,8 @@ from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
-from isoseist.hazard.maps import ladder, level_at
-from isoseist.hazard.run_notes import map_notes, method_notes, range_notes
+from isoseist.hazard.maps import ladder, level_at, raised
+from isoseist.hazard.run_notes import increment_notes, map_notes, method_notes, range_notes
 from isoseist.hazard.study import Study
 
 
@@ -63,7 +63,10 @@ def run_study(study: Study, *, threads: int | None = None, progress: Progress = 
         levels, shape = floats(wanted), (1 + len(study.quantiles), len(everywhere))
         fine = ladder(measure, levels)
         curves, maps = np.empty((*shape, len(levels))), np.empty((*shape, len(study.poes)))
-        for block, fine_curves in integral.curves(measure, fine, study.quantiles, progress):
+        increments = study.increments_at(everywhere, measure)
+        notes += increment_notes(study, measure, increments)
+        for block, on_average_soil in integral.curves(measure, fine, study.quantiles, progress):
+            fine_curves = raised(on_average_soil, fine, np.nan_to_num(increments[block]))
             curves[:, block] = fine_curves[..., np.searchsorted(fine, levels)]
             for statistic, some in enumerate(fine_curves):
                 maps[statistic, block] = np.column_stack([level_at(poe, measure, fine, some) for poe in study.poes])

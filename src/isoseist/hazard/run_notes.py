@@ -83,8 +83,9 @@ def _field_notes(study: Study) -> list[Note]:
         return [
             Note.assumption(
                 "intensity_field",
-                "Intensity is for average soil (category II). Equations in epicentral or hypocentral distance give "
-                "circular isoseismals around a rupture's centre; near the ends of long ruptures it may be higher.",
+                "The equations are for average soil (category II). Equations in epicentral or hypocentral distance "
+                "give circular isoseismals around a rupture's centre; near the ends of long ruptures intensity may be "
+                "higher.",
             )
         ]
     sources = [source for source in tree.sources if source.region in regions]
@@ -99,8 +100,8 @@ def _field_notes(study: Study) -> list[Note]:
     notes = [
         Note.assumption(
             "elliptical_field",
-            "Intensity is for average soil (category II). Ellipses lie around a rupture's centre, along its fault or "
-            "its zone's azimuth.",
+            "The equations are for average soil (category II). Ellipses lie around a rupture's centre, along its fault "
+            "or its zone's azimuth.",
         )
     ]
     if unturned:
@@ -292,3 +293,21 @@ def map_notes(study: Study, measure: Measure, places: Sites, maps: Floats, quant
         ),
     ]
     return [note for note in notes if note.values["count"]]
+
+
+def increment_notes(study: Study, measure: Measure, increments: Floats) -> list[Note]:
+    if study.increments is None or measure != INTENSITY:
+        return []
+    known = increments[np.isfinite(increments)]
+    kind = Note.assumption if len(known) == len(increments) else Note.warning
+    return [
+        kind(
+            "increments_added",
+            "The ground's increments, {low:+.1f} to {high:+.1f} degrees, are added to the intensity on average soil at "
+            "{count} of {places} places. Any others have no value, and are for average soil.",
+            low=float(known.min()) if len(known) else 0.0,
+            high=float(known.max()) if len(known) else 0.0,
+            count=len(known),
+            places=len(increments),
+        )
+    ]

@@ -1,7 +1,7 @@
 """A study, ready to run."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -53,7 +53,8 @@ class Study:
 
     `levels` names the measures to compute, each with the levels at which its curves are given. `poes` are the maps'
     probabilities of exceedance in the time span; by default those of 475, 975, 2475 and 4975 years. `quantiles` are
-    taken over the paths of the tree. `towns` are computed beside the sites, for the report's table.
+    taken over the paths of the tree. `towns` are computed beside the sites, for the report's table. `increments`
+    give, for longitudes and latitudes, the degrees that the ground adds to the intensity on average soil; NaN is none.
     """
 
     tree: LogicTree
@@ -63,6 +64,7 @@ class Study:
     quantiles: Sequence[float] = ()
     calculation: Calculation = field(default_factory=Calculation)
     towns: Sites | None = None
+    increments: Callable[[Floats, Floats], Floats] | None = None
     rounding: Rounding = Rounding.NEAREST
     title: str = ""
     remark: str = ""
@@ -99,6 +101,12 @@ class Study:
                 f"the tree has {paths:,} paths, and quantiles are limited to {_MOST_PATHS_FOR_QUANTILES:,}",
                 "Prune the tree, or ask for the mean only.",
             )
+
+    def increments_at(self, sites: Sites, measure: Measure) -> Floats:
+        """NaN where there is none. Ground motion takes Vs30 instead."""
+        if self.increments is None or measure != INTENSITY:
+            return np.full(len(sites), np.nan)
+        return self.increments(sites.lon, sites.lat)
 
     @property
     def return_periods_years(self) -> list[float]:

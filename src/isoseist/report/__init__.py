@@ -19,6 +19,13 @@ if TYPE_CHECKING:
     from isoseist.report.disaggregation_folder import write_disaggregation
     from isoseist.report.hazard_folder import write_hazard
     from isoseist.report.scenario.folder import write_scenario
+    from isoseist.report.site.hvsr import write_hvsr, write_stations
+    from isoseist.report.site.inversion import write_inversion
+    from isoseist.report.site.microzone import write_microzonation
+    from isoseist.report.site.passport import write_passport
+    from isoseist.report.site.response import write_response
+    from isoseist.report.site.spectra import write_spectra
+    from isoseist.report.site.synthesis import write_synthesis
     from isoseist.report.sources_folder import write_sources
 
 __all__ = [
@@ -31,12 +38,20 @@ __all__ = [
     "write_fit",
     "write_hazard",
     "write_homogenized",
+    "write_hvsr",
+    "write_inversion",
     "write_isoseismals",
     "write_location",
     "write_merged",
+    "write_microzonation",
+    "write_passport",
     "write_ranking",
+    "write_response",
     "write_scenario",
     "write_sources",
+    "write_spectra",
+    "write_stations",
+    "write_synthesis",
 ]
 
 __getattr__ = lazy_names(
@@ -56,6 +71,13 @@ __getattr__ = lazy_names(
         "disaggregation_folder": "write_disaggregation",
         "hazard_folder": "write_hazard",
         "scenario.folder": "write_scenario",
+        "site.hvsr": "write_hvsr write_stations",
+        "site.inversion": "write_inversion",
+        "site.microzone": "write_microzonation",
+        "site.passport": "write_passport",
+        "site.response": "write_response",
+        "site.spectra": "write_spectra",
+        "site.synthesis": "write_synthesis",
         "sources_folder": "write_sources",
     },
 )

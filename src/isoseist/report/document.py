@@ -48,7 +48,10 @@ class Document:
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """What a folder holds. `tables` writes its files and gives the summary's results; `document` draws the figures."""
+    """What a folder holds. `tables` writes its files and gives the summary's results; `document` draws the figures.
+
+    The results named in `headline` stand at the summary's top level too.
+    """
 
     kind: str
     notes: Sequence[Note]
@@ -56,6 +59,7 @@ class Content:
     document: Callable[[Path, Words], Document]
     settings: Mapping[str, object] = field(default_factory=dict)
     inputs: Mapping[Path, str] = field(default_factory=dict)
+    headline: Sequence[str] = ()
     translations: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def write(self, folder: str | PathLike[str], language: str, report: bool, overwrite: bool) -> None:
@@ -67,7 +71,7 @@ class Content:
                 sections = [(s.title, [_shown(block) for block in s.blocks]) for s in document.sections]
                 heading = {"title": document.title, "remark": document.remark, "lead": document.lead}
                 render("document.html", scratch, words, self.notes, self.inputs, None, sections=sections, **heading)
-            write_summary(scratch, self.kind, results, self.notes, self.settings, self.inputs)
+            write_summary(scratch, self.kind, results, self.notes, self.settings, self.inputs, self.headline)
 
 
 def _shown(block: str | Listing | Path | list[Path]) -> dict[str, object]:

@@ -31,6 +31,7 @@ def write_summary(
     notes: Sequence[Note],
     settings: Mapping[str, object],
     inputs: Mapping[Path, str],
+    headline: Sequence[str] = (),
 ) -> None:
     """Write it last: it lists the other files."""
 
@@ -41,6 +42,7 @@ def write_summary(
             "program": "isoseist",
             "version": __version__,
             "kind": kind,
+            **{key: results[key] for key in headline},
             **listed_by_kind(notes),
             "results": results,
             "settings": settings,

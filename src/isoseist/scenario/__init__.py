@@ -1,5 +1,6 @@
 """One earthquake: its field of intensity, the people and buildings in it, and their losses."""
 
+from isoseist.files.increments import read_soil
 from isoseist.scenario.earthquake import Earthquake, read_earthquake
 from isoseist.scenario.exposure.read import read_exposure
 from isoseist.scenario.loss.damage import grade_probabilities
@@ -8,7 +9,6 @@ from isoseist.scenario.loss.model import LossModel, read_loss_model, write_loss_
 from isoseist.scenario.loss.pager import PagerEstimate, pager_estimate
 from isoseist.scenario.run import Scenario, run_scenario
 from isoseist.scenario.shaping import Shaping, read_fault_traces
-from isoseist.scenario.soil import read_soil
 
 __all__ = [
     "Earthquake",

@@ -17,6 +17,7 @@ from isoseist.core.intensity import Rounding
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
+from isoseist.files.increments import SoilIncrements
 from isoseist.scenario.clock import local_time
 from isoseist.scenario.coverage import DAMAGING_FROM, coverage
 from isoseist.scenario.earthquake import Earthquake
@@ -27,7 +28,6 @@ from isoseist.scenario.loss.model import LossModel, read_loss_model
 from isoseist.scenario.loss.pager import ALERTS, PagerEstimate, pager_estimate
 from isoseist.scenario.shaking import Shaking
 from isoseist.scenario.shaping import Shaping, shaped_field
-from isoseist.scenario.soil import SoilIncrements
 
 _MAPPED_FROM = 4.0
 _MOST_SAMPLES = 20_000

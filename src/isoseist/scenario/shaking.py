@@ -15,10 +15,10 @@ from isoseist.core.axial import along_and_across
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.magnitude import Scale
+from isoseist.files.increments import SoilIncrements
 from isoseist.scenario.conditioning import Conditioning, Scatter
 from isoseist.scenario.reports import Reports, prepared
 from isoseist.scenario.shaping import least_depth_km
-from isoseist.scenario.soil import SoilIncrements
 
 SCALE_ENDS = (1.0, 12.0)
 _REACH_KM = (60.0, 1200.0)

@@ -23,7 +23,7 @@ from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_MOTION, ModelChooser, with_defaults
 from isoseist.hazard.study_file.layers import AlreadyRead, Mapped, read_mapped, read_regions
 from isoseist.hazard.study_file.parse import Origin, parse_study
-from isoseist.hazard.study_file.places import read_places
+from isoseist.hazard.study_file.places import read_increments, read_places
 from isoseist.hazard.study_file.schema import CatalogSection, HazardSection, StudyFile
 from isoseist.hazard.study_file.sources import SourceBuilder
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch, check_branch_count
@@ -64,6 +64,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
     catalog_path = origin.file("catalog.file", file.catalog.file) if file.catalog else None
     needs_soil = any(branch.model.needs & SOIL_INPUTS for some in models.values() for branch in some)
     sites, towns = read_places(file, origin, needs_soil, notes)
+    increments = read_increments(file, origin, sites, notes)
     already_read: AlreadyRead = {}
     mapped = [
         read_mapped(section, f"sources[{n}]", origin, regions, already_read)
@@ -103,6 +104,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
             tree=LogicTree(branches, models, {region: CRUST for region in regions if region != DEEP}),
             sites=sites,
             towns=towns,
+            increments=increments.at if increments else None,
             levels=levels,
             poes=poes,
             quantiles=file.hazard.quantiles,

@@ -11,6 +11,7 @@ from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
 from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil
 from isoseist.files.atlas import default_towns
+from isoseist.files.increments import SoilIncrements, read_soil
 from isoseist.files.rasters import sample_raster
 from isoseist.files.site_tables import read_sites
 from isoseist.hazard.study_file.parse import Origin
@@ -33,7 +34,19 @@ def read_places(file: StudyFile, origin: Origin, needs_soil: bool, notes: list[N
         with_soil = _with_soil(sites, file.soil, origin, notes)
         if towns is None or towns is sites:
             return with_soil, towns and with_soil
-        return with_soil, towns.with_soil_of(with_soil) if sites.soil else _with_soil(towns, file.soil, origin, [])
+        return with_soil, towns.with_soil_of(with_soil) if sites.soil else _with_soil(
+            towns, file.soil, origin, [], are_towns=True
+        )
+
+
+def read_increments(file: StudyFile, origin: Origin, sites: Sites, notes: list[Note]) -> SoilIncrements | None:
+    if file.soil.increments is None:
+        return None
+    found = read_soil(path := origin.file("soil.increments", file.soil.increments), crs=file.soil.crs)
+    if np.isnan(found.at(sites.lon, sites.lat)).all():
+        raise InputError("it has no value at any site", "Put sites within it, or make the grid finer.", file=path)
+    notes += found.notes
+    return found
 
 
 def _sites(file: StudyFile, origin: Origin, towns: Sites | None, notes: list[Note]) -> Sites:
@@ -54,7 +67,7 @@ def _sites(file: StudyFile, origin: Origin, towns: Sites | None, notes: list[Not
     return towns
 
 
-def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[Note]) -> Sites:
+def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[Note], are_towns: bool = False) -> Sites:
     given = [key for key in ("vs30_m_s", "category", "file") if getattr(section, key) is not None]
     if len(given) + bool(sites.soil) > 1:
         ways = " and by ".join([*given, *(["the sites' own column"] if sites.soil else [])])
@@ -63,7 +76,7 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
         soil = sites.soil
         notes.append(Note.assumption("soil_of_sites", "Vs30 is the sites' own; a town takes that of its nearest site."))
     elif section.file is not None:
-        soil = Soil(_sampled(sites, section, section.file, origin, notes))
+        soil = Soil(_sampled(sites, section, section.file, origin, notes, are_towns))
     elif section.vs30_m_s is not None:
         soil = Soil(floats(section.vs30_m_s))
     else:
@@ -84,7 +97,9 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
     )
 
 
-def _sampled(sites: Sites, section: SoilSection, name: str, origin: Origin, notes: list[Note]) -> Floats:
+def _sampled(
+    sites: Sites, section: SoilSection, name: str, origin: Origin, notes: list[Note], are_towns: bool
+) -> Floats:
     path = origin.file("soil.file", name)
     vs30 = sample_raster(path, sites.lon, sites.lat, section.crs)
     missing = np.isnan(vs30) | (vs30 <= 0)
@@ -94,7 +109,7 @@ def _sampled(sites: Sites, section: SoilSection, name: str, origin: Origin, note
             raise InputError(
                 f"it gives {vs30[site]:g} at ({sites.lon[site]:g} {sites.lat[site]:g})", "Give Vs30 in m/s."
             )
-        if missing.all() or (missing.any() and section.missing_vs30_m_s is None):
+        if (missing.all() and not are_towns) or (missing.any() and section.missing_vs30_m_s is None):
             site = missing.argmax()
             raise InputError(
                 f"it has no value at {missing.sum()} of {len(sites)} places, the first ({sites.lon[site]:g} "

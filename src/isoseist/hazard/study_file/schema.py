@@ -163,6 +163,7 @@ class SoilSection(Section):
     category: Literal["I", "II", "III"] | None = None
     file: str | None = None
     crs: str | None = None
+    increments: str | None = None
     missing_vs30_m_s: float | None = None
     measured: bool | None = None
     z1_m: float | None = None

@@ -24,7 +24,7 @@ _FIELDS = (
     Field("category", "category, soil category, категория, категория грунта"),
     Field("vs30_m_s", "vs30 m s, vs30"),
 )
-_LARGEST_INCREMENT, _VS30_M_S = 3.0, (50.0, 5000.0)
+LARGEST_INCREMENT, _VS30_M_S = 3.0, (50.0, 5000.0)
 # Medvedev's factor on lg of the ratio of impedances, here of velocities alone; against soil of category II.
 _PER_LG, _AVERAGE_VS30_M_S = 1.67, 450.0
 
@@ -54,10 +54,10 @@ class SoilIncrements:
 
     def _from_raster(self, values: Floats) -> Floats:
         known = values[np.isfinite(values)]
-        if (np.abs(known) <= _LARGEST_INCREMENT).all():
+        if (np.abs(known) <= LARGEST_INCREMENT).all():
             return values
         if ((known >= _VS30_M_S[0]) & (known <= _VS30_M_S[1])).all():
-            return _from_vs30(values)
+            return increment_of_vs30(values)
         raise InputError(
             f"its values run from {known.min():g} to {known.max():g}, and are neither increments of intensity nor Vs30",
             "Give increments from −3 to 3, or Vs30 in m/s; and mark the value that stands for no data.",
@@ -65,7 +65,7 @@ class SoilIncrements:
         )
 
 
-def _from_vs30(vs30_m_s: Floats) -> Floats:
+def increment_of_vs30(vs30_m_s: Floats) -> Floats:
     return floats(_PER_LG * np.log10(_AVERAGE_VS30_M_S / vs30_m_s))
 
 
@@ -92,9 +92,9 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
         raise InputError(
             missing_column("increment", table.all_headers, {}).cause, "Name it increment, category or vs30.", file=path
         )
-    given = checked_numbers(table, {"increment": (-_LARGEST_INCREMENT, _LARGEST_INCREMENT), "vs30_m_s": _VS30_M_S})
+    given = checked_numbers(table, {"increment": (-LARGEST_INCREMENT, LARGEST_INCREMENT), "vs30_m_s": _VS30_M_S})
     increments = given["increment"]
-    for other in (table.numbers("category", _category), _from_vs30(given["vs30_m_s"])):
+    for other in (table.numbers("category", _category), increment_of_vs30(given["vs30_m_s"])):
         increments = np.where(np.isnan(increments), other, increments)
     polygons = []
     for number in np.flatnonzero(np.isfinite(increments)).tolist():

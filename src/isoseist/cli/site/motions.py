@@ -1,0 +1,175 @@
+"""The commands of `isoseist site` that take earthquakes' motions."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from isoseist.cli.grouped import grouped
+from isoseist.cli.options import Column, Sheet, Writing, pairs_of, remedies_as_flags
+from isoseist.cli.progress import print_outcome
+
+if TYPE_CHECKING:
+    from isoseist.site import Motion, ResponseSettings
+
+app = typer.Typer()
+
+
+@dataclass
+class Reading:
+    units: Annotated[str | None, typer.Option(help="Of plain columns: g, m/s2, cm/s2, gal, mm/s2 or mg.")] = None
+    step: Annotated[float | None, typer.Option(help="Their time step in seconds, if they have no times.")] = None
+    component: Annotated[str | None, typer.Option(help="A channel such as HNE, or a column's number.")] = None
+    response: Annotated[Path | None, typer.Option(metavar="FILE", help="StationXML, for a record in counts.")] = None
+
+    def read(self, file: Path) -> "Motion":
+        from isoseist.site import read_motion
+
+        return read_motion(file, units=self.units, step_s=self.step, component=self.component, response=self.response)
+
+
+@dataclass
+class Oscillators:
+    damping: Annotated[
+        list[float] | None, typer.Option(help="Of the spectra, in %; 5 by default. May be repeated.")
+    ] = None
+    period: Annotated[
+        list[float] | None, typer.Option(help="In seconds; 100 from 0.01 to 10 by default. May be repeated.")
+    ] = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: values for name, values in (("dampings_pct", self.damping), ("periods_s", self.period)) if values}
+
+
+@dataclass
+class Soil:
+    method: Annotated[str, typer.Option(help="equivalent-linear or linear.")] = "equivalent-linear"
+    curves: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of your own curves of modulus and damping.")
+    ] = None
+    water_depth: Annotated[float | None, typer.Option(help="Of the water table, in m; dry by default.")] = None
+    sublayers: Annotated[bool, typer.Option(help="--no-sublayers keeps the layers as they are.")] = True
+    strain_ratio: Annotated[float, typer.Option(help="Effective over peak strain.")] = 0.65
+    tolerance: Annotated[
+        float, typer.Option(help="The change of modulus and damping that ends the iteration, in %.")
+    ] = 0.05
+    max_iterations: Annotated[int, typer.Option(help="Their limit.")] = 150
+
+    @property
+    def settings(self) -> "ResponseSettings":
+        from isoseist.site import ResponseSettings, read_curves
+
+        return ResponseSettings(
+            method=self.method,
+            sublayers=self.sublayers,
+            strain_ratio=self.strain_ratio,
+            tolerance_pct=self.tolerance,
+            max_iterations=self.max_iterations,
+            water_depth_m=self.water_depth,
+            curves=read_curves(self.curves) if self.curves else {},
+        )
+
+
+@app.command(epilog="Example: isoseist site spectrum record.AT2 --damping 5 --damping 10 --out spectra")
+@grouped
+def spectrum(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="MOTION...", help="AT2, ESM, K-NET, miniSEED or plain columns.")
+    ],
+    writing: Writing,
+    oscillators: Oscillators,
+    reading: Reading,
+) -> None:
+    """Response spectra and peak values of accelerograms."""
+    from isoseist import report, site
+
+    writing.check()
+    found = [site.response_spectra(reading.read(file), **oscillators.options) for file in files]
+    report.write_spectra(found, **writing.options)
+    done = "PGA = " + ", ".join(f"{one.motion.pga_g:.4g}" for one in found) + " g."
+    print_outcome(
+        done, [note for one in found for note in one.motion.notes], writing.out, writing.report, writing.quiet
+    )
+
+
+@app.command(epilog="Example: isoseist site response profile.csv record.AT2 --pga 0.27 --depth 5 --out response")
+@grouped
+@remedies_as_flags()
+def response(
+    profile: Annotated[
+        Path, typer.Argument(metavar="PROFILE", help="A table of layers, the last of them the half-space.")
+    ],
+    file: Annotated[Path, typer.Argument(metavar="MOTION", help="AT2, ESM, K-NET, miniSEED or plain columns.")],
+    writing: Writing,
+    soil: Soil,
+    oscillators: Oscillators,
+    reading: Reading,
+    pga: Annotated[float | None, typer.Option(help="Scale the motion to this peak, in g.")] = None,
+    input_at: Annotated[
+        str, typer.Option(help="Where the motion is: outcrop (of the half-space), within (at its top) or surface.")
+    ] = "outcrop",
+    depth: Annotated[
+        list[float] | None, typer.Option(help="Give the motion and its spectra here too, in m. May be repeated.")
+    ] = None,
+    outcrop: Annotated[bool, typer.Option("--outcrop/--within", help="How the motions at --depth are taken.")] = False,
+    column: Column = None,
+    sheet: Sheet = None,
+) -> None:
+    """The response of a soil column: PGA and strain with depth, spectra, and the soil's category."""
+    from isoseist import report, site
+
+    writing.check()
+    layers, motion = (
+        site.read_profile(profile, columns=pairs_of(column, "--column", "vs_m_s=Скорость"), sheet=sheet),
+        reading.read(file),
+    )
+    found = site.soil_response(
+        layers, motion if pga is None else motion.scaled_to(pga), replace(soil.settings, input_at=input_at)
+    )
+    report.write_response(found, depths_m=depth or (), outcrop=outcrop, **oscillators.options, **writing.options)
+    done = f"PGA = {found.pga_g[0]:.4g} g at the surface, from {found.motion.pga_g:.4g} g ({input_at}); category {layers.category}."
+    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
+
+
+@app.command(
+    epilog="Example: isoseist site synthesize --records weak.csv --mw 7 --distance 20 --reference rock.csv --site site.csv --out motions"
+)
+@grouped
+def synthesize(
+    mw: Annotated[float, typer.Option(help="Of the strong earthquake.")],
+    reference: Annotated[Path, typer.Option(metavar="PROFILE", help="Of the site where the records were made.")],
+    site: Annotated[Path, typer.Option(metavar="PROFILE", help="Of the site to carry them to.")],
+    writing: Writing,
+    soil: Soil,
+    oscillators: Oscillators,
+    reading: Reading,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[MOTION...]", help="Records of one weak earthquake.")
+    ] = None,
+    records: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Or a table of file, magnitude and distance_km.")
+    ] = None,
+    distance: Annotated[float | None, typer.Option(help="To the strong earthquake's hypocentre, in km.")] = None,
+    stress_drop: Annotated[float, typer.Option(help="Of both earthquakes, in MPa.")] = 10.0,
+    magnitude: Annotated[float | None, typer.Option(help="Of the weak one; its files' own by default.")] = None,
+    scale: Annotated[str | None, typer.Option(help="Of that magnitude: Mw, Ms, MLH, ML, mb, K.")] = None,
+    record_distance: Annotated[float | None, typer.Option(help="To its hypocentre, in km.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the random phases.")] = 0,
+) -> None:
+    """Rescale weak records to a strong earthquake, and carry them from the reference site to another."""
+    from isoseist import report
+    from isoseist.site import Earthquake, read_profile
+    from isoseist.site.synthesis import run, scaling
+
+    writing.check()
+    weak = [
+        scaling.weak_record(reading.read(file), magnitude, scale, record_distance, stress_drop) for file in files or ()
+    ]
+    weak += scaling.read_weak_records(records, stress_drop) if records else []
+    strong = Earthquake(mw=mw, distance_km=distance, stress_drop_mpa=stress_drop)
+    found = run.synthesize(weak, strong, read_profile(reference), read_profile(site), soil.settings, seed=seed)
+    report.write_synthesis(found, **oscillators.options, **writing.options)
+    done = f"Increments from {found.increments.min():+.2f} to {found.increments.max():+.2f} in {len(found.increments)} motions."
+    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)

@@ -1,0 +1,171 @@
+"""Seismic records as traces: miniSEED, SAC and GCF through ObsPy, and the text formats SAF and CityShark."""
+
+import io
+import re
+import struct
+import warnings
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, located
+from isoseist.files.text import Text, decode, read_bytes, read_start
+
+_MARKS = {
+    "SAF": r"\s*SESAME ASCII",
+    "CityShark": r"(?s).{0,400}(ReadCity|CityShark)",
+    "Geopsy H/V": r"\s*# ?GEOPSY output",
+    "PEER": r"(?is).{0,400}(PEER |TIME (HISTORY|SERIES) IN UNITS)",
+    "ESM": r"(?s)\s*EVENT_NAME:",
+    "K-NET": r"\s*Origin Time\s",
+    "XML": r"\s*<",
+}
+_OBSPY_NAMES = {"miniSEED": "MSEED", "SAC": "SAC", "GCF": "GCF"}
+TEXT = "text"
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An unbroken run of samples. `start_s` counts from 1970."""
+
+    station: str
+    channel: str
+    start_s: float
+    rate_hz: float
+    samples: Floats
+
+
+def format_of(path: Path) -> str:
+    """From the content, whatever the name says."""
+    start = read_start(path)
+    if not start:
+        raise InputError("the file is empty", "Copy it from the recorder again.", file=path)
+    if re.match(rb"[\d \0]{6}[DRQMV][ \0]", start) and b"\0" in start[:512]:
+        return "miniSEED"
+    if len(start) > 632 and any(struct.unpack_from(f"{order}i", start, 304)[0] in (6, 7) for order in "<>"):
+        return "SAC"
+    for mark, name in (
+        (b"PK\x03\x04", "a ZIP archive or a workbook"),
+        (b"\x1f\x8b", "a gzip archive"),
+        (b"%PDF", "PDF"),
+        (b"MS\x03", "miniSEED 3"),
+    ):
+        if start.startswith(mark):
+            return name
+    head = Text(start).head[:2000]
+    if "\0" not in head and sum(letter < " " and letter not in "\t\n" for letter in head) < 10:
+        return next((name for name, mark in _MARKS.items() if re.match(mark, head)), TEXT)
+    return "GCF" if path.stat().st_size % 1024 == 0 and _is_gcf(path) else "of an unknown binary format"
+
+
+def _is_gcf(path: Path) -> bool:
+    from obspy.io.gcf.core import _is_gcf as is_gcf
+
+    return bool(is_gcf(str(path)))
+
+
+def read_traces(path: Path) -> tuple[list[Trace], str]:
+    """The traces, and what the reader remarked on, such as a cut end."""
+    with located(path):
+        format = format_of(path)
+        if format in ("SAF", "CityShark"):
+            return (_saf if format == "SAF" else _cityshark)(decode(read_bytes(path)))
+        if format not in _OBSPY_NAMES:
+            raise InputError(
+                f"this file is {format}, which is no record of noise",
+                "Give miniSEED, SAC, GCF, SAF or CityShark."
+                + " It is an earthquake's motion." * (format in ("PEER", "ESM", "K-NET")),
+            )
+        stream, remark = read_stream(path, format)
+        return [
+            Trace(
+                one.id.rpartition(".")[0],
+                one.stats.channel,
+                one.stats.starttime.timestamp,
+                one.stats.sampling_rate,
+                floats(one.data),
+            )
+            for one in stream
+            if one.stats.sampling_rate > 0 and one.data.dtype.kind in "if" and len(one.data)
+        ], remark
+
+
+def read_stream(path: Path, format: str) -> tuple[Any, str]:
+    import obspy
+
+    data = read_bytes(path)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            # From memory, since ObsPy takes a name for a pattern or an address.
+            stream = obspy.read(io.BytesIO(data), format=_OBSPY_NAMES[format])
+        except Exception as error:  # ObsPy's readers raise errors of every kind
+            cause = " ".join(str(error).split())[:150]
+            raise InputError(
+                f"this {format} file is damaged ({cause})", "Copy it from the recorder again.", file=path
+            ) from error
+    damage = [
+        str(one.message)
+        for one in caught
+        if re.search(r"(?i)end of file|corrupt|integrity|skip|not enough", str(one.message))
+    ]
+    return stream, " ".join(damage[0].split())[:150] if damage else ""
+
+
+def _saf(text: str) -> tuple[list[Trace], str]:
+    header, _, body = text.partition("\n####")
+    keys = {key.upper(): value.strip() for key, value in re.findall(r"(?m)^(\w+)[ \t]*=(.*)", header)}
+    channels = [keys.get(f"CH{number}_ID") or usual for number, usual in enumerate("VNE")]
+    start = _start(keys.get("START_TIME", ""), "%Y %m %d %H %M %S")
+    return _columns(
+        body.partition("\n")[2],
+        header.count("\n") + 3,
+        keys.get("STA_CODE", ""),
+        channels,
+        start,
+        keys.get("SAMP_FREQ", ""),
+        keys.get("NDAT", ""),
+    )
+
+
+def _cityshark(text: str) -> tuple[list[Trace], str]:
+    first = re.search(r"(?m)^[ \t]*-?\d+([ \t]+-?\d+)+[ \t]*$", text)
+    header, body = (text[: first.start()], text[first.start() :]) if first else (text, "")
+    keys = {key.strip().lower(): value.strip() for key, value in re.findall(r"(?m)^([^:\n]+):(.*)", header)}
+    start = _start(f"{keys.get('starting date')} {keys.get('starting time')}", "%d.%m.%Y %H:%M:%S")
+    station, rate = keys.get("station serial number", ""), keys.get("sample rate", "").removesuffix("Hz")
+    return _columns(body, header.count("\n") + 1, station, list("ZNE"), start, rate, keys.get("sample number", ""))
+
+
+def _start(text: str, layout: str) -> float:
+    whole, fraction = re.fullmatch(r"(.*?)(\.\d*)?", " ".join(text.split())).groups()  # type: ignore[union-attr]
+    try:
+        return datetime.strptime(whole, layout).replace(tzinfo=UTC).timestamp() + float(f"0{fraction or ''}")
+    except ValueError:
+        return 0.0  # one file's channels need no common clock
+
+
+def _columns(
+    body: str, first_line: int, station: str, channels: list[str], start_s: float, rate: str, stated: str
+) -> tuple[list[Trace], str]:
+    if not re.fullmatch(r"\s*\d*[.,]?\d+\.?\s*", rate) or not (rate_hz := float(rate.replace(",", "."))):
+        raise InputError("the header gives no sampling rate", "Restore its line.")
+    lines = body.replace(",", ".").rstrip().split("\n")
+    lines = lines[:-1] if len(lines[-1].split()) < len(channels) else lines
+    try:
+        samples = np.loadtxt(lines, ndmin=2) if lines else np.empty((0, 0))
+    except ValueError:
+        samples = np.empty((0, 0))
+    if samples.shape[1] != len(channels):
+        good = re.compile(r"\s*(#.*|([-+]?[\d.]+([eE][-+]?\d+)?(\s+|$)){3})?")
+        wrong = next((number for number, line in enumerate(lines) if not good.fullmatch(line)), 0)
+        raise InputError(
+            "this is no line of three numbers", "Correct it, or cut the file there.", where=f"line {first_line + wrong}"
+        )
+    is_short = stated.isdecimal() and int(stated) != len(samples)
+    traces = [Trace(station, name, start_s, rate_hz, column) for name, column in zip(channels, samples.T, strict=True)]
+    return traces, f"{len(samples)} / {int(stated)}" if is_short else ""

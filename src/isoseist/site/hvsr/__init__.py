@@ -1,0 +1,1 @@
+"""The ratio of horizontal to vertical ambient motion."""

@@ -1,0 +1,156 @@
+"""From a record to its curve."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.notes import Note
+from isoseist.site.hvsr import windows as cutting
+from isoseist.site.hvsr.classic import window_ratios
+from isoseist.site.hvsr.curve import Hvsr, highest_peaks
+from isoseist.site.hvsr.polarization import polarized_ratios
+from isoseist.site.hvsr.record import Record
+from isoseist.site.hvsr.sesame import peak_notes
+from isoseist.site.hvsr.settings import HvsrSettings
+
+_FEWEST_KEPT, _LEAST_SHARE_KEPT = 10, 0.25
+_MOST_DEVIATIONS, _RESAMPLES, _WINDOWS_IN_BLOCK = 4.0, 100, 3
+_MOST_BETWEEN_HORIZONTALS = 5.0
+
+
+def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
+    settings = settings or HvsrSettings()
+    frequencies_hz, length = settings.frequencies_hz(record.rate_hz), round(settings.window_s * record.rate_hz)
+    starts = cutting.window_starts(record, length)
+    raw = cutting.cut(record, starts, length)
+    windows = cutting.detrended(raw)
+    by_second = cutting.levels_by_second(windows, record.rate_hz, settings.min_frequency_hz)
+    is_dead, notes = cutting.dead_windows(record, raw, by_second.mean(axis=-1))
+    counts = {"between the gaps": len(starts), "not dead": int((~is_dead).sum())}
+    if is_dead.any():
+        starts, raw, windows, by_second = (
+            starts[~is_dead],
+            raw[:, ~is_dead],
+            windows[:, ~is_dead],
+            by_second[:, ~is_dead],
+        )
+    is_clipped, clipping = cutting.clipped_windows(record, raw)
+    notes += clipping + _sensor_notes(record, by_second, frequencies_hz, settings)
+    ratios, kept = window_ratios(windows, record.rate_hz, settings), np.ones(len(starts), dtype=bool)
+    steps: dict[str, Callable[[], Floats]] = {
+        "not clipped": lambda: floats(2 * is_clipped),
+        "without transients": lambda: cutting.unrest(by_second),
+        "like the others": lambda: _strangeness(ratios, kept),
+    }
+    for step, excess in () if settings.keep_all_windows else steps.items():
+        kept = _keeping(kept, excess(), step, notes)
+        counts[step] = int(kept.sum())
+    own, mean = ratios[kept], ratios[kept].mean(axis=0)
+    if settings.method != "classic":
+        # Modes need no rejection of transients, and long stretches keep the filters' edges few.
+        used = np.zeros(record.samples.shape[1], dtype=bool)
+        used[(starts[~is_clipped | is_clipped.all() | settings.keep_all_windows, None] + np.arange(length)).ravel()] = (
+            True
+        )
+        mean, own = polarized_ratios(record, cutting.stretches(used), settings)
+        counts = {step: count for step, count in counts.items() if step not in list(steps)[1:]}
+        notes.append(
+            Note.assumption(
+                "polarization_parts",
+                "The scatter is that between {count} parts of the record. The SESAME criteria are for the classic "
+                "method, and are not given.",
+                count=len(own),
+            )
+        )
+    peaks = highest_peaks(own, frequencies_hz, settings)
+    peaks_hz = frequencies_hz[peaks[peaks >= 0]]
+    curve = Hvsr(
+        frequencies_hz=frequencies_hz,
+        mean=np.exp(mean),
+        ln_std=own.std(axis=0, ddof=1) if len(own) > 1 else floats(np.nan),
+        name=record.name,
+        windows=list(counts.values())[-1],
+        window_s=settings.window_s,
+        window_f0_hz=(float(peaks_hz.mean()), float(peaks_hz.std(ddof=1)))
+        if len(peaks_hz) > 1
+        else (math.nan, math.nan),
+        errors=_errors(own, frequencies_hz, settings),
+        window_counts=counts,
+        settings=settings,
+        kept_curves=np.exp(own),
+        rejected_curves=np.exp(ratios[~kept & (settings.method == "classic")]),
+        inputs=record.inputs,
+    )
+    return replace(curve, notes=(*record.notes, *notes, *peak_notes(curve)))
+
+
+def _keeping(kept: Mask, excess: Floats, step: str, notes: list[Note]) -> Mask:
+    """Those whose excess is at most 1, or the best few if too many would go."""
+    fewest = min(max(_FEWEST_KEPT, math.ceil(_LEAST_SHARE_KEPT * len(kept))), math.ceil(kept.sum() / 2))
+    if (passed := kept & (excess <= 1)).sum() >= fewest:
+        return passed
+    notes.append(
+        Note.warning(
+            "few_windows_pass",
+            "Only {count} windows are {step}, so the best {kept} are kept. The record is poor.",
+            count=int(passed.sum()),
+            step=step,
+            kept=fewest,
+        )
+    )
+    return np.asarray(kept & (excess <= np.sort(excess[kept])[fewest - 1]))
+
+
+def _strangeness(ratios: Floats, kept: Mask) -> Floats:
+    """Each curve's distance from the median curve, over the limit that the spread of those distances sets."""
+    few = ratios[:, :: max(ratios.shape[1] // 100, 1)]
+    distances = np.sqrt(((few - np.median(few[kept], axis=0)) ** 2).mean(axis=1))
+    usual = np.median(distances[kept])
+    limit = max(usual + _MOST_DEVIATIONS * 1.4826 * np.median(np.abs(distances[kept] - usual)), 1.5 * usual, 1e-9)
+    return floats(distances / limit * (kept.sum() >= _FEWEST_KEPT))
+
+
+def _errors(ratios: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> tuple[float, float]:
+    """By resampling blocks of windows, since neighbours share their sources."""
+    if len(ratios) < 4:
+        return math.nan, math.nan
+    blocks = floats(
+        [own.mean(axis=0) for own in np.array_split(ratios, max(len(ratios) // _WINDOWS_IN_BLOCK, min(len(ratios), 6)))]
+    )
+    means = (
+        np.random.default_rng(0).multinomial(len(blocks), np.full(len(blocks), 1 / len(blocks)), _RESAMPLES)
+        @ blocks
+        / len(blocks)
+    )
+    peaks = highest_peaks(means, frequencies_hz, settings)
+    if (found := peaks >= 0).sum() < 2:
+        return math.nan, math.nan
+    return float(np.log(frequencies_hz[peaks[found]]).std()), float(means[found, peaks[found]].std())
+
+
+def _sensor_notes(record: Record, by_second: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> list[Note]:
+    notes, levels = [], np.median(by_second.mean(axis=-1), axis=1)
+    if (
+        levels.max() > 10 * _MOST_BETWEEN_HORIZONTALS * levels.min()
+        or levels[1:].max() > _MOST_BETWEEN_HORIZONTALS * levels[1:].min()
+    ):
+        notes.append(
+            Note.warning(
+                "channels_unlike",
+                "Channel {weak} is {factor:.0f} times weaker than {strong}. If their gains differ or one is faulty, "
+                "the curve is wrong.",
+                weak=record.channels[levels.argmin()],
+                strong=record.channels[levels.argmax()],
+                factor=float(levels.max() / levels.min()),
+            )
+        )
+    if frequencies_hz[-1] < 0.999 * settings.max_frequency_hz:
+        notes.append(
+            Note.warning(
+                "band_cut", "The sampling rate ends the curve at {highest:g} Hz.", highest=float(frequencies_hz[-1])
+            )
+        )
+    return notes

@@ -1,0 +1,47 @@
+"""Telling what a list of files is: one station, several, or a table of them."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from isoseist.core.errors import InputError
+from isoseist.core.progress import Progress
+from isoseist.files.headers import distinct_headers
+from isoseist.files.waveforms import format_of, read_traces
+from isoseist.site.hvsr.curve import Hvsr
+from isoseist.site.hvsr.curve_files import GEOPSY, read_hvsr
+from isoseist.site.hvsr.record import component_of
+from isoseist.site.hvsr.settings import HvsrSettings
+from isoseist.site.hvsr.stations import Batch, Station, curve_of, is_table, read_stations, run_files, run_stations
+
+
+def curve_or_batch(
+    names: Sequence[Path],
+    settings: HvsrSettings,
+    one_station: bool,
+    columns: Mapping[str, str],
+    sheet: str | None,
+    threads: int | None,
+    progress: Progress,
+) -> Hvsr | Batch:
+    """Files that each hold three components are stations of their own: one recorder goes from place to place."""
+    # Windows' console leaves patterns to the program.
+    files = [
+        one for name in names for one in (sorted(name.parent.glob(name.name)) if "*" in name.name else ()) or [name]
+    ]
+    if len(files) == 1 and is_table(files[0]):
+        with suppress(InputError):
+            return read_hvsr(files[0], settings)
+        return run_stations(
+            read_stations(files[0], columns=columns, sheet=sheet), settings, threads=threads, progress=progress
+        )
+    if len(files) == 1 or one_station or not any(map(_is_whole, files[:3])):
+        return curve_of(files, settings)
+    stations = [Station(name) for name in distinct_headers([file.stem for file in files])]
+    return run_files(stations, files, settings, threads, progress)
+
+
+def _is_whole(path: Path) -> bool:
+    with suppress(InputError):
+        return format_of(path) == GEOPSY or len({component_of(trace.channel) for trace in read_traces(path)[0]}) >= 3
+    return False

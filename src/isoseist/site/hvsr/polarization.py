@@ -1,0 +1,80 @@
+"""Abaseev's estimator: the commonest ratio of the horizontal motion that is polarised with the vertical."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.errors import InputError
+from isoseist.site.hvsr.record import Record
+from isoseist.site.hvsr.settings import HvsrSettings
+from isoseist.site.hvsr.windows import detrended
+
+_FREQUENCIES_A_DECADE = 70
+# With four samples a period, five are a window of 1.25 periods, and two are the step of half a period.
+_SAMPLES_A_PERIOD, _WINDOW, _STEP = 4, 5, 2
+_WINDOWS_IN_GROUP, _FEWEST_GROUPS = 20, 5
+PARTS = 6
+
+
+def polarized_ratios(record: Record, runs: Ints, settings: HvsrSettings) -> tuple[Floats, Floats]:
+    """ln H/V at the settings' frequencies: of the whole record, and [part, frequency] of its parts in time.
+
+    `runs` are the starts and ends of the stretches to use.
+    """
+    from scipy.fft import fft, next_fast_len
+
+    wanted = settings.frequencies_hz(record.rate_hz)
+    centres = np.geomspace(wanted[0], wanted[-1], int(_FREQUENCIES_A_DECADE * np.log10(wanted[-1] / wanted[0])) + 2)
+    spectra = []
+    for start, end in runs.tolist():
+        from_edge = np.minimum(np.arange(end - start), np.arange(end - start)[::-1]) / record.rate_hz * wanted[0]
+        tapered = detrended(record.samples[:, start:end]) * np.sin(np.pi / 2 * np.minimum(from_edge, 1)) ** 2
+        size = next_fast_len(end - start)
+        spectra.append((fft(tapered, size)[:, : size // 2], size / record.rate_hz, (end - start) / size))
+    curves = []
+    for centre in centres:
+        modes = np.concatenate([_group_modes(*spectrum, centre, settings) for spectrum in spectra])
+        if len(modes) < max(_FEWEST_GROUPS, PARTS):
+            raise InputError(
+                f"the record is too short for the polarisation method at {centre:.2g} Hz",
+                "Give a longer one, or raise --min-frequency.",
+            )
+        curves.append([_mode(own) for own in (modes, *np.array_split(modes, PARTS))])
+    # Neighbouring filters overlap, so a running median of three only takes out stray modes.
+    padded = np.pad(floats(curves), ((1, 1), (0, 0)), mode="edge")
+    smooth = np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0)
+    smooth[1:-1] = (smooth[:-2] + 2 * smooth[1:-1] + smooth[2:]) / 4
+    whole, *parts = (np.interp(np.log(wanted), np.log(centres), curve) for curve in smooth.T)
+    return floats(whole), floats(parts)
+
+
+def _group_modes(
+    spectrum: NDArray[np.complex128], seconds: float, filled: float, centre_hz: float, settings: HvsrSettings
+) -> Floats:
+    """The filtered band is moved down to zero frequency, where fitting a sinusoid to a window is taking its mean."""
+    from scipy.fft import ifft, next_fast_len
+
+    middle = centre_hz * seconds
+    reach = min(np.sqrt(16 / settings.filter_sharpness), 0.99)
+    bins = np.arange(int(middle * (1 - reach)) + 1, min(int(middle * (1 + reach)) + 1, spectrum.shape[1]))
+    moved = np.zeros((3, next_fast_len(int(_SAMPLES_A_PERIOD * middle) + 1)), dtype=np.complex128)
+    moved[:, bins - round(middle)] = spectrum[:, bins] * np.exp(-settings.filter_sharpness * (1 - bins / middle) ** 2)
+    sums = np.cumsum(ifft(moved)[:, : int(filled * moved.shape[1])], axis=1)
+    amplitudes = (sums[:, _WINDOW:] - sums[:, :-_WINDOW])[:, ::_STEP]
+    ratios = amplitudes[1:] / amplitudes[0]
+    part = ratios.real if settings.method == "polarization-linear" else ratios.imag
+    values = np.log(np.maximum(np.hypot(part[0], part[1]), 1e-12))
+    groups = np.sort(values[: len(values) // _WINDOWS_IN_GROUP * _WINDOWS_IN_GROUP].reshape(-1, _WINDOWS_IN_GROUP))
+    # The fullest narrow bin of a group: the shortest span that holds a quarter of it.
+    quarter = _WINDOWS_IN_GROUP // 4
+    densest = (groups[:, quarter - 1 :] - groups[:, : 1 - quarter]).argmin(axis=1)
+    return floats(groups[np.arange(len(groups)), densest + quarter // 2])
+
+
+def _mode(values: Floats) -> float:
+    """The top of a smoothed histogram, whose width narrows with the count."""
+    low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
+    width = max(0.5 * (high - low) * len(values) ** -0.2, 1e-3)
+    counts, edges = np.histogram(values, 400, (middle - 25 * width, middle + 25 * width))
+    density = np.convolve(counts, np.exp(-0.5 * (np.arange(-32, 33) / 8) ** 2), mode="same")
+    return float(edges[density.argmax()] + width / 16)

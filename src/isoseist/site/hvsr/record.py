@@ -1,0 +1,137 @@
+"""Three components of ambient noise on one clock."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, freeze
+from isoseist.core.errors import InputError, abridge, located, require_within
+from isoseist.core.notes import Note
+from isoseist.files.text import checksum
+from isoseist.files.waveforms import Trace, read_traces
+
+_MOST_SAMPLES = 40_000_000
+# The ratio takes the horizontals' quadratic mean, so any two at right angles will do.
+_NAMINGS = ("ZNE", "Z12", "VNE", "UNE", "ZYX", "ZRT", "312")
+_WORDS = {"UD": "Z", "NS": "N", "EW": "E", "VERTICAL": "Z", "NORTH": "N", "EAST": "E"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record:
+    """`samples` are three rows, the vertical first. They are NaN where a channel has a gap or overlaps itself."""
+
+    samples: Floats
+    rate_hz: float
+    channels: tuple[str, ...] = ("Z", "N", "E")
+    name: str = "record"
+    notes: tuple[Note, ...] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if freeze(self, "samples").ndim != 2 or len(self.samples) != 3:
+            raise InputError("a record needs three rows of samples", "Give the vertical, then the two horizontals.")
+        require_within("the sampling rate in Hz", self.rate_hz, 1e-3, 1e5)
+
+
+def component_of(channel: str) -> str:
+    word = channel.upper().replace("-", "").strip()
+    return _WORDS.get(word, word[-1:])
+
+
+def read_record(*paths: str | PathLike[str]) -> Record:
+    """One station from one file or several: its components, or its hours."""
+    files, traces, notes = list(dict.fromkeys(map(Path, paths))), list[Trace](), list[Note]()
+    for path in files:
+        own, damage = read_traces(path)
+        traces += own
+        if damage:
+            notes.append(
+                Note.warning(
+                    "record_damaged",
+                    "{file} is cut short or damaged ({detail}); the rest of it is used.",
+                    file=path.name,
+                    detail=damage,
+                )
+            )
+    with located(files[0]):
+        channels = _three_channels(traces, notes)
+        samples = _on_one_clock(channels, notes)
+    return Record(
+        samples=samples,
+        rate_hz=channels[0][0].rate_hz,
+        channels=tuple(own[0].channel for own in channels),
+        name=files[0].stem if len(files) == 1 or not traces[0].station.strip(".") else traces[0].station.strip("."),
+        notes=tuple(notes),
+        inputs={path: checksum(path) for path in files},
+    )
+
+
+def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Trace]]:
+    sensors: dict[tuple[str, str], dict[str, list[Trace]]] = {}
+    for trace in traces:
+        kind = trace.channel[:-1] if len(trace.channel) == 3 and trace.channel.isalnum() else ""
+        sensors.setdefault((trace.station, kind), {}).setdefault(component_of(trace.channel), []).append(trace)
+    whole = [(own, naming) for own in sensors.values() for naming in _NAMINGS if own.keys() >= set(naming)]
+    if len(whole) != 1:
+        found = abridge(sorted({f"{trace.station}.{trace.channel}".strip(".") for trace in traces}), 12)
+        raise InputError(
+            f"one sensor's vertical and two horizontal channels are needed, and those found are: {found or 'none'}",
+            "Give all three files of one station; for several stations, give a table of them.",
+        )
+    own, naming = whole[0]
+    if naming == "312":
+        notes.append(
+            Note.warning("vertical_assumed", "The channels are only numbered; the third is taken as the vertical.")
+        )
+    return [own[letter] for letter in naming]
+
+
+def _on_one_clock(channels: Sequence[Sequence[Trace]], notes: list[Note]) -> Floats:
+    rate = channels[0][0].rate_hz
+    if any(abs(trace.rate_hz / rate - 1) > 1e-5 for own in channels for trace in own):
+        rates = sorted({f"{trace.channel} {trace.rate_hz:g} Hz" for own in channels for trace in own})
+        raise InputError(f"the channels differ in their sampling rates: {abridge(rates)}", "Resample them to one.")
+    starts = [min(trace.start_s for trace in own) for own in channels]
+    ends = [max(trace.start_s + len(trace.samples) / rate for trace in own) for own in channels]
+    if (count := round((min(ends) - max(starts)) * rate)) <= 0:
+        raise InputError("the three channels share no time", "Check that the files are of one measurement.")
+    if count > _MOST_SAMPLES:
+        raise InputError(
+            f"the record spans {count / rate / 3600:.0f} hours, over the limit of {_MOST_SAMPLES:,} samples",
+            "Cut out one measurement.",
+        )
+    if (lost := max(ends) - min(starts) - count / rate) > 1.5 / rate:
+        notes.append(
+            Note.assumption(
+                "record_trimmed",
+                "The channels start or end at different times; {seconds:.2f} s were trimmed to their common "
+                "{common:.0f} s.",
+                seconds=lost,
+                common=count / rate,
+            )
+        )
+    samples = np.full((3, count), np.nan)
+    for row, own in zip(samples, channels, strict=True):
+        clash = np.zeros(count, dtype=bool)
+        for trace in own:
+            first = math.floor((trace.start_s - max(starts)) * rate + 0.5)
+            span = slice(*np.clip([first, first + len(trace.samples)], 0, count))
+            new = trace.samples[max(-first, 0) :][: span.stop - span.start]
+            # A packet that was merely sent twice is no overlap.
+            clash[span] |= ~np.isnan(row[span]) & (row[span] != new)
+            row[span] = new
+        row[clash | np.isinf(row)] = np.nan
+        if missing := int(np.isnan(row).sum()):
+            notes.append(
+                Note.warning(
+                    "record_gaps",
+                    "Channel {channel} has gaps or overlaps of {seconds:.2f} s in all. The windows lie around them.",
+                    channel=own[0].channel,
+                    seconds=missing / rate,
+                )
+            )
+    return samples

@@ -1,0 +1,167 @@
+"""A table of stations, each with its record, its curve or only its peak. One bad record costs only its own row."""
+
+import glob
+import math
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.errors import InputError, located
+from isoseist.core.notes import Note
+from isoseist.core.progress import Progress, no_progress
+from isoseist.files.attributes import checked_numbers, distinct_names
+from isoseist.files.headers import Field
+from isoseist.files.tables import Table, read_table
+from isoseist.files.text import checksum
+from isoseist.files.waveforms import TEXT, format_of
+from isoseist.site.hvsr.compute import compute_hvsr
+from isoseist.site.hvsr.curve import Hvsr, vulnerability
+from isoseist.site.hvsr.curve_files import GEOPSY, read_hvsr
+from isoseist.site.hvsr.record import read_record
+from isoseist.site.hvsr.settings import HvsrSettings
+
+_FIELDS = (
+    Field("name", "name, station, site, point, picket, станция, пункт, точка, пикет, название, nomi, id"),
+    Field("file", "file, files, record, файл, файлы, запись, fayl, input data, hv file, path, id"),
+    Field("f0_hz", "f0 hz, f0, f0 гц"),
+    Field("a0", "a0, hvsr, а0"),
+)
+_PEAK_RANGES = {"f0_hz": (0.01, 200.0), "a0": (0.05, 200.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """`curve` is None if only the peak was given, or if `fault` says why there is none. NaN is unknown."""
+
+    name: str
+    curve: Hvsr | None = None
+    f0_hz: float = math.nan
+    a0: float = math.nan
+    fault: str = ""
+
+    @property
+    def kg(self) -> float:
+        return vulnerability(self.f0_hz, self.a0)
+
+    def failed(self, error: InputError) -> "Station":
+        place = ", ".join(filter(None, (Path(error.file or "").name, error.where)))
+        return replace(self, fault=f"{place}: " * bool(place) + f"{error.cause}. {error.remedy}")
+
+    @property
+    def fault_note(self) -> Note:
+        return Note.warning("station_failed", "It is left out: {cause}", cause=self.fault).about(self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    stations: Sequence[Station]
+    settings: HvsrSettings
+    notes: tuple[Note, ...] = ()
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+
+def curve_of(paths: Sequence[Path], settings: HvsrSettings) -> Hvsr:
+    """From one station's record, or from a file that is a curve already."""
+    if len(paths) == 1 and (format_of(paths[0]) == GEOPSY or is_table(paths[0])):
+        return read_hvsr(paths[0], settings)
+    record = read_record(*paths)
+    with located(paths[0]):
+        return compute_hvsr(record, settings)
+
+
+def is_table(path: Path) -> bool:
+    return (format := format_of(path)) == TEXT or "workbook" in format or path.suffix.lower() == ".xls"
+
+
+def read_stations(
+    path: Path,
+    more: Sequence[Field] = (),
+    required: Sequence[str] = (),
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """`more` are the caller's own columns."""
+    return read_table(
+        path, (*_FIELDS, *more), required=(("file", "f0_hz"), *required), columns=columns, sheet=sheet, numeric=False
+    )
+
+
+def run_stations(
+    stations: Table | str | PathLike[str],
+    settings: HvsrSettings | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> Batch:
+    """The column `file` names records or curves, from the table's folder: apart by ; or as a pattern with *."""
+    table = stations if isinstance(stations, Table) else read_stations(Path(stations))
+    cells, peaks = table.text("file"), checked_numbers(table, _PEAK_RANGES)
+    own = [name or Path(cell.replace("\\", "/")).stem for name, cell in zip(table.text("name"), cells, strict=True)]
+    names = distinct_names(table.with_cells("name", own))
+    given = [
+        Station(name, None, f0, a0)
+        for name, f0, a0 in zip(names, *(values.tolist() for values in peaks.values()), strict=True)
+    ]
+    batch = run_files(
+        given, [(table.path.parent, cell) for cell in cells], settings or HvsrSettings(), threads, progress
+    )
+    return replace(batch, notes=(*table.notes, *batch.notes), inputs={table.path: checksum(table.path), **batch.inputs})
+
+
+def run_files(
+    given: Sequence[Station],
+    files: Sequence[tuple[Path, str] | Path],
+    settings: HvsrSettings,
+    threads: int | None,
+    progress: Progress,
+) -> Batch:
+    def measured(station: Station, source: tuple[Path, str] | Path) -> Station:
+        try:
+            paths = [source] if isinstance(source, Path) else _files_named(*source)
+            if not paths and math.isfinite(station.kg):
+                return station
+            if not paths:
+                raise InputError("it has no file, and no f0 and A0", "Give either.")
+            curve = curve_of(paths, settings)
+        except InputError as error:
+            return Station(station.name).failed(error)
+        none = np.empty((0, 0))  # a batch shows no single windows, which would fill the memory
+        return Station(
+            station.name,
+            replace(curve, name=station.name, kept_curves=none, rejected_curves=none),
+            curve.f0_hz,
+            curve.a0,
+        )
+
+    stations: list[Station] = []
+    with ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
+        for station in pool.map(measured, given, files):
+            stations.append(station)
+            progress("Computing H/V", len(stations) / len(given))
+    if all(station.fault for station in stations):
+        raise InputError(f"no station can be used; the first, {stations[0].name}: {stations[0].fault}")
+    notes = [one.fault_note for one in stations if one.fault]
+    notes += [note.about(one.name) for one in stations if one.curve for note in one.curve.notes]
+    inputs = {path: own for one in stations if one.curve for path, own in one.curve.inputs.items()}
+    return Batch(stations, settings, tuple(notes), inputs)
+
+
+def _files_named(folder: Path, cell: str) -> list[Path]:
+    """A name may lack its ending."""
+    found = []
+    for name in filter(None, map(str.strip, cell.replace("\\", "/").split(";"))):
+        patterns = (
+            [name]
+            if "*" in name or "?" in name
+            else [glob.escape(name), f"{glob.escape(name)}.hv", f"{glob.escape(name)}.*"]
+        )
+        matches = ([folder / one for one in sorted(glob.glob(pattern, root_dir=folder))] for pattern in patterns)  # noqa: PTH207
+        if not (own := next(filter(None, matches), None)):
+            raise InputError(f"there is no file '{name}'", "Names count from the table's folder.")
+        found += own
+    return found

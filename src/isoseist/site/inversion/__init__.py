@@ -1,0 +1,1 @@
+"""From an H/V curve to an ensemble of layered profiles."""

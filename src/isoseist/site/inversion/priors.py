@@ -1,0 +1,139 @@
+"""What is known of the layers beforehand, and the profiles that it allows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
+from isoseist.core.errors import InputError, located, require_within
+from isoseist.files.headers import Field
+from isoseist.files.tables import read_table
+from isoseist.files.text import checksum
+from isoseist.site.profile import DENSITY, RANGES, THICKNESS, VS, layer_numbers, require_half_space, usual_density
+
+VP_OVER_VS = (1.55, 4.0)
+_MOST_LAYERS = 12
+# Between the two halves of a layer.
+_MOST_GRADIENT = 1.5
+_LIMITS = {"thickness": RANGES["thickness_m"], "vs": RANGES["vs_m_s"], "vp_vs": (1.42, 15.0)}
+_HEADERS = {"thickness": THICKNESS, "vs": VS, "vp_vs": "vp vs"}
+_ENDS = {"min": ("min", "мин", "от"), "max": ("max", "макс", "до")}
+
+
+def _ends(name: str, end: str) -> Field:
+    stems = [header.strip() for header in _HEADERS[name].split(",")]
+    forms = [form for stem in stems for word in _ENDS[end] for form in (f"{stem} {word}", f"{word} {stem}")]
+    return Field(
+        f"{name}_{end}", ", ".join(f"{form}{unit}" for form in forms for unit in ("", " m", " m s", " м", " м с"))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    """Rows of profiles. `thickness_m` has no column for the half-space."""
+
+    thickness_m: Floats
+    vp_m_s: Floats
+    vs_m_s: Floats
+    density_g_cm3: Floats
+
+    def take(self, rows: Ints) -> "Models":
+        return Models(**{name: values[rows] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Priors:
+    """The least and the greatest value of each layer, in rows; velocities have a last row for the half-space.
+
+    Every value between is equally likely on a logarithmic scale. Vs rises with depth, except where the ranges fall.
+    """
+
+    thickness_m: Floats
+    vs_m_s: Floats
+    vp_over_vs: Floats = field(default_factory=lambda: floats(VP_OVER_VS))
+    density_g_cm3: Floats = field(default_factory=lambda: floats(np.nan))
+    inputs: Mapping[Path, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        layers = len(freeze(self, "vs_m_s")) - 1
+        require_within("the number of layers above the half-space", layers, 1, _MOST_LAYERS)
+        object.__setattr__(self, "vp_over_vs", np.broadcast_to(floats(self.vp_over_vs), (layers + 1, 2)))
+        if freeze(self, "thickness_m").shape != (layers, 2) or self.vs_m_s.shape[1:] != (2,):
+            raise InputError(
+                "the priors' rows do not fit each other", "Give a least and a greatest value for each layer."
+            )
+        for ranges, (low, high) in zip((self.thickness_m, self.vs_m_s, self.vp_over_vs), _LIMITS.values(), strict=True):
+            if not ((low <= ranges[:, 0]) & (ranges[:, 0] <= ranges[:, 1]) & (ranges[:, 1] <= high)).all():
+                raise InputError(f"a range is not in rising order within {low:g} to {high:g}", "Correct it.")
+        if self.vs_m_s[-1, 1] <= self.vs_m_s[:-1, 0].max():
+            raise InputError("the half-space is no faster than a layer", "End the profile with its fastest material.")
+
+    @property
+    def layers(self) -> int:
+        return len(self.thickness_m)
+
+    def bounds(self, halved: bool) -> Floats:
+        """Logarithms: of thicknesses, Vs, Vp/Vs, and the ratios between each layer's halves."""
+        gradient = np.minimum(self.vs_m_s[:-1, 1:] / self.vs_m_s[:-1, :1], _MOST_GRADIENT) ** [0, halved]
+        return floats(np.log(np.concatenate([self.thickness_m, self.vs_m_s, self.vp_over_vs, gradient])))
+
+    def _parts(self, ln_values: Floats) -> list[Floats]:
+        return np.split(np.exp(ln_values), np.cumsum([self.layers, self.layers + 1, self.layers + 1]), axis=1)
+
+    def in_order(self, ln_values: Floats) -> Mask:
+        vs, may_fall = self._parts(ln_values)[1], np.diff(self.vs_m_s.prod(axis=1)) < 0
+        return np.asarray(((np.diff(vs) >= 0) | may_fall).all(axis=1) & (vs[:, -1] > vs[:, :-1].max(axis=1)))
+
+    def models(self, ln_values: Floats, halved: bool) -> Models:
+        thickness, vs, vp_over_vs, gradient = self._parts(ln_values)
+        layer = np.repeat(np.arange(self.layers + 1), [1 + halved] * self.layers + [1])
+        own = vs[:, layer]
+        if halved:
+            # A half stays within its layer's range, and does not pass the layer beside it.
+            below = np.sqrt(vs[:, :-1] * np.maximum(vs[:, 1:], vs[:, :-1]))
+            above = np.column_stack([np.zeros(len(vs)), np.minimum(below[:, :-1], vs[:, 1:-1])])
+            own[:, :-1:2] = np.maximum(np.maximum(vs[:, :-1] / np.sqrt(gradient), above), self.vs_m_s[:-1, 0])
+            own[:, 1::2] = np.minimum(np.minimum(vs[:, :-1] * np.sqrt(gradient), below), self.vs_m_s[:-1, 1])
+        density = np.broadcast_to(self.density_g_cm3, self.layers + 1)[layer]
+        columns = (
+            thickness[:, layer[:-1]] / (1 + halved),
+            own * vp_over_vs[:, layer],
+            own,
+            np.where(np.isnan(density), usual_density(own), density),
+        )
+        return Models(*map(np.ascontiguousarray, columns))
+
+
+def read_priors(path: str | PathLike[str]) -> Priors:
+    """A row for each layer and a last for the half-space, with thickness_min, thickness_max, vs_min and vs_max.
+
+    A column without min or max holds the value fixed.
+    """
+    fields = [
+        *(_ends(name, end) for name in _LIMITS for end in _ENDS),
+        *(Field(name, own) for name, own in _HEADERS.items()),
+        DENSITY,
+    ]
+    required = [(f"{name}_{end}", name) for name in ("thickness", "vs") for end in _ENDS]
+    table, ranges = read_table(path := Path(path), fields, required=required), {}
+    for name, limits in _LIMITS.items():
+        names = [f"{name}_{end}" if f"{name}_{end}" in table else name for end in _ENDS]
+        fixed, *ends = (layer_numbers(table, one, limits) for one in (name, *names))
+        low, high = np.where(np.isnan(ends), fixed, ends)
+        for own, values in zip(names, (low, high), strict=True):
+            if name == "thickness":
+                require_half_space(table, own, values)
+            table.refuse(np.isnan(values) & (name == "vs"), own, "gives no velocity", "Fill it in.")
+        table.refuse(low > high, names[0], "is above the greatest value", "Swap them.")
+        ranges[name] = np.column_stack([low, high])
+    with located(path):
+        return Priors(
+            thickness_m=ranges["thickness"][:-1],
+            vs_m_s=ranges["vs"],
+            vp_over_vs=np.where(np.isnan(ranges["vp_vs"]), VP_OVER_VS, ranges["vp_vs"]),
+            density_g_cm3=layer_numbers(table, DENSITY.name, RANGES[DENSITY.name]),
+            inputs={path: checksum(path)},
+        )

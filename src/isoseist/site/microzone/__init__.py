@@ -1,0 +1,1 @@
+"""From a survey of stations to maps of the ground."""

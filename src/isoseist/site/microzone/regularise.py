@@ -1,0 +1,59 @@
+"""Choosing, among each site's equally fitting profiles, those that agree with its neighbours'."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.site.inversion.ensemble import Ensemble
+from isoseist.site.microzone.mesh import Mesh
+from isoseist.site.profile import mean_velocity
+
+_PASSES = 4
+# So much of an ensemble stays effective, whatever its neighbours say.
+_LEAST_SHARE = 0.1
+_NEAREST_KM = 0.02
+
+
+def _velocities(ensemble: Ensemble) -> Floats:
+    """ln of the mean Vs down to a quarter, a half and all of the sediments. Their thickness is left to the curve."""
+    models = ensemble.models
+    return np.log(
+        np.column_stack(
+            [mean_velocity(models.thickness_m, models.vs_m_s, share * ensemble.bedrock_m) for share in (0.25, 0.5, 1)]
+        )
+    )
+
+
+def regularised(ensembles: Sequence[Ensemble], mesh: Mesh, roughness: float) -> list[Ensemble]:
+    """Each model is weighed by its velocities against those of the neighbours, who count by their nearness and sureness.
+
+    All neighbours together count as one measurement, since they mostly share their priors.
+    """
+    if not roughness or not len(mesh.edges):
+        return list(ensembles)
+    velocities = list(map(_velocities, ensembles))
+    weights = [np.full(len(own), 1 / len(own)) for own in velocities]
+    pairs = np.concatenate([mesh.edges, mesh.edges[:, ::-1]])
+    between = roughness**2 * np.maximum(mesh.lengths_m(pairs) / 1000, _NEAREST_KM)
+    variances = floats([own.var(axis=0) for own in velocities])
+    for _ in range(_PASSES):
+        means = floats([share @ own for share, own in zip(weights, velocities, strict=True)])
+        for site in np.unique(pairs[:, 0]):
+            others = pairs[pairs[:, 0] == site, 1]
+            precision = 1 / (variances[others] + between[pairs[:, 0] == site, None])
+            expected = (precision * means[others]).sum(axis=0) / precision.sum(axis=0)
+            ln_weights = -0.5 * (precision.max(axis=0) * (velocities[site] - expected) ** 2).mean(axis=1)
+            weights[site] = _tempered(ln_weights - ln_weights.max())
+    # Evenly spaced draws add no chance of their own.
+    chosen = (
+        np.searchsorted(np.cumsum(own), (np.arange(len(own)) + 0.5) / len(own)).clip(max=len(own) - 1)
+        for own in weights
+    )
+    return [ensemble.take(rows) for ensemble, rows in zip(ensembles, chosen, strict=True)]
+
+
+def _tempered(ln_weights: Floats) -> Floats:
+    while (weights := np.exp(ln_weights)).sum() ** 2 < _LEAST_SHARE * len(weights) * (weights**2).sum():
+        ln_weights = 0.8 * ln_weights
+    return floats(weights / weights.sum())

@@ -1,0 +1,1 @@
+"""Vertical shear waves in a column of soil."""

@@ -1,0 +1,86 @@
+"""How a soil's shear modulus falls, and its damping rises, with strain."""
+
+import math
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+from isoseist.files.attributes import checked_numbers
+from isoseist.files.headers import Field
+from isoseist.files.tables import read_table
+
+ATMOSPHERE_KPA = 101.325
+_FIELDS = (
+    Field("name", "name, curves, soil, название, грунт"),
+    Field("strain_pct", "strain pct, strain, деформация"),
+    Field("modulus_ratio", "modulus ratio, g gmax, g g0, g over gmax"),
+    Field("damping_pct", "damping pct, damping, затухание"),
+)
+_RANGES = {"strain_pct": (1e-7, 100.0), "modulus_ratio": (1e-4, 1.0), "damping_pct": (0.0, 45.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Each is rows of a strain in % and a value. They are straight in the logarithm of strain, and level beyond."""
+
+    modulus_ratio: Floats
+    damping_pct: Floats
+
+    def at(self, strain_pct: float) -> tuple[float, float]:
+        ratio, damping = (
+            np.interp(math.log(max(strain_pct, 1e-12)), np.log(own[:, 0]), own[:, 1])
+            for own in (self.modulus_ratio, self.damping_pct)
+        )
+        return float(ratio), float(damping)
+
+    @property
+    def last_strain_pct(self) -> float:
+        return (
+            float(min(self.modulus_ratio[-1, 0], self.damping_pct[-1, 0])) if len(self.modulus_ratio) > 1 else math.inf
+        )
+
+
+def constant(damping_pct: float) -> Curves:
+    return Curves(floats([[1.0, 1.0]]), floats([[1.0, damping_pct]]))
+
+
+def darendeli(mean_stress_kpa: float, plasticity_index: float, ocr: float) -> Curves:
+    """Darendeli (2001), at 1 Hz and ten cycles."""
+    stress, strain, curvature = mean_stress_kpa / ATMOSPHERE_KPA, np.logspace(-4, 0.5, 91), 0.919
+    reference = (0.0352 + 0.001 * plasticity_index * ocr**0.3246) * stress**0.3483
+    ratio = 1 / (1 + (strain / reference) ** curvature)
+    least = (0.8005 + 0.0129 * plasticity_index * ocr**-0.1069) * stress**-0.2889
+    hyperbolic = (
+        100 / np.pi * (4 * (strain - reference * np.log1p(strain / reference)) * (strain + reference) / strain**2 - 2)
+    )
+    terms = ((-1.1143, 1.8618, 0.2523), (0.0805, -0.071, -0.0095), (-0.0005, 0.0002, 0.0003))
+    masing = sum(np.polyval(term, curvature) * hyperbolic**power for power, term in enumerate(terms, start=1))
+    damping = np.maximum.accumulate((0.6329 - 0.00566 * math.log(10)) * ratio**0.1 * masing) + least
+    return Curves(np.column_stack([strain, ratio]), np.column_stack([strain, damping]))
+
+
+def read_curves(path: str | PathLike[str]) -> dict[str, Curves]:
+    """Rows of name, strain_pct, modulus_ratio and damping_pct. Either of the last two may be empty in a row."""
+    table = read_table(Path(path), _FIELDS, required=[field.name for field in _FIELDS])
+    values, names, found = checked_numbers(table, _RANGES), np.array(table.text("name")), {}
+    table.refuse(np.isnan(values["strain_pct"]), "strain_pct", "gives no strain", "Fill it in, in %.")
+    table.refuse(names == "", "name", "names no soil", "Repeat the name in each row.")
+    for name in dict.fromkeys(names.tolist()):
+        rows = np.flatnonzero(names == name)
+        pairs = [
+            np.column_stack([values["strain_pct"], values[key]])[rows[np.argsort(values["strain_pct"][rows])]]
+            for key in list(_RANGES)[1:]
+        ]
+        modulus, damping = (own[np.isfinite(own[:, 1])] for own in pairs)
+        if not len(modulus) or not len(damping) or (len(damping) > 1 and damping[:, 1].max() < 0.5):
+            raise InputError(
+                f"'{name}' lacks a modulus or a damping, or its damping is a fraction",
+                "Give both, with strain and damping in %.",
+                file=path,
+            )
+        found[name] = Curves(modulus, damping)
+    return found

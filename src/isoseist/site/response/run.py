@@ -1,0 +1,191 @@
+"""The linear or equivalent-linear response of a column to a motion."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.notes import Note
+from isoseist.site.motions import G_M_S2, Motion
+from isoseist.site.profile import Profile
+from isoseist.site.response.column import Column, ResponseSettings, prepared
+from isoseist.site.response.waves import Spectrum, Waves
+
+# Quiet after the motion, in which the column rings out.
+_QUIET_S, _QUIET_PERIODS = 30.0, 40
+# Going down undoes damping, which would blow up the record's noise.
+_HIGHEST_DOWNWARD_HZ, _MOST_DOWNWARD_GAIN = 25.0, 20.0
+_VALID_TO_STRAIN_PCT, _LINEAR_TO_STRAIN_PCT = 0.5, 0.05
+_MOST_VALUES = 40_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Response:
+    """By sublayer: the final `vs_m_s` and `damping_pct`, and `strain_pct`, the peak at its middle.
+
+    `base` is the spectrum of the motion on an outcrop of the half-space.
+    """
+
+    profile: Profile
+    motion: Motion
+    settings: ResponseSettings
+    column: Column
+    vs_m_s: Floats
+    damping_pct: Floats
+    strain_pct: Floats
+    frequencies_hz: Floats
+    waves: Waves
+    base: Spectrum
+    iterations: int = 0
+    converged: bool = True
+    notes: tuple[Note, ...] = ()
+
+    def at(self, depth_m: float = 0.0, outcrop: bool = False) -> Motion:
+        """The motion within the column, or on an outcrop at that depth."""
+        require_within("a depth in m", depth_m, 0, 10_000)
+        acceleration = np.fft.irfft(self.base * self.waves.motion(depth_m, outcrop))
+        return Motion(acceleration_g=acceleration, step_s=self.motion.step_s, name=self.motion.name)
+
+    @cached_property
+    def pga_g(self) -> Floats:
+        """Within the column, at the top of each sublayer and of the half-space."""
+        return floats([self.at(depth).pga_g for depth in self.waves.tops_m])
+
+    @property
+    def amplification(self) -> Floats:
+        """Of the surface over the outcrop, at `frequencies_hz`."""
+        return floats(np.abs(self.waves.motion(0)))
+
+    @property
+    def resonance_hz(self) -> float:
+        """The first peak of the amplification; NaN without one."""
+        own = self.amplification
+        peaks = np.flatnonzero((own[1:-1] > own[:-2]) & (own[1:-1] >= own[2:]) & (own[1:-1] > 1.02)) + 1
+        return float(self.frequencies_hz[peaks[0]]) if len(peaks) else np.nan
+
+
+def soil_response(profile: Profile, motion: Motion, settings: ResponseSettings | None = None) -> Response:
+    from scipy.fft import irfft, next_fast_len
+
+    settings = settings or ResponseSettings()
+    column = prepared(profile, settings)
+    layers, period_s = column.profile, 4 * float((profile.thickness_m / profile.vs_m_s[:-1]).sum())
+    size = 2 * next_fast_len(
+        (len(motion.acceleration_g) + int(max(_QUIET_S, _QUIET_PERIODS * period_s) / motion.step_s)) // 2 + 1, real=True
+    )
+    if size * len(layers.vs_m_s) > _MOST_VALUES:
+        raise InputError(
+            f"{size:,} samples in {len(layers.vs_m_s)} sublayers are too many", "Cut the motion to its strong part."
+        )
+    frequencies_hz, spectrum = floats(np.fft.rfftfreq(size, motion.step_s)), np.fft.rfft(motion.acceleration_g, size)
+    to_metres = -G_M_S2 / np.where(frequencies_hz > 0, 2 * np.pi * frequencies_hz, np.inf) ** 2
+    middles = layers.tops_m[:-1] + layers.thickness_m / 2
+    (vs, damping), change = column.at(np.zeros(len(middles))), np.zeros(1)
+    for iteration in range(settings.max_iterations + 1):
+        waves = Waves.through(layers, vs, damping, frequencies_hz)
+        base: Spectrum = spectrum * _to_base(waves, frequencies_hz, settings.input_at)
+        strain = floats([100 * np.abs(irfft(waves.slope(depth) * base * to_metres)).max() for depth in middles])
+        if settings.method == "linear":
+            break
+        new_vs, new_damping = column.at(settings.strain_ratio * strain)
+        change = 100 * np.maximum(
+            np.abs((new_vs / vs) ** 2 - 1), np.abs(new_damping - damping) / np.maximum(damping, 1e-9)
+        )
+        if change.max() <= settings.tolerance_pct or iteration == settings.max_iterations:
+            break
+        vs, damping = new_vs, new_damping
+    response = Response(
+        profile=profile,
+        motion=motion,
+        settings=settings,
+        column=column,
+        vs_m_s=vs,
+        damping_pct=damping,
+        strain_pct=strain,
+        frequencies_hz=frequencies_hz,
+        waves=waves,
+        base=base,
+        iterations=iteration,
+        converged=bool(change.max() <= settings.tolerance_pct),
+    )
+    return replace(response, notes=(*profile.notes, *motion.notes, *column.notes, *_notes(response, change)))
+
+
+def _to_base(waves: Waves, frequencies_hz: Floats, input_at: str) -> Spectrum:
+    """From the motion where it is given to that on an outcrop of the half-space."""
+    if input_at == "outcrop":
+        return np.ones(len(frequencies_hz), dtype=np.complex128)
+    there = waves.motion(waves.tops_m[-1] if input_at == "within" else 0)
+    if input_at == "within":
+        return np.asarray(1 / np.where(np.abs(there) > 1e-9, there, 1e-9), dtype=np.complex128)
+    fade = np.cos(np.pi / 2 * np.clip(5 * (frequencies_hz / _HIGHEST_DOWNWARD_HZ - 1), 0, 1)) ** 2
+    return np.asarray(fade * np.exp(-1j * np.angle(there)) / np.maximum(np.abs(there), 1 / _MOST_DOWNWARD_GAIN))
+
+
+def _notes(response: Response, change: Floats) -> Iterator[Note]:
+    settings, column, strain = response.settings, response.column, response.strain_pct
+    depth_m = float(column.profile.tops_m[-1])
+    if settings.input_at == "outcrop":
+        yield Note.assumption(
+            "input_outcrop",
+            "The motion is taken as that on an outcrop of the half-space, whose top lies at {depth:g} m.",
+            depth=depth_m,
+        )
+    elif settings.input_at == "within":
+        yield Note.assumption(
+            "input_within",
+            "The motion is taken as that within the column, at {depth:g} m, as in a borehole.",
+            depth=depth_m,
+        )
+    else:
+        yield Note.assumption(
+            "input_surface",
+            "The motion is taken as that at the surface, and carried down below {highest:g} Hz with a gain of at most "
+            "{gain:g}.",
+            highest=_HIGHEST_DOWNWARD_HZ,
+            gain=_MOST_DOWNWARD_GAIN,
+        )
+    if response.motion.is_vertical:
+        yield Note.warning(
+            "motion_vertical",
+            "{file} is a vertical component, and was taken for a horizontal one.",
+            file=response.motion.name,
+        )
+    if not len(strain):
+        return
+
+    def place(sublayer: int) -> dict[str, float]:
+        return {
+            "layer": int(column.layer[sublayer]) + 1,
+            "depth": float(column.profile.tops_m[sublayer : sublayer + 2].mean()),
+            "strain": float(strain[sublayer]),
+        }
+
+    if not response.converged:
+        yield Note.warning(
+            "not_converged",
+            "The iteration did not converge in {count} steps. The worst is layer {layer} at {depth:.1f} m, which still "
+            "changes by {change:.2g} % at a strain of {strain:.3g} %.",
+            count=response.iterations,
+            change=float(change.max()),
+            **place(int(change.argmax())),
+        )
+    if strain.max() > (_LINEAR_TO_STRAIN_PCT if settings.method == "linear" else _VALID_TO_STRAIN_PCT):
+        yield Note.warning(
+            "strain_large",
+            "Strain reaches {strain:.3g} % in layer {layer} at {depth:.1f} m, beyond what the {method} method holds "
+            "for.",
+            method=settings.method,
+            **place(int(strain.argmax())),
+        )
+    beyond = settings.strain_ratio * strain > [own.last_strain_pct for own in column.curves[:-1]]
+    if beyond.any() and settings.method != "linear":
+        yield Note.warning(
+            "beyond_curves",
+            "The strain of {strain:.3g} % in layer {layer} at {depth:.1f} m lies beyond its curves, whose last values "
+            "were held.",
+            **place(int(beyond.argmax())),
+        )

@@ -1,0 +1,57 @@
+"""Response spectra and measures of a motion."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import require_within
+from isoseist.site.motions import G_M_S2, Motion
+
+PERIODS_S = np.geomspace(0.01, 10, 100)
+_MOST_PERIODS, _MOST_DAMPINGS = 2000, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Pseudo-acceleration and absolute acceleration in g [damping, period]."""
+
+    motion: Motion
+    periods_s: Floats
+    dampings_pct: tuple[float, ...]
+    psa_g: Floats
+    sa_g: Floats
+
+
+def response_spectra(
+    motion: Motion, periods_s: ArrayLike = PERIODS_S, dampings_pct: Sequence[float] = (5.0,)
+) -> Spectra:
+    from isoseist.site.response.oscillator import peak_responses
+
+    periods, dampings = np.array(periods_s, dtype=np.float64, ndmin=1), tuple(dict.fromkeys(dampings_pct))
+    require_within("the number of periods", len(periods), 1, _MOST_PERIODS)
+    require_within("the number of dampings", len(dampings), 1, _MOST_DAMPINGS)
+    for period in periods:
+        require_within("a period in seconds", period, 0.001, 100)
+    for damping in dampings:
+        require_within("a damping in %", damping, 0.2, 60)
+    peaks = [
+        peak_responses(np.array(motion.acceleration_g), motion.step_s, periods, damping / 100) for damping in dampings
+    ]
+    return Spectra(motion, periods, dampings, *floats(peaks).swapaxes(0, 1))
+
+
+def measures(motion: Motion) -> dict[str, float]:
+    """PGV is of the motion as it stands, with no filter. The duration holds 5 to 95 % of the Arias intensity."""
+    energy = np.cumsum(motion.acceleration_g**2) * motion.step_s
+    start, end = np.searchsorted(energy, [0.05 * energy[-1], 0.95 * energy[-1]])
+    velocity = (np.cumsum(motion.acceleration_g) - motion.acceleration_g / 2) * motion.step_s * G_M_S2
+    return {
+        "pga_g": motion.pga_g,
+        "pgv_cm_s": 100 * float(np.abs(velocity).max()),
+        "arias_m_s": math.pi * G_M_S2 / 2 * float(energy[-1]),
+        "duration_s": float(end - start) * motion.step_s,
+    }

@@ -1,0 +1,1 @@
+"""Strong motion at a site from weak records at a reference site."""

@@ -1,0 +1,172 @@
+"""Carrying motions down the reference site's profile and up another's, and the increment of intensity."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.notes import Note, distinct
+from isoseist.site.motions import Motion
+from isoseist.site.profile import Profile
+from isoseist.site.response.column import ResponseSettings
+from isoseist.site.response.run import soil_response
+from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, rescaled, stochastic_motion
+
+PER_LG_PGA = 3.3
+STOCHASTIC_MOTIONS = 8
+_KEPT_ENERGY = (1e-4, 1 - 1e-4)
+_MOST_ALIKE = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Shaking:
+    """A scenario's motions on an outcrop of the reference site's half-space, and at its surface."""
+
+    reference: Profile
+    earthquake: Earthquake
+    settings: ResponseSettings
+    at_base: list[Motion]
+    at_reference: list[Motion]
+    notes: tuple[Note, ...]
+
+    def at(
+        self, site: Profile, number: int, settings: ResponseSettings | None = None
+    ) -> tuple[Motion, tuple[Note, ...]]:
+        """One of them at another site's surface. A stiffer half-space carries the same energy in a smaller motion."""
+        base = self.at_base[number]
+        base = replace(
+            base, acceleration_g=base.acceleration_g * math.sqrt(impedance(self.reference) / impedance(site))
+        )
+        response = soil_response(site, base, settings or self.settings)
+        return response.at(), tuple(note for note in response.notes if note.code != "input_outcrop")
+
+
+@dataclass(frozen=True, eq=False)
+class Synthesis:
+    """For each record, the motion at the site and its `increments` of intensity over the reference site."""
+
+    shaking: Shaking
+    site: Profile
+    at_site: list[Motion]
+    increments: Floats
+    notes: tuple[Note, ...]
+
+
+def impedance(profile: Profile) -> float:
+    return float(profile.vs_m_s[-1] * profile.density_g_cm3[-1])
+
+
+def shaking_of(
+    records: Sequence[WeakRecord], earthquake: Earthquake, reference: Profile, settings: ResponseSettings, seed: int = 0
+) -> Shaking:
+    """`records` are from the reference site's surface. Without any, the motions are stochastic."""
+    rng, weak = np.random.default_rng(seed), replace(settings, method="linear", input_at="surface")
+    if records:
+        bases = [
+            soil_response(reference, record.motion, weak).at(reference.tops_m[-1], outcrop=True) for record in records
+        ]
+        bases = [
+            rescaled(
+                replace(
+                    record,
+                    motion=replace(
+                        record.motion, acceleration_g=base.acceleration_g[: len(record.motion.acceleration_g)]
+                    ),
+                ),
+                earthquake,
+                rng,
+            )
+            for record, base in zip(records, bases, strict=True)
+        ]
+    elif earthquake.distance_km is None:
+        raise InputError(
+            "there are no records, and the scenario has no distance",
+            "Give weak records, or the distance for stochastic motions.",
+        )
+    else:
+        bases = [
+            stochastic_motion(earthquake, impedance(reference), rng, f"stochastic {n + 1}")
+            for n in range(STOCHASTIC_MOTIONS)
+        ]
+    bases = [_strong_part(base) for base in bases]
+    responses = [soil_response(reference, base, settings) for base in bases]
+    notes = [note for response in responses for note in response.notes if note.code != "input_outcrop"]
+    notes = [*_notes(records, earthquake), *one_of_each(notes)]
+    return Shaking(
+        reference,
+        earthquake,
+        settings,
+        [replace(base, notes=(), is_vertical=False) for base in bases],
+        [own.at() for own in responses],
+        tuple(notes),
+    )
+
+
+def one_of_each(notes: Sequence[Note]) -> list[Note]:
+    """Of the notes on a column under many motions, the worst of each kind; and each file's own."""
+    ordered = sorted(notes, key=lambda note: float(note.values.get("strain", 0)))
+    return list({(note.code, note.subject, note.values.get("file")): note for note in ordered}.values())
+
+
+def _strong_part(motion: Motion) -> Motion:
+    energy = np.cumsum(motion.acceleration_g**2)
+    start, end = np.searchsorted(energy / energy[-1], _KEPT_ENERGY) + np.array([-2, 2]) * round(1 / motion.step_s)
+    return replace(motion, acceleration_g=motion.acceleration_g[max(start, 0) : end])
+
+
+def increment(site: Motion, reference: Motion, per_lg: float = PER_LG_PGA) -> float:
+    return per_lg * math.log10(site.pga_g / reference.pga_g)
+
+
+def synthesize(
+    records: Sequence[WeakRecord],
+    earthquake: Earthquake,
+    reference: Profile,
+    site: Profile,
+    settings: ResponseSettings | None = None,
+    *,
+    seed: int = 0,
+) -> Synthesis:
+    """`settings` are of the way up under the strong motion; the way down, under the weak one, is linear."""
+    require_within("the number of records", len(records), 0, 500)
+    shaking = shaking_of(
+        records, earthquake, reference, replace(settings or ResponseSettings(), input_at="outcrop"), seed
+    )
+    motions, own = zip(*(shaking.at(site, number) for number in range(len(shaking.at_base))), strict=True)
+    notes = [*shaking.notes, *(note.about("Site") for note in one_of_each([note for some in own for note in some]))]
+    if abs(math.log(ratio := impedance(site) / impedance(reference))) > math.log(_MOST_ALIKE):
+        notes.append(
+            Note.warning(
+                "bases_differ",
+                "The two profiles end in unlike half-spaces, so the motion between them is scaled by {factor:.2f}, the "
+                "root of their impedances' ratio. Profiles down to one common rock are surer.",
+                factor=ratio**-0.5,
+            )
+        )
+    increments = floats([increment(*pair) for pair in zip(motions, shaking.at_reference, strict=True)])
+    return Synthesis(shaking, site, list(motions), increments, distinct(notes))
+
+
+def _notes(records: Sequence[WeakRecord], earthquake: Earthquake) -> Iterator[Note]:
+    if records:
+        yield Note.assumption(
+            "records_rescaled",
+            "{count} weak records are taken as made at the reference site, and rescaled to Mw {mw:g} by ω² source "
+            "spectra with a stress drop of {stress:g} MPa. The level of the result is rough; the ratio between sites "
+            "is surer.",
+            count=len(records),
+            mw=earthquake.mw,
+            stress=earthquake.stress_drop_mpa,
+        )
+    else:
+        yield Note.warning(
+            "motions_stochastic",
+            "No local records are given, so {count} stochastic motions of Mw {mw:g} at {km:g} km stand in. They have a "
+            "generic spectrum, not the region's.",
+            count=STOCHASTIC_MOTIONS,
+            mw=earthquake.mw,
+            km=earthquake.distance_km or 0,
+        )

@@ -1,0 +1,236 @@
+"""H/V, inversion and soil response against outside answers and simulations, for docs/site-methods.md."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from isoseist.site import (
+    Hvsr,
+    HvsrSettings,
+    InversionSettings,
+    Priors,
+    Profile,
+    Record,
+    ResponseSettings,
+    compute_hvsr,
+    invert_hvsr,
+    read_hvsr,
+    read_motion,
+    read_record,
+    response_spectra,
+    sesame_criteria,
+    soil_response,
+)
+from isoseist.site.inversion.invert import ellipticity
+from isoseist.site.inversion.priors import Models
+from isoseist.site.profile import mean_velocity, usual_density
+from isoseist.site.response.curves import Curves
+
+from verification.tables import read_rows, table
+
+FOOT_M = 0.3048
+TEST_COLUMN = Profile(thickness_m=[8.71, 7.97], vs_m_s=[154.6, 213.9, 332.31], density_g_cm3=[1.71, 2.0, 2.72])
+# Thicknesses, Vs and Vp. The first is that of disba's reference curve.
+PROFILES = {
+    "five layers": ([5, 10, 20, 40], [150, 220, 350, 550, 1200], [400, 600, 1500, 1800, 2400]),
+    "loess on gravel": ([9, 14], [180, 300, 750], [380, 900, 1800]),
+    "deep basin": ([12, 45, 110], [250, 420, 650, 1800], [600, 1500, 1900, 3400]),
+}
+
+
+def columns(path):
+    return np.genfromtxt(path, delimiter=",", skip_header=1).T
+
+
+def off(ours, theirs):
+    return np.abs(np.asarray(ours) / theirs - 1)
+
+
+def hvsrpy_differences(shared):
+    """For each record: f0, the curve's median, and whether the nine criteria agree."""
+    folder, found = shared / "data" / "site", {}
+    for row in read_rows(folder / "reference" / "hvsrpy" / "summary.csv"):
+        name = row["record"]
+        files = (
+            folder.glob("noise/*.sac") if "sac" in name else (p for p in folder.glob(f"*/{name}*") if p.suffix != ".hv")
+        )
+        curve = compute_hvsr(read_record(*files), HvsrSettings(keep_all_windows=True))
+        letters = "".join("FP"[one.passed] for one in sesame_criteria(curve))
+        median = np.median(off(curve.mean, columns(folder / "reference" / "hvsrpy" / f"{name}.csv")[1]))
+        found[name] = (
+            off(curve.f0_hz, float(row["f0_hz"])),
+            median,
+            letters == row["sesame_reliability"] + row["sesame_clarity"],
+        )
+    return found
+
+
+def geopsy_differences(shared):
+    folder, found = shared / "data" / "site" / "noise", {}
+    for path in sorted(folder.glob("geopsy/*.hv")):
+        log, theirs = dict(re.findall(r"(?m)^(.*?)=(.*)", path.with_suffix(".log").read_text())), read_hvsr(path)
+        record, window_s = read_record(folder / log["SIGNAL FILE NAME"]), float(log["WINDOW_MIN_LENGTH(s)"])
+        record = replace(record, samples=record.samples[:, : round(theirs.windows * window_s * record.rate_hz)])
+        own = {"smoothing": float(log["SMOOTHING CONSTANT"]), "taper": float(log["WINDOW ALPHA"]), "window_s": window_s}
+        curve = compute_hvsr(
+            record, HvsrSettings(max_frequency_hz=40, frequencies=2048, keep_all_windows=True, padding=False, **own)
+        )
+        found[path.stem] = (off(curve.f0_hz, theirs.f0_hz), np.median(off(curve.mean, theirs.mean)))
+    return found
+
+
+def known_ellipticity(frequencies_hz):
+    return 0.8 + 3.2 * np.exp(-0.5 * (np.log(frequencies_hz / 2.5) / 0.3) ** 2)
+
+
+def simulated_noise(rng, seconds=900, love=1.5, transients=12, sources=1, ratio=known_ellipticity, rate_hz=50):
+    """Rayleigh and Love waves from azimuths that change each minute, with horizontal thumps."""
+    count = round(seconds * rate_hz)
+    shape = ratio(np.maximum(np.fft.rfftfreq(count, 1 / rate_hz), 1e-3))
+    samples = 0.02 * rng.normal(size=(3, count))
+    for _ in range(sources):
+        vertical, across = np.fft.rfft(rng.normal(size=(2, count)))
+        radial, across = np.fft.irfft([1j * shape * vertical, love * shape * across], count)
+        azimuth = rng.uniform(0, 2 * np.pi, count // (60 * rate_hz) + 1).repeat(60 * rate_hz)[:count]
+        north, east = (radial * np.cos(azimuth - turn) - across * np.sin(azimuth - turn) for turn in (0, np.pi / 2))
+        samples += [np.fft.irfft(vertical, count), north, east]
+    for start in rng.integers(0, count - 2 * rate_hz, transients):
+        samples[1:, start : start + 2 * rate_hz] += 30 * rng.normal(size=(2, 2 * rate_hz))
+    return Record(samples=samples, rate_hz=rate_hz)
+
+
+def bias(record, method):
+    """The median ratio of the estimate to the true ellipticity, and the median size of its error."""
+    curve = compute_hvsr(
+        record, HvsrSettings(method=method, min_frequency_hz=0.7, max_frequency_hz=10, frequencies=200)
+    )
+    ratio = curve.mean / known_ellipticity(curve.frequencies_hz)
+    return np.median(ratio), np.median(np.abs(ratio - 1))
+
+
+def polarization_table(_):
+    rows = []
+    for name, love, sources in (
+        ("One source at a time, no Love waves", 0, 1),
+        ("With Love waves half as strong again", 1.5, 1),
+        ("With Love waves three times as strong", 3, 1),
+        ("Six sources at once, Love waves as strong", 1, 6),
+    ):
+        record = simulated_noise(np.random.default_rng(0), 1800, love, sources=sources)
+        rows.append([name, *(f"{bias(record, method)[0]:.2f}" for method in ("classic", "polarization"))])
+    return table(("Estimate over the true ellipticity", "Classic", "Polarisation"), rows)
+
+
+def true_models(name):
+    thickness, vs, vp = (np.array([values], dtype=float) for values in PROFILES[name])
+    return Models(
+        thickness, vp, vs, np.array([[1.7, 1.8, 1.9, 2.0, 2.3]]) if name == "five layers" else usual_density(vs)
+    )
+
+
+def synthetic_inversion(name, seed, models=600, thickness_factor=2.0):
+    """The priors span a factor of 2.25 in Vs and 4 in thickness, with each centre off the truth at random."""
+    rng, true, frequencies_hz = np.random.default_rng(seed), true_models(name), np.geomspace(0.3, 20, 200)
+    ratio = np.clip(np.abs(ellipticity(true, frequencies_hz)[0]), 0.2, 12) * np.exp(rng.normal(0, 0.05, 200))
+    thickness, vs = (
+        values.T * width ** (rng.uniform(-0.6, 0.6, values.T.shape) + [-1, 1])
+        for values, width in ((true.thickness_m, thickness_factor), (true.vs_m_s, 1.5))
+    )
+    found = invert_hvsr(
+        Hvsr(frequencies_hz=frequencies_hz, mean=ratio, ln_std=0.2),
+        Priors(thickness_m=thickness, vs_m_s=vs),
+        InversionSettings(models=models),
+    )
+    depths_m = np.linspace(0.5, 1.1 * true.thickness_m.sum(), 100)
+    truth, ours = true.vs_m_s[0, np.searchsorted(np.cumsum(true.thickness_m), depths_m)], found.vs_at(depths_m)
+    low, high = np.quantile(ours, [0.05, 0.95], axis=0)
+    return {
+        "inside": np.mean((ours.min(axis=0) <= truth) & (truth <= ours.max(axis=0))),
+        "in_range": np.mean((low <= truth) & (truth <= high)),
+        "vs30": np.median(found.vs30_m_s) / mean_velocity(true.thickness_m, true.vs_m_s, 30.0)[0] - 1,
+    }
+
+
+def inversion_table(_):
+    rows = []
+    for name in PROFILES:
+        runs = [synthetic_inversion(name, seed) for seed in range(4)]
+        shares = (f"{np.mean([run[key] for run in runs]):.0%}" for key in ("inside", "in_range"))
+        drilled = [synthetic_inversion(name, seed, thickness_factor=1.15) for seed in range(4)]
+        rows.append([name, *shares, *(", ".join(f"{run['vs30']:+.0%}" for run in own) for own in (runs, drilled))])
+    return table(
+        (
+            "Profile",
+            "Depths inside the ensemble",
+            "Inside its 90 % range",
+            "Error of Vs30",
+            "The same, thicknesses known to 15 %",
+        ),
+        rows,
+    )
+
+
+def brussels(shared, models=600):
+    """The priors' velocities are those of sands and clays on slate; they say nothing of the depth but 27 to 320 m."""
+    curve = compute_hvsr(read_record(shared / "data" / "site" / "brussels" / "170626_0933.201"))
+    priors = Priors(
+        thickness_m=[[2, 20], [5, 100], [20, 200]], vs_m_s=[[150, 350], [250, 500], [300, 700], [1200, 3000]]
+    )
+    return invert_hvsr(curve, priors, InversionSettings(models=models))
+
+
+def shake_differences(shared, sublayers):
+    """The largest in PGA at 17 depths, in strain, and in the spectrum."""
+    folder = shared / "data" / "site" / "response" / "shake2000"
+    given, out = ((folder / name).read_text() for name in ("example.inp", "example.out"))
+    blocks = re.split(r"(?m)^ +\d+ +(?:#|damping|DAMPING).*\n", given[: given.index("    3    1    2    3")])[1:]
+    pairs = [np.array(block.split(), dtype=float).reshape(2, -1).T for block in blocks]
+    rows = [line.split() for line in given[given.index("Diam @") : given.index("Option 3")].splitlines()[1:]]
+    profile = Profile(
+        thickness_m=[float(row[2]) * FOOT_M for row in rows[:-1]],
+        vs_m_s=[float(row[-1]) * FOOT_M for row in rows],
+        density_g_cm3=[float(row[-2]) * 16.01846 for row in rows],
+        damping_pct=[np.nan] * 16 + [1.0],
+        curves=[row[1] for row in rows],
+    )
+    curves = {str(number + 1): Curves(*pairs[2 * number : 2 * number + 2]) for number in range(3)}
+    motion = read_motion(folder / "DIAM.ACC", units="g", step_s=0.02).scaled_to(0.1)
+    found = soil_response(profile, motion, ResponseSettings(strain_ratio=0.5, curves=curves, sublayers=sublayers))
+    pga = np.array(re.findall(r"(?:OUTCR\.|WITHIN) +[\d.]+ +([\d.]+) ", out)[:17], dtype=float)
+    frequencies_hz, psa = np.loadtxt(folder / "example.ars", skiprows=3).T
+    spectrum = off(response_spectra(found.at(), 1 / frequencies_hz).sa_g[0], psa)
+    return off([found.at(depth).pga_g for depth in profile.tops_m], pga).max(), np.median(spectrum), spectrum.max()
+
+
+def deepsoil_differences(shared, name, damping_pct):
+    folder = shared / "data" / "site" / "response" / "deepsoil"
+    profile = Profile(
+        thickness_m=[20], vs_m_s=[500, 760], density_g_cm3=np.array([20, 25]) / 9.80665, damping_pct=[damping_pct, 2]
+    )
+    surface = soil_response(profile, read_motion(folder / "ChiChi.txt", units="g")).at()
+    periods_s, _, psa = columns(folder / f"{name}_spectra.csv")
+    spectrum = off(response_spectra(surface, periods_s).psa_g[0], psa)
+    return (
+        off(surface.pga_g, np.nanmax(np.abs(columns(folder / f"{name}_series.csv")[1]))),
+        np.median(spectrum),
+        spectrum.max(),
+    )
+
+
+def pystrata_response(shared, **settings):
+    motion = read_motion(shared / "data" / "site" / "motions" / "NIS090.AT2").scaled_to(0.269)
+    return soil_response(TEST_COLUMN, motion, ResponseSettings(**settings))
+
+
+def response_table(shared):
+    rows = {
+        "SHAKE2000's example, in its own layers": shake_differences(shared, False),
+        "The same in automatic sublayers": shake_differences(shared, True),
+        "DEEPSOIL, undamped layer": deepsoil_differences(shared, "example_2a-le", 0),
+        "DEEPSOIL, damped layer": deepsoil_differences(shared, "example_4-eql", 5),
+    }
+    return table(
+        ("Difference", "PGA, largest", "Spectrum, median", "Spectrum, largest"),
+        [[name, *(f"{value:.2%}" for value in own)] for name, own in rows.items()],
+    )
