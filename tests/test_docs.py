@@ -34,6 +34,7 @@ def folder(example, tmp_path):
     """A folder with the examples' data, a fault, two reports and the benchmark jobs, which the pages' examples name."""
     shutil.copytree(example.parent, tmp_path, dirs_exist_ok=True)
     write_example("macroseismic", tmp_path / "survey")
+    write_example("microzonation", tmp_path / "town")
     shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
     line = {"type": "LineString", "coordinates": [[66.5, 39.5], [67.3, 39.4]]}
     fault = {"type": "Feature", "geometry": line, "properties": {"name": "A", "slip_rate": 1, "sense": "reverse"}}

@@ -50,7 +50,8 @@ def main():
         else:
             write_geopsy(compute_hvsr(replace(record, name=name), HvsrSettings(frequencies=150)), FOLDER / f"{name}.hv")
         rows.append(
-            f"{name},{name}.{'mseed' if name == 'S1' else 'hv'},{69.3 + east / 83.5:.5f},{41.35 + north / 111.2:.5f},{water_m}"
+            f"{name},{name}.{'mseed' if name == 'S1' else 'hv'},"
+            f"{69.3 + east / 83.5:.5f},{41.35 + north / 111.2:.5f},{water_m}"
             f""
         )
     (FOLDER / "stations.csv").write_text("\n".join(rows) + "\n", encoding="utf-8", newline="\n")

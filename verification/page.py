@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from verification import catalogs, closed_form, intensity_sets, jobs, losses, models, peer, tashkent
+from verification import catalogs, closed_form, intensity_sets, jobs, losses, models, peer, site, tashkent
 from verification.tables import table
 
 ROOT = Path(__file__).parents[1]
@@ -114,6 +114,7 @@ def tashkent_table(shared):
 PAGES = {
     "verification.md": (closed_form_table, model_table, peer_table, disaggregation_table, job_table, check_table),
     "catalog-methods.md": (catalogs.mmax_table,),
+    "site-methods.md": (site.polarization_table, site.inversion_table, site.response_table),
     "tree-2024.md": (tashkent_table,),
     "attenuation-checks.md": (
         intensity_sets.reference_table,

@@ -134,7 +134,7 @@ def synthetic_inversion(name, seed, models=600, thickness_factor=2.0):
     rng, true, frequencies_hz = np.random.default_rng(seed), true_models(name), np.geomspace(0.3, 20, 200)
     ratio = np.clip(np.abs(ellipticity(true, frequencies_hz)[0]), 0.2, 12) * np.exp(rng.normal(0, 0.05, 200))
     thickness, vs = (
-        values.T * width ** (rng.uniform(-0.6, 0.6, values.T.shape) + [-1, 1])
+        values.T * width ** (rng.uniform(-0.6, 0.6, values.T.shape) + np.array([-1, 1]))
         for values, width in ((true.thickness_m, thickness_factor), (true.vs_m_s, 1.5))
     )
     found = invert_hvsr(

@@ -73,7 +73,7 @@ def read_motion(
     component: str | None = None,
     response: str | PathLike[str] | None = None,
 ) -> Motion:
-    """`units` and `step_s` are for plain columns. `component` is a channel, or a column's number; `response`, StationXML."""
+    """`units` and `step_s` are for plain columns. `component` is a channel or a column; `response`, StationXML."""
     with located(path := Path(path)):
         format = format_of(path)
         if format in ("PEER", "ESM", "K-NET"):

@@ -31,7 +31,7 @@ _COMPARED_SETTINGS = ("method", "smoothing", "peak_from_hz", "peak_to_hz")
 
 @dataclass(frozen=True)
 class Point:
-    """NaN is unknown. `errors` are those of ln f0 and ln A0; `over_base` is A0 over the base's H/V at the same frequency."""
+    """NaN is unknown. `errors` are those of ln f0 and ln A0; `over_base` is A0 over the base's H/V at f0."""
 
     name: str
     position: float
@@ -97,7 +97,7 @@ def make_passport(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Passport:
-    """From a table of points. `against` are the folders of earlier passports, and `base` names the point at the foot."""
+    """From a table of points. `against` are the folders of earlier passports, and `base` is the point at the foot."""
     require_within("the water level in m", water_level_m or 0, -1000, 9000)
     settings, table = settings or HvsrSettings(), read_stations(Path(stations), _FIELDS, (), columns, sheet)
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]

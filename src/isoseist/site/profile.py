@@ -130,7 +130,7 @@ class Profile:
 
 
 def layer_numbers(table: Table, name: str, limits: tuple[float, float]) -> Floats:
-    """A column within its range. Densities may be in kg/m³, and a half-space's thickness may be anything but a number."""
+    """A column within its range. Densities may be in kg/m³, and a half-space's thickness may be a word."""
     if name.startswith("thickness") and name in table:
         *layers, last = table.text(name)
         is_unbounded = is_blank(last) or last.lower() in ("0", "inf", "∞") or last[:1].isalpha() or last[:1] == ">"

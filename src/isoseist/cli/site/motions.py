@@ -129,12 +129,14 @@ def response(
         layers, motion if pga is None else motion.scaled_to(pga), replace(soil.settings, input_at=input_at)
     )
     report.write_response(found, depths_m=depth or (), outcrop=outcrop, **oscillators.options, **writing.options)
-    done = f"PGA = {found.pga_g[0]:.4g} g at the surface, from {found.motion.pga_g:.4g} g ({input_at}); category {layers.category}."
+    done = f"PGA = {found.pga_g[0]:.4g} g at the surface, from {found.motion.pga_g:.4g} g ({input_at}); "
+    done += f"category {layers.category}."
     print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
 
 
 @app.command(
-    epilog="Example: isoseist site synthesize --records weak.csv --mw 7 --distance 20 --reference rock.csv --site site.csv --out motions"
+    epilog="Example: isoseist site synthesize --records weak.csv --mw 7 --distance 20 "
+    "--reference rock.csv --site site.csv --out motions"
 )
 @grouped
 def synthesize(
@@ -171,5 +173,5 @@ def synthesize(
     strong = Earthquake(mw=mw, distance_km=distance, stress_drop_mpa=stress_drop)
     found = run.synthesize(weak, strong, read_profile(reference), read_profile(site), soil.settings, seed=seed)
     report.write_synthesis(found, **oscillators.options, **writing.options)
-    done = f"Increments from {found.increments.min():+.2f} to {found.increments.max():+.2f} in {len(found.increments)} motions."
+    done = f"Increments from {found.increments.min():+.2f} to {found.increments.max():+.2f}."
     print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)

@@ -147,7 +147,8 @@ def microzone(
         progress("Writing", 0.9)
         report.write_microzonation(found, **writing.options)
     delta_i = found.values["delta_i"]
-    done = f"{len(found.sites)} of {len(found.batch.stations)} stations; increments from {delta_i.min():+.1f} to {delta_i.max():+.1f}."
+    done = f"{len(found.sites)} of {len(found.batch.stations)} stations; "
+    done += f"increments from {delta_i.min():+.1f} to {delta_i.max():+.1f}."
     print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
 
 

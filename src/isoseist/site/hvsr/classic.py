@@ -14,7 +14,7 @@ _FREQUENCIES_AT_ONCE, _WINDOWS_AT_ONCE = 50, 64
 
 
 def window_ratios(windows: Floats, rate_hz: float, settings: HvsrSettings) -> Floats:
-    """ln H/V [window, frequency] from detrended windows [channel, window, sample], with the horizontals' quadratic mean."""
+    """ln H/V [window, frequency] from detrended windows [channel, window, sample], by the horizontals' RMS."""
     from scipy.fft import rfft
 
     length = windows.shape[-1]

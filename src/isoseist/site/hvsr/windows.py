@@ -41,7 +41,7 @@ def detrended(windows: Floats) -> Floats:
 
 
 def dead_windows(record: Record, windows: Floats, level: Floats) -> tuple[Mask, list[Note]]:
-    """Those in which a channel is far quieter than the others, or constant for a tenth of the time, as in a filled gap."""
+    """Those in which a channel is far quieter than the others, or constant for a while, as in a filled gap."""
     tenth = max(windows.shape[-1] // 20, 2)
     pieces = windows[..., : windows.shape[-1] // tenth * tenth].reshape(*level.shape, -1, tenth)
     is_dead = (np.ptp(pieces, axis=-1) == 0).any(axis=-1) | (level < _DEAD_BELOW * level.max(axis=0))

@@ -26,7 +26,7 @@ def _velocities(ensemble: Ensemble) -> Floats:
 
 
 def regularised(ensembles: Sequence[Ensemble], mesh: Mesh, roughness: float) -> list[Ensemble]:
-    """Each model is weighed by its velocities against those of the neighbours, who count by their nearness and sureness.
+    """Each model is weighed by its velocities against those of the neighbours, who count by nearness and sureness.
 
     All neighbours together count as one measurement, since they mostly share their priors.
     """
