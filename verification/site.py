@@ -129,13 +129,13 @@ def true_models(name):
     )
 
 
-def synthetic_inversion(name, seed, models=600, thickness_factor=2.0):
-    """The priors span a factor of 2.25 in Vs and 4 in thickness, with each centre off the truth at random."""
+def synthetic_inversion(name, seed, models=400, shift=0.6):
+    """The priors span a factor of 2.25 in Vs and 4 in thickness, with their centres shifted at random."""
     rng, true, frequencies_hz = np.random.default_rng(seed), true_models(name), np.geomspace(0.3, 20, 200)
     ratio = np.clip(np.abs(ellipticity(true, frequencies_hz)[0]), 0.2, 12) * np.exp(rng.normal(0, 0.05, 200))
     thickness, vs = (
-        values.T * width ** (rng.uniform(-0.6, 0.6, values.T.shape) + np.array([-1, 1]))
-        for values, width in ((true.thickness_m, thickness_factor), (true.vs_m_s, 1.5))
+        values.T * width ** (rng.uniform(-shift, shift, values.T.shape) + np.array([-1, 1]))
+        for values, width in ((true.thickness_m, 2.0), (true.vs_m_s, 1.5))
     )
     found = invert_hvsr(
         Hvsr(frequencies_hz=frequencies_hz, mean=ratio, ln_std=0.2),
@@ -155,23 +155,15 @@ def synthetic_inversion(name, seed, models=600, thickness_factor=2.0):
 def inversion_table(_):
     rows = []
     for name in PROFILES:
-        runs = [synthetic_inversion(name, seed) for seed in range(4)]
+        centred, runs = synthetic_inversion(name, 0, shift=0), [synthetic_inversion(name, seed) for seed in range(4)]
         shares = (f"{np.mean([run[key] for run in runs]):.0%}" for key in ("inside", "in_range"))
-        drilled = [synthetic_inversion(name, seed, thickness_factor=1.15) for seed in range(4)]
-        rows.append([name, *shares, *(", ".join(f"{run['vs30']:+.0%}" for run in own) for own in (runs, drilled))])
-    return table(
-        (
-            "Profile",
-            "Depths inside the ensemble",
-            "Inside its 90 % range",
-            "Error of Vs30",
-            "The same, thicknesses known to 15 %",
-        ),
-        rows,
-    )
+        errors = ", ".join(f"{run['vs30']:+.0%}" for run in runs)
+        rows.append([name, f"{centred['inside']:.0%}", f"{centred['vs30']:+.0%}", *shares, errors])
+    centred = ("Centred priors: depths inside the ensemble", "Error of Vs30")
+    return table(("Profile", *centred, "Shifted priors: inside", "Inside the 90 % range", "Errors of Vs30"), rows)
 
 
-def brussels(shared, models=600):
+def brussels(shared, models=400):
     """The priors' velocities are those of sands and clays on slate; they say nothing of the depth but 27 to 320 m."""
     curve = compute_hvsr(read_record(shared / "data" / "site" / "brussels" / "170626_0933.201"))
     priors = Priors(

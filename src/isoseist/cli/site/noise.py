@@ -100,7 +100,7 @@ def invert(
         float | None, typer.Option(help="Fit the curve from this frequency in Hz; f0 / 3 by default.")
     ] = None,
     fit_to: Annotated[float | None, typer.Option(help="And up to this one.")] = None,
-    models: Annotated[int, typer.Option(help="The size of the ensemble.")] = 600,
+    models: Annotated[int, typer.Option(help="The size of the ensemble.")] = 400,
     halve: Annotated[bool, typer.Option(help="Give each layer two halves, the lower up to half as fast again.")] = True,
     seed: Annotated[int, typer.Option(help="Of the random draws.")] = 0,
     threads: Threads = None,

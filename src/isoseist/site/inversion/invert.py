@@ -17,9 +17,10 @@ from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.inversion.ensemble import Ensemble, vs30_of
 from isoseist.site.inversion.priors import Models, Priors
 
-_FREQUENCIES_AN_OCTAVE, _INDEPENDENT_AN_OCTAVE = 8, 4.0
+_FREQUENCIES_AN_OCTAVE, _INDEPENDENT_AN_OCTAVE = 8, 6.0
+_LOWEST, _HIGHEST = 0.5, 8.0
 # No curve is ellipticity alone to better than this, in ln H/V.
-_LEAST_MISFIT, _POOR_MISFIT = 0.1, 0.3
+_LEAST_MISFIT, _POOR_MISFIT = 0.04, 0.25
 # Other waves scale the curve, fill its trough and blunt its peak. Their shares are drawn with the layers.
 _OTHER_WAVES = np.log([[0.6, 1.5], [1e-4, 0.5], [1e-4, 0.2]])
 
@@ -28,7 +29,7 @@ _OTHER_WAVES = np.log([[0.6, 1.5], [1e-4, 0.5], [1e-4, 0.2]])
 class InversionSettings:
     """The curve is fitted from `from_hz`, by default a third of f0, to `to_hz`. `halve` gives each layer two halves."""
 
-    models: int = 600
+    models: int = 400
     from_hz: float | None = None
     to_hz: float | None = None
     halve: bool = True
@@ -77,7 +78,8 @@ def invert_hvsr(
         return floats(np.log(scale * np.sqrt((1 - share + horizontal) / (share + vertical))))
 
     def misfit(fitted: Floats) -> Floats:
-        return floats(np.sqrt(np.average(np.nan_to_num(fitted - observed, nan=5) ** 2, axis=1, weights=weights)))
+        residuals = np.nan_to_num(_blunted(fitted) - _blunted(observed), nan=5)
+        return floats(np.sqrt(np.average(residuals**2, axis=1, weights=weights)))
 
     draws = _prior_draws(ln_prior, len(bounds), settings.models, rng)
     workers = threads or os.cpu_count() or 1
@@ -96,6 +98,7 @@ def invert_hvsr(
                 lambda free: ln_likelihood(_shares(free)),
                 rng,
                 lambda share: progress("Inverting", share),
+                in_part=True,
             )
         )
     fitted = ln_ratios(found)
@@ -110,6 +113,12 @@ def invert_hvsr(
         settings=vars(settings) | {"from_hz": frequencies_hz[0], "to_hz": frequencies_hz[-1]},
     )
     return replace(ensemble, notes=(*_notes(ensemble), *_edge_notes(found, bounds, priors.layers)))
+
+
+def _blunted(ln_ratios: Floats) -> Floats:
+    """The tips of troughs and peaks are never measured, and would break the posterior into many false modes."""
+    squares = np.exp(2 * ln_ratios)
+    return floats(np.log((squares + _LOWEST**2) / (1 + squares / _HIGHEST**2)) / 2)
 
 
 def _shares(free: Floats) -> Floats:

@@ -76,8 +76,11 @@ class Priors:
         return len(self.thickness_m)
 
     def bounds(self, halved: bool) -> Floats:
-        """Logarithms: of thicknesses, Vs, Vp/Vs, and the ratios between each layer's halves."""
-        gradient = np.minimum(self.vs_m_s[:-1, 1:] / self.vs_m_s[:-1, :1], _MOST_GRADIENT) ** [0, halved]
+        """Logarithms: of thicknesses, Vs, Vp/Vs, and the ratios between each layer's halves.
+
+        A ratio below 1 stands for an even layer, which is thus as likely as not.
+        """
+        gradient = np.minimum(self.vs_m_s[:-1, 1:] / self.vs_m_s[:-1, :1], _MOST_GRADIENT) ** [-halved, halved]
         return floats(np.log(np.concatenate([self.thickness_m, self.vs_m_s, self.vp_over_vs, gradient])))
 
     def _parts(self, ln_values: Floats) -> list[Floats]:
@@ -92,6 +95,7 @@ class Priors:
         layer = np.repeat(np.arange(self.layers + 1), [1 + halved] * self.layers + [1])
         own = vs[:, layer]
         if halved:
+            gradient = np.maximum(gradient, 1)
             # A half stays within its layer's range, and does not pass the layer beside it.
             below = np.sqrt(vs[:, :-1] * np.maximum(vs[:, 1:], vs[:, :-1]))
             above = np.column_stack([np.zeros(len(vs)), np.minimum(below[:, :-1], vs[:, 1:-1])])
