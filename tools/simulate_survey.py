@@ -51,8 +51,7 @@ def main():
             write_geopsy(compute_hvsr(replace(record, name=name), HvsrSettings(frequencies=150)), FOLDER / f"{name}.hv")
         rows.append(
             f"{name},{name}.{'mseed' if name == 'S1' else 'hv'},"
-            f"{69.3 + east / 83.5:.5f},{41.35 + north / 111.2:.5f},{water_m}"
-            f""
+            f"{69.345 + east / 83.5:.5f},{41.371 + north / 111.2:.5f},{water_m}"
         )
     (FOLDER / "stations.csv").write_text("\n".join(rows) + "\n", encoding="utf-8", newline="\n")
     for name, mw, km in (("weak", 4.0, 25), ("strong", 6.5, 15)):

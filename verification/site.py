@@ -172,6 +172,27 @@ def brussels(shared, models=400):
     return invert_hvsr(curve, priors, InversionSettings(models=models))
 
 
+def write_chicago(shared, folder, models=400):
+    """The priors are assumed: sand and fill, then glacial clay, on dolomite."""
+    records, rows = shared / "data" / "site" / "chicago", ["name,file,lon,lat"]
+    for row in read_rows(records / "Batch_SampleData.csv"):
+        if (record := records / f"SampleHVSRSite{row['input_data'][-2:]}.MSEED").exists():
+            rows.append(f"{row['input_data'][-2:]},{record},{row['xcoord']},{row['ycoord']}")
+    files = {
+        "stations.csv": "\n".join(rows),
+        "priors.csv": "thickness_min,thickness_max,vs_min,vs_max\n2,15,120,280\n4,50,200,450\n,,1200,2800",
+        "survey.toml": f"""format = 1
+            title = "Chicago, under assumed priors"
+            stations.file = "stations.csv"
+            hvsr = {{ peak_from_hz = 1, peak_to_hz = 10 }}
+            inversion = {{ priors = "priors.csv", models = {models} }}
+            scenario = {{ mw = 6, distance_km = 30 }}""",
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / "survey.toml"
+
+
 def shake_differences(shared, sublayers):
     """The largest in PGA at 17 depths, in strain, and in the spectrum."""
     folder = shared / "data" / "site" / "response" / "shake2000"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,19 @@ from isoseist.files.text import read_start, read_text
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?"
 # Fortran's fields touch where a value is negative.
 _LINE = re.compile(rf"[\s;,]*(?:(?>{_NUMBER})(?:[\s;,]+|(?=-)|$))+")
-_FEWEST_IN_A_RUNNING_LINE = 5
+_NO_VALUE = re.compile(r"(?i)\bnan\b|#(?:n/a|н/д|[\w/]+!)")
+_FEWEST_IN_A_RUNNING_LINE, _MOST_HEADER_LINES, _MOST_NUMBERS_IN_HEADER = 5, 100, 10
+RUNNING = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`header` is that of the samples' column, if it has one."""
+
+    values: Floats
+    step_s: float
+    header: str = ""
+    notes: tuple[Note, ...] = ()
 
 
 def _numbers(line: str) -> list[float] | None:
@@ -23,87 +36,137 @@ def _numbers(line: str) -> list[float] | None:
     return list(map(float, re.findall(_NUMBER, line))) if _LINE.fullmatch(line) else None
 
 
-def _rows(lines: Sequence[str], first: int) -> list[list[float]]:
-    rows = []
+def _rows(lines: Sequence[str], first: int) -> dict[int, list[float]]:
+    """By the number of their line."""
+    rows = {}
     for number, line in enumerate(lines[first:], start=first + 1):
-        if line.strip(" \t;,") and not line.lstrip().startswith("#"):
+        if line.strip(' \t;,"') and (not line.lstrip().startswith("#") or _NO_VALUE.match(line.lstrip())):
             if (row := _numbers(line)) is None:
-                raise InputError(
-                    f"'{line.strip()[:40]}' is no line of numbers", "Correct or remove it.", where=f"line {number}"
-                )
-            rows.append(row)
+                raise InputError(f"'{line.strip()[:40]}' is no line of numbers", "Correct it.", where=f"line {number}")
+            rows[number] = row
     return rows
 
 
 def series_in(lines: Sequence[str], first: int) -> Floats:
     """All values from the line of index `first` on."""
-    return floats([value for row in _rows(lines, first) for value in row])
+    return floats([value for row in _rows(lines, first).values() for value in row])
 
 
 def _lines(path: Path) -> list[str]:
-    if read_start(path).startswith(WORKBOOK_MARKS):
-        sheets = (
-            [" ".join(cell.replace(",", ".") for cell in cells) for _, cells in way.rows()]
-            for way in readings(path, None, None)
-        )
-        return max(sheets, key=len)
-    lines = read_text(path).rstrip().split("\n")
-    last = "\n".join(lines[len(lines) // 2 :][:200])
-    return (
-        [line.replace(",", ".") for line in lines]
-        if "." not in last and re.search(r"\d,\d", last) and not re.search(r",[-\s]|,\d+,", last)
-        else lines
+    if not read_start(path).startswith(WORKBOOK_MARKS):
+        return read_text(path).rstrip().split("\n")
+    sheets = (
+        {number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in way.rows()}
+        for way in readings(path, None, None)
     )
+    longest = max(sheets, key=len)
+    return [longest.get(number + 1, "") for number in range(max(longest, default=0))]
 
 
-def plain_series(path: Path, step_s: float | None, column: str | None) -> tuple[Floats, float, list[Note]]:
-    """The samples and their time step. `column` counts from 1, the times included."""
+def _header_length(lines: Sequence[str]) -> int:
+    """It ends with the last line of text before the first long run of numbers."""
+    length = 0
+    for number, line in enumerate(lines[:_MOST_HEADER_LINES]):
+        if number - length > _MOST_NUMBERS_IN_HEADER or _NO_VALUE.search(line):
+            break
+        length = number + 1 if _numbers(line) is None and re.search(r"[^\W\d_]|#", line) else length
+    return length
+
+
+def _with_decimal_points(body: str) -> str:
+    if "." in body:
+        return body
+    if re.search(r'"-?\d+,\d', body):
+        return re.sub(r'("-?\d+),(?=\d)', r"\1.", body)
+    return body if re.search(r",[-\s]|,\d+,", body) else body.replace(",", ".")
+
+
+def plain_series(path: Path, step_s: float | None, column: str | None) -> Series:
+    """`column` is a header, or a number from 1 with the times included; or RUNNING, for a line's values in turn."""
     lines = _lines(path)
-    # The header ends with the last line of text near the top.
-    first = max(
-        (
-            number + 1
-            for number, line in enumerate(lines[: min(100, len(lines) // 2)])
-            if re.search(r"[^\W\d_]{2}", line)
-        ),
-        default=0,
-    )
-    rows = _rows(lines, first)
+    first = _header_length(lines)
+    by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
+    numbers, rows = list(by_line), list(by_line.values())
     if len(rows) < 3:
         raise InputError("it holds no series of numbers", "Give a column of samples, perhaps beside their times.")
     if len(rows[0]) == 2 and rows[0][0] in (len(rows) - 1, sum(map(len, rows[1:]))) and rows[0][0] > 15:
-        step_s, rows = step_s or rows[0][1], rows[1:]  # a count and a step, as DEEPSOIL writes them
-    if len(widths := set(map(len, rows[:-1]))) > 1 or len(rows[-1]) > min(widths):
-        raise InputError(
-            "its lines hold different numbers of values",
-            "Leave no cell empty, and put only the series below the header.",
-        )
-    table = floats(rows if len(rows[-1]) in widths else rows[:-1])
-    has_times = table.shape[1] > 1 and (np.diff(table[:, 0]) > 0).mean() > 0.9
-    if has_times:
-        step_s = _step_of(table[:, 0], step_s)
+        step_s, rows, numbers = step_s or rows[0][1], rows[1:], numbers[1:]  # a count and a step, as DEEPSOIL's
+    width = len(rows[len(rows) // 2])
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) > width or (len(row) < width and number != numbers[-1]):
+            raise InputError(
+                f"it holds {len(row)} values, and other lines {width}",
+                "Leave no cell empty; put # before a line of the header.",
+                where=f"line {number}",
+            )
+    running = floats([value for row in rows for value in row])
+    table, headers = running[: len(running) // width * width].reshape(-1, width), _headers(lines[:first], width)
+    if width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
+        table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
+    # Times may follow a column that numbers the samples.
+    clocks = int(np.cumprod((np.diff(table[:, :-1][:, :2], axis=0) > 0).mean(axis=0) > 0.9).sum())
+    step_s = _step_of(table[:, clocks - 1], step_s) if clocks else step_s
     if step_s is None:
         raise InputError("it has no column of times", "State the time step with --step.")
-    if not has_times and column is None and table.shape[1] >= _FEWEST_IN_A_RUNNING_LINE:
-        note = Note.assumption(
-            "motion_running", "{file}: the values of each line are taken to follow one another in time.", file=path.name
+    if not clocks:
+        _require_only_samples(table, numbers)
+        if column == RUNNING or (column is None and width >= _FEWEST_IN_A_RUNNING_LINE and not headers):
+            note = Note.warning(
+                "motion_running",
+                "{file}: the values of each line are taken to follow one another in time.",
+                file=path.name,
+            )
+            return Series(running, step_s, notes=(note,))
+    chosen = _chosen(column, range(clocks, table.shape[1]), headers)
+    return Series(table[:, chosen], step_s, headers[chosen] if headers else "")
+
+
+def _headers(header: Sequence[str], width: int) -> list[str]:
+    last = header[-1].strip("# ") if header else ""
+    ways = ([cell.strip(' "') for cell in re.split(mark, last)] for mark in (";", "\t", ",", r"\s+", "\n"))
+    return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
+
+
+def _chosen(column: str | None, choices: range, headers: Sequence[str]) -> int:
+    if column is None and len(choices) == 1:
+        return choices[0]
+    names = {header.lower(): number for number, header in enumerate(headers) if number in choices}
+    if (found := (names | {str(number + 1): number for number in choices}).get(str(column).lower())) is None:
+        raise InputError(
+            f"its samples may be in column {' or '.join(str(number + 1) for number in choices)}",
+            "Name one with --component"
+            + f", or give --component {RUNNING} if a line's values follow in time." * (not choices[0]),
         )
-        return floats([value for row in rows for value in row]), step_s, [note]
-    choices = [str(number) for number in range(1 + has_times, table.shape[1] + 1)]
-    if (column := choices[0] if column is None and len(choices) == 1 else column) not in choices:
-        raise InputError(f"its samples may be in column {' or '.join(choices)}", "Name one with --component.")
-    return table[:, int(str(column)) - 1], step_s, []
+    return found
 
 
-def _step_of(times: Floats, stated: float | None) -> float:
+def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:
+    """Without times, nothing else would show a lost sample or a number of the header."""
+    if (skips := np.diff(line_numbers) != np.diff(line_numbers).min()).any():
+        raise InputError(
+            "samples may be missing here",
+            "Fill in or remove the line.",
+            where=f"line {line_numbers[skips.argmax()] + 1}",
+        )
+    sizes = np.abs(table).max(axis=1)
+    start, rest = sizes[:_MOST_NUMBERS_IN_HEADER], sizes[_MOST_NUMBERS_IN_HEADER:]
+    if rest.any() and start.max() > max(10 * rest[:50].max(), 0.5 * rest.max()):
+        raise InputError(
+            f"{start.max():g} stands out from the samples, and may belong to the header",
+            "Put # before each line of the header.",
+            where=f"line {line_numbers[start.argmax()]}",
+        )
+
+
+def _step_of(times: Floats, stated: float | None) -> float | None:
     step = float((times[-1] - times[0]) / (len(times) - 1))
     if len(uneven := np.flatnonzero(np.abs(np.diff(times) - step) > 0.5 * step)):
         raise InputError(f"the times are uneven after {times[uneven[0]]:g}", "Give samples at one step, without gaps.")
-    if stated is not None and abs(stated / step - 1) > 0.001:
-        if abs(step - 1) > 1e-9:
-            raise InputError(
-                f"its times step by {step:g}, and the stated step is {stated:g} s",
-                "Give times in seconds, or leave the step out.",
-            )
+    if abs(step - 1) < 1e-9:
         return stated  # the column numbers the samples
+    if stated is not None and abs(stated / step - 1) > 0.001:
+        raise InputError(
+            f"its times step by {step:g}, and the stated step is {stated:g} s",
+            "Give times in seconds, or leave the step out.",
+        )
     return step

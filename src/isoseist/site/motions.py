@@ -88,8 +88,9 @@ def read_motion(
         elif format in ("miniSEED", "SAC", "GCF"):
             motion = _recorded(path, format, units, component, Path(response) if response else None)
         elif format == TEXT or "workbook" in format:
-            values, step, notes = plain_series(path, step_s, component)
-            motion = Motion(acceleration_g=values * _unit_in_g(units), step_s=step, notes=tuple(notes))
+            series = plain_series(path, step_s, component)
+            acceleration_g = series.values * _unit_of_column(series.header, units)
+            motion = Motion(acceleration_g=acceleration_g, step_s=series.step_s, notes=series.notes)
         else:
             raise InputError(
                 f"this file is {format}, which is no accelerogram",
@@ -124,6 +125,18 @@ def _unit_in_g(units: str | None) -> float:
     if word not in _IN_G:
         raise InputError(f"'{units}' is no unit of acceleration", choose_from(word, _IN_G))
     return _IN_G[word]
+
+
+def _unit_of_column(header: str, units: str | None) -> float:
+    if re.search(r"(?i)veloc|displac|скорост|смещени|перемещени", header):
+        raise InputError(f"the column '{header[:40]}' is no acceleration", "Name that one with --component.")
+    pattern = r"(?<![^\W_])(?:([cmсм]?[mм])[/_ ](?:sec|s|с|c)[_^]?[2²]|(gal|mg|g))(?![^\W_])"
+    if not (found := re.search(pattern, header.lower())):
+        return _unit_in_g(units)
+    own = _unit_in_g(found[2] or f"{found[1]}/s2")
+    if units is not None and _unit_in_g(units) != own:
+        raise InputError(f"the column is headed '{header[:40]}', and the stated units are {units}", "Correct either.")
+    return own
 
 
 def _counted(values: Floats, stated: float) -> Floats:
@@ -177,7 +190,7 @@ def _esm(text: str, _: str) -> Motion:
     )
 
 
-def _knet(text: str, _: str) -> Motion:
+def _knet(text: str, name: str) -> Motion:
     lines = text.strip().split("\n")
     at = next((number + 1 for number, line in enumerate(lines[:30]) if line.startswith("Memo")), 17)
     keys = {line[:18].strip(): line[18:].strip() for line in lines[:at]}
@@ -185,7 +198,13 @@ def _knet(text: str, _: str) -> Motion:
         raise InputError("its header gives no Scale Factor", "Download it again.")
     rate_hz = max(_number(keys, "Sampling Freq(Hz)"), 1e-9)
     counts = _counted(series_in(lines, at), round(rate_hz * _number(keys, "Duration Time(s)")))
+    note = Note.warning(
+        "motion_borehole",
+        "{file} is from a borehole's sensor: it is a motion within the ground, and none at the surface.",
+        file=name,
+    )
     return Motion(
+        notes=(note,) * (keys.get("Dir.") in ("1", "2", "3")),
         acceleration_g=(counts - counts.mean()) * float(scale[1]) / float(scale[2]) * _IN_G["gal"],
         step_s=1 / rate_hz,
         is_vertical=keys.get("Dir.") in ("U-D", "3", "6"),

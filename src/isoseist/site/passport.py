@@ -1,6 +1,8 @@
 """A structure's frequencies and Kg point by point, and their changes since earlier campaigns."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -12,6 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
+from isoseist.files.cells import parse_number
 from isoseist.files.headers import Field
 from isoseist.files.text import checksum, read_json
 from isoseist.site.hvsr.settings import HvsrSettings
@@ -100,6 +103,9 @@ def make_passport(
     """From a table of points. `against` are the folders of earlier passports, and `base` is the point at the foot."""
     require_within("the water level in m", water_level_m or 0, -1000, 9000)
     settings, table = settings or HvsrSettings(), read_stations(Path(stations), _FIELDS, (), columns, sheet)
+    uses = Counter(keys := list(map(_key, table.text("name"))))
+    is_repeated = np.array([bool(key) and uses[key] > 1 for key in keys])
+    table.refuse(is_repeated, "name", "is repeated", "Name each point apart: campaigns are matched by names.")
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]
     stored = [_stored(path, settings) for path in dict.fromkeys(files)]
     earlier = [campaign for campaign, _ in stored]
@@ -107,7 +113,8 @@ def make_passport(
     by_name = {station.name: station for station in batch.stations}
     if base is not None and (base not in by_name or by_name[base].fault):
         raise InputError(f"the base '{base}' is no point that can be used", choose_from(base, by_name))
-    positions = table.numbers("floor" if "floor" in table else "position")
+    is_upright = "floor" in table and "position" not in table
+    positions = table.numbers("floor") if is_upright else table.numbers("position", _chainage)
     if not {"floor", "position"} & table.cells.keys():
         positions = _positions_in_names(list(by_name))
     points = [
@@ -119,7 +126,7 @@ def make_passport(
     passport = Passport(
         campaign,
         batch,
-        "floor" in table,
+        is_upright,
         earlier,
         changes,
         (),
@@ -128,10 +135,20 @@ def make_passport(
     return replace(passport, notes=(*_notes(passport), *(note for _, own in stored for note in own), *batch.notes))
 
 
+def _chainage(text: str) -> float:
+    """A number; or metres, from pickets of a hundred such as ПК7+20."""
+    picket = re.fullmatch(r"(?i)\s*(?:пк|pk)\s*(\d+)(?:\s*\+\s*([\d.,]+))?\s*", text)
+    return 100 * int(picket[1]) + parse_number(picket[2] or "0") if picket else parse_number(text)
+
+
+def _key(name: str) -> str:
+    return "".join(name.replace(",", ".").casefold().split())
+
+
 def _positions_in_names(names: Sequence[str]) -> Floats:
     """Pickets are named by their place."""
     try:
-        return floats([float(name.replace(",", ".")) for name in names])
+        return floats(list(map(_chainage, names)))
     except ValueError:
         return np.arange(1.0, len(names) + 1)
 
@@ -172,7 +189,10 @@ def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
 def _changes(point: Point, campaign: Campaign, earlier: Sequence[Campaign]) -> Iterator[Change]:
     """Against the weighted mean of the earlier values, or their straight line in the water level."""
     past = [
-        (one, own.level_m) for own in earlier for one in own.points if one.name == point.name and one.f0_hz * one.a0 > 0
+        (one, own.level_m)
+        for own in earlier
+        for one in own.points
+        if _key(one.name) == _key(point.name) and one.f0_hz * one.a0 > 0
     ]
     for number, measure in enumerate(("f0_hz", "a0")) if past and point.f0_hz > 0 else ():
         errors = np.nan_to_num(
@@ -183,7 +203,8 @@ def _changes(point: Point, campaign: Campaign, earlier: Sequence[Campaign]) -> I
             np.log([getattr(one, measure) for one, _ in past]),
             floats([level for _, level in past]) - campaign.level_m,
         )
-        by_level = len(past) >= _FEWEST_FOR_LEVEL and np.isfinite(levels).all() and np.ptp(levels) > 0
+        # A line is carried no farther beyond the earlier levels than they span.
+        by_level = len(past) >= _FEWEST_FOR_LEVEL and np.ptp(levels) > np.abs(levels).min()
         weights = floats(variances) ** -0.5
         design = np.column_stack([np.ones(len(past)), levels][: 1 + by_level]) * weights[:, None]
         covariance = np.linalg.inv(design.T @ design)
@@ -231,7 +252,7 @@ def _notes(passport: Passport) -> Iterator[Note]:
         a0=DAY_TO_DAY[1],
     )
     every = {point.name: None for one in (campaign, *passport.earlier) for point in one.points}
-    if unmatched := [name for name in every if all(change.point != name for change in changes)]:
+    if unmatched := [name for name in every if all(_key(change.point) != _key(name) for change in changes)]:
         yield Note.warning(
             "points_not_compared",
             "These points lack a peak or a namesake in one campaign, and were not compared: {points}.",
@@ -249,7 +270,7 @@ def _notes(passport: Passport) -> Iterator[Note]:
         yield Note.warning(
             "level_not_fitted",
             "The water level differs, or is not known for every campaign. Its effect cannot be told from damage "
-            "without {count} earlier campaigns at stated, unlike levels.",
+            "without {count} earlier campaigns at stated levels around it.",
             count=_FEWEST_FOR_LEVEL,
         )
     if any(is_fitted) and not min(levels) <= (campaign.water_level_m or 0) <= max(levels):

@@ -1,5 +1,6 @@
 """A column of soil layers over a half-space."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from os import PathLike
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, Ints, floats, freeze
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
+from isoseist.files.attributes import unused_attributes
 from isoseist.files.cells import is_blank, parse_number
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table, read_table
@@ -28,12 +30,22 @@ RANGES = {
     "ocr": (1.0, 40.0),
 }
 MOST_LAYERS = 300
-THICKNESS = "thickness m, thickness, h m, h, мощность, мощность м, толщина, толщина м, qalinlik"
+THICKNESS = (
+    "thickness m, thickness, h m, h, мощность, мощность м, мощность слоя, мощность слоя м, толщина, толщина м, "
+    "толщина слоя м, qalinlik"
+)
 VS = "vs m s, vs, vs м с, скорость vs, скорость поперечных волн, скорость поперечных волн м с"
 DENSITY = Field(
     "density_g_cm3",
-    "density g cm3, density, density kg m3, rho, ρ, плотность, плотность г см3, плотность кг м3, zichlik",
+    "density g cm3, density, rho, ρ, zichlik, "
+    + ", ".join(
+        f"{word} {unit}"
+        for word in ("density", "ρ", "плотность", "плотность грунта", "объемный вес", "объемная масса")
+        for unit in ("", "kg m3", "t m3", "г см3", "кг м3", "т м3")
+    ),
 )
+# A header's remark in brackets does not stop its being recognised.
+_METRES_IN = {r"\b(ft|feet|fps)\b": 0.3048, r"\b(km|км)\b": 1000.0, r"\b(cm|см)\b": 0.01}
 _FIELDS = (
     Field("thickness_m", THICKNESS),
     Field("vs_m_s", VS),
@@ -136,6 +148,9 @@ def layer_numbers(table: Table, name: str, limits: tuple[float, float]) -> Float
         is_unbounded = is_blank(last) or last.lower() in ("0", "inf", "∞") or last[:1].isalpha() or last[:1] == ">"
         table = table.with_cells(name, [*layers, "" if is_unbounded else last])
     values = table.numbers(name, parse_number)
+    if name.startswith(("thickness", "vs")):
+        header = f"{table.headers.get(name)} {table.units.get(name)}".lower()
+        values = values * next((size for unit, size in _METRES_IN.items() if re.search(unit, header)), 1)
     values = np.where(values > 100, values / 1000, values) if name == DENSITY.name else values
     table.refuse(
         (values < limits[0]) | (values > limits[1]),
@@ -184,6 +199,12 @@ def read_profile(
     if np.isnan(density).any():
         notes.append(
             Note.assumption("density_assumed", "{file}: densities that are not given follow from Vs.", file=path.name)
+        )
+        notes += [replace(note, kind="warning") for note in unused_attributes(table)]
+    if 0 < np.nan_to_num(values["plasticity_index"]).max() < 1:
+        values["plasticity_index"] = 100 * values["plasticity_index"]
+        notes.append(
+            Note.assumption("plasticity_fraction", "{file}: plasticity indices are read as fractions.", file=path.name)
         )
     values |= {"thickness_m": values["thickness_m"][:-1], DENSITY.name: density}
     with located(path):

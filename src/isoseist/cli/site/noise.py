@@ -34,6 +34,7 @@ class Processing:
     peak_from: Annotated[float, typer.Option(help="Seek f0 from this frequency, in Hz.")] = 0.0
     peak_to: Annotated[float, typer.Option(help="And up to this one.", show_default=False)] = 1e4
     filter_sharpness: Annotated[float, typer.Option(help="The β of the polarisation method.")] = 200.0
+    vertical: Annotated[str, typer.Option(help="The vertical channel, if its name does not tell it.")] = ""
 
     @property
     def settings(self) -> "HvsrSettings":
@@ -116,7 +117,7 @@ def invert(
         site.InversionSettings(models=models, from_hz=fit_from, to_hz=fit_to, halve=halve, seed=seed),
     )
     with progress_display(writing.quiet) as progress:
-        curve = curve_of([file / "curve.hv" if file.is_dir() else file for file in files], site.HvsrSettings())
+        curve = curve_of(files, site.HvsrSettings())
         found = site.invert_hvsr(curve, known, settings, threads=threads, progress=progress)
         report.write_inversion(found, **writing.options)
     vs30, depth = (

@@ -1,8 +1,9 @@
 """From a record to its curve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from isoseist.site.hvsr.settings import HvsrSettings
 
 _FEWEST_KEPT, _LEAST_SHARE_KEPT = 10, 0.25
 _MOST_DEVIATIONS, _RESAMPLES, _WINDOWS_IN_BLOCK = 4.0, 100, 3
-_MOST_BETWEEN_HORIZONTALS = 5.0
+_MOST_BETWEEN_HORIZONTALS, _FAR_FROM_ONE = 5.0, 2.5
 
 
 def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
@@ -84,7 +85,7 @@ def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
         rejected_curves=np.exp(ratios[~kept & (settings.method == "classic")]),
         inputs=record.inputs,
     )
-    return replace(curve, notes=(*record.notes, *notes, *peak_notes(curve)))
+    return replace(curve, notes=(*record.notes, *notes, *_gain_notes(record, curve), *peak_notes(curve)))
 
 
 def _keeping(kept: Mask, excess: Floats, step: str, notes: list[Note]) -> Mask:
@@ -129,6 +130,27 @@ def _errors(ratios: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> t
     if (found := peaks >= 0).sum() < 2:
         return math.nan, math.nan
     return float(np.log(frequencies_hz[peaks[found]]).std()), float(means[found, peaks[found]].std())
+
+
+def _gain_notes(record: Record, curve: Hvsr) -> Iterator[Note]:
+    low, high = np.quantile(curve.mean, [0.1, 0.9]).tolist()
+    if curve.frequencies_hz[-1] > 8 * curve.frequencies_hz[0] and (low > _FAR_FROM_ONE or high < 1 / _FAR_FROM_ONE):
+        yield Note.warning(
+            "curve_far_from_one",
+            "Nearly all the curve lies from {low:.2g} to {high:.2g}, and the ground's comes near 1. Check the gain of "
+            "channel {channel}: A0 and Kg may be wrong.",
+            low=low,
+            high=high,
+            channel=record.channels[0],
+        )
+    for first, second in combinations(range(3), 2):
+        if np.array_equal(record.samples[first, ::50], record.samples[second, ::50], equal_nan=True):
+            yield Note.warning(
+                "channels_same",
+                "Channels {first} and {second} hold the same samples, so the curve is wrong.",
+                first=record.channels[first],
+                second=record.channels[second],
+            )
 
 
 def _sensor_notes(record: Record, by_second: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> list[Note]:

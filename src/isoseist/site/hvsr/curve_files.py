@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, located
+from isoseist.core.notes import Note
 from isoseist.files.headers import Field
 from isoseist.files.number_lines import series_in
 from isoseist.files.tables import read_table
@@ -19,6 +20,7 @@ from isoseist.site.hvsr.sesame import peak_notes
 from isoseist.site.hvsr.settings import HvsrSettings
 
 GEOPSY = "Geopsy H/V"
+_NEAR_NAMED = 1.1
 _FIELDS = (
     Field("frequency_hz", "frequency hz, frequency, freq, f, частота, частота гц, f hz"),
     Field("hv", "hv, hv mean, hvsr, ellipticity, average, ratio"),
@@ -27,26 +29,43 @@ _FIELDS = (
 
 
 def read_hvsr(path: str | PathLike[str], settings: HvsrSettings | None = None) -> Hvsr:
-    """Of `settings`, only the band of the search for the peak counts. An ellipticity's sign is dropped."""
+    """Of `settings`, only the band of the search for the peak counts; without one, the peak that the file names stands.
+
+    An ellipticity's sign is dropped.
+    """
     settings = settings or HvsrSettings()
-    own = HvsrSettings(
-        peak_from_hz=settings.peak_from_hz, peak_to_hz=settings.peak_to_hz, max_frequency_hz=settings.max_frequency_hz
-    )
     with located(path := Path(path)):
-        curve = _geopsy(read_text(path)) if format_of(path) == GEOPSY else _table(path)
-    curve = replace(curve, name=path.stem, settings=own, inputs={path: checksum(path)})
-    return replace(curve, notes=tuple(peak_notes(curve)))
+        curve = _geopsy(read_text(path), settings) if format_of(path) == GEOPSY else _table(path, settings)
+    return replace(curve, name=path.stem, inputs={path: checksum(path)}, notes=(*curve.notes, *peak_notes(curve)))
 
 
-def _table(path: Path) -> Hvsr:
+def _band(low_hz: float, high_hz: float) -> HvsrSettings:
+    return HvsrSettings(peak_from_hz=low_hz, peak_to_hz=high_hz, max_frequency_hz=max(low_hz, 20))
+
+
+def _at_named_peak(curve: Hvsr, named_hz: float) -> Hvsr:
+    if curve.settings != HvsrSettings() or not 0 < named_hz < 1000 or abs(math.log(curve.f0_hz / named_hz)) < 0.05:
+        return curve
+    note = Note.warning(
+        "peak_as_named",
+        "The file names the peak at {named:.3g} Hz, which is kept. The highest one is at {highest:.3g} Hz.",
+        named=named_hz,
+        highest=curve.f0_hz,
+    )
+    named = replace(curve, settings=_band(named_hz / _NEAR_NAMED, named_hz * _NEAR_NAMED), notes=(note,))
+    return curve if named.peak is None else named
+
+
+def _table(path: Path, settings: HvsrSettings) -> Hvsr:
     table = read_table(path, _FIELDS, required=("frequency_hz", "hv"))
     frequencies, mean, ln_std = (table.numbers(field.name) for field in _FIELDS)
     rows = np.flatnonzero(np.isfinite(frequencies + mean) & (frequencies != 0))
     rows = rows[np.argsort(frequencies[rows])]
-    return Hvsr(frequencies_hz=frequencies[rows], mean=np.abs(mean[rows]), ln_std=ln_std[rows])
+    band = _band(settings.peak_from_hz, settings.peak_to_hz)
+    return Hvsr(frequencies_hz=frequencies[rows], mean=np.abs(mean[rows]), ln_std=ln_std[rows], settings=band)
 
 
-def _geopsy(text: str) -> Hvsr:
+def _geopsy(text: str, settings: HvsrSettings) -> Hvsr:
     def stated(key: str, count: int) -> list[float]:
         line = re.search(rf"(?m)^# ?{key}[ \t=]+([-\d.e \t]+)$", text)
         return [*map(float, re.findall(r"\d[\d.]*(?:e-?\d+)?", line[1]) if line else ()), *[math.nan] * count][:count]
@@ -66,7 +85,9 @@ def _geopsy(text: str) -> Hvsr:
         ln_std=ln_std,
         windows=int(np.nan_to_num(windows)),
         window_f0_hz=(f0, (f0_high - f0_low) / 2),
+        settings=_band(settings.peak_from_hz, settings.peak_to_hz),
     )
+    curve = _at_named_peak(curve, *stated("f0 from average", 1))
     if curve.peak is None or curve.windows < 2:
         return curve
     return replace(

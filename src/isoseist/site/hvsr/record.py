@@ -16,8 +16,9 @@ from isoseist.files.waveforms import Trace, read_traces
 
 _MOST_SAMPLES = 40_000_000
 # The ratio takes the horizontals' quadratic mean, so any two at right angles will do.
-_NAMINGS = ("ZNE", "Z12", "VNE", "UNE", "ZYX", "ZRT", "312")
-_WORDS = {"UD": "Z", "NS": "N", "EW": "E", "VERTICAL": "Z", "NORTH": "N", "EAST": "E"}
+_NAMINGS = ("ZNE", "Z12", "VNE", "V12", "UNE", "ZYX", "ZRT", "312")
+_WORDS = {"UD": "Z", "UP": "Z", "UPDOWN": "Z", "VERTICAL": "Z"}
+_WORDS |= {"NS": "N", "NORTH": "N", "NORTHSOUTH": "N", "EW": "E", "EAST": "E", "EASTWEST": "E"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,8 +43,8 @@ def component_of(channel: str) -> str:
     return _WORDS.get(word, word[-1:])
 
 
-def read_record(*paths: str | PathLike[str]) -> Record:
-    """One station from one file or several: its components, or its hours."""
+def read_record(*paths: str | PathLike[str], vertical: str = "") -> Record:
+    """One station from one file or several: its components, or its hours. `vertical` names that channel."""
     files, traces, notes = list(dict.fromkeys(map(Path, paths))), list[Trace](), list[Note]()
     for path in files:
         own, damage = read_traces(path)
@@ -58,7 +59,7 @@ def read_record(*paths: str | PathLike[str]) -> Record:
                 )
             )
     with located(files[0]):
-        channels = _three_channels(traces, notes)
+        channels = _as_named(traces, vertical) if vertical else _three_channels(traces, notes)
         samples = _on_one_clock(channels, notes)
     return Record(
         samples=samples,
@@ -68,6 +69,17 @@ def read_record(*paths: str | PathLike[str]) -> Record:
         notes=tuple(notes),
         inputs={path: checksum(path) for path in files},
     )
+
+
+def _as_named(traces: Sequence[Trace], vertical: str) -> list[list[Trace]]:
+    names = sorted({(one.channel.upper() != vertical.upper(), one.channel, one.station) for one in traces})
+    if [is_horizontal for is_horizontal, *_ in names] != [False, True, True]:
+        raise InputError(
+            f"'{vertical}' and two other channels are needed, and those found are: "
+            f"{abridge([n[1] for n in names], 12)}",
+            "Give one sensor's files, and its vertical channel's whole name.",
+        )
+    return [[one for one in traces if [one.channel, one.station] == name] for _, *name in names]
 
 
 def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Trace]]:
@@ -80,7 +92,8 @@ def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Tra
         found = abridge(sorted({f"{trace.station}.{trace.channel}".strip(".") for trace in traces}), 12)
         raise InputError(
             f"one sensor's vertical and two horizontal channels are needed, and those found are: {found or 'none'}",
-            "Give all three files of one station; for several stations, give a table of them.",
+            "Give all three files of one station, and name an unusual vertical channel with --vertical. For several "
+            "stations, give a table of them.",
         )
     own, naming = whole[0]
     if naming == "312":

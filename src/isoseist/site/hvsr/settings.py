@@ -17,7 +17,7 @@ class HvsrSettings:
     """`smoothing` is Konno and Ohmachi's b, and `taper` the share of a window in Tukey's.
 
     f0 is sought from `peak_from_hz` to `peak_to_hz`. `filter_sharpness` is the β of the polarisation method.
-    Without `padding`, a window's spectrum is as coarse as Geopsy's.
+    Without `padding`, a window's spectrum is as coarse as Geopsy's. `vertical` names that channel in a file.
     """
 
     method: str = "classic"
@@ -32,6 +32,7 @@ class HvsrSettings:
     peak_from_hz: float = 0.0
     peak_to_hz: float = 1e4
     filter_sharpness: float = 200.0
+    vertical: str = ""
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

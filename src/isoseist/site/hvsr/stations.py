@@ -3,7 +3,8 @@
 import glob
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -11,10 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.attributes import checked_numbers, distinct_names
+from isoseist.files.cells import parse_number
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table, read_table
 from isoseist.files.text import checksum
@@ -66,10 +68,14 @@ class Batch:
 
 
 def curve_of(paths: Sequence[Path], settings: HvsrSettings) -> Hvsr:
-    """From one station's record, or from a file that is a curve already."""
+    """From one station's record, or from a file that is a curve already, or from the folder of one."""
+    if len(paths) == 1 and paths[0].is_dir():
+        if not (paths[0] / "curve.hv").is_file():
+            raise InputError("this folder holds no one station's curve", "Name an .hv file in it.", file=paths[0])
+        paths = [paths[0] / "curve.hv"]
     if len(paths) == 1 and (format_of(paths[0]) == GEOPSY or is_table(paths[0])):
         return read_hvsr(paths[0], settings)
-    record = read_record(*paths)
+    record = read_record(*paths, vertical=settings.vertical)
     with located(paths[0]):
         return compute_hvsr(record, settings)
 
@@ -100,7 +106,7 @@ def run_stations(
 ) -> Batch:
     """The column `file` names records or curves, from the table's folder: apart by ; or as a pattern with *."""
     table = stations if isinstance(stations, Table) else read_stations(Path(stations))
-    cells, peaks = table.text("file"), checked_numbers(table, _PEAK_RANGES)
+    cells, peaks = table.text("file"), checked_numbers(table, _PEAK_RANGES, _number_or_remark)
     own = [name or Path(cell.replace("\\", "/")).stem for name, cell in zip(table.text("name"), cells, strict=True)]
     names = distinct_names(table.with_cells("name", own))
     given = [
@@ -111,6 +117,11 @@ def run_stations(
         given, [(table.path.parent, cell) for cell in cells], settings or HvsrSettings(), threads, progress
     )
     return replace(batch, notes=(*table.notes, *batch.notes), inputs={table.path: checksum(table.path), **batch.inputs})
+
+
+def _number_or_remark(cell: str) -> float:
+    """A remark such as "no peak" costs only its own row."""
+    return parse_number(cell) if any(map(str.isdigit, cell)) else math.nan
 
 
 def run_files(
@@ -147,8 +158,23 @@ def run_files(
         raise InputError(f"no station can be used; the first, {stations[0].name}: {stations[0].fault}")
     notes = [one.fault_note for one in stations if one.fault]
     notes += [note.about(one.name) for one in stations if one.curve for note in one.curve.notes]
+    notes += _file_notes({one.name: one.curve for one in stations if one.curve})
     inputs = {path: own for one in stations if one.curve for path, own in one.curve.inputs.items()}
     return Batch(stations, settings, tuple(notes), inputs)
+
+
+def _file_notes(curves: Mapping[str, Hvsr]) -> Iterator[Note]:
+    """The pattern P1* takes P10 too."""
+    uses = Counter(path for curve in curves.values() for path in curve.inputs)
+    for name, curve in curves.items():
+        has_gaps = any(note.code == "record_gaps" for note in curve.notes)
+        if len(curve.inputs) > 1 and (len(curve.inputs) != 3 or has_gaps):
+            files = abridge([path.name for path in curve.inputs])
+            yield Note.warning("files_joined", "These files are joined as one place's: {files}.", files=files).about(
+                name
+            )
+        if shared := [path.name for path in curve.inputs if uses[path] > 1]:
+            yield Note.warning("file_shared", "Another station has {files} too.", files=abridge(shared)).about(name)
 
 
 def _files_named(folder: Path, cell: str) -> list[Path]:

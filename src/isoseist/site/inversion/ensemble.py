@@ -16,7 +16,7 @@ QUANTILES = (0.05, 0.5, 0.95)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ensemble:
-    """Equally likely `models`, with their `fitted` curves [model, frequency] and their `misfit`, the RMS of blunted ln H/V.
+    """Equally likely `models`, their `fitted` curves [model, frequency] and `misfit`, the RMS of blunted ln H/V.
 
     `prior` are as many that the priors alone give.
     """

@@ -18,6 +18,8 @@ from isoseist.site.inversion.ensemble import Ensemble, vs30_of
 from isoseist.site.inversion.priors import Models, Priors
 
 _FREQUENCIES_AN_OCTAVE, _INDEPENDENT_AN_OCTAVE = 8, 6.0
+# One run of the sampler may settle on one family of profiles, so several are pooled.
+_MODELS_IN_RUN = 100
 _LOWEST, _HIGHEST = 0.5, 8.0
 # No curve is ellipticity alone to better than this, in ln H/V.
 _LEAST_MISFIT, _POOR_MISFIT = 0.04, 0.25
@@ -90,17 +92,19 @@ def invert_hvsr(
             fitted = np.concatenate(list(pool.map(ln_ratios, np.array_split(shares, workers))))
             return floats(-independent / 2 * np.log(misfit(fitted) ** 2 + _LEAST_MISFIT**2))
 
-        # The sampler works on all the real line, where no step leaves the ranges.
-        found = _shares(
-            posterior_draws(
-                np.log(draws / (1 - draws)),
+        def drawn(run: int, start: Floats) -> Floats:
+            """The sampler works on all the real line, where no step leaves the ranges."""
+            return posterior_draws(
+                np.log(start / (1 - start)),
                 lambda free: ln_prior(_shares(free)) - (np.abs(free) + 2 * np.log1p(np.exp(-np.abs(free)))).sum(axis=1),
                 lambda free: ln_likelihood(_shares(free)),
                 rng,
-                lambda share: progress("Inverting", share),
+                lambda share: progress("Inverting", (run + share) / len(starts)),
                 in_part=True,
             )
-        )
+
+        starts = np.array_split(draws, max(settings.models // _MODELS_IN_RUN, 1))
+        found = _shares(np.concatenate([drawn(*one) for one in enumerate(starts)]))
     fitted = ln_ratios(found)
     ensemble = Ensemble(
         curve=curve,

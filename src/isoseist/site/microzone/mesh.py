@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE, TangentPlane, unwrap_longitudes
 from isoseist.core.grid import Grid
 
 _CELLS_ACROSS, _MOST_CELLS = 200, 4_000_000
-_LONGEST_OVER_USUAL, _WIDEST_KM = 4.0, 300.0
+_LONGEST_OVER_USUAL, _WIDEST_KM, _WIDEST_ANGLE_DEG = 4.0, 300.0, 160.0
 
 
 class Mesh:
@@ -31,18 +31,27 @@ class Mesh:
         try:
             self._triangles = Delaunay(self.xy_m)
             corners = self._triangles.simplices
-            pairs = np.concatenate([corners[:, pair] for pair in map(list, combinations(range(3), 2))])
+            pairs, is_flat = self._without_shortcuts(corners)
         except (QhullError, ValueError):
             # Stations in one line have neighbours, but no area.
             self._triangles, order = None, np.lexsort(self.xy_m.T[np.argsort(np.ptp(self.xy_m, axis=0))])
             corners, pairs = np.empty((0, 3), dtype=int), np.column_stack([order[:-1], order[1:]])
+            is_flat = np.empty(0, dtype=bool)
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
         lengths_m = self.lengths_m(pairs)
         self.longest_edge_m = longest_edge_m or _LONGEST_OVER_USUAL * float(np.median(lengths_m) if len(pairs) else 0)
         self.edges: Ints = pairs[lengths_m <= self.longest_edge_m]
         sides = np.linalg.norm(self.xy_m[corners] - self.xy_m[np.roll(corners, 1, axis=1)], axis=-1)
-        self._is_kept = np.append(sides.max(axis=1, initial=0) <= self.longest_edge_m, False)
+        self._is_kept = np.append((sides.max(axis=1, initial=0) <= self.longest_edge_m) & ~is_flat, False)
         self.triangles: Ints = corners[self._is_kept[:-1]]
+
+    def _without_shortcuts(self, corners: Ints) -> tuple[Ints, Mask]:
+        """The edges but those that pass close by a third station; and which triangles are such slivers."""
+        pairs = np.sort(np.stack([corners[:, pair] for pair in ([1, 2], [0, 2], [0, 1])], axis=1))
+        arms = (self.xy_m @ [1, 1j])[pairs] - (self.xy_m @ [1, 1j])[corners][..., None]
+        is_wide = np.abs(np.angle(arms[..., 0] * arms[..., 1].conj(), deg=True)) > _WIDEST_ANGLE_DEG
+        keys = pairs @ [len(self.xy_m), 1]
+        return pairs[~np.isin(keys, keys[is_wide])], np.asarray(is_wide.any(axis=1))
 
     def lengths_m(self, pairs: Ints) -> Floats:
         return floats(np.linalg.norm(self.xy_m[pairs[:, 0]] - self.xy_m[pairs[:, 1]], axis=1))
@@ -71,7 +80,8 @@ class Mesh:
         apart_m, nearest = self._tree.query(xy_m)
         stations = np.repeat(nearest[:, None], 3, axis=1)
         shares = np.where(apart_m[:, None] <= self.step_m, [1.0, 0.0, 0.0], np.nan)
-        for first, second in () if len(self.triangles) else self.edges.tolist():
+        sides = {pair for corners in self.triangles.tolist() for pair in combinations(sorted(corners), 2)}
+        for first, second in (pair for pair in self.edges.tolist() if tuple(pair) not in sides):
             along = self.xy_m[second] - self.xy_m[first]
             share = (xy_m - self.xy_m[first]) @ along / max(along @ along, 1e-9)
             on = (

@@ -24,12 +24,15 @@ from isoseist.site.profile import Profile, mean_velocity
 from isoseist.site.response.column import ResponseSettings
 from isoseist.site.synthesis.run import Shaking, increment, one_of_each, shaking_of
 
+# Water from 10 m down adds nothing, and must not lift firm ground to zero.
+_LEAST_BY_WATER = 0.02
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Site:
     """`by_acceleration` has a value for each motion, and is over the reference site, as is `by_impedance`.
 
-    `delta_i` is over average soil: the larger of the median by acceleration, and `by_water` where that is known.
+    `delta_i` is over average soil: the larger of the median by acceleration, and `by_water` where that counts.
     """
 
     station: Station
@@ -130,10 +133,10 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
     for number, (row, ensemble) in enumerate(ensembles.items()):
         progress("Carrying the motions", number / len(rows))
         by_acceleration, own = _by_acceleration(ensemble, shaking, survey.increments, float(survey.water_depth_m[row]))
-        by_acceleration *= names[row] != survey.reference  # its other profiles are no other place
-        by_water = float(
-            survey.water_factor[row] * np.exp(-survey.increments.water_decay * survey.water_depth_m[row] ** 2)
-        )
+        if names[row] == survey.reference:
+            by_acceleration[:] = 0  # its other profiles are no other place
+        depth_m, over_average = survey.water_depth_m[row], np.median(by_acceleration) + own_increment
+        by_water = float(survey.water_factor[row] * np.exp(-survey.increments.water_decay * depth_m**2).round(3))
         on_columns += [note.about(names[row]) if note.kind == "warning" else note for note in own]
         sites.append(
             Site(
@@ -144,7 +147,7 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
                 by_acceleration=by_acceleration,
                 by_impedance=_by_impedance(ensemble.profile(), reference, survey.increments),
                 by_water=by_water,
-                delta_i=float(np.fmax(np.median(by_acceleration) + own_increment, by_water)),
+                delta_i=float(max(over_average, by_water) if by_water >= _LEAST_BY_WATER else over_average),
             )
         )
     found = Microzonation(

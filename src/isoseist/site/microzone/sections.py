@@ -27,7 +27,10 @@ def model_depths_m(found: Microzonation, count: int = _DEPTHS) -> Floats:
 
 
 def sections_of(found: Microzonation) -> list[Section]:
-    """The survey's own; by default, one between the two farthest stations and one across it."""
+    """The survey's own; by default, one between the two farthest stations and one across it.
+
+    A line of stations has one section, through them all.
+    """
     mesh, sections = found.mesh, []
     lines = {name: 1000 * mesh.plane.project(*vertices.T) for name, vertices in found.survey.sections.items()}
     if not lines and len(mesh.edges):
@@ -41,6 +44,8 @@ def sections_of(found: Microzonation) -> list[Section]:
         reach = (mesh.xy_m - mesh.xy_m.mean(axis=0)) @ across / (across @ across)
         if np.ptp(reach) > 0.05:
             lines["across"] = mesh.xy_m.mean(axis=0) + np.outer([reach.min(), reach.max()], across)
+        else:
+            lines["along"] = mesh.xy_m[np.argsort(mesh.xy_m @ np.diff(lines["along"], axis=0)[0])]
     for name, xy_m in lines.items():
         passed_m = np.cumsum([0, *np.linalg.norm(np.diff(xy_m, axis=0), axis=1)])
         along_m = np.linspace(0, passed_m[-1], _PLACES)

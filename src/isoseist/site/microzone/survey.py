@@ -13,6 +13,7 @@ from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note
 from isoseist.files.attributes import checked_numbers
+from isoseist.files.cells import parse_number
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.headers import LAT, LON, Field
 from isoseist.files.tables import Table
@@ -129,7 +130,7 @@ def load_survey(path: str | PathLike[str]) -> Survey:
         for axis, degrees in (("lon", lon), ("lat", lat)):
             table.refuse(np.isnan(degrees), axis, "gives no place", "Fill it in, or remove the row.")
         increments = _settings(Increments, own["increments"])
-        numbers = checked_numbers(table, {"water_depth_m": (0, 1000), "water_factor": (0, 5)})
+        numbers = checked_numbers(table, {"water_depth_m": (0, 1000), "water_factor": (0, 5)}, _at_least)
         earthquake = _settings(Earthquake, own["scenario"], "records", needed="mw")
         records = (
             read_weak_records(_file(own["scenario"], "records", path), earthquake.stress_drop_mpa)
@@ -165,6 +166,11 @@ def load_survey(path: str | PathLike[str]) -> Survey:
             inputs={path: checksum(path)} | {file: own for source in sources for file, own in source.inputs.items()},  # type: ignore[attr-defined]
             settings=content.content,
         )
+
+
+def _at_least(cell: str) -> float:
+    """Water that a borehole did not reach is written as >10."""
+    return parse_number(cell.strip().lstrip(">≥"))
 
 
 def _settings(group: type[Settings], keys: Keys, *others: str, needed: str = "") -> Settings:

@@ -1,6 +1,7 @@
 """How a soil's shear modulus falls, and its damping rises, with strain."""
 
 import math
+import re
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -69,6 +70,10 @@ def read_curves(path: str | PathLike[str]) -> dict[str, Curves]:
     values, names, found = checked_numbers(table, _RANGES), np.array(table.text("name")), {}
     table.refuse(np.isnan(values["strain_pct"]), "strain_pct", "gives no strain", "Fill it in, in %.")
     table.refuse(names == "", "name", "names no soil", "Repeat the name in each row.")
+    if values["strain_pct"].max() < 0.06 and not re.search("%|pct", table.headers["strain_pct"]):
+        table.refuse(
+            names != "", "strain_pct", "may be a fraction", "Give strain in %, and head the column strain_pct."
+        )
     for name in dict.fromkeys(names.tolist()):
         rows = np.flatnonzero(names == name)
         pairs = [
