@@ -27,9 +27,9 @@ def test_a_poisson_half_space():
     assert ellipticity(models, FREQUENCIES_HZ) == pytest.approx(0.68125, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", site.PROFILES)
-def test_a_known_profile_is_recovered(name):
-    found = site.synthetic_inversion(name, 0, models=200, shift=0)
+@pytest.mark.parametrize(("name", "models"), [("five layers", 200), ("loess on gravel", 200), ("deep basin", 400)])
+def test_a_known_profile_is_recovered(name, models):
+    found = site.synthetic_inversion(name, 0, models, shift=0)
     assert found["inside"] > 0.85
     assert abs(found["vs30"]) < 0.15
 

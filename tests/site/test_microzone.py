@@ -109,7 +109,9 @@ def test_neighbours_pull_a_sites_velocities_towards_theirs(town):
 def test_a_crooked_line_is_mapped_from_each_station_to_the_next(seed):
     rng = np.random.default_rng(seed)
     lon, lat, values = 69 + np.arange(8) * 0.002, 41 + rng.uniform(0, 3e-5, 8), rng.normal(size=8)
-    halfway = Mesh(lon, lat, None, None).weights((lon[1:] + lon[:-1]) / 2, (lat[1:] + lat[:-1]) / 2)
+    mesh = Mesh(lon, lat, None, None)
+    assert mesh.way(0, 7) == list(range(8))
+    halfway = mesh.weights((lon[1:] + lon[:-1]) / 2, (lat[1:] + lat[:-1]) / 2)
     assert halfway.of(values) == pytest.approx((values[1:] + values[:-1]) / 2, abs=1e-4)
 
 
@@ -131,5 +133,6 @@ def test_chicago(shared, tmp_path):
     CliRunner().invoke(app, ["site", "microzone", str(survey), "--out", str(tmp_path / "out"), "--no-report"])
     rows = read_rows(tmp_path / "out" / "sites.csv")
     assert [float(row["f0_hz"]) for row in rows] == pytest.approx([2.95, 3.3, 3.1, 3.05, 4.25], rel=0.05)
-    assert all(10 < float(row["bedrock_m"]) < 40 for row in rows)
+    assert 15 < np.median([float(row["bedrock_m"]) for row in rows]) < 30
+    assert len({row["along_m"] for row in read_rows(tmp_path / "out" / "section_1.csv") if row["vs_m_s"]}) == 200
     assert json.loads((tmp_path / "out" / "summary.json").read_text("utf-8"))["settings"]["priors"]

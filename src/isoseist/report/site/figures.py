@@ -63,10 +63,19 @@ def draw_panels(
     for start in range(0, min(len(items), _MOST_PANELS), _PANELS_IN_A_FIGURE):
         some = items[start : start + _PANELS_IN_A_FIGURE]
         figure, found = panels(len(some), 4 if len(some) > 6 else 3, height if len(some) > 3 else 2.2)
+        # Fixed margins and few ticks: laying out many panels by their content takes longer than computing them.
+        figure.set_layout_engine(None)
+        inch = 1 / figure.get_figheight()
+        figure.subplots_adjust(0.09, 0.5 * inch, 0.98, 1 - 0.28 * inch, wspace=0.25, hspace=0.55)
         for axes, item in zip(found, some, strict=True):
             plot(axes, item)
+            axes.minorticks_off()
+            axes.locator_params("y", nbins=3)
             axes.tick_params(labelsize=6.5)
-        figure.supxlabel(x, size=8.5)
+            axes.set_title(axes.get_title(), size=8.5, y=1, pad=3)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_label_coords(0, 0)
+        figure.supxlabel(x, size=8.5, y=0.05 * inch)
         figure.supylabel(y, size=8.5)
         paths.append(stem.with_name(f"{stem.name}_{start // _PANELS_IN_A_FIGURE + 1}.png"))
         save_png(figure, paths[-1])

@@ -1,6 +1,7 @@
 """The Delaunay triangulation of a survey's stations, and values between them."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -56,6 +57,17 @@ class Mesh:
     def lengths_m(self, pairs: Ints) -> Floats:
         return floats(np.linalg.norm(self.xy_m[pairs[:, 0]] - self.xy_m[pairs[:, 1]], axis=1))
 
+    def way(self, start: int, end: int) -> list[int]:
+        """The stations from one to another by short edges; just the two if no edges join them."""
+        from scipy.sparse import coo_matrix
+        from scipy.sparse.csgraph import dijkstra
+
+        costs = coo_matrix((self.lengths_m(self.edges) ** 1.2 + 1e-9, self.edges.T), (len(self.lon),) * 2).tocsr()
+        towards_end, found = dijkstra(costs, directed=False, indices=end, return_predecessors=True)[1], [start]
+        while towards_end[found[-1]] >= 0:
+            found.append(int(towards_end[found[-1]]))
+        return found if found[-1] == end else [start, end]
+
     @property
     def grid(self) -> Grid:
         step_lat = self.step_m / 1000 / KM_PER_DEGREE
@@ -80,14 +92,16 @@ class Mesh:
         apart_m, nearest = self._tree.query(xy_m)
         stations = np.repeat(nearest[:, None], 3, axis=1)
         shares = np.where(apart_m[:, None] <= self.step_m, [1.0, 0.0, 0.0], np.nan)
-        sides = {pair for corners in self.triangles.tolist() for pair in combinations(sorted(corners), 2)}
-        for first, second in (pair for pair in self.edges.tolist() if tuple(pair) not in sides):
+        sides = Counter(pair for corners in self.triangles.tolist() for pair in combinations(sorted(corners), 2))
+        for first, second in (pair for pair in self.edges.tolist() if sides[tuple(pair)] < 2):
+            # An edge of no triangle is a cell wide; the area's rim is only kept from rounding.
+            reach_m = 0.5 if sides[first, second] else self.step_m
             along = self.xy_m[second] - self.xy_m[first]
             share = (xy_m - self.xy_m[first]) @ along / max(along @ along, 1e-9)
             on = (
                 (share >= 0)
                 & (share <= 1)
-                & (np.linalg.norm(xy_m - self.xy_m[first] - share[:, None] * along, axis=1) <= self.step_m)
+                & (np.linalg.norm(xy_m - self.xy_m[first] - share[:, None] * along, axis=1) <= reach_m)
             )
             stations[on], shares[on] = [first, second, second], np.column_stack([1 - share, share, 0 * share])[on]
         if self._triangles is not None:

@@ -27,25 +27,17 @@ def model_depths_m(found: Microzonation, count: int = _DEPTHS) -> Floats:
 
 
 def sections_of(found: Microzonation) -> list[Section]:
-    """The survey's own; by default, one between the two farthest stations and one across it.
-
-    A line of stations has one section, through them all.
-    """
+    """The survey's own; by default, one from station to station between the two farthest, and one across it."""
     mesh, sections = found.mesh, []
     lines = {name: 1000 * mesh.plane.project(*vertices.T) for name, vertices in found.survey.sections.items()}
     if not lines and len(mesh.edges):
-        one = mesh.xy_m[np.linalg.norm(mesh.xy_m - mesh.xy_m.mean(axis=0), axis=1).argmax()]
-        lines = {
-            "along": np.array(
-                sorted([one, mesh.xy_m[np.linalg.norm(mesh.xy_m - one, axis=1).argmax()]], key=lambda xy: xy[0])
-            )
-        }
-        across = np.diff(lines["along"], axis=0)[0, ::-1] * [1, -1]
+        one = int(np.linalg.norm(mesh.xy_m - mesh.xy_m.mean(axis=0), axis=1).argmax())
+        ends = sorted([one, int(np.linalg.norm(mesh.xy_m - mesh.xy_m[one], axis=1).argmax())], key=mesh.lon.__getitem__)
+        lines = {"along": mesh.xy_m[mesh.way(*ends)]}
+        across = np.diff(mesh.xy_m[ends], axis=0)[0, ::-1] * [1, -1]
         reach = (mesh.xy_m - mesh.xy_m.mean(axis=0)) @ across / (across @ across)
-        if np.ptp(reach) > 0.05:
+        if len(mesh.triangles) and np.ptp(reach) > 0.05:
             lines["across"] = mesh.xy_m.mean(axis=0) + np.outer([reach.min(), reach.max()], across)
-        else:
-            lines["along"] = mesh.xy_m[np.argsort(mesh.xy_m @ np.diff(lines["along"], axis=0)[0])]
     for name, xy_m in lines.items():
         passed_m = np.cumsum([0, *np.linalg.norm(np.diff(xy_m, axis=0), axis=1)])
         along_m = np.linspace(0, passed_m[-1], _PLACES)
