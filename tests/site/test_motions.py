@@ -106,6 +106,7 @@ def test_nothing_becomes_a_sample_or_is_lost_in_silence(tmp_path, lines, cause):
     [
         ("t, с;a, см/с2", "{t};{a}", None),
         ("time_s,acceleration_cm_s2", '"{t}","{a}"', None),
+        ("a (gal);time", "{a};{t}", None),
         ("N;t;NS (gal);EW (gal)", "{n};{t};0;{a}", "ew (gal)"),
     ],
 )

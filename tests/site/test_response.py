@@ -97,6 +97,7 @@ def test_a_russian_profile_with_curves_of_its_own(tmp_path):
         ("5,150,3\n10,300,3\n", "row 3.*half-space"),
         ("5,0.15,3\n,0.9,1\n", "row 2.*unit"),
         ("5,150,0.05\n,900,0.01\n", "fraction"),
+        ("#DIV/0!,150,3\n5,200,3\n,900,1\n", "row 2"),
         (",150,3\n,900,1\n", "no thickness"),
     ],
 )

@@ -16,7 +16,8 @@ from isoseist.files.text import read_start, read_text
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?"
 # Fortran's fields touch where a value is negative.
 _LINE = re.compile(rf"[\s;,]*(?:(?>{_NUMBER})(?:[\s;,]+|(?=-)|$))+")
-_NO_VALUE = re.compile(r"(?i)\bnan\b|#(?:n/a|н/д|[\w/]+!)")
+_NO_VALUE = re.compile(r"(?i)\b(?:nan|inf|infinity|n/a)\b\s*(?:[;,\t]|$)|#(?:n/a|н/д|[\w/]+!)")
+_TIME = re.compile(r"(?i)(t|time|время)(\W|_|$)")
 _FEWEST_IN_A_RUNNING_LINE, _MOST_HEADER_LINES, _MOST_NUMBERS_IN_HEADER = 5, 100, 10
 RUNNING = "all"
 
@@ -103,9 +104,12 @@ def plain_series(path: Path, step_s: float | None, column: str | None) -> Series
     table, headers = running[: len(running) // width * width].reshape(-1, width), _headers(lines[:first], width)
     if width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
         table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
+    places = list(range(table.shape[1]))
+    if clock := next((number for number, header in enumerate(headers) if _TIME.match(header)), 0):
+        places = [clock, *(own for own in places if own != clock)]
     # Times may follow a column that numbers the samples.
-    clocks = int(np.cumprod((np.diff(table[:, :-1][:, :2], axis=0) > 0).mean(axis=0) > 0.9).sum())
-    step_s = _step_of(table[:, clocks - 1], step_s) if clocks else step_s
+    clocks = int(np.cumprod((np.diff(table[:, places[:-1][:2]], axis=0) > 0).mean(axis=0) > 0.9).sum())
+    step_s = _step_of(table[:, places[0 if clock else clocks - 1]], step_s) if clocks else step_s
     if step_s is None:
         raise InputError("it has no column of times", "State the time step with --step.")
     if not clocks:
@@ -117,7 +121,7 @@ def plain_series(path: Path, step_s: float | None, column: str | None) -> Series
                 file=path.name,
             )
             return Series(running, step_s, notes=(note,))
-    chosen = _chosen(column, range(clocks, table.shape[1]), headers)
+    chosen = _chosen(column, places[clocks:], headers)
     return Series(table[:, chosen], step_s, headers[chosen] if headers else "")
 
 
@@ -127,7 +131,7 @@ def _headers(header: Sequence[str], width: int) -> list[str]:
     return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
 
 
-def _chosen(column: str | None, choices: range, headers: Sequence[str]) -> int:
+def _chosen(column: str | None, choices: Sequence[int], headers: Sequence[str]) -> int:
     if column is None and len(choices) == 1:
         return choices[0]
     names = {header.lower(): number for number, header in enumerate(headers) if number in choices}

@@ -59,7 +59,7 @@ def read_body(header: Header, every_column: bool, numeric: bool) -> Body:
             title += filter(None, map(str.strip, row))
         if number <= header.row or not any(map(str.strip, row)):
             continue
-        is_remark = _is_remark(row, wanted, header) if numeric else row[0].startswith("#") or row == header.cells
+        is_remark = _is_remark(row, wanted, header) if numeric else _is_comment(row[0]) or row == header.cells
         if is_remark or (row[0] == "1" and _numbers_the_columns(row)):
             if not rows and not remarks:
                 units = {name: row[first] for name, (first, *_) in header.columns.items() if first < len(row)}
@@ -78,11 +78,16 @@ def refuse_too_many(rows: int) -> None:
         raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Cut it to the region of the study.")
 
 
+def _is_comment(cell: str) -> bool:
+    """A spreadsheet's errors, such as #DIV/0!, start alike and stand in rows of data."""
+    return cell.startswith("#") and not is_blank(cell) and not re.fullmatch(r"#[\w/]+[!?]\s*", cell)
+
+
 def _is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
     """A comment, a line of units, a repeated header, a subtitle or a total."""
     first = row[0].strip()
     if not first[:1].isdigit():
-        if first.startswith("#") and not first[1:2].isdigit() and not is_blank(first):
+        if _is_comment(first) and not first[1:2].isdigit():
             return True
         if first[:1].isalpha() and len(header.cells) > 1 and not any(map(str.strip, row[1:])):
             return True
