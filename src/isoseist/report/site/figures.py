@@ -19,7 +19,7 @@ from isoseist.site.motions import Motion
 Item = TypeVar("Item")
 
 PALE = "#c6dbef"
-_PANELS_IN_A_FIGURE, _MOST_PANELS, _MOST_LINES = 16, 96, 150
+_PANELS_IN_A_FIGURE, _MOST_PANELS, _STRIPS_IN_A_FIGURE, _MOST_LINES = 16, 96, 60, 150
 
 
 def plot_curve(axes: Axes, curve: Hvsr, colour: str = BLUE) -> list[Artist]:
@@ -88,7 +88,30 @@ def draw_curves(curves: Sequence[Hvsr], folder: Path, words: Words) -> list[Path
         axes.plot(curve.f0_hz, curve.a0, "D", color=RED, ms=3, zorder=4)
         label(axes, title=curve.name[:22])
 
-    return draw_panels(curves, plot, words("frequency_axis"), "H/V", folder / "curves")
+    if len(curves) <= _PANELS_IN_A_FIGURE:
+        return draw_panels(curves, plot, words("frequency_axis"), "H/V", folder / "curves")
+    starts = range(0, len(curves), _STRIPS_IN_A_FIGURE)
+    return [
+        _draw_strips(curves[start : start + _STRIPS_IN_A_FIGURE], folder / f"curves_{number}.png", words)
+        for number, start in enumerate(starts, start=1)
+    ]
+
+
+def _draw_strips(curves: Sequence[Hvsr], path: Path, words: Words) -> Path:
+    """A coloured strip for each curve, in the table's order, with a dot at its peak."""
+    ends_hz = np.array([curve.frequencies_hz[[0, -1]] for curve in curves])
+    frequencies_hz, rows = np.geomspace(ends_hz.min(), ends_hz.max(), 300), np.arange(len(curves))
+    ratios = [np.interp(frequencies_hz, curve.frequencies_hz, curve.mean, np.nan, np.nan) for curve in curves]
+    figure, (axes,) = panels(1, height=0.6 + 0.13 * len(curves))
+    mesh = axes.pcolormesh(frequencies_hz, rows, ratios, cmap="YlGnBu", vmin=0, vmax=np.nanquantile(ratios, 0.995))
+    axes.plot([curve.f0_hz for curve in curves], rows, "D", color=RED, mec="w", mew=0.4, ms=3.5)
+    axes.set_yticks(rows, [curve.name[:22] for curve in curves], size=6.5, parse_math=False)
+    axes.invert_yaxis()
+    logarithmic(axes, axes.xaxis)
+    label(axes, words("frequency_axis"))
+    figure.colorbar(mesh, label="H/V", aspect=40, extend="max").ax.tick_params(labelsize=7.5)
+    save_png(figure, path)
+    return path
 
 
 def plot_ensemble(axes: Axes, ensemble: Ensemble) -> list[Artist]:
