@@ -120,6 +120,12 @@ def test_units_and_columns_by_their_headers(tmp_path, header, line, component):
     assert motion.step_s == pytest.approx(0.01)
 
 
+@pytest.mark.parametrize("header", ["Depth: n/a", "Peak velocity 12 cm/s, peak 0.05 g", "# 1976"])
+def test_a_remark_above_the_samples_is_passed_over(tmp_path, header):
+    motion = read_motion(write(tmp_path / "a.txt", "\n".join([header, *COLUMN])), units="gal", step_s=0.01)
+    assert (len(motion.acceleration_g), motion.pga_g) == (400, pytest.approx(50 / 980.665))
+
+
 def test_several_pairs_to_a_line(tmp_path):
     np.savetxt(tmp_path / "a.txt", np.column_stack([TIMES, WAVE]).reshape(-1, 8))
     assert read_motion(tmp_path / "a.txt", units="gal").acceleration_g * 980.665 == pytest.approx(WAVE)

@@ -68,7 +68,8 @@ def _header_length(lines: Sequence[str]) -> int:
     """It ends with the last line of text before the first long run of numbers."""
     length = 0
     for number, line in enumerate(lines[:_MOST_HEADER_LINES]):
-        if number - length > _MOST_NUMBERS_IN_HEADER or _NO_VALUE.search(line):
+        lacks_a_sample = _NO_VALUE.search(line) and _numbers(_NO_VALUE.sub("0 ", line))
+        if number - length > _MOST_NUMBERS_IN_HEADER or lacks_a_sample:
             break
         length = number + 1 if _numbers(line) is None and re.search(r"[^\W\d_]|#", line) else length
     return length
@@ -127,6 +128,8 @@ def plain_series(path: Path, step_s: float | None, column: str | None) -> Series
 
 def _headers(header: Sequence[str], width: int) -> list[str]:
     last = header[-1].strip("# ") if header else ""
+    if width == 1 and re.search(r"(?<![\w^*])\d", last):
+        return []  # a remark with numbers, such as a peak velocity, is no name of the column
     ways = ([cell.strip(' "') for cell in re.split(mark, last)] for mark in (";", "\t", ",", r"\s+", "\n"))
     return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
 
