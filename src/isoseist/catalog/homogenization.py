@@ -21,7 +21,7 @@ from isoseist.files.origins import SCALE_FIELDS
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
 _DEEPEST_FOR_SURFACE_WAVES_KM = 70.0
 _SURFACE = (Scale.MS, Scale.MLH)
-_SATURATION_FROM_MW, _MOST_APART = 5.0, 1.0
+_SATURATION_FROM_MW, _SATURATED_BY, _MOST_APART = 5.0, 0.3, 1.0
 _UNCHANGED = "taken unchanged"
 
 
@@ -102,7 +102,7 @@ def homogenize(
     """The measured magnitudes stay, behind the new one. `regressions` replace the route's first step.
 
     An event takes the first kind that it has of `order`, `scale`, Mw, Ms, MLH, K, ML and mb; but one within the range
-    of its relation comes before one outside, unless that would make a large earthquake smaller.
+    of its relation comes before one outside, unless that would make a large earthquake much smaller.
     """
     scale, route = Scale(scale), Route(route)
     measured = _measured(bulletin)
@@ -120,9 +120,10 @@ def homogenize(
         np.lexsort((places, *doubt, no_way, measured.event))[measured.is_preferred]
         for doubt in ((), (outside | too_deep,))
     )
-    # A large earthquake's magnitude never gives way to a lower one, which has probably saturated.
+    # A large earthquake's magnitude never gives way to a much lower one, which has probably saturated.
     is_large = values[first] >= route.convert(_SATURATION_FROM_MW, Scale.MW, scale)
-    best = np.where(is_large & (values[safest] < values[first]), first, safest)
+    is_saturated = values[first] - values[safest] > _SATURATED_BY * units_per_magnitude(scale)
+    best = np.where(is_large & is_saturated, first, safest)
     highest = np.maximum.reduceat(np.where(no_way, -np.inf, values), np.flatnonzero(measured.is_preferred))
     doubted = measured.event[best][highest - values[best] > _MOST_APART * units_per_magnitude(scale)]
     chosen = replace(measured, step=rounding_steps(measured)).take(best)

@@ -116,7 +116,7 @@ def _notes(profile: Profile, settings: ResponseSettings, defaults: list[int], fi
                 "stated, and with the water table at {water}. They are generic, and not from loess or from this site.",
                 layers=abridge(defaults, 20),
                 index=PLASTICITY_INDEX,
-                water="no depth" if settings.water_depth_m is None else f"{settings.water_depth_m:g} m",
+                water="no stated depth" if settings.water_depth_m is None else f"{settings.water_depth_m:g} m",
             )
         )
     if fixed and settings.method != "linear":
