@@ -45,6 +45,8 @@ nav:
   - Reference:
       - The study file: study.md
       - Input files: inputs.md
+      - Catalogue files: catalog-files.md
+      - Zones, faults and soil: source-files.md
       - Intensity data: intensity-data.md
       - OpenQuake jobs: openquake.md
       - Limits: limits.md
