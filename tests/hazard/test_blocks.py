@@ -129,6 +129,20 @@ def test_a_study_changed_in_python_is_refused(study, change, tmp_path):
         Checkpoint(tmp_path, replace(study, **change), resume=True)
 
 
+def test_blocks_of_another_study_or_of_other_sites_are_computed_again(study, plain, computed, tmp_path):
+    other = replace(study, increments=lambda lon, lat: lon - 65)
+    others_checkpoint = Checkpoint(tmp_path, other)
+    run_study(study, checkpoint=Checkpoint(tmp_path, study))
+    # The other study still writes into the folder, whose record is no longer its own.
+    run_study(other, checkpoint=others_checkpoint)
+    assert numbers(run_study(study, checkpoint=Checkpoint(tmp_path, study, resume=True))) == plain
+    first, second, *_ = sorted(tmp_path.glob("block-0-*"))
+    second.write_bytes(first.read_bytes())
+    computed.clear()
+    assert numbers(run_study(study, checkpoint=Checkpoint(tmp_path, study, resume=True))) == plain
+    assert len(computed) == 1
+
+
 def test_a_full_disk_does_not_stop_the_run(study, plain, tmp_path, monkeypatch):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from enum import Enum
+from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 import typer
@@ -55,6 +56,15 @@ class _Command(TyperCommand):
             return super().parse_args(ctx, args)
         except typer.BadParameter as error:  # such as a file that may not be read
             _refuse(error.format_message().rstrip("."), _see_help(ctx))
+
+    def invoke(self, ctx: Any) -> Any:
+        """A command holds its --out from start to end."""
+        if ctx.params.get("out") is None:
+            return super().invoke(ctx)
+        from isoseist.files.folder import reserved
+
+        with reserved(Path(ctx.params["out"])):
+            return super().invoke(ctx)
 
     def _check(self, ctx: Any, args: list[str]) -> None:
         assert self.callback

@@ -1,5 +1,7 @@
 """Ready studies to start from."""
 
+from functools import cache
+from hashlib import sha256
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -19,13 +21,17 @@ class Example(NamedTuple):
     arguments: str = ""
     base: str | None = None
     lacks: str = ""  # what may not be redistributed
+    is_simulated: bool = True
+    real_files: tuple[str, ...] = ()  # published data among the simulated
 
 
 EXAMPLES = {
-    "uzbekistan": Example("hazard run", "study.toml"),
-    "ibragimov2024": Example("hazard run", "study.toml", base="uzbekistan", lacks="faults and zones"),
+    "uzbekistan": Example("hazard run", "study.toml", is_simulated=False),
+    "ibragimov2024": Example(
+        "hazard run", "study.toml", base="uzbekistan", lacks="faults and zones", is_simulated=False
+    ),
     "macroseismic": Example("hazard run", "study.toml", base="uzbekistan"),
-    "microzonation": Example("site microzone", "survey.toml"),
+    "microzonation": Example("site microzone", "survey.toml", real_files=("profile.csv", "pickets.csv")),
     "flood": Example("flood run", "flood.toml"),
     "geophysics": Example("survey resistivity", "crest.dat"),
     "reservoir": Example(
@@ -50,3 +56,16 @@ def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = F
             for file in resources.files(__package__).joinpath(part).iterdir():
                 (scratch / file.name).write_bytes(file.read_bytes())
     return Path(folder) / EXAMPLES[name].main
+
+
+@cache
+def simulated_checksums() -> frozenset[str]:
+    """The SHA-256 of each simulated data file of the examples. Their settings files hold no data."""
+    checksums = set()
+    for name, example in EXAMPLES.items():
+        if not example.is_simulated:
+            continue
+        for file in resources.files(__package__).joinpath(name).iterdir():
+            if file.name not in example.real_files and not file.name.endswith((".toml", ".md")):
+                checksums.add(sha256(file.read_bytes()).hexdigest())
+    return frozenset(checksums)

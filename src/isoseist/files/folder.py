@@ -10,21 +10,40 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from isoseist.core.errors import OutputError
+from isoseist.files.folder_lock import SCRATCH_PREFIX, is_locked_by_this_thread, locked, release_all, scratch_stems
+from isoseist.files.replacement import NEW, is_unfinished, replace_files, undo_replacement
 
-SCRATCH_PREFIX = ".isoseist-"
-_SWAPPING = threading.Lock()  # held while a folder is part old and part new
+_SWAPPING = threading.Lock()  # held while a folder is incomplete
 _UNFINISHED: set[Path] = set()
+_MADE_PARENTS: list[Path] = []
 # On Windows a virus scanner holds a new file for a moment, and then neither it nor its folder can be renamed.
 _WAITS_S = (0.1, 0.3, 0.6, 1.0) if os.name == "nt" else ()
 
 
+@contextmanager
+def reserved(destination: Path) -> Iterator[None]:
+    """Keep other runs away from a folder or file of results, and find out now whether it can be written.
+
+    If a run was killed as it replaced the folder's files, the earlier results are put back first. Reserving it again in
+    the same thread does nothing.
+    """
+    target = destination.resolve()
+    if is_locked_by_this_thread(target):
+        yield
+        return
+    _require_folder(destination.absolute().parent)
+    with _parents_of(target), locked(target):
+        try:
+            _clear_up_after_killed_runs(target)
+            _try_writing(target)
+        except OSError as error:
+            raise _unwritable(destination, error) from error
+        yield
+
+
 def check_destination(folder: Path, overwrite: bool) -> None:
-    """Refuse a folder that `whole_folder` would refuse, before the work is done."""
-    existing = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
-    if existing is None:
-        raise OutputError("there is no such drive", "Connect it, or choose another folder.", file=folder)
-    if not existing.is_dir():
-        raise OutputError("this is a file, not a folder", "Choose another name.", file=existing)
+    """Refuse a folder that `whole_folder` would refuse for its content, before the work is done."""
+    _require_folder(folder)
     if not overwrite and folder.is_dir() and _holds_files(folder):
         raise OutputError(
             "the folder is not empty",
@@ -35,37 +54,33 @@ def check_destination(folder: Path, overwrite: bool) -> None:
 
 @contextmanager
 def whole_folder(
-    folder: Path, *, overwrite: bool = False, outdated: Collection[str] = (), inputs: Collection[Path] = ()
+    folder: Path,
+    *,
+    overwrite: bool = False,
+    outdated: Collection[str] = (),
+    inputs: Collection[Path] = (),
+    manifest: str = "",
 ) -> Iterator[Path]:
     """Give a scratch folder whose files move to `folder` together once the block has succeeded.
 
     With `overwrite`, files of the same names and those named in `outdated` go; all others stay, and `inputs` are
-    never replaced.
+    never replaced. The file named `manifest` goes first and comes last, so a folder that has it is whole.
     """
-    check_destination(folder, overwrite)
-    target = folder.resolve()
-    # On the target's own disk, so that moving is renaming.
-    home = next(path for path in (target, *target.parents) if path.exists())
-    scratch = home / f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}"
-    try:
-        _UNFINISHED.add(scratch)
-        scratch.mkdir()
-        yield scratch
-        if target.exists():
-            _check_still_empty(target, overwrite)
-            _swap_files(scratch, target, outdated, {path.resolve() for path in inputs})
-        else:
-            with _SWAPPING:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                _patiently(scratch.rename, target)
-    except OSError as error:
-        raise OutputError(
-            f"the files cannot be written ({error.strerror or error})",
-            "Close the folder's files in other programs, and check free space and permissions.",
-            file=folder,
-        ) from error
-    finally:
-        _discard(scratch)
+    with reserved(folder):
+        check_destination(folder, overwrite)
+        target = folder.resolve()
+        try:
+            with _scratch_for(target) as scratch:
+                (scratch / NEW).mkdir()
+                yield scratch / NEW
+                if target.exists():
+                    _check_still_empty(target, overwrite)
+                    _swap_files(scratch, target, outdated, {path.resolve() for path in inputs}, manifest)
+                else:
+                    with _SWAPPING:
+                        _rename(scratch / NEW, target)
+        except OSError as error:
+            raise _unwritable(folder, error) from error
 
 
 def check_file(path: Path, overwrite: bool, inputs: Collection[Path] = ()) -> None:
@@ -85,7 +100,7 @@ def whole_file(path: Path, *, overwrite: bool = False, inputs: Collection[Path] 
         _UNFINISHED.add(scratch)
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        _patiently(scratch.replace, path)
+        _with_retries(scratch.replace, path)
     except OSError as error:
         raise OutputError(
             f"it cannot be written ({error.strerror or error})",
@@ -101,9 +116,82 @@ def abandon_writing() -> None:
     _SWAPPING.acquire()
     for scratch in list(_UNFINISHED):
         _discard(scratch)
+    release_all()
+    _remove_if_empty(list(_MADE_PARENTS))
 
 
-def _patiently(move: Callable[[Path], Path], destination: Path) -> Path:
+def _require_folder(folder: Path) -> None:
+    """Refuse a path that is no folder and cannot become one."""
+    existing = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
+    if existing is None:
+        raise OutputError("there is no such drive", "Connect it, or choose another folder.", file=folder)
+    if not existing.is_dir():
+        raise OutputError("this is a file, not a folder", "Choose another name.", file=existing)
+
+
+def _unwritable(destination: Path, error: OSError) -> OutputError:
+    return OutputError(
+        f"the files cannot be written ({error.strerror or error})",
+        "Close the folder's files in other programs, and check free space and permissions.",
+        file=destination,
+    )
+
+
+@contextmanager
+def _parents_of(target: Path) -> Iterator[None]:
+    """Make the missing parents, and remove them again if nothing was written there."""
+    missing = [parent for parent in reversed(target.parents) if not parent.exists()]
+    _MADE_PARENTS.extend(missing)
+    try:
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise _unwritable(target, error) from error
+        yield
+    finally:
+        _remove_if_empty(missing)
+
+
+def _remove_if_empty(made_parents: list[Path]) -> None:
+    for parent in reversed(made_parents):
+        with suppress(OSError):
+            parent.rmdir()
+        with suppress(ValueError):
+            _MADE_PARENTS.remove(parent)
+
+
+@contextmanager
+def _scratch_for(target: Path) -> Iterator[Path]:
+    """A temporary folder on the target's own disk, so that moving is renaming."""
+    beside, inside = scratch_stems(target)
+    stem = inside if target.is_dir() else beside
+    scratch = stem.with_name(f"{stem.name}-{uuid.uuid4().hex[:8]}")
+    try:
+        _UNFINISHED.add(scratch)
+        scratch.mkdir()
+        yield scratch
+    finally:
+        _discard(scratch)
+
+
+def _try_writing(target: Path) -> None:
+    with _scratch_for(target) as scratch:
+        # Under its own name, which the system may not allow; and with content, for which the disk may have no room.
+        (scratch / (target.name or NEW)).write_bytes(b"isoseist")
+
+
+def _clear_up_after_killed_runs(target: Path) -> None:
+    for stem in scratch_stems(target):
+        for scratch in stem.parent.glob(f"{stem.name}-*"):
+            undo_replacement(scratch, target, _rename)
+            _discard(scratch)
+
+
+def _rename(source: Path, destination: Path) -> None:
+    _with_retries(source.rename, destination)
+
+
+def _with_retries(move: Callable[[Path], Path], destination: Path) -> Path:
     for wait_s in _WAITS_S:
         with suppress(PermissionError):
             return move(destination)
@@ -113,13 +201,15 @@ def _patiently(move: Callable[[Path], Path], destination: Path) -> Path:
 
 def _discard(scratch: Path) -> None:
     with suppress(OSError):
-        scratch.unlink()
-    shutil.rmtree(scratch, ignore_errors=True)
+        if not scratch.is_dir():
+            scratch.unlink()
+        elif not is_unfinished(scratch):
+            shutil.rmtree(scratch, ignore_errors=True)
     _UNFINISHED.discard(scratch)
 
 
 def _holds_files(folder: Path) -> bool:
-    """What a killed run was writing does not count."""
+    """Lock files and scratch folders do not count."""
     return any(not path.name.startswith(SCRATCH_PREFIX) for path in folder.iterdir())
 
 
@@ -128,31 +218,23 @@ def _check_still_empty(target: Path, overwrite: bool) -> None:
         raise OutputError("another program wrote to the folder meanwhile", "Choose another folder.", file=target)
 
 
-def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path]) -> None:
-    new = sorted(scratch.iterdir())
-    for path in (target / file.name for file in new):
+def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path], manifest: str) -> None:
+    new_names = [path.name for path in (scratch / NEW).iterdir()]
+    for path in (target / name for name in new_names):
         if path in inputs or path.is_dir():
             raise OutputError(
                 "a result would replace this input or folder",
                 "Write the results to another folder.",
                 file=path,
             )
-    names = {path.name for path in new} | set(outdated)
-    old = [path for path in target.iterdir() if path.name in names and path.is_file() and path not in inputs]
-    aside = scratch.with_name(f"{scratch.name}-earlier")
-    moves = [(path, aside / path.name) for path in old] + [(path, target / path.name) for path in new]
-    begun = []
+    replaced = {*new_names, *outdated}
+    old_names = [path.name for path in target.iterdir() if path.name in replaced and path.is_file()]
+    old_names = [name for name in old_names if target / name not in inputs]
     with _SWAPPING:
-        try:
-            aside.mkdir()
-            for source, destination in moves:
-                begun.append((source, destination))
-                _patiently(source.rename, destination)
-        except BaseException:
-            for source, destination in reversed(begun):
-                if not source.exists():
-                    _patiently(destination.rename, source)
-            with suppress(OSError):
-                aside.rmdir()
-            raise
-        shutil.rmtree(aside, ignore_errors=True)
+        replace_files(
+            scratch,
+            target,
+            old_names=sorted(old_names, key=lambda name: (name != manifest, name)),
+            new_names=sorted(new_names, key=lambda name: (name == manifest, name)),
+            move=_rename,
+        )

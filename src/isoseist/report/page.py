@@ -11,6 +11,7 @@ from isoseist import __version__
 from isoseist.core.notes import Note
 from isoseist.files.writers import plain
 from isoseist.report.language import Words
+from isoseist.report.summary import simulation_notes
 
 if TYPE_CHECKING:
     from isoseist.hazard.study import Study
@@ -42,6 +43,7 @@ def render(
         version=__version__,
         inputs=inputs,
         notes=notes,
+        simulation_notes=simulation_notes(inputs),
         files=sorted([*(path.name for path in folder.iterdir()), "summary.json"]),
         data=plain(data),
         **context,

@@ -1,29 +1,56 @@
 """What every folder of results has in common: summary.json, and replacing an earlier run."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from isoseist import __version__
+from isoseist.core.errors import abridge
 from isoseist.core.notes import Note, listed_by_kind
-from isoseist.files.folder import whole_folder
+from isoseist.examples import simulated_checksums
+from isoseist.files.folder import reserved, whole_folder
 from isoseist.files.writers import write_json
 
 FORMAT = 1
 _NAME = "summary.json"
 
 
-def result_folder(folder: Path, overwrite: bool, inputs: Collection[Path]) -> AbstractContextManager[Path]:
+@contextmanager
+def result_folder(folder: Path, overwrite: bool, inputs: Collection[Path]) -> Iterator[Path]:
     """A scratch folder for a run. The files of an earlier run go, so that no old map stands beside new numbers."""
-    files = _earlier(folder).get("files")
-    outdated = [str(name) for name in files] if isinstance(files, list) else []
-    return whole_folder(folder, overwrite=overwrite, outdated=outdated, inputs=inputs)
+    with reserved(folder):
+        files = _earlier(folder).get("files")
+        outdated = [str(name) for name in files] if isinstance(files, list) else []
+        with whole_folder(folder, overwrite=overwrite, outdated=outdated, inputs=inputs, manifest=_NAME) as scratch:
+            yield scratch
 
 
 def holds_results_of(folder: Path, kind: str, inputs: Mapping[Path, str]) -> bool:
     earlier = _earlier(folder)
     return (earlier.get("kind"), earlier.get("inputs")) == (kind, _listed(inputs))
+
+
+def simulation_notes(inputs: Mapping[Path, str]) -> list[Note]:
+    """A note if some inputs are an example's simulated data, under any name, or results made from such data."""
+    simulated = [path.name for path, sha256 in inputs.items() if sha256 in simulated_checksums() or _is_simulated(path)]
+    if not simulated:
+        return []
+    return [
+        Note.assumption(
+            "simulated_data",
+            "This result rests on simulated data of an example ({files}), and says nothing of any real place.",
+            files=abridge(list(dict.fromkeys(simulated)), 4),
+        )
+    ]
+
+
+def _is_simulated(result_file: Path) -> bool:
+    summary = _earlier(result_file.parent)
+    files, assumptions = summary.get("files"), summary.get("assumptions")
+    if not isinstance(files, list) or not isinstance(assumptions, list) or result_file.name not in files:
+        return False
+    return any(isinstance(note, dict) and note.get("code") == "simulated_data" for note in assumptions)
 
 
 def _earlier(folder: Path) -> dict[str, object]:
@@ -57,7 +84,7 @@ def write_summary(
             "version": __version__,
             "kind": kind,
             **{key: results[key] for key in headline},
-            **listed_by_kind(notes),
+            **listed_by_kind([*simulation_notes(inputs), *notes]),
             "results": results,
             "settings": settings,
             "inputs": _listed(inputs),

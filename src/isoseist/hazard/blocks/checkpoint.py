@@ -15,7 +15,8 @@ from isoseist import __version__
 from isoseist.core.errors import InputError, OutputError, abridge
 from isoseist.core.fingerprint import fingerprint
 from isoseist.core.notes import Note
-from isoseist.files.folder import SCRATCH_PREFIX, whole_file
+from isoseist.files.folder import whole_file
+from isoseist.files.folder_lock import SCRATCH_PREFIX
 from isoseist.files.writers import replace_json
 from isoseist.hazard.blocks.block import Block, Finished
 from isoseist.hazard.study import Study
@@ -40,6 +41,7 @@ class Checkpoint:
             "content": _content_of(study),
             "inputs": sorted([path.name, sha256] for path, sha256 in study.inputs.items()),
         }
+        self._run_fingerprint = fingerprint(record)
         if (earlier := self._earlier()) == record:
             return
         if resume and earlier:
@@ -70,12 +72,14 @@ class Checkpoint:
         return [] if self._is_writable else [note]
 
     def finished_for(self, study: Study) -> Iterator[Finished]:
-        """A block that a power cut has damaged is passed over, and so computed again."""
+        """A block that is damaged, or that another study has left here, is passed over, and so computed again."""
         if study is not self._study:
             raise InputError("the checkpoint was made for another study", "Make one for this study.", file=self.folder)
         for path, (number, start, stop) in self._blocks().items() if self._resume else ():
             try:
                 with path.open("rb") as stream, np.load(stream) as arrays:
+                    if str(arrays["fingerprint"]) != self._fingerprint_of(path):
+                        continue
                     found = Finished(Block(self._measures[number], start, stop), arrays["curves"], arrays["maps"])
             except (OSError, ValueError, EOFError, LookupError, zipfile.BadZipFile):
                 continue
@@ -88,7 +92,7 @@ class Checkpoint:
         try:
             path = self.folder / f"block-{self._measures.index(measure)}-{start}-{stop}.npz"
             with whole_file(path, overwrite=True) as scratch, scratch.open("wb") as stream:
-                np.savez(stream, curves=finished.curves, maps=finished.maps)
+                np.savez(stream, curves=finished.curves, maps=finished.maps, fingerprint=self._fingerprint_of(path))
         except OutputError:
             self._is_writable = False
 
@@ -99,6 +103,10 @@ class Checkpoint:
             for path in (self.folder / _RECORD, *self._blocks(), *self.folder.glob(f"{SCRATCH_PREFIX}*")):
                 path.unlink(missing_ok=True)
             self.folder.rmdir()
+
+    def _fingerprint_of(self, block_file: Path) -> str:
+        """It ties a block to this study, and to the measure and the sites in the file's name."""
+        return fingerprint((self._run_fingerprint, block_file.name))
 
     def _blocks(self) -> dict[Path, list[int]]:
         paths = sorted(self.folder.glob("block-*"))
