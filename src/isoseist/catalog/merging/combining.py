@@ -19,11 +19,11 @@ from isoseist.files.origins import is_no_earthquake
 
 SomeSolutions = TypeVar("SomeSolutions", bound=Solutions)
 
-AGENCY_COUNT = "agency_count"
+AGENCY_COUNT, POSSIBLE_DUPLICATE = "agency_count", "possible_duplicate"
 _LISTS, _APART = ("agencies", "sources"), "; "
 _USGS = re.compile(r"(?i)(?<![\w-])(us|usgs|neic?|neis|pde[wq]?|cgs|uscgs)(?![\w-])")
 _SHARED = ("id", "place", "event_type", *_LISTS)
-_OUTDATED = (ROLE, CLUSTER, LIKELY_BLAST, AGENCY_COUNT, "event")
+_OUTDATED = (ROLE, CLUSTER, LIKELY_BLAST, AGENCY_COUNT, POSSIBLE_DUPLICATE, "event")
 
 
 def traceable(bulletins: Mapping[str, Bulletin]) -> dict[str, Bulletin]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.merging.ids import EventIds, pairs_by_id, repeats_by_id
 from isoseist.catalog.merging.pairs import Pairs, Reports, Tolerance, best_pairs, candidates
 from isoseist.catalog.solutions import Origins
 from isoseist.core.arrays import Ints, Mask
@@ -16,13 +17,17 @@ _TWICE = Tolerance(time_s=1.0, distance_km=5.0, magnitude=0.3)
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """What one bulletin brought: `events` = `repeats` + those in `pairs` with earlier bulletins + `new`."""
+    """What one bulletin brought: `events` = `repeats` + those in `pairs` with earlier bulletins + `new`.
+
+    `by_id_alone` counts the pairs that lie beyond the tolerance, and share an id.
+    """
 
     name: str
     events: int
     repeats: int
     new: int
     pairs: Pairs
+    by_id_alone: int = 0
 
     def median(self, difference: str) -> float:
         values = getattr(self.pairs, difference)
@@ -39,32 +44,55 @@ class Contribution:
         }
 
 
-def grouped(parts: Mapping[str, Bulletin], tolerance: Tolerance) -> tuple[Ints, Mask, list[Contribution]]:
-    """For the events of all bulletins in turn: the merged event of each, and whether its match is in doubt."""
-    groups, doubts, contributions = [], [], []
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """`group` is the merged event of each event of all bulletins in turn, and `is_doubtful` marks uncertain matches.
+
+    `same_id` has a row for each two merged events that share a registered id, but are too far apart in time.
+    """
+
+    group: Ints
+    is_doubtful: Mask
+    contributions: list[Contribution]
+    same_id: Ints
+
+
+def grouped(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], tolerance: Tolerance) -> Grouping:
+    """Match each bulletin with those before it. `ids` are those of the bulletins, by the same names."""
+    groups, doubts, contributions, same_id = [], [], [], []
     earlier: Reports | None = None
+    earlier_ids: list[EventIds] = []
     count = 0
     for name, part in parts.items():
         reports = Reports.of(part)
-        first = _first_entries(reports)
-        own = reports.take(first == np.arange(len(part)))
+        first = _first_entries(reports, ids[name])
+        is_first = first == np.arange(len(part))
+        own, own_row = reports.take(is_first), (np.cumsum(is_first) - 1)[first]
         earlier = earlier or own.take(own.size == np.inf)
-        pairs, is_doubtful = best_pairs(earlier, own, tolerance)
+        own_ids = ids[name].renumbered(own_row)
+        by_id = [pairs_by_id(earlier, known, own, own_ids) for known in earlier_ids]
+        near = candidates(earlier, own, tolerance)
+        pairs, is_doubtful = best_pairs(earlier, own, tolerance, Pairs.joined([joined for joined, _ in by_id]), near)
+        is_near = np.isin(pairs.first * len(part) + pairs.second, near.first * len(part) + near.second)
+        by_id_alone = int((~is_near).sum())
         group, doubtful = np.full(len(part), -1), np.zeros(len(part), dtype=bool)
         group[own.origins.event[pairs.second]] = earlier.origins.event[pairs.first]
         doubtful[own.origins.event[pairs.second]] = is_doubtful
         new = own.origins.event[group[own.origins.event] < 0]
         group[new] = count + np.arange(len(new))
         count += len(new)
+        apart = Pairs.joined([apart for _, apart in by_id])
+        same_id.append(np.column_stack([earlier.origins.event[apart.first], group[own.origins.event[apart.second]]]))
+        earlier_ids.append(ids[name].renumbered(own_row + len(earlier.size)))
         origins = Origins.joined([earlier.origins, replace(own.origins, event=group[own.origins.event])], [0, 0])
         earlier = Reports(origins, np.concatenate([earlier.size, own.size]))
         groups.append(group[first])
         doubts.append(doubtful)
-        contributions.append(Contribution(name, len(part), len(part) - len(own.size), len(new), pairs))
-    return np.concatenate(groups), np.concatenate(doubts), contributions
+        contributions.append(Contribution(name, len(part), len(part) - len(own.size), len(new), pairs, by_id_alone))
+    return Grouping(np.concatenate(groups), np.concatenate(doubts), contributions, np.concatenate(same_id))
 
 
-def _first_entries(reports: Reports) -> Ints:
+def _first_entries(reports: Reports, ids: EventIds) -> Ints:
     """For each event the first entry of it, mostly itself. With a vague time, only an exact repeat is one."""
     first = np.arange(len(reports.size))
     timed = np.flatnonzero(reports.span_s == 0)
@@ -75,6 +103,8 @@ def _first_entries(reports: Reports) -> Ints:
     rows = np.nan_to_num(np.column_stack(keys)[vague], nan=-99)
     _, firsts, which = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     first[vague] = vague[firsts[which.ravel()]]
+    revised = repeats_by_id(reports, ids)
+    np.minimum.at(first, revised.second, revised.first)
     while (first[first] != first).any():
         first = first[first]
     return first

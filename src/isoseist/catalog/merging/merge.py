@@ -9,10 +9,12 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.assembly import shifted
 from isoseist.catalog.merging import notes as say
 from isoseist.catalog.merging.blasts import likely_blasts
-from isoseist.catalog.merging.combining import AGENCY_COUNT, combined, traceable
-from isoseist.catalog.merging.grouping import Contribution, grouped
+from isoseist.catalog.merging.combining import AGENCY_COUNT, POSSIBLE_DUPLICATE, combined, traceable
+from isoseist.catalog.merging.grouping import Contribution, Grouping, grouped
+from isoseist.catalog.merging.ids import EventIds
 from isoseist.catalog.merging.offsets import ClockOffset, find_clocks
-from isoseist.catalog.merging.pairs import Reports, Tolerance
+from isoseist.catalog.merging.pairs import Pairs, Reports, Tolerance
+from isoseist.catalog.merging.suspects import possible_duplicates
 from isoseist.catalog.usable import LIKELY_BLAST
 from isoseist.core.arrays import Mask, Texts, texts
 from isoseist.core.errors import InputError, require_within
@@ -42,9 +44,24 @@ def merge_bulletins(
     drop_blasts: bool = False,
     progress: Progress = no_progress,
 ) -> Merged:
-    """The bulletins go by name, the most trusted first; the agencies or names in `prefer` come before that order.
+    """Join bulletins into one that has each earthquake once.
 
-    A name is also the agency of the origins that state none.
+    Parameters
+    ----------
+    bulletins
+        By name, the most trusted first. A name is also the agency of the origins that state none.
+    tolerance
+        How far two reports of one earthquake may differ, unless they share an id.
+    prefer
+        Agencies or names whose solutions come before the order of the bulletins.
+    min_agencies
+        Events that fewer agencies report are left out.
+    correct_clocks
+        Whether offsets of clocks are corrected, or only reported.
+    drop_blasts
+        Whether likely quarry blasts are left out, or only flagged.
+    progress
+        Called with the name of each step and the share that is done.
     """
     require_within("the least number of agencies", min_agencies, 1, 100)
     if not bulletins:
@@ -59,24 +76,41 @@ def merge_bulletins(
             parts[name], origins=shifted(parts[name].origins, -clock.hours[parts[name].origins.event])
         )
     progress("Finding duplicates", 0.3)
-    group, doubtful, contributions = grouped(parts, tolerance)
+    grouping = grouped(parts, {name: EventIds.of(bulletin) for name, bulletin in bulletins.items()}, tolerance)
+    group, contributions = grouping.group, grouping.contributions
     merged = combined(parts, group, prefer)
     counts = np.array(merged.text(AGENCY_COUNT), dtype=np.int64)
-    is_doubtful = np.bincount(group, doubtful) > 0
+    is_doubtful = np.bincount(group, grouping.is_doubtful) > 0
+    reports = Reports.of(merged)
+    suspects = _suspects(reports, grouping, tolerance)
     progress("Looking for quarry blasts", 0.8)
-    blasts = likely_blasts(Reports.of(merged))
+    blasts = likely_blasts(reports)
     merged = merged.with_columns(doubtful_match=_yes(is_doubtful), **{LIKELY_BLAST: _yes(blasts)})
+    is_suspect = np.isin(np.arange(len(merged)), [suspects.first, suspects.second])
+    merged = merged.with_columns(**{POSSIBLE_DUPLICATE: _yes(is_suspect)})
     kept = (counts >= min_agencies) & ~(blasts & drop_blasts)
     if not kept.any():
         raise InputError(
             f"no event is confirmed by {min_agencies} agencies", "Ask for fewer, or check the files' periods."
         )
     notes += say.about_matching(contributions, tolerance, int(is_doubtful.sum()))
+    notes += say.about_suspects(merged, suspects)
     notes += say.about_leaving_out(int((counts < min_agencies).sum()), min_agencies, int(blasts.sum()), drop_blasts)
     settings: dict[str, object] = {"bulletins": list(parts), "tolerance": vars(tolerance), "prefer": list(prefer)}
     settings |= {"min_agencies": min_agencies, "correct_clocks": correct_clocks, "drop_blasts": drop_blasts}
     chosen, others = (merged.select(which).in_order_of_time() for which in (kept, ~kept))
     return Merged(chosen.noting(*notes), others, tuple(contributions), tuple(offsets), settings)
+
+
+def _suspects(events: Reports, grouping: Grouping, tolerance: Tolerance) -> Pairs:
+    """The pairs of merged events that may be one earthquake, the largest first."""
+    sizes = [one.events for one in grouping.contributions]
+    is_in_file = np.zeros((len(events.size), len(sizes)), dtype=bool)
+    is_in_file[grouping.group, np.repeat(np.arange(len(sizes)), sizes)] = True
+    found = np.concatenate([grouping.same_id, possible_duplicates(events, is_in_file, tolerance)])
+    ones, others = np.unique(np.sort(found[found[:, 0] != found[:, 1]], axis=1), axis=0).T
+    order = np.argsort(-np.fmax(events.size[ones], events.size[others]), kind="stable")
+    return Pairs.between(events, events, ones[order], others[order])
 
 
 def _yes(marked: Mask) -> Texts:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.merging import blasts
 from isoseist.catalog.merging.grouping import Contribution
 from isoseist.catalog.merging.offsets import Clock
-from isoseist.catalog.merging.pairs import Tolerance
+from isoseist.catalog.merging.pairs import Pairs, Tolerance
 from isoseist.core.notes import Note
+
+_MOST_NAMED = 10
 
 
 def _day(time: np.datetime64) -> str:
@@ -87,12 +90,48 @@ def about_matching(contributions: Sequence[Contribution], tolerance: Tolerance, 
                 "clock, dates and coordinates.",
                 file=one.name,
             )
+    beyond = sum(one.by_id_alone for one in contributions)
+    if beyond:
+        yield Note.assumption(
+            "merge_by_id",
+            "{count} reports differ from another by more than the tolerance, and were joined to it by their shared id.",
+            count=beyond,
+        )
     if doubtful:
         yield Note.warning(
             "merge_doubtful",
             "{count} events were matched by their date alone, or had a second partner almost as close. The column "
             "doubtful_match marks them.",
             count=doubtful,
+        )
+
+
+def about_suspects(merged: Bulletin, suspects: Pairs) -> Iterator[Note]:
+    """Name the first pairs of `suspects`, which index the events of `merged`, and count the rest."""
+    sources = merged.text("sources")
+
+    def described(event: int) -> str:
+        time, magnitude = merged.origin.time[event].astype("datetime64[s]"), merged.magnitude
+        size = ""
+        if np.isfinite(magnitude.value[event]):
+            size = f", {magnitude.kinds[event]} {magnitude.value[event]:g}"
+        return f"{sources[event]} ({time}{size})"
+
+    for pair in range(min(len(suspects), _MOST_NAMED)):
+        yield Note.warning(
+            "merge_possible_duplicate",
+            "{one} and {other} may be one earthquake, but stay two events: they are {seconds:.0f} s and {km:.0f} km "
+            "apart. If they are one, correct or remove one of the rows and merge again, or it counts twice.",
+            one=described(suspects.first[pair]),
+            other=described(suspects.second[pair]),
+            seconds=abs(float(suspects.time_s[pair])),
+            km=float(suspects.distance_km[pair]),
+        )
+    if len(suspects) > _MOST_NAMED:
+        yield Note.warning(
+            "merge_more_possible_duplicates",
+            "{count} more pairs of events may each be one earthquake. The column possible_duplicate marks them all.",
+            count=len(suspects) - _MOST_NAMED,
         )
 
 

@@ -1,6 +1,6 @@
 """Finding the reports that may be of one earthquake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -79,6 +79,21 @@ class Pairs:
     distance_km: Floats
     magnitude: Floats
 
+    @classmethod
+    def between(cls, first: Reports, second: Reports, ones: Ints, others: Ints) -> "Pairs":
+        km = chord_to_arc_km(np.linalg.norm(first.xyz_km[ones] - second.xyz_km[others], axis=1))
+        return cls(
+            ones, others, second.seconds[others] - first.seconds[ones], km, second.size[others] - first.size[ones]
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pairs"]) -> "Pairs":
+        none = [np.empty(0, dtype=np.int64)] * 2 + [np.empty(0)] * 3
+        return cls(*map(np.concatenate, zip(none, *(vars(part).values() for part in parts), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.first)
+
     def take(self, which: Mask | Ints) -> "Pairs":
         return replace(self, **{name: values[which] for name, values in vars(self).items()})
 
@@ -94,15 +109,11 @@ def candidates(first: Reports, second: Reports, tolerance: Tolerance, time_s: fl
     """Every pair within the tolerance; `time_s` replaces its own."""
     found = []
     for one, other in _near_in_time(first, second, time_s or tolerance.time_s):
-        km = chord_to_arc_km(np.linalg.norm(first.xyz_km[one] - second.xyz_km[other], axis=1))
-        magnitude = second.size[other] - first.size[one]
+        pairs = Pairs.between(first, second, one, other)
         may_saturate = np.minimum(first.size[one], second.size[other]) >= _SATURATION_FROM_MW
-        near = (km <= tolerance.distance_km) & (~(np.abs(magnitude) > tolerance.magnitude + 1e-9) | may_saturate)
-        found.append(
-            [values[near] for values in (one, other, second.seconds[other] - first.seconds[one], km, magnitude)]
-        )
-    none = [np.empty(0, dtype=np.int64)] * 2 + [np.empty(0)] * 3
-    return Pairs(*(np.concatenate(parts) for parts in zip(none, *found, strict=True)))
+        is_alike = ~(np.abs(pairs.magnitude) > tolerance.magnitude + 1e-9) | may_saturate
+        found.append(pairs.take((pairs.distance_km <= tolerance.distance_km) & is_alike))
+    return Pairs.joined(found)
 
 
 def _near_in_time(first: Reports, second: Reports, time_s: float) -> Iterator[tuple[Ints, Ints]]:
@@ -118,15 +129,19 @@ def _near_in_time(first: Reports, second: Reports, time_s: float) -> Iterator[tu
             yield block[group], alike[low[block][group] + place]
 
 
-def best_pairs(first: Reports, second: Reports, tolerance: Tolerance) -> tuple[Pairs, Mask]:
-    """At most one partner for each event on either side, the closest pairs first; and which had a close rival."""
-    pairs = candidates(first, second, tolerance)
+def best_pairs(first: Reports, second: Reports, tolerance: Tolerance, by_id: Pairs, near: Pairs) -> tuple[Pairs, Mask]:
+    """At most one partner for each event on either side, and which pairs are in doubt.
+
+    The pairs `by_id` come first, then the closest of those `near`.
+    """
+    pairs = Pairs.joined([by_id, near])
+    has_id = np.arange(len(pairs)) < len(by_id)
     vague_s = first.span_s[pairs.first] + second.span_s[pairs.second]
     # Times agree far better than places and sizes do, so they weigh most. Exact ones come before vague ones.
     misfit = np.where(vague_s > 0, 0.1 * np.log1p(vague_s), 0) + 3 * np.abs(pairs.time_s) / (tolerance.time_s + vague_s)
     misfit += pairs.distance_km / tolerance.distance_km
     misfit += np.nan_to_num(np.abs(pairs.magnitude) / tolerance.magnitude, nan=0.3)
-    order = np.argsort(misfit, kind="stable")
+    order = np.lexsort((misfit, ~has_id))
     ones, others = first.origins.event[pairs.first].tolist(), second.origins.event[pairs.second].tolist()
     of_first, of_second, doubtful = dict[int, int](), dict[int, int](), set[int]()
     for pair in order.tolist():
@@ -136,4 +151,5 @@ def best_pairs(first: Reports, second: Reports, tolerance: Tolerance) -> tuple[P
         elif len(rivals) > 1:
             doubtful.update(rival for rival in rivals if rival is not None and misfit[pair] < misfit[rival] + 0.15)
     chosen = np.array(list(of_first.values()), dtype=np.int64)
-    return pairs.take(chosen), np.isin(chosen, list(doubtful)) | (vague_s[chosen] >= DAY_S)
+    is_doubtful = np.isin(chosen, list(doubtful)) | (vague_s[chosen] >= DAY_S)
+    return pairs.take(chosen), is_doubtful & ~has_id[chosen]
