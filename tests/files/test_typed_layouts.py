@@ -14,12 +14,7 @@ from isoseist.scenario import read_exposure
 from isoseist.stress.directions import read_directions
 from isoseist.stress.mechanism_file import read_mechanisms
 
-from support.builders import codes, note_called, write
-
-
-@pytest.fixture
-def typed(tmp_path):
-    return lambda text: write(tmp_path / "typed.csv", text.replace("|", "\n") + "\n")
+from support.builders import codes, note_called
 
 
 def people_in(path):

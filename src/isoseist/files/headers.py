@@ -14,7 +14,15 @@ _UNITS = (
     "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|ю ш|з д|wgs ?84|гггг|yyyy|"
     "mm yr|мм год|cm yr|см год"
 )
+# Only after a comma, or as a word: a bare M may be an electrode or a magnitude.
+_IN_METRES = re.compile(r"(?:, ?[mм]|(?i:[ ,]+(?:в |in )?(?:метр(?:ы|ах|ов)|met(?:er|re)s)))\.? *$")
 _LONGEST_HEADER, _SHAPEFILE_NAME = 300, 10
+QUALIFIERS = re.compile(
+    r"[±%σ]|погреш|ошиб|точност|прирост|изменен|примеч|источник|качеств|"
+    r"\b(доля|тип|метод|код|err|errors?|unc|uncertainty|sd|std|sigma|share|percent|change|growth|type|method|"
+    r"source|remarks?|notes?|quality|flag|code)\b"
+)
+"""Words, in lower case, of a column that tells something about a quantity and does not hold it."""
 
 
 def _words(header: str) -> str:
@@ -28,10 +36,13 @@ def header_key(header: str) -> str:
     return _words(header).replace(" ", "").translate(_TWINS)
 
 
-def _keys(header: str) -> set[str]:
-    """The header as it is, and without its unit or its remark in brackets."""
+def header_keys(header: str) -> list[str]:
+    """The key of the header as it is, and those without its unit or its remark in brackets."""
     bare = _words(re.sub(r"[(\[（].*?[)\]）]|[°º] ?[WS]\b", " ", header[:_LONGEST_HEADER]))
-    return {header_key(form) for form in (header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare))}
+    forms = [header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare)]
+    if metres := _IN_METRES.search(header[:_LONGEST_HEADER]):
+        forms.append(header[: metres.start()])
+    return list(dict.fromkeys(map(header_key, forms)))
 
 
 @dataclass(frozen=True)
@@ -39,12 +50,16 @@ class Field:
     """A column that a reader wants, and the headers that it goes by: comma-separated, the surest first.
 
     `unless` is a pattern of the words, in lower case, that make it another quantity, even from within brackets.
+    Where a merged header stands over several columns, `prefers` is a pattern, in lower case, of the sub-header to
+    take. Otherwise the total is taken or, with `takes_latest`, the latest year; failing that, the user is asked.
     """
 
     name: str
     headers: str
     _: KW_ONLY
     unless: str = ""
+    prefers: str = ""
+    takes_latest: bool = False
 
     def is_denied_by(self, label: str) -> bool:
         return bool(self.unless and re.search(self.unless, " ".join(label[: 3 * _LONGEST_HEADER].lower().split())))
@@ -83,7 +98,7 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     """For each field that is found, the columns that bear its best header. `chosen` overrides recognition."""
     columns_of: dict[str, list[int]] = {}
     for column, header in enumerate(headers):
-        for key in _keys(header) if header else ():
+        for key in header_keys(header) if header else ():
             columns_of.setdefault(key, []).append(column)
     found = {}
     for name, header in chosen.items():

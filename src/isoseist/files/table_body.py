@@ -67,7 +67,7 @@ def read_body(header: Header, every_column: bool, numeric: bool, also: Iterable[
             continue
         is_remark = _is_remark(row, wanted, header) if numeric else _is_remark_among_words(row, header)
         is_numbering = row[0] == "1" and _numbers_the_columns(row)
-        is_units = not rows and _holds_only_units(row)
+        is_units = not rows and (number in header.tier_rows or _holds_only_units(row))
         is_remark = is_remark or (numeric and not rows and not any(map(holds_a_number, row)))
         if is_remark or is_numbering or is_units:
             filled, is_summary = list(filter(None, map(str.strip, row))), _is_summary(row) and not is_units
@@ -85,6 +85,9 @@ def read_body(header: Header, every_column: bool, numeric: bool, also: Iterable[
         if len(block) == _ROWS_AT_ONCE:
             flush()
     flush()
+    for name, label in header.sub_headers.items():
+        if label not in units.get(name, ""):
+            units[name] = label
     return Body(np.array(rows, dtype=np.int64), columns, remarks, like_places, " ".join(title), units)
 
 

@@ -277,7 +277,7 @@ def _collect(path: Path, search: Search, header: Header, every_column: bool, num
         cells if len(body.rows) > _MOST_UNPACKED else dict(cells),
         {name: names[first] for name, first in firsts.items()},
         header.cells,
-        _skipping_notes(path, body),
+        (*_skipping_notes(path, body), *_sub_column_notes(path, header)),
         title=body.title,
         units=body.units,
         every_column=dict(zip(names, body.columns.values(), strict=True)) if every_column else {},
@@ -302,6 +302,20 @@ def _skipping_notes(path: Path, body: Body) -> tuple[Note, ...]:
         rows=abridge([f"{number} ({label})" for number, label in body.like_places.items()]),
     )
     return (skipped,) * bool(body.remarks) + (doubtful,) * bool(body.like_places)
+
+
+def _sub_column_notes(path: Path, header: Header) -> list[Note]:
+    return [
+        Note.assumption(
+            "sub_column_taken",
+            "{file}: of the columns under the header '{header}', '{label}' is taken as {field}.",
+            file=path.name,
+            header=header.cells[header.columns[name][0]],
+            label=label,
+            field=name,
+        )
+        for name, label in header.sub_headers.items()
+    ]
 
 
 def _refuse_other_quantities(table: Table, search: Search, groups: Mapping[str, str]) -> None:
