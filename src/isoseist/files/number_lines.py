@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
 from isoseist.files.cells import LARGEST_NUMBER
 from isoseist.files.rows import WORKBOOK_MARKS, readings
-from isoseist.files.text import read_start, read_text
+from isoseist.files.text import decode, read_bytes
 from isoseist.files.text_columns import without_text
 
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[Ee][-+]?\d+)?"
@@ -22,6 +22,7 @@ _NO_VALUE = re.compile(r"(?i)\b(?:nan|inf|infinity|n/a)\b\s*(?:[;,\t]|$)|#(?:n/a
 _TIME = re.compile(r"(?i)(t|time|время)(\W|_|$)")
 _TIME_UNITS = {"ms|msec|millisec\\w*|мс|мсек": 1e-3, "[uµμ]s|usec|microsec\\w*|мкс": 1e-6, "min\\w*|мин\\w*": 60.0}
 _FEWEST_IN_A_RUNNING_LINE, _MOST_HEADER_LINES, _MOST_NUMBERS_IN_HEADER = 5, 100, 10
+_FEWEST_IN_A_SERIES = 16
 RUNNING = "all"
 
 
@@ -57,15 +58,31 @@ def series_in(lines: Sequence[str], first: int) -> Floats:
     return floats([value for row in _rows(lines, first).values() for value in row])
 
 
-def _lines(path: Path) -> list[str]:
-    if not read_start(path).startswith(WORKBOOK_MARKS):
-        return read_text(path).rstrip().split("\n")
-    sheets = (
-        {number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in way.rows()}
-        for way in readings(path, None, None)
+def _lines(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[str], tuple[Note, ...]]:
+    """The lines of a text file, or of a workbook's longest sheet."""
+    if not (data := read_bytes(path)).startswith(WORKBOOK_MARKS):
+        return decode(data, encoding).rstrip().split("\n"), ()
+    sheets = {
+        str(way.sheet): {number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in way.rows()}
+        for way in readings(path, sheet, None)
+    }
+    longest = max(sheets, key=lambda name: len(sheets[name]))
+    rows = sheets.pop(longest)
+    lines = [rows.get(number + 1, "") for number in range(max(rows, default=0))]
+    others = [
+        name for name, own in sheets.items() if sum(map(bool, map(_numbers, own.values()))) >= _FEWEST_IN_A_SERIES
+    ]
+    if not others:
+        return lines, ()
+    note = Note.warning(
+        "series_sheets_unused",
+        "{file}: the samples are read from the sheet '{sheet}'. These sheets hold numbers too, and were not read: "
+        "{others}.",
+        file=path.name,
+        sheet=longest,
+        others=abridge(others),
     )
-    longest = max(sheets, key=len)
-    return [longest.get(number + 1, "") for number in range(max(longest, default=0))]
+    return lines, (note,)
 
 
 def _header_length(lines: Sequence[str]) -> int:
@@ -87,23 +104,43 @@ def _with_decimal_points(body: str) -> str:
     return body if re.search(r",[-\s]|,\d+,", body) else body.replace(",", ".")
 
 
-def plain_series(path: Path, step_s: float | None, column: str | None) -> Series:
-    """`column` is a header, or a number from 1 with the times included; or RUNNING, for a line's values in turn."""
-    found = plain_columns(path, step_s, column)
+def plain_series(
+    path: Path,
+    step_s: float | None,
+    column: str | None,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Series:
+    """`column` is a header, or a number from 1 with the times included; or RUNNING, for a line's values in turn.
+
+    `time_column` is the header of the times. It, the sheet and the encoding are found if they are not given.
+    """
+    found = plain_columns(path, step_s, column, time_column=time_column, sheet=sheet, encoding=encoding)
     if len(found) > 1:
         raise _no_column(list(found))
     return found.popitem()[1]
 
 
-def plain_columns(path: Path, step_s: float | None, column: str | None) -> dict[int, Series]:
+def plain_columns(
+    path: Path,
+    step_s: float | None,
+    column: str | None,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[int, Series]:
     """The same, but without a `column` each column of samples, by its place from 0."""
-    lines, layout = without_text(_lines(path), _MOST_HEADER_LINES)
+    lines, notes = _lines(path, sheet, encoding)
+    lines, layout = without_text(lines, _MOST_HEADER_LINES)
     first = _header_length(lines)
     by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
     numbers, rows = list(by_line), list(by_line.values())
     if len(rows) < 3:
         raise InputError("it holds no series of numbers", "Give a column of samples, perhaps beside their times.")
-    notes = _header_notes(lines[:first], rows, path)
+    notes += _header_notes(lines[:first], rows, path)
     if len(rows[0]) == 2 and rows[0][0] in (len(rows) - 1, sum(map(len, rows[1:]))) and rows[0][0] > 15:
         step_s, rows, numbers = step_s or rows[0][1], rows[1:], numbers[1:]  # a count and a step, as DEEPSOIL's
     width = len(rows[len(rows) // 2])
@@ -123,7 +160,7 @@ def plain_columns(path: Path, step_s: float | None, column: str | None) -> dict[
     elif width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
         table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
     places = [own for own in range(table.shape[1]) if not layout or layout.kinds[own : own + 1] != "t"]
-    if clock := next((own for own in places if headers and _TIME.match(headers[own])), 0):
+    if clock := _time_place(time_column, places, headers):
         places = [clock, *(own for own in places if own != clock)]
     # Times may follow a column that numbers the samples.
     clocks = int(np.cumprod((np.diff(table[:, places[:-1][:2]], axis=0) > 0).mean(axis=0) > 0.9).sum())
@@ -179,6 +216,18 @@ def _headers(header: Sequence[str], width: int) -> list[str]:
     return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
 
 
+def _time_place(time_column: str | None, places: Sequence[int], headers: Sequence[str]) -> int:
+    """The column that is named or headed as the times; the first by default."""
+    if time_column is None:
+        return next((own for own in places if headers and _TIME.match(headers[own])), 0)
+    for own in places:
+        if headers and headers[own].lower() == time_column.lower():
+            return own
+    raise InputError(
+        f"there is no column '{time_column}' (given for time)", f"Choose from: {', '.join(headers) or 'none'}."
+    )
+
+
 def _chosen(column: str, choices: Sequence[int], headers: Sequence[str]) -> int:
     names = {header.lower(): number for number, header in enumerate(headers) if number in choices}
     if (found := (names | {str(number + 1): number for number in choices}).get(str(column).lower())) is None:
@@ -199,7 +248,7 @@ def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:
     if (skips := np.diff(line_numbers) != np.diff(line_numbers).min()).any():
         raise InputError(
             "samples may be missing here",
-            "Fill in or remove the line.",
+            "Fill in the sample. Remove the line only if none is missing, since that moves all later ones in time.",
             where=f"line {line_numbers[skips.argmax()] + 1}",
         )
     sizes = np.abs(table).max(axis=1)

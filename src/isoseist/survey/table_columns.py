@@ -14,6 +14,7 @@ from isoseist.survey.number_file import NumberFile
 
 _SEG2_MARKS = b"\x55\x3a\x01\x00", b"\x3a\x55\x00\x01"
 _NOT_METRES = r"[kdcm]m|[кдсм]м|ft|feet|foot|фут\w*|(?:kilo|centi|milli)met\w+|(?:кило|санти|милли)метр\w*"
+_NUMBERED = "no|nr|num|number|index|idx|id|номер|индекс"
 
 
 def as_text(path: Path, encoding: str | None) -> NumberFile | None:
@@ -27,17 +28,22 @@ def require_metres(table: Table, names: Iterable[str]) -> None:
     if len(table) > MOST_ROWS:
         raise InputError(f"it has more than {MOST_ROWS} rows", "Cut the line into parts.")
     for name in names:
-        if re.search(rf"(?i)(?<![^\W_])({_NOT_METRES}|no|number|номер)\b|№|#", table.label(name)):
-            raise InputError(f"the column '{table.headers[name]}' is not in metres", "Give places in metres.")
+        if re.search(rf"(?i)(?<![^\W_])({_NOT_METRES}|{_NUMBERED})\b|№|#", table.label(name)):
+            raise InputError(
+                f"the column '{table.headers[name]}' is not in metres",
+                "Convert its values to metres along the line; a new header alone would leave them wrong.",
+            )
 
 
 def vague_places(table: Table, names: Sequence[str]) -> list[Note]:
-    """A header such as Geophone may stand over numbers of points."""
+    """A header such as Geophone may stand over numbers of points, and one such as ПК over those of pickets."""
     said = r"(?i)[xх]|[^\W_][\W_]+[mм]\b|posi|loca|spa|коорд|полож"
     vague = [table.headers[name] for name in names if name in table and not re.search(said, table.label(name))]
+    if not vague:
+        return []
     note = Note.warning(
         "survey_places_assumed",
         "These columns are taken as metres along the line, and not as numbers of points: {columns}.",
         columns=", ".join(vague),
     )
-    return [note] * bool(vague)
+    return [note]

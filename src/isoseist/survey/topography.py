@@ -8,15 +8,29 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import read_table
+from isoseist.files.table_options import TableOptions
 from isoseist.survey.line import along_ground, horizontal
 from isoseist.survey.table_columns import require_metres
 
-_FIELDS = (
+TOPOGRAPHY_FIELDS = (
     Field("distance", with_units("chainage, distance, position, расстояние, положение, x", "m, м")),
     Field("elevation", with_units("elevation, z, height, h, отметка, высота, абс отметка", "m, м")),
+)
+_CONFUSABLES = (
+    Confusable(
+        ("distance",),
+        "Give metres along the ground, not numbers of electrodes or pickets. Head that column 'distance', or name it "
+        'beside the file: columns = { distance = "your header" }.',
+        r"^\W*(пк|pk|пикет|picket|electrode|электрод)\W*$",
+    ),
+    Confusable(
+        ("elevation",),
+        "Give elevations, positive upward, not depths. Head that column 'elevation', or name it beside the file: "
+        'columns = { elevation = "your header" }.',
+        "depth|глубин",
+    ),
 )
 
 
@@ -27,6 +41,7 @@ class Topography:
     points: Floats
     is_along_ground: bool
     first: int | None = None
+    notes: tuple[Note, ...] = ()
 
     def at(self, places_m: Floats, is_along_ground: bool) -> tuple[Floats, list[Note]]:
         """The elevations of places whose distances may be measured the other way."""
@@ -34,7 +49,7 @@ class Topography:
         z, start, length = self.points[kept, 1], places_m.min(), np.ptp(places_m)
         if len(distances) < 2 or not np.isfinite(self.points).all():
             raise InputError("its topography lacks a value", "Give two points or more, each with both numbers.")
-        origin, notes = start, []
+        origin, notes = start, list(self.notes)
         if self.first is not None and abs((stated := self.points[self.first, 0]) - start) > 0.001 * length:
             # Programs write point 1 as a matter of course, even where the line starts later.
             origin = start if self.first == 0 and distances[0] < start < distances[-1] - 0.9 * length else stated
@@ -70,13 +85,25 @@ class Topography:
         return floats(np.interp(places_m, alike, z)), notes
 
 
-def read_topography(path: Path) -> Topography:
+def read_topography(path: Path, options: TableOptions | None = None) -> Topography:
     """A table of distance along the ground and elevation."""
-    with without_settings():  # those that a caller has are the readings'
-        table = read_table(path, _FIELDS, required=("distance", "elevation"))
+    required = ("distance", "elevation")
+    table = read_with_confusables(path, TOPOGRAPHY_FIELDS, required, options or TableOptions(), _CONFUSABLES)
     with located(path):
         require_metres(table, table.headers)
-        points = np.column_stack([table.numbers(field.name) for field in _FIELDS])
-        if len(points := points[np.isfinite(points).all(axis=1)]) < 2:
+        points = np.column_stack([table.numbers(name) for name in required])
+        is_complete = np.isfinite(points).all(axis=1)
+        if is_complete.sum() < 2:
             raise InputError("it has fewer than two points", "Give a distance and an elevation for each.")
-    return Topography(points, is_along_ground=True)
+    _, first_rows, place = np.unique(points[:, 0], return_index=True, return_inverse=True)
+    is_unused = ~is_complete | (
+        np.isfinite(points[first_rows[place], 1]) & (points[first_rows[place], 1] != points[:, 1])
+    )
+    if is_unused.any():
+        note = Note.warning(
+            "survey_topography_unused",
+            "{file}: rows that lack a value, or give a distance a second elevation, were left out ({count}): {rows}.",
+            **table.listing(is_unused),
+        )
+        table = table.noting(note)
+    return Topography(points[is_complete], is_along_ground=True, notes=table.notes)

@@ -10,11 +10,13 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note
 from isoseist.survey.number_file import NumberFile, numbers_in
+from isoseist.survey.numbering import first_number
 from isoseist.survey.topography import Topography
 
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
 _AXES = {"x": "x", "y": "y", "z": "z", "h": "z"}
 _DATA_HELD = {"a b": ("resistivity readings", "resistivity"), "s g": ("first arrivals", "refraction")}
+_LIKE_WANTED = r"charg|phas|phi|ip\d|m\d|mx|dev|err|sigma"
 _HIGHEST_M, _WIDEST_SHARE = 9000, 0.1
 
 
@@ -26,6 +28,7 @@ class Block:
     columns: Mapping[str, Floats]
     tokens: Mapping[str, str]
     units: Mapping[str, str]
+    notes: tuple[Note, ...] = ()
 
     def has(self, name: str) -> bool:
         """pyGIMLi fills the columns that it has no values for with zeros."""
@@ -45,19 +48,24 @@ class Unified:
     topography: Topography | None
     notes: list[Note]
 
-    def places(self, names: Sequence[str]) -> tuple[Floats, Floats]:
-        """The x and z of the points that these columns number from 1; NaN for 0, or without the column."""
-        absent = np.zeros(len(self.data.lines))
-        numbers = np.column_stack([self.data.columns.get(name, absent) for name in names])
-        is_wrong = ~np.isin(numbers, np.arange(len(self.x_m) + 1))
+    def places(self, names: Sequence[str], may_be_remote: Sequence[str] = ()) -> tuple[Floats, Floats, list[Note]]:
+        """The x and z of the points that these columns number; NaN for no point, or without the column.
+
+        `may_be_remote` are the columns in which it is usual to name no point.
+        """
+        given = {name: self.data.columns[name] for name in names if name in self.data.columns}
+        first, notes = first_number(given, may_be_remote, len(self.x_m))
+        absent = np.full(len(self.data.lines), first - 1)
+        numbers = np.column_stack([given.get(name, absent) for name in names])
+        is_wrong = ~np.isin(numbers, np.arange(first - 1, first + len(self.x_m)))
         if is_wrong.any():
             raise InputError(
                 f"there is no point number {numbers[is_wrong][0]:g}",
-                f"Number the points from 1 to {len(self.x_m)}.",
+                f"Number the points from 1 to {len(self.x_m)}, in the order of their list.",
                 where=f"line {self.data.lines[is_wrong.any(axis=1).argmax()]}",
             )
-        x, z = (np.append(np.nan, own)[numbers.astype(int)] for own in (self.x_m, self.z_m))
-        return x, z
+        x, z = (np.append(np.nan, own)[numbers.astype(int) + 1 - first] for own in (self.x_m, self.z_m))
+        return x, z, notes
 
 
 def is_unified(file: NumberFile) -> bool:
@@ -80,7 +88,7 @@ def read_unified(file: NumberFile, tokens: Mapping[str, str], usual: Sequence[st
     if file.text and numbers_in(file.text) != [0] and not np.ptp(z):
         listed = _block(file, "points of topography", _AXES, "xyz", 2)
         topography = Topography(np.column_stack(_along_line(listed)[:2]), is_along_ground=True)
-    return Unified(x, z, data, topography, notes)
+    return Unified(x, z, data, topography, [*data.notes, *notes])
 
 
 def _block(file: NumberFile, what: str, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Block:
@@ -88,18 +96,51 @@ def _block(file: NumberFile, what: str, tokens: Mapping[str, str], usual: Sequen
     named = [re.findall(r"([^\s,;/(\[]+)(?:/|\s*[(\[])?((?<=[/(\[])[^\s,;)\]]*)?[)\]]?", text) for text in file.remarks]
     words = next((own for own in named[::-1] if own and own[0][0].lower() in tokens), None)
     found = len(numbers_in(file.text, fewest))
+    notes = []
     if words is None:
         if held := _DATA_HELD.get(" ".join(word for own in named[-1:] for word, _ in own[:2])):
             raise file.fault(f"it holds {held[0]}", f"Give it to survey {held[1]}.")
         if found > len(usual):
-            raise file.fault(f"the {found} columns have no names", f"Add a line above, such as # {' '.join(usual)}")
+            raise file.fault(
+                f"the {found} columns have no names",
+                f"Add a line with # above that names each column, from: {' '.join(dict.fromkeys(tokens.values()))}.",
+            )
         words = [(name, "") for name in usual[: max(found, fewest)]]
+        if "rhoa" in usual:
+            notes.append(
+                Note.warning(
+                    "survey_unnamed_columns",
+                    "The columns have no names, so the fifth is read as apparent resistivity. If it holds resistances, "
+                    "add a line above: # a b m n r",
+                )
+            )
+    notes += _unused_columns([word for word, _ in words[:found]], tokens)
     # A remark may follow the names, but no known name may lack its column.
     words = words[: 1 + max(place for place, (word, _) in enumerate(words) if word.lower() in tokens)]
     lines, values = file.table(count, what, len(words))
     places = {tokens[word.lower()]: n for n, (word, _) in reversed(list(enumerate(words))) if word.lower() in tokens}
     written, units = ({name: words[n][part] for name, n in places.items()} for part in (0, 1))
-    return Block(lines, {name: values[:, n] for name, n in places.items()}, written, units)
+    return Block(lines, {name: values[:, n] for name, n in places.items()}, written, units, tuple(notes))
+
+
+def _unused_columns(words: Sequence[str], tokens: Mapping[str, str]) -> list[Note]:
+    """A second column of one name, such as a chargeability M after the electrode m; or a likely unknown name."""
+    unused, seen = [], set()
+    for word in words:
+        name = tokens.get(word.lower())
+        if name in seen or (name is None and re.match(_LIKE_WANTED, word.lower())):
+            unused.append(word)
+        elif name is not None:
+            seen.add(name)
+    if not unused:
+        return []
+    note = Note.warning(
+        "survey_columns_unused",
+        "These columns were not read: {columns}. The names that are read, once each, are: {names}.",
+        columns=", ".join(unused),
+        names=", ".join(dict.fromkeys(tokens.values())),
+    )
+    return [note]
 
 
 def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:

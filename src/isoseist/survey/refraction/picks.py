@@ -11,8 +11,10 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import Table, read_table
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
 from isoseist.files.text import checksum
 from isoseist.survey.line import LeftOut, Line, line_through, reading_notes, screened
 from isoseist.survey.number_file import NumberFile
@@ -46,6 +48,10 @@ _FIELDS = (
     Field("offset", with_units("offset, distance, удаление, расстояние", "m, м")),
     Field("time", with_units(_TIMES, "s, ms, us, sec, msec, с, мс, мкс, сек, мсек")),
     Field("error", with_units("error, err, погрешность, ошибка", "s, ms, с, мс")),
+)
+_PLACES_REMEDY = (
+    "Give places in metres, not numbers of points. Head the columns shot_x and receiver_x, or name them with "
+    "--column; or give one shot's offset and time."
 )
 
 
@@ -88,12 +94,23 @@ def read_picks(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Picks:
-    """First arrivals from an .sgt file or a table."""
+    """Read first arrivals from an .sgt file or a table.
+
+    Parameters
+    ----------
+    path : path
+        The file of picks.
+    columns : mapping, optional
+        The headers of a table's fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
+    """
     with located(path := Path(path)):
         if (file := as_text(path, encoding)) and is_unified(file):
             return _checked(_unified(file), path)
         required = ("time", ("receiver_x", "offset"))
-        table = read_table(path, _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
+        options, places = TableOptions(columns or {}, sheet, encoding), Confusable(required[1], _PLACES_REMEDY)
+        table = read_with_confusables(path, _FIELDS, required, options, [places])
         return _checked(_tabled(table), path)
 
 
@@ -104,7 +121,8 @@ def _unit(text: str) -> str:
 
 def _unified(file: NumberFile) -> _Listed:
     found = read_unified(file, _TOKENS, ("s", "g", "t", "err"), 3)
-    data, (x, z), notes = found.data, found.places("sg"), found.notes
+    x, z, notes = found.places("sg")
+    data, notes = found.data, notes + found.notes
     if "t" not in data.columns:
         raise InputError("it has no times", "Head the columns # s g t.")
     if found.topography:
@@ -130,10 +148,7 @@ def _tabled(table: Table) -> _Listed:
     if "shot_x" not in table and "receiver_x" not in table:
         shots, geophones = np.zeros(len(table)), table.numbers("offset")
     elif "shot_x" not in table or "receiver_x" not in table:
-        raise InputError(
-            "it does not place both the shots and the geophones",
-            "Head the columns shot_x and receiver_x, or name them with --column; or give one shot's offset and time.",
-        )
+        raise InputError("it does not place both the shots and the geophones", _PLACES_REMEDY)
     places = np.column_stack([shots, geophones])
     heights = np.column_stack([table.numbers("shot_z"), table.numbers("receiver_z")])
     # A shot is often written once, above its geophones.

@@ -10,14 +10,15 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.survey.number_file import NumberFile
 from isoseist.survey.resistivity.readings import Listed, Polarization, Readings, checked
 from isoseist.survey.resistivity.res2dinv import read_res2dinv
 from isoseist.survey.resistivity.res2dinv_header import is_res2dinv
-from isoseist.survey.resistivity.table import read_tabled
+from isoseist.survey.resistivity.table import READING_FIELDS, read_tabled
 from isoseist.survey.table_columns import as_text
-from isoseist.survey.topography import read_topography
+from isoseist.survey.topography import TOPOGRAPHY_FIELDS, read_topography
 from isoseist.survey.unified import Block, is_unified, read_unified
 
 _SPELLINGS = {
@@ -51,33 +52,46 @@ def read_readings(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Readings:
-    """A file of Res2DInv, a unified one or a table; its content tells which. `topography` is for a flat one."""
-    with located(path := Path(path)):
+    """Read a file of Res2DInv, a unified one or a table; its content tells which.
+
+    Parameters
+    ----------
+    path : path
+        The file of readings.
+    topography : path, optional
+        A table of distance along the ground and elevation, in m, for a file that has no elevations.
+    columns : mapping, optional
+        The headers of fields that are not recognised, in either table.
+    sheet : str, optional
+        The sheet of the readings' workbook, and of the topography's if it has one of that name.
+    encoding : str, optional
+        The encoding of the text files; found by default.
+    """
+    path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
+    of_topography = None
+    if topography is not None:
+        options, of_topography = options.shared_among((path, READING_FIELDS), (Path(topography), TOPOGRAPHY_FIELDS))
+    with located(path):
         if (file := as_text(path, encoding)) and is_unified(file):
             listed = _unified(file)
+        elif file and is_res2dinv(file):
+            listed = read_res2dinv(file)
         else:
-            listed = read_res2dinv(file) if file and is_res2dinv(file) else _tabled(path, columns, sheet, encoding)
+            listed = read_tabled(path, options)
         found = checked(listed, path)
         if topography is None:
             return found
         if not found.line.is_flat:
             raise InputError("it has a topography of its own", "Leave out the table of topography.")
-        found = checked(replace(listed, topography=read_topography(Path(topography)), is_along_ground=True), path)
+        ground = read_topography(Path(topography), of_topography)
+        found = checked(replace(listed, topography=ground, is_along_ground=True), path)
         return replace(found, inputs={**found.inputs, Path(topography): checksum(Path(topography))})
-
-
-def _tabled(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Listed:
-    try:
-        return read_tabled(path, columns, sheet, encoding)
-    except InputError as error:
-        if "no column" in error.cause:
-            error.remedy += " It is read as a table, since it starts like neither a file of Res2DInv nor a unified one."
-        raise
 
 
 def _unified(file: NumberFile) -> Listed:
     found = read_unified(file, _TOKENS, ("a", "b", "m", "n", "rhoa", "err"), 5)
-    data, (x, z) = found.data, found.places("abmn")
+    data = found.data
+    x, z, notes = found.places("abmn", may_be_remote="bn")
     unknown = np.full(len(x), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         values, is_resistance = _values(data)
@@ -103,7 +117,7 @@ def _unified(file: NumberFile) -> Listed:
         topography=found.topography,
         is_valid=data.columns["valid"] != 0 if "valid" in data.columns else True,
         own_factors_m=factors,
-        notes=found.notes + [on_rho] * (data.tokens.get("r", "").lower() == "rho"),
+        notes=notes + found.notes + [on_rho] * (data.tokens.get("r", "").lower() == "rho"),
     )
 
 
@@ -115,7 +129,9 @@ def _values(data: Block) -> tuple[Floats, bool]:
         return data.scaled("u", _VOLTS) / data.scaled("i", _AMPERES), True
     if not data.has("rhoa"):
         raise InputError(
-            "it has no resistivities", "Give a column rhoa, or r, or u and i. First arrivals go to survey refraction."
+            "it has no resistivities",
+            "Name the column rhoa if it is in Ω·m, or r if in Ω; or give u and i. First arrivals go to survey "
+            "refraction.",
         )
     apparent = data.scaled("rhoa", _OHM_METRES)
     return (apparent / data.columns["k"], True) if data.has("k") else (apparent, False)

@@ -3,48 +3,74 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import Table, read_table
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
 from isoseist.survey.resistivity.readings import Listed, Polarization
 from isoseist.survey.table_columns import require_metres, vague_places
 
 _ELECTRODES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
 _PLACES, _HEIGHTS = [f"{one}_x" for one in _ELECTRODES], [f"{one}_z" for one in _ELECTRODES]
 _APPARENT = "apparent, apparent resistivity, rhoa, rho, ρa, ρк, ρ, rok, рок, кажущееся сопротивление, resistivity, уэс"
-_CHARGE = "apparent chargeability, chargeability, ip, ma, поляризуемость, ηк, η, eta, m"
-_FIELDS = (
+_CHARGE = "apparent chargeability, chargeability, ip, ma, поляризуемость, ηк, η, eta"
+# The letter M names an electrode, the chargeability and the metre. `_fields_of_m` tells which a table means.
+_M_FIELDS = {"m_x", "m_z", "chargeability"}
+_NOT_AN_ELECTRODE = r"^[xz] ?[(\[,]|(?<![^\W_])(mv|мв|ms|msec|mrad|мс|мрад)(?![^\W_])|%"
+READING_FIELDS = (
     *(
         Field(f"{one}_x", with_units(f"spa {number}, {one} x, x {one}, {other} x, {one}, {other}", "m, м"))
         for number, (one, other) in enumerate(_ELECTRODES.items(), start=1)
     ),
     *(Field(f"{one}_z", with_units(f"{one} z, z {one}, {other} z", "m, м")) for one, other in _ELECTRODES.items()),
+    *(Field(f"{one}_depth", with_units(f"depth {one}, {one} depth, глубина {one}", "m, м")) for one in _ELECTRODES),
     Field("apparent", with_units(_APPARENT, "ohmm, омм, ωm")),
     Field("resistance", with_units("resistance, r", "ohm, ом, ω")),
     Field("voltage", with_units("voltage, vp, vmn, du, δu, u, напряжение", "mv, v, мв, в")),
     Field("current", with_units("current, in, iab, i, ток", "ma, a, ма, а")),
     Field("factor", with_units("k, factor, коэффициент установки", "m, м")),
     Field("error_pct", "error pct, dev, error, err, погрешность"),
-    Field("chargeability", with_units(_CHARGE, "mvv, мвв, ms, msec, мс, mrad, мрад")),
+    Field("chargeability", with_units(f"{_CHARGE}, m", "mvv, мвв, ms, msec, мс, mrad, мрад")),
+)
+_VALUES = ("apparent", "resistance", "voltage")
+_PLACES_REMEDY = (
+    "Give each electrode's place in metres, not its number, and leave a remote one's cells empty. Head the columns "
+    'a_x, b_x, m_x and n_x, or name each beside the file: columns = { a_x = "your header" }.'
+)
+_CONFUSABLES = (
+    Confusable(
+        ("a_x",),
+        f"{_PLACES_REMEDY} The file is read as a table, since it starts like neither a file of Res2DInv nor a "
+        "unified one.",
+    ),
+    Confusable(
+        _VALUES,
+        "Head the column apparent if it holds apparent resistivity in Ω·m, or resistance if it holds voltage over "
+        "current in Ω. --column takes the same names.",
+    ),
 )
 # The first that fits. By custom η is in per cent.
 _CHARGE_UNITS = {"mV/V": "mv|мв", "mrad": "mrad|мрад", "msec": r"(?<![^\W_])(ms|msec|мс)\b", "%": r"%|η|\beta\b"}
 _MILLI, _WHOLE = r"(?i)(?<![^\W_])(m[va]|м[ва])\b", r"(?i)[^\W_][\W_]+[vaва]\b"
 
 
-def read_tabled(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Listed:
-    required = ("a_x", "m_x", ("apparent", "resistance", "voltage"))
-    table = read_table(path, _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
-    if "b_x" not in table or "n_x" not in table:
-        raise InputError(
-            "it does not place all of A, B, M and N",
-            "Head the columns a_x, b_x, m_x and n_x, and leave a remote electrode's cells empty.",
-        )
+def read_tabled(path: Path, options: TableOptions) -> Listed:
+    required = ("a_x", _VALUES)
+    plain = [field for field in READING_FIELDS if field.name not in _M_FIELDS]
+    chosen = {name: header for name, header in options.columns.items() if name not in _M_FIELDS}
+    others = read_with_confusables(path, plain, required, replace(options, columns=chosen), _CONFUSABLES)
+    table = read_with_confusables(path, [*plain, *_fields_of_m(others)], required, options, _CONFUSABLES)
+    if not all(name in table for name in _PLACES):
+        raise InputError("it does not place all of A, B, M and N", _PLACES_REMEDY)
+    _refuse_shared_columns(table)
     require_metres(table, _PLACES + _HEIGHTS)
     x, z = (np.column_stack([table.numbers(name) for name in names]) for names in (_PLACES, _HEIGHTS))
     # A cell that was lost must not turn its electrode into a remote one.
@@ -55,7 +81,7 @@ def read_tabled(path: Path, columns: Mapping[str, str] | None, sheet: str | None
         label = table.label("chargeability")
         unit = next((unit for unit, spelt in _CHARGE_UNITS.items() if re.search(spelt, label, re.IGNORECASE)), "mV/V")
         polarization = Polarization(table.numbers("chargeability"), x[:, 0] * np.nan, unit)
-    _require_units(table, columns or {})
+    _require_units(table, options.columns)
     return Listed(
         rows=table.rows,
         x_m=x,
@@ -66,19 +92,83 @@ def read_tabled(path: Path, columns: Mapping[str, str] | None, sheet: str | None
         relative_errors=_errors(table),
         polarization=polarization,
         own_factors_m=_own_factors_m(table),
-        notes=[*table.notes, *vague_places(table, _PLACES)],
+        notes=[*table.notes, *vague_places(table, _PLACES), *_marks_of_remote(table, x), *_buried(table)],
     )
+
+
+def _fields_of_m(others: Table) -> list[Field]:
+    """The electrode M is headed as the other electrodes are: M beside A, and xM beside xA.
+
+    So a bare M beside xA is the chargeability, and x_m beside A is the reading's own place in metres.
+    """
+    neighbours = [others.headers.get(name, "").lower() for name in ("a_x", "n_x")]
+    is_bare = any(re.fullmatch(r"[aаn](\W+[^xх]*|_[mм])?", header) for header in neighbours)
+    places = ["spa 3", "m x", "p1 x", "p1"]
+    if is_bare:
+        places.append("m")
+    places.append("x m")
+    heights = ["m z", "p1 z"]
+    if "a_z" in others or "n_z" in others:
+        heights.append("z m")
+    charge = next(field for field in READING_FIELDS if field.name == "chargeability")
+    # A chargeability M needs a unit of its own where the electrode is M too, and is never in metres.
+    is_a_place = r"^[mм](\W+[mм][)\]]?)?$" if is_bare else r"^[mм]\W+[mм][)\]]?$"
+    return [
+        Field("m_x", with_units(", ".join(places), "m, м"), unless=_NOT_AN_ELECTRODE),
+        Field("m_z", with_units(", ".join(heights), "m, м"), unless=_NOT_AN_ELECTRODE),
+        replace(charge, unless=is_a_place),
+    ]
+
+
+def _refuse_shared_columns(table: Table) -> None:
+    field_of: dict[str, str] = {}
+    for name, header in table.headers.items():
+        if field_of.setdefault(header, name) != name:
+            raise InputError(
+                f"the column '{header}' is given for both {field_of[header]} and {name}", "Give each its own column."
+            )
+
+
+def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
+    """Programs that number the electrodes write 0 or −1 for a remote one, which here would be a place."""
+    marked = [
+        table.headers[name]
+        for name, places in zip(_PLACES, x_m.T, strict=True)
+        if name in ("b_x", "n_x") and max((places == mark).mean() for mark in (0, -1)) > 0.5
+    ]
+    if not marked:
+        return []
+    note = Note.warning(
+        "survey_remote_mark",
+        "Most readings have 0 or −1 in these columns, which is read as a place on the line: {columns}. If it marks a "
+        "remote electrode, empty those cells.",
+        columns=", ".join(marked),
+    )
+    return [note]
+
+
+def _buried(table: Table) -> list[Note]:
+    depths = [f"{one}_depth" for one in _ELECTRODES]
+    buried = [table.headers[name] for name in depths if re.search("[1-9]", "".join(table.text(name)))]
+    if not buried:
+        return []
+    note = Note.warning(
+        "survey_buried",
+        "The electrodes are modelled on the surface, so these depths were not used: {columns}.",
+        columns=", ".join(buried),
+    )
+    return [note]
 
 
 def _require_units(table: Table, chosen: Mapping[str, str]) -> None:
     used = "apparent" if "apparent" in table else "resistance"
     if re.search(r"(?i)[km] ?(ohm|ω)|[км]ом|\b(ft|cm|см)\b", label := table.label(used)):
-        raise InputError(f"the column '{table.headers[used]}' has another unit", "Give Ω·m, or Ω.")
+        raise InputError(f"the column '{table.headers[used]}' has another unit", "Convert its values to Ω·m, or to Ω.")
     stated = re.search(r"(?i)(?:ohms?|ом|ω)([\W_]*[mм])?", label)
     if stated and used not in chosen and bool(stated[1]) != (used == "apparent"):
         raise InputError(
             f"the column '{table.headers[used]}' may be an apparent resistivity in Ω·m, or a resistance in Ω",
-            "Head it apparent or resistance, or name it so with --column.",
+            "Head it apparent if it is in Ω·m, or resistance if in Ω; or name it so with --column.",
         )
 
 
@@ -93,16 +183,24 @@ def _resistances_ohm(table: Table) -> Floats:
     if "resistance" in table:
         return table.numbers("resistance")
     if "current" not in table:
-        raise InputError("it has voltages without currents", "Add a column current_ma.")
+        raise InputError(
+            "it has voltages without currents", "Add a column of currents, with its unit: current_ma or current_a."
+        )
     labels = table.label("voltage"), table.label("current")
     sizes = [1e-3 if re.search(_MILLI, one) else 1.0 if re.search(_WHOLE, one) else np.nan for one in labels]
     if np.isnan(sizes).any():
-        raise InputError("its voltages or currents have no known unit", "Head the columns voltage_mv and current_ma.")
+        raise InputError(
+            "its voltages or currents have no known unit",
+            "Put the unit of each in its header: voltage_mv or voltage_v, and current_ma or current_a.",
+        )
     with np.errstate(divide="ignore", invalid="ignore"):
         return sizes[0] * table.numbers("voltage") / (sizes[1] * table.numbers("current"))
 
 
 def _errors(table: Table) -> Floats:
     if "error_pct" in table and not re.search(r"(?i)%|pct|percent|dev", table.label("error_pct")):
-        raise InputError(f"the column '{table.headers['error_pct']}' has no unit", "Give it in %, headed error_pct.")
+        raise InputError(
+            f"the column '{table.headers['error_pct']}' has no unit",
+            "Convert it to % of the reading, and head it error_pct.",
+        )
     return table.numbers("error_pct") / 100
