@@ -14,9 +14,9 @@ from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.catalog.usable import UNCHANGED, listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
 from isoseist.core.errors import InputError, choose_from
-from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale, units_per_magnitude
+from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale, is_approximate, units_per_magnitude
 from isoseist.core.notes import Note
-from isoseist.files.origins import SCALE_FIELDS
+from isoseist.files.origins import SCALE_FIELDS, approximation_notes
 
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
 _DEEPEST_FOR_SURFACE_WAVES_KM = 70.0
@@ -65,9 +65,12 @@ class _Way:
     def formula(self) -> str:
         if self.scale is None:
             return UNCHANGED
-        return "; ".join(
-            filter(None, (self.own.formula if self.own else "", self.route.describe(self.scale, self.target)))
-        )
+        first_step = ""
+        if self.own:
+            first_step = self.own.formula
+        elif is_approximate(self.kind):
+            first_step = f"{self.scale} = {self.kind}"
+        return "; ".join(filter(None, (first_step, self.route.describe(self.scale, self.target))))
 
     def entered(self, values: Floats) -> Floats:
         return self.own.slope * values + self.own.intercept if self.own else values
@@ -114,7 +117,10 @@ def homogenize(
         own = measured.value[which == number]
         outside[which == number], values[which == number] = way.extrapolates(own), way.convert(own)
     is_deep = bulletin.origin.depth_km[measured.event] > _DEEPEST_FOR_SURFACE_WAVES_KM
-    too_deep = is_deep & np.array([one.kind in _SURFACE and scale not in _SURFACE for one in ways], dtype=bool)[which]
+    too_deep = (
+        is_deep
+        & np.array([Scale.named(one.kind) in _SURFACE and scale not in _SURFACE for one in ways], dtype=bool)[which]
+    )
     no_way = np.array([way.scale is None for way in ways], dtype=bool)[which]
     places = np.array(preference, dtype=np.int64)[which]
     first, safest = (
@@ -175,7 +181,7 @@ def _preference(kinds: Sequence[str], order: Sequence[str], scale: Scale) -> lis
     for name in order:
         if Scale.named(name) is None and name not in kinds:
             raise InputError(f"'{name}' is no kind of magnitude here", choose_from(name, kinds))
-    listed = [*map(kind_of, order), scale, *SCALE_FIELDS, *kinds]
+    listed = [*map(kind_of, order), scale, *SCALE_FIELDS, *sorted(kinds)]
     return [listed.index(kind) for kind in kinds]
 
 
@@ -217,6 +223,8 @@ def _notes(way: _Way, values: Floats) -> Iterator[Note]:
                 low=way.own.valid[0],
                 high=way.own.valid[1],
             )
+    else:
+        yield from approximation_notes([way.kind] * len(values))
     if way.scale and way.scale is not way.target:
         yield from conversion_notes(way.entered(values), way.scale, way.target, way.route)
         if way.route.assumes_scatter(way.scale, way.target):

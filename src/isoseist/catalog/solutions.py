@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, Texts, coded, texts
-from isoseist.core.magnitude import Scale
 from isoseist.files.dates import Times
+from isoseist.files.origins import kind_of_label
 
 UNTYPED = "M"
 
@@ -94,12 +94,12 @@ class Magnitudes(Solutions):
 
 
 def kind_of(label: str) -> str:
-    """The scale that a label stands for, else the label itself.
+    """The scale that a label stands for exactly, else the label itself.
 
     >>> [kind_of(label) for label in ("mww", "MPV", "")]
     ['Mw', 'MPV', 'M']
     """
-    return str(Scale.named(label) or label or UNTYPED)
+    return kind_of_label(label) or UNTYPED
 
 
 def kinds_of(labels: Texts) -> Texts:

@@ -11,9 +11,9 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
 from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.magnitude import is_energy_class
+from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
-from isoseist.files.origins import HIGHEST_MAGNITUDE, is_no_earthquake
+from isoseist.files.origins import HIGHEST_MAGNITUDE, approximation_notes, is_disowned, is_no_earthquake
 
 LIKELY_BLAST = "likely_blast"
 # The conversion of a magnitude that no relation covers.
@@ -57,7 +57,7 @@ def usable_events(bulletin: Bulletin) -> Usable:
     if len(events) < len(bulletin):
         origin, magnitude = origin.take(events), magnitude.take(events)
     kinds, which = coded(magnitude.kinds)
-    labels = np.array(["" if kind == UNTYPED else kind for kind in kinds])[which]
+    labels = np.array(["" if kind == UNTYPED else str(Scale.named(kind) or kind) for kind in kinds])[which]
     for values in listings(origin, too_large(magnitude)):
         raise InputError(
             f"a magnitude above {HIGHEST_MAGNITUDE:g} is none of an earthquake",
@@ -75,7 +75,7 @@ def usable_events(bulletin: Bulletin) -> Usable:
         magnitude_type=labels,
         magnitude_step=rounding_steps(magnitude),
         time_precision=np.array(precisions)[which_precision],
-        notes=(*bulletin.notes, *_notes(bulletin, left_out)),
+        notes=(*bulletin.notes, *_notes(bulletin, left_out), *approximation_notes(magnitude.kinds)),
     )
     return Usable(catalog, events, left_out)
 
@@ -114,7 +114,16 @@ def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]
         yield Note.warning(
             "rows_incomplete", "{file}: {count} rows lack a magnitude and were left out: {rows}.", **values
         )
-    for values in listings(bulletin.origin, left_out[Unusable.NO_EARTHQUAKE]):
+    kinds, which = coded(bulletin.text("event_type"))
+    disowned = left_out[Unusable.NO_EARTHQUAKE] & np.array(list(map(is_disowned, kinds)), dtype=bool)[which]
+    for values in listings(bulletin.origin, disowned):
+        yield Note.warning(
+            "rows_disowned",
+            "{file}: {count} events are disowned by their agency ({types}) and were left out: {rows}.",
+            types=abridge([kind for kind in kinds if is_disowned(kind)]),
+            **values,
+        )
+    for values in listings(bulletin.origin, left_out[Unusable.NO_EARTHQUAKE] & ~disowned):
         yield Note.assumption(
             "rows_not_earthquakes",
             "{file}: {count} rows are marked as explosions or the like and were left out: {rows}.",

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
@@ -29,22 +29,60 @@ class Scale(Choice, what="magnitude scale"):
     def named(cls, label: str) -> Self | None:
         """The scale that an agency's label stands for; None for one that no route covers.
 
-        >>> [Scale.named(label) for label in ("mww", "Ms_20", "Кр", "mB", "md")]
-        [<Scale.MW: 'Mw'>, <Scale.MS: 'Ms'>, <Scale.K: 'K'>, <Scale.MB: 'mb'>, None]
+        Case matters in two labels: MLv and MLh are SeisComP's local magnitudes, while MLV and MLH are the Soviet
+        magnitudes of surface waves.
+
+        >>> [str(Scale.named(label)) for label in ("mww", "Mw(mB)", "Ms_20", "Кр", "MPV", "md")]
+        ['Mw', 'Mw', 'Ms', 'K', 'mb', 'None']
+        >>> [str(Scale.named(label)) for label in ("MLv", "MLV", "MLh", "MLH")]
+        ['ML', 'Ms', 'ML', 'MLH']
         """
-        word = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", label).lower()).translate(_CYRILLIC_TWINS)
-        return next((cls(scale) for scale, pattern in _LABELS.items() if re.fullmatch(pattern, word)), None)
+        scale = _scale_named(label)
+        return None if scale is None else cls(scale)
 
 
-_CYRILLIC_TWINS = str.maketrans("мкр", "mkp")
+_CYRILLIC_TWINS = str.maketrans("МКРАВНмкр", "MKPABHmkp")
+_PROXY_MW = r"mw(p|pd|mwp|mb|mbc|avg|ms|msbb|ms20|ml|mlv)"
 _LABELS = {
-    "Mw": r"mw(w|c|b|r|p|gcmt|cmt)?",
+    "Mw": rf"mw(w|c|b|r|gcmt|cmt)?|{_PROXY_MW}",
     "Ms": r"ms(20|z|bb)?",
-    "MLH": r"mlh",
-    "ML": r"ml",
-    "mb": r"mb|mpsp",
+    "MLH": r"mlhb?",
+    "ML": r"ml[vcr]?",
+    "mb": r"mb|mpsp|mpv[ab]?|mplp",
     "K": r"k[rp]?",
 }
+_CASE_SENSITIVE_LABELS = {"MLh": "ML", "MLV": "Ms", "MLVB": "Ms", "mBc": "mb", "mBBB": "mb"}
+_APPROXIMATE = re.compile(r"mB(c|BB)?|MLVB?|(?i:mpv[ab]?|mplp)")
+
+
+def _letters(label: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", label)).translate(_CYRILLIC_TWINS)
+
+
+@lru_cache(maxsize=1024)
+def _scale_named(label: str) -> str | None:
+    letters = _letters(label)
+    if letters in _CASE_SENSITIVE_LABELS:
+        return _CASE_SENSITIVE_LABELS[letters]
+    return next((scale for scale, pattern in _LABELS.items() if re.fullmatch(pattern, letters.lower())), None)
+
+
+@lru_cache(maxsize=1024)
+def is_approximate(label: str) -> bool:
+    """Whether a type of magnitude has no relation of its own, and is only close to the scale that it is taken as.
+
+    These are the body-wave magnitudes MPV, MPVA, MPVB, MPLP and mB, which are taken as mb, and MLV, taken as Ms.
+
+    >>> [is_approximate(label) for label in ("MPVA", "mB", "MLV", "MPSP", "mb", "MLv")]
+    [True, True, True, False, False, False]
+    """
+    return bool(_APPROXIMATE.fullmatch(_letters(label)))
+
+
+@lru_cache(maxsize=1024)
+def is_proxy_mw(label: str) -> bool:
+    """Whether a label is that of an Mw estimated from amplitudes, such as Mwp or Mw(mB), and not from a tensor."""
+    return bool(re.fullmatch(_PROXY_MW, _letters(label).lower()))
 
 
 # For relations whose scatter the papers do not give; it is that of Scordilis's for mb.

@@ -1,13 +1,14 @@
-"""The depth and magnitude columns of a table of earthquakes."""
+"""The depth, magnitude and event type columns of a table of earthquakes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Mask, coded
-from isoseist.core.magnitude import Route, Scale, is_energy_class
+from isoseist.core.errors import abridge
+from isoseist.core.magnitude import Route, Scale, is_approximate, is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank, parse_estimate
 from isoseist.files.headers import Field
@@ -36,9 +37,20 @@ MAGNITUDE_FIELDS = (
     Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
     *SCALE_FIELDS.values(),
 )
-_NOT_EARTHQUAKES = re.compile(
-    r"explosion|blast|quarry|nuclear|collapse|rock ?burst|slide|avalanche|sonic|crash|meteorite|not existing"
-    r"|взрыв|горный удар|обвал|portla|портла"
+_OTHER_SOURCE_WORDS = re.compile(
+    r"explosion|blast|quarry|nuclear|collapse|rock ?burst|rock ?fall|slide|avalanche|sonic|crash|meteor|eruption"
+    r"|detonation|взрыв|горный удар|горно тектонический удар|обвал|portla|портла"
+)
+# The rest of the vocabularies of QuakeML and SeisComP. Induced and volcano-tectonic earthquakes are earthquakes.
+_OTHER_SOURCE_TYPES = re.compile(
+    r"(anthropogenic|atmospheric|hydroacoustic) event|road cut|acoustic noise|thunder|(ice|frost) ?quake|calving"
+    r"|rocket( impact)?|artillery strike|moving aircraft|lahar|pyroclastic flow|debris flow|tremor pulse"
+    r"|volcanic (event|tremor|hybrid|(very )?long period)|оползень|лавина|ледотрясение"
+)
+# SeisComP exports the last three as "other event", since QuakeML has no word for them.
+_DISOWNED_TYPES = re.compile(
+    r".*not existing|rejected|deleted|ложное( событие)?|other event"
+    r"|duplicate|not locatable|outside of network interest"
 )
 HIGHEST_MAGNITUDE = 9.6
 _LARGE, _MUCH_LARGER = 6.0, 0.5
@@ -48,7 +60,49 @@ _NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
 
 
 def is_no_earthquake(event_type: str) -> bool:
-    return bool(_NOT_EARTHQUAKES.search(event_type.lower()))
+    """Whether an event's type tells of another source than an earthquake, or of an event that is disowned.
+
+    "other event" does. A bare "other" does not: old files of the ISC give it to ordinary earthquakes.
+
+    >>> [is_no_earthquake(kind) for kind in ("quarry_blast", "ice quake", "other event", "other", "fluid injection")]
+    [True, True, True, False, False]
+    """
+    words = _type_words(event_type)
+    return bool(_OTHER_SOURCE_WORDS.search(words) or _OTHER_SOURCE_TYPES.fullmatch(words)) or is_disowned(event_type)
+
+
+def is_disowned(event_type: str) -> bool:
+    """Whether a type withdraws the report itself (not existing, rejected, a duplicate) rather than names a source."""
+    return bool(_DISOWNED_TYPES.fullmatch(_type_words(event_type)))
+
+
+def _type_words(event_type: str) -> str:
+    return " ".join(re.split(r"[\s_-]+", event_type.lower())).strip()
+
+
+def approximation_notes(labels: Iterable[str]) -> list[Note]:
+    """A warning for each scale that stands in for a type of magnitude without a relation of its own.
+
+    Parameters
+    ----------
+    labels
+        The type of each magnitude that is used, as the file gives it.
+    """
+    by_scale: dict[str, list[str]] = {}
+    for label in filter(is_approximate, labels):
+        by_scale.setdefault(str(Scale.named(label)), []).append(label)
+    return [
+        Note.warning(
+            "magnitude_type_approximated",
+            "{count} magnitudes of the type {types} are taken as {scale}, the nearest scale that has a conversion. "
+            "They may differ from it by up to half a unit. `isoseist catalog homogenize --fit` fits a relation of "
+            "your own.",
+            count=len(own),
+            types=abridge(sorted(set(own))),
+            scale=scale,
+        )
+        for scale, own in sorted(by_scale.items())
+    ]
 
 
 def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES) -> Table:
@@ -85,24 +139,44 @@ def read_depths(table: Table) -> Floats:
 
 
 def read_magnitudes(
-    table: Table, stated: Scale | None, only_named: bool, highest: float = HIGHEST_MAGNITUDE
+    table: Table,
+    stated: Scale | None,
+    only_named: bool,
+    highest: float = HIGHEST_MAGNITUDE,
+    *,
+    keep_approximate: bool = False,
 ) -> tuple[Floats, NDArray[np.str_], list[Note]]:
     """Each event's magnitude and its type: the one that the file puts first, else the best scale that it has.
 
-    The first counts if the file or `stated` tells its scale. One of a foreign type, such as MPV, gives way.
+    The first counts if the file or `stated` tells its scale. One of an unknown type, or of one that is only close to
+    a scale, such as MPV, gives way to a column of a known scale.
+
+    Parameters
+    ----------
+    table
+        With some of `MAGNITUDE_FIELDS`.
+    stated
+        The scale of the magnitudes whose type is not given or not known.
+    only_named
+        Read the column ``magnitude`` alone.
+    highest
+        A larger magnitude is an error.
+    keep_approximate
+        Leave a type such as MPV under its own label. Otherwise it is given as the nearest scale, with a warning.
     """
     in_header = re.findall(r"[^\W\d_]+", table.label("magnitude"))
-    header_scale = next(filter(None, map(Scale.named, in_header)), "")
+    header_type = next(filter(Scale.named, in_header), "")
     cells, which = coded(table.text("magnitude_type"))
     written = ["" if is_blank(label) else label for label in cells]
     # With the scales, so that the array is wide enough for each of them.
-    names = np.array([*(str(Scale.named(label) or label or header_scale)[:16] for label in written), *Scale])
+    names = np.array([*(kind_of_label(label or header_type)[:16] for label in written), *Scale])
     labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
+    is_close = np.array(list(map(is_approximate, names.tolist())))[which]
     if stated is not None:
-        labels[unnamed] = stated
+        labels[unnamed & ~is_close] = stated
     is_class = np.array([is_energy_class(name or table.headers.get("magnitude", "")) for name in names.tolist()])
     magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[which], highest)
-    gives_way = unnamed & ((np.array(written) != "")[which] | (stated is None))
+    gives_way = unnamed & ((np.array(written) != "")[which] | is_close | (stated is None))
     first, is_magnitude = magnitude.copy(), ~is_class[which]
     passed_over = np.zeros(len(table), dtype=bool)
     for scale, field in () if only_named else SCALE_FIELDS.items():
@@ -118,13 +192,18 @@ def read_magnitudes(
         notes.append(
             Note.assumption(
                 "magnitudes_passed_over",
-                "{file}: {count} magnitudes in the column '{header}' are of no stated or known type, so another "
-                "column's are taken: {rows}.",
+                "{file}: {count} magnitudes in the column '{header}' are of no stated type, or of one without a "
+                "conversion of its own, so another column's are taken: {rows}.",
                 header=table.headers["magnitude"],
                 **table.listing(passed_over),
             )
         )
         notes += _larger_passed_over(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
+    is_close &= unnamed
+    unnamed &= ~is_close
+    if not keep_approximate:
+        notes += approximation_notes(labels[is_close].tolist())
+        labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]
     if stated is not None and unnamed.any():
         notes.append(
             Note.assumption(
@@ -138,6 +217,11 @@ def read_magnitudes(
     return magnitude, labels, notes
 
 
+def kind_of_label(label: str) -> str:
+    """The name of the scale that a label stands for exactly, else the label itself."""
+    return label if is_approximate(label) else str(Scale.named(label) or label)
+
+
 def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDArray[np.str_]) -> list[Note]:
     """A class saturates: K 15 gives Mw 6.1, where the M beside it may be 7.3."""
     mw = taken.copy()
@@ -148,8 +232,9 @@ def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDA
     return [
         Note.warning(
             "larger_magnitudes_passed_over",
-            "{file}: {count} magnitudes of no known type in the column '{header}' (up to {largest:g}) are far above "
-            "those taken instead: {rows}. To take that column, state its scale: --scale, or magnitude_scale.",
+            "{file}: {count} magnitudes in the column '{header}' (up to {largest:g}) are far above those taken "
+            "instead: {rows}. To take that column, name it with --column magnitude=HEADER (in a study, columns); if "
+            "it has no type, state its scale too.",
             header=table.headers["magnitude"],
             largest=float(passed[larger].max()),
             **table.listing(larger),

@@ -6,39 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.formats.event_types import with_event_types
 from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.catalog.usable import listings, too_large
-from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
+from isoseist.core.arrays import Floats, Ints, Mask, texts
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note
 from isoseist.files.columns import Column
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.date_text import PARTS, DateOrder
 from isoseist.files.dates import Times, read_times
-from isoseist.files.origins import is_no_earthquake, read_depths
+from isoseist.files.origins import read_depths
 from isoseist.files.tables import Table
 
-# The ISC's codes, which EMSC uses too. The first letter is how sure it is.
-_EVENT_CODES = {
-    "e": "earthquake",
-    "r": "rock burst",
-    "i": "induced or triggered event",
-    "m": "mining explosion",
-    "h": "chemical explosion",
-    "x": "experimental explosion",
-    "n": "nuclear explosion",
-}
-_EVENT_TYPES = {sure + code: name for code, name in _EVENT_CODES.items() for sure in "ks"}
-_EVENT_TYPES |= {"de": "earthquake", "fe": "earthquake", "ls": "landslide", "qb": "quarry blast", "uk": "", "null": ""}
-_EVENT_TYPES |= {"ex": "explosion", "nt": "nuclear explosion"}
-_EARTHQUAKE = re.compile(r"(?i)quake|^(eq|e|q)$|event|землетр|^з/?т$|zilzila|зилзила")
 # An agency's slip may be somewhat above any earthquake; the rest of its bulletin is still worth reading.
 HIGHEST_READ = 9.9
-
-
-def names_an_event_type(cell: str) -> bool:
-    """The ISC's codes are in lower case; in upper case, SR or SN is a mechanism."""
-    return cell in _EVENT_TYPES or is_no_earthquake(cell) or bool(_EARTHQUAKE.search(cell))
 
 
 def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed: bool) -> tuple[Origins, list[Note]]:
@@ -91,9 +73,8 @@ def assembled(
     origins: Origins, magnitudes: Magnitudes, columns: dict[str, Column], format: str, notes: list[Note]
 ) -> Bulletin:
     """Every event must have a row among `origins`, be it blank."""
-    if "event_type" in columns:
-        kinds, which = coded(columns["event_type"])
-        columns["event_type"] = Column(texts(_EVENT_TYPES.get(kind.lower(), kind) for kind in kinds)[which])
+    columns, type_notes = with_event_types(columns, origins)
+    notes = [*notes, *type_notes]
     kept = {name: column for name, column in columns.items() if not column.is_blank()}
     bulletin = Bulletin(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
     placed = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from isoseist.catalog.bulletin import Bulletin
-from isoseist.catalog.formats.isf import magnitude_rank, shortfall_notes
+from isoseist.catalog.formats.isf import shortfall_notes
 from isoseist.catalog.formats.reported import Reported
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
@@ -66,9 +66,8 @@ def _of_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> Bulletin:
                 dict(zip(("agency", "magnitude_type", "magnitude"), three, strict=True))
                 for three in zip(*[iter(rest)] * 3, strict=False)
             ]
-            sizes.sort(key=lambda size: magnitude_rank(size["magnitude_type"], size["agency"] == origin["agency"]))
             columns = {"id": own["EVENTID"], "event_type": own.get("TYPE", "")}
-            reported.add(number, columns, [(number, origin)], [(number, size) for size in sizes])
+            reported.add_unranked(number, columns, [(number, origin)], [(number, size) for size in sizes])
     return reported.bulletin(stated)
 
 

@@ -9,7 +9,6 @@ from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.origins import SCALE_FIELDS
 from isoseist.files.text import Text
 
 _EVENT = re.compile(r"(?i)event\s+(\S+)\s*(.*)")
@@ -49,16 +48,7 @@ class _Event:
         origins = [self.origins.pop(self.prime), *self.origins] if self.origins else []
         prime = origins[0][1] if origins else {}
         columns = {"id": self.id, "place": self.place, "event_type": prime.get("event_type", "")}
-        self.magnitudes.sort(
-            key=lambda one: magnitude_rank(one[1]["magnitude_type"], one[1]["origin"] == prime.get("id"))
-        )
-        reported.add(self.line, columns, origins, self.magnitudes)
-
-
-def magnitude_rank(label: str, is_primes: bool) -> tuple[bool, bool, bool, int]:
-    """Any Mw comes first, then the prime origin's own magnitudes."""
-    scale = Scale.named(label)
-    return scale is not Scale.MW, scale is None, not is_primes, list(SCALE_FIELDS).index(scale) if scale else 0
+        reported.add_unranked(self.line, columns, origins, self.magnitudes)
 
 
 def recognises(head: str) -> bool:

@@ -14,12 +14,13 @@ from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.origins import is_no_earthquake
 from isoseist.files.quakeml import (
+    REJECTED,
     agency_of,
     event_cells,
     magnitude_cells,
     origin_cells,
-    preferred_first,
     require_quakeml,
+    solutions_of,
     text_at,
 )
 from isoseist.files.text import Text
@@ -47,20 +48,21 @@ def add_events(text: Text, reported: Reported, seen: set[str] | None = None) -> 
     def take(element: Element) -> bool:
         if element.tag != "event":
             return False
-        cells = event_cells(element)
+        cells, solutions = event_cells(element), solutions_of(element)
         origins = [
             (one.line, origin_cells(one, element) | {"id": one.attributes.get("publicID", "")} | _own(one))
-            for one in preferred_first(element, "origin")
+            for one in solutions.origins
         ]
         magnitudes = [
-            (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one))
-            for one in preferred_first(element, "magnitude")
+            (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one)) for one in solutions.magnitudes
         ]
         times.extend(origin["time"] for _, origin in origins[:1])
         key = cells["id"] + str([origin for _, origin in origins[:1]])
         if seen is None or key not in seen:
             columns = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"]}
-            reported.add(element.line, columns | _own(element), origins, magnitudes)
+            if solutions.is_rejected and not is_no_earthquake(cells["event_type"]):
+                columns["event_type"] = REJECTED
+            reported.add(element.line, columns | _own(element), origins, magnitudes, solutions.magnitude_disagreement)
         if seen is not None:
             seen.add(key)
         return True

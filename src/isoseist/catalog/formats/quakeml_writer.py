@@ -13,10 +13,10 @@ from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.files.dates import time_texts
 from isoseist.files.origins import is_no_earthquake
+from isoseist.files.quakeml import OWN_IDS
 
 _RESOURCE = re.compile(r"(smi|quakeml):\w[\w.*()~'-]{2,}/[\w.*()~'-][\w.*()+?~'=,;#/&-]*", re.ASCII)
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_LOCAL = "smi:local/isoseist"
 _EVENT_TYPES = (
     *(f"{kind} explosion" for kind in ("chemical", "experimental", "mining", "nuclear", "controlled", "industrial")),
     *("earthquake", "explosion", "quarry blast", "rock burst", "landslide", "collapse", "mine collapse", "sonic boom"),
@@ -27,19 +27,19 @@ _EVENT_TYPES = (
 def quakeml_lines(bulletin: Bulletin) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2">\n'
-    yield f'<eventParameters publicID="{_LOCAL}/catalog">\n'
+    yield f'<eventParameters publicID="{OWN_IDS}/catalog">\n'
     origins, magnitudes, events = bulletin.origins, bulletin.magnitudes, np.arange(len(bulletin) + 1)
     first_origin, first_magnitude = (np.searchsorted(rows.event, events).tolist() for rows in (origins, magnitudes))
     times, taken = time_texts(origins.time), set[str]()
     for event, (_, *cells) in enumerate(zip(events[:-1], *bulletin.columns.values(), strict=True)):
         own = {name: cell for name, cell in zip(bulletin.columns, cells, strict=True) if cell}
         identifier = own.setdefault("id", "")
-        is_valid = _RESOURCE.fullmatch(identifier) and identifier not in taken and not identifier.startswith(_LOCAL)
-        taken.add(identifier := own.pop("id") if is_valid else f"{_LOCAL}/event/{event + 1}")
+        is_valid = _RESOURCE.fullmatch(identifier) and identifier not in taken and not identifier.startswith(OWN_IDS)
+        taken.add(identifier := own.pop("id") if is_valid else f"{OWN_IDS}/event/{event + 1}")
         yield f'<event publicID="{escape(identifier)}">\n'
-        yield _element("preferredOriginID", f"{_LOCAL}/origin/{first_origin[event] + 1}")
+        yield _element("preferredOriginID", f"{OWN_IDS}/origin/{first_origin[event] + 1}")
         if first_magnitude[event] < first_magnitude[event + 1]:
-            yield _element("preferredMagnitudeID", f"{_LOCAL}/magnitude/{first_magnitude[event] + 1}")
+            yield _element("preferredMagnitudeID", f"{OWN_IDS}/magnitude/{first_magnitude[event] + 1}")
         kind = own.get("event_type", "")
         yield _element(
             "type", own.pop("event_type") if kind in _EVENT_TYPES else "other event" * is_no_earthquake(kind)
@@ -63,7 +63,7 @@ def _origin(origins: Origins, row: int, time: str) -> str:
         _group("creationInfo", _element("agencyID", origins.agency[row][:64])),
         _comment({"id": origins.id[row]} | ({} if precision == "second" else {"time_precision": precision})),
     )
-    return f'<origin publicID="{_LOCAL}/origin/{row + 1}">{"".join(parts)}</origin>\n'
+    return f'<origin publicID="{OWN_IDS}/origin/{row + 1}">{"".join(parts)}</origin>\n'
 
 
 def _magnitude(magnitudes: Magnitudes, row: int) -> str:
@@ -75,7 +75,7 @@ def _magnitude(magnitudes: Magnitudes, row: int) -> str:
         _group("creationInfo", _element("agencyID", magnitudes.agency[row][:64])),
         _comment({key: text for key, text in own.items() if text}),
     )
-    return f'<magnitude publicID="{_LOCAL}/magnitude/{row + 1}">{"".join(parts)}</magnitude>\n'
+    return f'<magnitude publicID="{OWN_IDS}/magnitude/{row + 1}">{"".join(parts)}</magnitude>\n'
 
 
 def _group(tag: str, inside: str) -> str:

@@ -10,11 +10,12 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.assembly import HIGHEST_READ, assembled, errors_in, origins_of
 from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import texts
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
 from isoseist.files.columns import Column
 from isoseist.files.origins import checked_magnitudes, read_magnitudes
+from isoseist.files.preference import rank_magnitudes
 from isoseist.files.rows import refuse_too_many
 from isoseist.files.tables import Table
 
@@ -48,12 +49,29 @@ class Reported:
         self.path, self.format = path, format
         self.notes: list[Note] = []
         self._events, self._origins, self._magnitudes = _Rows(), _Rows(), _Rows()
+        self._disagreements: dict[int, str] = {}
 
     def __len__(self) -> int:
         return len(self._events.lines)
 
-    def add(self, line: int, columns: Mapping[str, str], origins: Sequence[Entry], magnitudes: Sequence[Entry]) -> None:
-        """An event, its preferred origin and magnitude first."""
+    def add_unranked(
+        self, line: int, columns: Mapping[str, str], origins: Sequence[Entry], magnitudes: Sequence[Entry]
+    ) -> None:
+        """An event with its preferred origin first, from a format that marks no magnitude as preferred."""
+        ranking = rank_magnitudes([cells for _, cells in magnitudes], origins[0][1] if origins else {})
+        self.add(line, columns, origins, [magnitudes[index] for index in ranking.order], ranking.disagreement)
+
+    def add(
+        self,
+        line: int,
+        columns: Mapping[str, str],
+        origins: Sequence[Entry],
+        magnitudes: Sequence[Entry],
+        disagreement: str = "",
+    ) -> None:
+        """An event, its preferred origin and magnitude first. `disagreement` is that of a `MagnitudeRanking`."""
+        if disagreement:
+            self._disagreements[len(self)] = disagreement
         for rows, entries in ((self._origins, origins or [(line, {})]), (self._magnitudes, magnitudes)):
             for entry in entries:
                 rows.add(len(self), *entry)
@@ -68,13 +86,29 @@ class Reported:
         magnitudes, notes = self._checked_magnitudes(stated)
         columns = {name: Column(cells) for name, cells in self._events.cells.items()}
         origins = replace(origins, id=texts(table.text("id")))
-        return assembled(origins, magnitudes, columns, self.format, self.notes + notes)
+        return assembled(origins, magnitudes, columns, self.format, self.notes + notes + self._spread_notes())
+
+    def _spread_notes(self) -> list[Note]:
+        if not self._disagreements:
+            return []
+        ids = self._events.cells.get("id", [""] * len(self))
+        events = [f"{ids[event] or self._events.lines[event]} ({text})" for event, text in self._disagreements.items()]
+        note = Note.warning(
+            "magnitudes_spread",
+            "{file}: the magnitudes reported for {count} events differ widely. Check the ones taken: {events}.",
+            file=self.path.name,
+            count=len(events),
+            events=abridge(events),
+        )
+        return [note]
 
     def _checked_magnitudes(self, stated: Scale | None) -> tuple[Magnitudes, list[Note]]:
         table = self._magnitudes.table(self.path, ("magnitude", "magnitude_type", "agency", "conversion"))
         labels, notes = texts(table.text("magnitude_type")), list[Note]()
         if stated is not None and len(table):
-            _, scales, notes = read_magnitudes(table, stated, only_named=True, highest=HIGHEST_READ)
+            _, scales, notes = read_magnitudes(
+                table, stated, only_named=True, highest=HIGHEST_READ, keep_approximate=True
+            )
             labels = texts(
                 own if Scale.named(own) else scale for own, scale in zip(labels, scales.tolist(), strict=True)
             )

@@ -12,7 +12,8 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats import isc
-from isoseist.catalog.formats.assembly import assembled, in_utc, names_an_event_type, origins_of
+from isoseist.catalog.formats.assembly import assembled, in_utc, origins_of
+from isoseist.catalog.formats.event_types import names_an_event_type
 from isoseist.catalog.formats.table_headers import (
     ANY_TYPE,
     ERROR_FIELDS,

@@ -19,7 +19,7 @@ from isoseist.files.tables import Table
 
 def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple[Magnitudes, set[str], list[Note]]:
     """Each event's preferred magnitude and its others, and the headers that they come from."""
-    value, scales, notes = read_magnitudes(table, stated, only_named, HIGHEST_READ)
+    value, scales, notes = read_magnitudes(table, stated, only_named, HIGHEST_READ, keep_approximate=True)
     labels, which = np.unique(scales, return_inverse=True)
     preferred = texts(labels.tolist())[which]
     kinds = kinds_of(preferred)
