@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from os import PathLike
@@ -10,18 +10,24 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from isoseist.catalog.bulletin import Bulletin
-from isoseist.catalog.formats.quakeml import add_events, with_checked_depths
-from isoseist.catalog.formats.reported import Reported
+from isoseist.catalog.downloaded import REVISION_SHIFT, Downloaded
 from isoseist.catalog.limits import Limits
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
-from isoseist.files.fdsn import EventService, PassingError, ServiceError, TooMuchDataError, window_parameters
+from isoseist.files.fdsn import (
+    LONGEST_WAIT_S,
+    EventService,
+    PassingError,
+    ServiceError,
+    TimedOutError,
+    TooMuchDataError,
+    window_parameters,
+)
 from isoseist.files.folder import whole_file
-from isoseist.files.text import Text, read_bytes
+from isoseist.files.text import read_bytes
 
 _SHORTEST = timedelta(seconds=2)
-_LONGEST_WAIT_S = 300.0
 # Some services cut a long reply short without a word; none has a limit below this.
 _FEWEST_IF_CUT = 10
 _SUFFIX, _TOO_MUCH = ".reply", b"too much"
@@ -40,14 +46,34 @@ def fetch_bulletin(
     timeout_s: float = 120.0,
     progress: Progress = no_progress,
 ) -> Bulletin:
-    """The events within `limits`, which need a start. `parameters` go to the service as they are.
+    """Download the events within some limits from an FDSN event service.
 
-    Replies are stored in the folder `keep_in`, and a later call takes them from there. The wait doubles with each
-    retry.
+    An event with an impossible value is left out, and named in a warning.
+
+    Parameters
+    ----------
+    service
+        The service's host, or its whole address.
+    limits
+        The period, which needs a start, and perhaps a region, depths and a least magnitude.
+    parameters
+        Further parameters, which go to the service as they are.
+    keep_in
+        A folder in which replies are stored. A later call takes them from there.
+    piece_days
+        The longest period of one request.
+    retries
+        How often a request that fails is repeated.
+    wait_s
+        The wait before the first retry. It doubles with each further one.
+    timeout_s
+        The silence that counts as a failure.
+    progress
+        Called with the name of the step and the share that is done.
     """
     require_within("the length of a piece in days", piece_days, 0.001, 1e6)
     require_within("the number of retries", retries, 0, 100)
-    require_within("the wait", wait_s, 0, _LONGEST_WAIT_S)
+    require_within("the wait", wait_s, 0, LONGEST_WAIT_S)
     require_within("the time-out", timeout_s, 0.01, 3600)
     for name in (parameters or {}).keys() & set(_OWN_PARAMETERS):
         raise InputError(f"the parameter {name} is set by the download itself", "Leave it out.")
@@ -60,20 +86,28 @@ def fetch_bulletin(
         )
     asked = {"minmagnitude": limits.min_magnitude, "mindepth": limits.min_depth_km, "maxdepth": limits.max_depth_km}
     download = _Download(EventService(service, timeout_s), Path(keep_in) if keep_in else None, retries, wait_s)
-    windows, piece = window_parameters(limits.region) if limits.region else [{}], timedelta(days=piece_days)
+    windows = window_parameters(limits.region) if limits.region else [{}]
+    queries, piece = [{**window, **asked, **(parameters or {})} for window in windows], timedelta(days=piece_days)
     for number in range(-((start - end) // piece)):
         progress("Downloading", number * piece / (end - start))
-        for window in windows:
-            download.get(
-                {**window, **asked, **(parameters or {})},
-                start + number * piece,
-                min(start + (number + 1) * piece, end),
-            )
-    if not len(download.reported):
+        # The pieces overlap, or a revision could move an event into a piece that is already done.
+        first = max(start + number * piece - REVISION_SHIFT, start)
+        for query in queries:
+            download.get(query, first, min(start + (number + 1) * piece, end))
+    download.settle_renamed(queries, start, end)
+    if not len(download.events):
         raise ServiceError(
             f"{download.service.url} has no such events", "Check the period, the region and the magnitude."
         )
-    bulletin = with_checked_depths(download.reported.bulletin(None)).in_order_of_time()
+    bulletin = download.events.bulletin()
+    if download.service.not_found:
+        bulletin = bulletin.noting(
+            Note.assumption(
+                "fetch_not_found",
+                "The service answered {count} requests with 404, which is taken to mean that it has no such events.",
+                count=download.service.not_found,
+            )
+        )
     return bulletin.noting(
         Note.assumption(
             "fetched",
@@ -103,15 +137,14 @@ def _moment(year: float) -> datetime:
 class _Download:
     def __init__(self, service: EventService, folder: Path | None, retries: int, wait_s: float) -> None:
         self.service, self.folder, self.retries, self.wait_s = service, folder, retries, wait_s
-        self.reported = Reported(Path(urlsplit(service.url).hostname or "service"), "FDSN service")
+        self.events = Downloaded(Path(urlsplit(service.url).hostname or "service"))
         self.requests = self.stored = 0
-        self._seen: set[str] = set()
 
     def get(self, parameters: Mapping[str, object], start: datetime, end: datetime) -> None:
         spans = [(start, end)]
         while spans:
             start, end = spans.pop()
-            times = self._times(self.service.address_of({"starttime": start, "endtime": end, **parameters}))
+            times = self._times(parameters, start, end)
             if times is None:
                 if end - start < _SHORTEST:
                     raise ServiceError(
@@ -125,28 +158,56 @@ class _Download:
                 rest = ((last, end), (start, min(first + timedelta(seconds=1), end)))
                 spans += [(low, high) for low, high in rest if start <= low < high and high - low < end - start]
 
-    def _times(self, address: str) -> list[datetime] | None:
-        """Adds a request's events, and gives their times; None if it is too much for the service."""
+    def settle_renamed(self, queries: Sequence[Mapping[str, object]], start: datetime, end: datetime) -> None:
+        """An event that got a new id between two requests looks like two. One request for both tells which it is."""
+        for one, other, moment in self.events.possibly_renamed():
+            moment, earlier_replies = moment.replace(microsecond=0), self.events.replies
+            first, last = max(moment - REVISION_SHIFT, start), min(moment + 2 * REVISION_SHIFT, end)
+            if first < last:
+                for query in queries:
+                    self.get(query, first, last)
+                self.events.drop_replaced(one, other, earlier_replies)
+
+    def _times(self, parameters: Mapping[str, object], start: datetime, end: datetime) -> list[datetime] | None:
+        """Add a request's events, and give their times; None if it is too much for the service."""
         self.requests += 1
+        address = self.service.address_of({"starttime": start, "endtime": end, **parameters})
         path = self.folder and self.folder / (hashlib.sha256(address.encode()).hexdigest()[:24] + _SUFFIX)
         if path and path.is_file():
             with suppress(ServiceError):
                 times = self._add(read_bytes(path))
                 self.stored += 1
                 return times
-        for attempt in range(self.retries + 1):
-            try:
-                times = self._add(reply := self._ask(address))
-                break
-            except PassingError as error:
-                if attempt == self.retries:
-                    error.remedy += " The same command goes on from here." * bool(path)
-                    raise
-                time.sleep(min(max(self.wait_s * 2**attempt, error.wait_s), _LONGEST_WAIT_S))
+        can_halve = end - start >= _SHORTEST
+        try:
+            reply, times = self._retried(address, can_halve)
+        except TimedOutError:
+            if not can_halve:
+                raise
+            # A service that is down times out on one second too, and then halving would not help.
+            second = {"starttime": start, "endtime": start + timedelta(seconds=1), **parameters}
+            self._retried(self.service.address_of(second), can_halve=False)
+            reply, times = _TOO_MUCH, None
         if path:
             with whole_file(path, overwrite=True) as scratch:
                 scratch.write_bytes(reply)
         return times
+
+    def _retried(self, address: str, can_halve: bool) -> tuple[bytes, list[datetime] | None]:
+        """The reply, and its events' times. A period that can be halved is given up at its second time-out."""
+        attempt = time_outs = 0
+        while True:
+            try:
+                reply = self._ask(address)
+                return reply, self._add(reply)
+            except PassingError as error:
+                time_outs += isinstance(error, TimedOutError)
+                if attempt == self.retries or (can_halve and time_outs == 2):
+                    if self.folder:
+                        error.remedy += " The same command goes on from here."
+                    raise
+                time.sleep(min(max(self.wait_s * 2**attempt, error.wait_s), LONGEST_WAIT_S))
+                attempt += 1
 
     def _ask(self, address: str) -> bytes:
         try:
@@ -161,14 +222,8 @@ class _Download:
         if reply == _TOO_MUCH:
             return None
         try:
-            written = add_events(Text(reply), self.reported, self._seen) if reply else []
+            return self.events.add(reply) if reply else []
         except InputError as error:
             raise PassingError(
                 f"{self.service.url} sent no whole QuakeML ({error.cause})", "Check the address."
             ) from error
-        times = []
-        for text in written:
-            with suppress(ValueError):  # the bulletin's reader names a time that cannot be read
-                moment = datetime.fromisoformat(text)
-                times.append(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-        return times
