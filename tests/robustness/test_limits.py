@@ -25,6 +25,7 @@ TESTS = Path(__file__).parents[1]
 CONSTANTS = """
     files.text:_LARGEST_BYTES files.toml:_LARGEST_BYTES hazard.openquake.ini:_LARGEST_BYTES
     files.archives:MOST_UNPACKED_BYTES monitoring.geomagnetic.iaga:_LARGEST_BYTES
+    files.layer_archives:MOST_MEMBERS files.layer_archives:DEEPEST_ARCHIVE
     files.rows:MOST_ROWS files.rows:MOST_COLUMNS files.rows:LONGEST_LINE files.workbooks:MOST_CELLS
     files.text:DEEPEST_NESTING files.xml:MOST_TAGS
     files.rasters:LONGEST_SIDE files.rasters:LARGEST_TILE files.rasters:MOST_PIXELS_IN_REACH

@@ -23,7 +23,7 @@ def open_zip(source: Path | IO[bytes], kind: str = "archive") -> Iterator[zipfil
     """Its members give no more than the sizes that it states, so that those can be trusted."""
     try:
         with zipfile.ZipFile(source) as archive:
-            _refuse_too_large(sum(member.file_size for member in archive.infolist()))
+            refuse_too_large(sum(member.file_size for member in archive.infolist()))
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         if isinstance(error, InputError):
@@ -43,7 +43,7 @@ def check_for_gdal(path: Path) -> None:
     with reading(path) as stream:
         if (start := stream.read(4096)).startswith(GZIP_MARK) and len(start) > 4:
             stream.seek(-4, io.SEEK_END)
-            _refuse_too_large(int.from_bytes(stream.read(), "little"), ", or is cut short")  # it ends with its size
+            refuse_too_large(int.from_bytes(stream.read(), "little"), ", or is cut short")  # it ends with its size
     if start.startswith(ZIP_MARK):
         with open_zip(path) as archive:
             for member in archive.infolist():
@@ -62,7 +62,7 @@ def check_for_gdal(path: Path) -> None:
 def _check_content(stream: IO[bytes] | io.BufferedIOBase, path: Path) -> None:
     is_xml, size = _is_xml(stream.read(4096)), 0
     for piece in pieces_of(stream):
-        _refuse_too_large(size := size + len(piece))
+        refuse_too_large(size := size + len(piece))
     if is_xml:
         stream.seek(0)
         check_xml(Text(stream.read()), path)
@@ -72,7 +72,7 @@ def _is_xml(start: bytes) -> bool:
     return Text(start).head.lstrip().startswith("<")
 
 
-def _refuse_too_large(size: int, doubt: str = "") -> None:
+def refuse_too_large(size: int, doubt: str = "") -> None:
     if size > MOST_UNPACKED_BYTES:
         raise InputError(
             f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB{doubt}",

@@ -18,6 +18,8 @@ def readable_path(path: Path) -> Iterator[Path]:
         yield path
         return
     with TemporaryDirectory() as folder:
+        if path.is_dir():
+            shutil.copytree(path, Path(folder, _plain_name(path)))
         for part in path.parent.iterdir():
             if part.stem == path.stem and part.is_file():
                 shutil.copyfile(part, Path(folder, _plain_name(part)))

@@ -1,0 +1,118 @@
+"""GIS files inside a zip or KMZ archive, in any of its folders or in an archive within it."""
+
+import re
+import shutil
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from isoseist.core.errors import InputError
+from isoseist.files.archives import open_zip, refuse_too_large
+from isoseist.files.text import decode, require_file
+
+ARCHIVE_SUFFIXES = (".zip", ".kmz")
+DATASET_SUFFIXES = (
+    ".geojson",
+    ".json",
+    ".shp",
+    ".gpkg",
+    ".gdb",
+    ".kml",
+    ".gml",
+    ".dxf",
+    ".tab",
+    ".mif",
+    ".fgb",
+    ".gpx",
+)
+DEEPEST_ARCHIVE, MOST_MEMBERS = 3, 10_000
+_COMPANION_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg", ".dat", ".map", ".id", ".ind", ".mid", ".xsd", ".gfs")
+_NAME_IS_UTF8 = 0x800
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A GIS file on disk. `member` is its path inside the user's archive, or empty if it was not in one."""
+
+    path: Path
+    member: str = ""
+
+
+def is_geodatabase(path: Path) -> bool:
+    """Esri's file geodatabase is a folder."""
+    return path.suffix.lower() == ".gdb" and path.is_dir()
+
+
+@contextmanager
+def datasets_in(path: Path) -> Iterator[list[Dataset]]:
+    """Those that an archive holds, unpacked for the time being; or else the file itself."""
+    if path.suffix.lower() not in ARCHIVE_SUFFIXES:
+        yield [Dataset(path)]
+        return
+    require_file(path)
+    with TemporaryDirectory() as folder:
+        # GDAL may still know a format that is not listed here.
+        yield _Unpacker(Path(folder)).unpack(path, PurePosixPath(), 1) or [Dataset(path)]
+
+
+class _Unpacker:
+    """Files get plain names of our own, so that no name in an archive is ever used as a path."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._stems: dict[str, str] = {}
+        self._bytes = self._members = 0
+
+    def unpack(self, source: Path, prefix: PurePosixPath, depth: int) -> list[Dataset]:
+        if depth > DEEPEST_ARCHIVE:
+            raise InputError(f"its archives are nested more than {DEEPEST_ARCHIVE} deep", "Unpack it first.")
+        found: dict[Path, PurePosixPath] = {}
+        with open_zip(source) as archive:
+            self._count(archive.infolist())
+            for info in archive.infolist():
+                member = prefix / _name_of(info).lstrip("/")
+                if info.is_dir() or "__MACOSX" in member.parts or member.name.startswith("."):
+                    continue
+                if member.suffix.lower().startswith(".gdb") or member.parent.suffix.lower() == ".gdb":
+                    if not re.fullmatch(r"gdb|timestamps|a[0-9a-f]{8}\.gdb\w+", member.name):
+                        continue
+                    database = self._path_for(member.parent, ".gdb")
+                    database.mkdir(exist_ok=True)
+                    copy, found[database] = database / member.name, member.parent
+                elif member.suffix.lower() in (*DATASET_SUFFIXES, *ARCHIVE_SUFFIXES, *_COMPANION_SUFFIXES):
+                    copy = self._path_for(member, member.suffix.lower())
+                    found[copy] = member
+                else:
+                    continue
+                with archive.open(info) as packed, copy.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+        datasets = []
+        for copy, member in found.items():
+            if copy.suffix in ARCHIVE_SUFFIXES:
+                datasets += self.unpack(copy, member, depth + 1)
+            elif copy.suffix in DATASET_SUFFIXES:
+                datasets.append(Dataset(copy, str(member)))
+        return datasets
+
+    def _count(self, members: list[zipfile.ZipInfo]) -> None:
+        self._members += len(members)
+        if self._members > MOST_MEMBERS:
+            raise InputError(f"it holds more than {MOST_MEMBERS:,} files", "Unpack it, and name the one that is meant.")
+        self._bytes += sum(member.file_size for member in members)
+        refuse_too_large(self._bytes)
+
+    def _path_for(self, member: PurePosixPath, suffix: str) -> Path:
+        """The parts of one Shapefile get one stem."""
+        stem = self._stems.setdefault(f"{member.parent}/{member.stem}".casefold(), f"file{len(self._stems)}")
+        return self._folder / f"{stem}{suffix}"
+
+
+def _name_of(info: zipfile.ZipInfo) -> str:
+    """Windows writes names in its own code page without saying which, and Python takes that for cp437."""
+    name = info.filename
+    if not info.flag_bits & _NAME_IS_UTF8:
+        name = decode(name.encode("cp437", "replace"))
+    return name.replace("\\", "/")
