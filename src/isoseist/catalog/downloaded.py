@@ -30,6 +30,7 @@ class _Event:
     columns: Mapping[str, str]
     origins: Sequence[Entry]
     magnitudes: Sequence[Entry]
+    disagreement: str
     replies: set[int] = field(default_factory=set)
 
     @property
@@ -62,8 +63,15 @@ class _Reply(Reported):
         super().__init__(path, _FORMAT)
         self.events: list[_Event] = []
 
-    def add(self, line: int, columns: Mapping[str, str], origins: Sequence[Entry], magnitudes: Sequence[Entry]) -> None:
-        self.events.append(_Event(line, columns, origins, magnitudes))
+    def add(
+        self,
+        line: int,
+        columns: Mapping[str, str],
+        origins: Sequence[Entry],
+        magnitudes: Sequence[Entry],
+        disagreement: str = "",
+    ) -> None:
+        self.events.append(_Event(line, columns, origins, magnitudes, disagreement))
 
 
 class Downloaded:
@@ -142,7 +150,7 @@ class Downloaded:
     def _read(self, events: Sequence[_Event]) -> Bulletin:
         reported = Reported(self.path, _FORMAT)
         for event in events:
-            reported.add(event.line, event.columns, event.origins, event.magnitudes)
+            reported.add(event.line, event.columns, event.origins, event.magnitudes, event.disagreement)
         bulletin = reported.bulletin(None)
         if any(note.code == "rows_unplaced" for note in bulletin.notes):
             raise InputError("it has no date or no place")
