@@ -1,5 +1,6 @@
 """A user's model as a table over magnitude and distance."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -14,11 +15,13 @@ from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note
+from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table, read_table
 
 Distance = Literal["epicentral", "hypocentral", "rrup", "rjb"]
 
+PLAUSIBLE_LN_SIGMA = PlausibleRange(0.37, 1.3, "natural logarithm", (MixUp("decimal logarithm", math.log(10)),))
 _NEEDS = {"epicentral": POINT_INPUTS, "hypocentral": POINT_INPUTS, "rrup": {"rrup_km"}, "rjb": {"rjb_km"}}
 _FIELDS = (
     Field("measure", "measure, imt, мера, величина"),

@@ -1,5 +1,6 @@
 """The ground under sites."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Self
 
@@ -7,11 +8,20 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, freeze
 from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+from isoseist.core.plausible import MixUp, PlausibleRange
 
 # The codes give each category a range of velocity, and differ. These stand for rock, firm ground and soft ground.
 CATEGORY_VS30_M_S = {"I": 800.0, "II": 450.0, "III": 200.0}
 VS30_RANGE_M_S = (50.0, 4000.0)
 SOIL_RANGES = {"vs30_m_s": VS30_RANGE_M_S, "vs30_measured": (0.0, 1.0), "z1_m": (0.0, 10_000.0), "z2p5_km": (0.0, 30.0)}
+PLAUSIBLE_SOIL = {
+    "vs30_m_s": PlausibleRange(100, 3000, "m/s", (MixUp("km/s", 1e3),)),
+    "z1_m": PlausibleRange(3, 4000, "m", (MixUp("km", 1e3),)),
+    "z2p5_km": PlausibleRange(0.02, 15, "km", (MixUp("m", 1e-3),)),
+}
+# On faster ground, the depths of the basin may well be 0.
+_ROCK_VS30_M_S = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +58,38 @@ class Soil:
         if any(len(values) not in (1, count) for values in self.columns.values()):
             raise InputError("soils and sites differ in number", "Give one value for all sites, or one for each.")
         return {name: np.broadcast_to(values, count) for name, values in self.columns.items()}
+
+
+def soil_warnings(soil: Soil, settings: Mapping[str, str]) -> list[Note]:
+    """Warn of a Vs30 or a depth of the basin that seems to be in another unit.
+
+    Parameters
+    ----------
+    soil
+        The soil of one or more sites.
+    settings
+        For `vs30_m_s`, `z1_m` and `z2p5_km`, the name under which the user gave it. Those left out are not checked.
+    """
+    columns = soil.for_count(max(len(values) for values in soil.columns.values()))
+    is_rock = columns["vs30_m_s"] >= _ROCK_VS30_M_S
+    notes = []
+    for name, setting in settings.items():
+        usual, values = PLAUSIBLE_SOIL[name], columns[name]
+        checked = values[np.isfinite(values) & ~(is_rock & (values < usual.low))]
+        if len(checked):
+            notes += usual.warnings(setting, float(checked.min()), float(checked.max()))
+    inverted = np.flatnonzero(columns["z1_m"] > 1000 * columns["z2p5_km"])
+    if len(inverted) and not notes and {"z1_m", "z2p5_km"} & set(settings):
+        notes.append(
+            Note.warning(
+                "basin_depths_inverted",
+                "Shear waves are said to reach 1 km/s at {z1:g} m, but 2.5 km/s already at {z2p5:g} km. The first "
+                "depth is in m and the second in km; check both.",
+                z1=float(columns["z1_m"][inverted[0]]),
+                z2p5=float(columns["z2p5_km"][inverted[0]]),
+            )
+        )
+    return notes
 
 
 def category_vs30_m_s(label: str) -> float | None:

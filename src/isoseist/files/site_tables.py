@@ -17,7 +17,7 @@ from isoseist.files.coordinates import read_coordinates
 from isoseist.files.headers import LAT, LON, NAME, Field
 from isoseist.files.tables import Table, read_table
 
-_SOIL_FIELDS = (
+SOIL_FIELDS = (
     Field("vs30_m_s", "vs30 m s, vs30, vs30 м с, vs30 km s, vs30 км с, soil category, категория грунта, grunt toifasi"),
     Field("vs30_measured", "vs30 measured"),
     Field("z1_m", "z1 m, z1pt0"),
@@ -40,7 +40,7 @@ def read_sites(
 def read_site_table(
     path: Path, *, columns: Mapping[str, str] | None = None, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
-    fields = (LON, LAT, NAME, *_SOIL_FIELDS)
+    fields = (LON, LAT, NAME, *SOIL_FIELDS)
     return read_table(path, fields, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
 
 

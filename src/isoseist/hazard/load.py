@@ -1,6 +1,7 @@
 """Reading a study of either kind."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,22 +10,48 @@ from isoseist.core.errors import InputError
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.text import require_file
 from isoseist.hazard.study import Study
+from isoseist.hazard.table_options import TableOptions, unused_options_note
 
 
-def load_study(path: str | PathLike[str], *, models: Sequence[Model] = (), progress: Progress = no_progress) -> Study:
-    """Read a study (.toml) or an OpenQuake job (.ini) with all the files that it names, and fit its sources.
+def load_study(
+    path: str | PathLike[str],
+    *,
+    models: Sequence[Model] = (),
+    progress: Progress = no_progress,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Study:
+    """Read a study or an OpenQuake job with all the files that it names, and fit its sources.
 
-    `models` are your own, which the study or the job then names like built-in ones.
+    Parameters
+    ----------
+    path
+        A study (.toml) or an OpenQuake job (.ini).
+    models
+        Your own models, which the study or the job then names like built-in ones.
+    progress
+        Called with the name of each stage and the share of it that is done.
+    encoding
+        The encoding of each of a study's tables that has no key `encoding`: the catalogue, the sites and the models.
+    sheet
+        The sheet of the catalogue, or of the sites if there is no catalogue, unless the study names one.
+    columns
+        Headers by field, for the same table, where the study names none. The fields of soil always go to the sites.
     """
     path = Path(path)
     require_file(path)
+    options = TableOptions(encoding, sheet, dict(columns or {}))
     if path.suffix.lower() == ".ini":
         from isoseist.hazard.openquake.job import load_job
 
         progress("Reading the job", 0)
-        return load_job(path, models)
+        study = load_job(path, models)
+        if options.given:
+            study = replace(study, notes=[*study.notes, unused_options_note(options.given)])
+        return study
     if path.suffix.lower() == ".toml":
         from isoseist.hazard.study_file.build import build_study
 
-        return build_study(path, models, progress)
+        return build_study(path, models, progress, options)
     raise InputError("this is not a study", "Give a study (.toml) or an OpenQuake job (.ini).", file=path)

@@ -20,6 +20,7 @@ from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_M
 from isoseist.hazard.study_file.layers import AlreadyRead, Mapped, read_mapped, read_regions
 from isoseist.hazard.study_file.parse import Origin, parse_study
 from isoseist.hazard.study_file.places import read_increments, read_places
+from isoseist.hazard.study_file.plausible import setting_warnings
 from isoseist.hazard.study_file.schema import CatalogSection, StudyFile
 from isoseist.hazard.study_file.settings import (
     Models,
@@ -32,16 +33,21 @@ from isoseist.hazard.study_file.settings import (
     spread_notes,
 )
 from isoseist.hazard.study_file.sources import SourceBuilder
+from isoseist.hazard.study_file.tables import with_table_options
+from isoseist.hazard.table_options import TableOptions
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch, check_branch_count
 from isoseist.sources.cells import default_cell_km
 from isoseist.sources.models import Setting
+from isoseist.sources.plausible import activity_warnings
 from isoseist.sources.regions import Regions
 from isoseist.sources.source import CRUST, DEEP, STABLE
 
 
-def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> Study:
+def build_study(path: Path, own_models: Sequence[Model], progress: Progress, options: TableOptions) -> Study:
     progress("Reading the study", 0)
-    origin, written = Origin(path), parse_study(path)
+    written, option_notes = with_table_options(parse_study(path), options)
+    implausible = setting_warnings(written)
+    origin = Origin(path, implausible)
     file = _with_default_models(written)
     outlines = read_regions(file.regions, origin)
     regions = dict.fromkeys(
@@ -53,7 +59,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
         checked_quantiles(file.hazard.quantiles)
     ellipses = StudyEllipses(file.ellipses, origin, Route(file.magnitudes.route))
     models, notes = _models(file, list(levels), ModelChooser(origin, own_models, ellipses))
-    notes += ellipses.notes
+    notes += [*option_notes, *implausible, *ellipses.notes]
     names = _model_names(file)
     with origin.at("sources"):
         weights, remarks = normalised(names, [section.weight for section in file.sources])
@@ -100,6 +106,8 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress) -> 
     if any(model.fits for model in source_models):
         notes += spread_notes(file, setting, list(levels))
     notes += _unused_model_notes(written, branches)
+    sources = dict.fromkeys(source for branch in branches for source in branch.sources)
+    notes += activity_warnings(sources, calculation.route, "a, rate, reference_magnitude, events_a_year")
     notes += ellipses.zone_notes((zone for one in mapped for zone in one.zones), deep_km)
     with located(path):
         return Study(

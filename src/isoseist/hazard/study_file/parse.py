@@ -1,7 +1,7 @@
 """A study file's text to checked settings, with one clear message for a mistake."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,22 +9,36 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.notes import Note
 from isoseist.files.text import named_file
 from isoseist.files.toml import read_toml
+from isoseist.hazard.study_file.plausible import value_warnings
 from isoseist.hazard.study_file.schema import FORMAT, Section, StudyFile
+from isoseist.sources.plausible import with_mix_up
 
 _SEE_DOCS = "The keys are described in docs/study.md."
+_OUT_OF_RANGE = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
 
 
 class Origin:
     """The study file, for placing errors and for finding the files that it names."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, implausible: Sequence[Note] = ()) -> None:
         self.path = path
         self.files = [path]
+        self._implausible = implausible
 
-    def at(self, key: str) -> AbstractContextManager[None]:
-        return located(self.path, f"key {key}")
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Errors inside name this key. One that is the study file's own also names a likely mix-up of units there."""
+        try:
+            with located(self.path, f"key {key}"):
+                yield
+        except InputError as error:
+            if error.file == self.path and error.where == f"key {key}":
+                own = [note for note in self._implausible if str(note.values.get("setting")).startswith(key)]
+                error.remedy = with_mix_up(error.remedy, own)
+            raise
 
     def file(self, key: str, name: str) -> Path:
         with self.at(key):
@@ -54,7 +68,10 @@ def parse_study(path: Path) -> StudyFile:
         # A misspelt key also makes the right one missing; the misspelling is the cause.
         faults = sorted(error.errors(), key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"])))
         key, sections = _trace(faults[0]["loc"], content)
-        raise InputError(*_explain(faults[0], sections), file=path, where=f"key {key}") from None
+        cause, remedy = _explain(faults[0], sections)
+        if faults[0]["type"] in _OUT_OF_RANGE:
+            remedy = with_mix_up(remedy, value_warnings(key, [faults[0]["input"]]))
+        raise InputError(cause, remedy, file=path, where=f"key {key}") from None
 
 
 def _trace(location: tuple[int | str, ...], content: Any) -> tuple[str, list[type[Section]]]:

@@ -10,7 +10,7 @@ from isoseist.core.grid import Grid
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
-from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil
+from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil, soil_warnings
 from isoseist.files.atlas import default_towns
 from isoseist.files.increments import SoilIncrements, read_soil
 from isoseist.files.rasters import sample_raster
@@ -111,9 +111,13 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
             )
         )
     stated = {"vs30_measured": section.measured, "z1_m": section.z1_m, "z2p5_km": section.z2p5_km}
-    return replace(
-        sites, soil=replace(soil, **{name: floats(value) for name, value in stated.items() if value is not None})
-    )
+    soil = replace(soil, **{name: floats(value) for name, value in stated.items() if value is not None})
+    settings = {name: f"soil.{name}" for name in ("z1_m", "z2p5_km") if stated[name] is not None}
+    if section.file is not None:
+        settings["vs30_m_s"] = f"Vs30 ({section.file})"
+    if not are_towns:
+        notes += soil_warnings(soil, settings)
+    return replace(sites, soil=soil)
 
 
 def _sampled(
