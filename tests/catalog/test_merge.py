@@ -151,3 +151,13 @@ def test_a_saturated_magnitude_does_not_part_one_earthquake(tmp_path):
         rows(tmp_path, kind, f"2020-01-01 10:00:01,69,41,{size},{kind},") for size, kind in ((5.9, "mb"), (7.8, "Ms"))
     )
     assert len(merge_bulletins({"a": one, "b": other}).bulletin) == 1
+
+
+@pytest.mark.parametrize("kind", ["other event", "not existing"])
+@pytest.mark.parametrize("valid", [[], ["2020-01-01 10:00:09,69.2,41,6.0,Mw,earthquake"]])
+def test_a_disowned_report_neither_removes_nor_doubles_an_earthquake(tmp_path, kind, valid):
+    one = rows(
+        tmp_path, "a", f"2020-01-01 10:00:01,69,41,6.4,Mw,{kind}", *valid, "2020-02-01 10:00:00,69,41,4,Mw,earthquake"
+    )
+    other = rows(tmp_path, "b", "2020-01-01 10:00:01,69,41,6.0,Mw,")
+    assert merge_bulletins({"a": one, "b": other}).bulletin.to_catalog().magnitude.tolist() == [6.0, 4.0]

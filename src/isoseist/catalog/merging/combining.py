@@ -10,6 +10,7 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.declustering import CLUSTER, ROLE
+from isoseist.catalog.merging.pairs import disowned_events
 from isoseist.catalog.solutions import Solutions
 from isoseist.catalog.usable import LIKELY_BLAST
 from isoseist.core.arrays import Ints, Texts, coded, texts
@@ -86,10 +87,15 @@ def combined(parts: Mapping[str, Bulletin], group: Ints, prefer: Sequence[str]) 
         distinct, which = coded(names)
         return np.array([places.get(name.casefold(), len(prefer)) for name in distinct], dtype=np.int64)[which]
 
-    def regrouped(rows: SomeSolutions) -> SomeSolutions:
-        return rows.regrouped(group[rows.event], np.minimum(rank(rows.agency), rank(source)[rows.event]))
+    # A report that its agency has disowned comes last, and does not disown the valid reports of its event.
+    is_disowned = disowned_events(every)
+    is_overruled = is_disowned & (np.bincount(group, ~is_disowned) > 0)[group]
 
-    order = np.lexsort((np.minimum(rank(every.origin.agency), rank(source)), group))
+    def regrouped(rows: SomeSolutions) -> SomeSolutions:
+        trust = np.minimum(rank(rows.agency), rank(source)[rows.event])
+        return rows.regrouped(group[rows.event], is_disowned[rows.event].astype(np.int64), trust)
+
+    order = np.lexsort((np.minimum(rank(every.origin.agency), rank(source)), is_disowned, group))
     columns = {}
     for name, column in every.columns.items():
         cells = texts(column)
@@ -98,6 +104,7 @@ def combined(parts: Mapping[str, Bulletin], group: Ints, prefer: Sequence[str]) 
             continue
         filled = order[cells[order] != ""][::-1]
         if name == "event_type":
+            filled = filled[~is_overruled[filled]]
             # An agency that knows of a blast is believed before one that says "earthquake" by default.
             filled = filled[np.argsort([is_no_earthquake(kind) for kind in cells[filled]], kind="stable")]
         own = np.full(group.max() + 1, "", dtype=object)

@@ -68,6 +68,7 @@ def grouped(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], toleranc
         first = _first_entries(reports, ids[name])
         is_first = first == np.arange(len(part))
         own, own_row = reports.take(is_first), (np.cumsum(is_first) - 1)[first]
+        own = replace(own, is_disowned=np.bincount(own_row, ~reports.is_disowned) == 0)
         earlier = earlier or own.take(own.size == np.inf)
         own_ids = ids[name].renumbered(own_row)
         by_id = [pairs_by_id(earlier, known, own, own_ids) for known in earlier_ids]
@@ -85,7 +86,9 @@ def grouped(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], toleranc
         same_id.append(np.column_stack([earlier.origins.event[apart.first], group[own.origins.event[apart.second]]]))
         earlier_ids.append(ids[name].renumbered(own_row + len(earlier.size)))
         origins = Origins.joined([earlier.origins, replace(own.origins, event=group[own.origins.event])], [0, 0])
-        earlier = Reports(origins, np.concatenate([earlier.size, own.size]))
+        earlier = Reports(
+            origins, np.concatenate([earlier.size, own.size]), np.concatenate([earlier.is_disowned, own.is_disowned])
+        )
         groups.append(group[first])
         doubts.append(doubtful)
         contributions.append(Contribution(name, len(part), len(part) - len(own.size), len(new), pairs, by_id_alone))

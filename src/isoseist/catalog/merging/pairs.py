@@ -8,10 +8,11 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.solutions import Origins
-from isoseist.core.arrays import Floats, Ints, Mask, floats, ragged_range
+from isoseist.core.arrays import Floats, Ints, Mask, coded, floats, ragged_range
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import chord_to_arc_km, to_cartesian_km
 from isoseist.core.magnitude import Route, Scale
+from isoseist.files.origins import is_disowned
 
 DAY_S = 86_400.0
 # From here mb, ML and K may stay two units below Mw.
@@ -38,17 +39,21 @@ class Tolerance:
 
 @dataclass(frozen=True, eq=False)
 class Reports:
-    """Preferred origins, each with a size that can be compared (NaN if it has none)."""
+    """Preferred origins, each with a size that can be compared (NaN if it has none).
+
+    `is_disowned` marks those that their own agency has withdrawn, as duplicates or false.
+    """
 
     origins: Origins
     size: Floats
+    is_disowned: Mask
 
     @classmethod
     def of(cls, bulletin: Bulletin) -> "Reports":
-        return cls(bulletin.origin, as_mw(bulletin))
+        return cls(bulletin.origin, as_mw(bulletin), disowned_events(bulletin))
 
     def take(self, which: Mask | Ints) -> "Reports":
-        return Reports(self.origins.take(which), self.size[which])
+        return Reports(self.origins.take(which), self.size[which], self.is_disowned[which])
 
     @cached_property
     def xyz_km(self) -> Floats:
@@ -105,6 +110,11 @@ def as_mw(bulletin: Bulletin) -> Floats:
     return size
 
 
+def disowned_events(bulletin: Bulletin) -> Mask:
+    kinds, which = coded(bulletin.text("event_type"))
+    return np.array([is_disowned(kind) for kind in kinds], dtype=bool)[which]
+
+
 def candidates(first: Reports, second: Reports, tolerance: Tolerance, time_s: float | None = None) -> Pairs:
     """Every pair within the tolerance; `time_s` replaces its own."""
     found = []
@@ -141,7 +151,9 @@ def best_pairs(first: Reports, second: Reports, tolerance: Tolerance, by_id: Pai
     misfit = np.where(vague_s > 0, 0.1 * np.log1p(vague_s), 0) + 3 * np.abs(pairs.time_s) / (tolerance.time_s + vague_s)
     misfit += pairs.distance_km / tolerance.distance_km
     misfit += np.nan_to_num(np.abs(pairs.magnitude) / tolerance.magnitude, nan=0.3)
-    order = np.lexsort((misfit, ~has_id))
+    # A disowned duplicate must not take the partner of the valid report, which would then count twice.
+    has_disowned = first.is_disowned[pairs.first] | second.is_disowned[pairs.second]
+    order = np.lexsort((misfit, has_disowned, ~has_id))
     ones, others = first.origins.event[pairs.first].tolist(), second.origins.event[pairs.second].tolist()
     of_first, of_second, doubtful = dict[int, int](), dict[int, int](), set[int]()
     for pair in order.tolist():

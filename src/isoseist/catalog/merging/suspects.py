@@ -28,9 +28,9 @@ def possible_duplicates(events: Reports, is_in_file: Mask, tolerance: Tolerance)
     -------
     The indices of the two events, a row for each pair.
     """
-    is_dated = events.span_s <= DAY_S
-    large = np.flatnonzero((events.size >= _LARGE_MW) & is_dated)
-    partners = np.flatnonzero(~(events.size < _SMALL_MW) & is_dated)
+    is_compared = (events.span_s <= DAY_S) & ~events.is_disowned
+    large = np.flatnonzero((events.size >= _LARGE_MW) & is_compared)
+    partners = np.flatnonzero(~(events.size < _SMALL_MW) & is_compared)
     reach = Tolerance(distance_km=_FAR_KM, magnitude=10)
     near = candidates(events.take(large), events.take(partners), reach, _LARGEST_OFFSET_S + tolerance.time_s)
     pairs = Pairs.between(events, events, large[near.first], partners[near.second])
