@@ -36,6 +36,8 @@ FOLDERS = {
     "field": "geomagnetic",
     "crust": "stress",
 }
+NOT_SIMULATED = ("town/profile.csv", "town/pickets.csv", "survey/study.toml")
+SIMULATED = re.compile('class="remark">(This result rests on simulated|Результат получен по модельным)')
 
 # The commands of a page that tells of few: another command's flag is no excuse there.
 TOLD_OF = {
@@ -132,6 +134,11 @@ def test_commands(text, folder, request, monkeypatch):
         text = text.replace("https://HOST", service.url)
     monkeypatch.chdir(folder)
     assert run_console(text) or list(folder.rglob("summary.json"))
+    for line in re.findall(r"(?m)^\$ (.*--out .*)", text):
+        report = folder / re.search(r"--out (\S+)", line)[1] / "report.html"
+        named = [word for word in shlex.split(line) if word.split("/")[0] in FOLDERS and word not in NOT_SIMULATED]
+        if report.is_file() and any("/" in word for word in named):
+            assert SIMULATED.search(report.read_text(encoding="utf-8")), line
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
