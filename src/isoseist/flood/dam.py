@@ -16,6 +16,8 @@ from isoseist.flood.terrain import Terrain
 _BELOW_FOOT_M = 1.0
 # Of the dam's height: the levels at which its two sides are compared, until one parts them.
 _TRIAL_SHARES = (0.5, 0.25, 0.1)
+# In cells: how far from a barrier the centres of the cells beside its wall may lie.
+_DAM_REACH = 1.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,10 @@ class Dam:
     def pool(self, level_m: float) -> Ints:
         """Row, column and steps from the dam of each cell behind it at or below a level."""
         row, column = self.faces.left[self.deepest].tolist()
-        return filled(self.terrain.bed_m, self.is_open, row, column, float(level_m))
+        is_open = self.is_open
+        if self.terrain.subgrid is not None:
+            is_open = is_open & (self.terrain.subgrid.crests_m <= level_m)
+        return filled(self.terrain.bed_m, is_open, row, column, float(level_m))
 
     def lets_out(self, pool: Ints) -> bool:
         """Whether that water has gone round the dam, or over a saddle and down another valley."""
@@ -95,10 +100,16 @@ def placed_dam(terrain: Terrain, line: Floats, thickness_m: float) -> Dam:
             f"{terrain.describe(0, columns - 1)}, or is shorter than a cell",
             "Give longitudes and latitudes, or the terrain's own coordinates, from bank to bank.",
         )
-    return Dam(_without_body(terrain, drawn, thickness_m / 2 / terrain.cell_m) if thickness_m else terrain, line)
+    half_thickness = thickness_m / 2 / terrain.cell_m
+    bed_m = _without_body(terrain, drawn, half_thickness) if thickness_m else terrain.bed_m
+    # A thin barrier along the line is the dam itself, which must not outlast its failure.
+    is_dam = np.zeros(bed_m.shape, dtype=bool)
+    columns, rows = cells_within(terrain, drawn.buffer(half_thickness + _DAM_REACH)).astype(np.int64).T
+    is_dam[rows, columns] = True
+    return Dam(terrain.reshaped(bed_m, is_dam), line)
 
 
-def _without_body(terrain: Terrain, crest: shapely.LineString, half_thickness: float) -> Terrain:
+def _without_body(terrain: Terrain, crest: shapely.LineString, half_thickness: float) -> Floats:
     """The ground under the dam becomes the lower of that just beyond its two toes."""
     cells = cells_within(terrain, crest.buffer(half_thickness, cap_style="flat"))
     along = shapely.line_locate_point(crest, shapely.points(cells))
@@ -111,7 +122,7 @@ def _without_body(terrain: Terrain, crest: shapely.LineString, half_thickness: f
     beyond_m = np.fmin(*(terrain.at(terrain.bed_m, middle + sign * across) for sign in (-1, 1)))
     bed_m, (columns, rows) = terrain.bed_m.copy(), cells.astype(np.int64).T
     bed_m[rows, columns] = np.fmin(bed_m[rows, columns], beyond_m)
-    return replace(terrain, bed_m=bed_m)
+    return bed_m
 
 
 def cells_within(terrain: Terrain, area: shapely.Geometry) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.files.atlas import settlements
@@ -115,14 +115,19 @@ def read_places(path: Path, terrain: Terrain, radius_m: float | None, **options:
     return list(map(Place, distinct_names(table), middles, areas, numbers["people"].tolist())), notes
 
 
+def cells_of_place(place: Place, terrain: Terrain) -> Ints:
+    """The column and row of each cell of ground that it covers, that of its middle included."""
+    cells = np.vstack([place.middle, cells_within(terrain, place.area)])
+    return np.unique(cells[np.isfinite(terrain.at(terrain.bed_m, cells))].astype(np.int64), axis=0)
+
+
 def reached_places(places: Sequence[Place], terrain: Terrain, envelope: Envelope) -> list[Reached]:
     """The first reached first; then the dry ones, the nearest to the flood first."""
     flooded = np.argwhere(envelope.is_flooded)
     tree = KDTree(flooded[:, ::-1] + 0.5) if len(flooded) and places else None
     found = []
     for place in places:
-        cells = np.vstack([place.middle, cells_within(terrain, place.area)])
-        cells = np.unique(cells[np.isfinite(terrain.at(terrain.bed_m, cells))].astype(np.int64), axis=0)
+        cells = cells_of_place(place, terrain)
         if not len(cells):
             found.append(Reached(place, "outside"))
             continue

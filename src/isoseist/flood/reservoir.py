@@ -169,4 +169,6 @@ def _with_volume(held: Reservoir, volume_m3: float) -> Reservoir:
         "was lowered to a wedge that falls to the dam's foot; the true bed would empty at another pace.",
         **values,
     )
-    return Reservoir(replace(held.dam, terrain=replace(terrain, bed_m=bed_m)), held.level_m, held.cells, (note,))
+    is_lake = np.zeros(bed_m.shape, dtype=bool)
+    is_lake[*held.cells.T] = True
+    return Reservoir(replace(held.dam, terrain=terrain.reshaped(bed_m, is_lake)), held.level_m, held.cells, (note,))

@@ -20,6 +20,7 @@ from isoseist.flood.routing import History, follow
 from isoseist.flood.run_notes import outcome_notes, study_notes
 from isoseist.flood.sections import cross_section
 from isoseist.flood.study import FloodStudy
+from isoseist.flood.subgrid_notes import subgrid_notes
 from isoseist.flood.terrain import Terrain
 from isoseist.flood.tile_loops import G
 from isoseist.flood.valley import SectionLine, section_lines, valley_floor
@@ -63,10 +64,11 @@ def run_flood(study: FloodStudy, *, threads: int | None = None, progress: Progre
             open_edges=study.open_edges,
             wet_depth_m=study.wet_depth_m,
             threads=threads,
+            crests_m=study.terrain.crests_m,
         )
         outcome = _outcome(water, study, lines, is_water, key, failure, breach, partial(progress, stage))
         outcomes.append(outcome)
-        remarks.append([*own_notes, *outcome_notes(study, outcome)])
+        remarks.append([*own_notes, *outcome_notes(study, outcome), *subgrid_notes(study, outcome)])
     for outcome, own_notes in zip(outcomes, remarks, strict=True):
         notes += [note if _is_in_all(note, remarks) else note.about(outcome.name) for note in own_notes]
     return Flood(study, outcomes, floor, is_water, distinct(notes))

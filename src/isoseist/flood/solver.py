@@ -28,6 +28,26 @@ class ShallowWater:
     With `open_edges`, water falls freely off the outer edge, except where it stands against the edge at the start.
     Water has arrived in a cell once it is `wet_depth_m` deeper than at the start.
 
+    Parameters
+    ----------
+    bed_m, depth_m
+        The height of the ground in each cell, and the depth of the water on it.
+    cell_m
+        The side of a cell.
+    manning
+        Manning's n, as one number or by cell.
+    open_edges
+        Whether water may leave the grid.
+    wet_depth_m
+        The rise that counts as arrival.
+    threads
+        All cores by default.
+    crests_m
+        The heights of thin walls between cells, by direction, row and column: first those on the east side of each
+        cell, and then those on its south side. NaN or −inf is no wall.
+
+    Examples
+    --------
     >>> water = ShallowWater([[0.0, 0.0]], [[2.0, 0.0]], cell_m=10, manning=0.1)
     >>> water.advance(600)
     >>> water.depth_m.round(2).tolist()
@@ -44,6 +64,7 @@ class ShallowWater:
         open_edges: bool = False,
         wet_depth_m: float = 0.1,
         threads: int | None = None,
+        crests_m: ArrayLike | None = None,
     ) -> None:
         bed, depth, roughness = _checked(bed_m, depth_m, manning)
         require_within("cell_m", cell_m, 1e-3, 1e4)
@@ -54,7 +75,7 @@ class ShallowWater:
         self._water, self._next, self._record = (np.zeros((planes, *padded)) for planes in (4, 4, 5))
         self._water[loops.DEPTH][self._own] = self._record[loops.GREATEST_DEPTH][self._own] = depth
         self._record[loops.ARRIVAL] = np.inf
-        self._ground = np.zeros((7, *padded))
+        self._ground = np.zeros((loops.CREST_X if crests_m is None else loops.CREST_Y + 1, *padded))
         self._ground[loops.ROUGHNESS][self._own] = G * roughness**2
         self._ground[loops.WET_DEPTH] = wet_depth_m
         self._ground[loops.ARRIVAL_DEPTH][self._own] = depth + wet_depth_m
@@ -64,6 +85,15 @@ class ShallowWater:
         self._lost_m = np.zeros(tiles)
         self._fastest_m_s = 2 * float(np.sqrt(G * depth.max()))
         self._scratch = np.zeros((thread_count(threads), 1), dtype=loops.SCRATCH)
+        self._scratch["x"]["crest"] = self._scratch["y"]["crest"] = -np.inf
+        if crests_m is not None:
+            self._lay_crests(floats(crests_m), bed.shape)
+
+    def _lay_crests(self, crests_m: Floats, shape: tuple[int, ...]) -> None:
+        if crests_m.shape != (2, *shape):
+            raise InputError("the crests do not fit the bed", "Give two rasters of the bed's shape.")
+        self._ground[loops.CREST_X :] = -np.inf
+        self._ground[loops.CREST_X :, *self._own] = np.where(np.isnan(crests_m), -np.inf, crests_m)
 
     def _lay_bed(self, bed: Floats, open_edges: bool) -> None:
         padded = np.full(self._ground.shape[1:], np.inf)

@@ -14,6 +14,7 @@ from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.files.rasters import open_dataset
+from isoseist.flood.subgrid import Subgrid, with_barriers
 
 MOST_CELLS, _MOST_PIXELS = 16_000_000, 150_000_000
 _LOWEST_M, _HIGHEST_M = -900.0, 9000.0
@@ -28,7 +29,8 @@ _ANY_PLANE = "EPSG:3857"
 class Terrain:
     """Rows run from north to south, and NaN is no ground. Places on it are (column, row) from its north-west corner.
 
-    `crs` is that of the cells and `own_crs` that of the file; both are None for local coordinates.
+    `crs` is that of the cells and `own_crs` that of the file; both are None for local coordinates. `subgrid` holds
+    what resampling hid, and is None for a terrain on its own pixels.
     """
 
     bed_m: Floats
@@ -38,11 +40,25 @@ class Terrain:
     crs: CRS | None = None
     own_crs: CRS | None = None
     is_filled: Mask | None = None
+    subgrid: Subgrid | None = None
     notes: tuple[Note, ...] = ()
 
     @property
     def transform(self) -> tuple[float, ...]:
         return self.cell_m, 0, self.west_m, 0, -self.cell_m, self.north_m
+
+    @property
+    def crests_m(self) -> Floats | None:
+        """Of the barriers between cells, by direction, row and column; None if there are none."""
+        if self.subgrid is None or not (self.subgrid.crests_m > -np.inf).any():
+            return None
+        return self.subgrid.crests_m
+
+    def reshaped(self, bed_m: Floats, marked: Mask) -> "Terrain":
+        """With another bed, and without the barriers between the marked cells."""
+        if self.subgrid is None:
+            return replace(self, bed_m=bed_m)
+        return replace(self, bed_m=bed_m, subgrid=self.subgrid.levelled(marked, bed_m))
 
     def cells_of(self, xy: Floats, crs: CRS | None) -> Floats:
         if crs and self.crs and crs != self.crs:
@@ -97,6 +113,7 @@ def read_terrain(path: Path, crs: CRS | None = None, cell_m: float | None = None
         heights, notes = _heights_m(dataset, own_crs, path.name)
         is_same = grid.crs is own_crs and np.allclose(grid.transform, dataset.transform[:6], rtol=1e-9, atol=0)
         bed_m = floats(heights if is_same else _resampled(heights, dataset.transform, own_crs, grid, shape))
+        transform = dataset.transform
     if own_crs is None:
         notes.append(
             Note.warning(
@@ -122,7 +139,25 @@ def read_terrain(path: Path, crs: CRS | None = None, cell_m: float | None = None
 
         filled = fillnodata(np.nan_to_num(bed_m), np.isfinite(bed_m), max_search_distance=_widest(holes))
         bed_m[holes] = filled[holes]
-    return replace(grid, bed_m=bed_m, is_filled=holes, notes=tuple(notes))
+    subgrid = None
+    if not is_same:
+        is_void = np.isnan(heights)
+        heights[outside_of(~is_void) if fill_voids else is_void] = np.inf
+        bed_m, subgrid = with_barriers(bed_m, heights, _corner_pixels(grid, shape, transform))
+    return replace(grid, bed_m=bed_m, is_filled=holes, subgrid=subgrid, notes=tuple(notes))
+
+
+def _corner_pixels(grid: Terrain, shape: tuple[int, int], transform: Any) -> Floats:
+    """The row and column, in the terrain's file, of each corner of the cells."""
+    rows, columns = np.indices((shape[0] + 1, shape[1] + 1))
+    x, y = grid.west_m + grid.cell_m * columns, grid.north_m - grid.cell_m * rows
+    if grid.crs is not grid.own_crs:
+        x, y = Transformer.from_crs(grid.crs, grid.own_crs, always_xy=True).transform(x, y)
+        if grid.own_crs and grid.own_crs.is_geographic:
+            # The file's longitudes may run on past 180°.
+            x = transform.c + (x - transform.c + 180) % 360 - 180
+    a, b, c, d, e, f = (~transform)[:6]
+    return np.stack([d * x + e * y + f, a * x + b * y + c], axis=-1)
 
 
 def _widest(holes: Mask) -> int:

@@ -23,7 +23,8 @@ _X, _Y = np.uint64(1), np.uint64(_ROW)
 
 # The planes of the water, the ground and the record. Drag is g n² / h^(4/3); a face is that after its cell.
 DEPTH, U, V, DRAG = range(4)
-BED, ROUGHNESS, OPEN_X, OPEN_Y, SINK, WET_DEPTH, ARRIVAL_DEPTH = range(7)
+# A ground without barriers between its cells lacks the planes of their crests.
+BED, ROUGHNESS, OPEN_X, OPEN_Y, SINK, WET_DEPTH, ARRIVAL_DEPTH, CREST_X, CREST_Y = range(9)
 GREATEST_DEPTH, GREATEST_SPEED, ARRIVAL, PASSED_X, PASSED_Y = range(5)
 
 
@@ -34,7 +35,7 @@ def _arrays(names: str) -> list[tuple[str, type, tuple[int]]]:
 
 # What belongs to one direction. `along` is the velocity in it, and d_ is half the change over a cell.
 _AXIS = np.dtype(
-    _arrays("open along half_along d_h d_level d_along d_across mass push_before push_after carried aside")
+    _arrays("open crest along half_along d_h d_level d_along d_across mass push_before push_after carried aside")
 )
 SCRATCH = np.dtype([*_arrays("h level drag roughness half_h half_level share new_h speed"), ("x", _AXIS), ("y", _AXIS)])
 
@@ -70,6 +71,8 @@ def _slopes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
         back, ahead = k - step, k + step
         # Dry ground has no water level, and the far side of a dam has another.
         smooth = axis.open[back] * axis.open[k] * (min(tile.h[back], tile.h[k], tile.h[ahead]) > DRY_M)
+        # So has the far side of a barrier that is not drowned.
+        smooth *= max(axis.crest[back], axis.crest[k]) < min(tile.level[back], tile.level[k], tile.level[ahead])
         axis.d_h[k] = smooth * _half_slope(tile.h[back], tile.h[k], tile.h[ahead])
         axis.d_level[k] = smooth * _half_slope(tile.level[back], tile.level[k], tile.level[ahead])
         axis.d_along[k] = smooth * _half_slope(axis.along[back], axis.along[k], axis.along[ahead])
@@ -101,15 +104,16 @@ def _fluxes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
         v_1, v_2 = other.half_along[k] + axis.d_across[k], other.half_along[n] - axis.d_across[n]
         bed_1, bed_2 = level_1 - depth_1, level_2 - depth_2
         sill = min(max(bed_1, bed_2), level_1, level_2)
-        h_1, h_2 = min(level_1 - sill, depth_1), min(level_2 - sill, depth_2)
+        sill_1, sill_2 = max(sill, min(axis.crest[k], level_1)), max(sill, min(axis.crest[k], level_2))
+        h_1, h_2 = min(level_1 - sill_1, depth_1), min(level_2 - sill_2, depth_2)
         h_1, h_2 = h_1 * (h_1 > DRY_M), h_2 * (h_2 > DRY_M)
         c_1, c_2 = _root(G * h_1), _root(G * h_2)
         slowest, fastest = min(u_1 - c_1, u_2 - c_2, 0.0), max(u_1 + c_1, u_2 + c_2, 0.0)
         weight = axis.open[k] / max(fastest - slowest, 1e-12)
         out, back = weight * fastest * h_1 * (u_1 - slowest), weight * slowest * h_2 * (fastest - u_2)
         momentum = out * u_1 + back * u_2 + 0.5 * G * weight * (fastest * h_1 * h_1 - slowest * h_2 * h_2)
-        step_1 = (depth_1 + h_1) * (sill - bed_1) - depth_1 * depth_1
-        step_2 = (depth_2 + h_2) * (sill - bed_2) - depth_2 * depth_2
+        step_1 = (depth_1 + h_1) * (sill_1 - bed_1) - depth_1 * depth_1
+        step_2 = (depth_2 + h_2) * (sill_2 - bed_2) - depth_2 * depth_2
         axis.mass[k] = out + back
         axis.push_before[k] = momentum + 0.5 * G * axis.open[k] * step_1
         axis.push_after[k] = momentum + 0.5 * G * axis.open[k] * step_2
@@ -207,6 +211,9 @@ def _load(tile: Any, water: Floats, ground: Floats, top: int, left: int, rows: i
     _copy(tile.roughness, ground, ROUGHNESS, top, left, rows)
     _copy(tile.x.open, ground, OPEN_X, top, left, rows)
     _copy(tile.y.open, ground, OPEN_Y, top, left, rows)
+    if len(ground) > CREST_X:
+        _copy(tile.x.crest, ground, CREST_X, top, left, rows)
+        _copy(tile.y.crest, ground, CREST_Y, top, left, rows)
     for k in _cells(0, rows):
         tile.level[k] += tile.h[k]
 

@@ -1,0 +1,152 @@
+"""What resampling hides: the crests of dikes and other thin barriers, and the range of heights in each cell.
+
+Each cell is represented by one low pixel of the source. The spill height of a face is the lowest level at which water
+joins the pixels of its two cells. Every path across a barrier passes its crest, so the faces that part the pixels on
+its two sides form a closed wall at any angle and offset, and a channel through it leaves a face open.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from isoseist.core.arrays import Floats, Ints, Mask, floats
+
+# The cells before and after the faces along x, and along y.
+FACE_SIDES = ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:]))
+# A barrier is a ridge at least this high. One wider than this many cells keeps its crest when it is resampled.
+_LOWEST_BARRIER_M, _WIDEST_BARRIER_CELLS = 0.1, 3
+# A crest this far above its cells is taken out of their beds, and counted in the notes.
+NOTABLE_CREST_M = 0.25
+# A pixel one cell from the centre must be this much lower to represent the cell, so level ground moves no barrier.
+_OFF_CENTRE_M = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Subgrid:
+    """`spills_m` and `crests_m` are `[direction, row, column]`, of the face after each cell.
+
+    A crest is the spill height of a barrier that stands above both cells, and −inf elsewhere. `lowest_m` and
+    `highest_m` are those of the source's pixels in each cell.
+    """
+
+    spills_m: Floats
+    crests_m: Floats
+    lowest_m: Floats
+    highest_m: Floats
+
+    def levelled(self, marked: Mask, bed_m: Floats) -> "Subgrid":
+        """With the marked cells flat at `bed_m`, and no barrier between two of them."""
+        is_inner = np.stack([marked & np.roll(marked, -1, axis) for axis in (1, 0)])
+        return replace(
+            self,
+            spills_m=np.where(is_inner, higher_side(bed_m), self.spills_m),
+            crests_m=np.where(is_inner, -np.inf, self.crests_m),
+            lowest_m=np.where(marked, bed_m, self.lowest_m),
+            highest_m=np.where(marked, bed_m, self.highest_m),
+        )
+
+
+def higher_side(values: Floats) -> Floats:
+    """`[direction, row, column]`: the greater value of the two cells of each face; NaN at the border."""
+    higher = np.full((2, *values.shape), np.nan, dtype=values.dtype)
+    for direction, (before, after) in enumerate(FACE_SIDES):
+        higher[direction][before] = np.maximum(values[before], values[after])
+    return higher
+
+
+def cells_beside(faces: Mask) -> Mask:
+    """The cells on both sides of the marked faces."""
+    cells: Mask = faces[0] | faces[1]
+    for direction, (before, after) in enumerate(FACE_SIDES):
+        cells[after] |= faces[direction][before]
+    return cells
+
+
+def with_barriers(bed_m: Floats, heights_m: Floats, corners: Floats) -> tuple[Floats, Subgrid]:
+    """Move the thin barriers of a resampled bed from its cells to their faces, at their full height.
+
+    Parameters
+    ----------
+    bed_m
+        The resampled heights; NaN is no ground.
+    heights_m
+        The source's pixels. A wall is inf, and a void that water may cross is NaN.
+    corners
+        `[row, column, 2]`: the source's row and column at each corner of the cells.
+
+    Returns
+    -------
+    The bed without the barriers that resampling had spread over it, and what its cells hide.
+    """
+    from isoseist.flood.subgrid_loops import spill_heights
+
+    pixels_a_cell = _pixels_a_cell(corners)
+    pixels, lowest_m, highest_m = _survey(heights_m, corners, pixels_a_cell)
+    pixels[np.isnan(bed_m)] = -1
+    ground_m = _without_ridges(heights_m, pixels_a_cell).ravel()[pixels]
+    passable_m = np.where(np.isnan(heights_m), -np.inf, heights_m)
+    spills_m = np.full((2, *bed_m.shape), np.nan, dtype=heights_m.dtype)
+    for direction, (before, after) in enumerate(FACE_SIDES):
+        known = (pixels[before] >= 0) & (pixels[after] >= 0)
+        spills_m[direction][before][known] = spill_heights(
+            passable_m, pixels[before][known], pixels[after][known], math.ceil(pixels_a_cell)
+        )
+    is_barrier = spills_m > higher_side(ground_m) + _LOWEST_BARRIER_M
+    if pixels_a_cell > 1.5:
+        # Left in the cells too, a barrier would fill the culverts and gaps in it.
+        is_notable = is_barrier & (spills_m > higher_side(bed_m) + NOTABLE_CREST_M)
+        is_near = ndimage.binary_dilation(cells_beside(is_notable), np.ones((3, 3))) & (pixels >= 0)
+        samples_m = [own for _, _, own in _samples(heights_m, corners, pixels_a_cell, is_near)]
+        bed_m = bed_m.copy()
+        bed_m[is_near] = np.fmin(bed_m[is_near], np.quantile(samples_m, 0.5, axis=0, method="lower"))
+    crests_m = np.where(is_barrier & (spills_m > higher_side(bed_m)), spills_m, -np.inf)
+    spills_m = np.where(np.isnan(spills_m), higher_side(bed_m), spills_m).astype(spills_m.dtype)
+    return bed_m, Subgrid(spills_m, crests_m, lowest_m, highest_m)
+
+
+def _pixels_a_cell(corners: Floats) -> float:
+    """Along the side of a cell in the middle of the grid that spans more of them."""
+    row, column = (corners.shape[0] - 1) // 2, (corners.shape[1] - 1) // 2
+    sides = corners[[row + 1, row], [column, column + 1]] - corners[row, column]
+    return round(float(np.hypot(*sides.T).max()), 3)
+
+
+def _samples(
+    heights_m: Floats, corners: Floats, pixels_a_cell: float, cells: Mask
+) -> Iterator[tuple[float, Ints, Floats]]:
+    """For points spread over a cell: the distance from its centre, and the pixel and height there in all `cells`."""
+    origins = corners[:-1, :-1][cells]
+    down, across = corners[1:, :-1][cells] - origins, corners[:-1, 1:][cells] - origins
+    count = max(math.ceil(pixels_a_cell), 2)
+    shares = (np.arange(count) + 0.5) / count
+    for y in shares:
+        for x in shares:
+            rows, columns = np.floor(origins + y * down + x * across).astype(np.int64).T
+            inside = (rows >= 0) & (rows < heights_m.shape[0]) & (columns >= 0) & (columns < heights_m.shape[1])
+            pixels = np.where(inside, rows * heights_m.shape[1] + columns, 0)
+            yield math.hypot(x - 0.5, y - 0.5), pixels, np.where(inside, heights_m.ravel()[pixels], np.nan)
+
+
+def _survey(heights_m: Floats, corners: Floats, pixels_a_cell: float) -> tuple[Ints, Floats, Floats]:
+    """The pixel that represents each cell, or −1 without any; and the cell's lowest and highest pixel."""
+    cells = np.ones((corners.shape[0] - 1, corners.shape[1] - 1), dtype=bool)
+    chosen, best_m = np.full(cells.size, -1), np.full(cells.size, np.inf)
+    lowest_m, highest_m = np.full((2, cells.size), np.nan, dtype=heights_m.dtype)
+    for distance, pixels, own_m in _samples(heights_m, corners, pixels_a_cell, cells):
+        ranked_m = floats(own_m) + _OFF_CENTRE_M * distance
+        is_better = ranked_m < best_m
+        chosen[is_better], best_m[is_better] = pixels[is_better], ranked_m[is_better]
+        lowest_m, highest_m = np.fmin(lowest_m, own_m), np.fmax(highest_m, own_m)
+    return chosen.reshape(cells.shape), lowest_m.reshape(cells.shape), highest_m.reshape(cells.shape)
+
+
+def _without_ridges(heights_m: Floats, pixels_a_cell: float) -> Floats:
+    """A morphological opening, which cuts off narrow ridges and leaves slopes, steps and valleys as they are."""
+    reach = math.ceil(_WIDEST_BARRIER_CELLS * max(pixels_a_cell, 1) / 2)
+    # The padding keeps a slope that rises to the border from counting as a ridge.
+    padded_m = np.pad(np.where(np.isnan(heights_m), np.inf, heights_m), reach, constant_values=np.inf)
+    opened_m: Floats = ndimage.grey_opening(padded_m, size=2 * reach + 1, mode="nearest")
+    return opened_m[reach:-reach, reach:-reach]
