@@ -3,7 +3,7 @@
 import csv
 import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -21,16 +21,25 @@ Row = tuple[int, list[str]]
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_LINE = 3_000_000, 16_384, 1_000_000
 _LINES_BESIDE_ROWS = 1000  # of titles and remarks
+WIDE_GAP = r"\s{2,}|\t"
 _DELIMITERS = (";", "\t", ",", "|", " ")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter."""
+    """One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter.
+
+    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` are those of a text file.
+    """
 
     rows: Callable[[], Iterator[Row]]
     sheet: str | None = None
     delimiter: str | None = None
+    lines: Callable[[], Iterable[str]] = tuple
+
+    @property
+    def is_spaced(self) -> bool:
+        return self.delimiter in (" ", "  ")
 
 
 def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool = False) -> list[Reading]:
@@ -43,7 +52,10 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
     if "\0" in text.head[:4096] or re.match(r"\s*(<\?xml|<html|<!doctype|\{|%PDF)", text.head, re.IGNORECASE):
         raise InputError("this is no table", "Give a CSV, TSV, xlsx or xls file.")
     _refuse_too_long(text, len(data))
-    return [Reading(partial(_text_rows, text, delimiter), delimiter=delimiter) for delimiter in _DELIMITERS]
+    ways = [Reading(partial(_text_rows, text, mark), delimiter=mark, lines=text.lines) for mark in _DELIMITERS]
+    if re.search(r"\S  +\S", text.head):
+        ways.append(Reading(partial(_aligned_rows, text), delimiter="  ", lines=text.lines))
+    return ways
 
 
 def refuse_too_many(rows: int) -> None:
@@ -93,6 +105,11 @@ def _text_rows(text: Text, delimiter: str) -> Iterator[Row]:
         raise InputError(
             "a quotation mark is opened and not closed", "Close or remove it.", where=f"row {number}"
         ) from error
+
+
+def _aligned_rows(text: Text) -> Iterator[Row]:
+    for number, line in enumerate(text.lines(), start=1):
+        yield number, re.split(WIDE_GAP, line.strip())
 
 
 def _sheet_rows(sheet: list[list[Any]]) -> Iterator[Row]:

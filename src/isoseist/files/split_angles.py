@@ -39,6 +39,12 @@ def axis_of(field: str) -> str | None:
     return field[-3:] if re.fullmatch(r"(\w+_)?(lon|lat)", field) else None
 
 
+def may_complete_an_angle(header: str) -> bool:
+    """Whether a column after a coordinate may hold its minutes, its seconds or its hemisphere."""
+    header = header.strip()[:_LONGEST_HEADER]
+    return not header or any(pattern.fullmatch(header) for pattern in (*_PARTS, _HEMISPHERE))
+
+
 def places_beside(places: Mapping[str, int], width: int) -> dict[str, list[int]]:
     """For each coordinate among the fields' `places`, the free columns after it that may be its parts."""
     return {

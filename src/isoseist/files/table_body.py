@@ -1,57 +1,57 @@
 """The rows below a table's header, told apart from remarks and gathered into columns."""
 
-import re
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain, repeat
+from pathlib import Path
 
 import numpy as np
 
 from isoseist.core.arrays import Ints
-from isoseist.core.errors import InputError
-from isoseist.files.cells import FOOTNOTE_MARKS, is_blank
+from isoseist.core.errors import abridge
+from isoseist.core.notes import Note
+from isoseist.files import row_kinds
 from isoseist.files.columns import Column
-from isoseist.files.header_tiers import holds_a_number, is_unit, may_be_unit
-from isoseist.files.rows import refuse_too_many, refuse_too_wide
-from isoseist.files.split_angles import axis_of
-from isoseist.files.table_header import Header
+from isoseist.files.header_tiers import holds_a_number
+from isoseist.files.row_widths import RowFitter
+from isoseist.files.rows import Row, refuse_too_many, refuse_too_wide
+from isoseist.files.table_header import Header, Search
+from isoseist.files.table_parts import Parts
 
 _ROWS_AT_ONCE = 2000
-_DIGIT = re.compile(r"\d")
-# A footnote, or the year above a part of the table.
-_ASIDE = re.compile(rf"(?:[{FOOTNOTE_MARKS}]+|\d\d?\)|\d\d? [-–—])[ –—-]*[^\W\d_]{{2}}|\d{{4}} ?(?:г\.?|год|yil)$")
-# Villages are called Среднее Аверкино and Jami Bulak too, so only some words may follow those.
-_LIKE_A_NAME = r"jami|жами|total|sum|средн[ея][ея]|mean|average|минимум|максимум|minimum|maximum"
-_SUMMARY = re.compile(
-    r"(?:итого|всего|subtotal|grand total|средневзвешенн\w+|в среднем|общий итог)(?:[ ,:(].*)?|"
-    rf"(?:{_LIKE_A_NAME})(?: (?:значение|по|для|за|of|for|in|over|value) .*| значение| value| ?[:(].*)?|"
-    r"(?:jami|жами) .*(?:bo.?yicha|б[ўу]йича)|стандартное отклонение|мин\.|макс\."
-)
+_STARTS_OF_NUMBERS = frozenset("0123456789-+")
 
 
 @dataclass(frozen=True)
 class Body:
-    """`columns` go by position, and the rest by the numbers of rows.
+    """`columns` go by their position in `header`, which has those of any later header too.
 
-    `remarks` are all skipped rows, with the filled cells of subtitles and footnotes. `like_places` are the labels of
-    those summaries that may be places.
+    `remarks` are all skipped rows by their numbers, with the filled cells of subtitles and footnotes.
     """
 
+    header: Header
     rows: Ints
     columns: dict[int, Column]
     remarks: dict[int, list[str]]
-    like_places: dict[int, str]
     title: str
     units: dict[str, str]
+    notes: list[Note]
 
 
-def read_body(header: Header, every_column: bool, numeric: bool, also: Iterable[int] = ()) -> Body:
+def read_body(
+    path: Path, search: Search, header: Header, every_column: bool, numeric: bool, also: Iterable[int] = ()
+) -> Body:
+    """Read the columns of the fields and those at the positions `also`, or else `every_column`."""
     refuse_too_wide(width := len(header.cells))
-    wanted = sorted({column for columns in header.columns.values() for column in columns})
+    wanted = _wanted(header)
     columns = {position: Column() for position in (range(width) if every_column else (*wanted, *also))}
-    rows, remarks, title, units = array("q"), dict[int, list[str]](), list[str](), dict[str, str]()
-    like_places: dict[int, str] = {}
+    rows, remarks, like_places = array("q"), dict[int, list[str]](), list[str]()
     block: list[list[str]] = []
+    skipped: list[Row] = []
+    parts: Parts | None = None
+    is_spaced = header.reading.is_spaced
+    fitter, current, probe, rearrangement = RowFitter(header), header, 0, None
 
     def flush() -> None:
         refuse_too_many(len(rows))
@@ -61,103 +61,91 @@ def read_body(header: Header, every_column: bool, numeric: bool, also: Iterable[
         block.clear()
 
     for number, row in header.reading.rows():
-        if number < header.row:
-            title += filter(None, map(str.strip, row))
-        if number <= header.row or not any(map(str.strip, row)):
+        if not any(map(str.strip, row)):
             continue
-        is_remark = _is_remark(row, wanted, header) if numeric else _is_remark_among_words(row, header)
-        is_numbering = row[0] == "1" and _numbers_the_columns(row)
-        is_units = not rows and (number in header.tier_rows or _holds_only_units(row))
-        is_remark = is_remark or (numeric and not rows and not any(map(holds_a_number, row)))
-        if is_remark or is_numbering or is_units:
-            filled, is_summary = list(filter(None, map(str.strip, row))), _is_summary(row) and not is_units
-            is_text = not (is_numbering or is_units or is_summary or row == header.cells)
-            # A second tier, the columns' numbers and the units come in any order.
-            if not rows and (is_units or (is_text and not any(units.values()) and _is_tier(filled))):
-                for name, (first, *_) in header.columns.items():
-                    units[name] = " ".join([units.get(name, ""), *row[first : first + 1]]).strip()
-            if is_summary and _is_like_a_place(row, header):
-                like_places[number] = filled[0]
-            remarks[number] = filled * is_text
+        if number <= header.row:
+            skipped.append((number, row))
             continue
-        block.append(row if len(row) == width else _fitted(row, header, number))
+        if numeric:
+            is_skipped = row_kinds.is_remark(row, wanted, current)
+        else:
+            is_skipped = row_kinds.is_remark_among_words(row, current)
+        is_skipped = is_skipped or (row[0] == "1" and row_kinds.numbers_the_columns(row))
+        if parts is None:
+            is_skipped = is_skipped or _belongs_to_header(number, row, header, numeric)
+        elif not is_skipped and (skipped or probe >= len(row) or row[probe][:1] not in _STARTS_OF_NUMBERS):
+            # Only the few rows that have no number where the first had one are looked at closely.
+            is_skipped = row_kinds.holds_only_units(row) or parts.is_header(row, skipped)
+        if is_skipped:
+            is_text = row_kinds.is_text(row, current) and number not in header.tier_rows
+            remarks[number] = row_kinds.filled_cells(row) if is_text else []
+            if row_kinds.is_summary(row) and row_kinds.is_like_a_place(row, current):
+                like_places.append(f"{number} ({row_kinds.filled_cells(row)[0]})")
+            skipped.append((number, row))
+            continue
+        if skipped:
+            if parts is None:
+                parts = Parts(search, header, skipped, row)
+            else:
+                parts.pass_over(skipped, (number, row))
+            skipped = []
+            if (whole := parts.whole.header).cells != header.cells or rearrangement:
+                flush()
+                refuse_too_wide(len(whole.cells))
+                for position in range(len(whole.cells)) if every_column else _wanted(whole):
+                    if position not in columns:
+                        columns[position] = Column(repeat("", len(rows)))
+            if parts.current.header is not current:
+                current = parts.current.header
+                fitter.use(current)
+            rearrangement, wanted, width = parts.rearrangement, _wanted(current), len(current.cells)
+            probe = min(row_kinds.number_places(row).intersection(wanted), default=0)
+        if len(row) != width or is_spaced:
+            row = fitter.fitted(row, number)
+        block.append(rearrangement.apply(row, number) if rearrangement else row)
         rows.append(number)
         if len(block) == _ROWS_AT_ONCE:
             flush()
     flush()
-    for name, label in header.sub_headers.items():
-        if label not in units.get(name, ""):
-            units[name] = label
-    return Body(np.array(rows, dtype=np.int64), columns, remarks, like_places, " ".join(title), units)
+    numbers = np.array(rows, dtype=np.int64)
+    if parts is None:
+        return Body(header, numbers, columns, remarks, "", {}, [])
+    parts.pass_over(skipped, None)
+    remarks |= {number: [] for number in parts.rows_of_headers}
+    notes = [*_skipping_notes(path, list(remarks), like_places), *parts.notes(path)]
+    return Body(parts.whole.header, numbers, columns, remarks, parts.whole.title, dict(parts.whole.units), notes)
 
 
-def _is_comment(cell: str) -> bool:
-    """A spreadsheet's errors, such as #DIV/0!, start alike and stand in rows of data."""
-    return cell.startswith("#") and not is_blank(cell) and not re.fullmatch(r"#[\w/]+[!?]\s*", cell)
+def _wanted(header: Header) -> list[int]:
+    return sorted(set(chain(*header.columns.values())))
 
 
-def _is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
-    """A comment, a line of units, a repeated header, a subtitle, a footnote or a total."""
-    first = row[0].strip()
-    if (len(row) < 2 or not row[1]) and len(header.cells) > 2 and _ASIDE.match(first):
-        return not any(map(str.strip, row[2:]))
-    if not first[:1].isdigit():
-        if _is_comment(first) and not first[1:2].isdigit():
-            return True
-        if first[:1].isalpha() and len(header.cells) > 1 and not any(map(str.strip, row[1:])):
-            return True
-        if _is_summary(row):
-            return True
-    for column in wanted:
-        if column < len(row) and _DIGIT.search(row[column]) and row[column] != header.cells[column]:
-            return False
-    return True
+def _belongs_to_header(number: int, row: list[str], header: Header, numeric: bool) -> bool:
+    """Of a row above the first one of data."""
+    if number in header.tier_rows or row_kinds.holds_only_units(row):
+        return True
+    return numeric and not any(map(holds_a_number, row))
 
 
-def _is_remark_among_words(row: list[str], header: Header) -> bool:
-    """In a table whose rows need no digit."""
-    first = row[0].strip()
-    is_rule = not any(map(str.isalnum, "".join(row)))
-    return _is_comment(first) or row == header.cells or is_rule or _is_summary(row)
-
-
-def _is_summary(row: list[str]) -> bool:
-    """Its label may stand under the names, beside an empty cell for the row's number."""
-    label = row[0].strip() or next(filter(None, map(str.strip, row)))
-    return bool(_SUMMARY.fullmatch(label.lower().rstrip(": ")))
-
-
-def _is_like_a_place(row: list[str], header: Header) -> bool:
-    """A bare word, beside coordinates or, in a table without them, under the names."""
-    at, label = next((at, cell.strip()) for at, cell in enumerate(row) if cell.strip())
-    axes = ["".join(row[first : first + 1]) for name, (first, *_) in header.columns.items() if axis_of(name)]
-    is_placed = sum(bool(_DIGIT.search(cell)) for cell in axes) > 1 if axes else at in header.columns.get("name", ())
-    return is_placed and bool(re.fullmatch(_LIKE_A_NAME, label.lower()))
-
-
-def _holds_only_units(row: list[str]) -> bool:
-    filled = list(filter(str.strip, row))
-    return (len(filled) > 1 or not row[0].strip()) and all(map(is_unit, filled))
-
-
-def _is_tier(filled: list[str]) -> bool:
-    """Whether a line of text right below the header goes on with it. A comment or a subtitle does not."""
-    return not _is_comment(filled[0]) and (len(filled) > 1 or may_be_unit(filled[0]))
-
-
-def _numbers_the_columns(row: list[str]) -> bool:
-    cells = [cell.strip() for cell in row if cell.strip()]
-    return len(cells) >= 4 and cells == [str(number + 1) for number in range(len(cells))]
-
-
-def _fitted(row: list[str], header: Header, number: int) -> list[str]:
-    """The row at the header's width. Only blank cells may be over, and only a marked delimiter may leave some out."""
-    width = len(header.cells)
-    over = any(cell.strip() for cell in row[width:])
-    if over or header.reading.delimiter == " ":
-        raise InputError(
-            f"the row has {len(row)} cells and the header has {width}",
-            "With decimal commas, separate cells by semicolons; put text that holds the delimiter in quotes.",
-            where=f"row {number}",
+def _skipping_notes(path: Path, skipped: list[int], like_places: list[str]) -> list[Note]:
+    notes = []
+    if skipped:
+        notes.append(
+            Note.assumption(
+                "text_rows_skipped",
+                "{file}: rows that hold only text or a summary, or number the columns, were skipped: {rows}.",
+                file=path.name,
+                rows=abridge(skipped),
+            )
         )
-    return row[:width] + [""] * (width - len(row))
+    if like_places:
+        notes.append(
+            Note.warning(
+                "summaries_doubtful",
+                "{file}: these rows were skipped as totals or means: {rows}. If one is a place, add a word to its "
+                "name.",
+                file=path.name,
+                rows=abridge(like_places),
+            )
+        )
+    return notes

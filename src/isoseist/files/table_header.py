@@ -8,8 +8,10 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 
 from isoseist.core.errors import InputError, located
+from isoseist.files.cells import is_blank
 from isoseist.files.header_tiers import groups_over
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
+from isoseist.files.positions import POSITION, split_position
 from isoseist.files.rows import MOST_COLUMNS, Reading, Row
 from isoseist.files.split_angles import axis_of
 from isoseist.files.sub_columns import MOST_TIERS, MergedHeader, choose_column, merged_headers, tiers_below
@@ -61,9 +63,7 @@ class Search:
         best_of_each = [max(found, key=self._merit) for way in ways if (found := self._candidates(way))]
         if not best_of_each:
             raise InputError("the file is empty", "Give a table with a header row and data below it.")
-        if ways[0].sheet is None:
-            best_of_each = [max(best_of_each, key=self._merit)]
-        best_of_each = [self._with_sub_columns(header) for header in best_of_each]
+        best_of_each = [self._completed(header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
         with located(where=f"row {best.row}"):
             self.require(best.columns, best.cells)
@@ -71,6 +71,19 @@ class Search:
             return [best], []
         complete = [header for header in best_of_each if not self.lacking(header.columns)]
         return complete, [header for header in best_of_each if header not in complete]
+
+    def among(self, rows: Sequence[Row], way: Reading) -> Header:
+        """The header that some rows further down a table hold. The last of them is one of data."""
+        candidates = self._candidates(replace(way, rows=lambda: iter(rows)))
+        header = max((one for one in candidates if one.row < rows[-1][0]), key=self._merit)
+        header = self._completed(header)
+        if lacking := self.lacking(header.columns):
+            raise InputError(
+                f"a second header has no column for {lacking[0]}",
+                "Head its columns like the first. If another table begins here, move it to a file of its own.",
+                where=f"row {header.row}",
+            )
+        return header
 
     def require(self, found: Mapping[str, object], headers: Sequence[str]) -> None:
         for name in self.lacking(found):
@@ -80,20 +93,40 @@ class Search:
         choices = ((names,) if isinstance(names, str) else names for names in (*self.required, *self.chosen))
         return [names[0] for names in choices if not found.keys() & set(names)]
 
-    def _merit(self, header: Header) -> tuple[bool, bool, int, int]:
+    def _merit(self, header: Header) -> tuple[bool, bool, bool, int, int]:
         # With nothing recognised, the row that is cut into most cells is the best to show in the error.
-        width = 0 if header.columns or header.reading.delimiter == " " else sum(map(bool, header.cells))
+        width = 0 if header.columns or header.reading.is_spaced else sum(map(bool, header.cells))
         is_complete = not self.lacking(header.columns)
-        return is_complete, is_complete and header.fits, len(header.columns), width
+        # Cut at its spaces, a header such as "Depth A (m),Depth B (m)" gives words that pass for more columns.
+        is_marked = is_complete and len(header.columns) > 1 and header.reading.delimiter in (";", ",", "|")
+        return is_complete, is_marked, is_complete and header.fits, len(header.columns), width
 
     def _header(self, way: Reading, row: int, cells: list[str]) -> Header:
         spelt = zip(cells, self.spell_out(cells), strict=True)
         cells = [own if own.strip() in self.chosen.values() and cells.count(own) == 1 else full for own, full in spelt]
         return Header(way, row, cells, match_columns(cells, self.fields, self.chosen))
 
-    def _with_sub_columns(self, header: Header) -> Header:
-        """With the right column for each field whose header is merged over several."""
+    def _completed(self, header: Header) -> Header:
+        """With the columns that only the rows around the header reveal."""
         above, below = _rows_around(header)
+        return self._with_sub_columns(self._with_position(header, below), above, below)
+
+    def _with_position(self, header: Header, below: list[Row]) -> Header:
+        """A column whose cells hold both coordinates stands for each."""
+        axes = {"lon", "lat"}
+        if not axes <= {one.name for one in self.fields} or axes <= header.columns.keys():
+            return header
+        places = [at for axis in axes for at in header.columns.get(axis, ())]
+        places += match_columns(header.cells, [POSITION], {}).get(POSITION.name, ())
+        for place in places:
+            cells = ("".join(row[place : place + 1]) for _, row in below)
+            if any(not is_blank(cell) and split_position(cell) for cell in cells):
+                columns = {name: own for name, own in header.columns.items() if own != [place]}
+                return replace(header, columns={**columns, "lon": [place], "lat": [place]})
+        return header
+
+    def _with_sub_columns(self, header: Header, above: list[list[str]], below: list[Row]) -> Header:
+        """With the right column for each field whose header is merged over several."""
         tiers = tiers_below(above[-1], below)
         if len(above) + len(tiers) < 2:
             return header
@@ -166,18 +199,18 @@ class Search:
                 if (seen := seen + sum(map(bool, cells))) > _WITHIN_CELLS and alone:
                     break
                 cells = cells[: MOST_COLUMNS + 1]
-                if way.delimiter == " " and sum(cell.startswith((",", ";")) for cell in cells) > max(len(cells) / 2, 1):
+                if way.is_spaced and sum(cell.startswith((",", ";")) for cell in cells) > max(len(cells) / 2, 1):
                     continue  # the spaces only pad another delimiter
                 if alone and sum(cell.strip().lstrip("-")[:1].isdigit() for cell in cells) > len(cells) / 2:
                     if any(len(header.columns) > 1 for header in alone):
-                        if way.delimiter == " ":
+                        if way.is_spaced:
                             alone = [replace(header, fits=len(header.cells) == len(cells)) for header in alone]
                         break
                     if self.has_numbers and cells[0].strip()[:1].isalpha():
                         alone.append(self._header(way, number, cells))
                 elif any(cell.strip() for cell in cells):
-                    cells = cells[1:] if way.delimiter == " " and cells[0] == "#" else cells
-                    above = above if alone and alone[-1].row == number - 1 and way.delimiter != " " else []
+                    cells = cells[1:] if way.is_spaced and cells[0] == "#" else cells
+                    above = above if alone and alone[-1].row == number - 1 and not way.is_spaced else []
                     groups, last = groups_over(last if above else [], cells), cells
                     alone.append(replace(self._header(way, number, cells), groups=groups))
                     above = self._stacked(above, cells)
