@@ -1,8 +1,8 @@
 """A user's model as a table over magnitude and distance."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -10,10 +10,10 @@ from typing import Literal
 import numpy as np
 
 from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values
-from isoseist.core.arrays import Floats, Ints, Mask
+from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.measure import Measure
+from isoseist.core.measure import GRAVITY_CM_S2, Measure
 from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.files.headers import Field
@@ -22,6 +22,10 @@ from isoseist.files.tables import Table, read_table
 Distance = Literal["epicentral", "hypocentral", "rrup", "rjb"]
 
 PLAUSIBLE_LN_SIGMA = PlausibleRange(0.37, 1.3, "natural logarithm", (MixUp("decimal logarithm", math.log(10)),))
+PLAUSIBLE_INTENSITY_SIGMA = PlausibleRange(0.25, 1.5, "degrees of intensity")
+_PLAUSIBLE_MAGNITUDE = PlausibleRange(1, 10, "magnitude")
+_PLAUSIBLE_FARTHEST_KM = PlausibleRange(20, 3000, "km", (MixUp("m", 1e-3), MixUp("degrees", 111.2)))
+_JUDGED_MAGNITUDE, _JUDGED_KM = 6.0, 30.0
 _NEEDS = {"epicentral": POINT_INPUTS, "hypocentral": POINT_INPUTS, "rrup": {"rrup_km"}, "rjb": {"rjb_km"}}
 _FIELDS = (
     Field("measure", "measure, imt, мера, величина"),
@@ -49,11 +53,18 @@ class TableModel(Model):
     """
 
     def __init__(
-        self, name: str, surfaces: Mapping[Measure, _Surface], distance: Distance, scale: Scale, max_depth_km: float
+        self,
+        name: str,
+        surfaces: Mapping[Measure, _Surface],
+        distance: Distance,
+        scale: Scale,
+        max_depth_km: float,
+        remarks: Sequence[Note] = (),
     ) -> None:
         if distance not in _NEEDS:
             raise InputError(f"'{distance}' is no kind of distance", choose_from(distance, _NEEDS))
         self.name, self.scale, self._surfaces, self._distance = name, scale, surfaces, distance
+        self._remarks = tuple(remarks)
         self.needs = frozenset({"magnitude", *_NEEDS[distance]})
         self.validity = Validity(
             magnitude=(
@@ -62,6 +73,15 @@ class TableModel(Model):
             ),
             depth_km=(0.0, max_depth_km),
             distance_km=min(surface.distances_km[-1] for surface in surfaces.values()),
+        )
+
+    def validity_for(self, measure: Measure) -> Validity:
+        """The range of one measure's rows, where `validity` is the range that all the measures have in common."""
+        surface = self._surfaces[measure]
+        return replace(
+            self.validity,
+            magnitude=(surface.magnitudes[0], surface.magnitudes[-1]),
+            distance_km=surface.distances_km[-1],
         )
 
     def predicts(self, measure: Measure) -> bool:
@@ -81,6 +101,7 @@ class TableModel(Model):
 
     def notes(self) -> list[Note]:
         return [
+            *self._remarks,
             Note.assumption(
                 "table_model",
                 "{name} is the user's table in {scale} and {distance} distance. It is the same for every soil and "
@@ -88,7 +109,7 @@ class TableModel(Model):
                 name=self.name,
                 scale=self.scale,
                 distance=self._distance,
-            )
+            ),
         ]
 
 
@@ -108,7 +129,25 @@ def read_model_table(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Model:
-    """Read rows of measure, magnitude, distance_km, median (g, cm/s or degrees) and sigma (of ln, or in degrees)."""
+    """Read rows of measure, magnitude, distance_km, median (g, cm/s or degrees) and sigma (of ln, or in degrees).
+
+    The model's `notes()` hold what there is to say about the table, such as values that seem to be in another unit.
+
+    Parameters
+    ----------
+    path
+        A text table or a workbook.
+    distance
+        The kind of distance that the table is in.
+    name
+        The model's name; by default that of the file.
+    scale
+        The scale of the table's magnitudes.
+    max_depth_km
+        The depth down to which the model holds.
+    columns, sheet, encoding
+        Headers by field, the sheet and the encoding, where they are not to be detected.
+    """
     required = [field.name for field in _FIELDS]
     table = read_table(Path(path), _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
     values = {field: table.numbers(field) for field in required[1:]}
@@ -125,7 +164,42 @@ def read_model_table(
         measure: _surface(table, measure, np.array([other == measure for other in measures]), values)
         for measure in dict.fromkeys(measures)
     }
-    return TableModel(name or table.path.stem, surfaces, distance, Scale(scale), max_depth_km)
+    remarks = [*table.notes]
+    for measure, surface in surfaces.items():
+        remarks += [note.about(f"{table.name}, {measure.name}") for note in _unit_warnings(measure, surface)]
+    return TableModel(name or table.path.stem, surfaces, distance, Scale(scale), max_depth_km, remarks)
+
+
+def _unit_warnings(measure: Measure, surface: _Surface) -> list[Note]:
+    usual_sigma = PLAUSIBLE_LN_SIGMA if measure.is_lognormal else PLAUSIBLE_INTENSITY_SIGMA
+    notes = [
+        *_PLAUSIBLE_MAGNITUDE.warnings("magnitude", float(surface.magnitudes[0]), float(surface.magnitudes[-1])),
+        *_PLAUSIBLE_FARTHEST_KM.warnings("the largest distance", float(surface.distances_km[-1])),
+        # The largest σ, because that of strong shaking on soft soil may be small. 0 is no scatter.
+        *usual_sigma.warnings("sigma", float(surface.sigma.max()) or None),
+    ]
+    if notes:
+        return notes
+    # The largest median depends on the table's extent, so the unit is judged at one earthquake and distance.
+    row, up = _place(floats(_JUDGED_MAGNITUDE), surface.magnitudes)
+    profile = surface.mean[row] * (1 - up) + surface.mean[row + 1] * up
+    column, along = _place(np.log1p(floats(_JUDGED_KM)), np.log1p(surface.distances_km))
+    if abs(up - 0.5) > 1.5 or along < -0.5:
+        return []
+    median = measure.scatter.from_normal(floats(profile[column] * (1 - along) + profile[column + 1] * along))
+    return _plausible_median(measure).warnings("the median at M 6 and 30 km", float(f"{median:.3g}"))
+
+
+def _plausible_median(measure: Measure) -> PlausibleRange:
+    """At M 6 and 30 km, where the built-in models give a PGA of about 0.07 g and a PGV of about 4 cm/s."""
+    if not measure.is_lognormal:
+        return PlausibleRange(3, 9, "degrees of intensity")
+    if measure.period_s is None:
+        return PlausibleRange(0.5, 30, "cm/s", (MixUp("m/s", 100), MixUp("mm/s", 0.1)))
+    # The spectrum peaks at about 2.5 times the PGA, and falls at long periods.
+    high = 0.4 if measure.period_s == 0 else 0.9 / max(2 * measure.period_s, 1)
+    low = 0.004 / max(measure.period_s, 1) ** 3
+    return PlausibleRange(low, high, "g", (MixUp("m/s²", 100 / GRAVITY_CM_S2), MixUp("cm/s²", 1 / GRAVITY_CM_S2)))
 
 
 def _surface(table: Table, measure: Measure, rows: Mask, values: Mapping[str, Floats]) -> _Surface:

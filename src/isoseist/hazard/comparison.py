@@ -159,11 +159,16 @@ def _difference(
     return Difference(first, second, measure, unit, years, *found)
 
 
+def _of_run(note: Note, name: str) -> Note:
+    """A note that is about one measure or source stays so."""
+    return note.about(f"{name}, {note.subject}" if note.subject else name)
+
+
 def _notes(sets: Mapping[str, MapSet], sites: int, periods: int, measures: Sequence[Measure]) -> list[Note]:
     """What only some of the runs say is marked with their names."""
     said = [{str(note) for note in one.notes} for one in sets.values()]
     notes = [
-        note if all(str(note) in texts for texts in said) or name in str(note) else note.about(name)
+        note if all(str(note) in texts for texts in said) or name in str(note) else _of_run(note, name)
         for name, one in sets.items()
         for note in one.notes
     ]

@@ -219,7 +219,7 @@ class _Sums:
 
 
 def _summed(integral: "Integral", study: Study, measure: Measure, targets: Floats, bins: Bins) -> _Sums:
-    tree, calculation = study.tree, study.calculation
+    tree, calculation = study.tree.for_measure(measure), study.calculation
     sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
     on_axis = measure.scatter.to_normal(targets) - np.nan_to_num(study.increments_at(study.sites, measure))[:, None]
     with integral.task(measure, floats([measure.lowest])) as task:

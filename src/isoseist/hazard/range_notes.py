@@ -3,47 +3,115 @@
 import itertools
 from collections.abc import Sequence
 
+from isoseist.attenuation.derived import PgaFromIntensity
 from isoseist.attenuation.linear import LinearEquation
-from isoseist.attenuation.model import Model
+from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.ranges import falls_to_km
+from isoseist.attenuation.registry import model_names
+from isoseist.attenuation.table import TableModel
 from isoseist.core.arrays import floats
 from isoseist.core.errors import abridge
+from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import Study
 from isoseist.sources.distributions import IncrementalRates
-from isoseist.sources.source import Source
+from isoseist.sources.plausible import CRUSTAL_DEPTH_KM
+from isoseist.sources.source import Source, SpreadSource
 
 
 def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[Note]:
     """Each model's own notes, and where `sources` take it outside its range."""
     notes = []
-    for region in study.tree.regions:
-        members = [source for source in sources if source.region == region]
-        shapes = dict.fromkeys(source.distribution.shape(study.calculation.magnitude_bin)[0] for source in members)
-        models = (branch.model for measure in study.levels for branch in study.tree.models_for(region, measure))
-        for model in dict.fromkeys(models):
-            notes += model.notes()
-            notes += _magnitude_notes(model, list(shapes), study.calculation)
-            notes += _depth_notes(model, members) + _soil_notes(model, sites)
-            notes += _rising_notes(model, members, list(shapes), study.calculation, region)
-            if (reach := study.calculation.reach_km(region)) > model.validity.distance_km:
-                notes.append(
-                    Note.warning(
-                        "beyond_distance_range",
-                        "{model} holds to {limit:g} km and is extrapolated to {reach:g} km.",
-                        model=model.name,
-                        limit=model.validity.distance_km,
-                        reach=reach,
-                    )
-                )
+    checked = set()
+    for measure in study.levels:
+        tree = study.tree.for_measure(measure)
+        own = set(tree.sources)
+        for region in tree.regions:
+            members = [source for source in sources if source.region == region and source in own]
+            models = [branch.model for branch in tree.models_for(region, measure)]
+            used = [(model, _validity(model, measure)) for model in models]
+            if (tree, region, *used) not in checked:
+                checked.add((tree, region, *used))
+                notes += _region_notes(used, members, sites, study.calculation, region)
     return notes
 
 
-def _magnitude_notes(model: Model, laws: Sequence[IncrementalRates], calculation: Calculation) -> list[Note]:
+def _validity(model: Model, measure: Measure) -> Validity:
+    """A table has a grid of magnitudes and distances for each of its measures."""
+    innermost = _innermost(model)
+    if isinstance(innermost, TableModel):
+        return innermost.validity_for(INTENSITY if isinstance(model, PgaFromIntensity) else measure)
+    return model.validity
+
+
+def _innermost(model: Model) -> Model:
+    while hasattr(model, "base"):
+        model = model.base
+    return model
+
+
+def _region_notes(
+    models: Sequence[tuple[Model, Validity]],
+    sources: Sequence[Source],
+    sites: Sites,
+    calculation: Calculation,
+    region: str,
+) -> list[Note]:
     notes = []
-    low, high = model.validity.magnitude
+    shapes = list(dict.fromkeys(source.distribution.shape(calculation.magnitude_bin)[0] for source in sources))
+    for model, validity in models:
+        notes += model.notes()
+        notes += _magnitude_notes(model, validity, shapes, calculation)
+        notes += _depth_notes(model, sources) + _soil_notes(model, sites)
+        notes += _rising_notes(_innermost(model), sources, shapes, calculation, region)
+        if (reach := calculation.reach_km(region)) > validity.distance_km:
+            notes.append(
+                Note.warning(
+                    "beyond_distance_range",
+                    "{model} holds to {limit:g} km and is extrapolated to {reach:g} km.",
+                    model=model.name,
+                    limit=validity.distance_km,
+                    reach=reach,
+                )
+            )
+    return notes + _subcrustal_notes([model for model, _ in models], sources)
+
+
+def _subcrustal_notes(models: Sequence[Model], sources: Sequence[Source]) -> list[Note]:
+    """The built-in crustal models are allowed down to 70 km by convention, which is deeper than their data."""
+    floor_km = CRUSTAL_DEPTHS_KM[1]
+    crustal = [
+        model.name
+        for model in models
+        if model.validity.supported_depth_km[1] == floor_km and _innermost(model).name in model_names()
+    ]
+    deep = {
+        source.name: source.depth_range_km[1]
+        for source in sources
+        if isinstance(source, SpreadSource) and CRUSTAL_DEPTH_KM.high < source.depth_range_km[1] <= floor_km
+    }
+    if not crustal or not deep:
+        return []
+    return [
+        Note.warning(
+            "below_crustal_depths",
+            "These sources lie at depths of up to {depth:.3g} km: {sources}. Below {limit:g} km, the crustal models "
+            "({models}) have few data or none, and are extrapolated.",
+            depth=max(deep.values()),
+            sources=abridge(list(deep)),
+            limit=CRUSTAL_DEPTH_KM.high,
+            models=abridge(crustal),
+        )
+    ]
+
+
+def _magnitude_notes(
+    model: Model, validity: Validity, laws: Sequence[IncrementalRates], calculation: Calculation
+) -> list[Note]:
+    notes = []
+    low, high = validity.magnitude
     for scale in dict.fromkeys(law.scale for law in laws):
         own = floats([m for law in laws if law.scale == scale for m in law.magnitudes])
         if not len(own):
@@ -109,8 +177,6 @@ def _rising_notes(
     model: Model, sources: Sequence[Source], laws: Sequence[IncrementalRates], calculation: Calculation, region: str
 ) -> list[Note]:
     """A fitted law may turn upward beyond its data."""
-    while hasattr(model, "base"):
-        model = model.base
     magnitudes = [m for law in laws for m in calculation.converted(law.magnitudes, law.scale, model.scale).tolist()]
     if not isinstance(model, LinearEquation) or not magnitudes:
         return []

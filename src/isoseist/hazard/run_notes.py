@@ -68,7 +68,7 @@ def method_notes(study: Study) -> list[Note]:
 
 
 def _field_notes(study: Study) -> list[Note]:
-    tree = study.tree
+    tree = study.tree.for_measure(INTENSITY)
     regions = {r for r in tree.regions for branch in tree.models_for(r, INTENSITY) if branch.model.elongation}
     if not regions:
         return [

@@ -95,7 +95,7 @@ class Study:
                 raise InputError(f"the model {model.name} needs '{name}'", choose_from(name, sorted(ALL_INPUTS)))
             if SOIL_INPUTS & set(model.needs) and any(s and s.soil is None for s in (self.sites, self.towns)):
                 raise InputError(f"the model {model.name} needs Vs30, and the sites have none", "Give them a soil.")
-        paths = len(self.tree.branches) * math.prod(map(len, choices.values()))
+        paths = len(self.tree.for_measure(measure).branches) * math.prod(map(len, choices.values()))
         if self.quantiles and paths > _MOST_PATHS_FOR_QUANTILES:
             raise InputError(
                 f"the tree has {paths:,} paths, and quantiles are limited to {_MOST_PATHS_FOR_QUANTILES:,}",

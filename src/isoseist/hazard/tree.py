@@ -48,21 +48,38 @@ class LogicTree:
 
     For a measure, the weights of a region's models that predict it sum to 1. A region that has no model of a measure
     follows the region that `fallbacks` names for it, and shares that one's choice on every path.
+
+    A measure whose models do not hold for all the sources of `branches` has its own under `branches_by_measure`.
     """
 
     branches: Sequence[SourceBranch]
     models: Mapping[str, Sequence[ModelBranch]]
     fallbacks: Mapping[str, str] = field(default_factory=dict)
+    branches_by_measure: Mapping[Measure, Sequence[SourceBranch]] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
-        check_branch_count(len(self.branches))
-        weights, _ = normalised([b.name for b in self.branches], [b.weight for b in self.branches])
-        branches = (
-            SourceBranch(branch.name, weight, tuple(branch.sources))
-            for branch, weight in zip(self.branches, weights, strict=True)
-        )
-        object.__setattr__(self, "branches", tuple(branches))
+        object.__setattr__(self, "branches", _checked(self.branches))
         object.__setattr__(self, "models", {region: tuple(models) for region, models in self.models.items()})
+        # Measures that are given the same branches keep sharing them, so that they are prepared once.
+        checked = {tuple(branches): _checked(branches) for branches in self.branches_by_measure.values()}
+        own = {measure: checked[tuple(branches)] for measure, branches in self.branches_by_measure.items()}
+        object.__setattr__(self, "branches_by_measure", own)
+
+    def for_measure(self, measure: Measure) -> "LogicTree":
+        """The tree whose `branches` are the sources of one measure.
+
+        Parameters
+        ----------
+        measure
+            Any measure. For one without branches of its own, the result is this tree.
+        """
+        return self._trees_by_measure.get(measure, self)
+
+    @cached_property
+    def _trees_by_measure(self) -> dict[Measure, "LogicTree"]:
+        distinct = dict.fromkeys(map(tuple, self.branches_by_measure.values()))
+        trees = {branches: LogicTree(branches, self.models, self.fallbacks) for branches in distinct}
+        return {measure: trees[tuple(branches)] for measure, branches in self.branches_by_measure.items()}
 
     @cached_property
     def sources(self) -> tuple[Source, ...]:
@@ -89,9 +106,13 @@ class LogicTree:
 
     def choices(self, measure: Measure) -> dict[str, tuple[ModelBranch, ...]]:
         """The sets of models that a path chooses from independently, by governing region."""
-        return {self.governing(region, measure): self.models_for(region, measure) for region in self.regions}
+        regions = self.for_measure(measure).regions
+        return {self.governing(region, measure): self.models_for(region, measure) for region in regions}
 
     def models_for(self, region: str, measure: Measure) -> tuple[ModelBranch, ...]:
+        """With weights that sum to 1; none if the measure leaves the region's sources out."""
+        if measure in self.branches_by_measure and region not in self.for_measure(measure).regions:
+            return ()
         listed = self.models.get(self.governing(region, measure), ())
         able = [branch for branch in listed if branch.serves(measure)]
         if not able:
@@ -102,3 +123,12 @@ class LogicTree:
         with located(where=f"the models of {measure.name} in the region '{region}'"):
             weights, _ = normalised([b.model.name for b in able], [b.weight for b in able])
         return tuple(replace(branch, weight=weight) for branch, weight in zip(able, weights, strict=True))
+
+
+def _checked(branches: Sequence[SourceBranch]) -> tuple[SourceBranch, ...]:
+    check_branch_count(len(branches))
+    weights, _ = normalised([branch.name for branch in branches], [branch.weight for branch in branches])
+    return tuple(
+        SourceBranch(branch.name, weight, tuple(branch.sources))
+        for branch, weight in zip(branches, weights, strict=True)
+    )

@@ -15,7 +15,7 @@ from isoseist.core.magnitude import Route
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.hazard.study import Study, default_levels
-from isoseist.hazard.tree import ModelBranch
+from isoseist.hazard.tree import ModelBranch, SourceBranch
 from isoseist.sources.distributions import MagnitudeDistribution, TruncatedGutenbergRichter, YoungsCoppersmith
 from isoseist.sources.source import DEEP, Depths, Source, SpreadSource
 
@@ -126,14 +126,21 @@ def _without_ellipses(study: Study) -> dict[str, Study]:
 
 
 def _with_sources(study: Study, change: Callable[[Source], Source], notes: Sequence[Note]) -> Study:
+    tree = study.tree
     changed = {}
-    for source in study.tree.sources:
+    for source in dict.fromkeys(s for own in (tree, *map(tree.for_measure, study.levels)) for s in own.sources):
         with located(where=f"source '{source.name}'"):
             changed[source] = change(source)
     if all(new is source for source, new in changed.items()):
         raise InputError("no source of the study has what is varied", "Vary something else.")
-    branches = [replace(branch, sources=[changed[s] for s in branch.sources]) for branch in study.tree.branches]
-    return replace(study, tree=replace(study.tree, branches=branches), notes=notes)
+
+    @cache
+    def with_changed(branch: SourceBranch) -> SourceBranch:
+        return replace(branch, sources=[changed[source] for source in branch.sources])
+
+    by_measure = {m: list(map(with_changed, own)) for m, own in tree.branches_by_measure.items() if m in study.levels}
+    tree = replace(tree, branches=list(map(with_changed, tree.branches)), branches_by_measure=by_measure)
+    return replace(study, tree=tree, notes=notes)
 
 
 def _at_depth(study: Study, km: float) -> Study:

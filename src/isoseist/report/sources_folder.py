@@ -1,6 +1,7 @@
 """The folder of `sources build`: a study's parameterised sources as GIS layers and as NRML."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import shapely
 
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
+from isoseist.core.measure import INTENSITY
 from isoseist.core.notes import Note, distinct
 from isoseist.core.polygons import split_at_180
 from isoseist.core.progress import Progress, no_progress
@@ -47,7 +49,8 @@ def write_sources(
         write_geopackage(scratch / "sources.gpkg", {str(about["layer"]): rows for about, rows in (*layers, *smoothed)})
         write_source_tables(study, scratch)
         progress("Writing NRML", 0)
-        notes = distinct([*study.notes, *write_nrml(study, scratch)])
+        exported, remarks = _with_one_set_of_sources(study)
+        notes = distinct([*study.notes, *write_nrml(exported, scratch), *remarks])
         if report:
             from isoseist.report.sources_page import write_sources_page
 
@@ -60,6 +63,22 @@ def write_sources(
         }
         write_summary(scratch, "sources", results, notes, study.settings, study.inputs)
     return list(notes)
+
+
+def _with_one_set_of_sources(study: Study) -> tuple[Study, list[Note]]:
+    """An OpenQuake job has the same sources for all its measures. Ground motion comes before intensity."""
+    if not study.tree.branches_by_measure:
+        return study, []
+    first = next((measure for measure in study.levels if measure != INTENSITY), INTENSITY)
+    tree = study.tree.for_measure(first)
+    levels = {measure: own for measure, own in study.levels.items() if study.tree.for_measure(measure) is tree}
+    note = Note.assumption(
+        "nrml_sources_of_measures",
+        "The measures of this study have different deep sources. NRML holds those of: {measures}. The GIS layers "
+        "hold the sources that reach deepest.",
+        measures=", ".join(measure.name for measure in levels),
+    )
+    return replace(study, tree=replace(tree, branches_by_measure={}), levels=levels), [note]
 
 
 def _layers(number: int, model: SourceModel) -> Iterator[tuple[dict[str, object], Features]]:

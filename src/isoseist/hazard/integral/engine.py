@@ -40,7 +40,10 @@ _MOST_SITES_IN_BLOCK = 5000
 
 
 class Integral:
-    """A logic tree's sources, prepared for a set of sites. `by_name` keeps sources of different names apart."""
+    """A logic tree's sources, prepared for a set of sites. `by_name` keeps sources of different names apart.
+
+    A measure that has sources of its own is handed on to an integral of its own.
+    """
 
     def __init__(
         self, tree: LogicTree, calculation: Calculation, places: Places, threads: int | None, by_name: bool = False
@@ -64,11 +67,15 @@ class Integral:
         self._spread = [part for part in parts if len(part.near(places))]
         self._faults = fault_parts(faults, calculation)
         self._has_few_soils: dict[frozenset[str], bool] = {}
+        own_trees = dict.fromkeys(map(tree.for_measure, tree.branches_by_measure))
+        prepared = {own: Integral(own, calculation, places, threads, by_name) for own in own_trees}
+        self._by_measure = {measure: prepared[tree.for_measure(measure)] for measure in tree.branches_by_measure}
 
     @property
     def sources_in_reach(self) -> list[Source]:
         found: list[Source] = [source for part in self._spread for source in part.sources]
         found += [source for part in self._faults for source in part.in_reach(self._places, self._calculation)]
+        found += [source for own in dict.fromkeys(self._by_measure.values()) for source in own.sources_in_reach]
         return list(dict.fromkeys(found))
 
     @contextmanager
@@ -79,6 +86,9 @@ class Integral:
 
     def ruptures(self, measure: Measure) -> Iterator[tuple[list[ModelBranch], float, Batch]]:
         """Every rupture as the sites see it, with its models and the weight of the branches that hold it."""
+        if measure in self._by_measure:
+            yield from self._by_measure[measure].ruptures(measure)
+            return
         parts: list[SpreadPart | FaultPart] = [*self._spread, *self._faults]
         for part in parts:
             models = self._tree.models_for(part.region, measure)
@@ -88,6 +98,8 @@ class Integral:
 
     def most_sites(self, measure: Measure, levels: int) -> int:
         """In one block."""
+        if measure in self._by_measure:
+            return self._by_measure[measure].most_sites(measure, levels)
         tree = self._tree
         models = sum(map(len, tree.choices(measure).values()))
         tallied = max((len(tree.models_for(p.region, measure)) for p in self._faults if p.is_tallied), default=0)
@@ -98,6 +110,8 @@ class Integral:
         self, task: Task, span: slice, quantiles: Sequence[float], shelf: Shelf, report: Callable[[float], None]
     ) -> Floats:
         """Probabilities `[statistic, site, level]` of a block of sites: the mean, then the quantiles."""
+        if task.thresholds.measure in self._by_measure:
+            return self._by_measure[task.thresholds.measure].curves(task, span, quantiles, shelf, report)
         tree, places, years = self._tree, self._places.take(span), self._calculation.time_span_years
         choices, levels = tree.choices(task.thresholds.measure), len(task.thresholds.levels)
         weights = {region: floats([branch.weight for branch in some]) for region, some in choices.items()}

@@ -15,6 +15,7 @@ from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of
 from isoseist.hazard.study import Study, checked_quantiles
 from isoseist.hazard.study_file.catalog import Populations, read_populations
+from isoseist.hazard.study_file.depth_limits import DepthLimit, depth_limits
 from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_MOTION, ModelChooser, with_defaults
 from isoseist.hazard.study_file.layers import AlreadyRead, Mapped, read_mapped, read_regions
@@ -65,7 +66,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
         weights, remarks = normalised(names, [section.weight for section in file.sources])
         check_branch_count(len(file.sources) * len(file.depths.km))
     deep_km = (file.catalog or CatalogSection(file="")).deep_km
-    depths, deepest_km = depths_of(file, models, list(levels), deep_km, origin)
+    depths, limits = depths_of(file, models, deep_km, origin), depth_limits(models, list(levels), deep_km)
     rules, ruptures = fit_rules_of(file, origin), ruptures_of(file, depths, origin)
     notes += [*remarks, *normalised([f"{km:g} km" for km in depths.km], file.depths.weights)[1]]
     catalog_path = origin.file("catalog.file", file.catalog.file) if file.catalog else None
@@ -79,7 +80,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
     ]
     _check_regions_are_used(file, outlines, mapped, origin)
 
-    populations = Populations({}, [])
+    populations = Populations()
     if file.catalog and catalog_path:
         progress("Reading and declustering the catalogue", 0)
         populations = read_populations(
@@ -87,22 +88,27 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
             catalog_path,
             file.magnitudes,
             origin,
-            deepest_km=deepest_km,
+            limits=limits,
             sites=sites,
             reach_km=file.hazard.max_distance_km,
         )
-    crust = populations.by_region.get(CRUST)
+    crust = populations.crust
     setting = Setting(CRUST, crust, rules, depths, ruptures, calculation.cell_km or default_cell_km(min(depths.km)))
     builder = SourceBuilder(
-        populations.by_region, setting, Regions(outlines), ellipses, Route(file.magnitudes.route), deep_km, deepest_km
+        populations, setting, Regions(outlines), ellipses, Route(file.magnitudes.route), deep_km, limits
     )
-    source_models, branches = [], []
+    source_models = []
+    by_limit: dict[DepthLimit, list[SourceBranch]] = {limit: [] for limit in limits}
     for index, section in enumerate(file.sources):
         progress("Fitting the sources", index / len(file.sources))
         with origin.at(f"sources[{index + 1}]"):
             model, own_branches = builder.build(section, mapped[index], names[index], weights[index])
         source_models.append(model)
-        branches += own_branches
+        for limit in limits:
+            by_limit[limit] += own_branches[limit]
+    branches = by_limit[limits[0]]
+    by_measure = {measure: by_limit[limit] for limit in limits[1:] for measure in limit.measures}
+    fallbacks = {region: CRUST for region in regions if region != DEEP}
     if any(model.fits for model in source_models):
         notes += spread_notes(file, setting, list(levels))
     notes += _unused_model_notes(written, branches)
@@ -111,7 +117,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
     notes += ellipses.zone_notes((zone for one in mapped for zone in one.zones), deep_km)
     with located(path):
         return Study(
-            tree=LogicTree(branches, models, {region: CRUST for region in regions if region != DEEP}),
+            tree=LogicTree(branches, models, fallbacks, branches_by_measure=by_measure),
             sites=sites,
             towns=towns,
             increments=increments.at if increments else None,

@@ -1,6 +1,7 @@
 """A study's catalogue: read, converted, and parted into crustal and deep seismicity."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +15,15 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.preparation import ROLES
 from isoseist.catalog.read import read_bulletin
 from isoseist.catalog.seismicity import Seismicity, prepare_seismicity
+from isoseist.core.arrays import Mask
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
 from isoseist.files.atlas import Bounds
+from isoseist.hazard.study_file.depth_limits import DepthLimit
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes
-from isoseist.sources.source import CRUST, DEEP
 
 _SHORT_RECORD_YEARS = 30.0
 _MOST_UNCERTAIN = 1.5
@@ -29,8 +31,11 @@ _MOST_UNCERTAIN = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Populations:
-    by_region: dict[str, Seismicity]
-    notes: list[Note]
+    """The crustal seismicity, and the deep one down to each limit. Either is absent if it has no events."""
+
+    crust: Seismicity | None = None
+    deep: Mapping[DepthLimit, Seismicity] = field(default_factory=dict)
+    notes: Sequence[Note] = ()
 
 
 def read_populations(
@@ -39,11 +44,11 @@ def read_populations(
     magnitudes: Magnitudes,
     origin: Origin,
     *,
-    deepest_km: float,
+    limits: Sequence[DepthLimit],
     sites: Sites,
     reach_km: float,
 ) -> Populations:
-    """Events below `deepest_km` have no valid equation. Nothing fitted depends on `sites`; they serve the checks."""
+    """Events below a limit are left out of its measures. Nothing fitted depends on `sites`; they serve the checks."""
     with located(path):
         bulletin = read_bulletin(
             path,
@@ -59,29 +64,39 @@ def read_populations(
     with located(path):
         events = convert_magnitudes(chosen, magnitudes.scale, magnitudes.route)
     end_year = float(events.years.max()) if section.end_year is None else section.end_year
-    deep, too_deep = events.depth_km > section.deep_km, events.depth_km > deepest_km
     notes = [
         _read_note(path, written, events),
         *events.notes,
         *(_role_notes(path, bulletin) if section.decluster == "none" else ()),
-        *_depth_notes(events, section.deep_km, deepest_km, sites),
+        *_unknown_depth_notes(events),
     ]
-    by_region = {}
-    for region, members in ((CRUST, ~deep), (DEEP, deep & ~too_deep)):
+
+    def prepared(members: Mask, key: str) -> tuple[Seismicity, list[Note]]:
+        with origin.at(key):
+            seismicity = _seismicity(events.select(members), section, magnitudes, end_year)
+        return seismicity, [*seismicity.notes, *_extrapolation_notes(seismicity, magnitudes.mmin)]
+
+    is_deep = events.depth_km > section.deep_km
+    for limit in limits:
+        notes += limit.marked(_depth_notes(events, section.deep_km, limit, sites))
+    crust, deep = None, {}
+    if not is_deep.all():
+        crust, remarks = prepared(~is_deep, "catalog")
+        notes += remarks
+    for limit in limits:
+        members = is_deep & (events.depth_km <= limit.km)
         if members.any():
-            with origin.at("catalog" if region == CRUST else "catalog (its deep events)"):
-                by_region[region] = _seismicity(events.select(members), section, magnitudes, end_year)
-            own = (*by_region[region].notes, *_extrapolation_notes(by_region[region], magnitudes.mmin))
-            notes += [note if region == CRUST else note.about("Deep events") for note in own]
-    if not by_region:
-        raise InputError(
-            f"all events are deeper than {section.deep_km:g} km, and no equation is given for such depths",
-            'Check the depth column, or add an equation with region = "deep".',
-            file=path,
-        )
+            deep[limit], remarks = prepared(members, "catalog (its deep events)")
+            notes += limit.marked(note.about("Deep events") for note in remarks)
+        elif crust is None:
+            raise InputError(
+                f"all events are deeper than {limit.km:g} km, and no model of {limit.label} is given for such depths",
+                'Check the depth column, or add an equation with region = "deep".',
+                file=path,
+            )
     with located(path):
         notes += _coverage_notes(events, sites, reach_km)
-    return Populations(by_region, notes)
+    return Populations(crust, deep, notes)
 
 
 def _selected(events: Catalog, section: CatalogSection) -> Catalog:
@@ -148,28 +163,34 @@ def _extrapolation_notes(seismicity: Seismicity, mmin: float) -> list[Note]:
     return [note] if factor > _MOST_UNCERTAIN else []
 
 
-def _depth_notes(events: Catalog, deep_km: float, deepest_km: float, sites: Sites) -> list[Note]:
+def _unknown_depth_notes(events: Catalog) -> list[Note]:
+    unknown = int(np.isnan(events.depth_km).sum())
+    if not unknown:
+        return []
+    kind = Note.warning if unknown > len(events) / 2 else Note.assumption
+    return [kind("depth_unknown", "{count} events have no depth and are taken as crustal.", count=unknown)]
+
+
+def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Sites) -> list[Note]:
     notes = []
-    if unknown := int(np.isnan(events.depth_km).sum()):
-        kind = Note.warning if unknown > len(events) / 2 else Note.assumption
-        notes.append(kind("depth_unknown", "{count} events have no depth and are taken as crustal.", count=unknown))
-    if len(left_out := events.select(events.depth_km > deepest_km)):
+    if len(left_out := events.select(events.depth_km > limit.km)):
         largest = left_out.select(np.array([left_out.magnitude.argmax()]))
         notes.append(
             Note.warning(
                 "deep_left_out",
-                "{count} events deeper than {km:g} km are left out, because no equation of the study holds for them. "
+                "{count} events deeper than {km:g} km are left out, because the models in use do not hold for them. "
                 "The largest is {scale} {largest:.1f} of {year:.0f}, {distance:.0f} km from the nearest site. Their "
                 "shaking is not in the results, which are too low where it matters.",
                 count=len(left_out),
-                km=deepest_km,
+                km=limit.km,
                 scale=str(events.magnitude_type[0]),
                 largest=float(largest.magnitude[0]),
                 year=float(np.floor(largest.years[0])),
                 distance=sites.nearest_km(float(largest.lon[0]), float(largest.lat[0])),
             )
         )
-    if deep := int(((events.depth_km > deep_km) & (events.depth_km <= deepest_km)).sum()):
+        notes += limit.cut_notes()
+    if deep := int(((events.depth_km > deep_km) & (events.depth_km <= limit.km)).sum()):
         notes.append(
             Note.assumption(
                 "deep_included",

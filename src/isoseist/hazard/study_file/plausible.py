@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from isoseist.attenuation.table import PLAUSIBLE_LN_SIGMA
+from isoseist.attenuation.table import PLAUSIBLE_INTENSITY_SIGMA, PLAUSIBLE_LN_SIGMA
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.measure import Measure
@@ -75,7 +75,7 @@ RANGES: dict[str, PlausibleRange] = {
     "ellipses.shape": of_sources.AXIS_RATIO,
     "ellipses.azimuth_deg": of_sources.AZIMUTH_DEG,
     "equations.weight": shared.FRACTION,
-    "equations.sigma": PlausibleRange(0.25, 1.5, "degrees of intensity"),
+    "equations.sigma": PLAUSIBLE_INTENSITY_SIGMA,
     "equations.max_depth_km": PlausibleRange(15, 700, "km", (METRES_FOR_KM,)),
     "equations.coefficients.constant": PlausibleRange(-10, 15),
     "equations.coefficients.m": PlausibleRange(0.5, 2.5),

@@ -59,10 +59,8 @@ def levels_of(hazard: HazardSection) -> dict[Measure, Floats]:
     return levels
 
 
-def depths_of(
-    file: StudyFile, models: Models, measures: list[Measure], deep_km: float, origin: Origin
-) -> tuple[Depths, float]:
-    """The depths of crustal sources, and the depth below which no model holds."""
+def depths_of(file: StudyFile, models: Models, deep_km: float, origin: Origin) -> Depths:
+    """The depths of crustal sources."""
     limits = {region: min(branch.model.validity.depth_km[1] for branch in some) for region, some in models.items()}
     crustal_limit = min(limit for region, limit in limits.items() if region != DEEP)
     with origin.at("catalog.deep_km"):
@@ -76,16 +74,9 @@ def depths_of(
         if max(depths.km) > crustal_limit:
             raise InputError(
                 f"the equations hold to a depth of {crustal_limit:g} km, not {max(depths.km):g} km",
-                "Give crustal depths here.",
+                "Give crustal depths here, in km.",
             )
-    for measure in measures if DEEP in models else ():
-        if not any(branch.serves(measure) for branch in models[DEEP]):
-            raise InputError(
-                f"deep earthquakes have a model for some measures, but none for {measure.name}",
-                f'Add one with region = "deep", or compute {measure.name} in a study of its own.',
-                file=origin.path,
-            )
-    return depths, max(limits.get(DEEP, 0.0), deep_km)
+    return depths
 
 
 def fit_rules_of(file: StudyFile, origin: Origin) -> FitRules:

@@ -8,6 +8,8 @@ from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note
 from isoseist.hazard.study import SourceModel
+from isoseist.hazard.study_file.catalog import Populations
+from isoseist.hazard.study_file.depth_limits import DepthLimit
 from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.layers import Mapped
 from isoseist.hazard.study_file.schema import (
@@ -15,7 +17,6 @@ from isoseist.hazard.study_file.schema import (
     FaultZoneSources,
     SmoothedSources,
     SourcesSection,
-    ZoneSources,
 )
 from isoseist.hazard.tree import SourceBranch
 from isoseist.sources.faults.activity import Activity
@@ -36,87 +37,85 @@ _FAULT_MMIN_WITHOUT_BACKGROUND = 5.0
 
 @dataclass(eq=False)
 class SourceBuilder:
-    """Builds source models from what they all share. Below `deepest_km` no model of shaking holds."""
+    """Builds source models from what they all share. The measures of each limit get their own deep sources."""
 
-    seismicity: Mapping[str, Seismicity]
+    populations: Populations
     crust: Setting
     regions: Regions
     ellipses: StudyEllipses
     route: Route
     deep_km: float
-    deepest_km: float
+    limits: Sequence[DepthLimit]
     notes: list[Note] = field(default_factory=list)
     _faults: FaultMaker = field(default_factory=FaultMaker)
-    _smoothed: dict[tuple[str, str, Smoothing], Built] = field(default_factory=dict)
+    _smoothed: dict[tuple[str, Seismicity, Smoothing], Built] = field(default_factory=dict)
 
     def build(
         self, section: SourcesSection, mapped: Mapped, name: str, weight: float
-    ) -> tuple[SourceModel, list[SourceBranch]]:
+    ) -> tuple[SourceModel, dict[DepthLimit, list[SourceBranch]]]:
+        zones = self._bands(section, mapped) if isinstance(section, FaultZoneSources) else mapped.zones
+        crustal_zones = [zone for zone in zones if (zone.depth_km or 0) <= self.deep_km]
+        crust = self._spread(section, crustal_zones, mapped, self.crust)
+        deep = {limit: self._deep(section, zones, mapped, limit) for limit in self.limits}
         faults: list[FaultBranch] = []
-        if isinstance(section, SmoothedSources):
-            if not self.seismicity:
-                raise InputError(
-                    "smoothed seismicity needs a catalogue", "Add a [catalog], or give zones with their parameters."
-                )
-            built = self._spread(SMOOTHED, Smoothing(section.bandwidth_km, section.mmax))
-        elif isinstance(section, FaultSources):
-            built = Built()
-            if section.background:
-                built = self._spread(
-                    BACKGROUND, Smoothing(section.bandwidth_km, section.background_mmax, is_capped=True)
-                )
-            faults = self._fault_branches(section, mapped, has_background=bool(built.sources))
-        else:
-            built = self._zones(section, mapped)
-        self.notes += [*mapped.notes, *built.notes, *misfit_notes(name, built.fits)]
-        budget = moment_budget(faults, built.sources, self.seismicity.get(CRUST), self.route) if faults else None
+        if isinstance(section, FaultSources):
+            faults = self._fault_branches(section, mapped, has_background=bool(crust.sources))
+        elif not crust.sources:
+            _require_sources(section, mapped, deep)
+        self.notes += [*mapped.notes, *crust.notes, *misfit_notes(name, crust.fits)]
+        for limit, built in deep.items():
+            self.notes += limit.marked([*built.notes, *misfit_notes(name, built.fits)])
+        # The catalogue's side of the budget is crustal, so the model's is too.
+        budget = moment_budget(faults, crust.sources, self.populations.crust, self.route) if faults else None
         self.notes += budget.notes(name) if budget else []
-        model = SourceModel(name=name, weight=weight, fits=built.fits, faults=faults, budget=budget)
-        return model, self._branches(model, built.sources)
+        deepest, *others = self.limits
+        fits = [*crust.fits, *deep[deepest].fits]
+        for limit in others:
+            # Without their outlines, so that no zone is drawn or exported twice.
+            fits += [replace(fit, name=f"{fit.name}, {limit.label}", zone=None) for fit in deep[limit].fits]
+        model = SourceModel(name=name, weight=weight, fits=fits, faults=faults, budget=budget)
+        return model, {limit: self._branches(model, crust.sources + built.sources) for limit, built in deep.items()}
 
-    def _setting(self, region: str) -> Setting:
+    def _deep(self, section: SourcesSection, zones: Sequence[Zone], mapped: Mapped, limit: DepthLimit) -> Built:
         # Nothing is known of the planes of deep earthquakes.
-        return (
-            self.crust
-            if region == CRUST
-            else replace(self.crust, region=DEEP, seismicity=self.seismicity.get(DEEP), ruptures=Ruptures())
+        setting = replace(self.crust, region=DEEP, seismicity=self.populations.deep.get(limit), ruptures=Ruptures())
+        members = [zone for zone in zones if self.deep_km < (zone.depth_km or 0) <= limit.km]
+        built = self._spread(section, members, mapped, setting)
+        too_deep = [zone.name for zone in zones if (zone.depth_km or 0) > limit.km]
+        if not too_deep:
+            return built
+        note = Note.warning(
+            "deep_zones_left_out",
+            "{file}: these zones are deeper than {km:g} km and are left out, because the models in use do not hold "
+            "for them: {zones}. Their shaking is not in the results.",
+            file=mapped.path.name,
+            km=limit.km,
+            zones=abridge(too_deep, 40),
         )
+        return Built(notes=[note, *limit.cut_notes()]) + built
 
-    def _spread(self, name: str, smoothing: Smoothing) -> Built:
-        """All the seismicity, smoothed. Models that ask for the same get the same sources."""
-        built = Built()
-        for region, seismicity in self.seismicity.items():
-            key = (name, region, smoothing if region == CRUST else Smoothing(smoothing.bandwidth_km, None))
-            if key not in self._smoothed:
-                self._smoothed[key] = smoothed_model(name, outside([], seismicity), self._setting(region), key[2])
-            built += self._smoothed[key]
-        return built
+    def _spread(self, section: SourcesSection, zones: Sequence[Zone], mapped: Mapped, setting: Setting) -> Built:
+        """The zones and the smoothed seismicity of the crust, or of the depths below it."""
+        given_mmax = section.mmax if isinstance(section, SmoothedSources) else section.background_mmax
+        smoothing = Smoothing(section.bandwidth_km, None)
+        if setting.region == CRUST:
+            smoothing = Smoothing(section.bandwidth_km, given_mmax, is_capped=isinstance(section, FaultSources))
+        if isinstance(section, SmoothedSources):
+            return self._all_smoothed(SMOOTHED, setting, smoothing)
+        if isinstance(section, FaultSources):
+            return self._all_smoothed(BACKGROUND, setting, smoothing) if section.background else Built()
+        if not zones and setting.seismicity is None:
+            return Built()
+        return zone_model(zones, mapped.path, setting, smoothing if section.background else None)
 
-    def _zones(self, section: ZoneSources | FaultZoneSources, mapped: Mapped) -> Built:
-        zones = mapped.zones if isinstance(section, ZoneSources) else self._bands(section, mapped)
-        built = Built()
-        if too_deep := [zone for zone in zones if (zone.depth_km or 0) > self.deepest_km]:
-            built.notes.append(
-                Note.warning(
-                    "deep_zones_left_out",
-                    "{file}: these zones are deeper than {km:g} km and are left out, because no equation of the study "
-                    "holds for them: {zones}. Their shaking is not in the results.",
-                    file=mapped.path.name,
-                    km=self.deepest_km,
-                    zones=abridge([zone.name for zone in too_deep], 40),
-                )
-            )
-        for region in (CRUST, DEEP):
-            members = [z for z in zones if z not in too_deep and ((z.depth_km or 0) > self.deep_km) == (region == DEEP)]
-            background = Smoothing(section.bandwidth_km, section.background_mmax if region == CRUST else None)
-            if members or region in self.seismicity:
-                built += zone_model(
-                    members, mapped.path, self._setting(region), background if section.background else None
-                )
-        if not built.sources:
-            with located(mapped.path):
-                raise InputError("every zone is too deep for the equations", 'Add an equation with region = "deep".')
-        return built
+    def _all_smoothed(self, name: str, setting: Setting, smoothing: Smoothing) -> Built:
+        """Models that ask for the same get the same sources."""
+        if setting.seismicity is None:
+            return Built()
+        key = (name, setting.seismicity, smoothing)
+        if key not in self._smoothed:
+            self._smoothed[key] = smoothed_model(name, outside([], setting.seismicity), setting, smoothing)
+        return self._smoothed[key]
 
     def _bands(self, section: FaultZoneSources, mapped: Mapped) -> list[Zone]:
         long = [fault for fault in mapped.faults if fault.length_km >= section.min_length_km]
@@ -188,3 +187,19 @@ class SourceBuilder:
             for faults in model.faults or [FaultBranch("", 1.0, ())]
             for label, share, sources in at_depths
         ]
+
+
+def _require_sources(section: SourcesSection, mapped: Mapped, deep: Mapping[DepthLimit, Built]) -> None:
+    """For a model without crustal sources."""
+    for limit, built in deep.items():
+        if built.sources:
+            continue
+        if isinstance(section, SmoothedSources):
+            raise InputError(
+                "smoothed seismicity needs a catalogue", "Add a [catalog], or give zones with their parameters."
+            )
+        raise InputError(
+            f"every zone is too deep for the equations of {limit.label}",
+            'Check that the depths are in km. Deep zones need a model with region = "deep".',
+            file=mapped.path,
+        )

@@ -21,7 +21,7 @@ _PLAUSIBLE_RATIO = 5.0
 
 @dataclass(frozen=True)
 class MomentBudget:
-    """N m a year, within the faults' convex hull as far as the catalogue covers it.
+    """N m a year in the crust, within the faults' convex hull as far as the catalogue covers it.
 
     `slip_n_m` is what the slip rates would release over the faults' whole planes; `faults_n_m` and `background_n_m` are
     what the model's earthquakes release. The catalogue's values are None if there is none.
@@ -56,7 +56,7 @@ class MomentBudget:
 def moment_budget(
     branches: Sequence[FaultBranch], background: Sequence[Source], seismicity: Seismicity | None, route: Route
 ) -> MomentBudget:
-    """The mean over the branches."""
+    """The mean over the branches. `background` and `seismicity` must be of the same depths: those of the crust."""
     fits = list(dict.fromkeys(fit for branch in branches for fit in branch.fits))
     lon, lat = np.concatenate([fit.fault.trace for fit in fits]).T
     lon = unwrap_longitudes(lon)
