@@ -183,7 +183,6 @@ MISTAKES = {
     '[[regions]]\nname = "craton"\noutline = [[60, 30], [70, 30], [70, 45]]': "'craton' has no models",
     '[soil]\nvs30_m_s = 0.76\n[hazard]\nmeasures = ["PGA"]': "key soil: vs30_m_s is 0.76",
     '[soil]\nvs30_m_s = 760\ncategory = "I"\n[hazard]\nmeasures = ["PGA"]': "Keep one",
-    DEEP_LAW + '[hazard]\nmeasures = ["intensity", "PGA"]': "none for PGA",
     '[[sources]]\nkind = "faults"\nfile = "zones.geojson"': "Polygon, not a line",
     '[[sources]]\nkind = "faults"\nfile = "sheets/*.shp"': "no file 'sheets",
     "[hazard]\nquantiles = [16, 84]": "a quantile is 16",

@@ -1,5 +1,6 @@
 """Increments of intensity for the ground, from a raster or from polygons."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -9,13 +10,15 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, checked_outline, contains
 from isoseist.core.soil import category_vs30_m_s
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.headers import Field, missing_column
 from isoseist.files.rasters import is_raster, may_hold_categories, sample_raster
+from isoseist.files.site_tables import INCREMENT_HEADER
+from isoseist.files.tables import Table
 from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of, read_layer
 
@@ -126,7 +129,35 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
         raise InputError("no polygon has a value", "Fill in the increments.", file=path)
     shapely.prepare([outline for outline, _ in polygons])
     polygons.sort(key=lambda pair: -pair[0].area)
-    return SoilIncrements(path, polygons, crs, [*table.notes, note], {part: checksum(part) for part in files_of(path)})
+    return SoilIncrements(
+        path,
+        polygons,
+        crs,
+        [*table.notes, *_unused_notes(table), note],
+        {part: checksum(part) for part in files_of(path)},
+    )
+
+
+def _unused_notes(table: Table) -> list[Note]:
+    """Beside categories or Vs30, an attribute of increments that is not recognised would have come first."""
+    if "increment" in table:
+        return []
+    likely = [
+        header
+        for header in table.all_headers
+        if header not in table.headers.values() and re.search(INCREMENT_HEADER, header.lower())
+    ]
+    if not likely:
+        return []
+    return [
+        Note.warning(
+            "increments_unused",
+            "{file}: these attributes may hold increments of intensity, but are not used: {attributes}. To use one, "
+            "name it 'increment'.",
+            file=table.path.name,
+            attributes=abridge(likely),
+        )
+    ]
 
 
 def _category(cell: str) -> float:

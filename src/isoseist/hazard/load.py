@@ -10,7 +10,6 @@ from isoseist.core.errors import InputError
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.text import require_file
 from isoseist.hazard.study import Study
-from isoseist.hazard.table_options import TableOptions, unused_options_note
 
 
 def load_study(
@@ -39,16 +38,20 @@ def load_study(
     columns
         Headers by field, for the same table, where the study names none. The fields of soil always go to the sites.
     """
+    from isoseist.files.table_options import TableOptions
+
     path = Path(path)
     require_file(path)
-    options = TableOptions(encoding, sheet, dict(columns or {}))
+    options = TableOptions(dict(columns or {}), sheet, encoding)
     if path.suffix.lower() == ".ini":
         from isoseist.hazard.openquake.job import load_job
 
         progress("Reading the job", 0)
         study = load_job(path, models)
-        if options.given:
-            study = replace(study, notes=[*study.notes, unused_options_note(options.given)])
+        if given := [name for name, value in options.keywords.items() if value]:
+            from isoseist.hazard.study_file.tables import unused_options_note
+
+            study = replace(study, notes=[*study.notes, unused_options_note(given)])
         return study
     if path.suffix.lower() == ".toml":
         from isoseist.hazard.study_file.build import build_study

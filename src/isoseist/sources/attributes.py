@@ -1,12 +1,22 @@
 """The attributes that files of zones and of faults have in common."""
 
 import re
+from collections.abc import Callable, Mapping
 
-from isoseist.core.errors import InputError
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
+from isoseist.core.mix_up_advice import with_mix_up
+from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
+from isoseist.files.attributes import checked_numbers, distinct_names
+from isoseist.files.cells import parse_number
 from isoseist.files.fault_notation import DIP, RAKE
-from isoseist.files.headers import Field
+from isoseist.files.headers import QUALIFIERS, Field
 from isoseist.files.tables import Table
+from isoseist.sources.plausible import named_warnings
 
 LAW_FIELDS = (
     Field("a", "a, a value, a val, agr"),
@@ -23,6 +33,15 @@ REGION = Field("region", "tectonic region, trt")
 
 # A 0 is an empty cell if the second attribute is 0 too.
 WITNESSES = {"a": "b", "rate": "b", "strike_deg": "dip_deg", "rake_deg": "dip_deg", "azimuth_deg": "major_over_minor"}
+# Patterns of lower-case headers that may hold one of some fields. Letters that look alike come in both alphabets.
+Hints = Mapping[tuple[str, ...], str]
+COMMON_HINTS: Hints = {
+    ("mmax",): r"[mм].*(max|макс|мах)|(max|макс).*[mм]|^m[uw]?$|^m_?up|magnitud|магнитуд",
+    ("mmin",): r"^[mм]w?[\W_]*(min|мин)|^(min|мин)[\W_]*[mм]",
+    ("b",): r"^b[\W\d_]|^b(val|eta)|[\W_]b$|β|наклон",
+    ("dip_deg",): r"(?<![a-z])dip(?![\W_]*(dir|az))|dip_?ang|угол.*пад|^паден",
+    ("rake_deg", "sense"): r"rake|mechanism|kinemat|faulting|sense|механизм|кинемат|подвижк",
+}
 _ALIKE = {Scale.MLH: Scale.MS}  # they differ by 0.03
 
 
@@ -32,3 +51,57 @@ def check_scale(table: Table, scale: Scale, remedy: str) -> None:
         for named in filter(None, map(Scale.named, re.split(r"(?i)[\W_]+|m?max|m?min", header))):
             if _ALIKE.get(named, named) is not _ALIKE.get(scale, scale):
                 raise InputError(f"'{header}' is in {named}, but would be read as {scale}", remedy, file=table.path)
+
+
+def checked_attributes(
+    table: Table,
+    limits: Mapping[str, tuple[float, float]],
+    usual: Mapping[str, PlausibleRange],
+    parse: Callable[[str], float] = parse_number,
+) -> dict[str, Floats]:
+    """Each attribute within its limits, NaN where it is not given. A refusal names the likely mix-up of units."""
+    for name, (low, high) in limits.items():
+        if name not in table or name not in usual:
+            continue
+        values = table.numbers(name, parse)
+        # 0 and large negative numbers may stand for an empty cell.
+        wrong = ((values < low) | (values > high)) & (values != 0) & (values > -999)
+        if wrong.any():
+            advice = with_mix_up("", usual[name].warnings(table.headers[name], float(values[wrong][0])))
+            table.refuse(wrong, name, f"is not from {low:.3g} to {high:g}", f"{advice}Correct it, or empty it.")
+    return checked_numbers(table, limits, parse, zero_if_not=WITNESSES)
+
+
+def attribute_warnings(table: Table, values: Mapping[str, Floats], usual: Mapping[str, PlausibleRange]) -> list[Note]:
+    """For each attribute, a warning that names the features where it is implausible."""
+    names = distinct_names(table)
+    notes = []
+    for name, column in values.items():
+        if name in table and np.isfinite(column).any():
+            setting = f"{table.headers[name]} ({table.path.name})"
+            notes += named_warnings(usual[name], setting, zip(names, column.tolist(), strict=True))
+    return notes
+
+
+def likely_parameters(table: Table, hints: Hints) -> list[Note]:
+    """Name the unused attributes that seem to hold a parameter which the file does not give otherwise."""
+    patterns = [hint for fields, hint in hints.items() if not any(field in table for field in fields)]
+    # A type is no mere remark here: "faulting type" holds the sense of slip.
+    likely = [
+        header
+        for header in table.all_headers
+        if header not in table.headers.values()
+        and not QUALIFIERS.search(re.sub("_|type|тип", " ", header.lower()))
+        and any(re.search(pattern, header.lower()) for pattern in patterns)
+    ]
+    if not likely:
+        return []
+    return [
+        Note.warning(
+            "attributes_like_parameters",
+            "{file}: these attributes look like parameters of the sources, but are not used: {attributes}. Assign them "
+            "with the setting columns, in the program's own units. A10, γ and β must be turned into a and b first.",
+            file=table.path.name,
+            attributes=abridge(likely, 12),
+        )
+    ]

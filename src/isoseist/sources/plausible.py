@@ -153,22 +153,6 @@ def named_warnings(usual: PlausibleRange, setting: str, values: Iterable[tuple[s
     return [note.about(_names(name for name, _ in outside)) for note in notes]
 
 
-def with_mix_up(remedy: str, notes: Iterable[Note]) -> str:
-    """An error's remedy, after the first of the warnings that names a likely mix-up of units.
-
-    Parameters
-    ----------
-    remedy
-        The advice that the error gives by itself.
-    notes
-        Warnings from `PlausibleRange.warnings` about the refused value.
-    """
-    for note in notes:
-        if note.code == "setting_in_other_unit":
-            return f"{note} {remedy}"
-    return remedy
-
-
 def _names(names: Iterable[str]) -> str:
     return abridge(list(dict.fromkeys(names)))
 

@@ -1,7 +1,6 @@
 """Source zones from a GIS file, with whatever parameters it gives them."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,15 +9,27 @@ import numpy as np
 
 from isoseist.attenuation.calibration.zones import AZIMUTH, RATIO
 from isoseist.attenuation.ellipses import MOST_ELONGATED
-from isoseist.core.errors import abridge, located
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
 from isoseist.core.polygons import Outline, checked_outline
-from isoseist.files.attributes import checked_numbers, distinct_names, unused_attributes
+from isoseist.files.attributes import distinct_names, unused_attributes
 from isoseist.files.headers import NAME, Field
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
-from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, WITNESSES, check_scale
+from isoseist.sources import plausible
+from isoseist.sources.attributes import (
+    COMMON_HINTS,
+    LAW_FIELDS,
+    PLANE_FIELDS,
+    REGION,
+    attribute_warnings,
+    check_scale,
+    checked_attributes,
+    likely_parameters,
+)
 from isoseist.sources.ruptures import Plane
 
 _FIELDS = (
@@ -46,7 +57,29 @@ _RANGES = {
     "azimuth_deg": (-180, 360),
     "major_over_minor": (1, MOST_ELONGATED),
 }
-_HINTS = {"mmax": "[mм].*(max|макс|мах)|(max|макс).*[mм]", "b": "^[aа]_?10|gamma|гамма|γ", "depth_km": "depth|глуб"}
+# The rate is judged against the zone's area, once it is a source.
+PLAUSIBLE_ATTRIBUTES = {
+    "a": PlausibleRange(-15, 10),
+    "rate": PlausibleRange(0, 1e5, "events a year"),
+    "b": plausible.B_VALUE,
+    "mmin": plausible.MMIN,
+    "mmax": plausible.MMAX,
+    "mmax_tectonic": plausible.MMAX,
+    "depth_km": PlausibleRange(2, 700, "km", (plausible.METRES_FOR_KM,)),
+    "strike_deg": plausible.AZIMUTH_DEG,
+    "dip_deg": plausible.DIP_DEG,
+    "rake_deg": plausible.AZIMUTH_DEG,
+    "azimuth_deg": plausible.AZIMUTH_DEG,
+    "major_over_minor": plausible.AXIS_RATIO,
+}
+_HINTS = {
+    **COMMON_HINTS,
+    ("a", "rate"): r"^[aа]([\W\d_]|val|$)|[\W_]a$|activity|активн|rate|freq|частот|повторяем|lambda|λ|^n[\W_]?m?\d",
+    ("b",): COMMON_HINTS["b",] + r"|^[aа]_?10|gamma|гамма|γ",
+    ("mmax_tectonic",): r"[mм].*(tect|тект)",
+    ("depth_km",): r"depth|глуб|^[hн][\W_]|^[hн](ср|min|max|km|км)|hypo",
+    ("strike_deg", "azimuth_deg"): r"strike|простир|azim|азимут",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,34 +130,17 @@ def read_zones(
     for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
         with located(path, f"zone '{name}' (feature {index + 1})"):
             outline = checked_outline(geometry)
-        given = {key: None if math.isnan(column[index]) else column[index] for key, column in values.items()}
+        given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
         given["cumulative_rate"] = given.pop("rate")
         zones.append(
             Zone(name, outline, reference_magnitude=reference_magnitude or 0, region=regions[index] or None, **given)
         )
-    return zones, [*table.notes, *unused_attributes(table), *_likely_parameters(table)]
+    notes = [*table.notes, *unused_attributes(table), *likely_parameters(table, _HINTS)]
+    return zones, notes + attribute_warnings(table, values, PLAUSIBLE_ATTRIBUTES)
 
 
-def _likely_parameters(table: Table) -> list[Note]:
-    """The map would rest on the catalogue alone, where its author believes that it rests on these."""
-    likely = [
-        header
-        for header in table.all_headers
-        if header not in table.headers.values()
-        and any(field not in table and re.search(hint, header.lower()) for field, hint in _HINTS.items())
-    ]
-    note = Note.warning(
-        "attributes_like_parameters",
-        "{file}: these attributes look like parameters of the zones, but are not used: {attributes}. Assign them with "
-        "the setting columns; turn A10 and γ into a and b first.",
-        file=table.path.name,
-        attributes=abridge(likely, 12),
-    )
-    return [note] if likely else []
-
-
-def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, list[float]]:
-    values = checked_numbers(table, _RANGES, zero_if_not=WITNESSES)
+def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, Floats]:
+    values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES)
     has = {name: np.isfinite(column) for name, column in values.items()}
     table.refuse(has["a"] & has["rate"], "rate", "is given together with a", "Keep one of the two.")
     for name in ("a", "rate"):
@@ -136,4 +152,4 @@ def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, li
             "is a rate from a magnitude that is not stated",
             "State it beside the file, such as reference_magnitude = 4.0.",
         )
-    return {name: column.tolist() for name, column in values.items()}
+    return values

@@ -11,6 +11,7 @@ from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress
 from isoseist.core.weights import normalised
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of
 from isoseist.hazard.study import Study, checked_quantiles
@@ -35,7 +36,6 @@ from isoseist.hazard.study_file.settings import (
 )
 from isoseist.hazard.study_file.sources import SourceBuilder
 from isoseist.hazard.study_file.tables import with_table_options
-from isoseist.hazard.table_options import TableOptions
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch, check_branch_count
 from isoseist.sources.cells import default_cell_km
 from isoseist.sources.models import Setting

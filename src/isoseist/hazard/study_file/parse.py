@@ -9,12 +9,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
 from isoseist.files.text import named_file
 from isoseist.files.toml import read_toml
 from isoseist.hazard.study_file.plausible import value_warnings
 from isoseist.hazard.study_file.schema import FORMAT, Section, StudyFile
-from isoseist.sources.plausible import with_mix_up
 
 _SEE_DOCS = "The keys are described in docs/study.md."
 _OUT_OF_RANGE = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")

@@ -27,7 +27,7 @@ def read_places(file: StudyFile, origin: Origin, needs_soil: bool, notes: list[N
         with origin.at("towns"):
             lon, lat, names = zip(*((town.lon, town.lat, town.name) for town in file.towns), strict=True)
             towns = Sites(floats(lon), floats(lat), names)
-    sites = _sites(file, origin, towns, notes)
+    sites = _sites(file, origin, towns, needs_soil, notes)
     towns = default_towns(sites) if file.towns is None else towns
     notes += _unused_soil_notes(file, sites, needs_soil)
     if not needs_soil:
@@ -55,8 +55,12 @@ def _unused_soil_notes(file: StudyFile, sites: Sites, needs_soil: bool) -> list[
     return [note] if unused else []
 
 
+def _vs30_keys(section: SoilSection) -> list[str]:
+    return [key for key in ("vs30_m_s", "category", "file") if getattr(section, key) is not None]
+
+
 def _ways_given(section: SoilSection, sites: Sites) -> list[str]:
-    keys = [key for key in ("vs30_m_s", "category", "file") if getattr(section, key) is not None]
+    keys = _vs30_keys(section)
     return [*keys, "the sites' own column"] if sites.soil else keys
 
 
@@ -70,7 +74,7 @@ def read_increments(file: StudyFile, origin: Origin, sites: Sites, notes: list[N
     return found
 
 
-def _sites(file: StudyFile, origin: Origin, towns: Sites | None, notes: list[Note]) -> Sites:
+def _sites(file: StudyFile, origin: Origin, towns: Sites | None, needs_soil: bool, notes: list[Note]) -> Sites:
     if file.grid and file.sites:
         raise InputError("both [grid] and [sites] are given", "Keep one; named places go in towns.", file=origin.path)
     if file.grid:
@@ -78,9 +82,8 @@ def _sites(file: StudyFile, origin: Origin, towns: Sites | None, notes: list[Not
             return Sites.on_grid(Grid.covering(**file.grid.model_dump()))
     if file.sites:
         path = origin.file("sites.file", file.sites.file)
-        sites, remarks = read_sites(
-            path, columns=file.sites.columns, sheet=file.sites.sheet, encoding=file.sites.encoding
-        )
+        options = file.sites.model_dump(include={"columns", "sheet", "encoding"})
+        sites, remarks = read_sites(path, find_vs30=needs_soil and not _vs30_keys(file.soil), **options)
         notes += remarks
         return sites
     if towns is None:
@@ -111,6 +114,15 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
             )
         )
     stated = {"vs30_measured": section.measured, "z1_m": section.z1_m, "z2p5_km": section.z2p5_km}
+    for name in ("z1_m", "z2p5_km"):
+        if stated[name] is not None and np.isfinite(soil.columns[name]).any():
+            notes.append(
+                Note.warning(
+                    "site_column_overridden",
+                    "The sites' own column of {name} is not used, because [soil] gives {name} for all sites.",
+                    name=name,
+                )
+            )
     soil = replace(soil, **{name: floats(value) for name, value in stated.items() if value is not None})
     settings = {name: f"soil.{name}" for name in ("z1_m", "z2p5_km") if stated[name] is not None}
     if section.file is not None:

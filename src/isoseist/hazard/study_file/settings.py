@@ -40,6 +40,12 @@ def poes_of(hazard: HazardSection) -> tuple[float, ...]:
     if hazard.poes and hazard.return_periods_years:
         raise InputError("both poes and return_periods_years are given", "Keep one of the two.")
     poes = hazard.poes or [poe_in(hazard.time_span_years, years) for years in hazard.return_periods_years or ()]
+    if hazard.return_periods_years and max(poes) > 1 - 1e-9:
+        years = min(hazard.return_periods_years)
+        raise InputError(
+            f"a return period of {years:g} years is certain to be exceeded in the time span",
+            f"If {years:g} % in the time span is meant, write poes = [{years / 100:g}] instead.",
+        )
     # Russian codes state the probability of not exceeding, which would give a map of nearly nothing.
     if hazard.poes and min(poes) >= 0.9:
         raise InputError(

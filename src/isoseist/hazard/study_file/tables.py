@@ -1,17 +1,18 @@
 """A caller's options for reading tables, filled in where a study's own keys are absent."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from isoseist.attenuation.law_file import is_law_file
 from isoseist.core.notes import Note
 from isoseist.files.site_tables import SOIL_FIELDS
+from isoseist.files.table_options import TableOptions
 from isoseist.hazard.study_file.schema import StudyFile
-from isoseist.hazard.table_options import TableOptions, unused_options_note
 
 
 def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFile, list[Note]]:
     """The study as if it held the options as keys, and a warning about those that serve no table."""
-    if not options.given:
+    if not any(options.keywords.values()):
         return file, []
     content = file.model_dump(exclude_unset=True)
     catalog, sites = content.get("catalog"), content.get("sites")
@@ -32,6 +33,15 @@ def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFil
             unused.append(f"column {field}")
     notes = [unused_options_note(unused)] if unused else []
     return StudyFile.model_validate(content), notes
+
+
+def unused_options_note(options: Sequence[str]) -> Note:
+    return Note.warning(
+        "table_options_unused",
+        "These options for reading tables change nothing: {options}. They serve the tables that a study (.toml) "
+        "names, and only where it has no such key of its own.",
+        options=", ".join(options),
+    )
 
 
 def _fill(keys: dict[str, Any] | None, key: str, value: str) -> bool:

@@ -14,12 +14,23 @@ from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import line_length_km, to_cartesian_km
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
 from isoseist.files import fault_notation as notation
-from isoseist.files.attributes import checked_numbers, unused_attributes
+from isoseist.files.attributes import unused_attributes
 from isoseist.files.headers import Field, missing_column
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
-from isoseist.sources.attributes import LAW_FIELDS, PLANE_FIELDS, REGION, WITNESSES, check_scale
+from isoseist.sources import plausible
+from isoseist.sources.attributes import (
+    COMMON_HINTS,
+    LAW_FIELDS,
+    PLANE_FIELDS,
+    REGION,
+    attribute_warnings,
+    check_scale,
+    checked_attributes,
+    likely_parameters,
+)
 from isoseist.sources.faults.activity import STEEPEST_B, Distribution
 
 _FIELDS = (
@@ -54,6 +65,28 @@ _RANGES = {
     "b": (0.1, 3),
     "mmin": (1, 9.5),
     "mmax": (3, 9.7),
+}
+# The rate of earthquakes is also judged against the fault's area, once it is a source.
+PLAUSIBLE_ATTRIBUTES = {
+    "slip_rate_mm_yr": plausible.SLIP_RATE_MM_YR,
+    "rupture_length_km": PlausibleRange(0.1, 1500, "km", (plausible.METRES_FOR_KM,)),
+    "events_a_year": PlausibleRange(0, 10, "events a year"),
+    "dip_deg": plausible.DIP_DEG,
+    "rake_deg": plausible.AZIMUTH_DEG,
+    "upper_km": plausible.UPPER_DEPTH_KM,
+    "lower_km": plausible.LOWER_DEPTH_KM,
+    "a": PlausibleRange(-15, 10),
+    "b": plausible.B_VALUE,
+    "mmin": PlausibleRange(2.5, 8.5, "magnitude"),
+    "mmax": plausible.MMAX,
+}
+_HINTS = {
+    **COMMON_HINTS,
+    ("slip_rate_mm_yr", "rate_rank"): r"slip(?![\W_]*(type|sense|dir))|rate|veloc|скорост|^(sr|v)([\W_]|$)",
+    ("slip_rate_mm_yr", "rate_rank", "a", "events_a_year"): r"^[aа][\W\d_]|recurr|return|повторяем|freq|частот",
+    ("lower_km",): r"depth|глуб|bottom|^[hн]([\W_]|$)",
+    ("upper_km",): r"upper|^top|ztor|верх|кровл|min[\W_]*dep|dep.*min",
+    ("dip_direction", "uplifted_side"): r"dip[\W_]*(dir|az)|(напр|азим).*пад",
 }
 _TOUCHING_KM = 0.2
 _SHORTEST_KM = 0.05
@@ -116,7 +149,7 @@ def read_faults(
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
     check_scale(table, Scale.MW, "Faults' magnitudes are Mw: convert the attribute and rename it mmax, or remove it.")
-    values = checked_numbers(table, _RANGES, notation.likeliest, zero_if_not=WITNESSES)
+    values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES, notation.likeliest)
     with located(path):
         values["slip_rate_mm_yr"] *= notation.mm_a_year_in(table.headers.get("slip_rate_mm_yr", ""))
     table.refuse(values["slip_rate_mm_yr"] > _FASTEST_MM_YR, "slip_rate_mm_yr", "is too fast", "Check its unit.")
@@ -133,6 +166,7 @@ def read_faults(
         "is given without b and mmax",
         "Give all three.",
     )
+    implausible = _implausible(table, values)
     ranked = _ranks(table, values["slip_rate_mm_yr"], rank_slip_rates_mm_yr, "rate_rank" in (columns or {}))
     confidences = [text.upper().translate(str.maketrans("АВС", "ABC")) or None for text in table.text("confidence")]
     senses = table.text("sense")
@@ -203,7 +237,18 @@ def read_faults(
             rows=abridge(sorted({sense for sense in senses if not notation.is_understood(sense)})),
         ),
     ]
-    return faults, [*table.notes, *unused_attributes(table), *(note for note in notes if note.values["rows"])]
+    of_attributes = [*unused_attributes(table), *likely_parameters(table, _HINTS), *implausible]
+    return faults, [*table.notes, *of_attributes, *(note for note in notes if note.values["rows"])]
+
+
+def _implausible(table: Table, values: Mapping[str, Floats]) -> list[Note]:
+    """Some faults are very slow, so a slip rate is too low only if that of the fastest fault is."""
+    slip_rates = values["slip_rate_mm_yr"]
+    is_checked = slip_rates > 0
+    if (slip_rates >= plausible.SLIP_RATE_MM_YR.low).any():
+        is_checked = slip_rates >= plausible.SLIP_RATE_MM_YR.low
+    checked = {**values, "slip_rate_mm_yr": np.where(is_checked, slip_rates, np.nan)}
+    return attribute_warnings(table, checked, PLAUSIBLE_ATTRIBUTES)
 
 
 def _ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assigned: bool) -> bool:
