@@ -161,3 +161,10 @@ def test_a_disowned_report_neither_removes_nor_doubles_an_earthquake(tmp_path, k
     )
     other = rows(tmp_path, "b", "2020-01-01 10:00:01,69,41,6.0,Mw,")
     assert merge_bulletins({"a": one, "b": other}).bulletin.to_catalog().magnitude.tolist() == [6.0, 4.0]
+
+
+def test_a_tolerance_in_degrees_is_named(tmp_path):
+    one = {"a": rows(tmp_path, "a", "2020-01-01 10:00:01,69,41,6,Mw,")}
+    assert "setting_in_other_unit" not in codes(merge_bulletins(one).bulletin.notes)
+    notes = merge_bulletins(one, tolerance=Tolerance(distance_km=1.5)).bulletin.notes
+    assert note_called("setting_in_other_unit", notes).values["converted"] == 167

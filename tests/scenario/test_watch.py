@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pytest
@@ -181,3 +182,100 @@ def test_files_of_another_region_are_named_at_the_start(service, tmp_path, regio
     (table := tmp_path / "towns.csv").write_text("name,lon,lat,people\nSuva,178.4,-18.1,90000", encoding="utf-8")
     done = start(service, tmp_path, "--region", region, "--soil", soil, "--exposure", table)
     assert (done.exit_code, done.stderr.count("has nothing in or near the watched region")) == (0, count)
+
+
+REJECTED = ("</origin>", "<evaluationStatus>rejected</evaluationStatus></origin>")
+USGS_ID = "quakeml:earthquake.usgs.gov/fdsnws/event/1/query?eventid=us7000abcd&format=quakeml"
+
+
+def write_summary(earthquake, folder):
+    """As much of a briefing as a watch reads back, in the form of format 1."""
+    known = {name: getattr(earthquake, name) for name in ("id", "lon", "lat", "depth_km", "magnitude", "scale")}
+    folder.mkdir(parents=True)
+    summary = {"results": {"earthquake": known | {"time": earthquake.time.isoformat()}}}
+    (folder / "summary.json").write_text(json.dumps(summary), "utf-8")
+
+
+@pytest.fixture
+def quick_poll(poll):
+    return partial(poll, brief=write_summary)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"kind": kind} for kind in ("other event", "other", "not existing", "ice quake", "volcanic eruption")]
+    + [{"edit": REJECTED}],
+    ids=str,
+)
+def test_a_disowned_event_gets_no_briefing_and_loses_an_earlier_one(service, quick_poll, change):
+    service.events = {"a": ago(2), "b": ago(3, **change)}
+    outcome = quick_poll()
+    (first,) = outcome.written
+    assert [remark[:2] for remark in outcome.remarks] == ["b "]
+    service.events["a"] |= change
+    assert (quick_poll().withdrawn, quick_poll().withdrawn) == ([first], [])
+    assert change.get("kind", "rejected") in (first / "WITHDRAWN.txt").read_text("utf-8")
+    service.events["a"] = ago(2)
+    assert names(quick_poll()) == ["revision_2"]
+
+
+@pytest.mark.parametrize("kind", ["", "not reported", "null", "induced or triggered event", "reservoir loading"])
+def test_an_earthquake_of_another_name_is_briefed(service, quick_poll, kind):
+    service.events = {"a": ago(2, kind=kind)}
+    assert names(quick_poll()) == ["revision_1"]
+
+
+@pytest.mark.parametrize("no_data", [(204, ""), (404, "Error 404: Not Found"), (200, quakeml())])
+def test_a_deleted_event_is_withdrawn(service, quick_poll, no_data):
+    service.events, service.no_data = {USGS_ID: ago(2)}, no_data
+    (first,) = quick_poll().written
+    service.events = {"small neighbour": ago(2.001, magnitude=2.0)}
+    assert (quick_poll().withdrawn, quick_poll().withdrawn) == ([first], [])
+    assert "no longer lists" in (first / "WITHDRAWN.txt").read_text("utf-8")
+    assert set().union(*(query for _, query in service.requests)) <= REQUIRED
+
+
+def test_a_duplicate_that_vanishes_names_the_event_that_stays(service, quick_poll):
+    service.events = {"a": ago(2), "b": ago(2.001)}
+    quick_poll()
+    del service.events["a"]
+    (reason,) = quick_poll().reasons.values()
+    assert "still lists b " in reason
+
+
+@pytest.mark.parametrize(
+    ("change", "said"), [({"magnitude": 3.1}, "below the least magnitude"), ({"lon": 95}, "outside the region")]
+)
+def test_a_revision_far_beyond_the_limits_is_told_and_not_withdrawn(service, quick_poll, change, said):
+    service.events = {"a": ago(2)}
+    quick_poll()
+    service.events["a"] |= change
+    outcome = quick_poll()
+    assert (names(outcome), outcome.withdrawn) == (["revision_2"], [])
+    assert said in outcome.remarks[0]
+    assert names(quick_poll()) == []
+
+
+def test_age_and_bad_replies_withdraw_nothing(service, quick_poll, tmp_path):
+    service.events = {"a": ago(70), "b": ago(69.95), "c": ago(2)}
+    assert len(quick_poll().written) == 3
+    service.cut = 1
+    assert not quick_poll().faults
+    service.faults = {len(service.requests) + 2: (503, "")}
+    assert "a is missing" in quick_poll().faults[0]
+    service.cut, service.faults = 99, {len(service.requests) + 1: (204, "")}
+    quick_poll()
+    for days in (1, 2, 9, 10):
+        quick_poll(NOW + timedelta(days=days))
+    assert [path.name for path in tmp_path.glob("out/*/*/*")] == ["summary.json"] * 3
+
+
+def test_the_command_tells_of_a_withdrawal_and_writes_the_agencys_id(service, tmp_path):
+    service.events = {USGS_ID: ago(1)}
+    start(service, tmp_path, "--samples", 100)
+    (grid,) = tmp_path.rglob("grid.xml")
+    assert grid.read_text("utf-8").count('_id="us7000abcd"') == 3
+    service.events = {}
+    done = start(service, tmp_path, "--days", 72)
+    assert "is withdrawn. The service no longer lists" in done.stderr
+    assert "If 72 is meant as hours, write 3." in done.stderr

@@ -22,6 +22,14 @@ from isoseist.core.notes import Note
 from isoseist.files.atlas import Bounds
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.faults import NEAREST_FAULT_KM, FaultTraces
+from isoseist.scenario.plausible import (
+    CENTRAL_ASIAN_DEPTHS,
+    EARTHQUAKE_RANGES,
+    LARGEST_CENTRAL_ASIAN_MAGNITUDE,
+    LARGEST_MAGNITUDES,
+    LEAST_ENERGY_CLASS,
+    range_warnings,
+)
 
 _CENTRAL_ASIA = Bounds(52.0, 33.0, 88.0, 48.0)
 _FINITE_FROM_MS = 6.5
@@ -79,7 +87,7 @@ def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
     )
     require_falling(found.law, found.magnitude_as(found.law.scale), found.depth_km, 600)
     notes += [*law_notes, *(remarks if ellipse or azimuth_deg is None else ()), *_source_notes(earthquake, ms, found)]
-    notes += _swap_notes(earthquake)
+    notes += [*_swap_notes(earthquake), *_range_notes(earthquake, shaping.strike_deg)]
     bases = {"law": law_basis, "ellipse": ellipse_basis, "azimuth": azimuth_basis if ellipse else "none"}
     return Shaped(found, bases, tuple(notes))
 
@@ -99,6 +107,34 @@ def _swap_notes(earthquake: Earthquake) -> list[Note]:
         lat=earthquake.lat,
     )
     return [note] * _is_central_asian(lon=earthquake.lat, lat=earthquake.lon)
+
+
+def _range_notes(earthquake: Earthquake, strike_deg: float | None) -> list[Note]:
+    ranges, largest = EARTHQUAKE_RANGES, LARGEST_MAGNITUDES.get(earthquake.scale, math.inf)
+    if _is_central_asian(earthquake.lon, earthquake.lat):
+        ranges, largest = ranges | {"depth_km": CENTRAL_ASIAN_DEPTHS}, min(largest, LARGEST_CENTRAL_ASIAN_MAGNITUDE)
+    given = {name: getattr(earthquake, name) for name in ranges if name != "strike_deg"}
+    notes = range_warnings(ranges, given | {"strike_deg": strike_deg})
+    if earthquake.scale is Scale.K:
+        if earthquake.magnitude < LEAST_ENERGY_CLASS:
+            notes.append(
+                Note.warning(
+                    "class_may_be_magnitude",
+                    "K {value:g} is an earthquake too weak to be felt. If {value:g} is a magnitude, give it in its own "
+                    "scale, such as --ms.",
+                    value=earthquake.magnitude,
+                )
+            )
+    elif earthquake.magnitude > largest:
+        notes.append(
+            Note.warning(
+                "magnitude_may_be_class",
+                "{scale} {value:g} is above any that is known here. If it is an energy class, give it with --k.",
+                scale=earthquake.scale,
+                value=earthquake.magnitude,
+            )
+        )
+    return notes
 
 
 def _zone(earthquake: Earthquake, zones: CalibrationZones | None) -> tuple[CalibrationZone | None, list[Note]]:

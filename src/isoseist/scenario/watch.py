@@ -1,56 +1,52 @@
-"""Watching an FDSN event service, with a briefing for each new or revised earthquake.
+"""Watching an FDSN event service, with a briefing for each new or revised earthquake."""
 
-What was briefed is known from the folders themselves, each of which appears whole or not at all. So a stop at any
-moment can neither lose a briefing nor double one.
-"""
-
-import hashlib
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from isoseist.core.arrays import floats
-from isoseist.core.errors import InputError, IsoseistError, OutputError, require_within
-from isoseist.core.geodesy import distance_km
+from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.magnitude import Route, Scale
 from isoseist.files.atlas import Bounds
-from isoseist.files.fdsn import EventService, TooMuchDataError, window_parameters
-from isoseist.files.origins import is_no_earthquake
+from isoseist.files.event_ids import short_id
+from isoseist.files.fdsn import EventService, ServiceError, TimedOutError, TooMuchDataError, window_parameters
 from isoseist.files.tables import Table
 from isoseist.files.text import read_json
 from isoseist.files.writers import replace_json
-from isoseist.scenario.earthquake import Earthquake, earthquake_in
+from isoseist.scenario.briefed import Briefed, folder_name, parameters_of, read_briefed
+from isoseist.scenario.earthquake import Earthquake
+from isoseist.scenario.event_file import disowned_as, earthquake_in
+from isoseist.scenario.plausible import WATCH_RANGES, require_possible
 
 # The service is asked for a little more, so that a revision out of the region or below the limit is seen.
 _MARGIN_DEG, _MARGIN_MAGNITUDE = 1.0, 1.0
-# An agency may give an earthquake a new id.
-_SAME_S, _SAME_KM = 16.0, 100.0
-_SHORTEST_REQUEST = timedelta(minutes=1)
+_SHORTEST_REQUEST, _SHORTEST_AFTER_TIME_OUT = timedelta(minutes=1), timedelta(days=4)
+# A missing earthquake is asked for this far around its time. The second reply is too short for any service to cut.
+_SEARCHES = (timedelta(minutes=10), timedelta(seconds=2))
 # An event that is never mended must not widen the requests for ever.
 _FAULTS_RETRIED = timedelta(days=30)
-_STATE, _NEW_ID, _WITHDRAWN = "watch.json", "new_id.json", "WITHDRAWN.txt"
+_STATE = "watch.json"
 
-
-@dataclass(frozen=True)
-class _Briefed:
-    """An earthquake's folder, and its last briefing."""
-
-    folder: Path
-    revision: int
-    id: str
-    time: datetime
-    parameters: tuple[object, ...]
+_Rows = dict[str, tuple[Table, int]]
+"""Events by their ids, each as a table and its row."""
 
 
 @dataclass(frozen=True)
 class Poll:
-    """The folders written, those of earthquakes that the service withdrew, and what must be tried again."""
+    """The folders written and withdrawn, and what must be tried again.
+
+    `reasons` are those of the withdrawals. `remarks` tell of events that got no briefing since they are no
+    earthquakes, and of revisions that take an earthquake out of the limits.
+    """
 
     written: list[Path]
     withdrawn: list[Path]
     faults: list[str]
+    reasons: dict[Path, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,45 +62,93 @@ class Watch:
 
     def __post_init__(self) -> None:
         _ = self.region.width_deg  # refuses an impossible region
-        require_within("the least magnitude", self.min_magnitude, 2, 9)
-        require_within("the days to look back", self.days, 0.01, 366)
+        if not 2 <= self.min_magnitude <= 9:
+            raise InputError(
+                f"the least magnitude is {self.min_magnitude:g}", "Give a magnitude from 2 to 9, not an energy class."
+            )
+        require_possible("the days to look back", self.days, (0.01, 366), WATCH_RANGES["days"])
 
     def poll(self, now: datetime | None = None) -> Poll:
         """Ask once. A `ServiceError` means that nothing was learnt; the next poll makes up for it."""
         now = now or datetime.now(UTC)
         checked = self._checked_until(now)
         start = min(checked, now) - timedelta(days=self.days)
-        tables = [
-            table for window in window_parameters(self._widened()) for table in self._ask(window, start, None, now)
-        ]
-        rows = {
-            key or f"{id(table)} {row}": (table, row) for table in tables for row, key in enumerate(table.text("id"))
-        }
-        briefed, outcome = list(self._briefed(start)), Poll([], [], [])
+        least = {"minmagnitude": round(self.min_magnitude - _MARGIN_MAGNITUDE, 3)}
+        windows = window_parameters(self._widened())
+        rows = _rows([table for window in windows for table in self._ask(window | least, start, None, now)])
+        briefed, outcome = list(read_briefed(self.folder, start)), Poll([], [], [])
+        self._take_in(rows, briefed, outcome)
+        # After the briefings, so that no alert waits for these requests.
+        for one in list(briefed):
+            if one in briefed and one.time >= start and one.id not in rows and not one.is_withdrawn:
+                try:
+                    self._look_for(one, rows, briefed, outcome)
+                except ServiceError as error:
+                    outcome.faults.append(f"{short_id(one.id)} is missing, and asking for it failed: {error.cause}")
+        self._remember(max(min(checked, now), now - _FAULTS_RETRIED) if outcome.faults else now)
+        return outcome
+
+    def _take_in(self, rows: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
+        """Brief the earthquakes that are new or revised, and withdraw those that the agency disowns."""
         earthquakes = []
         for key, (table, row) in rows.items():
-            if is_no_earthquake(kind := table.cells["event_type"][row]):
-                outcome.withdrawn.extend(
-                    _withdraw(one, kind) for one in briefed if one.id == key and not _is_withdrawn(one)
-                )
+            if kind := disowned_as(table, row):
+                self._disown(key, kind, _readable(table, row), briefed, outcome)
                 continue
             try:
                 if (earthquake := earthquake_in(table, row)).time is None:
                     raise InputError("it has no time")
                 earthquakes.append(earthquake)
             except InputError as error:
-                outcome.faults.append(f"{key}: {error.cause}")
+                outcome.faults.append(f"{short_id(key)}: {error.cause}")
         live = {earthquake.id for earthquake in earthquakes}
         # The largest first: it is the one that is waited for.
-        for earthquake in sorted(
-            earthquakes, key=lambda one: -float(Route.IBRAGIMOV_2024.convert(one.magnitude, one.scale, Scale.MW))
-        ):
+        for earthquake in sorted(earthquakes, key=_as_mw, reverse=True):
             try:
-                outcome.written.extend(self._handled(earthquake, briefed, live))
+                self._handle(earthquake, briefed, live, outcome)
             except IsoseistError as error:
-                outcome.faults.append(f"{earthquake.id}: {error}")
-        self._remember(max(min(checked, now), now - _FAULTS_RETRIED) if outcome.faults else now)
-        return outcome
+                outcome.faults.append(f"{short_id(earthquake.id)}: {error}")
+
+    def _disown(self, key: str, kind: str, event: Earthquake | None, briefed: list[Briefed], outcome: Poll) -> None:
+        earlier = [one for one in briefed if one.id == key]
+        for one in earlier:
+            if not one.is_withdrawn:
+                _withdraw(one, f"The service now calls this event: {kind}.", outcome)
+        if not earlier and event and self._is_wanted(event):
+            size = f"{event.scale} {event.magnitude:g}"
+            outcome.remarks.append(f"{short_id(key)} ({size}) gets no briefing, since the service calls it: {kind}.")
+
+    def _look_for(self, missing: Briefed, listed: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
+        """Withdraw a briefing whose earthquake the service has deleted.
+
+        An earthquake is also missing from a reply that was cut short, or after a revision far beyond the limits. So it
+        is asked for by its time alone.
+        """
+        for reach in _SEARCHES:
+            moment = missing.time.replace(microsecond=0)
+            rows = _rows(self._ask({}, moment - reach, moment + reach, moment))
+            if missing.id in rows:
+                self._take_in({missing.id: rows[missing.id]}, briefed, outcome)
+                return
+            for key, earthquake in self._alike(missing, rows):
+                if not earthquake.id or all(one.id != key for one in briefed):
+                    # It has a new id. If that was listed, it has been handled.
+                    if key not in listed and earthquake.id:
+                        self._take_in({key: rows[key]}, briefed, outcome)
+                    return
+        reason = "The service no longer lists this event: it was deleted, or merged with another."
+        for key, _ in self._alike(missing, listed):
+            reason += f" It still lists {short_id(key)} at nearly the same time and place."
+        _withdraw(missing, reason, outcome)
+
+    def _alike(self, briefed: Briefed, rows: _Rows) -> Iterator[tuple[str, Earthquake]]:
+        """The earthquakes that may be a briefed one under another id. A small neighbour is none of them."""
+        for key, (table, row) in rows.items():
+            earthquake = _readable(table, row)
+            if earthquake is None or disowned_as(table, row):
+                continue
+            if briefed.is_near(earthquake) and _as_listed(earthquake) >= self.min_magnitude - _MARGIN_MAGNITUDE:
+                yield key, earthquake
 
     def _widened(self) -> Bounds:
         west, south, _, north = self.region
@@ -117,53 +161,49 @@ class Watch:
             min(north + _MARGIN_DEG, 90),
         )
 
-    def _ask(self, window: dict[str, float], start: datetime, end: datetime | None, now: datetime) -> list[Table]:
-        """With no end, so that a slow clock here hides nothing. A refusal for size halves the span."""
-        least = {"minmagnitude": round(self.min_magnitude - _MARGIN_MAGNITUDE, 3)}
+    def _ask(self, limits: dict[str, float], start: datetime, end: datetime | None, now: datetime) -> list[Table]:
+        """With no end, so that a slow clock here hides nothing. A refusal for size halves the span.
+
+        So does a time-out, if an outage has made the span long.
+        """
         try:
-            table = self.service.events({"starttime": start, "endtime": end, **window, **least})
-        except TooMuchDataError:
-            if (span := (end or now) - start) < _SHORTEST_REQUEST:
+            table = self.service.events({"starttime": start, "endtime": end, **limits})
+        except (TooMuchDataError, TimedOutError) as error:
+            shortest = _SHORTEST_AFTER_TIME_OUT if isinstance(error, TimedOutError) else _SHORTEST_REQUEST
+            if (span := (end or now) - start) < shortest:
                 raise
-            return [*self._ask(window, start, start + span / 2, now), *self._ask(window, start + span / 2, end, now)]
+            return [*self._ask(limits, start, start + span / 2, now), *self._ask(limits, start + span / 2, end, now)]
         return [] if table is None else [table]
 
-    def _handled(self, earthquake: Earthquake, briefed: list[_Briefed], live: set[str]) -> list[Path]:
+    def _handle(self, earthquake: Earthquake, briefed: list[Briefed], live: set[str], outcome: Poll) -> None:
         assert earthquake.time
-        parameters = _parameters(earthquake.time, *(getattr(earthquake, name) for name in _NAMES))
+        parameters = parameters_of(earthquake)
         earlier = next((one for one in briefed if one.id == earthquake.id != ""), None) or next(
-            (one for one in briefed if (not one.id or one.id not in live) and _is_near(one, earthquake)), None
+            (one for one in briefed if (not one.id or one.id not in live) and one.is_near(earthquake)), None
         )
-        if earlier and earlier.parameters == parameters and not _is_withdrawn(earlier):
+        if earlier and earlier.parameters == parameters and not earlier.is_withdrawn:
             if earlier.id != earthquake.id:
-                replace_json(earlier.folder / f"revision_{earlier.revision}" / _NEW_ID, {"id": earthquake.id})
-                briefed[briefed.index(earlier)] = replace(earlier, id=earthquake.id)
-            return []
+                briefed[briefed.index(earlier)] = earlier.renamed(earthquake.id)
+            return
         if not (earlier or self._is_wanted(earthquake)):
-            return []
-        folder, revision = (
-            (earlier.folder, earlier.revision + 1) if earlier else (self.folder / _folder_name(earthquake), 1)
-        )
-        self.brief(earthquake, written := folder / f"revision_{revision}")
-        briefed[:] = [
-            *(one for one in briefed if one is not earlier),
-            _Briefed(folder, revision, earthquake.id, earthquake.time, parameters),
-        ]
-        return [written]
+            return
+        folder, revision = self.folder / folder_name(earthquake), 1
+        if earlier:
+            folder, revision = earlier.folder, earlier.revision + 1
+        new = Briefed(folder, revision, earthquake.id, earthquake.time, parameters)
+        self.brief(earthquake, new.last)
+        briefed[:] = [*(one for one in briefed if one is not earlier), new]
+        outcome.written.append(new.last)
+        if not self._is_wanted(earthquake):
+            where = "below the least magnitude" if _as_listed(earthquake) < self.min_magnitude else "outside the region"
+            outcome.remarks.append(
+                f"{short_id(earthquake.id)} is now {earthquake.scale} {earthquake.magnitude:g} and lies {where}. "
+                f"{new.last} replaces its earlier briefing."
+            )
 
     def _is_wanted(self, earthquake: Earthquake) -> bool:
         is_inside = bool(self.region.holds(floats(earthquake.lon), floats(earthquake.lat)))
-        magnitude = earthquake.magnitude
-        if earthquake.scale is Scale.K:
-            magnitude = float(Route.IBRAGIMOV_2024.convert(magnitude, Scale.K, Scale.MW))
-        return is_inside and magnitude >= self.min_magnitude
-
-    def _briefed(self, start: datetime) -> Iterator[_Briefed]:
-        since = f"{start - timedelta(days=2):%Y%m%d}"
-        for folder in sorted(path for path in self.folder.glob("[0-9]*_*") if path.name >= since):
-            revisions = [int(path.name[9:]) for path in folder.glob("revision_*") if path.name[9:].isdigit()]
-            if revisions:
-                yield _read_briefed(folder, max(revisions))
+        return is_inside and _as_listed(earthquake) >= self.min_magnitude
 
     def _checked_until(self, now: datetime) -> datetime:
         """When the last complete poll was; if that is unknown, the time of the last earthquake briefed."""
@@ -179,52 +219,27 @@ class Watch:
         replace_json(self.folder / _STATE, {"format": 1, "checked_until": moment.isoformat()})
 
 
-_NAMES = ("lon", "lat", "depth_km", "magnitude", "scale")
+def _rows(tables: Sequence[Table]) -> _Rows:
+    return {key or f"{id(table)} {row}": (table, row) for table in tables for row, key in enumerate(table.text("id"))}
 
 
-def _parameters(time: datetime, *values: object) -> tuple[object, ...]:
-    return time.replace(microsecond=0), *(
-        round(value, 3) if isinstance(value, float | int) else str(value) for value in values
-    )
+def _readable(table: Table, row: int) -> Earthquake | None:
+    with suppress(InputError):
+        if (earthquake := earthquake_in(table, row)).time:
+            return earthquake
+    return None
 
 
-def _read_briefed(folder: Path, revision: int) -> _Briefed:
-    """A briefing that was damaged by hand is known by its folder's name, and made again."""
-    try:
-        known = read_json(folder / f"revision_{revision}" / "summary.json")["results"]["earthquake"]
-        time, renamed = datetime.fromisoformat(known["time"]), folder / f"revision_{revision}" / _NEW_ID
-        known |= read_json(renamed) if renamed.exists() else {}
-        return _Briefed(folder, revision, known["id"], time, _parameters(time, *(known[name] for name in _NAMES)))
-    except (InputError, KeyError, TypeError, ValueError):
-        return _Briefed(folder, revision, "", datetime.min.replace(tzinfo=UTC), ())
+def _as_mw(earthquake: Earthquake) -> float:
+    return float(Route.IBRAGIMOV_2024.convert(earthquake.magnitude, earthquake.scale, Scale.MW))
 
 
-def _is_near(briefed: _Briefed, earthquake: Earthquake) -> bool:
-    if not briefed.parameters:
-        return briefed.folder.name == _folder_name(earthquake)
-    assert earthquake.time
-    _, lon, lat, *_ = briefed.parameters
-    apart_km = distance_km(float(str(lon)), float(str(lat)), earthquake.lon, earthquake.lat)
-    return abs((earthquake.time - briefed.time).total_seconds()) <= _SAME_S and bool(apart_km <= _SAME_KM)
+def _as_listed(earthquake: Earthquake) -> float:
+    """The magnitude to hold against the limit: the service's own, unless that is an energy class."""
+    return _as_mw(earthquake) if earthquake.scale is Scale.K else earthquake.magnitude
 
 
-def _folder_name(earthquake: Earthquake) -> str:
-    """Its time, and a digest of its id, which may hold any character."""
-    assert earthquake.time
-    key = earthquake.id or f"{earthquake.lon} {earthquake.lat}"
-    return f"{earthquake.time.astimezone(UTC):%Y%m%dT%H%M%SZ}_{hashlib.sha256(key.encode()).hexdigest()[:6]}"
-
-
-def _is_withdrawn(briefed: _Briefed) -> bool:
-    return (briefed.folder / f"revision_{briefed.revision}" / _WITHDRAWN).exists()
-
-
-def _withdraw(briefed: _Briefed, kind: str) -> Path:
-    folder = briefed.folder / f"revision_{briefed.revision}"
-    try:
-        (folder / _WITHDRAWN).write_text(f"The service now calls this event: {kind}.\n", encoding="utf-8")
-    except OSError as error:
-        raise OutputError(
-            f"the withdrawal cannot be written ({error.strerror})", "Check the folder.", file=folder
-        ) from error
-    return folder
+def _withdraw(briefed: Briefed, reason: str, outcome: Poll) -> None:
+    briefed.withdraw(reason)
+    outcome.withdrawn.append(briefed.last)
+    outcome.reasons[briefed.last] = reason

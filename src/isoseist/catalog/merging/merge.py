@@ -93,6 +93,7 @@ def merge_bulletins(
         raise InputError(
             f"no event is confirmed by {min_agencies} agencies", "Ask for fewer, or check the files' periods."
         )
+    notes += say.about_tolerance(tolerance)
     notes += say.about_matching(contributions, tolerance, int(is_doubtful.sum()))
     notes += say.about_suspects(merged, suspects)
     notes += say.about_leaving_out(int((counts < min_agencies).sum()), min_agencies, int(blasts.sum()), drop_blasts)

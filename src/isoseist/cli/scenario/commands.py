@@ -47,6 +47,7 @@ def run(
     """Estimate an earthquake's intensity, damage and casualties, and write a one-page briefing."""
     from isoseist.attenuation import read_observations
     from isoseist.core.remedies import without_settings
+    from isoseist.files.table_options import TableOptions
     from isoseist.report import write_scenario
     from isoseist.scenario import run_scenario
 
@@ -54,16 +55,21 @@ def run(
     earthquake = event.read()
     with progress_display(writing.quiet) as progress, remedies_as_flags(crs="--exposure-crs"):
         progress("Reading the files", 0)
-        with remedies_as_flags("--observed-column"), without_settings("sheet", "layer", "crs"):
+        reported = None
+        if observations is not None:
             columns = pairs_of(observed_column, "--observed-column", "intensity=Балл")
-            reported = None if observations is None else read_observations(observations, columns=columns)
+            options = TableOptions(columns).completed_by(region.table_options(observations)["observations"])
+            # If --sheet serves another workbook, it cannot name a sheet of this one too.
+            taken = ["sheet"] if region.sheet and not options.sheet else []
+            with remedies_as_flags("--observed-column"), without_settings(*taken, "layer", "crs", "magnitude_scale"):
+                reported = read_observations(observations, **options.keywords)
         found = run_scenario(
             earthquake,
             observations=reported,
             observed_event=observed_event,
             keep_outliers=keep_outliers,
             progress=progress,
-            **region.read(strike),
+            **region.read(strike, observations),
         )
         progress("Writing the briefing", 0)
         write_scenario(found, **writing.options)
@@ -101,10 +107,11 @@ def watch(
 
     from isoseist.cli.options import bounds_of
     from isoseist.core import IsoseistError
-    from isoseist.files.fdsn import EventService
+    from isoseist.files.fdsn import LONGEST_WAIT_S, EventService, PassingError
     from isoseist.files.folder import check_destination
     from isoseist.report import write_scenario
     from isoseist.scenario import run_scenario
+    from isoseist.scenario.plausible import WATCH_RANGES
     from isoseist.scenario.readiness import check_inputs
     from isoseist.scenario.watch import Watch
 
@@ -121,6 +128,9 @@ def watch(
         write_scenario(found := run_scenario(earthquake, **arguments), folder, language=lang.value)
         title = f"{earthquake.scale} {earthquake.magnitude:g} {earthquake.name}".strip()
         say(f"{title}. {_outcome(found)} Open {folder / 'report.html'}")
+        for note in earthquake.notes:
+            if note.kind == "warning":
+                say(f"Warning: {title}: {note}", True)
 
     check_destination(out, overwrite=True)
     watcher = Watch(
@@ -131,21 +141,31 @@ def watch(
         min_magnitude=min_magnitude,
         days=days,
     )
-    arguments, known_faults = settings.read(), list[str]()
+    arguments, known_faults, known_remarks = settings.read(), list[str](), list[str]()
+    given = {"min_magnitude": min_magnitude, "days": days, "interval": None if once else interval, "timeout": timeout}
+    notes = [note for name, value in given.items() for note in WATCH_RANGES[name].warnings(_flag(name), value)]
+    notes += [note for note in arguments["model"].notes() if note.kind == "warning"]
     with remedies_as_flags(crs="--exposure-crs"):
-        for note in check_inputs(watcher.region, arguments["shaping"], arguments["soil"], arguments["exposure"]):
-            say(f"Warning: {note}", True)
+        notes += check_inputs(watcher.region, arguments["shaping"], arguments["soil"], arguments["exposure"])
+    for note in notes:
+        say(f"Warning: {note}", True)
     say(f"Watching {watcher.service.url}" + ("." if once else "; Ctrl-C stops it."))
     while True:
+        wait_s = interval
         try:
             outcome = watcher.poll()
             faults = outcome.faults
-            for folder in outcome.withdrawn:
-                say(f"Warning: the service has withdrawn the earthquake of {folder}", True)
+            for folder, reason in outcome.reasons.items():
+                say(f"Warning: the briefing {folder} is withdrawn. {reason}", True)
+            for remark in (remark for remark in outcome.remarks if remark not in known_remarks):
+                say(remark)
+            known_remarks = outcome.remarks
         except IsoseistError as error:
             if once:
                 raise
             faults = [error.cause]
+            if isinstance(error, PassingError):
+                wait_s = max(interval, min(error.wait_s, LONGEST_WAIT_S))
         # A lasting fault is told once, and so is its end.
         for fault in (fault for fault in faults if fault not in known_faults):
             say(f"Warning: {fault.rstrip('.')}. It will be tried again.", True)
@@ -154,7 +174,11 @@ def watch(
         if once:
             raise typer.Exit(2 if faults else 0)
         known_faults = faults
-        time.sleep(interval)
+        time.sleep(wait_s)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 @app.command(epilog="Example: isoseist scenario model my-model")

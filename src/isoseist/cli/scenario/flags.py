@@ -7,23 +7,31 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from isoseist.cli.options import (
-    Column,
-    Encoding,
     RouteName,
-    Sheet,
     pairs_of,
     remedies_as_flags,
 )
 
 if TYPE_CHECKING:
+    from isoseist.files.table_options import TableOptions
     from isoseist.scenario import Earthquake
+
+# What a file says of a value no longer holds once a flag gives that value.
+_NOTES_OF_VALUE = {
+    "depth_km": ("depth_assumed", "event_depth_may_be_km"),
+    "magnitude": ("type_as_mw", "magnitude_type_approximated", "event_magnitudes_spread"),
+}
+# The fields that an exposure has in common with the other tables. Any field of no other table is its own too.
+_SHARED_EXPOSURE_FIELDS = ("lon", "lat", "name", "country", "class")
 
 
 @dataclass
 class Event:
     """The flags that describe the earthquake. They come before what a file says."""
 
-    file: Annotated[Path | None, typer.Argument(metavar="[EVENT]", help="QuakeML, or ShakeMap's event.xml.")] = None
+    file: Annotated[Path | None, typer.Argument(metavar="[EVENT]", help="QuakeML, ShakeMap's event.xml, or ISF.")] = (
+        None
+    )
     event: Annotated[Path | None, typer.Option(metavar="FILE", help="The same as EVENT.")] = None
     event_id: Annotated[str | None, typer.Option(help="A part of its id, if the file has several.")] = None
     lon: Annotated[float | None, typer.Option(help="Of the epicentre, in degrees.")] = None
@@ -65,7 +73,7 @@ class Event:
         given = {key: value for key, value in given.items() if value is not None}
         if path := self.file or self.event:
             read = read_earthquake(path, self.event_id)
-            outdated = ["depth_assumed"] * ("depth_km" in given) + ["type_as_mw"] * bool(magnitudes)
+            outdated = [code for key in given for code in _NOTES_OF_VALUE.get(key, ())]
             return replace(read, **given, notes=(*(note for note in read.notes if note.code not in outdated), *notes))
         flags = {"lon": "--lon", "lat": "--lat", "depth_km": "--depth", "magnitude": "--ms (or --mw, --mb, --ml, --k)"}
         if missing := [flag for key, flag in flags.items() if key not in given]:
@@ -94,9 +102,14 @@ class Region:
             metavar="FILE", help="Your settlements or buildings, a raster of people, or GEM's table. May be repeated."
         ),
     ] = None
-    column: Column = None
-    sheet: Sheet = None
-    encoding: Encoding = None
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADER", help="Name a column that is not recognised, in each table that has it."),
+    ] = None
+    sheet: Annotated[str | None, typer.Option(help="Of each workbook that has it; found by default.")] = None
+    encoding: Annotated[str | None, typer.Option(help="Of all your text tables, such as cp1251; found by default.")] = (
+        None
+    )
     soil_crs: Annotated[str | None, typer.Option(help="In place of the soil file's own.")] = None
     exposure_crs: Annotated[str | None, typer.Option(help="In place of that of a raster of people.")] = None
     model: Annotated[Path | None, typer.Option(metavar="DIR", help="Your own tables of the loss model.")] = None
@@ -107,16 +120,39 @@ class Region:
     seed: Annotated[int, typer.Option(help="Of the random draws.")] = 0
     route: RouteName = "ibragimov2024"
 
-    def read(self, strike_deg: float | None = None) -> dict[str, Any]:
-        """The arguments of `run_scenario`."""
+    def table_options(self, observations: Path | None) -> dict[str, "TableOptions"]:
+        """What the flags say of the "exposure", the "observations" and the "model". The first given is the main one."""
+        from isoseist.attenuation.observed.fields import EVENT_FIELDS, POINT_FIELDS
+        from isoseist.files.headers import Field
+        from isoseist.files.rasters import is_raster
+        from isoseist.files.table_options import TableOptions
+        from isoseist.scenario.loss.model import model_tables
+
+        stated = TableOptions(pairs_of(self.column, "--column", "people=Жителей"), self.sheet, self.encoding)
+        options = dict.fromkeys(("exposure", "observations", "model"), TableOptions(encoding=self.encoding))
+        exposure_fields = [Field(name, name) for name in _SHARED_EXPOSURE_FIELDS]
+        tables = [("exposure", path, exposure_fields) for path in self.exposure or () if not is_raster(path)]
+        if observations:
+            tables.append(("observations", observations, [*POINT_FIELDS, *EVENT_FIELDS]))
+        tables += [("model", path, fields) for path, fields in model_tables(self.model, self.casualties)]
+        if tables:
+            shared = stated.shared_among(*((path, fields) for _, path, fields in tables))
+            for (kind, _, _), own in zip(tables, shared, strict=True):
+                options[kind] = options[kind].completed_by(own)
+        return options
+
+    def read(self, strike_deg: float | None = None, observations: Path | None = None) -> dict[str, Any]:
+        """The arguments of `run_scenario`. The file of `observations` is not read, but shares the flags of tables."""
         from isoseist import attenuation, scenario
         from isoseist.core import Route
         from isoseist.core.remedies import without_settings
         from isoseist.scenario.run import check_sampling
 
         check_sampling(self.samples, self.seed)  # a watch must not learn of it from its first earthquake
+        options = self.table_options(observations)
+        with remedies_as_flags():
+            model = scenario.read_loss_model(self.model, casualties=self.casualties, **options["model"].keywords)
         with without_settings():
-            model = scenario.read_loss_model(self.model, casualties=self.casualties)
             shaping = scenario.Shaping(
                 law=None if self.law is None else attenuation.find_law(self.law),
                 ellipse=self.ellipse,
@@ -127,9 +163,9 @@ class Region:
             )
             attenuation.find_ellipse(self.ellipse or "circle")
         with remedies_as_flags():
-            columns = pairs_of(self.column, "--column", "people=Жителей")
-            options: dict[str, Any] = {"sheet": self.sheet, "encoding": self.encoding, "crs": self.exposure_crs}
-            exposure = self.exposure and scenario.read_exposure(*self.exposure, model=model, columns=columns, **options)
+            exposure = self.exposure and scenario.read_exposure(
+                *self.exposure, model=model, crs=self.exposure_crs, **options["exposure"].keywords
+            )
         with remedies_as_flags(crs="--soil-crs"), without_settings("layer"):
             soil = self.soil and scenario.read_soil(self.soil, crs=self.soil_crs)
         return {

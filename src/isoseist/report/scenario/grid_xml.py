@@ -11,6 +11,7 @@ from isoseist import __version__
 from isoseist.attenuation.derived import pga_g_of
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.magnitude import Scale
+from isoseist.files.event_ids import short_id
 from isoseist.scenario.run import Scenario
 
 _FIELDS = (("LON", "dd"), ("LAT", "dd"), ("MMI", "intensity"), ("STDMMI", "intensity"), ("PGA", "%g"))
@@ -19,7 +20,7 @@ _FIELDS = (("LON", "dd"), ("LAT", "dd"), ("MMI", "intensity"), ("STDMMI", "inten
 def write_grid_xml(scenario: Scenario, path: Path) -> None:
     """MMI holds the MSK-64 intensity, and PGA is converted from it. Rows run from the north-west corner."""
     earthquake, grid = scenario.earthquake, scenario.grid
-    name = re.sub(r"[^\w.-]", "_", re.split(r"[/=]", earthquake.id)[-1]) or "scenario"
+    name = re.sub(r"[^\w.-]", "_", short_id(earthquake.id)) or "scenario"
     root = xml.Element(
         "shakemap_grid",
         xmlns="http://earthquake.usgs.gov/eqcenter/shakemap",

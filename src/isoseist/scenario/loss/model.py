@@ -11,23 +11,33 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
+from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.folder import whole_folder
 from isoseist.files.headers import Field
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import Table, read_table
 from isoseist.files.text import checksum
 from isoseist.scenario.loss.pager import Fatality
+from isoseist.scenario.plausible import KILLED_AT_LIGHT_DAMAGE, MODEL_RANGES, mix_up_remedy, require_possible
 
 PERIODS = ("day", "transit", "night")
 OUTCOMES = ("killed", "injured", "homeless")
 ANY = "*"
 _BUILT_IN = Path(__file__).parents[1] / "data" / "model"
-_PARTS = ("vulnerability", "casualties", "building_mix", "taxonomy", "pager", "settings")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _FALL = {"full_from": (1.0, 12.0), "fall_per_degree": (1.0, 100.0)}
+# Each table's columns of text, and its columns of numbers with their hard limits.
+_PARTS: dict[str, tuple[tuple[str, ...], dict[str, tuple[float, float]]]] = {
+    "vulnerability": (("class",), {"v": (-0.1, 1.1), "q": (1.0, 5.0), "people_per_building": (0.1, 5000.0)}),
+    "casualties": (("class",), {"grade": (1.0, 5.0)} | dict.fromkeys(OUTCOMES, (0.0, 1.0)) | _FALL),
+    "building_mix": (("country", "setting", "class"), {"share": (0, 1)}),
+    "taxonomy": (("pattern", "class"), {"share": (0, 1)}),
+    "pager": (("country",), {"theta": (5, 100), "beta": (0.01, 1), "g": (0.1, 5)}),
+    "settings": (("name",), {"value": (0, 1e8)}),
+}
+_MAY_BE_EMPTY = (*OUTCOMES[1:], *_FALL)
 _SETTINGS = {
     **{f"indoors_{period}": (0.0, 1.0) for period in PERIODS},
     "vulnerability_sigma": (0.0, 0.5),
@@ -43,6 +53,7 @@ class LossModel:
 
     The killed and injured hold from the intensity `full_from[class, grade]`, and fall by `fall_per_degree` below it.
     `mixes` are the classes' shares of people by country and "urban" or "rural". `taxonomy` pairs patterns with shares.
+    `table_notes` are what reading the user's tables had to say.
     """
 
     classes: tuple[str, ...]
@@ -57,6 +68,7 @@ class LossModel:
     pager: Mapping[str, Fatality]
     settings: Mapping[str, float]
     files: Mapping[str, Path]
+    table_notes: tuple[Note, ...] = ()
 
     @property
     def inputs(self) -> dict[Path, str]:
@@ -94,7 +106,7 @@ class LossModel:
             notes.append(
                 Note.assumption("own_tables", "These tables of the model are the user's: {files}.", files=abridge(own))
             )
-        return notes
+        return [*notes, *self.table_notes]
 
 
 def write_loss_model(folder: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -104,8 +116,12 @@ def write_loss_model(folder: str | PathLike[str], *, overwrite: bool = False) ->
             (scratch / path.name).write_text(path.read_text(encoding="utf-8"), encoding="utf-8-sig")
 
 
-def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: str | None = None) -> LossModel:
-    """The built-in tables, but for those in `folder`. `casualties` names another built-in table, or a file."""
+def model_tables(folder: str | PathLike[str] | None, casualties: str | None) -> list[tuple[Path, list[Field]]]:
+    """The user's own tables among those that `read_loss_model` would read, each with its fields."""
+    return [(path, _fields(part)) for part, path in _files(folder, casualties).items() if path.parent != _BUILT_IN]
+
+
+def _files(folder: str | PathLike[str] | None, casualties: str | None) -> dict[str, Path]:
     files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS} | (_own_files(Path(folder)) if folder else {})
     if casualties is not None:
         named = {path.stem.removeprefix("casualties_"): path for path in sorted(_BUILT_IN.glob("casualties_*.csv"))}
@@ -116,8 +132,35 @@ def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: st
         if casualties not in named and not Path(casualties).suffix:
             raise InputError(f"there is no table of casualties '{casualties}'", choose_from(casualties, named))
         files["casualties"] = named.get(casualties, Path(casualties))
-    ranges = {"v": (-0.1, 1.1), "q": (1.0, 5.0), "people_per_building": (0.1, 5000.0)}
-    table, values = _read(files["vulnerability"], ["class"], ranges)
+    return files
+
+
+def read_loss_model(
+    folder: str | PathLike[str] | None = None,
+    *,
+    casualties: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> LossModel:
+    """Read the built-in tables of the loss model, and the user's in place of some.
+
+    Parameters
+    ----------
+    folder
+        Holds the user's tables, named as `write_loss_model` names them.
+    casualties
+        The name of another built-in table of casualties, or a file.
+    columns
+        Headers by field, for those of the user's tables that have them.
+    sheet
+        For those of the user's workbooks that have it.
+    encoding
+        Of the user's text tables. It is found by default.
+    """
+    files = _files(folder, casualties)
+    tables = _Tables(files, TableOptions(columns or {}, sheet, encoding))
+    table, values = tables.read("vulnerability")
     classes = tuple(table.text("class"))
     table.refuse(
         np.array([classes.count(name) > 1 or not name for name in classes]),
@@ -125,7 +168,7 @@ def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: st
         "is repeated or empty",
         "Give each once.",
     )
-    mixes = _shares(files["building_mix"], ["country", "setting"], classes)
+    mixes = _shares(*tables.read("building_mix"), ["country", "setting"], classes)
     for setting in ("urban", "rural"):
         if (ANY, setting) not in mixes:
             raise InputError(
@@ -133,21 +176,25 @@ def read_loss_model(folder: str | PathLike[str] | None = None, *, casualties: st
                 "Add one, for all others.",
                 file=files["building_mix"],
             )
-    pager, rates = _read(files["pager"], ["country"], {"theta": (5, 100), "beta": (0.01, 1), "g": (0.1, 5)})
+    pager, rates = tables.read("pager")
+    tables.note_repeats(pager, _countries(pager))
+    consequences, settings = _consequences(tables, classes), _settings(tables)
+    taxonomy = _shares(*tables.read("taxonomy"), ["pattern"], classes)
     return LossModel(
         classes=classes,
         vulnerability=values["v"],
         ductility=values["q"],
         people_per_building=values["people_per_building"],
-        **_consequences(files["casualties"], classes),
+        **consequences,
         mixes={(country, setting): shares for (country, setting), shares in mixes.items()},
-        taxonomy={pattern: shares for (pattern,), shares in _shares(files["taxonomy"], ["pattern"], classes).items()},
+        taxonomy={pattern: shares for (pattern,), shares in taxonomy.items()},
         pager={
             code: Fatality(*row)
             for code, row in zip(_countries(pager), floats(list(rates.values())).T.tolist(), strict=True)
         },
-        settings=_settings(files["settings"]),
+        settings=settings,
         files=files,
+        table_notes=tuple(tables.notes),
     )
 
 
@@ -167,17 +214,53 @@ def _own_files(folder: Path) -> dict[str, Path]:
     return found
 
 
-@without_settings()
-def _read(
-    path: Path, texts: Sequence[str], ranges: Mapping[str, tuple[float, float]], optional: Sequence[str] = ()
-) -> tuple[Table, dict[str, Floats]]:
-    names = [*texts, *ranges]
-    required = [name for name in names if name not in _FALL]
-    table = read_table(path, [Field(name, name.replace("_", " ")) for name in names], required=required)
-    values = checked_numbers(table, ranges)
-    for name in ranges.keys() - set(optional):
-        table.refuse(np.isnan(values[name]), name, "gives no value", "Fill it in.")
-    return table, values
+def _fields(part: str) -> list[Field]:
+    texts, limits = _PARTS[part]
+    return [Field(name, name.replace("_", " ")) for name in (*texts, *limits)]
+
+
+class _Tables:
+    """Reads the tables, and gathers the notes on the user's own."""
+
+    def __init__(self, files: Mapping[str, Path], options: TableOptions) -> None:
+        self.files = files
+        self.notes: list[Note] = []
+        own = [part for part, path in files.items() if path.parent != _BUILT_IN]
+        shared = options.shared_among(*((files[part], _fields(part)) for part in own)) if own else []
+        self._options = dict(zip(own, shared, strict=True))
+
+    def read(self, part: str) -> tuple[Table, dict[str, Floats]]:
+        fields, limits = _fields(part), _PARTS[part][1]
+        required = [field.name for field in fields if field.name not in _FALL]
+        options = self._options.get(part, TableOptions())
+        table = read_table(self.files[part], fields, required=required, **options.keywords)
+        ranged = [name for name in limits if name in MODEL_RANGES]
+        for name in ranged:
+            numbers, (low, high) = table.numbers(name), limits[name]
+            if (is_high := numbers > high).any() and (hint := mix_up_remedy(MODEL_RANGES[name], numbers[is_high][0])):
+                remedy = f"Correct it.{hint} Convert the whole column alike."
+                table.refuse(is_high, name, f"is not from {low:g} to {high:g}", remedy)
+        values = checked_numbers(table, limits)
+        for name in limits:
+            if name not in _MAY_BE_EMPTY:
+                table.refuse(np.isnan(values[name]), name, "gives no value", "Fill it in.")
+        if part in self._options:
+            self.notes += table.notes
+            for name in ranged:
+                given = values[name][np.isfinite(values[name])].tolist()
+                self.notes += [note.about(table.name) for note in MODEL_RANGES[name].warnings(name, *given)]
+        return table, values
+
+    def note_repeats(self, table: Table, keys: Sequence[object]) -> None:
+        is_replaced = np.array([key in keys[row + 1 :] for row, key in enumerate(keys)])
+        if is_replaced.any():
+            self.notes.append(
+                Note.warning(
+                    "model_rows_replaced",
+                    "{file}: {count} rows are not used, since a later row gives the same entry again: {rows}.",
+                    **table.listing(is_replaced),
+                )
+            )
 
 
 def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
@@ -200,8 +283,9 @@ def _refuse_unreachable(table: Table) -> None:
     table.refuse(np.array(is_hidden), "pattern", "would never count, since an earlier one covers it", "Move it up.")
 
 
-def _shares(path: Path, keys: Sequence[str], classes: Sequence[str]) -> dict[tuple[str, ...], Floats]:
-    table, values = _read(path, [*keys, "class"], {"share": (0, 1)})
+def _shares(
+    table: Table, values: Mapping[str, Floats], keys: Sequence[str], classes: Sequence[str]
+) -> dict[tuple[str, ...], Floats]:
     found: dict[tuple[str, ...], Floats] = {}
     rows = list(zip(*(_countries(table) if key == "country" else table.text(key) for key in keys), strict=True))
     if "pattern" in keys:
@@ -217,10 +301,12 @@ def _shares(path: Path, keys: Sequence[str], classes: Sequence[str]) -> dict[tup
     return {key: shares / shares.sum() for key, shares in found.items()}
 
 
-def _consequences(path: Path, classes: Sequence[str]) -> dict[str, Any]:
+def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
     """A row for the class * holds for those that have none of their own."""
-    ranges = {"grade": (1.0, 5.0)} | dict.fromkeys(OUTCOMES, (0.0, 1.0)) | _FALL
-    table, values = _read(path, ["class"], ranges, optional=[*OUTCOMES[1:], *_FALL])
+    table, values = tables.read("casualties")
+    tables.note_repeats(table, list(zip(table.text("class"), values["grade"].tolist(), strict=True)))
+    light = values["killed"][values["grade"] <= 2].tolist()
+    tables.notes += [note.about(table.name) for note in KILLED_AT_LIGHT_DAMAGE.warnings("killed", *light)]
     table.refuse(values["grade"] % 1 > 0, "grade", "is no whole grade", "Give 1 to 5.")
     is_too_many = values["killed"] + values["injured"] > 1 + 1e-9
     table.refuse(is_too_many, "injured", "makes more casualties than people", "Give shares of 1.")
@@ -234,19 +320,23 @@ def _consequences(path: Path, classes: Sequence[str]) -> dict[str, Any]:
         grade = int(values["grade"][row])
         found[:, own, grade], is_given[own, grade] = columns[:, row, None], True
     for number, missing in np.argwhere(~is_given[:, 1:]):
-        raise InputError(f"the class {classes[number]} has no row for grade {missing + 1}", "Add it.", file=path)
+        raise InputError(f"the class {classes[number]} has no row for grade {missing + 1}", "Add it.", file=table.path)
     found[np.isnan(found).any(axis=(1, 2))] = np.nan
     return {"consequences": found[:3], "full_from": found[3], "fall_per_degree": np.maximum(found[4], 1)}
 
 
-def _settings(path: Path) -> dict[str, float]:
+def _settings(tables: _Tables) -> dict[str, float]:
     """A user's file need hold only those that it changes."""
-    settings = {} if path.parent == _BUILT_IN else _settings(_BUILT_IN / "settings.csv")
-    table, values = _read(path, ["name"], {"value": (0, 1e8)})
+    settings: dict[str, float] = {}
+    if tables.files["settings"].parent != _BUILT_IN:
+        settings = _settings(_Tables({"settings": _BUILT_IN / "settings.csv"}, TableOptions()))
+    table, values = tables.read("settings")
+    tables.note_repeats(table, table.text("name"))
     for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
-        with located(path, f"row {row}"):
+        with located(table.path, f"row {row}"):
             if name not in _SETTINGS:
                 raise InputError(f"'{name}' is no setting", choose_from(name, _SETTINGS))
-            require_within(name, value, *_SETTINGS[name])
+            require_possible(name, value, _SETTINGS[name], MODEL_RANGES[name])
+        tables.notes += [note.about(table.name) for note in MODEL_RANGES[name].warnings(name, value)]
         settings[name] = value
     return settings

@@ -1,0 +1,75 @@
+"""The plausible ranges of a scenario's numbers, of a watch's and of the loss model's."""
+
+from collections.abc import Mapping
+
+from isoseist.core.errors import InputError
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.core.plausible import MixUp, PlausibleRange
+
+_METRES, _PERCENT = MixUp("m", 0.001), MixUp("percent", 0.01)
+_SHARE = PlausibleRange(0, 1, "a fraction", (_PERCENT,))
+_MILLISECONDS = MixUp("milliseconds", 0.001)
+
+EARTHQUAKE_RANGES = {
+    "depth_km": PlausibleRange(-10, 700, "km", (_METRES,)),
+    "location_error_km": PlausibleRange(0, 100, "km", (_METRES,)),
+    "depth_error_km": PlausibleRange(0, 50, "km", (_METRES,)),
+    "magnitude_error": PlausibleRange(0, 1, mix_ups=(_PERCENT,)),
+    "strike_deg": PlausibleRange(-180, 360, "degrees"),
+}
+# The deepest earthquakes of the Hindu Kush lie at about 300 km, and the largest of the region was about Mw 8.
+CENTRAL_ASIAN_DEPTHS = PlausibleRange(-10, 400, "km", (_METRES,))
+LARGEST_CENTRAL_ASIAN_MAGNITUDE = 8.6
+LARGEST_MAGNITUDES = {Scale.MW: 9.6, Scale.MS: 9.0, Scale.MLH: 9.0, Scale.ML: 8.0, Scale.MB: 8.0}
+# K 8 is about magnitude 2, for which nobody runs a scenario.
+LEAST_ENERGY_CLASS = 8.0
+
+WATCH_RANGES = {
+    "min_magnitude": PlausibleRange(2, 7.5),
+    "days": PlausibleRange(0.04, 60, "days", (MixUp("hours", 1 / 24),)),
+    "interval": PlausibleRange(5, 3600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
+    "timeout": PlausibleRange(2, 600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
+}
+
+_INDOORS = PlausibleRange(0.1, 1, "a fraction", (_PERCENT,))
+MODEL_RANGES = {
+    **dict.fromkeys(("indoors_day", "indoors_transit", "indoors_night"), _INDOORS),
+    "vulnerability_sigma": PlausibleRange(0, 0.2, mix_ups=(_PERCENT,)),
+    "casualty_ln_sigma": PlausibleRange(0, 2.5),
+    "damage_from_intensity": PlausibleRange(3, 6.5, "degrees of intensity"),
+    "urban_from_people": PlausibleRange(500, 1e6, "people", (MixUp("thousands of people", 1000),)),
+    "v": PlausibleRange(-0.02, 1.02, mix_ups=(_PERCENT,)),
+    "q": PlausibleRange(1.5, 4),
+    "people_per_building": PlausibleRange(1, 1000, "people"),
+    "theta": PlausibleRange(7, 80, "degrees of intensity"),
+    "beta": PlausibleRange(0.05, 0.8, mix_ups=(_PERCENT,)),
+    "g": PlausibleRange(0.5, 4),
+    "grade": PlausibleRange(1, 5),
+    "full_from": PlausibleRange(6, 12, "degrees of intensity"),
+    "fall_per_degree": PlausibleRange(1, 50),
+    **dict.fromkeys(("share", "killed", "injured", "homeless"), _SHARE),
+}
+# Every published table kills under 1 % in buildings of grades 1 and 2, so more is likely to be in percent.
+KILLED_AT_LIGHT_DAMAGE = PlausibleRange(0, 0.02, "a fraction", (_PERCENT,))
+
+
+def range_warnings(ranges: Mapping[str, PlausibleRange], values: Mapping[str, float | None]) -> list[Note]:
+    """The warnings for those of `values` that lie outside the range of the same name."""
+    return [note for name, value in values.items() for note in ranges[name].warnings(name, value)]
+
+
+def mix_up_remedy(plausible: PlausibleRange, value: float) -> str:
+    """A sentence that names the unit in which a refused value would be plausible; empty if there is none."""
+    for mix_up in plausible.mix_ups:
+        if value > 0 and value * mix_up.factor in plausible:
+            return f" If {value:g} is meant as {mix_up.name}, write {value * mix_up.factor:.3g}."
+    return ""
+
+
+def require_possible(name: str, value: float, limits: tuple[float, float], plausible: PlausibleRange) -> None:
+    """Refuse a value outside the hard `limits`, and name the likely mix-up of units."""
+    low, high = limits
+    if not low <= value <= high:
+        remedy = f"Give a value from {low:g} to {high:g}.{mix_up_remedy(plausible, value)}"
+        raise InputError(f"{name} is {value:g}", remedy)
