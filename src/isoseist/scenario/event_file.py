@@ -100,8 +100,11 @@ def _row_of(bulletin: "Bulletin", event: int, path: Path) -> Table:
         {"magnitude": f"{value:g}", "magnitude_type": kind, "agency": agency}
         for value, kind, agency in zip(magnitudes.value, magnitudes.type, magnitudes.agency, strict=True)
     ]
-    if listed:
-        cells["magnitude_disagreement"] = rank_magnitudes(listed, {}, preferred=0).disagreement
+    prime = {"agency": origin.agency[0]}
+    ranking = rank_magnitudes(listed, prime)
+    if listed and ranking.order[0] != 0:
+        ranking = rank_magnitudes(listed, prime, preferred=0)  # the file itself has chosen another
+    cells["magnitude_disagreement"] = ranking.disagreement
     columns = {name: [cell] for name, cell in cells.items()}
     return Table(path, origin.row, columns, {name: name for name in cells}, list(cells), row_word="line")
 
