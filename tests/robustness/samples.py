@@ -59,6 +59,85 @@ ISC = """EVENTID,TYPE,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG
 1001,ke,ISC,2001-02-25,02:21:59.59,36.42,70.88,202.5,,ISC,mb,5.8,GCMT,MW,6.1
 1002,ke,ISC,2002-03-03,12:08:19.74,36.50,70.48,225.6,TRUE,ISC,mb,6.6
 """
+NORDIC = "".join(
+    f"{line:79}{kind}\n"
+    for line, kind in (
+        (" 2017  3 4 0506 07.8 L  41.250  74.310 12.0  ABC  9 0.3 3.1LABC 3.4WABC", "1"),
+        (" GAP= 86        0.45       1.2     1.6  3.2 -0.3384E+00  0.1270E+01  0.1667E+01", "E"),
+        (" 2017  3 4 0506  8.1 L  41.300  74.400  5.0  XYZ  4 0.5 3.6bXYZ", "1"),
+        (" ACTION:NEW 17- 3- 5 10:00 OP:ab   STATUS:               ID:20170304050607", "I"),
+        (" STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ", "7"),
+        (" AAK  BZ IP        506 17.24", " "),
+        ("", " "),
+        (" 2017  4 5 0607 08.9 LE 42.010  75.120  0.0F ABC  7 0.4 2.6LABC", "1"),
+        (" STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ", "7"),
+        (" AAK  BHZ KN00 IP         0607 15.120              ABC ab", " "),
+    )
+)
+GSE2 = """BEGIN GSE2.0
+MSG_TYPE DATA
+MSG_ID 1 AAA
+DATA_TYPE BULLETIN GSE2.0
+EVENT 101
+   Date       Time       Latitude Longitude    Depth    Ndef Nsta Gap    Mag1  N    Mag2  N    Mag3  N  Author          ID
+       rms   OT_Error      Smajor Sminor Az        Err   mdist  Mdist     Err        Err        Err     Quality
+
+1998/05/30 06:22:27.0     37.2000   70.2000     15.0      12    9 120  mb 5.7  9                        AAA              1
+      0.50   +-  1.20      13.0    9.0   27    +-  8.0    5.00  70.00   +-0.2                           m i uk
+1998/05/30 06:22:28.9     37.1000   70.1000     33.0 f    40   30  60  mb 5.9 30  Ms 6.9                NEIC             2
+      0.90   +-  0.30       6.0    4.0   10               3.00  90.00   +-0.1                           m i uk
+
+AFGHANISTAN-TAJIKISTAN BORDER
+Sta    Dist   EvAz     Phase       Date      Time     TRes  Azim  AzRes  Slow  SRes Def  SNR        Amp   Per   Mag1   Mag2 Arr ID
+AAK     6.40  30.0     P       1998/05/30 06:24:03.0   0.2                          T                                           11
+EVENT 102
+   Date       Time       Latitude Longitude    Depth    Ndef Nsta Gap    Mag1  N    Mag2  N    Mag3  N  Author          ID
+       rms   OT_Error      Smajor Sminor Az        Err   mdist  Mdist     Err        Err        Err     Quality
+
+1998/06/01 07:00:00.0     41.5000   64.6000      0.0 f     6    4 200  ML 3.0  4                        AAA              3
+      0.50   +-  1.20      13.0    9.0   27               1.00   7.00   +-0.2                           m i km
+
+STOP
+"""  # noqa: E501
+SEISCOMP = """<?xml version="1.0" encoding="UTF-8"?>
+<seiscomp xmlns="http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.12" version="0.12">
+<EventParameters>
+<origin publicID="Origin/1">
+<time><value>2020-01-02T03:04:05.6Z</value></time>
+<latitude><value>41.3</value></latitude><longitude><value>69.3</value></longitude>
+<depth><value>12.5</value><uncertainty>3</uncertainty></depth>
+<creationInfo><agencyID>AAA</agencyID></creationInfo>
+<magnitude publicID="Origin/1/MLv"><magnitude><value>5.6</value></magnitude><type>MLv</type></magnitude>
+<magnitude publicID="Origin/1/Mw(mB)"><magnitude><value>5.7</value></magnitude><type>Mw(mB)</type></magnitude>
+</origin>
+<origin publicID="Origin/2">
+<time><value>2020-01-02T03:04:08Z</value></time>
+<latitude><value>41.4</value></latitude><longitude><value>69.4</value></longitude>
+<magnitude publicID="Origin/2/Mw"><magnitude><value>5.4</value></magnitude><type>Mw</type></magnitude>
+</origin>
+<focalMechanism publicID="FM/1"><momentTensor><derivedOriginID>Origin/2</derivedOriginID></momentTensor></focalMechanism>
+<event publicID="aaa2020abcd">
+<preferredOriginID>Origin/1</preferredOriginID><preferredMagnitudeID>Origin/2/Mw</preferredMagnitudeID>
+<type>earthquake</type><description><text>Ташкент</text><type>region name</type></description>
+<originReference>Origin/1</originReference><focalMechanismReference>FM/1</focalMechanismReference>
+</event>
+</EventParameters>
+</seiscomp>
+"""  # noqa: E501
+CMTSOLUTION = """ PDEW2010  1 18 15 30 19.90  38.5000   67.9000  10.0 5.1 4.8 NOWHERE
+event name:     201001181530A
+time shift:      2.1000
+half duration:   1.1000
+latitude:       38.6000
+longitude:      67.6000
+depth:          19.0000
+Mrr:       1.000000e+24
+Mtt:      -1.000000e+24
+Mpp:       0.000000e+00
+Mrt:       0.000000e+00
+Mrp:       0.000000e+00
+Mtp:       0.000000e+00
+"""
 ZMAP = "69.28 41.33 1966.315 4 25 5.3 8 23 22 49.0\n63.77 40.31 1976.268 4 8 6.7 20 2 40 27.0\n"
 FDSN_TEXT = """#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|MagType|Magnitude|EventLocationName
 a1|2020-01-02T03:04:05.6|41.3|69.3|10.0|AA|BB|mb|4.5|UZBEKISTAN

@@ -12,11 +12,15 @@ from isoseist.core.notes import Note
 
 # A period is doubted if it holds less than this share of what another leads to expect, by so many standard errors.
 _LEAST_SHARE, _STANDARD_ERRORS = 0.6, 3.5
+# The smallest of unrounded magnitudes lies a little above the magnitude at which they were cut.
+_EDGE_TOLERANCE = 0.01
 
 
-def check_completeness(table: Completeness, mainshocks: Catalog) -> tuple[Completeness, list[Note]]:
+def check_completeness(
+    table: Completeness, mainshocks: Catalog, bin_width: float = BIN_WIDTH
+) -> tuple[Completeness, list[Note]]:
     """Hold a stated table against the events: years that were not observed would dilute every rate."""
-    table, notes = _raised_to_the_smallest(table, mainshocks)
+    table, notes = _raised_to_the_smallest(table, mainshocks, bin_width)
     first, last = float(mainshocks.years.min()), float(mainshocks.years.max())
 
     def expected_in(gap_years: float, edge: float) -> float:
@@ -41,22 +45,30 @@ def check_completeness(table: Completeness, mainshocks: Catalog) -> tuple[Comple
     if expected_in(table.end_year - last, table.edges(BIN_WIDTH).min()) > 10 and table.end_year - last > 1:
         raise InputError(
             f"end_year is {table.end_year:g}, but the last event is of {last:.1f}",
-            "Years without a record would lower every rate. Correct end_year, or leave it out.",
+            "Years without a record would lower every rate. Correct the end of the period, or leave it out.",
         )
     return table, notes + _doubts(table, mainshocks)
 
 
-def _raised_to_the_smallest(table: Completeness, mainshocks: Catalog) -> tuple[Completeness, list[Note]]:
+def _raised_to_the_smallest(
+    table: Completeness, mainshocks: Catalog, bin_width: float
+) -> tuple[Completeness, list[Note]]:
     """Bins that a cut of the catalogue has emptied would count as observed, and lower b."""
     edge = float((mainshocks.magnitude - mainshocks.magnitude_step / 2).min())
-    smallest = round(math.ceil(round(edge / BIN_WIDTH + 0.4, 6)) * BIN_WIDTH, 1)
+    if bin_width:
+        # The centre of the first bin that the catalogue fills.
+        smallest = round(math.ceil(round((edge - _EDGE_TOLERANCE) / bin_width + 0.5, 6)) * bin_width, 6)
+    else:
+        smallest = math.floor(round(edge * 1000, 6)) / 1000
     # With b = 1, so many events would lie between the stated magnitude and the smallest.
-    lacking = table.counted(mainshocks).sum() * (10 ** (edge - table.edges(BIN_WIDTH).min()) - 1)
+    lacking = table.counted(mainshocks, bin_width).sum() * (10 ** (edge - table.edges(bin_width).min()) - 1)
     if lacking < 8 or smallest <= min(magnitude for _, magnitude in table.periods):
         return table, []
     note = Note.warning(
         "completeness_below_catalogue",
-        "The catalogue holds nothing below magnitude {smallest:g}, so the completeness table was raised to that.",
+        "The catalogue holds nothing below magnitude {least:.3g}, so the completeness table was raised to "
+        "{smallest:g}, the lowest magnitude that it covers in full.",
+        least=float(mainshocks.magnitude.min()),
         smallest=smallest,
     )
     return Completeness(tuple((year, max(own, smallest)) for year, own in table.periods), table.end_year), [note]

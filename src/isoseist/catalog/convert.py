@@ -70,21 +70,34 @@ def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale
     if classes := [label for label in np.unique(types[unknown]) if is_energy_class(label)]:
         raise InputError(
             f"no route covers the energy class {abridge(classes)}",
-            'If it equals Rautian\'s, set magnitude_scale = "K"; else convert it by a relation of your own.',
+            "The classes of Kamchatka and Sakhalin differ from Rautian's K. Convert them by a relation of your own: "
+            "`isoseist catalog homogenize` with --fit or --relations. Only if these are Rautian's, "
+            'set magnitude_scale = "K".',
         )
     if unknown.mean() > 0.5:
         raise InputError(
             f"the scale of {unknown.sum()} of {len(values)} magnitudes is not known (their types: {labels})",
-            f'State it beside the file, such as magnitude_scale = "ML". The scales are {", ".join(Scale)}.',
+            _unknown_scale_remedy(set(types[unknown].tolist())),
         )
     return [
         Note.warning(
             "scale_unknown",
             "{count} magnitudes (up to {largest:g}) have types that no route covers ({types}) and were taken as "
-            "{scale} unchanged. Set magnitude_scale (or --scale) to say otherwise.",
+            "{scale} unchanged. If they are on one of the known scales, magnitude_scale (or --scale) names it.",
             count=int(unknown.sum()),
             largest=float(values[unknown].max()),
             types=labels,
             scale=scale,
         )
     ]
+
+
+def _unknown_scale_remedy(labels: set[str]) -> str:
+    """No scale is given as an example, since a wrong one would shift every magnitude without a sign."""
+    stating = f'state it beside the file: magnitude_scale = "NAME". The scales are {", ".join(Scale)}.'
+    if labels <= {"", "M"}:
+        return f"Find out from the catalogue's source which scale it uses, and {stating}"
+    return (
+        "No built-in relation covers these types. Convert them by one of your own: `isoseist catalog homogenize` with "
+        f"--fit or --relations. Only if their agency calibrates them to a known scale, {stating}"
+    )

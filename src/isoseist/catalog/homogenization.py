@@ -9,7 +9,8 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
-from isoseist.catalog.regression import Regression
+from isoseist.catalog.plausible import relation_warnings
+from isoseist.catalog.regression import Regression, kinds_for_relations
 from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.catalog.usable import UNCHANGED, listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
@@ -110,7 +111,7 @@ def homogenize(
     """
     scale, route = Scale(scale), Route(route)
     measured = _measured(bulletin)
-    kinds, which = coded(measured.kinds)
+    kinds, which = coded(kinds_for_relations(measured, [one.source for one in regressions]))
     ways, preference = _ways(kinds, regressions, route, scale), _preference(kinds, order, scale)
     outside, values = np.zeros(len(measured), dtype=bool), np.empty(len(measured))
     for number, way in enumerate(ways):
@@ -136,6 +137,7 @@ def homogenize(
     chosen = replace(measured, step=rounding_steps(measured)).take(best)
     converted, conversions, notes = _converted(chosen, which[best], ways)
     notes = [*unknown_type_notes(chosen.type, chosen.value, no_way[best], scale), *notes]
+    notes += [note for relation in regressions for note in relation_warnings(relation)]
     notes += _deep_notes(int(too_deep[best].sum()))
     notes += [
         Note.warning(
@@ -182,7 +184,7 @@ def _preference(kinds: Sequence[str], order: Sequence[str], scale: Scale) -> lis
         if Scale.named(name) is None and name not in kinds:
             raise InputError(f"'{name}' is no kind of magnitude here", choose_from(name, kinds))
     listed = [*map(kind_of, order), scale, *SCALE_FIELDS, *sorted(kinds)]
-    return [listed.index(kind) for kind in kinds]
+    return [min(listed.index(kind), listed.index(kind_of(kind))) for kind in kinds]
 
 
 def _converted(

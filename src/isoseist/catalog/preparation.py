@@ -131,7 +131,7 @@ def _in_one_scale(events: Catalog, wanted: str | None, route: Route) -> Catalog:
     if wanted != AS_WRITTEN or any(map(is_energy_class, np.unique(types))):
         raise InputError(
             "statistics take magnitudes, not energy classes",
-            "Work in ML, with --scale K if need be: A10 and γ are given as well.",
+            "Work in ML or Mw, to which Rautian's classes are converted. A10 and γ are given as well.",
         )
     if own and Scale.named(own):
         return events

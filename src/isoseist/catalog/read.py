@@ -1,7 +1,7 @@
 """Reading a catalogue, whatever its format."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -9,17 +9,20 @@ from pathlib import Path
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.events import Catalog
-from isoseist.catalog.formats import isc, isf, ndk, quakeml, zmap
+from isoseist.catalog.formats import cmtsolution, gse2, isc, isf, ndk, nordic, quakeml, seiscomp, zmap
 from isoseist.catalog.formats.assembly import in_utc
 from isoseist.catalog.formats.table import read_from_tables
+from isoseist.catalog.formats.table_headers import FIELDS, OPTIONAL_FIELDS
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.files.date_text import DateOrder
+from isoseist.files.headers import Field
 from isoseist.files.rows import WORKBOOK_MARKS
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import Text, checksum, read_bytes, read_start
 
 FOLDER_CATALOG = "catalog.csv"
-_TEXT_FORMATS = (quakeml, isf, isc, ndk, zmap)
+_TEXT_FORMATS = (seiscomp, quakeml, isf, gse2, isc, ndk, cmtsolution, nordic, zmap)
 _LAYER_SUFFIXES = (".shp", ".gpkg")
 
 
@@ -33,10 +36,27 @@ def read_bulletin(
     encoding: str | None = None,
     utc_offset_h: float | None = None,
 ) -> Bulletin:
-    """Read every event of a table, QuakeML, ISF, ndk or ZMAP file or a layer of points, in order of time.
+    """Read every event of a catalogue, in order of time. The format is told from the content.
 
-    `magnitude_scale` is the scale of the magnitudes whose own the file does not name, and `utc_offset_h` is how far its
-    clock is ahead of UTC. A cell that cannot be right is an error. A folder of results stands for its catalogue.
+    A cell that cannot be right is an error.
+
+    Parameters
+    ----------
+    path
+        A table, a layer of points, a folder of results, or a file of QuakeML, SeisComP XML, ISF, GSE2, Nordic, ndk,
+        CMTSOLUTION or ZMAP.
+    magnitude_scale
+        The scale of the magnitudes whose type the file does not give, or gives as one that is not known.
+    columns
+        A table's headers by field, where they are not recognised.
+    date_order
+        "dmy" or "mdy", for dates such as 01/02/2020.
+    sheet
+        A workbook's sheet, or a GIS file's layer.
+    encoding
+        That of a text file; found by default.
+    utc_offset_h
+        How far the file's clock is ahead of UTC.
     """
     path = Path(path)
     path = path / FOLDER_CATALOG if (path / FOLDER_CATALOG).is_file() else path
@@ -44,8 +64,7 @@ def read_bulletin(
     if date_order not in (None, "dmy", "mdy"):
         raise InputError(f"'{date_order}' is no order of a date", choose_from(str(date_order), ("dmy", "mdy")))
     with located(path), _without_collection():
-        start = read_start(path)
-        head = "" if start.startswith(WORKBOOK_MARKS) else Text(start).head
+        head = _head(path)
         if path.suffix.lower() in _LAYER_SUFFIXES or head.lstrip().startswith("{"):
             from isoseist.catalog.formats.layer import read_from_layer
 
@@ -61,6 +80,51 @@ def read_bulletin(
     for name in texts if (order[1:] < order[:-1]).any() else ():
         texts[name] = texts[name].take(order)
     return replace(bulletin, columns=texts, inputs={path: checksum(path)})
+
+
+def catalog_fields() -> tuple[Field, ...]:
+    """The fields whose columns a user may name."""
+    return (*FIELDS, *OPTIONAL_FIELDS)
+
+
+def options_for_each(paths: Sequence[Path], options: TableOptions) -> list[TableOptions]:
+    """Share one set of options among several catalogues.
+
+    The sheet and the columns serve the files that have them, and the encoding those that are not UTF-8, so that an
+    agency's file can stand beside a table in a code page.
+
+    Parameters
+    ----------
+    paths
+        The catalogues. A sheet or a header that none of them has goes to the first, whose reader reports it.
+    options
+        As the user gave them.
+    """
+    shares = options.shared_among(*((path, catalog_fields()) for path in paths))
+    for place, path in enumerate(paths):
+        if options.encoding and _is_utf8(path):
+            shares[place] = replace(shares[place], encoding=None)
+        if shares[place].columns and path.is_file() and any(one.recognises(_head(path)) for one in _TEXT_FORMATS):
+            shares[place] = replace(shares[place], columns={})
+    return shares
+
+
+def _head(path: Path) -> str:
+    with located(path):
+        start = read_start(path)
+        return "" if start.startswith(WORKBOOK_MARKS) else Text(start).head
+
+
+def _is_utf8(path: Path) -> bool:
+    if not path.is_file() or path.suffix.lower() in _LAYER_SUFFIXES:
+        return path.is_dir()
+    with located(path):
+        data = read_bytes(path)
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return b"\0" not in data
 
 
 @contextmanager

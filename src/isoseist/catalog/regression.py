@@ -1,7 +1,8 @@
 """The user's own relations between magnitudes: fitted by orthogonal regression, and kept in a file."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -10,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isoseist.catalog.bulletin import Bulletin
-from isoseist.catalog.solutions import kind_of
-from isoseist.core.arrays import Floats, floats
+from isoseist.catalog.solutions import Magnitudes, kind_of
+from isoseist.core.arrays import Floats, Texts, floats
 from isoseist.core.errors import InputError, abridge, located, require_within
-from isoseist.core.magnitude import Scale, units_per_magnitude
-from isoseist.core.remedies import without_settings
+from isoseist.core.magnitude import Scale, is_energy_class, units_per_magnitude
+from isoseist.core.notes import Note
 from isoseist.files.headers import Field
 from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes
 from isoseist.files.tables import read_table
@@ -22,6 +23,18 @@ from isoseist.files.toml import read_toml, write_toml
 
 FORMAT = 1
 _FEWEST_PAIRS, _LEAST_CORRELATION = 10, 0.5
+_VARIANT = re.compile(r"(?i:ml[vcr])|MLh|Mw\(\w+\)")
+
+
+def source_kind(label: str) -> str:
+    """The kind of magnitude that a relation converts. That of a variant such as MLv serves the variant alone."""
+    return label if _VARIANT.fullmatch(label) else kind_of(label)
+
+
+def kinds_for_relations(magnitudes: Magnitudes, sources: Sequence[str]) -> Texts:
+    """The kind of each magnitude, with the variants kept apart that have relations of their own."""
+    variants = [source for source in sources if _VARIANT.fullmatch(source)]
+    return np.where(np.isin(magnitudes.type, variants), magnitudes.type, magnitudes.kinds)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +55,7 @@ class Regression:
     pairs: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "source", kind_of(self.source))
+        object.__setattr__(self, "source", source_kind(self.source))
         object.__setattr__(self, "target", Scale(self.target))
         require_within("the slope", self.slope, 0.05, 10)
         require_within("the scatter", self.scatter, 0, 3)
@@ -63,7 +76,7 @@ def fit_regression(
     `variance_ratio` is the error variance of `y` over that of `x`, with an energy class counted as 1/1.8 magnitude.
     """
     require_within("the ratio of variances", variance_ratio, 1e-4, 1e4)
-    source, target, pairs = kind_of(source), Scale(target), np.column_stack([floats(x), floats(y)])
+    source, target, pairs = source_kind(source), Scale(target), np.column_stack([floats(x), floats(y)])
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
     if (count := len(pairs)) < _FEWEST_PAIRS:
         raise InputError(
@@ -100,8 +113,8 @@ def fit_regression(
 def paired_magnitudes(bulletin: Bulletin, source: str, target: Scale | str) -> tuple[Floats, Floats]:
     """Each event's first measured magnitude of either kind, NaN where it has none."""
     measured = bulletin.magnitudes.take(bulletin.magnitudes.conversion == "")
-    kinds, found = measured.kinds, np.full((2, len(bulletin)), np.nan)
-    for values, kind in zip(found, (kind_of(source), Scale(target)), strict=True):
+    kinds, found = kinds_for_relations(measured, [source]), np.full((2, len(bulletin)), np.nan)
+    for values, kind in zip(found, (source_kind(source), Scale(target)), strict=True):
         own = measured.take(kinds == kind)
         if not len(own):
             raise InputError(
@@ -111,15 +124,37 @@ def paired_magnitudes(bulletin: Bulletin, source: str, target: Scale | str) -> t
     return found[0], found[1]
 
 
-@without_settings()
-def read_pairs(path: str | PathLike[str], source: str, target: Scale | str) -> tuple[Floats, Floats]:
-    """Two columns of a table, headed by their magnitudes' names."""
-    kinds = (kind_of(source), str(Scale(target)))
-    known = {str(scale): own for scale, own in SCALE_FIELDS.items()}
-    fields = [Field(kind, known[kind].headers if kind in known else kind) for kind in kinds]
-    table = read_table(Path(path), fields, required=kinds)
-    x, y = (checked_magnitudes(table, kind, np.full(len(table), kind == Scale.K)) for kind in kinds)
-    return x, y
+def pair_fields(source: str, target: Scale | str) -> list[Field]:
+    """The two columns of a table of pairs. They are named as in a catalogue, or by the label of another type."""
+    known = {str(scale): field for scale, field in SCALE_FIELDS.items()}
+    return [known.get(kind, Field(kind, kind)) for kind in (source_kind(source), str(Scale(target)))]
+
+
+def read_pairs(
+    path: str | PathLike[str],
+    source: str,
+    target: Scale | str,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> tuple[Floats, Floats, tuple[Note, ...]]:
+    """Two columns of a table, headed by their magnitudes' names, and the notes on reading it.
+
+    Parameters
+    ----------
+    path
+        The table.
+    source, target
+        The type of magnitude to convert, and the scale to convert it to.
+    columns, sheet, encoding
+        The headers by field, the sheet and the encoding, where they are not to be found.
+    """
+    fields = pair_fields(source, target)
+    names = [field.name for field in fields]
+    table = read_table(Path(path), fields, required=names, columns=columns, sheet=sheet, encoding=encoding)
+    x, y = (checked_magnitudes(table, name, np.full(len(table), is_energy_class(name))) for name in names)
+    return x, y, table.notes
 
 
 def read_regressions(path: str | PathLike[str]) -> list[Regression]:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isoseist.catalog.completeness import BIN_WIDTH, Completeness
+from isoseist.catalog.completeness import BIN_WIDTH, NEVER, Completeness
 from isoseist.catalog.completeness_checks import check_completeness, fall_notes, gap_notes, shortfall_notes
 from isoseist.catalog.completeness_estimates import Estimator, estimate_completeness, steady_periods
 from isoseist.catalog.declustering import Clusters, Declustering, decluster
-from isoseist.catalog.events import Catalog
+from isoseist.catalog.events import EDGE_NOISE, Catalog
 from isoseist.catalog.neighbours import FEWEST_FOR_THRESHOLD, Proximity
 from isoseist.catalog.recurrence import Recurrence, fit_recurrence
 from isoseist.core.errors import InputError
@@ -115,8 +115,9 @@ def settle_completeness(
                 )
             )
         notes += check_completeness(table, mainshocks)[1] if periods is not Estimator.AUTO else []
+        table = _in_wider_bins(table, bin_width)
     else:
-        table, notes = check_completeness(Completeness(periods, end_year), mainshocks)
+        table, notes = check_completeness(Completeness(periods, end_year), mainshocks, bin_width)
     summary = Note.assumption(
         "completeness",
         "Complete in {scale} by first year: {table}; until {end:.1f}. That part holds {count:.0f} mainshocks.",
@@ -127,6 +128,15 @@ def settle_completeness(
     )
     notes += shortfall_notes(table, mainshocks)
     return table, [*notes, *(gap_notes(table, mainshocks) or fall_notes(table, mainshocks)), summary]
+
+
+def _in_wider_bins(table: Completeness, bin_width: float) -> Completeness:
+    """An estimate names a bin of 0.1. A wider bin with the same centre would reach into the incomplete part."""
+    if bin_width <= BIN_WIDTH:
+        return table
+    centres = np.ceil(table.edges(BIN_WIDTH) / bin_width + 0.5 - EDGE_NOISE) * bin_width
+    periods = zip(table.start_years.tolist(), np.minimum(centres, NEVER).round(6).tolist(), strict=True)
+    return Completeness(tuple(periods), table.end_year)
 
 
 def fit_region(

@@ -137,7 +137,7 @@ def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]
         yield Note.warning(
             "unconverted_counted",
             "{count} magnitudes of no known type were taken unchanged when the catalogue was homogenized. To convert "
-            "them, homogenize with --scale or --fit.",
+            "them, homogenize with --fit, or with --scale if they are on one of the known scales.",
             count=unchanged,
         )
     if LIKELY_BLAST in bulletin.columns and (flagged := bulletin.text(LIKELY_BLAST).count("yes")):

@@ -134,7 +134,12 @@ def read_depths(table: Table) -> Floats:
     depth[np.isin(depth, _NO_VALUE)] = np.nan
     if table.is_in_metres("depth_km"):
         depth /= 1000
-    table.refuse((depth > 800) | (depth < -10), "depth_km", "is no depth in km", "Give kilometres, positive downward.")
+    table.refuse(
+        (depth > 800) | (depth < -10),
+        "depth_km",
+        "is no depth in km",
+        "Give kilometres, positive downward. If they are metres, head the column depth_m.",
+    )
     return depth
 
 
@@ -172,11 +177,15 @@ def read_magnitudes(
     names = np.array([*(kind_of_label(label or header_type)[:16] for label in written), *Scale])
     labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
     is_close = np.array(list(map(is_approximate, names.tolist())))[which]
-    if stated is not None:
-        labels[unnamed & ~is_close] = stated
     is_class = np.array([is_energy_class(name or table.headers.get("magnitude", "")) for name in names.tolist()])
+    is_written = (np.array(written) != "")[which]
+    # A stated scale does not turn a type of magnitude into a class, nor a class into a magnitude.
+    is_typed = is_written & (labels != "M")
+    takes_stated = unnamed & ~is_close & ~(is_typed & (is_class[which] != (stated is Scale.K)))
+    if stated is not None:
+        labels[takes_stated] = stated
     magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[which], highest)
-    gives_way = unnamed & ((np.array(written) != "")[which] | is_close | (stated is None))
+    gives_way = unnamed & (is_written | is_close | (stated is None))
     first, is_magnitude = magnitude.copy(), ~is_class[which]
     passed_over = np.zeros(len(table), dtype=bool)
     for scale, field in () if only_named else SCALE_FIELDS.items():
@@ -200,7 +209,7 @@ def read_magnitudes(
         )
         notes += _larger_passed_over(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
     is_close &= unnamed
-    unnamed &= ~is_close
+    unnamed &= takes_stated
     if not keep_approximate:
         notes += approximation_notes(labels[is_close].tolist())
         labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]

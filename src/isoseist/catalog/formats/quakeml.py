@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -41,34 +42,34 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
     return with_checked_depths(reported.bulletin(stated))
 
 
-def add_events(text: Text, reported: Reported, seen: set[str] | None = None) -> list[str]:
-    """Add a document's events, except those in `seen`, and give the times of all."""
-    times: list[str] = []
+def add_events(text: Text, reported: Reported) -> None:
+    """Add the events of a document, each as soon as it is parsed."""
 
     def take(element: Element) -> bool:
-        if element.tag != "event":
-            return False
-        cells, solutions = event_cells(element), solutions_of(element)
-        origins = [
-            (one.line, origin_cells(one, element) | {"id": one.attributes.get("publicID", "")} | _own(one))
-            for one in solutions.origins
-        ]
-        magnitudes = [
-            (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one)) for one in solutions.magnitudes
-        ]
-        times.extend(origin["time"] for _, origin in origins[:1])
-        key = cells["id"] + str([origin for _, origin in origins[:1]])
-        if seen is None or key not in seen:
-            columns = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"]}
-            if solutions.is_rejected and not is_no_earthquake(cells["event_type"]):
-                columns["event_type"] = REJECTED
-            reported.add(element.line, columns | _own(element), origins, magnitudes, solutions.magnitude_disagreement)
-        if seen is not None:
-            seen.add(key)
-        return True
+        if element.tag == "event":
+            add_event(element, reported, {}, {})
+        return element.tag == "event"
 
     require_quakeml(parse_xml(text, reported.path, take))
-    return times
+
+
+def add_event(
+    event: Element, reported: Reported, columns: Mapping[str, str], origin_columns: Mapping[str, str]
+) -> None:
+    """Add one event. `columns` replace cells of its own, and `origin_columns` those of each of its origins."""
+    cells, solutions = event_cells(event), solutions_of(event)
+    texts = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"], **columns}
+    if solutions.is_rejected and not is_no_earthquake(texts["event_type"]):
+        texts["event_type"] = REJECTED
+    origins = [(one.line, {**_origin_cells(one, event), **origin_columns}) for one in solutions.origins]
+    magnitudes = [
+        (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one)) for one in solutions.magnitudes
+    ]
+    reported.add(event.line, texts | _own(event), origins, magnitudes, solutions.magnitude_disagreement)
+
+
+def _origin_cells(origin: Element, event: Element) -> dict[str, str]:
+    return origin_cells(origin, event) | {"id": origin.attributes.get("publicID", "")} | _own(origin)
 
 
 def _own(element: Element) -> dict[str, str]:

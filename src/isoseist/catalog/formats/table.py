@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -28,14 +27,15 @@ from isoseist.catalog.formats.table_magnitudes import magnitudes_of
 from isoseist.catalog.formats.table_remarks import blasts_in_remarks, without_marks
 from isoseist.catalog.formats.table_scales import with_named_scales
 from isoseist.catalog.formats.table_spans import with_spans_joined
-from isoseist.core.arrays import Mask, texts
-from isoseist.core.errors import InputError, abridge
+from isoseist.catalog.formats.table_unused import DEPTH_HEADER, NOT_A_DEPTH, unused_column_notes
+from isoseist.core.arrays import texts
+from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.bare_clocks import LAYOUT
 from isoseist.files.cells import is_blank
 from isoseist.files.columns import Column
-from isoseist.files.date_text import DateOrder
+from isoseist.files.date_text import PARTS, DateOrder
 from isoseist.files.dates import TIME_FIELDS, fields_read
 from isoseist.files.headers import Field, check_choice, header_key, match_columns, missing_column
 from isoseist.files.origins import SCALE_FIELDS, is_no_earthquake, with_best_values
@@ -46,8 +46,6 @@ _TEXT_FIELDS = ("id", "place", "event_type")
 # Sheets that share more of their times are versions of one catalogue, not its parts.
 _MOST_SHARED = 0.2
 _CLOCK, _UTC = re.compile(r" *\d\d?:\d\d(:\d\d([.,]\d+)?)?Z? *"), re.compile(r"(?i)гринв|(utc|gmt)(?! ?[+-])")
-_DEPTH = re.compile(r"(?i)глуб|depth|chuqur|чу[қк]ур|^h ?_?(км|km)")
-_NO_DEPTH = re.compile(r"(?i)err|unc|fix|type|qual|погреш|ошиб|вод|water")
 
 
 def search_for(chosen: Mapping[str, str]) -> Search:
@@ -124,7 +122,9 @@ def bulletin_of(
         columns["event_type"] = blasts
     notes = [*table.notes, *place_notes, *scale_notes]
     if format_of(list(table.all_headers)) == "table":
-        notes += _unread_sizes(table, others, ~np.isin(np.arange(len(table)), magnitudes.event))
+        lacks_magnitude = ~np.isin(np.arange(len(table)), magnitudes.event)
+        has_clock = np.isin(origins.time_precision, PARTS[3:])
+        notes += unused_column_notes(table, others, lacks_magnitude, has_clock, "magnitude" in chosen)
     if (is_gem := (magnitudes.agency == "ISC-GEM") & (magnitudes.type == "") & magnitudes.is_preferred).any():
         magnitudes = replace(magnitudes, type=np.where(is_gem, texts(["Mw"]), magnitudes.type))
         notes.append(
@@ -135,28 +135,18 @@ def bulletin_of(
     return _by_its_clock(assembled(origins, magnitudes, columns, format_of(list(table.all_headers)), notes), table)
 
 
-def _unread_sizes(table: Table, headers: Sequence[str], is_lacking: Mask) -> list[Note]:
-    """Columns that hold what may be a magnitude or a class in most of the rows without one."""
-    likely = []
-    for header in headers if is_lacking.sum() >= max(0.1 * len(table), 2) else ():
-        with suppress(InputError):
-            values = table.with_fields({"tried": header}).numbers("tried")[is_lacking]
-            likely += [header] * bool(np.mean((values > 0) & (values < 20)) > 0.8 and len(np.unique(values)) > 1)
-    note = Note.warning(
-        "magnitude_column_unread",
-        "{file}: {count} rows have no magnitude, but have numbers under {headers}. If those are classes or magnitudes, "
-        "head the column K, MLH or Mw, or name it: --column k={first}.",
-        file=table.name,
-        count=int(is_lacking.sum()),
-        headers=abridge(likely),
-        first=next(iter(likely), ""),
-    )
-    return [note] if likely else []
-
-
 def _holds_numbers(table: Table, header: str) -> bool:
     try:
         table.with_fields({"tried": header}).numbers("tried")
+    except InputError:
+        return False
+    return True
+
+
+def _holds_depths(table: Table, header: str) -> bool:
+    """Ranges and marks of a fixed depth included."""
+    try:
+        with_best_values(without_marks(table.with_fields({"depth_km": header}))).numbers("depth_km")
     except InputError:
         return False
     return True
@@ -193,7 +183,9 @@ def _with_likely(table: Table) -> Table:
         found["time"] = [header for header in clocks if _UTC.search(header)] or clocks
     if "depth_km" not in table:
         found["depth_km"] = [
-            h for h in table.free_headers if _DEPTH.search(h) and not _NO_DEPTH.search(h) and _holds_numbers(table, h)
+            header
+            for header in table.free_headers
+            if DEPTH_HEADER.search(header) and not NOT_A_DEPTH.search(header) and _holds_depths(table, header)
         ]
     for field, headers in found.items():
         if len(headers) > 1:

@@ -2,13 +2,15 @@
 
 import re
 
+from isoseist.catalog.formats.table_scales import scale_of_header
+from isoseist.core.magnitude import is_approximate
 from isoseist.files.cells import FOOTNOTE_MARKS
 from isoseist.files.dates import TIME_FIELDS
 from isoseist.files.headers import LAT, LON, Field, header_key, match_columns
 from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS
 
 # Ks, Kс and Kф are the classes of Kamchatka and Sakhalin, which are not Rautian's.
-_FOREIGN = Field("foreign", "mpv, mpva, md, ks, kc, kф")
+_FOREIGN = Field("foreign", "mpv, mpva, mpvb, mplp, md, ks, kc, kф")
 _MAGNITUDE = Field("magnitude", f"{MAGNITUDE_FIELDS[0].headers}, {_FOREIGN.headers}")
 FIELDS = (
     *TIME_FIELDS,
@@ -19,6 +21,7 @@ FIELDS = (
     _MAGNITUDE,
     *MAGNITUDE_FIELDS[1:],
 )
+_SIZES = (_MAGNITUDE, *SCALE_FIELDS.values())
 REQUIRED = ("lon", "lat", ("time", "date", "year"), ("magnitude", *(field.name for field in SCALE_FIELDS.values())))
 ERROR_FIELDS = (
     Field("magnitude_error", "magnitude error, mag error, sigma magnitude, magnitude uncertainty"),
@@ -37,7 +40,7 @@ OPTIONAL_FIELDS = (
 )
 # Of the event, of its magnitude or of its mechanism: only the cells tell.
 ANY_TYPE = Field("type", "type, тип, turi")
-OTHER_MAGNITUDE = re.compile(r"other_(\S+)|(?i:eq_mag_)?((?i:md|mpv[ab]?|mfa|mlv|msh|mb_?lg|[kк][sсcф]))")
+OTHER_MAGNITUDE = re.compile(r"other_(\S+)|(?i:eq_mag_)?((?i:md|mpv[ab]?|mplp|mfa|mlv|msh|mb_?lg|[kк][sсcф]))")
 PART_OF_ANGLE = " of arc"
 
 _AGENCY_HEADERS = {
@@ -91,7 +94,23 @@ def spell_out(headers: list[str]) -> list[str]:
             full[start] = f"{full[start - 1].strip()} minutes{PART_OF_ANGLE}"
         elif start and word in ("sec", "сек", '"', "″") and full[start - 1].endswith(f"minutes{PART_OF_ANGLE}"):
             full[start] = f"{full[start - 2].strip()} seconds{PART_OF_ANGLE}"
-    return full
+    return _with_a_magnitude(full)
+
+
+def _with_a_magnitude(headers: list[str]) -> list[str]:
+    """Part mB from mb, and if no header is a usual one for a magnitude, spell out one that names a scale."""
+    plain = [header.strip() for header in headers]
+    if "mB" in plain and "mb" in plain:
+        headers[plain.index("mB")] = "other_mB"
+    if len(match_columns(headers, (LON, LAT), {})) < 2 or match_columns(headers, _SIZES, {}):
+        return headers
+    for place, header in enumerate(plain):
+        if scale := scale_of_header(header):
+            return [*headers[:place], f"{scale} ({header})", *headers[place + 1 :]]
+    for place, header in enumerate(plain):
+        if any(map(is_approximate, header.split())):
+            return [*headers[:place], f"magnitude ({header})", *headers[place + 1 :]]
+    return headers
 
 
 def _plain(header: str) -> str:

@@ -7,19 +7,32 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import Scale, is_approximate
 from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, with_best_values
 from isoseist.files.tables import Table
 
-_OTHER_NAMES = {"mlhb": Scale.MLH, "class": Scale.K, "кл": Scale.K}
-_OTHER_CLASS = re.compile(r"(?i)(k|к|class|кл)[\W_]+[kк]?[sсcfф](?![^\W\d_])")
-_NO_SIZE = re.compile(r"(?i)err|unc|sig|std|res|min|max|low|up|lim|compl|mean|погр|ошиб|мин|макс|пред|ср|[σδ±]")
+_CLASS_WORD = re.compile(r"(?i)кл|класс\w*|class|klass\w*|sinf\w*|синф\w*")
+_MAGNITUDE_WORD = re.compile(r"(?i)mag|magnitud\w*|маг|магнитуд\w*")
+_DESCRIPTIONS = {
+    Scale.MW: re.compile(r"(?i)\b(moment|моментн)"),
+    Scale.MS: re.compile(r"(?i)\b(surface|поверхностн)"),
+    Scale.ML: re.compile(r"(?i)\b(local|локальн)"),
+    Scale.MB: re.compile(r"(?i)\b(body|объ[её]мн)"),
+}
+_ENERGY = re.compile(r"(?i)\b(эн\b|энерг|energ)")
+# The classes of Kamchatka and Sakhalin are not Rautian's.
+_OTHER_CLASS = re.compile(r"(?i)(?<![^\W_])((k|к|class|кл)[\W_]+[kк]?|[kк])[sсcfф](?![^\W\d_])|федотов|соловь")
+_OTHER_TYPE = re.compile(r"(?i)m[cdjn]|mjma|mblg|mmacro|m\d|m|м|[kк][sсcfф]|lge")
+_NO_SIZE = re.compile(
+    r"(?i)err|unc|sig|std|res|min|max|low|up|lim|compl|mean|type|source|auth|agen|nst|count|num|qual|accur|site|soil"
+    r"|\bn\b|погр|ошиб|мин|макс|пред|\bср|тип|числ|кол|станц|точн|качеств|грунт|[σδ±]"
+)
 
 
 def with_named_scales(table: Table) -> Table:
     """They fill the gaps in their scale's own column. Unread, a great earthquake would get its saturated mb."""
     for header in table.free_headers:
-        if (scale := _scale_of(header)) is None or (values := _sizes(table, header, scale)) is None:
+        if (scale := scale_of_header(header)) is None or (values := _sizes(table, header, scale)) is None:
             continue
         field = SCALE_FIELDS[scale].name
         if field not in table:
@@ -33,15 +46,40 @@ def with_named_scales(table: Table) -> Table:
     return table
 
 
-def _scale_of(header: str) -> Scale | None:
+def scale_of_header(header: str) -> Scale | None:
+    """The scale that a header names exactly, by its symbol or in words.
+
+    >>> [str(scale_of_header(header)) for header in ("Ms_20", "Mw GCMT", "MLHB", "Mw unc", "K_s", "MPVA")]
+    ['Ms', 'Mw', 'MLH', 'None', 'None', 'None']
+    >>> [str(scale_of_header(header)) for header in ("Энергетический класс события", "Моментная магнитуда")]
+    ['K', 'Mw']
     """
-    >>> [str(_scale_of(header)) for header in ("Ms_20", "Mw GCMT", "MLHB", "Mw unc", "K_s")]
-    ['Ms', 'Mw', 'MLH', 'None', 'None']
-    """
-    if _OTHER_CLASS.match(header):
+    words = _words(header)
+    if not words or _OTHER_CLASS.search(header) or _NO_SIZE.search(" ".join(words)) or any(map(is_approximate, words)):
         return None
-    first, *rest = re.findall(r"[^\W_]+|±", header) or [""]
-    return None if _NO_SIZE.search(" ".join(rest)) else Scale.named(first) or _OTHER_NAMES.get(first.lower())
+    if scale := Scale.named(words[0]):
+        return scale
+    if any(map(_CLASS_WORD.fullmatch, words)):
+        return Scale.K if _CLASS_WORD.fullmatch(words[0]) or _ENERGY.search(header) else None
+    if not any(map(_MAGNITUDE_WORD.fullmatch, words)):
+        return None
+    scales = {scale for word in words if (scale := Scale.named(word))}
+    scales = scales or {scale for scale, pattern in _DESCRIPTIONS.items() if pattern.search(" ".join(words))}
+    return scales.pop() if len(scales) == 1 else None
+
+
+def may_name_a_magnitude(header: str) -> bool:
+    """Whether a header speaks of a magnitude or a class of any kind, and not of its error or its stations."""
+    words = _words(header)
+    if not words or _NO_SIZE.search(" ".join(words)):
+        return False
+    if _OTHER_TYPE.fullmatch(words[0]) or _OTHER_TYPE.fullmatch("".join(words)) or _OTHER_CLASS.search(header):
+        return True
+    return any(Scale.named(word) or _MAGNITUDE_WORD.fullmatch(word) or _CLASS_WORD.fullmatch(word) for word in words)
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+|±", header)
 
 
 def _values(table: Table, field: str, scale: Scale) -> Floats | None:
@@ -51,8 +89,10 @@ def _values(table: Table, field: str, scale: Scale) -> Floats | None:
 
 
 def _sizes(table: Table, header: str, scale: Scale) -> Floats | None:
-    """None for errors, which are small, and for counts of stations and grades, which are whole."""
+    """None for errors, which are small, and for counts and grades, which are whole. So may energy classes be."""
     values = _values(table.with_fields({"tried": header}), "tried", scale)
-    if values is None or not (values % 1 > 0).any():
+    if values is None or np.isnan(values).all():
+        return None
+    if not (values % 1 > 0).any() and not (scale is Scale.K and _ENERGY.search(header)):
         return None
     return values if np.nanmedian(values) >= (5 if scale is Scale.K else 1.5) else None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from isoseist.cli.catalog.flags import Cut, File, Format, OutFile, Output, Reading, check_catalog_file, tell_of_file
+from isoseist.cli.catalog.plausible import flag_warnings, naming_mix_ups
 from isoseist.cli.grouped import grouped
 from isoseist.cli.options import AsJson, Overwrite, Quiet, RouteName, pairs_of, remedies_as_flags
 from isoseist.cli.printing import print_json, print_notes, print_table
@@ -20,6 +21,7 @@ app = typer.Typer()
 
 
 @app.command(epilog="Example: isoseist catalog convert bulletin.xlsx --out catalog.csv")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def convert(
@@ -36,19 +38,20 @@ def convert(
     from isoseist.catalog.overview import doubts
 
     check_catalog_file(out, format, overwrite)
-    bulletin = cut.limits.apply(reading.read(file))
+    bulletin = cut.apply(reading.read(file))
     notes = [*bulletin.notes, *doubts(bulletin), *write_catalog(bulletin, out, format=format, overwrite=overwrite)]
     tell_of_file(f"{len(bulletin)} events ({bulletin.format}).", notes, out, quiet)
 
 
 @app.command(epilog="Example: isoseist catalog summary bulletin.xlsx --json")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def summary(file: File, reading: Reading, cut: Cut, as_json: AsJson = False) -> None:
     """Tell a catalogue's format, counts, period, area and magnitudes."""
     from isoseist.catalog.overview import doubts, overview
 
-    bulletin = cut.limits.apply(reading.read(file))
+    bulletin = cut.apply(reading.read(file))
     found: dict[str, Any] = overview(bulletin)
     notes = [*bulletin.notes, *doubts(bulletin)]
     if as_json:
@@ -68,6 +71,7 @@ def summary(file: File, reading: Reading, cut: Cut, as_json: AsJson = False) -> 
 @app.command(
     epilog="Example: isoseist catalog fetch --service https://HOST --start 1990 --region 55,81,34,47 --out events.csv"
 )
+@naming_mix_ups
 @grouped
 def fetch(
     service: Annotated[str, typer.Option(metavar="URL", help="An FDSN event service: its host, or its whole address.")],
@@ -103,12 +107,15 @@ def fetch(
             timeout_s=timeout,
             progress=progress,
         )
+    flags = {"piece_days": piece_days, "retries": retries, "wait": wait, "timeout": timeout}
+    bulletin = bulletin.noting(*flag_warnings(flags, vars(cut)))
     notes = [*bulletin.notes, *write_catalog(bulletin, out, format=format, overwrite=overwrite)]
     forget_replies(replies)
     tell_of_file(f"{len(bulletin)} events.", notes, out, quiet)
 
 
 @app.command(epilog="Example: isoseist catalog merge iscgem.csv gcmt.ndk comcat.csv --out merged")
+@naming_mix_ups
 @grouped
 def merge(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Catalogues, the most trusted first.")],
@@ -125,17 +132,25 @@ def merge(
         bool, typer.Option("--keep-clocks", help="Report offsets of clocks, but do not correct them.")
     ] = False,
     drop_blasts: Annotated[bool, typer.Option("--drop-blasts", help="Leave out likely quarry blasts.")] = False,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADER", help="Name a column that is not recognised, in each table that has it."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="Of each workbook that has it; found by default.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of each text table, such as cp1251; found by default.")] = None,
 ) -> None:
-    """Join catalogues into one without duplicates. Convert first any file that needs flags to be read."""
+    """Join catalogues into one without duplicates. Convert first a file that needs its own scale or clock stated."""
     from isoseist import report
     from isoseist.catalog import Tolerance, merge_bulletins
 
     output.check()
     tolerance, limits = Tolerance(max_time, max_distance, max_magnitude_difference), cut.limits
+    flags = {"max_time": max_time, "max_distance": max_distance, "max_magnitude_difference": max_magnitude_difference}
+    doubts = flag_warnings(flags, {"min_agencies": min_agencies}, vars(cut))
     with progress_display(output.quiet) as progress:
         progress("Reading", 0.0)
         merged = merge_bulletins(
-            {name: _read_alone(file) for name, file in _named(files).items()},
+            _read_each(_named(files), Reading(column=column, sheet=sheet, encoding=encoding)),
             tolerance=tolerance,
             prefer=prefer or (),
             min_agencies=min_agencies,
@@ -143,7 +158,7 @@ def merge(
             drop_blasts=drop_blasts,
             progress=progress,
         )
-        merged = replace(merged, bulletin=limits.apply(merged.bulletin))
+        merged = replace(merged, bulletin=limits.apply(merged.bulletin).noting(*doubts))
         progress("Writing", 0.9)
         notes = output.write(report.write_merged, merged, lambda: merged.bulletin)
     if not output.quiet:
@@ -162,18 +177,27 @@ def _named(files: list[Path]) -> dict[str, Path]:
     return {file.resolve().stem if uses[file.resolve().stem] == 1 else str(file): file for file in files}
 
 
-def _read_alone(file: Path) -> "Bulletin":
+def _read_each(files: dict[str, Path], reading: Reading) -> dict[str, "Bulletin"]:
+    from isoseist.catalog import read_bulletin
+    from isoseist.catalog.read import options_for_each
     from isoseist.core import InputError
 
-    try:
-        with remedies_as_flags():
-            return Reading().read(file)
-    except InputError as error:
-        error.remedy += " That is a flag of isoseist catalog convert: merge what it writes." * (" --" in error.remedy)
-        raise
+    bulletins = {}
+    for (name, file), options in zip(
+        files.items(), options_for_each(list(files.values()), reading.table_options), strict=True
+    ):
+        try:
+            with remedies_as_flags():
+                bulletins[name] = read_bulletin(file, **options.keywords)
+        except InputError as error:
+            if "--scale" in error.remedy or "--date-order" in error.remedy:
+                error.remedy += " That is a flag of isoseist catalog convert: merge what it writes."
+            raise
+    return bulletins
 
 
 @app.command(epilog="Example: isoseist catalog homogenize merged --to Mw --fit mb --out homogeneous")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def homogenize(
@@ -191,7 +215,12 @@ def homogenize(
         typer.Option(metavar="KIND[:SCALE]", help="Convert this magnitude by your own regression. May be repeated."),
     ] = None,
     pairs: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of pairs for --fit; by default, FILE's own.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A table of pairs for --fit; by default, FILE's own. --encoding serves it too, and so do --sheet and "
+            "--column if it has that sheet or header.",
+        ),
     ] = None,
     variance_ratio: Annotated[
         float, typer.Option(help="For --fit: the target's error variance over the source's.")
@@ -202,7 +231,8 @@ def homogenize(
 ) -> None:
     """Give every event a magnitude in one scale, with its uncertainty."""
     from isoseist import catalog, report
-    from isoseist.catalog.regression import read_pairs
+    from isoseist.catalog.read import catalog_fields
+    from isoseist.catalog.regression import pair_fields, read_pairs
     from isoseist.core import InputError
     from isoseist.core.errors import located
     from isoseist.files.text import checksum
@@ -212,17 +242,26 @@ def homogenize(
         raise InputError("--pairs is given without --fit", "Name the magnitude to convert, such as --fit mb.")
     with progress_display(output.quiet) as progress:
         progress("Reading", 0.0)
-        bulletin = cut.limits.apply(reading.read(file))
+        fits = [(source, target or to) for source, _, target in (text.partition(":") for text in fit or ())]
+        options = for_pairs = reading.table_options
+        if pairs:
+            fields = [field for one in fits for field in pair_fields(*one)]
+            options, for_pairs = options.shared_among((file, catalog_fields()), (pairs, fields))
+        bulletin = cut.apply(reading.read(file, options)).noting(*flag_warnings({"variance_ratio": variance_ratio}))
         progress("Converting", 0.4)
         own = catalog.read_regressions(relations) if relations else []
-        for source, _, target in (text.partition(":") for text in fit or ()):
+        for source, target in fits:
             with located(pairs or file):
-                found = (
-                    read_pairs(pairs, source, target or to)
-                    if pairs
-                    else catalog.paired_magnitudes(bulletin, source, target or to)
-                )
-                own.append(catalog.fit_regression(*found, source, target or to, variance_ratio))
+                if pairs:
+                    names = [field.name for field in pair_fields(source, target)]
+                    columns = {name: header for name, header in for_pairs.columns.items() if name in names}
+                    x, y, table_notes = read_pairs(
+                        pairs, source, target, **replace(for_pairs, columns=columns).keywords
+                    )
+                    bulletin = bulletin.noting(*(note for note in table_notes if note not in bulletin.notes))
+                else:
+                    x, y = catalog.paired_magnitudes(bulletin, source, target)
+                own.append(catalog.fit_regression(x, y, source, target, variance_ratio))
         bulletin = replace(
             bulletin, inputs={**bulletin.inputs, **{path: checksum(path) for path in (pairs, relations) if path}}
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isoseist.cli.catalog.plausible import flag_warnings
 from isoseist.cli.options import (
     Column,
     Encoding,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from isoseist.catalog import Bulletin, Declustered, Limits
     from isoseist.core import Note
     from isoseist.core.progress import Progress
+    from isoseist.files.table_options import TableOptions
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A catalogue in any format, or the folder of an earlier step.")
@@ -58,17 +60,22 @@ class Reading:
     sheet: Sheet = None
     encoding: Encoding = None
 
-    def read(self, file: Path) -> "Bulletin":
+    @property
+    def table_options(self) -> "TableOptions":
+        from isoseist.files.table_options import TableOptions
+
+        return TableOptions(pairs_of(self.column, "--column", "lat=Широта"), self.sheet, self.encoding)
+
+    def read(self, file: Path, options: "TableOptions | None" = None) -> "Bulletin":
+        """`options` are this file's share of the flags, where a command reads several tables."""
         from isoseist.catalog import read_bulletin
 
         return read_bulletin(
             file,
             magnitude_scale=self.scale,
-            columns=pairs_of(self.column, "--column", "lat=Широта"),
             date_order=self.date_order and self.date_order.value,  # type: ignore[arg-type]
-            sheet=self.sheet,
-            encoding=self.encoding,
             utc_offset_h=self.utc_offset,
+            **(options or self.table_options).keywords,
         )
 
 
@@ -95,6 +102,9 @@ class Cut:
             max_depth_km=self.max_depth,
             min_magnitude=self.min_magnitude,
         )
+
+    def apply(self, bulletin: "Bulletin") -> "Bulletin":
+        return self.limits.apply(bulletin).noting(*flag_warnings(vars(self)))
 
 
 def year_of(text: str, flag: str) -> float:
@@ -146,7 +156,7 @@ class Independence:
             proximity=Proximity(self.neighbour_b, self.dimension, self.threshold),
         )
         progress("Reading", 0.0)
-        bulletin = reading.read(file)
+        bulletin = reading.read(file).noting(*flag_warnings(vars(cut), vars(self)))
         progress("Declustering", 0.5)
         with located(file):
             return decluster_bulletin(bulletin, preparation)

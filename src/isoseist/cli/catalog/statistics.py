@@ -4,13 +4,14 @@ import re
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from isoseist.cli.catalog.flags import Cut, File, Independence, Output, Reading, year_of
+from isoseist.cli.catalog.plausible import flag_warnings, naming_mix_ups
 from isoseist.cli.grouped import grouped
 from isoseist.cli.options import AsJson, Lang, Language, Overwrite, Writing, remedies_as_flags
 from isoseist.cli.printing import print_json, print_notes, print_table
@@ -51,12 +52,12 @@ class Fitting:
 
         is_table = any(map(str.isdigit, self.completeness))
         periods = (
-            [_period(text, declustered) for text in re.split("[,;]", self.completeness)]
+            [_period(text, declustered, self.bin_width) for text in re.split("[,;]", self.completeness)]
             if is_table
             else self.completeness
         )
         return analyse(
-            declustered,
+            replace(declustered, notes=(*declustered.notes, *flag_warnings(vars(self)))),
             periods,
             mmax=self.mmax,
             mmax_margin=self.mmax_margin,
@@ -66,7 +67,7 @@ class Fitting:
         )
 
 
-def _period(text: str, declustered: "Declustered") -> tuple[float, float]:
+def _period(text: str, declustered: "Declustered", bin_width: float) -> tuple[float, float]:
     from isoseist.catalog.completeness import lower_edge
     from isoseist.core import InputError, Route, Scale
 
@@ -82,7 +83,7 @@ def _period(text: str, declustered: "Declustered") -> tuple[float, float]:
             )
         # The table names the centre of the first bin.
         edge = Route(declustered.preparation.route).convert(lower_edge(value, True), Scale.K, Scale(declustered.scale))
-        value = round(float(edge) + 0.05, 3)
+        value = round(float(edge) + bin_width / 2, 3)
     return year, value
 
 
@@ -117,6 +118,7 @@ class Showing:
 
 
 @app.command(epilog="Example: isoseist catalog decluster homogeneous --method gruenthal --out declustered")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def decluster(
@@ -140,6 +142,7 @@ def decluster(
 
 
 @app.command(epilog="Example: isoseist catalog completeness homogeneous --max-depth 50 --method stepp")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def completeness(
@@ -179,6 +182,7 @@ def _print_completeness(analysis: "Analysis") -> None:
 
 
 @app.command(epilog="Example: isoseist catalog recurrence homogeneous --max-depth 50 --completeness 1930=5.8,1973=5.3")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def recurrence(
@@ -208,6 +212,7 @@ def _print_recurrence(analysis: "Analysis") -> None:
 
 
 @app.command(epilog="Example: isoseist catalog report homogeneous --max-depth 50 --out report --lang ru")
+@naming_mix_ups
 @grouped
 @remedies_as_flags()
 def report(
