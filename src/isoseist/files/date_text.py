@@ -41,8 +41,10 @@ CLOCKS = tuple(
         r"(?P<hour>\d\d?)\.(?P<minute>\d\d)\.(?P<second>\d\d(?:[.,]\d+)?)",
     )
 )
+# A clock may follow a date at once, where the widths of both leave no doubt.
+_GLUED = r"(?:(?<=\d\d[-./]\d\d)|(?<=[-./]\d{4})|(?<=\d{8}))(?=\d\d:)|(?<=\d{8})(?=\d{4}(?:\d\d)?(?!\d))"
 DATES = tuple(
-    re.compile(pattern + r"(?: ?г\.?)?(?:(?:t|,? +|(?<=\d{8})(?=\d{4}(?:\d\d)?(?!\d)))(?P<clock>.+))?")
+    re.compile(pattern + rf"(?: ?г\.?)?(?:(?:[t_]|,? +|{_GLUED})(?P<clock>.+))?")
     for pattern in (
         r"(?P<year>-\d{5}|-?\d{3,4})(?P<mark>[-./ ])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
         r"(?P<first>\d\d?)(?P<mark>[-./])(?P<next>\d\d?)(?P=mark)(?P<year>\d{3,4})",

@@ -14,6 +14,7 @@ from isoseist.files.bare_clocks import REMEDY, with_colons
 from isoseist.files.cells import is_blank, parse_number, tidy
 from isoseist.files.date_shapes import read_alike
 from isoseist.files.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
+from isoseist.files.epoch_times import with_epoch_times_in_iso
 from isoseist.files.headers import Field
 from isoseist.files.tables import Table
 
@@ -22,7 +23,9 @@ Times = NDArray[np.datetime64]
 TIME_FIELDS = (
     Field("date", "date, дата, sana, сана, күні, event date, origin date, дата и время, дата время, datetime"),
     Field(
-        "time", "time, время, vaqt, vaqti, вақт, уақыты, убакыт, event time, origin time, время в очаге, t0, timestamp"
+        "time",
+        "time, время, vaqt, vaqti, вақт, уақыты, убакыт, event time, origin time, время в очаге, t0, timestamp, "
+        "epoch time, epoch seconds, unix time, unix timestamp, posix time",
     ),
     Field("year", "year, год, yil, йил, yr, yyyy, yy"),
     Field("month", "month, месяц, мес, oy, ой, mon, mo"),
@@ -39,6 +42,8 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
     Years keep their sign. An unknown month or day (0 or blank) counts as the first.
     """
     field, *others = fields_read(table)
+    for name in {"date", "time"} & {field, *others}:
+        table = with_epoch_times_in_iso(table, name)
     parts = np.full((len(table), 7), np.nan)  # year .. second, and the time zone in minutes
     if field == "year":
         parts[:, :3] = np.column_stack([_part(table, name) for name in PARTS[:3]])

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 from isoseist.core.errors import InputError, abridge, choose_from
+from isoseist.files.clock_columns import CLOCK_FIELDS, ZONE_WORDS, in_utc_first, local_columns
 
 # Letters that look alike are typed in either alphabet.
 _TWINS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
@@ -16,6 +17,10 @@ _UNITS = (
 )
 # Only after a comma, or as a word: a bare M may be an electrode or a magnitude.
 _IN_METRES = re.compile(r"(?:, ?[mм]|(?i:[ ,]+(?:в |in )?(?:метр(?:ы|ах|ов)|met(?:er|re)s)))\.? *$")
+_ZONED_CLOCK = re.compile(
+    rf"(?:(?:{ZONE_WORDS}|utc|gmt) )?((?:дата|время|date|time|datetime|sana|vaqt|origin)\b.*?)"
+    rf"(?: (?:{ZONE_WORDS}|(?:utc|gmt)(?: \d\d?){{0,2}}))*"
+)
 _LONGEST_HEADER, _SHAPEFILE_NAME = 300, 10
 QUALIFIERS = re.compile(
     r"[±%σ]|погреш|ошиб|точност|прирост|изменен|примеч|источник|качеств|"
@@ -40,6 +45,8 @@ def header_keys(header: str) -> list[str]:
     """The key of the header as it is, and those without its unit or its remark in brackets."""
     bare = _words(re.sub(r"[(\[（].*?[)\]）]|[°º] ?[WS]\b", " ", header[:_LONGEST_HEADER]))
     forms = [header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare)]
+    if zoned := _ZONED_CLOCK.fullmatch(bare):
+        forms.append(zoned[1])
     if metres := _IN_METRES.search(header[:_LONGEST_HEADER]):
         forms.append(header[: metres.start()])
     return list(dict.fromkeys(map(header_key, forms)))
@@ -106,12 +113,15 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
         if columns := exact or [i for i, other in enumerate(headers) if header_key(other) == header_key(header)]:
             found[name] = columns
     taken = {column for columns in found.values() for column in columns}
+    if chosen.keys().isdisjoint(CLOCK_FIELDS):
+        keys = (key for field in fields if field.name in CLOCK_FIELDS for key in field.keys)
+        taken |= local_columns(headers, [column for key in keys for column in columns_of.get(key, ())])
     for field in fields:
         if field.name in chosen:
             continue
         for key in filter(columns_of.__contains__, field.keys):
             if columns := [at for at in columns_of[key] if at not in taken and not field.is_denied_by(headers[at])]:
-                found[field.name] = columns
+                found[field.name] = in_utc_first(headers, columns) if field.name in CLOCK_FIELDS else columns
                 break
     return found
 

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.errors import InputError
+from isoseist.files.foreign_formats import refuse_binary, refuse_markup
 from isoseist.files.text import Text, read_bytes
 from isoseist.files.workbooks import WORKBOOK_MARKS as WORKBOOK_MARKS
-from isoseist.files.workbooks import read_sheets
+from isoseist.files.workbooks import Sheet, read_sheets
 
 Row = tuple[int, list[str]]
 """A row's number as an editor or Excel shows it, and its cells."""
@@ -29,13 +30,19 @@ _DELIMITERS = (";", "\t", ",", "|", " ")
 class Reading:
     """One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter.
 
-    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` are those of a text file.
+    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` are those of a text file,
+    and `source` is a workbook's sheet.
     """
 
     rows: Callable[[], Iterator[Row]]
     sheet: str | None = None
     delimiter: str | None = None
     lines: Callable[[], Iterable[str]] = tuple
+    source: Sheet | None = None
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.source is not None and self.source.is_hidden
 
     @property
     def is_spaced(self) -> bool:
@@ -45,12 +52,12 @@ class Reading:
 def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool = False) -> list[Reading]:
     """Every way to read the file. The table reader takes the one in which it finds its header."""
     data = read_bytes(path)
+    refuse_binary(data)
     if data.startswith(WORKBOOK_MARKS):
         sheets = read_sheets(data, sheet, fill_merged)
-        return [Reading(partial(_sheet_rows, cells), sheet=name) for name, cells in sheets.items()]
+        return [Reading(partial(_sheet_rows, own.cells), sheet=name, source=own) for name, own in sheets.items()]
     text = Text(data, encoding)
-    if "\0" in text.head[:4096] or re.match(r"\s*(<\?xml|<html|<!doctype|\{|%PDF)", text.head, re.IGNORECASE):
-        raise InputError("this is no table", "Give a CSV, TSV, xlsx or xls file.")
+    refuse_markup(text.head)
     _refuse_too_long(text, len(data))
     ways = [Reading(partial(_text_rows, text, mark), delimiter=mark, lines=text.lines) for mark in _DELIMITERS]
     if re.search(r"\S  +\S", text.head):

@@ -14,6 +14,7 @@ from isoseist.core.notes import Note
 from isoseist.files.cells import parse_number
 from isoseist.files.columns import Column, Columns
 from isoseist.files.thousands import may_be_thousands
+from isoseist.files.unused_columns import COLUMN_CODES
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +88,15 @@ class Table:
         return [header for header in self.every_column if header not in (*self.headers.values(), *self.joined)]
 
     def with_fields(self, headers: Mapping[str, str]) -> "Table":
-        """With some of `every_column` as further fields."""
+        """With some of `every_column` as further fields, and without any warning that they are not used."""
         added = {field: self.every_column[header] for field, header in headers.items()}
-        return replace(
-            self, cells=Columns({**Columns(self.cells).stored, **added}), headers={**self.headers, **headers}
+        cells = Columns({**Columns(self.cells).stored, **added})
+        notes = tuple(
+            note
+            for note in self.notes
+            if note.code not in COLUMN_CODES or note.values["header"] not in headers.values()
         )
+        return replace(self, cells=cells, headers={**self.headers, **headers}, notes=notes)
 
     def with_cells(self, field: str, cells: list[str]) -> "Table":
         return replace(self, cells=Columns({**Columns(self.cells).stored, field: cells}))

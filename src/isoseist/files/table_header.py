@@ -9,6 +9,7 @@ from itertools import chain, islice, zip_longest
 
 from isoseist.core.errors import InputError, located
 from isoseist.files.cells import is_blank
+from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.header_tiers import groups_over
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
 from isoseist.files.positions import POSITION, split_position
@@ -58,18 +59,21 @@ class Search:
     has_numbers: bool = False
 
     def in_file(self, ways: Sequence[Reading]) -> tuple[list[Header], list[Header]]:
-        """The header of a text file, or of each sheet that has all that is required; and those of the other sheets."""
+        """The header of a text file, or of each visible sheet that has what is required; and those of the others."""
         check_choice(self.fields, self.chosen)
         best_of_each = [max(found, key=self._merit) for way in ways if (found := self._candidates(way))]
         if not best_of_each:
             raise InputError("the file is empty", "Give a table with a header row and data below it.")
         best_of_each = [self._completed(header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
+        if self.lacking(best.columns) or len(best.columns) < 2:
+            refuse_other_text("".join(islice(best.reading.lines(), _WITHIN_ROWS)))
         with located(where=f"row {best.row}"):
             self.require(best.columns, best.cells)
         if best.reading.sheet is None:
             return [best], []
         complete = [header for header in best_of_each if not self.lacking(header.columns)]
+        complete = [header for header in complete if not header.reading.is_hidden] or complete
         return complete, [header for header in best_of_each if header not in complete]
 
     def among(self, rows: Sequence[Row], way: Reading) -> Header:
@@ -143,7 +147,7 @@ class Search:
                     header = replace(header, tier_rows=tuple(number for number, _ in tiers))
                     break
         # A sheet that is not read anyway needs no answer.
-        if doubt and not self.lacking(header.columns):
+        if doubt and not self.lacking(header.columns) and not header.reading.is_hidden:
             doubt.where = f"row {header.row}"
             raise doubt
         return header

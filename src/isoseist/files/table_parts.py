@@ -30,6 +30,7 @@ _NAMES_A_MEASURE = re.compile(
     r"(mw|ms|mb|ml|mlh|mpva?|md|jma)\b|"
     r"местн\w+ врем|время\W+(местн|московск|ташкентск)|local time|(utc|gmt) ?[+-] ?\d"
 )
+_UNITS_IN_WORDS = {"метрах": "м", "километрах": "км", "metres": "m", "meters": "m"}
 _GOES_ON = re.compile(r"(?i)продолж|оконч|contin|davom|давом")
 
 
@@ -207,10 +208,10 @@ class Parts:
         labels = [self.current.label(name) for name in self.current.header.columns]
         if "people" in self.current.header.columns and (multiple := multiple_in_sentence(text)):
             return multiple != self.current.multiple("people")
-        unit = unit_in(text)
-        if unit and not any(header_key(label).endswith(header_key(unit)) for label in labels):
-            return True
-        return bool(_NAMES_A_MEASURE.search(text))
+        measure = _NAMES_A_MEASURE.search(text)
+        named = unit_in(text) or (measure[0].split()[-1] if measure else "")
+        named = _UNITS_IN_WORDS.get(named.lower(), named)
+        return bool(named) and not any(header_key(named) in map(header_key, re.split("[ ,_(]", own)) for own in labels)
 
 
 def _key(row: Sequence[str]) -> tuple[str, ...]:

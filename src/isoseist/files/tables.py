@@ -10,15 +10,19 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
+from isoseist.files.clock_columns import CLOCK_FIELDS, midnight_notes, other_clocks
 from isoseist.files.columns import Column, Columns
 from isoseist.files.header_tiers import is_usual_unit, units_above
 from isoseist.files.headers import Field, check_choice, distinct_headers, match_columns, missing_column
 from isoseist.files.rows import readings, refuse_too_wide
+from isoseist.files.second_headers import SCALES
+from isoseist.files.sheet_checks import unread_sheet_notes, with_dates_turned_back, with_hidden_parts_named
 from isoseist.files.split_angles import Span, places_beside, spans_of
 from isoseist.files.table import Table as Table
 from isoseist.files.table_body import read_body
 from isoseist.files.table_coordinates import with_angles, with_positions_split
 from isoseist.files.table_header import Header, Required, Search
+from isoseist.files.unused_columns import suspects, unused_column_notes
 
 # Tables up to this long are not worth packing.
 _MOST_UNPACKED = 50_000
@@ -42,10 +46,11 @@ def read_table(
     """
     with located(path):
         search = Search(fields, required, columns or {})
-        (header, *more), _ = search.in_file(readings(path, sheet, encoding, fill_merged))
+        (header, *more), others = search.in_file(readings(path, sheet, encoding, fill_merged))
         if more:
             raise several_sheets([str(one.reading.sheet) for one in (header, *more)])
-        return _with_rows([_collect(path, search, header, False, numeric)])[0]
+        (table,) = _with_rows([_collect(path, search, header, False, numeric)])
+    return table.noting(*unread_sheet_notes(path, search, header, others, of_all=False))
 
 
 def read_tables(
@@ -58,23 +63,12 @@ def read_tables(
         tables = []
         for header, name in zip(headers, sheets, strict=True):
             try:
-                tables.append(replace(_collect(path, search, header, True, numeric), sheet=name))
+                tables.append(_collect(path, search, header, True, numeric, name))
             except InputError as error:
                 error.where = ", ".join(filter(None, (f"sheet '{name}'" * bool(name), error.where)))
                 raise
         first, *rest = _with_rows(tables)
-    if others:
-        kind = Note.warning if any(len(header.columns) > 1 for header in others) else Note.assumption
-        first = first.noting(
-            kind(
-                "sheets_skipped",
-                "{file}: these sheets lack a column that is needed ({columns}), and were not read: {sheets}.",
-                file=path.name,
-                sheets=abridge([header.reading.sheet for header in others]),
-                columns=", ".join(dict.fromkeys(name for header in others for name in search.lacking(header.columns))),
-            )
-        )
-    return [first, *rest]
+    return [first.noting(*unread_sheet_notes(path, search, headers[0], others, of_all=True)), *rest]
 
 
 def table_of(
@@ -107,24 +101,23 @@ def _with_rows(tables: list[Table]) -> list[Table]:
     return [table for table in tables if len(table)]
 
 
-def _collect(path: Path, search: Search, header: Header, every_column: bool, numeric: bool) -> Table:
+def _collect(path: Path, search: Search, header: Header, every_column: bool, numeric: bool, sheet: str = "") -> Table:
     firsts = {name: first for name, (first, *_) in header.columns.items()}
     beside = chain(*places_beside(firsts, len(header.cells)).values())
-    body = read_body(path, search, header, every_column, numeric, beside)
+    # A reader that gets every column looks among them for magnitudes by itself.
+    sought = [
+        one for one in search.fields if one.name not in search.chosen and not (every_column and one.name in SCALES)
+    ]
+    suspected = suspects(header.cells, sought, {*chain(*header.columns.values()), *header.passed_over})
+    clocks = other_clocks(header.cells, firsts["time"]) if {"date", "time"} <= firsts.keys() else []
+    body = read_body(path, search, header, every_column, numeric, (*beside, *suspected, *clocks))
     header = body.header
     firsts = {name: first for name, (first, *_) in header.columns.items()}
     is_one_cell = "lon" in firsts and firsts["lon"] == firsts.get("lat")
     # A column that only a later header brings was not gathered.
     gathered = defaultdict(Column, body.columns)
     spans = {} if is_one_cell else spans_of(firsts, header.cells, gathered)
-    for name, (first, *alike) in header.columns.items():
-        others = [other for other in alike if other not in spans.get(name, Span()).places]
-        if any(list(body.columns[other]) != list(body.columns[first]) for other in others):
-            raise InputError(
-                f"columns {abridge([column + 1 for column in (first, *others)])} are all headed like "
-                f"'{header.cells[first].strip()}' and differ",
-                f"Rename those that are not the {name}.",
-            )
+    _refuse_twin_columns(header, spans, body.columns)
     cells = Columns({name: body.columns[first] for name, first in firsts.items()})
     names = distinct_headers(header.cells) if every_column else [cell.strip() for cell in header.cells]
     table = Table(
@@ -137,13 +130,35 @@ def _collect(path: Path, search: Search, header: Header, every_column: bool, num
         title=body.title,
         units=body.units,
         every_column=dict(zip(names, body.columns.values(), strict=True)) if every_column else {},
+        sheet=sheet,
         remarks={number: cells for number, cells in body.remarks.items() if cells},
     )
+    parts = {place for span in spans.values() for place in span.places}
+    suspected = {place: fields for place, fields in suspected.items() if place not in parts}
+    table = table.noting(*unused_column_notes(path, names, suspected, firsts, body.columns))
+    if clocks:
+        others = [body.columns[place] for place in clocks]
+        table = table.noting(*midnight_notes(path, table.headers["date"], body.columns[firsts["time"]], others))
+    if source := header.reading.source:
+        table = with_hidden_parts_named(table, source, firsts)
+        for name in filter(firsts.__contains__, CLOCK_FIELDS):
+            table = with_dates_turned_back(table, source, name, firsts[name])
     groups = {name: header.groups[first] for name, first in firsts.items() if first < len(header.groups)}
     _refuse_other_quantities(table, search, groups)
     if is_one_cell:
         table = with_positions_split(table)
     return with_angles(_with_units_above(table, firsts, header.groups), firsts, spans, body.columns, groups)
+
+
+def _refuse_twin_columns(header: Header, spans: Mapping[str, Span], columns: Mapping[int, Column]) -> None:
+    for name, (first, *alike) in header.columns.items():
+        others = [other for other in alike if other not in spans.get(name, Span()).places]
+        if any(list(columns[other]) != list(columns[first]) for other in others):
+            raise InputError(
+                f"columns {abridge([column + 1 for column in (first, *others)])} are all headed like "
+                f"'{header.cells[first].strip()}' and differ",
+                f"Rename those that are not the {name}.",
+            )
 
 
 def _sub_column_notes(path: Path, header: Header) -> list[Note]:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from isoseist.core.errors import InputError
+from isoseist.files.code_pages import code_page_of
 
 DEEPEST_NESTING = 50
 _LARGEST_BYTES, _PIECE_BYTES = 500_000_000, 1 << 20
@@ -22,8 +23,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CYRILLIC_PAGES = ("cp1251", "cp866", "koi8-r")
-_COMMONEST_RUSSIAN_LETTERS = "оеаинтсрвл"
 
 
 def require_file(path: Path) -> None:
@@ -150,7 +149,7 @@ def _plain(text: str) -> str:
 
 
 def detect_encoding(data: bytes) -> str:
-    """By the byte-order mark, else UTF-8 if it fits, else the code page whose text reads most like Russian."""
+    """By the byte-order mark, else UTF-8 if it fits, else the code page whose text reads best."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -162,25 +161,7 @@ def detect_encoding(data: bytes) -> str:
     damaged -= data.count("\ufffd".encode()) if damaged else 0
     pieces = _decoded(data, "utf-8", "replace") if damaged else ()
     foreign = sum(len(text) - len(text.encode("ascii", errors="ignore")) for text in pieces)
-    return _code_page(data) if foreign < 3 * damaged else "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
-    # Accented letters stand among Latin ones; Cyrillic letters make whole words.
-    sample = b" ".join(word for word in words if min(word) >= 0x80)
-    accented = sum(min(word) < 0x80 and max(word) >= 0xC0 for word in words)
-    if accented > len(sample) / 2:
-        return "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "latin-1"
-
-    def russian_score(page: str) -> int:
-        text = sample.decode(page, errors="replace")
-        common = sum(map(text.lower().count, _COMMONEST_RUSSIAN_LETTERS))
-        # A word of capitals alone, such as ПК, reads as small letters in KOI8-R, which is far rarer.
-        common = 0 if page == "koi8-r" and len(set(sample.split())) < 3 and text.islower() else common
-        return common - 2 * len(re.findall(r"[а-я][А-Я]|[\u2500-\u25ff\ufffd]", text))
-
-    return max(_CYRILLIC_PAGES, key=russian_score)
+    return code_page_of(data) if foreign < 3 * damaged else "utf-8"
 
 
 def checksum(path: Path) -> str:

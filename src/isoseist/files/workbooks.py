@@ -1,14 +1,18 @@
 """The sheets of xlsx, xls and ods workbooks."""
 
+import datetime
 import io
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 from xml.parsers import expat
 
 from isoseist.core.errors import InputError, choose_from
 from isoseist.files.archives import ZIP_MARK, open_zip, pieces_of
 from isoseist.files.raised_digits import RAISED_MARK, raised_in_xls, with_raised_digits
+from isoseist.files.sheet_details import SheetDetails, column_number, xls_details, xlsx_details
 from isoseist.files.xml import new_parser
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
@@ -19,9 +23,18 @@ MOST_CELLS = 30_000_000
 _FILLED_CELL = re.compile(rb"""[<:]c [^>]*?\br=["']([A-Za-z]+)([0-9]{1,18})[^>]*(?<!/)>""")
 
 
-def read_sheets(data: bytes, wanted: str | None, fill_merged: bool) -> dict[str, list[list[Any]]]:
-    """The cells of every sheet, or of the `wanted` one, from A1."""
-    from python_calamine import CalamineError, CalamineWorkbook
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`cells` start at A1. A sheet that was asked for by name does not count as hidden."""
+
+    cells: list[list[Any]]
+    is_hidden: bool
+    details: SheetDetails
+
+
+def read_sheets(data: bytes, wanted: str | None, fill_merged: bool) -> dict[str, Sheet]:
+    """Every sheet, or the `wanted` one."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     is_zip = data.startswith(ZIP_MARK)
     ods, has_raised = _survey(data) if is_zip else (_OdsLayout(), False)
@@ -31,10 +44,19 @@ def read_sheets(data: bytes, wanted: str | None, fill_merged: bool) -> dict[str,
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"the workbook has no sheet '{wanted}'", choose_from(wanted, book.sheet_names))
         sheets, raised = {}, dict(zip(book.sheet_names, () if is_zip else raised_in_xls(data), strict=False))
+        hidden = {own.name for own in book.sheets_metadata if own.visible != SheetVisibleEnum.Visible}
         for name in book.sheet_names if wanted is None else [wanted]:
             sheet = book.get_sheet_by_name(name)
             _refuse_too_wide(*(last + 1 for last in sheet.end or (0, 0)))
-            cells = sheets[name] = sheet.to_python(skip_empty_area=False)
+            cells = sheet.to_python(skip_empty_area=False)
+            if name in ods.details:
+                details = ods.details[name]
+            elif is_zip:
+                details = xlsx_details(data, name, with_negatives=datetime.time in set(map(type, chain(*cells))))
+            else:
+                details = xls_details(data, book.sheet_names.index(name))
+            details.restore_early_dates(cells)
+            sheets[name] = Sheet(cells, wanted is None and name in hidden, details)
             for (top, left), text in raised.get(name, {}).items():
                 for row in cells[top : top + 1]:
                     row[left : left + 1] = [text]
@@ -78,14 +100,10 @@ def _measure_xlsx(pieces: Iterable[bytes]) -> bool:
             raise InputError("it declares XML entities, which are not expanded", "Save it again as xlsx.")
         if found := _FILLED_CELL.findall(text):
             letters, numbers = map(set, zip(*found, strict=True))
-            rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
+            rows, columns = max(rows, *map(int, numbers)), max(columns, *map(column_number, letters))
             _refuse_too_wide(rows, columns)
         end = piece[-200:]
     return has_raised
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[:9].upper()[::-1]))
 
 
 def _refuse_too_wide(rows: int, columns: int) -> None:
@@ -101,6 +119,7 @@ class _OdsLayout:
 
     def __init__(self) -> None:
         self.merged: dict[str, list[Merged]] = {}
+        self.details: dict[str, SheetDetails] = {}
         self.raised_styles: set[str] = set()
         self._sheet = self._style = ""
         self._top = self._bottom = self._column = self._width = 0
@@ -114,9 +133,17 @@ class _OdsLayout:
         except (expat.ExpatError, LookupError) as error:
             raise InputError(f"the workbook cannot be opened ({error})", "Save it again.") from error
 
+    def _is_hidden(self, given: dict[str, str]) -> bool:
+        return self._sheet in self.details and given.get("table:visibility") in ("collapse", "filter")
+
     def _start(self, tag: str, given: dict[str, str]) -> None:
         if tag == "table:table":
             self._sheet, self._bottom, self._width = given.get("table:name", ""), 0, 0
+            self.details[self._sheet], self._column = SheetDetails(), 0
+        elif tag == "table:table-column":
+            first, self._column = self._column, self._column + int(given.get("table:number-columns-repeated", 1))
+            if self._is_hidden(given):
+                self.details[self._sheet].hidden_columns.append(range(first, self._column))
         elif tag == "style:style":
             self._style = given.get("style:name", "") if given.get("style:family") == "text" else ""
         elif tag == "style:text-properties":
@@ -125,6 +152,8 @@ class _OdsLayout:
         elif tag == "table:table-row":
             self._top, self._column = self._bottom, 0
             self._bottom += int(given.get("table:number-rows-repeated", 1))
+            if self._is_hidden(given):
+                self.details[self._sheet].hidden_rows.append(range(self._top, self._bottom))
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             if (spanned := int(given.get("table:number-rows-spanned", 1))) > 1:
                 first, last = (self._top, self._column), (self._top + spanned - 1, self._column)

@@ -7,7 +7,8 @@ import struct
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-_END_OF_SHEET, _FONT, _CONTINUE, _SHEET, _TEXTS, _TEXT_CELL = 0x0A, 0x31, 0x3C, 0x85, 0xFC, 0xFD
+SHEET_RECORD = 0x85
+_END_OF_SHEET, _FONT, _CONTINUE, _TEXTS, _TEXT_CELL = 0x0A, 0x31, 0x3C, 0xFC, 0xFD
 _SUPERSCRIPT, _MINI_SECTOR, _MINI_LIMIT = b"\1\0", 64, 4096
 
 Runs = list[tuple[str, bool]]
@@ -17,27 +18,27 @@ Runs = list[tuple[str, bool]]
 def raised_cells(xls: bytes) -> list[dict[tuple[int, int], Runs]]:
     """For each sheet in order, by row and column. Empty if nothing is raised, or the file is of another layout."""
     try:
-        stream = _workbook_stream(xls)
-        shared = list(_records(stream, 0))
+        stream = workbook_stream(xls)
+        shared = list(records(stream, 0))
         fonts = [body[8:10] == _SUPERSCRIPT for kind, body in shared if kind == _FONT]
         # No font has the number 4.
         raised = {number + (number > 3) for number, is_raised in enumerate(fonts) if is_raised}
         texts = dict(_raised_texts(shared, raised)) if raised else {}
-        starts = [struct.unpack_from("<I", body)[0] for kind, body in shared if kind == _SHEET and texts]
+        starts = [struct.unpack_from("<I", body)[0] for kind, body in shared if kind == SHEET_RECORD and texts]
         return [dict(_cells_with(texts, stream, start)) for start in starts]
     except (struct.error, LookupError):
         return []
 
 
 def _cells_with(texts: dict[int, Runs], stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], Runs]]:
-    for kind, body in _records(stream, start):
+    for kind, body in records(stream, start):
         if kind == _TEXT_CELL:
             row, column, _, number = struct.unpack_from("<HHHI", body)
             if number in texts:
                 yield (row, column), texts[number]
 
 
-def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+def records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
     while True:
         kind, size = struct.unpack_from("<HH", stream, at)
         if kind == _END_OF_SHEET:
@@ -46,13 +47,13 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         yield kind, stream[at - size : at]
 
 
-def _raised_texts(records: Sequence[tuple[int, bytes]], fonts: set[int]) -> Iterator[tuple[int, Runs]]:
-    kinds = [kind for kind, _ in records]
+def _raised_texts(shared: Sequence[tuple[int, bytes]], fonts: set[int]) -> Iterator[tuple[int, Runs]]:
+    kinds = [kind for kind, _ in shared]
     if _TEXTS not in kinds:
         return
     first = kinds.index(_TEXTS)
     end = next((at for at in range(first + 1, len(kinds)) if kinds[at] != _CONTINUE), len(kinds))
-    table = _Continued([body for _, body in records[first:end]])
+    table = _Continued([body for _, body in shared[first:end]])
     for number in range(table.unpack("<II")[1]):
         length, flags = table.unpack("<HB")
         count, extra = (table.unpack(form)[0] if flags & bit else 0 for form, bit in (("<H", 8), ("<I", 4)))
@@ -93,7 +94,7 @@ class _Continued:
         return text
 
 
-def _workbook_stream(file: bytes) -> bytes:
+def workbook_stream(file: bytes) -> bytes:
     """An xls is a small file system, whose tables give each sector's next."""
     size = {9: 512, 12: 4096}[file[30]]
     directory, _, _, mini_table, _, more = struct.unpack_from("<6I", file, 48)

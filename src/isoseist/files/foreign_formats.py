@@ -1,0 +1,132 @@
+"""Naming a file of another format that was given in place of a table."""
+
+import io
+import re
+import zipfile
+from contextlib import suppress
+
+from isoseist.core.errors import InputError
+
+_GIVE = "Give a CSV, TSV, xlsx, xls or ods file."
+_COPY = "Copy the table from it into Excel, and save that as xlsx."
+_UNPACK = "Unpack it, and give the table inside."
+_EXPORT = "Export its table as CSV or xlsx, with the coordinates in columns."
+_CATALOGUE = "Where a catalogue is wanted, `isoseist catalog convert` makes a table of it. Otherwise g" + _GIVE[1:]
+# The first pattern that matches the start of a file names it.
+_BINARY = (
+    (rb"\s*%PDF", "a PDF document", _COPY),
+    (rb"AT&TFORM", "a DjVu document", _COPY),
+    (rb"\{\\rtf", "an RTF document", _COPY),
+    (rb"SQLite format 3\0.{52}GP", "a GeoPackage", _EXPORT),
+    (rb"SQLite format 3\0", "an SQLite database", _EXPORT),
+    (rb"\0\x01\0\0Standard (Jet|ACE) DB", "an Access database", _EXPORT),
+    (rb"MATLAB \d\.\d MAT-file", "a MATLAB MAT-file", _EXPORT),
+    (rb"\x89HDF", "an HDF5 or netCDF file", _GIVE),
+    (rb"CDF[\x01\x02\x05]", "a netCDF file", _GIVE),
+    (rb"\x93NUMPY", "a NumPy array", _GIVE),
+    (rb"PAR1\x15", "a Parquet file", _EXPORT),
+    (rb"\x1f\x8b", "a gzip archive", _UNPACK),
+    (rb"BZh\d1AY", "a bzip2 archive", _UNPACK),
+    (rb"\xfd7zXZ", "an xz archive", _UNPACK),
+    (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    (rb".{257}ustar[ \0]", "a tar archive", _UNPACK),
+    (rb"II[*+]\0|MM\0[*+]", "a TIFF image or raster", _GIVE),
+    (rb"\x89PNG|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8[79]a", "an image", _GIVE),
+    (rb"\0\0\x27\x0a", "a Shapefile", _EXPORT),
+    (rb"AC10\d\d\0", "an AutoCAD drawing", _GIVE),
+    (rb"[\d ]{6}V[ *]0(10|08)", "a SEED volume", _GIVE),
+    (rb"[\d \0]{6}[DRQM][ \0][A-Z\d ]{12}(\x07.|.\x07|\x08.|.\x08)|MS\x03", "a miniSEED record", _GIVE),
+    (rb"(\x55\x3a|\x3a\x55)(\x01\0|\0\x01)", "a SEG-2 record", _GIVE),
+    (rb"(\xc3[\x40\xf0][\x40\xf1]|C[ 0]?1 ).{3196,3197}.{24}\0[\x01-\x10]", "a SEG-Y record", _GIVE),
+    (rb".{304}(\x06\0\0\0|\0\0\0\x06).{132}.{0,192}-12345  ", "a SAC record", _GIVE),
+    (
+        rb"[\x03\x04\x30\x31\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f].{28}[^\0].{9}\0[CNFDLMIB]",
+        "a dBase table (.dbf)",
+        _COPY,
+    ),
+)
+_MARKUP = (
+    (r"urn:schemas-microsoft-com:office:(spreadsheet|excel)", "an Excel sheet saved as XML or as a web page", _COPY),
+    (r"<!doctype html|<html|<table", "a web page (HTML)", _COPY),
+    (r"<(\w+:)?quakeml", "a QuakeML catalogue", _CATALOGUE),
+    (r"<seiscomp", "a SeisComP XML file", _CATALOGUE),
+    (r"<FDSNStationXML", "a StationXML file", _GIVE),
+    (r"<nrml", "an OpenQuake NRML file", _GIVE),
+    (r"<kml", "a KML layer", _EXPORT),
+    (r"<gpx", "a GPX file", _EXPORT),
+    (r"<\?xml|<!doctype|xmlns|</\w+>", "an XML file", _GIVE),
+)
+_TEXT = (
+    (r"(?m)^ [ \d]{3}\d [ \d]{4}.[ \d]{4} [ \d.]{4}.[LRD ].{57}1$|^ STAT .* HRMM ", "a Nordic bulletin", _CATALOGUE),
+    (r"(?mi)^WID2 \d{4}/", "a GSE2 record", _GIVE),
+    (r"(?mi)^(BEGIN GSE2|DATA_TYPE .*GSE2)", "a GSE2 bulletin", _CATALOGUE),
+    (r"(?mi)^(BEGIN IMS\d|DATA_TYPE (BULLETIN|EVENT))", "an ISF (IMS1.0) bulletin", _CATALOGUE),
+    (r"(?msi)^ *event name:.*^ *Mrr:", "a CMTSOLUTION file", _CATALOGUE),
+    (r"(?m)^CENTROID: ", "an ndk file of the Global CMT project", _CATALOGUE),
+    (r"(?mi)^ *Format +IAGA-2002", "an IAGA-2002 magnetogram", _GIVE),
+    (r"(?mi)^ *ncols +\d+\s+nrows +\d+", "an ESRI ASCII grid", _GIVE),
+    (r"\ADSAA\s", "a Surfer grid", _GIVE),
+    (r"(?mi)^ *NPTS *=.*DT *=", "a PEER accelerogram", _GIVE),
+    (r"\A\s*0\s+SECTION\s", "a DXF drawing", _GIVE),
+    (r"(?si)\AVersion +\d+\s+Charset", "a MapInfo MIF layer", _EXPORT),
+    (r"(?mi)^~V(ersion)?\b.*\n(.*\n)?\s*VERS", "a LAS well log", _GIVE),
+    (r"\A\s*\[\s*[\[{]", "a JSON file", _GIVE),
+    (r"(?m)^\[\[?[\w.]+\]\]?\n(#.*\n)*\w+ *= ", "a settings file (TOML or INI)", _GIVE),
+)
+_ZIP_MEMBERS = (
+    (r"word/document\.xml", "a Word document", _COPY),
+    (r"ppt/presentation\.xml", "a PowerPoint presentation", _COPY),
+    (r".*\.kml", "a KMZ layer", _EXPORT),
+    (r".*\.(shp|gdbtable)", "a zip archive of GIS layers", _EXPORT),
+    (r".*", "a zip archive", _UNPACK),
+)
+
+
+def refuse_binary(data: bytes) -> None:
+    """Raise if the first bytes are those of a known format other than text or a workbook."""
+    for pattern, name, remedy in _BINARY:
+        if re.match(pattern, data[:4096], re.DOTALL):
+            raise _no_table(name, remedy)
+    if data.startswith(b"\xd0\xcf\x11\xe0") and "Workbook".encode("utf-16-le") not in data:
+        if "WordDocument".encode("utf-16-le") in data:
+            raise _no_table("a Word document", _COPY)
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError("the workbook is locked by a password", "Save it again as xlsx, without a password.")
+    if data.startswith(b"PK\x03\x04"):
+        # The reader of workbooks reports a damaged one.
+        with suppress(zipfile.BadZipFile, NotImplementedError, UnicodeError), zipfile.ZipFile(io.BytesIO(data)) as own:
+            _refuse_zip([name.lower().replace("\\", "/") for name in own.namelist()], data[:200])
+
+
+def _refuse_zip(members: list[str], start: bytes) -> None:
+    if b"opendocument.text" in start:
+        raise _no_table("an OpenDocument text", _COPY)
+    if any(name == "content.xml" or name.startswith("xl/") for name in members):
+        return
+    for pattern, name, remedy in _ZIP_MEMBERS:
+        if any(re.fullmatch(pattern, member) for member in members):
+            raise _no_table(name, remedy)
+
+
+def refuse_markup(head: str) -> None:
+    """Raise if a text starts as XML, HTML or JSON does, or is no text at all."""
+    head = head[:4096].lstrip()
+    for pattern, name, remedy in _MARKUP if re.match(r"<[?!\w]", head) else ():
+        if re.search(pattern, head, re.IGNORECASE):
+            raise _no_table(name, remedy)
+    if head.startswith("{"):
+        raise _no_table("a GeoJSON layer", _EXPORT) if '"Feature' in head else _no_table("a JSON file", _GIVE)
+    if "\0" in head:
+        raise InputError("this is no table, but a binary file", _GIVE)
+
+
+def refuse_other_text(head: str) -> None:
+    """Raise if a text is of a known format. Only for one without a header, since a table may quote anything."""
+    for pattern, name, remedy in _TEXT:
+        if re.search(pattern, head[:8192]):
+            raise _no_table(name, remedy)
+
+
+def _no_table(name: str, remedy: str) -> InputError:
+    return InputError(f"this is no table, but {name}", remedy)
