@@ -42,7 +42,7 @@ def days_of(path):
 
 def test_a_hidden_sheet_is_left_out_unless_it_is_named(cases):
     events = read_catalog(cases / "hidden_sheet.xlsx")
-    assert (len(events), events.magnitude.max()) == (7, 7.0)
+    assert (len(events), events.magnitude.max()) == (8, 7.0)
     assert note_called("hidden_sheets_skipped", events.notes).kind == "warning"
     named = read_catalog(cases / "hidden_sheet.xlsx", sheet="old")
     assert (named.magnitude.tolist(), "hidden_sheets_skipped" in codes(named.notes)) == ([7.7], False)

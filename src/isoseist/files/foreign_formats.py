@@ -6,6 +6,7 @@ import zipfile
 from contextlib import suppress
 
 from isoseist.core.errors import InputError
+from isoseist.files.workbooks import WORKBOOK_MARKS
 
 _GIVE = "Give a CSV, TSV, xlsx, xls or ods file."
 _COPY = "Copy the table from it into Excel, and save that as xlsx."
@@ -38,13 +39,13 @@ _BINARY = (
     (rb"[\d ]{6}V[ *]0(10|08)", "a SEED volume", _GIVE),
     (rb"[\d \0]{6}[DRQM][ \0][A-Z\d ]{12}(\x07.|.\x07|\x08.|.\x08)|MS\x03", "a miniSEED record", _GIVE),
     (rb"(\x55\x3a|\x3a\x55)(\x01\0|\0\x01)", "a SEG-2 record", _GIVE),
-    (rb"(\xc3[\x40\xf0][\x40\xf1]|C[ 0]?1 ).{3196,3197}.{24}\0[\x01-\x10]", "a SEG-Y record", _GIVE),
     (rb".{304}(\x06\0\0\0|\0\0\0\x06).{132}.{0,192}-12345  ", "a SAC record", _GIVE),
     (
         rb"[\x03\x04\x30\x31\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f].{28}[^\0].{9}\0[CNFDLMIB]",
         "a dBase table (.dbf)",
         _COPY,
     ),
+    (rb".{3216}(?!\0\0).{8}\0[\x01-\x05\x08]", "a SEG-Y record", _GIVE),
 )
 _MARKUP = (
     (r"urn:schemas-microsoft-com:office:(spreadsheet|excel)", "an Excel sheet saved as XML or as a web page", _COPY),
@@ -71,7 +72,6 @@ _TEXT = (
     (r"\A\s*0\s+SECTION\s", "a DXF drawing", _GIVE),
     (r"(?si)\AVersion +\d+\s+Charset", "a MapInfo MIF layer", _EXPORT),
     (r"(?mi)^~V(ersion)?\b.*\n(.*\n)?\s*VERS", "a LAS well log", _GIVE),
-    (r"\A\s*\[\s*[\[{]", "a JSON file", _GIVE),
     (r"(?m)^\[\[?[\w.]+\]\]?\n(#.*\n)*\w+ *= ", "a settings file (TOML or INI)", _GIVE),
 )
 _ZIP_MEMBERS = (
@@ -85,7 +85,7 @@ _ZIP_MEMBERS = (
 
 def refuse_binary(data: bytes) -> None:
     """Raise if the first bytes are those of a known format other than text or a workbook."""
-    for pattern, name, remedy in _BINARY:
+    for pattern, name, remedy in () if data.startswith(WORKBOOK_MARKS) else _BINARY:
         if re.match(pattern, data[:4096], re.DOTALL):
             raise _no_table(name, remedy)
     if data.startswith(b"\xd0\xcf\x11\xe0") and "Workbook".encode("utf-16-le") not in data:
@@ -115,14 +115,14 @@ def refuse_markup(head: str) -> None:
     for pattern, name, remedy in _MARKUP if re.match(r"<[?!\w]", head) else ():
         if re.search(pattern, head, re.IGNORECASE):
             raise _no_table(name, remedy)
-    if head.startswith("{"):
+    if re.match(r"\{|\[\s*(\{|\[\s*[-\d\"])", head):
         raise _no_table("a GeoJSON layer", _EXPORT) if '"Feature' in head else _no_table("a JSON file", _GIVE)
     if "\0" in head:
         raise InputError("this is no table, but a binary file", _GIVE)
 
 
 def refuse_other_text(head: str) -> None:
-    """Raise if a text is of a known format. Only for one without a header, since a table may quote anything."""
+    """Raise if a text is of a known format. Only for one that failed as a table, since titles may quote anything."""
     for pattern, name, remedy in _TEXT:
         if re.search(pattern, head[:8192]):
             raise _no_table(name, remedy)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,7 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
         sheets = read_sheets(data, sheet, fill_merged)
         return [Reading(partial(_sheet_rows, own.cells), sheet=name, source=own) for name, own in sheets.items()]
     text = Text(data, encoding)
-    refuse_markup(text.head)
+    refuse_markup("".join(islice(text.pieces(), 2)))
     _refuse_too_long(text, len(data))
     ways = [Reading(partial(_text_rows, text, mark), delimiter=mark, lines=text.lines) for mark in _DELIMITERS]
     if re.search(r"\S  +\S", text.head):

@@ -9,7 +9,6 @@ from itertools import chain, islice, zip_longest
 
 from isoseist.core.errors import InputError, located
 from isoseist.files.cells import is_blank
-from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.header_tiers import groups_over
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
 from isoseist.files.positions import POSITION, split_position
@@ -66,8 +65,6 @@ class Search:
             raise InputError("the file is empty", "Give a table with a header row and data below it.")
         best_of_each = [self._completed(header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
-        if self.lacking(best.columns) or len(best.columns) < 2:
-            refuse_other_text("".join(islice(best.reading.lines(), _WITHIN_ROWS)))
         with located(where=f"row {best.row}"):
             self.require(best.columns, best.cells)
         if best.reading.sheet is None:

@@ -1,9 +1,10 @@
 """The one table reader: gives the columns of a CSV file or a workbook as checked values."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,10 @@ from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
 from isoseist.files.clock_columns import CLOCK_FIELDS, midnight_notes, other_clocks
 from isoseist.files.columns import Column, Columns
+from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.header_tiers import is_usual_unit, units_above
 from isoseist.files.headers import Field, check_choice, distinct_headers, match_columns, missing_column
-from isoseist.files.rows import readings, refuse_too_wide
+from isoseist.files.rows import Reading, readings, refuse_too_wide
 from isoseist.files.second_headers import SCALES
 from isoseist.files.sheet_checks import unread_sheet_notes, with_dates_turned_back, with_hidden_parts_named
 from isoseist.files.split_angles import Span, places_beside, spans_of
@@ -26,6 +28,7 @@ from isoseist.files.unused_columns import suspects, unused_column_notes
 
 # Tables up to this long are not worth packing.
 _MOST_UNPACKED = 50_000
+_LINES_JUDGED = 300
 
 
 def read_table(
@@ -42,11 +45,12 @@ def read_table(
     """Read the columns of `fields`. Encoding, delimiter, sheet and header row are found; `columns` names headers.
 
     With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
-    Unless the table is `numeric`, a row without a digit is data and no remark.
+    Unless the table is `numeric`, a row without a digit is data and no remark. The table's `notes` name the columns,
+    sheets and rows that may hold something wanted and were not used; a reader passes them on to its result.
     """
-    with located(path):
+    with _opened(path, sheet, encoding, fill_merged) as ways:
         search = Search(fields, required, columns or {})
-        (header, *more), others = search.in_file(readings(path, sheet, encoding, fill_merged))
+        (header, *more), others = search.in_file(ways)
         if more:
             raise several_sheets([str(one.reading.sheet) for one in (header, *more)])
         (table,) = _with_rows([_collect(path, search, header, False, numeric)])
@@ -57,8 +61,8 @@ def read_tables(
     path: Path, search: Search, sheet: str | None, encoding: str | None, numeric: bool = True
 ) -> list[Table]:
     """The same with all other columns too, and from each sheet that holds such a table."""
-    with located(path):
-        headers, others = search.in_file(readings(path, sheet, encoding))
+    with _opened(path, sheet, encoding, False) as ways:
+        headers, others = search.in_file(ways)
         sheets = [str(header.reading.sheet) * (len(headers) > 1) for header in headers]
         tables = []
         for header, name in zip(headers, sheets, strict=True):
@@ -93,6 +97,18 @@ def several_sheets(names: Sequence[str], cause: str = "such a table") -> InputEr
     return InputError(
         f"several sheets hold {cause}: {abridge(names)}", f'Name one beside the file: sheet = "{names[0]}".'
     )
+
+
+@contextmanager
+def _opened(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool) -> Iterator[list[Reading]]:
+    """The ways to read a file. If none gives a table and the text is of a known format, the error names that."""
+    with located(path):
+        ways = readings(path, sheet, encoding, fill_merged)
+        try:
+            yield ways
+        except InputError:
+            refuse_other_text("".join(islice(ways[0].lines(), _LINES_JUDGED)) if ways else "")
+            raise
 
 
 def _with_rows(tables: list[Table]) -> list[Table]:

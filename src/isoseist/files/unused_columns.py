@@ -56,6 +56,11 @@ def _resembles(header: str, words: list[str], field: Field) -> bool:
     return any(get_close_matches(own, keys, n=1, cutoff=0.87) for own in header_keys(header))
 
 
+def _is_preferred(field: Field, header: str) -> bool:
+    """Beside the headwater, the tailwater is no loss."""
+    return bool(field.prefers and re.search(field.prefers, header.lower()))
+
+
 def unused_column_notes(
     path: Path,
     headers: Sequence[str],
@@ -70,6 +75,8 @@ def unused_column_notes(
         has_values = 2 * sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > len(cells)
         read = [field.name for field in fields if field.name in places]
         if not cells or any(columns[places[name]].first_cells() == cells for name in read):
+            continue
+        if any(_is_preferred(field, headers[places[field.name]]) for field in fields if field.name in places):
             continue
         if read and has_values:
             notes.append(

@@ -35,7 +35,7 @@ _BUILDING_NAMES = "buildings, зданий, здания, число здани�
 _LIKE_PEOPLE = r"населени|жител|числен|\bчел|popul|inhabit|resident|aholi|аҳоли"
 _PEOPLE_IN_A_BUILDING = (0.3, 1000.0)
 _FIELDS = (
-    Field("people", with_units(_PEOPLE_NAMES, _PEOPLE_UNITS), unless=DENSITY_WORDS, takes_latest=True),
+    Field("people", with_units(_PEOPLE_NAMES, _PEOPLE_UNITS), unless=f"{DENSITY_WORDS}|%", takes_latest=True),
     Field("buildings", with_units(_BUILDING_NAMES, "шт, ед, тыс"), takes_latest=True),
     Field("number", "number"),
     Field("class", "class, vulnerability class, taxonomy, класс, класс уязвимости, тип здания, тип зданий, тип"),
