@@ -9,7 +9,7 @@ from isoseist.core.plausible import MixUp, PlausibleRange
 
 _METRES, _PERCENT = MixUp("m", 0.001), MixUp("percent", 0.01)
 _SHARE = PlausibleRange(0, 1, "a fraction", (_PERCENT,))
-_MILLISECONDS = MixUp("ms", 0.001)
+_MILLISECONDS = MixUp("milliseconds", 0.001)
 
 EARTHQUAKE_RANGES = {
     "depth_km": PlausibleRange(-10, 700, "km", (_METRES,)),
