@@ -118,6 +118,8 @@ def test_doubts_of_the_models_tables(tmp_path):
     said = warnings_of(read_loss_model(tmp_path).notes())
     assert "meant as thousands of people, write 20000" in said
     assert "gives the same entry again: 3" in said
+    write(tmp_path / "settings.csv", "name,value\nindoors_day,\nindoors_night,0.9\n")
+    assert "built-in values: indoors_day" in warnings_of(read_loss_model(tmp_path).notes())
     write(tmp_path / "settings.csv", "name,value\nindoors_day,65\n")
     with pytest.raises(InputError, match=r"meant as percent, write 0\.65"):
         read_loss_model(tmp_path)
@@ -143,3 +145,8 @@ def test_the_flags_of_tables_serve_the_exposure_the_observations_and_the_model(t
     )
     assert summary["settings"]["indoors_night"] == 0.5
     assert {"conditioned", "own_exposure"} <= {note["code"] for note in summary["assumptions"]}
+
+
+def test_an_event_without_an_id_is_chosen_by_its_date():
+    """The first line of the Nordic file puts it at 41.25 N."""
+    assert read_earthquake(FIRST_MW.with_name("nordic.out"), "2017-03-04").lat == 41.25

@@ -47,7 +47,10 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
     root = read_xml(path) if markup_of(path) == "<" else None
     if root is None or root.tag == "seiscomp":
         bulletin = _read_bulletin(path)
-        row = _chosen_row(bulletin.text("id"), bulletin.text("place"), event, path)
+        # Some formats have no ids, so the time names an event too.
+        times = bulletin.origin.time.astype("datetime64[s]")
+        names = [f"{time} {place}" for time, place in zip(times, bulletin.text("place"), strict=True)]
+        row = _chosen_row(bulletin.text("id"), names, event, path)
         earthquake = earthquake_in(_row_of(bulletin, row, path), 0, {path: checksum(path)})
         notes = [note for note in bulletin.notes if note.code not in _NOTES_OF_EACH_EVENT]
         return replace(earthquake, notes=(*earthquake.notes, *notes))
@@ -66,7 +69,7 @@ def _chosen_row(ids: Sequence[str], names: Sequence[str], event: str | None, pat
         labels = [f"{short_id(key)} {name}".strip() for key, name in zip(ids, names, strict=True)]
         raise InputError(
             f"{len(found)} of its earthquakes match, and one is needed; it holds: {abridge(labels)}",
-            "Name one with --event-id and a part of its id.",
+            "Name one with --event-id and a part of its entry in this list.",
             file=path,
         )
     return found[0]

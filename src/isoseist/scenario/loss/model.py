@@ -332,6 +332,17 @@ def _settings(tables: _Tables) -> dict[str, float]:
         settings = _settings(_Tables({"settings": _BUILT_IN / "settings.csv"}, TableOptions()))
     table, values = tables.read("settings")
     tables.note_repeats(table, table.text("name"))
+    # The reader takes a row without a number for a remark.
+    unset = [cells[0].strip() for cells in table.remarks.values() if cells and cells[0].strip() in _SETTINGS]
+    if unset:
+        tables.notes.append(
+            Note.warning(
+                "model_settings_empty",
+                "{file}: these settings have no number, and keep their built-in values: {names}.",
+                file=table.name,
+                names=abridge(unset),
+            )
+        )
     for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
         with located(table.path, f"row {row}"):
             if name not in _SETTINGS:
