@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from isoseist.core.axial import axial_difference_deg
-from isoseist.stress import Mechanism, load_stress_study, read_mechanisms, run_stress
+from isoseist.stress import Mechanism, load_stress_study, read_mechanisms, regimes, run_stress
 from isoseist.stress.edges import SIDES
 from isoseist.stress.mechanism import COMPONENTS, Axis, normal_and_slip, regime_and_shmax
 
@@ -167,6 +167,49 @@ def stress_wsm_table(shared):
         winner = score.winner + ("" if score.is_clear else ", within chance")
         rows.append((name, *misfits, "{:.1f} to {:.1f}".format(*score.gain_deg).replace("-", "−"), winner))
     return table(("Plate", "Fitted, °", "Left out, °", "One direction, left out, °", "Gain, 95 %", "Better"), rows)
+
+
+REGIME_CASES = {
+    "Defaults": {},
+    "North fixed": {"fixed": ["north"]},
+    "South fixed": {"fixed": ["south"]},
+    "West fixed, 1 part a side": {"fixed": ["west"], "parts": 1},
+    "6 parts a side": {"parts": 6},
+}
+
+
+def without_regimes(study):
+    """The same records by their directions alone. The even push still comes from their regimes."""
+    records = study.observed.records
+    mean_mpa = run_stress(study).tectonic.comparison.mean_mpa
+    observed = replace(
+        study.observed, records=replace(records, regime=np.full(len(records.lon), "")), mean_mpa=mean_mpa
+    )
+    return replace(study, observed=observed)
+
+
+def stress_regime_table(shared):
+    rows = []
+    for name, changes in REGIME_CASES.items():
+        study = wsm_study(shared, mesh_km=100, **changes)
+        records = study.observed.records.take(study.observed.records.used)
+        stated = regimes.is_stated(records.regime)
+        both = [run_stress(one).tectonic.comparison for one in (without_regimes(study), study)]
+        in_tension = [
+            (regimes.is_opposite(one.plate_regimes, records.regime) & (one.plate_regimes == "NF")) for one in both
+        ]
+        matches = [regimes.agrees(one.left_out.plate_regimes, records.regime)[stated] for one in both]
+        rows.append(
+            (
+                name,
+                " / ".join(str(one.sum()) for one in in_tension),
+                " / ".join(f"{100 * np.average(one, weights=records.weights[stated]):.0f}" for one in matches),
+                f"{100 * both[1].left_out.regimes.commonest_share:.0f}",
+                " / ".join(f"{one.left_out.by_record.plate_deg:.1f}" for one in both),
+            )
+        )
+    header = ("Plate", "Thrusts in tension", "Regime right, %", "Commonest regime right, %", "SHmax misfit, °")
+    return table(header, rows)
 
 
 def null_study(study, seed):

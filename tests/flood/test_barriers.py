@@ -1,4 +1,4 @@
-"""Thin barriers on a resampled terrain. What is wet or dry follows from their heights, or from the file's own pixels."""
+"""Thin barriers on a resampled terrain. What is wet follows from their heights, or from the file's own pixels."""
 
 import csv
 from pathlib import Path
@@ -29,7 +29,7 @@ def saved(path, bed_m, crs="EPSG:32642", transform=(10, 0, 500_000, 0, -10, 4_50
 
 
 def dike_across(random):
-    """The pixels of a straight dike, which touch only at their corners where it runs aslant, and the offset along it."""
+    """The pixels of the thinnest straight dike, the distance along it, and the angle of its normal."""
     angle, shift = random.uniform(0, np.pi), random.uniform(-5, 5)
     across = (X - 45) * np.cos(angle) + (Y - 45) * np.sin(angle) - shift
     along = (Y - 45) * np.cos(angle) - (X - 45) * np.sin(angle)
@@ -120,7 +120,7 @@ def test_a_crest_overflows_like_a_broad_crested_weir():
 
 def basin_flood(tmp_path, bed_m, place, level_m=106.0, cell_m=40, **dam):
     """A reservoir fills the western third of a closed basin, which its water then covers to a third of its depth."""
-    write(tmp_path / "places.csv", "name,x,y,radius_m\nFarm,{},{},0\n".format(500_000 + place[0], 4_500_000 - place[1]))
+    write(tmp_path / "places.csv", f"name,x,y,radius_m\nFarm,{500_000 + place[0]},{4_500_000 - place[1]},0\n")
     tables = {
         "terrain": {"cell_m": cell_m, "edges": "closed", "manning": 0.1},
         "dam": {"line": [[500_300, 4_500_000], [500_300, 4_499_100]], **dam},

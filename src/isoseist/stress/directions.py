@@ -1,5 +1,6 @@
 """Observed directions of the greatest horizontal stress, as the World Stress Map lists them."""
 
+import re
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -11,16 +12,25 @@ from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
 from isoseist.files.cells import is_blank, tidy
 from isoseist.files.coordinates import read_coordinates
+from isoseist.files.fault_notation import rake_and_dip
 from isoseist.files.headers import LAT, LON, Field
 from isoseist.files.origins import DEPTH, read_depths
 from isoseist.files.tables import Table, read_table
+from isoseist.stress.regimes import ANGLES_DEG
 from isoseist.stress.units import parse_degrees
 
 MOST_RECORDS = 150_000  # the World Stress Map of 2025 has 100,842
 # The World Stress Map's limit of each quality's error. Its E and X are of no use.
 ERRORS_DEG = {"A": 15.0, "B": 20.0, "C": 25.0, "D": 40.0}
 _USELESS, _UNSTATED = ("E", "X"), "C"
-_FIELDS = (
+_REGIME_WORDS = {
+    r"rf|compression(al)?|compressive|(горизонтальное )?сжатие": "TF",
+    r"transpression(al)?|транспрессия": "TS",
+    r"transtension(al)?|транстенсия": "NS",
+    r"(ex)?tension(al)?|(горизонтальное )?растяжение": "NF",
+    r"u|unknown|undefined|неизвест\w*|не ?определ\w*": "U",
+}
+FIELDS = (
     Field(
         "azimuth_deg",
         "shmax azimuth, shmax deg, azi, azimuth, shmax, sh max, az, азимут, азимут сжатия, азимут оси сжатия, azimut",
@@ -28,7 +38,11 @@ _FIELDS = (
     ),
     Field("quality", "quality, qual, качество, класс качества, sifat"),
     Field("error_deg", "error deg, error, sd, погрешность"),
-    Field("regime", "regime, режим"),
+    Field(
+        "regime",
+        "regime, stress regime, tectonic regime, faulting regime, faulting type, faulting style, fault type, "
+        "slip type, режим, режим напряжений, тип подвижки, тип механизма, кинематика, rejim",
+    ),
     Field("name", "id, name, название, номер"),
     DEPTH,
     LON,
@@ -68,7 +82,7 @@ class Directions:
 
 def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple[Directions, list[Note]]:
     """A record's error is that of its quality; without one, its own; without either, that of quality C."""
-    table = read_table(path, _FIELDS, required=("lon", "lat", "azimuth_deg"), **options)
+    table = read_table(path, FIELDS, required=("lon", "lat", "azimuth_deg"), **options)
     with located(path):
         if len(table) > MOST_RECORDS:
             raise InputError(f"it has {len(table)} rows", f"Give up to {MOST_RECORDS} records.")
@@ -91,6 +105,17 @@ def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple
                 count=int(unstated.sum()),
             )
         )
+    regimes = texts(_regime(cell) for cell in table.text("regime"))
+    if (is_unknown := ~np.isin(regimes, ["", "U", *ANGLES_DEG])).any():
+        notes.append(
+            Note.warning(
+                "stress_regimes_unknown",
+                "{file}: {count} rows have a regime that is not understood, such as '{example}', and count by their "
+                "direction alone: {rows}. Write TF, TS, SS, NS, NF or U.",
+                example=str(regimes[is_unknown][0]),
+                **table.listing(is_unknown),
+            )
+        )
     records = Directions(
         texts(name or str(row) for name, row in zip(table.text("name"), table.rows, strict=True)),
         lon,
@@ -99,7 +124,7 @@ def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple
         azimuths % 180,
         quality,
         np.where(unstated, ERRORS_DEG[_UNSTATED], errors),
-        texts(tidy(cell).upper() for cell in table.text("regime")),
+        regimes,
         texts([""] * len(table)),
     )
     records = records.without(np.isnan(azimuths), "no_azimuth").without(np.isnan(lon + lat), "no_position")
@@ -118,6 +143,27 @@ def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple
             )
         )
     return records.without(is_repeat, "repeat"), [*table.notes, *notes]
+
+
+def _regime(cell: str) -> str:
+    """The World Stress Map's code for a code or a sense of slip; what is not understood stays as it is written.
+
+    >>> [_regime(cell) for cell in ("tf", "Reverse", "сбросо-сдвиг", "strike-slip", "сжатие", "unknown", "")]
+    ['TF', 'TF', 'NS', 'SS', 'TF', 'U', '']
+    """
+    text = tidy(cell).upper()
+    if is_blank(cell):
+        return ""
+    if (code := text.translate(str.maketrans("Т", "T"))) in ANGLES_DEG:
+        return code
+    for pattern, code in _REGIME_WORDS.items():
+        if re.fullmatch(pattern, text.lower()):
+            return code
+    # A lone S or D may be a sense of strike slip, or something else.
+    rake, _ = rake_and_dip(text) if text not in ("S", "D", "E") else (None, None)
+    if rake is None:
+        return text
+    return {90: "TF", 45: "TS", 135: "TS", -90: "NF", -45: "NS", -135: "NS"}.get(int(rake), "SS")
 
 
 def _qualities(table: Table) -> Texts:

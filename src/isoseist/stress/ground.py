@@ -80,6 +80,12 @@ class Ground:
         """With its edge."""
         return np.asarray(shapely.intersects_xy(self.outline.buffer(1e-7), self.bounds.own_longitudes(lon), lat))
 
+    def spread_points(self, across: int = 60) -> Floats:
+        """Points on the plane that cover the plate evenly."""
+        west, south, east, north = self.flat.bounds
+        xy = np.dstack(np.meshgrid(np.linspace(west, east, across), np.linspace(south, north, across))).reshape(-1, 2)
+        return floats(xy[shapely.contains_xy(self.flat, *xy.T)])
+
     def north_rad(self, xy: Floats) -> Floats:
         """True north, clockwise from the plane's y: add it to a true azimuth to get that on the plane."""
         lon, lat = self.plane.unproject(xy)

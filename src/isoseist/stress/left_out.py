@@ -1,4 +1,4 @@
-"""How well a plate predicts directions that it was not fitted to, beside one uniform direction."""
+"""How well a plate predicts records that it was not fitted to, beside one uniform direction and one regime."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import stdtrit
 
-from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
 from isoseist.stress.field import Complex, azimuths_deg
 from isoseist.stress.fitting import Problem
+from isoseist.stress.regimes import RegimeScore, commonest_regime, regime_score
 
 DAMPINGS = (10.0, 1.0, 0.1, 0.01, 0.001)
 FEWEST_SQUARES = 4
@@ -71,23 +72,30 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Each record's directions as predicted without its square, and each fold's forces."""
+    """Each record's directions and regime as predicted without its square, and each fold's forces."""
 
     plate_azimuth_deg: Floats
     uniform_azimuth_deg: Floats
     forces: Floats
     by_record: Score
     by_square: Score
+    plate_regimes: Texts
+    regimes: RegimeScore | None
 
 
 def best_damping(problem: Problem, squares: Squares) -> float:
-    """That which predicts left-out squares best."""
+    """That which best predicts the directions and regimes of left-out squares."""
     folds = [(problem.take(fitted), problem.take(tested)) for fitted, tested in squares.folds(_INNER_FOLDS)]
     if not folds or len(problem.start) <= 2:
         return _USUAL_DAMPING
 
     def misfit(damping: float) -> float:
-        return float(sum(test.weights @ test.misfits_deg(test.modelled(own.fit(damping))) for own, test in folds))
+        total = 0.0
+        for own, test in folds:
+            forces = own.fit(damping)
+            total += test.weights @ test.misfits_deg(test.modelled(forces))
+            total += test.weights @ test.regime_misfits_deg(forces, problem.regime_scatter_rad)
+        return total
 
     return min(DAMPINGS, key=misfit)
 
@@ -95,11 +103,13 @@ def best_damping(problem: Problem, squares: Squares) -> float:
 def leave_out(problem: Problem, squares: Squares) -> Trial | None:
     """None with too few squares. The damping too is chosen anew in each fold, without the records that test it."""
     predicted: Complex = np.full((2, len(problem.weights)), np.nan, dtype=complex)
-    forces = []
+    regimes, forces = np.full((2, len(problem.weights)), "", dtype="U2"), []
     for fitted, tested in squares.folds(_FOLDS):
         own = problem.take(fitted)
         forces.append(own.fit(best_damping(own, squares.take(fitted))))
         predicted[0, tested], predicted[1, tested] = problem.take(tested).modelled(forces[-1]), own.mean_direction()
+        regimes[0, tested] = problem.take(tested).modelled_regimes(forces[-1])
+        regimes[1, tested] = commonest_regime(own.regimes, own.weights)
     done = np.isfinite(predicted[0])
     if squares.take(done).count < FEWEST_SQUARES:
         return None
@@ -112,6 +122,8 @@ def leave_out(problem: Problem, squares: Squares) -> Trial | None:
         np.array(forces),
         _score(plate, uniform, weights),
         _score(plate / weights, uniform / weights, np.ones(len(weights))),
+        regimes[0],
+        regime_score(regimes[0], regimes[1], problem.regimes, problem.weights),
     )
 
 

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from isoseist.core.errors import abridge
@@ -14,6 +13,7 @@ from isoseist.core.notes import Note
 from isoseist.stress.crust import Meshed
 from isoseist.stress.ground import Ground
 from isoseist.stress.left_out import BUFFER_SHARE, FEWEST_SQUARES, Squares
+from isoseist.stress.regime_notes import of_regimes
 from isoseist.stress.study import StressStudy
 from isoseist.stress.tectonic import Comparison, Observed, Tectonic
 
@@ -119,15 +119,15 @@ def of_tectonic(study: StressStudy, tectonic: Tectonic) -> Iterator[Note]:
     )
     if study.observed and tectonic.comparison:
         yield from _of_records(study.observed, tectonic.comparison)
+        used = study.observed.records.take(study.observed.records.used)
+        yield from of_regimes(crust.ground, tectonic.field, used, tectonic.comparison, is_fitted)
         if is_fitted:
             yield from _of_size(study.observed, tectonic.comparison)
             yield from _of_reach(crust.ground, tectonic.comparison.squares)
 
 
 def _of_reach(ground: Ground, squares: Squares) -> Iterator[Note]:
-    west, south, east, north = ground.flat.bounds
-    xy = np.dstack(np.meshgrid(np.linspace(west, east, 60), np.linspace(south, north, 60))).reshape(-1, 2)
-    gaps_km, _ = KDTree(squares.xy).query(xy[shapely.contains_xy(ground.flat, *xy.T)])
+    gaps_km, _ = KDTree(squares.xy).query(ground.spread_points())
     if len(gaps_km) and (share := float(np.mean(gaps_km > squares.size_km))) > 0.1:
         yield Note.warning(
             "stress_extrapolated",

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, Ints, floats
+from isoseist.core.arrays import Floats, Ints, Texts, floats
 from isoseist.core.errors import InputError
 from isoseist.stress.crust import Meshed
 from isoseist.stress.directions import Directions
@@ -16,6 +16,7 @@ from isoseist.stress.fitting import Problem
 from isoseist.stress.ground import Ground
 from isoseist.stress.left_out import Squares, Trial, best_damping, leave_out
 from isoseist.stress.plate import Plate
+from isoseist.stress.regimes import RegimeScore, commonest_regime, regime_score
 from isoseist.stress.supports import outward_normals
 
 # The mean horizontal stress over the deviator: ±1 parts thrust and normal faulting from strike-slip.
@@ -41,6 +42,7 @@ class Comparison:
     """With the records that are used. `plate_deg` and `uniform_deg` are misfits at the very records fitted.
 
     `rescaled_deg` is the plate's with a third and with three times the assumed size, where that size matters.
+    `regimes` scores the regimes at the records fitted, and is None if none states one.
     """
 
     plate_azimuth_deg: Floats
@@ -52,6 +54,9 @@ class Comparison:
     damping: float
     mean_mpa: float
     rescaled_deg: tuple[float, ...]
+    plate_regimes: Texts
+    commonest_regime: str
+    regimes: RegimeScore | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,13 +117,18 @@ def _compare(
     records, unit_mpa = observed.records.take(observed.records.used), observed.difference_mpa / 2
     xy = ground.plane.project(records.lon, records.lat)
     probe, north_rad = plate.probe(xy), ground.north_rad(xy)
-    stresses = np.column_stack([deviators(probe.stress_and_rise(one)[0], north_rad) for one in solutions.T])
+    tensors = [probe.stress_and_rise(one)[0] for one in solutions.T]
+    stresses = np.column_stack([deviators(one, north_rad) for one in tensors])
+    mean_stresses = np.column_stack([-one[:, :2].mean(axis=1) for one in tensors])
     if len(uniform) and np.abs(stresses[:, 1:]).max() < 1e-4:
         raise InputError("the fitted edges hardly stress the plate at the records", "Lower stiffness_mpa_m.")
     means = floats([_MEAN_OF_REGIME.get(regime, np.nan) for regime in records.regime])
     problem = Problem(
         responses=stresses[:, 1:],
         given=stresses[:, 0] / unit_mpa,
+        mean_responses=mean_stresses[:, 1:],
+        given_mean=mean_stresses[:, 0] / unit_mpa,
+        regimes=records.regime,
         observed=np.exp(2j * np.radians(records.azimuth_deg)),
         weights=records.weights,
         means=means if observed.mean_mpa is None else np.full(len(means), observed.mean_mpa / unit_mpa),
@@ -131,7 +141,9 @@ def _compare(
     def mean_deg(misfits_deg: Floats) -> float:
         return float(np.average(misfits_deg, weights=problem.weights))
 
-    rescaled = [replace(problem, given=problem.given * k) for k in (3, 1 / 3) if len(forces) and problem.given.any()]
+    factors = (3, 1 / 3) if len(forces) and problem.given.any() else ()
+    rescaled = [replace(problem, given=problem.given * k, given_mean=problem.given_mean * k) for k in factors]
+    plate_regimes, commonest = problem.modelled_regimes(forces), commonest_regime(records.regime, records.weights)
     return forces * unit_mpa, Comparison(
         plate_azimuth_deg=azimuths_deg(problem.modelled(forces)),
         uniform_azimuth_deg=float(azimuths_deg(np.array(problem.mean_direction()))),
@@ -142,4 +154,7 @@ def _compare(
         damping=damping,
         mean_mpa=round(problem.mean * unit_mpa, 9),
         rescaled_deg=tuple(mean_deg(one.misfits_deg(one.modelled(one.fit(damping)))) for one in rescaled),
+        plate_regimes=plate_regimes,
+        commonest_regime=commonest,
+        regimes=regime_score(plate_regimes, np.full(len(xy), commonest), records.regime, records.weights),
     )

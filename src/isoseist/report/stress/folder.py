@@ -42,6 +42,21 @@ def write_stress(
 
 
 def verdict(comparison: Comparison, words: Words) -> str:
+    """How well the plate predicts the records' directions and, where they state any, their regimes."""
+    return " ".join(filter(None, (_direction_verdict(comparison, words), _regime_verdict(comparison, words))))
+
+
+def _regime_verdict(comparison: Comparison, words: Words) -> str:
+    if comparison.left_out and comparison.left_out.regimes:
+        key, score = "stress_regime_verdict", comparison.left_out.regimes
+    elif comparison.regimes:
+        key, score = "stress_regime_verdict_untested", comparison.regimes
+    else:
+        return ""
+    return words(key, plate=f"{100 * score.plate_share:.0f}", commonest=f"{100 * score.commonest_share:.0f}")
+
+
+def _direction_verdict(comparison: Comparison, words: Words) -> str:
     if comparison.left_out is None:
         return words("stress_verdict_untested", plate=f"{comparison.plate_deg:.1f}")
     score = comparison.left_out.by_record

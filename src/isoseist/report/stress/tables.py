@@ -16,6 +16,7 @@ from isoseist.report.stress.grids import Gridded, thinned
 from isoseist.report.stress.placed import write_placed
 from isoseist.stress.faults import FaultPieces, Faults
 from isoseist.stress.left_out import Score
+from isoseist.stress.regimes import agrees, is_opposite, is_stated
 from isoseist.stress.run import CrustalStress
 from isoseist.stress.tectonic import Comparison, Observed
 
@@ -130,6 +131,19 @@ def _record_rows(observed: Observed, comparison: Comparison) -> list[Row]:
     ):
         columns[f"{name}_azimuth_deg"] = spread(azimuths).round(2)
         columns[f"{name}_misfit_deg"] = np.abs(axial_difference_deg(spread(azimuths), records.azimuth_deg)).round(2)
+    for name, regimes in (
+        ("plate_regime", comparison.plate_regimes),
+        ("left_out_plate_regime", trial.plate_regimes if trial else ""),
+    ):
+        columns[name] = np.full(len(records.lon), "", dtype="U2")
+        columns[name][records.used] = regimes
+    plate = columns["plate_regime"]
+    cases = [
+        agrees(plate, records.regime),
+        is_opposite(plate, records.regime),
+        records.used & is_stated(records.regime),
+    ]
+    columns["regime_match"] = np.select(cases, ["same", "opposite", "differs"], "")
     return [
         dict(zip(columns, row, strict=True)) for row in zip(*(one.tolist() for one in columns.values()), strict=True)
     ]
@@ -151,6 +165,12 @@ def _comparison(observed: Observed, comparison: Comparison) -> Row:
         "damping": comparison.damping,
         "difference_mpa": observed.difference_mpa,
         "mean_mpa": comparison.mean_mpa,
+        "regimes": {
+            "stated": int((observed.records.used & is_stated(observed.records.regime)).sum()),
+            "commonest": comparison.commonest_regime or None,
+            "fitted": comparison.regimes and vars(comparison.regimes),
+            "left_out": trial and trial.regimes and vars(trial.regimes),
+        },
     }
 
 
