@@ -50,5 +50,6 @@ def test_a_real_table_of_curves(run, shared, tmp_path, open_page):
 def test_a_remedy_offers_no_setting_that_the_command_lacks(run, tmp_path):
     (tmp_path / "odd.csv").write_text("a,b\n1,2\n", "utf-8")
     for words in ("invert odd.csv --priors", "synthesize --mw 7 --site-profile odd.csv --reference-profile"):
-        with pytest.raises(InputError, match=r"Head the column '\w+'\.$"):
+        with pytest.raises(InputError, match="--column") as refusal:
             run(*words.split(), "odd.csv", "--out", "out")
+        assert "beside the file" not in refusal.value.remedy

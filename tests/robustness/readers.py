@@ -32,7 +32,7 @@ from isoseist.scenario.loss.model import read_loss_model
 from isoseist.site import passport
 from isoseist.site.hvsr import stations
 from isoseist.site.response.curves import read_curves
-from isoseist.site.synthesis.scaling import read_weak_records
+from isoseist.site.synthesis.record_files import read_weak_records
 from isoseist.sources.faults.mapped import read_faults
 from isoseist.sources.zones import read_zones
 from isoseist.stress.directions import read_directions

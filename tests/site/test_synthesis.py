@@ -5,7 +5,8 @@ import pytest
 
 from isoseist.core import InputError
 from isoseist.site import Earthquake, Profile, ResponseSettings, WeakRecord, synthesize
-from isoseist.site.synthesis.scaling import read_weak_records, rescaled, stochastic_motion, weak_record
+from isoseist.site.synthesis.record_files import read_weak_records
+from isoseist.site.synthesis.scaling import rescaled, stochastic_motion, weak_record
 
 from support.builders import codes, write
 

@@ -1,13 +1,16 @@
 """`isoseist survey`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from isoseist.cli.flag_ranges import checking_flags
 from isoseist.cli.grouped import grouped
 from isoseist.cli.options import Column, Encoding, Sheet, Threads, Writing, pairs_of, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import Tables
 
 app = typer.Typer(no_args_is_help=True, help="Resistivity and refraction lines, and weak intervals along a dam.")
 
@@ -22,6 +25,7 @@ Invert = Annotated[bool, typer.Option(help="--no-invert leaves out the section, 
 def resistivity(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file of Res2DInv, a unified one, or a table.")],
     writing: Writing,
+    tables: Tables,
     topography: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Of distance along the ground and elevation, for a flat file.")
     ] = None,
@@ -31,23 +35,22 @@ def resistivity(
     regularization: Regularization = 20.0,
     robust: Robust = False,
     invert: Invert = True,
-    column: Column = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
     threads: Threads = None,
 ) -> None:
     """Sections of resistivity and chargeability, with the pseudo-section, the misfit and the coverage."""
     from isoseist import survey
     from isoseist.report.survey.resistivity import write_resistivity
+    from isoseist.survey.plausible import FLAG_RANGES
 
     writing.check()
-    settings = survey.ResistivitySettings(
-        error_pct=error_pct, regularization=regularization, robust=robust, invert=invert
-    )
-    columns = pairs_of(column, "--column", "apparent=Rho")
-    readings = survey.read_readings(file, topography=topography, columns=columns, sheet=sheet, encoding=encoding)
+    with checking_flags(FLAG_RANGES, error_pct=error_pct, regularization=regularization) as on_flags:
+        settings = survey.ResistivitySettings(
+            error_pct=error_pct, regularization=regularization, robust=robust, invert=invert
+        )
+    readings = survey.read_readings(file, topography=topography, **tables.options("apparent=Rho").keywords)
     with progress_display(writing.quiet) as progress:
         found = survey.run_resistivity(readings, settings, threads=threads, progress=progress)
+        found = replace(found, notes=(*on_flags, *found.notes))
         progress("Writing the results", 0)
         write_resistivity(found, **writing.options)
     done = f"{len(found.readings.rows)} readings on {len(found.readings.line.x_m)} electrodes."
@@ -87,23 +90,35 @@ def refraction(
     """From first arrivals to a velocity section, and to a layered profile for site response."""
     from isoseist import survey
     from isoseist.report.survey.refraction import write_refraction
+    from isoseist.survey.plausible import FLAG_RANGES
 
     writing.check()
-    settings = survey.RefractionSettings(
-        wave=wave and wave.lower(),
-        vp_vs=vp_vs or (),
-        density_g_cm3=density or (),
+    with checking_flags(
+        FLAG_RANGES,
+        vp_vs=vp_vs,
+        density=density,
         layers=layers,
-        profile_from_m=profile_from,
-        profile_to_m=profile_to,
+        profile_from=profile_from,
+        profile_to=profile_to,
         error_ms=error_ms,
         regularization=regularization,
-        robust=robust,
-        invert=invert,
-    )
+    ) as on_flags:
+        settings = survey.RefractionSettings(
+            wave=wave and wave.lower(),
+            vp_vs=vp_vs or (),
+            density_g_cm3=density or (),
+            layers=layers,
+            profile_from_m=profile_from,
+            profile_to_m=profile_to,
+            error_ms=error_ms,
+            regularization=regularization,
+            robust=robust,
+            invert=invert,
+        )
     picks = survey.read_picks(file, columns=pairs_of(column, "--column", "time=Время"), sheet=sheet, encoding=encoding)
     with progress_display(writing.quiet) as progress:
         found = survey.run_refraction(picks, settings, progress=progress)
+        found = replace(found, notes=(*on_flags, *found.notes))
         progress("Writing the results", 0)
         write_refraction(found, **writing.options)
     done = f"{len(picks.rows)} picks."
@@ -141,21 +156,33 @@ def overlay(
     """The intervals of a dam where low resistivity meets high Kg."""
     from isoseist import survey
     from isoseist.report.survey.overlay import write_overlay
+    from isoseist.survey.plausible import FLAG_RANGES
 
     writing.check()
-    settings = survey.OverlaySettings(
-        start_m=line_start,
-        reverse=reverse,
+    with checking_flags(
+        FLAG_RANGES,
+        line_start=line_start,
+        picket=picket,
         high_kg=high_kg,
-        low_ohm_m=low_resistivity,
-        depth_from_m=depth_from,
-        depth_to_m=depth_to,
-    )
-    ground, columns = survey.read_ground(line), pairs_of(column, "--column", "position=Пикет")
-    points = survey.read_kg(kg, picket_m=picket, columns=columns, sheet=sheet, encoding=encoding)
-    found = survey.overlay_kg(ground, points, settings)
+        low_resistivity=low_resistivity,
+        depth_from=depth_from,
+        depth_to=depth_to,
+    ) as on_flags:
+        settings = survey.OverlaySettings(
+            start_m=line_start,
+            reverse=reverse,
+            high_kg=high_kg,
+            low_ohm_m=low_resistivity,
+            depth_from_m=depth_from,
+            depth_to_m=depth_to,
+        )
+        ground, columns = survey.read_ground(line), pairs_of(column, "--column", "position=Пикет")
+        points = survey.read_kg(kg, picket_m=picket, columns=columns, sheet=sheet, encoding=encoding)
+        found = survey.overlay_kg(ground, points, settings)
+    found = replace(found, notes=(*on_flags, *found.notes))
     with progress_display(writing.quiet) as progress:
         progress("Writing the results", 0)
         write_overlay(found, **writing.options)
     weak = ", ".join(f"{one.from_m:.1f} to {one.to_m:.1f} m" for one in found.weak)
-    print_outcome(f"Weak intervals: {weak or 'none'}.", found.notes, writing.out, writing.report, writing.quiet)
+    done = f"Weak intervals: {weak or 'none'}. Kg and resistivity point to places to drill, and prove no safety."
+    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)

@@ -133,8 +133,8 @@ def plain_columns(
     encoding: str | None = None,
 ) -> dict[int, Series]:
     """The same, but without a `column` each column of samples, by its place from 0."""
-    lines, notes = _lines(path, sheet, encoding)
-    lines, layout = without_text(lines, _MOST_HEADER_LINES)
+    written, notes = _lines(path, sheet, encoding)
+    lines, layout = without_text(written, _MOST_HEADER_LINES)
     first = _header_length(lines)
     by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
     numbers, rows = list(by_line), list(by_line.values())

@@ -14,19 +14,22 @@ if TYPE_CHECKING:
     from isoseist.site.hvsr.stations import run_stations
     from isoseist.site.inversion.ensemble import Ensemble
     from isoseist.site.inversion.invert import InversionSettings, invert_hvsr
-    from isoseist.site.inversion.priors import Priors, read_priors
+    from isoseist.site.inversion.prior_files import read_priors
+    from isoseist.site.inversion.priors import Priors
     from isoseist.site.microzone.run import run_survey
     from isoseist.site.microzone.survey import load_survey
     from isoseist.site.motion_files import read_motion
     from isoseist.site.motions import Motion
     from isoseist.site.passport import make_passport
-    from isoseist.site.profile import Profile, read_profile
+    from isoseist.site.profile import Profile
+    from isoseist.site.profile_files import read_profile
     from isoseist.site.response.column import ResponseSettings
     from isoseist.site.response.curves import read_curves
     from isoseist.site.response.run import Response, soil_response
     from isoseist.site.response.spectrum import response_spectra
+    from isoseist.site.synthesis.record_files import read_weak_records
     from isoseist.site.synthesis.run import synthesize
-    from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, read_weak_records
+    from isoseist.site.synthesis.scaling import Earthquake, WeakRecord
 
 __all__ = [
     "Earthquake",
@@ -72,18 +75,21 @@ __getattr__ = lazy_names(
         "hvsr.stations": "run_stations",
         "inversion.ensemble": "Ensemble",
         "inversion.invert": "InversionSettings invert_hvsr",
-        "inversion.priors": "Priors read_priors",
+        "inversion.prior_files": "read_priors",
+        "inversion.priors": "Priors",
         "microzone.run": "run_survey",
         "microzone.survey": "load_survey",
         "motion_files": "read_motion",
         "motions": "Motion",
         "passport": "make_passport",
-        "profile": "Profile read_profile",
+        "profile": "Profile",
+        "profile_files": "read_profile",
         "response.column": "ResponseSettings",
         "response.curves": "read_curves",
         "response.run": "Response soil_response",
         "response.spectrum": "response_spectra",
+        "synthesis.record_files": "read_weak_records",
         "synthesis.run": "synthesize",
-        "synthesis.scaling": "Earthquake WeakRecord read_weak_records",
+        "synthesis.scaling": "Earthquake WeakRecord",
     },
 )

@@ -13,6 +13,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.notes import Note
+from isoseist.files.headers import Field, check_choice
 from isoseist.files.number_lines import plain_series, series_in
 from isoseist.files.text import checksum, read_text
 from isoseist.files.waveforms import TEXT, format_of, read_stream
@@ -29,6 +30,7 @@ _IN_G = {
 }
 _NUMBER = r"(?>\d{1,15}(?:[.,]\d*)?|[.,]\d+)(?>[Ee][-+]?\d\d?)?"
 _DEEPEST_VAULT_M = 5.0
+MOTION_FIELDS = (Field("acceleration", "acceleration"), Field("time", "time"))
 
 
 def read_motion(
@@ -38,8 +40,31 @@ def read_motion(
     step_s: float | None = None,
     component: str | None = None,
     response: str | PathLike[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Motion:
-    """`units` and `step_s` are for plain columns. `component` is a channel or a column; `response`, StationXML."""
+    """Read one component of acceleration.
+
+    Parameters
+    ----------
+    path : path
+        PEER, ESM, K-NET, miniSEED, SAC, GCF, or plain columns in a text file or a workbook.
+    units : str, optional
+        Of samples whose file states none: g, m/s2, cm/s2, gal, mm/s2 or mg.
+    step_s : float, optional
+        The time step of plain columns that have no times.
+    component : str, optional
+        A channel, or a column's header or number.
+    response : path, optional
+        The StationXML of a record in counts.
+    columns : mapping, optional
+        The headers of `acceleration` and `time` among plain columns.
+    sheet, encoding : str, optional
+        The sheet and the encoding of plain columns; found by default.
+    """
+    columns = columns or {}
+    check_choice(MOTION_FIELDS, columns)
     with located(path := Path(path)):
         format = format_of(path)
         if format in ("PEER", "ESM", "K-NET"):
@@ -53,8 +78,9 @@ def read_motion(
                 )
         elif format in ("miniSEED", "SAC", "GCF"):
             motion = _recorded(path, format, units, component, Path(response) if response else None)
-        elif format == TEXT or "workbook" in format:
-            series = plain_series(path, step_s, component)
+        elif format == TEXT or "workbook" in format or path.suffix.lower() == ".xls":
+            chosen = columns.get("acceleration", component)
+            series = plain_series(path, step_s, chosen, time_column=columns.get("time"), sheet=sheet, encoding=encoding)
             acceleration_g = series.values * _unit_of_column(series.header, units)
             motion = Motion(acceleration_g=acceleration_g, step_s=series.step_s, notes=series.notes)
         else:
@@ -95,13 +121,19 @@ def _unit_in_g(units: str | None) -> float:
 
 def _unit_of_column(header: str, units: str | None) -> float:
     if re.search(r"(?i)veloc|displac|скорост|смещени|перемещени", header):
-        raise InputError(f"the column '{header[:40]}' is no acceleration", "Name that one with --component.")
+        raise InputError(
+            f"the column '{header[:40]}' is no acceleration",
+            "Give a column of accelerations, and name it with --component.",
+        )
     pattern = r"(?<![^\W_])(?:([cmсм]?[mм])[/_ ](?:sec|s|с|c)[_^]?[2²]|(gal|mg|g))(?![^\W_])"
     if not (found := re.search(pattern, header.lower())):
         return _unit_in_g(units)
     own = _unit_in_g(found[2] or f"{found[1]}/s2")
     if units is not None and _unit_in_g(units) != own:
-        raise InputError(f"the column is headed '{header[:40]}', and the stated units are {units}", "Correct either.")
+        raise InputError(
+            f"the column is headed '{header[:40]}', and the stated units are {units}",
+            "Find out which is true of the samples, and correct the other.",
+        )
     return own
 
 
@@ -209,10 +241,28 @@ def _recorded(path: Path, format: str, units: str | None, component: str | None,
             "Cut out the unbroken part with the earthquake.",
         )
     trace = chosen[0]
+    are_whole_numbers = trace.data.dtype.kind == "i"
     trace.data = floats(trace.data) - trace.data.mean()
-    if response is None and units is None:
-        raise InputError("its samples are counts", "Give the StationXML with --response, or the samples' --units.")
-    factor, notes = (_unit_in_g(units), []) if response is None else (1 / G_M_S2, [_remove_response(trace, response)])
+    if response is not None:
+        factor, notes = 1 / G_M_S2, [_remove_response(trace, response)]
+    elif units is not None:
+        factor, notes = _unit_in_g(units), []
+        if are_whole_numbers:
+            notes.append(
+                Note.warning(
+                    "motion_counts",
+                    "{file} holds whole numbers, as a recorder's counts are, and they are read as {units}. Counts need "
+                    "the station's response.",
+                    file=path.name,
+                    units=units,
+                )
+            )
+    else:
+        raise InputError(
+            "its samples are counts",
+            "Give the StationXML with --response. Only if they were converted to acceleration already, state their "
+            "unit with --units.",
+        )
     return Motion(
         acceleration_g=trace.data * factor,
         step_s=trace.stats.delta,

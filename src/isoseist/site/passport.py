@@ -14,6 +14,7 @@ from isoseist.core.errors import InputError, abridge, choose_from, require_withi
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.headers import Field
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum, read_json
 from isoseist.site.hvsr.curve import kg_note
 from isoseist.site.hvsr.settings import HvsrSettings
@@ -100,19 +101,45 @@ def make_passport(
     name: str = "",
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Passport:
-    """From a table of points. `against` are the folders of earlier passports, and `base` is the point at the foot."""
+    """Measure a structure's points, and compare them with earlier campaigns.
+
+    Parameters
+    ----------
+    stations : path
+        A table of `name`, `file` (or `f0_hz` and `a0`), and `position` or `floor`.
+    settings : HvsrSettings, optional
+        How the records are processed.
+    against : sequence of paths
+        The folders of earlier passports.
+    base : str, optional
+        The name of the point at the structure's foot.
+    water_level_m : float, optional
+        The reservoir's level during this campaign.
+    name : str
+        Of this campaign; the table's own by default.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
+    threads : int, optional
+        The number of records processed at once.
+    progress : callable, optional
+        Is told the stage and the share that is done.
+    """
     require_within("the water level in m", water_level_m or 0, -1000, 9000)
-    settings, table = settings or HvsrSettings(), read_stations(Path(stations), _FIELDS, (), columns, sheet)
+    settings, options = settings or HvsrSettings(), TableOptions(columns or {}, sheet, encoding)
+    table = read_stations(Path(stations), _FIELDS, (), options)
     uses = Counter(keys := list(map(_key, table.text("name"))))
     is_repeated = np.array([bool(key) and uses[key] > 1 for key in keys])
     table.refuse(is_repeated, "name", "is repeated", "Name each point apart: campaigns are matched by names.")
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]
     stored = [_stored(path, settings) for path in dict.fromkeys(files)]
     earlier = [campaign for campaign, _ in stored]
-    batch = run_stations(table, settings, threads=threads, progress=progress)
+    batch = run_stations(table, settings, threads=threads, progress=progress, **options.keywords)
     by_name = {station.name: station for station in batch.stations}
     if base is not None and (base not in by_name or by_name[base].fault):
         raise InputError(f"the base '{base}' is no point that can be used", choose_from(base, by_name))

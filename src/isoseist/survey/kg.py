@@ -13,9 +13,11 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.notes import Note
 from isoseist.files.cells import parse_number
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field, header_key, with_units
 from isoseist.files.pickets import USUAL_PICKET_M, parse_picket
-from isoseist.files.tables import Table, read_table
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
 from isoseist.files.text import checksum
 
 _PLACES = "position, chainage, distance, положение, расстояние, пикетаж, picket, пикет, пк, pk, x"
@@ -29,6 +31,11 @@ _FIELDS = (
     Field("kg", "kg, кг, кg, коэффициент уязвимости, коэффициент неустойчивости, vulnerability"),
     Field("f0_hz", "f0 hz, f0, f0 гц, частота, частота гц"),
     Field("a0", "a0, амплитуда"),
+)
+_KG = Confusable(
+    ("kg", "f0_hz", "a0"),
+    "Head the column of Kg = A0² / f0 'kg'; or give f0_hz (in Hz, not a period) and a0. --column takes the same names.",
+    r"period|период|^[tт]0?(?![^\W_])",
 )
 # Noise is not recorded at shorter steps, so bare numbers this close are those of pickets or of points.
 _SHORTEST_STEP_M = 2.0
@@ -52,11 +59,23 @@ def read_kg(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> KgPoints:
-    """With `picket_m`, bare numbers are pickets of that length; otherwise they are metres."""
+    """Read Kg along a dam.
+
+    Parameters
+    ----------
+    path : path
+        A table of chainage and `kg`, or `f0_hz` and `a0`; or the folder of `site passport` or `site hvsr`.
+    picket_m : float, optional
+        Bare numbers are pickets of this length; without it they are metres.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
+    """
     require_within("the length of a picket in m", 1 if picket_m is None else picket_m, 0.01, 1000)
     path = _stored(Path(path)) if Path(path).is_dir() else Path(path)
     required = ("position", ("kg", "f0_hz"), ("kg", "a0"))
-    table = read_table(path, _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
+    table = read_with_confusables(path, _FIELDS, required, TableOptions(columns or {}, sheet, encoding), [_KG])
     is_on_map = "y" in table and header_key(table.headers["position"]) in ("x", "xm")
     # A passport has turned such names into metres already, with pickets that may be of another length.
     if (picket_m or is_on_map) and "name" in table and all(map(parse_picket, table.text("name"))):
@@ -145,7 +164,7 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
             is_bare & (np.cumsum(is_bare) == 1),
             "position",
             "may be the number of a picket, and not metres",
-            "State a picket's length, such as --picket 100; or give all places in metres, headed chainage_m.",
+            "State a picket's length, such as --picket 100; or, if all places are in metres, head them chainage_m.",
         )
     kind = Note.warning if re.search(r"(?i)picket|пикет\b|пк|pk|name|назв", header) else Note.assumption
     return chainage, [kind("survey_kg_metres", "The places of Kg are taken as metres, and not as numbers of pickets.")]

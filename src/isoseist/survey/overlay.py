@@ -191,8 +191,9 @@ def _notes(found: Overlay) -> Iterator[Note]:
     yield Note.assumption(
         "survey_overlay_placed",
         "The line's zero lies at chainage {start:g} m. Kg is high above {kg:g}, and a point stands for the dam "
-        "half-way to its neighbours. Clay and salt lower resistivity as water does: a weak interval calls for a "
-        "borehole, and its absence proves no safety.",
+        "half-way to its neighbours. Kg tells how readily the ground strains when shaken, and nothing of its strength. "
+        "Clay and salt lower resistivity as water does: a weak interval calls for a borehole, and its absence proves "
+        "no safety.",
         start=settings.start_m,
         kg=settings.high_kg,
     )

@@ -1,16 +1,21 @@
 """The commands of `isoseist site` that take earthquakes' motions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isoseist.cli.flag_ranges import checking_flags
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Sheet, Writing, pairs_of, remedies_as_flags
+from isoseist.cli.options import Writing, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import Tables
 
 if TYPE_CHECKING:
+    from isoseist.files.headers import Field
+    from isoseist.files.table_options import TableOptions
     from isoseist.site import Motion, ResponseSettings
 
 app = typer.Typer()
@@ -23,10 +28,17 @@ class Reading:
     component: Annotated[str | None, typer.Option(help="A channel such as HNE, or a column's number.")] = None
     response: Annotated[Path | None, typer.Option(metavar="FILE", help="StationXML, for a record in counts.")] = None
 
-    def read(self, file: Path) -> "Motion":
+    def read(self, file: Path, options: "TableOptions") -> "Motion":
         from isoseist.site import read_motion
 
-        return read_motion(file, units=self.units, step_s=self.step, component=self.component, response=self.response)
+        return read_motion(
+            file,
+            units=self.units,
+            step_s=self.step,
+            component=self.component,
+            response=self.response,
+            **options.keywords,
+        )
 
 
 @dataclass
@@ -58,7 +70,13 @@ class Soil:
     max_iterations: Annotated[int, typer.Option(help="Their limit.")] = 150
 
     @property
-    def settings(self) -> "ResponseSettings":
+    def tables(self) -> list[tuple[Path, Sequence["Field"]]]:
+        from isoseist.site.response.curves import CURVE_FIELDS
+
+        return [(self.curves, CURVE_FIELDS)] if self.curves else []
+
+    def settings(self, *of_tables: "TableOptions") -> "ResponseSettings":
+        """`of_tables` are the options of `tables`."""
         from isoseist.site import ResponseSettings, read_curves
 
         return ResponseSettings(
@@ -68,12 +86,13 @@ class Soil:
             tolerance_pct=self.tolerance,
             max_iterations=self.max_iterations,
             water_depth_m=self.water_depth,
-            curves=read_curves(self.curves) if self.curves else {},
+            curves=read_curves(self.curves, **of_tables[0].keywords) if self.curves else {},
         )
 
 
 @app.command(epilog="Example: isoseist site spectrum record.AT2 --damping 5 --damping 10 --out spectra")
 @grouped
+@remedies_as_flags()
 def spectrum(
     files: Annotated[
         list[Path], typer.Argument(metavar="MOTION...", help="AT2, ESM, K-NET, miniSEED or plain columns.")
@@ -81,16 +100,24 @@ def spectrum(
     writing: Writing,
     oscillators: Oscillators,
     reading: Reading,
+    tables: Tables,
 ) -> None:
     """Response spectra and peak values of accelerograms."""
     from isoseist import report, site
+    from isoseist.site.motion_files import MOTION_FIELDS
+    from isoseist.site.plausible import FLAG_RANGES
 
     writing.check()
-    with progress_display(writing.quiet) as progress:
+    options = tables.options("acceleration=Ускорение").shared_among(*((file, MOTION_FIELDS) for file in files))
+    checks = checking_flags(FLAG_RANGES, **vars(oscillators), **vars(reading))
+    with checks as on_flags, progress_display(writing.quiet) as progress:
         found = []
-        for number, file in enumerate(files):
+        for number, (file, own) in enumerate(zip(files, options, strict=True)):
             progress("Computing the spectra", number / len(files))
-            found.append(site.response_spectra(reading.read(file), **oscillators.options))
+            motion = reading.read(file, own)
+            if not number:
+                motion = replace(motion, notes=(*on_flags, *motion.notes))
+            found.append(site.response_spectra(motion, **oscillators.options))
         progress("Writing the results", 0)
         report.write_spectra(found, **writing.options)
     done = "PGA = " + ", ".join(f"{one.motion.pga_g:.4g}" for one in found) + " g."
@@ -111,6 +138,7 @@ def response(
     soil: Soil,
     oscillators: Oscillators,
     reading: Reading,
+    tables: Tables,
     pga: Annotated[float | None, typer.Option(help="Scale the motion to this peak, in g.")] = None,
     input_at: Annotated[
         str, typer.Option(help="Where the motion is: outcrop (of the half-space), within (at its top) or surface.")
@@ -121,22 +149,25 @@ def response(
     outcrop: Annotated[
         bool, typer.Option("--outcrop/--within", help="How the motions at --depth-m are taken.")
     ] = False,
-    column: Column = None,
-    sheet: Sheet = None,
 ) -> None:
     """The response of a soil column: PGA and strain with depth, spectra, and the soil's category."""
     from isoseist import report, site
+    from isoseist.site.motion_files import MOTION_FIELDS
+    from isoseist.site.plausible import FLAG_RANGES
+    from isoseist.site.profile_files import PROFILE_FIELDS
 
     writing.check()
-    layers, motion = (
-        site.read_profile(profile, columns=pairs_of(column, "--column", "vs_m_s=Скорость"), sheet=sheet),
-        reading.read(file),
+    of_profile, of_motion, *of_soil = tables.options("vs_m_s=Скорость").shared_among(
+        (profile, PROFILE_FIELDS), (file, MOTION_FIELDS), *soil.tables
     )
-    with progress_display(writing.quiet) as progress:
+    layers = site.read_profile(profile, **of_profile.keywords)
+    checks = checking_flags(FLAG_RANGES, pga=pga, depth_m=depth_m, **vars(soil), **vars(oscillators), **vars(reading))
+    with checks as on_flags, progress_display(writing.quiet) as progress:
+        motion = reading.read(file, of_motion)
         progress("Computing the column", 0)
-        found = site.soil_response(
-            layers, motion if pga is None else motion.scaled_to(pga), replace(soil.settings, input_at=input_at)
-        )
+        settings = replace(soil.settings(*of_soil), input_at=input_at)
+        found = site.soil_response(layers, motion if pga is None else motion.scaled_to(pga), settings)
+        found = replace(found, notes=(*on_flags, *found.notes))
         progress("Writing the results", 0)
         report.write_response(found, depths_m=depth_m or (), outcrop=outcrop, **oscillators.options, **writing.options)
     done = f"PGA = {found.pga_g[0]:.4g} g at the surface, from {found.motion.pga_g:.4g} g ({input_at}); "
@@ -149,6 +180,7 @@ def response(
     "--reference-profile rock.csv --site-profile site.csv --out motions"
 )
 @grouped
+@remedies_as_flags()
 def synthesize(
     mw: Annotated[float, typer.Option(help="Of the strong earthquake.")],
     reference_profile: Annotated[
@@ -159,6 +191,7 @@ def synthesize(
     soil: Soil,
     oscillators: Oscillators,
     reading: Reading,
+    tables: Tables,
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[MOTION...]", help="Records of one weak earthquake.")
     ] = None,
@@ -175,18 +208,43 @@ def synthesize(
     """Rescale weak records to a strong earthquake, and carry them from the reference site to another."""
     from isoseist import report, site
     from isoseist.core.notes import Note
-    from isoseist.core.remedies import without_settings
+    from isoseist.site.motion_files import MOTION_FIELDS
+    from isoseist.site.plausible import FLAG_RANGES
+    from isoseist.site.profile_files import PROFILE_FIELDS
+    from isoseist.site.synthesis.record_files import RECORD_FIELDS
     from isoseist.site.synthesis.scaling import weak_record
 
     writing.check()
-    strong = site.Earthquake(mw=mw, distance_km=distance, stress_drop_mpa=stress_drop)
-    weak = [weak_record(reading.read(file), magnitude, scale, record_distance, stress_drop) for file in files or ()]
-    weak += site.read_weak_records(records, stress_drop) if records else []
-    with without_settings():
-        profiles = site.read_profile(reference_profile), site.read_profile(site_profile)
-    with progress_display(writing.quiet) as progress:
+    named: list[tuple[Path, Sequence[Field]]] = [(site_profile, PROFILE_FIELDS), (reference_profile, PROFILE_FIELDS)]
+    named += [(file, MOTION_FIELDS) for file in files or ()]
+    if records:
+        named.append((records, RECORD_FIELDS))
+    # Each table takes its options in the order in which they are named.
+    options = iter(tables.options("vs_m_s=Скорость").shared_among(*named, *soil.tables))
+    layers, reference = (
+        site.read_profile(file, **next(options).keywords) for file in (site_profile, reference_profile)
+    )
+    checks = checking_flags(
+        FLAG_RANGES,
+        mw=mw,
+        distance=distance,
+        stress_drop=stress_drop,
+        magnitude=magnitude,
+        record_distance=record_distance,
+        seed=seed,
+        **vars(soil),
+        **vars(oscillators),
+        **vars(reading),
+    )
+    with checks as on_flags, progress_display(writing.quiet) as progress:
+        strong = site.Earthquake(mw=mw, distance_km=distance, stress_drop_mpa=stress_drop)
+        motions = [reading.read(file, next(options)) for file in files or ()]
+        weak = [weak_record(motion, magnitude, scale, record_distance, stress_drop) for motion in motions]
+        if records:
+            weak += site.read_weak_records(records, stress_drop, **next(options).keywords)
         progress("Carrying the records to the site", 0)
-        found = site.synthesize(weak, strong, *profiles, soil.settings, seed=seed)
+        found = site.synthesize(weak, strong, reference, layers, soil.settings(*options), seed=seed)
+        found = replace(found, notes=(*on_flags, *found.notes))
         of_files = {"magnitude": magnitude, "scale": scale, "record-distance": record_distance, **vars(reading)}
         if not files and (unused := [f"--{name}" for name, value in of_files.items() if value is not None]):
             note = Note.warning(

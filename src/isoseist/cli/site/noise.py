@@ -1,14 +1,16 @@
 """The commands of `isoseist site` that start from ambient noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isoseist.cli.flag_ranges import checking_flags
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Sheet, Threads, Writing, pairs_of, remedies_as_flags
+from isoseist.cli.options import Threads, Writing, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import Tables
 
 if TYPE_CHECKING:
     from isoseist.site import HvsrSettings
@@ -54,22 +56,23 @@ def hvsr(
     ],
     writing: Writing,
     processing: Processing,
+    tables: Tables,
     one_station: Annotated[
         bool, typer.Option("--one-station", help="Join files of three components, as one station's hours.")
     ] = False,
-    column: Column = None,
-    sheet: Sheet = None,
     threads: Threads = None,
 ) -> None:
     """The H/V curve of ambient noise, with f0, A0, Kg and the SESAME criteria."""
     from isoseist import report
     from isoseist.site.hvsr.inputs import curve_or_batch
     from isoseist.site.hvsr.stations import Batch
+    from isoseist.site.plausible import FLAG_RANGES
 
     writing.check()
-    with progress_display(writing.quiet) as progress:
-        columns = pairs_of(column, "--column", "file=Запись")
-        found = curve_or_batch(files, processing.settings, one_station, columns, sheet, threads, progress)
+    with checking_flags(FLAG_RANGES, **vars(processing)) as on_flags, progress_display(writing.quiet) as progress:
+        options = tables.options("file=Запись")
+        found = curve_or_batch(files, processing.settings, one_station, options, threads, progress)
+        found = replace(found, notes=(*on_flags, *found.notes))
         if isinstance(found, Batch):
             report.write_stations(found, **writing.options)
             done = f"{sum(not one.fault for one in found.stations)} of {len(found.stations)} stations."
@@ -88,6 +91,7 @@ def hvsr(
 
 @app.command(epilog="Example: isoseist site invert hv/curve.hv --priors priors.csv --out profile")
 @grouped
+@remedies_as_flags()
 def invert(
     files: Annotated[
         list[Path],
@@ -97,6 +101,7 @@ def invert(
         Path, typer.Option(metavar="FILE", help="A table of each layer's least and greatest thickness and Vs.")
     ],
     writing: Writing,
+    tables: Tables,
     fit_from: Annotated[
         float | None, typer.Option(help="Fit the curve from this frequency in Hz; f0 / 3 by default.")
     ] = None,
@@ -108,17 +113,23 @@ def invert(
 ) -> None:
     """Layered Vs profiles that fit an H/V curve within your priors, with Vs30 and its spread."""
     from isoseist import report, site
+    from isoseist.site.hvsr.curve_files import HVSR_FIELDS
     from isoseist.site.hvsr.stations import curve_of
     from isoseist.site.inversion.ensemble import spread
+    from isoseist.site.inversion.prior_files import PRIOR_FIELDS
+    from isoseist.site.plausible import FLAG_RANGES
 
     writing.check()
-    known, settings = (
-        site.read_priors(priors),
-        site.InversionSettings(models=models, from_hz=fit_from, to_hz=fit_to, halve=halve, seed=seed),
+    of_priors, of_curve = tables.options("vs_min=Наименьшая").shared_among(
+        (priors, PRIOR_FIELDS), (files[0], HVSR_FIELDS)
     )
-    with progress_display(writing.quiet) as progress:
-        curve = curve_of(files, site.HvsrSettings())
+    known = site.read_priors(priors, **of_priors.keywords)
+    checks = checking_flags(FLAG_RANGES, models=models, fit_from=fit_from, fit_to=fit_to, seed=seed)
+    with checks as on_flags, progress_display(writing.quiet) as progress:
+        settings = site.InversionSettings(models=models, from_hz=fit_from, to_hz=fit_to, halve=halve, seed=seed)
+        curve = curve_of(files, site.HvsrSettings(), of_curve)
         found = site.invert_hvsr(curve, known, settings, threads=threads, progress=progress)
+        found = replace(found, notes=(*on_flags, *found.notes))
         report.write_inversion(found, **writing.options)
     vs30, depth = (
         "{:.0f} ({:.0f} to {:.0f})".format(*spread("", own).values()) for own in (found.vs30_m_s, found.bedrock_m)
@@ -137,6 +148,7 @@ def invert(
 def microzone(
     survey: Annotated[Path, typer.Argument(metavar="SURVEY", help="A survey file (.toml).")],
     writing: Writing,
+    tables: Tables,
     threads: Threads = None,
 ) -> None:
     """From a survey's records to maps of f0, Vs30, Kg and the increment of intensity."""
@@ -144,7 +156,8 @@ def microzone(
 
     writing.check()
     with progress_display(writing.quiet) as progress:
-        found = site.run_survey(site.load_survey(survey), threads=threads, progress=progress)
+        loaded = site.load_survey(survey, **tables.options("file=Запись").keywords)
+        found = site.run_survey(loaded, threads=threads, progress=progress)
         progress("Writing", 0.9)
         report.write_microzonation(found, **writing.options)
     delta_i = found.values["delta_i"]
@@ -162,21 +175,23 @@ def passport(
     ],
     writing: Writing,
     processing: Processing,
+    tables: Tables,
     against: Annotated[
         list[Path] | None, typer.Option(metavar="DIR", help="An earlier passport. May be repeated.")
     ] = None,
     base: Annotated[str | None, typer.Option(metavar="NAME", help="The point at the structure's foot.")] = None,
     water_level: Annotated[float | None, typer.Option(help="During this campaign, in m.")] = None,
     name: Annotated[str, typer.Option(help="Of this campaign, such as its date.")] = "",
-    column: Column = None,
-    sheet: Sheet = None,
     threads: Threads = None,
 ) -> None:
     """Frequencies and Kg along a dam or up a building, and their changes since earlier campaigns."""
     from isoseist import report, site
+    from isoseist.site.hvsr.curve import KG_ATTENTION
+    from isoseist.site.plausible import FLAG_RANGES
 
     writing.check()
-    with progress_display(writing.quiet) as progress:
+    checks = checking_flags(FLAG_RANGES, water_level=water_level, **vars(processing))
+    with checks as on_flags, progress_display(writing.quiet) as progress:
         found = site.make_passport(
             table,
             processing.settings,
@@ -184,17 +199,18 @@ def passport(
             base=base,
             water_level_m=water_level,
             name=name,
-            columns=pairs_of(column, "--column", "name=Пикет"),
-            sheet=sheet,
             threads=threads,
             progress=progress,
+            **tables.options("name=Пикет").keywords,
         )
+        found = replace(found, notes=(*on_flags, *found.notes))
         report.write_passport(found, **writing.options)
-    flagged, compared = (
-        {change.point for change in found.changes if change.is_flagged or every} for every in (False, True)
-    )
-    done = (
-        f"{len(found.campaign.points)} points."
-        + f" {len(flagged)} of the {len(compared)} compared have changed." * bool(against)
-    )
+    done = f"{len(found.campaign.points)} points."
+    if against:
+        flagged = {change.point for change in found.changes if change.is_flagged}
+        compared = {change.point for change in found.changes}
+        done += f" {len(flagged)} of the {len(compared)} compared have changed."
+    high = sum(station.kg > KG_ATTENTION for station in found.batch.stations)
+    done += f" Kg is above {KG_ATTENTION:g} at {high} of them. "
+    done += "Kg shows how readily the ground strains when shaken, and proves no safety."
     print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)

@@ -50,7 +50,7 @@ def write_stations(
             "H/V",
             lead,
             [
-                Section(words("stations"), [stations_listing(batch.stations, words)]),
+                Section(words("stations"), [stations_listing(batch.stations, words), words("kg_meaning")]),
                 *curves_section(batch, scratch, words),
             ],
         )
@@ -86,7 +86,7 @@ def stations_listing(stations: Sequence[Station], words: Words) -> Listing:
         )
         rows.append([one.name, *peak_cells(one, words), *quality])
     return Listing(
-        [words("station"), words("f0"), "A0", "Kg", "", *map(words, ("windows", "reliable", "clear_peak"))],
+        [words("station"), words("f0"), "A0", "Kg", *map(words, ("kg_level", "windows", "reliable", "clear_peak"))],
         rows,
         "stations.csv",
     )
@@ -103,7 +103,9 @@ def _of_one(curve: Hvsr, folder: Path, words: Words) -> Document:
     from isoseist.report.site.figures import draw_curve
 
     listing = stations_listing([Station(curve.name, curve, curve.f0_hz, curve.a0)], words)
-    sections = [Section(words("hv_curve"), [draw_curve(curve, folder / "curve.png", words), listing])]
+    sections = [
+        Section(words("hv_curve"), [draw_curve(curve, folder / "curve.png", words), listing, words("kg_meaning")])
+    ]
     rows = [
         [
             words(one.group),

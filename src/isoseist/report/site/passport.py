@@ -14,7 +14,7 @@ from isoseist.report.plots import BLUE, RED, label, legend_below, panels
 from isoseist.report.site.figures import draw_panels
 from isoseist.report.site.hvsr import curves_section, peak_cells
 from isoseist.report.site.hvsr_results import station_row, write_curves_of
-from isoseist.site.hvsr.curve import KG_ATTENTION, KG_SAFE, vulnerability
+from isoseist.site.hvsr.curve import KG_ATTENTION, KG_LOW, vulnerability
 from isoseist.site.passport import KIND, Campaign, Passport, Point
 
 
@@ -78,7 +78,7 @@ def _document(passport: Passport, folder: Path, words: Words) -> Document:
         words("f0"),
         "A0",
         "Kg",
-        "",
+        words("kg_level"),
         words("peaks"),
         words("over_base"),
     ]
@@ -101,6 +101,7 @@ def _document(passport: Passport, folder: Path, words: Words) -> Document:
         lead += " " + words(
             "passport_changes", count=len(flagged), compared=len({change.point for change in passport.changes})
         )
+    lead += " " + words("kg_meaning")
     return Document(
         f"{words('passport_title')}: {campaign.name}", lead, [*sections, *curves_section(passport.batch, folder, words)]
     )
@@ -156,7 +157,7 @@ def _draw_along(passport: Passport, path: Path, words: Words) -> Path:
         (axes.set_xlim if is_upright else axes.set_ylim)(0)
         axes.locator_params("y" if is_upright else "x", integer=True)
         label(axes, *((name, place * (row == 0)) if is_upright else (place * (row == 2), name)))
-    for limit in (KG_SAFE, KG_ATTENTION):
+    for limit in (KG_LOW, KG_ATTENTION):
         handles[words("kg_limits")] = (found[2].axvline if is_upright else found[2].axhline)(
             limit, color=RED, ls="--", lw=0.6
         )

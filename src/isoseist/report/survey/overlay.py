@@ -52,7 +52,7 @@ def _document(overlay: Overlay, folder: Path, words: Words) -> Document:
     lists = {words("survey_weak"): overlay.weak, words("survey_one_sign"): doubtful}
     sections = [Section(title, [_listing(own, words)]) for title, own in lists.items() if own]
     figure = Section(words("survey_along_dam"), [_draw(overlay, folder / "overlay.png", words)])
-    return Document(words("survey_overlay"), lead, [figure, *sections])
+    return Document(words("survey_overlay"), f"{lead} {words('kg_meaning')}", [figure, *sections])
 
 
 def _listing(intervals: list[Interval], words: Words) -> Listing:

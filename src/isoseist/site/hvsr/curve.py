@@ -13,15 +13,17 @@ from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.site.hvsr.settings import HvsrSettings
 
-KG_SAFE, KG_ATTENTION = 10.0, 20.0
+KG_LOW, KG_ATTENTION = 10.0, 20.0
 _MOST_PEAKS, _LEAST_PROMINENCE = 4, 1.25
 
 
 def kg_note() -> Note:
     return Note.assumption(
         "kg_limits",
-        "Kg = A0² / f0 is called safe up to 10, and in need of attention above 20. These are a paper's limits for "
-        "tailings dams, and no code's.",
+        "Kg = A0² / f0 is Nakamura's index of how much the ground strains for a given shaking of its base. It ranks "
+        "points for inspection. It knows nothing of strength, seepage or the earthquake to come, so a low Kg does not "
+        "show that a site or a structure is safe. It is called low up to 10, and in need of attention above 20: a "
+        "paper's limits for tailings dams, which are in no code and were not made for buildings.",
     )
 
 
@@ -31,7 +33,9 @@ def vulnerability(f0_hz: float, a0: float) -> float:
 
 
 def kg_class(kg: float) -> str:
-    return "safe" if kg <= KG_SAFE else "raised" if kg <= KG_ATTENTION else "needs attention"
+    if kg <= KG_LOW:
+        return "low"
+    return "raised" if kg <= KG_ATTENTION else "needs attention"
 
 
 def highest_peaks(curves: Floats, frequencies_hz: Floats, settings: HvsrSettings, among: Mask | None = None) -> Ints:

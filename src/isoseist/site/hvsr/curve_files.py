@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -11,9 +12,10 @@ import numpy as np
 
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field
 from isoseist.files.number_lines import series_in
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import read_table
 from isoseist.files.text import checksum, read_text
 from isoseist.files.waveforms import format_of
@@ -23,30 +25,58 @@ from isoseist.site.hvsr.settings import HvsrSettings
 
 GEOPSY = "Geopsy H/V"
 _NEAR_NAMED = 1.1
-_FIELDS = (
+SAYS_PERIOD = r"period|период|^[tт]0?(?![^\W_])"
+HVSR_FIELDS = (
     Field("frequency_hz", "frequency hz, frequency, freq, f, частота, частота гц, f hz"),
     Field("hv", "hv, hv mean, hvsr, ellipticity, average, ratio"),
     Field("ln_std", "ln std, hv ln std"),
 )
+_FREQUENCY = Confusable(
+    ("frequency_hz",),
+    "Give frequencies in Hz, not periods. Head their column 'frequency_hz', or name it beside the file: "
+    'columns = { frequency_hz = "your header" }.',
+    SAYS_PERIOD,
+)
 
 
-def read_hvsr(path: str | PathLike[str], settings: HvsrSettings | None = None) -> Hvsr:
-    """Of `settings`, only the band of the search for the peak counts; without one, the peak that the file names stands.
+def read_hvsr(
+    path: str | PathLike[str],
+    settings: HvsrSettings | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Hvsr:
+    """Read an H/V curve. An ellipticity's sign is dropped.
 
-    An ellipticity's sign is dropped.
+    Parameters
+    ----------
+    path : path
+        Geopsy's .hv file, or a table of `frequency_hz`, `hv` and perhaps `ln_std`.
+    settings : HvsrSettings, optional
+        Only the band of the search for the peak counts. Without one, the peak that the file names stands.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
     """
     settings = settings or HvsrSettings()
     with located(path := Path(path)):
         if path.suffix.lower() == ".spec":  # laid out as a ratio is
             raise InputError("this is a spectrum of one component, and no H/V curve", "Give Geopsy's .hv file.")
-        curve = _geopsy(read_text(path), settings) if format_of(path) == GEOPSY else _table(path, settings)
+        if format_of(path) == GEOPSY:
+            curve = _geopsy(read_text(path), settings)
+        else:
+            curve = _table(path, settings, TableOptions(columns or {}, sheet, encoding))
     return replace(curve, name=path.stem, inputs={path: checksum(path)}, notes=(*curve.notes, *peak_notes(curve)))
 
 
-def is_curve_table(path: Path) -> bool:
+def is_curve_table(path: Path, options: TableOptions) -> bool:
     """A table of stations may have their peaks under the same headers, but it names their files."""
+    fields = (*HVSR_FIELDS, Field("file", "file, файл"))
     with suppress(InputError):
-        return "file" not in read_table(path, (*_FIELDS, Field("file", "file, файл")), required=("frequency_hz", "hv"))
+        table = read_table(path, fields, required=("frequency_hz", "hv"), **options.keywords)
+        return "file" not in table
     return False
 
 
@@ -67,14 +97,25 @@ def _at_named_peak(curve: Hvsr, named_hz: float) -> Hvsr:
     return curve if named.peak is None else named
 
 
-@without_settings()
-def _table(path: Path, settings: HvsrSettings) -> Hvsr:
-    table = read_table(path, _FIELDS, required=("frequency_hz", "hv"))
-    frequencies, mean, ln_std = (table.numbers(field.name) for field in _FIELDS)
+def _table(path: Path, settings: HvsrSettings, options: TableOptions) -> Hvsr:
+    table = read_with_confusables(path, HVSR_FIELDS, ("frequency_hz", "hv"), options, [_FREQUENCY])
+    frequencies, mean, ln_std = (table.numbers(field.name) for field in HVSR_FIELDS)
+    if (is_incomplete := (np.isnan(frequencies) != np.isnan(mean)) & (frequencies != 0)).any():
+        note = Note.warning(
+            "curve_rows_blank",
+            "{file}: rows without a frequency or a ratio were left out ({count}): {rows}.",
+            **table.listing(is_incomplete),
+        )
+        table = table.noting(note)
     rows = np.flatnonzero(np.isfinite(frequencies + mean) & (frequencies != 0))
     rows = rows[np.argsort(frequencies[rows])]
-    band = _band(settings.peak_from_hz, settings.peak_to_hz)
-    return Hvsr(frequencies_hz=frequencies[rows], mean=np.abs(mean[rows]), ln_std=ln_std[rows], settings=band)
+    return Hvsr(
+        frequencies_hz=frequencies[rows],
+        mean=np.abs(mean[rows]),
+        ln_std=ln_std[rows],
+        settings=_band(settings.peak_from_hz, settings.peak_to_hz),
+        notes=table.notes,
+    )
 
 
 def _geopsy(text: str, settings: HvsrSettings) -> Hvsr:

@@ -1,26 +1,26 @@
 """Telling what a list of files is: one station, several, or a table of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from isoseist.core.errors import InputError
 from isoseist.core.progress import Progress
 from isoseist.files.headers import distinct_headers
+from isoseist.files.table_options import TableOptions
 from isoseist.files.waveforms import format_of, read_traces
 from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.curve_files import GEOPSY, is_curve_table, read_hvsr
 from isoseist.site.hvsr.record import component_of
 from isoseist.site.hvsr.settings import HvsrSettings
-from isoseist.site.hvsr.stations import Batch, Station, curve_of, is_table, read_stations, run_files, run_stations
+from isoseist.site.hvsr.stations import Batch, Station, curve_of, is_table, run_files, run_stations
 
 
 def curve_or_batch(
     names: Sequence[Path],
     settings: HvsrSettings,
     one_station: bool,
-    columns: Mapping[str, str],
-    sheet: str | None,
+    options: TableOptions,
     threads: int | None,
     progress: Progress,
 ) -> Hvsr | Batch:
@@ -30,14 +30,13 @@ def curve_or_batch(
         one for name in names for one in (sorted(name.parent.glob(name.name)) if "*" in name.name else ()) or [name]
     ]
     if len(files) == 1 and is_table(files[0]):
-        if is_curve_table(files[0]):
-            return read_hvsr(files[0], settings)
-        table = read_stations(files[0], columns=columns, sheet=sheet)
-        return run_stations(table, settings, threads=threads, progress=progress)
+        if is_curve_table(files[0], options):
+            return read_hvsr(files[0], settings, **options.keywords)
+        return run_stations(files[0], settings, threads=threads, progress=progress, **options.keywords)
     if len(files) == 1 or one_station or not any(map(_is_whole, files[:3])):
-        return curve_of(files, settings)
+        return curve_of(files, settings, options)
     stations = [Station(name) for name in distinct_headers([file.stem for file in files])]
-    return run_files(stations, files, settings, threads, progress)
+    return run_files(stations, files, settings, options, threads, progress)
 
 
 def _is_whole(path: Path) -> bool:

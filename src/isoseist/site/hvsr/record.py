@@ -92,8 +92,8 @@ def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Tra
         found = abridge(sorted({f"{trace.station}.{trace.channel}".strip(".") for trace in traces}), 12)
         raise InputError(
             f"one sensor's vertical and two horizontal channels are needed, and those found are: {found or 'none'}",
-            "Give all three files of one station, and name an unusual vertical channel with --vertical. For several "
-            "stations, give a table of them.",
+            "Give all three files of one station, and name an unusual vertical channel (site hvsr takes --vertical). "
+            "For several stations, give a table of them.",
         )
     own, naming = whole[0]
     if naming == "312":

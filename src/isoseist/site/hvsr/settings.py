@@ -54,6 +54,7 @@ class HvsrSettings:
         if highest < min(3 * self.min_frequency_hz, self.max_frequency_hz):
             raise InputError(
                 f"sampled at {rate_hz:g} Hz, the record holds nothing above {highest:g} Hz",
-                "Give a faster channel; or lower --min-frequency, with a longer --window.",
+                "Give a faster channel; or lower the lowest frequency, with a longer window (site hvsr takes "
+                "--min-frequency and --window).",
             )
         return floats(np.geomspace(self.min_frequency_hz, highest, self.frequencies))

@@ -14,24 +14,34 @@ import numpy as np
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
+from isoseist.core.remedies import without_settings
 from isoseist.core.threads import thread_count
-from isoseist.files.attributes import checked_numbers, distinct_names
+from isoseist.files.attributes import distinct_names
 from isoseist.files.cells import parse_number
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.headers import Field
-from isoseist.files.tables import Table, read_table
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
 from isoseist.files.text import checksum
 from isoseist.files.waveforms import TEXT, format_of
+from isoseist.site.column_checks import plausible_numbers
 from isoseist.site.hvsr.compute import compute_hvsr
 from isoseist.site.hvsr.curve import Hvsr, vulnerability
-from isoseist.site.hvsr.curve_files import GEOPSY, read_hvsr
+from isoseist.site.hvsr.curve_files import GEOPSY, HVSR_FIELDS, SAYS_PERIOD, read_hvsr
 from isoseist.site.hvsr.record import read_record
 from isoseist.site.hvsr.settings import HvsrSettings
 
-_FIELDS = (
+STATION_FIELDS = (
     Field("name", "name, station, site, point, picket, станция, пункт, точка, пикет, название, nomi, id"),
     Field("file", "file, files, record, файл, файлы, запись, fayl, input data, hv file, path, id"),
     Field("f0_hz", "f0 hz, f0, f0 гц"),
     Field("a0", "a0, hvsr, а0"),
+)
+_PEAK = Confusable(
+    ("f0_hz",),
+    "A table of stations has a column file that names their records, or their peaks as f0_hz (in Hz, not a period) and "
+    "a0. One curve has the columns frequency_hz and hv. --column names them under other headers.",
+    SAYS_PERIOD,
 )
 _PEAK_RANGES = {"f0_hz": (0.01, 200.0), "a0": (0.05, 200.0)}
 _MOST_RECORDS_AT_ONCE = 4  # by default, since each is held in memory
@@ -68,14 +78,14 @@ class Batch:
     inputs: Mapping[Path, str] = field(default_factory=dict)
 
 
-def curve_of(paths: Sequence[Path], settings: HvsrSettings) -> Hvsr:
+def curve_of(paths: Sequence[Path], settings: HvsrSettings, options: TableOptions) -> Hvsr:
     """From one station's record, or from a file that is a curve already, or from the folder of one."""
     if len(paths) == 1 and paths[0].is_dir():
         if not (paths[0] / "curve.hv").is_file():
             raise InputError("this folder holds no one station's curve", "Name an .hv file in it.", file=paths[0])
         return replace(read_hvsr(paths[0] / "curve.hv", settings), name=paths[0].resolve().name)
     if len(paths) == 1 and (format_of(paths[0]) == GEOPSY or is_table(paths[0])):
-        return read_hvsr(paths[0], settings)
+        return read_hvsr(paths[0], settings, **options.keywords)
     record = read_record(*paths, vertical=settings.vertical)
     with located(paths[0]):
         return compute_hvsr(record, settings)
@@ -86,38 +96,58 @@ def is_table(path: Path) -> bool:
 
 
 def read_stations(
-    path: Path,
-    more: Sequence[Field] = (),
-    required: Sequence[str] = (),
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
+    path: Path, more: Sequence[Field] = (), required: Sequence[str] = (), options: TableOptions | None = None
 ) -> Table:
-    """`more` are the caller's own columns."""
-    return read_table(
-        path, (*_FIELDS, *more), required=(("file", "f0_hz"), *required), columns=columns, sheet=sheet, numeric=False
-    )
+    """`more` are the caller's own columns. Of `options`, the columns of curves are left to the stations' files."""
+    options, of_curves = options or TableOptions(), {field.name for field in HVSR_FIELDS}
+    options = replace(options, columns={name: own for name, own in options.columns.items() if name not in of_curves})
+    fields = (*STATION_FIELDS, *more)
+    return read_with_confusables(path, fields, [("file", "f0_hz"), *required], options, [_PEAK], numeric=False)
 
 
 def run_stations(
     stations: Table | str | PathLike[str],
     settings: HvsrSettings | None = None,
     *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Batch:
-    """The column `file` names records or curves, from the table's folder: apart by ; or as a pattern with *."""
-    table = stations if isinstance(stations, Table) else read_stations(Path(stations))
-    cells, peaks = table.text("file"), checked_numbers(table, _PEAK_RANGES, _number_or_remark)
+    """Compute the H/V curve of each station in a table.
+
+    Parameters
+    ----------
+    stations : path
+        The table. Its column `file` names records or curves from the table's folder, apart by ; or as a pattern
+        with *. A row may give `f0_hz` and `a0` instead.
+    settings : HvsrSettings, optional
+        How the records are processed.
+    columns : mapping, optional
+        The headers of fields that are not recognised, in the table or in the curves that it names.
+    sheet, encoding : str, optional
+        Of the table, and of those curves where they apply; found by default.
+    threads : int, optional
+        The number of records processed at once.
+    progress : callable, optional
+        Is told the stage and the share that is done.
+    """
+    options = TableOptions(columns or {}, sheet, encoding)
+    table = stations if isinstance(stations, Table) else read_stations(Path(stations), options=options)
+    cells = table.text("file")
+    peaks, on_peaks = plausible_numbers(table, _PEAK_RANGES, _number_or_remark)
     own = [name or Path(cell.replace("\\", "/")).stem for name, cell in zip(table.text("name"), cells, strict=True)]
     names = distinct_names(table.with_cells("name", own))
     given = [
         Station(name, None, f0, a0)
         for name, f0, a0 in zip(names, *(values.tolist() for values in peaks.values()), strict=True)
     ]
-    batch = run_files(
-        given, [(table.path.parent, cell) for cell in cells], settings or HvsrSettings(), threads, progress
+    files = [(table.path.parent, cell) for cell in cells]
+    batch = run_files(given, files, settings or HvsrSettings(), options, threads, progress)
+    return replace(
+        batch, notes=(*table.notes, *on_peaks, *batch.notes), inputs={table.path: checksum(table.path), **batch.inputs}
     )
-    return replace(batch, notes=(*table.notes, *batch.notes), inputs={table.path: checksum(table.path), **batch.inputs})
 
 
 def _number_or_remark(cell: str) -> float:
@@ -129,6 +159,7 @@ def run_files(
     given: Sequence[Station],
     files: Sequence[tuple[Path, str] | Path],
     settings: HvsrSettings,
+    options: TableOptions,
     threads: int | None,
     progress: Progress,
 ) -> Batch:
@@ -139,7 +170,8 @@ def run_files(
                 return station
             if not paths:
                 raise InputError("it has no file, and no f0 and A0", "Give either.")
-            curve = curve_of(paths, settings)
+            with without_settings():  # the fault becomes a note, which no front end rewords
+                curve = curve_of(paths, settings, options.applicable_to(paths[0], HVSR_FIELDS))
         except InputError as error:
             return Station(station.name).failed(error)
         none = np.empty((0, 0))  # a batch shows no single windows, which would fill the memory

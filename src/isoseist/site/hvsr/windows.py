@@ -19,7 +19,7 @@ def window_starts(record: Record, length: int) -> Ints:
         longest = np.diff(whole).max(initial=0) / record.rate_hz
         raise InputError(
             f"its longest unbroken part lasts {longest:.1f} s, less than one window",
-            "Give a longer record, or a shorter --window.",
+            "Give a longer record, or a shorter window (site hvsr takes --window).",
         )
     return np.array(starts)
 

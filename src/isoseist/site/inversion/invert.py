@@ -64,7 +64,7 @@ def invert_hvsr(
         misfit=problem.misfit(problem.residuals(fitted)),
         settings=vars(settings) | {"from_hz": frequencies_hz[0], "to_hz": frequencies_hz[-1]},
     )
-    return replace(ensemble, notes=(*_notes(ensemble), spread_note(), *_range_notes(problem, found)))
+    return replace(ensemble, notes=(*priors.notes, *_notes(ensemble), spread_note(), *_range_notes(problem, found)))
 
 
 def _drawn(

@@ -3,18 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
-from isoseist.core.errors import InputError, located, require_within
-from isoseist.core.remedies import without_settings
-from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import read_table
-from isoseist.files.text import checksum
-from isoseist.site.profile import DENSITY, RANGES, THICKNESS, VS, layer_numbers, require_half_space, usual_density
+from isoseist.core.errors import InputError, require_within
+from isoseist.core.notes import Note
+from isoseist.site.profile import RANGES, usual_density
 
 VP_OVER_VS = (1.55, 4.0)
 _MOST_LAYERS = 12
@@ -22,21 +18,12 @@ _MOST_LAYERS = 12
 _MOST_GRADIENT = 1.5
 # Of the half-space over any layer; without it, some frequencies have no mode.
 _LEAST_CONTRAST = 1.01
-_LIMITS = {"thickness": RANGES["thickness_m"], "vs": RANGES["vs_m_s"], "vp_vs": (1.42, 15.0)}
-_LIMITS["bedrock"] = _LIMITS["thickness"]
-_HEADERS = {
-    "thickness": THICKNESS,
-    "vs": VS,
-    "vp_vs": "vp vs",
-    "bedrock": "bedrock m, bedrock, bedrock depth, bedrock depth m, глубина коренных пород, глубина коренных пород м",
+LIMITS = {
+    "thickness": RANGES["thickness_m"],
+    "vs": RANGES["vs_m_s"],
+    "vp_vs": (1.42, 15.0),
+    "bedrock": RANGES["thickness_m"],
 }
-_ENDS = {"min": ("min", "мин", "от"), "max": ("max", "макс", "до")}
-
-
-def _ends(name: str, end: str) -> Field:
-    stems = [header.strip() for header in _HEADERS[name].split(",")]
-    forms = [form for stem in stems for word in _ENDS[end] for form in (f"{stem} {word}", f"{word} {stem}")]
-    return Field(f"{name}_{end}", with_units(", ".join(forms), "m, m s, м, м с"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +53,7 @@ class Priors:
     density_g_cm3: Floats = field(default_factory=lambda: floats(np.nan))
     inputs: Mapping[Path, str] = field(default_factory=dict)
     bedrock_m: tuple[float, float] | None = None
+    notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
         layers = len(freeze(self, "vs_m_s")) - 1
@@ -76,7 +64,7 @@ class Priors:
                 "the priors' rows do not fit each other", "Give a least and a greatest value for each layer."
             )
         every = (self.thickness_m, self.vs_m_s, self.vp_over_vs, self._drilled)
-        for ranges, (low, high) in zip(every, _LIMITS.values(), strict=True):
+        for ranges, (low, high) in zip(every, LIMITS.values(), strict=True):
             if not ((low <= ranges[:, 0]) & (ranges[:, 0] <= ranges[:, 1]) & (ranges[:, 1] <= high)).all():
                 raise InputError(f"a range is not in rising order within {low:g} to {high:g}", "Correct it.")
         if self.vs_m_s[-1, 1] <= _LEAST_CONTRAST * self.vs_m_s[:-1, 0].max():
@@ -155,43 +143,3 @@ class Priors:
             np.where(np.isnan(density), usual_density(own), density),
         )
         return Models(*map(np.ascontiguousarray, columns))
-
-
-@without_settings()
-def read_priors(path: str | PathLike[str]) -> Priors:
-    """A row for each layer and a last for the half-space, with thickness_min, thickness_max, vs_min and vs_max.
-
-    A column without min or max holds the value fixed. bedrock_min and bedrock_max stand in the last row.
-    """
-    fields = [
-        *(_ends(name, end) for name in _LIMITS for end in _ENDS),
-        *(Field(name, own) for name, own in _HEADERS.items()),
-        DENSITY,
-    ]
-    required = [(f"{name}_{end}", name) for name in ("thickness", "vs") for end in _ENDS]
-    table, ranges = read_table(path := Path(path), fields, required=required), {}
-    for name, limits in _LIMITS.items():
-        names = [f"{name}_{end}" if f"{name}_{end}" in table else name for end in _ENDS]
-        fixed, *ends = (layer_numbers(table, one, limits) for one in (name, *names))
-        low, high = np.where(np.isnan(ends), fixed, ends)
-        for own, values in zip(names, (low, high), strict=True):
-            if name == "thickness":
-                require_half_space(table, own, values)
-            table.refuse(np.isnan(values) & (name == "vs"), own, "gives no velocity", "Fill it in.")
-            if name == "bedrock":
-                is_layer = np.arange(len(table)) < len(table) - 1
-                table.refuse(np.isfinite(values) & is_layer, own, "stands in a layer's row", "Move it to the last row.")
-        table.refuse(low > high, names[0], "is above the greatest value", "Swap them.")
-        ranges[name] = np.column_stack([low, high])
-    # A borehole that stopped in the sediments gives only the least depth.
-    drilled, reach = ranges["bedrock"][-1], ranges["thickness"][:-1].sum(axis=0)
-    low, high = np.where(np.isnan(drilled), [np.fmin(reach[0], drilled[1]), np.fmax(reach[1], drilled[0])], drilled)
-    with located(path):
-        return Priors(
-            thickness_m=ranges["thickness"][:-1],
-            vs_m_s=ranges["vs"],
-            vp_over_vs=np.where(np.isnan(ranges["vp_vs"]), VP_OVER_VS, ranges["vp_vs"]),
-            density_g_cm3=layer_numbers(table, DENSITY.name, RANGES[DENSITY.name]),
-            inputs={path: checksum(path)},
-            bedrock_m=None if np.isnan(drilled).all() else (float(low), float(high)),
-        )

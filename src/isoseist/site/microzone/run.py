@@ -29,7 +29,9 @@ _LEAST_BY_WATER = 0.02
 
 def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress = no_progress) -> Microzonation:
     """From each station's H/V to its profile and its increment of intensity, and their maps."""
-    batch = run_stations(survey.stations, survey.hvsr, threads=threads, progress=progress)
+    batch = run_stations(
+        survey.stations, survey.hvsr, threads=threads, progress=progress, **survey.station_options.keywords
+    )
     names, notes = [station.name for station in batch.stations], [*survey.notes, *batch.notes]
     if isinstance(survey.reference, str) and survey.reference not in names:
         raise InputError(

@@ -1,8 +1,7 @@
 """The survey file, and what it names."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,33 +12,35 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.cells import parse_number
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, Field
+from isoseist.core.setting_checks import checking
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import Table
-from isoseist.files.text import checksum, named_file
+from isoseist.files.text import checksum
 from isoseist.files.toml import Keys, read_toml
 from isoseist.site.hvsr.settings import HvsrSettings
-from isoseist.site.hvsr.stations import read_stations
 from isoseist.site.inversion.invert import InversionSettings
-from isoseist.site.inversion.priors import Priors, read_priors
-from isoseist.site.profile import Profile, read_profile
+from isoseist.site.inversion.priors import Priors
+from isoseist.site.microzone.survey_tables import (
+    TABLE_KEYS,
+    named_table,
+    read_placed_stations,
+    read_station_priors,
+    read_water,
+    table_options,
+)
+from isoseist.site.plausible import SURVEY_RANGES
+from isoseist.site.profile import Profile
+from isoseist.site.profile_files import read_profile
 from isoseist.site.response.column import ResponseSettings
+from isoseist.site.synthesis.record_files import read_weak_records
 from isoseist.site.synthesis.run import PER_LG_PGA
-from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, read_weak_records
+from isoseist.site.synthesis.scaling import Earthquake, WeakRecord
 
 FORMAT = 1
-_FIELDS = (
-    Field("lon", f"{LON.headers}, xcoord"),
-    Field("lat", f"{LAT.headers}, ycoord"),
-    Field("water_depth_m", "water depth m, water depth, groundwater, угв, угв м, уровень грунтовых вод, глубина воды"),
-    Field("water_factor", "water factor, k"),
-    Field("priors", "priors"),
-)
 _TABLES = ("stations", "hvsr", "inversion", "reference", "scenario", "increments", "map", "sections")
-_MOST_SECTIONS, _DEEPEST_WATER_M = 20, 1000
+_MOST_SECTIONS = 20
+# A section's point farther than this from every station has a mistyped or swapped coordinate.
+_NEAR_STATIONS_DEG = 0.5
 
 Settings = TypeVar("Settings")
 
@@ -96,6 +97,7 @@ class Survey:
     """The arrays and `priors` go by the rows of `stations`. A station without a place has NaN.
 
     `reference` is a station's name or a profile; None is average soil. `reference_increment` is its own over that.
+    `station_options` say how the stations' table, and the curves that it names, are read.
     """
 
     title: str
@@ -117,113 +119,129 @@ class Survey:
     notes: tuple[Note, ...]
     inputs: Mapping[Path, str]
     settings: Mapping[str, object]
+    station_options: TableOptions = field(default_factory=TableOptions)
 
 
-def load_survey(path: str | PathLike[str]) -> Survey:
-    """Read a microzonation's survey.toml and the tables that it names."""
+def load_survey(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Survey:
+    """Read a microzonation's survey.toml and the tables that it names.
+
+    Parameters
+    ----------
+    path : path
+        The survey file.
+    columns : mapping, optional
+        The headers of fields that are not recognised, in each table that has them.
+    sheet, encoding : str, optional
+        The sheet of each workbook that has it, and the encoding of every text table. These three serve where the
+        survey file has no such key beside the table's name.
+    """
     with located(path := Path(path)):
         content = read_toml(path, FORMAT)
         content.allow_only(("format", "title", *_TABLES))
         own = {name: content.table_or_empty(name) for name in _TABLES[:-1]}
-        own["stations"].allow_only(("file", "sheet", "columns"))
-        file, sheet = _file(own["stations"], "file", path), own["stations"].text("sheet", "") or None
-        table = read_stations(file, _FIELDS, ("file", "lon", "lat"), own["stations"].texts("columns"), sheet)
-        for axis in ("lon", "lat"):  # a remark such as "no GPS" costs only its own row
-            table = table.with_cells(axis, [cell * any(map(str.isdigit, cell)) for cell in table.text(axis)])
-        lon, lat, notes = read_coordinates(table)
-        if (unplaced := np.isnan(lon + lat)).all():
-            table.refuse(unplaced, "lon", "gives no place", "Give the stations' lon and lat.")
-        increments = _settings(Increments, own["increments"])
-        numbers = checked_numbers(table, {"water_depth_m": (0, _DEEPEST_WATER_M), "water_factor": (0, 5)}, _at_least)
-        earthquake = _settings(Earthquake, own["scenario"], "records", needed="mw")
-        records = (
-            read_weak_records(_file(own["scenario"], "records", path), earthquake.stress_drop_mpa)
-            if "records" in own["scenario"]
-            else []
-        )
-        if not records:
+        own["stations"].allow_only(("file", *TABLE_KEYS))
+        options = table_options(own, path, TableOptions(columns or {}, sheet, encoding))
+        table, lon, lat, notes = read_placed_stations(named_table(own["stations"], "file", path), options["stations"])
+        increments = _settings(Increments, own["increments"], notes)
+        water_depth_m, water_factor = read_water(table, notes)
+        earthquake = _settings(Earthquake, own["scenario"], notes, "records", *TABLE_KEYS, needed="mw")
+        records: list[WeakRecord] = []
+        if "records" in own["scenario"]:
+            file = named_table(own["scenario"], "records", path)
+            records = read_weak_records(file, earthquake.stress_drop_mpa, **options["scenario"].keywords)
+        else:
             own["scenario"].number("distance_km")
-        priors, reference = _priors(table, own["inversion"], path), _reference(own["reference"], path)
-        sources = [
-            *priors,
-            *(record.motion for record in records),
-            *([reference] if isinstance(reference, Profile) else []),
-        ]
+        priors = read_station_priors(table, own["inversion"], path, options["inversion"], notes)
+        reference = _reference(own["reference"], path, options["reference"], notes)
+        inputs = {path: checksum(path)}
+        for prior in priors:
+            inputs |= prior.inputs
+        for record in records:
+            inputs |= record.motion.inputs
+        if isinstance(reference, Profile):
+            inputs |= reference.inputs
+        hvsr = _settings(HvsrSettings, own["hvsr"], notes)
+        inversion = _settings(InversionSettings, own["inversion"], notes, "priors", *TABLE_KEYS)
+        map_settings, sections = _settings(MapSettings, own["map"], notes), _sections(content)
         return Survey(
             title=content.text("title", ""),
             stations=table,
             lon=lon,
             lat=lat,
-            water_depth_m=numbers["water_depth_m"],
-            water_factor=np.nan_to_num(numbers["water_factor"], nan=increments.water_factor),
+            water_depth_m=water_depth_m,
+            water_factor=np.nan_to_num(water_factor, nan=increments.water_factor),
             priors=priors,
-            hvsr=_settings(HvsrSettings, own["hvsr"]),
-            inversion=_settings(InversionSettings, own["inversion"], "priors"),
+            hvsr=hvsr,
+            inversion=inversion,
             reference=reference,
             reference_increment=own["reference"].number("increment") if "increment" in own["reference"] else None,
             earthquake=earthquake,
             records=records,
             increments=increments,
-            map=_settings(MapSettings, own["map"]),
-            sections=_sections(content),
-            notes=tuple(notes),
-            inputs={path: checksum(path)} | {file: own for source in sources for file, own in source.inputs.items()},  # type: ignore[attr-defined]
+            map=map_settings,
+            sections=sections,
+            notes=(*notes, *_far_sections(sections, lon, lat)),
+            inputs=inputs,
             settings=content.content,
+            station_options=options["stations"],
         )
 
 
-def _at_least(cell: str) -> float:
-    """Water that a borehole did not reach is written as >10, or in a word."""
-    if re.fullmatch(r"(?i)dry|not (reached|found|met)|сух\w+|не ?(вскрыт|встречен|обнаружен)\w?", cell.strip()):
-        return _DEEPEST_WATER_M
-    return parse_number(cell.strip().lstrip(">≥"))
-
-
-def _settings(group: type[Settings], keys: Keys, *others: str, needed: str = "") -> Settings:
-    """A table whose keys are the fields of `group`, each of its default's type."""
+def _settings(group: type[Settings], keys: Keys, notes: list[Note], *others: str, needed: str = "") -> Settings:
+    """A table whose keys are the fields of `group`, each of its default's type. Its warnings are added to `notes`."""
     defaults = {one.name: one.default for one in fields(group)}  # type: ignore[arg-type]
     keys.allow_only([*defaults, *others])
     values: dict[str, Any] = {}
-    for name in (name for name in defaults if name in keys or name == needed):
-        default = defaults[name]
-        values[name] = (
-            keys.flag(name)
-            if isinstance(default, bool)
-            else keys.text(name)
-            if isinstance(default, str)
-            else keys.number(name)
-        )
-        values[name] = round(values[name]) if type(default) is int else values[name]
-    with keys.located():
+    for name, default in defaults.items():
+        if name not in keys and name != needed:
+            continue
+        if isinstance(default, bool):
+            values[name] = keys.flag(name)
+        elif isinstance(default, str):
+            values[name] = keys.text(name)
+        elif isinstance(default, int):
+            values[name] = round(keys.number(name))
+        else:
+            values[name] = keys.number(name)
+    with keys.located(), checking(SURVEY_RANGES[keys.path], values, f"{keys.path}.") as warnings:
+        notes += warnings
         return group(**values)
 
 
-def _file(keys: Keys, key: str, path: Path) -> Path:
-    name = keys.text(key)
-    with located(path, f"key {keys.path}.{key}"):
-        return named_file(name, path)
-
-
-def _priors(table: Table, keys: Keys, path: Path) -> list[Priors]:
-    """A station's own, as at a borehole, or the survey's."""
-    read = {}
-    for row, name in enumerate(table.text("priors")):
-        if name not in read:
-            with located(table.path if name else path, f"row {table.rows[row]}" * bool(name) or None):
-                read[name] = read_priors(named_file(name, table.path) if name else _file(keys, "priors", path))
-    return [read[name] for name in table.text("priors")]
-
-
-@without_settings()
-def _reference(keys: Keys, path: Path) -> str | Profile | None:
-    keys.allow_only(("station", "profile", "increment"))
+def _reference(keys: Keys, path: Path, options: TableOptions, notes: list[Note]) -> str | Profile | None:
+    keys.allow_only(("station", "profile", "increment", *TABLE_KEYS))
     if "station" in keys and "profile" in keys:
         keys.refuse("profile", "the reference is given twice", "Keep the station or the profile.")
-    if "increment" in keys and abs(keys.number("increment")) > 3:
-        keys.refuse(
-            "increment", "it is more than three degrees", "Give the reference site's increment over average soil."
-        )
-    return read_profile(_file(keys, "profile", path)) if "profile" in keys else keys.text("station", "") or None
+    if "increment" in keys:
+        if abs(increment := keys.number("increment")) > 3:
+            remedy = "Give the reference site's increment over average soil, and not its intensity."
+            keys.refuse("increment", "it is more than three degrees", remedy)
+        notes += SURVEY_RANGES["reference"]["increment"].warnings("reference.increment", increment)
+    if "profile" in keys:
+        return read_profile(named_table(keys, "profile", path), **options.keywords)
+    return keys.text("station", "") or None
+
+
+def _far_sections(sections: Mapping[str, Floats], lon: Floats, lat: Floats) -> list[Note]:
+    notes = []
+    for name, points in sections.items():
+        east = (points[:, :1] - lon + 180) % 360 - 180
+        if (np.nanmin(np.hypot(east, points[:, 1:] - lat), axis=1) > _NEAR_STATIONS_DEG).any():
+            notes.append(
+                Note.warning(
+                    "section_far",
+                    "The section {name} has a point far from every station. Check that lon and lat are in degrees, and "
+                    "not swapped.",
+                    name=name,
+                )
+            )
+    return notes
 
 
 def _sections(content: Keys) -> dict[str, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, distinct
 from isoseist.site.motions import G_M_S2
 from isoseist.site.profile import Profile
 from isoseist.site.response.curves import Curves, constant, darendeli
@@ -71,7 +71,8 @@ def prepared(profile: Profile, settings: ResponseSettings) -> Column:
         if name and name not in settings.curves and name.lower() not in ("darendeli", "linear"):
             raise InputError(
                 f"layer {layer[number] + 1} names the curves '{name}'",
-                choose_from(name, ["darendeli", "linear", *settings.curves]) + " Your own come with --curves.",
+                choose_from(name, ["darendeli", "linear", *settings.curves])
+                + " Only site response and site synthesize take a table of your own curves, with --curves.",
             )
         is_linear = is_base or name.lower() == "linear" or (not name and pieces.vs_m_s[number] >= _ROCK_FROM_M_S)
         # A stated damping with no curves named is a layer that the user means to be linear.
@@ -107,7 +108,15 @@ def _mean_stress_kpa(profile: Profile, water_depth_m: float | None) -> Floats:
 
 
 def _notes(profile: Profile, settings: ResponseSettings, defaults: list[int], fixed: list[int]) -> list[Note]:
-    notes = []
+    notes = list(distinct([note for own in settings.curves.values() for note in own.notes]))
+    if settings.curves and defaults and not set(profile.curves) & settings.curves.keys():
+        notes.append(
+            Note.warning(
+                "curves_unused",
+                "No layer names your curves ({names}), so they were not used. Name them in a column curves.",
+                names=abridge(list(settings.curves)),
+            )
+        )
     if defaults:
         notes.append(
             Note.assumption(

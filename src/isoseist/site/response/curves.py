@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,28 +12,34 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
-from isoseist.core.remedies import without_settings
-from isoseist.files.attributes import checked_numbers
+from isoseist.core.notes import Note
 from isoseist.files.cells import tidy
 from isoseist.files.headers import Field
 from isoseist.files.tables import read_table
+from isoseist.site.column_checks import plausible_numbers
 
 ATMOSPHERE_KPA = 101.325
-_FIELDS = (
+CURVE_FIELDS = (
     Field("name", "name, curves, soil, название, грунт"),
     Field("strain_pct", "strain pct, strain, деформация"),
     Field("modulus_ratio", "modulus ratio, g gmax, g g0, g over gmax"),
     Field("damping_pct", "damping pct, damping, затухание"),
 )
+# Curves reach 1 to 10 %, which as a fraction is no more than this.
+_LARGEST_AS_FRACTION = 0.1
 _RANGES = {"strain_pct": (1e-7, 100.0), "modulus_ratio": (1e-4, 1.0), "damping_pct": (0.0, 45.0)}
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each is rows of a strain in % and a value. They are straight in the logarithm of strain, and level beyond."""
+    """Each is rows of a strain in % and a value. They are straight in the logarithm of strain, and level beyond.
+
+    `notes` are those of the table that they were read from.
+    """
 
     modulus_ratio: Floats
     damping_pct: Floats
+    notes: tuple[Note, ...] = ()
 
     def at(self, strain_pct: float) -> tuple[float, float]:
         ratio, damping = (
@@ -78,18 +84,44 @@ def _soils(cells: Sequence[str]) -> list[str]:
     return names
 
 
-@without_settings()
-def read_curves(path: str | PathLike[str]) -> dict[str, Curves]:
-    """Rows of name, strain_pct, modulus_ratio and damping_pct. Either of the last two may be empty in a row."""
-    table = read_table(Path(path), _FIELDS, required=[field.name for field in _FIELDS])
-    values, names, found = checked_numbers(table, _RANGES), np.array(_soils(table.text("name"))), {}
+def read_curves(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, Curves]:
+    """Read each soil's curves of modulus and damping, by its name.
+
+    Parameters
+    ----------
+    path : path
+        Rows of `name`, `strain_pct`, `modulus_ratio` and `damping_pct`. Either of the last two may be empty in a row.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
+    """
+    required = [field.name for field in CURVE_FIELDS]
+    table = read_table(Path(path), CURVE_FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
+    values, notes = plausible_numbers(table, _RANGES)
+    names, found = np.array(_soils(table.text("name"))), {}
     table.refuse(np.isnan(values["strain_pct"]), "strain_pct", "gives no strain", "Fill it in, in %.")
     table.refuse(names == "", "name", "names no soil", "Name it in the first row of its curves.")
     is_alone = np.isin(names, [name for name, rows in Counter(names).items() if rows == 1])
     table.refuse(is_alone, "name", "has this row only", "Correct the name, or give two strains or more.")
     if values["strain_pct"].max() < 0.06 and not re.search("%|pct", table.label("strain_pct")):
-        table.refuse(
-            names != "", "strain_pct", "may be a fraction", "Give strain in %, and head the column strain_pct."
+        remedy = "If 0.01 means 1 %, multiply by 100. Only if the values are in % already, head the column strain_pct."
+        table.refuse(names != "", "strain_pct", "may be a fraction", remedy)
+    elif values["strain_pct"].max() <= _LARGEST_AS_FRACTION:
+        notes.append(
+            Note.warning(
+                "curves_strain_small",
+                "{file}: the curves end at a strain of only {strain:g} %. If the strains are fractions, multiply them "
+                "by 100.",
+                file=table.name,
+                strain=float(values["strain_pct"].max()),
+            )
         )
     for name in dict.fromkeys(names.tolist()):
         rows = np.flatnonzero(names == name)
@@ -104,5 +136,5 @@ def read_curves(path: str | PathLike[str]) -> dict[str, Curves]:
                 "Give both, with strain and damping in %.",
                 file=path,
             )
-        found[name] = Curves(modulus, damping)
+        found[name] = Curves(modulus, damping, (*table.notes, *notes))
     return found

@@ -19,6 +19,8 @@ _QUIET_S, _QUIET_PERIODS = 30.0, 40
 # Going down undoes damping, which would blow up the record's noise.
 _HIGHEST_DOWNWARD_HZ, _MOST_DOWNWARD_GAIN = 25.0, 20.0
 _VALID_TO_STRAIN_PCT, _LINEAR_TO_STRAIN_PCT = 0.5, 0.05
+# From here on, the one damping of the equivalent-linear method is too high for the short periods.
+_OVERDAMPED_FROM_STRAIN_PCT = 0.1
 _MOST_VALUES = 40_000_000
 
 
@@ -138,7 +140,8 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
     elif settings.input_at == "within":
         yield Note.assumption(
             "input_within",
-            "The motion is taken as that within the column, at {depth:g} m, as in a borehole.",
+            "The motion is taken as that within the column, at {depth:g} m, as in a borehole. Such a run overstates "
+            "the column's resonances: on the one borehole checked, weak spectra came out three times too high there.",
             depth=depth_m,
         )
     else:
@@ -181,6 +184,13 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
             "for.",
             method=settings.method,
             **place(int(strain.argmax())),
+        )
+    if settings.method != "linear" and strain.max() > _OVERDAMPED_FROM_STRAIN_PCT:
+        yield Note.assumption(
+            "short_periods_overdamped",
+            "At a strain of {strain:.2g} % the equivalent-linear method damps short periods too much. On the one "
+            "borehole checked, strong motions came out a third too low in PGA. Compare with a linear run.",
+            strain=float(strain.max()),
         )
     beyond = settings.strain_ratio * strain > [own.last_strain_pct for own in column.curves[:-1]]
     if beyond.any() and settings.method != "linear":

@@ -114,7 +114,8 @@ def _level_notes(bases: Sequence[Motion], usual: Motion) -> Iterator[Note]:
 def one_of_each(notes: Sequence[Note]) -> list[Note]:
     """Of the notes on a column under many motions, the worst of each kind; and each file's own."""
     ordered = sorted(notes, key=lambda note: float(note.values.get("strain", 0)))
-    return list({(note.code, note.subject, note.values.get("file")): note for note in ordered}.values())
+    kinds = ((note.code, note.subject, note.values.get("file"), note.values.get("setting")) for note in ordered)
+    return list(dict(zip(kinds, ordered, strict=True)).values())
 
 
 def _strong_part(motion: Motion) -> Motion:

@@ -1,42 +1,21 @@
 """Rescaling a weak earthquake's record to a strong one by their ω² source spectra."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, choose_from, located, require_within
+from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.headers import Field
-from isoseist.files.origins import MAGNITUDE_FIELDS, read_magnitudes
-from isoseist.files.tables import read_table
-from isoseist.files.text import checksum, named_file
-from isoseist.site.motion_files import read_motion
 from isoseist.site.motions import G_M_S2, Motion
 
 _SHEAR_M_S, _DENSITY_KG_M3 = 3500.0, 2800.0
 # A spectrum that rises this far above its plateau towards low frequencies is noise.
 _MOST_OVER_PLATEAU = 1.5
 _KAPPA_S, _Q, _STEP_S = 0.04, 200.0, 0.01
-_FIELDS = (
-    Field("file", "file, record, файл, запись"),
-    Field("distance_km", "distance km, distance, r, расстояние"),
-    Field("units", "units, единицы"),
-    Field("step_s", "step s, step, dt, шаг"),
-    Field("component", "component, channel, канал"),
-    Field("response", "response, stationxml"),
-    *MAGNITUDE_FIELDS,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +172,7 @@ def weak_record(
     if (mw := motion.magnitude if magnitude is None else magnitude) is None:
         raise InputError(
             "its earthquake's magnitude is not known",
-            "State it with --magnitude, or in the table of records.",
+            "State it with --magnitude, and its scale with --scale.",
             file=motion.name,
         )
     if scale is None:
@@ -212,40 +191,3 @@ def weak_record(
         replace(motion, notes=(*motion.notes, note)),
         Earthquake(mw=mw, distance_km=distance_km, stress_drop_mpa=stress_drop_mpa),
     )
-
-
-@contextmanager
-def _in_row(path: Path, row: int) -> Iterator[None]:
-    """What a flag tells of a file that is named directly, a column tells of one in the table."""
-    try:
-        with located(path, f"row {row}"):
-            yield
-    except InputError as error:
-        flag = r"--(units|step|component|response)"
-        error.remedy = re.sub(flag, rf"the column '\1' in row {row} of the table of records", error.remedy)
-        raise
-
-
-@without_settings()
-def read_weak_records(path: str | PathLike[str], stress_drop_mpa: float = 10.0) -> list[WeakRecord]:
-    """A table of file, a magnitude as in a catalogue, and distance_km; also units, step_s, component and response."""
-    table = read_table(path := Path(path), _FIELDS, required=("file",), numeric=False)
-    magnitudes, scales, notes = read_magnitudes(table, None, only_named=False)
-    numbers, found = checked_numbers(table, {"distance_km": (0.5, 1000), "step_s": (1e-5, 0.5)}), []
-    inputs = {path: checksum(path)}
-    for row, file in enumerate(table.text("file")):
-        own: Mapping[str, str | None] = {
-            key: table.text(key)[row] or None for key in ("units", "component", "response")
-        }
-        magnitude, km, step = (
-            None if np.isnan(values[row]) else float(values[row]) for values in (magnitudes, *numbers.values())
-        )
-        with _in_row(path, table.rows[row]):
-            response = own["response"] and named_file(own["response"], path)
-            motion = read_motion(
-                named_file(file, path), units=own["units"], step_s=step, component=own["component"], response=response
-            )
-            motion = replace(motion, notes=(*table.notes, *notes, *motion.notes), inputs={**inputs, **motion.inputs})
-            scale = None if magnitude is None else Scale.named(scales[row])
-            found.append(weak_record(motion, magnitude, scale, km, stress_drop_mpa))
-    return found

@@ -1,0 +1,26 @@
+"""The flags for a command that reads several tables."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from isoseist.cli.options import pairs_of
+
+if TYPE_CHECKING:
+    from isoseist.files.table_options import TableOptions
+
+
+@dataclass
+class Tables:
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADER", help="Name a column that is not recognised, in each table that has it."),
+    ] = None
+    sheet: Annotated[str | None, typer.Option(help="Of each workbook that has it; found by default.")] = None
+    encoding: Annotated[str | None, typer.Option(help="Of every text table, such as cp1251; found by default.")] = None
+
+    def options(self, example: str) -> "TableOptions":
+        from isoseist.files.table_options import TableOptions
+
+        return TableOptions(pairs_of(self.column, "--column", example), self.sheet, self.encoding)

@@ -1,0 +1,41 @@
+"""A table's numbers against their hard limits and their plausible ranges."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.mix_up_advice import with_mix_up
+from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
+from isoseist.core.setting_checks import checking
+from isoseist.files.attributes import checked_numbers
+from isoseist.files.cells import parse_number
+from isoseist.files.tables import Table
+from isoseist.site.plausible import COLUMN_RANGES
+
+
+def require_limits(
+    table: Table, name: str, values: Floats, limits: tuple[float, float], plausible: PlausibleRange
+) -> None:
+    """Refuse the rows outside the hard limits, naming the unit that would explain the first."""
+    is_wrong = (values < limits[0]) | (values > limits[1])
+    if is_wrong.any():
+        warnings = plausible.warnings(name, values[is_wrong][0])
+        remedy = with_mix_up(f"Check the value and its unit ({plausible.unit}).", warnings)
+        table.refuse(is_wrong, name, "is not from {:g} to {:g}".format(*limits), remedy)
+
+
+def implausible(table: Table, name: str, values: Floats, plausible: PlausibleRange) -> list[Note]:
+    """A warning about the value of a column that lies farthest outside its range, or none."""
+    return plausible.warnings(f"{table.name}, {table.headers.get(name, name)}", *values[np.isfinite(values)].tolist())
+
+
+def plausible_numbers(
+    table: Table, limits: Mapping[str, tuple[float, float]], parse: Callable[[str], float] = parse_number
+) -> tuple[dict[str, Floats], list[Note]]:
+    """As `checked_numbers`, with the warnings about implausible values."""
+    written = {name: table.numbers(name, parse).tolist() for name in limits}
+    with checking(COLUMN_RANGES, written):
+        values = checked_numbers(table, limits, parse)
+    return values, [note for name, own in values.items() for note in implausible(table, name, own, COLUMN_RANGES[name])]

@@ -1,0 +1,127 @@
+"""The priors of an inversion in a table."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import located
+from isoseist.core.notes import Note
+from isoseist.files.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.headers import Field, with_units
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
+from isoseist.files.text import checksum
+from isoseist.site.column_checks import implausible
+from isoseist.site.inversion.priors import LIMITS, VP_OVER_VS, Priors
+from isoseist.site.layer_columns import (
+    DENSITY,
+    SAYS_DEPTH,
+    SAYS_ELEVATION,
+    SAYS_VP,
+    THICKNESS,
+    VS,
+    VS_REMEDY,
+    layer_numbers,
+    require_half_space,
+)
+from isoseist.site.plausible import COLUMN_RANGES
+from isoseist.site.profile import RANGES
+
+_HEADERS = {
+    "thickness": THICKNESS,
+    "vs": VS,
+    "vp_vs": "vp vs",
+    "bedrock": "bedrock m, bedrock, bedrock depth, bedrock depth m, глубина коренных пород, глубина коренных пород м",
+}
+_ENDS = {"min": ("min", "мин", "от"), "max": ("max", "макс", "до")}
+_PLAUSIBLE = {"thickness": COLUMN_RANGES["thickness_m"], "vs": COLUMN_RANGES["vs_m_s"]} | COLUMN_RANGES
+
+
+def _ends(name: str, end: str) -> Field:
+    stems = [header.strip() for header in _HEADERS[name].split(",")]
+    forms = [form for stem in stems for word in _ENDS[end] for form in (f"{stem} {word}", f"{word} {stem}")]
+    return Field(f"{name}_{end}", with_units(", ".join(forms), "m, m s, м, м с"))
+
+
+PRIOR_FIELDS = (
+    *(_ends(name, end) for name in LIMITS for end in _ENDS),
+    *(Field(name, headers) for name, headers in _HEADERS.items()),
+    DENSITY,
+)
+_CONFUSABLES = (
+    Confusable(
+        ("thickness_min", "thickness_max", "thickness"),
+        "Give each layer's own thickness: turn depths into thicknesses first. Head the columns thickness_min and "
+        "thickness_max, or name them with --column. A known depth of bedrock goes in a column bedrock.",
+        f"{SAYS_DEPTH}|{SAYS_ELEVATION}",
+    ),
+    Confusable(
+        ("vs_min", "vs_max", "vs"),
+        f"{VS_REMEDY} Head its columns vs_min and vs_max, or name them with --column.",
+        SAYS_VP,
+    ),
+)
+
+
+def read_priors(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Priors:
+    """Read a row for each layer and a last one for the half-space.
+
+    Parameters
+    ----------
+    path : path
+        A table of `thickness_min`, `thickness_max`, `vs_min` and `vs_max`, in m and m/s. A column without min or max
+        holds the value fixed. `bedrock_min` and `bedrock_max` stand in the last row.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        The workbook's sheet and the text's encoding; found by default.
+    """
+    path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
+    required = [(f"{name}_{end}", name) for name in ("thickness", "vs") for end in _ENDS]
+    table = read_with_confusables(path, PRIOR_FIELDS, required, options, _CONFUSABLES)
+    ranges, notes = {}, list(table.notes)
+    for name in LIMITS:
+        ranges[name], on_range = _range(table, name)
+        notes += on_range
+    density = layer_numbers(table, DENSITY.name, RANGES[DENSITY.name], COLUMN_RANGES[DENSITY.name])
+    notes += implausible(table, DENSITY.name, density, COLUMN_RANGES[DENSITY.name])
+    # A borehole that stopped in the sediments gives only the least depth.
+    drilled, reach = ranges["bedrock"][-1], ranges["thickness"][:-1].sum(axis=0)
+    low, high = np.where(np.isnan(drilled), [np.fmin(reach[0], drilled[1]), np.fmax(reach[1], drilled[0])], drilled)
+    with located(path):
+        return Priors(
+            thickness_m=ranges["thickness"][:-1],
+            vs_m_s=ranges["vs"],
+            vp_over_vs=np.where(np.isnan(ranges["vp_vs"]), VP_OVER_VS, ranges["vp_vs"]),
+            density_g_cm3=density,
+            inputs={path: checksum(path)},
+            bedrock_m=None if np.isnan(drilled).all() else (float(low), float(high)),
+            notes=tuple(notes),
+        )
+
+
+def _range(table: Table, name: str) -> tuple[Floats, list[Note]]:
+    """Rows of the least and the greatest value. An empty end takes the fixed value."""
+    names = [f"{name}_{end}" if f"{name}_{end}" in table else name for end in _ENDS]
+    fixed, *ends = (layer_numbers(table, one, LIMITS[name], _PLAUSIBLE[name]) for one in (name, *names))
+    low, high = np.where(np.isnan(ends), fixed, ends)
+    for own, values in zip(names, (low, high), strict=True):
+        if name == "thickness":
+            require_half_space(table, own, values)
+        elif name == "vs":
+            table.refuse(np.isnan(values), own, "gives no velocity", "Fill it in.")
+        elif name == "bedrock":
+            is_layer = np.arange(len(table)) < len(table) - 1
+            table.refuse(np.isfinite(values) & is_layer, own, "stands in a layer's row", "Move it to the last row.")
+    table.refuse(low > high, names[0], "is above the greatest value", "Swap them.")
+    # The least value of a wide range is small on purpose.
+    return np.column_stack([low, high]), implausible(table, names[1], high, _PLAUSIBLE[name])

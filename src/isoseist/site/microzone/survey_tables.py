@@ -1,0 +1,120 @@
+"""The tables that a survey file names: how each is read, and what the stations' one says."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import located
+from isoseist.core.notes import Note
+from isoseist.files.cells import parse_number
+from isoseist.files.coordinates import read_coordinates
+from isoseist.files.headers import LAT, LON, Field
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import Table
+from isoseist.files.text import named_file
+from isoseist.files.toml import Keys
+from isoseist.site.column_checks import plausible_numbers
+from isoseist.site.hvsr.stations import STATION_FIELDS, read_stations
+from isoseist.site.inversion.prior_files import PRIOR_FIELDS, read_priors
+from isoseist.site.inversion.priors import Priors
+from isoseist.site.layer_columns import SAYS_ELEVATION
+from isoseist.site.profile_files import PROFILE_FIELDS
+from isoseist.site.synthesis.record_files import RECORD_FIELDS
+
+TABLE_KEYS = ("columns", "sheet", "encoding")
+_FIELDS = (
+    Field("lon", f"{LON.headers}, xcoord"),
+    Field("lat", f"{LAT.headers}, ycoord"),
+    Field("water_depth_m", "water depth m, water depth, groundwater, угв, угв м, уровень грунтовых вод, глубина воды"),
+    Field("water_factor", "water factor, k"),
+    Field("priors", "priors"),
+)
+# By the part of the survey file: the key that names its table, and that table's fields.
+_TABLES = {
+    "stations": ("file", (*STATION_FIELDS, *_FIELDS)),
+    "inversion": ("priors", PRIOR_FIELDS),
+    "reference": ("profile", PROFILE_FIELDS),
+    "scenario": ("records", RECORD_FIELDS),
+}
+_DEEPEST_WATER_M = 1000
+_DRY = re.compile(r"(?i)dry|not (reached|found|met)|сух\w+|не ?(вскрыт|встречен|обнаружен)\w?")
+
+
+def named_table(keys: Keys, key: str, path: Path) -> Path:
+    name = keys.text(key)
+    with located(path, f"key {keys.path}.{key}"):
+        return named_file(name, path)
+
+
+def table_options(parts: Mapping[str, Keys], path: Path, general: TableOptions) -> dict[str, TableOptions]:
+    """For each part of the survey file, its own keys, and the `general` options where those are absent."""
+    shared = dict.fromkeys(_TABLES, TableOptions(encoding=general.encoding))
+    if general.columns or general.sheet:
+        named = {
+            part: (named_table(parts[part], key, path), fields)
+            for part, (key, fields) in _TABLES.items()
+            if key in parts[part] or part == "stations"
+        }
+        shared.update(zip(named, general.shared_among(*named.values()), strict=True))
+    found = {}
+    for part, others in shared.items():
+        keys = parts[part]
+        own = TableOptions(keys.texts("columns"), keys.text("sheet", "") or None, keys.text("encoding", "") or None)
+        found[part] = own.completed_by(others)
+    return found
+
+
+def read_placed_stations(path: Path, options: TableOptions) -> tuple[Table, Floats, Floats, list[Note]]:
+    """The table, with each station's longitude and latitude."""
+    table = read_stations(path, _FIELDS, ("file", "lon", "lat"), options)
+    for axis in ("lon", "lat"):  # a remark such as "no GPS" costs only its own row
+        table = table.with_cells(axis, [cell if any(map(str.isdigit, cell)) else "" for cell in table.text(axis)])
+    lon, lat, notes = read_coordinates(table)
+    if (unplaced := np.isnan(lon + lat)).all():
+        table.refuse(unplaced, "lon", "gives no place", "Give the stations' lon and lat.")
+    return table, lon, lat, list(notes)
+
+
+def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
+    """Each station's depth of water and its factor. Water that a borehole did not reach is written as >10, or "dry"."""
+    cells = table.text("water_depth_m")
+    is_dry = [bool(_DRY.fullmatch(cell)) for cell in cells]
+    if "water_depth_m" in table:
+        table = table.with_cells(
+            "water_depth_m", ["" if dry else cell for cell, dry in zip(cells, is_dry, strict=True)]
+        )
+    limits = {"water_depth_m": (0.0, _DEEPEST_WATER_M), "water_factor": (0.0, 5.0)}
+    numbers, warnings = plausible_numbers(table, limits, lambda cell: parse_number(cell.strip().lstrip(">≥")))
+    if re.search(SAYS_ELEVATION, table.label("water_depth_m").lower()):
+        warnings = [
+            Note.warning(
+                "water_elevation",
+                "{file}: the column '{header}' is read as the depth of water below the surface, though it seems to "
+                "hold elevations. Subtract them from those of the ground.",
+                file=table.name,
+                header=table.label("water_depth_m"),
+            )
+        ]
+    notes += warnings
+    return np.where(is_dry, _DEEPEST_WATER_M, numbers["water_depth_m"]), numbers["water_factor"]
+
+
+def read_station_priors(table: Table, keys: Keys, path: Path, options: TableOptions, notes: list[Note]) -> list[Priors]:
+    """A station's own, as at a borehole, or the survey's. Each file's notes are added to `notes` once."""
+    read: dict[str, Priors] = {}
+    for row, name in enumerate(table.text("priors")):
+        if name in read:
+            continue
+        if name:
+            with located(table.path, f"row {table.rows[row]}"):
+                file = named_file(name, table.path)
+                priors = read_priors(file, **options.applicable_to(file, PRIOR_FIELDS).keywords)
+        else:
+            priors = read_priors(named_table(keys, "priors", path), **options.keywords)
+        notes += priors.notes
+        read[name] = replace(priors, notes=())
+    return [read[name] for name in table.text("priors")]

@@ -1,0 +1,110 @@
+"""The table of weak records."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.errors import InputError, located
+from isoseist.core.magnitude import Scale
+from isoseist.core.notes import Note
+from isoseist.core.remedies import without_settings
+from isoseist.files.headers import Field
+from isoseist.files.origins import MAGNITUDE_FIELDS, read_magnitudes
+from isoseist.files.table_options import TableOptions
+from isoseist.files.tables import read_table
+from isoseist.files.text import checksum, named_file
+from isoseist.site.column_checks import plausible_numbers
+from isoseist.site.motion_files import MOTION_FIELDS, read_motion
+from isoseist.site.synthesis.scaling import WeakRecord, weak_record
+
+RECORD_FIELDS = (
+    Field("file", "file, record, файл, запись"),
+    Field("distance_km", "distance km, distance, r, расстояние"),
+    Field("units", "units, единицы"),
+    Field("step_s", "step s, step, dt, шаг"),
+    Field("component", "component, channel, канал"),
+    Field("response", "response, stationxml"),
+    *MAGNITUDE_FIELDS,
+)
+
+
+@contextmanager
+def _in_row(path: Path, row: int) -> Iterator[None]:
+    """What a flag tells of a file that is named directly, a column tells of one in the table."""
+    try:
+        with located(path, f"row {row}"):
+            yield
+    except InputError as error:
+        flag = r"--(units|step|component|response)"
+        error.remedy = re.sub(flag, rf"the column '\1' in row {row} of the table of records", error.remedy)
+        raise
+
+
+@without_settings("magnitude_scale")
+def read_weak_records(
+    path: str | PathLike[str],
+    stress_drop_mpa: float = 10.0,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> list[WeakRecord]:
+    """Read a table of weak records, and the motions that it names.
+
+    Parameters
+    ----------
+    path : path
+        A table of `file`, a magnitude as in a catalogue, and `distance_km` to the hypocentre; also `units`, `step_s`,
+        `component` and `response` where a file needs them.
+    stress_drop_mpa : float
+        Of the weak earthquakes.
+    columns : mapping, optional
+        The headers of fields that are not recognised.
+    sheet, encoding : str, optional
+        Of the table, and of the motions in plain columns where they apply; found by default.
+    """
+    path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
+    table = read_table(path, RECORD_FIELDS, required=("file",), numeric=False, **options.keywords)
+    magnitudes, scales, notes = read_magnitudes(table, None, only_named=False)
+    numbers, on_numbers = plausible_numbers(table, {"distance_km": (0.5, 1000), "step_s": (1e-5, 0.5)})
+    notes = [*table.notes, *notes, *on_numbers]
+    if re.search("epicent|repi|эпицентр", table.label("distance_km").lower()):
+        notes.append(
+            Note.warning(
+                "record_distance_epicentral",
+                "{file}: the column '{header}' is read as the distance to the hypocentre. If it is to the epicentre, "
+                "the motions come out too weak: allow for the depth.",
+                file=table.name,
+                header=table.headers["distance_km"],
+            )
+        )
+    found, inputs = [], {path: checksum(path)}
+    for row, name in enumerate(table.text("file")):
+        units, component, response = (table.text(key)[row] or None for key in ("units", "component", "response"))
+        magnitude, km, step = (
+            None if np.isnan(values[row]) else float(values[row]) for values in (magnitudes, *numbers.values())
+        )
+        with _in_row(path, table.rows[row]):
+            file = named_file(name, path)
+            motion = read_motion(
+                file,
+                units=units,
+                step_s=step,
+                component=component,
+                response=response and named_file(response, path),
+                **options.applicable_to(file, MOTION_FIELDS).keywords,
+            )
+            if magnitude is None and motion.magnitude is None:
+                raise InputError(
+                    "its earthquake's magnitude is not known",
+                    "Give it in a column headed by its scale, such as Mw or K.",
+                )
+            motion = replace(motion, notes=(*notes, *motion.notes), inputs={**inputs, **motion.inputs})
+            scale = None if magnitude is None else Scale.named(scales[row])
+            found.append(weak_record(motion, magnitude, scale, km, stress_drop_mpa))
+    return found
