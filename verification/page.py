@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from verification import (
+    borehole,
     catalogs,
     closed_form,
     flood,
@@ -130,7 +131,14 @@ def tashkent_table(shared):
 PAGES = {
     "verification.md": (closed_form_table, model_table, peer_table, disaggregation_table, job_table, check_table),
     "catalog-methods.md": (catalogs.mmax_table,),
-    "site-methods.md": (site.polarization_table, site.inversion_table, site.calibration_table, site.response_table),
+    "site-methods.md": (
+        site.polarization_table,
+        site.inversion_table,
+        site.calibration_table,
+        site.response_table,
+        borehole.borehole_table,
+        borehole.borehole_peak_table,
+    ),
     "flood.md": (flood.flood_closed_form_table, flood.breach_table, flood.malpasset_table),
     "survey.md": (survey.survey_reference_table, survey.survey_closed_form_table),
     "reservoir.md": (reservoir.reservoir_alarm_table, reservoir.reservoir_power_table),
