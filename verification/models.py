@@ -1,6 +1,7 @@
-"""The models against OpenQuake's values for 300 random scenarios each."""
+"""The models against other programs: 300 random scenarios at a few periods, and 12 chosen ones at every period."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from isoseist.hazard.openquake.trees import MODEL_NAMES
 
 TABLES = list(MODEL_NAMES)
 LIMIT = 0.005
+# From 3 s on, pygmm's ASK14 caps Vs30 at 801 m/s where the paper has 800, which makes a difference of 0.0015.
+EVERY_PERIOD_LIMIT = 0.002
+_REFERENCE = Path(__file__).parent / "reference"
 _COLUMNS = {
     "mag": "magnitude",
     "hypo_depth": "depth_km",
@@ -29,20 +33,46 @@ _COLUMNS = {
 }
 
 
-def largest_differences(shared, table):
-    """In mean and in sigma, over all scenarios and measures, in the single precision that the integral uses."""
-    with (shared / "data" / "gmm" / f"{table}.csv").open(encoding="utf-8") as stream:
+def _columns(path):
+    with path.open(encoding="utf-8") as stream:
         header, *rows = csv.reader(stream)
-    columns = dict(zip(header, np.array(rows, dtype=np.float32).T, strict=True))
-    given = {ours: columns[theirs] for theirs, ours in _COLUMNS.items() if theirs in columns}
-    if "rhypo" in columns:
+    return dict(zip(header, np.array(rows, dtype=np.float32).T, strict=True))
+
+
+def _inputs(model, columns):
+    """In the single precision that the integral uses. OpenQuake's -999 is an unknown depth of the basin."""
+    given = {
+        ours: np.where(columns[theirs] == -999, np.nan, columns[theirs])
+        for theirs, ours in _COLUMNS.items()
+        if theirs in columns
+    }
+    if "rhypo" in columns and "repi" not in columns:
         given |= {"epicentral_km": columns["rhypo"], "depth_km": np.float32(0)}
-    model = get_model(MODEL_NAMES[table])
-    inputs = Inputs(**{name: values for name, values in given.items() if name in model.needs})
+    return Inputs(**{name: values for name, values in given.items() if name in model.needs})
+
+
+def largest_differences(shared, table):
+    """In mean and in sigma, over all random scenarios and measures."""
+    columns, model = _columns(shared / "data" / "gmm" / f"{table}.csv"), get_model(MODEL_NAMES[table])
+    inputs = _inputs(model, columns)
     differences = []
-    for name in (column.removeprefix("mean_") for column in header if column.startswith("mean_")):
+    for name in (column.removeprefix("mean_") for column in columns if column.startswith("mean_")):
         mean, sigma = model.predict(INTENSITY if name == "I" else Measure.named(name), inputs)
         differences.append(
             [np.abs(mean - columns[f"mean_{name}"]).max(), np.abs(sigma - columns[f"sigma_{name}"]).max()]
         )
     return np.max(differences, axis=0)
+
+
+def differences_by_measure(table):
+    """For each measure of reference/models.csv, the largest difference in mean and in sigma."""
+    model = get_model(MODEL_NAMES[table])
+    inputs = _inputs(model, _columns(_REFERENCE / "scenarios.csv"))
+    with (_REFERENCE / "models.csv").open(encoding="utf-8") as stream:
+        rows = [row[1:] for row in csv.reader(stream) if row[0] == table]
+    differences = {}
+    for name, *values in rows:
+        measure, expected = Measure.named(name), np.array(values, dtype=float).reshape(2, -1)
+        found = np.broadcast_arrays(*model.predict(measure, inputs))
+        differences[measure] = np.abs(found - expected).max(axis=1)
+    return differences

@@ -15,7 +15,9 @@ from isoseist.attenuation.ground_motion.published import (
     ramp,
 )
 from isoseist.attenuation.model import ALL_INPUTS, Inputs, Validity, Values
-from isoseist.core.measure import Measure
+from isoseist.core.measure import PGA, Measure
+
+_LONGEST_FLOORED_PERIOD_S = 0.3
 
 
 class ChiouYoungs2014(TabulatedModel):
@@ -26,17 +28,27 @@ class ChiouYoungs2014(TabulatedModel):
     tables = ("cy14",)
 
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
-        c, vs30 = self.coefficients(measure), inputs.vs30_m_s
-        ln_rock = _source(c, inputs) + _path(c, inputs)
-        shaking = np.exp(ln_rock) / c.phi4
-        softness = c.phi2 * (np.exp(c.phi3 * (at_most(vs30, 1130.0) - 360)) - math.exp(c.phi3 * 770))
-        usual_m = np.exp(-7.15 / 4 * np.log((vs30**4 + 570.94**4) / (1360.0**4 + 570.94**4)))
-        basin = c.phi5 * -np.expm1((usual_m - given_or(inputs.z1_m, usual_m)) / c.phi6)
-        mean = ln_rock + softness * np.log(1 + shaking) + (c.phi1 * at_most(np.log(vs30 / 1130), 0.0) + basin)
-        large, gain = ramp(inputs.magnitude, 5, 6.5), (1 + softness * shaking / (1 + shaking)) ** 2
+        c = self.coefficients(measure)
+        mean, slope = _at_site(c, inputs)
+        # The authors keep short-period accelerations from falling below PGA.
+        if measure.period_s and measure.period_s <= _LONGEST_FLOORED_PERIOD_S:
+            mean = np.maximum(mean, _at_site(self.coefficients(PGA), inputs)[0])
+        large, gain = ramp(inputs.magnitude, 5, 6.5), (1 + slope) ** 2
         tau, phi = c.tau1 + (c.tau2 - c.tau1) * large, c.sigma1 + (c.sigma2 - c.sigma1) * large
         of_vs30 = c.sigma3 + (0.7 - c.sigma3) * inputs.vs30_measured
         return mean, np.sqrt(gain * tau**2 + phi**2 * (of_vs30 + gain))
+
+
+def _at_site(c: Coefficients, inputs: Inputs) -> tuple[Values, Values]:
+    """The ln of the median, and the slope of the soil's nonlinear term in the ln of the motion on rock."""
+    vs30 = inputs.vs30_m_s
+    ln_rock = _source(c, inputs) + _path(c, inputs)
+    shaking = np.exp(ln_rock) / c.phi4
+    softness = c.phi2 * (np.exp(c.phi3 * (at_most(vs30, 1130.0) - 360)) - math.exp(c.phi3 * 770))
+    usual_m = np.exp(-7.15 / 4 * np.log((vs30**4 + 570.94**4) / (1360.0**4 + 570.94**4)))
+    basin = c.phi5 * -np.expm1((usual_m - given_or(inputs.z1_m, usual_m)) / c.phi6)
+    mean = ln_rock + softness * np.log(1 + shaking) + (c.phi1 * at_most(np.log(vs30 / 1130), 0.0) + basin)
+    return mean, softness * shaking / (1 + shaking)
 
 
 def _source(c: Coefficients, inputs: Inputs) -> Values:
