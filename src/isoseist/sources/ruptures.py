@@ -77,7 +77,8 @@ class Floating:
 
     `lg_area_sigma` spreads the area about its median, normally in lg and cut at two sigmas. `depth_density` weighs the
     depth of a rupture's centre instead of taking all alike: pairs of (km, density), linear between. `cell_km` is for a
-    model that is defined on a mesh, as OpenQuake's complex faults are: the deepest ruptures overhang by half a cell.
+    model that is defined on a mesh, as OpenQuake's complex faults are: positions are then counted as on that mesh. With
+    0, ruptures that are too wide for a part of a fault are spread evenly along it, and grow longer in that part.
     """
 
     scaling: Scaling = Scaling.WC1994

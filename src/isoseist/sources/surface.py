@@ -96,9 +96,24 @@ class Surface:
         return float(self.along_km[-1])
 
     @cached_property
+    def row_lengths_km(self) -> Floats:
+        """The length of each row of corners, from the top edge to the bottom edge."""
+        return floats(np.linalg.norm(np.diff(self.corners_km, axis=1), axis=-1).sum(axis=1))
+
+    @cached_property
+    def column_widths_km(self) -> Floats:
+        """The width down dip of each column of panels."""
+        return floats(np.linalg.norm(self.panels[:, :, 2], axis=-1).sum(axis=0))
+
+    @cached_property
     def width_km(self) -> float:
-        widths = np.linalg.norm(self.panels[:, :, 2], axis=-1).sum(axis=0)
-        return float(np.average(widths, weights=np.diff(self.along_km)))
+        return float(np.average(self.column_widths_km, weights=np.diff(self.along_km)))
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether it has one width and one length, to 1 %."""
+        spreads = np.ptp(self.column_widths_km) / self.width_km, np.ptp(self.row_lengths_km) / self.length_km
+        return bool(max(spreads) < 0.01)
 
     @property
     def area_km2(self) -> float:

@@ -15,6 +15,7 @@ from isoseist.core.geodesy import EARTH_RADIUS_KM, to_cartesian_km
 from isoseist.core.magnitude import Scale
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.floating_loops import GEOMETRY, Mesh, place_ruptures, scratch_for
+from isoseist.hazard.integral.floating_positions import NO_POSITIONS, Positions, positions_on
 from isoseist.hazard.integral.task import Batch, Magnitudes, Places
 from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.source import CharacteristicSource, FaultSource, SurfaceSource
@@ -123,11 +124,18 @@ def _floating(
     with_shape: bool,
 ) -> Listed:
     surface, floating = source.surface, source.floating
-    sizes = floating.sizes_km(mw, source.rake_deg, surface.length_km, surface.width_km)
+    if surface.is_even and not floating.cell_km:
+        sizes = floating.sizes_km(mw, source.rake_deg, surface.length_km, surface.width_km)
+        positions = NO_POSITIONS
+    else:
+        # The fault limits these ruptures differently at each position.
+        sizes = floating.sizes_km(mw, source.rake_deg, math.inf, math.inf)
+        positions = positions_on(surface, sizes, floating.cell_km)
     near_sizes = len(sizes) // len(mw) * near_magnitudes
-    mesh = _mesh(surface)._replace(cell_km=float(floating.cell_km))
     magnitude_of = np.arange(len(sizes)) * len(mw) // len(sizes)
-    for site, size, share, geometry in _placed(surface, mesh, sizes, near_sizes, xyz_km, reach_km, stretch, with_shape):
+    for site, size, share, geometry in _placed(
+        surface, sizes, positions, near_sizes, xyz_km, reach_km, stretch, with_shape
+    ):
         if floating.depth_density:
             share = _by_depth(source, share, geometry["depth_km"], site * len(sizes) + size)
         yield site, magnitude_of[size], share * sizes[:, 2][size] if floating.lg_area_sigma else share, geometry
@@ -144,8 +152,8 @@ def _by_depth(source: FaultSource, share: Floats, depth_km: Values, group: Ints)
 
 def _placed(
     surface: Surface,
-    mesh: Mesh,
     sizes: Floats,
+    positions: Positions,
     near_sizes: int,
     xyz_km: Floats,
     reach_km: float,
@@ -153,7 +161,7 @@ def _placed(
     with_shape: bool,
 ) -> Listed:
     sites, names = surface.plane.project_cartesian(xyz_km), GEOMETRY if with_shape else _HYPOCENTRAL
-    site, capacity = 0, _BATCH
+    mesh, site, capacity = _mesh(surface), 0, _BATCH
     while site < len(sites):
         geometry = np.empty((len(GEOMETRY), capacity), dtype=np.float32)
         found, shares = np.empty((2, capacity), dtype=np.int64), np.empty(capacity)
@@ -165,6 +173,7 @@ def _placed(
             site,
             mesh,
             sizes,
+            positions,
             near_sizes,
             reach_km,
             (stretch.km, stretch.share, stretch.far_km),
@@ -205,7 +214,6 @@ def _mesh(surface: Surface) -> Mesh:
         running(area, area * surface.cell_dips_deg, length),
         running(area * east, area * north, length * width),
         surface.width_km,
-        bool(max(np.ptp(width.sum(axis=0)) / surface.width_km, np.ptp(length.sum(axis=1)) / surface.length_km) < 0.01),
     )
 
 
@@ -214,10 +222,7 @@ def _whole(surfaces: Sequence[Surface], magnitudes: int, xyz_km: Floats) -> List
     for surface in surfaces:
         size = floats([[surface.length_km, surface.width_km]])
         parts = [
-            geometry
-            for *_, geometry in _placed(
-                surface, _mesh(surface)._replace(is_even=True), size, 1, xyz_km, 1e5, Stretch(1.0, 1.0), True
-            )
+            geometry for *_, geometry in _placed(surface, size, NO_POSITIONS, 1, xyz_km, 1e5, Stretch(1.0, 1.0), True)
         ]
         each.append({name: np.concatenate([part[name] for part in parts]) for name in GEOMETRY})
     geometry = each[0] if len(surfaces) == 1 else _joined(surfaces, each, xyz_km)

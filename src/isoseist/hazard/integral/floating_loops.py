@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.compiled import compiled_inner
+from isoseist.hazard.integral.floating_positions import Positions
 
 GEOMETRY = (
     "depth_km",
@@ -31,12 +32,10 @@ _GAUSS = 0.5 / math.sqrt(3)
 _SHORT = 0.12
 # The depth of a rupture matters at any distance.
 _TALLEST_STRETCH_KM, _SHALLOW_RANGE_KM = 30.0, 1.5
-# A rupture that fills a surface one way still has a place on it.
-_LEAST_ROOM_KM = 0.1
 
 
 class Mesh(NamedTuple):
-    """A surface for the loops. `along` holds the km to each column's start. `is_even` tells that it is of one width.
+    """A surface for the loops. `along` holds the km to each column's start.
 
     `areas` are running sums over the panels of area, area × dip and length; `sides`, of the strike's east and north
     parts × area, and of length × width.
@@ -48,8 +47,6 @@ class Mesh(NamedTuple):
     areas: Floats
     sides: Floats
     width_km: float
-    is_even: bool
-    cell_km: float = 0.0
 
 
 @compiled_inner
@@ -179,30 +176,37 @@ def _gap_of_columns(by_column: Floats, along: Floats, start_km: float, end_km: f
 
 
 @compiled_inner
-def _fitted(mesh: Mesh, length_km: float, width_km: float, position: float, down: float) -> tuple[float, float, float]:
-    """A rupture's start and length along the mesh in km, and its height in panels, at positions from 0 to 1.
-
-    On an uneven surface its top edge keeps its length and it keeps its area, growing longer where it is too wide.
-    """
-    rows, total = mesh.panels.shape[0], mesh.along[-1]
-    length, tall = length_km, rows * width_km / mesh.width_km
-    for _ in range(0 if mesh.is_even else 3):
-        start, v0 = position * (total - length), (rows - tall) * down
-        u0, u1 = _in_panels(mesh.along, start), _in_panels(mesh.along, start + length)
-        top_km = _sum_over(mesh.areas, (u0, u1, v0, min(v0 + 0.01, rows)))[2] / min(0.01, rows - v0)
-        per_row = _sum_over(mesh.areas, (u0, u1, v0, v0 + tall))[0] / tall
-        stretched = min(max(length_km / top_km, length_km * width_km / (per_row * rows)), total / length)
-        length, tall = length * stretched, min(length_km * width_km / (per_row * stretched), rows)
-    return position * (total - length), length, tall
+def _tabulated(extents: Floats, size: int, along: float, down: float) -> tuple[float, float, float, float]:
+    """A rupture's start, end, top and bottom from `Positions.extents`, at positions from 0 to 1."""
+    u, v = along * (extents.shape[1] - 1), math.sqrt(down) * (extents.shape[2] - 1)
+    i, j = min(int(u), extents.shape[1] - 2), min(int(v), extents.shape[2] - 2)
+    s, t = u - i, v - j
+    w0, w1, w2, w3 = (1 - s) * (1 - t), s * (1 - t), (1 - s) * t, s * t
+    a, b, c, d = extents[size, i, j], extents[size, i + 1, j], extents[size, i, j + 1], extents[size, i + 1, j + 1]
+    return (
+        w0 * a[0] + w1 * b[0] + w2 * c[0] + w3 * d[0],
+        w0 * a[1] + w1 * b[1] + w2 * c[1] + w3 * d[1],
+        w0 * a[2] + w1 * b[2] + w2 * c[2] + w3 * d[2],
+        w0 * a[3] + w1 * b[3] + w2 * c[3] + w3 * d[3],
+    )
 
 
 @compiled_inner
-def _on_cells(mesh: Mesh, tall: float, down: float) -> tuple[float, float]:
-    """The rows that a rupture covers. On a mesh of cells it has a place more, and the last may overhang the bottom."""
-    rows = mesh.panels.shape[0]
-    cell = min(mesh.cell_km / mesh.width_km * rows, tall)
-    top = min(max(down * (rows - tall + 1.5 * cell) - 0.5 * cell, 0.0), rows - tall + 0.5 * cell)
-    return top, min(top + tall, rows)
+def _share_before(cumulative: Floats, along: float) -> float:
+    """The share of ruptures before a position from 0 to 1."""
+    node = along * (len(cumulative) - 1)
+    left = min(int(node), len(cumulative) - 2)
+    return float(cumulative[left] + (node - left) * (cumulative[left + 1] - cumulative[left]))
+
+
+@compiled_inner
+def _covered_km(extents: Floats, size: int, low: float, high: float) -> tuple[float, float, float]:
+    """For ruptures between two positions along strike: their first start, their last end, and how far they move."""
+    first_top, first_bottom = _tabulated(extents, size, low, 0.0), _tabulated(extents, size, low, 1.0)
+    last_top, last_bottom = _tabulated(extents, size, high, 0.0), _tabulated(extents, size, high, 1.0)
+    at_top = max(last_top[0] - first_top[0], last_top[1] - first_top[1])
+    at_bottom = max(last_bottom[0] - first_bottom[0], last_bottom[1] - first_bottom[1])
+    return min(first_top[0], first_bottom[0]), max(last_top[1], last_bottom[1]), max(at_top, at_bottom)
 
 
 @compiled_inner
@@ -236,6 +240,7 @@ def place_ruptures(
     first_site: int,
     mesh: Mesh,
     sizes: Floats,
+    positions: Positions,
     near_sizes: int,
     reach_km: float,
     stretch: tuple[float, float, float],
@@ -248,49 +253,60 @@ def place_ruptures(
     others for the rest. A rupture gets its `GEOMETRY` (without `with_shape`, only that of its hypocentre and
     `rrup_km`), its site and size in `found`, and its share of that size's positions. Positions are Gauss points on
     stretches that are halved until they are no longer than `stretch[0]` km, or `stretch[1]` times their distance from
-    the site.
+    the site. They are taken from `positions`, unless that is empty: then ruptures slide evenly over the surface.
     """
     corners, panels, along = mesh.corners, mesh.panels, mesh.along
     rows, columns = panels.shape[0], panels.shape[1]
     in_space, on_ground, by_column, pending = scratch
-    count, axis = 0, (0.0, 1.0)
-    length = tall = u0 = u1 = middle = area = dip = run = east = north = width = 0.0
+    count, axis, is_even = 0, (0.0, 1.0), len(positions.extents) == 0
+    u0 = u1 = middle = area = dip = run = east = north = width = 0.0
     for site in range(first_site, len(sites)):
         x, y, count_before = sites[site, 0], sites[site, 1], count
         least = math.sqrt(_look_at_columns(mesh, x, y, in_space, on_ground, by_column))
         if least > reach_km:
             continue
         for size in range(near_sizes, len(sizes)) if least > stretch[2] else range(near_sizes):
-            room_along, first, total_share = max(along[columns] - sizes[size, 0], 0.0), count, 0.0
-            room_down = mesh.width_km - sizes[size, 1]
+            length, tall = sizes[size, 0], rows * sizes[size, 1] / mesh.width_km
+            room_along = max(along[columns] - length, 0.0)
+            room_down = mesh.width_km - sizes[size, 1] if is_even else positions.room_down_km[size]
             pending[0, 0], pending[0, 1], depth = 0.0, 1.0, 1
             while depth > 0:
                 depth -= 1
                 low, high = pending[depth, 0], pending[depth, 1]
-                gap = _gap_of_columns(by_column, along, low * room_along, high * room_along + sizes[size, 0])
-                longest, span = max(stretch[0], stretch[1] * gap), (high - low) * room_along
+                if is_even:
+                    start, end, span = low * room_along, high * room_along + length, (high - low) * room_along
+                else:
+                    start, end, span = _covered_km(positions.extents, size, low, high)
+                longest = max(stretch[0], stretch[1] * _gap_of_columns(by_column, along, start, end))
                 if span > longest:
                     pending[depth, 1] = pending[depth + 1, 0] = (low + high) / 2
                     pending[depth + 1, 1] = high
                     depth += 2
                     continue
-                points_along = 1 if span <= _SHORT * longest and mesh.is_even else 2
+                if not is_even:
+                    low = _share_before(positions.cumulative[size], low)
+                    high = _share_before(positions.cumulative[size], high)
+                points_along = 1 if span <= _SHORT * longest and is_even else 2
                 stretches_down = max(math.ceil(room_down / min(longest, _TALLEST_STRETCH_KM)), 1)
-                is_tight = room_down <= min(_SHALLOW_RANGE_KM, _SHORT * longest) and mesh.is_even
-                points_down = 1 if is_tight else 2 * stretches_down
+                points_down = 1 if room_down <= min(_SHALLOW_RANGE_KM, _SHORT * longest) else 2 * stretches_down
                 if count + points_along * points_down > len(shares):
                     return count_before, site
                 for i in range(points_along):
                     position = low + (high - low) * (0.5 + (2 * i - 1) * _GAUSS * (points_along - 1))
+                    if not is_even:
+                        position = _in_panels(positions.cumulative[size], position) / (positions.extents.shape[1] - 1)
                     for j in range(points_down):
                         down = (j // 2 + 0.5 + (2 * (j % 2) - 1) * _GAUSS) / stretches_down if points_down > 1 else 0.5
+                        if is_even:
+                            start, v0 = position * room_along, down * max(rows - tall, 0.0)
+                            end, v1 = start + length, min(v0 + tall, rows)
+                        else:
+                            start, end, v0, v1 = _tabulated(positions.extents, size, position, down)
                         # On an even surface only the depth changes down dip.
-                        if j == 0 or not mesh.is_even:
-                            start, length, tall = _fitted(mesh, sizes[size, 0], sizes[size, 1], position, down)
-                            u0, u1 = _in_panels(along, start), _in_panels(along, start + length)
-                            middle = _in_panels(along, start + length / 2)
+                        if j == 0 or not is_even:
+                            u0, u1 = _in_panels(along, start), _in_panels(along, end)
+                            middle = _in_panels(along, (start + end) / 2)
                             axis = _chord(corners, u0, u1)
-                        v0, v1 = _on_cells(mesh, tall, down)
                         extent = u0, u1, v0, v1
                         centre = _point(corners, middle, (v0 + v1) / 2)
                         geometry[0, count] = centre[2]
@@ -298,7 +314,7 @@ def place_ruptures(
                         geometry[2, count] = _nearest(panels, in_space, x, y, extent, 1.0)
                         geometry[3, count] = (x - centre[0]) * axis[0] + (y - centre[1]) * axis[1]
                         if with_shape:
-                            if j == 0 or rows > 1:
+                            if j == 0 or rows > 1 or not is_even:
                                 area, dip, run = _sum_over(mesh.areas, extent)
                                 east, north, width = _sum_over(mesh.sides, extent)
                             geometry[4, count] = _nearest(panels, on_ground, x, y, extent, 0.0)
@@ -306,12 +322,7 @@ def place_ruptures(
                                 corners, x, y, extent, east, north
                             )
                             geometry[8, count], geometry[9, count] = width / run * (v1 - v0), dip / area
-                        # Where a surface is wider or longer, more ruptures fit on it.
-                        room = along[columns] - length + mesh.cell_km + _LEAST_ROOM_KM
-                        room *= mesh.width_km * (1 - tall / rows) + 1.5 * mesh.cell_km + _LEAST_ROOM_KM
-                        shares[count] = (high - low) / (points_along * points_down) * room
-                        found[0, count], found[1, count], total_share = site, size, total_share + shares[count]
+                        shares[count] = (high - low) / (points_along * points_down)
+                        found[0, count], found[1, count] = site, size
                         count += 1
-            for rupture in range(first, count):
-                shares[rupture] /= total_share
     return count, len(sites)
