@@ -17,6 +17,7 @@ from verification import (
     borehole,
     catalogs,
     closed_form,
+    complex_faults,
     flood,
     geomagnetic,
     intensity_sets,
@@ -66,9 +67,21 @@ def closed_form_table(_):
 
 
 def model_table(shared):
-    found = {name: models.largest_differences(shared, name) for name in models.TABLES}
-    rows = [(name, *(f"{d:.4f}" for d in pair), verdict(pair.max() < models.LIMIT)) for name, pair in found.items()]
-    return table(("Model", "Mean", "σ", f"Within {models.LIMIT}"), rows)
+    rows = []
+    for name in models.TABLES:
+        random, by_measure = models.largest_differences(shared, name), models.differences_by_measure(name)
+        chosen = np.max(list(by_measure.values()), axis=0)
+        passed = random.max() < models.LIMIT and chosen.max() < models.EVERY_PERIOD_LIMIT
+        rows.append((name, *(f"{d:.4f}" for d in (*random, *chosen)), len(by_measure), verdict(passed)))
+    return table(("Model", "Random: mean", "σ", "Every period: mean", "σ", "Measures", "Within limits"), rows)
+
+
+def complex_fault_table(_):
+    rows = []
+    for name in complex_faults.MODEL["edges"]:
+        ours, theirs = complex_faults.differences_percent(name)
+        rows.append((name, f"{ours:.1f}", f"{theirs:.1f}", verdict(ours <= complex_faults.limit_percent(theirs))))
+    return table(("Fault", "isoseist from the mean, %", "Between OpenQuake's two, %", "Within"), rows)
 
 
 def peer_table(shared):
@@ -129,7 +142,15 @@ def tashkent_table(shared):
 
 
 PAGES = {
-    "verification.md": (closed_form_table, model_table, peer_table, disaggregation_table, job_table, check_table),
+    "verification.md": (
+        closed_form_table,
+        model_table,
+        peer_table,
+        disaggregation_table,
+        job_table,
+        complex_fault_table,
+        check_table,
+    ),
     "catalog-methods.md": (catalogs.mmax_table,),
     "site-methods.md": (
         site.polarization_table,
