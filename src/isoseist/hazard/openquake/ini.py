@@ -3,57 +3,65 @@
 import ast
 import configparser
 import math
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from isoseist.core.errors import InputError, located
+from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
 from isoseist.files.text import named_file, read_text
+from isoseist.hazard.openquake.plausible import SOIL_KEYS, value_warnings
 
 _LARGEST_BYTES = 20_000_000
 _MOST_SCALE_LEVELS = 2000
-# These steer OpenQuake's approximations, its machine or its exports, and do not change what is asked for.
+# Each of these was traced through the classical calculator of OpenQuake 3.26.2. docs/openquake.md lists them too.
 _WITHOUT_EFFECT = frozenset(
     [
+        # Meshes and approximations, in place of which the integral is taken in full.
         "area_source_discretization",
         "rupture_mesh_spacing",
-        "complex_fault_mesh_spacing",
         "pointsource_distance",
         "ps_grid_spacing",
-        "minimum_intensity",
+        # The sampling of the logic tree, whose every path is computed here.
+        "random_seed",
+        "sampling_method",
+        "max_potential_paths",
+        # How the work is divided and stored.
         "split_sources",
         "concurrent_tasks",
-        "random_seed",
-        "ses_per_logic_tree_path",
-        "num_epsilon_bins",
-        "mag_bin_width",
-        "distance_bin_width",
-        "coordinate_bin_width",
-        "max_site_model_distance",
-        "ses_seed",
-        "master_seed",
-        "sampling_method",
+        "tiling",
+        "max_sites_disagg",
+        # Exports. The mean curves, maps and spectra are always written.
         "export_dir",
         "exports",
         "hazard_maps",
         "uniform_hazard_spectra",
         "mean",
         "mean_hazard_curves",
-        "max_sites_disagg",
-        "use_rates",
+        # Only event-based calculations and disaggregation read these.
+        "minimum_intensity",
+        "ses_per_logic_tree_path",
+        "ses_seed",
+        "master_seed",
+        "num_epsilon_bins",
+        "mag_bin_width",
+        "distance_bin_width",
+        "coordinate_bin_width",
+        # Keys of older versions, which OpenQuake itself now ignores.
+        "max_site_model_distance",
         "cache_distances",
-        "max_potential_paths",
         "time_per_task",
         "outs_per_task",
-        "tiling",
+        "reference_backarc",
+        # These are left unread only when no model needs soil, or when the sites have their own.
         "reference_vs30_type",
         "reference_vs30_value",
         "reference_depth_to_1pt0km_per_sec",
         "reference_depth_to_2pt5km_per_sec",
-        "reference_backarc",
     ]
 )
 _OTHER_OUTPUTS = frozenset(
@@ -94,8 +102,33 @@ class JobFile:
         self._read.add(key)
         return bool(self.values.get(key))
 
-    def at(self, key: str) -> AbstractContextManager[None]:
-        return located(self.path, f"key {key}")
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Errors inside name this key, and a likely mix-up of units in its value."""
+        try:
+            with located(self.path, f"key {key}"):
+                yield
+        except InputError as error:
+            if (error.file, error.where) == (self.path, f"key {key}"):
+                error.remedy = with_mix_up(error.remedy, value_warnings(key, self.numbers_within(key)))
+            raise
+
+    def numbers_within(self, key: str) -> list[float]:
+        """The numbers of a list or of a dictionary by region, or else none. This does not count as reading the key."""
+        text = self.values.get(key, "")
+        try:
+            words = ast.literal_eval(text).values() if text.startswith("{") else _words(text)
+            return [float(word) for word in words]
+        except (SyntaxError, ValueError, TypeError, AttributeError, OverflowError, RecursionError, MemoryError):
+            return []
+
+    def flag(self, key: str) -> bool:
+        """False where the key is absent."""
+        word = self.text(key).lower() if key in self else "false"
+        if word not in ("true", "1", "false", "0"):
+            with self.at(key):
+                raise InputError(f"it is '{word[:60]}'", "Write true or false.")
+        return word in ("true", "1")
 
     def text(self, key: str) -> str:
         if key not in self:
@@ -106,7 +139,7 @@ class JobFile:
     def numbers(self, key: str) -> list[float]:
         text = self.text(key)
         try:
-            numbers = [float(word) for word in text.strip("[]").replace(",", " ").split()]
+            numbers = [float(word) for word in _words(text)]
         except ValueError:
             numbers = [math.nan]
         if not all(map(math.isfinite, numbers)):
@@ -142,13 +175,20 @@ class JobFile:
         return path
 
     def account_for_the_rest(self) -> list[Note]:
-        """Refuse a parameter that was not read and might matter; name the others."""
+        """Refuse a parameter that was not read and might matter; name the others. Warn of implausible values."""
+        used = [key for key in self.values if key in self._read and key not in SOIL_KEYS.values()]
+        implausible = [note for key in used for note in value_warnings(key, self.numbers_within(key))]
         rest = [key for key, value in self.values.items() if key not in self._read and value]
-        rest = [key for key in rest if (key, self.values[key].lower()) != ("shift_hypo", "false")]
+        if "shift_hypo" in rest and not self.flag("shift_hypo"):
+            rest.remove("shift_hypo")
         for key in rest:
             if key not in _WITHOUT_EFFECT | _OTHER_OUTPUTS:
                 with self.at(key):
-                    raise InputError(f"the parameter {key} is not supported", "Remove it, or check its spelling.")
+                    raise InputError(
+                        f"the parameter {key} is not supported",
+                        "Check its spelling. Without it the hazard may differ from what the job asks for, so remove "
+                        "it only if you accept that.",
+                    )
         asked = [key for key in rest if key in _OTHER_OUTPUTS and self.values[key].lower() not in ("false", "0")]
         notes = [
             Note.assumption(
@@ -162,7 +202,11 @@ class JobFile:
                 keys=", ".join(asked),
             ),
         ]
-        return [note for note in notes if note.values["keys"]]
+        return implausible + [note for note in notes if note.values["keys"]]
+
+
+def _words(text: str) -> list[str]:
+    return text.strip("[]").replace(",", " ").split()
 
 
 def _evaluate(node: ast.expr) -> Any:

@@ -16,19 +16,23 @@ from isoseist.core.notes import Note
 from isoseist.files.atlas import default_towns
 from isoseist.files.text import checksum
 from isoseist.hazard.calculation import Calculation
+from isoseist.hazard.openquake.differences import collapse_notes, minimum_magnitude_notes, source_notes
 from isoseist.hazard.openquake.ini import JobFile
 from isoseist.hazard.openquake.nrml import read_source_model
+from isoseist.hazard.openquake.plausible import source_warnings
 from isoseist.hazard.openquake.sites import job_sites
 from isoseist.hazard.openquake.source_tree import read_source_tree
 from isoseist.hazard.openquake.trees import model_called, read_model_tree
+from isoseist.hazard.plausible import POE, level_warnings, probability_warnings
 from isoseist.hazard.study import SourceModel, Study, checked_levels, checked_poes, checked_quantiles
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch
-from isoseist.sources.distributions import ContinuousDistribution, IncrementalRates, TruncatedGutenbergRichter
+from isoseist.sources.distributions import IncrementalRates, TruncatedGutenbergRichter
 from isoseist.sources.fitting import SourceFit
 from isoseist.sources.source import AreaSource, Source
 from isoseist.sources.zones import Zone
 
 _MOST_MODELS_LISTED = 30
+_OPENQUAKE_MESH_KM = 5.0
 
 
 def load_job(path: Path, own_models: Sequence[Model]) -> Study:
@@ -45,12 +49,22 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
             "As in OpenQuake, the sources' magnitudes go to the models unconverted, and its MMI is taken as intensity.",
         )
     ]
-    levels = _levels(job)
+    levels = _levels(job, notes)
     branches = _source_branches(job, notes)
-    regions = list(dict.fromkeys(source.region for branch in branches for source in branch.sources))
+    sources = list(dict.fromkeys(source for branch in branches for source in branch.sources))
+    regions = list(dict.fromkeys(source.region for source in sources))
     models = _models(job, regions, partial(model_called, own=own_models, measures=levels), notes)
-    calculation = _calculation(job, regions)
-    branches = _above_minimum(job, branches, regions, calculation.magnitude_bin)
+    calculation = _calculation(job, regions, notes)
+    if job.flag("use_rates") and (len(branches) > 1 or any(len(some) > 1 for some in models.values())):
+        with job.at("use_rates"):
+            raise InputError("the mean of the branches' rates is not supported", "Run this job in OpenQuake.")
+    notes += source_notes(sources, calculation.magnitude_bin) + source_warnings(sources)
+    notes += collapse_notes(sources, job.numbers_within("pointsource_distance"))
+    if "minimum_magnitude" in job:
+        minimum = _by_region(job, "minimum_magnitude", regions, notes)
+        notes += minimum_magnitude_notes(sources, minimum, calculation.magnitude_bin)
+        with job.at("minimum_magnitude"):
+            branches = _above_minimum(branches, minimum, calculation.magnitude_bin)
     sites, site_notes = job_sites(job, any(b.model.needs & SOIL_INPUTS for some in models.values() for b in some))
     towns = default_towns(sites)
     key = "quantiles" if "quantiles" in job else "quantile_hazard_curves"
@@ -58,10 +72,12 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
         quantiles = checked_quantiles(job.numbers(key) if key in job else ())
     with job.at("poes"):
         poes = checked_poes(job.numbers("poes") if "poes" in job else (), calculation.time_span_years)
+    if "poes" in job and all(poe in POE for poe in poes):
+        notes += probability_warnings("poes", poes, calculation.time_span_years)
     if "number_of_logic_tree_samples" in job and job.number("number_of_logic_tree_samples") > 0:
         notes.append(Note.assumption("job_enumerated", "Every branch of the logic tree is computed; none is sampled."))
     title = job.text("description") if "description" in job else ""
-    notes += [*site_notes, *_rounding_notes(branches, calculation.magnitude_bin), *job.account_for_the_rest()]
+    notes += [*site_notes, *job.account_for_the_rest()]
     with located(path):
         return Study(
             tree=LogicTree(branches, models),
@@ -82,7 +98,7 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
         )
 
 
-def _levels(job: JobFile) -> dict[Measure, Floats]:
+def _levels(job: JobFile, notes: list[Note]) -> dict[Measure, Floats]:
     key = "intensity_measure_types_and_levels"
     written = job.literal(key)
     with job.at(key):
@@ -99,13 +115,15 @@ def _levels(job: JobFile) -> dict[Measure, Floats]:
                 raise InputError(
                     f"the levels of {name} are not a rising list of numbers", "Write them as [5, 6, 7]."
                 ) from error
+            notes += level_warnings(f"{key} ({name})", measure, levels[measure])
         return levels
 
 
 def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
     key = "complex_fault_mesh_spacing" if "complex_fault_mesh_spacing" in job else "rupture_mesh_spacing"
+    cell_km = job.number(key) if key in job else _OPENQUAKE_MESH_KM
     with job.at(key):
-        require_within(key, cell_km := job.number(key) if key in job else 0.0, 0, 100)
+        require_within(key, cell_km, 0, 100)
     if "source_model_file" in job:
         entries = read_source_model(job.file("source_model_file"), cell_km)
         branches = [SourceBranch("b1", 1.0, [source for entry in entries for source in entry.sources])]
@@ -125,10 +143,27 @@ def _models(
     return read_model_tree(job.file("gsim_logic_tree_file"), regions, choose, notes)
 
 
-def _by_region(job: JobFile, key: str, regions: list[str]) -> dict[str, float]:
+def _by_region(job: JobFile, key: str, regions: list[str], notes: list[Note]) -> dict[str, float]:
     written = job.literal(key)
     table = written if isinstance(written, dict) else {"default": written}
-    values: dict[str, Any] = {region: table.get(region, table.get("default")) for region in regions}
+    default = table.get("default")
+    if default is None and key == "minimum_magnitude":
+        # As in OpenQuake, a region that is not named takes the lowest of the others.
+        default = min(job.numbers_within(key), default=None)
+    values: dict[str, Any] = {region: table.get(region, default) for region in regions}
+    unknown = [f"'{name}'" for name in table if name not in (*regions, "default")]
+    unnamed = [f"'{region}'" for region in regions if region not in table]
+    if unknown and unnamed:
+        notes.append(
+            Note.warning(
+                "job_region_unknown",
+                "{setting} names regions that have no sources ({unknown}), while these take its default: {regions}. "
+                "Check the spelling.",
+                setting=key,
+                unknown=abridge(unknown),
+                regions=abridge(unnamed),
+            )
+        )
     with job.at(key):
         for region, value in values.items():
             if value is None:
@@ -138,49 +173,36 @@ def _by_region(job: JobFile, key: str, regions: list[str]) -> dict[str, float]:
     return values
 
 
-def _calculation(job: JobFile, regions: list[str]) -> Calculation:
-    with located(job.path):
-        return Calculation(
-            time_span_years=job.number("investigation_time"),
-            truncation_sigma=job.number("truncation_level"),
-            max_distance_km=_by_region(job, "maximum_distance", regions),
-            route=None,
-            magnitude_bin=job.number("width_of_mfd_bin") if "width_of_mfd_bin" in job else 0.1,
-        )
+def _calculation(job: JobFile, regions: list[str], notes: list[Note]) -> Calculation:
+    given: dict[str, dict[str, Any]] = {
+        "investigation_time": {"time_span_years": job.number("investigation_time")},
+        "truncation_level": {"truncation_sigma": job.number("truncation_level")},
+        "maximum_distance": {"max_distance_km": _by_region(job, "maximum_distance", regions, notes)},
+        "width_of_mfd_bin": {"magnitude_bin": job.number("width_of_mfd_bin") if "width_of_mfd_bin" in job else 0.1},
+    }
+    calculation = Calculation(route=None)
+    # One at a time, so that an error names its key.
+    for key, setting in given.items():
+        with job.at(key):
+            calculation = replace(calculation, **setting)
+    return calculation
 
 
-def _above_minimum(job: JobFile, branches: list[SourceBranch], regions: list[str], width: float) -> list[SourceBranch]:
-    if "minimum_magnitude" not in job:
-        return branches
-    minimum = _by_region(job, "minimum_magnitude", regions)
+def _above_minimum(branches: list[SourceBranch], minimum: dict[str, float], width: float) -> list[SourceBranch]:
+    """Without the bins whose magnitude is below their region's minimum."""
 
     def cut(source: Source) -> Source:
         binned = source.distribution.binned(width)
         kept = floats(binned.magnitudes) >= minimum[source.region] - 1e-9
+        if kept.all():
+            return source
         magnitudes, rates = (tuple(np.compress(kept, values)) for values in (binned.magnitudes, binned.bin_rates))
         return replace(source, distribution=IncrementalRates(magnitudes, rates))
 
     cuts = {source: cut(source) for source in dict.fromkeys(s for branch in branches for s in branch.sources)}
+    if not any(source.distribution.binned(width).magnitudes for source in cuts.values()):
+        raise InputError("every magnitude of every source is below it", "Lower it.")
     return [replace(branch, sources=[cuts[source] for source in branch.sources]) for branch in branches]
-
-
-def _rounding_notes(branches: list[SourceBranch], width: float) -> list[Note]:
-    off_edge = {
-        source.name: None
-        for branch in branches
-        for source in branch.sources
-        if isinstance(law := source.distribution, ContinuousDistribution)
-        and any(abs(limit / width - round(limit / width)) > 1e-6 for limit in (law.mmin, law.mmax))
-    }
-    if not off_edge:
-        return []
-    return [
-        Note.assumption(
-            "job_limits_kept",
-            "minMag and maxMag are kept as written, where OpenQuake would round them to its bins, in: {sources}.",
-            sources=abridge(list(off_edge)),
-        )
-    ]
 
 
 def _given_fits(sources: Sequence[Source]) -> list[SourceFit]:

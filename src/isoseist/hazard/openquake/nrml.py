@@ -30,6 +30,7 @@ _PLAIN_GROUP = (
     ("grp_probability", "1.0"),
 )
 _SIZE = ("magScaleRel", "ruptAspectRatio")
+_LAYER = ("upperSeismoDepth", "lowerSeismoDepth")
 _SPREAD = (*_SIZE, "nodalPlaneDist", "hypoDepthDist")
 _SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface")
 
@@ -86,15 +87,18 @@ def _entry(element: Element, region: str) -> Entry:
 
 
 def _point(element: Element, common: dict[str, Any]) -> list[Source]:
-    geometry = element.one("pointGeometry")
-    lon, lat = _positions(geometry.one("Point", "pos"))[0].tolist()
+    (geometry := element.one("pointGeometry")).allow_only(["Point", *_LAYER])
+    places = _positions(position := geometry.one("Point", "pos"))
+    if len(places) > 1:
+        position.refuse(f"<pos> holds {len(places)} points", "Give one, or use a multiPointSource.")
+    lon, lat = places[0].tolist()
     return [
         PointSource(lon=lon, lat=lat, distribution=read_distribution(element), **common, **_spread(element, geometry))
     ]
 
 
 def _multi_point(element: Element, common: dict[str, Any]) -> list[Source]:
-    geometry = element.one("multiPointGeometry")
+    (geometry := element.one("multiPointGeometry")).allow_only(["posList", *_LAYER])
     places, shared = _positions(geometry.one("posList")).tolist(), common | _spread(element, geometry)
     laws = read_multi_distribution(element.one("multiMFD"), len(places))
     return [
@@ -103,7 +107,7 @@ def _multi_point(element: Element, common: dict[str, Any]) -> list[Source]:
 
 
 def _area(element: Element, common: dict[str, Any]) -> list[Source]:
-    geometry = element.one("areaGeometry")
+    (geometry := element.one("areaGeometry")).allow_only(["Polygon", *_LAYER])
     polygon = geometry.one("Polygon")
     polygon.allow_only(["exterior", "interior"])
     rings = [polygon.one("exterior"), *polygon.all("interior")]
@@ -186,6 +190,7 @@ def _spread(element: Element, geometry: Element) -> dict[str, Any]:
 
 def _surface(geometry: Element) -> Surface:
     if geometry.tag == "simpleFaultGeometry":
+        geometry.allow_only(["LineString", "dip", *_LAYER])
         trace = _positions(geometry.one("LineString", "posList"))
         return Surface.from_trace(trace, dip_deg=geometry.one("dip").number(), **_layer(geometry))
     if geometry.tag == "planarSurface":
@@ -200,5 +205,6 @@ def _surface(geometry: Element) -> Surface:
                 for edge in ("top", "bottom")
             ]
         )
+    geometry.allow_only(["faultTopEdge", "intermediateEdge", "faultBottomEdge"])
     edges = [geometry.one("faultTopEdge"), *geometry.all("intermediateEdge"), geometry.one("faultBottomEdge")]
     return Surface.from_edges([_positions(edge.one("LineString", "posList"), 3) for edge in edges])

@@ -11,22 +11,30 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
-from isoseist.core.notes import Note
-from isoseist.core.polygons import buffered, contains
+from isoseist.core.notes import Note, distinct
+from isoseist.core.polygons import Outline, buffered, contains
 from isoseist.core.sites import Sites, check_site_count
-from isoseist.core.soil import Soil
-from isoseist.files.site_tables import read_site_table, sites_of
-from isoseist.files.tables import Table
+from isoseist.core.soil import Soil, soil_warnings
+from isoseist.files.headers import LAT, LON, NAME, Field
+from isoseist.files.site_tables import SOIL_FIELDS, sites_of
+from isoseist.files.tables import Table, read_table
 from isoseist.files.text import read_text
 from isoseist.files.xml import read_xml
 from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.hazard.openquake.ini import JobFile
+from isoseist.hazard.openquake.plausible import SOIL_KEYS
 
 _KEYS = ("sites", "sites_csv", "region", "site_model_file")
-_OPTIONAL_ATTRIBUTES = {"vs30_measured": "vs30Type", "z1_m": "z1pt0", "z2p5_km": "z2pt5"}
+_DEPTH = Field("depth", "depth, depth km, depth m, глубина")
+_OPTIONAL_ATTRIBUTES = {"z1_m": "z1pt0", "z2p5_km": "z2pt5", "depth": "depth"}
+# No supported model reads these.
+_HARMLESS_ATTRIBUTES = {"backarc", "custom_site_id"}
+_SURFACE_ONLY = (
+    "Hazard is computed here only at depth 0, and differs at any other depth. For such sites, run the job in OpenQuake."
+)
 
 
 def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
@@ -38,7 +46,7 @@ def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
         model, remarks = sites_of(table := read(job.file("site_model_file")))
         if model.soil is None:
             raise InputError("the site model has no column vs30", "Add it.", file=table.path)
-        model = replace(model, soil=_completed(model.soil, job, table))
+        model = replace(model, soil=_completed(model.soil, job, table, remarks))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
             remarks.append(
@@ -48,33 +56,56 @@ def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
                     km=farthest,
                 )
             )
-            return sites.with_soil_of(model), notes + remarks
-        return model, notes
-    soil = _completed(sites.soil, job, read(job.file("sites_csv"))) if sites.soil else _reference_soil(job)
-    return replace(sites, soil=soil), notes
+            model = sites.with_soil_of(model)
+        return model, list(distinct(notes + remarks))
+    if sites.soil is None:
+        return replace(sites, soil=_reference_soil(job, {}, notes)), notes
+    table = read(job.file("sites_csv"))
+    soil = _completed(sites.soil, job, table, notes)
+    return replace(sites, soil=soil), notes + _overriding_notes(job, soil, table)
 
 
-def _completed(soil: Soil, job: JobFile, table: Table) -> Soil:
+def _completed(soil: Soil, job: JobFile, table: Table, notes: list[Note]) -> Soil:
     """The job's reference values stand in for the columns that a file of soils lacks."""
-    reference = _reference_soil(job, soil.vs30_m_s)
-    return replace(soil, **{name: values for name, values in reference.columns.items() if name not in table})
+    return _reference_soil(job, {name: values for name, values in soil.columns.items() if name in table}, notes)
 
 
-def _reference_soil(job: JobFile, vs30_m_s: Floats | None = None) -> Soil:
-    def depth(key: str) -> Floats:
-        return floats(job.number(key) if key in job and job.number(key) >= 0 else math.nan)
-
-    kind = job.text("reference_vs30_type") if "reference_vs30_type" in job else "inferred"
-    with job.at("reference_vs30_type"):
-        if kind not in ("measured", "inferred"):
-            raise InputError(f"it is '{kind}'", "Write measured or inferred.")
-    with located(job.path):
-        return Soil(
-            floats(job.number("reference_vs30_value")) if vs30_m_s is None else vs30_m_s,
-            floats(kind == "measured"),
-            depth("reference_depth_to_1pt0km_per_sec"),
-            depth("reference_depth_to_2pt5km_per_sec"),
+def _overriding_notes(job: JobFile, soil: Soil, table: Table) -> list[Note]:
+    """Given a reference_vs30_value, OpenQuake passes over all the soil of a sites_csv."""
+    if "reference_vs30_value" not in job:
+        return []
+    reference = _reference_soil(job, {}, []).for_count(len(table))
+    if all(np.array_equal(own, reference[name], equal_nan=True) for name, own in soil.for_count(len(table)).items()):
+        return []
+    return [
+        Note.warning(
+            "job_soil_of_sites",
+            "{file}: the sites' own soil is used. OpenQuake would use reference_vs30_value and the other reference "
+            "values in its place. To make the two agree, name the file as site_model_file, or remove its columns of "
+            "soil.",
+            file=table.name,
         )
+    ]
+
+
+def _reference_soil(job: JobFile, own: dict[str, Floats], notes: list[Note]) -> Soil:
+    """The job's reference soil, but for the sites' `own` columns."""
+    soil = Soil(**own) if own else None
+    given = {}
+    for name, key in SOIL_KEYS.items():
+        if name in own or (name != "vs30_m_s" and (key not in job or job.number(key) < 0)):
+            continue
+        value, given[name] = floats(job.number(key)), key
+        with job.at(key):
+            soil = replace(soil, **{name: value}) if soil else Soil(value)
+    assert soil is not None
+    if "vs30_measured" not in own and "reference_vs30_type" in job:
+        with job.at("reference_vs30_type"):
+            if (kind := job.text("reference_vs30_type")) not in ("measured", "inferred"):
+                raise InputError(f"it is '{kind}'", "Write measured or inferred.")
+        soil = replace(soil, vs30_measured=floats(kind == "measured"))
+    notes += soil_warnings(soil, given)
+    return soil
 
 
 def _places(job: JobFile, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
@@ -92,9 +123,15 @@ def _places(job: JobFile, read: Callable[[Path], Table]) -> tuple[Sites, list[No
         if given[0] == "sites":
             lon, lat = _pairs(job.text("sites")).T
             return Sites(lon, lat, grid=Grid.through(lon, lat)), []
-        if given[0] == "region":
-            return _over_region(_pairs(job.text("region")), job.number("region_grid_spacing")), []
-        return sites_of(read(job.file(given[0])))
+        if given[0] != "region":
+            table = read(job.file(given[0]))
+            remedy = f"{_SURFACE_ONLY} If the column is not the depth of the sites, give it another header."
+            table.refuse(np.abs(table.numbers("depth")) > 0, "depth", "is a depth other than 0", remedy)
+            return sites_of(table)
+        outline = great_circle_outline(_pairs(job.text("region")))
+    spacing_km = job.number("region_grid_spacing")
+    with job.at("region_grid_spacing"):
+        return _over_region(outline, spacing_km), []
 
 
 def _pairs(text: str) -> Floats:
@@ -103,8 +140,11 @@ def _pairs(text: str) -> Floats:
         places = [[float(word) for word in place.split()] for place in text.strip(", \n").split(",")]
     except ValueError as error:
         raise InputError("the places cannot be read", remedy) from error
-    if any(len(place) < 2 or place[2:] not in ([], [0]) for place in places):
-        raise InputError("a place is not two numbers, or has a depth other than 0", remedy)
+    if any(len(place) not in (2, 3) for place in places):
+        raise InputError("a place is not two numbers", remedy)
+    for number, place in enumerate(places, start=1):
+        if any(place[2:]):
+            raise InputError(f"place {number} has a third number, a depth of {place[2]:g} km", _SURFACE_ONLY)
     return floats([place[:2] for place in places])
 
 
@@ -112,11 +152,24 @@ def _xml_table(path: Path) -> Table:
     (model := read_xml(path).one("siteModel")).allow_only(["site"])
     written = {attribute for site in model.children for attribute in site.attributes}
     optional = {field: name for field, name in _OPTIONAL_ATTRIBUTES.items() if name in written}
-    headers = {"lon": "lon", "lat": "lat", "vs30_m_s": "vs30", **optional}
+    # As in OpenQuake, a Vs30 without a type is inferred, whatever reference_vs30_type says.
+    headers = {"lon": "lon", "lat": "lat", "vs30_m_s": "vs30", "vs30_measured": "vs30Type", **optional}
+    if "vs30measured" in written and "vs30Type" not in written:
+        headers["vs30_measured"] = "vs30measured"
     cells = {field: [site.attributes.get(name, "") for site in model.children] for field, name in headers.items()}
-    if kinds := cells.get("vs30_measured"):
-        cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in kinds]
-    return Table(path, np.array([site.line for site in model.children]), cells, headers, ())
+    cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in cells["vs30_measured"]]
+    table = Table(path, np.array([site.line for site in model.children]), cells, headers, ())
+    if unused := sorted(written - set(headers.values()) - _HARMLESS_ATTRIBUTES):
+        return table.noting(
+            Note.warning(
+                "site_attributes_unused",
+                "{file}: these attributes of the sites are not used: {attributes}. The soil is read from vs30, "
+                "vs30Type, z1pt0 and z2pt5.",
+                file=path.name,
+                attributes=abridge(unused),
+            )
+        )
+    return table
 
 
 def _table(path: Path) -> Table:
@@ -124,18 +177,26 @@ def _table(path: Path) -> Table:
         return _xml_table(path)
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), start=1) if line.strip()]
     if not lines or not re.match(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*(,|$)", lines[0][1]):
-        return read_site_table(path)
-    # Without a header, OpenQuake takes longitude and latitude in that order.
-    cells = [[*line.split(","), ""] for _, line in lines]
-    columns = {"lon": [row[0] for row in cells], "lat": [row[1] for row in cells]}
-    return Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2"}, ())
+        return read_table(path, (LON, LAT, NAME, _DEPTH, *SOIL_FIELDS), required=("lon", "lat"))
+    # Without a header, OpenQuake takes longitude, latitude and depth in that order.
+    rows = [[*line.split(","), "", ""] for _, line in lines]
+    for (number, _), row in zip(lines, rows, strict=True):
+        if any(cell.strip() for cell in row[3:]):
+            raise InputError(
+                "a file without a header has more columns than longitude, latitude and depth",
+                "Add a header, such as lon,lat,vs30,z1pt0.",
+                file=path,
+                where=f"row {number}",
+            )
+    columns = {field: [row[index] for row in rows] for index, field in enumerate(("lon", "lat", "depth"))}
+    return Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2", "depth": "3"}, ())
 
 
-def _over_region(corners: Floats, spacing_km: float) -> Sites:
+def _over_region(region: Outline, spacing_km: float) -> Sites:
     """As OpenQuake lays them: over the region widened by one spacing, in rows from the north-west."""
     require_within("region_grid_spacing", spacing_km, 0.01, 1000)
     step = spacing_km / KM_PER_DEGREE
-    outline = buffered(great_circle_outline(corners), spacing_km)
+    outline = buffered(region, spacing_km)
     west, south, east, north = outline.bounds
     lats = np.arange(north, south, -step)
     check_site_count(int(((east - west) / step * np.cos(np.radians(lats))).sum()))

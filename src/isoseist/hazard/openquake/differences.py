@@ -1,0 +1,98 @@
+"""Notes on where OpenQuake gives another result for the same job."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import shapely
+
+from isoseist.core.errors import abridge
+from isoseist.core.notes import Note
+from isoseist.sources.distributions import ContinuousDistribution
+from isoseist.sources.source import AreaSource, FaultSource, Source, SpreadSource
+
+# Nearer than this, averaging a source's depths and planes changes the ground motion itself.
+_LEAST_COLLAPSE_KM = 20.0
+
+
+def source_notes(sources: Sequence[Source], bin_width: float) -> list[Note]:
+    """Of the sources that OpenQuake reads differently."""
+    notes = []
+    if off_edge := _names(source for source in sources if _has_limit_off_edge(source, bin_width)):
+        notes.append(
+            Note.assumption(
+                "job_limits_kept",
+                "minMag and maxMag are kept as written, where OpenQuake would round them to its bins, in: {sources}.",
+                sources=off_edge,
+            )
+        )
+    if with_holes := _names(filter(_has_hole, sources)):
+        notes.append(
+            Note.warning(
+                "job_holes_kept",
+                "These area sources have holes, which hold no earthquakes here: {sources}. OpenQuake ignores holes "
+                "and spreads the same rate over the whole outline, so its hazard differs.",
+                sources=with_holes,
+            )
+        )
+    if uneven := _names(s for s in sources if isinstance(s, FaultSource) and not s.surface.is_even):
+        notes.append(
+            Note.assumption(
+                "job_faults_uneven",
+                "These complex faults vary in width or length: {sources}. OpenQuake's result for them depends on the "
+                "end from which it counts ruptures, and the mean of both ends is taken here. As in OpenQuake, "
+                "ruptures that are too wide for the far end stay at the top edge.",
+                sources=uneven,
+            )
+        )
+    return notes
+
+
+def minimum_magnitude_notes(sources: Sequence[Source], minimum: Mapping[str, float], bin_width: float) -> list[Note]:
+    """OpenQuake finds its bins by repeated addition, so rounding decides the fate of a bin that lies at the minimum."""
+    at_minimum = _names(
+        source
+        for source in sources
+        if any(abs(m - minimum[source.region]) < 1e-9 for m in source.distribution.binned(bin_width).magnitudes[1:])
+    )
+    if not at_minimum:
+        return []
+    return [
+        Note.warning(
+            "job_minimum_on_bin",
+            "minimum_magnitude equals the magnitude of a bin in: {sources}. That bin is kept here, but OpenQuake may "
+            "drop it through rounding, and then gives a lower hazard. To make the two agree, set minimum_magnitude "
+            "between two bins.",
+            sources=at_minimum,
+        )
+    ]
+
+
+def collapse_notes(sources: Sequence[Source], distances_km: Sequence[float]) -> list[Note]:
+    """Of a pointsource_distance so short that it is a part of the model rather than an approximation."""
+    if not distances_km or min(distances_km) >= _LEAST_COLLAPSE_KM:
+        return []
+    if not any(isinstance(s, SpreadSource) and len(s.depths.km) * len(s.ruptures.planes) > 1 for s in sources):
+        return []
+    return [
+        Note.warning(
+            "job_ruptures_not_collapsed",
+            "pointsource_distance is {km:g} km. Beyond it OpenQuake replaces a source's depths and nodal planes by "
+            "their mean. All of them are computed here, so the hazard near sources differs from OpenQuake's.",
+            km=min(distances_km),
+        )
+    ]
+
+
+def _names(sources: Iterable[Source]) -> str:
+    names = list(dict.fromkeys(f"'{source.name}'" for source in sources))
+    return abridge(names) if names else ""
+
+
+def _has_limit_off_edge(source: Source, width: float) -> bool:
+    law = source.distribution
+    if not isinstance(law, ContinuousDistribution):
+        return False
+    return any(abs(limit / width - round(limit / width)) > 1e-6 for limit in (law.mmin, law.mmax))
+
+
+def _has_hole(source: Source) -> bool:
+    return isinstance(source, AreaSource) and any(part.interiors for part in shapely.get_parts(source.outline))
