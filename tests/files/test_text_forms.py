@@ -82,3 +82,8 @@ def test_forms_of_a_position(typed, header, cell, is_assumed):
 def test_half_a_position_is_refused(typed):
     with pytest.raises(InputError, match=r"row 3: '41,3' .* is no latitude and longitude"):
         read_sites(typed("name;Координаты|А;41,3 69,25|Б;41,3"))
+
+
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_two_columns_are_not_taken_for_one_of_positions(typed, delimiter):
+    assert read_sites(typed("lon,lat|69.1,41.3|69,41".replace(",", delimiter)))[0].lon.tolist() == [69.1, 69]

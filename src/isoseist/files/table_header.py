@@ -63,6 +63,9 @@ class Search:
         best_of_each = [max(found, key=self._merit) for way in ways if (found := self._candidates(way))]
         if not best_of_each:
             raise InputError("the file is empty", "Give a table with a header row and data below it.")
+        # Under a wrong delimiter, the whole line "lon,lat" would pass for one column of positions.
+        if ways[0].sheet is None and any({"lon", "lat"} <= header.columns.keys() for header in best_of_each):
+            best_of_each = [max(best_of_each, key=self._merit)]
         best_of_each = [self._completed(header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
         with located(where=f"row {best.row}"):

@@ -17,7 +17,8 @@ _LABELS = re.compile(r"(\w+_)?(name|id|number|place|agency|file|event|station|po
 _TIMES = ("date", "time", "year", "month", "day", "hour", "minute", "second", "doy")
 _IN_WORDS = ("class", "magnitude_type", "curves")
 _ABOUT_A_QUANTITY = re.compile(
-    r"\b(min|max|low(er)?|high(er)?|upper|мин|макс|step|шаг|precision|count|n|nst|id|fix(ed)?|ratio|original)\b"
+    r"\b(min|max|low(er)?|high(er)?|upper|мин|макс|step|шаг|precision|count|n|nst|id|fix(ed)?|ratio|original|"
+    r"text|roman|label|raw)\b"
 )
 _VALUE = re.compile(r"[-+~<>(]?\.?\d[\d\s.,:/e+±()?*°'′\"-]*[nsew]?|[ivx]+(-[ivx]+)?")
 _WORD = re.compile(r"[A-ZА-Я]?[a-zа-яё]+|[^\W\d_a-zа-яё]+|\d+")

@@ -141,9 +141,9 @@ class _OdsLayout:
             self._sheet, self._bottom, self._width = given.get("table:name", ""), 0, 0
             self.details[self._sheet], self._column = SheetDetails(), 0
         elif tag == "table:table-column":
-            first, self._column = self._column, self._column + int(given.get("table:number-columns-repeated", 1))
+            left, self._column = self._column, self._column + int(given.get("table:number-columns-repeated", 1))
             if self._is_hidden(given):
-                self.details[self._sheet].hidden_columns.append(range(first, self._column))
+                self.details[self._sheet].hidden_columns.append(range(left, self._column))
         elif tag == "style:style":
             self._style = given.get("style:name", "") if given.get("style:family") == "text" else ""
         elif tag == "style:text-properties":
