@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import shapely
 
-from isoseist.core.arrays import Mask, floats
 from isoseist.core.geodesy import from_cartesian
 from isoseist.core.polygons import Outline, area_km2, contains, moved_near, polygons_of
-from isoseist.sources.cells import Cells
+from isoseist.sources.cells import Cells, RasterCells
 from isoseist.sources.source import CRUST, AreaSource, FaultSource, GriddedSource, Source
 
 _SLIVER = 1e-6
@@ -37,10 +36,9 @@ def parted(source: Source, outlines: Mapping[str, Outline]) -> list[tuple[str | 
         lon, lat = from_cartesian(source.surface.plane.centre_km[None])
         pieces.append((next((name for name, one in outlines.items() if contains(one, lon, lat)[0]), None), source))
     elif isinstance(source, GriddedSource):
-        rest = np.ones(len(source.cells.lon), dtype=bool)
+        rest = source.cells
         for name, outline in outlines.items():
-            inside = rest & contains(outline, source.cells.lon, source.cells.lat)
-            rest &= ~inside
+            inside, rest = rest.split(partial(contains, outline))
             pieces.append((name, _some_cells(source, inside)))
         pieces.append((None, _some_cells(source, rest)))
     else:
@@ -54,14 +52,10 @@ def parted(source: Source, outlines: Mapping[str, Outline]) -> list[tuple[str | 
     return [(name, piece) for name, piece in pieces if piece]
 
 
-def _some_cells(source: GriddedSource, which: Mask) -> Source | None:
-    cells = source.cells
-    if not (share := float(cells.weight[which].sum())):
+def _some_cells(source: GriddedSource, cells: Cells | RasterCells) -> Source | None:
+    if not (share := cells.total):
         return None
-    own = Cells(
-        cells.lon[which], cells.lat[which], floats(cells.weight[which] / share), cells.row[which], cells.column[which]
-    )
-    return replace(source, cells=own, distribution=source.distribution.scaled(share))
+    return replace(source, cells=cells.divided(share), distribution=source.distribution.scaled(share))
 
 
 def _some_area(source: AreaSource, piece: shapely.Geometry) -> Source | None:

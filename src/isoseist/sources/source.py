@@ -11,7 +11,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.polygons import Outline, checked_outline
 from isoseist.core.weights import normalised
-from isoseist.sources.cells import Cells
+from isoseist.sources.cells import Cells, RasterCells
 from isoseist.sources.distributions import MagnitudeDistribution
 from isoseist.sources.ruptures import Floating, Ruptures, checked_rake
 from isoseist.sources.surface import Surface
@@ -116,7 +116,7 @@ class AreaSource(SpreadSource):
 class GriddedSource(SpreadSource):
     """Epicentres spread unevenly, as smoothed seismicity has them."""
 
-    cells: Cells
+    cells: Cells | RasterCells
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
 from isoseist.core.threads import thread_count
 from isoseist.hazard.calculation import Calculation
+from isoseist.hazard.integral.epicentres import Allowance
 from isoseist.hazard.integral.exceedance import Thresholds
 from isoseist.hazard.integral.faults import FaultPart, fault_parts
 from isoseist.hazard.integral.paths import mean_curves, quantile_curves
@@ -37,6 +39,13 @@ BLOCK_BYTES = 450_000_000
 # What a site takes in one model's tally of faults, with the usual spread of sigma.
 _TALLY_BYTES = 18_000
 _MOST_SITES_IN_BLOCK = 5000
+_MOST_LEVELS_AT_ONCE, _FEWEST_LEVELS_AT_ONCE = 256, 8
+_CURVE_BYTES_PER_LEVEL = 150
+# One node of a table at one level, with the copies that are held while it is summed.
+_NODE_BYTES, _NODE_BYTES_PER_MODEL = 48, 28
+# Pairs of a site and a rupture of one fault whose predictions are held together.
+_MOST_PAIRS_AT_ONCE = 2_000_000
+_USUAL_MAGNITUDES, _ADAPTIVE_POSITIONS = 100, 50
 
 
 class Integral:
@@ -46,8 +55,15 @@ class Integral:
     """
 
     def __init__(
-        self, tree: LogicTree, calculation: Calculation, places: Places, threads: int | None, by_name: bool = False
+        self,
+        tree: LogicTree,
+        calculation: Calculation,
+        places: Places,
+        threads: int | None,
+        by_name: bool = False,
+        allowance: Allowance | None = None,
     ) -> None:
+        allowance = allowance or Allowance()
         self._threads = thread_count(threads)
         self._tree, self._calculation, self._places = tree, calculation, places
         spread: dict[SpreadSource, list[int]] = {}
@@ -63,12 +79,12 @@ class Integral:
                 raise InputError(f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources.")
         elongations = [branch.model.elongation for some in tree.models.values() for branch in some]
         kinds = [None] * (None in elongations) + sorted(filter(None, elongations))[-1:]
-        parts = (part for elongation in kinds for part in spread_parts(spread, calculation, by_name, elongation))
+        parts = (part for kind in kinds for part in spread_parts(spread, calculation, by_name, kind, allowance))
         self._spread = [part for part in parts if len(part.near(places))]
         self._faults = fault_parts(faults, calculation)
         self._has_few_soils: dict[frozenset[str], bool] = {}
         own_trees = dict.fromkeys(map(tree.for_measure, tree.branches_by_measure))
-        prepared = {own: Integral(own, calculation, places, threads, by_name) for own in own_trees}
+        prepared = {own: Integral(own, calculation, places, threads, by_name, allowance) for own in own_trees}
         self._by_measure = {measure: prepared[tree.for_measure(measure)] for measure in tree.branches_by_measure}
 
     @property
@@ -103,7 +119,10 @@ class Integral:
         tree = self._tree
         models = sum(map(len, tree.choices(measure).values()))
         tallied = max((len(tree.models_for(p.region, measure)) for p in self._faults if p.is_tallied), default=0)
-        site_bytes = 4 * levels * len(tree.branches) * max(models, 1) + _TALLY_BYTES * tallied
+        at_once = min(levels, _MOST_LEVELS_AT_ONCE)
+        site_bytes = 4 * at_once * len(tree.branches) * max(models, 1) + _TALLY_BYTES * tallied
+        # Beyond the usual number of levels, the curves themselves and their working copies count.
+        site_bytes += _CURVE_BYTES_PER_LEVEL * (levels - at_once)
         return min(max(BLOCK_BYTES // site_bytes, 1), _MOST_SITES_IN_BLOCK)
 
     def curves(
@@ -112,6 +131,31 @@ class Integral:
         """Probabilities `[statistic, site, level]` of a block of sites: the mean, then the quantiles."""
         if task.thresholds.measure in self._by_measure:
             return self._by_measure[task.thresholds.measure].curves(task, span, quantiles, shelf, report)
+        runs = task.thresholds.parted(self._levels_at_once(task))
+        found = []
+        for number, thresholds in enumerate(runs):
+
+            def report_run(share: float, done: int = number) -> None:
+                report((done + share) / len(runs))
+
+            found.append(self._curves(replace(task, thresholds=thresholds), span, quantiles, shelf, report_run))
+        if len(found) == 1:
+            return found[0]
+        return floats(np.minimum.accumulate(np.concatenate(found, axis=-1), axis=-1))
+
+    def _levels_at_once(self, task: Task) -> int:
+        """Fewer where the tables are large, as they are for areas with a strike, no scatter and a long reach."""
+        level_bytes = 1
+        for part in self._spread:
+            # Only the rows that sites use are computed, and sites use few of the rows of points.
+            if part.nodes.opening > 0:
+                node_bytes = _NODE_BYTES + _NODE_BYTES_PER_MODEL * len(task.models[part.region])
+                level_bytes = max(level_bytes, part.nodes.distances * part.nodes.directions * node_bytes)
+        return min(max(BLOCK_BYTES // level_bytes, _FEWEST_LEVELS_AT_ONCE), _MOST_LEVELS_AT_ONCE)
+
+    def _curves(
+        self, task: Task, span: slice, quantiles: Sequence[float], shelf: Shelf, report: Callable[[float], None]
+    ) -> Floats:
         tree, places, years = self._tree, self._places.take(span), self._calculation.time_span_years
         choices, levels = tree.choices(task.thresholds.measure), len(task.thresholds.levels)
         weights = {region: floats([branch.weight for branch in some]) for region, some in choices.items()}
@@ -145,9 +189,24 @@ class Integral:
         for group in groups:
             self._add_spread(task, places, group, rates, shelf, advance)
         for faults in self._faults:
-            found = faults.rates(task, places, advance)
+            found = self._fault_rates(task, faults, places, advance)
             for branch in faults.branches:
                 rates[self._tree.governing(faults.region, task.thresholds.measure)][branch] += found
+
+    def _fault_rates(self, task: Task, faults: FaultPart, places: Places, advance: Callable[[], None]) -> Floats:
+        """A few sites at a time, if a fine step or magnitude bin gives each site very many ruptures."""
+        step_km, most_ruptures = self._calculation.rupture_step_km, 1.0
+        for source in faults.sources:
+            magnitudes = len(source.distribution.binned(self._calculation.magnitude_bin).magnitudes)
+            if step_km is not None and isinstance(source, FaultSource):
+                most_ruptures = max(most_ruptures, magnitudes * source.surface.area_km2 / step_km**2)
+            elif magnitudes > _USUAL_MAGNITUDES:
+                most_ruptures = max(most_ruptures, magnitudes * _ADAPTIVE_POSITIONS)
+        count = max(int(_MOST_PAIRS_AT_ONCE / most_ruptures), 1)
+        found = [faults.rates(task, places.take(slice(count)), advance)]
+        for start in range(count, len(places), count):
+            found.append(faults.rates(task, places.take(slice(start, start + count)), lambda: None))
+        return np.concatenate(found)
 
     def _add_spread(
         self,

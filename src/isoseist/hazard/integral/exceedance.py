@@ -51,6 +51,14 @@ class Thresholds:
     def __init__(self, measure: Measure, levels: Floats, calculation: Calculation) -> None:
         self.measure, self.levels, self.tail = measure, measure.scatter.to_normal(levels), _tail(calculation)
         self.at_tally_nodes = cache(self._at_tally_nodes)
+        self._given, self._calculation = levels, calculation
+
+    def parted(self, most_levels: int) -> list["Thresholds"]:
+        """The same in runs of at most so many levels."""
+        if len(self.levels) <= most_levels:
+            return [self]
+        runs = np.array_split(self._given, math.ceil(len(self.levels) / most_levels))
+        return [Thresholds(self.measure, run, self._calculation) for run in runs]
 
     @cached_property
     def tally_means(self) -> Floats:

@@ -40,6 +40,18 @@ def build_quadtree(cells: Cells) -> Quadtree:
     return Quadtree(np.concatenate(blocks), np.concatenate(children))
 
 
+def top_of(quadtree: Quadtree, count: int) -> tuple[Quadtree, float]:
+    """The last `count` blocks, and the largest radius among those that lose their children and become points."""
+    first = len(quadtree.blocks) - count
+    if first <= 0:
+        return quadtree, 0.0
+    blocks, children = quadtree.blocks[first:].copy(), quadtree.children[first:] - first
+    is_cut = children[:, 0] < 0
+    hidden_km = float(blocks[is_cut, 3].max())
+    blocks[is_cut, 3], children[is_cut] = 0, 0
+    return Quadtree(blocks, children), hidden_km
+
+
 def _spread_bits(index: Ints) -> Ints:
     """A zero between every two bits: interleaved, two indices give the order in which quadrants nest."""
     spread = index.astype(np.int64)

@@ -6,7 +6,7 @@ rows by how much of the source lies there.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -17,11 +17,12 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import located
 from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.hazard.calculation import Calculation
-from isoseist.hazard.integral.quadtree import Quadtree, build_quadtree
+from isoseist.hazard.integral.epicentres import Allowance, Epicentres
+from isoseist.hazard.integral.quadtree import Quadtree
 from isoseist.hazard.integral.spread_loops import Nodes, fill_histogram, weigh_table
 from isoseist.hazard.integral.tables import Earthquakes, Table, Tables, rings_for
 from isoseist.hazard.integral.task import Batch, Magnitudes, Places, Task
-from isoseist.sources.cells import Cells, cells_of, default_cell_km
+from isoseist.sources.cells import Cells, default_cell_km, tiles_of
 from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.ruptures import Plane, Ruptures
 from isoseist.sources.scaling import Scaling
@@ -47,7 +48,7 @@ class SpreadPart:
     """One set of epicentres, with each kind of earthquakes that some branches (by index) put on it."""
 
     region: str
-    quadtree: Quadtree
+    epicentres: Epicentres
     strikes: Floats
     nodes: Nodes
     uses: Mapping[Earthquakes, list[int]]
@@ -56,10 +57,12 @@ class SpreadPart:
     def serves(self, model: Model) -> bool:
         return next(iter(self.uses)).serves(model)
 
+    @property
+    def _reach_km(self) -> float:
+        return ((self.nodes.distances - 1) / self.nodes.per_root_km) ** 2
+
     def near(self, places: Places) -> Ints:
-        root = self.quadtree.blocks[-1]
-        reach_km = ((self.nodes.distances - 1) / self.nodes.per_root_km) ** 2
-        return np.flatnonzero(np.linalg.norm(places.xyz_km - root[:3], axis=1) - root[3] < reach_km)
+        return self.epicentres.near(places.xyz_km, self._reach_km)
 
     def rates(self, task: Task, tables: Tables, sites: Floats) -> Iterator[tuple[list[int], Table]]:
         """For each kind of earthquakes: its branches, and the rates `[site, model × level]`."""
@@ -67,8 +70,8 @@ class SpreadPart:
         rows = None
         if len(sites) <= _FEW_SITES or self.nodes.opening < _FOR_CELLS.opening:
             used = np.zeros(len(row_of_node), dtype=bool)
-            for site in sites:
-                used |= self._histogram(site) > 0
+            for _, histogram in self._histograms(sites):
+                used |= histogram > 0
             rows, row_of_node = np.flatnonzero(used), np.cumsum(used) - 1
         kinds, models = list(self.uses), len(task.models[self.region])
         # A histogram by direction costs more than the misses in the processor's cache that a larger table brings.
@@ -81,17 +84,31 @@ class SpreadPart:
             yield from zip((self.uses[kind] for kind in some), by_kind, strict=True)
 
     def _weighed(self, task: Task, sites: Floats, row_of_node: Ints, table: Table, kinds: int) -> Table:
+        total = np.zeros((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
+        for quadtree, near in self.epicentres.quadtrees(sites, self._reach_km, self.nodes.opening):
+            found = self._weighed_tile(task, quadtree, sites[near], row_of_node, table, kinds)
+            if len(near) == len(sites):
+                total += found
+            else:
+                total[:, near] += found
+        return total
+
+    def _weighed_tile(
+        self, task: Task, quadtree: Quadtree, sites: Floats, row_of_node: Ints, table: Table, kinds: int
+    ) -> Table:
         out = np.empty((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
 
         def weigh(span: slice) -> None:
-            weigh_table(out, span.start, sites[span], *self.quadtree, self.strikes, self.nodes, row_of_node, table)
+            weigh_table(out, span.start, sites[span], *quadtree, self.strikes, self.nodes, row_of_node, table)
 
         list(task.map(weigh, task.spans(len(sites))))
         return out
 
     def batches(self, calculation: Calculation, places: Places) -> Iterator[tuple[list[int], Batch]]:
         """The same ruptures one by one, with their branches."""
-        histograms = {site: self._histogram(places.xyz_km[site]) for site in self.near(places)}
+        histograms: dict[int, Floats] = {}
+        for site, histogram in self._histograms(places.xyz_km):
+            histograms[site] = histograms.get(site, 0) + histogram
         rows = np.flatnonzero(sum(histograms.values()))
         reach_km = calculation.reach_km(self.region)
         for kind, branches in self.uses.items():
@@ -111,14 +128,21 @@ class SpreadPart:
                 magnitudes = Magnitudes(floats(kind.rates.magnitudes), index[seen], kind.rates.scale, calculation)
                 yield branches, Batch(self.sources[0].name, np.full(len(rate), site), rate, magnitudes, inputs)
 
-    def _histogram(self, site: Floats) -> Floats:
-        histogram = np.empty(self.nodes.distances * self.nodes.directions)
-        fill_histogram(histogram, site, *self.quadtree, self.strikes, self.nodes)
-        return histogram
+    def _histograms(self, sites: Floats) -> Iterator[tuple[int, Floats]]:
+        """The index of a site and its histogram, once for each tile within its reach."""
+        for quadtree, near in self.epicentres.quadtrees(sites, self._reach_km, self.nodes.opening):
+            for site in near.tolist():
+                histogram = np.empty(self.nodes.distances * self.nodes.directions)
+                fill_histogram(histogram, sites[site], *quadtree, self.strikes, self.nodes)
+                yield site, histogram
 
 
 def spread_parts(
-    branches_of: Mapping[SpreadSource, list[int]], calculation: Calculation, by_name: bool, elongation: float | None
+    branches_of: Mapping[SpreadSource, list[int]],
+    calculation: Calculation,
+    by_name: bool,
+    elongation: float | None,
+    allowance: Allowance,
 ) -> list[SpreadPart]:
     """Sources gathered so that branches share their geometry and tables; `by_name` keeps different names apart.
 
@@ -137,12 +161,13 @@ def spread_parts(
     for sources in areas.values():
         uses = [(s, s.distribution.binned(calculation.magnitude_bin), branches_of[s]) for s in sources]
         nodes = _FOR_SHARP_CELLS if calculation.is_sharp else _FOR_CELLS
-        parts += _parts(_area_cells(sources, calculation), nodes, uses, sources, calculation, elongation)
+        epicentres = Epicentres(_area_tiles(sources, calculation), allowance)
+        parts += _parts(epicentres, nodes, uses, sources, calculation, elongation)
     for alike in points.values():
         for rates, weights in _point_groups(alike, calculation.magnitude_bin).items():
             nodes = _FOR_POINTS if len(alike) <= _FEW_POINTS or calculation.is_sharp else _FOR_MANY_POINTS
             parts += _parts(
-                _point_cells(weights),
+                Epicentres(_point_cells(weights).tiles(), None),
                 nodes,
                 [(alike[0], rates, branches_of[alike[0]])],
                 list(weights),
@@ -153,7 +178,7 @@ def spread_parts(
 
 
 def _parts(
-    cells: Cells,
+    epicentres: Epicentres,
     nodes: Nodes,
     uses: Sequence[tuple[SpreadSource, IncrementalRates, list[int]]],
     sources: Sequence[SpreadSource],
@@ -172,7 +197,7 @@ def _parts(
         # Nodes that are finer in distance are finer in direction too. Intensity is smooth enough for half the rings.
         steps = _STEPS_PER_LN_RATIO * math.log(widest) * math.sqrt(nodes.per_root_km / _FOR_CELLS.per_root_km)
         nodes = nodes._replace(per_root_km=nodes.per_root_km / 2, directions=2 + int(steps), axis_ratio=1 / widest)
-    quadtree, region = build_quadtree(cells), sources[0].region
+    region = sources[0].region
     for strikes, kinds in by_strikes.items():
         angle, weight = floats(strikes).reshape(-1, 2).T
         reach_km = calculation.reach_km(region) + max(kind.half_extent_km(calculation) for kind in kinds)
@@ -180,7 +205,7 @@ def _parts(
             distances=rings_for(reach_km, nodes.per_root_km), directions=nodes.directions if strikes else 1
         )
         directions = np.column_stack([np.cos(np.radians(angle)), np.sin(np.radians(angle)), weight])
-        yield SpreadPart(region, quadtree, directions, own, dict(kinds), sources)
+        yield SpreadPart(region, epicentres, directions, own, dict(kinds), sources)
 
 
 @cache
@@ -214,14 +239,14 @@ def _by_axis(source: SpreadSource) -> list[tuple[Strikes, float, Ruptures]]:
     return found
 
 
-def _area_cells(sources: Sequence[SpreadSource], calculation: Calculation) -> Cells:
+def _area_tiles(sources: Sequence[SpreadSource], calculation: Calculation) -> list[Callable[[], Cells]]:
     first = sources[0]
     if isinstance(first, GriddedSource):
-        return first.cells
+        return first.cells.tiles()
     assert isinstance(first, AreaSource)
     shallowest = min(min(source.depths.km) for source in sources) / (4 if calculation.is_sharp else 1)
     with located(where=f"source '{first.name}'"):
-        return cells_of(first.outline, calculation.cell_km or default_cell_km(shallowest))
+        return tiles_of(first.outline, calculation.cell_km or default_cell_km(shallowest))
 
 
 def _point_groups(sources: Sequence[PointSource], bin_width: float) -> dict[IncrementalRates, dict[PointSource, float]]:

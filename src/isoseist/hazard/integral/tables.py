@@ -119,7 +119,8 @@ class Tables:
 
     def __init__(self, task: Task, soil: dict[str, Floats], shelf: Shelf) -> None:
         self._task, self._soil, self._shelf = task, soil, shelf
-        subject = task.thresholds.measure, {name: value.tobytes() for name, value in soil.items()}
+        soil_bytes = {name: value.tobytes() for name, value in soil.items()}
+        subject = task.thresholds.measure, task.thresholds.levels.tobytes(), soil_bytes
         # A full shelf may hold only the sources of another block.
         if subject != shelf.subject or not shelf.has_room:
             shelf.subject, shelf.chances, shelf.predictions, shelf.held_bytes = subject, {}, {}, 0

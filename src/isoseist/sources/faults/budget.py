@@ -82,11 +82,15 @@ def moment_budget(
         slip_n_m=sum(weight * (fit.slip_moment_rate_n_m or 0) for weight, fit in weighted),
         faults_n_m=sum(weight * fit.moment_rate_n_m for weight, fit in weighted),
         background_n_m=sum(
-            source.distribution.moment_rate_n_m(route)
-            * float(source.cells.weight @ contains(area, source.cells.lon, source.cells.lat))
+            source.distribution.moment_rate_n_m(route) * _share_inside(source, area)
             for source in background
             if isinstance(source, GriddedSource)
         ),
         catalog_n_m=observed,
         catalog_years=years,
     )
+
+
+def _share_inside(source: GriddedSource, area: shapely.Polygon) -> float:
+    tiles = (make() for make in source.cells.tiles())
+    return sum(float(cells.weight @ contains(area, cells.lon, cells.lat)) for cells in tiles)
