@@ -77,7 +77,8 @@ def _origins_of(event: Element, by_id: Mapping[str, Element]) -> Iterator[Elemen
 
 def _copy_of_event(event: Element, by_id: Mapping[str, Element]) -> str:
     """The event and its origins, under plain ids that the conversion keeps apart."""
-    origins, references, preferred = [], [], []
+    origins: list[str] = []
+    references, preferred = [], []
     for origin in _origins_of(event, by_id):
         origin_id, magnitudes = f"origin{id(event)}-{len(origins)}", list[str]()
         if _id_of(origin) == text_at(event, "preferredOriginID"):
