@@ -68,6 +68,8 @@ def test_a_scale_under_a_longer_header(read, header, cell, kind, beside):
         ("MLV", "5,0", ["MLV"]),
         ("Магнитуда MPLP", "5,0", ["MPLP"]),
         ("mB;mb", "5,6;5,1", ["mb", "mB"]),
+        ("mB", "5,6", ["mB"]),
+        ("Mw(mB);Mw", "5,6;5,4", ["Mw"]),
         ("M;MPVA", "4,0;4,5", ["M", "MPVA"]),
     ],
 )
@@ -84,6 +86,7 @@ def test_approximate_types_stay_kinds_of_their_own(read, headers, row, kinds):
         ("Класс Ks по Федотову", "11,2"),
         ("Z", "15"),
         ("H оч., тыс. м", "15"),
+        ("Kр ср", "10,1"),
         ("t0 по Гринвичу", "031520"),
     ],
 )
@@ -99,10 +102,16 @@ def test_ordinary_further_columns_get_no_warning(read):
 
 @pytest.mark.parametrize(
     ("header", "cell", "km"),
-    [("H, м", "4500", 4.5), ("Глубина гипоцентра, м", "4500", 4.5), ("Глубина гипоцентра", "10-20", 15)],
+    [
+        ("Depth in m below sea level", "300", 0.3),
+        ("Depth (ft)", "10000", 3.048),
+        ("H, м", "4500", 4.5),
+        ("Глубина гипоцентра, м", "4500", 4.5),
+        ("Глубина гипоцентра", "10-20", 15),
+    ],
 )
 def test_depths_under_other_headers(read, header, cell, km):
-    assert read(f"{header};ML", f"{cell};2,1").origin.depth_km[0] == km
+    assert read(f"{header};ML", f"{cell};2,1").origin.depth_km[0] == pytest.approx(km)
 
 
 @pytest.mark.parametrize("label", ["", "Md", "M"])
@@ -116,6 +125,11 @@ def test_a_stated_scale_does_not_mix_classes_with_magnitudes(read):
     rows = ("9,1;Ks", "3,0;Md")
     assert read("mag;magType", *rows, magnitude_scale="K").magnitude.type.tolist() == ["K", "Md"]
     assert read("mag;magType", *rows, magnitude_scale="ML").magnitude.type.tolist() == ["Ks", "ML"]
+
+
+def test_a_few_approximate_magnitudes_among_many_are_no_warning(example):
+    notes = read_bulletin(example.with_name("catalog.csv")).to_catalog().notes
+    assert [note.kind for note in notes if note.code == "magnitude_type_approximated"] == ["assumption"]
 
 
 def unbinned():

@@ -8,9 +8,8 @@ import pytest
 from robustness import samples
 
 from isoseist.catalog import read_bulletin
-from isoseist.catalog.event_table import read_event_table
 from isoseist.core import InputError
-from isoseist.scenario.earthquake import earthquake_in
+from isoseist.scenario import read_earthquake
 
 from support.builders import codes, write
 
@@ -146,5 +145,5 @@ def test_obspys_samples_read_as_obspy_reads_them_whole(name):
     ids=["ISF", "SeisComP", "CMTSOLUTION"],
 )
 def test_any_format_gives_a_scenarios_earthquake(tmp_path, text, magnitude):
-    earthquake = earthquake_in(read_event_table(write(tmp_path / "event", text)), 0)
+    earthquake = read_earthquake(write(tmp_path / "event", text))
     assert (earthquake.scale, earthquake.magnitude, earthquake.time is None) == ("Mw", magnitude, False)

@@ -138,6 +138,7 @@ def homogenize(
     converted, conversions, notes = _converted(chosen, which[best], ways)
     notes = [*unknown_type_notes(chosen.type, chosen.value, no_way[best], scale), *notes]
     notes += [note for relation in regressions for note in relation_warnings(relation)]
+    notes += approximation_notes((kinds[kind] for kind in which[best] if not ways[kind].own), len(best))
     notes += _deep_notes(int(too_deep[best].sum()))
     notes += [
         Note.warning(
@@ -225,8 +226,6 @@ def _notes(way: _Way, values: Floats) -> Iterator[Note]:
                 low=way.own.valid[0],
                 high=way.own.valid[1],
             )
-    else:
-        yield from approximation_notes([way.kind] * len(values))
     if way.scale and way.scale is not way.target:
         yield from conversion_notes(way.entered(values), way.scale, way.target, way.route)
         if way.route.assumes_scatter(way.scale, way.target):

@@ -1,6 +1,7 @@
 """The depth, magnitude and event type columns of a table of earthquakes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -53,6 +54,9 @@ _DISOWNED_TYPES = re.compile(
     r"|duplicate|not locatable|outside of network interest"
 )
 HIGHEST_MAGNITUDE = 9.6
+_FEW_APPROXIMATE = 0.01
+_METRES = re.compile(r"(?i)(?<![^\W_])([mм]|метр(ы|ах|ов)|met(er|re)s|metr)(?![^\W_])")
+_FEET = re.compile(r"(?i)(?<![^\W_])(ft|feet|фут\w*)(?![^\W_])")
 _LARGE, _MUCH_LARGER = 6.0, 0.5
 _WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
 _NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
@@ -80,29 +84,38 @@ def _type_words(event_type: str) -> str:
     return " ".join(re.split(r"[\s_-]+", event_type.lower())).strip()
 
 
-def approximation_notes(labels: Iterable[str]) -> list[Note]:
-    """A warning for each scale that stands in for a type of magnitude without a relation of its own.
+def approximation_notes(labels: Iterable[str], total: int = 0) -> list[Note]:
+    """A note for each scale that stands in for a type of magnitude without a relation of its own.
+
+    It is a warning, unless these are only a few among many magnitudes.
 
     Parameters
     ----------
     labels
         The type of each magnitude that is used, as the file gives it.
+    total
+        The number of all magnitudes, if `labels` are only some of them.
     """
+    counts = Counter(labels)
     by_scale: dict[str, list[str]] = {}
-    for label in filter(is_approximate, labels):
+    for label in sorted(filter(is_approximate, counts)):
         by_scale.setdefault(str(Scale.named(label)), []).append(label)
-    return [
-        Note.warning(
-            "magnitude_type_approximated",
-            "{count} magnitudes of the type {types} are taken as {scale}, the nearest scale that has a conversion. "
-            "They may differ from it by up to half a unit. `isoseist catalog homogenize --fit` fits a relation of "
-            "your own.",
-            count=len(own),
-            types=abridge(sorted(set(own))),
-            scale=scale,
+    notes = []
+    for scale, types in by_scale.items():
+        count = sum(counts[label] for label in types)
+        kind = Note.warning if count > _FEW_APPROXIMATE * max(total, counts.total()) else Note.assumption
+        notes.append(
+            kind(
+                "magnitude_type_approximated",
+                "{count} magnitudes of the type {types} are taken as {scale}, the nearest scale that has a conversion. "
+                "They may differ from it by half a unit. `isoseist catalog homogenize --fit` fits a relation of your "
+                "own.",
+                count=count,
+                types=abridge(types),
+                scale=scale,
+            )
         )
-        for scale, own in sorted(by_scale.items())
-    ]
+    return notes
 
 
 def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES) -> Table:
@@ -132,8 +145,13 @@ def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES)
 def read_depths(table: Table) -> Floats:
     depth = table.numbers("depth_km")
     depth[np.isin(depth, _NO_VALUE)] = np.nan
-    if table.is_in_metres("depth_km"):
+    label = table.label("depth_km")
+    # The unit may stand anywhere, as in "Depth in m below sea level". Thousands of metres are km.
+    names_metres = _METRES.search(label) and not table.is_in_km("depth_km")
+    if (table.is_in_metres("depth_km") or names_metres) and "тыс" not in label.lower():
         depth /= 1000
+    elif _FEET.search(label):
+        depth *= 0.0003048
     table.refuse(
         (depth > 800) | (depth < -10),
         "depth_km",
@@ -211,7 +229,7 @@ def read_magnitudes(
     is_close &= unnamed
     unnamed &= takes_stated
     if not keep_approximate:
-        notes += approximation_notes(labels[is_close].tolist())
+        notes += approximation_notes(labels[is_close].tolist(), len(table))
         labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]
     if stated is not None and unnamed.any():
         notes.append(

@@ -41,7 +41,10 @@ _WIDE_SPREAD_OF_MW, _WIDE_SPREAD = 0.7, 1.0
 
 @dataclass(frozen=True, eq=False)
 class _Magnitude:
-    """`size` is the value, with an energy class turned into ML so that all scales can be compared roughly."""
+    """`size` is the value, with an energy class turned into ML so that all scales can be compared roughly.
+
+    `is_indirect` marks a proxy of Mw, and a type that is only close to its scale.
+    """
 
     index: int
     label: str
@@ -49,10 +52,7 @@ class _Magnitude:
     size: float
     agency: str
     is_primes: bool
-
-    @property
-    def is_indirect(self) -> bool:
-        return is_proxy_mw(self.label) or is_approximate(self.label)
+    is_indirect: bool
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def _parsed(index: int, cells: Cells, prime: Cells) -> _Magnitude:
         is_primes = agency == prime["agency"].upper()
     else:
         is_primes = bool(cells.get("origin")) and cells["origin"] == prime.get("id")
-    return _Magnitude(index, label, scale, size, agency, is_primes)
+    return _Magnitude(index, label, scale, size, agency, is_primes, is_proxy_mw(label) or is_approximate(label))
 
 
 def _number(cell: str) -> float:

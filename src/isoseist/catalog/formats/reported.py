@@ -72,7 +72,6 @@ class Reported:
         """An event, its preferred origin and magnitude first. `disagreement` is that of a `MagnitudeRanking`."""
         if disagreement:
             self._disagreements[len(self)] = disagreement
-            columns = {**columns, "magnitude_disagreement": disagreement}
         for rows, entries in ((self._origins, origins or [(line, {})]), (self._magnitudes, magnitudes)):
             for entry in entries:
                 rows.add(len(self), *entry)

@@ -3,14 +3,14 @@
 import re
 
 from isoseist.catalog.formats.table_scales import scale_of_header
-from isoseist.core.magnitude import is_approximate
+from isoseist.core.magnitude import is_approximate, is_proxy_mw
 from isoseist.files.cells import FOOTNOTE_MARKS
 from isoseist.files.dates import TIME_FIELDS
 from isoseist.files.headers import LAT, LON, Field, header_key, match_columns
 from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS
 
 # Ks, Kс and Kф are the classes of Kamchatka and Sakhalin, which are not Rautian's.
-_FOREIGN = Field("foreign", "mpv, mpva, mpvb, mplp, md, ks, kc, kф")
+_FOREIGN = Field("foreign", "mpv, mpva, mpvb, mplp, other mb, md, ks, kc, kф")
 _MAGNITUDE = Field("magnitude", f"{MAGNITUDE_FIELDS[0].headers}, {_FOREIGN.headers}")
 FIELDS = (
     *TIME_FIELDS,
@@ -98,11 +98,16 @@ def spell_out(headers: list[str]) -> list[str]:
 
 
 def _with_a_magnitude(headers: list[str]) -> list[str]:
-    """Part mB from mb, and if no header is a usual one for a magnitude, spell out one that names a scale."""
+    """Part mB from mb and Mw(mB) from Mw, and if no header is a usual one of a magnitude, spell out one that is."""
+    if len(match_columns(headers, (LON, LAT), {})) < 2:
+        return headers
     plain = [header.strip() for header in headers]
-    if "mB" in plain and "mb" in plain:
-        headers[plain.index("mB")] = "other_mB"
-    if len(match_columns(headers, (LON, LAT), {})) < 2 or match_columns(headers, _SIZES, {}):
+    for place, header in enumerate(plain):
+        if header == "mB":
+            headers[place] = "other_mB"
+        elif "(" in header and is_proxy_mw(header) and sum(one.lower().startswith("mw") for one in plain) > 1:
+            headers[place] = re.sub(r"\W", "", header)
+    if match_columns(headers, _SIZES, {}):
         return headers
     for place, header in enumerate(plain):
         if scale := scale_of_header(header):

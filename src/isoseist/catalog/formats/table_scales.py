@@ -19,14 +19,16 @@ _DESCRIPTIONS = {
     Scale.ML: re.compile(r"(?i)\b(local|локальн)"),
     Scale.MB: re.compile(r"(?i)\b(body|объ[её]мн)"),
 }
+_LOWEST_WHOLE_CLASS = 6
 _ENERGY = re.compile(r"(?i)\b(эн\b|энерг|energ)")
 # The classes of Kamchatka and Sakhalin are not Rautian's.
 _OTHER_CLASS = re.compile(r"(?i)(?<![^\W_])((k|к|class|кл)[\W_]+[kк]?|[kк])[sсcfф](?![^\W\d_])|федотов|соловь")
 _OTHER_TYPE = re.compile(r"(?i)m[cdjn]|mjma|mblg|mmacro|m\d|m|м|[kк][sсcfф]|lge")
-_NO_SIZE = re.compile(
-    r"(?i)err|unc|sig|std|res|min|max|low|up|lim|compl|mean|type|source|auth|agen|nst|count|num|qual|accur|site|soil"
-    r"|\bn\b|погр|ошиб|мин|макс|пред|\bср|тип|числ|кол|станц|точн|качеств|грунт|[σδ±]"
+_ERROR_OR_COUNT = re.compile(
+    r"(?i)err|unc|sig|std|compl|nst|count|numb|qual|accur|soil|\b(n|res|site)\b"
+    r"|погр|ошиб|представ|числ|\bкол|станций|точн|качеств|грунт|[σδ±]"
 )
+_LIMIT_OR_MEAN = re.compile(r"(?i)res|min|max|low|up|lim|mean|мин|макс|\bпред|\bср")
 
 
 def with_named_scales(table: Table) -> Table:
@@ -55,10 +57,14 @@ def scale_of_header(header: str) -> Scale | None:
     ['K', 'Mw']
     """
     words = _words(header)
-    if not words or _OTHER_CLASS.search(header) or _NO_SIZE.search(" ".join(words)) or any(map(is_approximate, words)):
+    if not words or _OTHER_CLASS.search(header) or is_approximate(words[0]):
+        return None
+    if _ERROR_OR_COUNT.search(" ".join(words)) or _LIMIT_OR_MEAN.search(" ".join(words[1:])):
         return None
     if scale := Scale.named(words[0]):
         return scale
+    if any(map(is_approximate, words)):
+        return None
     if any(map(_CLASS_WORD.fullmatch, words)):
         return Scale.K if _CLASS_WORD.fullmatch(words[0]) or _ENERGY.search(header) else None
     if not any(map(_MAGNITUDE_WORD.fullmatch, words)):
@@ -71,7 +77,7 @@ def scale_of_header(header: str) -> Scale | None:
 def may_name_a_magnitude(header: str) -> bool:
     """Whether a header speaks of a magnitude or a class of any kind, and not of its error or its stations."""
     words = _words(header)
-    if not words or _NO_SIZE.search(" ".join(words)):
+    if not words or _ERROR_OR_COUNT.search(" ".join(words)):
         return False
     if _OTHER_TYPE.fullmatch(words[0]) or _OTHER_TYPE.fullmatch("".join(words)) or _OTHER_CLASS.search(header):
         return True
@@ -93,6 +99,7 @@ def _sizes(table: Table, header: str, scale: Scale) -> Floats | None:
     values = _values(table.with_fields({"tried": header}), "tried", scale)
     if values is None or np.isnan(values).all():
         return None
-    if not (values % 1 > 0).any() and not (scale is Scale.K and _ENERGY.search(header)):
+    may_be_whole = scale is Scale.K and (_ENERGY.search(header) or np.nanmin(values) >= _LOWEST_WHOLE_CLASS)
+    if not (values % 1 > 0).any() and not may_be_whole:
         return None
     return values if np.nanmedian(values) >= (5 if scale is Scale.K else 1.5) else None

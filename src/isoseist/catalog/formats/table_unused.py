@@ -13,7 +13,7 @@ from isoseist.core.notes import Note
 from isoseist.files.cells import parse_estimate, parse_number
 from isoseist.files.tables import Table
 
-DEPTH_HEADER = re.compile(r"(?i)глуб|depth|chuqur|чу[қк]ур|тере[нң]|^[hн] ?_?(км|km)")
+DEPTH_HEADER = re.compile(r"(?i)глуб|depth|chuqur|чу[қк]ур|тере[нң]|^([hнz]|hypocent\w+)[ ,_(]*(км|km)")
 NOT_A_DEPTH = re.compile(r"(?i)err|unc|sig|fix|type|qual|phase|flag|погреш|ошиб|точн|вод|water|[σδ±]")
 _DEPTH_SYMBOL = re.compile(r"(?i)^([hнz]|dep)(\d|[mм]|оч\w*|hyp\w*)?(?![^\W_])")
 _TIME_HEADER = re.compile(r"(?i)врем|дата|time|date|vaqt|sana|ва[қк]т|^t[0o]\b|^(utc|gmt)\b")
@@ -52,8 +52,9 @@ def unused_column_notes(
             headers=abridge(gap_fillers),
             first=gap_fillers[0],
         )
+    taken_in_part = [note.values["header"] for note in table.notes if note.code == "column_taken"]
     for header in headers:
-        if header in gap_fillers or _OWN_COLUMNS.fullmatch(header) or len(header) > 200:
+        if header in (*gap_fillers, *taken_in_part) or _OWN_COLUMNS.fullmatch(header) or len(header) > 200:
             continue
         field = _likely_field(table, header)
         if field is None or (field == "magnitude" and is_magnitude_chosen):
