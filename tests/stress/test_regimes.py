@@ -48,10 +48,15 @@ def test_the_same_directions_give_the_sign_of_their_regime(tmp_path, regime, sig
 
 
 def test_planted_regimes_are_predicted_better_than_by_the_commonest(tmp_path):
-    edges = [FIXED, {"side": "south", "push_mpa": 40, "shear_mpa": 10}, {"side": "east", "push_mpa": 5}]
+    """The west is pushed from two sides, and the east is pulled."""
+    lines = ([[60, 36], [68, 36]], [[60, 36], [60, 45]], [[68, 36], [76, 36]], [[76, 36], [76, 45]])
+    edges = [FIXED, *({"line": line, "push_mpa": push} for line, push in zip(lines, (40, 25, -40, -25), strict=True))]
     truth = run_stress(load_stress_study({"plate": PLATE, "edges": edges})).tectonic.field.at(LON, LAT)
     regimes = np.select([truth.shmin_mpa > 0, truth.shmax_mpa < 0], ["TF", "NF"], "SS")
-    result = solved(tmp_path, truth.shmax_azimuth_deg + np.random.default_rng(0).normal(0, 10, len(LON)), regimes)
+    azimuths = truth.shmax_azimuth_deg + np.random.default_rng(0).normal(0, 10, len(LON))
+    result = solved(
+        tmp_path, azimuths, regimes, [FIXED, *({"line": line, "kind": "fitted", "parts": 1} for line in lines)]
+    )
     score = result.tectonic.comparison.left_out.regimes
     assert score.plate_share >= 0.85 > score.commonest_share
     assert not regime_codes(result)

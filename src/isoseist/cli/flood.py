@@ -10,7 +10,18 @@ from typing import Annotated, Any
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Threads, Writing, key_at, keys_as_flags, pairs_of, remedies_as_flags, without_unset
+from isoseist.cli.options import (
+    Column,
+    Encoding,
+    Sheet,
+    Threads,
+    Writing,
+    key_at,
+    keys_as_flags,
+    pairs_of,
+    remedies_as_flags,
+    without_unset,
+)
 from isoseist.cli.progress import print_outcome, progress_display
 
 app = typer.Typer(no_args_is_help=True, help="The flood after a dam's failure.")
@@ -131,9 +142,7 @@ def _failure(text: str) -> dict[str, Any]:
 
 @contextmanager
 def _without_study() -> Iterator[None]:
-    from isoseist.core.remedies import without_settings
-
-    with keys_as_flags(_FLAGS, in_files=True), remedies_as_flags(), without_settings("columns", "sheet", "layer"):
+    with keys_as_flags(_FLAGS, in_files=True), remedies_as_flags():
         yield
 
 
@@ -161,16 +170,23 @@ def run(
     changes: _Changes,
     writing: Writing,
     threads: Threads = None,
+    column: Column = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
 ) -> None:
-    """Greatest depth, speed and arrival time below a failed dam. Flags replace the keys of a study."""
+    """Greatest depth, speed and arrival time below a failed dam. Flags replace the keys of a study.
+
+    --encoding serves every table. --sheet and --column serve the places, and the dam if its file has them.
+    """
     from isoseist.flood import load_flood_study, run_flood
     from isoseist.report import write_flood
 
     writing.check()
     with progress_display(writing.quiet) as progress:
-        tables = changes.tables()
+        tables, columns = changes.tables(), pairs_of(column, "--column", "name=Village")
         with _blaming_flags(file, tables) if file.suffix.lower() == ".toml" else _without_study():
-            flood = run_flood(load_flood_study(file, tables), threads=threads, progress=progress)
+            study = load_flood_study(file, tables, encoding=encoding, sheet=sheet, columns=columns)
+            flood = run_flood(study, threads=threads, progress=progress)
         progress("Writing the results", 0)
         write_flood(flood, **writing.options)
     lines = [

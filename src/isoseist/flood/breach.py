@@ -11,7 +11,7 @@ from isoseist.flood.tile_loops import G
 
 KINDS = ("instant", "partial", "growing")
 IDEAL_WEIR = (2 / 3) ** 1.5 * math.sqrt(G)
-_LIMITS = {
+LIMITS = {
     "width_m": (0, 1e5),
     "bottom_m": (-900, 9000),
     "side_slope": (0, 10),
@@ -43,8 +43,8 @@ class Failure:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise InputError(f"there is no failure '{self.kind}'", choose_from(self.kind, KINDS))
-        for name in (name for name in _LIMITS if getattr(self, name) is not None):
-            require_within(name, getattr(self, name), *_LIMITS[name])
+        for name in (name for name in LIMITS if getattr(self, name) is not None):
+            require_within(name, getattr(self, name), *LIMITS[name])
             if self.kind == "instant" or (self.kind, name) == ("partial", "growth_min"):
                 raise InputError(f"the failure '{self.kind}' takes no {name}", "Remove it, or choose another kind.")
         if self.width_m == 0 and not self.side_slope:

@@ -16,12 +16,11 @@ from isoseist.core.notes import Note
 from isoseist.files.cells import parse_angle
 from isoseist.files.headers import LAT, LON, Field
 from isoseist.files.tables import Table, read_table
-from isoseist.files.vectors import read_layer
+from isoseist.files.vectors import is_layer, read_layer
 from isoseist.flood.terrain import Terrain
 
 WGS84 = CRS.from_epsg(4326)
-_LAYERS = (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz", ".gml", ".dxf", ".tab", ".mif", ".fgb", ".zip")
-_POSITION = (
+POSITION = (
     Field("lon", f"{LON.headers}, x m, x м, easting, east, восток"),
     Field("lat", f"{LAT.headers}, y m, y м, northing, north, север"),
 )
@@ -73,13 +72,13 @@ def read_features(
     is_line: bool = False,
 ) -> tuple[Any, Table]:
     """Geometries in cells, and their attributes. A table's rows are points."""
-    if path.suffix.lower() in _LAYERS:
+    if is_layer(path):
         layer = read_layer(path, fields, columns=columns, layer=sheet, encoding=encoding, in_degrees=False)
         geometries, table = np.array(layer.geometries, dtype=object), layer.attributes
         with located(path):
             crs = crs or (parse_crs(layer.crs) if layer.crs else None)
     else:
-        wanted = (*_POSITION, *fields)
+        wanted = (*POSITION, *fields)
         table = read_table(path, wanted, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
         axes = {axis: table.numbers(axis, partial(parse_angle, axis=axis)) for axis in ("lon", "lat")}
         for axis, values in axes.items():

@@ -25,7 +25,7 @@ from isoseist.flood.terrain import Terrain
 MOST_PLACES = 20_000
 RADIUS_M = 300.0
 _PEOPLE_PER_KM2 = 2500.0
-_FIELDS = (
+PLACE_FIELDS = (
     Field("name", f"{NAME.headers}, settlement, village, кишлак, село, поселок, qishloq, point, gauge"),
     Field(
         "people", "people, population, pop, население, численность, жители, жителей, aholi, аҳоли", unless=DENSITY_WORDS
@@ -88,7 +88,7 @@ def built_in_places(terrain: Terrain) -> tuple[list[Place], list[Note]]:
 
 def read_places(path: Path, terrain: Terrain, radius_m: float | None, **options: Any) -> tuple[list[Place], list[Note]]:
     """Points are discs of their own radius or of `radius_m`; polygons and lines are as they are drawn."""
-    geometries, table = read_features(path, terrain, _FIELDS, **options)
+    geometries, table = read_features(path, terrain, PLACE_FIELDS, **options)
     if len(table) > MOST_PLACES:
         raise InputError(f"it has more than {MOST_PLACES:,} places", "Keep those of the valley.", file=path)
     numbers = checked_numbers(table, {"radius_m": (0, 50_000)}) | {"people": read_counts(table, "people")}

@@ -11,14 +11,19 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
+from isoseist.files.headers import Field
+from isoseist.files.plausible_keys import implausible_keys, naming_mix_ups
 from isoseist.files.rasters import is_raster
+from isoseist.files.study_tables import with_table_options
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum, named_file
 from isoseist.files.toml import Keys, read_toml
 from isoseist.files.vectors import files_of
-from isoseist.flood.breach import KINDS, Failure, breach_of, failure_keys
+from isoseist.flood.breach import KINDS, LIMITS, Failure, breach_of, failure_keys
 from isoseist.flood.dam import placed_dam
-from isoseist.flood.features import as_line, on_terrain, parse_crs, read_features
-from isoseist.flood.places import Place, built_in_places, read_places
+from isoseist.flood.features import POSITION, as_line, on_terrain, parse_crs, read_features
+from isoseist.flood.places import PLACE_FIELDS, Place, built_in_places, read_places
+from isoseist.flood.plausible import HINTS, RANGES
 from isoseist.flood.reservoir import Reservoir, impound
 from isoseist.flood.terrain import Terrain, read_on, read_terrain
 
@@ -69,13 +74,45 @@ class FloodStudy:
         return self.reservoir.dam.terrain
 
 
-def load_flood_study(path: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> FloodStudy:
-    """From a study file, or from a terrain alone. `changes` holds tables of keys, which replace the file's."""
+def load_flood_study(
+    path: str | PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> FloodStudy:
+    """Read a flood study and the files that it names.
+
+    Parameters
+    ----------
+    path
+        A study (.toml), or a terrain's raster alone.
+    changes
+        Tables of keys, which replace the file's.
+    encoding, sheet, columns
+        How to read the study's tables where it does not say: the encoding of text, the sheet of a workbook, and the
+        headers of fields. The sheet and the headers serve the places, and the dam if its file has them.
+    """
     path = Path(path)
     wanted = "a study (.toml) or a terrain's raster, such as GeoTIFF,"
     content = Keys({"terrain": {"file": path.name}}) if is_raster(path) else read_toml(path, FORMAT, wanted)
     with located(None if is_raster(path) else path):
-        return _Reader(path, _changed(content, changes or {})).study()
+        content = _changed(content, changes or {})
+        content, notes = with_table_options(
+            content, TableOptions(columns or {}, sheet, encoding), _feature_files(content, path)
+        )
+        with naming_mix_ups(content, RANGES, HINTS):
+            return _Reader(path, content, notes).study()
+
+
+def _feature_files(content: Keys, path: Path) -> dict[str, tuple[Path, Sequence[Field]]]:
+    files: dict[str, tuple[Path, Sequence[Field]]] = {}
+    for name, own in (("places", PLACE_FIELDS), ("dam", ())):
+        if "file" in (keys := content.table_or_empty(name)):
+            with keys.located("file"):
+                files[name] = named_file(keys.text("file"), path), (*POSITION, *own)
+    return files
 
 
 def _changed(content: Keys, changes: Mapping[str, Any]) -> Keys:
@@ -104,10 +141,10 @@ def _is_first(keys: Keys, key: str, choices: tuple[str, str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, path: Path, content: Keys) -> None:
+    def __init__(self, path: Path, content: Keys, notes: list[Note]) -> None:
         content.allow_only(("format", "title", "remark", "failures", *KEYS))
         self.path, self.content, self.files = path, content, [path]
-        self.notes: list[Note] = []
+        self.notes = notes
         self.own = {name: content.table_or_empty(name) for name in KEYS}
         for name, keys in self.own.items():
             keys.allow_only(KEYS[name])
@@ -133,7 +170,7 @@ class _Reader:
             duration_min=run.number_within("duration_min", 0.001, 14_400),
             wet_depth_m=run.number_within("wet_depth_m", 0.0001, 2) or 0.1,
             section_spacing_km=run.number_within("section_spacing_km", 0.001, 1000),
-            notes=(*terrain.notes, *reservoir.notes, *self.notes),
+            notes=(*implausible_keys(self.content, RANGES), *terrain.notes, *reservoir.notes, *self.notes),
             inputs={part: checksum(part) for file in self.files for part in files_of(file)},
             settings=self.content.content,
         )
@@ -169,7 +206,7 @@ class _Reader:
             self.content.refuse("failures", f"there are {len(tables)}", f"Give up to {MOST_FAILURES} in one study.")
         for keys in tables:
             keys.allow_only([one.name for one in fields(Failure)])
-            numbers = {key: keys.number(key) for key in keys if key not in ("kind", "name")}
+            numbers = {key: keys.number_within(key, *LIMITS[key]) for key in keys if key in LIMITS}
             with keys.located():
                 failures.append(Failure(kind=keys.text("kind"), name=keys.text("name", ""), **numbers))
         return failures
@@ -241,6 +278,7 @@ class _Reader:
                 f"Give Manning's n, from {low:g} to {high:g}, over the terrain.",
                 file=path,
             )
+        self.notes += RANGES["terrain.manning"].warnings(f"{path.name}: n", float(known.min()), float(known.max()))
         if len(known) < is_ground.sum():
             self.notes.append(
                 Note.assumption(

@@ -18,6 +18,7 @@ from isoseist.files.cells import parse_number
 from isoseist.files.headers import NAME, Field
 from isoseist.files.tables import Table
 from isoseist.files.vectors import read_layer
+from isoseist.stress import plausible
 from isoseist.stress.units import IN_METRES, IN_PASCALS, factor_to, stated_unit
 
 MOST_BLOCKS = 500
@@ -119,6 +120,9 @@ def read_blocks(path: Path, usual: Rock, **options: Any) -> tuple[list[Block], l
             own = {key: float(column[index]) for key, column in values.items() if np.isfinite(column[index])}
             blocks.append(Block(name, checked_outline(shape), usual.changed(**own)))
     notes = [*table.notes, *unused_attributes(table)]
+    for key, column in values.items():
+        given = column[np.isfinite(column) & (column != 0)].tolist()
+        notes += plausible.RANGES[f"plate.{key}"].warnings(f"{path.name}: {key}", *given)
     if all(block.rock == usual for block in blocks):
         notes.append(
             Note.warning(

@@ -44,7 +44,7 @@ def _numbered(headers: str, number: int) -> str:
     return ", ".join(f"{word} {number}, np{number} {word}, {word} np{number}" for word in headers.split(", "))
 
 
-_FIELDS = (
+FIELDS = (
     *(
         Field(name, f"{_numbered(own, 1)}, {own}", unless=_OTHER_MEANINGS.get(name, ""))
         for name, own in zip(_FIRST, _PLANE_HEADERS, strict=True)
@@ -100,7 +100,15 @@ def read_mechanisms(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Mechanisms:
-    """Each row's tensor if it has one, else its nodal plane, else its T and P axes."""
+    """Read each row's tensor if it has one, else its nodal plane, else its T and P axes.
+
+    Parameters
+    ----------
+    path
+        A table, or an ndk file of Global CMT.
+    columns, sheet, encoding
+        The headers of fields, the sheet of a workbook and the encoding of text; all are found by default.
+    """
     path = Path(path)
     with located(path):
         table = _table(path, columns or {}, sheet, encoding)
@@ -139,10 +147,10 @@ def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: 
     if not read_start(path).startswith(WORKBOOK_MARKS) and is_ndk((text := Text(read_bytes(path), encoding)).head):
         events = list(ndk_events(text))
         rows = [event.columns | event.centroid | {"mw": event.mw} for event in events]
-        table = table_of(path, {key: [row[key] for row in rows] for key in rows[0]}, _FIELDS, {}, "line")
+        table = table_of(path, {key: [row[key] for row in rows] for key in rows[0]}, FIELDS, {}, "line")
         return replace(table, rows=np.array([event.line for event in events]))
     required = [("strike", "mrr", "mzz", "t_azimuth")]
-    search = Search(_FIELDS, required, columns, _spelt_out)
+    search = Search(FIELDS, required, columns, _spelt_out)
     table, *more = read_tables(path, search, sheet, encoding)
     if more:
         raise several_sheets([one.sheet for one in (table, *more)])
@@ -154,7 +162,7 @@ def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: 
 
 def _spelt_out(headers: list[str]) -> list[str]:
     """Bulletins head both planes alike, under a line that tells them apart. A moment's power goes into brackets."""
-    found = match_columns(headers, _FIELDS[: len(_FIRST)], {})
+    found = match_columns(headers, FIELDS[: len(_FIRST)], {})
     spelt = [_POWER.sub(r"\1 (\2)", header) for header in headers]
     for name, columns in found.items():
         if len(columns) == 2:

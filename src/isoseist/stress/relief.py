@@ -27,6 +27,7 @@ _LOWEST_M, _HIGHEST_M, _NO_VALUE = -11_100, 9000, (-9999, -999)
 _HEIGHT = Field(
     "elevation_m", "elevation m, elevation, elev, height m, height, altitude, topo, высота, высота м, отметка, z, h"
 )
+FIELDS = (LON, LAT, _HEIGHT)
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def read_relief(
 
 
 def _from_points(path: Path, ground: Ground, xy: Floats, options: dict[str, Any]) -> tuple[Floats, list[Note]]:
-    table = read_table(path, (LON, LAT, _HEIGHT), required=("lon", "lat", "elevation_m"), **options)
+    table = read_table(path, FIELDS, required=("lon", "lat", "elevation_m"), **options)
     if len(table) > _MOST_POINTS:
         raise InputError(f"it has {len(table)} rows", f"Give up to {_MOST_POINTS} points, or a raster.")
     (lon, lat, notes), heights = read_coordinates(table), table.numbers("elevation_m")

@@ -13,9 +13,14 @@ from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import seismic_moment_n_m
 from isoseist.core.notes import Note
 from isoseist.files.atlas import Bounds
+from isoseist.files.plausible_keys import implausible_keys, naming_mix_ups
+from isoseist.files.rasters import is_raster
+from isoseist.files.study_tables import with_table_options
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.files.toml import Keys, read_toml
 from isoseist.files.vectors import files_of
+from isoseist.stress import directions, mechanism_file, plausible, relief
 from isoseist.stress.blocks import RANGES, Block, Rock, near, outline_of, read_blocks
 from isoseist.stress.crust import Crust
 from isoseist.stress.directions import ERRORS_DEG, Directions, read_directions
@@ -56,22 +61,50 @@ class StressStudy:
     settings: Mapping[str, object]
 
 
-def load_stress_study(study: str | PathLike[str] | Mapping[str, Any]) -> StressStudy:
-    """From a study file, or from its tables of keys, whose files then count from the current folder."""
+def load_stress_study(
+    study: str | PathLike[str] | Mapping[str, Any],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> StressStudy:
+    """Read a stress study and the files that it names.
+
+    Parameters
+    ----------
+    study
+        A study file, or its tables of keys, whose files then count from the current folder.
+    encoding, sheet, columns
+        How to read the study's tables where it does not say: the encoding of text, the sheet of a workbook, and the
+        headers of fields. The sheet and the headers serve the directions, or else the earthquakes,
+        and any other table that has them.
+    """
+    options = TableOptions(columns or {}, sheet, encoding)
     if isinstance(study, Mapping):
-        return _Reader(Tables(Keys(dict(study)), None)).study()
+        return _read(Keys(dict(study)), None, options)
     path = Path(study)
     if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ndk"):
         raise InputError("this is no study", "Give such a file to `stress fit` or to `stress coulomb`.", file=path)
     content = read_toml(path, FORMAT)
     with located(path):
-        return _Reader(Tables(content, path)).study()
+        return _read(content, path, options)
+
+
+def _read(content: Keys, path: Path | None, options: TableOptions) -> StressStudy:
+    written = Tables(content, path)
+    fields = {"directions": directions.FIELDS, "earthquakes": mechanism_file.FIELDS, "relief": relief.FIELDS}
+    files = {name: (written.file(name), own) for name, own in fields.items() if "file" in written[name]}
+    if "relief" in files and is_raster(files["relief"][0]):
+        del files["relief"]
+    content, notes = with_table_options(content, options, files)
+    with naming_mix_ups(content, plausible.RANGES, plausible.HINTS):
+        return _Reader(Tables(content, path), notes).study()
 
 
 class _Reader:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, notes: list[Note]) -> None:
         self.tables = tables
-        self.notes: list[Note] = []
+        self.notes = notes
         self._radius_km = tables.number("earthquakes", "radius_km")
         self._min_mw = tables.numbers("earthquakes", ["min_mw"]).get("min_mw", -np.inf)
 
@@ -99,7 +132,7 @@ class _Reader:
             receiver=self._receiver(),
             friction=tables.numbers("coulomb", ["friction"]).get("friction", 0.4),
             step_deg=tables.number("maps", "step_deg"),
-            notes=tuple(self.notes),
+            notes=(*implausible_keys(content, plausible.RANGES), *self.notes),
             inputs={part: checksum(part) for file in tables.files for part in files_of(file)},
             settings=content.content,
         )
@@ -180,7 +213,7 @@ class _Reader:
         if "file" not in tables["relief"]:
             return None
         smoothing_km = tables.numbers("relief", ["smoothing_km"]).get("smoothing_km", 25.0)
-        relief, notes = read_relief(tables.file("relief"), ground, smoothing_km, **tables.options("relief"))
+        found, notes = read_relief(tables.file("relief"), ground, smoothing_km, **tables.options("relief"))
         self.notes += notes
         self.notes.append(
             Note.assumption(
@@ -189,7 +222,7 @@ class _Reader:
                 km=smoothing_km,
             )
         )
-        return relief
+        return found
 
     def _observed(self, records: Directions, crust: Crust) -> Observed:
         records = records.without(~crust.ground.holds(records.lon, records.lat), "outside")

@@ -71,6 +71,7 @@ def _typed(plane: Plane, other: _Other) -> "Mechanisms":
     from isoseist.stress.mechanism import CONVENTION, Mechanism
     from isoseist.stress.mechanism_file import Earthquake, Mechanisms, weak_couples
     from isoseist.stress.moments import LEAST_ALONE_N_M
+    from isoseist.stress.plausible import MOMENT, RANGES
 
     angles = [angle for angle in (plane.strike, plane.dip, plane.rake) if angle is not None]
     if len(angles) not in (0, 3) or sum(map(bool, (angles, other.tensor, other.axes))) != 1:
@@ -93,6 +94,8 @@ def _typed(plane: Plane, other: _Other) -> "Mechanisms":
     else:
         found = replace(Mechanism.from_plane(*angles), moment_n_m=moment)
     earthquakes, notes = [Earthquake("1", found, mw=found.mw)], [CONVENTION]
+    notes += RANGES["earthquakes.dip_deg"].warnings("--dip", plane.dip or None)
+    notes += RANGES["earthquakes.mw"].warnings("--mw", plane.mw) + MOMENT.warnings("--moment", other.moment)
     if math.isnan(found.moment_n_m):
         notes.append(Note.assumption("mechanism_unit", "No size is given, so the tensor is that of a unit moment."))
     if plane.mw is None and found.mw > 8.5:

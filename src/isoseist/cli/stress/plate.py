@@ -59,9 +59,6 @@ class _Plate:
         float | None, typer.Option(help="The plate's in km, where no block gives it; 40 by default.")
     ] = None
     mesh: Annotated[float | None, typer.Option(help="A triangle's side in km; 1/40 of the plate by default.")] = None
-    column: Column = None
-    sheet: Sheet = None
-    encoding: Encoding = None
 
     def tables(self) -> dict[str, dict[str, Any]]:
         own = bounds_of(self.region) if self.region else None
@@ -69,19 +66,24 @@ class _Plate:
         plate = {"region": region, "thickness_km": self.thickness, "mesh_km": self.mesh}
         return {"plate": plate, "blocks": {"file": self.blocks}}
 
-    def file(self, path: Path | None) -> dict[str, Any]:
-        columns = pairs_of(self.column, "--column", "lon=X") or None
-        return {"file": path, "columns": columns, "sheet": self.sheet, "encoding": self.encoding}
+
+@dataclass
+class _Reading:
+    column: Column = None
+    sheet: Sheet = None
+    encoding: Encoding = None
 
 
-def _solve(study: Path | dict[str, Any], writing: Writing) -> None:
+def _solve(study: Path | dict[str, Any], reading: _Reading, writing: Writing) -> None:
     from isoseist.report.language import Words
     from isoseist.report.stress.folder import verdict, write_stress
     from isoseist.stress import load_stress_study, run_stress
 
     writing.check()
     with progress_display(writing.quiet) as progress:
-        result = run_stress(load_stress_study(study), progress=progress)
+        columns = pairs_of(reading.column, "--column", "lon=X")
+        loaded = load_stress_study(study, encoding=reading.encoding, sheet=reading.sheet, columns=columns)
+        result = run_stress(loaded, progress=progress)
         progress("Writing", 0)
         write_stress(result, **writing.options)
     lines = ["Compression is positive; stresses are means over the thickness, in excess of the lithostatic."]
@@ -92,15 +94,18 @@ def _solve(study: Path | dict[str, Any], writing: Writing) -> None:
     print_outcome("\n".join([*lines, "Done."]), result.notes, writing.out, writing.report, writing.quiet)
 
 
-def _solve_flags(tables: dict[str, dict[str, Any]], main: Path | None, writing: Writing, **more: object) -> None:
-    """--column and its like belong to the `main` file."""
+def _solve_flags(
+    tables: dict[str, dict[str, Any]], files: list[Path | None], reading: _Reading, writing: Writing, **more: object
+) -> None:
+    """--column and its like serve those of the `files` that are tables."""
     from isoseist.core.errors import IsoseistError
+    from isoseist.files.rasters import is_raster
 
     try:
         with keys_as_flags(_FLAGS, in_files=False):
-            _solve(without_unset(tables) | more, writing)
+            _solve(without_unset(tables) | more, reading, writing)
     except IsoseistError as error:
-        if main and error.file == main:
+        if error.file and error.file in files and not is_raster(Path(error.file)):
             with remedies_as_flags():
                 raise
         if error.file and "beside the file" in error.remedy:
@@ -111,17 +116,26 @@ def _solve_flags(tables: dict[str, dict[str, Any]], main: Path | None, writing: 
 @app.command(epilog="Example: isoseist stress run crust/stress.toml --out results")
 @grouped
 def run(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A stress study (.toml).")], writing: Writing
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A stress study (.toml).")],
+    reading: _Reading,
+    writing: Writing,
 ) -> None:
-    """Stress in a plate of blocks, and its change by earthquakes."""
-    _solve(study, writing)
+    """Stress in a plate of blocks, and its change by earthquakes.
+
+    --encoding, --sheet and --column serve where the study has no such key. The last two serve the directions, or else
+    the earthquakes, and any other table that has that sheet or header.
+    """
+    _solve(study, reading, writing)
 
 
 @app.command(epilog="Example: isoseist stress fit wsm2016.csv --region 56,76,36,46 --fixed north --out results")
 @grouped
 def fit(
-    directions: Annotated[Path, typer.Argument(metavar="DIRECTIONS", help="A table with lon, lat, azi and quality.")],
+    directions: Annotated[
+        Path, typer.Argument(metavar="DIRECTIONS", help="A table with lon, lat, azi, quality and regime.")
+    ],
     plate: _Plate,
+    reading: _Reading,
     writing: Writing,
     relief: Annotated[Path | None, typer.Option(metavar="FILE", help="Heights in m: a raster or a table.")] = None,
     fixed: Annotated[
@@ -134,7 +148,10 @@ def fit(
         float | None, typer.Option(help="Of the squares left out in turn, in km; 200 at most by default.")
     ] = None,
 ) -> None:
-    """Fit a plate's edge forces to observed stress directions, and test it against one uniform direction."""
+    """Fit a plate's edge forces to observed stress directions, and test it against one uniform direction.
+
+    --encoding serves every table. --sheet and --column serve the directions, and a table of relief if it has them.
+    """
     from isoseist.core.errors import InputError, choose_from
     from isoseist.stress.edges import SIDES
 
@@ -145,8 +162,8 @@ def fit(
     fitted = {"kind": "fitted"} | ({} if parts is None else {"parts": parts})
     edges = [{"side": side, **({"kind": "fixed"} if side in (fixed or ()) else fitted)} for side in SIDES]
     own = {"qualities": qualities, "difference_mpa": difference, "square_km": square}
-    tables: dict[str, dict[str, Any]] = {"directions": plate.file(directions) | own, "relief": {"file": relief}}
-    _solve_flags(plate.tables() | tables, directions, writing, edges=edges)
+    tables: dict[str, dict[str, Any]] = {"directions": {"file": directions, **own}, "relief": {"file": relief}}
+    _solve_flags(plate.tables() | tables, [directions, relief], reading, writing, edges=edges)
 
 
 @app.command(
@@ -157,6 +174,7 @@ def fit(
 def coulomb(
     plane: Plane,
     plate: _Plate,
+    reading: _Reading,
     writing: Writing,
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="A table of mechanisms, or an ndk file.")
@@ -183,6 +201,6 @@ def coulomb(
     typed = dict(zip(PLANE_KEYS, (plane.strike, plane.dip, plane.rake), strict=True))
     own = {"lon": lon, "lat": lat, "depth_km": depth, "mw": plane.mw, "radius_km": source_radius, "min_mw": min_mw}
     angles = dict(zip(PLANE_KEYS, numbers_of(receiver, 3, "--receiver", "250,30,90"), strict=True)) if receiver else {}
-    earthquakes = {key: value for key, value in (plate.file(file) | typed | own).items() if value is not None}
+    earthquakes = {key: value for key, value in ({"file": file} | typed | own).items() if value is not None}
     tables: dict[str, dict[str, Any]] = {"faults": {"file": faults}, "coulomb": {**angles, "friction": friction}}
-    _solve_flags(plate.tables() | tables, file, writing, earthquakes=earthquakes)
+    _solve_flags(plate.tables() | tables, [file], reading, writing, earthquakes=earthquakes)
