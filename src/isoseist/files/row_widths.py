@@ -8,6 +8,8 @@ from isoseist.core.errors import InputError
 from isoseist.files.rows import WIDE_GAP
 from isoseist.files.table_header import Header
 
+_TWO_WORDS = re.compile(r" (?<=[^\d ] )[^\W\d]")
+
 
 class RowFitter:
     """Brings rows to the width of a header. Rows are given in order, so that the file is read once."""
@@ -25,6 +27,8 @@ class RowFitter:
     def fitted(self, row: list[str], number: int) -> list[str]:
         """Only blank cells may be over, and only a marked delimiter or the alignment may leave some out."""
         width = len(self._header.cells)
+        if len(row) == width and not _TWO_WORDS.search(" ".join(row)):
+            return row
         cause = f"the row has {len(row)} cells and the header has {width}"
         if not self._header.reading.is_spaced:
             if any(cell.strip() for cell in row[width:]):
@@ -33,8 +37,6 @@ class RowFitter:
                 )
                 raise InputError(cause, remedy, where=f"row {number}")
             return row[:width] + [""] * (width - len(row))
-        if len(row) == width and not any(map(_are_words, row, row[1:])):
-            return row
         if self._header_line is None:
             self._header_line = self._line(self._header.row)
         aligned = self._by_alignment(self._header_line, line := self._line(number))
@@ -74,10 +76,6 @@ class RowFitter:
 
 def _is_word(text: str) -> bool:
     return text[:1].isalpha()
-
-
-def _are_words(first: str, second: str) -> bool:
-    return first[:1].isalpha() and second[:1].isalpha()
 
 
 def _by_words(line: str) -> list[str]:

@@ -65,7 +65,7 @@ class Search:
             raise InputError("the file is empty", "Give a table with a header row and data below it.")
         # Under a wrong delimiter, the whole line "lon,lat" would pass for one column of positions.
         if ways[0].sheet is None and any({"lon", "lat"} <= header.columns.keys() for header in best_of_each):
-            best_of_each = [max(best_of_each, key=self._merit)]
+            best_of_each = [header for header in best_of_each if len(header.cells) > 1] or best_of_each
         best_of_each = [self._completed(header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
         with located(where=f"row {best.row}"):
