@@ -36,7 +36,7 @@ def run(tmp_path, monkeypatch):
         (f"{TERRAIN} --dam flood/dam.geojson --manning 4e1", "manning is 40"),
         ("flood run flood/flood.toml --volume -1", "^--volume: "),
         ("flood run flood/flood.toml --failure whole", "^--failure: "),
-        ("survey resistivity geophysics/crest.dat --topography flood/places.csv", r"Head the column 'distance'\.$"),
+        ("survey resistivity geophysics/crest.dat --topography flood/places.csv", "with --column distance="),
         ("monitor geomagnetic --stations reservoir/levels.csv", r"Head the column 'station'\.$"),
         ("stress coulomb stress/earthquakes.csv --receiver 10,200,3", "^--receiver: "),
         ("stress fit any.csv --fixed north --fixed east --fixed south --fixed west", "three at most"),

@@ -31,8 +31,9 @@ def test_layers_by_their_bottoms():
 
 
 def test_a_profile_in_cp1251():
-    found = read_profile(CASES / "cp1251_profile.csv", encoding="cp1251")
-    assert [*found.thickness_m, *found.vs_m_s] == [10, 200, 900]
+    for encoding in (None, "cp1251"):
+        found = read_profile(CASES / "cp1251_profile.csv", encoding=encoding)
+        assert [*found.thickness_m, *found.vs_m_s] == [10, 200, 900]
 
 
 @pytest.mark.parametrize(

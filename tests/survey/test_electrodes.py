@@ -68,6 +68,12 @@ def test_each_column_serves_one_field(tmp_path, header, has_charge):
         assert set(found.polarization.values) == {7}
 
 
+def test_headers_with_spaces_and_electrodes_on_the_surface():
+    found = read_readings(CASES / "spaces_in_headers.csv")
+    assert found.apparent_ohm_m.tolist() == [55.5] * 18
+    assert not [note for note in found.notes if note.kind == "warning"]
+
+
 def test_doubtful_columns_are_refused(tmp_path):
     with pytest.raises(InputError, match="'M'"):
         read_readings(table(tmp_path, "A;B;M;N;rhoa;M", ";7"))
