@@ -74,6 +74,12 @@ def test_headers_with_spaces_and_electrodes_on_the_surface():
     assert not [note for note in found.notes if note.kind == "warning"]
 
 
+@pytest.mark.parametrize("extra", ["Depth", "depth_m", "Глубина, м", "x_m", "z (m)"])
+def test_a_readings_own_place_raises_no_warning(tmp_path, extra):
+    found = read_readings(table(tmp_path, f"a_x;b_x;m_x;n_x;rhoa;{extra}", ";7"))
+    assert not [note for note in found.notes if note.kind == "warning"]
+
+
 def test_doubtful_columns_are_refused(tmp_path):
     with pytest.raises(InputError, match="'M'"):
         read_readings(table(tmp_path, "A;B;M;N;rhoa;M", ";7"))

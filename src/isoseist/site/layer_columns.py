@@ -35,11 +35,12 @@ DENSITY = Field(
 
 # Patterns of what a header says, in lower case.
 THICKNESS_WORDS = "thick|мощн|толщ|qalin"
-TOP_WORDS = r"(?<![^\W_])tops?(?![^\W_])|кровл|верх"
-BOTTOM_WORDS = r"bottom|(?<![^\W_])base(?![^\W_])|подошв|низ"
+TOP_WORDS = r"(?<![^\W_])(tops?|upper)(?![^\W_])|кровл|верх"
+_SUMMED = "cumul|суммарн|накопл|нараста"
+BOTTOM_WORDS = rf"bottom|(?<![^\W_])(base|bot|lower)(?![^\W_])|подошв|низ|нижн|{_SUMMED}"
 ELEVATION_WORDS = r"elev|altitud|отметк|\bотм\b|\bабс|a\.?s\.?l\b"
 _DEPTH_WORDS = rf"depth|interval|глуб|интервал|chuqur|чуқур|tiefe|^z(?![^\W_])|{TOP_WORDS}|{BOTTOM_WORDS}"
-SAYS_DEPTH = rf"^(?!.*({THICKNESS_WORDS})).*({_DEPTH_WORDS})"
+SAYS_DEPTH = rf"^(?!.*({THICKNESS_WORDS})).*({_DEPTH_WORDS})|{_SUMMED}"
 SAYS_ELEVATION = rf"^(?!.*({THICKNESS_WORDS}|глуб|depth)).*({ELEVATION_WORDS})"
 SAYS_VP = r"^(?!.*(vs|попереч|shear)).*((?<![^\W_])v[pр](?![^\W_])|продольн|p.wave)"
 VS_REMEDY = "Give the velocity of shear waves, Vs. That of P waves, Vp, will not do."

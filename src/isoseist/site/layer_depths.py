@@ -34,7 +34,7 @@ _BELOW = re.compile(
 def _depth_field(name: str, headers: str) -> Field:
     with_symbols = with_units(with_units(headers, "слоя, of layer"), "h, z")
     # Below a merged header, "from" and "to" may be the ends of a range of something else.
-    unless = rf"{SAYS_ELEVATION}|^(?!.*(глуб|depth)).*({THICKNESS_WORDS}|\bv[sp]\b|скорост|veloc)"
+    unless = rf"{SAYS_ELEVATION}|^(?!.*(глуб|depth|{BOTTOM_WORDS})).*({THICKNESS_WORDS}|\bv[sp]\b|скорост|veloc)"
     return Field(name, with_units(with_symbols, "m, м, ft, km, км, cm, см"), unless=unless)
 
 
@@ -44,18 +44,21 @@ DEPTH_FIELDS = (
         "bottom, bottom depth, depth bottom, depth to bottom, depth of bottom, layer bottom, base depth, "
         "depth to base, depth base, base, depth to, to depth, to, z bottom, z bot, глубина подошвы, "
         "глубина залегания подошвы, глубина до подошвы, подошва, подошвы, нижняя граница, глубина нижней границы, "
-        "низ, глубина до, до",
+        "низ, глубина до, до, глуб подошвы, h подошвы, h под, depth bot, bot, lower boundary, lower depth, "
+        "cumulative thickness, thickness cumulative, суммарная мощность, накопленная мощность",
     ),
     _depth_field(
         "top_m",
         "top, top depth, depth top, depth to top, depth of top, layer top, depth from, from depth, from, z top, "
         "глубина кровли, глубина залегания кровли, глубина до кровли, кровля, кровли, верхняя граница, "
-        "глубина верхней границы, верх, глубина от, от",
+        "глубина верхней границы, верх, глубина от, от, глуб кровли, h кровли, h кр, upper boundary, "
+        "upper depth",
     ),
     _depth_field(
         "depth_m",
         "depth, layer depth, depth interval, depth range, interval, from to, глубина, глубина залегания, "
-        "интервал глубин, интервал, глубины, глубина от до, от до, chuqurlik, чуқурлик, z",
+        "интервал глубин, интервал, глубины, глубина от до, от до, chuqurlik, чуқурлик, глубина границы, "
+        "boundary depth",
     ),
 )
 
@@ -84,6 +87,8 @@ def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
     if "depth_m" in table:
         table = _with_plain_depths(table)
     table = without_open_end(table, "bottom_m")
+    if "top_m" in table and (below := _BELOW.fullmatch(tidy(table.text("top_m")[-1]).lower())):
+        table = table.with_cells("top_m", [*table.text("top_m")[:-1], below[1] or below[2]])
     tops, bottoms = in_metres(table, "top_m"), in_metres(table, "bottom_m")
     if "bottom_m" in table:
         name, boundaries = "bottom_m", np.where(np.isnan(bottoms[:-1]), tops[1:], bottoms[:-1])

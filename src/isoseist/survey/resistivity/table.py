@@ -25,13 +25,17 @@ _CHARGE = "apparent chargeability, chargeability, ip, ma, поляризуемо
 # The letter M names an electrode, the chargeability and the metre. `_fields_of_m` tells which a table means.
 _M_FIELDS = {"m_x", "m_z", "chargeability"}
 _NOT_AN_ELECTRODE = r"^[xz] ?[(\[,]|(?<![^\W_])(mv|мв|ms|msec|mrad|мс|мрад)(?![^\W_])|%"
+_PSEUDO_DEPTH = r"pseudo|псевдо|^(depth|глубина)(_[mм]|, ?[mм]| ?[(\[][mм][)\]])?$"
 READING_FIELDS = (
     *(
         Field(f"{one}_x", with_units(f"spa {number}, {one} x, x {one}, {other} x, {one}, {other}", "m, м"))
         for number, (one, other) in enumerate(_ELECTRODES.items(), start=1)
     ),
     *(Field(f"{one}_z", with_units(f"{one} z, z {one}, {other} z", "m, м")) for one, other in _ELECTRODES.items()),
-    *(Field(f"{one}_depth", with_units(f"depth {one}, {one} depth, глубина {one}", "m, м")) for one in _ELECTRODES),
+    *(
+        Field(f"{one}_depth", with_units(f"depth {one}, {one} depth, глубина {one}", "m, м"), unless=_PSEUDO_DEPTH)
+        for one in _ELECTRODES
+    ),
     Field("apparent", with_units(_APPARENT, "ohmm, омм, ωm")),
     Field("resistance", with_units("resistance, r", "ohm, ом, ω")),
     Field("voltage", with_units("voltage, vp, vmn, du, δu, u, напряжение", "mv, v, мв, в")),
@@ -149,6 +153,8 @@ def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
 
 def _buried(table: Table) -> list[Note]:
     depths = [f"{one}_depth" for one in _ELECTRODES]
+    if "a_depth" not in table:
+        return []  # a lone "depth m" is the reading's, in metres
     buried = [table.headers[name] for name in depths if re.search("[1-9]", "".join(table.text(name)))]
     if not buried:
         return []
