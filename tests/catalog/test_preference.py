@@ -136,6 +136,17 @@ def test_every_format_and_the_scenario_agree(tmp_path_factory, reports, random):
     assert len(found) == 1
 
 
+def test_homogenizing_passes_over_a_lone_outlying_mw(tmp_path):
+    table = "date,lon,lat,Mw,Ms,mb\n2020-01-01,69,41,3.7,6.0,5.9\n"
+    for text, code in (
+        (isf(reports_of("Mw 3.7 A, mb 5.9 ISC, MS 6.0 ISC")), "magnitudes_spread"),
+        (table, "magnitudes_outlying"),
+    ):
+        done = homogenize(read_bulletin(write(tmp_path / "a.txt", text))).bulletin
+        assert done.magnitude.value[0] == pytest.approx(0.67 * 6.0 + 2.07)  # Scordilis (2006)
+        assert {code, "outlying_mw_passed_over"} <= codes(done.notes)
+
+
 def test_real_bulletins_get_no_warning(catalogs):
     for name in ("isf_isc_yunnan.isf", "isf_isc_caucasus_1967_with_phases.isf", "quakeml_emsc_2012.xml"):
         assert "magnitudes_spread" not in codes(catalogs(f"formats/{name}").notes)

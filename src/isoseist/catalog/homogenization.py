@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
+from isoseist.catalog.outliers import outlying_sizes
 from isoseist.catalog.plausible import relation_warnings
 from isoseist.catalog.regression import Regression, kinds_for_relations
 from isoseist.catalog.solutions import Magnitudes, kind_of
@@ -124,8 +125,11 @@ def homogenize(
     )
     no_way = np.array([way.scale is None for way in ways], dtype=bool)[which]
     places = np.array(preference, dtype=np.int64)[which]
+    # A kind that the user asks for is taken whatever the others say.
+    asked_for = [*map(kind_of, order), *([scale] if scale is not Scale.MW else [])]
+    is_outlier = outlying_sizes(measured) & ~np.isin(kinds, asked_for)[which]
     first, safest = (
-        np.lexsort((places, *doubt, no_way, measured.event))[measured.is_preferred]
+        np.lexsort((places, *doubt, is_outlier, no_way, measured.event))[measured.is_preferred]
         for doubt in ((), (outside | too_deep,))
     )
     # A large earthquake's magnitude never gives way to a much lower one, which has probably saturated.
@@ -147,6 +151,15 @@ def homogenize(
             **listed,
         )
         for listed in listings(bulletin.origin, np.isin(np.arange(len(bulletin)), doubted))
+    ]
+    has_outlier = np.isin(np.arange(len(bulletin)), measured.event[is_outlier & (measured.kinds == Scale.MW)])
+    notes += [
+        Note.warning(
+            "outlying_mw_passed_over",
+            "{file}: in {count} events an Mw is far from the other magnitudes, and was passed over: {rows}.",
+            **listed,
+        )
+        for listed in listings(bulletin.origin, has_outlier)
     ]
     flags, sources = texts([""] * len(bulletin)), texts([""] * len(bulletin))
     flags[chosen.event[(outside | too_deep)[best]]] = "yes"

@@ -1,20 +1,17 @@
 """The plausible range of every numeric key of a file of relations between magnitudes."""
 
 from isoseist.catalog.regression import Regression
-from isoseist.core.magnitude import is_energy_class
+from isoseist.core.magnitude import class_as_magnitude, is_energy_class, units_per_magnitude
 from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
 
-# Rautian's K = 1.8 M + 4.
-_CLASS_SLOPE, _CLASS_INTERCEPT = 1.8, 4.0
 _MOST_APART = 1.5
 
 
 def relation_ranges(relation: Regression) -> dict[str, PlausibleRange]:
     """The ranges by key. They depend on which of the relation's two sides are energy classes."""
-    from_class, to_class = is_energy_class(relation.source), is_energy_class(relation.target)
-    target_unit = _CLASS_SLOPE if to_class else 1.0
-    slope_unit = target_unit / _CLASS_SLOPE if from_class else target_unit
+    from_class, target_unit = is_energy_class(relation.source), units_per_magnitude(relation.target)
+    slope_unit = target_unit / units_per_magnitude(relation.source)
     reverse = (MixUp("the slope of the reverse relation", 1 / relation.slope**2),)
     return {
         "slope": PlausibleRange(round(0.45 * slope_unit, 2), round(2.2 * slope_unit, 2), mix_ups=reverse),
@@ -52,4 +49,4 @@ def relation_warnings(relation: Regression) -> list[Note]:
 
 
 def _as_magnitude(value: float, label: str) -> float:
-    return (value - _CLASS_INTERCEPT) / _CLASS_SLOPE if is_energy_class(label) else value
+    return class_as_magnitude(value) if is_energy_class(label) else value

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +40,8 @@ class Scale(Choice, what="magnitude scale"):
         scale = _scale_named(label)
         return None if scale is None else cls(scale)
 
+
+_Size = TypeVar("_Size", float, Floats)
 
 _CYRILLIC_TWINS = str.maketrans("МКРАВНмкр", "MKPABHmkp")
 _PROXY_MW = r"mw(p|pd|mwp|mb|mbc|avg|ms|msbb|ms20|ml|mlv)"
@@ -92,6 +94,11 @@ ASSUMED_SCATTER = 0.3
 def is_energy_class(label: str) -> bool:
     """Rautian's K or another, such as Kamchatka's Ks, which no route covers."""
     return label[:1] in ("K", "k", "К", "к")
+
+
+def class_as_magnitude(energy_class: _Size) -> _Size:
+    """Rautian's K as ML, for comparing it roughly with magnitudes."""
+    return (energy_class - 4.0) / 1.8
 
 
 def units_per_magnitude(label: str) -> float:

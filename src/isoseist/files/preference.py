@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from isoseist.core.geodesy import distance_km
-from isoseist.core.magnitude import Scale, is_approximate, is_proxy_mw
+from isoseist.core.magnitude import Scale, class_as_magnitude, is_approximate, is_proxy_mw
 from isoseist.files.cells import parse_number
 from isoseist.files.origins import HIGHEST_MAGNITUDE, SCALE_FIELDS
 
@@ -30,6 +30,8 @@ _MEASURING_AGENCIES = (("GCMT", "HRVD", "HRV"), *_LOCATING_AGENCIES)
 _SURFACE_WAVE = (Scale.MS, Scale.MLH)
 _UNSATURATED = (Scale.MW, *_SURFACE_WAVE)
 
+# It takes three magnitudes to tell which one is wrong.
+FEWEST_FOR_OUTLIERS = 3
 # How far a magnitude may lie from the median of its own scale, and from that of all scales.
 _WITHIN_SCALE, _BELOW_ALL, _ABOVE_ALL = 0.7, 1.0, 1.5
 # Small and deep earthquakes make weak surface waves.
@@ -131,11 +133,20 @@ def rank_magnitudes(magnitudes: Sequence[Cells], prime: Cells, *, preferred: int
     return MagnitudeRanking(order, f"{first.scale} {value:g} [{low:.3g}…{high:.3g}]")
 
 
+def find_outliers(labels: Sequence[str], values: Sequence[float]) -> list[int]:
+    """The indices of the outliers among one event's magnitudes, given by their types and values."""
+    every = [
+        _parsed(index, {"magnitude_type": label, "magnitude": f"{value:g}"}, {})
+        for index, (label, value) in enumerate(zip(labels, values, strict=True))
+    ]
+    return [one.index for one in _outliers([one for one in every if one.scale and not math.isnan(one.size)])]
+
+
 def _parsed(index: int, cells: Cells, prime: Cells) -> _Magnitude:
     label, agency = cells.get("magnitude_type", ""), cells.get("agency", "").upper()
     scale, size = Scale.named(label), _number(cells.get("magnitude", ""))
     if scale is Scale.K:
-        size = (size - 4.0) / 1.8
+        size = class_as_magnitude(size)
     # 0 and -1 usually stand for "no value".
     if not -5 <= size <= HIGHEST_MAGNITUDE or size in (0.0, -1.0):
         size = math.nan
@@ -163,14 +174,13 @@ def _are_alike(one: _Magnitude, other: _Magnitude) -> bool:
 
 
 def _outliers(known: Sequence[_Magnitude]) -> list[_Magnitude]:
-    """It takes three magnitudes to tell which one is wrong."""
-    if len(known) < 3:
+    if len(known) < FEWEST_FOR_OUTLIERS:
         return []
     outliers = [one for one in known if _is_far_from_all(one, known)]
     rest = [one for one in known if one not in outliers]
     for one in rest:
         peers = [other.size for other in rest if _are_alike(one, other)]
-        if len(peers) >= 3 and round(abs(one.size - median(peers)), 6) > _WITHIN_SCALE:
+        if len(peers) >= FEWEST_FOR_OUTLIERS and round(abs(one.size - median(peers)), 6) > _WITHIN_SCALE:
             outliers.append(one)
     return outliers
 

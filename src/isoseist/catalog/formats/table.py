@@ -28,6 +28,7 @@ from isoseist.catalog.formats.table_remarks import blasts_in_remarks, without_ma
 from isoseist.catalog.formats.table_scales import with_named_scales
 from isoseist.catalog.formats.table_spans import with_spans_joined
 from isoseist.catalog.formats.table_unused import DEPTH_HEADER, NOT_A_DEPTH, unused_column_notes
+from isoseist.catalog.outliers import outlying_sizes
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
@@ -125,6 +126,14 @@ def bulletin_of(
         lacks_magnitude = ~np.isin(np.arange(len(table)), magnitudes.event)
         has_clock = np.isin(origins.time_precision, PARTS[3:])
         notes += unused_column_notes(table, others, lacks_magnitude, has_clock, "magnitude" in chosen)
+    if (outliers := outlying_sizes(magnitudes) & magnitudes.is_preferred).any():
+        notes.append(
+            Note.warning(
+                "magnitudes_outlying",
+                "{file}: in {count} rows the magnitude that is taken is far from the others. Check them: {rows}.",
+                **table.listing(np.isin(np.arange(len(table)), magnitudes.event[outliers])),
+            )
+        )
     if (is_gem := (magnitudes.agency == "ISC-GEM") & (magnitudes.type == "") & magnitudes.is_preferred).any():
         magnitudes = replace(magnitudes, type=np.where(is_gem, texts(["Mw"]), magnitudes.type))
         notes.append(

@@ -1,0 +1,32 @@
+"""Finding the outliers among the magnitudes of each event of a bulletin."""
+
+import numpy as np
+
+from isoseist.catalog.solutions import Magnitudes
+from isoseist.core.arrays import Mask, coded
+from isoseist.core.magnitude import Scale, class_as_magnitude
+from isoseist.files.preference import FEWEST_FOR_OUTLIERS, find_outliers
+
+# Events whose magnitudes span less are not examined, which keeps a long catalogue fast.
+_LEAST_SPAN = 1.0
+
+
+def outlying_sizes(magnitudes: Magnitudes) -> Mask:
+    """Which Mw, Ms and MLH are outliers by the rule of `isoseist.files.preference`.
+
+    Other scales are not marked, since they fall behind by saturation.
+    """
+    marked = np.zeros(len(magnitudes), dtype=bool)
+    starts = np.flatnonzero(magnitudes.is_preferred)
+    ends = np.append(starts[1:], len(magnitudes))
+    if not len(starts) or (ends - starts).max() < FEWEST_FOR_OUTLIERS:
+        return marked
+    is_class = magnitudes.kinds == Scale.K
+    sizes = np.where(is_class, class_as_magnitude(magnitudes.value), magnitudes.value)
+    spans = np.maximum.reduceat(sizes, starts) - np.minimum.reduceat(sizes, starts)
+    for event in np.flatnonzero((ends - starts >= FEWEST_FOR_OUTLIERS) & (spans > _LEAST_SPAN)):
+        rows = slice(starts[event], ends[event])
+        for index in find_outliers(magnitudes.type[rows].tolist(), magnitudes.value[rows].tolist()):
+            marked[starts[event] + index] = True
+    kinds, which = coded(magnitudes.kinds)
+    return np.asarray(marked & np.isin(kinds, [Scale.MW, Scale.MS, Scale.MLH])[which])
