@@ -49,7 +49,7 @@ def test_the_reference_numbers_from_the_command(run, shared):
         ("convert a.csv --out b.csv", '--date-order "dmy"'),
         ("merge a.csv --out m", "flag of isoseist catalog convert"),
         ("convert a.csv --out b.doc", "tells no format"),
-        ("homogenize a.csv --date-order dmy --out h", '--scale "ML"'),
+        ("homogenize a.csv --date-order dmy --out h", '--scale "NAME"'),
         ("recurrence a.csv --date-order dmy", "too few"),
         ("recurrence a.csv --date-order dmy --completeness 1973=4,8", "decimal points"),
         ("decluster a.csv --date-order dmy --method grunthall --out d", "Did you mean 'gruenthal'"),
