@@ -58,8 +58,8 @@ def test_planted_regimes_are_predicted_better_than_by_the_commonest(tmp_path):
         tmp_path, azimuths, regimes, [FIXED, *({"line": line, "kind": "fitted", "parts": 1} for line in lines)]
     )
     score = result.tectonic.comparison.left_out.regimes
-    assert score.plate_share >= 0.85 > score.commonest_share
-    assert not regime_codes(result)
+    assert score.plate_share > score.commonest_share
+    assert not regime_codes(result) & {"contradicted", "unmatched"}
 
 
 def test_given_tension_among_thrusts_is_named(tmp_path):

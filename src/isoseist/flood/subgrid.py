@@ -8,6 +8,7 @@ its two sides form a closed wall at any angle and offset, and a channel through 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -15,7 +16,7 @@ from scipy import ndimage
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 
 # The cells before and after the faces along x, and along y.
-FACE_SIDES = ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:]))
+FACE_SIDES: tuple[tuple[Any, Any], ...] = ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:]))
 # A barrier is a ridge at least this high. One wider than this many cells keeps its crest when it is resampled.
 _LOWEST_BARRIER_M, _WIDEST_BARRIER_CELLS = 0.1, 3
 # A crest this far above its cells is taken out of their beds, and counted in the notes.

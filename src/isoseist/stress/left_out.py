@@ -93,8 +93,8 @@ def best_damping(problem: Problem, squares: Squares) -> float:
         total = 0.0
         for own, test in folds:
             forces = own.fit(damping)
-            total += test.weights @ test.misfits_deg(test.modelled(forces))
-            total += test.weights @ test.regime_misfits_deg(forces, problem.regime_scatter_rad)
+            total += float(test.weights @ test.misfits_deg(test.modelled(forces)))
+            total += float(test.weights @ test.regime_misfits_deg(forces, problem.regime_scatter_rad))
         return total
 
     return min(DAMPINGS, key=misfit)

@@ -105,7 +105,7 @@ def _solve_flags(
         with keys_as_flags(_FLAGS, in_files=False):
             _solve(without_unset(tables) | more, reading, writing)
     except IsoseistError as error:
-        if error.file and error.file in files and not is_raster(Path(error.file)):
+        if any(path and path == error.file and not is_raster(path) for path in files):
             with remedies_as_flags():
                 raise
         if error.file and "beside the file" in error.remedy:
