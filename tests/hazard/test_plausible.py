@@ -12,7 +12,7 @@ from isoseist.attenuation import Inputs, get_model, read_model_table
 from isoseist.attenuation.linear import TERMS
 from isoseist.core import InputError, Measure
 from isoseist.core.arrays import floats
-from isoseist.hazard import load_study, run_study
+from isoseist.hazard import disaggregate, load_study, run_study
 from isoseist.hazard.study_file.parse import parse_study
 from isoseist.hazard.study_file.plausible import RANGES, setting_warnings
 from isoseist.hazard.study_file.schema import Section, StudyFile
@@ -99,10 +99,11 @@ def test_a_depth_below_the_data_of_a_crustal_law_names_the_law():
     [
         ("[magnitudes]\nregional_b = 0.45", "γ per energy class, write 0.81"),
         ("[magnitudes]\nregional_b = 2.3", "β = b ln 10, write 0.999"),
+        ("[magnitudes]\nmmax_floor = 9", "energy class K"),
         ("[hazard]\nmax_distance_km = 3", "degrees, write 334"),
         ("[hazard]\ntime_span_years = 475", "time_span_years is 475"),
         ("[hazard]\ntime_span_years = 1\npoes = [0.1]", "return period of only 9.49 years"),
-        ("[hazard]\npoes = [0.1, 0.9]", "poes is 0.9"),
+        ("[hazard]\npoes = [0.1, 0.9]", "not exceeding, write 0.1"),
         ("[hazard]\nreturn_periods_years = [10, 5]", "return_periods_years is 5"),
         ("[hazard]\ntruncation_sigma = 0.95", "truncation_sigma is 0.95"),
         ("[hazard.levels]\nintensity = [0.1, 0.2]", "levels.intensity is 0.1"),
@@ -155,6 +156,7 @@ def test_a_refusal_names_the_likely_unit(load, text, expected):
     ("attributes", "expected"),
     [
         ({"a": 1.0, "b": 0.45}, r"^Z: b \(zones.geojson\) is 0.45.*γ"),
+        ({"a": 0.5, "mmin": 3.0}, "state reference_magnitude"),
         ({"a": 6.5}, "implausibly high rate"),
         ({"a": 4.0, "b": 0.6, "mmax": 9.0}, "implausibly much seismic moment"),
         ({"Hср, км": 25}, "look like parameters.*Hср"),
@@ -183,6 +185,15 @@ def test_a_depth_of_a_zone_in_metres_is_refused_as_such(load):
 )
 def test_attributes_of_faults(load, attributes, expected):
     assert re.search(expected, "\n".join(warnings_of(load(FAULTS, fault=attributes))))
+
+
+def test_the_targets_of_a_disaggregation(load):
+    study = load(ZONES + '[depths]\nkm = [15]\n[hazard]\nmeasures = ["PGA"]')
+    with pytest.raises(InputError, match=r"cm/s², write 0\.204"):
+        disaggregate(study, levels=[200])
+    with pytest.raises(InputError, match=r"percent, write 0\.1"):
+        disaggregate(study, poes=[10])
+    assert "poe_like_non_exceedance" in codes(disaggregate(study, poes=[0.9]).warnings)
 
 
 def test_a_column_of_mean_vs30_is_used():

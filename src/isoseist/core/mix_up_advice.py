@@ -16,6 +16,6 @@ def with_mix_up(remedy: str, notes: Iterable[Note]) -> str:
         Warnings from `PlausibleRange.warnings` about the refused value.
     """
     for note in notes:
-        if note.code == "setting_in_other_unit":
+        if note.code in ("setting_in_other_unit", "setting_like_energy_class"):
             return f"{note} {remedy}"
     return remedy

@@ -11,10 +11,12 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
-from isoseist.core.measure import Measure
+from isoseist.core.measure import PGV, Measure
+from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
+from isoseist.hazard.plausible import level_warnings, probability_warnings
 from isoseist.hazard.run import run_study
 from isoseist.hazard.study import Study
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_PLACES = 50
 _MAGNITUDES = (-3.0, 10.1)
+_LOW_PGV_CM_S = (1.0, 10.0)
 _MOST_BINS = 20_000_000
 
 
@@ -114,13 +117,19 @@ def disaggregate(
         raise InputError(
             "a level is given with a probability, or for several measures", "Name one --measure, and give no --poe."
         )
-    narrowed = replace(study, sites=places, towns=None, levels=chosen, poes=poes or study.poes[:1], quantiles=())
+    implausible = _target_warnings(study, next(iter(chosen)), poes, levels)
+    try:
+        for level in levels:
+            measure = next(iter(chosen))
+            require_within(f"a level of {measure.name}", level, 1e-9, measure.highest)
+        narrowed = replace(study, sites=places, towns=None, levels=chosen, poes=poes or study.poes[:1], quantiles=())
+    except InputError as error:
+        error.remedy = with_mix_up(error.remedy, implausible)
+        raise
     result = run_study(narrowed, threads=threads, progress=progress)
     integral = Integral(study.tree, study.calculation, Places.of(places), threads, by_name=True)
-    items, notes = [], [*result.notes, _METHOD]
+    items, notes = [], [*result.notes, *implausible, _METHOD]
     for measure in chosen:
-        for level in levels:
-            require_within(f"a level of {measure.name}", level, 1e-9, measure.highest)
         targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps
         progress(f"Disaggregating {measure.name}", 0)
         sums = _summed(integral, narrowed, measure, targets, bins or Bins())
@@ -146,6 +155,15 @@ _METHOD = Note.assumption(
     "Disaggregation parts the annual rate of exceedance, averaged over the logic tree. Distance is to the rupture, and "
     "ε is the number of σ by which the level lies above a rupture's median.",
 )
+
+
+def _target_warnings(study: Study, measure: Measure, poes: Sequence[float], levels: Sequence[float]) -> list[Note]:
+    notes = probability_warnings("poe", poes, study.calculation.time_span_years)
+    for level in levels:
+        # Unlike the top of a curve, one level of PGV may well be low.
+        if measure != PGV or not _LOW_PGV_CM_S[0] <= level <= _LOW_PGV_CM_S[1]:
+            notes += level_warnings("level", measure, [level])
+    return notes
 
 
 def _with_soil(places: Sites, study: Study) -> Sites:

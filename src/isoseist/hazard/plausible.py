@@ -83,8 +83,21 @@ def probability_warnings(setting: str, poes: Sequence[float], time_span_years: f
     time_span_years
         The time span that they refer to.
     """
+    if not len(poes):
+        return []
+    if POE.high < max(poes) < 1:
+        return [
+            Note.warning(
+                "poe_like_non_exceedance",
+                "{setting} holds {poe:g}, which is implausibly high for a probability of exceedance. If it is the "
+                "probability of not exceeding, write {converted:g}.",
+                setting=setting,
+                poe=max(poes),
+                converted=round(1 - max(poes), 9),
+            )
+        ]
     notes = POE.warnings(setting, *poes)
-    if notes or not poes:
+    if notes:
         return notes
     years = return_period_years(max(poes), time_span_years)
     if years < RETURN_PERIOD_YEARS.low:

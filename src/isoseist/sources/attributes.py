@@ -16,7 +16,7 @@ from isoseist.files.cells import parse_number
 from isoseist.files.fault_notation import DIP, RAKE
 from isoseist.files.headers import QUALIFIERS, Field
 from isoseist.files.tables import Table
-from isoseist.sources.plausible import named_warnings
+from isoseist.sources.plausible import named_warnings, range_warnings
 
 LAW_FIELDS = (
     Field("a", "a, a value, a val, agr"),
@@ -67,7 +67,7 @@ def checked_attributes(
         # 0 and large negative numbers may stand for an empty cell.
         wrong = ((values < low) | (values > high)) & (values != 0) & (values > -999)
         if wrong.any():
-            advice = with_mix_up("", usual[name].warnings(table.headers[name], float(values[wrong][0])))
+            advice = with_mix_up("", range_warnings(usual[name], table.headers[name], [float(values[wrong][0])]))
             table.refuse(wrong, name, f"is not from {low:.3g} to {high:g}", f"{advice}Correct it, or empty it.")
     return checked_numbers(table, limits, parse, zero_if_not=WITNESSES)
 

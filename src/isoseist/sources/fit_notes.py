@@ -11,12 +11,14 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.notes import Note
-from isoseist.core.polygons import moved_near
+from isoseist.core.polygons import area_km2, moved_near
 from isoseist.sources.fitting import FitRules, SourceFit
 from isoseist.sources.zones import Zone
 
 # Less than one earthquake in all zones together in this many years is no seismic region.
 _IMPLAUSIBLE_YEARS = 1000.0
+# Only the quietest shields have fewer earthquakes a year than this.
+_SPARSE_FROM_MAGNITUDE, _FEWEST_EVENTS_PER_1000_KM2 = 4.5, 5e-5
 
 
 def zone_notes(
@@ -119,7 +121,7 @@ def zone_notes(
     ]
     notes = [note for note in notes if note.values["zones"]]
     total = sum(fit.distribution.cumulative_rate for fit in fits)
-    if any(given) and 0 < total < 1 / _IMPLAUSIBLE_YEARS:
+    if any(given) and total > 0 and (total < 1 / _IMPLAUSIBLE_YEARS or _is_too_sparse(zones, fits)):
         notes.append(
             Note.warning(
                 "zones_rate_tiny",
@@ -130,6 +132,14 @@ def zone_notes(
             )
         )
     return notes
+
+
+def _is_too_sparse(zones: Sequence[Zone], fits: Sequence[SourceFit]) -> bool:
+    """As zones are if their a is the activity at some magnitude, and is read as that at magnitude 0."""
+    if any(zone.reference_magnitude for zone in zones):
+        return False
+    rate = sum(float(fit.distribution.cumulative_rate_from(_SPARSE_FROM_MAGNITUDE)) for fit in fits)
+    return 1000 * rate / sum(area_km2(zone.outline) for zone in zones) < _FEWEST_EVENTS_PER_1000_KM2
 
 
 def misfit_notes(model: str, fits: Sequence[SourceFit]) -> list[Note]:

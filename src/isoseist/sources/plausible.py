@@ -39,6 +39,7 @@ ASPECT_RATIO = PlausibleRange(0.5, 10)
 AXIS_RATIO = PlausibleRange(1, 4)
 SLIP_RATE_MM_YR = PlausibleRange(0.02, 100, "mm a year", (MixUp("m a year", 1e3), MixUp("mm in 1000 years", 1e-3)))
 
+_ENERGY_CLASSES = (7.0, 19.0)
 _REFERENCE_MW = 4.5
 # Smaller sources, and points, stand for the ground around them too.
 _LEAST_AREA_KM2 = 1000.0
@@ -149,8 +150,39 @@ def named_warnings(usual: PlausibleRange, setting: str, values: Iterable[tuple[s
         Pairs of a source's name and its value. NaN is a value that was not given.
     """
     outside = [(name, value) for name, value in values if not math.isnan(value) and value not in usual]
-    notes = usual.warnings(setting, *(value for _, value in outside))
+    notes = range_warnings(usual, setting, [value for _, value in outside])
     return [note.about(_names(name for name, _ in outside)) for note in notes]
+
+
+def range_warnings(usual: PlausibleRange, setting: str, values: Sequence[float]) -> list[Note]:
+    """As `PlausibleRange.warnings`, but a magnitude that is too large may be an energy class.
+
+    Parameters
+    ----------
+    usual
+        The plausible range.
+    setting
+        The name under which the user gives the values.
+    values
+        The values to check.
+    """
+    notes = usual.warnings(setting, *values)
+    if not notes or usual.unit != "magnitude":
+        return notes
+    lowest_class, highest_class = _ENERGY_CLASSES
+    if not max(lowest_class, usual.high) < max(values) <= highest_class:
+        return notes
+    return [
+        Note.warning(
+            "setting_like_energy_class",
+            "{setting} is {value:g}, outside the plausible range of {low:g} to {high:g} (magnitude). If it is an "
+            "energy class K, convert it to a magnitude.",
+            setting=setting,
+            value=max(values),
+            low=usual.low,
+            high=usual.high,
+        )
+    ]
 
 
 def _names(names: Iterable[str]) -> str:

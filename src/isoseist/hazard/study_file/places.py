@@ -43,7 +43,10 @@ def read_places(file: StudyFile, origin: Origin, needs_soil: bool, notes: list[N
 
 def _unused_soil_notes(file: StudyFile, sites: Sites, needs_soil: bool) -> list[Note]:
     """Whoever writes category = "III" for a map of intensity expects a degree more."""
-    unused = [] if needs_soil else _ways_given(file.soil, sites)
+    unused = []
+    if not needs_soil:
+        others = [key for key in ("measured", "z1_m", "z2p5_km") if getattr(file.soil, key) is not None]
+        unused = [*_ways_given(file.soil, sites), *others]
     if file.soil.increments is not None and INTENSITY not in map(Measure.named, file.hazard.measures):
         unused.append("increments")
     note = Note.warning(

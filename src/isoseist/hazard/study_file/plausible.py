@@ -120,7 +120,9 @@ def setting_warnings(file: StudyFile) -> list[Note]:
     """A warning for each key that the study gives an implausible value. Defaults are not checked."""
     notes = []
     for key, values in _numbers("", file.model_dump(exclude_unset=True)):
-        notes += value_warnings(key, values)
+        # Probabilities are judged together with their time span.
+        if key != "hazard.poes":
+            notes += value_warnings(key, values)
     notes += _hazard_warnings(file.hazard)
     if file.grid:
         notes += _grid_warnings(file.grid)
@@ -134,7 +136,7 @@ def value_warnings(key: str, values: Sequence[float]) -> list[Note]:
         return []
     if name in _MAY_BE_ZERO:
         values = [value for value in values if value != 0]
-    return RANGES[name].warnings(key, *values)
+    return of_sources.range_warnings(RANGES[name], key, values)
 
 
 def _numbers(key: str, content: object) -> Iterator[tuple[str, list[float]]]:
@@ -160,7 +162,7 @@ def _hazard_warnings(hazard: HazardSection) -> list[Note]:
             continue
         if levels:
             notes += shared.level_warnings(f"hazard.levels.{name}", measure, levels)
-    if hazard.poes and all(poe in shared.POE for poe in hazard.poes):
+    if hazard.poes:
         notes += shared.probability_warnings("hazard.poes", hazard.poes, hazard.time_span_years)
     return notes
 
