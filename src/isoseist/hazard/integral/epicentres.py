@@ -60,6 +60,10 @@ class Epicentres:
         for tile in self._tiles:
             tile.kept.blocks[:, 4] /= self._total
 
+    @property
+    def is_one_tile(self) -> bool:
+        return len(self._tiles) == 1
+
     def near(self, sites: Floats, reach_km: float) -> Ints:
         """The indices of the sites that may be within reach of an epicentre."""
         is_near = np.zeros(len(sites), dtype=bool)

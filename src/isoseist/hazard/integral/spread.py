@@ -37,6 +37,7 @@ _STEPS_PER_LN_RATIO = 8
 _FEW_POINTS = 10
 # Up to this many sites, or for points, only the rows that are used are worth computing.
 _FEW_SITES = 4
+_SITES_PER_ADDITION = 1000
 _LARGEST_TABLE_BYTES = 4_000_000
 
 Strikes = tuple[tuple[float, float], ...]
@@ -86,11 +87,11 @@ class SpreadPart:
     def _weighed(self, task: Task, sites: Floats, row_of_node: Ints, table: Table, kinds: int) -> Table:
         total = np.zeros((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
         for quadtree, near in self.epicentres.quadtrees(sites, self._reach_km, self.nodes.opening):
-            found = self._weighed_tile(task, quadtree, sites[near], row_of_node, table, kinds)
-            if len(near) == len(sites):
-                total += found
-            else:
-                total[:, near] += found
+            # `total` takes no memory until it is written to, so one tile that reaches all sites costs nothing extra.
+            if self.epicentres.is_one_tile and len(near) == len(sites):
+                return self._weighed_tile(task, quadtree, sites, row_of_node, table, kinds)
+            for some in np.array_split(near, math.ceil(len(near) / _SITES_PER_ADDITION)):
+                total[:, some] += self._weighed_tile(task, quadtree, sites[some], row_of_node, table, kinds)
         return total
 
     def _weighed_tile(
