@@ -87,7 +87,8 @@ def with_barriers(bed_m: Floats, heights_m: Floats, corners: Floats) -> tuple[Fl
     pixels_a_cell = _pixels_a_cell(corners)
     pixels, lowest_m, highest_m = _survey(heights_m, corners, pixels_a_cell)
     pixels[np.isnan(bed_m)] = -1
-    ground_m = _without_ridges(heights_m, pixels_a_cell).ravel()[pixels]
+    opened_m = _without_ridges(heights_m, pixels_a_cell)
+    ground_m = opened_m.ravel()[pixels]
     passable_m = np.where(np.isnan(heights_m), -np.inf, heights_m)
     spills_m = np.full((2, *bed_m.shape), np.nan, dtype=heights_m.dtype)
     for direction, (before, after) in enumerate(FACE_SIDES):
@@ -100,9 +101,13 @@ def with_barriers(bed_m: Floats, heights_m: Floats, corners: Floats) -> tuple[Fl
         # Left in the cells too, a barrier would fill the culverts and gaps in it.
         is_notable = is_barrier & (spills_m > higher_side(bed_m) + NOTABLE_CREST_M)
         is_near = ndimage.binary_dilation(cells_beside(is_notable), np.ones((3, 3))) & (pixels >= 0)
-        samples_m = [own for _, _, own in _samples(heights_m, corners, pixels_a_cell, is_near)]
+        samples_m, opened_samples_m = (
+            [own for _, _, own in _samples(one, corners, pixels_a_cell, is_near)] for one in (heights_m, opened_m)
+        )
+        # The lower median drops a barrier that covers half a cell. The opened terrain keeps it from lowering a slope.
+        middle_m = np.maximum(np.quantile(samples_m, 0.5, axis=0, method="lower"), np.median(opened_samples_m, axis=0))
         bed_m = bed_m.copy()
-        bed_m[is_near] = np.fmin(bed_m[is_near], np.quantile(samples_m, 0.5, axis=0, method="lower"))
+        bed_m[is_near] = np.fmin(bed_m[is_near], middle_m)
     crests_m = np.where(is_barrier & (spills_m > higher_side(bed_m)), spills_m, -np.inf)
     spills_m = np.where(np.isnan(spills_m), higher_side(bed_m), spills_m).astype(spills_m.dtype)
     return bed_m, Subgrid(spills_m, crests_m, lowest_m, highest_m)
@@ -150,4 +155,4 @@ def _without_ridges(heights_m: Floats, pixels_a_cell: float) -> Floats:
     # The padding keeps a slope that rises to the border from counting as a ridge.
     padded_m = np.pad(np.where(np.isnan(heights_m), np.inf, heights_m), reach, constant_values=np.inf)
     opened_m: Floats = ndimage.grey_opening(padded_m, size=2 * reach + 1, mode="nearest")
-    return opened_m[reach:-reach, reach:-reach]
+    return np.ascontiguousarray(opened_m[reach:-reach, reach:-reach])
