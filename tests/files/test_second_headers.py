@@ -35,6 +35,8 @@ def test_a_second_header_counts_in_thousands(cases):
     ("text", "people"),
     [
         (f"{TOWNS}|А;69;41;500|Города, тыс. чел.|{TOWNS}|Б;69,5;41;1,5", [500, 1500]),
+        (f"{TOWNS}, чел.|А;69;41;500|;;;Население, тыс. чел.|Б;69,5;41;1,5", [500, 1500]),
+        (f"{TOWNS}, тыс. чел.|А;69;41;5|Сёла;;;чел.|Б;69,5;41;150", [5000, 150]),
         (f"{TOWNS}|А;69;41;500|;;;тыс. чел.|Б;69,5;41;1,5", [500, 1500]),
         (f"{TOWNS}|А;69;41;500|{TOWNS}|;;;тыс. чел.|Б;69,5;41;1,5", [500, 1500]),
         (f"{TOWNS}|;;;тыс. чел.|А;69;41;5|{TOWNS}|Б;69,5;41;1,5", [5000, 1500]),
@@ -52,6 +54,16 @@ def test_a_second_header_counts_in_thousands(cases):
 )
 def test_people_follow_their_own_heading(typed, text, people):
     assert people_in(typed(text)) == pytest.approx(people)
+
+
+@pytest.mark.parametrize(("unit", "subtitle"), [("чел.", "Города (тыс. чел.)"), ("тыс. чел.", "Сёла, человек")])
+def test_a_subtitle_alone_with_another_unit_is_refused(typed, unit, subtitle):
+    with pytest.raises(InputError, match="row 3: the subtitle"):
+        people_in(typed(f"{TOWNS}, {unit}|А;69;41;5|{subtitle}|Б;69,5;41;163"))
+
+
+def test_one_column_may_get_a_new_header(typed):
+    assert read_catalog(typed(f"{EVENTS}|;;;;mb|3.3.1990;41;69;10;5")).magnitude_type.tolist() == ["Mw", "mb"]
 
 
 def test_a_unit_with_digits_in_its_header_is_converted(typed):
@@ -100,6 +112,7 @@ def test_a_difference_that_cannot_be_converted_is_refused(typed, text, cause):
         ("Итого;;;;1", set()),
         ("date;lat;lon;Hypo;Mw", {"second_header_lacks"}),
         ("Глубины в метрах", {"subtitle_not_applied"}),
+        ("mb", {"subtitle_not_applied"}),
         ("Далее магнитуды mb", {"subtitle_not_applied"}),
         ("Kun;Shimol;Sharq;Chuq;Kuch", {"rows_unread"}),
     ],
@@ -112,6 +125,7 @@ def test_only_a_doubtful_row_among_the_data_gets_a_warning(typed, between, warni
     "text",
     [
         "Б;69,5;41,5|name;lon;lat|А;69;41",
+        "name,lon,lat|Б,69.5,41.5|name;lon;lat|А;69;41",
         "name;lon;lat|А;69;41|Б,69.5,41.5",
         "name;lon;lat;x1;x2|А;69;41;;|Б;;;69,5;41,5",
     ],

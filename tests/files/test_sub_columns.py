@@ -54,6 +54,10 @@ def test_the_order_of_sub_columns_does_not_matter(typed, order, place):
         ("Население;Население|lon;lat;мужчины;оба пола", "2;5", 5),
         ("Население;;|;;на 01.01.2020;на 01.01.2024;2035 (прогноз)", "2;5;9", 5),
         ("Население;;;|;;2020;;2024;|;;всего;город;всего;город", "2;1;5;3", 5),
+        ("Население;;|;;0-15;16+;всего", "2;3;5", 5),
+        ("Население на 1 января, тыс. чел.;|;;город;всего", "2;5", 5000),
+        ("Население 1989;Население на 01.01.2025 г.", "2;5", 5),
+        ("Население (городское);Население (всего)", "2;5", 5),
         ("Население;|;;;в т.ч. городское", "5;2", 5),
         ("Население;|;;2020 г.;2010 г.|;;тыс. чел.;тыс. чел.", "5;2", 5000),
     ],
@@ -73,6 +77,13 @@ def test_a_field_may_prefer_a_sub_header(typed):
     assert read_table(path, fields, required=["level"]).numbers("level").tolist() == [894]
     with pytest.raises(InputError, match="not clear which"):
         read_table(path, [*TIME_FIELDS, Field("level", "уровень")], required=["level"])
+
+
+def test_scales_and_clocks_under_merged_headers(typed):
+    events = read_catalog(
+        typed("date;lat;lon;Магнитуда;;Время;|;;;MPSP;Mw;местное;UTC|2.3.1990;41;69;5;5,5;15:00;10:00")
+    )
+    assert (events.magnitude[0], events.magnitude_type[0], str(events.time[0])[11:16]) == (5.5, "Mw", "10:00")
 
 
 def test_an_error_beside_a_value_is_passed_over(typed):

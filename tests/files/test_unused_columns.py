@@ -17,6 +17,10 @@ def test_a_near_miss_of_an_absent_field_is_named(typed, header):
     assert named(read_sites(typed(f"lon;lat;{header}|69;41;300"))[1]) == [(header, "vs30_m_s")]
 
 
+def test_an_unheaded_column_beside_a_field_is_named(typed):
+    assert named(read_exposure(typed("lon;lat;Население;|69;41;300;400")).notes) == [("column 4", "people")]
+
+
 def test_a_second_column_for_a_field_is_named(typed):
     path = typed("lon;lat;Население;Население 2025|69;41;300;400")
     assert named(read_exposure(path).notes) == [("Население 2025", "people")]

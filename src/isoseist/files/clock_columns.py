@@ -11,7 +11,8 @@ CLOCK_FIELDS = ("date", "time")
 ZONE_WORDS = r"по гринвичу|по utc|гринвич\w*|всемирн\w+|ut|местн\w+|local|mahalliy|мск|московск\w+|ташкентск\w+"
 """Words after a header of the time that name its zone."""
 _OFFSET = r"(?:utc|gmt) ?[+-] ?0*[1-9]"
-_UTC = re.compile(rf"(?i)гринв|всемирн|greenwich|(?!{_OFFSET})(?<![a-z])(utc?|gmt)(?![a-z])")
+UTC_WORDS = rf"гринв|всемирн|greenwich|(?!{_OFFSET})(?<![a-z])(utc?|gmt)(?![a-z])"
+_UTC = re.compile(UTC_WORDS, re.IGNORECASE)
 _LOCAL = re.compile(rf"(?i)местн|local|mahalliy|мск|московск|ташкент|{_OFFSET}")
 _HOUR = re.compile(r"\s*(\d\d?):\d\d")
 
@@ -27,9 +28,9 @@ def in_utc_first(headers: Sequence[str], places: list[int]) -> list[int]:
     return [place for place in places if _UTC.search(headers[place])] or places
 
 
-def other_clocks(headers: Sequence[str], place: int) -> list[int]:
+def other_clocks(headers: Sequence[str], place: int, sub_header: str) -> list[int]:
     """The columns that may hold the local time, if the one that is read is in UTC."""
-    if not _UTC.search(headers[place]):
+    if not _UTC.search(f"{headers[place]} {sub_header}"):
         return []
     return [at for at, own in enumerate(headers) if at != place and re.search("(?i)врем|time|vaqt", own)]
 

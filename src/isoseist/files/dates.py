@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
 from isoseist.files.bare_clocks import REMEDY, with_colons
 from isoseist.files.cells import is_blank, parse_number, tidy
+from isoseist.files.clock_columns import UTC_WORDS
 from isoseist.files.date_shapes import read_alike
 from isoseist.files.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
 from isoseist.files.epoch_times import with_epoch_times_in_iso
@@ -21,11 +22,16 @@ from isoseist.files.tables import Table
 Times = NDArray[np.datetime64]
 
 TIME_FIELDS = (
-    Field("date", "date, дата, sana, сана, күні, event date, origin date, дата и время, дата время, datetime"),
+    Field(
+        "date",
+        "date, дата, sana, сана, күні, event date, origin date, дата и время, дата время, datetime",
+        prefers=UTC_WORDS,
+    ),
     Field(
         "time",
         "time, время, vaqt, vaqti, вақт, уақыты, убакыт, event time, origin time, время в очаге, t0, timestamp, "
         "epoch time, epoch seconds, unix time, unix timestamp, posix time",
+        prefers=UTC_WORDS,
     ),
     Field("year", "year, год, yil, йил, yr, yyyy, yy"),
     Field("month", "month, месяц, мес, oy, ой, mon, mo"),

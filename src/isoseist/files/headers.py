@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 from isoseist.core.errors import InputError, abridge, choose_from
@@ -16,7 +16,12 @@ _UNITS = (
     "mm yr|мм год|cm yr|см год"
 )
 # Only after a comma, or as a word: a bare M may be an electrode or a magnitude.
-_IN_METRES = re.compile(r"(?:, ?[mм]|(?i:[ ,]+(?:в |in )?(?:метр(?:ы|ах|ов)|met(?:er|re)s)))\.? *$")
+_IN_METRES = re.compile(r"(?:, ?[mм]|(?<=^[HН])[ _][mм]|(?i:[ ,]+(?:в |in )?(?:метр(?:ы|ах|ов)|met(?:er|re)s)))\.? *$")
+_AS_OF = re.compile(
+    r"(?i)(?:\b(?:на|в|in|as of) )?(?:\d\d?\.\d\d\.|\b1 января |\bначало |\bконец )?"
+    r"(?:1[89]|20)\d\d(?!\d)(?: ?г(?:ода?|\.|\b))?"
+    r"|\bна (?:1 января|(?:начало|конец) года)"
+)
 _ZONED_CLOCK = re.compile(
     rf"(?:(?:{ZONE_WORDS}|utc|gmt) )?((?:дата|время|date|time|datetime|sana|vaqt|origin)\b.*?)"
     rf"(?: (?:{ZONE_WORDS}|(?:utc|gmt)(?: \d\d?){{0,2}}))*"
@@ -59,6 +64,7 @@ class Field:
     `unless` is a pattern of the words, in lower case, that make it another quantity, even from within brackets.
     Where a merged header stands over several columns, `prefers` is a pattern, in lower case, of the sub-header to
     take. Otherwise the total is taken or, with `takes_latest`, the latest year; failing that, the user is asked.
+    A field that `takes_latest` is also found under a header with a date, such as "Population 2020".
     """
 
     name: str
@@ -119,6 +125,10 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     for field in fields:
         if field.name in chosen:
             continue
+        if field.takes_latest and columns_of.keys().isdisjoint(field.keys):
+            undated = [_AS_OF.sub(" ", header[:_LONGEST_HEADER]) for header in headers]
+            free = ["" if at in taken else header for at, header in enumerate(undated)]
+            found |= match_columns(free, [replace(field, takes_latest=False)], {})
         for key in filter(columns_of.__contains__, field.keys):
             if columns := [at for at in columns_of[key] if at not in taken and not field.is_denied_by(headers[at])]:
                 found[field.name] = in_utc_first(headers, columns) if field.name in CLOCK_FIELDS else columns

@@ -37,6 +37,11 @@ def multiple_in_sentence(text: str) -> float | None:
     return _named(found) if found else None
 
 
+def multiple_in_title(text: str) -> float | None:
+    """The same, but 1 for a title that names single people as its unit."""
+    return multiple_in_sentence(text) or (1.0 if re.search(r"[,(] ?(в )?чел(овек|\.|\b)", text.lower()) else None)
+
+
 def _without_amounts(text: str) -> str:
     return _AN_AMOUNT.sub(" ", " ".join(text.lower().split()))
 

@@ -8,6 +8,7 @@ from isoseist.core.errors import InputError
 from isoseist.files.rows import WIDE_GAP
 from isoseist.files.table_header import Header
 
+_DATED_CELL = re.compile(r"\d+[-./]\d\d?[-./]\d+ \d\d?:\S+|\S+")
 _TWO_WORDS = re.compile(r" (?<=[^\d ] )[^\W\d]")
 
 
@@ -44,7 +45,7 @@ class RowFitter:
             # A name of two words may make up for a blank cell before it.
             has_gap = len(aligned) == width and any(after and not cell for cell, after in pairwise(aligned))
             return aligned if has_gap else row
-        for cells in (aligned, re.split(WIDE_GAP, line.strip()), _by_words(line)):
+        for cells in (aligned, re.split(WIDE_GAP, line.strip()), _by_words(line), _DATED_CELL.findall(line)):
             if len(cells) == width:
                 return cells
         remedy = "Align each value under its header, or separate the cells by semicolons or tabs."

@@ -11,7 +11,7 @@ from isoseist.core.errors import InputError
 from isoseist.files.cells import parse_number, tidy
 from isoseist.files.header_tiers import units_above
 from isoseist.files.headers import Field, header_key
-from isoseist.files.multiples import multiple_in_header, multiple_in_sentence
+from isoseist.files.multiples import multiple_in_header, multiple_in_title
 from isoseist.files.split_angles import axis_of, may_complete_an_angle
 from isoseist.files.table_header import Header
 
@@ -48,7 +48,7 @@ class Heading:
         own = multiple_in_header(self.label(field))
         if own or field != "people":
             return own
-        return multiple_in_sentence(self.title) or (1.0 if re.search(r"[,(] ?(в )?чел", self.title.lower()) else None)
+        return multiple_in_title(self.title)
 
 
 @dataclass(frozen=True)

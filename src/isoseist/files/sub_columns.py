@@ -53,7 +53,9 @@ def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
         merged = {place for span in _spans(upper) for place in span}
         inside = [cells[place] for place in merged if cells[place]]
         outside = [(upper[place], cells[place]) for place in range(width) if place not in merged]
-        if len(inside) < 2 or not all(map(_is_label, inside)):
+        # Ages such as 16-59 count only beside other labels.
+        labels = [cell for cell in inside if not re.fullmatch(r"\d+ ?(?:[-–] ?\d+|\+)", cell)]
+        if len(inside) < 2 or not labels or not all(map(_is_label, labels)):
             break
         if any(holds_a_number(cell) and cell != above for above, cell in outside):
             break

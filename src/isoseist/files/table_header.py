@@ -3,18 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 
 from isoseist.core.errors import InputError, located
-from isoseist.files.cells import is_blank
+from isoseist.files.header_completion import completed
 from isoseist.files.header_tiers import groups_over
 from isoseist.files.headers import Field, check_choice, match_columns, missing_column
-from isoseist.files.positions import POSITION, split_position
 from isoseist.files.rows import MOST_COLUMNS, Reading, Row
-from isoseist.files.split_angles import axis_of
-from isoseist.files.sub_columns import MOST_TIERS, MergedHeader, choose_column, merged_headers, tiers_below
 
 Required = str | tuple[str, ...]
 """A field, or fields of which any one will do."""
@@ -66,7 +62,7 @@ class Search:
         # Under a wrong delimiter, the whole line "lon,lat" would pass for one column of positions.
         if ways[0].sheet is None and any({"lon", "lat"} <= header.columns.keys() for header in best_of_each):
             best_of_each = [header for header in best_of_each if len(header.cells) > 1] or best_of_each
-        best_of_each = [self._completed(header) for header in best_of_each]
+        best_of_each = [completed(self, header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
         with located(where=f"row {best.row}"):
             self.require(best.columns, best.cells)
@@ -80,7 +76,7 @@ class Search:
         """The header that some rows further down a table hold. The last of them is one of data."""
         candidates = self._candidates(replace(way, rows=lambda: iter(rows)))
         header = max((one for one in candidates if one.row < rows[-1][0]), key=self._merit)
-        header = self._completed(header)
+        header = completed(self, header)
         if lacking := self.lacking(header.columns):
             raise InputError(
                 f"a second header has no column for {lacking[0]}",
@@ -88,6 +84,10 @@ class Search:
                 where=f"row {header.row}",
             )
         return header
+
+    def header_of(self, like: Header, cells: list[str]) -> Header:
+        """Other cells in the place of a header."""
+        return self._header(like.reading, like.row, cells)
 
     def require(self, found: Mapping[str, object], headers: Sequence[str]) -> None:
         for name in self.lacking(found):
@@ -109,65 +109,6 @@ class Search:
         spelt = zip(cells, self.spell_out(cells), strict=True)
         cells = [own if own.strip() in self.chosen.values() and cells.count(own) == 1 else full for own, full in spelt]
         return Header(way, row, cells, match_columns(cells, self.fields, self.chosen))
-
-    def _completed(self, header: Header) -> Header:
-        """With the columns that only the rows around the header reveal."""
-        above, below = _rows_around(header)
-        return self._with_sub_columns(self._with_position(header, below), above, below)
-
-    def _with_position(self, header: Header, below: list[Row]) -> Header:
-        """A column whose cells hold both coordinates stands for each."""
-        axes = {"lon", "lat"}
-        if not axes <= {one.name for one in self.fields} or axes <= header.columns.keys():
-            return header
-        places = [at for axis in axes for at in header.columns.get(axis, ())]
-        places += match_columns(header.cells, [POSITION], {}).get(POSITION.name, ())
-        for place in places:
-            cells = ("".join(row[place : place + 1]) for _, row in below)
-            if any(not is_blank(cell) and split_position(cell) for cell in cells):
-                columns = {name: own for name, own in header.columns.items() if own != [place]}
-                return replace(header, columns={**columns, "lon": [place], "lat": [place]})
-        return header
-
-    def _with_sub_columns(self, header: Header, above: list[list[str]], below: list[Row]) -> Header:
-        """With the right column for each field whose header is merged over several."""
-        tiers = tiers_below(above[-1], below)
-        if len(above) + len(tiers) < 2:
-            return header
-        first_row = next((cells for _, cells in below[len(tiers) :]), [])
-        doubt = None
-        for merged in merged_headers([*above, *(cells for _, cells in tiers)], self.spell_out):
-            for one in self.fields:
-                try:
-                    place = self._sub_column(one, merged, header, first_row)
-                except InputError as error:
-                    doubt, place = doubt or error, min(merged.labels)
-                if place is not None:
-                    header = _with_sub_column(header, one.name, merged, place)
-                    header = replace(header, tier_rows=tuple(number for number, _ in tiers))
-                    break
-        # A sheet that is not read anyway needs no answer.
-        if doubt and not self.lacking(header.columns) and not header.reading.is_hidden:
-            doubt.where = f"row {header.row}"
-            raise doubt
-        return header
-
-    def _sub_column(self, one: Field, merged: MergedHeader, header: Header, first_row: list[str]) -> int | None:
-        """None if the merged header is not this field's, or its columns are known by their own headers."""
-        own = header.columns.get(one.name, [])
-        others = set(chain(*(places for name, places in header.columns.items() if name != one.name)))
-        if axis_of(one.name) or one.name in header.sub_headers or others & merged.labels.keys():
-            return None
-        if own and own[0] not in merged.labels:
-            return None
-        is_its_header = bool(match_columns([merged.spelt_out], [one], {}))
-        if chosen := self.chosen.get(one.name):
-            if len(named := merged.named(chosen)) == 1 and (is_its_header or not own):
-                return named[0]
-            is_its_header = bool(match_columns([merged.text], [], {one.name: chosen}))
-        elif any(match_columns([label], [one], {}) for label in merged.labels.values()) and header.groups and own:
-            return None
-        return choose_column(one, merged, first_row) if is_its_header else None
 
     def _stacked(self, above: list[str], cells: list[str]) -> list[str]:
         """A cell replaces the one above it, unless it only adds to a known header, as "km" does below "Depth"."""
@@ -229,36 +170,3 @@ class Search:
         best = max(alone + stacked, key=self._merit, default=None)
         is_settled = best and not self.lacking(best.columns) and all(len(own) == 1 for own in best.columns.values())
         return alone + stacked + [one for one in doubtful if not is_settled and not self.lacking(one.columns)]
-
-
-def _rows_around(header: Header) -> tuple[list[list[str]], list[Row]]:
-    """The header's own row after those right above it, and the first filled rows below."""
-    above: list[list[str]] = []
-    below: list[Row] = []
-    with suppress(InputError):  # reported when the rows are read
-        for number, cells in header.reading.rows():
-            is_filled = any(map(str.strip, cells))
-            if number <= header.row:
-                above = [*above[1 - MOST_TIERS :], cells[:MOST_COLUMNS]] if is_filled else []
-            elif is_filled:
-                below.append((number, cells[:MOST_COLUMNS]))
-            if len(below) > MOST_TIERS:
-                break
-    return above, below
-
-
-def _with_sub_column(header: Header, name: str, merged: MergedHeader, place: int) -> Header:
-    cells = header.cells + [""] * (max(merged.labels) + 1 - len(header.cells))
-    groups = list(header.groups)
-    for other in merged.labels:
-        cells[other] = merged.spelt_out if other == place else merged.full_name(other)
-    if place < len(groups) and groups[place] == merged.text:
-        groups[place] = ""
-    return replace(
-        header,
-        cells=cells,
-        groups=groups,
-        columns={**header.columns, name: [place]},
-        sub_headers={**header.sub_headers, name: merged.labels[place]},
-        passed_over=(*header.passed_over, *(other for other in merged.labels if other != place)),
-    )

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.header_tiers import unit_in
+from isoseist.files.header_tiers import is_unit, unit_in
 from isoseist.files.headers import header_key, match_columns
-from isoseist.files.multiples import multiple_in_header, multiple_in_sentence
+from isoseist.files.multiples import multiple_in_header, multiple_in_title
 from isoseist.files.row_kinds import (
     filled_cells,
     holds_only_units,
     is_comment,
+    is_summary,
     is_text,
     looks_like_data,
     number_places,
@@ -28,7 +29,7 @@ _MOST_ROWS_JUDGED, _MOST_HEADERS, _LONGEST_SUBTITLE = 12, 200, 300
 _NAMES_A_MEASURE = re.compile(
     r"(?i)\bв (кило)?метрах|\bin (kilo)?met(er|re)s|\b(магнитуд\w*|magnitudes?|шкал\w+|scale)\W+(\w+\W+)?"
     r"(mw|ms|mb|ml|mlh|mpva?|md|jma)\b|"
-    r"местн\w+ врем|время\W+(местн|московск|ташкентск)|local time|(utc|gmt) ?[+-] ?\d"
+    r"^(mw|ms|mb|ml|mlh|mpva?|md)$|местн\w+ врем|время\W+(местн|московск|ташкентск)|local time|(utc|gmt) ?[+-] ?\d"
 )
 _UNITS_IN_WORDS = {"метрах": "м", "километрах": "км", "metres": "m", "meters": "m"}
 _GOES_ON = re.compile(r"(?i)продолж|оконч|contin|davom|давом")
@@ -53,12 +54,7 @@ class Parts:
         self._lacking: dict[str, None] = {}
         self._subtitles: list[str] = []
         self._titled: list[int] = []
-        places = number_places(first_row)
-        self._like_data = [
-            number
-            for number, row in top
-            if number < header.row and len(places) > 1 and places <= number_places(row) and not _is_frame(row)
-        ]
+        self._like_data = [number for number, row in top if number < header.row and _is_data_above(row, first_row)]
 
     def is_header(self, row: list[str], before: Sequence[Row]) -> bool:
         """Whether a row that holds digits, or stands among rows without any, is a header or its tier after all."""
@@ -73,8 +69,8 @@ class Parts:
             last = skipped[-_MOST_ROWS_JUDGED:]
             if any(self._is_main_row(row) for _, row in last):
                 rest = self._begin_part(last, following) + list(skipped[:-_MOST_ROWS_JUDGED])
-            elif units := [(number, row) for number, row in last if holds_only_units(row)]:
-                self._change_units(units)
+            else:
+                rest = [(number, row) for number, row in rest if not self._amend_header(number, row)]
         for number, row in rest:
             if is_text(row, self.current.header) and _key(row) not in self._top and not self._is_main_row(row):
                 self._judge(number, row, is_last=following is None)
@@ -159,7 +155,7 @@ class Parts:
         own = {number for number, _ in rows if heading.header.row - MOST_TIERS < number <= heading.header.row}
         own |= {number for number, row in rows if number > heading.header.row and len(filled_cells(row)) > 1}
         if "people" in heading.header.columns and "people" in self._first.header.columns:
-            own |= {number for number, row in above if multiple_in_sentence(" ".join(row))}
+            own |= {number for number, row in above if multiple_in_title(" ".join(row))}
             is_titled = self._first.multiple("people") and not multiple_in_header(self._first.label("people"))
             if is_titled and title and not heading.multiple("people") and not _GOES_ON.search(title):
                 self._titled.append(heading.header.row)
@@ -182,10 +178,29 @@ class Parts:
         heading, offset = self._headings[key]
         return replace(heading, header=replace(heading.header, row=rows[0][0] + offset))
 
-    def _change_units(self, rows: Sequence[Row]) -> None:
-        header = replace(self.current.header, row=rows[0][0], tier_rows=(), sub_headers={})
-        units = {name: unit for name, unit in units_below(header, rows).items() if unit}
-        self._begin(Heading(header, self.current.title, {**self.current.units, **units}))
+    def _amend_header(self, number: int, row: list[str]) -> bool:
+        """Apply a row that gives only some columns a new unit or a new header. False if it is no such row."""
+        header = self.current.header
+        cells, units = list(header.cells), dict(self.current.units)
+        for name, (place, *_) in header.columns.items() if not is_summary(row) else ():
+            cell = "".join(row[place : place + 1]).strip()
+            if not cell or (place == 0 and not holds_only_units(row)) or name == "name":
+                continue
+            if is_unit(cell) and multiple_in_header(cell):
+                cells[place], units[name] = f"{name} ({cell})", ""
+            elif is_unit(cell):
+                units[name] = cell
+            elif self._search.header_of(header, [cell]).columns.keys() - {"name"}:
+                cells[place], units[name] = cell, ""
+        if cells == header.cells and units == self.current.units:
+            return False
+        amended = replace(self._search.header_of(header, cells), row=number)
+        # A column that the user named keeps its field under a header that is not recognised.
+        known = {places[0] for places in amended.columns.values()}
+        kept = {name: places for name, places in header.columns.items() if places[0] not in known}
+        self._begin(Heading(replace(amended, columns=kept | amended.columns), self.current.title, units))
+        self.rows_of_headers.add(number)
+        return True
 
     def _begin(self, heading: Heading) -> None:
         self.whole, change = joined_headings(self.whole, heading, self._search.fields)
@@ -201,13 +216,24 @@ class Parts:
         text = " ".join(filled_cells(row))[:_LONGEST_SUBTITLE]
         if looks_like_data(row, self._first_row) or (not is_last and self._count_fields(row) and not is_comment(text)):
             self._like_data.append(number)
+        elif not is_last and self._names_another_multiple(text):
+            raise InputError(
+                f"the subtitle '{text[:60]}' may give the people below it another unit",
+                "Repeat the header below it, with the unit: (тыс. чел.) for thousands, or (чел.).",
+                where=f"row {number}",
+            )
         elif not is_last and self._names_a_new_unit(text):
             self._subtitles.append(f"{number} ({text[:40]})")
 
+    def _names_another_multiple(self, text: str) -> bool:
+        if "people" not in self.current.header.columns:
+            return False
+        return multiple_in_title(text) not in (None, self.current.multiple("people") or 1.0)
+
     def _names_a_new_unit(self, text: str) -> bool:
         labels = [self.current.label(name) for name in self.current.header.columns]
-        if "people" in self.current.header.columns and (multiple := multiple_in_sentence(text)):
-            return multiple != self.current.multiple("people")
+        if multiple_in_title(text):
+            return False
         measure = _NAMES_A_MEASURE.search(text)
         named = unit_in(text) or (measure[0].split()[-1] if measure else "")
         named = _UNITS_IN_WORDS.get(named.lower(), named)
@@ -222,7 +248,11 @@ def _key(row: Sequence[str]) -> tuple[str, ...]:
     return tuple(cells)
 
 
-def _is_frame(row: list[str]) -> bool:
-    """A comment, or the numbers of the columns."""
-    filled = filled_cells(row)
-    return is_comment(filled[0]) or filled == [str(number + 1) for number in range(len(filled))]
+def _is_data_above(row: list[str], first_row: list[str]) -> bool:
+    """Whether a row above the header has numbers where the data have, or holds a row under another delimiter."""
+    filled, places = filled_cells(row), number_places(first_row)
+    if is_comment(filled[0]) or filled == [str(number + 1) for number in range(len(filled))]:
+        return False
+    if len(filled) == 1:
+        return looks_like_data(row, first_row)
+    return len(places) > 1 and places <= number_places(row)

@@ -24,7 +24,7 @@ from isoseist.files.table import Table as Table
 from isoseist.files.table_body import read_body
 from isoseist.files.table_coordinates import with_angles, with_positions_split
 from isoseist.files.table_header import Header, Required, Search
-from isoseist.files.unused_columns import suspects, unused_column_notes
+from isoseist.files.unused_columns import suspects, unheaded_neighbours, unused_column_notes
 
 # Tables up to this long are not worth packing.
 _MOST_UNPACKED = 50_000
@@ -125,7 +125,11 @@ def _collect(path: Path, search: Search, header: Header, every_column: bool, num
         one for one in search.fields if one.name not in search.chosen and not (every_column and one.name in SCALES)
     ]
     suspected = suspects(header.cells, sought, {*chain(*header.columns.values()), *header.passed_over})
-    clocks = other_clocks(header.cells, firsts["time"]) if {"date", "time"} <= firsts.keys() else []
+    if not every_column:
+        suspected |= unheaded_neighbours(header.cells, sought, firsts)
+    clocks = []
+    if {"date", "time"} <= firsts.keys():
+        clocks = other_clocks(header.cells, firsts["time"], header.sub_headers.get("time", ""))
     body = read_body(path, search, header, every_column, numeric, (*beside, *suspected, *clocks))
     header = body.header
     firsts = {name: first for name, (first, *_) in header.columns.items()}
@@ -151,7 +155,7 @@ def _collect(path: Path, search: Search, header: Header, every_column: bool, num
     )
     parts = {place for span in spans.values() for place in span.places}
     suspected = {place: fields for place, fields in suspected.items() if place not in parts}
-    table = table.noting(*unused_column_notes(path, names, suspected, firsts, body.columns))
+    table = table.noting(*unused_column_notes(path, distinct_headers(header.cells), suspected, firsts, body.columns))
     if clocks:
         others = [body.columns[place] for place in clocks]
         table = table.noting(*midnight_notes(path, table.headers["date"], body.columns[firsts["time"]], others))

@@ -27,7 +27,7 @@ _SHORTEST_KEY, _SHORTEST_STEM, _SHORTEST_TYPO, _MOST_JUDGED = 4, 6, 6, 200
 
 def suspects(headers: Sequence[str], fields: Sequence[Field], taken: Collection[int]) -> dict[int, list[Field]]:
     """By position, the free columns whose header is close to one of a field, with those fields."""
-    quantities = [field for field in fields if not _LABELS.fullmatch(field.name) and field.name not in _TIMES]
+    quantities = list(filter(_is_quantity, fields))
     found = {}
     for place, header in enumerate(headers[:_MOST_JUDGED]):
         words = _WORD.findall(header[:100])
@@ -43,6 +43,18 @@ def suspects(headers: Sequence[str], fields: Sequence[Field], taken: Collection[
         if alike:
             found[place] = alike
     return found
+
+
+def unheaded_neighbours(
+    headers: Sequence[str], fields: Sequence[Field], places: Mapping[str, int]
+) -> dict[int, list[Field]]:
+    """The same for a column without a header right after that of a field, whose header may be merged over both."""
+    after = {places[field.name] + 1: [field] for field in fields if field.name in places and _is_quantity(field)}
+    return {place: own for place, own in after.items() if place < len(headers) and not headers[place].strip()}
+
+
+def _is_quantity(field: Field) -> bool:
+    return not _LABELS.fullmatch(field.name) and field.name not in _TIMES
 
 
 def _resembles(header: str, words: list[str], field: Field) -> bool:
