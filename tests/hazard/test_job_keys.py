@@ -10,7 +10,7 @@ from isoseist.hazard import load_study, run_study
 from isoseist.hazard.openquake import ini, plausible
 
 from support.builders import codes, note_called, write
-from support.jobs import area_source, nrml, point_source, source_model, write_job
+from support.jobs import area_source, branch_set, logic_tree, nrml, point_source, source_model, write_job
 
 CASES = Path(__file__).parent / "cases"
 ROOT = Path(__file__).parents[2]
@@ -35,10 +35,22 @@ def warnings_of(job):
     return [note for note in load_study(job).notes if note.kind == "warning"]
 
 
-def test_use_rates_is_not_passed_over(tmp_path):
-    with pytest.raises(InputError, match="use_rates"):
-        load_study(CASES / "use_rates" / "job.ini")
-    assert curve_of(changed_case(tmp_path, "use_rates", "= true", "= false"))[1] == pytest.approx(0.531, rel=0.005)
+@pytest.mark.parametrize(
+    ("value", "expected"), [("true", [0.8694, 0.6809, 0.3166, 0.0589]), ("False", [0.6423, 0.5311, 0.2832, 0.0578])]
+)
+def test_use_rates(tmp_path, value, expected):
+    assert curve_of(changed_case(tmp_path, "use_rates", "= true", f"= {value}")) == pytest.approx(expected, rel=0.005)
+
+
+def test_use_rates_with_two_models_and_quantiles(tmp_path):
+    job = changed_case(tmp_path, "use_rates", "gsim = ChiouYoungs2014", "gsim_logic_tree_file = g.xml\nquantiles = 0.7")
+    models = {"ChiouYoungs2014": 0.7, "AtkinsonBoore2006": 0.3}
+    write(job.with_name("g.xml"), logic_tree(branch_set("gmpeModel", models, 'applyToTectonicRegionType="*"')))
+    result = run_study(load_study(job))
+    hazard = result.at_sites["PGA"]
+    assert hazard.curves[0] == pytest.approx([0.8704, 0.6814, 0.3194, 0.0640], rel=0.005)
+    assert hazard.quantiles[0.7].curves[0] == pytest.approx([0.8973, 0.7209, 0.3470, 0.0669], rel=0.005)
+    assert codes(result.notes) & {"poisson", "poisson_mean_rate"} == {"poisson_mean_rate"}
 
 
 def test_the_case_of_a_site_at_depth_is_refused():

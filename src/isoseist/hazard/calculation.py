@@ -21,7 +21,8 @@ class Calculation:
     `sigma_mixture` makes it a mixture of normal laws, as pairs of a weight and a factor on the model's sigma.
     `max_distance_km`, to the rupture, is one number or one a region. With `route` None, models take the sources'
     magnitudes unconverted. `cell_km` None follows the depth of each source. `rupture_step_km` spaces floating ruptures
-    evenly; with None they are placed for each site, closely near it and sparsely far away.
+    evenly; with None they are placed for each site, closely near it and sparsely far away. With
+    `average_rates`, the logic tree's mean and quantiles are those of rates of exceedance, not of probabilities.
     """
 
     time_span_years: float = 50.0
@@ -32,6 +33,7 @@ class Calculation:
     cell_km: float | None = None
     rupture_step_km: float | None = None
     sigma_mixture: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
+    average_rates: bool = False
 
     def __post_init__(self) -> None:
         require_within("the time span in years", self.time_span_years, 1e-3, 1e6)

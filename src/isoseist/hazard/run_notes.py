@@ -14,13 +14,22 @@ from isoseist.sources.source import SpreadSource
 
 def method_notes(study: Study) -> list[Note]:
     calculation = study.calculation
-    notes = [
-        Note.assumption(
+    if calculation.average_rates:
+        averaging = Note.assumption(
+            "poisson_mean_rate",
+            "Earthquakes occur independently in time (Poisson). Curves are the probabilities of exceedance in "
+            "{years:g} years at the weighted mean of the branches' rates.",
+            years=calculation.time_span_years,
+        )
+    else:
+        averaging = Note.assumption(
             "poisson",
             "Earthquakes occur independently in time (Poisson). Curves are the weighted mean of the branches' "
             "probabilities of exceedance in {years:g} years.",
             years=calculation.time_span_years,
-        ),
+        )
+    notes = [
+        averaging,
         Note.assumption(
             "truncation",
             "The scatter of shaking is cut at {sigma:g} σ on both sides and renormalised.",

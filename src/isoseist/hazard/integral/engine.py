@@ -17,7 +17,7 @@ from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.epicentres import Allowance
 from isoseist.hazard.integral.exceedance import Thresholds
 from isoseist.hazard.integral.faults import FaultPart, fault_parts
-from isoseist.hazard.integral.paths import mean_curves, quantile_curves
+from isoseist.hazard.integral.paths import curves_of_mean_rates, mean_curves, quantile_curves
 from isoseist.hazard.integral.soils import SoilGroup, has_few_soils, soil_groups
 from isoseist.hazard.integral.spread import SpreadPart, spread_parts
 from isoseist.hazard.integral.spread_loops import add_rows
@@ -163,10 +163,12 @@ class Integral:
         rates = {region: np.zeros((*shape, len(some), levels), dtype=np.float32) for region, some in weights.items()}
         self._add_rates(task, places, rates, shelf, report)
         curves = np.zeros((1 + len(quantiles), len(places), levels))
+        of_rates = self._calculation.average_rates
         if rates:
-            curves[0] = mean_curves(rates, branch_weights, weights, years)
+            mean = curves_of_mean_rates if of_rates else mean_curves
+            curves[0] = mean(rates, branch_weights, weights, years)
         if rates and quantiles:
-            curves[1:] = quantile_curves(rates, branch_weights, weights, years, quantiles)
+            curves[1:] = quantile_curves(rates, branch_weights, weights, years, quantiles, of_rates)
         return curves
 
     def _add_rates(

@@ -27,10 +27,26 @@ def mean_curves(rates: Rates, branch_weights: Floats, model_weights: Mapping[str
     return _tidied(mean)
 
 
-def quantile_curves(
-    rates: Rates, branch_weights: Floats, model_weights: Mapping[str, Floats], years: float, quantiles: Sequence[float]
+def curves_of_mean_rates(
+    rates: Rates, branch_weights: Floats, model_weights: Mapping[str, Floats], years: float
 ) -> Floats:
-    """`[quantile, site, level]`. As in OpenQuake, probabilities are interpolated in the paths' summed weight."""
+    """The probabilities of the paths' mean rate, which are never below the mean of their probabilities."""
+    mean = floats(0)
+    for branch, weight in enumerate(branch_weights):
+        for region, by_branch in rates.items():
+            mean = mean + weight * np.einsum("sml,m->sl", floats(by_branch[branch]), model_weights[region])
+    return _tidied(-np.expm1(-years * mean))
+
+
+def quantile_curves(
+    rates: Rates,
+    branch_weights: Floats,
+    model_weights: Mapping[str, Floats],
+    years: float,
+    quantiles: Sequence[float],
+    of_rates: bool,
+) -> Floats:
+    """`[quantile, site, level]`. As in OpenQuake, probabilities or rates are interpolated in the summed weight."""
     _, sites, _, levels = next(iter(rates.values())).shape
     choices = np.array(list(itertools.product(*(range(len(model_weights[region])) for region in rates))))
     weights = np.outer(
@@ -52,10 +68,12 @@ def quantile_curves(
         for index, quantile in enumerate(quantiles):
             upper = np.minimum((reached < quantile).sum(axis=1), reached.shape[1] - 1)
             lower = np.maximum(upper - 1, 0)
-            low, high = (-np.expm1(-years * floats(by_path[rows, order[rows, which]])) for which in (lower, upper))
+            low, high = (floats(by_path[rows, order[rows, which]]) for which in (lower, upper))
+            if not of_rates:
+                low, high = -np.expm1(-years * low), -np.expm1(-years * high)
             share = (quantile - reached[rows, lower]) / np.maximum(reached[rows, upper] - reached[rows, lower], 1e-300)
             curves[index, span] = (low + np.clip(share, 0, 1) * (high - low)).reshape(-1, levels)
-    return _tidied(curves)
+    return _tidied(-np.expm1(-years * curves) if of_rates else curves)
 
 
 def _tidied(curves: Floats) -> Floats:

@@ -55,9 +55,6 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
     regions = list(dict.fromkeys(source.region for source in sources))
     models = _models(job, regions, partial(model_called, own=own_models, measures=levels), notes)
     calculation = _calculation(job, regions, notes)
-    if job.flag("use_rates") and (len(branches) > 1 or any(len(some) > 1 for some in models.values())):
-        with job.at("use_rates"):
-            raise InputError("the mean of the branches' rates is not supported", "Run this job in OpenQuake.")
     notes += source_notes(sources, calculation.magnitude_bin) + source_warnings(sources)
     notes += collapse_notes(sources, job.numbers_within("pointsource_distance"))
     if "minimum_magnitude" in job:
@@ -180,7 +177,7 @@ def _calculation(job: JobFile, regions: list[str], notes: list[Note]) -> Calcula
         "maximum_distance": {"max_distance_km": _by_region(job, "maximum_distance", regions, notes)},
         "width_of_mfd_bin": {"magnitude_bin": job.number("width_of_mfd_bin") if "width_of_mfd_bin" in job else 0.1},
     }
-    calculation = Calculation(route=None)
+    calculation = Calculation(route=None, average_rates=job.flag("use_rates"))
     # One at a time, so that an error names its key.
     for key, setting in given.items():
         with job.at(key):
