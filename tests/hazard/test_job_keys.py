@@ -97,6 +97,14 @@ def test_a_vs30_without_a_type_in_xml_is_inferred(tmp_path):
     assert load_study(job).sites.soil.vs30_measured.tolist() == [0]
 
 
+def test_the_options_of_tables_serve_a_jobs_sites(tmp_path):
+    (tmp_path / "s.csv").write_bytes("name,lon,lat,V\nЖ,67.1,40.2,250\n".encode("cp866"))
+    job = write_job(tmp_path, sites=None, site_model_file="s.csv", **WITH_SOIL)
+    sites = load_study(job, encoding="cp866", columns={"vs30_m_s": "V"}).sites
+    assert (sites.names, sites.soil.vs30_m_s.tolist()) == (("Ж",), [250])
+    assert "table_options_unused" in codes(load_study(write_job(tmp_path), sheet="A").notes)
+
+
 def test_columns_without_a_header_are_not_dropped(tmp_path):
     write(tmp_path / "s.csv", "67,40,0,250\n")
     with pytest.raises(InputError, match="without a header"):

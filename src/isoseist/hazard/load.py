@@ -1,7 +1,6 @@
 """Reading a study of either kind."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -37,6 +36,7 @@ def load_study(
         The sheet of the catalogue, or of the sites if there is no catalogue, unless the study names one.
     columns
         Headers by field, for the same table, where the study names none. The fields of soil always go to the sites.
+        In a job, all three serve the table of sites and the site model.
     """
     from isoseist.files.table_options import TableOptions
 
@@ -47,12 +47,7 @@ def load_study(
         from isoseist.hazard.openquake.job import load_job
 
         progress("Reading the job", 0)
-        study = load_job(path, models)
-        if given := [name for name, value in options.keywords.items() if value]:
-            from isoseist.hazard.study_file.tables import unused_options_note
-
-            study = replace(study, notes=[*study.notes, unused_options_note(given)])
-        return study
+        return load_job(path, models, options)
     if path.suffix.lower() == ".toml":
         from isoseist.hazard.study_file.build import build_study
 

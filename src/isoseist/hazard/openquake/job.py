@@ -14,6 +14,7 @@ from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.files.atlas import default_towns
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.openquake.differences import collapse_notes, minimum_magnitude_notes, source_notes
@@ -35,7 +36,7 @@ _MOST_MODELS_LISTED = 30
 _OPENQUAKE_MESH_KM = 5.0
 
 
-def load_job(path: Path, own_models: Sequence[Model]) -> Study:
+def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> Study:
     job = JobFile(path)
     with job.at("calculation_mode"):
         if (mode := job.text("calculation_mode")) != "classical":
@@ -62,7 +63,8 @@ def load_job(path: Path, own_models: Sequence[Model]) -> Study:
         notes += minimum_magnitude_notes(sources, minimum, calculation.magnitude_bin)
         with job.at("minimum_magnitude"):
             branches = _above_minimum(branches, minimum, calculation.magnitude_bin)
-    sites, site_notes = job_sites(job, any(b.model.needs & SOIL_INPUTS for some in models.values() for b in some))
+    needs_soil = any(branch.model.needs & SOIL_INPUTS for some in models.values() for branch in some)
+    sites, site_notes = job_sites(job, needs_soil, options)
     towns = default_towns(sites)
     key = "quantiles" if "quantiles" in job else "quantile_hazard_curves"
     with job.at(key):

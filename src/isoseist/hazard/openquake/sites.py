@@ -19,16 +19,19 @@ from isoseist.core.polygons import Outline, buffered, contains
 from isoseist.core.sites import Sites, check_site_count
 from isoseist.core.soil import Soil, soil_warnings
 from isoseist.files.headers import LAT, LON, NAME, Field
+from isoseist.files.rows import WORKBOOK_MARKS
 from isoseist.files.site_tables import SOIL_FIELDS, sites_of
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import Table, read_table
-from isoseist.files.text import read_text
+from isoseist.files.text import decode, read_bytes, read_start
 from isoseist.files.xml import read_xml
 from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.hazard.openquake.ini import JobFile
 from isoseist.hazard.openquake.plausible import SOIL_KEYS
+from isoseist.hazard.study_file.tables import unused_options_note
 
 _KEYS = ("sites", "sites_csv", "region", "site_model_file")
-_DEPTH = Field("depth", "depth, depth km, depth m, глубина")
+_FIELDS = (LON, LAT, NAME, Field("depth", "depth, depth km, depth m, глубина"), *SOIL_FIELDS)
 _OPTIONAL_ATTRIBUTES = {"z1_m": "z1pt0", "z2p5_km": "z2pt5", "depth": "depth"}
 # No supported model reads these.
 _HARMLESS_ATTRIBUTES = {"backarc", "custom_site_id"}
@@ -37,9 +40,19 @@ _SURFACE_ONLY = (
 )
 
 
-def job_sites(job: JobFile, needs_soil: bool) -> tuple[Sites, list[Note]]:
-    read = cache(_table)
-    sites, notes = _places(job, read)
+def job_sites(job: JobFile, needs_soil: bool, options: TableOptions) -> tuple[Sites, list[Note]]:
+    key_of_places = _key_of_places(job)
+    files = [job.file(key) for key in ("sites_csv", "site_model_file") if key in job]
+    tables = [path for path in files if path.suffix.lower() != ".xml"]
+    shares = options.shared_among(*((path, _FIELDS) for path in tables)) if tables else []
+
+    @cache
+    def read(path: Path) -> Table:
+        return _table(path, shares[tables.index(path)]) if path in tables else _xml_table(path)
+
+    sites, notes = _places(job, key_of_places, read)
+    if not tables and (given := [name for name, value in options.keywords.items() if value]):
+        notes.append(unused_options_note(given))
     if not needs_soil:
         return sites, notes
     if "site_model_file" in job:
@@ -108,7 +121,7 @@ def _reference_soil(job: JobFile, own: dict[str, Floats], notes: list[Note]) -> 
     return soil
 
 
-def _places(job: JobFile, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
+def _key_of_places(job: JobFile) -> str:
     given = [key for key in _KEYS if key in job]
     # A site model beside other sites only lends them soil.
     if len(given) > 1 and given[-1] == "site_model_file":
@@ -119,12 +132,16 @@ def _places(job: JobFile, read: Callable[[Path], Table]) -> tuple[Sites, list[No
             f"Give one of: {', '.join(_KEYS)}.",
             file=job.path,
         )
-    with job.at(given[0]):
-        if given[0] == "sites":
+    return given[0]
+
+
+def _places(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
+    with job.at(key):
+        if key == "sites":
             lon, lat = _pairs(job.text("sites")).T
             return Sites(lon, lat, grid=Grid.through(lon, lat)), []
-        if given[0] != "region":
-            table = read(job.file(given[0]))
+        if key != "region":
+            table = read(job.file(key))
             remedy = f"{_SURFACE_ONLY} If the column is not the depth of the sites, give it another header."
             table.refuse(np.abs(table.numbers("depth")) > 0, "depth", "is a depth other than 0", remedy)
             return sites_of(table)
@@ -172,12 +189,11 @@ def _xml_table(path: Path) -> Table:
     return table
 
 
-def _table(path: Path) -> Table:
-    if path.suffix.lower() == ".xml":
-        return _xml_table(path)
-    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), start=1) if line.strip()]
+def _table(path: Path, options: TableOptions) -> Table:
+    text = "" if read_start(path).startswith(WORKBOOK_MARKS) else decode(read_bytes(path), options.encoding)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
     if not lines or not re.match(r"\s*-?[\d.]+\s*,\s*-?[\d.]+\s*(,|$)", lines[0][1]):
-        return read_table(path, (LON, LAT, NAME, _DEPTH, *SOIL_FIELDS), required=("lon", "lat"))
+        return read_table(path, _FIELDS, required=("lon", "lat"), **options.keywords)
     # Without a header, OpenQuake takes longitude, latitude and depth in that order.
     rows = [[*line.split(","), "", ""] for _, line in lines]
     for (number, _), row in zip(lines, rows, strict=True):
