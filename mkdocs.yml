@@ -33,6 +33,7 @@ nav:
       - Compute and compare hazard: results.md
       - Run a large study: large-runs.md
       - Prepare a catalogue: catalog.md
+      - Download and merge catalogues: catalog-services.md
       - Fit and rank laws of intensity: attenuation.md
       - Brief after an earthquake: scenario.md
       - Study sites and structures: site.md

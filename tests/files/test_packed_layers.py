@@ -9,9 +9,11 @@ import pyogrio
 import pytest
 import shapely
 
+from isoseist.catalog import read_bulletin
 from isoseist.core import InputError
 from isoseist.files.headers import NAME
 from isoseist.files.vectors import files_of, read_layer
+from isoseist.hazard import load_study
 from isoseist.sources.zones import read_zones
 
 from support.builders import codes, write
@@ -193,3 +195,26 @@ def test_a_letter_cut_in_two_by_the_width_of_its_field(tmp_path):
     table = path.with_suffix(".dbf")
     table.write_bytes(table.read_bytes().replace(b"?".ljust(66), b" " * 65 + b"\xd1"))
     assert_the_zone(path)
+
+
+def test_a_catalogue_in_a_geodatabase_a_zip_or_a_kmz(tmp_path):
+    values, point = [np.array(["1966-04-25T23:22:49"], dtype=object), np.array([5.3])], shapely.Point(69.28, 41.33)
+    for name, driver in (("a.gdb", "OpenFileGDB"), ("shape/a.shp", None)):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        options = {"crs": "EPSG:4326", "geometry_type": "Point", "driver": driver}
+        pyogrio.raw.write(tmp_path / name, shapely.to_wkb([point]), values, ["time", "Ms"], **options)
+    (tmp_path / "a.zip").write_bytes(zipped(members_of(tmp_path / "shape", "каталог/")))
+    data = rows_of("<Data name={!r}><value>{}</value></Data>", time=values[0][0], Ms=5.3)
+    placemark = f"<ExtendedData>{data}</ExtendedData><Point><coordinates>69.28,41.33</coordinates></Point>"
+    (tmp_path / "a.kmz").write_bytes(zipped({"doc.kml": f"<kml><Placemark>{placemark}</Placemark></kml>"}))
+    for name in ("a.gdb", "a.zip", "a.kmz"):
+        bulletin = read_bulletin(tmp_path / name)
+        assert (list(bulletin.magnitudes.value), list(bulletin.magnitudes.type)) == ([5.3], ["Ms"])
+
+
+def test_a_study_names_a_geodatabase(tmp_path):
+    write_zone(tmp_path / "zones.gdb")
+    write(tmp_path / "sites.csv", "lon,lat\n69,41\n")
+    text = '[sites]\nfile = "sites.csv"\n[[sources]]\nkind = "zones"\nfile = "zones.gdb"\n'
+    study = load_study(write(tmp_path / "study.toml", text))
+    assert any(path.suffix == ".gdbtable" for path in study.inputs)

@@ -20,10 +20,10 @@ from isoseist.files.headers import Field
 from isoseist.files.rows import WORKBOOK_MARKS
 from isoseist.files.table_options import TableOptions
 from isoseist.files.text import Text, checksum, read_bytes, read_start
+from isoseist.files.vectors import files_of, is_layer
 
 FOLDER_CATALOG = "catalog.csv"
 _TEXT_FORMATS = (seiscomp, quakeml, isf, gse2, isc, ndk, cmtsolution, nordic, zmap)
-_LAYER_SUFFIXES = (".shp", ".gpkg")
 
 
 def read_bulletin(
@@ -64,8 +64,8 @@ def read_bulletin(
     if date_order not in (None, "dmy", "mdy"):
         raise InputError(f"'{date_order}' is no order of a date", choose_from(str(date_order), ("dmy", "mdy")))
     with located(path), _without_collection():
-        head = _head(path)
-        if path.suffix.lower() in _LAYER_SUFFIXES or head.lstrip().startswith("{"):
+        head = "" if is_layer(path) else _head(path)
+        if is_layer(path) or head.lstrip().startswith("{"):
             from isoseist.catalog.formats.layer import read_from_layer
 
             bulletin = read_from_layer(path, stated, columns or {}, date_order, sheet, encoding)
@@ -79,7 +79,7 @@ def read_bulletin(
     bulletin = replace(bulletin, columns={}).select(order)
     for name in texts if (order[1:] < order[:-1]).any() else ():
         texts[name] = texts[name].take(order)
-    return replace(bulletin, columns=texts, inputs={path: checksum(path)})
+    return replace(bulletin, columns=texts, inputs={part: checksum(part) for part in files_of(path)})
 
 
 def catalog_fields() -> tuple[Field, ...]:

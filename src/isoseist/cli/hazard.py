@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Laws, StudyPath, Threads, Writing
+from isoseist.cli.options import Laws, StudyPath, StudyTables, Threads, Writing
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
 
@@ -27,6 +27,7 @@ app = typer.Typer(
 def run(
     study: StudyPath,
     writing: Writing,
+    tables: StudyTables,
     with_parts: Annotated[
         bool, typer.Option("--disaggregate", help="Add the towns' disaggregation at the first probability.")
     ] = False,
@@ -46,7 +47,7 @@ def run(
     if not resume:
         writing.check()
     with progress_display(writing.quiet) as progress:
-        loaded = hazard.load_study(study, progress=progress)
+        loaded = hazard.load_study(study, progress=progress, **tables.options)
         # The stop may have come after the results were in place.
         writing.overwrite |= resume and holds_results_of(writing.out, "hazard", loaded.inputs)
         writing.check()
@@ -87,6 +88,7 @@ def _checkpoint(study: "Study", writing: Writing, resume: bool) -> Iterator["Che
 def disaggregate(
     study: StudyPath,
     writing: Writing,
+    tables: StudyTables,
     town: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="One of the study's towns. May be repeated.")
     ] = None,
@@ -110,7 +112,7 @@ def disaggregate(
     writing.check()
     bins = hazard.Bins(magnitude_bin, distance_bin_km, tuple(epsilon_edge or hazard.Bins.epsilon_edges))
     with progress_display(writing.quiet) as progress:
-        loaded = hazard.load_study(study, progress=progress)
+        loaded = hazard.load_study(study, progress=progress, **tables.options)
         result = hazard.disaggregate(
             loaded,
             _places(loaded, town or [], site or []),
@@ -135,6 +137,7 @@ def compare(
         typer.Argument(metavar="STUDY_OR_DIR...", help="One study to vary; or several studies or result folders."),
     ],
     writing: Writing,
+    tables: StudyTables,
     vary: Annotated[str | None, typer.Option(help="law (the default), ellipses, depth, b or mmax.")] = None,
     law: Laws = None,
     value: Annotated[
@@ -158,7 +161,10 @@ def compare(
         raise InputError("a folder of results cannot be varied", "Give its study, or a second folder.", file=paths[0])
     laws = [find_law(name) for name in law or ()]
     with progress_display(writing.quiet) as progress:
-        loaded = [hazard.read_maps(p) if p.is_dir() else hazard.load_study(p, progress=progress) for p in paths]
+        loaded = [
+            hazard.read_maps(path) if path.is_dir() else hazard.load_study(path, progress=progress, **tables.options)
+            for path in paths
+        ]
         compared = dict(zip(_distinct_names(paths), loaded, strict=True))
         if len(paths) == 1:
             compared = dict(hazard.vary_study(loaded[0], vary or "law", laws=laws, values=value or ()))  # type: ignore[arg-type]

@@ -51,6 +51,20 @@ Encoding = Annotated[str | None, typer.Option("--encoding", help="Such as cp1251
 
 
 @dataclass
+class StudyTables:
+    """The flags for a study's tables. The study's own keys come first."""
+
+    encoding: Annotated[str | None, typer.Option(help="Of each of the study's tables that states none.")] = None
+    sheet: Annotated[str | None, typer.Option(help="Of the catalogue, or of the sites if there is none.")] = None
+    column: Column = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        columns = pairs_of(self.column, "--column", "lon=X")
+        return {"encoding": self.encoding, "sheet": self.sheet, "columns": columns}
+
+
+@dataclass
 class Writing:
     """The flags of a folder of results."""
 

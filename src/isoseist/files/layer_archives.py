@@ -46,6 +46,13 @@ def is_geodatabase(path: Path) -> bool:
     return path.suffix.lower() == ".gdb" and path.is_dir()
 
 
+def holds_datasets(archive_path: Path) -> bool:
+    """Whether an archive lists a GIS file, or another archive that may hold one."""
+    with open_zip(archive_path) as archive:
+        suffixes = {PurePosixPath(name).suffix.lower() for name in archive.namelist()}
+    return not suffixes.isdisjoint((*DATASET_SUFFIXES, *ARCHIVE_SUFFIXES, ".gdbtable"))
+
+
 @contextmanager
 def datasets_in(path: Path) -> Iterator[list[Dataset]]:
     """Those that an archive holds, unpacked for the time being; or else the file itself."""

@@ -14,6 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import TangentPlane, distance_km, to_cartesian_km, wrap_longitude
 from isoseist.files.archives import check_for_gdal, pieces_of
+from isoseist.files.layer_archives import is_geodatabase
 from isoseist.files.text import reading, require_file
 
 _SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".grd", ".bil", ".flt", ".nc")
@@ -50,7 +51,8 @@ class Raster:
 
 
 def is_raster(path: Path) -> bool:
-    require_file(path)
+    if not is_geodatabase(path):
+        require_file(path)
     return path.suffix.lower() in _SUFFIXES
 
 

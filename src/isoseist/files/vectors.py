@@ -12,11 +12,12 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
 from isoseist.files.headers import Field, cut_short
-from isoseist.files.layer_archives import ARCHIVE_SUFFIXES, DATASET_SUFFIXES, is_geodatabase
+from isoseist.files.layer_archives import DATASET_SUFFIXES, holds_datasets, is_geodatabase
 from isoseist.files.layer_choice import no_features, read_features
 from isoseist.files.shapefiles import shapefile_parts
 from isoseist.files.tables import Table, table_of
 
+_ALSO_OTHER_FORMATS = (".tab", ".json")
 # An edge that is straight on a projected map is curved in degrees.
 _LONGEST_PROJECTED_EDGE_M = 10_000.0
 _FARTHEST = 1e10  # in any unit of any map
@@ -69,8 +70,11 @@ def read_layer(
 
 
 def is_layer(path: Path) -> bool:
-    """Whether its name is that of a GIS file, or of an archive that may hold one."""
-    return path.suffix.lower() in (*DATASET_SUFFIXES, *ARCHIVE_SUFFIXES)
+    """Whether a file that could also be a table is a GIS file, or an archive that holds one."""
+    suffix = path.suffix.lower()
+    if suffix == ".zip" and path.is_file():
+        return holds_datasets(path)
+    return suffix in (*DATASET_SUFFIXES, ".kmz") and suffix not in _ALSO_OTHER_FORMATS
 
 
 def files_of(path: Path) -> list[Path]:

@@ -48,7 +48,7 @@ _ALIKE = {Scale.MLH: Scale.MS}  # they differ by 0.03
 def check_scale(table: Table, scale: Scale, remedy: str) -> None:
     """A header that names its scale must name the one in which it is read."""
     for header in (table.headers.get(field, "") for field in ("mmin", "mmax", "mmax_tectonic")):
-        for named in filter(None, map(Scale.named, re.split(r"(?i)[\W_]+|m?max|m?min", header))):
+        for named in filter(None, map(Scale.named, re.split(r"(?i)[\W_]+|m?max|m?min", header.upper()))):
             if _ALIKE.get(named, named) is not _ALIKE.get(scale, scale):
                 raise InputError(f"'{header}' is in {named}, but would be read as {scale}", remedy, file=table.path)
 

@@ -17,7 +17,7 @@ from isoseist.files.dates import time_texts
 from isoseist.files.headers import LAT, LON, match_columns
 from isoseist.files.rows import cell_text
 from isoseist.files.text import read_json
-from isoseist.files.vectors import read_layer
+from isoseist.files.vectors import is_layer, read_layer
 
 
 @without_settings("crs")
@@ -34,7 +34,7 @@ def read_from_layer(
     for number in np.flatnonzero(shapely.get_num_coordinates(layer.geometries) != 1):
         raise InputError("it is no point", "Give a layer of epicentres.", where=f"feature {number + 1}")
     attributes = {header: list(column) for header, column in layer.attributes.every_column.items()}
-    if path.suffix.lower() not in (".shp", ".gpkg"):
+    if path.suffix.lower() in (".geojson", ".json") or not is_layer(path):
         attributes = _as_written(path) or attributes
     headers = list(attributes)
     for first, *_ in match_columns(headers, (LON, LAT), {}).values():
