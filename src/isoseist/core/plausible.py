@@ -1,6 +1,6 @@
 """Plausible ranges of settings. A value outside one is possible, but is more often given in the wrong unit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from isoseist.core.notes import Note
@@ -70,3 +70,19 @@ class PlausibleRange:
             if all(value * mix_up.factor in self for value in values):
                 return mix_up
         return None
+
+
+def with_mix_up(remedy: str, notes: Iterable[Note]) -> str:
+    """An error's remedy, after the first of the warnings that names a likely mix-up of units.
+
+    Parameters
+    ----------
+    remedy
+        The advice that the error gives by itself.
+    notes
+        Warnings from `PlausibleRange.warnings` about the refused value.
+    """
+    for note in notes:
+        if note.code in ("setting_in_other_unit", "setting_like_energy_class"):
+            return f"{note} {remedy}"
+    return remedy

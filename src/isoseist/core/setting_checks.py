@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from isoseist.core.errors import InputError
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
-from isoseist.core.plausible import PlausibleRange
+from isoseist.core.plausible import PlausibleRange, with_mix_up
 
 
 @contextmanager

@@ -10,8 +10,8 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.grid import Grid
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
+from isoseist.core.plausible import with_mix_up
 from isoseist.core.sites import Sites
 from isoseist.core.soil import PLAUSIBLE_SOIL, SOIL_RANGES, Soil, category_vs30_m_s, soil_warnings
 from isoseist.files.cells import parse_number

@@ -12,8 +12,8 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import PGV, Measure
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note, distinct
+from isoseist.core.plausible import with_mix_up
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.hazard.plausible import level_warnings, probability_warnings

@@ -5,9 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
-from isoseist.core.plausible import PlausibleRange
+from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.core.setting_checks import checking
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.cells import parse_number

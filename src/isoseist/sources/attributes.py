@@ -8,9 +8,8 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
-from isoseist.core.plausible import PlausibleRange
+from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.files.attributes import checked_numbers, distinct_names
 from isoseist.files.cells import parse_number
 from isoseist.files.fault_notation import DIP, RAKE

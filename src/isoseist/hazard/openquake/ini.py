@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.errors import InputError, located
-from isoseist.core.mix_up_advice import with_mix_up
 from isoseist.core.notes import Note
+from isoseist.core.plausible import with_mix_up
 from isoseist.files.text import named_file, read_text
 from isoseist.hazard.openquake.plausible import SOIL_KEYS, value_warnings
 
