@@ -18,7 +18,9 @@ from verification import (
     catalogs,
     closed_form,
     complex_faults,
+    dikes,
     flood,
+    flume,
     geomagnetic,
     intensity_sets,
     jobs,
@@ -160,7 +162,13 @@ PAGES = {
         borehole.borehole_table,
         borehole.borehole_peak_table,
     ),
-    "flood.md": (flood.flood_closed_form_table, flood.breach_table, flood.malpasset_table),
+    "flood.md": (
+        flume.flume_table,
+        dikes.dike_table,
+        flood.flood_closed_form_table,
+        flood.breach_table,
+        flood.malpasset_table,
+    ),
     "survey.md": (survey.survey_reference_table, survey.survey_closed_form_table),
     "reservoir.md": (reservoir.reservoir_alarm_table, reservoir.reservoir_power_table),
     "geomagnetic.md": (
@@ -173,6 +181,7 @@ PAGES = {
     ),
     "sensors.md": (sensor.sensor_table,),
     "stress.md": (
+        stress.stress_regime_table,
         stress.stress_half_space_table,
         stress.stress_mechanism_table,
         stress.stress_closed_form_table,
