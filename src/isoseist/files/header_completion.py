@@ -89,9 +89,11 @@ def _by_scale(search: Search, header: Header, merged: MergedHeader) -> Header | 
         return None
     cells = header.cells + [""] * (max(merged.labels) + 1 - len(header.cells))
     apart = search.header_of(header, [merged.labels.get(place, cell) for place, cell in enumerate(cells)])
-    if apart.columns.keys() - header.columns.keys() - {"magnitude_type"}:
-        return replace(header, cells=apart.cells, columns=apart.columns)
-    return None
+    found = {name: places for name, places in apart.columns.items() if places[0] in merged.labels}
+    if not found.keys() - header.columns.keys() - {"magnitude_type"}:
+        return None
+    others = {name: places for name, places in header.columns.items() if name != "magnitude"}
+    return replace(header, cells=apart.cells, columns=found | others)
 
 
 def _sub_column(search: Search, one: Field, merged: MergedHeader, header: Header, first_row: list[str]) -> int | None:
