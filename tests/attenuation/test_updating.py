@@ -76,7 +76,7 @@ def test_rows_of_no_use_are_named(calibrated):
 
 
 def test_a_magnitude_of_a_foreign_scale_is_not_quietly_ms(calibrated):
-    text = "event;M;scale;b;nu;c|A;6;MPV;1.5;3.5;3"
+    text = "event;M;scale;b;nu;c|A;6;MD;1.5;3.5;3"
     assert "scale_assumed" in codes(calibrated(text, b=1.3).notes)
     assert math.isnan(calibrated(f"{text}|B;6;Ms;1.5;3.5;3").events[0].ms)
     with pytest.raises(InputError, match="no magnitude of a known scale"):

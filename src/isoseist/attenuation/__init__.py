@@ -13,7 +13,7 @@ from isoseist.attenuation.isoseismal_lines import Isoseismals, isoseismals
 from isoseist.attenuation.law_file import find_ellipse, find_law, write_law
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.listing import list_equations
-from isoseist.attenuation.locating import Location, locate
+from isoseist.attenuation.location.locate import Location, locate
 from isoseist.attenuation.model import Inputs, Model, Validity
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.read import read_observations

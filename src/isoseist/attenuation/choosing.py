@@ -5,9 +5,10 @@ from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.law_file import find_ellipse
 from isoseist.attenuation.model import Model
+from isoseist.attenuation.plausible import FLAGS, ZONE_ATTRIBUTES, naming_mix_ups, range_warnings, refuse_energy_class
 from isoseist.attenuation.registry import DEFAULT_LAW, get_model
 from isoseist.core.arrays import floats
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note
@@ -32,13 +33,19 @@ def chosen_field(
     route: Route | str,
 ) -> tuple[IntensityField, list[Note]]:
     """`ellipse` is as for `find_ellipse`; None leaves the choice open."""
-    shape, notes = find_ellipse(ellipse or "artikov2020"), []
+    refuse_energy_class("the magnitude Ms", magnitude)
+    notes = range_warnings(FLAGS, {"--ms": magnitude, "--depth": depth_km})
+    with naming_mix_ups(notes):
+        require_within("the depth in km", depth_km, 0, 800)
+    shape = find_ellipse(ellipse or "artikov2020")
+    if isinstance(shape, FixedRatio):
+        notes += ZONE_ATTRIBUTES["major_over_minor"].warnings("--ellipse", shape.major_over_minor)
     if zones:
         if lon is None or lat is None:
             raise InputError("a zone is found by the epicentre", "Give its longitude and latitude.")
         check_places(floats([lon]), floats([lat]))
         zone, remarks = zones.at(lon, lat)
-        notes = [*zones.notes, *remarks, zone_note(zone.name if zone else None)]
+        notes += [*zones.notes, *remarks, zone_note(zone.name if zone else None)]
         if zone:
             law = law or zone.law
             shape = FixedRatio(zone.major_over_minor) if ellipse is None and zone.major_over_minor else shape

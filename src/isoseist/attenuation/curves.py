@@ -8,6 +8,7 @@ import numpy as np
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
 from isoseist.attenuation.model import Model
+from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings, refuse_energy_class
 from isoseist.attenuation.ranges import outside_range
 from isoseist.attenuation.registry import USUAL_LAWS, get_model
 from isoseist.core.arrays import Floats, Mask
@@ -45,9 +46,14 @@ def attenuation_curves(
 ) -> Curves:
     """By default the five laws of Ibragimov et al. 2024."""
     require_within("the number of magnitudes times that of depths", len(ms) * len(depths_km), 1, _MOST_CASES)
-    require_within("the largest distance in km", max_distance_km, 10, 3000)
+    refuse_energy_class("the magnitude Ms", *ms)
+    notes = range_warnings(FLAGS, {"--ms": ms, "--depth": depths_km, "--max-distance": max_distance_km})
+    with naming_mix_ups(notes):
+        require_within("the largest distance in km", max_distance_km, 10, 3000)
+        for depth_km in depths_km:
+            require_within("the depth in km", depth_km, 0, 800)
     distance_km = np.geomspace(1, max_distance_km, 100)
-    curves, notes = [], []
+    curves = []
     for depth_km in dict.fromkeys(depths_km):
         for magnitude in dict.fromkeys(ms):
             for law in laws or map(get_model, USUAL_LAWS):

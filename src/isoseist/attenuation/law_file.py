@@ -10,10 +10,12 @@ from typing import Any
 from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio, VaryingRatio
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
+from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS, naming_mix_ups, range_warnings
 from isoseist.attenuation.registry import get_model, model_names
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
 from isoseist.core.weights import normalised
 from isoseist.files.cells import parse_number
 from isoseist.files.text import named_file
@@ -68,7 +70,11 @@ def read_ellipse(path: str | PathLike[str]) -> VaryingRatio:
     with located(path):
         keys = _read(path, "ellipse")
         keys.allow_only(_SHARED_KEYS)
-        return VaryingRatio(**_shared(keys, path))
+        shared = _shared(keys, path)
+        warnings = _warnings(keys, path, ELLIPSE_KEYS, shared, {})
+        shared["remarks"] += tuple(warnings)
+        with naming_mix_ups(warnings):
+            return VaryingRatio(**shared)
 
 
 def read_laws(path: Path) -> tuple[list[tuple[float, Model]], list[Note], list[Path]]:
@@ -122,7 +128,27 @@ def _law(keys: Keys, path: Path) -> LinearEquation:
         ranges.number("distance_km") if "distance_km" in ranges else math.inf,
     )
     optional: dict[str, Any] = {key: keys.number(key) for key in ("sigma_between", "fixed_depth_km") if key in keys}
-    return LinearEquation(**_shared(keys, path), **optional, validity=validity)
+    shared, others = _shared(keys, path), dict(optional)
+    for key in ranges:
+        others[f"range.{key}"] = ranges.number(key) if key == "distance_km" else ranges.span(key)
+    if shared["scale"] is Scale.K:
+        others.pop("range.magnitude", None)
+    warnings = _warnings(keys, path, LAW_KEYS, shared, others)
+    shared["remarks"] += tuple(warnings)
+    with naming_mix_ups(warnings):
+        return LinearEquation(**shared, **optional, validity=validity)
+
+
+def _warnings(
+    keys: Keys, path: Path, ranges: Mapping[str, PlausibleRange], shared: Mapping[str, Any], others: Mapping[str, Any]
+) -> list[Note]:
+    """Of implausible values. A fit's own values have no wrong unit, and 0 leaves out a term or the scatter."""
+    if "fit" in keys:
+        return []
+    values = {f"coefficients.{term}": value for term, value in shared["coefficients"].items()}
+    values |= {"sigma": shared["sigma"], **others}
+    given = {key: value for key, value in values.items() if key in ranges and value}
+    return [note.about(path.name) for note in range_warnings(ranges, given)]
 
 
 def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, float], distance_km: float) -> Validity:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.attenuation.model import Values
+from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings, refuse_energy_class
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note
 
@@ -64,10 +65,12 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
     >>> round(source_size(7.0).length_km)
     50
     """
+    refuse_energy_class("Ms", ms)
     require_within("Ms", ms, 3, 9)
     least = least_depth_km(ms)
     depth_km = least if depth_km is None else depth_km
-    require_within("the depth in km", depth_km, 1, 70)
+    with naming_mix_ups(range_warnings(FLAGS, {"--depth": depth_km})):
+        require_within("the depth in km", depth_km, 1, 70)
     notes = [
         Note.assumption(
             "source_size",
@@ -119,8 +122,16 @@ def inclined_source(
     require_within("Ms", ms, 3, 9)
     require_within("the normal epicentral intensity", normal_intensity, 3, 12)
     require_within("the drop to the local isoseismal in degrees", local_drop, 0.1, 6)
-    require_within("the local radius in km", local_radius_km, 0.1, 200)
-    require_within("the offset in km", offset_km, 0, 200)
+    flags = {
+        "--normal-intensity": normal_intensity,
+        "--local-drop": local_drop,
+        "--local-radius": local_radius_km,
+        "--offset": offset_km,
+    }
+    warnings = range_warnings(FLAGS, flags)
+    with naming_mix_ups(warnings):
+        require_within("the local radius in km", local_radius_km, 0.1, 200)
+        require_within("the offset in km", offset_km, 0, 200)
     local = local_radius_km / math.sqrt(10 ** (2 * local_drop / _MEAN_NU) - 1)
     normal = 10 ** ((1.5 * ms - normal_intensity + 3.4) / _MEAN_NU)
     if normal <= local:
@@ -135,7 +146,7 @@ def inclined_source(
     )
     dip_deg = math.degrees(math.atan2(normal - local, offset_km))
     stronger = (normal_intensity + 1, normal_intensity + 1.5)
-    return InclinedSource(local, normal, 1.5 * (normal - local), dip_deg, stronger, (note,))
+    return InclinedSource(local, normal, 1.5 * (normal - local), dip_deg, stronger, (note, *warnings))
 
 
 def line_source_km(along_km: Values, across_km: Values, depth_km: Values, length_km: Values) -> Values:

@@ -18,6 +18,7 @@ from isoseist.attenuation.calibration.zones import NEAR_BOUNDARY_KM, RANGES, Cal
 from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, FEWEST_POINTS
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
+from isoseist.attenuation.plausible import FLAGS, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.magnitude import Route, Scale
@@ -86,6 +87,7 @@ def calibrate(
     means = [replace(zone, zone=zone.before) for zone in means] if check_only else means
     controls = _controls(means, sample, check_only, damaging) if sample else []
     notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]
+    notes += range_warnings(FLAGS, {"--b": b, "--damaging": damaging})
     notes += sample.conversion_notes(Scale.MS) if sample else []
     notes += [*given_notes(observations, new, usual_b, route), *joining_notes]
     was = {event.event: event.b for event in earlier if not math.isnan(event.c)}

@@ -12,6 +12,7 @@ import shapely
 from isoseist.attenuation.ellipses import MOST_ELONGATED
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Validity
+from isoseist.attenuation.plausible import ZONE_ATTRIBUTES
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import TangentPlane
@@ -146,6 +147,8 @@ def read_calibration_zones(
         is_alone = known[name] & ~(known["b"] & known["nu"] & known["c"])
         table.refuse(is_alone, name, "is given without the rest of b, nu and c", "Give all three, or none.")
     values["major_over_minor"], notes = as_major_over_minor(table, values["major_over_minor"])
+    for name, column in values.items():
+        notes += [note.about(path.name) for note in ZONE_ATTRIBUTES[name].warnings(name, *column[known[name]].tolist())]
     zones = []
     for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
         given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}

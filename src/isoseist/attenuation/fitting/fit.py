@@ -16,6 +16,7 @@ from isoseist.attenuation.fitting.regression import LeastSquares, RandomEffects,
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
+from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS
 from isoseist.attenuation.registry import model_names
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
@@ -139,6 +140,11 @@ def fit_law(
     law, law_notes = made_law(name, form, coefficients, estimate, sample, scale)
     predicted = held + rows.design @ estimate.coefficients
     notes = [*sample.observations.all_notes(), *sample.conversion_notes(scale), *cases.notes, *floor_notes, *law_notes]
+    if form.subject != "I0":
+        ranges = ELLIPSE_KEYS if form.subject == "minor/major" else LAW_KEYS
+        # A term is held at 0 to leave it out.
+        for term, value in fixed.items():
+            notes += ranges[f"coefficients.{term}"].warnings(f"--fix {term}", value or None)
     notes += method_notes(form, rows, has_jackknife, estimate.has_converged, truncated)
     if form.subject == "I":
         notes += outlier_notes(sample, (cases.observed - predicted) / max(estimate.sigma, 0.1))

@@ -67,10 +67,11 @@ def read_degrees(table: Table, field: str) -> tuple[Floats, Reasons, list[Note]]
         marked = np.array([cell in dates for cell in cells])
         restored = _restored(dates)
         table.refuse(
-            marked & (not restored),
+            np.array([cell in dates and cell not in restored for cell in cells]),
             field,
             "is a date, which Excel makes out of 7-8 or 7.5, and what was typed is not certain",
-            "Format the column as text and type those intensities again.",
+            "Format the column as text and type those intensities again. If the column has tenths, such as 6.7, type "
+            "all its dates again.",
         )
         parsed |= {cell: (degree, None) for cell, degree in restored.items()}
         notes.append(
@@ -104,11 +105,31 @@ def _day_and_month(cell: str) -> tuple[int, int] | None:
 
 
 def _restored(dates: dict[str, tuple[int, int]]) -> dict[str, float]:
-    """Where days come first, 7-8 and 7.5 become 7 August and 7 May; where months do, 7-8 becomes 8 July.
+    """The degrees of those dates that have one meaning.
 
-    The degrees are certain if just one of the two explains every date.
+    Where days come first, 7-8 and 7.5 become 7 August and 7 May; where months do, 7-8 becomes 8 July. The order that
+    explains more dates is taken. If both explain as many, they must agree.
     """
-    day_first = {cell: day + 0.5 for cell, (day, month) in dates.items() if month in (day + 1, 5) and 0 < day < 12}
-    month_first = {cell: month + 0.5 for cell, (day, month) in dates.items() if day == month + 1 and 0 < month < 12}
-    whole = [degrees for degrees in (day_first, month_first) if len(degrees) == len(dates)]
-    return whole[0] if len(whole) == 1 else {}
+    day_first = _ranges(dates)
+    month_first = _ranges({cell: (month, day) for cell, (day, month) in dates.items()})
+    halves = {cell: day + 0.5 for cell, (day, month) in dates.items() if month == 5 and 0 < day < 12}
+    # Ranges of two degrees are rare, so 7 May alone is 7.5 rather than 5-7.
+    wide = {cell for cell, (day, month) in dates.items() if abs(day - month) > 1}
+    day_first_support = (len(day_first | halves), len((day_first.keys() - wide) | halves.keys()))
+    month_first_support = (len(month_first), len(month_first.keys() - wide))
+    if month_first_support > day_first_support:
+        return month_first
+    degrees = day_first | halves
+    if day_first_support == month_first_support:
+        return {cell: degree for cell, degree in degrees.items() if month_first.get(cell) == degree}
+    if (wide & day_first.keys()) - halves.keys():
+        # Beside other such ranges, 3 May may be 3-5 as well as 3.5.
+        return {cell: degree for cell, degree in degrees.items() if day_first.get(cell, degree) == degree}
+    return degrees
+
+
+def _ranges(pairs: dict[str, tuple[int, int]]) -> dict[str, float]:
+    """The middles of those pairs that are rising ranges of degrees."""
+    return {
+        cell: (low + high) / 2 for cell, (low, high) in pairs.items() if 1 <= low < high <= min(low + _WIDEST_RANGE, 12)
+    }

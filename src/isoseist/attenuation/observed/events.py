@@ -12,6 +12,7 @@ from isoseist.attenuation.observed.degrees import read_degrees
 from isoseist.attenuation.observed.distances import in_km
 from isoseist.attenuation.observed.labels import identifying_parts
 from isoseist.core.arrays import Floats, Ints
+from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.attributes import checked_numbers
@@ -54,6 +55,34 @@ def read_events(
         )
     scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in own.pop("scale"))
     return Events(ids=tuple(ids.values()), are_named=are_named, scales=scales, **own), index, notes
+
+
+def overridden_values(points: Table, events: Events, index: Ints, stated: Scale | None) -> list[Note]:
+    """A warning for the depth and the magnitude, if those beside the points differ from the earthquakes' own."""
+    readers = {"H": lambda: read_depths(points), "M": lambda: read_magnitudes(points, stated, only_named=False)[0]}
+    notes = []
+    for symbol, taken in (("H", events.depth_km), ("M", events.magnitude)):
+        try:
+            beside = readers[symbol]()
+        except InputError:
+            continue  # the column is not used, and another warning names it
+        used = np.append(taken, np.nan)[index]
+        differs = np.abs(beside - used) > 1e-3
+        if differs.any():
+            first = differs.argmax()
+            notes.append(
+                Note.warning(
+                    "event_values_overridden",
+                    "{file}: the table of earthquakes overrides {symbol} in {count} rows ({rows}). For {event}, "
+                    "{used:g} is used and not {unused:g}.",
+                    symbol=symbol,
+                    event=events.ids[index[first]],
+                    used=float(used[first]),
+                    unused=float(beside[first]),
+                    **points.listing(differs),
+                )
+            )
+    return notes
 
 
 def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[dict[str, Floats], list[Note]]:

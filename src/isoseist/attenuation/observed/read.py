@@ -12,7 +12,7 @@ import numpy as np
 from isoseist.attenuation.observed.data import Events, Observations, Reason
 from isoseist.attenuation.observed.degrees import read_degrees
 from isoseist.attenuation.observed.distances import read_distances
-from isoseist.attenuation.observed.events import read_events
+from isoseist.attenuation.observed.events import overridden_values, read_events
 from isoseist.attenuation.observed.fields import (
     EVENT_FIELDS,
     POINT_FIELDS,
@@ -24,6 +24,7 @@ from isoseist.attenuation.observed.joining import OWN_FIELDS, index_in, matching
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.attenuation.observed.layout import tidied_events, tidied_points, with_degrees_from_subtitles
 from isoseist.attenuation.observed.places import placed, read_points
+from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.magnitude import Scale
@@ -31,11 +32,14 @@ from isoseist.core.notes import Note
 from isoseist.files.attributes import checked_numbers
 from isoseist.files.cells import is_blank
 from isoseist.files.shakemap import earthquake_of, markup_of, read_stations
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import Table, read_table
 from isoseist.files.text import checksum
 from isoseist.files.xml import read_xml
 
-_OF_EARTHQUAKE = ("event_lon", "event_lat", "depth_km", *SOURCE_FIELDS)
+_OF_EARTHQUAKE = ("event_lon", "event_lat", "depth_km", "epicentral_intensity", *SOURCE_FIELDS)
+_POINTS_FIELDS = (*POINT_FIELDS, *EVENT_FIELDS, *RADIUS_FIELDS.values())
+_EVENTS_FIELDS = (*EVENT_FIELDS, *OWN_FIELDS)
 
 
 def read_observations(
@@ -52,18 +56,39 @@ def read_observations(
 ) -> Observations:
     """Intensity points or isoseismals, with their earthquakes in the same table or in `events`.
 
-    `magnitude_scale` is for magnitudes whose own the file does not name, and `default_depth_km` for earthquakes
-    without a depth. A table of earthquakes alone serves only for a fit of I0 and for a calibration.
+    A table of earthquakes alone serves only for a fit of I0 and for a calibration.
+
+    Parameters
+    ----------
+    path
+        A table, or a ShakeMap station list.
+    events
+        A table of the earthquakes, or ShakeMap's event.xml. It overrides any parameters beside the points.
+    magnitude_scale
+        The scale of magnitudes whose own the file does not name.
+    default_depth_km
+        The depth of earthquakes without one.
+    columns, sheet
+        Headers by field, and a workbook's sheet. They serve `events` too, if it has that header or sheet.
+    event_columns, events_sheet
+        The same for the earthquakes alone. Without `events`, the sheet is one of `path`.
+    encoding
+        Of both tables; found by default.
     """
     path, stated = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
     events_path = Path(events) if events is not None else path if events_sheet else None
+    of_events = TableOptions(event_columns or {}, events_sheet, encoding)
+    if events_path is not None and events_path.resolve() != path.resolve():
+        given = TableOptions(columns or {}, sheet, encoding)
+        of_points, shared = given.shared_among((path, _POINTS_FIELDS), (events_path, _EVENTS_FIELDS))
+        columns, sheet, of_events = of_points.columns, of_points.sheet, of_events.completed_by(shared)
     if markup_of(path):
         table = read_stations(path)
         listed = earthquake_of(read_xml(path)) if events_path is None and markup_of(path) == "<" else None
     else:
         table, listed = _points_table(path, events_path is not None, columns, sheet, encoding), None
     if events_path is not None:
-        listed = _events_table(events_path, event_columns, events_sheet, encoding)
+        listed = _events_table(events_path, **of_events.keywords)
     if listed and listed.row_word == "line":
         stated = stated or Scale.MW  # ShakeMap's magnitudes are taken as Mw
     found, index, remarks = _joined(table, listed, stated) if listed else _own_events(table, stated)
@@ -80,8 +105,7 @@ def _points_table(
     wanted = ("intensity", "intensity_number", *(field.name for field in RADIUS_FIELDS.values()))
     # With a table of earthquakes, a workbook's sheet of those must not pass for the points.
     required = [wanted if has_events else (*wanted, "epicentral_intensity", "nu", "azimuth_deg")]
-    fields = (*POINT_FIELDS, *EVENT_FIELDS, *RADIUS_FIELDS.values())
-    read = partial(read_table, path, fields, columns=columns, sheet=sheet, encoding=encoding, fill_merged=True)
+    read = partial(read_table, path, _POINTS_FIELDS, columns=columns, sheet=sheet, encoding=encoding, fill_merged=True)
     try:
         table = read(required=required)
     except InputError:
@@ -99,9 +123,14 @@ def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | No
         if (table := earthquake_of(read_xml(path))) is None:
             raise InputError("it has no <earthquake>", "Give ShakeMap's event.xml, or a table.", file=path)
         return table
-    fields, required = (*EVENT_FIELDS, *OWN_FIELDS), [SOURCE_FIELDS]
     table = read_table(
-        path, fields, required=required, columns=columns, sheet=sheet, encoding=encoding, fill_merged=True
+        path,
+        _EVENTS_FIELDS,
+        required=[SOURCE_FIELDS],
+        columns=columns,
+        sheet=sheet,
+        encoding=encoding,
+        fill_merged=True,
     )
     return tidied_events(table, columns or ())
 
@@ -123,7 +152,9 @@ def _joined(points: Table, listed: Table, stated: Scale | None) -> tuple[Events,
         listed=listed.path.name,
         headers=abridge(unused),
     )
-    return found, index, [*notes, *remarks, *[note] * bool(unused)]
+    if unused:
+        remarks += [note, *overridden_values(points, found, index, stated)]
+    return found, index, [*notes, *remarks]
 
 
 def _own_events(table: Table, stated: Scale | None) -> tuple[Events, Ints, list[Note]]:
@@ -147,14 +178,16 @@ def _with_depths(events: Events, default_km: float | None) -> tuple[Events, list
     missing = np.isnan(events.depth_km)
     if default_km is None or not missing.any():
         return events, []
-    require_within("the default depth in km", default_km, 1, 800)
+    warnings = range_warnings(FLAGS, {"--default-depth": default_km})
+    with naming_mix_ups(warnings):
+        require_within("the default depth in km", default_km, 1, 800)
     note = Note.assumption(
         "default_depth",
         "{count} earthquakes have no depth and take {km:g} km.",
         count=int(missing.sum()),
         km=default_km,
     )
-    return replace(events, depth_km=np.where(missing, default_km, events.depth_km)), [note]
+    return replace(events, depth_km=np.where(missing, default_km, events.depth_km)), [note, *warnings]
 
 
 def _observations(

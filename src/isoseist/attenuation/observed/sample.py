@@ -11,6 +11,7 @@ from isoseist.attenuation.field import conversion_notes
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
 from isoseist.attenuation.model import Inputs, Model
 from isoseist.attenuation.observed.data import Observations, Reason
+from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale
@@ -28,9 +29,15 @@ class Selection:
     within_complete_distance: bool = False
 
     def __post_init__(self) -> None:
-        require_within("the largest distance in km", self.max_distance_km, 1, 20_100)
+        with naming_mix_ups(self.warnings):
+            require_within("the largest distance in km", self.max_distance_km, 1, 20_100)
         if self.min_intensity is not None:
             require_within("the lowest intensity", self.min_intensity, 1, 12)
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible."""
+        return range_warnings(FLAGS, {"--max-distance": self.max_distance_km, "--min-intensity": self.min_intensity})
 
     def applied(self, observations: Observations) -> Observations:
         events, intensity, distance_km = observations.events, observations.intensity, observations.epicentral_km
@@ -45,7 +52,7 @@ class Selection:
             if is_wanted:
                 beyond = outside > np.copysign(observations.of_event(limits), outside)
                 observations = observations.without(beyond, Reason.INCOMPLETE)
-        return observations
+        return observations.noting(*self.warnings)
 
     def lowest_intensity(self, observations: Observations) -> Floats:
         """For each row, the intensity below which none was taken; NaN where there is no such limit."""

@@ -52,7 +52,12 @@ class Earthquakes:
     """The flags that tell of the earthquakes, and which of their observations to take."""
 
     events: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The earthquakes, if they are in a table of their own.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The earthquakes, if they are in a table of their own. --encoding serves it too, and so do --sheet "
+            "and --column if it has that sheet or column.",
+        ),
     ] = None
     events_sheet: Annotated[str | None, typer.Option(help="Their sheet; of POINTS, if there is no --events.")] = None
     events_column: Annotated[list[str] | None, typer.Option(metavar="FIELD=HEADER", help="As --column, for them.")] = (
@@ -227,11 +232,12 @@ def zones(
 ) -> None:
     """Calibrate zones on surveyed earthquakes, or on a table of their nu and c."""
     from isoseist import attenuation
+    from isoseist.core.remedies import without_settings
     from isoseist.report import write_calibration
 
     writing.check()
     earlier, given = attenuation.read_calibration(update) if update else ((), None)
-    with remedies_as_flags():
+    with remedies_as_flags(layer="--layer"), without_settings("columns"):
         given = attenuation.read_calibration_zones(zones_file, layer=layer, crs=crs) if zones_file else given
     found = attenuation.calibrate(
         earthquakes.read(points),

@@ -6,7 +6,21 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import AsJson, Lang, Language, Laws, Overwrite, Quiet, Report, RouteName, Writing
+from isoseist.cli.options import (
+    AsJson,
+    Column,
+    Encoding,
+    Lang,
+    Language,
+    Laws,
+    Overwrite,
+    Quiet,
+    Report,
+    RouteName,
+    Writing,
+    pairs_of,
+    remedies_as_flags,
+)
 from isoseist.cli.printing import print_json, print_notes, print_table
 from isoseist.cli.progress import print_outcome
 
@@ -87,6 +101,10 @@ def isoseismals(
     zones: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Calibration zones, for what the other flags leave open.")
     ] = None,
+    layer: Annotated[str | None, typer.Option(help="Of the zones' file, if it has several.")] = None,
+    crs: Annotated[str | None, typer.Option(help="Of the zones' file, if it names none: EPSG:28412.")] = None,
+    column: Column = None,
+    encoding: Encoding = None,
     lowest: Annotated[int, typer.Option(help="The lowest degree.")] = 4,
     route: RouteName = "ibragimov2024",
     as_json: AsJson = False,
@@ -102,6 +120,13 @@ def isoseismals(
     from isoseist import attenuation
     from isoseist.attenuation.choosing import chosen_field
 
+    calibrated = None
+    if zones is not None:
+        with remedies_as_flags(layer="--layer"):
+            columns = pairs_of(column, "--column", "nu=Затухание")
+            calibrated = attenuation.read_calibration_zones(
+                zones, columns=columns, layer=layer, crs=crs, encoding=encoding
+            )
     field, notes = chosen_field(
         magnitude=ms,
         depth_km=depth,
@@ -110,7 +135,7 @@ def isoseismals(
         law=None if law is None else attenuation.find_law(law),
         ellipse=ellipse,
         azimuth_deg=azimuth,
-        zones=None if zones is None else attenuation.read_calibration_zones(zones),
+        zones=calibrated,
         is_finite=finite,
         route=route,
     )

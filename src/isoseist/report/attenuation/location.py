@@ -8,7 +8,7 @@ import shapely
 from matplotlib.lines import Line2D
 
 from isoseist.attenuation.isoseismal_lines import isoseismals
-from isoseist.attenuation.locating import Location
+from isoseist.attenuation.location.locate import Location
 from isoseist.core.geodesy import distance_km
 from isoseist.core.intensity import ROMAN, Rounding
 from isoseist.core.sites import Sites
@@ -93,7 +93,7 @@ def _draw_map(location: Location, title: str, path: Path, words: Words) -> None:
     *_, star = draw_field(sheet, isoseismals(location.field, lowest=min(degrees)), words, alpha=0.45)
     draws = location.epicentres
     sheet.axes.plot(
-        window.own_longitudes(draws[:, 0]), draws[:, 1], ".", color=BLUE, ms=1.2, alpha=0.5, mew=0, zorder=5.5
+        window.own_longitudes(draws[:, 0]), draws[:, 1], ".", color=BLUE, ms=2, alpha=0.6, mew=0, zorder=5.5
     )
     sheet.dots(lon, lat, [degree_colour(degree) for degree in degrees], largest=30)
     handles = [

@@ -1,8 +1,7 @@
 """An earthquake's epicentre, magnitude, depth and ellipse from its intensity points."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,28 +9,35 @@ import numpy as np
 from isoseist.attenuation.ellipses import FixedRatio
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.fitting.one_event import ratio_and_azimuth, widest_gap_deg
-from isoseist.attenuation.location_posterior import USUAL_DEPTH_KM, Draws, draw_sources
+from isoseist.attenuation.location.constants import FITTED
+from isoseist.attenuation.location.errors import ms_of
+from isoseist.attenuation.location.offsets import layout_of
+from isoseist.attenuation.location.posterior import SEARCHED_KM, Draws, Likelihood, Prior, depth_prior_km, draw_sources
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.observed.places import of_one_event, strongest_place
+from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
 from isoseist.attenuation.ranges import extrapolation_notes, require_point_law
 from isoseist.attenuation.registry import DEFAULT_LAW, get_model
-from isoseist.core.arrays import Floats
-from isoseist.core.axial import axial_difference_deg
+from isoseist.attenuation.source_size import source_height_km
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.axial import along_and_across, axial_difference_deg
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import TangentPlane, distance_km
+from isoseist.core.magnitude import units_per_magnitude
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 
 _FEWEST_POINTS, _FEW_POINTS = 3, 10
 # More cost time and, being correlated, add little.
-_MOST_POINTS = 300
-_SEARCHED_KM = (100.0, 500.0)
+_MOST_POINTS = 200
+_WIDEST_MAGNITUDES = 3.0
+_LOOSE_DEPTH_RATIO, _UNKNOWN_DEPTH_RATIO = 4, 8
 _ONE_SIDED_DEG, _WIDEST_AZIMUTHS_DEG = 180.0, 90.0
 
 
 class Interval(NamedTuple):
-    """An estimate, and the range that holds the truth with 90 % probability if the law is right."""
+    """An estimate, and the range that holds the truth with 90 % probability."""
 
     value: float
     low: float
@@ -42,7 +48,8 @@ class Interval(NamedTuple):
 class Location:
     """The true epicentre lies within `epicentre_error_km` with 90 % probability. The magnitude is in the law's scale.
 
-    `azimuth_deg` is None where the points show no axis. `field` is the best one, and `epicentres` are draws of (lon,
+    `azimuth_deg` is None where the points show no axis. `field` is the plain law that fits the points best
+    within the ranges, and `epicentres` are draws of (lon,
     lat).
     """
 
@@ -74,15 +81,37 @@ def locate(
     max_distance_km: float = 1000.0,
     progress: Progress = no_progress,
 ) -> Location:
-    """Locate the one earthquake of the observations, or `event`; with `depth_km` held if it is given.
+    """Find an earthquake's epicentre, magnitude, depth and ellipse, with 90 % ranges.
 
     Whatever the file says of its source is not used. The draws are seeded, so a run can be repeated.
+
+    Parameters
+    ----------
+    observations
+        Intensity points, from `read_observations`.
+    law
+        The region's law of intensity; artikov2020_depth by default. It sets the depths that are sought.
+    event
+        The earthquake's id or words of its name, if there are several.
+    depth_km
+        A depth to hold instead of seeking one.
+    elliptical
+        Whether to seek the axis ratio and azimuth of the isoseismals.
+    min_intensity
+        Weaker points are left out.
+    max_distance_km
+        Points farther from the strongest ones are left out.
+    progress
+        Called with the stage and the share that is done.
     """
     law = law or get_model(DEFAULT_LAW)
     require_point_law(law)
-    if depth_km is not None:
-        require_within("the depth in km", depth_km, 1, 800)
-    require_within("the largest distance in km", max_distance_km, 1, 20_100)
+    flags = {"--depth": depth_km, "--max-distance": max_distance_km, "--min-intensity": min_intensity}
+    warnings = range_warnings(FLAGS, flags)
+    with naming_mix_ups(warnings):
+        if depth_km is not None:
+            require_within("the depth in km", depth_km, 1, 800)
+        require_within("the largest distance in km", max_distance_km, 1, 20_100)
     observations, name = of_one_event(observations, event, "--event-id")
     observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
     observations = observations.without(observations.intensity < (min_intensity or 0), Reason.TOO_WEAK)
@@ -99,18 +128,12 @@ def locate(
     off_km = np.hypot(*places.T)
     # Near points tell most, so they are the likeliest to be kept.
     kept = np.argsort(rng.exponential(size=len(rows)) * (off_km + 10))[:_MOST_POINTS]
-    searched_km = float(np.clip(2 * np.median(off_km), *_SEARCHED_KM))
-    draws = draw_sources(
-        law,
-        places[kept],
-        intensity[rows][kept],
-        searched_km,
-        depth_km,
-        elliptical,
-        rng,
-        lambda s: progress("Locating", s),
-    )
-    middle = np.median(draws.east_north_km, axis=0)
+    prior = Prior(law, FITTED.offsets.of(layout_of(places, intensity[rows])))
+    likelihood = Likelihood(law, FITTED.errors.for_law(law), places[kept], intensity[rows][kept], depth_km)
+    draws = draw_sources(prior, likelihood, elliptical, rng, lambda share: progress("Locating", share))
+    middle = np.median(draws.centre_km, axis=0)
+    width_km = source_height_km(ms_of(law, floats(np.median(draws.magnitude))))
+    epicentres_km = draws.start_km + rng.normal(0, FITTED.asymmetry * width_km, draws.start_km.shape)
     best_lon, best_lat = map(float, plane.unproject(middle))
     magnitude, depth = _interval(draws.magnitude), _interval(draws.depth_km)
     ratio, azimuth = _axes(draws) if elliptical else (None, None)
@@ -124,15 +147,26 @@ def locate(
         ellipse=FixedRatio(ratio.value) if ratio and azimuth else None,
         azimuth_deg=azimuth.value if azimuth else None,
     )
+    field = _closest_field(field, lon[rows][kept], lat[rows][kept], intensity[rows][kept], magnitude, depth)
     gap_deg = widest_gap_deg(places - middle)
-    notes = [*observations.all_notes(), *law.notes(), *_notes(draws, len(rows), gap_deg, searched_km)]
+    notes = [*warnings, *observations.all_notes(), *law.notes(), *_notes(draws, len(rows), gap_deg)]
     notes += extrapolation_notes(law, magnitude.value, depth.value, np.hypot(*(places - middle).T))
-    notes += _resolution_notes(depth if depth_km is None else None, elliptical and azimuth is None)
+    notes += _resolution_notes(law, magnitude, depth if depth_km is None else None, elliptical and azimuth is None)
+    notes.append(
+        Note.assumption(
+            "field_fitted",
+            "The isoseismals are those of the law at {scale} {magnitude:.1f} and {depth:.0f} km, which fit the points "
+            "best within the ranges. The estimates may differ, because they allow for the law's errors.",
+            scale=law.scale,
+            magnitude=field.magnitude,
+            depth=field.depth_km,
+        )
+    )
     return Location(
         event=name,
         lon=best_lon,
         lat=best_lat,
-        epicentre_error_km=float(np.quantile(np.hypot(*(draws.east_north_km - middle).T), 0.9)),
+        epicentre_error_km=float(np.quantile(np.hypot(*(epicentres_km - middle).T), 0.9)),
         magnitude=magnitude,
         depth_km=depth,
         major_over_minor=ratio,
@@ -140,12 +174,24 @@ def locate(
         sigma_within=float(np.median(draws.sigma_within)),
         widest_gap_deg=gap_deg,
         field=field,
-        epicentres=np.column_stack(plane.unproject(draws.east_north_km)),
+        epicentres=np.column_stack(plane.unproject(epicentres_km)),
         observations=observations,
         settings={"law": law.name, "depth_km": depth_km, "elliptical": elliptical, "min_intensity": min_intensity}
         | {"max_distance_km": max_distance_km},
         notes=distinct(notes),
     )
+
+
+def _closest_field(
+    field: IntensityField, lon: Floats, lat: Floats, intensity: Floats, magnitude: Interval, depth_km: Interval
+) -> IntensityField:
+    """With the magnitude and depth, within their ranges, at which the plain law has the least squared residuals."""
+    along_km, across_km = along_and_across(field.plane.project(lon, lat), field.azimuth_deg or 0.0)
+    magnitudes, depths_km = np.linspace(magnitude.low, magnitude.high, 61), np.linspace(depth_km.low, depth_km.high, 21)
+    predicted = field.at_km(along_km, across_km, magnitudes[:, None, None], depths_km[:, None])
+    misfit = np.broadcast_to(((predicted - intensity) ** 2).sum(axis=-1), (len(magnitudes), len(depths_km)))
+    row, column = np.unravel_index(misfit.argmin(), misfit.shape)
+    return replace(field, magnitude=float(magnitudes[row]), depth_km=float(depths_km[column]))
 
 
 def _interval(values: Floats) -> Interval:
@@ -164,15 +210,14 @@ def _axes(draws: Draws) -> tuple[Interval, Interval | None]:
     )
 
 
-def _notes(draws: Draws, count: int, gap_deg: float, searched_km: float) -> list[Note]:
+def _notes(draws: Draws, count: int, gap_deg: float) -> list[Note]:
     notes = [
         Note.assumption(
             "located",
-            "The epicentre is that of the shaking, sought within {km:.0f} km of the strongest points; for a long "
-            "rupture it is not where the rupture began. Ranges hold 90 % if the law suits the region, and the "
-            "magnitude's includes the scatter between earthquakes. Unreported weak shaking makes the magnitude too "
-            "high.",
-            km=searched_km,
+            "The place is the centre of the shaking, sought within {km:.0f} km of the strongest points. Its radius "
+            "allows for the start of the rupture lying elsewhere. The 90 % ranges allow for the law's error in this "
+            "earthquake and region, for correlated scatter and for unreported weak shaking.",
+            km=SEARCHED_KM,
         )
     ]
     if count > _MOST_POINTS:
@@ -195,7 +240,7 @@ def _notes(draws: Draws, count: int, gap_deg: float, searched_km: float) -> list
                 gap=gap_deg,
             )
         )
-    if np.mean(np.hypot(*draws.east_north_km.T) > 0.9 * searched_km) > 0.05 or draws.share_at_magnitude_limit > 0.05:
+    if np.mean(np.hypot(*draws.centre_km.T) > 0.9 * SEARCHED_KM) > 0.05 or draws.share_at_magnitude_limit > 0.05:
         notes.append(
             Note.warning(
                 "location_at_limit",
@@ -205,14 +250,36 @@ def _notes(draws: Draws, count: int, gap_deg: float, searched_km: float) -> list
     return notes
 
 
-def _resolution_notes(depth: Interval | None, lacks_axis: bool) -> list[Note]:
+def _resolution_notes(law: Model, magnitude: Interval, depth: Interval | None, lacks_axis: bool) -> list[Note]:
     notes = []
-    if depth and math.log(depth.high / depth.low) > math.log(4):
+    if magnitude.high - magnitude.low > _WIDEST_MAGNITUDES * units_per_magnitude(law.scale):
         notes.append(
             Note.warning(
+                "magnitude_unresolved",
+                "The points hardly constrain the magnitude: a small earthquake among them and a large one farther off "
+                "fit alike. Add points near the source, or from other sides of it.",
+            )
+        )
+    least_km, usual_km, greatest_km = depth_prior_km(law)
+    if depth:
+        notes.append(
+            Note.assumption(
+                "depth_sought",
+                "The depth is sought from {low:g} to {high:g} km, as suits the law. Intensities seldom tell a deep "
+                "earthquake from a crustal one: for one of the other kind, choose its law (dowrick2005_deep is for "
+                "deep ones).",
+                low=least_km,
+                high=greatest_km,
+            )
+        )
+    if depth and depth.high / depth.low > _LOOSE_DEPTH_RATIO:
+        # Most surveys leave the depth loose. It deserves a warning where they add nothing to the prior.
+        kind = Note.warning if depth.high / depth.low > _UNKNOWN_DEPTH_RATIO else Note.assumption
+        notes.append(
+            kind(
                 "depth_unresolved",
-                "The points hardly constrain the depth; it rests on the prior, a crustal one of about {km:g} km.",
-                km=USUAL_DEPTH_KM,
+                "The points hardly constrain the depth; it rests on the prior of about {km:g} km.",
+                km=usual_km,
             )
         )
     if lacks_axis:

@@ -1,0 +1,1 @@
+"""Locating an earthquake from its intensity points."""
