@@ -196,11 +196,11 @@ def test_differences_local_time_and_degrees(tmp_path):
     ],
 )
 def test_lists_of_disturbed_days(tmp_path, text):
-    assert read_disturbed_days(write(tmp_path / "a.csv", text)).astype(str).tolist() == ["2003-10-29"]
+    assert read_disturbed_days(write(tmp_path / "a.csv", text))[0].astype(str).tolist() == ["2003-10-29"]
 
 
 def test_places(tmp_path):
-    assert read_places(write(tmp_path / "a.csv", "Станция;Широта;Долгота\nЧимион;40,3;71,5\n")) == {
+    assert read_places(write(tmp_path / "a.csv", "Станция;Широта;Долгота\nЧимион;40,3;71,5\n"))[0] == {
         "Чимион": (71.5, 40.3)
     }
     with pytest.raises(InputError, match="two places"):

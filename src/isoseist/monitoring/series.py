@@ -29,7 +29,10 @@ _GUESSED = r"^\w+ \[≈ (.*)\]$"
 
 @dataclass(frozen=True)
 class Quantity(Field):
-    """`words` is a pattern for the longer headers and the titles that tell of it, in lower case."""
+    """`words` is a pattern for the longer headers and the titles that tell of it, in lower case.
+
+    A header that also matches `prefers` is taken before any other.
+    """
 
     words: str
 
@@ -142,7 +145,14 @@ def _spelt_out(headers: list[str], quantities: Sequence[Quantity]) -> list[str]:
         return headers
     unit = r"(?i)^([^,(]+),(?: +|(?=(?:[мm]|см|cm|млн|тыс|км|mln|km)\d?\b))([^()]+)$"
     spelt = [re.sub(unit, r"\1 (\2)", header.strip()) for header in headers]
-    if match_columns(spelt, quantities, {}):
+    found = match_columns(spelt, quantities, {})
+    for one in quantities:
+        words = [header.lower().replace("_", " ") for header in spelt]
+        preferred = [at for at, own in enumerate(words) if re.search(one.words, own) and re.search(one.prefers, own)]
+        if one.prefers and len(preferred) == 1 and found.get(one.name) != preferred:
+            spelt[preferred[0]] = _guessed(one.headers.partition(",")[0], headers[preferred[0]])
+            return spelt
+    if found:
         return spelt
     # Backwards, so that a "volume at this level" is a volume.
     for one in reversed(quantities):
@@ -150,9 +160,14 @@ def _spelt_out(headers: list[str], quantities: Sequence[Quantity]) -> list[str]:
             at for at, own in enumerate(spelt) if re.search(one.words, own.lower()) and not re.match(_GUESSED, own)
         ]
         if len(telling) == 1:
-            plain = re.sub(r" *[(\[]", ", ", re.sub(r"[)\]]", "", headers[telling[0]].strip()))
-            spelt[telling[0]] = f"{one.name} [≈ {plain}]"
+            spelt[telling[0]] = _guessed(one.name, headers[telling[0]])
     return spelt
+
+
+def _guessed(known: str, header: str) -> str:
+    """A header that is recognised, with the written one in brackets."""
+    plain = re.sub(r" *[(\[]", ", ", re.sub(r"[)\]]", "", header.strip()))
+    return f"{known} [≈ {plain}]"
 
 
 def _readings(table: Table, name: str, order: DateOrder | None, heading: str) -> tuple[Times, Floats, list[Note]]:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Sheet, Writing, pairs_of, remedies_as_flags
+from isoseist.cli.options import Column, Encoding, Sheet, Writing, pairs_of, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
 
 app = typer.Typer()
@@ -70,8 +70,13 @@ def calibrate(
     allowed_change: Annotated[float, typer.Option(help="Since the last calibration, in %; more is flagged.")] = 5.0,
     column: Column = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
 ) -> None:
-    """Find seismometers' period, damping, gain and linearity, their changes, and delays between points."""
+    """Find seismometers' period, damping, gain and linearity, their changes, and delays between points.
+
+    --encoding serves every text table. --sheet and --column serve the tests, and any other table that has that
+    sheet or column.
+    """
     from isoseist.core import InputError
     from isoseist.monitoring.calibration.run import SensorSettings, calibrate_sensors
     from isoseist.report.language import Words
@@ -96,7 +101,14 @@ def calibrate(
     with progress_display(writing.quiet) as progress:
         try:
             result = calibrate_sensors(
-                files, settings, channels=channels, against=against, columns=columns, sheet=sheet, progress=progress
+                files,
+                settings,
+                channels=channels,
+                against=against,
+                columns=columns,
+                sheet=sheet,
+                encoding=encoding,
+                progress=progress,
             )
         except InputError as error:
             for keys, flags in _AS_FLAGS.items() if error.file in files else ():

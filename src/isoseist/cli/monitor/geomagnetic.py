@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from isoseist.cli.catalog.flags import Cut, Reading
+from isoseist.cli.catalog.plausible import flag_warnings
 from isoseist.cli.grouped import grouped
+from isoseist.cli.monitor.tables import shared_options
 from isoseist.cli.options import RouteName, Writing, pairs_of, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
 
 if TYPE_CHECKING:
+    from isoseist.core.notes import Note
+    from isoseist.files.table_options import TableOptions
     from isoseist.monitoring import Magnetogram
 
 app = typer.Typer()
@@ -49,15 +53,15 @@ class Records:
         return {"date_order": order, "encoding": reading.encoding, "utc_offset_h": self.record_utc_offset}
 
     def read(
-        self, files: list[Path], others: list[Path | None], reading: Reading
+        self, files: list[Path], others: list[Path | None], reading: Reading, shared: "TableOptions"
     ) -> tuple[list["Magnetogram"], str | None]:
         """With the name of the reference. A folder of records may hold the files of other flags too."""
         from isoseist.core.errors import InputError, abridge
         from isoseist.monitoring.geomagnetic.read import files_of, key_of, read_magnetograms
 
         options: dict[str, Any] = self.layout(reading) | {
-            "columns": pairs_of(self.record_column, "--record-column", "f=Модуль"),
-            "sheet": self.record_sheet,
+            "columns": {**shared.columns, **pairs_of(self.record_column, "--record-column", "f=Модуль")},
+            "sheet": self.record_sheet or shared.sheet,
         }
         given, named = (
             self.reference or [],
@@ -82,15 +86,15 @@ class Records:
             )
         return [*records, reference], reference.name
 
-    def settings(self, reading: Reading) -> dict[str, Any]:
+    def settings(
+        self, reading: Reading, of_stations: "TableOptions", of_days: "TableOptions"
+    ) -> tuple[dict[str, Any], list["Note"]]:
         from isoseist.core import InputError
-        from isoseist.core.remedies import without_settings
         from isoseist.monitoring.geomagnetic.read import read_disturbed_days, read_places
 
         order = self.layout(reading)["date_order"]
-        with without_settings():  # --column and --sheet are the catalogue's
-            places = read_places(self.stations, reading.encoding) if self.stations else {}
-            days = read_disturbed_days(self.disturbed, order, reading.encoding) if self.disturbed else None
+        places, notes = read_places(self.stations, of_stations) if self.stations else ({}, [])
+        days, remarks = read_disturbed_days(self.disturbed, order, of_days) if self.disturbed else (None, [])
         for name, text in pairs_of(self.place, "--place", "Chimion=71.5,40.3").items():
             try:
                 lon, lat = map(float, text.split(","))
@@ -103,7 +107,7 @@ class Records:
             "storm_range_nt": self.storm_range,
             "disturbed_dates": [] if days is None else days.astype(str).tolist(),
             "min_amplitude": self.min_amplitude,
-        }
+        }, [*notes, *remarks]
 
 
 @dataclass
@@ -140,7 +144,7 @@ class Targets:
 
 @contextmanager
 def _flags_of(kind: str) -> Iterator[None]:
-    """--column and --sheet are the catalogue's."""
+    """Remedies name the flags that serve this kind of table alone."""
     from isoseist.core import IsoseistError
 
     try:
@@ -149,6 +153,29 @@ def _flags_of(kind: str) -> Iterator[None]:
     except IsoseistError as error:
         error.remedy = error.remedy.replace("--sheet", f"--{kind}-sheet")
         raise
+
+
+def _shared_options(
+    reading: Reading, files: list[Path], records: Records, catalog: Path | None, surveys: Path | None
+) -> tuple[Reading, list["TableOptions"]]:
+    """With the options of the records, the surveys, the stations and the disturbed days."""
+    from isoseist.files.dates import TIME_FIELDS
+    from isoseist.monitoring.geomagnetic.iaga import is_iaga
+    from isoseist.monitoring.geomagnetic.read import INDEX_FIELDS, PLACE_FIELDS, files_of
+    from isoseist.monitoring.geomagnetic.survey_table import SURVEY_FIELDS
+    from isoseist.monitoring.geomagnetic.tables import RECORD_FIELDS
+
+    others = {path.resolve() for path in (catalog, surveys, records.stations, records.disturbed) if path}
+    # The records share one layout, so the first table stands for all.
+    first = next((path for path in files_of(files) if path.resolve() not in others and not is_iaga(path)), None)
+    tables = [
+        (first, (*TIME_FIELDS, *RECORD_FIELDS)),
+        (surveys, (*TIME_FIELDS, *SURVEY_FIELDS)),
+        (records.stations, PLACE_FIELDS),
+        (records.disturbed, (*TIME_FIELDS, *INDEX_FIELDS)),
+    ]
+    foreign = {field.name for field in (*RECORD_FIELDS, *SURVEY_FIELDS, *INDEX_FIELDS)} - {"lon", "lat"}
+    return shared_options(reading, catalog, tables, foreign)
 
 
 @app.command(
@@ -169,15 +196,23 @@ def geomagnetic(
         typer.Argument(metavar="[RECORDS]...", help="IAGA-2002 files, tables or folders, of seconds to annual means."),
     ] = None,
 ) -> None:
-    """Take a reference off magnetic stations, find their anomalies, and test those against earthquakes and chance."""
+    """Take a reference off magnetic stations, find their anomalies, and test those against earthquakes and chance.
+
+    --encoding serves every text table. --sheet and --column serve the catalogue, and any other table that has that
+    sheet or column.
+    """
     from isoseist.files.text import checksum
     from isoseist.monitoring import GeomagneticSettings, analyse_geomagnetic, read_route_surveys
     from isoseist.report.language import Words
     from isoseist.report.monitoring.geomagnetic.page import finding, write_geomagnetic
 
     writing.check()
+    reading, (of_records, of_surveys, *of_lists) = _shared_options(
+        reading, files or [], records, targets.catalog, routes.surveys
+    )
+    stated, notes = records.settings(reading, *of_lists)
     settings = GeomagneticSettings(
-        **records.settings(reading),
+        **stated,
         base_epoch=routes.base_epoch,
         survey_error_nt=routes.survey_error,
         target_magnitude=targets.target_magnitude,
@@ -194,14 +229,20 @@ def geomagnetic(
         catalog, surveys = reading.read(targets.catalog) if targets.catalog else None, None
         if routes.surveys:
             with _flags_of("survey"):
-                columns = pairs_of(routes.survey_column, "--survey-column", "point=Пикет")
+                columns = {**of_surveys.columns, **pairs_of(routes.survey_column, "--survey-column", "point=Пикет")}
                 surveys = read_route_surveys(
-                    routes.surveys, columns=columns, sheet=routes.survey_sheet, **records.layout(reading)
+                    routes.surveys,
+                    columns=columns,
+                    sheet=routes.survey_sheet or of_surveys.sheet,
+                    **records.layout(reading),
                 )
-        found, reference = records.read(files or [], [targets.catalog, routes.surveys], reading)
+        found, reference = records.read(files or [], [targets.catalog, routes.surveys], reading, of_records)
         settings = replace(settings, reference=reference)
         result = analyse_geomagnetic(found, settings, surveys=surveys, catalog=catalog, progress=progress)
         lists = {path: checksum(path) for path in (records.stations, records.disturbed) if path}
+        result = replace(
+            result, inputs={**result.inputs, **lists}, notes=(*flag_warnings(vars(cut)), *notes, *result.notes)
+        )
         progress("Writing", 0.8)
-        write_geomagnetic(replace(result, inputs={**result.inputs, **lists}), **writing.options)
+        write_geomagnetic(result, **writing.options)
     print_outcome(finding(result, Words("en")), result.notes, writing.out, writing.report, writing.quiet)

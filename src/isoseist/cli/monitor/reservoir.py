@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.catalog.flags import Cut, Reading, year_of
+from isoseist.cli.catalog.plausible import flag_warnings
 from isoseist.cli.grouped import grouped
+from isoseist.cli.monitor.tables import shared_options
 from isoseist.cli.options import RouteName, Writing, pairs_of, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
 
 if TYPE_CHECKING:
+    from isoseist.files.table_options import TableOptions
     from isoseist.monitoring.reservoir.place import Reservoir
     from isoseist.monitoring.reservoir.run import ReservoirSettings
     from isoseist.monitoring.series import Series
@@ -36,18 +39,22 @@ class Lake:
         list[str] | None, typer.Option(metavar="DATE", help="The first date on a new gauge's zero. May be repeated.")
     ] = None
 
-    def place(self) -> "Reservoir":
+    @property
+    def file(self) -> Path | None:
+        return Path(self.reservoir) if re.search(r"[^\d\s.,;+-]", self.reservoir) else None
+
+    def place(self, options: "TableOptions") -> "Reservoir":
         from isoseist.core import InputError
         from isoseist.monitoring.reservoir.place import Reservoir, read_reservoir
 
-        if re.search(r"[^\d\s.,;+-]", self.reservoir):
+        if self.file:
             with remedies_as_flags(layer="--layer"):
-                return read_reservoir(self.reservoir, layer=self.layer, crs=self.crs)
+                return read_reservoir(self.file, layer=self.layer, crs=self.crs, **options.keywords)
         if len(place := _numbers(self.reservoir, "--reservoir", "67.8,38.6")) != 2:
             raise InputError(f"--reservoir {self.reservoir} is no place", "Write longitude and latitude as 67.8,38.6.")
         return Reservoir.at(*place)
 
-    def series(self, file: Path, reading: Reading) -> "Series":
+    def series(self, file: Path, reading: Reading, options: "TableOptions") -> "Series":
         from isoseist.files.date_text import date_in_iso
         from isoseist.monitoring.reservoir.water import read_water
 
@@ -55,9 +62,9 @@ class Lake:
             return read_water(
                 file,
                 datum_changes=[date_in_iso(date) or date for date in self.datum_change or ()],
-                columns=pairs_of(self.water_column, "--water-column", "level=Отметка"),
+                columns={**options.columns, **pairs_of(self.water_column, "--water-column", "level=Отметка")},
                 date_order=reading.date_order and reading.date_order.value,  # type: ignore[arg-type]
-                sheet=self.water_sheet,
+                sheet=self.water_sheet or options.sheet,
                 encoding=reading.encoding,
             )
 
@@ -132,16 +139,26 @@ def reservoir(
     cut: Cut,
     reading: Reading,
 ) -> None:
-    """Count earthquakes around a reservoir, and test whether they follow its level or its rate of change."""
+    """Count earthquakes around a reservoir, and test whether they follow its level or its rate of change.
+
+    --encoding serves every text table. --sheet and --column serve the catalogue, and any other table that has that
+    sheet or column.
+    """
+    from isoseist.files.dates import TIME_FIELDS
+    from isoseist.files.headers import LAT, LON
     from isoseist.monitoring.reservoir.run import analyse_reservoir
+    from isoseist.monitoring.reservoir.water import QUANTITIES
     from isoseist.report.language import Words
     from isoseist.report.monitoring.reservoir import finding, write_reservoir
 
     writing.check()
-    settings, place = counting.settings(cut), lake.place()
+    tables = [(water, (*TIME_FIELDS, *QUANTITIES)), (lake.file, (LON, LAT))]
+    reading, (of_water, of_lake) = shared_options(reading, catalog, tables, [one.name for one in QUANTITIES])
+    settings, place = counting.settings(cut), lake.place(of_lake)
     with progress_display(writing.quiet) as progress:
         progress("Reading", 0.0)
-        series, bulletin = lake.series(water, reading), reading.read(catalog)
+        series, bulletin = lake.series(water, reading, of_water), reading.read(catalog)
+        bulletin = bulletin.noting(*flag_warnings(vars(cut)))
         progress("Testing", 0.3)
         result = analyse_reservoir(bulletin, series, place, settings)
         progress("Writing", 0.6)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.notes import Note
 from isoseist.files.cells import tidy
@@ -22,6 +23,7 @@ from isoseist.files.text import named_file
 from isoseist.monitoring.calibration.constants import CHANNEL, refuse_thousands, unread_columns
 from isoseist.monitoring.calibration.records import is_plain
 from isoseist.monitoring.calibration.units import DRIVE_UNITS, amplitude_of, in_own_unit, stated_unit, to_peak
+from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS
 
 PULSE, INPUT, COIL, TABLE, EVENT = "pulse", "input", "coil", "table", "event"
 SINES = (INPUT, COIL, TABLE)
@@ -35,7 +37,7 @@ _KINDS = {
 _UNITS_OF = {PULSE: ("V", "A"), INPUT: ("V",), COIL: ("V", "A"), TABLE: ("m", "m/s", "m/s2"), EVENT: ()}
 _RUSSIAN_UNITS = [prefix + unit for unit in ("В", "А", "м", "м/с", "м/с2") for prefix in ("", "с", "м", "мк", "н")]
 _MEASURED_UNITS = [unit + measure for unit in ("V", "mV", "A", "mA") for measure in ("pp", "rms")]
-_FIELDS = (
+TEST_FIELDS = (
     Field("file", "file, record, файл, запись, fayl"),
     Field("kind", "kind, type, test, вид, тип, сигнал"),
     CHANNEL,
@@ -79,7 +81,8 @@ class Entry:
         limits = {"frequency_hz": (1e-4, 1e5), "amplitude": (1e-15, 1e4), "output": (1e-15, 1e15)}
         for key, (low, high) in (limits | dict.fromkeys(("from_s", "to_s"), (0, 1e8))).items():
             if not math.isnan(value := getattr(self, key)):
-                require_within(key, value, low, high)
+                with naming_mix_ups(self.warnings):
+                    require_within(key, value, low, high)
         if self.kind in SINES and not self.unit:
             raise InputError("the sine has no amplitude", "State it from zero to peak, with its unit, as 30 mV.")
         if self.unit and self.unit not in _UNITS_OF[self.kind]:
@@ -89,6 +92,15 @@ class Entry:
             )
         if self.path is None and not (self.kind in SINES and self.output * self.frequency_hz > 0):
             raise InputError("no record is named", "Name its file; or, for a sine, give its frequency and output.")
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible."""
+        stated = {key: value for key in TEST_COLUMNS if not math.isnan(value := getattr(self, key))}
+        notes = range_warnings(TEST_COLUMNS, stated)
+        if self.unit:
+            notes += DRIVE_AMPLITUDES[self.unit].warnings("amplitude", self.amplitude)
+        return notes
 
     @property
     def file(self) -> str:
@@ -106,23 +118,32 @@ def kind_named(text: str) -> str:
     )
 
 
-def lists_tests(path: Path, columns: Mapping[str, str]) -> bool:
+def lists_tests(path: Path, columns: Mapping[str, str], encoding: str | None = None) -> bool:
     """Whether this is a table of tests, and not a record in plain columns."""
     with located(path):
         return is_plain(path) and any(
-            len(found := match_columns(cells, _FIELDS, columns)) > 1 and {"file", "kind", "output"} & found.keys()
-            for way in readings(path, None, None)
+            len(found := match_columns(cells, TEST_FIELDS, columns)) > 1 and {"file", "kind", "output"} & found.keys()
+            for way in readings(path, None, encoding)
             for _, cells in islice(way.rows(), 40)
             if len(list(filter(str.strip, cells))) > 1
         )
 
 
 def read_entries(
-    path: Path, columns: Mapping[str, str], sheet: str | None, usual: Mapping[str, Any]
+    path: Path, columns: Mapping[str, str], sheet: str | None, usual: Mapping[str, Any], encoding: str | None = None
 ) -> tuple[list[Entry], tuple[Note, ...]]:
     """`usual` fills the empty cells of the columns that it names."""
     required: list[Required] = [("file", "output")] if "kind" in usual else ["kind", ("file", "output")]
-    table = read_table(path, _FIELDS, required=required, columns=columns, sheet=sheet, fill_merged=True, numeric=False)
+    table = read_table(
+        path,
+        TEST_FIELDS,
+        required=required,
+        columns=columns,
+        sheet=sheet,
+        encoding=encoding,
+        fill_merged=True,
+        numeric=False,
+    )
     refuse_thousands(table, "output")
     return list(_entries(table, usual)), (*table.notes, *unread_columns(table))
 

@@ -8,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.notes import Note
 from isoseist.files.cells import parse_number
 from isoseist.files.headers import LAT, LON, Field, header_key, with_units
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import Table, read_table
 from isoseist.monitoring.calibration.units import in_own_unit
+from isoseist.monitoring.plausible import SENSOR_CONSTANTS
 
 CHANNEL = Field("channel", "channel, канал, kanal, name, название, point, точка")
 # Further headers, and the least and the greatest value.
@@ -32,6 +35,8 @@ _KEYS = {
     "lon": (LON.headers, -180, 180),
     "lat": (LAT.headers, -90, 90),
     "elevation_m": ("elevation, высота, отметка", -12_000, 9000),
+    "azimuth_deg": ("azimuth, азимут", -180, 360),
+    "dip_deg": ("dip, наклон", -90, 90),
 }
 _OHMS = "ohm, Ом, kohm, кОм, Mohm, МОм"
 _UNITS = {"period_s": "s, с, сек", "generator_v_s_m": "V s m, V m s, В с м, В м с", "elevation_m": "m, м"}
@@ -39,6 +44,7 @@ _FIELDS = [
     Field(key, with_units(f"{key}, {headers}", _OHMS if key.endswith("_ohm") else _UNITS.get(key, "")))
     for key, (headers, *_) in _KEYS.items()
 ]
+CONSTANT_FIELDS = (CHANNEL, *_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -59,10 +65,12 @@ class Constants:
     lon: float = math.nan
     lat: float = math.nan
     elevation_m: float = math.nan
+    azimuth_deg: float = math.nan
+    dip_deg: float = math.nan
 
     def __post_init__(self) -> None:
         for key, value in self.known.items():
-            require_within(key, value, *_KEYS[key][1:])
+            _require_possible(key, value)
         if {"coil_ohm", "series_ohm", "shunt_ohm", "input_ohm"} & self.known.keys():
             for key in sorted({"coil_ohm", "input_ohm"} - self.known.keys()):
                 raise InputError(f"{key} is missing", "The divider needs both coil_ohm and input_ohm.")
@@ -72,6 +80,11 @@ class Constants:
         return {key: value for key, value in vars(self).items() if not math.isnan(value)}
 
     @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible."""
+        return range_warnings(SENSOR_CONSTANTS, self.known)
+
+    @property
     def divider(self) -> float:
         """The share of the coil's voltage that reaches the input: Rin / (Rin + Rcoil + R1), less with a shunt."""
         if math.isnan(self.input_ohm):
@@ -79,6 +92,11 @@ class Constants:
         branch = self.input_ohm + self.known.get("series_ohm", 0)
         load = 1 / (1 / branch + 1 / self.known.get("shunt_ohm", math.inf))
         return load / (load + self.coil_ohm) * self.input_ohm / branch
+
+
+def _require_possible(key: str, value: float) -> None:
+    with naming_mix_ups(range_warnings(SENSOR_CONSTANTS, {key: value})):
+        require_within(key, value, *_KEYS[key][1:])
 
 
 def checked_values(given: Mapping[str, str | float]) -> dict[str, float]:
@@ -91,17 +109,16 @@ def checked_values(given: Mapping[str, str | float]) -> dict[str, float]:
             values[key] = parse_number(str(value))
         except ValueError as error:
             raise InputError(f"{key} = '{value}' {error}", "Give a number without a unit.") from error
-        require_within(key, values[key], *_KEYS[key][1:])
+        _require_possible(key, values[key])
     return values
 
 
-def read_constants(path: Path, common: Mapping[str, float]) -> tuple[dict[str, Constants], list[Note]]:
+def read_constants(
+    path: Path, common: Mapping[str, float], options: TableOptions | None = None
+) -> tuple[dict[str, Constants], list[Note]]:
     """A row for each channel. `common` fills the empty cells."""
-    try:
-        table = read_table(path, [CHANNEL, *_FIELDS], required=["channel", tuple(_KEYS)])
-    except InputError as error:
-        error.remedy = re.sub(", or name it beside the file.*", ".", error.remedy)  # only the tests' columns are named
-        raise
+    options = options or TableOptions()
+    table = read_table(path, CONSTANT_FIELDS, required=["channel", tuple(_KEYS)], **options.keywords)
     for key in table.cells.keys() & {"sensitivity", "counts_per_v", *(key for key in _KEYS if key.endswith("_ohm"))}:
         refuse_thousands(table, key)
     names, columns = table.text("channel"), {key: in_own_unit(table, key) for key in _KEYS}

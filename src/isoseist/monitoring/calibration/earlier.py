@@ -4,16 +4,19 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
 from isoseist.core.errors import InputError
+from isoseist.core.notes import Note
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import Text, read_json, read_start
 from isoseist.files.xml import Element, read_xml
 from isoseist.monitoring.calibration.channel import GIVEN, MEASURES, Channel, is_open_circuit
 from isoseist.monitoring.calibration.constants import read_constants
 from isoseist.monitoring.calibration.estimates import Estimate
+from isoseist.monitoring.calibration.orientation import AZIMUTH, DIP, orientation_among
 from isoseist.monitoring.calibration.oscillator import Oscillator
 
 KIND, FORMAT = "sensor_calibration", 1
@@ -29,6 +32,7 @@ class Earlier:
     code: str
     values: Mapping[str, Estimate]
     pulse_unit: str = ""
+    orientation: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -66,19 +70,23 @@ def deviations(channel: Channel, earlier: Earlier, tolerance: float) -> Iterator
             yield Deviation(channel.name, measure, then.value, now.value, change, tolerance)
 
 
-def read_earlier(path: Path, before_s: float) -> list[Earlier]:
+def read_earlier(path: Path, before_s: float, options: TableOptions | None = None) -> tuple[list[Earlier], list[Note]]:
     """Of a StationXML's epochs, the last that began before `before_s`, or the last of all if that is NaN."""
     start = Text(read_start(path)).head.lstrip()[:1]
     if start == "{":
-        return _stored(path)
+        return _stored(path), []
     if start == "<":
-        return _stationxml(read_xml(path), before_s)
-    rows, _ = read_constants(path, {})
+        return _stationxml(read_xml(path), before_s), []
+    rows, notes = read_constants(path, {}, options)
+    if (path.parent / "summary.json").is_file():
+        notes = []  # a result's own table has many columns that are no constants
     found = []
     for name, row in rows.items():
         values = {"sensitivity": row.generator_v_s_m * row.counts_per_v * row.divider} | row.known
-        found.append(Earlier(name, "", {key: Estimate(values[key]) for key in MEASURES if key in values}))
-    return found
+        estimates = {key: Estimate(values[key]) for key in MEASURES if key in values}
+        found.append(Earlier(name, "", estimates, orientation=orientation_among(values)))
+        notes += [note.about(f"{path.name}, {name}") for note in row.warnings]
+    return found, notes
 
 
 def _stored(path: Path) -> list[Earlier]:
@@ -91,7 +99,8 @@ def _stored(path: Path) -> list[Earlier]:
             both = {key: (row[key], row[f"{key}_error"]) for key in (*MEASURES, "pulse_height")}
             both |= {key: (one["value"], one["error"]) for key, one in row["measured"].items()}
             values = {key: Estimate(float(v), float(error or 0)) for key, (v, error) in both.items() if v}
-            found.append(Earlier(str(row["channel"]), str(row["code"]), values, str(row["pulse_unit"])))
+            orientation = orientation_among(row.get("constants", {}))
+            found.append(Earlier(str(row["channel"]), str(row["code"]), values, str(row["pulse_unit"]), orientation))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
             "this is no calibration of sensors", "Give the folder that isoseist monitor calibrate wrote.", file=path
@@ -113,7 +122,9 @@ def _stationxml(root: Element, before_s: float) -> list[Earlier]:
     for code, own in epochs.items():
         # An epoch that begins with the campaign, or after it, is not the last calibration unless it is the only one.
         _, channel = max(own, key=lambda epoch: (not epoch[0] >= before_s, epoch[0]))
-        found.append(Earlier(channel.attributes.get("alternateCode") or code, code, _response(channel)))
+        angles = {key: one.number() for key, tag in ((AZIMUTH, "Azimuth"), (DIP, "Dip")) for one in channel.all(tag)}
+        name = channel.attributes.get("alternateCode") or code
+        found.append(Earlier(name, code, _response(channel), orientation=orientation_among(angles)))
     return found
 
 

@@ -1,18 +1,23 @@
 """A channel's record as one series with its gaps, from a seismic file or plain columns."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.notes import Note
 from isoseist.files.number_lines import plain_columns
 from isoseist.files.rows import WORKBOOK_MARKS
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import read_start
 from isoseist.files.waveforms import TEXT, Trace, format_of, read_traces
+from isoseist.monitoring.calibration.orientation import sac_orientation
+from isoseist.monitoring.plausible import TEST_COLUMNS
 
 MOST_SAMPLES, _FEWEST_SAMPLES = 3_000_000, 16
 _LONGEST_SPAN, _LEAST_BLOCK_BYTES = 40_000_000, 128
@@ -33,6 +38,7 @@ class Record:
     samples: Floats
     column: str = ""
     first_s: float = 0.0
+    orientation: Mapping[str, float] = field(default_factory=dict)
 
     def between(self, from_s: float, to_s: float) -> "Record":
         """The part to work on, in seconds from the first sample. NaN is no limit."""
@@ -57,12 +63,15 @@ def is_plain(path: Path) -> bool:
     return read_start(path).startswith(WORKBOOK_MARKS) or format_of(path) == TEXT
 
 
-def read_records(path: Path, step_s: float | None, column: str | None) -> tuple[list[Record], list[Note]]:
+def read_records(
+    path: Path, step_s: float | None, column: str | None, options: TableOptions | None = None
+) -> tuple[list[Record], list[Note]]:
     """Each channel of a seismic file, or each column of a plain file."""
     with located(path):
         if is_plain(path):
-            require_within("the step in s", 1 if step_s is None else step_s, 1e-6, 100)
-            return _plain_records(path, step_s, column)
+            with naming_mix_ups(TEST_COLUMNS["step_s"].warnings("step_s", step_s)):
+                require_within("the step in s", 1 if step_s is None else step_s, 1e-6, 100)
+            return _plain_records(path, step_s, column, (options or TableOptions()).applicable_to(path, ()))
         if (format := format_of(path)) not in _FORMATS:
             raise InputError(f"this file is {format}", f"Give {', '.join(_FORMATS)}, or columns of samples.")
         traces, remark = read_traces(path)
@@ -74,11 +83,15 @@ def read_records(path: Path, step_s: float | None, column: str | None) -> tuple[
         if not by_code:
             raise InputError("the file holds no samples", "Copy it from the recorder again.")
         cut = Note.warning("sensor_file_cut", "{file} is cut or damaged ({remark}).", file=path.name, remark=remark)
-        return [_joined(code, own) for code, own in by_code.items()], [cut] * bool(remark)
+        orientation = sac_orientation(path) if format == "SAC" else {}
+        records = [replace(_joined(code, own), orientation=orientation) for code, own in by_code.items()]
+        return records, [cut] * bool(remark)
 
 
-def _plain_records(path: Path, step_s: float | None, column: str | None) -> tuple[list[Record], list[Note]]:
-    columns = plain_columns(path, step_s, column)
+def _plain_records(
+    path: Path, step_s: float | None, column: str | None, options: TableOptions
+) -> tuple[list[Record], list[Note]]:
+    columns = plain_columns(path, step_s, column, sheet=options.sheet, encoding=options.encoding)
     headers, records = [one.header for one in columns.values()], []
     for place, series in columns.items():
         name = series.header if series.header and headers.count(series.header) == 1 else str(place + 1)

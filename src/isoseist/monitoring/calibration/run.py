@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
+from isoseist.files.table_options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.monitoring.calibration import campaign
 from isoseist.monitoring.calibration.campaign import EVENT, INPUT, PULSE, SINES, Entry
 from isoseist.monitoring.calibration.channel import Channel, with_pulses, with_tones
 from isoseist.monitoring.calibration.channel_notes import NAMES, channel_notes
-from isoseist.monitoring.calibration.constants import Constants, checked_values, read_constants
-from isoseist.monitoring.calibration.earlier import CHANGED, UNCLEAR, Deviation, deviations, read_earlier
+from isoseist.monitoring.calibration.constants import CONSTANT_FIELDS, Constants, checked_values, read_constants
+from isoseist.monitoring.calibration.earlier import CHANGED, UNCLEAR, Deviation, Earlier, deviations, read_earlier
 from isoseist.monitoring.calibration.estimates import Estimate
 from isoseist.monitoring.calibration.events import Pair, event_delays
 from isoseist.monitoring.calibration.gains import tone_of
@@ -24,6 +26,7 @@ from isoseist.monitoring.calibration.records import is_named
 from isoseist.monitoring.calibration.sines import Sine, fit_sine
 from isoseist.monitoring.calibration.takes import Faults, Take, read_takes
 from isoseist.monitoring.calibration.units import amplitude_of
+from isoseist.monitoring.plausible import CALIBRATION_FLAGS
 
 File = str | PathLike[str]
 
@@ -51,11 +54,18 @@ class SensorSettings:
     max_delay_s: float = 2.0
 
     def __post_init__(self) -> None:
-        require_within("the tolerance in per cent", self.tolerance_percent, 0.01, 100)
-        require_within("the longest delay in s", self.max_delay_s, 0.001, 600)
+        with naming_mix_ups(self.warnings):
+            require_within("the tolerance in per cent", self.tolerance_percent, 0.01, 100)
+            require_within("the longest delay in s", self.max_delay_s, 0.001, 600)
         if self.band_hz:
             require_within("the band's lower end in Hz", self.band_hz[0], 0.001, 1e4)
             require_within("the band's upper end in Hz", self.band_hz[1], 1.1 * self.band_hz[0], 1e5)
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible. Each test and each channel has its own too."""
+        flags = {"--allowed-change": self.tolerance_percent, "--max-delay": self.max_delay_s, "--band": self.band_hz}
+        return range_warnings(CALIBRATION_FLAGS, flags)
 
     def entry(self, path: Path | None) -> Entry:
         keys = ("frequency_hz", "from_s", "to_s", "step_s")
@@ -90,18 +100,43 @@ def calibrate_sensors(
     against: File | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     progress: Progress = no_progress,
 ) -> SensorCalibration:
-    """From records, or one table of tests. `channels` is a table of constants, and `against` the last calibration."""
+    """Calibrate seismometers from records of pulses, sines and events.
+
+    Parameters
+    ----------
+    files
+        Records, or one table of tests.
+    settings
+        What describes the records, and the constants of all channels.
+    channels
+        A table of each channel's constants.
+    against
+        The last calibration: its folder, a StationXML or a table.
+    columns, sheet
+        Headers by field, and a workbook's sheet. They serve the tests, and any other table that has them.
+    encoding
+        Of every text table; found by default.
+    progress
+        Called with the stage and the share that is done.
+    """
     settings = settings or SensorSettings()
     paths = list(dict.fromkeys(map(Path, [files] if isinstance(files, str | PathLike) else files)))
-    entries, table, notes = _entries(paths, settings, columns or {}, sheet)
-    common, faults = checked_values(settings.constants or {}), Faults()
-    rows, remarks = read_constants(Path(channels), common) if channels else ({}, [])
-    takes, read = read_takes(entries, table, faults)
+    if not paths:
+        raise InputError("no file is named", "Give records, or a table of tests.")
     last = None if against is None else Path(against) / "summary.json" if Path(against).is_dir() else Path(against)
-    earlier = read_earlier(last, _start_s(takes)) if last else []
-    notes += [*remarks, *read]
+    given = TableOptions(columns or {}, sheet, encoding)
+    of_tests, of_channels, of_last = _table_options(given, paths[0], Path(channels) if channels else None, last)
+    entries, table, notes = _entries(paths, settings, of_tests)
+    common, faults = checked_values(settings.constants or {}), Faults()
+    rows, remarks = read_constants(Path(channels), common, of_channels) if channels else ({}, [])
+    takes, read = read_takes(entries, table, faults, given)
+    earlier, of_earlier = read_earlier(last, _start_s(takes), of_last) if last else ([], [])
+    notes += [*settings.warnings, *remarks, *read, *of_earlier]
+    for entry in entries:
+        notes += [note.about(f"{table.name}, {entry.row}" if table else "") for note in entry.warnings]
     found, tolerance = [], settings.tolerance_percent / 100
     for number, name in enumerate(names := list(dict.fromkeys(take.name for take in takes))):
         progress("Calibrating", number / len(names))
@@ -110,6 +145,8 @@ def calibrate_sensors(
         if rows and row is None:
             notes.append(Note.warning("sensor_no_row", "The table of channels has no row of this name.").about(name))
         constants = Constants(**common) if row is None else list(rows.values())[row]
+        constants, remarks = _oriented(constants, own, earlier)
+        notes += [note.about(name) for note in (*constants.warnings, *remarks)]
         found.append(_channel(own, constants, faults, notes))
         notes += channel_notes(found[-1], tolerance)
     events, sensors = [take for take in takes if take.entry.kind == EVENT], {one.name: one.sensor for one in found}
@@ -134,18 +171,41 @@ def calibrate_sensors(
     )
 
 
+def _table_options(given: TableOptions, tests: Path, *others: Path | None) -> list[TableOptions]:
+    """Those of the tests, and of each table of constants. One on another sheet of the tests' workbook is found."""
+    paths = [path for path in others if path]
+    of_tests, *rest = given.shared_among((tests, campaign.TEST_FIELDS), *((path, CONSTANT_FIELDS) for path in paths))
+    shared = dict(zip(paths, rest, strict=True))
+    if tests in shared:
+        columns = {name: header for name, header in shared[tests].columns.items() if name not in of_tests.columns}
+        shared[tests] = TableOptions(columns, None, given.encoding)
+    return [of_tests, *(shared[path] if path else given for path in others)]
+
+
+def _oriented(constants: Constants, takes: Sequence[Take], earlier: Sequence[Earlier]) -> tuple[Constants, list[Note]]:
+    """With the azimuth and the dip of the records, or else of the last calibration, where none is given."""
+    recorded = next((take.record.orientation for take in takes if take.record and take.record.orientation), {})
+    known = {**recorded, **constants.known}
+    match = _namesake(takes[0].name, _code(takes), [(one.name, one.code) for one in earlier])
+    kept = {} if match is None else earlier[match].orientation
+    notes = []
+    if kept.keys() - known.keys():
+        notes.append(
+            Note.assumption("sensor_orientation_kept", "Its direction is taken to be that of the last calibration.")
+        )
+    return Constants(**{**kept, **known}), notes
+
+
 def _entries(
-    paths: list[Path], settings: SensorSettings, columns: Mapping[str, str], sheet: str | None
+    paths: list[Path], settings: SensorSettings, options: TableOptions
 ) -> tuple[list[Entry], Path | None, list[Note]]:
-    if not paths:
-        raise InputError("no file is named", "Give records, or a table of tests.")
-    if not (tables := [path for path in paths if campaign.lists_tests(path, columns)]):
+    if not (tables := [path for path in paths if campaign.lists_tests(path, options.columns, options.encoding)]):
         return [settings.entry(path) for path in paths], None, []
     if len(paths) > 1:
         raise InputError("this table of tests is given beside other files", "List them in it.", file=tables[0])
     keys = ("kind", "amplitude", "frequency_hz", "from_s", "to_s", "step_s", "component")
     usual = {key: value for key in keys if (value := getattr(settings, key)) is not None}
-    entries, notes = campaign.read_entries(tables[0], columns, sheet, usual)
+    entries, notes = campaign.read_entries(tables[0], options.columns, options.sheet, usual, options.encoding)
     return entries, tables[0], list(notes)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
+from isoseist.files.table_options import TableOptions
 from isoseist.monitoring.calibration.campaign import EVENT, Entry
 from isoseist.monitoring.calibration.records import Record, is_named, read_records
 
@@ -63,9 +64,11 @@ class Faults:
         ]
 
 
-def read_takes(entries: Sequence[Entry], table: Path | None, faults: Faults) -> tuple[list[Take], list[Note]]:
+def read_takes(
+    entries: Sequence[Entry], table: Path | None, faults: Faults, options: TableOptions
+) -> tuple[list[Take], list[Note]]:
     """A file that cannot be read, or a channel that is not in it, is an error in the list and stops the work."""
-    read = functools.lru_cache(maxsize=4)(read_records)
+    read = functools.lru_cache(maxsize=4)(functools.partial(read_records, options=options))
     takes, notes, stems = [], [], _stems({entry.path for entry in entries if entry.path})
     for entry in entries:
         if entry.path is None:

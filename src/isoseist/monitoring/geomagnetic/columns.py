@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
 from isoseist.core.notes import Note
@@ -18,6 +19,7 @@ from isoseist.files.headers import Field, match_columns
 from isoseist.files.table_header import Required, Search
 from isoseist.files.tables import Table, read_tables
 from isoseist.monitoring.geomagnetic.records import FIELD_NT, NO_VALUE_FROM
+from isoseist.monitoring.plausible import UTC_OFFSET
 
 STATION = Field("station", "station, code, iaga code, iaga, станция, код, stansiya, observatory, name, название, пункт")
 TOTAL = Field(
@@ -57,7 +59,8 @@ class Layout:
     utc_offset_h: float = 0.0
 
     def __post_init__(self) -> None:
-        require_within("the offset from UTC", self.utc_offset_h, -14, 14)
+        with naming_mix_ups(UTC_OFFSET.warnings("--record-utc-offset", self.utc_offset_h)):
+            require_within("the offset from UTC", self.utc_offset_h, -14, 14)
 
     def tables(self, path: Path, fields: Sequence[Field], required: Sequence[Required]) -> list[Table]:
         chosen = {name.lower(): header for name, header in self.columns.items()}

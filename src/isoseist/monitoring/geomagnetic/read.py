@@ -10,11 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, located
+from isoseist.core.notes import Note
 from isoseist.files.cells import parse_number, tidy
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.date_text import DateOrder, date_in_iso
 from isoseist.files.dates import Times
 from isoseist.files.headers import LAT, LON, Field, header_key
+from isoseist.files.rows import WORKBOOK_MARKS
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import read_table
 from isoseist.files.text import decode, read_bytes, read_start
 from isoseist.monitoring.geomagnetic.columns import DATED, STATION, Layout, times_of
@@ -28,6 +31,8 @@ _MOST_SAMPLES, _A_DAY = 50_000_000, np.timedelta64(1, "D")
 _ENDINGS = (".sec", ".min", ".hor", ".day", ".mon", ".gz", ".iaga", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
 # Each index, its sign, the value from which a day counts as a storm's, and the greatest that it can have.
 _INDICES = (("kp", 1, 4.6, 9.4), ("ap", 1, 30, 400), ("dst", -1, 50, 3000))
+INDEX_FIELDS = tuple(Field(name, f"{name}, {name} max") for name, *_ in _INDICES)
+PLACE_FIELDS = (STATION, LON, LAT)
 
 
 def read_magnetograms(
@@ -98,27 +103,32 @@ def _is_data(path: Path) -> bool:
     )
 
 
-def read_places(path: Path, encoding: str | None = None) -> dict[str, tuple[float, float]]:
+def read_places(path: Path, options: TableOptions | None = None) -> tuple[dict[str, tuple[float, float]], list[Note]]:
     """Longitude and latitude by station."""
-    table = read_table(path, (STATION, LON, LAT), required=("station", "lon", "lat"), encoding=encoding)
-    lon, lat, _ = read_coordinates(table)
+    table = read_table(path, PLACE_FIELDS, required=("station", "lon", "lat"), **(options or TableOptions()).keywords)
+    lon, lat, notes = read_coordinates(table)
     places: dict[str, tuple[float, float]] = {}
     for row, name in enumerate(map(tidy, table.text("station"))):
         if np.isfinite(lon[row] + lat[row]):
             place = float(lon[row]), float(lat[row])
             differs = places.setdefault(name, place) != place
             table.refuse((np.arange(len(table)) == row) & differs, "station", "has two places", "Keep one.")
-    return places
+    return places, [*table.notes, *notes]
 
 
-def read_disturbed_days(path: Path, date_order: DateOrder | None = None, encoding: str | None = None) -> Times:
+def read_disturbed_days(
+    path: Path, date_order: DateOrder | None = None, options: TableOptions | None = None
+) -> tuple[Times, list[Note]]:
     """All dates of a list; or, from a table of indices, those with Kp of 5− or more, Ap of 30, or Dst of −50 nT."""
+    options = options or TableOptions()
     with located(path):
-        lines = decode(read_bytes(path), encoding).split()
+        data = read_bytes(path)
+        lines = [] if data.startswith(WORKBOOK_MARKS) else decode(data, options.encoding).split()
         if lines and all(dates := [date_in_iso(line, date_order) for line in lines[:100_000]]):
-            return np.unique(np.array(dates, "datetime64[s]").astype("datetime64[D]"))
-        layout, days = Layout(date_order=date_order, encoding=encoding), []
-        for table in layout.tables(path, [Field(name, f"{name}, {name} max") for name, *_ in _INDICES], [DATED]):
+            return np.unique(np.array(dates, "datetime64[s]").astype("datetime64[D]")), []
+        layout, days, notes = Layout(date_order=date_order, **options.keywords), [], list[Note]()
+        for table in layout.tables(path, INDEX_FIELDS, [DATED]):
+            notes += table.notes
             marked = np.full(len(table), not any(name in table for name, *_ in _INDICES))
             if marked.all() and len(table) > 20 and (np.diff(np.unique(times_of(table, layout)[0])) <= _A_DAY).all():
                 raise InputError("every day is listed, and no column is Kp, Ap or Dst", "List only disturbed days.")
@@ -128,7 +138,7 @@ def read_disturbed_days(path: Path, date_order: DateOrder | None = None, encodin
                 table.refuse(values > most, name, f"is beyond {most:g}", "Give the index itself, not a sum or tenths.")
                 marked |= values >= storm
             days.append(times_of(table, layout)[0][marked].astype("datetime64[D]"))
-        return np.unique(np.concatenate(days))
+        return np.unique(np.concatenate(days)), notes
 
 
 def _parse_index(cell: str) -> float:

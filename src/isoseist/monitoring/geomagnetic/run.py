@@ -54,6 +54,7 @@ def analyse_geomagnetic(
     """Annual means give spectra only. Finer records give differences and anomalies, and spectra if they are long."""
     settings = settings or GeomagneticSettings()
     records, notes = _placed(records, settings.places)
+    notes += settings.warnings
     notes += [note for record in records for note in record.notes]
     for record in records:
         _check_span(record)

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups, range_warnings, refuse_energy_class
 from isoseist.catalog.limits import Limits
 from isoseist.core.arrays import Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.geodesy import check_places
+from isoseist.core.notes import Note
 from isoseist.monitoring.geomagnetic.ranges import DURATION_MAGNITUDES, RELATIONS, duration_days
 from isoseist.monitoring.geomagnetic.records import ELEMENTS
+from isoseist.monitoring.plausible import GEOMAGNETIC_FLAGS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +45,7 @@ class GeomagneticSettings:
             raise InputError(f"there is no element '{self.element}'", choose_from(self.element, ELEMENTS))
         if self.relation not in RELATIONS:
             raise InputError(f"there is no relation '{self.relation}'", choose_from(self.relation, RELATIONS))
+        refuse_energy_class("the magnitude", self.target_magnitude)
         for name, value, low, high in (
             ("the range of a storm", self.storm_range_nt, 10, 100_000),
             ("the least amplitude", self.min_amplitude, 0, 10_000),
@@ -50,9 +54,23 @@ class GeomagneticSettings:
             ("the radius", self.radius_km, 1, 2000),
             ("the alarm's length", self.alarm_days, 1, 2000),
         ):
-            require_within(name, low if value is None else value, low, high)
+            with naming_mix_ups(self.warnings):
+                require_within(name, low if value is None else value, low, high)
         for lon, lat in self.places.values():
             check_places(floats([lon]), floats([lat]))
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible."""
+        flags = {
+            "--storm-range": self.storm_range_nt,
+            "--min-amplitude": self.min_amplitude,
+            "--survey-error": self.survey_error_nt,
+            "--target-magnitude": self.target_magnitude,
+            "--radius": self.radius_km,
+            "--alarm-days": self.alarm_days,
+        }
+        return range_warnings(GEOMAGNETIC_FLAGS, flags)
 
     @property
     def disturbed_days(self) -> Ints:

@@ -22,7 +22,7 @@ from isoseist.monitoring.geomagnetic import columns
 from isoseist.monitoring.geomagnetic.columns import Layout, filled_down, free_readings, readings, times_of
 from isoseist.monitoring.geomagnetic.route_order import YEAR
 
-_FIELDS = (
+SURVEY_FIELDS = (
     Field(
         "point", "point, пункт, пикет, точка, номер пункта, № пункта, punkt, nuqta, site, station, name, название, id"
     ),
@@ -68,7 +68,9 @@ def read_route_surveys(
         columns=columns or {}, date_order=date_order, sheet=sheet, encoding=encoding, utc_offset_h=utc_offset_h
     )
     with located(path):
-        parts = [part for table in layout.tables(Path(path), _FIELDS, ["point"]) for part in _parts(table, layout)]
+        parts = [
+            part for table in layout.tables(Path(path), SURVEY_FIELDS, ["point"]) for part in _parts(table, layout)
+        ]
         if len({part.is_difference for part in parts}) > 1:
             raise InputError("some epochs give the field, and others its difference from a reference", "Give one kind.")
     return replace(

@@ -29,7 +29,15 @@ _VECTOR = (
     Field("i", "i, inclination, наклонение"),
 )
 _COLATITUDE = Field("colat", "colat, colatitude, коширота")
-_FIELDS = (columns.TOTAL, columns.DIFFERENCE, columns.REFERENCE, *_VECTOR, columns.STATION, *columns.PLACE, _COLATITUDE)
+RECORD_FIELDS = (
+    columns.TOTAL,
+    columns.DIFFERENCE,
+    columns.REFERENCE,
+    *_VECTOR,
+    columns.STATION,
+    *columns.PLACE,
+    _COLATITUDE,
+)
 _NO_STATION = (
     r"(?i)^(№|#|n|no|nr|id|index|column \d+|unnamed.*|[ka]p|dst)$|temp|темпер|°|sigma|σ|error|ошиб|погреш|qual"
 )
@@ -44,7 +52,9 @@ def read_table_records(path: Path, layout: Layout) -> list[Magnetogram]:
     inputs = {path: checksum(path)}
     with located(path):
         return [
-            one for table in layout.tables(path, _FIELDS, [columns.DATED]) for one in _records(table, layout, inputs)
+            one
+            for table in layout.tables(path, RECORD_FIELDS, [columns.DATED])
+            for one in _records(table, layout, inputs)
         ]
 
 

@@ -12,9 +12,9 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import TangentPlane, check_places, wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.core.remedies import without_settings
 from isoseist.files.coordinates import read_coordinates
 from isoseist.files.headers import LAT, LON
+from isoseist.files.table_options import TableOptions
 from isoseist.files.tables import read_table
 from isoseist.files.text import checksum
 from isoseist.files.vectors import files_of, read_layer
@@ -62,10 +62,28 @@ class Reservoir:
         return distances
 
 
-def read_reservoir(path: str | PathLike[str], *, layer: str | None = None, crs: str | None = None) -> Reservoir:
-    """All features of a GIS file together, or the points of a table with longitudes and latitudes."""
+def read_reservoir(
+    path: str | PathLike[str],
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Reservoir:
+    """All features of a GIS file together, or the points of a table with longitudes and latitudes.
+
+    Parameters
+    ----------
+    path
+        A GIS file or a table.
+    layer, crs
+        Of a GIS file that has several layers, or names no coordinate system.
+    columns, sheet, encoding
+        Of a table: the headers of lon and lat, a workbook's sheet and the text's encoding. All are found by default.
+    """
     if Path(path).suffix.lower() in _TABLES:
-        return _of_points(Path(path))
+        return _of_points(Path(path), TableOptions(columns or {}, sheet, encoding))
     found = read_layer(Path(path), (), layer=layer, crs=crs)
     notes = list(found.attributes.notes)
     if len(found.geometries) > 1:
@@ -82,9 +100,8 @@ def read_reservoir(path: str | PathLike[str], *, layer: str | None = None, crs: 
         return Reservoir(shapely.GeometryCollection(list(found.geometries)), inputs, tuple(notes))
 
 
-@without_settings()
-def _of_points(path: Path) -> Reservoir:
-    table = read_table(path, (LON, LAT), required=("lon", "lat"))
+def _of_points(path: Path, options: TableOptions) -> Reservoir:
+    table = read_table(path, (LON, LAT), required=("lon", "lat"), **options.keywords)
     with located(path):
         lon, lat, notes = read_coordinates(table)
         table.refuse(np.isnan(lon + lat), "lon", "has no whole place beside it", "Give both coordinates, or remove it.")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.declustering import Declustering
 from isoseist.catalog.events import Catalog
@@ -16,6 +17,7 @@ from isoseist.core.arrays import Ints, Mask
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note
+from isoseist.monitoring.plausible import RESERVOIR_FLAGS
 from isoseist.monitoring.reservoir.counts import YearCount, ZoneEvents, classes_of, count_by_year
 from isoseist.monitoring.reservoir.coverage import covered_days, years_at
 from isoseist.monitoring.reservoir.events import Sizes, prepared
@@ -52,13 +54,20 @@ class ReservoirSettings:
 
     def __post_init__(self) -> None:
         require_within("the number of zones", len(self.zones_km), 1, _MOST_ZONES)
-        for edge in self.zones_km:
-            require_within("a zone's edge in km", edge, 0.1, 1000)
+        with naming_mix_ups(self.warnings):
+            for edge in self.zones_km:
+                require_within("a zone's edge in km", edge, 0.1, 1000)
         if any(near >= far for near, far in pairwise(self.zones_km)):
             raise InputError("the zones' edges do not increase", "List them from the nearest, as 100,200,350.")
         require_within("the longest lag in days", self.max_lag_days, 0, 1100)
         if any(not start < end for start, end in self.gaps):
             raise InputError("a gap does not end after its start", "Give its first day, and the first day after it.")
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Of values that are possible but implausible. A lag of 0 asks for no search."""
+        flags = {"--zone-edges": tuple(self.zones_km), "--max-lag": self.max_lag_days or None}
+        return range_warnings(RESERVOIR_FLAGS, flags)
 
     @property
     def zones(self) -> list[str]:
@@ -124,6 +133,7 @@ def analyse_reservoir(
         evidence=evidence,
         inputs={**bulletin.inputs, **series.inputs, **reservoir.inputs},
         notes=(
+            *settings.warnings,
             *declustered.notes,
             *series.notes,
             *reservoir.notes,

@@ -14,19 +14,28 @@ from isoseist.core.notes import Note
 from isoseist.files.date_text import DateOrder
 from isoseist.monitoring.series import Quantity, Series, date_of, days_of, read_series
 
+_HEADWATER = r"\b(?:у?в\.? ?б|hwl?)\b|верхн|head ?water|upstream|fore ?bay|yuqori|юқори"
+_TAILWATER = r"\b(?:у?н\.? ?б|twl?)\b|нижн|\btail|downstream|after ?bay|quyi|қуйи|pastki"
 # The river below the dam, the flows and the design marks are often in the same table.
 _NOT_ANOTHER = (
-    r"^(?!.*(?:\bу?нб\b|нижн|приток|сброс|попуск|расход|испар|мертв|мёртв|нпу|изменени|грунт|"
-    r"tail|downstream|flow|release|spill|evapor|dead|change|ground)).*"
+    rf"^(?!.*(?:{_TAILWATER}|приток|сброс|попуск|расход|испар|мертв|мёртв|нпу|изменени|грунт|"
+    r"flow|release|spill|evapor|dead|change|ground)).*"
+)
+_LEVEL = (
+    _NOT_ANOTHER + "(?:уров[ен]|отметк|горизонт|level|elevation|sath|сатҳ)"
+    rf"|^(?:{_HEADWATER})\w*(?: бьеф\w*)?(?:\W+[mм])?\W*$"
 )
 QUANTITIES = (
     Quantity(
         "level",
+        "увб, уровень верхнего бьефа, отметка верхнего бьефа, "
         "level, уровень, water level, level m, water level m, reservoir level, lake level, stage, elevation, "
-        "уровень воды, уровень м, уровень воды м, уровень водохранилища, уровень верхнего бьефа, увб, отметка, "
-        "отметка воды, отметка уровня, отметка уровня воды, отметка верхнего бьефа, горизонт, горизонт воды, "
+        "уровень воды, уровень м, уровень воды м, уровень водохранилища, отметка, "
+        "отметка воды, отметка уровня, отметка уровня воды, горизонт, горизонт воды, "
         "sath, suv sathi, сатҳ, сув сатҳи, h, н",
-        _NOT_ANOTHER + "(?:уров[ен]|отметк|горизонт|level|elevation|sath|сатҳ)",
+        _LEVEL,
+        unless=_TAILWATER,
+        prefers=_HEADWATER,
     ),
     Quantity(
         "volume",

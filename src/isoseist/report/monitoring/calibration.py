@@ -37,7 +37,7 @@ def write_sensors(
 
     def tables(scratch: Path) -> dict[str, object]:
         if codes:
-            write_stationxml(scratch / "stations.xml", result.channels, codes, result.notes)
+            write_stationxml(scratch / "stations.xml", result.channels, codes, [*result.notes, *notes])
         return write_tables(result, codes, scratch)
 
     Content(

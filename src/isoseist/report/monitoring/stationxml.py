@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 from isoseist import __version__
 from isoseist.core.notes import Note
 from isoseist.monitoring.calibration.channel import Channel
+from isoseist.monitoring.calibration.orientation import AZIMUTH, DIP, orientation_of
 from isoseist.monitoring.calibration.oscillator import Oscillator
 
 _CODE = re.compile(r"([\w-]*)\.([\w-]*)\.([\w-]*)\.([\w-]+)", re.ASCII)
@@ -36,7 +37,16 @@ def export_codes(channels: Sequence[Channel]) -> tuple[dict[str, str], list[Note
             )
             notes.append(note.about(channel.name))
         codes[channel.name] = code
+    for channel in exported:
+        notes += [note.about(channel.name) for note in _orientation(channel, channels, codes)[1]]
     return codes, notes
+
+
+def _orientation(
+    channel: Channel, channels: Sequence[Channel], codes: Mapping[str, str]
+) -> tuple[dict[str, float], list[Note]]:
+    every = {*codes.values(), *(one.code for one in channels)}
+    return orientation_of(codes[channel.name], channel.constants.known, every)
 
 
 def write_stationxml(path: Path, channels: Sequence[Channel], codes: Mapping[str, str], notes: Sequence[Note]) -> None:
@@ -62,7 +72,11 @@ def write_stationxml(path: Path, channels: Sequence[Channel], codes: Mapping[str
         for note in notes:
             if note.kind == "warning" and f"{note.subject}, ".startswith(f"{channel.name}, "):
                 _add(own, "Comment", Value=note)
-        _fill(own, **place, Depth=0, **({"SampleRate": channel.rate_hz} if channel.rate_hz > 0 else {}))
+        _fill(own, **place, Depth=0)
+        angles, _ = _orientation(channel, channels, codes)
+        _fill(own, **{tag: angles[key] for tag, key in (("Azimuth", AZIMUTH), ("Dip", DIP)) if key in angles})
+        if channel.rate_hz > 0:
+            _fill(own, SampleRate=channel.rate_hz)
         _response(SubElement(own, "Response"), channel)
     indent(root)
     ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
