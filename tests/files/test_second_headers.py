@@ -1,16 +1,21 @@
 """Tables whose header changes on the way down. Expected values are those typed, in their own header's units."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from isoseist.catalog import read_catalog
 from isoseist.core import InputError
 from isoseist.files import read_sites
+from isoseist.files.headers import LAT, LON, NAME, Field
+from isoseist.files.tables import read_table
 from isoseist.scenario import read_exposure
 
 from support.builders import codes
 
 TOWNS, EVENTS = "Пункт;lon;lat;Население", "date;lat;lon;H, км;Mw|2.3.1990;41,3;69,2;10;5"
+PEOPLE = Field("people", "население, население тыс", takes_latest=True)
 
 
 def people_in(path):
@@ -132,3 +137,18 @@ def test_only_a_doubtful_row_among_the_data_gets_a_warning(typed, between, warni
 )
 def test_unread_rows_that_look_like_data_are_named(typed, text):
     assert "rows_unread" in warnings_of(read_sites(typed(text))[1])
+
+
+def test_any_mixture_of_headers_and_rows_is_read_or_refused(typed):
+    pieces = (
+        f"{TOWNS}|{TOWNS};|{TOWNS};;|lat;lon;Население, тыс.|Пункт;Координаты;Население|Пункт;Координаты;;Население;|"
+        ";λ;φ;|;;;город;всего|;;;1989;2020|;;;тыс. чел.|;град;град;|Города, тыс. чел.|1;2;3;4|# lon;lat|Итого;;;5|"
+        "lon;lon;lat;A|А;69;41;5|А;69;41;5|Б;69;41;5;7|В;41 69;5|69;41;5|Г;;;|;;;;7"
+    )
+    rng, read = np.random.default_rng(0), 0
+    for _ in range(200):
+        text = "|".join([TOWNS, *rng.choice(pieces.split("|"), rng.integers(2, 8))][rng.integers(2) :])
+        path = typed(text.replace(";", rng.choice([";", ";", "  "])))
+        with suppress(InputError):
+            read += len(read_table(path, (LON, LAT, NAME, PEOPLE), required=["lon", "lat"])) > 0
+    assert read > 25

@@ -2,10 +2,9 @@
 
 import io
 import re
-import zipfile
-from contextlib import suppress
 
 from isoseist.core.errors import InputError
+from isoseist.files.archives import ZIP_MARK, open_zip
 from isoseist.files.workbooks import WORKBOOK_MARKS
 
 _GIVE = "Give a CSV, TSV, xlsx, xls or ods file."
@@ -93,9 +92,8 @@ def refuse_binary(data: bytes) -> None:
             raise _no_table("a Word document", _COPY)
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError("the workbook is locked by a password", "Save it again as xlsx, without a password.")
-    if data.startswith(b"PK\x03\x04"):
-        # The reader of workbooks reports a damaged one.
-        with suppress(zipfile.BadZipFile, NotImplementedError, UnicodeError), zipfile.ZipFile(io.BytesIO(data)) as own:
+    if data.startswith(ZIP_MARK):
+        with open_zip(io.BytesIO(data), "workbook") as own:
             _refuse_zip([name.lower().replace("\\", "/") for name in own.namelist()], data[:200])
 
 

@@ -58,7 +58,7 @@ def _with_sub_columns(search: Search, header: Header, above: list[list[str]], be
     tiers = tiers_below(above[-1], below)
     if len(above) + len(tiers) < 2:
         return header
-    first_row = next((cells for _, cells in below[len(tiers) :]), [])
+    first_row = next((cells for number, cells in below if not tiers or number > tiers[-1][0]), [])
     doubt = None
     for merged in merged_headers([*above, *(cells for _, cells in tiers)], search.spell_out):
         if (by_scale := _by_scale(search, header, merged)) is not None:

@@ -38,13 +38,14 @@ class MergedHeader:
         return [
             place
             for place, label in self.labels.items()
-            if any(prefix + header_keys(label)[0] == wanted for prefix in prefixes)
+            if any(prefix + header_keys(label)[0] == wanted for prefix in prefixes) or label.endswith(f" {header}")
         ]
 
 
 def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
     """The rows right below a header that hold sub-headers, and not data."""
-    tiers = []
+    tiers: list[Row] = []
+    between: list[Row] = []
     upper = [cell.strip() for cell in header]
     for number, row in rows[:MOST_TIERS]:
         cells = [cell.strip() for cell in row]
@@ -53,6 +54,10 @@ def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
         merged = {place for span in _spans(upper) for place in span}
         inside = [cells[place] for place in merged if cells[place]]
         outside = [(upper[place], cells[place]) for place in range(width) if place not in merged]
+        if len(inside) < 2 and not any(map(holds_a_number, cells)) and sum(map(bool, cells)) < 3:
+            # A unit merged over them all, or a subtitle, may stand above the sub-headers.
+            between += [(number, cells)] if inside else []
+            continue
         # Ages such as 16-59 count only beside other labels.
         labels = [cell for cell in inside if not re.fullmatch(r"\d+ ?(?:[-–] ?\d+|\+)", cell)]
         if len(inside) < 2 or not labels or not all(map(_is_label, labels)):
@@ -62,7 +67,8 @@ def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
         # A row of data has a name or a date beside its values.
         if outside and not any(cell in ("", above) or is_unit(cell) for above, cell in outside):
             break
-        tiers.append((number, cells))
+        tiers += [*between, (number, cells)]
+        between = []
     return tiers
 
 
