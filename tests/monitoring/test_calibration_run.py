@@ -98,7 +98,7 @@ def test_any_name_and_damping_survive_the_export(tmp_path, damping):
     response = obspy.read_inventory(path).get_response("XX.S001..EHZ", obspy.UTCDateTime(2024, 1, 1))
     flat = 2.5e6 / abs(oscillator(4, 2, damping))
     assert response.get_evalresp_response_for_frequencies(hz) == pytest.approx(flat * oscillator(hz, 2, damping))
-    (earlier,), _ = read_earlier(path, np.nan)
+    (earlier,) = read_earlier(path, np.nan)
     assert (earlier.name, [one.value for one in earlier.values.values()]) == (name, pytest.approx([2, damping, flat]))
     assert read_rows(tmp_path / "out" / "channels.csv")[0]["channel"] == f"'{name}"
 
@@ -117,7 +117,7 @@ def test_a_cut_file_says_so(tmp_path):
 def test_a_makers_stationxml_is_read(tmp_path):
     """ObsPy's example has an STS-2, of 120 s and a damping of 0.707 by its maker."""
     obspy.read_inventory().write(str(tmp_path / "a.xml"), format="STATIONXML")
-    values = next(one for one in read_earlier(tmp_path / "a.xml", np.nan)[0] if one.code == "GR.FUR..BHZ").values
+    values = next(one for one in read_earlier(tmp_path / "a.xml", np.nan) if one.code == "GR.FUR..BHZ").values
     assert (values["period_s"].value, values["damping"].value) == pytest.approx((120, 0.707), rel=0.005)
 
 

@@ -33,6 +33,7 @@ class Earlier:
     values: Mapping[str, Estimate]
     pulse_unit: str = ""
     orientation: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,13 +71,13 @@ def deviations(channel: Channel, earlier: Earlier, tolerance: float) -> Iterator
             yield Deviation(channel.name, measure, then.value, now.value, change, tolerance)
 
 
-def read_earlier(path: Path, before_s: float, options: TableOptions | None = None) -> tuple[list[Earlier], list[Note]]:
+def read_earlier(path: Path, before_s: float, options: TableOptions | None = None) -> list[Earlier]:
     """Of a StationXML's epochs, the last that began before `before_s`, or the last of all if that is NaN."""
     start = Text(read_start(path)).head.lstrip()[:1]
     if start == "{":
-        return _stored(path), []
+        return _stored(path)
     if start == "<":
-        return _stationxml(read_xml(path), before_s), []
+        return _stationxml(read_xml(path), before_s)
     rows, notes = read_constants(path, {}, options)
     if (path.parent / "summary.json").is_file():
         notes = []  # a result's own table has many columns that are no constants
@@ -84,9 +85,9 @@ def read_earlier(path: Path, before_s: float, options: TableOptions | None = Non
     for name, row in rows.items():
         values = {"sensitivity": row.generator_v_s_m * row.counts_per_v * row.divider} | row.known
         estimates = {key: Estimate(values[key]) for key in MEASURES if key in values}
-        found.append(Earlier(name, "", estimates, orientation=orientation_among(values)))
-        notes += [note.about(f"{path.name}, {name}") for note in row.warnings]
-    return found, notes
+        own = (*notes, *(note.about(f"{path.name}, {name}") for note in row.warnings))
+        found.append(Earlier(name, "", estimates, orientation=orientation_among(values), notes=own))
+    return found
 
 
 def _stored(path: Path) -> list[Earlier]:

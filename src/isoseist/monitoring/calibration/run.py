@@ -133,8 +133,8 @@ def calibrate_sensors(
     common, faults = checked_values(settings.constants or {}), Faults()
     rows, remarks = read_constants(Path(channels), common, of_channels) if channels else ({}, [])
     takes, read = read_takes(entries, table, faults, given)
-    earlier, of_earlier = read_earlier(last, _start_s(takes), of_last) if last else ([], [])
-    notes += [*settings.warnings, *remarks, *read, *of_earlier]
+    earlier = read_earlier(last, _start_s(takes), of_last) if last else []
+    notes += [*settings.warnings, *remarks, *read, *(note for one in earlier for note in one.notes)]
     for entry in entries:
         notes += [note.about(f"{table.name}, {entry.row}" if table else "") for note in entry.warnings]
     found, tolerance = [], settings.tolerance_percent / 100
