@@ -150,7 +150,7 @@ def test_the_program_refuses_without_a_traceback(tmp_path):
         ("--soil", "bare.tif", "with --soil-crs"),
         ("--exposure", "bare.tif", "with --exposure-crs"),
         ("--faults", "metres.geojson", "Add its .prj file. If"),
-        ("--casualties", "odd.csv", "Head the column 'class'.$"),
+        ("--casualties", "odd.csv", "or name it with --column class="),
     ],
 )
 def test_a_remedy_names_only_the_flags_of_that_file(tmp_path, flag, file, remedy):

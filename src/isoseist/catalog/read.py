@@ -116,7 +116,7 @@ def _head(path: Path) -> str:
 
 
 def _is_utf8(path: Path) -> bool:
-    if not path.is_file() or path.suffix.lower() in _LAYER_SUFFIXES:
+    if not path.is_file() or is_layer(path):
         return path.is_dir()
     with located(path):
         data = read_bytes(path)

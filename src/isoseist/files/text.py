@@ -175,6 +175,8 @@ def named_file(name: str, named_in: Path) -> Path:
         raise InputError(f"the name {name!r} holds a control character", "Write Windows paths with forward slashes.")
     path = named_in.parent / name.strip().replace("\\", "/")
     if os.path.isdir(path):  # noqa: PTH112 (as below)
+        if path.suffix.lower() == ".gdb":  # a file geodatabase is a folder
+            return path
         raise InputError(f"'{name}' is a folder, not a file", "Name a file inside it.")
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
         if Path(name).is_absolute():
