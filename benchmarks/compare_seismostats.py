@@ -17,7 +17,7 @@ import numpy as np
 from compare_openquake import isoseist, measure
 
 from isoseist.catalog import decluster, read_catalog
-from isoseist.files.writers import write_columns
+from isoseist.files.output.writers import write_columns
 
 PEER = """
 import json, sys, time, pandas

@@ -107,7 +107,7 @@ def named_files(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def coarse_figures(monkeypatch):
     """Filling pixels is much of a report's cost, and nothing here looks at them."""
-    monkeypatch.setattr("isoseist.report.basemap.DOTS_PER_INCH", 60)
+    monkeypatch.setattr("isoseist.render.basemap.DOTS_PER_INCH", 60)
 
 
 @pytest.fixture

@@ -110,7 +110,7 @@ def cut_borders(tarball):
                 lines.append(np.rint(shapely.get_coordinates(simple) * 200).astype(np.int32))
                 is_coast.append(uses[index] == 1)
     np.savez_compressed(
-        PACKAGE / "files" / "data" / "borders.npz",
+        PACKAGE / "geodata" / "data" / "borders.npz",
         steps=np.diff(np.concatenate(lines), axis=0, prepend=np.zeros((1, 2), np.int32)).T,
         lengths=np.array([len(line) for line in lines], np.int32),
         is_coast=np.array(is_coast),
@@ -138,7 +138,7 @@ def cut_towns(wheel):
                     place["population"],
                 ]
             )
-    write_csv(PACKAGE / "files" / "data" / "towns.csv", ["name", "name_ru", "lon", "lat", "population"], rows)
+    write_csv(PACKAGE / "geodata" / "data" / "towns.csv", ["name", "name_ru", "lon", "lat", "population"], rows)
 
 
 def russian_name(name, others):

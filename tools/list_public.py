@@ -22,7 +22,7 @@ from isoseist.attenuation import model_names
 from isoseist.cli import app
 from isoseist.examples import EXAMPLES
 from isoseist.hazard.study_file.schema import Section, StudyFile
-from isoseist.report.language import wording
+from isoseist.render.language import wording
 
 LISTING = Path(__file__).resolve().parents[1] / "tests" / "release" / "public.txt"
 

@@ -7,7 +7,7 @@ import shapely
 from pyproj import Transformer
 from scipy import ndimage
 
-from isoseist.files.writers import write_csv, write_geojson, write_pixels
+from isoseist.files.output.writers import write_csv, write_geojson, write_pixels
 
 FOLDER = Path(__file__).parents[1] / "src" / "isoseist" / "examples" / "flood"
 CRS, CELL_M, WEST_M, NORTH_M = "EPSG:32642", 50.0, 300_000.0, 4_702_500.0

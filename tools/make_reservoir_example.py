@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.geodesy import TangentPlane
-from isoseist.files.writers import write_geojson
+from isoseist.files.output.writers import write_geojson
 from isoseist.monitoring.reservoir.water import daily
 from isoseist.monitoring.series import Series
 

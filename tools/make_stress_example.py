@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from isoseist.files.writers import write_csv, write_geojson
+from isoseist.files.output.writers import write_csv, write_geojson
 from isoseist.stress import load_stress_study, run_stress
 from isoseist.stress.directions import ERRORS_DEG
 

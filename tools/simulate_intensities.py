@@ -7,7 +7,7 @@ import shapely
 
 from isoseist.attenuation import FixedRatio, IntensityField, LinearEquation
 from isoseist.core.intensity import ROMAN
-from isoseist.files.writers import write_csv, write_geojson
+from isoseist.files.output.writers import write_csv, write_geojson
 
 FOLDER = Path(__file__).parents[1] / "src" / "isoseist" / "examples" / "macroseismic"
 # Each area's box, its true ν and c, azimuth and axis ratio. The last two are alike, and the first zone holds two areas.

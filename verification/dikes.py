@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.files.writers import write_pixels
+from isoseist.files.output.writers import write_pixels
 from isoseist.flood import load_flood_study, run_flood
 from isoseist.flood.subgrid_notes import doubtful_places
 

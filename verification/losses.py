@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from isoseist.attenuation import read_observations
 from isoseist.attenuation.observed.data import Reason
-from isoseist.files.atlas import settlements
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario import Earthquake, read_loss_model, run_scenario
 from isoseist.scenario.loss.estimate import QUANTILES, estimate_losses
 from isoseist.scenario.shaking import Shaking

@@ -8,8 +8,8 @@ import pytest
 from isoseist.attenuation import calibrate, fit_law, locate, rank_laws, read_observations
 from isoseist.attenuation.observed.places import of_one_event
 from isoseist.core import InputError
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 
 from support.builders import codes, note_called, write
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from isoseist.catalog import Bulletin, Catalog, read_bulletin, read_catalog, write_catalog
 from isoseist.catalog.overview import overview
 from isoseist.core import InputError, OutputError
-from isoseist.files.date_shapes import read_alike
-from isoseist.files.date_text import parse_clock, parse_date
-from isoseist.files.writers import write_geopackage
+from isoseist.files.output.writers import write_geopackage
+from isoseist.files.tables.date_shapes import read_alike
+from isoseist.files.tables.date_text import parse_clock, parse_date
 
 from support.builders import codes, write
 from support.scenarios import quakeml, quakeml_event

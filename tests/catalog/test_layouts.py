@@ -8,7 +8,7 @@ from openpyxl.cell.text import InlineFont
 
 from isoseist.catalog import read_bulletin, read_catalog, write_catalog
 from isoseist.core import InputError
-from isoseist.files.cells import parse_number
+from isoseist.files.tables.cells import parse_number
 
 from support.builders import codes, write
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from isoseist.catalog import merge_bulletins, read_bulletin, write_catalog
-from isoseist.files.event_ids import short_id
+from isoseist.files.formats.event_ids import short_id
 
 from support.builders import codes, note_called, write
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from isoseist.catalog import homogenize, read_bulletin, read_catalog
 from isoseist.catalog.regression import Regression
 from isoseist.core import Scale
-from isoseist.files.preference import rank_magnitudes
-from isoseist.files.quakeml import magnitude_notes, quakeml_events
-from isoseist.files.xml import read_xml
+from isoseist.files.formats.preference import rank_magnitudes
+from isoseist.files.formats.quakeml import magnitude_notes, quakeml_events
+from isoseist.files.formats.xml import read_xml
 
 from support.builders import codes, write
 from support.scenarios import quakeml

@@ -22,7 +22,7 @@ from isoseist.catalog.completeness_checks import shortfall_notes
 from isoseist.catalog.completeness_estimates import _Histogram
 from isoseist.catalog.mmax import NoEstimate, kijko_sellevoll
 from isoseist.core.geodesy import to_cartesian_km
-from isoseist.files.atlas import Bounds
+from isoseist.geodata.atlas import Bounds
 
 from support.builders import codes
 from verification import catalogs as checks

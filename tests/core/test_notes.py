@@ -1,7 +1,7 @@
 import pytest
 
 from isoseist.core import Note
-from isoseist.report.language import Words
+from isoseist.render.language import Words
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ import shapely
 
 from isoseist.catalog import read_bulletin
 from isoseist.core import InputError
-from isoseist.files.headers import NAME
-from isoseist.files.vectors import files_of, read_layer
+from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.tables.headers import NAME
 from isoseist.hazard import load_study
 from isoseist.sources.zones import read_zones
 

@@ -8,8 +8,8 @@ import pytest
 import xlwt
 from robustness.workbooks import ods, ods_row
 
-from isoseist.files.raised_digits import raised_in_xls
-from isoseist.files.workbooks import read_sheets
+from isoseist.files.tables.raised_digits import raised_in_xls
+from isoseist.files.tables.workbooks import read_sheets
 
 RAISED, BOLD = xlwt.easyfont("escapement superscript"), xlwt.easyfont("bold on")
 

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 from isoseist import hazard
 from isoseist.cli import app
 from isoseist.core import OutputError
-from isoseist.files import folder_lock
 from isoseist.files.folder import reserved, whole_folder
+from isoseist.files.output import lock as folder_lock
 
 from support.builders import write
 from support.jobs import write_job

@@ -8,8 +8,8 @@ import pytest
 from isoseist.catalog import read_catalog
 from isoseist.core import InputError
 from isoseist.files import read_sites
-from isoseist.files.headers import LAT, LON, NAME, Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.headers import LAT, LON, NAME, Field
+from isoseist.files.tables.read import read_table
 from isoseist.scenario import read_exposure
 
 from support.builders import codes

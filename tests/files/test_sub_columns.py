@@ -6,9 +6,9 @@ import pytest
 
 from isoseist.catalog import read_catalog
 from isoseist.core import InputError
-from isoseist.files.dates import TIME_FIELDS
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.dates import TIME_FIELDS
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 from isoseist.scenario import read_exposure
 
 from support.builders import codes

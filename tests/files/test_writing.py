@@ -5,8 +5,8 @@ import pytest
 
 from isoseist.core import InputError, OutputError
 from isoseist.files.folder import whole_folder
-from isoseist.files.writers import write_columns, write_csv
-from isoseist.files.xml import read_xml
+from isoseist.files.formats.xml import read_xml
+from isoseist.files.output.writers import write_columns, write_csv
 
 from support.builders import write
 from verification.tables import read_rows

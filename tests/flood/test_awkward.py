@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isoseist.core import InputError
-from isoseist.files.writers import write_pixels
+from isoseist.files.output.writers import write_pixels
 from isoseist.flood import load_flood_study, routing, run_flood
 
 from support.builders import codes, write

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from isoseist.cli import app
-from isoseist.files.writers import write_pixels
+from isoseist.files.output.writers import write_pixels
 from isoseist.flood import ShallowWater, load_flood_study, run_flood
 from isoseist.flood.breach import IDEAL_WEIR
 from isoseist.flood.fill_loop import filled

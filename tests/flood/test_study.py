@@ -7,7 +7,7 @@ import shapely
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 
 from isoseist.core import InputError
-from isoseist.files.writers import write_pixels
+from isoseist.files.output.writers import write_pixels
 from isoseist.flood import Failure
 from isoseist.flood.breach import breach_of
 

@@ -15,7 +15,7 @@ from isoseist.monitoring.calibration.constants import read_constants
 from isoseist.monitoring.calibration.earlier import read_earlier
 from isoseist.monitoring.calibration.records import read_records
 from isoseist.monitoring.calibration.run import SensorSettings, calibrate_sensors
-from isoseist.report.monitoring.calibration import write_sensors
+from isoseist.monitoring.report.calibration import write_sensors
 
 from support.builders import codes, write
 from verification import sensor as simulate

@@ -15,6 +15,7 @@ from isoseist.cli import app
 from isoseist.core import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.examples import EXAMPLES, write_example
+from isoseist.monitoring.report.reservoir import write_reservoir
 from isoseist.monitoring.reservoir.evidence import weigh_evidence
 from isoseist.monitoring.reservoir.place import Reservoir, read_reservoir
 from isoseist.monitoring.reservoir.rates import Bins, basis_of, fit_rate
@@ -22,7 +23,6 @@ from isoseist.monitoring.reservoir.run import ReservoirSettings, analyse_reservo
 from isoseist.monitoring.reservoir.shuffles import Shuffler
 from isoseist.monitoring.reservoir.trends import rate_trend
 from isoseist.monitoring.reservoir.water import daily
-from isoseist.report.monitoring.reservoir import write_reservoir
 
 from support.builders import codes, note_called, write
 from verification import reservoir as check

@@ -4,7 +4,8 @@ import pytest
 
 from isoseist.core import Grid, Sites
 from isoseist.hazard import load_study, run_study
-from isoseist.report import basemap, write_hazard
+from isoseist.render import basemap
+from isoseist.report import write_hazard
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -15,8 +15,8 @@ from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.intensity import Rounding
 from isoseist.core.polygons import checked_outline
 from isoseist.hazard import Study, run_study
+from isoseist.render.degree_zones import degree_zones
 from isoseist.report import write_hazard
-from isoseist.report.degree_zones import degree_zones
 
 from support.builders import SITES, SQUARE, area, tree_of
 from verification.tables import read_rows
@@ -137,7 +137,7 @@ def test_odd_sets_of_sites_still_get_a_report(tmp_path, sites):
 
 
 def test_a_map_is_fine_enough_for_print(tmp_path, monkeypatch, coarse_figures):
-    monkeypatch.setattr("isoseist.report.basemap.DOTS_PER_INCH", coarse_figures)
+    monkeypatch.setattr("isoseist.render.basemap.DOTS_PER_INCH", coarse_figures)
     write_hazard(gridded(0), tmp_path)
     assert Image.open(tmp_path / "intensity_475yr.png").width > 2000
 

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from isoseist.cli import app
 from isoseist.examples import write_example
-from isoseist.report.summary import simulation_notes
+from isoseist.render.summary import simulation_notes
 
 
 def run(*words):

@@ -9,7 +9,7 @@ import pytest
 
 import isoseist
 from isoseist.attenuation.observed.data import Reason
-from isoseist.report.language import Words, wording
+from isoseist.render.language import Words, wording
 
 
 def placeholders(template):

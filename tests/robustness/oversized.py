@@ -12,8 +12,8 @@ from robustness.workbooks import ods, ods_row, xlsx
 
 from isoseist.catalog import read_bulletin
 from isoseist.core import IsoseistError
-from isoseist.files.rasters import sample_raster, summed_raster
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.gis.rasters import sample_raster, summed_raster
 from isoseist.hazard import load_study
 
 from support import jobs

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.notes import Note
-from isoseist.files.columns import Column
+from isoseist.files.tables.columns import Column
 
 # How a file was laid out, as against what it says.
 _OF_THE_FILE = {"inputs", "notes", "path", "rows", "row", "line", "lines", "headers", "all_headers", "where", "title"}

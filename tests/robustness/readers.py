@@ -15,9 +15,9 @@ from isoseist.attenuation.calibration.zones import read_calibration_zones
 from isoseist.attenuation.law_file import read_law
 from isoseist.attenuation.table import read_model_table
 from isoseist.catalog.regression import read_pairs, read_regressions
-from isoseist.files.increments import read_soil
-from isoseist.files.shakemap import read_stations
-from isoseist.files.site_tables import read_sites
+from isoseist.files.formats.shakemap import read_stations
+from isoseist.files.gis.increments import read_soil
+from isoseist.files.tables.sites import read_sites
 from isoseist.flood.study import load_flood_study
 from isoseist.hazard.map_sets import read_maps
 from isoseist.monitoring.calibration.campaign import read_entries

@@ -13,14 +13,14 @@ from robustness.workbooks import ods, ods_row
 
 from isoseist.catalog import read_bulletin
 from isoseist.core import InputError
-from isoseist.files.counts import read_counts
-from isoseist.files.gdal_paths import readable_path
-from isoseist.files.headers import NAME, Field
-from isoseist.files.rasters import sample_raster
-from isoseist.files.tables import read_table
-from isoseist.files.vectors import read_layer
-from isoseist.files.waveforms import read_traces
-from isoseist.files.writers import write_csv, write_geopackage
+from isoseist.files.formats.waveforms import read_traces
+from isoseist.files.gis.gdal_paths import readable_path
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.gis.rasters import sample_raster
+from isoseist.files.output.writers import write_csv, write_geopackage
+from isoseist.files.tables.counts import read_counts
+from isoseist.files.tables.headers import NAME, Field
+from isoseist.files.tables.read import read_table
 
 from support.builders import write, write_features
 from support.scenarios import write_raster

@@ -105,7 +105,7 @@ def test_a_full_disk(tmp_path, earlier):
 def test_a_disk_that_fills_up_as_a_geopackage_is_closed(tmp_path):
     code = """
 import resource, pathlib, shapely
-from isoseist.files.writers import write_geopackage
+from isoseist.files.output.writers import write_geopackage
 layers = {"a": [(shapely.Point(69 + n / 1e4, 41), {"n": n}) for n in range(1000)]}
 write_geopackage(whole := pathlib.Path("whole.gpkg"), layers)
 resource.setrlimit(resource.RLIMIT_FSIZE, (whole.stat().st_size - 5000,) * 2)

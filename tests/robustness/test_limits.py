@@ -14,21 +14,21 @@ from robustness.workbooks import ods, ods_row, xlsx
 
 from isoseist.catalog import read_bulletin
 from isoseist.core import InputError
-from isoseist.files.rasters import sample_raster
-from isoseist.files.vectors import read_layer
-from isoseist.files.xml import checked_xml, read_xml
+from isoseist.files.formats.xml import checked_xml, read_xml
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.gis.rasters import sample_raster
 
 from support.builders import write
 
 TESTS = Path(__file__).parents[1]
 # In the order of the page's table.
 CONSTANTS = """
-    files.text:_LARGEST_BYTES files.toml:_LARGEST_BYTES hazard.openquake.ini:_LARGEST_BYTES
+    files.text:_LARGEST_BYTES files.formats.toml:_LARGEST_BYTES hazard.openquake.ini:_LARGEST_BYTES
     files.archives:MOST_UNPACKED_BYTES monitoring.geomagnetic.iaga:_LARGEST_BYTES
-    files.layer_archives:MOST_MEMBERS files.layer_archives:DEEPEST_ARCHIVE
-    files.rows:MOST_ROWS files.rows:MOST_COLUMNS files.rows:LONGEST_LINE files.workbooks:MOST_CELLS
-    files.text:DEEPEST_NESTING files.xml:MOST_TAGS
-    files.rasters:LONGEST_SIDE files.rasters:LARGEST_TILE files.rasters:MOST_PIXELS_IN_REACH
+    files.gis.layer_archives:MOST_MEMBERS files.gis.layer_archives:DEEPEST_ARCHIVE
+    files.tables.rows:MOST_ROWS files.tables.rows:MOST_COLUMNS files.tables.rows:LONGEST_LINE files.tables.workbooks:MOST_CELLS
+    files.text:DEEPEST_NESTING files.formats.xml:MOST_TAGS
+    files.gis.rasters:LONGEST_SIDE files.gis.rasters:LARGEST_TILE files.gis.rasters:MOST_PIXELS_IN_REACH
     core.sites:MOST_SITES hazard.tree:MOST_SOURCE_BRANCHES hazard.study:_MOST_PATHS_FOR_QUANTILES
     hazard.study:_MOST_MEASURES hazard.study:_MOST_LEVELS hazard.study:_MOST_POES hazard.study:_MOST_QUANTILES
     hazard.calculation:_FARTHEST_KM sources.cells:_MOST_CELLS hazard.disaggregation:MOST_PLACES

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from isoseist.core import InputError
-from isoseist.files.atlas import settlements
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario import read_exposure, read_loss_model
 from isoseist.scenario.exposure.built_in import BuiltInExposure
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from isoseist.core import InputError
-from isoseist.report.language import Words
+from isoseist.render.language import Words
 from isoseist.site import HvsrSettings, Record, compute_hvsr, read_record, run_stations
 
 from support.builders import codes, note_called, write

@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 
 from isoseist.cli import app
 from isoseist.core.errors import InputError
-from isoseist.files.rasters import sample_raster
-from isoseist.report.stress.balls import compressions
+from isoseist.files.gis.rasters import sample_raster
 from isoseist.stress import Mechanism
+from isoseist.stress.report.balls import compressions
 from isoseist.stress.study_keys import EDGE_KEYS, KEYS
 
 from support.builders import write

@@ -9,7 +9,7 @@ from isoseist.core.axial import axial_difference_deg
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import TangentPlane
 from isoseist.core.grid import Grid
-from isoseist.files.writers import write_geotiff
+from isoseist.files.output.writers import write_geotiff
 from isoseist.stress import Mechanism, load_stress_study, run_stress
 from isoseist.stress.blocks import Rock, read_blocks
 from isoseist.stress.directions import read_directions

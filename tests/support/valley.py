@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Transformer
 
-from isoseist.files.writers import write_pixels
+from isoseist.files.output.writers import write_pixels
 from isoseist.flood import load_flood_study
 
 CRS, CELL_M, WEST_M, NORTH_M = "EPSG:32642", 20.0, 500_000.0, 4_500_410.0

@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 from isoseist import examples
 from isoseist.cli import app
 from isoseist.core import InputError
-from isoseist.report.survey.resistivity import write_resistivity
 from isoseist.site import read_profile
 from isoseist.survey import read_readings, run_resistivity
 from isoseist.survey.overlay import LOW_SHARE
+from isoseist.survey.report.resistivity import write_resistivity
 
 from support.builders import write
 from verification import survey

@@ -17,9 +17,9 @@ from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.weights import normalised
-from isoseist.files.cells import parse_number
+from isoseist.files.formats.toml import Keys, read_toml, write_toml
+from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import named_file
-from isoseist.files.toml import Keys, read_toml, write_toml
 
 FORMAT = 1
 CIRCLE = "circle"

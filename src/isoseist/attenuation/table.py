@@ -16,8 +16,8 @@ from isoseist.core.magnitude import Scale
 from isoseist.core.measure import GRAVITY_CM_S2, Measure
 from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
-from isoseist.files.headers import Field
-from isoseist.files.tables import Table, read_table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table, read_table
 
 Distance = Literal["epicentral", "hypocentral", "rrup", "rjb"]
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from isoseist.catalog.read import read_bulletin, read_catalog
     from isoseist.catalog.recurrence import Recurrence, fit_aki_utsu, fit_recurrence
     from isoseist.catalog.regression import Regression, fit_regression, paired_magnitudes, read_regressions
-    from isoseist.files.atlas import Bounds
+    from isoseist.geodata.atlas import Bounds
 
 __all__ = [
     "Analysis",

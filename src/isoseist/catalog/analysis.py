@@ -18,7 +18,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import EARTH_RADIUS_KM
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note
-from isoseist.files.atlas import Bounds
+from isoseist.geodata.atlas import Bounds
 
 _DEEP_KM, _MOST_DEEP_SHARE = 50.0, 0.1
 

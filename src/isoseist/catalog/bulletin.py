@@ -13,7 +13,7 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.core.arrays import Ints, Mask, order_by
 from isoseist.core.notes import Note
-from isoseist.files.columns import Column
+from isoseist.files.tables.columns import Column
 
 if TYPE_CHECKING:
     import pandas

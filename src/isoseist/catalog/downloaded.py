@@ -11,8 +11,8 @@ from isoseist.catalog.formats.quakeml import add_events, with_checked_depths
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.event_ids import short_id
-from isoseist.files.rows import refuse_too_many
+from isoseist.files.formats.event_ids import short_id
+from isoseist.files.tables.rows import refuse_too_many
 from isoseist.files.text import Text
 
 # How far a revision commonly moves an origin time.

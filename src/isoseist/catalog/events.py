@@ -11,7 +11,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note
-from isoseist.files.dates import Times, decimal_years
+from isoseist.files.tables.dates import Times, decimal_years
 
 if TYPE_CHECKING:
     import pandas

@@ -15,7 +15,8 @@ from isoseist.catalog.limits import Limits
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
-from isoseist.files.fdsn import (
+from isoseist.files.folder import whole_file
+from isoseist.files.formats.fdsn import (
     LONGEST_WAIT_S,
     EventService,
     PassingError,
@@ -24,7 +25,6 @@ from isoseist.files.fdsn import (
     TooMuchDataError,
     window_parameters,
 )
-from isoseist.files.folder import whole_file
 from isoseist.files.text import read_bytes
 
 _SHORTEST = timedelta(seconds=2)

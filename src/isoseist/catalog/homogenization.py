@@ -18,7 +18,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale, is_approximate, units_per_magnitude
 from isoseist.core.notes import Note
-from isoseist.files.origins import SCALE_FIELDS, approximation_notes
+from isoseist.files.tables.origins import SCALE_FIELDS, approximation_notes
 
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
 _DEEPEST_FOR_SURFACE_WAVES_KM = 70.0

@@ -8,8 +8,8 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.atlas import Bounds
-from isoseist.files.dates import decimal_years
+from isoseist.files.tables.dates import decimal_years
+from isoseist.geodata.atlas import Bounds
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,14 +5,14 @@ import numpy as np
 from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import Mask, coded
 from isoseist.core.magnitude import Scale, class_as_magnitude
-from isoseist.files.preference import FEWEST_FOR_OUTLIERS, find_outliers
+from isoseist.files.formats.preference import FEWEST_FOR_OUTLIERS, find_outliers
 
 # Events whose magnitudes span less are not examined, which keeps a long catalogue fast.
 _LEAST_SPAN = 1.0
 
 
 def outlying_sizes(magnitudes: Magnitudes) -> Mask:
-    """Which Mw, Ms and MLH are outliers by the rule of `isoseist.files.preference`.
+    """Which Mw, Ms and MLH are outliers by the rule of `isoseist.files.formats.preference`.
 
     Other scales are not marked, since they fall behind by saturation.
     """

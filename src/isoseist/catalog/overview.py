@@ -10,8 +10,8 @@ from isoseist.catalog.solutions import UNTYPED
 from isoseist.catalog.usable import Unusable, listings, unusable_events
 from isoseist.core.arrays import Floats
 from isoseist.core.notes import Note
-from isoseist.files.atlas import Bounds
-from isoseist.files.dates import time_texts
+from isoseist.files.tables.dates import time_texts
+from isoseist.geodata.atlas import Bounds
 
 
 def overview(bulletin: Bulletin) -> dict[str, object]:

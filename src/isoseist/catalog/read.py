@@ -15,12 +15,12 @@ from isoseist.catalog.formats.table import read_from_tables
 from isoseist.catalog.formats.table_headers import FIELDS, OPTIONAL_FIELDS
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.files.date_text import DateOrder
-from isoseist.files.headers import Field
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.table_options import TableOptions
+from isoseist.files.gis.layers import files_of, is_layer
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import Text, checksum, read_bytes, read_start
-from isoseist.files.vectors import files_of, is_layer
 
 FOLDER_CATALOG = "catalog.csv"
 _TEXT_FORMATS = (seiscomp, quakeml, isf, gse2, isc, ndk, cmtsolution, nordic, zmap)

@@ -16,10 +16,10 @@ from isoseist.core.arrays import Floats, Texts, floats
 from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.magnitude import Scale, is_energy_class, units_per_magnitude
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field
-from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes
-from isoseist.files.tables import read_table
-from isoseist.files.toml import read_toml, write_toml
+from isoseist.files.formats.toml import read_toml, write_toml
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.origins import SCALE_FIELDS, checked_magnitudes
+from isoseist.files.tables.read import read_table
 
 FORMAT = 1
 _FEWEST_PAIRS, _LEAST_CORRELATION = 10, 0.5

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, Texts, coded, texts
-from isoseist.files.dates import Times
-from isoseist.files.origins import kind_of_label
+from isoseist.files.tables.dates import Times
+from isoseist.files.tables.origins import kind_of_label
 
 UNTYPED = "M"
 

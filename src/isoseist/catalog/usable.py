@@ -13,7 +13,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
-from isoseist.files.origins import HIGHEST_MAGNITUDE, approximation_notes, is_disowned, is_no_earthquake
+from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, approximation_notes, is_disowned, is_no_earthquake
 
 LIKELY_BLAST = "likely_blast"
 # The conversion of a magnitude that no relation covers.

@@ -41,8 +41,8 @@ def run(
 ) -> None:
     """Compute hazard curves, zoning maps and spectra, and write them with a report."""
     from isoseist import hazard
+    from isoseist.render.summary import holds_results_of
     from isoseist.report import write_hazard
-    from isoseist.report.summary import holds_results_of
 
     if not resume:
         writing.check()
@@ -192,7 +192,7 @@ def _places(study: "Study", towns: list[str], sites: list[str]) -> "Sites | None
     from isoseist.core import InputError, Sites
     from isoseist.core.arrays import floats
     from isoseist.core.errors import choose_from
-    from isoseist.files.atlas import russian_town_names
+    from isoseist.geodata.atlas import russian_town_names
 
     known = {
         name: (float(some.lon[index]), float(some.lat[index]), name)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from isoseist.files.atlas import Bounds
+    from isoseist.geodata.atlas import Bounds
 
 
 class Language(StrEnum):
@@ -96,7 +96,7 @@ def pairs_of(given: list[str] | None, flag: str, example: str) -> dict[str, str]
 
 def bounds_of(text: str) -> "Bounds":
     from isoseist.core.errors import InputError
-    from isoseist.files.atlas import Bounds
+    from isoseist.geodata.atlas import Bounds
 
     try:
         west, east, south, north = map(float, re.split("[,/]", text))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def print_json(content: Any, notes: Sequence["Note"] | None = None) -> None:
     """In ASCII, so that it survives any console's encoding."""
     from isoseist.core.notes import listed_by_kind
-    from isoseist.files.writers import plain
+    from isoseist.files.output.writers import plain
 
     print(json.dumps(plain(content if notes is None else content | listed_by_kind(notes)), indent=1))
 

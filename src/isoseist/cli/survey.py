@@ -39,8 +39,8 @@ def resistivity(
 ) -> None:
     """Sections of resistivity and chargeability, with the pseudo-section, the misfit and the coverage."""
     from isoseist import survey
-    from isoseist.report.survey.resistivity import write_resistivity
     from isoseist.survey.plausible import FLAG_RANGES
+    from isoseist.survey.report.resistivity import write_resistivity
 
     writing.check()
     with checking_flags(FLAG_RANGES, error_pct=error_pct, regularization=regularization) as on_flags:
@@ -89,8 +89,8 @@ def refraction(
 ) -> None:
     """From first arrivals to a velocity section, and to a layered profile for site response."""
     from isoseist import survey
-    from isoseist.report.survey.refraction import write_refraction
     from isoseist.survey.plausible import FLAG_RANGES
+    from isoseist.survey.report.refraction import write_refraction
 
     writing.check()
     with checking_flags(
@@ -155,8 +155,8 @@ def overlay(
 ) -> None:
     """The intervals of a dam where low resistivity meets high Kg."""
     from isoseist import survey
-    from isoseist.report.survey.overlay import write_overlay
     from isoseist.survey.plausible import FLAG_RANGES
+    from isoseist.survey.report.overlay import write_overlay
 
     writing.check()
     with checking_flags(

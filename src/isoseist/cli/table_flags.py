@@ -8,7 +8,7 @@ import typer
 from isoseist.cli.options import pairs_of
 
 if TYPE_CHECKING:
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
 
 
 @dataclass
@@ -21,6 +21,6 @@ class Tables:
     encoding: Annotated[str | None, typer.Option(help="Of every text table, such as cp1251; found by default.")] = None
 
     def options(self, example: str) -> "TableOptions":
-        from isoseist.files.table_options import TableOptions
+        from isoseist.files.tables.options import TableOptions
 
         return TableOptions(pairs_of(self.column, "--column", example), self.sheet, self.encoding)

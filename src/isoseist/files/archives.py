@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO
 
 from isoseist.core.errors import InputError
+from isoseist.files.formats.xml import check_xml
 from isoseist.files.text import Text, read_bytes, reading
-from isoseist.files.xml import check_xml
 
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
 MOST_UNPACKED_BYTES = 1_000_000_000

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from isoseist.core.errors import OutputError
-from isoseist.files.folder_lock import SCRATCH_PREFIX, is_locked_by_this_thread, locked, release_all, scratch_stems
-from isoseist.files.replacement import NEW, is_unfinished, replace_files, undo_replacement
+from isoseist.files.output.lock import SCRATCH_PREFIX, is_locked_by_this_thread, locked, release_all, scratch_stems
+from isoseist.files.output.replacement import NEW, is_unfinished, replace_files, undo_replacement
 
 _SWAPPING = threading.Lock()  # held while a folder is incomplete
 _UNFINISHED: set[Path] = set()

@@ -5,7 +5,7 @@ import re
 
 from isoseist.core.errors import InputError
 from isoseist.files.archives import ZIP_MARK, open_zip
-from isoseist.files.workbooks import WORKBOOK_MARKS
+from isoseist.files.tables.workbooks import WORKBOOK_MARKS
 
 _GIVE = "Give a CSV, TSV, xlsx, xls or ods file."
 _COPY = "Copy the table from it into Excel, and save that as xlsx."

@@ -13,10 +13,10 @@ from pyproj.exceptions import ProjError
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_angle
-from isoseist.files.headers import LAT, LON, Field
-from isoseist.files.tables import Table, read_table
-from isoseist.files.vectors import is_layer, read_layer
+from isoseist.files.gis.layers import is_layer, read_layer
+from isoseist.files.tables.cells import parse_angle
+from isoseist.files.tables.headers import LAT, LON, Field
+from isoseist.files.tables.read import Table, read_table
 from isoseist.flood.terrain import Terrain
 
 WGS84 = CRS.from_epsg(4326)

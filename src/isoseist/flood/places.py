@@ -13,14 +13,14 @@ from scipy.spatial import KDTree
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
-from isoseist.files.attributes import checked_numbers, distinct_names
-from isoseist.files.counts import DENSITY_WORDS, read_counts
-from isoseist.files.headers import NAME, Field
+from isoseist.files.gis.attributes import checked_numbers, distinct_names
+from isoseist.files.tables.counts import DENSITY_WORDS, read_counts
+from isoseist.files.tables.headers import NAME, Field
 from isoseist.flood.dam import cells_within
 from isoseist.flood.envelope import Envelope
 from isoseist.flood.features import WGS84, read_features
 from isoseist.flood.terrain import Terrain
+from isoseist.geodata.atlas import settlements
 
 MOST_PLACES = 20_000
 RADIUS_M = 300.0

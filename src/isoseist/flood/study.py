@@ -11,14 +11,14 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field
-from isoseist.files.plausible_keys import implausible_keys, naming_mix_ups
-from isoseist.files.rasters import is_raster
-from isoseist.files.study_tables import with_table_options
-from isoseist.files.table_options import TableOptions
+from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.files.gis.layers import files_of
+from isoseist.files.gis.rasters import is_raster
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.plausible_keys import implausible_keys, naming_mix_ups
+from isoseist.files.tables.study_tables import with_table_options
 from isoseist.files.text import checksum, named_file
-from isoseist.files.toml import Keys, read_toml
-from isoseist.files.vectors import files_of
 from isoseist.flood.breach import KINDS, LIMITS, Failure, breach_of, failure_keys
 from isoseist.flood.dam import placed_dam
 from isoseist.flood.features import POSITION, as_line, on_terrain, parse_crs, read_features

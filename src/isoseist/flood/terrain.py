@@ -13,7 +13,7 @@ from scipy import ndimage
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.rasters import open_dataset
+from isoseist.files.gis.rasters import open_dataset
 from isoseist.flood.subgrid import Subgrid, with_barriers
 
 MOST_CELLS, _MOST_PIXELS = 16_000_000, 150_000_000

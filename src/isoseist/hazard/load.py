@@ -38,7 +38,7 @@ def load_study(
         Headers by field, for the same table, where the study names none. The fields of soil always go to the sites.
         In a job, all three serve the table of sites and the site model.
     """
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
 
     path = Path(path)
     require_file(path)

@@ -14,8 +14,8 @@ from isoseist.core.measure import Measure
 from isoseist.core.notes import Note
 from isoseist.core.poisson import return_period_years
 from isoseist.core.sites import Sites
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum, read_json
 from isoseist.hazard.run import HazardResult
 

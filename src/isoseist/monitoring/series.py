@@ -12,12 +12,12 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask, floats, freeze
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number
-from isoseist.files.date_text import DateOrder
-from isoseist.files.dates import TIME_FIELDS, Times, read_times
-from isoseist.files.headers import Field, match_columns, missing_column
-from isoseist.files.table_header import Search
-from isoseist.files.tables import Table, read_tables, several_sheets
+from isoseist.files.tables.cells import is_blank, parse_number
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
+from isoseist.files.tables.header_search import Search
+from isoseist.files.tables.headers import Field, match_columns, missing_column
+from isoseist.files.tables.read import Table, read_tables, several_sheets
 from isoseist.files.text import checksum
 from isoseist.monitoring.series_layouts import LAYOUT_FIELDS, SPREAD_OVER, dating_field, is_wide, row_for_each_reading
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from isoseist.core.errors import InputError
-from isoseist.files.cells import is_blank, tidy
-from isoseist.files.date_text import month_named
-from isoseist.files.headers import Field
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, tidy
+from isoseist.files.tables.date_text import month_named
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
 
 _MONTHS = tuple(
     Field(headers.partition(",")[0], f"{headers}, {number}, {number:02}")

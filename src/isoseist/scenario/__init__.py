@@ -1,6 +1,6 @@
 """One earthquake: its field of intensity, the people and buildings in it, and their losses."""
 
-from isoseist.files.increments import read_soil
+from isoseist.files.gis.increments import read_soil
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.event_file import read_earthquake
 from isoseist.scenario.exposure.read import read_exposure

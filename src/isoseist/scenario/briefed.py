@@ -12,8 +12,8 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError, OutputError
 from isoseist.core.geodesy import distance_km
+from isoseist.files.output.writers import replace_json
 from isoseist.files.text import read_json
-from isoseist.files.writers import replace_json
 from isoseist.scenario.earthquake import Earthquake
 
 # An agency may give an earthquake a new id.

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from isoseist.core.arrays import floats
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.built_in import nearest_settlements
 

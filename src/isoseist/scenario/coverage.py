@@ -6,7 +6,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import distance_km
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.assets import Exposure
 from isoseist.scenario.exposure.built_in import uncovered_land

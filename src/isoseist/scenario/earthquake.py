@@ -13,8 +13,8 @@ from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.dates import read_times, table_of_time
-from isoseist.files.tables import Table
+from isoseist.files.tables.dates import read_times, table_of_time
+from isoseist.files.tables.read import Table
 from isoseist.scenario.plausible import EARTHQUAKE_RANGES, require_possible
 
 # One standard deviation of a first solution: of each coordinate, of ln depth, and of magnitude.

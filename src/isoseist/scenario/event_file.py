@@ -12,14 +12,14 @@ import numpy as np
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.event_ids import short_id
-from isoseist.files.origins import is_no_earthquake
-from isoseist.files.preference import rank_magnitudes
-from isoseist.files.quakeml import REJECTED, is_quakeml, magnitude_notes, quakeml_events
-from isoseist.files.shakemap import earthquake_of, markup_of
-from isoseist.files.tables import Table
+from isoseist.files.formats.event_ids import short_id
+from isoseist.files.formats.preference import rank_magnitudes
+from isoseist.files.formats.quakeml import REJECTED, is_quakeml, magnitude_notes, quakeml_events
+from isoseist.files.formats.shakemap import earthquake_of, markup_of
+from isoseist.files.formats.xml import read_xml
+from isoseist.files.tables.origins import is_no_earthquake
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum, require_file
-from isoseist.files.xml import read_xml
 from isoseist.scenario.earthquake import Earthquake, time_in, usual_errors
 
 if TYPE_CHECKING:

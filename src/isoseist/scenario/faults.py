@@ -14,9 +14,9 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import TangentPlane, distance_km, unwrap_longitudes
 from isoseist.core.notes import Note
-from isoseist.files.headers import NAME
+from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.tables.headers import NAME
 from isoseist.files.text import checksum
-from isoseist.files.vectors import files_of, read_layer
 
 NEAREST_FAULT_KM = 30.0
 

@@ -8,9 +8,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.notes import Note, distinct
-from isoseist.files.atlas import Bounds
-from isoseist.files.increments import SoilIncrements
-from isoseist.files.rasters import open_raster
+from isoseist.files.gis.increments import SoilIncrements
+from isoseist.files.gis.rasters import open_raster
+from isoseist.geodata.atlas import Bounds
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.assets import Exposure, ExposureSource, Joined
 from isoseist.scenario.exposure.raster import RasterExposure

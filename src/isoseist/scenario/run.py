@@ -16,7 +16,7 @@ from isoseist.core.intensity import Rounding
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
-from isoseist.files.increments import SoilIncrements
+from isoseist.files.gis.increments import SoilIncrements
 from isoseist.scenario.clock import local_time
 from isoseist.scenario.coverage import DAMAGING_FROM, coverage
 from isoseist.scenario.earthquake import Earthquake

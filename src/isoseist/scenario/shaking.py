@@ -15,7 +15,7 @@ from isoseist.core.axial import along_and_across
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.magnitude import Scale
-from isoseist.files.increments import SoilIncrements
+from isoseist.files.gis.increments import SoilIncrements
 from isoseist.scenario.conditioning import Conditioning, Scatter
 from isoseist.scenario.reports import Reports, prepared
 from isoseist.scenario.shaping import least_depth_km

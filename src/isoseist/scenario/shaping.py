@@ -19,7 +19,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note
-from isoseist.files.atlas import Bounds
+from isoseist.geodata.atlas import Bounds
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.faults import NEAREST_FAULT_KM, FaultTraces
 from isoseist.scenario.plausible import (

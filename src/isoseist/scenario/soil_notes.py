@@ -4,7 +4,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.notes import Note
-from isoseist.files.increments import SoilIncrements
+from isoseist.files.gis.increments import SoilIncrements
 
 
 def soil_notes(soil: SoilIncrements | None, lon: Floats, lat: Floats) -> list[Note]:

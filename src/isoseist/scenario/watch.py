@@ -10,12 +10,12 @@ from pathlib import Path
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.magnitude import Route, Scale
-from isoseist.files.atlas import Bounds
-from isoseist.files.event_ids import short_id
-from isoseist.files.fdsn import EventService, ServiceError, TimedOutError, TooMuchDataError, window_parameters
-from isoseist.files.tables import Table
+from isoseist.files.formats.event_ids import short_id
+from isoseist.files.formats.fdsn import EventService, ServiceError, TimedOutError, TooMuchDataError, window_parameters
+from isoseist.files.output.writers import replace_json
+from isoseist.files.tables.read import Table
 from isoseist.files.text import read_json
-from isoseist.files.writers import replace_json
+from isoseist.geodata.atlas import Bounds
 from isoseist.scenario.briefed import Briefed, folder_name, parameters_of, read_briefed
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.event_file import disowned_as, earthquake_in

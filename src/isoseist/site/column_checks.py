@@ -8,9 +8,9 @@ from isoseist.core.arrays import Floats
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.core.setting_checks import checking
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.cells import parse_number
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import checked_numbers
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.read import Table
 from isoseist.site.plausible import COLUMN_RANGES
 
 

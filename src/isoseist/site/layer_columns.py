@@ -8,9 +8,9 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
-from isoseist.files.cells import is_blank
-from isoseist.files.headers import Field
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
 from isoseist.site.column_checks import require_limits
 from isoseist.site.profile import MOST_LAYERS
 

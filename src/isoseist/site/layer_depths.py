@@ -8,9 +8,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, tidy
-from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, tidy
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.read import Table
 from isoseist.site.layer_columns import (
     BOTTOM_WORDS,
     SAYS_ELEVATION,

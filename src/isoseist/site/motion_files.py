@@ -13,11 +13,11 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field, check_choice
-from isoseist.files.number_lines import plain_series, series_in
+from isoseist.files.formats.waveforms import TEXT, format_of, read_stream
+from isoseist.files.formats.xml import checked_xml
+from isoseist.files.tables.headers import Field, check_choice
+from isoseist.files.tables.number_lines import plain_series, series_in
 from isoseist.files.text import checksum, read_text
-from isoseist.files.waveforms import TEXT, format_of, read_stream
-from isoseist.files.xml import checked_xml
 from isoseist.site.motions import G_M_S2, MOST_G, Motion
 
 _IN_G = {

@@ -13,8 +13,8 @@ from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
-from isoseist.files.headers import Field
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum, read_json
 from isoseist.site.hvsr.curve import kg_note
 from isoseist.site.hvsr.settings import HvsrSettings

@@ -9,9 +9,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number, tidy
-from isoseist.files.pickets import parse_picket
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, parse_number, tidy
+from isoseist.files.tables.pickets import parse_picket
+from isoseist.files.tables.read import Table
 
 # Each in turn lies farther below, or above, the numbered floors.
 _BELOW = (

@@ -12,11 +12,11 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.attributes import unused_attributes
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import unused_attributes
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.site.column_checks import implausible
 from isoseist.site.layer_columns import (

@@ -10,11 +10,11 @@ from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange, with_mix_up
-from isoseist.files.attributes import checked_numbers, distinct_names
-from isoseist.files.cells import parse_number
-from isoseist.files.fault_notation import DIP, RAKE
-from isoseist.files.headers import QUALIFIERS, Field
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import checked_numbers, distinct_names
+from isoseist.files.gis.fault_notation import DIP, RAKE
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.headers import QUALIFIERS, Field
+from isoseist.files.tables.read import Table
 from isoseist.sources.plausible import named_warnings, range_warnings
 
 LAW_FIELDS = (

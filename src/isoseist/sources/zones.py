@@ -15,10 +15,10 @@ from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.polygons import Outline, checked_outline
-from isoseist.files.attributes import distinct_names, unused_attributes
-from isoseist.files.headers import NAME, Field
-from isoseist.files.tables import Table
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis.attributes import distinct_names, unused_attributes
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.tables.headers import NAME, Field
+from isoseist.files.tables.read import Table
 from isoseist.sources import plausible
 from isoseist.sources.attributes import (
     COMMON_HINTS,

@@ -13,11 +13,11 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, checked_outline, moved_near, polygons_of
-from isoseist.files.attributes import checked_numbers, distinct_names, unused_attributes
-from isoseist.files.cells import parse_number
-from isoseist.files.headers import NAME, Field
-from isoseist.files.tables import Table
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.headers import NAME, Field
+from isoseist.files.tables.read import Table
 from isoseist.stress import plausible
 from isoseist.stress.units import IN_METRES, IN_PASCALS, factor_to, stated_unit
 

@@ -10,12 +10,12 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask, Texts, floats, texts
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, tidy
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.fault_notation import rake_and_dip
-from isoseist.files.headers import LAT, LON, Field
-from isoseist.files.origins import DEPTH, read_depths
-from isoseist.files.tables import Table, read_table
+from isoseist.files.gis.fault_notation import rake_and_dip
+from isoseist.files.tables.cells import is_blank, tidy
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.headers import LAT, LON, Field
+from isoseist.files.tables.origins import DEPTH, read_depths
+from isoseist.files.tables.read import Table, read_table
 from isoseist.stress.regimes import ANGLES_DEG
 from isoseist.stress.units import parse_degrees
 

@@ -16,9 +16,9 @@ from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import follow_great_circles
 from isoseist.core.notes import Note
-from isoseist.files import fault_notation as notation
-from isoseist.files.attributes import checked_numbers, distinct_names
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis import fault_notation as notation
+from isoseist.files.gis.attributes import checked_numbers, distinct_names
+from isoseist.files.gis.layers import read_layer
 from isoseist.stress.field import StressField
 from isoseist.stress.ground import Ground
 from isoseist.stress.sources import Sources

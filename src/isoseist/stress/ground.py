@@ -9,7 +9,7 @@ import shapely
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE, TangentPlane, wrap_longitude
-from isoseist.files.atlas import Bounds
+from isoseist.geodata.atlas import Bounds
 
 Shape = TypeVar("Shape", bound=shapely.Geometry)
 

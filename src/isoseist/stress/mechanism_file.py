@@ -12,14 +12,14 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, Field, match_columns, missing_column, with_units
-from isoseist.files.ndk import is_ndk, ndk_events
-from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, read_depths, with_best_values
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.table_header import Search
-from isoseist.files.tables import Table, read_tables, several_sheets, table_of
+from isoseist.files.formats.ndk import is_ndk, ndk_events
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.header_search import Search
+from isoseist.files.tables.headers import LAT, LON, Field, match_columns, missing_column, with_units
+from isoseist.files.tables.origins import DEPTH, MAGNITUDE_FIELDS, read_depths, with_best_values
+from isoseist.files.tables.read import Table, read_tables, several_sheets, table_of
+from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import Text, checksum, read_bytes, read_start
 from isoseist.stress.mechanism import COMPONENTS, CONVENTION, Mechanism
 from isoseist.stress.moments import SIZE_FIELDS, read_sizes

@@ -5,9 +5,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field
-from isoseist.files.origins import HIGHEST_MAGNITUDE, read_magnitudes
-from isoseist.files.tables import Table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, read_magnitudes
+from isoseist.files.tables.read import Table
 from isoseist.stress.mechanism import MOMENT_RANGE_N_M
 from isoseist.stress.units import IN_NEWTON_METRES, stated_power, stated_unit
 

@@ -14,10 +14,10 @@ from scipy.spatial import QhullError
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, Field
-from isoseist.files.rasters import is_raster, sample_raster
-from isoseist.files.tables import read_table
+from isoseist.files.gis.rasters import is_raster, sample_raster
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.headers import LAT, LON, Field
+from isoseist.files.tables.read import read_table
 from isoseist.stress.ground import Ground
 from isoseist.stress.units import IN_METRES, factor_to
 

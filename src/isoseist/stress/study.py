@@ -12,14 +12,14 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import seismic_moment_n_m
 from isoseist.core.notes import Note
-from isoseist.files.atlas import Bounds
-from isoseist.files.plausible_keys import implausible_keys, naming_mix_ups
-from isoseist.files.rasters import is_raster
-from isoseist.files.study_tables import with_table_options
-from isoseist.files.table_options import TableOptions
+from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.files.gis.layers import files_of
+from isoseist.files.gis.rasters import is_raster
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.plausible_keys import implausible_keys, naming_mix_ups
+from isoseist.files.tables.study_tables import with_table_options
 from isoseist.files.text import checksum
-from isoseist.files.toml import Keys, read_toml
-from isoseist.files.vectors import files_of
+from isoseist.geodata.atlas import Bounds
 from isoseist.stress import directions, mechanism_file, plausible, relief
 from isoseist.stress.blocks import RANGES, Block, Rock, near, outline_of, read_blocks
 from isoseist.stress.crust import Crust

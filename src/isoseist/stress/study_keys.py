@@ -7,8 +7,8 @@ from typing import Any
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.geodesy import check_places
+from isoseist.files.formats.toml import Keys
 from isoseist.files.text import named_file, require_file
-from isoseist.files.toml import Keys
 from isoseist.stress.blocks import RANGES
 from isoseist.stress.edges import KINDS, MOST_FITTED, SIDES, Edge, check_edges, stretch_of_line, stretch_of_side
 from isoseist.stress.ground import Ground

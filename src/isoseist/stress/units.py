@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from isoseist.files.cells import parse_number, tidy
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_number, tidy
+from isoseist.files.tables.read import Table
 
 IN_METRES = {"km|км": 1e3, "ft|feet": 0.3048, "m|м": 1.0}
 IN_PASCALS = {

@@ -12,12 +12,12 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field, header_key, with_units
-from isoseist.files.pickets import USUAL_PICKET_M, parse_picket
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field, header_key, with_units
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.pickets import USUAL_PICKET_M, parse_picket
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 
 _PLACES = "position, chainage, distance, положение, расстояние, пикетаж, picket, пикет, пк, pk, x"

@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
-from isoseist.files.cells import parse_number
+from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import decode, read_bytes
 from isoseist.survey.line import MOST_ROWS
 

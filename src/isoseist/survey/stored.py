@@ -9,8 +9,8 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum, read_json
 
 KIND, FORMAT = "resistivity", 1

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.tables import Table
+from isoseist.files.tables.read import Table
+from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import read_start
 from isoseist.survey.line import MOST_ROWS
 from isoseist.survey.number_file import NumberFile

@@ -8,9 +8,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field, with_units
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.options import TableOptions
 from isoseist.survey.line import along_ground, horizontal
 from isoseist.survey.table_columns import require_metres
 

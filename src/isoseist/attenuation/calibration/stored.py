@@ -11,9 +11,9 @@ from isoseist.attenuation.calibration.calibrate import WHOLE
 from isoseist.attenuation.calibration.events import EventParameters
 from isoseist.attenuation.calibration.zones import CalibrationZones, read_calibration_zones
 from isoseist.core.errors import InputError
-from isoseist.files.cells import tidy
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 
 
 def read_calibration(folder: str | PathLike[str]) -> tuple[list[EventParameters], CalibrationZones | None]:

@@ -19,11 +19,11 @@ from isoseist.core.geodesy import TangentPlane
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, area_km2, checked_outline, contains
-from isoseist.files.attributes import checked_numbers, distinct_names, unused_attributes
-from isoseist.files.headers import NAME, Field
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
+from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.tables.headers import NAME, Field
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.files.vectors import files_of, read_layer
 
 AZIMUTH = Field("azimuth_deg", "azimuth deg, azimuth, azimuth de, az, азимут")
 RATIO = Field("major_over_minor", "major over minor, major over, axis ratio, коэффициент сжатия")

@@ -10,9 +10,9 @@ from isoseist.attenuation.observed.data import Reason, Reasons
 from isoseist.core.arrays import Floats
 from isoseist.core.intensity import ROMAN
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, tidy
-from isoseist.files.date_text import month_named
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, tidy
+from isoseist.files.tables.date_text import month_named
+from isoseist.files.tables.read import Table
 
 _WIDEST_RANGE = 2
 _ROMAN = {numeral.lower(): degree for degree, numeral in enumerate(ROMAN) if numeral}

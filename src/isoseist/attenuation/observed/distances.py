@@ -11,8 +11,8 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import EARTH_RADIUS_KM
 from isoseist.core.notes import Note
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import checked_numbers
+from isoseist.files.tables.read import Table
 
 _LONGEST_KM = 20_000
 _UNITS_KM = {

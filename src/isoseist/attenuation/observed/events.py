@@ -15,10 +15,10 @@ from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.cells import is_blank, parse_angle, parse_number, tidy
-from isoseist.files.origins import read_depths, read_magnitudes
-from isoseist.files.tables import Table
+from isoseist.files.gis.attributes import checked_numbers
+from isoseist.files.tables.cells import is_blank, parse_angle, parse_number, tidy
+from isoseist.files.tables.origins import read_depths, read_magnitudes
+from isoseist.files.tables.read import Table
 
 _SCALES = list(Scale)
 _PREFERRED = (Scale.MW, Scale.MS, Scale.MLH, Scale.K, Scale.ML, Scale.MB)

@@ -2,10 +2,10 @@
 
 from isoseist.attenuation.calibration.zones import AZIMUTH, NU, RATIO, C
 from isoseist.core.intensity import ROMAN
-from isoseist.files.dates import TIME_FIELDS
-from isoseist.files.headers import LAT, LON, Field
-from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS
-from isoseist.files.tables import Table
+from isoseist.files.tables.dates import TIME_FIELDS
+from isoseist.files.tables.headers import LAT, LON, Field
+from isoseist.files.tables.origins import DEPTH, MAGNITUDE_FIELDS
+from isoseist.files.tables.read import Table
 
 
 def _qualified(name: str, axis: Field, before: str, after: str, own: str) -> Field:

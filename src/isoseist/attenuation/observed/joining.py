@@ -8,8 +8,8 @@ from isoseist.attenuation.observed.labels import event_labels, identifying_parts
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.headers import Field
-from isoseist.files.tables import Table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
 
 # In a table of earthquakes, a plain number or name is the earthquake's.
 OWN_FIELDS = (Field("id", "id, no, n, номер, no п п, код"), Field("name", "name, название, наименование, nomi"))

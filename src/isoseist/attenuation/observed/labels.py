@@ -2,9 +2,9 @@
 
 import re
 
-from isoseist.files.cells import is_blank, tidy
-from isoseist.files.date_text import DateOrder, clock_in_iso, date_in_iso, order_of
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, tidy
+from isoseist.files.tables.date_text import DateOrder, clock_in_iso, date_in_iso, order_of
+from isoseist.files.tables.read import Table
 
 _PARTS = ("event", "date", "time", "year", "month", "day")
 

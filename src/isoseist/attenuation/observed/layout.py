@@ -12,10 +12,10 @@ from isoseist.attenuation.observed.fields import EVENT_FIELDS, RADIUS_FIELDS, SO
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number
-from isoseist.files.headers import header_key
-from isoseist.files.origins import with_best_values
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank, parse_number
+from isoseist.files.tables.headers import header_key
+from isoseist.files.tables.origins import with_best_values
+from isoseist.files.tables.read import Table
 
 _DEGREES = re.compile(r"(?i)(?:\d|\b[ivx]+)[+?*)]? ?(?:балл(?:а|ов)?|ball|б)\b")
 _NOT_FELT = re.compile(r"(?i)не ?ощущ|not felt|sezilma")

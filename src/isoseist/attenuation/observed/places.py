@@ -12,9 +12,9 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_angle
-from isoseist.files.coordinates import minutes_as_decimals, turn_by_header
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_angle
+from isoseist.files.tables.coordinates import minutes_as_decimals, turn_by_header
+from isoseist.files.tables.read import Table
 
 # A place is misplaced if it is this far off, and its twin under a usual slip is four times nearer.
 _POINT_OFF_KM, _EPICENTRE_OFF_KM, _NEARER = 500.0, 150.0, 4.0

@@ -29,13 +29,13 @@ from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.attributes import checked_numbers
-from isoseist.files.cells import is_blank
-from isoseist.files.shakemap import earthquake_of, markup_of, read_stations
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table, read_table
+from isoseist.files.formats.shakemap import earthquake_of, markup_of, read_stations
+from isoseist.files.formats.xml import read_xml
+from isoseist.files.gis.attributes import checked_numbers
+from isoseist.files.tables.cells import is_blank
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table, read_table
 from isoseist.files.text import checksum
-from isoseist.files.xml import read_xml
 
 _OF_EARTHQUAKE = ("event_lon", "event_lat", "depth_km", "epicentral_intensity", *SOURCE_FIELDS)
 _POINTS_FIELDS = (*POINT_FIELDS, *EVENT_FIELDS, *RADIUS_FIELDS.values())

@@ -12,12 +12,12 @@ from isoseist.catalog.usable import listings, too_large
 from isoseist.core.arrays import Floats, Ints, Mask, texts
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note
-from isoseist.files.columns import Column
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.date_text import PARTS, DateOrder
-from isoseist.files.dates import Times, read_times
-from isoseist.files.origins import read_depths
-from isoseist.files.tables import Table
+from isoseist.files.tables.columns import Column
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.date_text import PARTS, DateOrder
+from isoseist.files.tables.dates import Times, read_times
+from isoseist.files.tables.origins import read_depths
+from isoseist.files.tables.read import Table
 
 # An agency's slip may be somewhat above any earthquake; the rest of its bulletin is still worth reading.
 HIGHEST_READ = 9.9

@@ -9,9 +9,9 @@ from isoseist.catalog.solutions import Origins
 from isoseist.catalog.usable import listings
 from isoseist.core.arrays import Mask, Texts, coded, texts
 from isoseist.core.notes import Note
-from isoseist.files.columns import Column
-from isoseist.files.headers import header_key
-from isoseist.files.origins import is_no_earthquake
+from isoseist.files.tables.columns import Column
+from isoseist.files.tables.headers import header_key
+from isoseist.files.tables.origins import is_no_earthquake
 
 # The ISC's codes, which the EMSC uses too. The first letter says whether the type is known or suspected.
 _ISC_SOURCES = {

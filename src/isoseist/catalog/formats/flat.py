@@ -8,8 +8,8 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.solutions import Origins
 from isoseist.core.arrays import Floats, coded
-from isoseist.files.dates import decimals_needed, time_texts
-from isoseist.files.origins import SCALE_FIELDS
+from isoseist.files.tables.dates import decimals_needed, time_texts
+from isoseist.files.tables.origins import SCALE_FIELDS
 
 Flat = dict[str, Iterable[str] | Floats]
 

@@ -8,8 +8,8 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
 from isoseist.core.magnitude import Scale
-from isoseist.files.preference import rank_origins
-from isoseist.files.quakeml import magnitude_cells, origin_cells
+from isoseist.files.formats.preference import rank_origins
+from isoseist.files.formats.quakeml import magnitude_cells, origin_cells
 from isoseist.files.text import Text
 
 Lines = list[tuple[int, str]]

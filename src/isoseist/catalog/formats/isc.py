@@ -10,8 +10,8 @@ from isoseist.catalog.formats.isf import shortfall_notes
 from isoseist.catalog.formats.reported import Reported
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.files.rows import Row
-from isoseist.files.tables import Table
+from isoseist.files.tables.read import Table
+from isoseist.files.tables.rows import Row
 from isoseist.files.text import Text
 
 _HEADER = re.compile(r'(?im)^[ "]*EVENTID[ "]*([,;\t]).*DEPFIX[ "]*\1[ "]*AUTHOR[ "]*\1[ "]*TYPE[ "]*\1[ "]*MAG')

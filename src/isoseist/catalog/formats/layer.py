@@ -12,12 +12,12 @@ from isoseist.catalog.formats.table import bulletin_of_columns
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.remedies import without_settings
-from isoseist.files.date_text import DateOrder
-from isoseist.files.dates import time_texts
-from isoseist.files.headers import LAT, LON, match_columns
-from isoseist.files.rows import cell_text
+from isoseist.files.gis.layers import is_layer, read_layer
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.dates import time_texts
+from isoseist.files.tables.headers import LAT, LON, match_columns
+from isoseist.files.tables.rows import cell_text
 from isoseist.files.text import read_json
-from isoseist.files.vectors import is_layer, read_layer
 
 
 @without_settings("crs")

@@ -15,10 +15,10 @@ from isoseist.catalog.formats.quakeml_writer import quakeml_lines
 from isoseist.catalog.formats.table import bulletin_of_columns
 from isoseist.core.errors import InputError, import_extra, located
 from isoseist.core.magnitude import Scale
-from isoseist.files.date_text import DateOrder
-from isoseist.files.dates import time_texts
-from isoseist.files.headers import distinct_headers
-from isoseist.files.rows import cell_text
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.dates import time_texts
+from isoseist.files.tables.headers import distinct_headers
+from isoseist.files.tables.rows import cell_text
 from isoseist.files.text import Text
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from pathlib import Path
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.core.magnitude import Scale
-from isoseist.files.ndk import is_ndk, ndk_events
+from isoseist.files.formats.ndk import is_ndk, ndk_events
 from isoseist.files.text import Text
 
 recognises = is_ndk

@@ -13,8 +13,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Reported
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.origins import is_no_earthquake
-from isoseist.files.quakeml import (
+from isoseist.files.formats.quakeml import (
     REJECTED,
     agency_of,
     event_cells,
@@ -24,8 +23,9 @@ from isoseist.files.quakeml import (
     solutions_of,
     text_at,
 )
+from isoseist.files.formats.xml import Element, parse_xml
+from isoseist.files.tables.origins import is_no_earthquake
 from isoseist.files.text import Text
-from isoseist.files.xml import Element, parse_xml
 
 # What QuakeML has no element for stands in a comment that starts so, as JSON.
 COMMENT_MARK = "isoseist: "

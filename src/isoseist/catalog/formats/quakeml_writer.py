@@ -11,9 +11,9 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import COMMENT_MARK
 from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.files.dates import time_texts
-from isoseist.files.origins import is_no_earthquake
-from isoseist.files.quakeml import OWN_IDS
+from isoseist.files.formats.quakeml import OWN_IDS
+from isoseist.files.tables.dates import time_texts
+from isoseist.files.tables.origins import is_no_earthquake
 
 _RESOURCE = re.compile(r"(smi|quakeml):\w[\w.*()~'-]{2,}/[\w.*()~'-][\w.*()+?~'=,;#/&-]*", re.ASCII)
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")

@@ -13,11 +13,11 @@ from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
-from isoseist.files.columns import Column
-from isoseist.files.origins import checked_magnitudes, read_magnitudes
-from isoseist.files.preference import rank_magnitudes
-from isoseist.files.rows import refuse_too_many
-from isoseist.files.tables import Table
+from isoseist.files.formats.preference import rank_magnitudes
+from isoseist.files.tables.columns import Column
+from isoseist.files.tables.origins import checked_magnitudes, read_magnitudes
+from isoseist.files.tables.read import Table
+from isoseist.files.tables.rows import refuse_too_many
 
 Entry = tuple[int, Mapping[str, str]]
 """A line's number, and its cells by field."""

@@ -11,9 +11,9 @@ from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.formats.through_obspy import as_elements, obspy_faults, parsed_events
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.files.quakeml import text_at
+from isoseist.files.formats.quakeml import text_at
+from isoseist.files.formats.xml import Element, parse_xml
 from isoseist.files.text import Text
-from isoseist.files.xml import Element, parse_xml
 
 _FORMAT = "SeisComP XML"
 # These elements are the same in all versions of the schema, so the copy declares one that ObsPy knows.

@@ -33,15 +33,15 @@ from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.bare_clocks import LAYOUT
-from isoseist.files.cells import is_blank
-from isoseist.files.columns import Column
-from isoseist.files.date_text import PARTS, DateOrder
-from isoseist.files.dates import TIME_FIELDS, fields_read
-from isoseist.files.headers import Field, check_choice, header_key, match_columns, missing_column
-from isoseist.files.origins import SCALE_FIELDS, is_no_earthquake, with_best_values
-from isoseist.files.table_header import Search
-from isoseist.files.tables import Table, read_tables, several_sheets, table_of
+from isoseist.files.tables.bare_clocks import LAYOUT
+from isoseist.files.tables.cells import is_blank
+from isoseist.files.tables.columns import Column
+from isoseist.files.tables.date_text import PARTS, DateOrder
+from isoseist.files.tables.dates import TIME_FIELDS, fields_read
+from isoseist.files.tables.header_search import Search
+from isoseist.files.tables.headers import Field, check_choice, header_key, match_columns, missing_column
+from isoseist.files.tables.origins import SCALE_FIELDS, is_no_earthquake, with_best_values
+from isoseist.files.tables.read import Table, read_tables, several_sheets, table_of
 
 _TEXT_FIELDS = ("id", "place", "event_type")
 # Sheets that share more of their times are versions of one catalogue, not its parts.

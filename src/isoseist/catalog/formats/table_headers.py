@@ -4,10 +4,10 @@ import re
 
 from isoseist.catalog.formats.table_scales import scale_of_header
 from isoseist.core.magnitude import is_approximate, is_proxy_mw
-from isoseist.files.cells import FOOTNOTE_MARKS
-from isoseist.files.dates import TIME_FIELDS
-from isoseist.files.headers import LAT, LON, Field, header_key, match_columns
-from isoseist.files.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS
+from isoseist.files.tables.cells import FOOTNOTE_MARKS
+from isoseist.files.tables.dates import TIME_FIELDS
+from isoseist.files.tables.headers import LAT, LON, Field, header_key, match_columns
+from isoseist.files.tables.origins import DEPTH, MAGNITUDE_FIELDS, SCALE_FIELDS
 
 # Ks, Kс and Kф are the classes of Kamchatka and Sakhalin, which are not Rautian's.
 _FOREIGN = Field("foreign", "mpv, mpva, mpvb, mplp, other mb, md, ks, kc, kф")

@@ -12,9 +12,9 @@ from isoseist.core.arrays import Floats, Texts, coded, texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank
-from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, read_magnitudes, with_best_values
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import is_blank
+from isoseist.files.tables.origins import SCALE_FIELDS, checked_magnitudes, read_magnitudes, with_best_values
+from isoseist.files.tables.read import Table
 
 
 def magnitudes_of(table: Table, stated: Scale | None, only_named: bool) -> tuple[Magnitudes, set[str], list[Note]]:

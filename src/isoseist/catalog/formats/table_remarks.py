@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from isoseist.core.notes import Note
-from isoseist.files.cells import FOOTNOTE_MARKS
-from isoseist.files.columns import Column, Columns
-from isoseist.files.dates import fields_read
-from isoseist.files.headers import Field, match_columns
-from isoseist.files.origins import SCALE_FIELDS
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import FOOTNOTE_MARKS
+from isoseist.files.tables.columns import Column, Columns
+from isoseist.files.tables.dates import fields_read
+from isoseist.files.tables.headers import Field, match_columns
+from isoseist.files.tables.origins import SCALE_FIELDS
+from isoseist.files.tables.read import Table
 
 _MEASURED = ("depth_km", "magnitude", *(field.name for field in SCALE_FIELDS.values()))
 _FOOTNOTE = re.compile(rf"(?<=[\d)]) ?[{FOOTNOTE_MARKS}]+ *$")

@@ -8,8 +8,8 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale, is_approximate
-from isoseist.files.origins import SCALE_FIELDS, checked_magnitudes, with_best_values
-from isoseist.files.tables import Table
+from isoseist.files.tables.origins import SCALE_FIELDS, checked_magnitudes, with_best_values
+from isoseist.files.tables.read import Table
 
 _CLASS_WORD = re.compile(r"(?i)кл|класс\w*|class|klass\w*|sinf\w*|синф\w*")
 _MAGNITUDE_WORD = re.compile(r"(?i)mag|magnitud\w*|маг|магнитуд\w*")

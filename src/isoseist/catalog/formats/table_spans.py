@@ -8,8 +8,8 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.cells import plain_numbers
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import plain_numbers
+from isoseist.files.tables.read import Table
 
 
 def with_spans_joined(table: Table) -> tuple[Table, list[str]]:

@@ -10,8 +10,8 @@ from isoseist.catalog.formats.table_scales import may_name_a_magnitude
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_estimate, parse_number
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_estimate, parse_number
+from isoseist.files.tables.read import Table
 
 DEPTH_HEADER = re.compile(r"(?i)глуб|depth|chuqur|чу[қк]ур|тере[нң]|^([hнz]|hypocent\w+)[ ,_(]*(км|km)")
 NOT_A_DEPTH = re.compile(r"(?i)err|unc|sig|fix|type|qual|phase|flag|погреш|ошиб|точн|вод|water|[σδ±]")

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from isoseist.core.errors import InputError
+from isoseist.files.formats.xml import Element, parse_xml
 from isoseist.files.text import Text
-from isoseist.files.xml import Element, parse_xml
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from isoseist.core.arrays import Mask, floats
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.date_text import PARTS
 from isoseist.files.folder import whole_file
-from isoseist.files.writers import write_columns, write_geojson
+from isoseist.files.output.writers import write_columns, write_geojson
+from isoseist.files.tables.date_text import PARTS
 
 _BUFFER_BYTES = 1 << 20
 _SUFFIXES = {".csv": "csv", ".geojson": "geojson", ".json": "geojson"}

@@ -12,10 +12,10 @@ from isoseist.catalog.formats.table import bulletin_of
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.columns import Column, Columns
-from isoseist.files.rows import refuse_too_many
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.columns import Column, Columns
+from isoseist.files.tables.read import Table
+from isoseist.files.tables.rows import refuse_too_many
 from isoseist.files.text import Text
 
 _FIELDS = ("lon", "lat", "year", "month", "day", "magnitude", "depth_km", "hour", "minute", "second")

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.catalog.merging.pairs import Reports, Tolerance, candidates
 from isoseist.core.arrays import Floats, Ints, Mask
-from isoseist.files.dates import Times
+from isoseist.files.tables.dates import Times
 
 _STEP_S, _MOST_STEPS = 900.0, 56
 _AGREEMENT_S, _SPELL_S = 30.0, 6 * 3600.0

@@ -15,8 +15,8 @@ from isoseist.catalog.solutions import Solutions
 from isoseist.catalog.usable import LIKELY_BLAST
 from isoseist.core.arrays import Ints, Texts, coded, texts
 from isoseist.core.errors import InputError, choose_from
-from isoseist.files.columns import Column
-from isoseist.files.origins import is_no_earthquake
+from isoseist.files.tables.columns import Column
+from isoseist.files.tables.origins import is_no_earthquake
 
 SomeSolutions = TypeVar("SomeSolutions", bound=Solutions)
 

@@ -13,7 +13,7 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.merging.pairs import DAY_S, Pairs, Reports
 from isoseist.core.arrays import Ints
-from isoseist.files.event_ids import short_id
+from isoseist.files.formats.event_ids import short_id
 
 _ID_HEADER = re.compile(r"(?i)(.*[ _-])?(event|ev|contributor|isc|iscgem|usgs|comcat|gcmt)?ids?")
 _ISC_ID = re.compile(r"(?i)(?:isc[-_ ]?(?:gem)?(?:sup)?[-_: ]?|smi:isc/evid=)(\d+)")

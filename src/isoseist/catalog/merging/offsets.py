@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.catalog.merging.clocks import Run, find_runs
 from isoseist.catalog.merging.pairs import Reports, Tolerance
 from isoseist.core.arrays import Floats, Ints, Mask, floats
-from isoseist.files.dates import Times
+from isoseist.files.tables.dates import Times
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, coded, floats, ragged_range
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import chord_to_arc_km, to_cartesian_km
 from isoseist.core.magnitude import Route, Scale
-from isoseist.files.origins import is_disowned
+from isoseist.files.tables.origins import is_disowned
 
 DAY_S = 86_400.0
 # From here mb, ML and K may stay two units below Mw.

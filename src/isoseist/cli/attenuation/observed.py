@@ -121,7 +121,7 @@ def fit(
     """Fit a law, the epicentral intensity or the axis ratio to intensity points or isoseismals."""
     from isoseist.attenuation import fit_law
     from isoseist.core import InputError
-    from isoseist.files.cells import parse_number
+    from isoseist.files.tables.cells import parse_number
     from isoseist.report import write_fit
 
     writing.check()

@@ -155,8 +155,8 @@ def isoseismals(
 def _print_isoseismals(found: "Isoseismals", as_json: bool) -> None:
     import shapely
 
+    from isoseist.attenuation.report.isoseismal_rows import COLUMNS, isoseismal_rows
     from isoseist.core.polygons import split_at_180
-    from isoseist.report.attenuation.isoseismal_rows import COLUMNS, isoseismal_rows
 
     rows = isoseismal_rows(found)
     if not as_json:

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from isoseist.catalog import Bulletin, Declustered, Limits
     from isoseist.core import Note
     from isoseist.core.progress import Progress
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
 
 File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A catalogue in any format, or the folder of an earlier step.")
@@ -62,7 +62,7 @@ class Reading:
 
     @property
     def table_options(self) -> "TableOptions":
-        from isoseist.files.table_options import TableOptions
+        from isoseist.files.tables.options import TableOptions
 
         return TableOptions(pairs_of(self.column, "--column", "lat=Широта"), self.sheet, self.encoding)
 
@@ -109,7 +109,7 @@ class Cut:
 
 def year_of(text: str, flag: str) -> float:
     from isoseist.core import InputError
-    from isoseist.files.dates import decimal_years, read_times, table_of_time
+    from isoseist.files.tables.dates import decimal_years, read_times, table_of_time
 
     if re.fullmatch(r"-?\d{1,4}|-?\d{4}\.\d+", text := text.strip()):
         return float(text)

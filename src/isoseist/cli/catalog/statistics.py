@@ -106,7 +106,7 @@ class Showing:
 
     def show(self, analysis: "Analysis", print_lines: Callable[["Analysis"], None]) -> None:
         from isoseist import report
-        from isoseist.report.catalog.results import analysis_results
+        from isoseist.catalog.report.results import analysis_results
 
         if self.out:
             report.write_analysis(analysis, self.out, language=self.lang.value, overwrite=self.overwrite)

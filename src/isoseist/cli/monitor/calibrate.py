@@ -79,8 +79,8 @@ def calibrate(
     """
     from isoseist.core import InputError
     from isoseist.monitoring.calibration.run import SensorSettings, calibrate_sensors
-    from isoseist.report.language import Words
-    from isoseist.report.monitoring.calibration import finding, write_sensors
+    from isoseist.monitoring.report.calibration import finding, write_sensors
+    from isoseist.render.language import Words
 
     writing.check()
     settings = SensorSettings(

@@ -17,7 +17,7 @@ from isoseist.cli.progress import print_outcome, progress_display
 
 if TYPE_CHECKING:
     from isoseist.core.notes import Note
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
     from isoseist.monitoring import Magnetogram
 
 app = typer.Typer()
@@ -159,7 +159,7 @@ def _shared_options(
     reading: Reading, files: list[Path], records: Records, catalog: Path | None, surveys: Path | None
 ) -> tuple[Reading, list["TableOptions"]]:
     """With the options of the records, the surveys, the stations and the disturbed days."""
-    from isoseist.files.dates import TIME_FIELDS
+    from isoseist.files.tables.dates import TIME_FIELDS
     from isoseist.monitoring.geomagnetic.iaga import is_iaga
     from isoseist.monitoring.geomagnetic.read import INDEX_FIELDS, PLACE_FIELDS, files_of
     from isoseist.monitoring.geomagnetic.survey_table import SURVEY_FIELDS
@@ -203,8 +203,8 @@ def geomagnetic(
     """
     from isoseist.files.text import checksum
     from isoseist.monitoring import GeomagneticSettings, analyse_geomagnetic, read_route_surveys
-    from isoseist.report.language import Words
-    from isoseist.report.monitoring.geomagnetic.page import finding, write_geomagnetic
+    from isoseist.monitoring.report.geomagnetic.page import finding, write_geomagnetic
+    from isoseist.render.language import Words
 
     writing.check()
     reading, (of_records, of_surveys, *of_lists) = _shared_options(

@@ -15,7 +15,7 @@ from isoseist.cli.options import RouteName, Writing, pairs_of, remedies_as_flags
 from isoseist.cli.progress import print_outcome, progress_display
 
 if TYPE_CHECKING:
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
     from isoseist.monitoring.reservoir.place import Reservoir
     from isoseist.monitoring.reservoir.run import ReservoirSettings
     from isoseist.monitoring.series import Series
@@ -55,7 +55,7 @@ class Lake:
         return Reservoir.at(*place)
 
     def series(self, file: Path, reading: Reading, options: "TableOptions") -> "Series":
-        from isoseist.files.date_text import date_in_iso
+        from isoseist.files.tables.date_text import date_in_iso
         from isoseist.monitoring.reservoir.water import read_water
 
         with remedies_as_flags("--water-column", sheet="--water-sheet"):
@@ -144,12 +144,12 @@ def reservoir(
     --encoding serves every text table. --sheet and --column serve the catalogue, and any other table that has that
     sheet or column.
     """
-    from isoseist.files.dates import TIME_FIELDS
-    from isoseist.files.headers import LAT, LON
+    from isoseist.files.tables.dates import TIME_FIELDS
+    from isoseist.files.tables.headers import LAT, LON
+    from isoseist.monitoring.report.reservoir import finding, write_reservoir
     from isoseist.monitoring.reservoir.run import analyse_reservoir
     from isoseist.monitoring.reservoir.water import QUANTITIES
-    from isoseist.report.language import Words
-    from isoseist.report.monitoring.reservoir import finding, write_reservoir
+    from isoseist.render.language import Words
 
     writing.check()
     tables = [(water, (*TIME_FIELDS, *QUANTITIES)), (lake.file, (LON, LAT))]

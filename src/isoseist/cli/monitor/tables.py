@@ -9,8 +9,8 @@ from isoseist.cli.catalog.flags import Reading
 from isoseist.cli.options import pairs_of
 
 if TYPE_CHECKING:
-    from isoseist.files.headers import Field
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.headers import Field
+    from isoseist.files.tables.options import TableOptions
 
 
 def shared_options(
@@ -20,8 +20,8 @@ def shared_options(
     foreign_fields: Collection[str],
 ) -> tuple[Reading, list["TableOptions"]]:
     """The catalogue's flags, and the options of each other table. No catalogue has the `foreign_fields`."""
-    from isoseist.files.headers import Field
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.headers import Field
+    from isoseist.files.tables.options import TableOptions
 
     given = TableOptions(pairs_of(reading.column, "--column", "lat=Широта"), reading.sheet, reading.encoding)
     catalog_fields = [Field(name, name) for name in given.columns if name not in foreign_fields]

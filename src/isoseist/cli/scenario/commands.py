@@ -47,7 +47,7 @@ def run(
     """Estimate an earthquake's intensity, damage and casualties, and write a one-page briefing."""
     from isoseist.attenuation import read_observations
     from isoseist.core.remedies import without_settings
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
     from isoseist.report import write_scenario
     from isoseist.scenario import run_scenario
 
@@ -107,8 +107,8 @@ def watch(
 
     from isoseist.cli.options import bounds_of
     from isoseist.core import IsoseistError
-    from isoseist.files.fdsn import LONGEST_WAIT_S, EventService, PassingError
     from isoseist.files.folder import check_destination
+    from isoseist.files.formats.fdsn import LONGEST_WAIT_S, EventService, PassingError
     from isoseist.report import write_scenario
     from isoseist.scenario import run_scenario
     from isoseist.scenario.plausible import WATCH_RANGES

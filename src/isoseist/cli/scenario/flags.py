@@ -13,7 +13,7 @@ from isoseist.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.options import TableOptions
     from isoseist.scenario import Earthquake
 
 # What a file says of a value no longer holds once a flag gives that value.
@@ -123,9 +123,9 @@ class Region:
     def table_options(self, observations: Path | None) -> dict[str, "TableOptions"]:
         """What the flags say of the "exposure", the "observations" and the "model". The first given is the main one."""
         from isoseist.attenuation.observed.fields import EVENT_FIELDS, POINT_FIELDS
-        from isoseist.files.headers import Field
-        from isoseist.files.rasters import is_raster
-        from isoseist.files.table_options import TableOptions
+        from isoseist.files.gis.rasters import is_raster
+        from isoseist.files.tables.headers import Field
+        from isoseist.files.tables.options import TableOptions
         from isoseist.scenario.loss.model import model_tables
 
         stated = TableOptions(pairs_of(self.column, "--column", "people=Жителей"), self.sheet, self.encoding)

@@ -14,8 +14,8 @@ from isoseist.cli.progress import print_outcome, progress_display
 from isoseist.cli.table_flags import Tables
 
 if TYPE_CHECKING:
-    from isoseist.files.headers import Field
-    from isoseist.files.table_options import TableOptions
+    from isoseist.files.tables.headers import Field
+    from isoseist.files.tables.options import TableOptions
     from isoseist.site import Motion, ResponseSettings
 
 app = typer.Typer()

@@ -176,7 +176,7 @@ def mechanism(
         columns = pairs_of(column, "--column", "strike=STK")
         found = read_mechanisms(file, columns=columns, sheet=sheet, encoding=encoding)
     if writing:
-        from isoseist.report.stress.mechanisms import write_mechanisms
+        from isoseist.stress.report.mechanisms import write_mechanisms
 
         write_mechanisms(found, **writing.options)
     if as_json:

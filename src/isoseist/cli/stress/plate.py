@@ -75,9 +75,9 @@ class _Reading:
 
 
 def _solve(study: Path | dict[str, Any], reading: _Reading, writing: Writing) -> None:
-    from isoseist.report.language import Words
-    from isoseist.report.stress.folder import verdict, write_stress
+    from isoseist.render.language import Words
     from isoseist.stress import load_stress_study, run_stress
+    from isoseist.stress.report.folder import verdict, write_stress
 
     writing.check()
     with progress_display(writing.quiet) as progress:
@@ -99,7 +99,7 @@ def _solve_flags(
 ) -> None:
     """--column and its like serve those of the `files` that are tables."""
     from isoseist.core.errors import IsoseistError
-    from isoseist.files.rasters import is_raster
+    from isoseist.files.gis.rasters import is_raster
 
     try:
         with keys_as_flags(_FLAGS, in_files=False):

@@ -6,7 +6,7 @@ import re
 def numbers_of(text: str, count: int, flag: str, example: str) -> list[float]:
     """Apart by commas, slashes or spaces; with any but the first, a comma may be the decimal sign."""
     from isoseist.core.errors import InputError
-    from isoseist.files.cells import parse_number
+    from isoseist.files.tables.cells import parse_number
 
     for apart in (r"\s*,\s*", r"[/;\s]+"):
         try:

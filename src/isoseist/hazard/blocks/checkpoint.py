@@ -16,8 +16,8 @@ from isoseist.core.errors import InputError, OutputError, abridge
 from isoseist.core.fingerprint import fingerprint
 from isoseist.core.notes import Note
 from isoseist.files.folder import whole_file
-from isoseist.files.folder_lock import SCRATCH_PREFIX
-from isoseist.files.writers import replace_json
+from isoseist.files.output.lock import SCRATCH_PREFIX
+from isoseist.files.output.writers import replace_json
 from isoseist.hazard.blocks.block import Block, Finished
 from isoseist.hazard.study import Study
 

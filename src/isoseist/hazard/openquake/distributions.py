@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
-from isoseist.files.xml import Element
+from isoseist.files.formats.xml import Element
 from isoseist.sources.distributions import (
     IncrementalRates,
     MagnitudeDistribution,

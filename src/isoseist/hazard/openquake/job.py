@@ -13,9 +13,9 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
-from isoseist.files.atlas import default_towns
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
+from isoseist.geodata.atlas import default_towns
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.openquake.differences import collapse_notes, minimum_magnitude_notes, source_notes
 from isoseist.hazard.openquake.ini import JobFile

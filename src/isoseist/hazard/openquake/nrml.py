@@ -7,7 +7,7 @@ from typing import Any
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import located
-from isoseist.files.xml import Element, read_xml
+from isoseist.files.formats.xml import Element, read_xml
 from isoseist.hazard.openquake.distributions import DISTRIBUTIONS, read_distribution, read_multi_distribution
 from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.sources.ruptures import Floating, Plane, Ruptures

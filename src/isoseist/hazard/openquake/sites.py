@@ -18,13 +18,13 @@ from isoseist.core.notes import Note, distinct
 from isoseist.core.polygons import Outline, buffered, contains
 from isoseist.core.sites import Sites, check_site_count
 from isoseist.core.soil import Soil, soil_warnings
-from isoseist.files.headers import LAT, LON, NAME, Field
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.site_tables import SOIL_FIELDS, sites_of
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table, read_table
+from isoseist.files.formats.xml import read_xml
+from isoseist.files.tables.headers import LAT, LON, NAME, Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table, read_table
+from isoseist.files.tables.rows import WORKBOOK_MARKS
+from isoseist.files.tables.sites import SOIL_FIELDS, sites_of
 from isoseist.files.text import decode, read_bytes, read_start
-from isoseist.files.xml import read_xml
 from isoseist.hazard.openquake.geometry import great_circle_outline
 from isoseist.hazard.openquake.ini import JobFile
 from isoseist.hazard.openquake.plausible import SOIL_KEYS

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
+from isoseist.files.formats.xml import Element
 from isoseist.files.text import named_file
-from isoseist.files.xml import Element
 from isoseist.hazard.openquake.nrml import Entry, read_source_model
 from isoseist.hazard.openquake.trees import Branch, branch_sets, branches_of
 from isoseist.hazard.tree import SourceBranch, check_branch_count

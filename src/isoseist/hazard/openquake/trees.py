@@ -10,7 +10,7 @@ from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
 from isoseist.core.notes import Note
 from isoseist.core.weights import normalised
-from isoseist.files.xml import Element, read_xml
+from isoseist.files.formats.xml import Element, read_xml
 from isoseist.hazard.tree import ModelBranch
 
 MODEL_NAMES = {

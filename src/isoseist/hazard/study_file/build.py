@@ -11,9 +11,9 @@ from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress
 from isoseist.core.weights import normalised
-from isoseist.files.table_options import TableOptions
+from isoseist.files.gis.layers import files_of
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
-from isoseist.files.vectors import files_of
 from isoseist.hazard.study import Study, checked_quantiles
 from isoseist.hazard.study_file.catalog import Populations, read_populations
 from isoseist.hazard.study_file.depth_limits import DepthLimit, depth_limits

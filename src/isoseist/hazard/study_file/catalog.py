@@ -20,7 +20,7 @@ from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
-from isoseist.files.atlas import Bounds
+from isoseist.geodata.atlas import Bounds
 from isoseist.hazard.study_file.depth_limits import DepthLimit
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes

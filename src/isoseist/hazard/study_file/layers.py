@@ -11,7 +11,7 @@ from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.polygons import Outline, checked_outline
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis.layers import read_layer
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import FaultFiles, Region, SourcesSection, ZoneSources
 from isoseist.sources.faults.joining import join_faults

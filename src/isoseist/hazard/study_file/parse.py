@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
 from isoseist.core.plausible import with_mix_up
+from isoseist.files.formats.toml import read_toml
 from isoseist.files.text import named_file
-from isoseist.files.toml import read_toml
 from isoseist.hazard.study_file.plausible import value_warnings
 from isoseist.hazard.study_file.schema import FORMAT, Section, StudyFile
 

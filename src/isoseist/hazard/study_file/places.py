@@ -11,10 +11,10 @@ from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note
 from isoseist.core.sites import Sites
 from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil, soil_warnings
-from isoseist.files.atlas import default_towns
-from isoseist.files.increments import SoilIncrements, read_soil
-from isoseist.files.rasters import sample_raster
-from isoseist.files.site_tables import read_sites
+from isoseist.files.gis.increments import SoilIncrements, read_soil
+from isoseist.files.gis.rasters import sample_raster
+from isoseist.files.tables.sites import read_sites
+from isoseist.geodata.atlas import default_towns
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import SoilSection, StudyFile
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from isoseist.attenuation.law_file import is_law_file
 from isoseist.core.notes import Note
-from isoseist.files.site_tables import SOIL_FIELDS
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.sites import SOIL_FIELDS
 from isoseist.hazard.study_file.schema import StudyFile
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.notes import Note
-from isoseist.files.cells import tidy
-from isoseist.files.dates import read_times
-from isoseist.files.headers import Field, match_columns, with_units
-from isoseist.files.rows import readings
-from isoseist.files.table_header import Required
-from isoseist.files.tables import Table, read_table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.dates import read_times
+from isoseist.files.tables.header_search import Required
+from isoseist.files.tables.headers import Field, match_columns, with_units
+from isoseist.files.tables.read import Table, read_table
+from isoseist.files.tables.rows import readings
 from isoseist.files.text import named_file
 from isoseist.monitoring.calibration.constants import CHANNEL, refuse_thousands, unread_columns
 from isoseist.monitoring.calibration.records import is_plain

@@ -11,10 +11,10 @@ import numpy as np
 from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.headers import LAT, LON, Field, header_key, with_units
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table, read_table
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.headers import LAT, LON, Field, header_key, with_units
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table, read_table
 from isoseist.monitoring.calibration.units import in_own_unit
 from isoseist.monitoring.plausible import SENSOR_CONSTANTS
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.table_options import TableOptions
+from isoseist.files.formats.xml import Element, read_xml
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import Text, read_json, read_start
-from isoseist.files.xml import Element, read_xml
 from isoseist.monitoring.calibration.channel import GIVEN, MEASURES, Channel, is_open_circuit
 from isoseist.monitoring.calibration.constants import read_constants
 from isoseist.monitoring.calibration.estimates import Estimate

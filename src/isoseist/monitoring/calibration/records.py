@@ -11,11 +11,11 @@ from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.notes import Note
-from isoseist.files.number_lines import plain_columns
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.table_options import TableOptions
+from isoseist.files.formats.waveforms import TEXT, Trace, format_of, read_traces
+from isoseist.files.tables.number_lines import plain_columns
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import read_start
-from isoseist.files.waveforms import TEXT, Trace, format_of, read_traces
 from isoseist.monitoring.calibration.orientation import sac_orientation
 from isoseist.monitoring.plausible import TEST_COLUMNS
 

@@ -10,7 +10,7 @@ from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.monitoring.calibration import campaign
 from isoseist.monitoring.calibration.campaign import EVENT, INPUT, PULSE, SINES, Entry

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.options import TableOptions
 from isoseist.monitoring.calibration.campaign import EVENT, Entry
 from isoseist.monitoring.calibration.records import Record, is_named, read_records
 

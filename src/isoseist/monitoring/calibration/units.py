@@ -5,8 +5,8 @@ import re
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
-from isoseist.files.cells import parse_number, tidy
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import parse_number, tidy
+from isoseist.files.tables.read import Table
 
 _PREFIXES = {"": 1.0, "c": 1e-2, "m": 1e-3, "u": 1e-6, "n": 1e-9}
 DRIVE_UNITS = {

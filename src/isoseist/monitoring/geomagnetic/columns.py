@@ -12,12 +12,12 @@ from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
 from isoseist.core.notes import Note
-from isoseist.files.cells import is_blank, parse_number, tidy
-from isoseist.files.date_text import DateOrder
-from isoseist.files.dates import TIME_FIELDS, Times, read_times
-from isoseist.files.headers import Field, match_columns
-from isoseist.files.table_header import Required, Search
-from isoseist.files.tables import Table, read_tables
+from isoseist.files.tables.cells import is_blank, parse_number, tidy
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
+from isoseist.files.tables.header_search import Required, Search
+from isoseist.files.tables.headers import Field, match_columns
+from isoseist.files.tables.read import Table, read_tables
 from isoseist.monitoring.geomagnetic.records import FIELD_NT, NO_VALUE_FROM
 from isoseist.monitoring.plausible import UTC_OFFSET
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.dates import Times
+from isoseist.files.tables.dates import Times
 from isoseist.monitoring.geomagnetic.disturbed import robust_sigma, running_median
 from isoseist.monitoring.geomagnetic.records import (
     DAY_S,

@@ -14,8 +14,8 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.dates import Times
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.dates import Times
 from isoseist.files.text import checksum, decode, read_bytes, read_start
 from isoseist.monitoring.geomagnetic.records import ELEMENTS, FIELD_NT, NO_VALUE_FROM, Magnetogram, derived
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number, tidy
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.date_text import DateOrder, date_in_iso
-from isoseist.files.dates import Times
-from isoseist.files.headers import LAT, LON, Field, header_key
-from isoseist.files.rows import WORKBOOK_MARKS
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import read_table
+from isoseist.files.tables.cells import parse_number, tidy
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.date_text import DateOrder, date_in_iso
+from isoseist.files.tables.dates import Times
+from isoseist.files.tables.headers import LAT, LON, Field, header_key
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import read_table
+from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import decode, read_bytes, read_start
 from isoseist.monitoring.geomagnetic.columns import DATED, STATION, Layout, times_of
 from isoseist.monitoring.geomagnetic.iaga import GZIP_MARK, is_iaga, read_iaga, rows_in

@@ -11,7 +11,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
 from isoseist.core.notes import Note, distinct
-from isoseist.files.dates import Times
+from isoseist.files.tables.dates import Times
 
 ELEMENTS, ANGLES = "FHZXYEDI", "DI"
 HOUR_S, DAY_S, MONTH_S, YEAR_S = 3600, 86_400, 2_629_800, 31_557_600

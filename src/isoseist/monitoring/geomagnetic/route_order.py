@@ -6,8 +6,8 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, coded
 from isoseist.core.errors import InputError, choose_from
-from isoseist.files.date_text import date_in_iso
-from isoseist.files.dates import Times
+from isoseist.files.tables.date_text import date_in_iso
+from isoseist.files.tables.dates import Times
 
 YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _BETWEEN_SURVEYS_DAYS, _BETWEEN_REPEATS_DAYS = 20, 3

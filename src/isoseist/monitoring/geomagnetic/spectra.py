@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.files.dates import decimal_years
+from isoseist.files.tables.dates import decimal_years
 from isoseist.monitoring.geomagnetic.records import MONTH_S, YEAR_S, Magnetogram, cells_of, means_by, middles_of
 
 FEWEST_YEARS = 15

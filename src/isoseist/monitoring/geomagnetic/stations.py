@@ -9,7 +9,7 @@ from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
 from isoseist.core.notes import Note
-from isoseist.files.dates import Times
+from isoseist.files.tables.dates import Times
 from isoseist.monitoring.geomagnetic import differences
 from isoseist.monitoring.geomagnetic.anomalies import FEWEST_VALUES, SEASON_FROM_DAYS, Search, search
 from isoseist.monitoring.geomagnetic.differences import Means, Scatter

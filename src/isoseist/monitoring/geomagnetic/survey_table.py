@@ -11,12 +11,12 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note, distinct
-from isoseist.files.cells import tidy
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.date_text import DateOrder
-from isoseist.files.dates import Times
-from isoseist.files.headers import Field, missing_column
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.date_text import DateOrder
+from isoseist.files.tables.dates import Times
+from isoseist.files.tables.headers import Field, missing_column
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.monitoring.geomagnetic import columns
 from isoseist.monitoring.geomagnetic.columns import Layout, filled_down, free_readings, readings, times_of

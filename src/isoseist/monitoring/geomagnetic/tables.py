@@ -10,11 +10,11 @@ from isoseist.core.arrays import Floats, coded
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.cells import tidy
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.dates import Times
-from isoseist.files.headers import Field, missing_column
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.dates import Times
+from isoseist.files.tables.headers import Field, missing_column
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.monitoring.geomagnetic import columns
 from isoseist.monitoring.geomagnetic.columns import Layout, free_readings, is_total_field, name_in, readings, times_of

@@ -7,7 +7,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note
-from isoseist.files.dates import decimal_years
+from isoseist.files.tables.dates import decimal_years
 from isoseist.monitoring.series import date_of
 
 _SHORTEST_GAP_DAYS, _MISSED_DAYS, _NEIGHBOURS = 30, 15.0, 20

@@ -12,12 +12,12 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import TangentPlane, check_places, wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import read_table
+from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.headers import LAT, LON
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum
-from isoseist.files.vectors import files_of, read_layer
 
 _LONGEST_KM = 1000.0
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")

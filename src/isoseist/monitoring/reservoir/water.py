@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.date_text import DateOrder
+from isoseist.files.tables.date_text import DateOrder
 from isoseist.monitoring.series import Quantity, Series, date_of, days_of, read_series
 
 _HEADWATER = r"\b(?:у?в\.? ?б|hwl?)\b|верхн|head ?water|upstream|fore ?bay|yuqori|юқори"

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints, floats, ragged_range
 from isoseist.core.geodesy import KM_PER_DEGREE, distance_km, to_cartesian_km, wrap_longitude
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.loss.model import LossModel
 

@@ -7,10 +7,10 @@ import numpy as np
 from isoseist.core.arrays import Floats, coded, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.cells import tidy
-from isoseist.files.counts import read_counts
-from isoseist.files.headers import Field
-from isoseist.files.tables import Table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.counts import read_counts
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
 from isoseist.scenario.loss.model import LossModel
 
 # MSK-64's types А, Б, В are EMS-98's A, B, C. The Cyrillic В looks like a Latin B.

@@ -7,9 +7,9 @@ import numpy as np
 
 from isoseist.core.geodesy import distance_km
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
-from isoseist.files.rasters import summed_raster
+from isoseist.files.gis.rasters import summed_raster
 from isoseist.files.text import checksum
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.exposure.built_in import by_class, mix_note, nearest_settlements
 from isoseist.scenario.loss.model import LossModel

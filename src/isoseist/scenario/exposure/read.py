@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from isoseist.core.errors import InputError
-from isoseist.files.rasters import is_raster
+from isoseist.files.gis.rasters import is_raster
 from isoseist.files.text import checksum, require_file
 from isoseist.scenario.exposure.assets import ExposureSource, Joined
 from isoseist.scenario.exposure.raster import RasterExposure

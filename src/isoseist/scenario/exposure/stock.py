@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.counts import DENSITY_WORDS, read_counts
-from isoseist.files.headers import Field, with_units
-from isoseist.files.tables import Table
+from isoseist.files.tables.counts import DENSITY_WORDS, read_counts
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.read import Table
 from isoseist.scenario.exposure.built_in import by_class, mix_note
 from isoseist.scenario.exposure.classes import (
     class_columns,

@@ -10,11 +10,11 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import to_cartesian_km
 from isoseist.core.notes import Note
-from isoseist.files.atlas import settlements
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, Field, missing_column
-from isoseist.files.tables import Table, read_table
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.headers import LAT, LON, Field, missing_column
+from isoseist.files.tables.read import Table, read_table
 from isoseist.files.text import checksum
+from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.exposure.built_in import countries_at, spread
 from isoseist.scenario.exposure.districts import city_of

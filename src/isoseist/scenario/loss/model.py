@@ -13,11 +13,11 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.notes import Note
-from isoseist.files.attributes import checked_numbers
 from isoseist.files.folder import whole_folder
-from isoseist.files.headers import Field
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table, read_table
+from isoseist.files.gis.attributes import checked_numbers
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table, read_table
 from isoseist.files.text import checksum
 from isoseist.scenario.loss.pager import Fatality
 from isoseist.scenario.plausible import KILLED_AT_LIGHT_DAMAGE, MODEL_RANGES, mix_up_remedy, require_possible

@@ -12,13 +12,13 @@ import numpy as np
 
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field
-from isoseist.files.number_lines import series_in
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import read_table
+from isoseist.files.formats.waveforms import format_of
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.number_lines import series_in
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum, read_text
-from isoseist.files.waveforms import format_of
 from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.sesame import peak_notes
 from isoseist.site.hvsr.settings import HvsrSettings

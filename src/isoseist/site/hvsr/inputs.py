@@ -6,9 +6,9 @@ from pathlib import Path
 
 from isoseist.core.errors import InputError
 from isoseist.core.progress import Progress
-from isoseist.files.headers import distinct_headers
-from isoseist.files.table_options import TableOptions
-from isoseist.files.waveforms import format_of, read_traces
+from isoseist.files.formats.waveforms import format_of, read_traces
+from isoseist.files.tables.headers import distinct_headers
+from isoseist.files.tables.options import TableOptions
 from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.curve_files import GEOPSY, is_curve_table, read_hvsr
 from isoseist.site.hvsr.record import component_of

@@ -11,8 +11,8 @@ import numpy as np
 from isoseist.core.arrays import Floats, freeze
 from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.notes import Note
+from isoseist.files.formats.waveforms import Trace, read_traces
 from isoseist.files.text import checksum
-from isoseist.files.waveforms import Trace, read_traces
 
 _MOST_SAMPLES = 40_000_000
 # The ratio takes the horizontals' quadratic mean, so any two at right angles will do.

@@ -16,14 +16,14 @@ from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.remedies import without_settings
 from isoseist.core.threads import thread_count
-from isoseist.files.attributes import distinct_names
-from isoseist.files.cells import parse_number
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.formats.waveforms import TEXT, format_of
+from isoseist.files.gis.attributes import distinct_names
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.files.waveforms import TEXT, format_of
 from isoseist.site.column_checks import plausible_numbers
 from isoseist.site.hvsr.compute import compute_hvsr
 from isoseist.site.hvsr.curve import Hvsr, vulnerability

@@ -9,10 +9,10 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
 from isoseist.core.notes import Note
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field, with_units
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.site.column_checks import implausible
 from isoseist.site.inversion.priors import LIMITS, VP_OVER_VS, Priors

@@ -11,7 +11,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note
-from isoseist.files.increments import LARGEST_INCREMENT
+from isoseist.files.gis.increments import LARGEST_INCREMENT
 from isoseist.site.hvsr.curve import kg_note
 from isoseist.site.hvsr.stations import Batch, Station
 from isoseist.site.inversion.ensemble import VS30_TARGET, Ensemble

@@ -11,7 +11,7 @@ from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.soil import CATEGORY_VS30_M_S
-from isoseist.files.increments import increment_of_vs30
+from isoseist.files.gis.increments import increment_of_vs30
 from isoseist.site.hvsr.stations import run_stations
 from isoseist.site.inversion.ensemble import Ensemble
 from isoseist.site.inversion.invert import invert_hvsr

@@ -13,10 +13,10 @@ from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note
 from isoseist.core.setting_checks import checking
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.files.toml import Keys, read_toml
 from isoseist.site.hvsr.settings import HvsrSettings
 from isoseist.site.inversion.invert import InversionSettings
 from isoseist.site.inversion.priors import Priors

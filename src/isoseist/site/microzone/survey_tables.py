@@ -10,13 +10,13 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
 from isoseist.core.notes import Note
-from isoseist.files.cells import parse_number
-from isoseist.files.coordinates import read_coordinates
-from isoseist.files.headers import LAT, LON, Field
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.formats.toml import Keys
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.coordinates import read_coordinates
+from isoseist.files.tables.headers import LAT, LON, Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import named_file
-from isoseist.files.toml import Keys
 from isoseist.site.column_checks import plausible_numbers
 from isoseist.site.hvsr.stations import STATION_FIELDS, read_stations
 from isoseist.site.inversion.prior_files import PRIOR_FIELDS, read_priors

@@ -13,9 +13,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.cells import tidy
-from isoseist.files.headers import Field
-from isoseist.files.tables import read_table
+from isoseist.files.tables.cells import tidy
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import read_table
 from isoseist.site.column_checks import plausible_numbers
 
 ATMOSPHERE_KPA = 101.325

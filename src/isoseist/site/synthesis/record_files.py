@@ -13,10 +13,10 @@ from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.remedies import without_settings
-from isoseist.files.headers import Field
-from isoseist.files.origins import MAGNITUDE_FIELDS, read_magnitudes
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import read_table
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.origins import MAGNITUDE_FIELDS, read_magnitudes
+from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum, named_file
 from isoseist.site.column_checks import plausible_numbers
 from isoseist.site.motion_files import MOTION_FIELDS, read_motion

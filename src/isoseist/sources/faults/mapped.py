@@ -15,11 +15,11 @@ from isoseist.core.geodesy import line_length_km, to_cartesian_km
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
-from isoseist.files import fault_notation as notation
-from isoseist.files.attributes import unused_attributes
-from isoseist.files.headers import Field, missing_column
-from isoseist.files.tables import Table
-from isoseist.files.vectors import read_layer
+from isoseist.files.gis import fault_notation as notation
+from isoseist.files.gis.attributes import unused_attributes
+from isoseist.files.gis.layers import read_layer
+from isoseist.files.tables.headers import Field, missing_column
+from isoseist.files.tables.read import Table
 from isoseist.sources import plausible
 from isoseist.sources.attributes import (
     COMMON_HINTS,

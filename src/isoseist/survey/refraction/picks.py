@@ -11,10 +11,10 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field, with_units
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.survey.line import LeftOut, Line, line_through, reading_notes, screened
 from isoseist.survey.number_file import NumberFile

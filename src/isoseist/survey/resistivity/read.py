@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.notes import Note
-from isoseist.files.table_options import TableOptions
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.survey.number_file import NumberFile
 from isoseist.survey.resistivity.readings import Listed, Polarization, Readings, checked

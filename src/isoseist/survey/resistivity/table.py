@@ -11,10 +11,10 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
-from isoseist.files.confusable_columns import Confusable, read_with_confusables
-from isoseist.files.headers import Field, with_units
-from isoseist.files.table_options import TableOptions
-from isoseist.files.tables import Table
+from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
+from isoseist.files.tables.headers import Field, with_units
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table
 from isoseist.survey.resistivity.readings import Listed, Polarization
 from isoseist.survey.table_columns import require_metres, vague_places
 

@@ -1,0 +1,1 @@
+"""File formats of seismology, settings files and XML."""

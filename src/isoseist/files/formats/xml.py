@@ -1,0 +1,158 @@
+"""XML as a small tree that knows its file and lines. Entities are refused, never expanded."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn
+from xml.parsers import expat
+
+import numpy as np
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, located
+from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.text import DEEPEST_NESTING, Text, read_bytes, too_deep
+
+MOST_TAGS = 10_000_000
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    """An element, with namespace prefixes dropped."""
+
+    tag: str
+    attributes: dict[str, str]
+    path: Path
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def located(self) -> AbstractContextManager[None]:
+        return located(self.path, f"line {self.line}")
+
+    def refuse(self, cause: str, remedy: str) -> NoReturn:
+        raise InputError(cause, remedy, file=self.path, where=f"line {self.line}")
+
+    def all(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def one(self, tag: str, *below: str) -> "Element":
+        """The only child called `tag`; with more names, its only descendant along them."""
+        found = self.all(tag)
+        if len(found) != 1:
+            self.refuse(f"<{self.tag}> has {len(found)} <{tag}> elements", "Give exactly one.")
+        return found[0].one(*below) if below else found[0]
+
+    def allow_only(self, tags: Iterable[str] | None = None, attributes: Iterable[str] | None = None) -> None:
+        """Refuse by name the children or attributes that the reader would otherwise pass over."""
+        if tags is not None:
+            tags = list(tags)
+            for child in self.children:
+                if child.tag not in tags:
+                    child.refuse(f"<{child.tag}> is not supported", f"Supported here: {', '.join(tags)}.")
+        if attributes is not None:
+            for name in sorted(self.attributes.keys() - set(attributes)):
+                self.refuse(f"the attribute {name} of <{self.tag}> is not supported", "Remove it.")
+
+    def attribute(self, name: str) -> str:
+        if name not in self.attributes:
+            self.refuse(f"<{self.tag}> lacks the attribute {name}", "Add it.")
+        return self.attributes[name].strip()
+
+    def numbers(self, attribute: str | None = None) -> Floats:
+        """The numbers in the element's text, or in one of its attributes."""
+        text = self.text if attribute is None else self.attribute(attribute)
+        try:
+            values = np.array(text.split(), dtype=np.float64)
+        except ValueError:
+            values = np.empty(0)
+        if not len(values) or not (np.abs(values) <= LARGEST_NUMBER).all():
+            self.refuse(
+                f"{attribute or f'<{self.tag}>'} holds '{text.strip()[:60]}'",
+                "Give numbers with a decimal point.",
+            )
+        return values
+
+    def number(self, attribute: str | None = None) -> float:
+        values = self.numbers(attribute)
+        if len(values) != 1:
+            self.refuse(f"{attribute or f'<{self.tag}>'} holds {len(values)} numbers", "Give one.")
+        return float(values[0])
+
+
+def read_xml(path: Path) -> Element:
+    """The root element."""
+    with located(path):
+        if (data := read_bytes(path)).count(b"<") > MOST_TAGS:
+            raise InputError(f"it has more than {MOST_TAGS:,} tags", "Split it into several files.")
+        return parse_xml(Text(data), path)
+
+
+def checked_xml(path: Path) -> bytes:
+    """For another library's parser: the very text that passed ours, in UTF-8."""
+    read_xml(path)
+    return _undeclared("".join(Text(read_bytes(path)).pieces())).encode()
+
+
+def check_xml(text: Text, path: Path) -> None:
+    """Refuse entities and deep nesting, and leave other faults to the library that will read it."""
+    try:
+        parse_xml(text, path, takes=lambda _: True)
+    except InputError as error:
+        if not isinstance(error.__cause__, expat.ExpatError):
+            raise
+
+
+def new_parser() -> expat.XMLParserType:
+    def refuse_entity(*_: object) -> None:
+        raise InputError("it declares XML entities, which are not expanded", "Write their text out in place.")
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    return parser
+
+
+def _undeclared(text: str) -> str:
+    """Editors change a file's encoding without changing its declaration."""
+    return re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
+
+
+def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda _: False) -> Element:
+    """`takes` sees each element when it closes. Those that it takes leave the tree, which keeps a long file's small."""
+    parser = new_parser()
+    parser.buffer_text = True
+    document = Element("", {}, path, 1)
+    open_elements, texts = [document], [list[str]()]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        own = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
+        element = Element(tag.rpartition(":")[2], own, path, parser.CurrentLineNumber)
+        if len(open_elements) > DEEPEST_NESTING:
+            raise too_deep(path, f"line {element.line}")
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+        texts.append([])
+
+    def end(_: str) -> None:
+        open_elements[-1].text = "".join(texts.pop())
+        if takes(open_elements.pop()) and len(open_elements) > 1:
+            open_elements[-1].children.pop()
+            texts[-1].clear()
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = lambda text: texts[-1].append(text)
+    with located(path):
+        try:
+            for number, piece in enumerate(text.pieces()):
+                parser.Parse(piece if number else _undeclared(piece), False)
+            parser.Parse("", True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"this is not valid XML ({expat.ErrorString(error.code)})",
+                "Correct the file there." if document.children else "Check that it is the file that you mean.",
+                where=f"line {error.lineno}",
+            ) from error
+    return document.children[0]

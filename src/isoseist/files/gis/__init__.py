@@ -1,0 +1,1 @@
+"""Users' GIS layers and rasters."""

@@ -1,0 +1,127 @@
+"""GIS layers (GeoJSON, Shapefile, GeoPackage and whatever else GDAL reads), in WGS84 degrees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from isoseist.core.arrays import Floats
+from isoseist.core.errors import InputError, located
+from isoseist.core.notes import Note
+from isoseist.files.gis.layer_archives import DATASET_SUFFIXES, holds_datasets, is_geodatabase
+from isoseist.files.gis.layer_choice import no_features, read_features
+from isoseist.files.gis.shapefiles import shapefile_parts
+from isoseist.files.tables.headers import Field, cut_short
+from isoseist.files.tables.read import Table, table_of
+
+_ALSO_OTHER_FORMATS = (".tab", ".json")
+# An edge that is straight on a projected map is curved in degrees.
+_LONGEST_PROJECTED_EDGE_M = 10_000.0
+_FARTHEST = 1e10  # in any unit of any map
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Features: a geometry each, and a row of attributes. `crs` is that of the file."""
+
+    geometries: Sequence[shapely.Geometry]
+    attributes: Table
+    crs: str | None = None
+
+
+def read_layer(
+    path: Path,
+    fields: Sequence[Field],
+    *,
+    columns: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    in_degrees: bool = True,
+) -> Layer:
+    """Read the features and the attributes of `fields`. `crs` and `encoding` override what the file says."""
+    chosen = columns or {}
+    with located(path):
+        features = read_features(path, layer, encoding)
+        if not len(features.wkb):
+            raise no_features()
+        with np.errstate(invalid="ignore"):
+            geometries = shapely.from_wkb(features.wkb, on_invalid="fix")
+        for number in np.flatnonzero(shapely.is_missing(geometries)):
+            raise InputError(
+                "it has no geometry that can be read", "Draw it, or remove it.", where=f"feature {number + 1}"
+            )
+        places, owners = shapely.get_coordinates(geometries, return_index=True)
+        for number in owners[~(np.abs(places) < _FARTHEST).all(axis=1)]:
+            raise InputError(
+                "a coordinate of it is no number, or is absurdly large", "Draw it again.", where=f"feature {number + 1}"
+            )
+        geometries, crs = shapely.force_2d(geometries), crs or features.crs
+        geometries, notes = _in_degrees(geometries, crs, path.name) if in_degrees else (geometries, [])
+        cells = features.attributes
+        cut = cut_short(list(cells), fields, chosen)
+        attributes = table_of(path, cells, fields, {**chosen, **cut}, "feature")
+        notes += [attributes.taken(header, field) for field, header in cut.items()]
+    attributes = replace(attributes, rows=np.arange(1, len(geometries) + 1)).noting(*features.notes, *notes)
+    return Layer(list(geometries), attributes, crs)
+
+
+def is_layer(path: Path) -> bool:
+    """Whether a file that could also be a table is a GIS file, or an archive that holds one."""
+    suffix = path.suffix.lower()
+    if suffix == ".zip" and path.is_file():
+        return holds_datasets(path)
+    return suffix in (*DATASET_SUFFIXES, ".kmz") and suffix not in _ALSO_OTHER_FORMATS
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file, with those that go with a Shapefile; or the tables of a file geodatabase."""
+    if is_geodatabase(path):
+        return sorted(path.glob("*.gdbtable"))
+    if path.suffix.lower() == ".shp":
+        return [path, *shapefile_parts(path)]
+    return [path]
+
+
+def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, list[Note]]:
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
+    notes = []
+    try:
+        crs = CRS.from_user_input(crs_text or "EPSG:4326")
+        if crs.is_geographic and not (np.abs(shapely.get_coordinates(geometries)) <= (360, 90)).all():
+            raise InputError(
+                "its coordinates are not longitude and latitude, and it names no projection",
+                'Add its .prj file, or state the system beside the file: crs = "EPSG:28412". '
+                "If they are degrees, longitude must come first.",
+            )
+        if crs_text is None:
+            notes.append(
+                Note.warning("crs_assumed", "{file} names no coordinate system; WGS84 was assumed.", file=file)
+            )
+        if crs.to_2d().equals("EPSG:4326", ignore_axis_order=True):
+            return geometries, notes
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+
+        def to_degrees(xy: Floats) -> Floats:
+            degrees = np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True))
+            if not (np.abs(degrees) <= (720, 90)).all():
+                raise ProjError("they come out beyond the globe")
+            return degrees
+
+        to_degrees(shapely.get_coordinates(geometries))  # refuses absurd coordinates before their edges are divided
+        if crs.is_projected:
+            metres_per_unit = crs.axis_info[0].unit_conversion_factor
+            geometries = shapely.segmentize(geometries, _LONGEST_PROJECTED_EDGE_M / metres_per_unit)
+        geometries = shapely.transform(geometries, to_degrees)
+    except ProjError as error:
+        raise InputError(
+            f"its coordinates cannot be brought to WGS84 ({error})",
+            'State the right system beside the file, such as crs = "EPSG:28412".',
+        ) from error
+    notes.append(Note.assumption("reprojected", "{file} was reprojected from {crs} to WGS84.", file=file, crs=crs.name))
+    return geometries, notes

@@ -1,0 +1,176 @@
+"""Values from users' rasters, in any coordinate system."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, located
+from isoseist.core.geodesy import TangentPlane, distance_km, to_cartesian_km, wrap_longitude
+from isoseist.files.archives import check_for_gdal, pieces_of
+from isoseist.files.gis.layer_archives import is_geodatabase
+from isoseist.files.text import reading, require_file
+
+_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".grd", ".bil", ".flt", ".nc")
+LONGEST_SIDE, LARGEST_TILE, MOST_PIXELS_IN_REACH = 2_000_000, 200_000_000, 2_000_000_000
+_WORDS_IN_HEADER = 10  # of an ASCII grid, at least
+_MOST_BLOCKS, _PIXELS_AT_ONCE, _MOST_IN_A_PIXEL = 1_000_000, 4_000_000, 50_000_000
+
+
+@dataclass(frozen=True)
+class Raster:
+    """An open raster's first band, and the way between its pixels and degrees."""
+
+    dataset: Any
+    transformer: Any
+
+    def pixels_of(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """Column and row, counted from the corner; −1 for a place that the projection cannot hold."""
+        x, y = self.transformer.transform(lon, lat)
+        if self.transformer.target_crs and self.transformer.target_crs.is_geographic:
+            x = wrap_longitude(x, (self.dataset.bounds.left + self.dataset.bounds.right) / 2)
+        a, b, c, d, e, f = (~self.dataset.transform)[:6]
+        column, row = (np.nan_to_num(v, nan=-1, posinf=-1, neginf=-1) for v in (a * x + b * y + c, d * x + e * y + f))
+        return floats(column), floats(row)
+
+    def places_of(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+        a, b, c, d, e, f = self.dataset.transform[:6]
+        lon, lat = self.transformer.transform(a * column + b * row + c, d * column + e * row + f, direction="INVERSE")
+        return floats(lon), floats(lat)
+
+    def read(self, rows: tuple[int, int], columns: tuple[int, int]) -> Floats:
+        """NaN where it has no data."""
+        pixels = self.dataset.read(1, window=(rows, columns), masked=True).astype(np.float64).filled(np.nan)
+        return floats(pixels * self.dataset.scales[0] + self.dataset.offsets[0])
+
+
+def is_raster(path: Path) -> bool:
+    if not is_geodatabase(path):
+        require_file(path)
+    return path.suffix.lower() in _SUFFIXES
+
+
+@contextmanager
+def open_dataset(path: Path) -> Iterator[Any]:
+    """As rasterio opens it, with or without a position."""
+    import rasterio
+    from pyproj.exceptions import ProjError
+    from rasterio.errors import RasterioError
+
+    with located(path), warnings.catch_warnings():
+        check_for_gdal(path)
+        warnings.simplefilter("ignore")  # a raster without a position is for the caller to refuse
+        try:
+            with rasterio.open(path) as dataset:
+                _check_layout(dataset, path)
+                yield dataset
+        except (RasterioError, ProjError) as error:
+            raise InputError(f"it cannot be read as a raster ({error})", "Export it again as GeoTIFF.") from error
+
+
+def _check_layout(dataset: Any, path: Path) -> None:
+    if not dataset.count:
+        raise InputError("it holds no band, or several rasters", "Export the one that is meant as GeoTIFF.")
+    if max(dataset.shape) > LONGEST_SIDE:
+        raise InputError(f"a side of it is longer than {LONGEST_SIDE:,} pixels", "Crop it, or make it coarser.")
+    if math.prod(dataset.block_shapes[0]) > LARGEST_TILE:
+        raise InputError(
+            f"it is stored in pieces of more than {LARGEST_TILE:,} pixels", "Export it as a tiled GeoTIFF."
+        )
+    if not all(map(math.isfinite, dataset.transform)) or dataset.transform.is_degenerate:
+        raise InputError("its pixels have no size", "Export it again as GeoTIFF.")
+    if dataset.driver == "AAIGrid":  # GDAL's search for a missing row doubles with each row
+        with reading(path) as stream:
+            words = sum(len(piece.split()) for piece in pieces_of(stream))
+        if words < _WORDS_IN_HEADER + math.prod(dataset.shape):
+            raise InputError("it holds fewer values than its header says", "Copy or export it again.")
+
+
+@contextmanager
+def open_raster(path: Path, crs: str | None = None) -> Iterator[Raster]:
+    from pyproj import Transformer
+
+    with open_dataset(path) as dataset:
+        if dataset.transform.is_identity or not (crs or dataset.crs):
+            raise InputError("it names no coordinate system", 'State it beside the file, such as crs = "EPSG:4326".')
+        yield Raster(dataset, Transformer.from_crs("EPSG:4326", crs or dataset.crs.to_wkt(), always_xy=True))
+
+
+def sample_raster(path: Path, lon: Floats, lat: Floats, crs: str | None = None) -> Floats:
+    """The pixel under each place; NaN outside the raster and where it has no data."""
+    with open_raster(path, crs) as raster:
+        # A place on a pixel's edge, as grid nodes often are, must not depend on rounding.
+        column, row = (np.floor(pixels + 1e-6) for pixels in raster.pixels_of(lon, lat))
+        width, height = raster.dataset.width, raster.dataset.height
+        (inside,) = np.nonzero((column >= 0) & (column < width) & (row >= 0) & (row < height))
+        values, inside = np.full(len(lon), np.nan), inside[np.argsort(row[inside])]
+        # In strips, so that a world-wide raster is never read whole.
+        strip = row[inside] // max(_PIXELS_AT_ONCE // width, 1)
+        for here in np.split(inside, np.flatnonzero(np.diff(strip)) + 1) if len(inside) else ():
+            rows, columns = row[here].astype(int), column[here].astype(int)
+            pixels = raster.read((int(rows.min()), int(rows.max()) + 1), (int(columns.min()), int(columns.max()) + 1))
+            values[here] = pixels[rows - rows.min(), columns - columns.min()]
+        return values
+
+
+def _refuse_unmarked_gaps(pixels: Floats, kind: np.dtype[Any]) -> None:
+    """No data is usually written as a negative number, or as the greatest that the file can hold."""
+    greatest = min(np.iinfo(kind).max, _MOST_IN_A_PIXEL) if kind.kind in "iu" else _MOST_IN_A_PIXEL
+    for value in (value for value in (pixels.min(), pixels.max()) if not 0 <= value < greatest):
+        raise InputError(f"it holds the value {value:g}, which is no count", "Mark the value that stands for no data.")
+
+
+def may_hold_categories(path: Path, crs: str | None = None) -> bool:
+    """Whether it is stored as whole numbers, and those of an overview are 2 or 3 with perhaps 0 and 1."""
+    with open_raster(path, crs) as raster:
+        dataset = raster.dataset
+        if np.dtype(dataset.dtypes[0]).kind not in "iu" or dataset.scales[0] != 1:
+            return False
+        values = dataset.read(1, out_shape=tuple(min(n, 1000) for n in dataset.shape), masked=True).compressed()
+        return bool(len(values) and values.min() >= 0 and values.max() in (2, 3))
+
+
+def summed_raster(
+    path: Path, lon: float, lat: float, reach_km: float, crs: str | None = None
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Longitude, latitude, value and km² of the pixels in reach that hold anything. Very many go in blocks."""
+    offsets = np.linspace(-reach_km, reach_km, 41)
+    with open_raster(path, crs) as raster:
+        column, row = raster.pixels_of(
+            *TangentPlane(lon, lat).unproject(np.dstack(np.meshgrid(offsets, offsets)).reshape(-1, 2))
+        )
+        left, right = np.clip([math.floor(column.min()), math.ceil(column.max())], 0, raster.dataset.width).tolist()
+        top, bottom = np.clip([math.floor(row.min()), math.ceil(row.max())], 0, raster.dataset.height).tolist()
+        if (right - left) * (bottom - top) > MOST_PIXELS_IN_REACH:
+            raise InputError(f"more than {MOST_PIXELS_IN_REACH:,} of its pixels are in reach", "Make it coarser.")
+        size, found = math.ceil(math.sqrt((right - left) * (bottom - top) / _MOST_BLOCKS)), [np.empty((3, 0))]
+        step = size * max(_PIXELS_AT_ONCE // max(size * (right - left), 1), 1)
+        for first in range(top, bottom, step) if size else ():
+            pixels = np.nan_to_num(raster.read((first, min(first + step, bottom)), (left, right)))
+            _refuse_unmarked_gaps(pixels, np.dtype(raster.dataset.dtypes[0]))
+            down, across = (np.arange(count) for count in pixels.shape)
+            sums, by_row, by_column = (
+                np.add.reduceat(np.add.reduceat(pixels * weight, down[::size]), across[::size], axis=1)
+                for weight in (1, down[:, None], across)
+            )
+            held = sums > 0
+            found.append(
+                floats([left + by_column[held] / sums[held] + 0.5, first + by_row[held] / sums[held] + 0.5, sums[held]])
+            )
+        column, row, values = np.concatenate(found, axis=1)
+        lons, lats = raster.places_of(column, row)
+        sides = [
+            to_cartesian_km(*raster.places_of(column + dx, row + dy)) - to_cartesian_km(lons, lats)
+            for dx, dy in np.eye(2) / 2
+        ]
+    area_km2, near = (
+        np.linalg.norm(np.cross(sides[0], sides[1]), axis=-1) * (2 * size) ** 2,
+        distance_km(lons, lats, lon, lat) <= reach_km,
+    )
+    return wrap_longitude(lons[near]), lats[near], values[near], floats(area_km2[near])

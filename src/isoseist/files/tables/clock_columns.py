@@ -1,0 +1,53 @@
+"""Tables that give both the local time and UTC."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from isoseist.core.notes import Note
+from isoseist.files.tables.columns import Column
+
+CLOCK_FIELDS = ("date", "time")
+ZONE_WORDS = r"по гринвичу|по utc|гринвич\w*|всемирн\w+|ut|местн\w+|local|mahalliy|мск|московск\w+|ташкентск\w+"
+"""Words after a header of the time that name its zone."""
+_OFFSET = r"(?:utc|gmt) ?[+-] ?0*[1-9]"
+UTC_WORDS = rf"гринв|всемирн|greenwich|(?!{_OFFSET})(?<![a-z])(utc?|gmt)(?![a-z])"
+_UTC = re.compile(UTC_WORDS, re.IGNORECASE)
+_LOCAL = re.compile(rf"(?i)местн|local|mahalliy|мск|московск|ташкент|{_OFFSET}")
+_HOUR = re.compile(r"\s*(\d\d?):\d\d")
+
+
+def local_columns(headers: Sequence[str], places: Sequence[int]) -> set[int]:
+    """Those of the columns of dates and times that give way to one in UTC."""
+    utc = {place for place in places if _UTC.search(headers[place])}
+    return {place for place in places if utc and place not in utc and _LOCAL.search(headers[place])}
+
+
+def in_utc_first(headers: Sequence[str], places: list[int]) -> list[int]:
+    """Of several columns for one field, those headed as UTC if there are any."""
+    return [place for place in places if _UTC.search(headers[place])] or places
+
+
+def other_clocks(headers: Sequence[str], place: int, sub_header: str) -> list[int]:
+    """The columns that may hold the local time, if the one that is read is in UTC."""
+    if not _UTC.search(f"{headers[place]} {sub_header}"):
+        return []
+    return [at for at, own in enumerate(headers) if at != place and re.search("(?i)врем|time|vaqt", own)]
+
+
+def midnight_notes(path: Path, date_header: str, utc: Column, others: Sequence[Column]) -> list[Note]:
+    """One column of dates cannot serve two clocks that lie on either side of midnight."""
+    for other in () if _UTC.search(date_header) else others:
+        hours = ((_HOUR.match(one), _HOUR.match(two)) for one, two in zip(utc, other, strict=True))
+        if count := sum(abs(int(one[1]) - int(two[1])) > 12 for one, two in hours if one and two):
+            return [
+                Note.warning(
+                    "date_of_two_clocks",
+                    "{file}: the column '{header}' is taken as the date in UTC. If it is the local date, {count} "
+                    "rows near midnight are a day off: then name the local time's column, and state its offset.",
+                    file=path.name,
+                    header=date_header,
+                    count=count,
+                )
+            ]
+    return []

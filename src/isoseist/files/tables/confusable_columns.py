@@ -1,0 +1,78 @@
+"""Columns that are easily confused with those of another quantity, as depths are with thicknesses.
+
+The usual advice for a missing column is to rename one. For these it would turn a refusal into a wrong number.
+"""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from isoseist.core.errors import InputError
+from isoseist.files.tables.header_search import Required
+from isoseist.files.tables.headers import Field, missing_column
+from isoseist.files.tables.options import TableOptions
+from isoseist.files.tables.read import Table, read_table
+
+
+@dataclass(frozen=True)
+class Confusable:
+    """`fields` are the forms in which a quantity may be given, and `remedy` says what such a column must hold.
+
+    A header that matches the pattern `other_quantity` is refused, even if the user named it.
+    """
+
+    fields: tuple[str, ...]
+    remedy: str
+    other_quantity: str = ""
+
+
+def read_with_confusables(
+    path: Path,
+    fields: Sequence[Field],
+    required: Sequence[Required],
+    options: TableOptions,
+    confusables: Sequence[Confusable],
+    numeric: bool = True,
+) -> Table:
+    """As `read_table`, but a confusable column that is missing or holds something else gets its own remedy."""
+    try:
+        table = read_table(path, fields, required=required, numeric=numeric, **options.keywords)
+    except InputError as error:
+        _explain_missing(error, path, fields, required, options, confusables)
+        raise
+    for confusable in confusables:
+        for name in confusable.fields:
+            if confusable.other_quantity and re.search(confusable.other_quantity, table.label(name).lower()):
+                raise InputError(
+                    f"the column '{table.label(name)}' seems to hold something else than {name}",
+                    confusable.remedy,
+                    file=path,
+                )
+    return table
+
+
+def _explain_missing(
+    error: InputError,
+    path: Path,
+    fields: Sequence[Field],
+    required: Sequence[Required],
+    options: TableOptions,
+    confusables: Sequence[Confusable],
+) -> None:
+    """Read the table again with fewer demands, to learn whether a confusable column is what it lacks."""
+    choices = [(names,) if isinstance(names, str) else names for names in required]
+    for names in choices:
+        remedies = [one.remedy for one in confusables if set(names) & set(one.fields)]
+        if not remedies:
+            continue
+        # The other required columns tell the sheet, unless they are missing too.
+        for demands in ([others for others in choices if others != names], []):
+            with suppress(InputError):
+                table = read_table(path, fields, required=demands, numeric=False, **options.keywords)
+                if any(name in table for name in names):
+                    break
+                error.cause = missing_column(names[0], table.all_headers, {}).cause
+                error.remedy = remedies[0]
+                return

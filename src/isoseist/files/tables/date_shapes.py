@@ -1,0 +1,66 @@
+"""Many dates at once: cells that differ only in their digits are matched once, and read as a matrix."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Ints, coded, floats
+from isoseist.files.tables.date_text import CLOCKS, DATES, PARTS
+
+_ONES = str.maketrans("0123456789", "1" * 10)
+_CELLS_AT_ONCE, _FEWEST_OF_A_SHAPE = 100_000, 20
+# Excel's day numbers and shares of a day.
+_SERIAL = re.compile(r"1{5}([.,]1+)?|1[.,]1+")
+
+
+def read_alike(cells: Sequence[str], dated: bool) -> Iterator[tuple[Ints, Floats, str]]:
+    """Rows, and what `parse_date` (or, if not `dated`, `parse_clock`) gives for them. Unusual cells are left out."""
+    for start in range(0, len(cells), _CELLS_AT_ONCE):
+        some = cells[start : start + _CELLS_AT_ONCE]
+        shapes = "\0".join(some).translate(_ONES).split("\0")
+        distinct, which = coded(shapes)
+        common = np.bincount(which) >= _FEWEST_OF_A_SHAPE
+        for number, shape in enumerate(distinct) if len(shapes) == len(some) else ():
+            if common[number] and shape.isascii() and (matches := _matches(shape.lower(), dated)):
+                rows = np.flatnonzero(which == number)
+                letters = np.frombuffer("".join([some[row] for row in rows.tolist()]).encode(), np.uint8)
+                mark = matches[0]["mark"] if "first" in matches[0].groupdict() else ""
+                yield start + rows, _parts(matches, letters.reshape(len(rows), -1))[:, 0 if dated else 3 :], mark
+
+
+def _matches(shape: str, dated: bool) -> list[re.Match[str]]:
+    span = (len(shape) - len(shape.lstrip()), len(shape.rstrip()))
+    matches = []
+    for patterns in (DATES, CLOCKS) if dated else (CLOCKS,):
+        match = next(filter(None, (pattern.fullmatch(shape, *span) for pattern in patterns)), None)
+        found = match.groupdict() if match else {}
+        if not match or _SERIAL.fullmatch(shape, *span) or found.get("name") or found.get("half"):
+            return []
+        matches.append(match)
+        if not found.get("clock"):
+            break
+        if not (found.get("month") or found.get("next")):
+            return []
+        span = match.span("clock")
+    return matches
+
+
+def _parts(matches: list[re.Match[str]], letters: NDArray[np.uint8]) -> Floats:
+    shape = matches[0].string
+    spans = {name: match.span(name) for match in matches for name, text in match.groupdict().items() if text}
+    spans |= {name: spans[other] for name, other in (("day", "first"), ("month", "next")) if other in spans}
+
+    def number(name: str, default: float) -> Floats:
+        if name not in spans:
+            return np.full(len(letters), default)
+        text = shape[slice(*spans[name])].replace(",", ".")
+        digits = [place for place in range(*spans[name]) if shape[place] == "1"]
+        whole = (letters[:, digits] - ord("0")) @ 10.0 ** np.arange(len(digits))[::-1]
+        return floats(whole / 10.0 ** len(text.partition(".")[2]) * (-1 if text[0] == "-" else 1))
+
+    zone = 60 * number("zone_hour", 0) + number("zone_minute", 0)
+    is_west = "sign" in spans and shape[spans["sign"][0]] == "-"
+    parts = [number(name, 0 if name in ("month", "day") else np.nan) for name in PARTS]
+    return np.column_stack([*parts, -zone if is_west else zone])

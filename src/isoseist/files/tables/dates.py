@@ -1,0 +1,215 @@
+"""The date and time columns of a table: joined, split in two, or split into parts."""
+
+import datetime
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
+from isoseist.files.tables.bare_clocks import REMEDY, with_colons
+from isoseist.files.tables.cells import is_blank, parse_number, tidy
+from isoseist.files.tables.clock_columns import UTC_WORDS
+from isoseist.files.tables.date_shapes import read_alike
+from isoseist.files.tables.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
+from isoseist.files.tables.epoch_times import with_epoch_times_in_iso
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
+
+Times = NDArray[np.datetime64]
+
+TIME_FIELDS = (
+    Field(
+        "date",
+        "date, дата, sana, сана, күні, event date, origin date, дата и время, дата время, datetime",
+        prefers=UTC_WORDS,
+    ),
+    Field(
+        "time",
+        "time, время, vaqt, vaqti, вақт, уақыты, убакыт, event time, origin time, время в очаге, t0, timestamp, "
+        "epoch time, epoch seconds, unix time, unix timestamp, posix time",
+        prefers=UTC_WORDS,
+    ),
+    Field("year", "year, год, yil, йил, yr, yyyy, yy"),
+    Field("month", "month, месяц, мес, oy, ой, mon, mo"),
+    Field("day", "day, день, число, kun, кун, dy, dd"),
+    Field("hour", "hour, час, часы, ч, soat, соат, hr, hh"),
+    Field("minute", "minute, минута, минуты, мин, daqiqa, дақиқа, min, mi"),
+    Field("second", "second, секунда, секунды, сек, soniya, сония, sec, ss"),
+)
+
+
+def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDArray[np.str_]]:
+    """UTC times (NaT for rows without a year), and the last part of each that is known, one of `PARTS`.
+
+    Years keep their sign. An unknown month or day (0 or blank) counts as the first.
+    """
+    field, *others = fields_read(table)
+    for name in {"date", "time"} & {field, *others}:
+        table = with_epoch_times_in_iso(table, name)
+    parts = np.full((len(table), 7), np.nan)  # year .. second, and the time zone in minutes
+    if field == "year":
+        parts[:, :3] = np.column_stack([_part(table, name) for name in PARTS[:3]])
+    else:
+        parts[:] = _joined(table, field, order)
+    clocks = [_parsed(table.cells["date"], dated=True)[0][:, 3:]] if "date" in others else []
+    if "time" in others:
+        clocks.append(_clocks(table))
+    if "hour" in others:
+        clocks.append(np.column_stack([*(_part(table, name) for name in PARTS[3:]), np.zeros(len(table))]))
+    for clock in clocks:
+        # A column of hours that was made for some count must not cut the minutes off the time beside it.
+        better = np.isfinite(clock[:, 0]) & (_detail(clock) >= _detail(parts[:, 3:]))
+        parts[better, 3:] = clock[better]
+    return _assemble(table, field, parts)
+
+
+def fields_read(table: Table) -> list[str]:
+    """The field that holds the year, then the others that the time is read from.
+
+    Any further one is something else, as ISC-GEM's "mo" is a moment.
+    """
+    by_parts = "year" in table and ({"month", "day"} <= table.cells.keys() or not ("date" in table or "time" in table))
+    fields = [*PARTS[:3]] if by_parts else ["date" if "date" in table else "time"]
+    if "hour" in table:
+        fields += PARTS[3:]
+    if "minute" not in fields or "minute" not in table:
+        fields += ["date", "time"]
+    return [field for field in dict.fromkeys(fields) if field in table]
+
+
+def _detail(clocks: Floats) -> Ints:
+    """How many parts are known. Midnight sharp is what a workbook adds to a date."""
+    return np.asarray(np.isfinite(clocks[:, :3]).sum(axis=1) * np.nan_to_num(clocks[:, :3]).any(axis=1))
+
+
+def table_of_time(text: str) -> Table:
+    """For reading one date like those of a file."""
+    return Table(Path("--time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
+
+
+def _part(table: Table, name: str) -> Floats:
+    def parse(cell: str) -> float:
+        return (name == "month" and month_named(tidy(cell).lower())) or parse_number(in_digits(tidy(cell).lower()))
+
+    return table.numbers(name, parse, reads_plain_numbers=True)
+
+
+def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
+    parts, marks, unread = _parsed(table.cells[field], dated=True)
+    table.refuse(unread, field, "is not a date", "Write it as 1966-04-25 or 25.04.1966, with the year in full.")
+    # Dots always mean day first. With slashes and dashes, some day above 12 must settle it.
+    open_order = np.isin(marks, ["/", "-"])
+    if order is None and open_order.any():
+        day_first, month_first = ((parts[open_order, column] > 12).any() for column in (2, 1))
+        if day_first == month_first:
+            table.refuse(
+                open_order & (parts[:, 1] != parts[:, 2]) & (day_first <= (parts[:, 1] > 12)),
+                field,
+                "may have the day or the month first",
+                'State the order beside the file: date_order = "dmy" or "mdy".',
+            )
+        swap = open_order & month_first
+    else:
+        swap = (marks != "") & (order == "mdy")
+    parts[swap, 1:3] = parts[swap, 2:0:-1]
+    return parts
+
+
+def _clocks(table: Table) -> Floats:
+    cells, open_layout = with_colons(table)
+    if open_layout:
+        unsure = np.array([cell in open_layout for cell in table.cells["time"]])
+        table.refuse(unsure, "time", "may be hours and minutes, or have seconds and lack its leading zeros", REMEDY)
+    clocks, _, unread = _parsed(cells, dated=False)
+    table.refuse(unread, "time", "is not a time of day", "Write it as 23:22:49.")
+    return clocks
+
+
+def _parsed(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_], Mask]:
+    """Each cell's parts and separator, and which cells cannot be read."""
+    parts, marks = np.full((len(cells), 7 if dated else 4), np.nan), np.full(len(cells), "")
+    unread = np.ones(len(cells), dtype=bool)
+    for rows, values, mark in read_alike(cells, dated):
+        parts[rows], marks[rows], unread[rows] = values, mark, False
+    for row in np.flatnonzero(unread).tolist():
+        text = tidy(cells[row]).lower()
+        with suppress(ValueError):
+            if is_blank(text):
+                pass
+            elif dated:
+                parts[row], marks[row] = parse_date(in_digits(text))
+            else:
+                # A workbook's time cell may carry a date in front.
+                parts[row] = parse_clock(re.sub(r"^\d{4}-\d\d-\d\d[ t]", "", text))
+            unread[row] = False
+    return parts, marks, unread
+
+
+def _assemble(table: Table, field: str, parts: Floats) -> tuple[Times, NDArray[np.str_]]:
+    known = np.isfinite(parts[:, :6])
+    known[:, 1:3] &= parts[:, 1:3] != 0
+    year, month, day, hour, minute, second, zone = np.nan_to_num(parts).T
+    limits = {
+        "year": (-20_000, datetime.date.today().year + 1),
+        "month": (0, 12),
+        "day": (0, 31),
+        "hour": (0, 24),
+        "minute": (0, 60),
+    }
+    for values, (part, (low, high)) in zip((year, month, day, hour, minute), limits.items(), strict=True):
+        wrong = (values < low) | (values > high) | (values % 1 != 0)
+        table.refuse(wrong, _holder(table, field, part), f"has an impossible {part}", "Correct the cell.")
+    wrong = (second < 0) | (second >= 61)
+    table.refuse(wrong, _holder(table, field, "second"), "has an impossible second", "Correct the cell.")
+    months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (np.maximum(day, 1) - 1).astype("timedelta64[D]")
+    # Before 1918 a Julian 29 February may fall in a year that the Gregorian calendar gives none.
+    julian_leap_day = (month == 2) & (day == 29) & (year % 4 == 0) & (year < 1918)
+    wrong = (days.astype("datetime64[M]") != months) & ~julian_leap_day
+    table.refuse(wrong, _holder(table, field, "day"), "has a day that its month has not", "Correct the cell.")
+    microseconds = np.rint(((hour * 60 + minute - zone) * 60 + second) * 1e6)
+    times = days.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")
+    times[~known[:, 0]] = np.datetime64("NaT", "us")
+    return times, np.array(PARTS)[np.maximum(np.cumprod(known, axis=1).sum(axis=1) - 1, 0)]
+
+
+def _holder(table: Table, date_field: str, part: str) -> str:
+    """The column in which a part of the time was written."""
+    if part in fields_read(table):
+        return part
+    return "time" if part in PARTS[3:] and "time" in table else date_field
+
+
+def decimals_needed(times: Times) -> Literal["s", "ms", "us"]:
+    microseconds = times.astype(np.int64) % 1_000_000
+    return "us" if (microseconds % 1000).any() else "ms" if microseconds.any() else "s"
+
+
+def time_texts(times: Times, precision: Texts | None = None, unit: Literal["s", "ms", "us"] | None = None) -> list[str]:
+    """In ISO 8601, each down to its last known part.
+
+    >>> time_texts(np.array(["-250", "1966-04-25T23:22:49.5"], "datetime64[us]"), np.array(["year", "second"]))
+    ['-0250', '1966-04-25T23:22:49.500']
+    """
+    texts = np.datetime_as_string(times, unit or decimals_needed(times)).tolist()
+    for row in np.flatnonzero(times < np.datetime64("0000")).tolist():
+        year, rest = texts[row][1:].split("-", 1)
+        texts[row] = f"-{year:0>4}-{rest}"
+    for row in () if precision is None else np.flatnonzero(precision != "second").tolist():
+        texts[row] = texts[row].partition(".")[0][: -3 * (5 - PARTS.index(precision[row]))]  # type: ignore[index]
+    return texts  # type: ignore[no-any-return]
+
+
+def decimal_years(times: Times) -> Floats:
+    """Times as years with a fraction.
+
+    >>> decimal_years(np.array(["1966-07-02T12"], dtype="datetime64[us]")).tolist()
+    [1966.5]
+    """
+    years = times.astype("datetime64[Y]")
+    start, end = years.astype(times.dtype), (years + np.timedelta64(1, "Y")).astype(times.dtype)
+    return floats(1970 + years.astype(np.int64) + (times - start) / (end - start))

@@ -1,0 +1,184 @@
+"""Recognising the columns of a table by their headers."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+
+from isoseist.core.errors import InputError, abridge, choose_from
+from isoseist.files.tables.clock_columns import CLOCK_FIELDS, ZONE_WORDS, in_utc_first, local_columns
+
+# Letters that look alike are typed in either alphabet.
+_TWINS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
+_UNITS = (
+    "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|ю ш|з д|wgs ?84|гггг|yyyy|"
+    "mm yr|мм год|cm yr|см год"
+)
+# Only after a comma, or as a word: a bare M may be an electrode or a magnitude.
+_IN_METRES = re.compile(r"(?:, ?[mм]|(?<=^[HН])[ _][mм]|(?i:[ ,]+(?:в |in )?(?:метр(?:ы|ах|ов)|met(?:er|re)s)))\.? *$")
+_AS_OF = re.compile(
+    r"(?i)(?:\b(?:на|в|in|as of) )?(?:\d\d?\.\d\d\.|\b1 января |\bначало |\bконец )?"
+    r"(?:1[89]|20)\d\d(?!\d)(?: ?г(?:ода?|\.|\b))?"
+    r"|\bна (?:1 января|(?:начало|конец) года)"
+)
+_ZONED_CLOCK = re.compile(
+    rf"(?:(?:{ZONE_WORDS}|utc|gmt) )?((?:дата|время|date|time|datetime|sana|vaqt|origin)\b.*?)"
+    rf"(?: (?:{ZONE_WORDS}|(?:utc|gmt)(?: \d\d?){{0,2}}))*"
+)
+_LONGEST_HEADER, _SHAPEFILE_NAME = 300, 10
+QUALIFIERS = re.compile(
+    r"[±%σ]|погреш|ошиб|точност|прирост|изменен|примеч|источник|качеств|"
+    r"\b(доля|тип|метод|код|err|errors?|unc|uncertainty|sd|std|sigma|share|percent|change|growth|type|method|"
+    r"source|remarks?|notes?|quality|flag|code)\b"
+)
+"""Words, in lower case, of a column that tells something about a quantity and does not hold it."""
+
+
+def _words(header: str) -> str:
+    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°")).lower()
+    text = re.sub(r"/ ?(?:(с)ек|(s)ec)\b", r"/\1\2", text) if "/" in text else text
+    return re.sub(r"[\W_]+", " ", re.sub(r"['`ʻʼ‘’]", "", text)).strip()
+
+
+def header_key(header: str) -> str:
+    """A header without case, spaces and punctuation."""
+    return _words(header).replace(" ", "").translate(_TWINS)
+
+
+def header_keys(header: str) -> list[str]:
+    """The key of the header as it is, and those without its unit or its remark in brackets."""
+    bare = _words(re.sub(r"[(\[（].*?[)\]）]|[°º] ?[WS]\b", " ", header[:_LONGEST_HEADER]))
+    forms = [header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare)]
+    if zoned := _ZONED_CLOCK.fullmatch(bare):
+        forms.append(zoned[1])
+    if metres := _IN_METRES.search(header[:_LONGEST_HEADER]):
+        forms.append(header[: metres.start()])
+    return list(dict.fromkeys(map(header_key, forms)))
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a reader wants, and the headers that it goes by: comma-separated, the surest first.
+
+    `unless` is a pattern of the words, in lower case, that make it another quantity, even from within brackets.
+    Where a merged header stands over several columns, `prefers` is a pattern, in lower case, of the sub-header to
+    take. Otherwise the total is taken or, with `takes_latest`, the latest year; failing that, the user is asked.
+    A field that `takes_latest` is also found under a header with a date, such as "Population 2020".
+    """
+
+    name: str
+    headers: str
+    _: KW_ONLY
+    unless: str = ""
+    prefers: str = ""
+    takes_latest: bool = False
+
+    def is_denied_by(self, label: str) -> bool:
+        return bool(self.unless and re.search(self.unless, " ".join(label[: 3 * _LONGEST_HEADER].lower().split())))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(header_key(header) for header in self.headers.split(",")))
+
+
+def with_units(headers: str, units: str) -> str:
+    """Each header alone, and with each unit after it. All are comma-separated.
+
+    >>> with_units("period, Ts", "s")
+    'period, period s, Ts, Ts s'
+    """
+    names = filter(None, map(str.strip, headers.split(",")))
+    return ", ".join(f"{name} {unit.strip()}".strip() for name in names for unit in ("", *units.split(",")))
+
+
+LON = Field(
+    "lon",
+    "lon, longitude, long, lng, долгота, долг, λ, lambda, uzunlik, uzoqlik, узунлик, узоқлик, evlo, "
+    "бойлық, узундук, долгота эпицентра, point x, x",
+)
+LAT = Field(
+    "lat", "lat, latitude, широта, шир, φ, phi, fi, kenglik, кенглик, ендік, кеңдик, evla, широта эпицентра, point y, y"
+)
+NAME = Field(
+    "name",
+    "name, название, наименование, имя, nomi, номи, town, city, город, пункт, населенный пункт, shahar, site, "
+    "zone, зона, zona, zone name, custom site id, id, номер",
+)
+
+
+def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each field that is found, the columns that bear its best header. `chosen` overrides recognition."""
+    columns_of: dict[str, list[int]] = {}
+    for column, header in enumerate(headers):
+        for key in header_keys(header) if header else ():
+            columns_of.setdefault(key, []).append(column)
+    found = {}
+    for name, header in chosen.items():
+        exact = [i for i, other in enumerate(headers) if other.strip() == header]
+        if columns := exact or [i for i, other in enumerate(headers) if header_key(other) == header_key(header)]:
+            found[name] = columns
+    taken = {column for columns in found.values() for column in columns}
+    if chosen.keys().isdisjoint(CLOCK_FIELDS):
+        keys = (key for field in fields if field.name in CLOCK_FIELDS for key in field.keys)
+        taken |= local_columns(headers, [column for key in keys for column in columns_of.get(key, ())])
+    for field in fields:
+        if field.name in chosen:
+            continue
+        if field.takes_latest and columns_of.keys().isdisjoint(field.keys):
+            undated = [_AS_OF.sub(" ", header[:_LONGEST_HEADER]) for header in headers]
+            free = ["" if at in taken else header for at, header in enumerate(undated)]
+            found |= match_columns(free, [replace(field, takes_latest=False)], {})
+        for key in filter(columns_of.__contains__, field.keys):
+            if columns := [at for at in columns_of[key] if at not in taken and not field.is_denied_by(headers[at])]:
+                found[field.name] = in_utc_first(headers, columns) if field.name in CLOCK_FIELDS else columns
+                break
+    return found
+
+
+def cut_short(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, str]:
+    """Fields whose header a Shapefile has cut to its ten bytes, where that leaves no doubt.
+
+    >>> cut_short(["average_di", "average"], [Field("dip", "average dip"), Field("rake", "average rake")], {})
+    {'dip': 'average_di'}
+    """
+    found = match_columns(headers, fields, chosen)
+    taken, cut = {column for columns in found.values() for column in columns}, dict[str, str]()
+    for column, header in enumerate(headers):
+        if column not in taken and _SHAPEFILE_NAME in (len(header), len(header.encode("utf-8", "replace"))):
+            key = header_key(header)
+            alike = [field.name for field in fields if key and any(own.startswith(key) for own in field.keys)]
+            if len(alike) == 1 and alike[0] not in (*found, *chosen):
+                cut.setdefault(alike[0], header)
+    return cut
+
+
+def distinct_headers(headers: Sequence[str]) -> list[str]:
+    """A name for each column.
+
+    >>> distinct_headers(["q", " ", "q "])
+    ['q', 'column 2', 'q (3)']
+    """
+    names: dict[str, None] = {}
+    for number, header in enumerate(headers, start=1):
+        name = header.strip() or f"column {number}"
+        while name in names:
+            name += f" ({number})"
+        names[name] = None
+    return list(names)
+
+
+def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
+    names = [field.name for field in fields]
+    for name in chosen:
+        if name not in names:
+            raise InputError(f"the setting columns names '{name}', which is not read", choose_from(name, names))
+
+
+def missing_column(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> InputError:
+    shown = [f"'{header.strip()[:40]}'" for header in headers if header.strip()]
+    wanted = f"'{chosen[name]}' (given for {name})" if name in chosen else f"for {name}"
+    return InputError(
+        f"there is no column {wanted}; the columns found are {abridge(shown, 40) or 'none'}",
+        f"Head the column '{name}', or name it beside the file: columns = {{ {name} = \"your header\" }}.",
+    )

@@ -1,0 +1,279 @@
+"""A series of samples in plain text or a workbook: a column, perhaps beside times, or so many values to a line."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.notes import Note
+from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
+from isoseist.files.tables.text_columns import without_text
+from isoseist.files.text import decode, read_bytes
+
+_NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[Ee][-+]?\d+)?"
+# Fortran's fields touch where a value is negative.
+_LINE = re.compile(rf"[\s;,]*(?:(?>{_NUMBER})(?:[\s;,]+|(?=-)|$))+")
+_NO_VALUE = re.compile(r"(?i)\b(?:nan|inf|infinity|n/a)\b\s*(?:[;,\t]|$)|#(?:n/a|н/д|[\w/]+!)")
+_TIME = re.compile(r"(?i)(t|time|время)(\W|_|$)")
+_TIME_UNITS = {"ms|msec|millisec\\w*|мс|мсек": 1e-3, "[uµμ]s|usec|microsec\\w*|мкс": 1e-6, "min\\w*|мин\\w*": 60.0}
+_FEWEST_IN_A_RUNNING_LINE, _MOST_HEADER_LINES, _MOST_NUMBERS_IN_HEADER = 5, 100, 10
+_FEWEST_IN_A_SERIES = 16
+RUNNING = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`header` is that of the samples' column, if it has one. `first_s` is the first sample's time, or else 0."""
+
+    values: Floats
+    step_s: float
+    header: str = ""
+    notes: tuple[Note, ...] = ()
+    first_s: float = 0.0
+
+
+def _numbers(line: str) -> list[float] | None:
+    line = line.replace("D", "E").replace("−", "-").replace('"', "")
+    return list(map(float, re.findall(_NUMBER, line))) if _LINE.fullmatch(line) else None
+
+
+def _rows(lines: Sequence[str], first: int) -> dict[int, list[float]]:
+    """By the number of their line."""
+    rows = {}
+    for number, line in enumerate(lines[first:], start=first + 1):
+        if line.strip(' \t;,"') and (not line.lstrip().startswith("#") or _NO_VALUE.match(line.lstrip())):
+            if (row := _numbers(line)) is None or max(map(abs, row)) > LARGEST_NUMBER:
+                raise InputError(f"'{line.strip()[:40]}' is no line of numbers", "Correct it.", where=f"line {number}")
+            rows[number] = row
+    return rows
+
+
+def series_in(lines: Sequence[str], first: int) -> Floats:
+    """All values from the line of index `first` on."""
+    return floats([value for row in _rows(lines, first).values() for value in row])
+
+
+def _lines(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[str], tuple[Note, ...]]:
+    """The lines of a text file, or of a workbook's longest sheet."""
+    if not (data := read_bytes(path)).startswith(WORKBOOK_MARKS):
+        return decode(data, encoding).rstrip().split("\n"), ()
+    sheets = {
+        str(way.sheet): {number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in way.rows()}
+        for way in readings(path, sheet, None)
+    }
+    longest = max(sheets, key=lambda name: len(sheets[name]))
+    rows = sheets.pop(longest)
+    lines = [rows.get(number + 1, "") for number in range(max(rows, default=0))]
+    others = [
+        name for name, own in sheets.items() if sum(map(bool, map(_numbers, own.values()))) >= _FEWEST_IN_A_SERIES
+    ]
+    if not others:
+        return lines, ()
+    note = Note.warning(
+        "series_sheets_unused",
+        "{file}: the samples are read from the sheet '{sheet}'. These sheets hold numbers too, and were not read: "
+        "{others}.",
+        file=path.name,
+        sheet=longest,
+        others=abridge(others),
+    )
+    return lines, (note,)
+
+
+def _header_length(lines: Sequence[str]) -> int:
+    """It ends with the last line of text before the first long run of numbers."""
+    length = 0
+    for number, line in enumerate(lines[:_MOST_HEADER_LINES]):
+        lacks_a_sample = _NO_VALUE.search(line) and _numbers(_NO_VALUE.sub("0 ", line))
+        if number - length > _MOST_NUMBERS_IN_HEADER or lacks_a_sample:
+            break
+        length = number + 1 if _numbers(line) is None and re.search(r"[^\W\d_]|#", line) else length
+    return length
+
+
+def _with_decimal_points(body: str) -> str:
+    if "." in body:
+        return body
+    if re.search(r'"-?\d+,\d', body):
+        return re.sub(r'("-?\d+),(?=\d)', r"\1.", body)
+    return body if re.search(r",[-\s]|,\d+,", body) else body.replace(",", ".")
+
+
+def plain_series(
+    path: Path,
+    step_s: float | None,
+    column: str | None,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Series:
+    """`column` is a header, or a number from 1 with the times included; or RUNNING, for a line's values in turn.
+
+    `time_column` is the header of the times. It, the sheet and the encoding are found if they are not given.
+    """
+    found = plain_columns(path, step_s, column, time_column=time_column, sheet=sheet, encoding=encoding)
+    if len(found) > 1:
+        raise _no_column(list(found))
+    return found.popitem()[1]
+
+
+def plain_columns(
+    path: Path,
+    step_s: float | None,
+    column: str | None,
+    *,
+    time_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[int, Series]:
+    """The same, but without a `column` each column of samples, by its place from 0."""
+    written, notes = _lines(path, sheet, encoding)
+    lines, layout = without_text(written, _MOST_HEADER_LINES)
+    first = _header_length(lines)
+    by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
+    numbers, rows = list(by_line), list(by_line.values())
+    if len(rows) < 3:
+        raise InputError("it holds no series of numbers", "Give a column of samples, perhaps beside their times.")
+    notes += _header_notes(lines[:first], rows, path)
+    if len(rows[0]) == 2 and rows[0][0] in (len(rows) - 1, sum(map(len, rows[1:]))) and rows[0][0] > 15:
+        step_s, rows, numbers = step_s or rows[0][1], rows[1:], numbers[1:]  # a count and a step, as DEEPSOIL's
+    width = len(rows[len(rows) // 2])
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) > width or (len(row) < width and number != numbers[-1]):
+            raise InputError(
+                f"it holds {len(row)} values, and other lines {width}",
+                "Leave no cell empty; put # before a line of the header.",
+                where=f"line {number}",
+            )
+    running = floats([value for row in rows for value in row])
+    table, headers = running[: len(running) // width * width].reshape(-1, width), _headers(lines[:first], width)
+    if layout:
+        named = layout.cells(lines[first - 1].strip("# ")) if first else []
+        headers = named[:width] if len(named) >= width > 1 and not any(map(_numbers, named)) else headers
+        notes += (Note.assumption("motion_texts", "{file}: its columns of text are passed over.", file=path.name),)
+    elif width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
+        table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
+    places = [own for own in range(table.shape[1]) if not layout or layout.kinds[own : own + 1] != "t"]
+    if clock := _time_place(time_column, places, headers):
+        places = [clock, *(own for own in places if own != clock)]
+    # Times may follow a column that numbers the samples.
+    clocks = int(np.cumprod((np.diff(table[:, places[:-1][:2]], axis=0) > 0).mean(axis=0) > 0.9).sum())
+    first_s, clock = 0.0, clock or places[max(clocks - 1, 0)]
+    if clocks:
+        step_s, first_s = _clock_of(table[:, clock], headers[clock] if headers else "", step_s)
+    if step_s is None:
+        raise InputError("it has no column of times", "State the time step with --step.")
+    if not clocks:
+        _require_only_samples(table, numbers)
+        if not layout and (
+            column == RUNNING or (column is None and width >= _FEWEST_IN_A_RUNNING_LINE and not headers)
+        ):
+            note = Note.warning(
+                "motion_running",
+                "{file}: the values of each line are taken to follow one another in time.",
+                file=path.name,
+            )
+            return {0: Series(running, step_s, notes=(*notes, note))}
+    chosen = places[clocks:] if column is None else [_chosen(column, places[clocks:], headers)]
+    return {own: Series(table[:, own], step_s, headers[own] if headers else "", notes, first_s) for own in chosen}
+
+
+def _header_notes(header: Sequence[str], rows: Sequence[list[float]], path: Path) -> tuple[Note, ...]:
+    """A mistyped row among the first would pass for the header's end, and take the rows above with it."""
+    last = header[-1].strip().replace('"', "") if header else ""
+    (first, *others), (second, *_), start = rows[0], rows[1], re.match(r"-?\d+(?:\.\d*)?", _with_decimal_points(last))
+    is_next_time = others and start and abs(float(start[0]) + second - 2 * first) < 0.01 * (second - first)
+    # One stray letter, as in O.12 or 0.12g; a name such as E1 has no decimals.
+    is_mistyped = re.fullmatch(r"[-+\d\s.,;eE]*[^\W\d][-+\d\s.,;eE]*", last) and re.search(r"\w[.,]\d|\d[.,]\w", last)
+    if is_next_time or is_mistyped:
+        raise InputError(
+            f"'{last[:40]}' is no line of numbers",
+            "Correct it, or put # before it if it belongs to the header.",
+            where=f"line {len(header)}",
+        )
+    if not any(len(_numbers(_with_decimal_points(line)) or ()) == len(rows[1]) for line in header):
+        return ()
+    note = Note.warning(
+        "motion_long_header",
+        "{file}: the first {count} lines are taken as the header, though some look like samples.",
+        file=path.name,
+        count=len(header),
+    )
+    return (note,)
+
+
+def _headers(header: Sequence[str], width: int) -> list[str]:
+    last = header[-1].strip("# ").rstrip(",;\t") if header else ""
+    if width == 1 and re.search(r"(?<![\w^*])\d", last):
+        return []  # a remark with numbers, such as a peak velocity, is no name of the column
+    ways = ([cell.strip(' "') for cell in re.split(mark, last)] for mark in (";", "\t", ",", r"\s+", "\n"))
+    return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
+
+
+def _time_place(time_column: str | None, places: Sequence[int], headers: Sequence[str]) -> int:
+    """The column that is named or headed as the times; the first by default."""
+    if time_column is None:
+        return next((own for own in places if headers and _TIME.match(headers[own])), 0)
+    for own in places:
+        if headers and headers[own].lower() == time_column.lower():
+            return own
+    raise InputError(
+        f"there is no column '{time_column}' (given for time)", f"Choose from: {', '.join(headers) or 'none'}."
+    )
+
+
+def _chosen(column: str, choices: Sequence[int], headers: Sequence[str]) -> int:
+    names = {header.lower(): number for number, header in enumerate(headers) if number in choices}
+    if (found := (names | {str(number + 1): number for number in choices}).get(str(column).lower())) is None:
+        raise _no_column(choices)
+    return found
+
+
+def _no_column(choices: Sequence[int]) -> InputError:
+    return InputError(
+        f"its samples may be in column {' or '.join(str(number + 1) for number in choices)}",
+        "Name one with --component"
+        + f", or give --component {RUNNING} if a line's values follow in time." * (not choices[0]),
+    )
+
+
+def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:
+    """Without times, nothing else would show a lost sample or a number of the header."""
+    if (skips := np.diff(line_numbers) != np.diff(line_numbers).min()).any():
+        raise InputError(
+            "samples may be missing here",
+            "Fill in the sample. Remove the line only if none is missing, since that moves all later ones in time.",
+            where=f"line {line_numbers[skips.argmax()] + 1}",
+        )
+    sizes = np.abs(table).max(axis=1)
+    start, rest = sizes[:_MOST_NUMBERS_IN_HEADER], sizes[_MOST_NUMBERS_IN_HEADER:]
+    if rest.any() and start.max() > max(10 * rest[:50].max(), 0.5 * rest.max()):
+        raise InputError(
+            f"{start.max():g} stands out from the samples, and may belong to the header",
+            "Put # before each line of the header.",
+            where=f"line {line_numbers[start.argmax()]}",
+        )
+
+
+def _clock_of(times: Floats, header: str, stated: float | None) -> tuple[float | None, float]:
+    """The step and the first time in seconds. The header may name another unit."""
+    words = re.findall(r"[^\W\d_]+", header.lower())
+    unit_s = next((size for names, size in _TIME_UNITS.items() for word in words if re.fullmatch(names, word)), None)
+    step = float((times[-1] - times[0]) / (len(times) - 1))
+    if len(uneven := np.flatnonzero(np.abs(np.diff(times) - step) > 0.5 * step)):
+        raise InputError(f"the times are uneven after {times[uneven[0]]:g}", "Give samples at one step, without gaps.")
+    if abs(step - 1) < 1e-9 and not unit_s:
+        return stated, 0.0  # the column numbers the samples
+    step *= unit_s or 1
+    if stated is not None and abs(stated / step - 1) > 0.001:
+        raise InputError(
+            f"its times step by {step:g}, and the stated step is {stated:g} s",
+            "Give times in seconds, or leave the step out.",
+        )
+    return step, float(times[0]) * (unit_s or 1)

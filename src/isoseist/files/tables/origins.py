@@ -1,0 +1,285 @@
+"""The depth, magnitude and event type columns of a table of earthquakes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isoseist.core.arrays import Floats, Mask, coded
+from isoseist.core.errors import abridge
+from isoseist.core.magnitude import Route, Scale, is_approximate, is_energy_class
+from isoseist.core.notes import Note
+from isoseist.files.tables.cells import is_blank, parse_estimate
+from isoseist.files.tables.headers import Field
+from isoseist.files.tables.read import Table
+
+# In order of preference, for an event that has several: those that saturate last come first.
+SCALE_FIELDS = {
+    Scale.MW: Field("mw", "mw, eq mag mw, магнитуда mw, magnitude mw, mag mw"),
+    Scale.MS: Field("ms", "ms, eq mag ms, магнитуда ms, magnitude ms, mag ms"),
+    Scale.MLH: Field("mlh", "mlh, магнитуда mlh, magnitude mlh"),
+    Scale.K: Field(
+        "k",
+        "k, kr, kp, kэ, energetik sinf, класс, класс k, класс kp, энергетический класс, эн класс, энерг класс, "
+        "energy class, k class, klass, sinf",
+    ),
+    Scale.ML: Field("ml", "ml, eq mag ml, магнитуда ml, magnitude ml, mag ml"),
+    Scale.MB: Field("mb", "mb, eq mag mb, магнитуда mb, magnitude mb, mag mb"),
+}
+DEPTH = Field(
+    "depth_km",
+    "depth km, depth, глубина, глуб, chuqurlik, чуқурлик, тереңдігі, тереңдик, focal depth, глубина очага, dep, h, "
+    "depth m",
+)
+MAGNITUDE_FIELDS = (
+    Field("magnitude", "magnitude, mag, магнитуда, magnituda, m, eq mag unk"),
+    Field("magnitude_type", "magnitude type, mag type, тип магнитуды, шкала, magnituda turi, scale"),
+    *SCALE_FIELDS.values(),
+)
+_OTHER_SOURCE_WORDS = re.compile(
+    r"explosion|blast|quarry|nuclear|collapse|rock ?burst|rock ?fall|slide|avalanche|sonic|crash|meteor|eruption"
+    r"|detonation|взрыв|горный удар|горно тектонический удар|обвал|portla|портла"
+)
+# The rest of the vocabularies of QuakeML and SeisComP. Induced and volcano-tectonic earthquakes are earthquakes.
+_OTHER_SOURCE_TYPES = re.compile(
+    r"(anthropogenic|atmospheric|hydroacoustic) event|road cut|acoustic noise|thunder|(ice|frost) ?quake|calving"
+    r"|rocket( impact)?|artillery strike|moving aircraft|lahar|pyroclastic flow|debris flow|tremor pulse"
+    r"|volcanic (event|tremor|hybrid|(very )?long period)|оползень|лавина|ледотрясение"
+)
+# SeisComP exports the last three as "other event", since QuakeML has no word for them.
+_DISOWNED_TYPES = re.compile(
+    r".*not existing|rejected|deleted|ложное( событие)?|other event"
+    r"|duplicate|not locatable|outside of network interest"
+)
+HIGHEST_MAGNITUDE = 9.6
+_FEW_APPROXIMATE = 0.01
+_METRES = re.compile(r"(?i)(?<![^\W_])([mм]|метр(ы|ах|ов)|met(er|re)s|metr)(?![^\W_])")
+_FEET = re.compile(r"(?i)(?<![^\W_])(ft|feet|фут\w*)(?![^\W_])")
+_LARGE, _MUCH_LARGER = 6.0, 0.5
+_WIDEST_RANGES = {"depth_km": 100.0, "magnitude": 1.0} | {field.name: 1.0 for field in SCALE_FIELDS.values()}
+_NO_VALUE = (-9999.0, -999.9, -999.0, -99.9, -99.0, 999.0, 999.9, 9999.0)
+_NO_MAGNITUDE = (*_NO_VALUE, -9.99, -9.9, -9.0, 9.99, 99.0, 99.9)
+
+
+def is_no_earthquake(event_type: str) -> bool:
+    """Whether an event's type tells of another source than an earthquake, or of an event that is disowned.
+
+    "other event" does. A bare "other" does not: old files of the ISC give it to ordinary earthquakes.
+
+    >>> [is_no_earthquake(kind) for kind in ("quarry_blast", "ice quake", "other event", "other", "fluid injection")]
+    [True, True, True, False, False]
+    """
+    words = _type_words(event_type)
+    return bool(_OTHER_SOURCE_WORDS.search(words) or _OTHER_SOURCE_TYPES.fullmatch(words)) or is_disowned(event_type)
+
+
+def is_disowned(event_type: str) -> bool:
+    """Whether a type withdraws the report itself (not existing, rejected, a duplicate) rather than names a source."""
+    return bool(_DISOWNED_TYPES.fullmatch(_type_words(event_type)))
+
+
+def _type_words(event_type: str) -> str:
+    return " ".join(re.split(r"[\s_-]+", event_type.lower())).strip()
+
+
+def approximation_notes(labels: Iterable[str], total: int = 0) -> list[Note]:
+    """A note for each scale that stands in for a type of magnitude without a relation of its own.
+
+    It is a warning, unless these are only a few among many magnitudes.
+
+    Parameters
+    ----------
+    labels
+        The type of each magnitude that is used, as the file gives it.
+    total
+        The number of all magnitudes, if `labels` are only some of them.
+    """
+    counts = Counter(labels)
+    by_scale: dict[str, list[str]] = {}
+    for label in sorted(filter(is_approximate, counts)):
+        by_scale.setdefault(str(Scale.named(label)), []).append(label)
+    notes = []
+    for scale, types in by_scale.items():
+        count = sum(counts[label] for label in types)
+        kind = Note.warning if count > _FEW_APPROXIMATE * max(total, counts.total()) else Note.assumption
+        notes.append(
+            kind(
+                "magnitude_type_approximated",
+                "{count} magnitudes of the type {types} are taken as {scale}, the nearest scale that has a conversion. "
+                "They may differ from it by half a unit. `isoseist catalog homogenize --fit` fits a relation of your "
+                "own.",
+                count=count,
+                types=abridge(types),
+                scale=scale,
+            )
+        )
+    return notes
+
+
+def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES) -> Table:
+    """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
+    for field in filter(table.__contains__, widest):
+        if table.plain_numbers(field) is not None:
+            continue
+        cells = table.text(field)
+        best = {cell: value for cell in set(cells) if (value := parse_estimate(cell, widest[field]))}
+        if not best:
+            continue
+        marked = np.array([cell in best for cell in cells])
+        note = Note.assumption(
+            "estimates_read",
+            "{file}: {count} cells of the column '{header}' are ranges or estimates, and count as their middle, such "
+            "as '{cell}' as {value:g}: {rows}.",
+            header=table.headers[field],
+            cell=cells[marked.argmax()],
+            value=best[cells[marked.argmax()]],
+            **table.listing(marked),
+        )
+        plain = [f"{best[cell]:g}" if cell in best else cell for cell in cells]
+        table = table.with_cells(field, plain).noting(note)
+    return table
+
+
+def read_depths(table: Table) -> Floats:
+    depth = table.numbers("depth_km")
+    depth[np.isin(depth, _NO_VALUE)] = np.nan
+    label = table.label("depth_km")
+    # The unit may stand anywhere, as in "Depth in m below sea level". Thousands of metres are km.
+    names_metres = _METRES.search(label) and not table.is_in_km("depth_km")
+    if (table.is_in_metres("depth_km") or names_metres) and "тыс" not in label.lower():
+        depth /= 1000
+    elif _FEET.search(label):
+        depth *= 0.0003048
+    table.refuse(
+        (depth > 800) | (depth < -10),
+        "depth_km",
+        "is no depth in km",
+        "Give kilometres, positive downward. If they are metres, head the column depth_m.",
+    )
+    return depth
+
+
+def read_magnitudes(
+    table: Table,
+    stated: Scale | None,
+    only_named: bool,
+    highest: float = HIGHEST_MAGNITUDE,
+    *,
+    keep_approximate: bool = False,
+) -> tuple[Floats, NDArray[np.str_], list[Note]]:
+    """Each event's magnitude and its type: the one that the file puts first, else the best scale that it has.
+
+    The first counts if the file or `stated` tells its scale. One of an unknown type, or of one that is only close to
+    a scale, such as MPV, gives way to a column of a known scale.
+
+    Parameters
+    ----------
+    table
+        With some of `MAGNITUDE_FIELDS`.
+    stated
+        The scale of the magnitudes whose type is not given or not known.
+    only_named
+        Read the column ``magnitude`` alone.
+    highest
+        A larger magnitude is an error.
+    keep_approximate
+        Leave a type such as MPV under its own label. Otherwise it is given as the nearest scale, with a warning.
+    """
+    in_header = re.findall(r"[^\W\d_]+", table.label("magnitude"))
+    header_type = next(filter(Scale.named, in_header), "")
+    cells, which = coded(table.text("magnitude_type"))
+    written = ["" if is_blank(label) else label for label in cells]
+    # With the scales, so that the array is wide enough for each of them.
+    names = np.array([*(kind_of_label(label or header_type)[:16] for label in written), *Scale])
+    labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
+    is_close = np.array(list(map(is_approximate, names.tolist())))[which]
+    is_class = np.array([is_energy_class(name or table.headers.get("magnitude", "")) for name in names.tolist()])
+    is_written = (np.array(written) != "")[which]
+    # A stated scale does not turn a type of magnitude into a class, nor a class into a magnitude.
+    is_typed = is_written & (labels != "M")
+    takes_stated = unnamed & ~is_close & ~(is_typed & (is_class[which] != (stated is Scale.K)))
+    if stated is not None:
+        labels[takes_stated] = stated
+    magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[which], highest)
+    gives_way = unnamed & (is_written | is_close | (stated is None))
+    first, is_magnitude = magnitude.copy(), ~is_class[which]
+    passed_over = np.zeros(len(table), dtype=bool)
+    for scale, field in () if only_named else SCALE_FIELDS.items():
+        if field.name not in table:
+            continue
+        values = checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K), highest)
+        better = np.isfinite(values) & ((gives_way & unnamed) | np.isnan(magnitude))
+        passed_over |= better & np.isfinite(magnitude)
+        magnitude[better], labels[better], unnamed[better] = values[better], scale, False
+    unnamed &= np.isfinite(magnitude)
+    notes = []
+    if passed_over.any():
+        notes.append(
+            Note.assumption(
+                "magnitudes_passed_over",
+                "{file}: {count} magnitudes in the column '{header}' are of no stated type, or of one without a "
+                "conversion of its own, so another column's are taken: {rows}.",
+                header=table.headers["magnitude"],
+                **table.listing(passed_over),
+            )
+        )
+        notes += _larger_passed_over(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
+    is_close &= unnamed
+    unnamed &= takes_stated
+    if not keep_approximate:
+        notes += approximation_notes(labels[is_close].tolist(), len(table))
+        labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]
+    if stated is not None and unnamed.any():
+        notes.append(
+            Note.assumption(
+                "scale_stated",
+                "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
+                file=table.name,
+                count=int(unnamed.sum()),
+                scale=stated,
+            )
+        )
+    return magnitude, labels, notes
+
+
+def kind_of_label(label: str) -> str:
+    """The name of the scale that a label stands for exactly, else the label itself."""
+    return label if is_approximate(label) else str(Scale.named(label) or label)
+
+
+def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDArray[np.str_]) -> list[Note]:
+    """A class saturates: K 15 gives Mw 6.1, where the M beside it may be 7.3."""
+    mw = taken.copy()
+    for scale in Scale:
+        mw[labels == scale] = Route.IBRAGIMOV_2024.convert(taken[labels == scale], scale, Scale.MW)
+    if not (larger := (passed >= _LARGE) & (passed > mw + _MUCH_LARGER)).any():
+        return []
+    return [
+        Note.warning(
+            "larger_magnitudes_passed_over",
+            "{file}: {count} magnitudes in the column '{header}' (up to {largest:g}) are far above those taken "
+            "instead: {rows}. To take that column, name it with --column magnitude=HEADER (in a study, columns); if "
+            "it has no type, state its scale too.",
+            header=table.headers["magnitude"],
+            largest=float(passed[larger].max()),
+            **table.listing(larger),
+        )
+    ]
+
+
+def checked_magnitudes(table: Table, field: str, is_class: Mask, highest: float = HIGHEST_MAGNITUDE) -> Floats:
+    values = table.numbers(field)
+    values[np.isin(values, _NO_MAGNITUDE) & ~(is_class & (values == 9.99))] = np.nan
+    marks = np.isin(values, (0.0, -1.0))
+    # 0 and -1 are magnitudes only among microearthquakes.
+    if not (np.abs(values[~marks]) < 0.5).any():
+        values[marks] = np.nan
+    table.refuse(
+        (values > np.where(is_class, 20.0, highest)) | (values < -5),
+        field,
+        "is no magnitude of an earthquake",
+        'Check for a lost decimal separator. For energy classes, head the column K or set magnitude_scale = "K".',
+    )
+    return values

@@ -1,0 +1,140 @@
+"""The rows of a delimited text file or a workbook, as text."""
+
+import csv
+import datetime
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isoseist.core.errors import InputError
+from isoseist.files.foreign_formats import refuse_binary, refuse_markup
+from isoseist.files.tables.workbooks import WORKBOOK_MARKS as WORKBOOK_MARKS
+from isoseist.files.tables.workbooks import Sheet, read_sheets
+from isoseist.files.text import Text, read_bytes
+
+Row = tuple[int, list[str]]
+"""A row's number as an editor or Excel shows it, and its cells."""
+
+MOST_ROWS, MOST_COLUMNS, LONGEST_LINE = 3_000_000, 16_384, 1_000_000
+_LINES_BESIDE_ROWS = 1000  # of titles and remarks
+WIDE_GAP = r"\s{2,}|\t"
+_DELIMITERS = (";", "\t", ",", "|", " ")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter.
+
+    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` are those of a text file,
+    and `source` is a workbook's sheet.
+    """
+
+    rows: Callable[[], Iterator[Row]]
+    sheet: str | None = None
+    delimiter: str | None = None
+    lines: Callable[[], Iterable[str]] = tuple
+    source: Sheet | None = None
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.source is not None and self.source.is_hidden
+
+    @property
+    def is_spaced(self) -> bool:
+        return self.delimiter in (" ", "  ")
+
+
+def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: bool = False) -> list[Reading]:
+    """Every way to read the file. The table reader takes the one in which it finds its header."""
+    data = read_bytes(path)
+    refuse_binary(data)
+    if data.startswith(WORKBOOK_MARKS):
+        sheets = read_sheets(data, sheet, fill_merged)
+        return [Reading(partial(_sheet_rows, own.cells), sheet=name, source=own) for name, own in sheets.items()]
+    text = Text(data, encoding)
+    refuse_markup("".join(islice(text.pieces(), 2)))
+    _refuse_too_long(text, len(data))
+    ways = [Reading(partial(_text_rows, text, mark), delimiter=mark, lines=text.lines) for mark in _DELIMITERS]
+    if re.search(r"\S  +\S", text.head):
+        ways.append(Reading(partial(_aligned_rows, text), delimiter="  ", lines=text.lines))
+    return ways
+
+
+def refuse_too_many(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Cut it to the region of the study.")
+
+
+def refuse_too_wide(columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(f"the table has more than {MOST_COLUMNS:,} columns", "Put each record in a row of its own.")
+
+
+def _refuse_too_long(text: Text, size: int) -> None:
+    """Before any row is parsed. Only a large file can be past these limits."""
+    lines = 0
+    for piece in text.pieces() if size > LONGEST_LINE else ():
+        lines += piece.count("\n")
+        # A line this long covers a whole step, wherever it starts.
+        for start in range(0, len(piece) - LONGEST_LINE // 2, LONGEST_LINE // 2):
+            end = piece.find("\n", start)
+            if (len(piece) if end < 0 else end) - piece.rfind("\n", 0, start) - 1 > LONGEST_LINE:
+                raise InputError(f"a line is longer than {LONGEST_LINE:,} characters", "Give a table, a row to a line.")
+    if lines > MOST_ROWS + _LINES_BESIDE_ROWS:
+        rows = -_LINES_BESIDE_ROWS
+        for piece in text.pieces():
+            refuse_too_many(rows := rows + len(re.findall(r"(?m)^(?!#)[^\n0-9]*[0-9]", piece)))
+
+
+def _text_rows(text: Text, delimiter: str) -> Iterator[Row]:
+    lines = text.lines()
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # An unclosed quotation mark would silently swallow the rows after it.
+            if reader.line_num > number and any(
+                cell.count("\n") and cell.count(delimiter) >= max(len(cells) - 1, 2) for cell in cells
+            ):
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        if reader.line_num == number and "limit" in str(error):
+            raise InputError("a cell is too long", "Check the file there.", where=f"row {number}") from error
+        raise InputError(
+            "a quotation mark is opened and not closed", "Close or remove it.", where=f"row {number}"
+        ) from error
+
+
+def _aligned_rows(text: Text) -> Iterator[Row]:
+    for number, line in enumerate(text.lines(), start=1):
+        yield number, re.split(WIDE_GAP, line.strip())
+
+
+def _sheet_rows(sheet: list[list[Any]]) -> Iterator[Row]:
+    for number, cells in enumerate(sheet, start=1):
+        yield number, [cell_text(cell) for cell in cells]
+
+
+def cell_text(cell: object) -> str:
+    """A workbook's or a GIS layer's value as the text that a CSV file would hold."""
+    if type(cell) is str:
+        return cell
+    if isinstance(cell, np.ndarray):  # a list in GeoJSON
+        return str(cell.tolist())
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ")
+    return str(cell)

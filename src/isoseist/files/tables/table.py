@@ -1,0 +1,169 @@
+"""The columns of a table that was read, and their checked values."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.core.arrays import Floats, Ints, Mask
+from isoseist.core.errors import InputError, abridge
+from isoseist.core.notes import Note
+from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.columns import Column, Columns
+from isoseist.files.tables.thousands import may_be_thousands
+from isoseist.files.tables.unused_columns import COLUMN_CODES
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The wanted columns of a file as text, by field name, with each row's number in the file.
+
+    `title` is the text above the header. `units` are the cells of a line of text right below it, or the unit of a
+    merged cell above. `remarks` are the filled cells of subtitles and footnotes, by row. `every_column` goes by
+    header, and is filled by `read_tables` alone; those `joined` were read as parts of a coordinate.
+    """
+
+    path: Path
+    rows: Ints
+    cells: Mapping[str, list[str]]
+    headers: Mapping[str, str]
+    all_headers: Sequence[str]
+    notes: tuple[Note, ...] = ()
+    row_word: str = "row"
+    title: str = ""
+    units: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    every_column: Mapping[str, Column] = dataclasses.field(default_factory=dict)
+    sheet: str = ""
+    remarks: Mapping[int, Sequence[str]] = dataclasses.field(default_factory=dict)
+    joined: tuple[str, ...] = ()
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.cells
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def name(self) -> str:
+        return self.path.name + f" [{self.sheet}]" * bool(self.sheet)
+
+    def label(self, field: str) -> str:
+        """A column's header, with the unit that another tier gives it."""
+        return f"{self.headers.get(field, '')} {self.units.get(field, '')}".strip()
+
+    def is_in_metres(self, field: str) -> bool:
+        """Of a length that is in km otherwise."""
+        tiers = self.headers.get(field, ""), f" {self.units.get(field, '')}"
+        return any(re.search(r"(?i)[ ,(\[_]([mм]|метр(ы|ах|ов)|met(er|re)s)[)\].]*$", tier) for tier in tiers)
+
+    def is_in_km(self, field: str) -> bool:
+        """Of a length that is in metres otherwise."""
+        return bool(re.search(r"(?i)(?<![^\W_])(km|км)\b", self.label(field)))
+
+    def text(self, field: str) -> list[str]:
+        return [cell.strip() for cell in self.cells[field]] if field in self else [""] * len(self)
+
+    def take(self, which: Ints) -> "Table":
+        cells = {field: [column[row] for row in which] for field, column in self.cells.items()}
+        return replace(self, rows=self.rows[which], cells=cells)
+
+    def without(self, field: str) -> "Table":
+        cells = {name: column for name, column in self.cells.items() if name != field}
+        return replace(self, cells=cells, headers={name: text for name, text in self.headers.items() if name != field})
+
+    def renamed(self, field: str, name: str) -> "Table":
+        """With the column of `field`, if there is one, as that of `name`."""
+        if field not in self:
+            return self
+        cells, headers = {**self.cells, name: self.cells[field]}, {**self.headers, name: self.headers[field]}
+        units = {**self.units, name: self.units.get(field, "")}
+        return replace(self, cells=cells, headers=headers, units=units).without(field)
+
+    @property
+    def free_headers(self) -> list[str]:
+        """Those of `every_column` that stand for no field."""
+        return [header for header in self.every_column if header not in (*self.headers.values(), *self.joined)]
+
+    def with_fields(self, headers: Mapping[str, str]) -> "Table":
+        """With some of `every_column` as further fields, and without any warning that they are not used."""
+        added = {field: self.every_column[header] for field, header in headers.items()}
+        cells = Columns({**Columns(self.cells).stored, **added})
+        notes = tuple(
+            note
+            for note in self.notes
+            if note.code not in COLUMN_CODES or note.values["header"] not in headers.values()
+        )
+        return replace(self, cells=cells, headers={**self.headers, **headers}, notes=notes)
+
+    def with_cells(self, field: str, cells: list[str]) -> "Table":
+        return replace(self, cells=Columns({**Columns(self.cells).stored, field: cells}))
+
+    def plain_numbers(self, field: str) -> Floats | None:
+        return Columns(self.cells).plain_numbers(field)
+
+    def noting(self, *notes: Note) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def taken(self, header: str, field: str) -> Note:
+        """For a column that is read although its header is not one of the field's."""
+        return Note.assumption(
+            "column_taken",
+            "{file}: the column '{header}' is taken as {field}.",
+            file=self.name,
+            header=header,
+            field=field,
+        )
+
+    def numbers(
+        self, field: str, parse: Callable[[str], float] = parse_number, reads_plain_numbers: bool = False
+    ) -> Floats:
+        """A column as numbers: NaN where a cell is blank, and throughout if the file has no such column.
+
+        If `parse` takes plain numbers as they are, saying so lets a clean column be read ten times faster.
+        """
+        if field not in self:
+            return np.full(len(self), np.nan)
+        if (doubtful := may_be_thousands(Columns(self.cells).stored, field)) is not None:
+            self.refuse(
+                doubtful,
+                field,
+                "may be thousands or a fraction",
+                "Write thousands without a separator, and all fractions with the same mark.",
+            )
+        if (reads_plain_numbers or parse is parse_number) and (plain := self.plain_numbers(field)) is not None:
+            return plain
+        values, faults = {}, {}
+        for cell in set(self.cells[field]):
+            try:
+                values[cell] = parse(cell)
+            except ValueError as error:
+                faults[cell] = str(error)
+        if faults:
+            wrong = np.array([cell in faults for cell in self.cells[field]])
+            cause = faults[self.cells[field][wrong.argmax()]]
+            self.refuse(wrong, field, cause, "Correct the cell, or empty it if the value is unknown.")
+        return np.array([values[cell] for cell in self.cells[field]], dtype=np.float64)
+
+    def refuse(self, wrong: Mask, field: str, cause: str, remedy: str) -> None:
+        """Raise for the rows marked `wrong`, if any: quote the first one's cell and list the others."""
+        if not wrong.any():
+            return
+        first, *others = np.flatnonzero(wrong)
+        also = f" (also {self.row_word}s {abridge(self.rows[others].tolist())})" if others else ""
+        raise InputError(
+            f"'{self.cells[field][first].strip()[:60]}' in column '{self.headers[field]}' {cause}{also}",
+            remedy,
+            file=self.path,
+            where=f"sheet '{self.sheet}', " * bool(self.sheet) + f"{self.row_word} {self.rows[first]}",
+        )
+
+    def listing(self, marked: Mask) -> dict[str, str | float]:
+        """The values with which a note names some rows."""
+        return {
+            "file": self.name,
+            "count": int(marked.sum()),
+            "rows": abridge(self.rows[marked].tolist()),
+        }

@@ -1,0 +1,147 @@
+"""A flood's rasters, layers and tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from isoseist.files.output.writers import write_csv, write_geojson, write_pixels, write_rows
+from isoseist.flood import Flood, Outcome
+from isoseist.flood.envelope import outline_of
+from isoseist.flood.places import Reached
+from isoseist.flood.sections import CrossSection
+from isoseist.flood.terrain import Terrain
+
+_PLACE_KEYS = ("arrival_min", "depth_m", "speed_m_s", "share", "middle_depth_m", "level_m", "distance_m")
+_SECTION_KEYS = (
+    *("bed_m", "left_bank_m", "right_bank_m", "level_m", "depth_m", "width_m", "area_m2", "speed_m_s"),
+    *("arrival_min", "peak_min", "peak_m3_s", "volume_m3"),
+)
+
+
+def write_tables(flood: Flood, folder: Path) -> dict[str, object]:
+    """And give the summary's results."""
+    terrain, reservoir = flood.study.terrain, flood.study.reservoir
+    crs = terrain.crs.to_wkt() if terrain.crs else None
+    for outcome in flood.outcomes:
+        for name in ("depth_m", "speed_m_s", "arrival_min"):
+            tags = {"quantity": name, "failure": outcome.name}
+            write_pixels(
+                folder / f"{outcome.key}_{name}.tif", getattr(outcome.envelope, name), crs, terrain.transform, tags
+            )
+    write_geojson(folder / "outline.geojson", _outlines(flood))
+    _write_places(flood, folder)
+    _write_sections(flood, folder)
+    write_csv(
+        folder / "hydrographs.csv",
+        ("failure", "distance_km", "time_min", "discharge_m3_s"),
+        (row for outcome in flood.outcomes for row in _hydrographs(outcome)),
+    )
+    write_rows(folder / "balance.csv", [{"failure": one.name, **_balance(one)} for one in flood.outcomes])
+    return {
+        "crs": terrain.crs.to_string() if terrain.crs else None,
+        "cell_m": terrain.cell_m,
+        "reservoir": {name: getattr(reservoir, name) for name in ("level_m", "height_m", "area_m2", "volume_m3")},
+        "failures": [_summary(outcome, terrain) for outcome in flood.outcomes],
+    }
+
+
+def _balance(outcome: Outcome) -> dict[str, float]:
+    return {**asdict(outcome.balance), "error": outcome.balance.error}
+
+
+def _summary(outcome: Outcome, terrain: Terrain) -> dict[str, object]:
+    return {
+        "key": outcome.key,
+        "name": outcome.name,
+        "kind": outcome.failure.kind,
+        "breach": asdict(outcome.breach) if outcome.breach else None,
+        "duration_min": outcome.times_s[-1] / 60,
+        "is_settled": outcome.is_settled,
+        "steps": outcome.steps,
+        "peak_m3_s": outcome.discharges_m3_s.max(),
+        "area_km2": outcome.area_km2,
+        "balance": _balance(outcome),
+        "places_reached": [_place(one, terrain) for one in outcome.places if one.status == "reached"],
+        "sections": [_section(one, terrain) for one in outcome.sections],
+    }
+
+
+def _position(middle: shapely.Point, terrain: Terrain) -> dict[str, float]:
+    names = ("lon", "lat") if terrain.crs else ("x_m", "y_m")
+    return dict(zip(names, shapely.get_coordinates(_placed(middle, terrain))[0].tolist(), strict=True))
+
+
+def _placed(in_cells: shapely.Geometry, terrain: Terrain) -> shapely.Geometry:
+    return shapely.transform(in_cells, lambda cells: terrain.positions_of(cells).round(7))
+
+
+def _rounded(values: object, keys: tuple[str, ...]) -> dict[str, float]:
+    return {key: round(float(getattr(values, key)), 3) for key in keys}
+
+
+def _place(one: Reached, terrain: Terrain) -> dict[str, object]:
+    return {
+        "name": one.place.name,
+        **_position(shapely.Point(one.place.middle), terrain),
+        "people": float(one.place.people),
+        "status": one.status,
+        **_rounded(one, _PLACE_KEYS),
+    }
+
+
+def _section(one: CrossSection, terrain: Terrain) -> dict[str, object]:
+    return {
+        "distance_km": one.distance_km,
+        **_position(shapely.Point(one.middle), terrain),
+        **_rounded(one, _SECTION_KEYS),
+    }
+
+
+def _outlines(flood: Flood) -> Iterator[tuple[shapely.Geometry, Mapping[str, object]]]:
+    terrain = flood.study.terrain
+    for outcome in flood.outcomes:
+        if outcome.area_km2:
+            attributes = {"failure": outcome.name, "area_km2": outcome.area_km2}
+            yield _placed(outline_of(outcome.envelope.is_flooded), terrain), attributes
+
+
+def _write_places(flood: Flood, folder: Path) -> None:
+    terrain = flood.study.terrain
+    found = [
+        (_placed(shapely.Point(one.place.middle), terrain), {"failure": outcome.name, **_place(one, terrain)})
+        for outcome in flood.outcomes
+        for one in outcome.places
+    ]
+    if found:
+        write_rows(folder / "places.csv", [row for _, row in found])
+        write_geojson(folder / "places.geojson", found)
+
+
+def _write_sections(flood: Flood, folder: Path) -> None:
+    terrain = flood.study.terrain
+    sections = [(outcome.name, one) for outcome in flood.outcomes for one in outcome.sections]
+    if not sections:
+        return
+    rows = [{"failure": name, **_section(one, terrain)} for name, one in sections]
+    write_rows(folder / "sections.csv", rows)
+    lines = [_placed(shapely.LineString(one.points[[0, -1]]), terrain) for _, one in sections]
+    write_geojson(folder / "sections.geojson", zip(lines, rows, strict=True))
+    write_csv(
+        folder / "section_profiles.csv",
+        ("failure", "distance_km", "offset_m", "ground_m", "water_m"),
+        (
+            (name, one.distance_km, *point)
+            for name, one in sections
+            for point in np.column_stack([one.offsets_m, one.ground_m, one.water_m]).round(2).tolist()
+        ),
+    )
+
+
+def _hydrographs(outcome: Outcome) -> Iterator[tuple[object, ...]]:
+    discharges = {0.0: outcome.discharges_m3_s} | {one.distance_km: one.discharges_m3_s for one in outcome.sections}
+    for distance_km, values in discharges.items():
+        for time_min, value in zip(outcome.middles_min.tolist(), values.tolist(), strict=True):
+            yield outcome.name, distance_km, round(time_min, 4), float(f"{value:.5g}")

@@ -1,0 +1,1 @@
+"""The borders, towns and settlements that the package ships."""

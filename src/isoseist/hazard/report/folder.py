@@ -1,0 +1,43 @@
+"""The folder of a hazard run."""
+
+from os import PathLike
+from pathlib import Path
+
+from isoseist.core.notes import distinct
+from isoseist.core.progress import Progress, no_progress
+from isoseist.hazard.disaggregation import DisaggregationResult
+from isoseist.hazard.report.disaggregation_folder import write_disaggregation_tables
+from isoseist.hazard.report.tables import hazard_summary, write_tables
+from isoseist.hazard.run import HazardResult
+from isoseist.render.language import Words
+from isoseist.render.summary import result_folder, write_summary
+
+
+def write_hazard(
+    result: HazardResult,
+    folder: str | PathLike[str],
+    *,
+    disaggregation: DisaggregationResult | None = None,
+    language: str = "en",
+    report: bool = True,
+    overwrite: bool = False,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
+    words = Words(language, result.study.translations.get(language, {}))
+    notes = distinct([*result.notes, *(disaggregation.notes if disaggregation else ())])
+    with result_folder(Path(folder), overwrite, result.study.inputs) as scratch:
+        progress("Writing the tables", 0)
+        write_tables(result, scratch)
+        results = hazard_summary(result) | (
+            write_disaggregation_tables(disaggregation, scratch) if disaggregation else {}
+        )
+        if report:
+            from isoseist.hazard.report.gis import write_gis
+            from isoseist.hazard.report.page import write_page
+
+            progress("Writing the GIS files", 0)
+            write_gis(result, scratch)
+            write_page(result, disaggregation, notes, scratch, words, progress)
+        study = result.study
+        write_summary(scratch, "hazard", results, notes, study.settings, study.inputs)

@@ -1,0 +1,216 @@
+"""The folder of `monitor calibrate`."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+
+from isoseist.monitoring.calibration.channel import GIVEN, MEASURES, Channel, extrema_of
+from isoseist.monitoring.calibration.channel_notes import NAMES
+from isoseist.monitoring.calibration.delays import CLEAR
+from isoseist.monitoring.calibration.earlier import CHANGED, KIND, UNCLEAR, WITHIN
+from isoseist.monitoring.calibration.estimates import Estimate
+from isoseist.monitoring.calibration.gains import Level
+from isoseist.monitoring.calibration.run import SensorCalibration
+from isoseist.monitoring.report import calibration_figures as figures
+from isoseist.monitoring.report.calibration_figures import draw_each, unit_key
+from isoseist.monitoring.report.calibration_tables import write_tables
+from isoseist.monitoring.report.stationxml import export_codes, write_stationxml
+from isoseist.render.document import Content, Document, Listing, Marked, Section, number, span
+from isoseist.render.language import Words
+
+_NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?")
+
+
+def write_sensors(
+    result: SensorCalibration,
+    folder: str | PathLike[str],
+    *,
+    language: str = "en",
+    report: bool = True,
+    overwrite: bool = False,
+) -> None:
+    """Write the folder of `monitor calibrate`, with StationXML of the channels that are known well enough."""
+    codes, notes = export_codes(result.tested)
+
+    def tables(scratch: Path) -> dict[str, object]:
+        if codes:
+            write_stationxml(scratch / "stations.xml", result.channels, codes, [*result.notes, *notes])
+        return write_tables(result, codes, scratch)
+
+    Content(
+        kind=KIND,
+        notes=[*result.notes, *notes],
+        tables=tables,
+        document=lambda scratch, words: _document(result, scratch, words),
+        settings=asdict(result.settings),
+        inputs=result.inputs,
+        translations={language: _translations(result, Words(language))},
+    ).write(folder, language, report, overwrite)
+
+
+def _translations(result: SensorCalibration, words: Words) -> dict[str, str]:
+    """Of the notes' values that hold numbers. The wording has each clause of a cause with # for them."""
+
+    def translated(clause: str) -> str:
+        numbers = iter(_NUMBER.findall(clause))
+        return re.sub("#", lambda _: next(numbers, "#"), words.name(_NUMBER.sub("#", clause)))
+
+    causes = (str(note.values["cause"]) for note in result.notes if note.code == "sensor_record_unused")
+    sines = (str(note.values["sines"]) for note in result.notes if "sines" in note.values)
+    units = {text: re.sub(r"(?<= )[A-Za-z][\w/]*", lambda unit: words(unit_key(unit[0])), text) for text in sines}
+    return {cause: "; ".join(map(translated, cause.split("; "))) for cause in causes} | units
+
+
+def finding(result: SensorCalibration, words: Words) -> str:
+    """The result in a few sentences."""
+    parts = [words("sensor_found_channels", count=len(result.tested))] * bool(result.tested)
+    if len(result.tested) == 1:
+        values = {key: one for key in MEASURES if (one := result.tested[0].measured.get(key))}
+        named = ", ".join(words(f"sensor_found_{key}", value=_measured(one)) for key, one in values.items())
+        parts = [f"{result.tested[0].name}: {named or words('sensor_found_nothing')}."]
+    for verdict in (CHANGED, UNCLEAR):
+        if names := dict.fromkeys(one.channel for one in result.deviations if one.verdict == verdict):
+            parts.append(words(f"sensor_found_{verdict}", names=", ".join(names)))
+    if result.deviations and all(one.verdict == WITHIN for one in result.deviations):
+        parts.append(words("sensor_found_within", percent=result.settings.tolerance_percent))
+    if result.delays:
+        clear = sum(pair.delay.verdict == CLEAR for pair in result.delays)
+        parts.append(words("sensor_found_delays", count=len(result.delays), clear=clear))
+    warnings = sum(note.kind == "warning" for note in result.notes)
+    return " ".join([*parts, *[words("sensor_found_warnings", count=warnings)] * bool(warnings)])
+
+
+def _measured(one: Estimate) -> str:
+    """To the second digit of its error, and to five digits at most."""
+    if not (one.value and one.error > 0 and math.isfinite(one.error)):
+        return number(one.value, ".4g")
+    size = math.floor(math.log10(max(abs(one.value), one.error)))
+    if not -4 <= size < 5:
+        return f"{number(one.value / 10**size, '.4f')}e{size} ± {max(100 * one.share, 0.01):.2f} %"
+    digits = max(min(1 - math.floor(math.log10(one.error)), 4 - size), 0)
+    return f"{number(one.value, f'.{digits}f')} ± {max(one.error, 10**-digits):.{digits}f}"
+
+
+def _listing(keys: str, rows: Sequence[Sequence[str]], file: str, words: Words) -> list[Listing]:
+    """Without the columns that are empty."""
+    kept = [(n, key) for n, key in enumerate(keys.split()) if any(row[n] != "—" for row in rows)]
+    header = [words(f"sensor_{key}") for _, key in kept]
+    return [Listing(header, [[row[n] for n, _ in kept] for row in rows], f"{file}.csv")] * bool(rows)
+
+
+def _document(result: SensorCalibration, folder: Path, words: Words) -> Document:
+    channels = result.tested
+    pulsed, modelled = [one for one in channels if one.pulses], [one for one in channels if one.sensor]
+    swept = [one for one in channels if len(figures.input_levels(one)) > 1]
+    levels = [(one, level) for one in channels for level in one.levels]
+    ladders = [(one, level) for one, level in levels if level.tests_linearity]
+    blocks: dict[str, list[str | Listing | Path]] = {
+        "channels": [*_listing(_CHANNELS, [_channel(one, words) for one in channels], "channels", words)],
+        "deviations": [*_listing(_DEVIATIONS, list(_deviations(result, words)), "deviations", words)],
+        "response": [*draw_each(modelled, figures.draw_response, folder / "response.png", words)],
+        "pulses": [
+            *draw_each(pulsed, figures.draw_pulse, folder / "pulses.png", words),
+            *_listing(_PULSES, list(_pulses(pulsed)), "pulses", words),
+        ],
+        "sines": [
+            *draw_each(swept, figures.draw_recorder, folder / "recorder.png", words),
+            *_listing(_LEVELS, [_level(*pair, words) for pair in levels], "gains", words),
+        ],
+        "linearity": [
+            *draw_each(ladders, figures.draw_linearity, folder / "linearity.png", words),
+            *_listing(_LADDERS, [_ladder(*pair, words) for pair in ladders], "sines", words),
+        ],
+        "delays": [
+            *_listing(_DELAYS, list(_delays(result, words)), "delays", words),
+            *draw_each(result.delays, figures.draw_delay, folder / "delays.png", words),
+        ],
+    }
+    percent = result.settings.tolerance_percent
+    sections = [
+        Section(words(f"sensor_{key}"), [words(f"sensor_{key}_hint", percent=percent), *own])
+        for key, own in blocks.items()
+        if own
+    ]
+    return Document(words("sensor_title"), finding(result, words), sections)
+
+
+_CHANNELS = "channel period damping extrema_period extrema_damping recorder_gain sensitivity"
+_DEVIATIONS = "channel measure earlier now change verdict"
+_PULSES = "channel file time height period damping extrema_t extrema_d misfit"
+_LEVELS = "channel drive frequency gain per magnification counts_per_m_s off_model"
+_LADDERS = "channel drive frequency tried linear most_departure most_distortion"
+_DELAYS = "channel reference file delay_ms correlation verdict"
+
+
+def _channel(channel: Channel, words: Words) -> list[str]:
+    def cell(key: str) -> str:
+        one = channel.value(key)
+        text = _measured(one) + f" ({words('sensor_given')})" * (channel.sources.get(key) == GIVEN)
+        return Marked(text) if one.share > 0.02 else text
+
+    extrema = (number(value, ".4g") for value in extrema_of(channel))
+    return [channel.name, *map(cell, MEASURES[:2]), *extrema, *map(cell, MEASURES[2:])]
+
+
+def _deviations(result: SensorCalibration, words: Words) -> Iterator[list[str]]:
+    for one in result.deviations:
+        verdict = words(f"sensor_verdict_{one.verdict}")
+        yield [
+            one.channel,
+            words.name(NAMES[one.measure]),
+            *(number(value, ".4g") for value in (one.earlier, one.now)),
+            number(100 * one.change.value, "+z.2f") + f" ± {100 * one.change.error:.2f}" * (one.change.error >= 5e-5),
+            verdict if one.verdict == WITHIN else Marked(verdict),
+        ]
+
+
+def _pulses(channels: Sequence[Channel]) -> Iterator[list[str]]:
+    for channel in channels:
+        for entry, one in channel.pulses:
+            place = [channel.name, entry.file, number(one.time_s), number(one.height, "+.6g")]
+            extrema = (number(value, ".4g") for value in (one.extrema_period_s, one.extrema_damping))
+            yield [*place, _measured(one.period_s), _measured(one.damping), *extrema, number(100 * one.misfit, ".1f")]
+
+
+def _drive(channel: Channel, level: Level, words: Words) -> list[str]:
+    return [channel.name, words(f"sensor_drive_{level.route[0]}"), number(level.frequency_hz, ".3g")]
+
+
+def _level(channel: Channel, level: Level, words: Words) -> list[str]:
+    return [
+        *_drive(channel, level, words),
+        _measured(level.gain),
+        words(unit_key(level.route[1])),
+        number(channel.magnification(level), ".4g"),
+        number(channel.response_at(level).value, ".4g"),
+        number(100 * channel.off_model(level), "+z.2f"),
+    ]
+
+
+def _ladder(channel: Channel, level: Level, words: Words) -> list[str]:
+    unit, (low, high) = words(unit_key(level.tones[0].entry.unit)), level.linear_range
+    linear = span(low, high, "g") + f" {unit}" * math.isfinite(low)
+    distortions = [tone.sine.distortion for tone in level.tones if math.isfinite(tone.sine.distortion)]
+    return [
+        *_drive(channel, level, words),
+        f"{span(level.tones[0].entry.amplitude, level.tones[-1].entry.amplitude, 'g')} {unit}",
+        linear if all(tone.is_linear for tone in level.tones) else Marked(linear),
+        number(100 * max((tone.departure for tone in level.tones), key=abs), "+z.2f"),
+        number(100 * max(distortions, default=math.nan)),
+    ]
+
+
+def _delays(result: SensorCalibration, words: Words) -> Iterator[list[str]]:
+    for pair in result.delays:
+        verdict = words(f"sensor_verdict_{pair.delay.verdict}")
+        cells = [_measured(pair.delay.delay_s.times(1000)), number(pair.delay.correlation, "+z.2f")]
+        yield [
+            pair.channel,
+            pair.reference,
+            pair.file,
+            *cells,
+            verdict if pair.delay.verdict == CLEAR else Marked(verdict),
+        ]

@@ -1,0 +1,1 @@
+"""What all reports share: the page, maps, plots, summary.json and translation."""

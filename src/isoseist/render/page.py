@@ -1,0 +1,58 @@
+"""Filling a page's template. Pages are single files that need no network."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from isoseist import __version__
+from isoseist.core.notes import Note
+from isoseist.files.output.writers import plain
+from isoseist.render.language import Words
+from isoseist.render.summary import simulation_notes
+
+if TYPE_CHECKING:
+    from isoseist.hazard.study import Study
+
+
+def embedded(png: Path | bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png if isinstance(png, bytes) else png.read_bytes()).decode()
+
+
+def render(
+    template: str,
+    folder: Path,
+    words: Words,
+    notes: Sequence[Note],
+    inputs: Mapping[Path, str],
+    data: object,
+    **context: object,
+) -> None:
+    """Write report.html, after all other files but the summary. `data` goes to the script; every text is escaped."""
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = environment.get_template(template).render(
+        words=words,
+        version=__version__,
+        inputs=inputs,
+        notes=notes,
+        simulation_notes=simulation_notes(inputs),
+        files=sorted([*(path.name for path in folder.iterdir()), "summary.json"]),
+        data=plain(data),
+        **context,
+    )
+    (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def render_study(
+    template: str, folder: Path, words: Words, study: "Study", notes: Sequence[Note], data: object, **context: object
+) -> None:
+    heading = {"title": words.name(study.title) or words("default_title"), "remark": words.name(study.remark)}
+    render(template, folder, words, notes, study.inputs, data, study=study, **heading, **context)

@@ -1,0 +1,66 @@
+"""Curves and stations as plain values and files."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from isoseist.files.output.writers import write_columns
+from isoseist.site.hvsr.curve import Hvsr, kg_class
+from isoseist.site.hvsr.curve_files import write_geopsy
+from isoseist.site.hvsr.sesame import sesame_criteria, verdicts
+from isoseist.site.hvsr.stations import Station
+
+
+def file_names(names: Iterable[str]) -> list[str]:
+    """Users' names as names of files that Windows takes, and tells apart."""
+    found: dict[str, str] = {}
+    for name in names:
+        own = re.sub(r"[^\w.-]+", "_", name).strip("._")[:60] or "_"
+        own = "_" * bool(re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", own)) + own
+        while own.casefold() in found:
+            own += f"_{len(found) + 1}"
+        found[own.casefold()] = own
+    return list(found.values())
+
+
+def curve_results(curve: Hvsr) -> dict[str, object]:
+    return station_row(Station(curve.name, curve, curve.f0_hz, curve.a0)) | {
+        "peaks_hz": curve.peaks_hz,
+        "window_f0_mean_hz": curve.window_f0_hz[0],
+        "window_f0_std_hz": curve.window_f0_hz[1],
+        "window_counts": curve.window_counts,
+        "sesame": [vars(one) | {"passed": one.passed} for one in sesame_criteria(curve)],
+    }
+
+
+def station_row(station: Station) -> dict[str, object]:
+    curve = station.curve
+    return {
+        "name": station.name,
+        "f0_hz": station.f0_hz,
+        "a0": station.a0,
+        "kg": station.kg,
+        "kg_class": kg_class(station.kg) if station.kg > 0 else None,
+        **dict(zip(("ln_f0_error", "ln_a0_error"), curve.errors if curve else (np.nan, np.nan), strict=True)),
+        "windows": curve.windows if curve else None,
+        **(verdicts(curve) if curve else {"reliable": None, "clear_peak": None}),
+        "failed_criteria": "; ".join(one.name for one in sesame_criteria(curve) if one.passed is False)
+        if curve
+        else "",
+        "fault": station.fault,
+    }
+
+
+def write_curve(curve: Hvsr, folder: Path) -> None:
+    write_columns(
+        folder / "curve.csv", {"frequency_hz": curve.frequencies_hz, "hv": curve.mean, "ln_std": curve.ln_std}
+    )
+    write_geopsy(curve, folder / "curve.hv")
+
+
+def write_curves_of(stations: Sequence[Station], folder: Path) -> None:
+    for station, name in zip(stations, file_names(one.name for one in stations), strict=True):
+        if station.curve:
+            write_geopsy(station.curve, folder / f"{name}.hv")
