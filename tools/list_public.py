@@ -7,22 +7,23 @@ Without the flag it refuses to drop or change anything that users may rely on.
 
 import dataclasses
 import inspect
-import pkgutil
 import sys
 import typing
 from enum import Enum
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 
 import typer
 
-import isoseist
-from isoseist.attenuation import model_names
+from isoseist.attenuation.registry import built_in_names
 from isoseist.cli import app
+from isoseist.core.translations import all_templates
 from isoseist.examples import EXAMPLES
-from isoseist.hazard.study_file.schema import Section, StudyFile
-from isoseist.render.language import wording
+from isoseist.files.formats.settings import Section
+from isoseist.hazard.study_file.schema import StudyFile
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # so that it also runs as a script
+from tools.public_api import attributes_of, documented_names, folder_of, public_objects, returned_types
 
 LISTING = Path(__file__).resolve().parents[1] / "tests" / "release" / "public.txt"
 
@@ -42,6 +43,8 @@ def signature(function):
     """Without the annotations, whose text depends on the libraries' versions."""
     words = []
     for one in inspect.signature(function).parameters.values():
+        if one.name.startswith("_"):
+            continue
         if one.kind is one.KEYWORD_ONLY and not any(word.startswith("*") for word in words):
             words.append("*")
         stars = {one.VAR_POSITIONAL: "*", one.VAR_KEYWORD: "**"}.get(one.kind, "")
@@ -67,13 +70,20 @@ def class_lines(name, kind):
 
 
 def name_lines():
-    for package in (module.name for module in pkgutil.iter_modules(isoseist.__path__, "isoseist.") if module.ispkg):
-        for key in sorted(getattr(module := import_module(package), "__all__", ())):
-            name, value = f"{package}.{key}", getattr(module, key)
-            if inspect.isclass(value):
-                yield from class_lines(name, value)
-            else:
-                yield name + (signature(value) if inspect.isroutine(value) else "")
+    for name, value in public_objects().items():
+        if inspect.isclass(value):
+            yield from class_lines(name, value)
+        else:
+            yield name + (signature(value) if inspect.isroutine(value) else "")
+
+
+def returned_lines():
+    """The documented attributes of the types that are public only because public functions return them."""
+    for kind in returned_types():
+        documented = documented_names(kind)
+        for name in attributes_of(kind):
+            if name in documented or issubclass(kind, Enum):
+                yield f"returned {folder_of(kind)} {kind.__name__}.{name}"
 
 
 def types_in(annotation):
@@ -117,10 +127,11 @@ def key_lines(section, words):
 def public_lines():
     lines = (
         *name_lines(),
+        *returned_lines(),
         *command_lines(typer.main.get_command(app), "isoseist"),
         *sorted(key_lines(StudyFile, "study key ")),
-        *(f"note {code}" for code in sorted(wording("ru")["notes"])),
-        *(f"model {name}" for name in sorted(model_names())),
+        *(f"note {code}" for code in sorted(all_templates("en", "notes")) if not code.endswith("_without_setting")),
+        *(f"model {name}" for name in sorted(built_in_names())),
         *(f"example {name}" for name in sorted(EXAMPLES)),
     )
     return list(dict.fromkeys(lines))

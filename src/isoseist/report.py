@@ -72,7 +72,7 @@ __all__ = [
     "write_synthesis",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "attenuation.report.calibration": "write_calibration",

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 from isoseist.catalog import Limits, fetch, fetch_bulletin
 from isoseist.cli import app
+from isoseist.core.bounds import Bounds
 from isoseist.files.formats.fdsn import ServiceError
-from isoseist.geodata.atlas import Bounds
 
 from support.builders import codes, note_called
 from verification.tables import read_rows

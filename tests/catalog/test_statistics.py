@@ -21,8 +21,8 @@ from isoseist.catalog import (
 from isoseist.catalog.completeness_checks import shortfall_notes
 from isoseist.catalog.completeness_estimates import _Histogram
 from isoseist.catalog.mmax import NoEstimate, kijko_sellevoll
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import to_cartesian_km
-from isoseist.geodata.atlas import Bounds
 
 from support.builders import codes
 from verification import catalogs as checks

@@ -12,10 +12,11 @@ from isoseist.attenuation import Inputs, get_model, read_model_table
 from isoseist.attenuation.linear import TERMS
 from isoseist.core import InputError, Measure
 from isoseist.core.arrays import floats
+from isoseist.files.formats.settings import Section
 from isoseist.hazard import disaggregate, load_study, run_study
 from isoseist.hazard.study_file.parse import parse_study
 from isoseist.hazard.study_file.plausible import RANGES, setting_warnings
-from isoseist.hazard.study_file.schema import Section, StudyFile
+from isoseist.hazard.study_file.schema import StudyFile
 from isoseist.sources import zones
 from isoseist.sources.faults import mapped
 

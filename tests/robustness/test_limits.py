@@ -26,7 +26,8 @@ CONSTANTS = """
     files.text:_LARGEST_BYTES files.formats.toml:_LARGEST_BYTES hazard.openquake.ini:_LARGEST_BYTES
     files.archives:MOST_UNPACKED_BYTES monitoring.geomagnetic.iaga:_LARGEST_BYTES
     files.gis.layer_archives:MOST_MEMBERS files.gis.layer_archives:DEEPEST_ARCHIVE
-    files.tables.rows:MOST_ROWS files.tables.rows:MOST_COLUMNS files.tables.rows:LONGEST_LINE files.tables.workbooks:MOST_CELLS
+    files.tables.rows:MOST_ROWS files.tables.rows:MOST_COLUMNS files.tables.rows:LONGEST_LINE
+    files.tables.workbooks:MOST_CELLS
     files.text:DEEPEST_NESTING files.formats.xml:MOST_TAGS
     files.gis.rasters:LONGEST_SIDE files.gis.rasters:LARGEST_TILE files.gis.rasters:MOST_PIXELS_IN_REACH
     core.sites:MOST_SITES hazard.tree:MOST_SOURCE_BRANCHES hazard.study:_MOST_PATHS_FOR_QUANTILES

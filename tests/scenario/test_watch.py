@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from isoseist.cli import app
 from isoseist.core import InputError
+from isoseist.core.bounds import Bounds
 from isoseist.files.formats.fdsn import EventService, ServiceError, window_parameters
-from isoseist.geodata.atlas import Bounds
 from isoseist.report import write_scenario
 from isoseist.scenario.watch import Watch
 

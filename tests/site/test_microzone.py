@@ -10,13 +10,13 @@ from typer.testing import CliRunner
 
 from isoseist.cli import app
 from isoseist.core import InputError
+from isoseist.core.soil import mean_velocity
 from isoseist.examples import write_example
 from isoseist.hazard import load_study, run_study
 from isoseist.report import write_microzonation
 from isoseist.site import load_survey, run_survey
 from isoseist.site.microzone.mesh import Mesh
 from isoseist.site.microzone.regularise import regularised
-from isoseist.site.profile import mean_velocity
 
 from support.builders import codes, note_called, write
 from verification import site

@@ -4,16 +4,21 @@ import ast
 import functools
 import html
 import inspect
-import pkgutil
 import re
+import sys
 from importlib import import_module
+from pathlib import Path
+from types import SimpleNamespace
 
 import typer.main
 
-import isoseist
 from isoseist.cli import app
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))  # MkDocs loads this file by its path
+from tools.public_api import docstring_sections, documented_names, folder_of, packages, returned_types, section_entries
+
 WIDTH = 100
+LISTING_SECTIONS = ("Parameters", "Attributes", "Returns", "Yields", "Raises")
 
 
 def on_page_markdown(markdown, **_):
@@ -40,17 +45,30 @@ def code(text):
     return f"```\n{text}\n```"
 
 
+def docstring(value):
+    """A NumPy-style docstring as Markdown."""
+    for title, body in docstring_sections(value).items():
+        if title:
+            yield f"**{title}**"
+        if title in LISTING_SECTIONS:
+            yield "\n".join(f"- `{heading}`<br>{escaped(text)}" for heading, text in section_entries(body))
+        else:
+            yield prose(body)
+
+
 def api():
-    folders = [
-        import_module(found.name) for found in pkgutil.walk_packages(isoseist.__path__, "isoseist.") if found.ispkg
-    ]
-    for package in (folder for folder in folders if hasattr(folder, "__all__")):
+    for package in packages():
         yield f"## {package.__name__}"
         yield prose(package.__doc__)
         yield ", ".join(f"[`{name}`](#{package.__name__}.{name})" for name in package.__all__)
         for name in package.__all__:
             yield f"### {name} {{#{package.__name__}.{name}}}"
             yield from entry(name, getattr(package, name))
+    yield "## Returned types"
+    yield "The functions above return these. The attributes described here are public, but their modules are not."
+    for kind in filter(documented_names, returned_types()):
+        yield f"### {kind.__name__} ({folder_of(kind)})"
+        yield from docstring(kind)
 
 
 def entry(name, value):
@@ -58,16 +76,14 @@ def entry(name, value):
         yield code(f"{name} = {value!r}")
         return
     node = definitions(value.__module__)[value.__name__]
-    is_class = inspect.isclass(value)
-    members = members_of(value) if is_class else {}
-    yield code(class_head(node, members) if is_class else signature(node))
-    # A file has one job, so its docstring tells of a name that has none.
-    yield prose(ast.get_docstring(node) or inspect.getmodule(value).__doc__)
+    members = members_of(value) if inspect.isclass(value) else {}
+    yield code(class_head(node, members) if inspect.isclass(value) else signature(node))
+    yield from docstring(value)
     for member, (statement, text) in members.items():
         is_method = isinstance(statement, ast.FunctionDef)
-        if text or (is_method and member != "__init__"):
-            shown = signature(statement, width=None) if is_method else member
-            yield f"- `{shown}`" + (f"<br>{escaped(' '.join(text.split('>>>')[0].split()))}" if text else "")
+        if member != "__init__" and (text or is_method):
+            yield f"**`{name}.{signature(statement, width=None) if is_method else member}`**"
+            yield from docstring(SimpleNamespace(__doc__=text))
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import numpy as np
 
 from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 
 class Allen2012(Model):
@@ -22,11 +22,7 @@ class Allen2012(Model):
         return mean, 0.72 + 0.23 / (1 + squared / 44.7**2)
 
     def notes(self) -> list[Note]:
-        return [
-            Note.assumption(
-                "mercalli", "{name} gives Modified Mercalli intensity, which is taken as MSK-64.", name=self.name
-            )
-        ]
+        return [assumption("mercalli", name=self.name)]
 
 
 class Allen2012Hypocentral(Allen2012):

@@ -7,7 +7,7 @@ import numpy as np
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
 from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values, constant
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 _SIGMA = math.hypot(0.227, 0.373)
 
@@ -27,12 +27,4 @@ class Bindi2011Hypocentral(Model):
         return 1.071 * ms + 1.003 - 2.621 * np.log10(distance / 10) - 0.0005567 * (distance - 10), constant(_SIGMA)
 
     def notes(self) -> list[Note]:
-        return [
-            Note.warning(
-                "sigma_doubtful",
-                "{name} has OpenQuake's σ of {sigma:.2f}, although its table of coefficients lists 0.71. "
-                "If that is the right one, the hazard is too low.",
-                name=self.name,
-                sigma=_SIGMA,
-            )
-        ]
+        return [warning("sigma_doubtful", name=self.name, sigma=_SIGMA)]

@@ -11,7 +11,7 @@ from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Route
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 def usual_law(ellipse: Ellipse | None) -> Model:
@@ -52,7 +52,7 @@ def chosen_field(
             azimuth_deg = zone.azimuth_deg if azimuth_deg is None else azimuth_deg
     if lon is not None and azimuth_deg is None and ellipse is None and not is_finite:
         shape = None
-        notes.append(Note.warning("no_azimuth", "No azimuth is known, so the isoseismals are circles."))
+        notes.append(warning("no_azimuth"))
     field = IntensityField(
         law=law or usual_law(shape),
         magnitude=magnitude,
@@ -69,9 +69,5 @@ def chosen_field(
 
 def zone_note(name: str | None) -> Note:
     if name is None:
-        return Note.warning("in_no_zone", "The epicentre lies in no calibration zone.")
-    return Note.assumption(
-        "in_zone",
-        "The epicentre lies in the calibration zone {name}, whose parameters are used unless others are given.",
-        name=name,
-    )
+        return warning("in_no_zone")
+    return assumption("in_zone", name=name)

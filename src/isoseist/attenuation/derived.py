@@ -11,7 +11,7 @@ from isoseist.attenuation.ranges import require_point_law
 from isoseist.core.errors import require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.measure import GRAVITY_CM_S2, INTENSITY, PGA, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 _LN_PGA_PER_DEGREE, _LN_PGA_OFFSET = 0.4 * math.log(10), 0.755 * math.log(10) + math.log(GRAVITY_CM_S2)
 
@@ -41,7 +41,7 @@ class FixedSigma(_Derived):
         kept = [note for note in self.base.notes() if not note.code.startswith("sigma")]
         return [
             *kept,
-            Note.assumption("sigma_replaced", "{name} is used with σ = {sigma:g}.", name=self.name, sigma=self.sigma),
+            assumption("sigma_replaced", name=self.name, sigma=self.sigma),
         ]
 
 
@@ -93,9 +93,5 @@ class PgaFromIntensity(_Derived):
         return _LN_PGA_PER_DEGREE * mean - _LN_PGA_OFFSET, _LN_PGA_PER_DEGREE * sigma
 
     def notes(self) -> list[Note]:
-        note = Note.warning(
-            "pga_from_intensity",
-            "PGA by aptikaev2012 is converted from intensity, lg PGA (cm/s²) = 0.4 I − 0.755, and is no ground-motion "
-            "model's. It is for average soil whatever the Vs30, and leaves out the relation's own ±0.08 in lg PGA.",
-        )
+        note = warning("pga_from_intensity")
         return [*self.base.notes(), note]

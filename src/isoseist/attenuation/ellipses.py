@@ -14,7 +14,7 @@ from isoseist.attenuation.linear import LEAST_DEPTH_KM, written_sum
 from isoseist.attenuation.model import Values
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 Circular = Callable[[Values], Values]
 """An earthquake's intensity by a circular law, at epicentral distances in km."""
@@ -75,14 +75,7 @@ class FixedRatio(Ellipse):
         return circular(mean_radius_km(along_km, across_km, 1 / self.major_over_minor))
 
     def notes(self) -> list[Note]:
-        return [
-            Note.assumption(
-                "ellipse_fixed",
-                "Isoseismals are ellipses whose major axis is {ratio:.3g} times the minor. The law gives their radius "
-                "at 45° to the axes.",
-                ratio=self.major_over_minor,
-            )
-        ]
+        return [assumption("ellipse_fixed", ratio=self.major_over_minor)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -130,14 +123,7 @@ class VaryingRatio(Ellipse):
         return found
 
     def notes(self) -> list[Note]:
-        note = Note.assumption(
-            "ellipse_varying",
-            "Isoseismals are ellipses with {formula}, held from {least:g} to 1 ({name}). The law gives their radius at "
-            "45° to the axes, and the ratio's own scatter is left out.",
-            formula=self.formula,
-            least=_LEAST_VARYING_RATIO,
-            name=self.name,
-        )
+        note = assumption("ellipse_varying", formula=self.formula, least=_LEAST_VARYING_RATIO, name=self.name)
         return [note, *self.remarks]
 
 
@@ -188,16 +174,7 @@ class AlongAndAcross(Ellipse):
             written_sum({"lg_r": slope, "constant": shift}, {"lg_r": "lg R", "constant": ""})
             for slope, shift in (self.along, self.across)
         )
-        return [
-            Note.assumption(
-                "ellipse_two_equations",
-                "Isoseismals are ellipses ({name}): the law plus {along} along the major axis, and plus {across} "
-                "across it. Where the two differ at the epicentre, the weaker holds.",
-                name=self.name,
-                along=along,
-                across=across,
-            )
-        ]
+        return [assumption("ellipse_two_equations", name=self.name, along=along, across=across)]
 
 
 ELLIPSES: Mapping[str, Ellipse] = {

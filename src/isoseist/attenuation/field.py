@@ -17,7 +17,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import TangentPlane, check_places
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,37 +125,14 @@ class IntensityField:
             *shallowness_notes(ms, self.depth_km),
         ]
         if self.is_finite:
-            notes.append(
-                Note.assumption(
-                    "finite_source",
-                    "The source is a line of {km:.0f} km, centred under the epicentre. It stretches the near field, "
-                    "and leaves the epicentre and the far field as the law gives them.",
-                    km=float(source_length_km(floats(ms))),
-                )
-            )
+            notes.append(assumption("finite_source", km=float(source_length_km(floats(ms)))))
         return notes
 
 
 def conversion_notes(route: Route, magnitudes: Floats, source: Scale, target: Scale) -> list[Note]:
     if source == target or not len(magnitudes):
         return []
-    notes = [
-        Note.assumption(
-            "magnitude_converted",
-            "{source} is converted to {target} by: {formulas}.",
-            source=source,
-            target=target,
-            formulas=route.describe(source, target),
-        )
-    ]
+    notes = [assumption("magnitude_converted", source=source, target=target, formulas=route.describe(source, target))]
     if len(outside := magnitudes[route.extrapolates(magnitudes, source, target)]):
-        notes.append(
-            Note.warning(
-                "magnitude_extrapolated",
-                "{source} {magnitude:g} lies outside the range of its conversion to {target}, which is extrapolated.",
-                source=source,
-                magnitude=float(outside.max()),
-                target=target,
-            )
-        )
+        notes.append(warning("magnitude_extrapolated", source=source, magnitude=float(outside.max()), target=target))
     return notes

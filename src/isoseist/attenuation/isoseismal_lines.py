@@ -11,7 +11,7 @@ from isoseist.attenuation.ranges import outside_range, require_falling
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import require_within
 from isoseist.core.intensity import TOP_DEGREE
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.polygons import Outline, checked_outline
 
 _FARTHEST_KM = 2500.0
@@ -92,36 +92,11 @@ def _outline(field: IntensityField, angle: Floats, radii_km: Floats) -> Outline:
 
 
 def _notes(peak: float, lowest: int, unclosed: Floats, reach_km: float) -> list[Note]:
-    notes = [
-        Note.assumption(
-            "isoseismal_lines",
-            "An isoseismal is the line on which the mean intensity, for average soil, equals its degree.",
-        )
-    ]
+    notes = [assumption("isoseismal_lines")]
     if peak <= lowest:
-        notes.append(
-            Note.warning(
-                "no_isoseismal",
-                "The intensity at the epicentre is {peak:.1f}, so there is no isoseismal of degree {lowest} or more.",
-                peak=peak,
-                lowest=lowest,
-            )
-        )
+        notes.append(warning("no_isoseismal", peak=peak, lowest=lowest))
     if peak > TOP_DEGREE:
-        notes.append(
-            Note.warning(
-                "field_above_scale",
-                "The law gives {peak:.1f} at the epicentre, but the scale ends at XII. Check the depth.",
-                peak=peak,
-            )
-        )
+        notes.append(warning("field_above_scale", peak=peak))
     if len(unclosed):
-        notes.append(
-            Note.warning(
-                "isoseismals_open",
-                "Degrees {degree:g} and below are left out: the law does not fall to them within {km:.0f} km.",
-                degree=float(unclosed.max()),
-                km=reach_km,
-            )
-        )
+        notes.append(warning("isoseismals_open", degree=float(unclosed.max()), km=reach_km))
     return notes

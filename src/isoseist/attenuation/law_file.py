@@ -11,10 +11,10 @@ from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio, Varying
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS, naming_mix_ups, range_warnings
-from isoseist.attenuation.registry import get_model, model_names
+from isoseist.attenuation.registry import built_in_names, get_model, model_names, usable_plugins
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.weights import normalised
 from isoseist.files.formats.toml import Keys, read_toml, write_toml
@@ -105,7 +105,7 @@ def _read(path: Path, *kinds: str) -> Keys:
 
 def _shared(keys: Keys, path: Path) -> dict[str, Any]:
     name, scale = keys.text("name", path.stem), Scale(keys.text("scale"))
-    if name in model_names() or name in ELLIPSES:
+    if name in built_in_names() or name in ELLIPSES:
         raise InputError(f"'{name}' is a built-in name", "Give your own another.", where="key name")
     table = keys.table("coefficients")
     return {
@@ -158,13 +158,7 @@ def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, flo
 
 
 def assumed_scale_note(name: str, scale: Scale) -> Note:
-    return Note.warning(
-        "law_scale_assumed",
-        "{name} was fitted to magnitudes of no stated scale, which are taken as {scale}. If they were another, fit it "
-        "again with --scale.",
-        name=name,
-        scale=scale,
-    )
+    return warning("law_scale_assumed", name=name, scale=scale)
 
 
 def write_law(
@@ -195,10 +189,11 @@ def write_law(
 def write_laws(weighted: Sequence[tuple[float, Model]], path: Path) -> list[Model]:
     """A set for a study, with a file beside it for each fitted law. Returns those that no file can hold."""
     entries, unwritten = [], []
+    known_models = [*map(get_model, built_in_names()), *usable_plugins()[0]]
     for number, (weight, law) in enumerate(weighted, start=1):
         entry: dict[str, object] = {"name": law.name, "weight": round(weight, 9)}
-        if law.name not in model_names() or get_model(law.name) is not law:
-            if isinstance(law, LinearEquation) and law.name not in model_names():
+        if not any(law is known for known in known_models):
+            if isinstance(law, LinearEquation) and law.name not in built_in_names():
                 entry["file"] = f"law_{number}.toml"
                 write_law(law, path.with_name(str(entry["file"])))
             else:

@@ -12,7 +12,7 @@ from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 # Of the order that the equations fitted in Central Asia have.
 DEFAULT_SIGMA = 0.7
@@ -107,9 +107,8 @@ class LinearEquation(Model):
     def notes(self) -> list[Note]:
         sigma = DEFAULT_SIGMA if self.sigma is None else self.sigma
         notes = [
-            Note.assumption(
+            assumption(
                 "equation",
-                "{name}: {formula}, with M as {scale} and σ = {sigma:g}.",
                 name=self.name,
                 formula=self.formula + (f", H = {self.fixed_depth_km:g}" if self.fixed_depth_km else ""),
                 scale=self.scale,
@@ -117,12 +116,5 @@ class LinearEquation(Model):
             )
         ]
         if self.sigma is None:
-            notes.append(
-                Note.assumption(
-                    "sigma_default",
-                    "No σ is given for {name}; the default of {sigma:g} is used.",
-                    name=self.name,
-                    sigma=sigma,
-                )
-            )
+            notes.append(assumption("sigma_default", name=self.name, sigma=sigma))
         return [*notes, *self.remarks]

@@ -6,7 +6,7 @@ from isoseist.attenuation.ellipses import ELLIPSES, VaryingRatio
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import is_point_law
-from isoseist.attenuation.registry import get_model, model_names
+from isoseist.attenuation.registry import built_in_names, get_model, usable_plugins
 
 _ARTIKOV, _FROLOVA, _DZHANUZAKOV = "Artikov et al. 2020", "Frolova et al. 2019", "Dzhanuzakov"
 # Frolova's table 4: each zone's azimuth, and the ratio of its first isoseismal and of its first three.
@@ -72,7 +72,8 @@ _OTHERS = (
 
 def list_equations() -> list[Equation]:
     """The laws of intensity, the ellipses, the relations around them, and the Kopet Dag zones."""
-    laws = [describe_law(law) for law in map(get_model, model_names()) if is_point_law(law)]
+    plugins, _ = usable_plugins()
+    laws = [describe_law(law) for law in (*map(get_model, built_in_names()), *plugins) if is_point_law(law)]
     ratios = [
         Equation(shape.name, "ellipse", shape.formula, shape.reference, shape.scale, shape.sigma)
         for shape in ELLIPSES.values()

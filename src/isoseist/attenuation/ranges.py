@@ -7,7 +7,7 @@ from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.measure import INTENSITY
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 
 def is_point_law(model: Model) -> bool:
@@ -73,9 +73,8 @@ def extrapolation_notes(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, d
             values, symbol, (low, high) = used[name]
             beyond = floats(values)[marked]
             notes.append(
-                Note.warning(
+                warning(
                     "law_extrapolated",
-                    "{law} holds for {symbol} from {low:.4g} to {high:.4g}{unit}, and is extrapolated to {used:.4g}.",
                     law=law.name,
                     symbol=symbol,
                     unit="" if name == "magnitude" else " km",

@@ -15,7 +15,7 @@ from isoseist.attenuation.registry import USUAL_LAWS, get_model
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 
 # Each class's least median LH, largest mean and median of z, and largest standard deviation of z.
 _CLASSES = {"A": (0.4, 0.25, 1.125), "B": (0.3, 0.5, 1.25), "C": (0.2, 0.75, 1.5)}
@@ -149,37 +149,18 @@ def _sqrt_kappa(observed: Floats, predicted: Floats) -> float:
 
 def _notes(scores: Sequence[Score], sample: Sample) -> list[Note]:
     counts = np.bincount(sample.event)
-    notes = [
-        Note.assumption(
-            "ranking",
-            "Every point counts alike, and circular laws are scored. Weights are in proportion to 2^−LLH, with LLH on "
-            "the density of intensity. The limits of the LH classes and the form of EDR's κ were not checked against "
-            "their papers.",
-        )
-    ]
+    notes = [assumption("ranking")]
     if counts.max() > counts.sum() / 2:
         notes.append(
-            Note.warning(
+            warning(
                 "one_event_rules",
-                "One earthquake, {event}, has {percent:.0f} % of the points, and so decides the ranking.",
                 event=sample.observations.events.ids[counts.argmax()],
                 percent=100 * counts.max() / counts.sum(),
             )
         )
     if all(score.lh_class == "D" for score in scores):
-        notes.append(
-            Note.warning(
-                "no_law_fits",
-                "Every law is of class D: none describes these observations, and the weights only order poor laws.",
-            )
-        )
+        notes.append(warning("no_law_fits"))
     for score in scores:
         if score.law.reference.endswith(f", {sample.observations.path.name}"):
-            notes.append(
-                Note.warning(
-                    "ranked_in_sample",
-                    "{name} was fitted to a file of this name, so its score is too good.",
-                    name=score.law.name,
-                )
-            )
+            notes.append(warning("ranked_in_sample", name=score.law.name))
     return notes

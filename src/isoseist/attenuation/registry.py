@@ -1,4 +1,4 @@
-"""The built-in models by name."""
+"""The built-in and installed models by name."""
 
 import tomllib
 from functools import cache
@@ -15,8 +15,9 @@ from isoseist.attenuation.ground_motion.cy14 import ChiouYoungs2014
 from isoseist.attenuation.ground_motion.sadigh97 import Sadigh1997
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
+from isoseist.attenuation.plugins import declared_plugins, load_plugin
 from isoseist.core.errors import InputError, choose_from
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 _USUAL_MAGNITUDES = (3.7, 8.4)
 DEFAULT_LAW, DEEP_LAW = "artikov2020_depth", "dowrick2005_deep"
@@ -37,20 +38,8 @@ _CLASSES: tuple[type[Model], ...] = (
 
 
 _REMARKS = {
-    "frolova2019_north_caucasus": (
-        Note.warning(
-            "north_caucasus_b",
-            "frolova2019_north_caucasus has b = 1.5 as printed, which may be a misprint of 1.6: 0.6 degree more at Ms "
-            "6.",
-        ),
-    ),
-    DEEP_LAW: (
-        Note.warning(
-            "deep_law_foreign",
-            "The law for deep earthquakes, dowrick2005_deep, is New Zealand's, in Mercalli degrees taken as MSK-64. It "
-            "is extrapolated to this region, where it has not been checked.",
-        ),
-    ),
+    "frolova2019_north_caucasus": (warning("north_caucasus_b"),),
+    DEEP_LAW: (warning("deep_law_foreign"),),
 }
 
 
@@ -69,9 +58,7 @@ def _models() -> dict[str, Model]:
         )
         models[name] = LinearEquation(name=name, validity=validity, remarks=_REMARKS.get(name, ()), **entry)
     for name, (reference, b, nu, c, *absorption) in _published("regional.toml").items():
-        unstated = Note.assumption(
-            "range_assumed", "No range is published for {name}; Artikov's is assumed.", name=name
-        )
+        unstated = assumption("range_assumed", name=name)
         models[name] = LinearEquation(
             name=name,
             reference=reference,
@@ -82,13 +69,56 @@ def _models() -> dict[str, Model]:
     return models | {model_class.name: model_class() for model_class in _CLASSES}
 
 
-def model_names() -> list[str]:
-    """The names that `get_model` takes."""
+def built_in_names() -> list[str]:
+    """The names that a user's own law may not take."""
     return list(_models())
 
 
+def model_names() -> list[str]:
+    """List the names that `get_model` takes.
+
+    Returns
+    -------
+    list of str
+        The built-in models, then those that installed packages declare under the entry-point group `isoseist.models`.
+    """
+    return list(dict.fromkeys([*_models(), *declared_plugins()]))
+
+
 def get_model(name: str) -> Model:
-    """The built-in law of intensity or model of ground motion of this name."""
-    if name not in _models():
-        raise InputError(f"there is no built-in model '{name}'", choose_from(name, _models()))
-    return _models()[name]
+    """Get an intensity prediction equation or a ground-motion model by its name.
+
+    Parameters
+    ----------
+    name : str
+        One of `model_names`. A built-in model comes before a plug-in of the same name.
+
+    Returns
+    -------
+    Model
+        The same instance on every call.
+
+    Examples
+    --------
+    >>> get_model("shebalin1968").scale.value
+    'Ms'
+    """
+    if name in _models():
+        return _models()[name]
+    if name in declared_plugins():
+        return load_plugin(name)
+    raise InputError.from_code("model_unknown", remedy=choose_from(name, model_names()), name=name)
+
+
+def usable_plugins() -> tuple[list[Model], list[Note]]:
+    """Every plug-in that loads, and a warning for each other one."""
+    models, notes = [], []
+    for name in declared_plugins():
+        if name in _models():
+            notes.append(warning("plugin_name_taken", name=name))
+            continue
+        try:
+            models.append(load_plugin(name))
+        except InputError as error:
+            notes.append(warning("plugin_unusable", cause=error.cause))
+    return models, notes

@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.attenuation.model import Values
 from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings, refuse_energy_class
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 _TABULATED_MS = (6.5, 8.0)
 _MEAN_NU = 3.8
@@ -72,14 +72,7 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
     with naming_mix_ups(range_warnings(FLAGS, {"--depth": depth_km})):
         require_within("the depth in km", depth_km, 1, 70)
     notes = [
-        Note.assumption(
-            "source_size",
-            "Sizes are Dzhanuzakov's for a vertical source in the Tien Shan, which he tabulates for Ms {low:g} to "
-            "{high:g}. He finds reverse faulting 0.5 to 1 degree stronger than thrusts and normal faults; that is not "
-            "added.",
-            low=_TABULATED_MS[0],
-            high=_TABULATED_MS[1],
-        ),
+        assumption("source_size", low=_TABULATED_MS[0], high=_TABULATED_MS[1]),
         *shallowness_notes(ms, depth_km),
     ]
     return SourceSize(
@@ -99,16 +92,7 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
 def shallowness_notes(ms: float, depth_km: float) -> list[Note]:
     if depth_km >= round(least_depth_km(ms), 6) - 1e-6:
         return []
-    return [
-        Note.assumption(
-            "above_least_depth",
-            "A depth of {depth:g} km is above Dzhanuzakov's least depth for Ms {ms:.1f}, {least:.0f} km. Near the "
-            "epicentre a point-source law may then give too much.",
-            depth=depth_km,
-            ms=ms,
-            least=least_depth_km(ms),
-        )
-    ]
+    return [assumption("above_least_depth", depth=depth_km, ms=ms, least=least_depth_km(ms))]
 
 
 def inclined_source(
@@ -139,11 +123,7 @@ def inclined_source(
             f"the local depth, {local:.1f} km, is not above the normal depth, {normal:.1f} km",
             "Check the local isoseismal's radius and the intensities.",
         )
-    note = Note.assumption(
-        "inclined_source",
-        "The depths of the inclined source take ν = {nu:g}. Dzhanuzakov puts the error of its dip at 10 to 30°.",
-        nu=_MEAN_NU,
-    )
+    note = assumption("inclined_source", nu=_MEAN_NU)
     dip_deg = math.degrees(math.atan2(normal - local, offset_km))
     stronger = (normal_intensity + 1, normal_intensity + 1.5)
     return InclinedSource(local, normal, 1.5 * (normal - local), dip_deg, stronger, (note, *warnings))

@@ -14,7 +14,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import GRAVITY_CM_S2, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table, read_table
@@ -102,14 +102,7 @@ class TableModel(Model):
     def notes(self) -> list[Note]:
         return [
             *self._remarks,
-            Note.assumption(
-                "table_model",
-                "{name} is the user's table in {scale} and {distance} distance. It is the same for every soil and "
-                "style of faulting.",
-                name=self.name,
-                scale=self.scale,
-                distance=self._distance,
-            ),
+            assumption("table_model", name=self.name, scale=self.scale, distance=self._distance),
         ]
 
 

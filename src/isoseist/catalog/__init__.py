@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from isoseist.catalog.read import read_bulletin, read_catalog
     from isoseist.catalog.recurrence import Recurrence, fit_aki_utsu, fit_recurrence
     from isoseist.catalog.regression import Regression, fit_regression, paired_magnitudes, read_regressions
-    from isoseist.geodata.atlas import Bounds
+    from isoseist.core.bounds import Bounds
 
 __all__ = [
     "Analysis",
@@ -63,7 +63,7 @@ __all__ = [
     "write_catalog",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "activity": "activity_of",

@@ -14,11 +14,11 @@ from isoseist.catalog.mmax import USUAL_ERROR, MaximumMagnitude, MmaxMethod, est
 from isoseist.catalog.preparation import Declustered
 from isoseist.catalog.recurrence import AkiUtsu, Recurrence, fit_aki_utsu
 from isoseist.catalog.seismicity import Periods, fit_region, settle_completeness
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import EARTH_RADIUS_KM
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note
-from isoseist.geodata.atlas import Bounds
+from isoseist.core.notes import Note, assumption, warning
 
 _DEEP_KM, _MOST_DEEP_SHARE = 50.0, 0.1
 
@@ -80,7 +80,7 @@ def analyse(
     except InputError as error:
         if found.completeness is None and not isinstance(periods, Estimator):
             raise
-        note = Note.warning("no_recurrence", "No law of recurrence could be fitted: {cause}.", cause=error.cause)
+        note = warning("no_recurrence", cause=error.cause)
         return replace(found, fault=error, notes=(*found.notes, note))
     with suppress(InputError):
         found = replace(found, aki_utsu=fit_aki_utsu(mainshocks, table, bin_width=bin_width))
@@ -104,58 +104,29 @@ def _from(periods: Periods, start_year: float | None) -> Periods:
 
 def _depth_notes(declustered: Declustered) -> Iterator[Note]:
     if _MOST_DEEP_SHARE < (share := float((declustered.events.depth_km > _DEEP_KM).mean())) < 1 - _MOST_DEEP_SHARE:
-        yield Note.warning(
-            "depths_mixed",
-            "{share:.0%} of the events are deeper than {km:g} km. A study fits them apart; --max-depth does the same "
-            "here.",
-            share=share,
-            km=_DEEP_KM,
-        )
+        yield warning("depths_mixed", share=share, km=_DEEP_KM)
 
 
 def _misfit_notes(law: Recurrence) -> Iterator[Note]:
     if law.observed.exceeds(law.expected_counts):
-        yield Note.warning(
-            "law_too_steep",
-            "The catalogue holds significantly more large earthquakes than the law gives. Small converted magnitudes "
-            "often steepen b: try a higher magnitude of completeness.",
-        )
+        yield warning("law_too_steep")
 
 
 def _activity(declustered: Declustered, law: Recurrence, area_km2: float | None) -> tuple[Activity | None, list[Note]]:
     if (scale := Scale.named(declustered.scale)) is None:
-        return None, [Note.warning("no_activity", "A10 and γ need the scale of the magnitudes, which --scale tells.")]
+        return None, [warning("no_activity")]
     events, region, notes = declustered.events, declustered.preparation.limits.region, []
     if area_km2 is None:
         west, south, east, north = region or Bounds.around(events.lon, events.lat)
         width = math.radians(region.width_deg if region else east - west)
         area_km2 = max(EARTH_RADIUS_KM**2 * width * float(np.ptp(np.sin(np.radians([south, north])))), 1.0)
         if region is None:
-            notes.append(
-                Note.warning(
-                    "area_assumed",
-                    "A10 is for the box around the events, {area:.0f} km². --region or --area states the true area.",
-                    area=area_km2,
-                )
-            )
+            notes.append(warning("area_assumed", area=area_km2))
     route = Route(declustered.preparation.route)
     activity = activity_of(law, scale, area_km2, route)
-    notes.append(
-        Note.assumption(
-            "activity",
-            "A10 counts a year's mainshocks of K 9.5 to 10.5 on 1000 km² of {area:.0f} km², by {formulas}.",
-            area=area_km2,
-            formulas=route.describe(scale, Scale.K),
-        )
-    )
+    notes.append(assumption("activity", area=area_km2, formulas=route.describe(scale, Scale.K)))
     if activity.lowest_class > 9.6:
-        notes.append(
-            Note.warning(
-                "activity_extrapolated",
-                "The catalogue is complete only from K {lowest:.1f}, so A10 is extrapolated.",
-                lowest=activity.lowest_class,
-            )
-        )
+        notes.append(warning("activity_extrapolated", lowest=activity.lowest_class))
     return activity, notes
 
 
@@ -173,21 +144,7 @@ def _maxima(
         for method in MmaxMethod
     )
     notes = [
-        Note.warning(
-            "mmax_no_estimate",
-            "Mmax by {method} does not converge: {cause}.",
-            method=str(one.method),
-            cause=str(one.failure),
-        )
-        for one in maxima
-        if one.failure
+        warning("mmax_no_estimate", method=str(one.method), cause=str(one.failure)) for one in maxima if one.failure
     ]
-    note = Note.assumption(
-        "mmax_statistical",
-        "The largest event is {scale} {largest:.2f} ± {error:.2f}. A catalogue shorter than the return period of the "
-        "largest earthquakes gives too low an Mmax, whatever its stated error.",
-        scale=declustered.scale,
-        largest=largest,
-        error=error,
-    )
+    note = assumption("mmax_statistical", scale=declustered.scale, largest=largest, error=error)
     return maxima, [*notes, note]

@@ -8,7 +8,7 @@ from isoseist.catalog.completeness import BIN_WIDTH, Completeness
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.rate_steps import step_in_rate
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 # A period is doubted if it holds less than this share of what another leads to expect, by so many standard errors.
 _LEAST_SHARE, _STANDARD_ERRORS = 0.6, 3.5
@@ -30,15 +30,7 @@ def check_completeness(
     if sum(map(expected_in, np.maximum(gaps, 0), table.edges(BIN_WIDTH))) > 5 or (first - table.start_years[0]) > max(
         last - first, 10
     ):
-        notes.append(
-            Note.warning(
-                "completeness_before_catalogue",
-                "The completeness table starts in {stated:g}, but the catalogue only in {first:.1f}; "
-                "the years before that were not counted as observed.",
-                stated=table.periods[0][0],
-                first=first,
-            )
-        )
+        notes.append(warning("completeness_before_catalogue", stated=table.periods[0][0], first=first))
         current = max(int(np.searchsorted(table.start_years, first, side="right")) - 1, 0)
         start = (math.floor(first * 100) / 100, table.periods[current][1])
         table = Completeness((start, *table.periods[current + 1 :]), table.end_year)
@@ -64,13 +56,7 @@ def _raised_to_the_smallest(
     lacking = table.counted(mainshocks, bin_width).sum() * (10 ** (edge - table.edges(bin_width).min()) - 1)
     if lacking < 8 or smallest <= min(magnitude for _, magnitude in table.periods):
         return table, []
-    note = Note.warning(
-        "completeness_below_catalogue",
-        "The catalogue holds nothing below magnitude {least:.3g}, so the completeness table was raised to "
-        "{smallest:g}, the lowest magnitude that it covers in full.",
-        least=float(mainshocks.magnitude.min()),
-        smallest=smallest,
-    )
+    note = warning("completeness_below_catalogue", least=float(mainshocks.magnitude.min()), smallest=smallest)
     return Completeness(tuple((year, max(own, smallest)) for year, own in table.periods), table.end_year), [note]
 
 
@@ -83,15 +69,7 @@ def gap_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:
         longest = int(np.diff(times).argmax())
         gap = times[longest + 1] - times[longest]
         if gap > max(0.05 * (end - start), 1) and (len(times) - 2) * gap / (end - start) > math.log(len(times)) + 7:
-            notes.append(
-                Note.warning(
-                    "catalogue_gap",
-                    "There is no complete event from {start:.1f} to {end:.1f}, too long to be chance. If records are "
-                    "missing there, the hazard is too low: give those years a higher magnitude of completeness.",
-                    start=float(times[longest]),
-                    end=float(times[longest + 1]),
-                )
-            )
+            notes.append(warning("catalogue_gap", start=float(times[longest]), end=float(times[longest + 1])))
     return notes
 
 
@@ -102,15 +80,7 @@ def fall_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:
     for (start, magnitude), end in zip(table.periods, [*table.start_years[1:], table.end_year], strict=True):
         # Backward in time, a fall is a rise.
         if (fall := step_in_rate(-years, -end, -start, least_ratio=2.0)) is not None:
-            notes.append(
-                Note.warning(
-                    "completeness_falls",
-                    "The rate of magnitudes from {magnitude:g} falls to under half in {fall:.1f}. If they are not "
-                    "complete since then, the rates are too low: give those years a higher magnitude of completeness.",
-                    magnitude=magnitude,
-                    fall=-fall,
-                )
-            )
+            notes.append(warning("completeness_falls", magnitude=magnitude, fall=-fall))
     return notes
 
 
@@ -119,16 +89,7 @@ def _doubts(table: Completeness, mainshocks: Catalog) -> list[Note]:
     counted = table.counted(mainshocks) >= 0.5
     for (start_year, magnitude), end in zip(table.periods, [*table.start_years[1:], table.end_year], strict=True):
         if (rise := step_in_rate(mainshocks.years[counted], start_year, end)) is not None:
-            notes.append(
-                Note.warning(
-                    "completeness_doubtful",
-                    "The rate of magnitudes from {magnitude:g} rises markedly in {rise:.0f}, although they are stated "
-                    "to be complete since {start:g}. If they are not, the hazard is too low.",
-                    magnitude=magnitude,
-                    rise=math.floor(rise),
-                    start=start_year,
-                )
-            )
+            notes.append(warning("completeness_doubtful", magnitude=magnitude, rise=math.floor(rise), start=start_year))
     return notes
 
 
@@ -147,10 +108,8 @@ def shortfall_notes(table: Completeness, mainshocks: Catalog) -> list[Note]:
             total * share * (1 - share)
         ):
             notes.append(
-                Note.warning(
+                warning(
                     "completeness_shortfall",
-                    "The period from {start:g} holds {count:.0f} mainshocks from magnitude {magnitude:g}, where the "
-                    "other periods' rate would give {expected:.0f}. If it is not complete, the rates are too low.",
                     start=start,
                     count=float(own),
                     magnitude=magnitude,

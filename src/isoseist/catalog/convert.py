@@ -10,7 +10,7 @@ from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale, is_energy_class
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str = Route.IBRAGIMOV_2024) -> Catalog:
@@ -38,9 +38,8 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
 
 def conversion_notes(values: Floats, source: Scale, scale: Scale, route: Route) -> list[Note]:
     notes = [
-        Note.assumption(
+        assumption(
             "magnitudes_converted",
-            "{count} magnitudes were converted from {source} to {target}: {formulas}.",
             count=len(values),
             source=source,
             target=scale,
@@ -49,10 +48,8 @@ def conversion_notes(values: Floats, source: Scale, scale: Scale, route: Route) 
     ]
     if len(outside := values[route.extrapolates(values, source, scale)]):
         notes.append(
-            Note.warning(
+            warning(
                 "conversion_extrapolated",
-                "{count} magnitudes ({source} {low:g} to {high:g}) lie outside the range of their conversion "
-                "to {target}, which was extrapolated.",
                 count=len(outside),
                 source=source,
                 target=scale,
@@ -80,14 +77,8 @@ def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale
             _unknown_scale_remedy(set(types[unknown].tolist())),
         )
     return [
-        Note.warning(
-            "scale_unknown",
-            "{count} magnitudes (up to {largest:g}) have types that no route covers ({types}) and were taken as "
-            "{scale} unchanged. If they are on one of the known scales, magnitude_scale (or --scale) names it.",
-            count=int(unknown.sum()),
-            largest=float(values[unknown].max()),
-            types=labels,
-            scale=scale,
+        warning(
+            "scale_unknown", count=int(unknown.sum()), largest=float(values[unknown].max()), types=labels, scale=scale
         )
     ]
 

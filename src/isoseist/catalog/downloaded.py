@@ -10,7 +10,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import add_events, with_checked_depths
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.event_ids import short_id
 from isoseist.files.tables.rows import refuse_too_many
 from isoseist.files.text import Text
@@ -169,26 +169,11 @@ class Downloaded:
 
     def _notes(self, faults: Mapping[_Event, str]) -> Iterator[Note]:
         for event, cause in list(faults.items())[:_MOST_DESCRIBED]:
-            yield Note.warning(
-                "fetch_set_aside",
-                "The event {event} was left out: {cause}. If you need it, add it to the catalogue by hand.",
-                event=str(event),
-                cause=cause,
-            )
+            yield warning("fetch_set_aside", event=str(event), cause=cause)
         if others := list(faults)[_MOST_DESCRIBED:]:
-            yield Note.warning(
-                "fetch_more_set_aside",
-                "{count} more events with impossible values were left out: {events}.",
-                count=len(others),
-                events=", ".join(map(str, others)),
-            )
+            yield warning("fetch_more_set_aside", count=len(others), events=", ".join(map(str, others)))
         if self._revised:
-            yield Note.assumption(
-                "fetch_revised",
-                "{count} events were revised during the download, and the later version is kept: {events}.",
-                count=len(self._revised),
-                events=abridge(list(self._revised)),
-            )
+            yield assumption("fetch_revised", count=len(self._revised), events=abridge(list(self._revised)))
 
 
 def _cells(event: _Event) -> list[Mapping[str, str]]:

@@ -13,7 +13,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.downloaded import REVISION_SHIFT, Downloaded
 from isoseist.catalog.limits import Limits
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.folder import whole_file
 from isoseist.files.formats.fdsn import (
@@ -101,17 +101,10 @@ def fetch_bulletin(
         )
     bulletin = download.events.bulletin()
     if download.service.not_found:
-        bulletin = bulletin.noting(
-            Note.assumption(
-                "fetch_not_found",
-                "The service answered {count} requests with 404, which is taken to mean that it has no such events.",
-                count=download.service.not_found,
-            )
-        )
+        bulletin = bulletin.noting(assumption("fetch_not_found", count=download.service.not_found))
     return bulletin.noting(
-        Note.assumption(
+        assumption(
             "fetched",
-            "{count} events are from {service}, in {requests} requests; {stored} replies were those of an earlier try.",
             count=len(bulletin),
             service=download.service.url,
             requests=download.requests,

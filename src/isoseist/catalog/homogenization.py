@@ -17,7 +17,7 @@ from isoseist.catalog.usable import UNCHANGED, listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.magnitude import ASSUMED_SCATTER, Route, Scale, is_approximate, units_per_magnitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.origins import SCALE_FIELDS, approximation_notes
 
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
@@ -145,22 +145,11 @@ def homogenize(
     notes += approximation_notes((kinds[kind] for kind in which[best] if not ways[kind].own), len(best))
     notes += _deep_notes(int(too_deep[best].sum()))
     notes += [
-        Note.warning(
-            "magnitudes_disagree",
-            "{file}: in {count} events another measured magnitude gives over a unit more than the one taken: {rows}.",
-            **listed,
-        )
+        warning("magnitudes_disagree", **listed)
         for listed in listings(bulletin.origin, np.isin(np.arange(len(bulletin)), doubted))
     ]
     has_outlier = np.isin(np.arange(len(bulletin)), measured.event[is_outlier & (measured.kinds == Scale.MW)])
-    notes += [
-        Note.warning(
-            "outlying_mw_passed_over",
-            "{file}: in {count} events an Mw is far from the other magnitudes, and was passed over: {rows}.",
-            **listed,
-        )
-        for listed in listings(bulletin.origin, has_outlier)
-    ]
+    notes += [warning("outlying_mw_passed_over", **listed) for listed in listings(bulletin.origin, has_outlier)]
     flags, sources = texts([""] * len(bulletin)), texts([""] * len(bulletin))
     flags[chosen.event[(outside | too_deep)[best]]] = "yes"
     sources[chosen.event] = [f"{kinds[kind]} {value:g}" for kind, value in zip(which[best], chosen.value, strict=True)]
@@ -222,42 +211,17 @@ def _converted(
 
 def _notes(way: _Way, values: Floats) -> Iterator[Note]:
     if way.own:
-        yield Note.assumption(
-            "own_relation",
-            "{count} magnitudes were converted by your own relation, {formula} ± {scatter:.2f}.",
-            count=len(values),
-            formula=way.own.formula,
-            scatter=way.own.scatter,
-        )
+        yield assumption("own_relation", count=len(values), formula=way.own.formula, scatter=way.own.scatter)
         if beyond := int(way.beyond_own(values).sum()):
-            yield Note.warning(
-                "own_relation_extrapolated",
-                "{count} magnitudes lie outside {source} {low:g} to {high:g}, the range of your own relation, which "
-                "was extrapolated.",
-                count=beyond,
-                source=way.kind,
-                low=way.own.valid[0],
-                high=way.own.valid[1],
+            yield warning(
+                "own_relation_extrapolated", count=beyond, source=way.kind, low=way.own.valid[0], high=way.own.valid[1]
             )
     if way.scale and way.scale is not way.target:
         yield from conversion_notes(way.entered(values), way.scale, way.target, way.route)
         if way.route.assumes_scatter(way.scale, way.target):
-            yield Note.assumption(
-                "scatter_assumed",
-                "The scatter of some relations from {source} to {target} is not published; {scatter:g} of magnitude is "
-                "assumed for each.",
-                source=way.scale,
-                target=way.target,
-                scatter=ASSUMED_SCATTER,
-            )
+            yield assumption("scatter_assumed", source=way.scale, target=way.target, scatter=ASSUMED_SCATTER)
 
 
 def _deep_notes(count: int) -> Iterator[Note]:
     if count:
-        yield Note.warning(
-            "surface_waves_deep",
-            "{count} events deeper than {km:g} km were converted from a magnitude of surface waves, which may be too "
-            "low.",
-            count=count,
-            km=_DEEPEST_FOR_SURFACE_WAVES_KM,
-        )
+        yield warning("surface_waves_deep", count=count, km=_DEEPEST_FOR_SURFACE_WAVES_KM)

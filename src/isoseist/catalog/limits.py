@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.dates import decimal_years
-from isoseist.geodata.atlas import Bounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,27 +43,17 @@ class Limits:
         bulletin = bulletin.noting(*self._doubts(bulletin))
         if kept.all():
             return bulletin
-        note = Note.assumption(
-            "limited", "{kept} of {count} events lie within the stated limits.", kept=int(kept.sum()), count=len(kept)
-        )
+        note = assumption("limited", kept=int(kept.sum()), count=len(kept))
         return bulletin.select(kept).noting(note)
 
     def _doubts(self, bulletin: Bulletin) -> Iterator[Note]:
         if self.max_depth_km is not None and (unknown := np.isnan(bulletin.origin.depth_km)).mean() > 0.5:
-            yield Note.warning(
-                "depths_not_limited",
-                "{count} events have no depth, and pass the limit of depth as shallow.",
-                count=int(unknown.sum()),
-            )
+            yield warning("depths_not_limited", count=int(unknown.sum()))
         if (
             self.min_magnitude is not None
             and len(kinds := set(bulletin.magnitude.kinds[bulletin.magnitude.value > 0])) > 1
         ):
-            yield Note.warning(
-                "cut_mixes_scales",
-                "The least magnitude was held against unlike scales ({kinds}). To cut at one size, homogenize first.",
-                kinds=abridge(sorted(kinds)),
-            )
+            yield warning("cut_mixes_scales", kinds=abridge(sorted(kinds)))
 
 
 def _extent(bulletin: Bulletin) -> str:

@@ -9,9 +9,9 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.solutions import UNTYPED
 from isoseist.catalog.usable import Unusable, listings, unusable_events
 from isoseist.core.arrays import Floats
-from isoseist.core.notes import Note
+from isoseist.core.bounds import Bounds
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import time_texts
-from isoseist.geodata.atlas import Bounds
 
 
 def overview(bulletin: Bulletin) -> dict[str, object]:
@@ -54,13 +54,6 @@ def doubts(bulletin: Bulletin) -> Iterator[Note]:
     unusable = unusable_events(bulletin)
     for reason, marked in unusable.items():
         for values in listings(bulletin.origin, marked):
-            yield Note.warning(
-                "rows_kept",
-                "{file}: {count} rows are kept, but statistics leave them out ({reason}): {rows}.",
-                reason=str(reason),
-                **values,
-            )
+            yield warning("rows_kept", reason=str(reason), **values)
     if untyped := int(((bulletin.magnitude.kinds == UNTYPED) & ~unusable[Unusable.NO_MAGNITUDE]).sum()):
-        yield Note.warning(
-            "scale_not_stated", "{count} magnitudes are of no stated scale. --scale tells it.", count=untyped
-        )
+        yield warning("scale_not_stated", count=untyped)

@@ -2,7 +2,7 @@
 
 from isoseist.catalog.regression import Regression
 from isoseist.core.magnitude import class_as_magnitude, is_energy_class, units_per_magnitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 
 _MOST_APART = 1.5
@@ -34,10 +34,8 @@ def relation_warnings(relation: Regression) -> list[Note]:
     result = relation.slope * middle + relation.intercept
     if abs(_as_magnitude(result, relation.target) - _as_magnitude(middle, relation.source)) > _MOST_APART:
         notes.append(
-            Note.warning(
+            warning(
                 "relation_implausible",
-                "The relation {formula} turns {source} {value:.1f} into {target} {result:.1f}. Check the sign of its "
-                "intercept, and that its source and target are not swapped.",
                 formula=relation.formula,
                 source=relation.source,
                 target=relation.target,

@@ -18,7 +18,7 @@ from isoseist.catalog.usable import Unusable, Usable, usable_events
 from isoseist.core.arrays import Texts, texts
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale, is_energy_class
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 ROLES = ("mainshock", "foreshock", "aftershock")
 AS_WRITTEN, NOT_DECLUSTERED = "as-is", "none"
@@ -94,7 +94,7 @@ def decluster_bulletin(bulletin: Bulletin, preparation: Preparation | None = Non
     method, chosen = preparation.declustering, None
     if method is None and (labels := _by_labels(bulletin, usable)):
         clusters, roles = labels
-        notes = [Note.assumption("labels_taken", "The mainshocks are those that the file's column role names.")]
+        notes = [assumption("labels_taken")]
     else:
         chosen = None if method == NOT_DECLUSTERED else Declustering(method or Declustering.GARDNER_KNOPOFF)
         clusters, notes = independent_events(events, chosen, preparation.foreshock_fraction, preparation.proximity)
@@ -113,11 +113,7 @@ def _unused_settings(preparation: Preparation, method: Declustering | None) -> l
         preparation.proximity != Proximity() and not is_by_neighbours
     )
     unused += ["--foreshock-fraction"] * (preparation.foreshock_fraction != 1 and (is_by_neighbours or method is None))
-    note = Note.warning(
-        "declustering_setting_unused",
-        "These settings have no effect, since they belong to another method of declustering: {flags}.",
-        flags=", ".join(unused),
-    )
+    note = warning("declustering_setting_unused", flags=", ".join(unused))
     return [note] * bool(unused)
 
 
@@ -135,11 +131,7 @@ def _in_one_scale(events: Catalog, wanted: str | None, route: Route) -> Catalog:
         )
     if own and Scale.named(own):
         return events
-    note = Note.warning(
-        "magnitudes_as_written",
-        "Magnitudes of unknown or mixed scales were taken as they are written. The results are no input for a hazard "
-        "study.",
-    )
+    note = warning("magnitudes_as_written")
     return replace(events, magnitude_type=np.array([own or ""]), notes=(*events.notes, note))
 
 

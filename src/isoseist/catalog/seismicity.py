@@ -13,7 +13,7 @@ from isoseist.catalog.neighbours import FEWEST_FOR_THRESHOLD, Proximity
 from isoseist.catalog.recurrence import Recurrence, fit_recurrence
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 Periods = tuple[tuple[float, float], ...]
 
@@ -57,32 +57,17 @@ def independent_events(
     events: Catalog, method: Declustering | None, foreshock_fraction: float, proximity: Proximity | None = None
 ) -> tuple[Clusters, list[Note]]:
     if method is None:
-        return Clusters(np.arange(len(events))), [
-            Note.assumption("not_declustered", "The catalogue was not declustered: every event counts as independent.")
-        ]
+        return Clusters(np.arange(len(events))), [assumption("not_declustered")]
     clusters = decluster(events, method, foreshock_fraction=foreshock_fraction, proximity=proximity)
     notes = [
-        Note.assumption(
-            "declustered",
-            "Declustering ({method}) leaves {mainshocks} mainshocks of {events} events. Foreshocks and aftershocks "
-            "count neither in the rates nor in the hazard.",
-            method=method.authors,
-            mainshocks=int(clusters.is_mainshock.sum()),
-            events=len(events),
+        assumption(
+            "declustered", method=method.authors, mainshocks=int(clusters.is_mainshock.sum()), events=len(events)
         )
     ]
     if clusters.links:
         is_found = len(clusters.links.lg_shuffled) or (proximity and proximity.lg_threshold is not None)
-        kind = Note.assumption if is_found else Note.warning
-        notes.append(
-            kind(
-                "neighbour_threshold",
-                "Events are linked below lg η = {threshold:.2f} (years and km). Unless it is stated, it is found from "
-                "{fewest} events on; for fewer it is California's.",
-                threshold=clusters.links.lg_threshold,
-                fewest=FEWEST_FOR_THRESHOLD,
-            )
-        )
+        kind = assumption if is_found else warning
+        notes.append(kind("neighbour_threshold", threshold=clusters.links.lg_threshold, fewest=FEWEST_FOR_THRESHOLD))
     return clusters, notes
 
 
@@ -92,14 +77,7 @@ def settle_completeness(
     """The stated table or an estimate, with the doubts that the events raise."""
     if isinstance(periods, Estimator):
         table = estimate_completeness(mainshocks, end_year, periods)
-        notes = [
-            Note.warning(
-                "completeness_estimated",
-                "No completeness table is stated, so one was estimated ({method}) for the catalogue as a whole. "
-                "Check it against what is known of the network.",
-                method=str(periods),
-            )
-        ]
+        notes = [warning("completeness_estimated", method=str(periods))]
         if periods is Estimator.B_STABILITY and (
             unsettled := [
                 f"{one.start_year:g}"
@@ -107,20 +85,13 @@ def settle_completeness(
                 if one.b_stability is None and one.max_curvature is not None
             ]
         ):
-            notes.append(
-                Note.warning(
-                    "b_never_stable",
-                    "b never settles in the periods from {years}, which take maximum curvature instead.",
-                    years=", ".join(unsettled),
-                )
-            )
+            notes.append(warning("b_never_stable", years=", ".join(unsettled)))
         notes += check_completeness(table, mainshocks)[1] if periods is not Estimator.AUTO else []
         table = _in_wider_bins(table, bin_width)
     else:
         table, notes = check_completeness(Completeness(periods, end_year), mainshocks, bin_width)
-    summary = Note.assumption(
+    summary = assumption(
         "completeness",
-        "Complete in {scale} by first year: {table}; until {end:.1f}. That part holds {count:.0f} mainshocks.",
         scale=scale,
         table=str(table),
         end=end_year,
@@ -154,26 +125,9 @@ def fit_region(
 
 def _regional_b_note(regional: Recurrence) -> Note:
     if regional.b_std == 0:
-        return Note.assumption("regional_b_stated", "The regional b is {b:g}, as stated.", b=regional.b)
+        return assumption("regional_b_stated", b=regional.b)
     if regional.is_too_flat:
-        return Note.warning(
-            "regional_b_too_flat",
-            "The fitted regional b is {b:.2f} ± {std:.2f}, and gives over twice the large earthquakes that were seen. "
-            "Small ones are probably missing in some years or places: raise the magnitudes of completeness.",
-            b=regional.b,
-            std=regional.b_std,
-        )
+        return warning("regional_b_too_flat", b=regional.b, std=regional.b_std)
     if PLAUSIBLE_B[0] <= regional.b <= PLAUSIBLE_B[1]:
-        return Note.assumption(
-            "regional_b_fitted",
-            "The regional b is {b:.2f} ± {std:.2f}, fitted to the whole catalogue by Weichert's method.",
-            b=regional.b,
-            std=regional.b_std,
-        )
-    return Note.warning(
-        "regional_b_implausible",
-        "The fitted regional b is {b:.2f} ± {std:.2f}, far from the usual 1. The completeness table or the "
-        "magnitude scale is probably wrong, and the hazard with it.",
-        b=regional.b,
-        std=regional.b_std,
-    )
+        return assumption("regional_b_fitted", b=regional.b, std=regional.b_std)
+    return warning("regional_b_implausible", b=regional.b, std=regional.b_std)

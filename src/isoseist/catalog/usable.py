@@ -12,7 +12,7 @@ from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
 from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, approximation_notes, is_disowned, is_no_earthquake
 
 LIKELY_BLAST = "likely_blast"
@@ -111,39 +111,16 @@ def listings(origins: Origins, marked: Mask) -> Iterator[dict[str, str | float]]
 
 def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]:
     for values in listings(bulletin.origin, left_out[Unusable.NO_MAGNITUDE]):
-        yield Note.warning(
-            "rows_incomplete", "{file}: {count} rows lack a magnitude and were left out: {rows}.", **values
-        )
+        yield warning("rows_incomplete", **values)
     kinds, which = coded(bulletin.text("event_type"))
     disowned = left_out[Unusable.NO_EARTHQUAKE] & np.array(list(map(is_disowned, kinds)), dtype=bool)[which]
     for values in listings(bulletin.origin, disowned):
-        yield Note.warning(
-            "rows_disowned",
-            "{file}: {count} events are disowned by their agency ({types}) and were left out: {rows}.",
-            types=abridge([kind for kind in kinds if is_disowned(kind)]),
-            **values,
-        )
+        yield warning("rows_disowned", types=abridge([kind for kind in kinds if is_disowned(kind)]), **values)
     for values in listings(bulletin.origin, left_out[Unusable.NO_EARTHQUAKE] & ~disowned):
-        yield Note.assumption(
-            "rows_not_earthquakes",
-            "{file}: {count} rows are marked as explosions or the like and were left out: {rows}.",
-            **values,
-        )
+        yield assumption("rows_not_earthquakes", **values)
     for values in listings(bulletin.origin, left_out[Unusable.REPEAT]):
-        yield Note.assumption(
-            "rows_repeated", "{file}: {count} rows repeat an earlier event exactly and were left out: {rows}.", **values
-        )
+        yield assumption("rows_repeated", **values)
     if unchanged := int((bulletin.magnitude.conversion == UNCHANGED).sum()):
-        yield Note.warning(
-            "unconverted_counted",
-            "{count} magnitudes of no known type were taken unchanged when the catalogue was homogenized. To convert "
-            "them, homogenize with --fit, or with --scale if they are on one of the known scales.",
-            count=unchanged,
-        )
+        yield warning("unconverted_counted", count=unchanged)
     if LIKELY_BLAST in bulletin.columns and (flagged := bulletin.text(LIKELY_BLAST).count("yes")):
-        yield Note.warning(
-            "blasts_counted",
-            "{count} events are flagged as likely quarry blasts, and count as earthquakes. To leave them out, merge "
-            "with --drop-blasts.",
-            count=flagged,
-        )
+        yield warning("blasts_counted", count=flagged)

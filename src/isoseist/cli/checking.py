@@ -3,11 +3,11 @@
 The words are checked before Typer parses them, because its own errors differ between versions and lack the value typed.
 """
 
+import functools
 import inspect
 import math
 import re
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from enum import Enum
 from pathlib import Path
@@ -16,36 +16,66 @@ from typing import Any, NoReturn, get_args
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from isoseist.cli.options import Lang, Language
+from isoseist.cli.terminal import terminal
+from isoseist.core.errors import InputError, choose_from
+from isoseist.core.messages import joined, message
+from isoseist.core.spelling import settings_spelled
+
 # Word and web pages turn hyphens into these.
 _DASHES = "‐‑‒–—−"
 _HYPHENS = str.maketrans(dict.fromkeys(_DASHES, "-"))
 
 
 def check_words_of(app: typer.Typer) -> None:
-    """Have all of an application's groups and commands check their words."""
+    """Have all of an application's groups and commands check their words, and all commands take --lang."""
     app.info.cls = _Group
     for command in app.registered_commands:
-        command.cls = _Command
+        assert command.callback
+        command.cls, command.callback = _Command, _with_language(command.callback)
     for group in app.registered_groups:
         assert group.typer_instance
         check_words_of(group.typer_instance)
 
 
+def _with_language(command: Callable[..., None]) -> Callable[..., None]:
+    """A command that writes no report still has errors and warnings to translate."""
+    signature = inspect.signature(command)
+    if "lang" in signature.parameters:
+        return command
+
+    @functools.wraps(command)
+    def call(lang: Language, **values: Any) -> None:
+        command(**values)
+
+    added = inspect.Parameter("lang", inspect.Parameter.KEYWORD_ONLY, default=Language.EN, annotation=Lang)
+    call.__signature__ = signature.replace(parameters=[*signature.parameters.values(), added])  # type: ignore[attr-defined]
+    call.__annotations__ = {**command.__annotations__, "lang": Lang}
+    return call
+
+
 class _Group(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if ctx.parent is None:
+            terminal.start(args)
         word, *rest = args or [""]
         if word == "--" and rest:
             word = rest[0]
-        if args and word not in self.commands and word not in (flags := _flags(self, ctx)):
+        flags = _flags(self, ctx)
+        if args and word not in self.commands and word not in flags:
             if word.startswith(("-", *_DASHES)) and word != "--":
                 _refuse_flag(word, flags, ctx)
-            # The name may be right, and its group left out.
-            if found := [name for name, group in self.commands.items() if word in getattr(group, "commands", ())]:
-                remedy = f"Put its group before it: {', '.join(f'{name} {word}' for name in found)}."
-            else:
-                remedy = _choose_from(word, list(self.commands))
-            _refuse(f"`{ctx.command_path}` has no command '{word}'", remedy)
+            self._refuse_command(word, ctx)
         return super().parse_args(ctx, args)
+
+    def _refuse_command(self, word: str, ctx: Any) -> NoReturn:
+        # The name may be right, and its group left out.
+        groups = [name for name, group in self.commands.items() if word in getattr(group, "commands", ())]
+        if groups:
+            choices = ", ".join(f"{name} {word}" for name in groups)
+            raise InputError.from_code("command_without_group", command=ctx.command_path, word=word, choices=choices)
+        remedy = choose_from(word, self.commands)
+        raise InputError.from_code("command_unknown", remedy=remedy, command=ctx.command_path, word=word)
 
 
 class _Command(TyperCommand):
@@ -55,37 +85,41 @@ class _Command(TyperCommand):
         try:
             return super().parse_args(ctx, args)
         except typer.BadParameter as error:  # such as a file that may not be read
-            _refuse(error.format_message().rstrip("."), _see_help(ctx))
+            reason = error.format_message().rstrip(".")
+            raise InputError.from_code("parameter_refused", reason=reason, command=ctx.command_path) from None
 
     def invoke(self, ctx: Any) -> Any:
-        """A command holds its --out from start to end."""
-        if ctx.params.get("out") is None:
-            return super().invoke(ctx)
-        from isoseist.files.folder import reserved
+        """The library's messages name this command's flags, and the command holds its --out from start to end."""
+        terminal.use_flags({option.name: option.opts[0] for option in _flags(self, ctx).values()})
+        with settings_spelled(terminal.spelling):
+            if ctx.params.get("out") is None:
+                return super().invoke(ctx)
+            from isoseist.files.folder import reserved
 
-        with reserved(Path(ctx.params["out"])):
-            return super().invoke(ctx)
+            with reserved(Path(ctx.params["out"])):
+                return super().invoke(ctx)
 
     def _check(self, ctx: Any, args: list[str]) -> None:
         assert self.callback
         declared, given, bare = inspect.signature(self.callback).parameters, dict[str, str](), []
-        for parameter, flag, text in _parted(args, _flags(self, ctx), ctx):
+        for parameter, flag, text in _split_values(args, _flags(self, ctx), ctx):
             if parameter is None:
                 bare.append(text)
-            else:
-                if not parameter.multiple and given.get(parameter.name, text) != text:
-                    print(f"Warning: {flag} takes one value, so '{given[parameter.name]}' is dropped.", file=sys.stderr)
-                given[parameter.name] = text
-                _check_value(flag, text, declared[parameter.name].annotation)
-        arguments = [one for one in self.params if one.param_type_name == "argument"]
-        given |= {one.name: text for one, text in zip(arguments, bare, strict=False)}
-        if (extra := bare[len(arguments) :]) and all(one.nargs == 1 for one in arguments):
-            _refuse(
-                f"'{' '.join(extra)}' belongs to no flag",
-                f"Put a name with spaces in quotes, and repeat a flag for each of its values. {_see_help(ctx)}",
-            )
-        if missing := [_label(one) for one in self.params if one.required and one.name not in given]:
-            _refuse(f"the command lacks {', '.join(missing)}", f"Add that. {self.epilog or _see_help(ctx)}")
+                continue
+            if not parameter.multiple and given.get(parameter.name, text) != text:
+                repeated = message("flag_repeated", flag=flag, dropped=given[parameter.name])
+                terminal.tell(message("warning_line", text=repeated))
+            given[parameter.name] = text
+            _check_value(flag, text, declared[parameter.name].annotation)
+        arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]
+        given |= {argument.name: text for argument, text in zip(arguments, bare, strict=False)}
+        extra = bare[len(arguments) :]
+        if extra and all(argument.nargs == 1 for argument in arguments):
+            raise InputError.from_code("words_without_flag", words=" ".join(extra), command=ctx.command_path)
+        missing = [_label(parameter) for parameter in self.params if parameter.required and parameter.name not in given]
+        if missing:
+            example = (self.epilog or "").removeprefix("Example: ")
+            raise InputError.from_code("parameters_missing", missing=", ".join(missing), example=example)
 
 
 def _flags(command: Any, ctx: Any) -> dict[str, Any]:
@@ -94,11 +128,12 @@ def _flags(command: Any, ctx: Any) -> dict[str, Any]:
 
 
 def _label(parameter: Any) -> str:
-    is_flag = parameter.param_type_name == "option"
-    return str(parameter.opts[0] if is_flag else parameter.metavar or parameter.name.upper())
+    if parameter.param_type_name == "option":
+        return str(parameter.opts[0])
+    return str(parameter.metavar or parameter.name.upper())
 
 
-def _parted(args: list[str], flags: Mapping[str, Any], ctx: Any) -> Iterator[tuple[Any, str, str]]:
+def _split_values(args: list[str], flags: Mapping[str, Any], ctx: Any) -> Iterator[tuple[Any, str, str]]:
     """The parameter, the flag and the text of each value; None and no flag for a bare word."""
     words = iter(args)
     for word in words:
@@ -112,18 +147,24 @@ def _parted(args: list[str], flags: Mapping[str, Any], ctx: Any) -> Iterator[tup
         elif not flags[flag].is_flag:
             # Typer would take the next flag for the value, and write to a folder named --quiet.
             if not sign and (text := next(words, flag)).partition("=")[0] in flags:
-                _refuse(f"{flag} has no value", f"Write one after it. {_see_help(ctx)}")
+                raise InputError.from_code("flag_without_value", flag=flag, command=ctx.command_path)
             yield flags[flag], flag, text
         elif sign:
-            _refuse(f"{flag} takes no value", f"Write {flag} alone, or leave it out.")
+            raise InputError.from_code("flag_takes_no_value", flag=flag)
 
 
 def _refuse_flag(word: str, flags: Mapping[str, Any], ctx: Any) -> NoReturn:
-    typed, names = word.partition("=")[0].translate(_HYPHENS).lstrip("-").lower(), {f.lstrip("-"): f for f in flags}
-    begun = [name for name in names if len(typed) > 2 and name.startswith(typed)]
-    near = [typed] if typed in names else begun or get_close_matches(typed, names, n=1, cutoff=0.65)
-    guess = f"Did you mean {' or '.join(names[name] for name in near)}? " if near else ""
-    _refuse(f"`{ctx.command_path}` has no flag {word}", guess + _see_help(ctx))
+    typed = word.partition("=")[0].translate(_HYPHENS).lstrip("-").lower()
+    names = {flag.lstrip("-"): flag for flag in flags}
+    if typed in names:
+        nearest = [typed]
+    else:
+        completions = [name for name in names if len(typed) > 2 and name.startswith(typed)]
+        nearest = completions or get_close_matches(typed, names, n=1, cutoff=0.65)
+    if not nearest:
+        raise InputError.from_code("flag_unknown", command=ctx.command_path, flag=word)
+    suggested = ", ".join(names[name] for name in nearest)
+    raise InputError.from_code("flag_misspelt", command=ctx.command_path, flag=word, nearest=suggested)
 
 
 def _kinds(annotation: Any) -> list[Any]:
@@ -134,47 +175,47 @@ def _kinds(annotation: Any) -> list[Any]:
 def _check_value(flag: str, text: str, annotation: Any) -> None:
     kinds = _kinds(annotation)
     for choices in (kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Enum)):
-        if text not in (names := [one.value for one in choices]):
-            _refuse(f"{flag} cannot be '{text}'", _choose_from(text.lower(), names))
-    if float in kinds or int in kinds:
-        value = _number(flag, text, int if int in kinds else float, is_repeated=list[float] in kinds)
-        for option in (kind for kind in kinds if isinstance(kind, typer.models.OptionInfo)):
-            if option.min is not None and value < option.min:
-                _refuse(f"{flag} is {text}", f"Give at least {option.min:g}.")
-            if option.max is not None and value > option.max:
-                _refuse(f"{flag} is {text}", f"Give at most {option.max:g}.")
+        names = [choice.value for choice in choices]
+        if text not in names:
+            raise InputError.from_code(
+                "flag_choice_unknown", remedy=choose_from(text.lower(), names), flag=flag, text=text
+            )
+    if int in kinds:
+        value: float = _whole_number(flag, text)
+    elif float in kinds:
+        value = _number(flag, text, is_repeated=list[float] in kinds)
+    else:
+        return
+    for option in (kind for kind in kinds if isinstance(kind, typer.models.OptionInfo)):
+        if option.min is not None and value < option.min:
+            raise InputError.from_code("flag_below_minimum", flag=flag, text=text, limit=option.min)
+        if option.max is not None and value > option.max:
+            raise InputError.from_code("flag_above_maximum", flag=flag, text=text, limit=option.max)
 
 
-def _number(flag: str, text: str, kind: type[float], is_repeated: bool) -> float:
+def _whole_number(flag: str, text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError.from_code("flag_not_a_whole_number", flag=flag, text=text) from None
+
+
+def _number(flag: str, text: str, is_repeated: bool) -> float:
     """A comma is never guessed at: 1,500 and 1,2 may each be one number or another, or two."""
     try:
-        value = kind(text)
+        value = float(text)
     except ValueError:
-        mended = text.translate(_HYPHENS).replace(",", ".")
-        if kind is int:
-            _refuse(f"{flag} {text} is no whole number", "Write it in digits alone.")
-        if not re.fullmatch(r"[-+]?\d*\.?\d+([eE][-+]?\d+)?", mended):
-            remedy = "Write one number without its unit, such as 12.5."
+        corrected = text.translate(_HYPHENS).replace(",", ".")
+        if not re.fullmatch(r"[-+]?\d*\.?\d+([eE][-+]?\d+)?", corrected):
+            error = InputError.from_code("flag_not_a_number", flag=flag, text=text)
+        elif "," in text:
+            error = InputError.from_code("flag_has_decimal_comma", flag=flag, text=text, corrected=corrected)
         else:
-            remedy = f"Write it with {'a decimal point' if ',' in text else 'a plain hyphen'}: {flag} {mended}."
-        _refuse(f"{flag} {text} is no number", remedy + " For several, repeat the flag." * is_repeated)
+            error = InputError.from_code("flag_has_dash", flag=flag, text=text, corrected=corrected)
+        if is_repeated:
+            error.remedy = joined([error.remedy, message("repeat_the_flag")], " ")
+        raise error from None
     # It would pass for a value that was not given, or fail no comparison.
-    if kind is float and math.isnan(value):
-        _refuse(f"{flag} is nan", "Give a number.")
+    if math.isnan(value):
+        raise InputError.from_code("flag_is_nan", flag=flag)
     return value
-
-
-def _see_help(ctx: Any) -> str:
-    return f"See `{ctx.command_path} --help`."
-
-
-def _choose_from(word: str, names: list[str]) -> str:
-    from isoseist.core.errors import choose_from
-
-    return choose_from(word, names)
-
-
-def _refuse(cause: str, remedy: str) -> NoReturn:
-    from isoseist.core.errors import InputError
-
-    raise InputError(cause, remedy) from None

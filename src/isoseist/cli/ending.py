@@ -1,4 +1,4 @@
-"""How a command ends: what the user can mend, and Ctrl-C, get a short message and no traceback."""
+"""How a command ends: an error that the user can correct, or Ctrl-C, gets a short message and no traceback."""
 
 import codecs
 import errno
@@ -12,15 +12,21 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 
+from isoseist.cli.terminal import terminal
+from isoseist.core.errors import IsoseistError
+from isoseist.core.messages import message
+
 _GRACE_S = 2.0
-_FAULT, _STOPPED = 2, 130
+_ERROR, _STOPPED = 2, 130
 _PLAIN_SIGNS = str.maketrans(
-    dict.fromkeys("–—−", "-") | {"±": "+/-", "×": "x", "·": "*", "°": " deg", "′": "'", "≥": ">=", "≤": "<=", "≈": "~"}
+    dict.fromkeys("–—−", "-")
+    | dict.fromkeys("«»", '"')
+    | {"±": "+/-", "×": "x", "·": "*", "°": " deg", "′": "'", "≥": ">=", "≤": "<=", "≈": "~"}
 )
 
 
 def run(command: Callable[[], object]) -> None:
-    """Exit with code 2 for a fault that the user can mend, and with 130 after Ctrl-C."""
+    """Exit with code 2 for an error that the user can correct, and with 130 after Ctrl-C."""
     _leave_ascii_locale()
     codecs.register_error("isoseist", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
@@ -37,12 +43,13 @@ def run(command: Callable[[], object]) -> None:
         # A library that is interrupted may raise anything.
         if is_stopped.is_set() and not (isinstance(error, SystemExit) and not error.code):
             _stop()
-        if not isinstance(error, Exception) or (message := _message_of(error)) is None:
+        users_error = _as_users_error(error)
+        if users_error is None:
             raise
-        print(f"Error: {message}", file=sys.stderr)
+        terminal.tell(message("error_line", text=terminal.text_of(users_error)))
         if isinstance(error, OSError):
             sys.stdout = None  # it may be what failed, and would fail again at exit
-        sys.exit(_FAULT)
+        sys.exit(_ERROR)
     finally:
         if signal.getsignal(signal.SIGINT) != handler:
             signal.signal(signal.SIGINT, handler)
@@ -52,23 +59,23 @@ def _spelt_out(error: UnicodeError) -> tuple[str, int]:
     """What a console's code page lacks: signs and Greek letters in ASCII, and anything else by its number."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
-    greek = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(character, ""))
-    text = greek[1].lower() if greek else unicodedata.normalize("NFKC", character.translate(_PLAIN_SIGNS))
+    if greek := re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(character, "")):
+        text = greek[1].lower()
+    else:
+        text = unicodedata.normalize("NFKC", character.translate(_PLAIN_SIGNS))
     return text.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
-def _message_of(error: BaseException) -> str | None:
-    from isoseist.core.errors import IsoseistError
-
+def _as_users_error(error: BaseException) -> IsoseistError | None:
+    """None for a bug of the program, whose traceback is wanted."""
     if isinstance(error, IsoseistError):
-        return str(error)
+        return error
     if isinstance(error, MemoryError):
-        return "there is not enough memory\nClose other programs, or make the task smaller."
+        return IsoseistError.from_code("out_of_memory")
     if isinstance(error, UnicodeEncodeError) and "\udc80" <= error.object[error.start] <= "\udcff":
-        return "the name of a file or a folder is not in this system's encoding\nRename it."
+        return IsoseistError.from_code("file_name_encoding")
     if isinstance(error, OSError) and error.errno and error.errno != errno.EPIPE:
-        place = f"{error.filename}: " if error.filename else ""
-        return f"{place}{error.strerror}\nCheck the name, free space and permissions."
+        return IsoseistError.from_code("system_error", file=error.filename, reason=error.strerror)
     return None
 
 
@@ -96,8 +103,11 @@ def _stop() -> None:
     folder = sys.modules.get("isoseist.files.folder")
     getattr(folder, "abandon_writing", lambda: None)()
     with suppress(OSError, RuntimeError):
-        # A progress bar may have hidden the cursor.
-        os.write(2, b"\x1b[?25h\n" * (os.isatty(2) and os.name != "nt") + b"Stopped. Earlier results are whole.\n")
+        if os.isatty(2) and os.name != "nt":
+            os.write(2, b"\x1b[?25h\n")  # a progress bar may have hidden the cursor
+        # Past the stream, whose lock the interrupted thread may hold.
+        encoding = os.device_encoding(2) or getattr(sys.stderr, "encoding", None) or "utf-8"
+        os.write(2, f"{terminal.text_of(message('stopped'))}\n".encode(encoding, "replace"))
     os._exit(_STOPPED)
 
 

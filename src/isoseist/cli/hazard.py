@@ -192,7 +192,7 @@ def _places(study: "Study", towns: list[str], sites: list[str]) -> "Sites | None
     from isoseist.core import InputError, Sites
     from isoseist.core.arrays import floats
     from isoseist.core.errors import choose_from
-    from isoseist.geodata.atlas import russian_town_names
+    from isoseist.geodata.atlas import town_names
 
     known = {
         name: (float(some.lon[index]), float(some.lat[index]), name)
@@ -203,7 +203,7 @@ def _places(study: "Study", towns: list[str], sites: list[str]) -> "Sites | None
     spellings = {
         spelling.casefold(): name
         for name in known
-        for spelling in (name, *(own.get(name, name) for own in (russian_town_names(), *study.translations.values())))
+        for spelling in (name, *(own.get(name, name) for own in (town_names("ru"), *study.translations.values())))
     }
     places = []
     for typed in towns:

@@ -10,13 +10,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from isoseist.core.errors import InputError
+from isoseist.core.translations import languages
+
 if TYPE_CHECKING:
-    from isoseist.geodata.atlas import Bounds
+    from isoseist.core.bounds import Bounds
+    from isoseist.files.output.destination import Destination
 
 
-class Language(StrEnum):
-    EN = "en"
-    RU = "ru"
+if TYPE_CHECKING:
+
+    class Language(StrEnum):
+        EN = "en"
+
+else:
+    Language = StrEnum("Language", {code.upper(): code for code in languages()})
 
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study (.toml) or an OpenQuake job (.ini).")]
@@ -25,7 +33,7 @@ Overwrite = Annotated[
     bool,
     typer.Option("--overwrite", help="Write into a folder that is not empty, replacing an earlier run's files."),
 ]
-Lang = Annotated[Language, typer.Option("--lang", help="Language of the report and its figures.")]
+Lang = Annotated[Language, typer.Option("--lang", help="Language of the report, and of the messages in the terminal.")]
 Report = Annotated[
     bool,
     typer.Option("--report/--no-report", help="--no-report leaves out the report, its figures and the maps for a GIS."),
@@ -74,6 +82,12 @@ class Writing:
     overwrite: Overwrite = False
     quiet: Quiet = False
 
+    @property
+    def destination(self) -> "Destination":
+        from isoseist.files.output.destination import Destination
+
+        return Destination(self.out, self.lang.value, self.report, self.overwrite)
+
     def check(self) -> None:
         """Before the work, so that none is lost."""
         from isoseist.files.folder import check_destination
@@ -86,28 +100,22 @@ class Writing:
 
 
 def pairs_of(given: list[str] | None, flag: str, example: str) -> dict[str, str]:
-    from isoseist.core.errors import InputError
-
     for text in given or ():
         if "=" not in text:
-            raise InputError(f"{flag} {text} has no =", f"Write it as {flag} {example}.")
+            raise InputError.from_code("flag_pair_malformed", flag=flag, text=text, example=example)
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in given or ())}
 
 
 def bounds_of(text: str) -> "Bounds":
-    from isoseist.core.errors import InputError
-    from isoseist.geodata.atlas import Bounds
+    from isoseist.core.bounds import Bounds
 
     try:
         west, east, south, north = map(float, re.split("[,/]", text))
     except ValueError:
-        raise InputError(f"'{text}' is no region", "Write west, east, south and north as 55,81,34,47.") from None
+        raise InputError.from_code("region_malformed", text=text) from None
     if north < south:
         # A GIS writes west, south, east, north, which a swap of these two would turn into another place.
-        raise InputError(
-            f"the region's north ({north:g}) is below its south ({south:g})",
-            "Write west, east, south and north, in this order: 55,81,34,47.",
-        )
+        raise InputError.from_code("region_order", north=north, south=south)
     return Bounds(west, south, east, north)
 
 

@@ -1,9 +1,11 @@
 """Results on the console."""
 
 import json
-import sys
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+
+from isoseist.cli.terminal import terminal
+from isoseist.core.messages import message
 
 if TYPE_CHECKING:
     from isoseist.core import Note
@@ -34,5 +36,7 @@ def print_table(rows: Sequence[Mapping[str, object]], styles: Mapping[str, str])
 
 def print_notes(notes: Sequence["Note"], with_assumptions: bool = False) -> None:
     for note in notes:
-        if note.kind == "warning" or with_assumptions:
-            print(f"{note.kind.capitalize()}: {note}", file=sys.stderr)
+        if note.kind == "warning":
+            terminal.tell(message("warning_line", text=terminal.text_of(note)))
+        elif with_assumptions:
+            terminal.tell(message("assumption_line", text=terminal.text_of(note)))

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from isoseist.cli.printing import print_notes
+from isoseist.cli.terminal import terminal
+from isoseist.core.messages import joined, message
 
 if TYPE_CHECKING:
     from isoseist.core import Note
@@ -24,7 +26,7 @@ def progress_display(quiet: bool) -> Iterator[Callable[[str, float], None]]:
         def announce(stage: str, share: float) -> None:
             if stage not in seen:
                 seen.add(stage)
-                print(f"{stage} ...", file=sys.stderr)
+                terminal.tell(joined([stage, "..."], " "))
 
         yield announce
 
@@ -40,12 +42,12 @@ def _bar() -> Iterator[Callable[[str, float], None]]:
         TimeElapsedColumn(),
     )
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Starting", total=1)
+        task = bar.add_task(terminal.text_of(message("starting")), total=1)
         # Short of 1, because a finished task would stop its clock.
-        yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))
+        yield lambda stage, share: bar.update(task, description=terminal.text_of(stage), completed=min(share, 0.999))
 
 
 def print_outcome(done: str, notes: Sequence["Note"], folder: Path, report: bool, quiet: bool) -> None:
     print_notes(notes)
     if not quiet:
-        print(f"{done} Open {folder / ('report.html' if report else 'summary.json')}")
+        terminal.say(message("open_result", done=done, path=folder / ("report.html" if report else "summary.json")))

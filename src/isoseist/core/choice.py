@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from isoseist.core.errors import InputError, choose_from
+from isoseist.core.messages import term
 
 
 class Choice(StrEnum):
@@ -13,7 +14,7 @@ class Choice(StrEnum):
     ...     LEFT = "left"
     >>> Side("lift")
     Traceback (most recent call last):
-    isoseist.core.errors.InputError: 'lift' is no side
+    isoseist.core.errors.InputError: there is no side called 'lift'
     Did you mean 'left'? Choose from: left.
     """
 
@@ -32,4 +33,6 @@ class Choice(StrEnum):
     def _missing_(cls, value: object) -> Self:
         if found := cls.named(str(value)):
             return found
-        raise InputError(f"'{value}' is no {cls._what}", choose_from(str(value), cls))
+        raise InputError.from_code(
+            "choice_unknown", remedy=choose_from(str(value), cls), what=term(cls._what), value=value
+        )

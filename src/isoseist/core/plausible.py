@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from isoseist.core.notes import Note
+from isoseist.core.messages import joined, quoted
+from isoseist.core.notes import Note, warning
 
 
 @dataclass(frozen=True)
@@ -48,20 +49,10 @@ class PlausibleRange:
         }
         mix_up = self._likely_mix_up(outside)
         if mix_up is None:
-            note = Note.warning(
-                "setting_implausible",
-                "{setting} is {value:g}, outside the plausible range of {low:g} to {high:g} ({unit}). "
-                "Check the value and its unit.",
-                **named,
-            )
+            note = warning("setting_implausible", **named)
         else:
-            note = Note.warning(
-                "setting_in_other_unit",
-                "{setting} is {value:g}, outside the plausible range of {low:g} to {high:g} ({unit}). "
-                "If {value:g} is meant as {other}, write {converted:g}.",
-                other=mix_up.name,
-                converted=float(f"{worst * mix_up.factor:.3g}"),
-                **named,
+            note = warning(
+                "setting_in_other_unit", other=mix_up.name, converted=float(f"{worst * mix_up.factor:.3g}"), **named
             )
         return [note]
 
@@ -84,5 +75,5 @@ def with_mix_up(remedy: str, notes: Iterable[Note]) -> str:
     """
     for note in notes:
         if note.code in ("setting_in_other_unit", "setting_like_energy_class"):
-            return f"{note} {remedy}"
+            return joined([quoted(note), remedy], " ")
     return remedy

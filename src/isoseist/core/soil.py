@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, fields
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from isoseist.core.arrays import Floats, Ints, freeze
+from isoseist.core.arrays import Floats, Ints, floats, freeze
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 
 # The codes give each category a range of velocity, and differ. These stand for rock, firm ground and soft ground.
@@ -81,10 +82,8 @@ def soil_warnings(soil: Soil, settings: Mapping[str, str]) -> list[Note]:
     inverted = np.flatnonzero(columns["z1_m"] > 1000 * columns["z2p5_km"])
     if len(inverted) and not notes and {"z1_m", "z2p5_km"} & set(settings):
         notes.append(
-            Note.warning(
+            warning(
                 "basin_depths_inverted",
-                "Shear waves are said to reach 1 km/s at {z1:g} m, but 2.5 km/s already at {z2p5:g} km. The first "
-                "depth is in m and the second in km; check both.",
                 z1=float(columns["z1_m"][inverted[0]]),
                 z2p5=float(columns["z2p5_km"][inverted[0]]),
             )
@@ -99,3 +98,11 @@ def category_vs30_m_s(label: str) -> float | None:
     (450.0, 200.0, None)
     """
     return CATEGORY_VS30_M_S.get(label.strip().upper().replace("І", "I"))
+
+
+def mean_velocity(thickness_m: Floats, vs_m_s: Floats, depth_m: ArrayLike) -> Floats:
+    """Depth over travel time. The last axis runs over layers, with the half-space's thickness left out."""
+    depth = floats(depth_m)[..., None]
+    tops = np.cumsum(np.concatenate([np.zeros_like(vs_m_s[..., :1]), thickness_m], axis=-1), axis=-1)
+    within = np.diff(np.minimum(tops, depth), append=np.broadcast_to(depth, (*tops.shape[:-1], 1)), axis=-1)
+    return floats(depth[..., 0] / (within / vs_m_s).sum(axis=-1))

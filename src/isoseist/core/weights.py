@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 # Three weights of 0.33 are a rounding; anything further off is a mistake.
 _ROUNDING = 0.01 + 1e-9
@@ -23,12 +23,5 @@ def normalised(names: Sequence[str], weights: Sequence[float]) -> tuple[list[flo
         )
     notes = []
     if abs(total - 1) > 1e-9:
-        notes.append(
-            Note.assumption(
-                "weights_normalised",
-                "The weights {weights} sum to {total:g} and were normalised to 1.",
-                weights=abridge(listing),
-                total=total,
-            )
-        )
+        notes.append(assumption("weights_normalised", weights=abridge(listing), total=total))
     return [weight / total for weight in weights], notes

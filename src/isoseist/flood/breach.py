@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from isoseist.core.errors import InputError, choose_from, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.flood.reservoir import Reservoir
 from isoseist.flood.tile_loops import G
 
@@ -91,14 +91,7 @@ def breach_of(failure: Failure, reservoir: Reservoir) -> tuple[Breach | None, li
             "Lower bottom_m, or move position_m to where the dam holds water.",
         )
     if failure.bottom_m is not None and failure.bottom_m < ground_m:
-        notes.append(
-            Note.warning(
-                "flood_breach_in_ground",
-                "The breach cannot go down to {wanted_m:g} m: the terrain there is at {ground_m:.1f} m.",
-                wanted_m=failure.bottom_m,
-                ground_m=ground_m,
-            )
-        )
+        notes.append(warning("flood_breach_in_ground", wanted_m=failure.bottom_m, ground_m=ground_m))
     height_m, volume_m3 = reservoir.level_m - bottom_m, reservoir.volume_above_m3(bottom_m)
     width_m, side_slope, growth_s = failure.width_m, failure.side_slope, 60 * (failure.growth_min or 0)
     guessed = []
@@ -111,34 +104,12 @@ def breach_of(failure: Failure, reservoir: Reservoir) -> tuple[Breach | None, li
         growth_s = 63.2 * math.sqrt(volume_m3 / (G * height_m**2))
         guessed.append("time of growth")
     if guessed:
-        notes.append(
-            Note.assumption(
-                "flood_froehlich",
-                "Taken from Froehlich's (2008) regressions for overtopped embankments, which real breaches miss by "
-                "a third in width and twofold in time: {what}.",
-                what=", ".join(guessed),
-            )
-        )
+        notes.append(assumption("flood_froehlich", what=", ".join(guessed)))
     if guessed and (height_m > _HIGHEST_M or volume_m3 > _LARGEST_M3):
-        notes.append(
-            Note.warning(
-                "flood_froehlich_range",
-                "The regressions are extrapolated: no failure behind them was higher than {height_m:g} m or released "
-                "more than {volume:g} million m³.",
-                height_m=_HIGHEST_M,
-                volume=_LARGEST_M3 / 1e6,
-            )
-        )
+        notes.append(warning("flood_froehlich_range", height_m=_HIGHEST_M, volume=_LARGEST_M3 / 1e6))
     position_m = float(dam.faces.along[face]) * cell_m if failure.position_m is None else failure.position_m
     if width_m > 1.05 * dam.length * cell_m + cell_m:
-        notes.append(
-            Note.warning(
-                "flood_breach_too_wide",
-                "The breach of {width_m:.0f} m is wider than the dam's {length_m:.0f} m, and ends at the banks.",
-                width_m=width_m,
-                length_m=dam.length * cell_m,
-            )
-        )
+        notes.append(warning("flood_breach_too_wide", width_m=width_m, length_m=dam.length * cell_m))
     return Breach(
         width_m, bottom_m, side_slope or 0, growth_s, position_m, failure.weir_coefficient or IDEAL_WEIR
     ), notes

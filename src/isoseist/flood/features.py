@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.gis.layers import is_layer, read_layer
 from isoseist.files.tables.cells import parse_angle
 from isoseist.files.tables.headers import LAT, LON, Field
@@ -54,9 +54,7 @@ def on_terrain(
     if held(straight) or not held(swapped):
         return straight, []
     # In Gauss-Krüger coordinates x is the northing.
-    note = Note.warning(
-        "flood_swapped", "The positions lie on the terrain only with x and y swapped, and were swapped."
-    )
+    note = warning("flood_swapped")
     return swapped, [note.about(subject)]
 
 

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.attributes import checked_numbers, distinct_names
 from isoseist.files.tables.counts import DENSITY_WORDS, read_counts
 from isoseist.files.tables.headers import NAME, Field
@@ -77,12 +77,7 @@ def built_in_places(terrain: Terrain) -> tuple[list[Place], list[Note]]:
         )
         for n in np.flatnonzero(near)
     ]
-    note = Note.warning(
-        "flood_built_in_places",
-        "The settlements are those of GeoNames, as discs of {density:g} people to a km². It lacks many villages: give "
-        "your own under [places], or with --places.",
-        density=_PEOPLE_PER_KM2,
-    )
+    note = warning("flood_built_in_places", density=_PEOPLE_PER_KM2)
     return [place for place in places if len(cells_within(terrain, place.area))], [note]
 
 
@@ -97,15 +92,7 @@ def read_places(path: Path, terrain: Terrain, radius_m: float | None, **options:
         numbers["radius_m"] *= 1000
     is_point, notes = shapely.get_dimensions(geometries) == 0, list(table.notes)
     if radius_m is None and (is_point & np.isnan(numbers["radius_m"])).any():
-        notes.append(
-            Note.assumption(
-                "flood_place_radius",
-                "{file}: a point counts as reached when water comes within {radius_m:g} m of it. Give radius_m = 0 for "
-                "single buildings and gauges.",
-                file=path.name,
-                radius_m=RADIUS_M,
-            )
-        )
+        notes.append(assumption("flood_place_radius", file=path.name, radius_m=RADIUS_M))
     radii_m = np.nan_to_num(numbers["radius_m"], nan=RADIUS_M if radius_m is None else radius_m) * is_point
     radii = np.where(shapely.get_dimensions(geometries) == 1, 0.7, radii_m / terrain.cell_m)
     geometries = shapely.make_valid(geometries)

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.flood.dam import Dam, facing_reservoir, longest_extension
 from isoseist.flood.reservoir_notes import reservoir_notes
 from isoseist.flood.tile_loops import G
@@ -140,12 +140,7 @@ def _with_volume(held: Reservoir, volume_m3: float) -> Reservoir:
     if abs(held.volume_m3 / volume_m3 - 1) <= _SAME_VOLUME:
         return held
     if held.volume_m3 > volume_m3:
-        note = Note.warning(
-            "flood_holds_more",
-            "The terrain holds {held:.4g} million m³ at {level_m:g} m, more than the stated {stated:g}. The level was "
-            "kept.",
-            **values,
-        )
+        note = warning("flood_holds_more", **values)
         return replace(held, notes=(note,))
     terrain, steps, own_m = held.dam.terrain, held.dam.pool(held.level_m)[:, 2], held.depths_m
 
@@ -163,12 +158,7 @@ def _with_volume(held: Reservoir, volume_m3: float) -> Reservoir:
         )
     bed_m = terrain.bed_m.copy()
     bed_m[*held.cells.T] = held.level_m - depths_m(brentq(excess_m3, 0, 1e6) if excess_m3(1e6) < 0 else 1e6)
-    note = Note.warning(
-        "flood_deepened",
-        "The terrain holds {held:.4g} million m³ at {level_m:g} m. To hold the stated {stated:g}, the reservoir's bed "
-        "was lowered to a wedge that falls to the dam's foot; the true bed would empty at another pace.",
-        **values,
-    )
+    note = warning("flood_deepened", **values)
     is_lake = np.zeros(bed_m.shape, dtype=bool)
     is_lake[*held.cells.T] = True
     return Reservoir(replace(held.dam, terrain=terrain.reshaped(bed_m, is_lake)), held.level_m, held.cells, (note,))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 if TYPE_CHECKING:
     from isoseist.flood.reservoir import Reservoir
@@ -16,38 +16,20 @@ def reservoir_notes(reservoir: "Reservoir", is_known: bool, is_side_sure: bool) 
     """`is_known`: both its level and its volume were given."""
     dam, terrain, depths_m, notes = reservoir.dam, reservoir.dam.terrain, reservoir.depths_m, []
     if dam.extension:
-        notes.append(
-            Note.assumption(
-                "flood_dam_extended",
-                "The dam's line stops short of the banks, and was carried on by {length_m:.0f} m at each end.",
-                length_m=dam.extension * terrain.cell_m,
-            )
-        )
+        notes.append(assumption("flood_dam_extended", length_m=dam.extension * terrain.cell_m))
     if dam.is_ring and not is_side_sure:
-        notes.append(
-            Note.warning(
-                "flood_ring",
-                "The dam's line is closed, and was taken as a dike around the water. If it is the outline of a dam "
-                "across a valley, the result is wrong: give the line of its crest.",
-            )
-        )
+        notes.append(warning("flood_ring"))
     elif not is_side_sure:
         notes.append(
-            Note.assumption(
-                "flood_side_guessed",
-                "The reservoir was taken to lie on the side of {place}. If it lies on the other, give a point in it.",
-                place=terrain.describe(*reservoir.cells[len(reservoir.cells) // 2]),
-            )
+            assumption("flood_side_guessed", place=terrain.describe(*reservoir.cells[len(reservoir.cells) // 2]))
         )
     is_lake = np.zeros(terrain.bed_m.shape, dtype=bool)
     is_lake[*reservoir.cells.T] = True
     apart_m = (reservoir.level_m - dam.sills_m) * ~is_lake[*dam.faces.left.T]
     if apart_m.max() > _DEEP_SHARE * reservoir.height_m:
         notes.append(
-            Note.warning(
+            warning(
                 "flood_second_arm",
-                "The dam's line also crosses ground {depth_m:.1f} m below the water at {place}. It is not joined to "
-                "the reservoir, and was left empty.",
                 depth_m=float(apart_m.max()),
                 place=terrain.describe(*dam.faces.left[apart_m.argmax()]),
             )
@@ -55,10 +37,8 @@ def reservoir_notes(reservoir: "Reservoir", is_known: bool, is_side_sure: bool) 
     at_edge_m = depths_m * terrain.is_edge[*reservoir.cells.T]
     if at_edge_m.max() > _DEEP_SHARE * depths_m.max() and not is_known:
         notes.append(
-            Note.warning(
+            warning(
                 "flood_reservoir_cut",
-                "The reservoir is {depth_m:.1f} m deep at the terrain's edge, at {place}. Water beyond the edge is not "
-                "counted.",
                 depth_m=float(at_edge_m.max()),
                 place=terrain.describe(*reservoir.cells[at_edge_m.argmax()]),
             )
@@ -66,12 +46,6 @@ def reservoir_notes(reservoir: "Reservoir", is_known: bool, is_side_sure: bool) 
     flat_m, counts = np.unique((reservoir.level_m - depths_m).round(2), return_counts=True)
     if counts.max() > max(_FLAT_SHARE * len(depths_m), 20) and not is_known:
         notes.append(
-            Note.warning(
-                "flood_flat_bed",
-                "{share:.0%} of the reservoir's bed is flat at {level_m:g} m. If that is the water's surface, the "
-                "flood is far too small: give both the level and the volume.",
-                share=float(counts.max() / len(depths_m)),
-                level_m=float(flat_m[counts.argmax()]),
-            )
+            warning("flood_flat_bed", share=float(counts.max() / len(depths_m)), level_m=float(flat_m[counts.argmax()]))
         )
     return notes

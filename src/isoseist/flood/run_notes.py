@@ -5,7 +5,7 @@ import shapely
 from scipy import ndimage
 
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.flood.outcome import Outcome
 from isoseist.flood.study import FloodStudy
 from isoseist.flood.terrain import outside_of
@@ -18,24 +18,13 @@ _GAP_CELLS = 3
 
 def study_notes(study: FloodStudy, sections: int) -> list[Note]:
     notes = [
-        Note.assumption(
-            "flood_model",
-            "Clear water flows over a fixed, dry bed, in cells of {cell_m:g} m. There is no river flow, mud, debris or "
-            "erosion, and no building, bridge or dike that the terrain does not show.",
-            cell_m=study.terrain.cell_m,
-        ),
-        Note.assumption(
-            "flood_arrival",
-            "Times count from the start of the failure. Water has arrived once it has risen by {depth_m:g} m.",
-            depth_m=study.wet_depth_m,
-        ),
+        assumption("flood_model", cell_m=study.terrain.cell_m),
+        assumption("flood_arrival", depth_m=study.wet_depth_m),
     ]
     if not study.open_edges:
-        notes.append(Note.assumption("flood_closed_edges", "The terrain's edges are walls, at which water piles up."))
+        notes.append(assumption("flood_closed_edges"))
     if not sections:
-        notes.append(
-            Note.warning("flood_no_sections", "There are no cross-sections: the valley is shorter than their spacing.")
-        )
+        notes.append(warning("flood_no_sections"))
     return notes
 
 
@@ -56,25 +45,12 @@ def _void_notes(study: FloodStudy, outcome: Outcome) -> list[Note]:
     is_ground, is_wet = np.isfinite(terrain.bed_m), outcome.envelope.depth_m > 0
     walls = ~is_ground & ~outside_of(is_ground)
     if len(met := np.argwhere(walls & ndimage.binary_dilation(is_wet))):
-        notes.append(
-            Note.warning(
-                "flood_meets_walls",
-                "The water meets cells with no data, as at {place}. They stand as walls, and shield what lies behind.",
-                place=terrain.describe(*met[len(met) // 2]),
-            )
-        )
+        notes.append(warning("flood_meets_walls", place=terrain.describe(*met[len(met) // 2])))
     lost = np.argwhere(terrain.is_edge & outcome.envelope.is_flooded)
     if study.open_edges and len(lost):
         rim = shapely.boundary(shapely.convex_hull(shapely.multipoints(np.argwhere(terrain.is_edge))))
         if (inside := shapely.distance(rim, shapely.points(lost))).max() > _GAP_CELLS:
-            notes.append(
-                Note.warning(
-                    "flood_falls_in_gap",
-                    "Water is lost in a gap of the terrain at {place}. If the valley goes on beyond it, places listed "
-                    "as dry there may be reached: fill the gap, or take a wider terrain.",
-                    place=terrain.describe(*lost[inside.argmax()]),
-                )
-            )
+            notes.append(warning("flood_falls_in_gap", place=terrain.describe(*lost[inside.argmax()])))
     return notes
 
 
@@ -82,78 +58,28 @@ def outcome_notes(study: FloodStudy, outcome: Outcome) -> list[Note]:
     balance, terrain, notes = outcome.balance, study.terrain, _void_notes(study, outcome)
     released_m3 = max(balance.initial_m3 - balance.in_reservoir_m3, 1e-9)
     if not outcome.is_settled:
-        notes.append(
-            Note.warning(
-                "flood_still_spreading",
-                "The flood was still spreading when the run ended at {minutes:.4g} min, so places listed as dry may be "
-                "reached later. Give a longer duration_min, or --duration.",
-                minutes=float(outcome.times_s[-1] / 60),
-            )
-        )
+        notes.append(warning("flood_still_spreading", minutes=float(outcome.times_s[-1] / 60)))
     elif _is_held_back(study, outcome):
-        notes.append(
-            Note.warning(
-                "flood_not_emptied",
-                "{share:.0%} of the water is still in the reservoir. If the terrain shows the dam itself, draw the "
-                "line along its crest and give its thickness_m, or --dam-thickness.",
-                share=balance.in_reservoir_m3 / balance.initial_m3,
-            )
-        )
+        notes.append(warning("flood_not_emptied", share=balance.in_reservoir_m3 / balance.initial_m3))
     if balance.left_terrain_m3 > 1e-3 * released_m3:
         at_edge = np.where(terrain.is_edge & outcome.envelope.is_flooded, outcome.envelope.depth_m, 0)
         notes.append(
-            Note.warning(
+            warning(
                 "flood_leaves_terrain",
-                "{share:.1%} of the flood leaves the terrain, most deeply at {place}. It goes on beyond the map, and "
-                "depths near that edge are too small.",
                 share=balance.left_terrain_m3 / released_m3,
                 place=terrain.describe(*np.unravel_index(at_edge.argmax(), at_edge.shape)),  # type: ignore[arg-type]
             )
         )
     if balance.in_hollows_m3 > _LARGE_SHARE * released_m3:
-        notes.append(
-            Note.warning(
-                "flood_ponds",
-                "{share:.0%} of the flood stays in hollows of the terrain. A coarse terrain makes false ones in "
-                "gorges, and the flood below them is then too small and too late.",
-                share=balance.in_hollows_m3 / released_m3,
-            )
-        )
+        notes.append(warning("flood_ponds", share=balance.in_hollows_m3 / released_m3))
     if terrain.is_filled is not None and (filled := int((terrain.is_filled & (outcome.envelope.depth_m > 0)).sum())):
-        notes.append(
-            Note.warning(
-                "flood_crosses_voids",
-                "The water covers {count} cells where the terrain has no data. They were filled from their rims, which "
-                "may dam a narrow valley.",
-                count=filled,
-            )
-        )
+        notes.append(warning("flood_crosses_voids", count=filled))
     if outside := [one.place.name for one in outcome.places if one.status == "outside"]:
-        notes.append(
-            Note.warning(
-                "flood_places_outside",
-                "These places lie off the terrain, so whether the flood reaches them is unknown: {names}.",
-                names=abridge(outside),
-            )
-        )
+        notes.append(warning("flood_places_outside", names=abridge(outside)))
     widths = [section.width_m / terrain.cell_m for section in outcome.sections if section.width_m > 0]
     if widths and np.median(widths) < _FEWEST_CELLS_ACROSS:
-        notes.append(
-            Note.warning(
-                "flood_coarse",
-                "The flood's width in cells is only about {cells:.0f}. On so coarse a terrain it comes too late, and "
-                "its depths are rough.",
-                cells=float(np.median(widths)),
-            )
-        )
+        notes.append(warning("flood_coarse", cells=float(np.median(widths))))
     cut = [f"{s.distance_km:g}" for s in outcome.sections if s.width_m > 0 and np.isnan(s.left_bank_m + s.right_bank_m)]
     if cut:
-        notes.append(
-            Note.warning(
-                "flood_sections_cut",
-                "The flood runs past the end of the cross-sections at {distances} km, so their widths and discharges "
-                "may be too small.",
-                distances=abridge(cut),
-            )
-        )
+        notes.append(warning("flood_sections_cut", distances=abridge(cut)))
     return notes

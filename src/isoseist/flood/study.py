@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.formats.toml import Keys, read_toml
 from isoseist.files.gis.layers import files_of
 from isoseist.files.gis.rasters import is_raster
@@ -240,11 +240,7 @@ class _Reader:
                 f"at {reservoir.level_m:.1f} m the water fills little but the place of the dam itself",
                 "The level must not be below a water surface that the terrain shows. Give it with the volume.",
             )
-        return Note.assumption(
-            "flood_dam_removed",
-            "The dam's body, {thickness_m:g} m thick, was taken out of the terrain, and a thin wall put in its place.",
-            thickness_m=thickness_m,
-        )
+        return assumption("flood_dam_removed", thickness_m=thickness_m)
 
     def _places(self, terrain: Terrain) -> list[Place]:
         keys = self.own["places"]
@@ -259,13 +255,7 @@ class _Reader:
     def _manning(self, terrain: Terrain) -> float | Floats:
         keys, (low, high) = self.own["terrain"], _MANNING_RANGE
         if "manning" not in keys:
-            self.notes.append(
-                Note.assumption(
-                    "flood_manning",
-                    "Manning's n is {value:g} everywhere. Rougher ground makes the flood later and deeper.",
-                    value=MANNING,
-                )
-            )
+            self.notes.append(assumption("flood_manning", value=MANNING))
             return MANNING
         if not isinstance(keys.content["manning"], str):
             return keys.number_within("manning", low, high) or 0.0
@@ -281,9 +271,8 @@ class _Reader:
         self.notes += RANGES["terrain.manning"].warnings(f"{path.name}: n", float(known.min()), float(known.max()))
         if len(known) < is_ground.sum():
             self.notes.append(
-                Note.assumption(
+                assumption(
                     "flood_manning_gaps",
-                    "{file} has no value in {count} cells, where its median of {value:.3f} was taken.",
                     file=path.name,
                     count=int(is_ground.sum() - len(known)),
                     value=float(np.median(known)),

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.flood.fill_loop import filled
 from isoseist.flood.outcome import Outcome
 from isoseist.flood.places import cells_of_place
@@ -48,27 +48,9 @@ def subgrid_notes(study: FloodStudy, outcome: Outcome) -> list[Note]:
     notes = _barrier_notes(terrain, terrain.subgrid, outcome.envelope.is_flooded)
     dry, reached = doubtful_places(study, outcome)
     if dry:
-        notes.append(
-            Note.warning(
-                "flood_may_be_reached",
-                "These places are listed as dry, but cells of {cell_m:g} m are too coarse to be sure: {names}. They "
-                "lie at the water's edge, behind a barrier that the water nearly tops, or beyond a channel narrower "
-                "than a cell. Check them with smaller cells.",
-                cell_m=terrain.cell_m,
-                names=abridge(dry, _MOST_NAMED),
-            )
-        )
+        notes.append(warning("flood_may_be_reached", cell_m=terrain.cell_m, names=abridge(dry, _MOST_NAMED)))
     if reached:
-        notes.append(
-            Note.warning(
-                "flood_may_be_dry",
-                "These places are listed as reached, but cells of {cell_m:g} m are too coarse to be sure: {names}. "
-                "Their cells hold ground above the water, or lie behind a barrier that the water barely passes. Check "
-                "them with smaller cells.",
-                cell_m=terrain.cell_m,
-                names=abridge(reached, _MOST_NAMED),
-            )
-        )
+        notes.append(warning("flood_may_be_dry", cell_m=terrain.cell_m, names=abridge(reached, _MOST_NAMED)))
     return notes
 
 
@@ -78,13 +60,7 @@ def _barrier_notes(terrain: Terrain, subgrid: Subgrid, is_flooded: Mask) -> list
     if not is_met.any():
         return []
     _, row, column = np.argwhere(is_met)[heights_m[is_met].argmax()]
-    note = Note.assumption(
-        "flood_crests_kept",
-        "The flood meets dikes or ridges that are too thin for the cells, the highest at {place}. They keep their "
-        "crests, as walls between cells that do not fail. A wall may stand up to a cell from its true place, and a "
-        "gap in it is at least a cell wide.",
-        place=terrain.describe(row, column),
-    )
+    note = assumption("flood_crests_kept", place=terrain.describe(row, column))
     return [note]
 
 

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.rasters import open_dataset
 from isoseist.flood.subgrid import Subgrid, with_barriers
 
@@ -115,23 +115,10 @@ def read_terrain(path: Path, crs: CRS | None = None, cell_m: float | None = None
         bed_m = floats(heights if is_same else _resampled(heights, dataset.transform, own_crs, grid, shape))
         transform = dataset.transform
     if own_crs is None:
-        notes.append(
-            Note.warning(
-                "flood_local_terrain",
-                "{file} names no coordinate system. It and all positions were taken as local metres, the results "
-                "have no place on the globe, and no built-in settlements are known.",
-                file=path.name,
-            )
-        )
+        notes.append(warning("flood_local_terrain", file=path.name))
     if not is_same:
         notes.append(
-            Note.assumption(
-                "flood_resampled",
-                "{file} was resampled to cells of {cell_m:g} m ({crs}).",
-                file=path.name,
-                cell_m=grid.cell_m,
-                crs=grid.crs.name if grid.crs else "x, y",
-            )
+            assumption("flood_resampled", file=path.name, cell_m=grid.cell_m, crs=grid.crs.name if grid.crs else "x, y")
         )
     holes = np.isnan(bed_m) & ~outside_of(np.isfinite(bed_m)) & fill_voids
     if holes.any():
@@ -235,13 +222,7 @@ def _heights_m(dataset: Any, crs: CRS | None, file: str) -> tuple[Any, list[Note
     if "ft" in unit or "foot" in unit or "feet" in unit:
         heights *= _FOOT_M
     elif not unit and crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
-        notes.append(
-            Note.warning(
-                "flood_height_unit",
-                "The coordinates of {file} are not in metres, but its heights were taken as metres.",
-                file=file,
-            )
-        )
+        notes.append(warning("flood_height_unit", file=file))
     impossible = (heights < _LOWEST_M) | (heights > _HIGHEST_M)
     if len(marks := np.unique(heights[impossible])) <= 3 and _has_zero_for_voids(heights, impossible):
         impossible, marks = impossible | (heights == 0), np.zeros(1)
@@ -251,14 +232,7 @@ def _heights_m(dataset: Any, crs: CRS | None, file: str) -> tuple[Any, list[Note
         )
     if len(marks):
         heights[impossible] = np.nan
-        notes.append(
-            Note.assumption(
-                "flood_unmarked_voids",
-                "{file}: the height {value:g} was taken as no data.",
-                file=file,
-                value=float(marks[0]),
-            )
-        )
+        notes.append(assumption("flood_unmarked_voids", file=file, value=float(marks[0])))
     if np.isnan(heights).all():
         raise InputError("it holds no heights", "Export it again.")
     return heights, notes

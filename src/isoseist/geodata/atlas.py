@@ -3,14 +3,14 @@
 import csv
 from functools import cache
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
-from isoseist.core.geodesy import distance_km, unwrap_longitudes, wrap_longitude
-from isoseist.core.grid import window_width_deg
+from isoseist.core.bounds import Bounds
+from isoseist.core.geodesy import distance_km
 from isoseist.core.sites import Sites
 
 _MOST_TOWNS = 25
@@ -18,38 +18,18 @@ _MOST_TOWNS = 25
 _ONE_TOWN_KM = 15.0
 
 
-class Bounds(NamedTuple):
-    """A window whose longitudes may run on past 180."""
-
-    west: float
-    south: float
-    east: float
-    north: float
-
-    @classmethod
-    def around(cls, lon: Floats, lat: Floats) -> "Bounds":
-        run = unwrap_longitudes(lon)
-        return cls(float(run.min()), float(lat.min()), float(run.max()), float(lat.max()))
-
-    @property
-    def width_deg(self) -> float:
-        """Checked; an `east` below `west` crosses 180°."""
-        return window_width_deg(self.west, self.east, self.south, self.north)
-
-    def holds(self, lon: Floats, lat: Floats) -> Mask:
-        return ((lon - self.west + 1e-9) % 360 <= self.width_deg + 2e-9) & (lat >= self.south) & (lat <= self.north)
-
-    def own_longitudes(self, lon: Floats) -> Floats:
-        return wrap_longitude(lon, (self.west + self.east) / 2)
+@cache
+def _town_rows() -> list[dict[str, str]]:
+    """The towns, from the largest down."""
+    text = resources.files(__package__).joinpath("data", "towns.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
 
 
 @cache
-def _gazetteer() -> tuple[Sites, dict[str, str]]:
-    """Towns from the largest down, and their Russian names."""
-    text = resources.files(__package__).joinpath("data", "towns.csv").read_text(encoding="utf-8")
-    names, russian, lon, lat, _ = zip(*csv.reader(text.splitlines()[1:]), strict=True)
-    in_russian = {name: word for name, word in reversed(list(zip(names, russian, strict=True))) if word}
-    return Sites(floats(lon), floats(lat), names), in_russian
+def _towns() -> Sites:
+    rows = _town_rows()
+    lon, lat = floats([row["lon"] for row in rows]), floats([row["lat"] for row in rows])
+    return Sites(lon, lat, tuple(row["name"] for row in rows))
 
 
 @cache
@@ -63,12 +43,15 @@ def settlements() -> dict[str, NDArray[Any]]:
     return columns
 
 
-def russian_town_names() -> dict[str, str]:
-    return _gazetteer()[1]
+@cache
+def town_names(language: str) -> dict[str, str]:
+    """The towns' names in a language, by their English. Of towns that share a name, the largest counts."""
+    column = f"name_{language}"
+    return {row["name"]: row[column] for row in reversed(_town_rows()) if row.get(column)}
 
 
 def towns_within(bounds: Bounds, most: int = _MOST_TOWNS) -> Sites:
-    towns, _ = _gazetteer()
+    towns = _towns()
     lon = bounds.own_longitudes(towns.lon)
     inside = (lon >= bounds.west) & (lon <= bounds.east) & (towns.lat >= bounds.south) & (towns.lat <= bounds.north)
     kept: list[int] = []

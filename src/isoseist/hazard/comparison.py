@@ -14,7 +14,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.measure import GRAVITY_CM_S2, INTENSITY, Measure
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.hazard.map_sets import MapSet, maps_of
@@ -174,10 +174,8 @@ def _notes(sets: Mapping[str, MapSet], sites: int, periods: int, measures: Seque
     ]
     for name, one in sets.items():
         if (len(one.sites), len(one.return_periods_years), len(one.maps)) != (sites, periods, len(measures)):
-            note = Note.warning(
+            note = warning(
                 "partly_compared",
-                "Only {sites} of its {all_sites} sites, {periods} of {all_periods} return periods and {measures} of "
-                "{all_measures} measures are common to all, and compared.",
                 sites=sites,
                 all_sites=len(one.sites),
                 periods=periods,
@@ -187,15 +185,7 @@ def _notes(sets: Mapping[str, MapSet], sites: int, periods: int, measures: Seque
             )
             notes.append(note.about(name))
     if any(np.isnan(one.maps[measure]).any() for one in sets.values() for measure in measures):
-        notes.append(
-            Note.warning("empty_not_compared", "Sites at which either map of a pair is empty are not compared.")
-        )
+        notes.append(warning("empty_not_compared"))
     if INTENSITY in measures:
-        notes.append(
-            Note.assumption(
-                "compared_pga",
-                "PGA from intensity is each map converted by Aptikaev's lg PGA (cm/s²) = 0.4 I − 0.755, as Artikov et "
-                "al. do. The largest ΔI and the largest ΔPGA of a pair may lie at different sites.",
-            )
-        )
+        notes.append(assumption("compared_pga"))
     return notes

@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import PGV, Measure
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
@@ -138,10 +138,8 @@ def disaggregate(
                 items.append(item)
             else:
                 notes.append(
-                    Note.warning(
+                    warning(
                         "nothing_to_disaggregate",
-                        "At ({lon:g} {lat:g}) no earthquake gives {measure} of a level or probability that was asked "
-                        "for.",
                         lon=float(places.lon[site]),
                         lat=float(places.lat[site]),
                         measure=measure.name,
@@ -150,11 +148,7 @@ def disaggregate(
     return DisaggregationResult(narrowed, tuple(items), distinct(notes))
 
 
-_METHOD = Note.assumption(
-    "disaggregation",
-    "Disaggregation parts the annual rate of exceedance, averaged over the logic tree. Distance is to the rupture, and "
-    "ε is the number of σ by which the level lies above a rupture's median.",
-)
+_METHOD = assumption("disaggregation")
 
 
 def _target_warnings(study: Study, measure: Measure, poes: Sequence[float], levels: Sequence[float]) -> list[Note]:

@@ -11,7 +11,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.grid import Grid
 from isoseist.core.measure import Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.poisson import return_period_years
 from isoseist.core.sites import Sites
 from isoseist.files.tables.headers import Field
@@ -83,6 +83,6 @@ def read_maps(folder: str | PathLike[str]) -> MapSet:
             maps=dict(zip(map(Measure.named, names.tolist()), maps, strict=True)),
             title=title,
             remark=remark,
-            notes=[Note.warning("stored_warning", "{message}", message=message) for message in warnings],
+            notes=[warning("stored_warning", message=message) for message in warnings],
             inputs={path: checksum(path) for path in (summary_path, maps_path)},
         )

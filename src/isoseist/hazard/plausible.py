@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.measure import GRAVITY_CM_S2, PGV, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.core.poisson import return_period_years
 from isoseist.sources.plausible import DEGREES_FOR_KM, METRES_FOR_KM
@@ -59,15 +59,7 @@ def level_warnings(setting: str, measure: Measure, levels: ArrayLike) -> list[No
     top_g = 20 if measure.period_s else 10
     notes = PlausibleRange(0, top_g, "g", (mix_up,)).warnings(setting, highest)
     if not notes and np.size(levels) > 1 and lowest >= 1:
-        notes.append(
-            Note.warning(
-                "levels_start_high",
-                "{setting} starts at {value:g} g, which is above most hazard. If the levels are in m/s², divide them "
-                "by 9.81.",
-                setting=setting,
-                value=lowest,
-            )
-        )
+        notes.append(warning("levels_start_high", setting=setting, value=lowest))
     return notes
 
 
@@ -86,30 +78,11 @@ def probability_warnings(setting: str, poes: Sequence[float], time_span_years: f
     if not len(poes):
         return []
     if POE.high < max(poes) < 1:
-        return [
-            Note.warning(
-                "poe_like_non_exceedance",
-                "{setting} holds {poe:g}, which is implausibly high for a probability of exceedance. If it is the "
-                "probability of not exceeding, write {converted:g}.",
-                setting=setting,
-                poe=max(poes),
-                converted=round(1 - max(poes), 9),
-            )
-        ]
+        return [warning("poe_like_non_exceedance", setting=setting, poe=max(poes), converted=round(1 - max(poes), 9))]
     notes = POE.warnings(setting, *poes)
     if notes:
         return notes
     years = return_period_years(max(poes), time_span_years)
     if years < RETURN_PERIOD_YEARS.low:
-        notes.append(
-            Note.warning(
-                "return_period_short",
-                "{setting} holds {poe:g}, which in a time span of {span:g} years is a return period of only "
-                "{years:.3g} years. If it is meant for 50 years, set that time span.",
-                setting=setting,
-                poe=max(poes),
-                span=time_span_years,
-                years=years,
-            )
-        )
+        notes.append(warning("return_period_short", setting=setting, poe=max(poes), span=time_span_years, years=years))
     return notes

@@ -7,12 +7,12 @@ from isoseist.attenuation.derived import PgaFromIntensity
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.ranges import falls_to_km
-from isoseist.attenuation.registry import model_names
+from isoseist.attenuation.registry import built_in_names
 from isoseist.attenuation.table import TableModel
 from isoseist.core.arrays import floats
 from isoseist.core.errors import abridge
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import Study
@@ -67,15 +67,7 @@ def _region_notes(
         notes += _depth_notes(model, sources) + _soil_notes(model, sites)
         notes += _rising_notes(_innermost(model), sources, shapes, calculation, region)
         if (reach := calculation.reach_km(region)) > validity.distance_km:
-            notes.append(
-                Note.warning(
-                    "beyond_distance_range",
-                    "{model} holds to {limit:g} km and is extrapolated to {reach:g} km.",
-                    model=model.name,
-                    limit=validity.distance_km,
-                    reach=reach,
-                )
-            )
+            notes.append(warning("beyond_distance_range", model=model.name, limit=validity.distance_km, reach=reach))
     return notes + _subcrustal_notes([model for model, _ in models], sources)
 
 
@@ -85,7 +77,7 @@ def _subcrustal_notes(models: Sequence[Model], sources: Sequence[Source]) -> lis
     crustal = [
         model.name
         for model in models
-        if model.validity.supported_depth_km[1] == floor_km and _innermost(model).name in model_names()
+        if model.validity.supported_depth_km[1] == floor_km and _innermost(model).name in built_in_names()
     ]
     deep = {
         source.name: source.depth_range_km[1]
@@ -95,10 +87,8 @@ def _subcrustal_notes(models: Sequence[Model], sources: Sequence[Source]) -> lis
     if not crustal or not deep:
         return []
     return [
-        Note.warning(
+        warning(
             "below_crustal_depths",
-            "These sources lie at depths of up to {depth:.3g} km: {sources}. Below {limit:g} km, the crustal models "
-            "({models}) have few data or none, and are extrapolated.",
             depth=max(deep.values()),
             sources=abridge(list(deep)),
             limit=CRUSTAL_DEPTH_KM.high,
@@ -119,9 +109,8 @@ def _magnitude_notes(
         used = calculation.converted(own, scale, model.scale)
         if calculation.route is not None and scale != model.scale:
             notes.append(
-                Note.assumption(
+                assumption(
                     "model_scale",
-                    "Equations in {target} get the sources' {source} converted by: {formulas}.",
                     source=scale,
                     target=model.scale,
                     formulas=calculation.route.describe(scale, model.scale),
@@ -130,24 +119,14 @@ def _magnitude_notes(
         # Small earthquakes add little to a design level, so going below the range is no cause for alarm.
         if used.min() < low:
             notes.append(
-                Note.assumption(
-                    "below_magnitude_range",
-                    "{model} holds from {scale} {limit:g} and is extrapolated down to {used:.2f}.",
-                    model=model.name,
-                    scale=model.scale,
-                    limit=low,
-                    used=float(used.min()),
+                assumption(
+                    "below_magnitude_range", model=model.name, scale=model.scale, limit=low, used=float(used.min())
                 )
             )
         if used.max() > high:
             notes.append(
-                Note.warning(
-                    "above_magnitude_range",
-                    "{model} holds to {scale} {limit:g} and is extrapolated up to {used:.2f}.",
-                    model=model.name,
-                    scale=model.scale,
-                    limit=high,
-                    used=float(used.max()),
+                warning(
+                    "above_magnitude_range", model=model.name, scale=model.scale, limit=high, used=float(used.max())
                 )
             )
     return notes
@@ -160,17 +139,7 @@ def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
     }
     if not outside:
         return []
-    return [
-        Note.warning(
-            "beyond_depth_range",
-            "{model} holds for depths of {low:g} to {high:g} km, and is extrapolated for these sources: {sources}. "
-            "Their part of the hazard is not reliable.",
-            model=model.name,
-            low=low,
-            high=high,
-            sources=abridge(list(outside)),
-        )
-    ]
+    return [warning("beyond_depth_range", model=model.name, low=low, high=high, sources=abridge(list(outside)))]
 
 
 def _rising_notes(
@@ -185,18 +154,7 @@ def _rising_notes(
     km, magnitude, depth_km = min((falls_to_km(model, m, depth, reach_km), m, depth) for m, depth in corners)
     if km >= reach_km:
         return []
-    return [
-        Note.warning(
-            "law_rises",
-            "By {model}, intensity rises with distance beyond {km:.0f} km at {scale} {magnitude:.1f} and a depth of "
-            "{depth:g} km. Distant sources then count too much.",
-            model=model.name,
-            km=km,
-            scale=model.scale,
-            magnitude=magnitude,
-            depth=depth_km,
-        )
-    ]
+    return [warning("law_rises", model=model.name, km=km, scale=model.scale, magnitude=magnitude, depth=depth_km)]
 
 
 def _soil_notes(model: Model, sites: Sites) -> list[Note]:
@@ -204,13 +162,4 @@ def _soil_notes(model: Model, sites: Sites) -> list[Note]:
     vs30 = sites.soil.for_count(len(sites))["vs30_m_s"] if sites.soil else floats([])
     if not (count := int(((vs30 < low) | (vs30 > high)).sum())):
         return []
-    return [
-        Note.warning(
-            "beyond_soil_range",
-            "{model} holds for Vs30 of {low:g} to {high:g} m/s, and is extrapolated at {count} sites.",
-            model=model.name,
-            low=low,
-            high=high,
-            count=count,
-        )
-    ]
+    return [warning("beyond_soil_range", model=model.name, low=low, high=high, count=count)]

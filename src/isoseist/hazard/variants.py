@@ -13,7 +13,7 @@ from isoseist.attenuation.ranges import is_point_law
 from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study import Study, default_levels
 from isoseist.hazard.tree import ModelBranch, SourceBranch
 from isoseist.sources.distributions import MagnitudeDistribution, TruncatedGutenbergRichter, YoungsCoppersmith
@@ -78,11 +78,7 @@ def _with_measures_of_laws(study: Study) -> Study:
             "Add intensity to measures, or vary something else.",
         )
     dropped = [measure.name for measure in study.levels if measure not in levels]
-    note = Note.warning(
-        "measures_not_varied",
-        "These measures rest on neither the laws of intensity nor the ellipses, and are not compared: {measures}.",
-        measures=abridge(dropped),
-    )
+    note = warning("measures_not_varied", measures=abridge(dropped))
     return replace(study, levels=levels, notes=[*study.notes, *[note] * bool(dropped)])
 
 
@@ -107,7 +103,7 @@ def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
         raise InputError("the study has only one law", "Name others with --law.")
     if shaped := next((law for law in own if isinstance(law, Elliptical)), None):
         laws = [Elliptical(law, shaped.ellipse, shaped.route) if is_point_law(law) else law for law in laws]
-    note = Note.assumption("varied_law", "Each law stands alone for all crustal sources; nothing else is changed.")
+    note = assumption("varied_law")
     study = replace(study, notes=[*(other for other in study.notes if other.code != "paper_weights"), note])
     variants: dict[str, Study] = {}
     for law in laws or own:
@@ -149,9 +145,7 @@ def _at_depth(study: Study, km: float) -> Study:
             return source
         return replace(source, depths=Depths((km,)), ruptures=source.ruptures.holding([km]))
 
-    note = Note.assumption(
-        "varied_depth", "All crustal zones and smoothed sources are put at one depth. Faults keep their planes."
-    )
+    note = assumption("varied_depth")
     return _with_sources(study, moved, [*(other for other in study.notes if other.code != "depth_branches"), note])
 
 
@@ -181,17 +175,9 @@ def _shifted(study: Study, name: str, shift: float) -> Study:
             new = law.from_a(law.a, law.b, law.mmin, law.mmax + shift, law.scale)
         return replace(source, distribution=new)
 
-    note = Note.assumption(
-        "varied_recurrence",
-        "Sources are not fitted again. With another b, zones and smoothed sources keep their rate from Mmin, and with "
-        "another Mmax their a; faults keep their moment rate. A background keeps its cap.",
-    )
+    note = assumption("varied_recurrence")
     varied = _with_sources(study, shifted, [*study.notes, note])
     if not skipped:
         return varied
-    warning = Note.warning(
-        "sources_not_varied",
-        "These sources have no b and Mmax to vary, and stay: {sources}.",
-        sources=abridge(list(skipped)),
-    )
-    return replace(varied, notes=[*varied.notes, warning])
+    note = warning("sources_not_varied", sources=abridge(list(skipped)))
+    return replace(varied, notes=[*varied.notes, note])

@@ -33,7 +33,7 @@ __all__ = [
     "read_water",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "calibration.run": "SensorCalibration SensorSettings calibrate_sensors",

@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats, freeze
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, parse_number
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
@@ -125,7 +125,7 @@ def read_series(
         tables = [row_for_each_reading(table, name) for table in found]
         times, values, notes = zip(*(_readings(table, name, date_order, heading) for table in tables), strict=True)
         time, value, repeats = _each_time_once(np.concatenate(times), np.concatenate(values), tables)
-        guess = Note.assumption("series_column", "The readings were taken from the column '{header}'.", header=header)
+        guess = assumption("series_column", header=header)
         every = {str(note): note for own in ([guess] if header != written else [], *notes, repeats) for note in own}
         unit = re.search(_UNIT, heading)
         return Series(
@@ -175,13 +175,7 @@ def _readings(table: Table, name: str, order: DateOrder | None, heading: str) ->
     values = table.numbers(name, _parse_reading, reads_plain_numbers=True)
     notes = list(table.notes)
     if words.any():
-        notes.append(
-            Note.warning(
-                "series_words",
-                "{file}: {count} readings are words and were left out: rows {rows}.",
-                **table.listing(words),
-            )
-        )
+        notes.append(warning("series_words", **table.listing(words)))
     table, values = table.take(np.flatnonzero(np.isfinite(values))), values[np.isfinite(values)]
     if not len(table):
         return np.empty(0, "datetime64[us]"), values, notes
@@ -196,12 +190,7 @@ def _readings(table: Table, name: str, order: DateOrder | None, heading: str) ->
         time = np.where(is_month, (months + 1).astype("datetime64[D]") - np.timedelta64(1, "D"), time)
     elif is_month.any() and not re.search(_AT_START, heading):
         time = time + (14 * is_month).astype("timedelta64[D]")
-        notes.append(
-            Note.assumption(
-                "series_monthly",
-                "Monthly readings stand at the 15th, unless their header says 'start of month' or 'end of month'.",
-            )
-        )
+        notes.append(assumption("series_monthly"))
     return time + (12 * (is_day | is_month)).astype("timedelta64[h]"), values, notes
 
 
@@ -224,10 +213,5 @@ def _each_time_once(time: Times, values: Floats, tables: Sequence[Table]) -> tup
         if len(tables) > 1:
             raise several_sheets([table.sheet for table in tables], "readings of the same dates")
         raise InputError(f"dates repeat with quite different values: {dates}", "Keep the readings of one gauge.")
-    note = Note.warning(
-        "series_repeats",
-        "{count} dates are given several times with different values, whose mean was taken: {dates}.",
-        count=int(differ.sum()),
-        dates=dates,
-    )
+    note = warning("series_repeats", count=int(differ.sum()), dates=dates)
     return once, means, [note] if differ.any() else []

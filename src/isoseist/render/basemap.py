@@ -18,10 +18,11 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.sites import Sites
-from isoseist.geodata.atlas import Bounds, border_lines, towns_within
+from isoseist.geodata.atlas import border_lines, towns_within
 from isoseist.render.language import Words
 
 HALO = [withStroke(linewidth=1.8, foreground="white")]

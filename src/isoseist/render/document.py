@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from isoseist.core.notes import Note
 from isoseist.render.language import Words
@@ -81,7 +82,7 @@ class Content:
             if report:
                 document = self.document(scratch, words)
                 sections = [(s.title, [_shown(block) for block in s.blocks]) for s in document.sections]
-                heading = {"title": document.title, "remark": document.remark, "lead": document.lead}
+                heading: dict[str, Any] = {"title": document.title, "remark": document.remark, "lead": document.lead}
                 render("document.html", scratch, words, self.notes, self.inputs, None, sections=sections, **heading)
             write_summary(scratch, self.kind, results, self.notes, self.settings, self.inputs, self.headline)
 

@@ -3,18 +3,14 @@
 import base64
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from isoseist import __version__
 from isoseist.core.notes import Note
 from isoseist.files.output.writers import plain
 from isoseist.render.language import Words
 from isoseist.render.summary import simulation_notes
-
-if TYPE_CHECKING:
-    from isoseist.hazard.study import Study
 
 
 def embedded(png: Path | bytes) -> str:
@@ -28,11 +24,16 @@ def render(
     notes: Sequence[Note],
     inputs: Mapping[Path, str],
     data: object,
+    *,
+    package: str | None = None,
     **context: object,
 ) -> None:
-    """Write report.html, after all other files but the summary. `data` goes to the script; every text is escaped."""
+    """Write report.html, after all other files but the summary. `data` goes to the script; every text is escaped.
+
+    A feature with templates of its own names the `package` that holds them.
+    """
     environment = Environment(
-        loader=PackageLoader(__package__),
+        loader=ChoiceLoader([PackageLoader(name) for name in (package, __package__) if name]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -49,10 +50,3 @@ def render(
         **context,
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
-
-
-def render_study(
-    template: str, folder: Path, words: Words, study: "Study", notes: Sequence[Note], data: object, **context: object
-) -> None:
-    heading = {"title": words.name(study.title) or words("default_title"), "remark": words.name(study.remark)}
-    render(template, folder, words, notes, study.inputs, data, study=study, **heading, **context)

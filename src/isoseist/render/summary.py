@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isoseist import __version__
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note, listed_by_kind
+from isoseist.core.notes import Note, assumption, listed_by_kind
 from isoseist.examples import simulated_checksums
 from isoseist.files.folder import reserved, whole_folder
 from isoseist.files.output.writers import write_json
@@ -36,13 +36,7 @@ def simulation_notes(inputs: Mapping[Path, str]) -> list[Note]:
     simulated = [path.name for path, sha256 in inputs.items() if sha256 in simulated_checksums() or _is_simulated(path)]
     if not simulated:
         return []
-    return [
-        Note.assumption(
-            "simulated_data",
-            "This result rests on simulated data of an example ({files}), and says nothing of any real place.",
-            files=abridge(list(dict.fromkeys(simulated)), 4),
-        )
-    ]
+    return [assumption("simulated_data", files=abridge(list(dict.fromkeys(simulated)), 4))]
 
 
 def _is_simulated(result_file: Path) -> bool:

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from isoseist.core.arrays import floats
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.geodata.atlas import settlements
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.built_in import nearest_settlements
@@ -17,12 +17,12 @@ def local_time(earthquake: Earthquake) -> tuple[datetime | None, str, list[Note]
         return (
             None,
             "night",
-            [Note.warning("time_unknown", "No time is given, so it is taken as night, when most are indoors.")],
+            [warning("time_unknown")],
         )
     (row,) = nearest_settlements(floats([earthquake.lon]), floats([earthquake.lat]))
     solar = timezone(timedelta(hours=round(float(wrap_longitude(earthquake.lon)) / 15)))
     local = earthquake.time.astimezone(ZoneInfo(settlements()["time_zone"][row]) if row >= 0 else solar)
-    note = Note.assumption("solar_time", "No time zone is known here, so local time follows the longitude.")
+    note = assumption("solar_time")
     return (
         local,
         "day" if 10 <= local.hour < 17 else "transit" if 5 <= local.hour < 22 else "night",

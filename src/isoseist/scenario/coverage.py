@@ -5,7 +5,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.geodata.atlas import settlements
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.assets import Exposure
@@ -26,29 +26,15 @@ def coverage(
     if assets.is_built_in:
         elsewhere = float(shaking.mean(*uncovered_land(earthquake.lon, earthquake.lat, reach_km)).max(initial=1.0))
         if elsewhere <= at_most + 1 and (elsewhere < DAMAGING_FROM or at_most >= DAMAGING_FROM):
-            note = Note.warning(
-                "partly_covered",
-                "Intensity reaches {intensity:.0f} on land without built-in settlements, whose losses are not in these "
-                "figures.",
-                intensity=elsewhere,
-            )
+            note = warning("partly_covered", intensity=elsewhere)
             return True, [note] * (elsewhere >= DAMAGING_FROM)
     elif at_most >= SAMPLED_FROM or (len(at_assets) and peak < DAMAGING_FROM):
-        note = Note.warning(
-            "exposure_off_centre",
-            "The exposure's nearest asset is {km:.0f} km from the epicentre. If people live nearer, the losses are "
-            "too low.",
-            km=float(distance_km(assets.lon, assets.lat, earthquake.lon, earthquake.lat).min()),
+        note = warning(
+            "exposure_off_centre", km=float(distance_km(assets.lon, assets.lat, earthquake.lon, earthquake.lat).min())
         )
         is_off_centre = peak >= DAMAGING_FROM and at_most < peak - 1.5
         return True, [note] * is_off_centre + _missed_towns(earthquake, shaking, assets, reach_km)
-    return False, [
-        Note.warning(
-            "not_estimated",
-            "Losses are not estimated, because the exposure does not cover the shaken area. Check the epicentre, or "
-            "give --exposure.",
-        )
-    ]
+    return False, [warning("not_estimated")]
 
 
 def _missed_towns(earthquake: Earthquake, shaking: Shaking, assets: Exposure, reach_km: float) -> list[Note]:
@@ -64,10 +50,5 @@ def _missed_towns(earthquake: Earthquake, shaking: Shaking, assets: Exposure, re
         is_near = distance_km(assets.lon[band], assets.lat[band], lon[town], lat[town]) < _TOWN_KM
         if held[band[is_near]].sum() < people[town] / 10:
             missed.append(data["name"][town])
-    note = Note.warning(
-        "towns_missed",
-        "The exposure has few or none of the people of these towns at VII or more, so their losses are "
-        "left out: {names}.",
-        names=abridge(missed, 5),
-    )
+    note = warning("towns_missed", names=abridge(missed, 5))
     return [note] * bool(missed)

@@ -12,7 +12,7 @@ from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import read_times, table_of_time
 from isoseist.files.tables.read import Table
 from isoseist.scenario.plausible import EARTHQUAKE_RANGES, require_possible
@@ -101,12 +101,7 @@ def parse_time(text: str) -> tuple[datetime | None, list[Note]]:
         )
     if re.search(r"(z|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d?(:?\d\d)?)$", text.strip().lower()):
         return moment, []
-    return moment, [
-        Note.warning(
-            "time_as_utc",
-            "The time names no zone, and is taken as UTC. If it is local, add its offset, such as +05:00.",
-        )
-    ]
+    return moment, [warning("time_as_utc")]
 
 
 def time_in(table: Table) -> datetime | None:

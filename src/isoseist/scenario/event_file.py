@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.event_ids import short_id
 from isoseist.files.formats.preference import rank_magnitudes
 from isoseist.files.formats.quakeml import REJECTED, is_quakeml, magnitude_notes, quakeml_events
@@ -134,7 +134,7 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
     notes = [*_type_notes(one), *scale_notes, *magnitude_notes(one, 0)]
     if math.isnan(values["depth_km"]):
         values["depth_km"] = _USUAL_DEPTH_KM
-        notes.append(Note.warning("depth_assumed", "No depth is given; {km:g} km is assumed.", km=_USUAL_DEPTH_KM))
+        notes.append(warning("depth_assumed", km=_USUAL_DEPTH_KM))
     elif "evaluation_status" in one and 0 < values["depth_km"] <= _DEEPEST_IF_KM:
         notes += _shallow_notes(values["depth_km"] * 1000, values["magnitude"])
     names = ("location_error_km", "depth_error_km", "magnitude_error")
@@ -150,35 +150,17 @@ def _type_notes(one: Table) -> list[Note]:
     kind = disowned_as(one, 0)
     if not kind:
         return []
-    return [
-        Note.warning(
-            "event_disowned",
-            "Its source calls this event: {kind}. It may be no earthquake, a duplicate or a false report, and these "
-            "figures treat it as an earthquake. Check with the agency before acting on them.",
-            kind=kind,
-        )
-    ]
+    return [warning("event_disowned", kind=kind)]
 
 
 def _shallow_notes(metres: float, magnitude: float) -> list[Note]:
     if magnitude < _STRONG_MAGNITUDE:
         return []
-    return [
-        Note.warning(
-            "event_depth_may_be_km",
-            "QuakeML gives depths in metres, so this one is read as {depth:g} m. Some services wrote km: if {depth:g} "
-            "km is meant, run again with --depth {depth:g}.",
-            depth=round(metres, 3),
-        )
-    ]
+    return [warning("event_depth_may_be_km", depth=round(metres, 3))]
 
 
 def _scale(label: str) -> tuple[Scale, list[Note]]:
     # What stands in brackets, as in Ms(BB), only tells how the magnitude was measured.
     if scale := Scale.named(label) or Scale.named(label.partition("(")[0]):
         return scale, []
-    return Scale.MW, [
-        Note.warning(
-            "type_as_mw", "The magnitude's type is '{label}', which no route covers; it is taken as Mw.", label=label
-        )
-    ]
+    return Scale.MW, [warning("type_as_mw", label=label)]

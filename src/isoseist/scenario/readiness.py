@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, distinct, warning
 from isoseist.files.gis.increments import SoilIncrements
 from isoseist.files.gis.rasters import open_raster
-from isoseist.geodata.atlas import Bounds
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.exposure.assets import Exposure, ExposureSource, Joined
 from isoseist.scenario.exposure.raster import RasterExposure
@@ -52,11 +52,7 @@ def check_inputs(
 
 
 def _if_elsewhere(is_near: bool | np.bool_, *paths: Path) -> list[Note]:
-    note = Note.warning(
-        "watch_file_elsewhere",
-        "{file} has nothing in or near the watched region. Check the region, and the file's coordinates.",
-        file=paths[0].name if paths else "",
-    )
+    note = warning("watch_file_elsewhere", file=paths[0].name if paths else "")
     return [] if is_near else [note]
 
 

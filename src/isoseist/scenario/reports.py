@@ -9,7 +9,7 @@ from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import TangentPlane
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.scenario.conditioning import Conditioning, Scatter
 
 # ShakeMap's, for a report that states none.
@@ -92,39 +92,13 @@ def _screened(whole: Conditioning) -> tuple[Floats, Mask]:
 
 def _notes(observations: Observations, conditioning: Conditioning, cell_km: float, outliers: list[int]) -> list[Note]:
     if not observations.used.any():
-        return [Note.warning("no_reports_used", "{file}: no observation can be used.", file=observations.path.name)]
+        return [warning("no_reports_used", file=observations.path.name)]
     term = conditioning.event_term[0]
-    notes = [
-        Note.assumption(
-            "conditioned",
-            "The field is conditioned on {count} observations, taken as MSK-64. They put the whole earthquake "
-            "{term:+.1f} degree from the law. Their spatial correlation is ShakeMap's.",
-            count=int(observations.used.sum()),
-            term=term,
-        )
-    ]
+    notes = [assumption("conditioned", count=int(observations.used.sum()), term=term)]
     if abs(term) > _LARGE_EVENT_TERM:
-        notes.append(
-            Note.warning(
-                "large_event_term",
-                "The observations differ from the law by {term:+.1f} degree overall. Check the magnitude, the depth, "
-                "and that they are of this earthquake.",
-                term=term,
-            )
-        )
+        notes.append(warning("large_event_term", term=term))
     if cell_km:
-        notes.append(
-            Note.assumption(
-                "reports_merged", "Observations are averaged in cells of {km:.1f} km, larger far away.", km=cell_km
-            )
-        )
+        notes.append(assumption("reports_merged", km=cell_km))
     if outliers:
-        notes.append(
-            Note.warning(
-                "outliers_kept",
-                "{file}: these rows disagree with the law and with the others, but are used: {rows}.",
-                file=observations.path.name,
-                rows=abridge(outliers),
-            )
-        )
+        notes.append(warning("outliers_kept", file=observations.path.name, rows=abridge(outliers)))
     return notes

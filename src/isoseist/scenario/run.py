@@ -13,7 +13,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.grid import Grid
 from isoseist.core.intensity import Rounding
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
 from isoseist.files.gis.increments import SoilIncrements
@@ -163,17 +163,7 @@ def _people_by_degree(assets: Exposure, intensity: Floats) -> dict[str, dict[int
 
 def _sampling_notes(shaking: Shaking, samples: int) -> list[Note]:
     km, depth_km, magnitude = shaking.errors
-    return [
-        Note.assumption(
-            "sampled",
-            "Ranges hold 90 % of {samples} samples of the epicentre (σ {km:g} km), depth (σ {depth:.2g} km), magnitude "
-            "(σ {magnitude:g}), correlated intensity, vulnerability and lethality.",
-            samples=samples,
-            km=km,
-            depth=depth_km,
-            magnitude=magnitude,
-        )
-    ]
+    return [assumption("sampled", samples=samples, km=km, depth=depth_km, magnitude=magnitude)]
 
 
 def _pager_notes(
@@ -186,31 +176,11 @@ def _pager_notes(
 ) -> list[Note]:
     if losses is None or pager is None:
         return []
-    notes = [
-        Note.assumption(
-            "pager",
-            "PAGER's figure is the USGS's national formula on this field, not the USGS's own alert. In the former USSR "
-            "it rests on few, small disasters: for Spitak it gives 93 deaths of 25,000.",
-        )
-    ]
+    notes = [assumption("pager")]
     if any(code not in model.pager and sum(some.values()) > some[LOWEST_DEGREE] for code, some in people.items()):
-        notes.append(
-            Note.warning(
-                "pager_unlisted", "Some people are in no country of pager.csv, and take PAGER's default rates."
-            )
-        )
+        notes.append(warning("pager_unlisted"))
     if is_deep:
-        notes.append(
-            Note.warning(
-                "pager_too_high",
-                "PAGER's formula has given far too many deaths for deep earthquakes, so the alert does not follow it.",
-            )
-        )
+        notes.append(warning("pager_too_high"))
     elif max(losses.dead[period].median, pager.median) > 10 * max(min(losses.dead[period].median, pager.median), 10):
-        notes.append(
-            Note.warning(
-                "estimates_differ",
-                "The two estimates of deaths differ more than tenfold; the alert follows the higher.",
-            )
-        )
+        notes.append(warning("estimates_differ"))
     return notes

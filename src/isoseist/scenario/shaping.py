@@ -16,10 +16,10 @@ from isoseist.attenuation.ranges import require_falling
 from isoseist.attenuation.registry import DEEP_LAW, get_model
 from isoseist.attenuation.source_size import source_height_km, source_length_km
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note
-from isoseist.geodata.atlas import Bounds
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.faults import NEAREST_FAULT_KM, FaultTraces
 from isoseist.scenario.plausible import (
@@ -99,13 +99,7 @@ def _is_central_asian(lon: float, lat: float) -> bool:
 
 def _swap_notes(earthquake: Earthquake) -> list[Note]:
     """Bulletins give the latitude first. Swapped, Central Asia falls on the Russian plain or the Barents Sea."""
-    note = Note.warning(
-        "epicentre_swapped",
-        "Strong earthquakes are all but unknown at {lon:g}°E, {lat:g}°N, and the two swapped lie in Central Asia. "
-        "Check that the longitude and the latitude are not mixed up.",
-        lon=earthquake.lon,
-        lat=earthquake.lat,
-    )
+    note = warning("epicentre_swapped", lon=earthquake.lon, lat=earthquake.lat)
     return [note] * _is_central_asian(lon=earthquake.lat, lat=earthquake.lon)
 
 
@@ -117,23 +111,9 @@ def _range_notes(earthquake: Earthquake, strike_deg: float | None) -> list[Note]
     notes = range_warnings(ranges, given | {"strike_deg": strike_deg})
     if earthquake.scale is Scale.K:
         if earthquake.magnitude < LEAST_ENERGY_CLASS:
-            notes.append(
-                Note.warning(
-                    "class_may_be_magnitude",
-                    "K {value:g} is an earthquake too weak to be felt. If {value:g} is a magnitude, give it in its own "
-                    "scale, such as --ms.",
-                    value=earthquake.magnitude,
-                )
-            )
+            notes.append(warning("class_may_be_magnitude", value=earthquake.magnitude))
     elif earthquake.magnitude > largest:
-        notes.append(
-            Note.warning(
-                "magnitude_may_be_class",
-                "{scale} {value:g} is above any that is known here. If it is an energy class, give it with --k.",
-                scale=earthquake.scale,
-                value=earthquake.magnitude,
-            )
-        )
+        notes.append(warning("magnitude_may_be_class", scale=earthquake.scale, value=earthquake.magnitude))
     return notes
 
 
@@ -141,9 +121,7 @@ def _zone(earthquake: Earthquake, zones: CalibrationZones | None) -> tuple[Calib
     if zones is None:
         return None, []
     if earthquake.is_deep:
-        return None, [
-            Note.assumption("zones_not_for_deep", "Calibration zones are for crustal earthquakes, and are not used.")
-        ]
+        return None, [assumption("zones_not_for_deep")]
     zone, notes = zones.at(earthquake.lon, earthquake.lat)
     return zone, [*zones.notes, *notes, zone_note(zone.name if zone else None)]
 
@@ -152,29 +130,18 @@ def _azimuth(
     earthquake: Earthquake, ms: float, shaping: Shaping, zone: CalibrationZone | None
 ) -> tuple[float | None, str, list[Note]]:
     if shaping.strike_deg is not None:
-        note = Note.assumption(
-            "axis_given", "The major axis lies along the given strike, {azimuth:g}°.", azimuth=shaping.strike_deg
-        )
+        note = assumption("axis_given", azimuth=shaping.strike_deg)
         return shaping.strike_deg, "given", [note]
     if zone and zone.azimuth_deg is not None:
-        note = Note.assumption(
-            "axis_of_zone", "The major axis lies along the zone's azimuth, {azimuth:.0f}°.", azimuth=zone.azimuth_deg
-        )
+        note = assumption("axis_of_zone", azimuth=zone.azimuth_deg)
         return zone.azimuth_deg, "zone", [note]
     faults = None if earthquake.is_deep else shaping.faults
     if faults and (near := faults.nearest(earthquake.lon, earthquake.lat, float(source_length_km(floats(ms))))):
-        note = Note.assumption(
-            "axis_of_fault",
-            "The major axis lies along the nearest fault, {name}, {km:.0f} km away: {azimuth:.0f}°. Another may have "
-            "slipped.",
-            name=near[0],
-            km=near[1],
-            azimuth=near[2],
-        )
+        note = assumption("axis_of_fault", name=near[0], km=near[1], azimuth=near[2])
         return near[2], "fault", [*faults.notes, note]
-    notes = [Note.assumption("circles", "No azimuth is known, so the field is circular.")]
+    notes = [assumption("circles")]
     if faults:
-        notes.append(Note.assumption("no_fault_near", "No fault lies within {km:g} km.", km=NEAREST_FAULT_KM))
+        notes.append(assumption("no_fault_near", km=NEAREST_FAULT_KM))
     return None, "none", notes
 
 
@@ -206,57 +173,20 @@ def _law(
         return get_model(DEEP_LAW), "default", []
     if _is_central_asian(earthquake.lon, earthquake.lat) or ellipse is ELLIPSES["dzhanuzakov"]:
         return usual_law(ellipse), "default", []
-    note = Note.assumption(
-        "world_law",
-        "Outside Central Asia, Shebalin's world law is used. A regional one may be given with --law or --zones.",
-    )
+    note = assumption("world_law")
     return get_model("shebalin1968"), "default", [note]
 
 
 def _source_notes(earthquake: Earthquake, ms: float, found: IntensityField) -> list[Note]:
     notes = []
     if found.depth_km > earthquake.depth_km:
-        notes.append(
-            Note.assumption(
-                "depth_lowered",
-                "A source of this size cannot be centred at {given:g} km; {used:g} km, half its height, is used.",
-                given=earthquake.depth_km,
-                used=found.depth_km,
-            )
-        )
+        notes.append(assumption("depth_lowered", given=earthquake.depth_km, used=found.depth_km))
     if earthquake.depth_km < _HIGHEST_KM:
-        notes.append(
-            Note.warning(
-                "depth_above_ground",
-                "A depth of {km:g} km is above the ground, so the shallowest source is taken. Depth is positive "
-                "downward: check its sign.",
-                km=earthquake.depth_km,
-            )
-        )
+        notes.append(warning("depth_above_ground", km=earthquake.depth_km))
     if earthquake.depth_km in _UNDETERMINED_DEPTHS_KM:
-        notes.append(
-            Note.warning(
-                "depth_undetermined",
-                "Agencies write {km:g} km for a depth that they could not find. A shallower source would do far more "
-                "harm: run again with --depth 10.",
-                km=earthquake.depth_km,
-            )
-        )
+        notes.append(warning("depth_undetermined", km=earthquake.depth_km))
     if earthquake.magnitude >= _SATURATES_FROM.get(earthquake.scale, math.inf):
-        notes.append(
-            Note.warning(
-                "magnitude_saturates",
-                "{scale} saturates at this size, so the earthquake may be much larger. Run again with Mw or Ms.",
-                scale=earthquake.scale,
-            )
-        )
+        notes.append(warning("magnitude_saturates", scale=earthquake.scale))
     if ms >= 7 and not found.is_finite and not earthquake.is_deep:
-        notes.append(
-            Note.warning(
-                "long_source_as_point",
-                "The source is about {km:.0f} km long, but is taken as a point. Places along it may be hit much "
-                "harder: give --strike.",
-                km=float(source_length_km(floats(ms))),
-            )
-        )
+        notes.append(warning("long_source_as_point", km=float(source_length_km(floats(ms)))))
     return notes

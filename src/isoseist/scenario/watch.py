@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from isoseist.core.arrays import floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.magnitude import Route, Scale
 from isoseist.files.formats.event_ids import short_id
@@ -15,7 +16,6 @@ from isoseist.files.formats.fdsn import EventService, ServiceError, TimedOutErro
 from isoseist.files.output.writers import replace_json
 from isoseist.files.tables.read import Table
 from isoseist.files.text import read_json
-from isoseist.geodata.atlas import Bounds
 from isoseist.scenario.briefed import Briefed, folder_name, parameters_of, read_briefed
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.event_file import disowned_as, earthquake_in

@@ -63,7 +63,7 @@ __all__ = [
     "synthesize",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "hvsr.compute": "compute_hvsr",

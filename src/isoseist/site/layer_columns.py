@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.plausible import PlausibleRange
 from isoseist.files.tables.cells import is_blank
 from isoseist.files.tables.headers import Field
@@ -105,13 +105,6 @@ def may_be_depths(table: Table, name: str, thickness_m: Floats, is_named: bool) 
     if re.search(THICKNESS_WORDS, header.lower()) or len(thickness_m) < 2 or not (np.diff(thickness_m) > 0).all():
         return []
     is_likely = is_named or header[0] in "HН" or len(thickness_m) >= _FEWEST_RISING
-    kind = Note.warning if is_likely else Note.assumption
-    note = kind(
-        "thicknesses_may_be_depths",
-        "{file}: the column '{header}' is read as the layers' thicknesses, though its values rise as depths do. A "
-        "profile by depths heads it bottom_m; to confirm thicknesses, head it {field}.",
-        file=table.name,
-        header=header,
-        field=name,
-    )
+    kind = warning if is_likely else assumption
+    note = kind("thicknesses_may_be_depths", file=table.name, header=header, field=name)
     return [note]

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, tidy
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.read import Table
@@ -119,25 +119,10 @@ def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
         "is not where the layer above ends",
         "Correct either depth, or add a row for the layer that is missing.",
     )
-    notes = [
-        Note.assumption(
-            "layers_from_depths",
-            "{file}: the layers' thicknesses follow from the depths in '{header}', taken as {field}.",
-            file=table.name,
-            header=table.headers[name],
-            field=name,
-        )
-    ]
+    notes = [assumption("layers_from_depths", file=table.name, header=table.headers[name], field=name)]
     if np.isfinite(bottoms[-1]):
         notes.append(
-            Note.warning(
-                "last_layer_half_space",
-                "{file}: the last layer, from {top:g} to {bottom:g} m, is taken as the half-space, which has no bottom "
-                "and stays linear. To keep it as a layer, add a row for the ground below it, with an empty bottom.",
-                file=table.name,
-                top=float(thickness_m.sum()),
-                bottom=float(bottoms[-1]),
-            )
+            warning("last_layer_half_space", file=table.name, top=float(thickness_m.sum()), bottom=float(bottoms[-1]))
         )
     return thickness_m, notes
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import TEXT, format_of, read_stream
 from isoseist.files.formats.xml import checked_xml
 from isoseist.files.tables.headers import Field, check_choice
@@ -72,9 +72,7 @@ def read_motion(
             if units or step_s:
                 motion = _noted(
                     motion,
-                    Note.warning(
-                        "motion_own_units", "{file} states its own units and time step, which are used.", file=path.name
-                    ),
+                    warning("motion_own_units", file=path.name),
                 )
         elif format in ("miniSEED", "SAC", "GCF"):
             motion = _recorded(path, format, units, component, Path(response) if response else None)
@@ -91,9 +89,7 @@ def read_motion(
         if motion.pga_g > MOST_G:
             raise InputError(f"its peak is {motion.pga_g:.3g} g, above any earthquake's", "Check the units.")
     if abs(mean := float(motion.acceleration_g.mean())) > 0.02 * motion.pga_g:
-        note = Note.warning(
-            "motion_offset", "{file}: a constant offset of {mean:.3g} g was taken out.", file=path.name, mean=mean
-        )
+        note = warning("motion_offset", file=path.name, mean=mean)
         motion = _noted(replace(motion, acceleration_g=motion.acceleration_g - mean), note)
     return replace(
         motion, name=path.name, inputs={one: checksum(one) for one in (path, *([Path(response)] if response else []))}
@@ -157,9 +153,7 @@ def _peer(text: str, name: str) -> Motion:
         values = np.fft.irfft(np.fft.rfft(values, size) * 2j * np.pi * np.fft.rfftfreq(size, step_s), size)[
             : len(values)
         ]
-        notes.append(
-            Note.assumption("motion_differentiated", "{file} holds velocity, which was differentiated.", file=name)
-        )
+        notes.append(assumption("motion_differentiated", file=name))
     is_vertical = bool(
         re.search(r"(?i),\s*(\w*(UP|DWN|DOWN|VER\w*)\b[^,]*|(V|VRT|U-?D|(\w\w)?Z)\s*(\(.*)?)$", lines[1])
     )
@@ -184,11 +178,7 @@ def _number(keys: Mapping[str, str], key: str) -> float:
 
 
 def _borehole(name: str) -> Note:
-    return Note.warning(
-        "motion_borehole",
-        "{file} is from a borehole's sensor: it is a motion within the ground, and none at the surface.",
-        file=name,
-    )
+    return warning("motion_borehole", file=name)
 
 
 def _esm(text: str, name: str) -> Motion:
@@ -248,15 +238,7 @@ def _recorded(path: Path, format: str, units: str | None, component: str | None,
     elif units is not None:
         factor, notes = _unit_in_g(units), []
         if are_whole_numbers:
-            notes.append(
-                Note.warning(
-                    "motion_counts",
-                    "{file} holds whole numbers, as a recorder's counts are, and they are read as {units}. Counts need "
-                    "the station's response.",
-                    file=path.name,
-                    units=units,
-                )
-            )
+            notes.append(warning("motion_counts", file=path.name, units=units))
     else:
         raise InputError(
             "its samples are counts",
@@ -286,10 +268,4 @@ def _remove_response(trace: Any, path: Path) -> Note:
             "Download the station's StationXML at the level of response.",
             file=path,
         ) from error
-    return Note.assumption(
-        "response_removed",
-        "The response in {file} was removed from {low:g} to {high:g} Hz.",
-        file=path.name,
-        low=corners[1],
-        high=corners[2],
-    )
+    return assumption("response_removed", file=path.name, low=corners[1], high=corners[2])

@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, freeze
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 
 G_M_S2 = 9.80665
 MOST_G, _MOST_SAMPLES = 5.0, 1_000_000
@@ -39,11 +39,5 @@ class Motion:
 
     def scaled_to(self, pga_g: float) -> "Motion":
         require_within("the peak acceleration in g", pga_g, 1e-9, MOST_G)
-        note = Note.assumption(
-            "motion_scaled",
-            "{file} is scaled by {factor:.4g} to a peak of {pga:g} g.",
-            file=self.name,
-            factor=pga_g / self.pga_g,
-            pga=pga_g,
-        )
+        note = assumption("motion_scaled", file=self.name, factor=pga_g / self.pga_g, pga=pga_g)
         return replace(self, acceleration_g=self.acceleration_g * pga_g / self.pga_g, notes=(*self.notes, note))

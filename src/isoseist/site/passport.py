@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
@@ -195,12 +195,7 @@ def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
         raise InputError(
             "this is no passport", "Give the folder that isoseist site passport wrote.", file=path
         ) from error
-    note = Note.warning(
-        "passport_settings",
-        "The campaign {name} was processed with another {settings}, which may pass for a change.",
-        name=campaign.name,
-        settings=", ".join(unlike),
-    )
+    note = warning("passport_settings", name=campaign.name, settings=", ".join(unlike))
     return campaign, [note] * bool(unlike)
 
 
@@ -239,10 +234,8 @@ def _changes(point: Point, campaign: Campaign, earlier: Sequence[Campaign]) -> I
 def _notes(passport: Passport) -> Iterator[Note]:
     campaign, changes = passport.campaign, passport.changes
     for change in (change for change in changes if change.is_flagged):
-        yield Note.warning(
+        yield warning(
             "point_changed",
-            "{measure} is {value:.3g} where {expected:.3g} was expected: {change:+.0%}, beyond the scatter of "
-            "{limit:.0%}.",
             measure="f0" if change.measure == "f0_hz" else "A0",
             value=change.value,
             expected=change.expected,
@@ -252,40 +245,15 @@ def _notes(passport: Passport) -> Iterator[Note]:
     yield kg_note()
     if not passport.earlier:
         return
-    yield Note.assumption(
-        "change_limits",
-        "A change is flagged beyond {count:g} standard errors: each record's own, with {f0:.0%} of f0 and {a0:.0%} of "
-        "A0 assumed for the difference between days.",
-        count=STANDARD_ERRORS,
-        f0=DAY_TO_DAY[0],
-        a0=DAY_TO_DAY[1],
-    )
+    yield assumption("change_limits", count=STANDARD_ERRORS, f0=DAY_TO_DAY[0], a0=DAY_TO_DAY[1])
     every = {point.name: None for one in (campaign, *passport.earlier) for point in one.points}
     if unmatched := [name for name in every if all(_key(change.point) != _key(name) for change in changes)]:
-        yield Note.warning(
-            "points_not_compared",
-            "These points lack a peak or a namesake in one campaign, and were not compared: {points}.",
-            points=abridge(unmatched, 20),
-        )
+        yield warning("points_not_compared", points=abridge(unmatched, 20))
     if vague := [change.point for change in changes if change.measure == "f0_hz" and change.limit > 0.3]:
-        yield Note.warning(
-            "points_too_vague",
-            "The peak is so unsteady that a change of a third would not be flagged at: {points}.",
-            points=abridge(vague, 20),
-        )
+        yield warning("points_too_vague", points=abridge(vague, 20))
     levels = [one.water_level_m for one in passport.earlier if one.water_level_m is not None]
     is_fitted = [math.isfinite(change.per_metre) for change in changes]
     if not all(is_fitted) and len({campaign.water_level_m, *(one.water_level_m for one in passport.earlier)}) > 1:
-        yield Note.warning(
-            "level_not_fitted",
-            "The water level differs, or is not known for every campaign. Its effect cannot be told from damage "
-            "without {count} earlier campaigns at stated levels around it.",
-            count=_FEWEST_FOR_LEVEL,
-        )
+        yield warning("level_not_fitted", count=_FEWEST_FOR_LEVEL)
     if any(is_fitted) and not min(levels) <= (campaign.water_level_m or 0) <= max(levels):
-        yield Note.warning(
-            "level_extrapolated",
-            "The water level lies outside the earlier ones, {low:g} to {high:g} m, so its effect is extrapolated.",
-            low=min(levels),
-            high=max(levels),
-        )
+        yield warning("level_extrapolated", low=min(levels), high=max(levels))

@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
 from isoseist.files.tables.pickets import parse_picket
 from isoseist.files.tables.read import Table
@@ -38,19 +38,13 @@ def read_positions(table: Table, names: Sequence[str]) -> tuple[Floats, list[Not
     positions = numbers if "position" in table else _with_named_floors(numbers, cells, are_heights)
     if named := {cell: at for cell, at, own in zip(cells, positions, numbers, strict=True) if at == at and own != own}:
         floors = ", ".join(f"{cell} = {at:g}" for cell, at in named.items())
-        notes.append(Note.assumption("floors_named", "Floors without a number are placed so: {floors}.", floors=floors))
+        notes.append(assumption("floors_named", floors=floors))
     if lost := [
         f"{name} ({cell})"
         for name, cell, at in zip(names, cells, positions, strict=True)
         if at != at and not is_blank(cell)
     ]:
-        notes.append(
-            Note.warning(
-                "positions_unknown",
-                "These points are listed and compared, but not drawn, since their position is no number: {points}.",
-                points=abridge(lost, 20),
-            )
-        )
+        notes.append(warning("positions_unknown", points=abridge(lost, 20)))
     return positions, notes
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, Ints, floats, freeze
 from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
+from isoseist.core.soil import mean_velocity
 
 # The lower limits of Vs30 in m/s, as we recall them from the Russian code SP 14.13330.
 CATEGORY_LIMITS = {"I": 700.0, "II": 250.0, "III": 150.0, "IV": 0.0}
@@ -28,14 +29,6 @@ MOST_LAYERS = 300
 def usual_density(vs_m_s: ArrayLike) -> Floats:
     """In g/cm³: 1.7 at 150 m/s, 2.0 at 500 and 2.3 at 1650. Our own line through customary values."""
     return floats(np.clip(1.7 + 0.575 * np.log10(floats(vs_m_s) / 150), 1.5, 2.7))
-
-
-def mean_velocity(thickness_m: Floats, vs_m_s: Floats, depth_m: ArrayLike) -> Floats:
-    """Depth over travel time. The last axis runs over layers, with the half-space's thickness left out."""
-    depth = floats(depth_m)[..., None]
-    tops = np.cumsum(np.concatenate([np.zeros_like(vs_m_s[..., :1]), thickness_m], axis=-1), axis=-1)
-    within = np.diff(np.minimum(tops, depth), append=np.broadcast_to(depth, (*tops.shape[:-1], 1)), axis=-1)
-    return floats(depth[..., 0] / (within / vs_m_s).sum(axis=-1))
 
 
 def soil_category(vs30_m_s: float) -> str:

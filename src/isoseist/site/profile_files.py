@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.attributes import unused_attributes
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field
@@ -106,15 +106,11 @@ def read_profile(
     unit_weight = values.pop("unit_weight")
     values[DENSITY.name] = np.where(np.isnan(values[DENSITY.name]), unit_weight / G_M_S2, values[DENSITY.name])
     if np.isnan(values[DENSITY.name]).any():
-        notes.append(
-            Note.assumption("density_assumed", "{file}: densities that are not given follow from Vs.", file=path.name)
-        )
+        notes.append(assumption("density_assumed", file=path.name))
         notes += [replace(note, kind="warning") for note in unused_attributes(table)]
     if 0 < np.nan_to_num(values["plasticity_index"]).max() < 1:
         values["plasticity_index"] = 100 * values["plasticity_index"]
-        notes.append(
-            Note.assumption("plasticity_fraction", "{file}: plasticity indices are read as fractions.", file=path.name)
-        )
+        notes.append(assumption("plasticity_fraction", file=path.name))
     with located(path):
         return Profile(
             thickness_m=thickness_m,
@@ -147,13 +143,7 @@ def _thicknesses(table: Table, is_named: bool) -> tuple[Floats, list[Note]]:
         return thicknesses_from_depths(table)
     header = table.label("thickness_m")
     if _holds_depths(table):
-        note = Note.warning(
-            "thicknesses_are_depths",
-            "{file}: the column '{header}' was given for thicknesses, but it holds depths, and is read so. If it does "
-            "hold each layer's own thickness, head it thickness_m.",
-            file=table.name,
-            header=header,
-        )
+        note = warning("thicknesses_are_depths", file=table.name, header=header)
         thickness_m, notes = thicknesses_from_depths(table.renamed("thickness_m", depth_field_of(header)))
         return thickness_m, [note, *notes]
     values = layer_numbers(table, "thickness_m", RANGES["thickness_m"], COLUMN_RANGES["thickness_m"])
@@ -180,10 +170,8 @@ def _against_depths(table: Table, thickness_m: Floats) -> list[Note]:
         by_depths, _ = thicknesses_from_depths(table)
         if np.allclose(by_depths, thickness_m, rtol=0.01, atol=2 * SAME_DEPTH_M):
             return []
-    note = Note.warning(
+    note = warning(
         "depths_unused",
-        "{file}: the layers are taken from the thicknesses in '{header}'. These depths do not confirm them, and were "
-        "not used: {columns}.",
         file=table.name,
         header=table.headers["thickness_m"],
         columns=", ".join(table.headers[name] for name in _DEPTHS if name in table),

@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.files.gis.attributes import checked_numbers, distinct_names
 from isoseist.files.gis.fault_notation import DIP, RAKE
@@ -95,12 +95,4 @@ def likely_parameters(table: Table, hints: Hints) -> list[Note]:
     ]
     if not likely:
         return []
-    return [
-        Note.warning(
-            "attributes_like_parameters",
-            "{file}: these attributes look like parameters of the sources, but are not used: {attributes}. Assign them "
-            "with the setting columns, in the program's own units. A10, γ and β must be turned into a and b first.",
-            file=table.path.name,
-            attributes=abridge(likely, 12),
-        )
-    ]
+    return [warning("attributes_like_parameters", file=table.path.name, attributes=abridge(likely, 12))]

@@ -10,7 +10,7 @@ from isoseist.catalog.seismicity import PLAUSIBLE_B, Seismicity
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import unwrap_longitudes
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import area_km2, moved_near
 from isoseist.sources.fitting import FitRules, SourceFit
 from isoseist.sources.zones import Zone
@@ -35,86 +35,60 @@ def zone_notes(
     few = [(fit.events or 0) < rules.fewest_events for fit in fits]
     borrowed = [fit.b_basis == "regional" and fit.rate_basis == "fitted" for fit in fits]
     notes = [
-        Note.assumption(
+        assumption(
             "zones_given",
-            "{file}: rate and b are the file's, with the rate counted from {scale} {reference:g}, in: {zones}.",
             file=file,
             scale=rules.scale,
             reference=zones[0].reference_magnitude if zones else 0,
             zones=names(given),
         ),
-        Note.assumption(
+        assumption(
             "zones_regional_b",
-            "{file}: with fewer than {fewest} complete mainshocks, these zones take the regional b: {zones}.",
             file=file,
             fewest=rules.fewest_events,
             zones=names([a and b for a, b in zip(borrowed, few, strict=True)]),
         ),
-        Note.warning(
+        warning(
             "zones_b_implausible",
-            "{file}: the own b of these zones is not from {low:g} to {high:g}, so they take the regional b: {zones}.",
             file=file,
             low=PLAUSIBLE_B[0],
             high=PLAUSIBLE_B[1],
             zones=names([a and not b for a, b in zip(borrowed, few, strict=True)]),
         ),
-        Note.warning(
-            "zones_without_events",
-            "{file}: these zones hold no complete mainshock, and take the mean density of all zones, or the rate of "
-            "half an event if that is less: {zones}.",
-            file=file,
-            zones=names([fit.rate_basis == "floor" for fit in fits]),
-        ),
-        Note.assumption(
+        warning("zones_without_events", file=file, zones=names([fit.rate_basis == "floor" for fit in fits])),
+        assumption(
             "zones_mmax_observed",
-            "{file}: Mmax is the largest observed magnitude plus {margin:g} in: {zones}.",
             file=file,
             margin=rules.mmax_margin,
             zones=names([fit.mmax_basis == "observed" for fit in fits]),
         ),
-        Note.assumption(
+        assumption(
             "zones_mmax_statistical",
-            "{file}: Mmax is estimated by {method}, under the regional b, in: {zones}.",
             file=file,
             method=str(rules.mmax_method),
             zones=names([fit.mmax_basis == "statistical" for fit in fits]),
         ),
-        Note.warning(
+        warning(
             "zones_mmax_not_converged",
-            "{file}: Mmax by {method} does not converge, so the margin is added instead in: {zones}.",
             file=file,
             method=str(rules.mmax_method),
             zones=names([fit.mmax_basis == "observed" and rules.mmax_method != "margin" for fit in fits]),
         ),
-        Note.assumption(
-            "zones_mmax_tectonic",
-            "{file}: Mmax is the tectonic estimate, being larger than the catalogue's, in: {zones}.",
-            file=file,
-            zones=names([fit.mmax_basis == "tectonic" for fit in fits]),
-        ),
-        Note.assumption(
+        assumption("zones_mmax_tectonic", file=file, zones=names([fit.mmax_basis == "tectonic" for fit in fits])),
+        assumption(
             "zones_mmax_floor",
-            "{file}: Mmax is raised to the floor of {floor:g} in: {zones}.",
             file=file,
             floor=rules.mmax_floor,
             zones=names([fit.mmax_basis == "floor" for fit in fits]),
         ),
-        Note.warning(
+        warning(
             "zones_rate_unlike_catalogue",
-            "{file}: the given rate is over five times, or under a fifth of, what the catalogue shows in: {zones}. "
-            "Check reference_magnitude and the magnitude scale.",
             file=file,
             zones=names([a and _contradicted(fit) for a, fit in zip(given, fits, strict=True)]),
         ),
-        Note.warning(
-            "zones_overlap",
-            "{file}: these zones overlap: {zones}. An event in several is shared equally; given rates add up.",
-            file=file,
-            zones=names(_overlapping(zones)),
-        ),
-        Note.warning(
+        warning("zones_overlap", file=file, zones=names(_overlapping(zones))),
+        warning(
             "zones_beyond_catalogue",
-            "{file}: these zones reach well beyond the catalogue's area, so their rates may be too low: {zones}.",
             file=file,
             zones=names([not a and b for a, b in zip(given, _beyond(zones, seismicity), strict=True)]),
         ),
@@ -122,15 +96,7 @@ def zone_notes(
     notes = [note for note in notes if note.values["zones"]]
     total = sum(fit.distribution.cumulative_rate for fit in fits)
     if any(given) and total > 0 and (total < 1 / _IMPLAUSIBLE_YEARS or _is_too_sparse(zones, fits)):
-        notes.append(
-            Note.warning(
-                "zones_rate_tiny",
-                "{file}: all zones together give one earthquake in {years:.0f} years. If a is the activity at some "
-                "magnitude, such as 4, state reference_magnitude.",
-                file=file,
-                years=1 / total,
-            )
-        )
+        notes.append(warning("zones_rate_tiny", file=file, years=1 / total))
     return notes
 
 
@@ -145,26 +111,12 @@ def _is_too_sparse(zones: Sequence[Zone], fits: Sequence[SourceFit]) -> bool:
 def misfit_notes(model: str, fits: Sequence[SourceFit]) -> list[Note]:
     """Where the catalogue holds larger earthquakes, or more of them, than a law allows."""
     notes = [
-        Note.warning(
-            "mmax_below_observed",
-            "{name}: the given Mmax of {mmax:g} is below an observed magnitude of {largest:.1f}.",
-            name=fit.name,
-            mmax=fit.distribution.mmax,
-            largest=fit.largest,
-        )
+        warning("mmax_below_observed", name=fit.name, mmax=fit.distribution.mmax, largest=fit.largest)
         for fit in fits
         if fit.mmax_basis != "cap" and fit.largest is not None and fit.largest > fit.distribution.mmax + 0.05
     ]
     if short := [fit.name for fit in fits if _too_few_large(fit)]:
-        notes.append(
-            Note.warning(
-                "large_events_underpredicted",
-                "{model}: the catalogue holds significantly more large earthquakes than the law gives in: {sources}. "
-                "The hazard from these sources may be too low; see their recurrence plots.",
-                model=model,
-                sources=abridge(short, 40),
-            )
-        )
+        notes.append(warning("large_events_underpredicted", model=model, sources=abridge(short, 40)))
     return notes
 
 

@@ -12,7 +12,7 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.seismicity import Seismicity
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, contains
 from isoseist.sources.fit_notes import zone_notes
 from isoseist.sources.fitting import FitRules, Sample, SourceFit, fit_spread, fit_zone
@@ -90,23 +90,9 @@ def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: 
     if rest.events == 0:
         return built
     if background is None:
-        built.notes.append(
-            Note.warning(
-                "events_outside_zones",
-                "{file}: {count:.0f} complete mainshocks lie in no zone and add nothing to this model's hazard.",
-                file=path.name,
-                count=rest.events,
-            )
-        )
+        built.notes.append(warning("events_outside_zones", file=path.name, count=rest.events))
         return built
-    built.notes.append(
-        Note.assumption(
-            "background",
-            "{file}: {count:.0f} complete mainshocks lie in no zone; they make a smoothed background outside them.",
-            file=path.name,
-            count=rest.events,
-        )
-    )
+    built.notes.append(assumption("background", file=path.name, count=rest.events))
     return built + smoothed_model(BACKGROUND, rest, setting, background, avoid=outlines)
 
 
@@ -137,14 +123,7 @@ def smoothed_model(
         law = fit.distribution.scaled(float(weights[which].sum() / weights.sum()))
         common: dict[str, Any] = {"depths": depths, "ruptures": setting.ruptures, "region": setting.region}
         sources.append(GriddedSource(name=name, cells=cells, distribution=law, **common))
-    note = Note.assumption(
-        "smoothed",
-        "{name}: each complete mainshock is spread by a Gaussian of σ = {sigma:g} km, with the regional b and one Mmax "
-        "of {mmax:g}. Places far from every recorded event get almost no rate.",
-        name=name,
-        sigma=smoothing.bandwidth_km,
-        mmax=fit.distribution.mmax,
-    )
+    note = assumption("smoothed", name=name, sigma=smoothing.bandwidth_km, mmax=fit.distribution.mmax)
     return Built(sources, [fit], [note])
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from isoseist.core.arrays import floats
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.core.polygons import area_km2
 from isoseist.sources.distributions import IncrementalRates, TruncatedGutenbergRichter, YoungsCoppersmith
@@ -85,12 +85,8 @@ def activity_warnings(sources: Iterable[Source], route: Route | None, settings: 
     if too_dense:
         density, name, rate = max(too_dense)
         notes.append(
-            Note.warning(
+            warning(
                 "source_rate_implausible",
-                "These sources have an implausibly high rate for their size: {sources}. {name} has {rate:.4g} "
-                "earthquakes of Mw 4.5 or more a year, or {density:.3g} in each 1000 km², where active crust has "
-                "about 0.01 to 0.1. Check that the rate is per year and not a return period, and the magnitude from "
-                "which it counts ({settings}).",
                 sources=_names(name for _, name, _ in too_dense),
                 name=name,
                 rate=rate,
@@ -101,11 +97,8 @@ def activity_warnings(sources: Iterable[Source], route: Route | None, settings: 
     if too_fast:
         slip_mm_yr, name = max(too_fast)
         notes.append(
-            Note.warning(
+            warning(
                 "source_moment_implausible",
-                "These sources release implausibly much seismic moment for their size: {sources}. {name} would have "
-                "to slip {slip:.0f} mm a year over its whole area, which is faster than tectonic plates move. Check "
-                "its b, its Mmax and its rate ({settings}).",
                 sources=_names(name for _, name in too_fast),
                 name=name,
                 slip=slip_mm_yr,
@@ -172,17 +165,7 @@ def range_warnings(usual: PlausibleRange, setting: str, values: Sequence[float])
     lowest_class, highest_class = _ENERGY_CLASSES
     if not max(lowest_class, usual.high) < max(values) <= highest_class:
         return notes
-    return [
-        Note.warning(
-            "setting_like_energy_class",
-            "{setting} is {value:g}, outside the plausible range of {low:g} to {high:g} (magnitude). If it is an "
-            "energy class K, convert it to a magnitude.",
-            setting=setting,
-            value=max(values),
-            low=usual.low,
-            high=usual.high,
-        )
-    ]
+    return [warning("setting_like_energy_class", setting=setting, value=max(values), low=usual.low, high=usual.high)]
 
 
 def _names(names: Iterable[str]) -> str:

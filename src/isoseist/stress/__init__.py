@@ -19,7 +19,7 @@ __all__ = [
     "run_stress",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "mechanism": "Mechanism",

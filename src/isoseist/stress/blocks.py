@@ -11,7 +11,7 @@ import shapely
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.polygons import Outline, checked_outline, moved_near, polygons_of
 from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
 from isoseist.files.gis.layers import read_layer
@@ -124,14 +124,7 @@ def read_blocks(path: Path, usual: Rock, **options: Any) -> tuple[list[Block], l
         given = column[np.isfinite(column) & (column != 0)].tolist()
         notes += plausible.RANGES[f"plate.{key}"].warnings(f"{path.name}: {key}", *given)
     if all(block.rock == usual for block in blocks):
-        notes.append(
-            Note.warning(
-                "stress_blocks_alike",
-                "{file}: no block has properties of its own, such as young_gpa or thickness_km, so the plate is "
-                "uniform.",
-                file=path.name,
-            )
-        )
+        notes.append(warning("stress_blocks_alike", file=path.name))
     return near(blocks, blocks[0].outline.centroid.x), notes
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, Texts, floats, texts
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.fault_notation import rake_and_dip
 from isoseist.files.tables.cells import is_blank, tidy
 from isoseist.files.tables.coordinates import read_coordinates
@@ -97,24 +97,11 @@ def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple
     errors = np.where((quality == "") & (own > 0) & (own <= 90), np.maximum(own, ERRORS_DEG["A"]), errors)
     unstated = np.isnan(errors) & (quality == "")
     if unstated.any():
-        notes.append(
-            Note.assumption(
-                "stress_quality_unstated",
-                "{file}: {count} records have no quality, and count as C.",
-                file=table.name,
-                count=int(unstated.sum()),
-            )
-        )
+        notes.append(assumption("stress_quality_unstated", file=table.name, count=int(unstated.sum())))
     regimes = texts(_regime(cell) for cell in table.text("regime"))
     if (is_unknown := ~np.isin(regimes, ["", "U", *ANGLES_DEG])).any():
         notes.append(
-            Note.warning(
-                "stress_regimes_unknown",
-                "{file}: {count} rows have a regime that is not understood, such as '{example}', and count by their "
-                "direction alone: {rows}. Write TF, TS, SS, NS, NF or U.",
-                example=str(regimes[is_unknown][0]),
-                **table.listing(is_unknown),
-            )
+            warning("stress_regimes_unknown", example=str(regimes[is_unknown][0]), **table.listing(is_unknown))
         )
     records = Directions(
         texts(name or str(row) for name, row in zip(table.text("name"), table.rows, strict=True)),
@@ -135,13 +122,7 @@ def read_directions(path: Path, qualities: str = "ABC", **options: Any) -> tuple
     rows = zip(table.text("name"), *(v.tolist() for v in (lon, lat, records.depth_km, azimuths, quality)), strict=True)
     is_repeat = records.used & np.array([first.setdefault(str(row), n) != n for n, row in enumerate(rows)], dtype=bool)
     if is_repeat.any():
-        notes.append(
-            Note.warning(
-                "stress_records_repeated",
-                "{file}: {count} rows repeat an earlier one, and are left out: {rows}.",
-                **table.listing(is_repeat),
-            )
-        )
+        notes.append(warning("stress_records_repeated", **table.listing(is_repeat)))
     return records.without(is_repeat, "repeat"), [*table.notes, *notes]
 
 

@@ -15,7 +15,7 @@ import shapely
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import follow_great_circles
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis import fault_notation as notation
 from isoseist.files.gis.attributes import checked_numbers, distinct_names
 from isoseist.files.gis.layers import read_layer
@@ -76,30 +76,16 @@ def read_faults(path: Path, dip_deg: float | None, rake_deg: float | None, **opt
     dips[np.isnan(dips)], rakes[np.isnan(rakes)] = np.array([dip_deg, rake_deg], dtype=float)
     unknown, names = np.isnan(dips + rakes), distinct_names(table)
     notes = [
-        Note.assumption(
-            "stress_faults_by_sense",
-            "{file}: {count} faults take a usual dip or rake from their sense of slip.",
-            file=path.name,
-            count=int((from_sense & ~lacking).sum()),
-        ),
-        Note.assumption(
-            "stress_faults_by_default",
-            "{file}: {count} faults take their dip or rake from the study.",
-            file=path.name,
-            count=int((lacking & ~unknown).sum()),
-        ),
-        Note.warning(
+        assumption("stress_faults_by_sense", file=path.name, count=int((from_sense & ~lacking).sum())),
+        assumption("stress_faults_by_default", file=path.name, count=int((lacking & ~unknown).sum())),
+        warning(
             "stress_faults_opposed",
-            "{file}: {count} faults have a rake more than 90° from their sense of slip. The rake is taken, so check "
-            "the sign of their Coulomb stress: {names}.",
             file=path.name,
             count=int(is_opposed.sum()),
             names=abridge([names[index] for index in np.flatnonzero(is_opposed)], 5),
         ),
-        Note.warning(
+        warning(
             "stress_faults_unknown",
-            "{file}: {count} faults lack a dip, a rake or the hand of their strike slip, and have no Coulomb stress: "
-            "{names}. Add them to the file, or give dip_deg and rake_deg in a study.",
             file=path.name,
             count=int(unknown.sum()),
             names=abridge([names[index] for index in np.flatnonzero(unknown)], 5),

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, Mask, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE, TangentPlane, wrap_longitude
-from isoseist.geodata.atlas import Bounds
 
 Shape = TypeVar("Shape", bound=shapely.Geometry)
 

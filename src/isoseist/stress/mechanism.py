@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, floats, freeze
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 
 COMPONENTS = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 MOMENT_RANGE_N_M = (1e3, 1e24)
@@ -22,12 +22,7 @@ MOMENT_RANGE_N_M = (1e3, 1e24)
 _ROWS, _COLUMNS, _SIGNS = [2, 0, 1, 0, 1, 0], [2, 0, 1, 2, 2, 1], floats([1, 1, 1, 1, -1, -1])
 _ROUNDING = 1e-8
 _MOST_SKEW_DEG = 15.0
-CONVENTION = Note.assumption(
-    "mechanism_convention",
-    "Angles follow Aki and Richards: a plane dips to the right of its strike, and the rake is the hanging wall's slip "
-    "(0° left-lateral, 90° reverse). Plunges are downward. The tensor is in N m, with r up, t south and p east, as in "
-    "Global CMT; the T axis is its greatest eigenvalue's. lg M0 = 9.05 + 1.5 Mw, unless a file gives both.",
-)
+CONVENTION = assumption("mechanism_convention")
 
 
 class NodalPlane(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.ndk import is_ndk, ndk_events
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.coordinates import read_coordinates
@@ -135,11 +135,7 @@ def read_mechanisms(
 
 def weak_couples(earthquakes: Sequence[Earthquake]) -> list[Note]:
     names = [one.name for one in earthquakes if one.mechanism.double_couple_share < 0.2]
-    note = Note.warning(
-        "mechanisms_no_couple",
-        "These tensors are less than a fifth double couple, so their nodal planes mean little: {names}.",
-        names=abridge(names, 5),
-    )
+    note = warning("mechanisms_no_couple", names=abridge(names, 5))
     return [note] if names else []
 
 
@@ -207,22 +203,10 @@ def _shapes(table: Table) -> tuple[list[Mechanism | None], Floats, list[Note]]:
     if empty.all():
         raise InputError("no row has a mechanism", "Give a strike, dip and rake, a tensor, or the T and P axes.")
     notes = [
-        Note.warning(
-            "mechanisms_absent",
-            "{file}: {count} rows have no mechanism, and are left out: {rows}.",
-            **table.listing(empty),
-        ),
-        Note.warning(
-            "mechanisms_disagree",
-            "{file}: in {count} rows the tensor and the planes, or the two planes, are more than 20° from being one "
-            "mechanism. The tensor is taken, or else the first plane: {rows}.",
-            **table.listing(differs),
-        ),
-        Note.assumption(
-            "mechanisms_frame",
-            "{file}: in {count} tensors x is taken as north, y as east and z as down.",
-            file=table.name,
-            count=int(np.isfinite(sizes).sum()) * (names is _NORTH_EAST_DOWN),
+        warning("mechanisms_absent", **table.listing(empty)),
+        warning("mechanisms_disagree", **table.listing(differs)),
+        assumption(
+            "mechanisms_frame", file=table.name, count=int(np.isfinite(sizes).sum()) * (names is _NORTH_EAST_DOWN)
         ),
     ]
     return found, sizes, [note for note in notes if note.values["count"]]

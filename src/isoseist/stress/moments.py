@@ -4,7 +4,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, read_magnitudes
 from isoseist.files.tables.read import Table
@@ -50,34 +50,11 @@ def read_sizes(table: Table, tensor_sizes: Floats) -> tuple[Floats, Floats, list
     is_sound &= (moments >= MOMENT_RANGE_N_M[0]) & (moments <= MOMENT_RANGE_N_M[1])
     by_magnitude = ~is_sound & (seismic_moment_n_m(mw) >= MOMENT_RANGE_N_M[0])
     notes = [
-        Note.warning(
-            "moments_in_dyne_cm",
-            "{file}: {count} moments fit their magnitude, or any earthquake, only in dyne cm, and are taken so: "
-            "{rows}.",
-            **table.listing(in_dyne_cm & np.isnan(exponents)),
-        ),
-        Note.warning(
-            "moments_unsound",
-            "{file}: {count} moments are neither in N m nor in dyne cm, or contradict their magnitude. The magnitude "
-            "gives the size, where there is one: {rows}.",
-            **table.listing(np.isfinite(stated) & ~is_sound),
-        ),
-        Note.warning(
-            "moments_unchecked",
-            "{file}: {count} moments have no unit and no magnitude to check it by, and are taken as N m: {rows}.",
-            **table.listing(is_sound & is_alone & ~in_dyne_cm),
-        ),
-        Note.assumption(
-            "moments_converted",
-            "{file}: {count} moments come from magnitudes of other scales, brought to Mw as in Ibragimov et al. "
-            "(2024). An error of 0.2 doubles a moment: {rows}.",
-            **table.listing(by_magnitude & is_converted),
-        ),
-        Note.warning(
-            "moments_from_unnamed",
-            "{file}: {count} magnitudes of no stated or known scale are taken as Mw: {rows}.",
-            **table.listing(by_magnitude & is_unnamed),
-        ),
+        warning("moments_in_dyne_cm", **table.listing(in_dyne_cm & np.isnan(exponents))),
+        warning("moments_unsound", **table.listing(np.isfinite(stated) & ~is_sound)),
+        warning("moments_unchecked", **table.listing(is_sound & is_alone & ~in_dyne_cm)),
+        assumption("moments_converted", **table.listing(by_magnitude & is_converted)),
+        warning("moments_from_unnamed", **table.listing(by_magnitude & is_unnamed)),
     ]
     moments = np.where(is_sound, moments, np.where(by_magnitude, seismic_moment_n_m(mw), np.nan))
     is_published = np.isfinite(mw) & ~is_converted & ~is_unnamed

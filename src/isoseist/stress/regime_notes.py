@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from isoseist.core.errors import abridge
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.stress.directions import Directions
 from isoseist.stress.field import StressField
 from isoseist.stress.ground import Ground
@@ -27,22 +27,12 @@ def of_regimes(
     """`records` are those that are used."""
     stated = is_stated(records.regime)
     if is_fitted and stated.sum() < _FEWEST_REGIMES:
-        yield Note.warning(
-            "stress_regime_unconstrained",
-            "Records with a regime of faulting: {count} of {used}. Directions alone do not tell compression from "
-            "tension, so the sign of the mapped stress is assumed: it may be tension where the earthquakes are "
-            "thrusts. Add a column regime, with TF, TS, SS, NS or NF.",
-            count=int(stated.sum()),
-            used=len(stated),
-        )
+        yield warning("stress_regime_unconstrained", count=int(stated.sum()), used=len(stated))
     if not stated.any():
         return
     if (opposite := is_opposite(comparison.plate_regimes, records.regime)).any():
-        yield Note.warning(
+        yield warning(
             "stress_regime_contradicted",
-            "The map has the opposite sign of stress at {count} of the {stated} records with a regime: tension at "
-            "{thrusts} that show thrusting, and compression at {normal} that show normal faulting. They are marked in "
-            "directions.csv: {names}.",
             count=int(opposite.sum()),
             stated=int(stated.sum()),
             thrusts=int((opposite & (comparison.plate_regimes == "NF")).sum()),
@@ -52,13 +42,7 @@ def of_regimes(
     yield from _of_map(ground, field, records.take(stated))
     score = comparison.left_out.regimes if comparison.left_out else comparison.regimes
     if score and score.plate_share < min(max(score.commonest_share, _POOR_SHARE), _GOOD_SHARE):
-        yield Note.warning(
-            "stress_regime_unmatched",
-            "The plate gives the right regime of faulting for only {plate:.0%} of the records that test it, and one "
-            "regime everywhere for {commonest:.0%}. Do not read regimes, or the sign of the stress, off the maps.",
-            plate=score.plate_share,
-            commonest=score.commonest_share,
-        )
+        yield warning("stress_regime_unmatched", plate=score.plate_share, commonest=score.commonest_share)
 
 
 def _of_map(ground: Ground, field: StressField, records: Directions) -> Iterator[Note]:
@@ -72,10 +56,8 @@ def _of_map(ground: Ground, field: StressField, records: Directions) -> Iterator
     is_against = np.all([is_opposite(mapped, records.regime[one]) for one in nearest.T], axis=0)
     if is_against.any() and is_against.mean() > _NOTABLE_SHARE:
         worst = np.argmax(np.where(is_against, np.abs(stress.shmax_mpa + stress.shmin_mpa), -1))
-        yield Note.warning(
+        yield warning(
             "stress_regime_reversed",
-            "Over {share:.0%} of the plate the map has tension where the nearest records show thrusting, or "
-            "compression where they show normal faulting; most strongly at longitude {lon:.1f}, latitude {lat:.1f}.",
             share=float(is_against.mean()),
             lon=float(wrap_longitude(lon[worst])),
             lat=float(lat[worst]),

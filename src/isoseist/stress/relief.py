@@ -13,7 +13,7 @@ from scipy.spatial import QhullError
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.gis.rasters import is_raster, sample_raster
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON, Field
@@ -81,22 +81,9 @@ def read_relief(
             )
     heights_m = heights_m[*ndimage.distance_transform_edt(is_gap, return_distances=False, return_indices=True)]
     if lacking > 0.01:
-        notes.append(
-            Note.warning(
-                "stress_relief_gaps",
-                "{file} has no heights over {share:.0%} of the plate, where the nearest one was taken.",
-                file=path.name,
-                share=lacking,
-            )
-        )
+        notes.append(warning("stress_relief_gaps", file=path.name, share=lacking))
     if np.abs(heights_m).max() < 11:
-        notes.append(
-            Note.warning(
-                "stress_relief_low",
-                "{file}: all heights are within 11 of zero. They were read as metres, and may be kilometres.",
-                file=path.name,
-            )
-        )
+        notes.append(warning("stress_relief_low", file=path.name))
     smooth = ndimage.gaussian_filter(heights_m / 1000, smoothing_km / step_km, mode="nearest")
     return Relief(low, step_km, smooth), notes
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.formats.toml import Keys, read_toml
 from isoseist.files.gis.layers import files_of
 from isoseist.files.gis.rasters import is_raster
@@ -19,7 +20,6 @@ from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.plausible_keys import implausible_keys, naming_mix_ups
 from isoseist.files.tables.study_tables import with_table_options
 from isoseist.files.text import checksum
-from isoseist.geodata.atlas import Bounds
 from isoseist.stress import directions, mechanism_file, plausible, relief
 from isoseist.stress.blocks import RANGES, Block, Rock, near, outline_of, read_blocks
 from isoseist.stress.crust import Crust
@@ -198,14 +198,7 @@ class _Reader:
             if not len(places):
                 raise InputError("the plate has no outline", "Give a region, blocks, or data with usable positions.")
             ground = Ground.around(places[:, 0], places[:, 1], margin_km)
-            self.notes.append(
-                Note.assumption(
-                    "stress_region_assumed",
-                    "No region is given, so the plate is drawn round the data: longitudes {west:g} to {east:g}, "
-                    "latitudes {south:g} to {north:g}.",
-                    **ground.bounds._asdict(),
-                )
-            )
+            self.notes.append(assumption("stress_region_assumed", **ground.bounds._asdict()))
             return ground
 
     def _relief(self, ground: Ground) -> Relief | None:
@@ -215,13 +208,7 @@ class _Reader:
         smoothing_km = tables.numbers("relief", ["smoothing_km"]).get("smoothing_km", 25.0)
         found, notes = read_relief(tables.file("relief"), ground, smoothing_km, **tables.options("relief"))
         self.notes += notes
-        self.notes.append(
-            Note.assumption(
-                "stress_relief_smoothed",
-                "The relief is smoothed by a Gaussian with σ = {km:g} km, and replaces any elevation_m.",
-                km=smoothing_km,
-            )
-        )
+        self.notes.append(assumption("stress_relief_smoothed", km=smoothing_km))
         return found
 
     def _observed(self, records: Directions, crust: Crust) -> Observed:

@@ -29,7 +29,7 @@ __all__ = [
     "run_resistivity",
 ]
 
-__getattr__ = lazy_names(
+__getattr__, __dir__ = lazy_names(
     __name__,
     {
         "kg": "read_kg",

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress, no_progress
 
 MOST_ITERATIONS, POOR_CHI2, OUTLYING_ERRORS = 25, 3.0, 5.0
@@ -109,20 +109,8 @@ def _stalled(history: list[float], remedy: str) -> InputError:
 
 def fit_notes(fit: Fit, rows: Ints) -> Iterator[Note]:
     if fit.chi2_history[-1] > POOR_CHI2:
-        yield Note.warning(
-            "survey_poor_fit",
-            "χ² is {chi2:.1f}: the section misses the data by more than their errors. The data are noisier than "
-            "stated, the regularization is too strong, or the ground is not two-dimensional.",
-            chi2=fit.chi2_history[-1],
-        )
+        yield warning("survey_poor_fit", chi2=fit.chi2_history[-1])
     if len(fit.chi2_history) > MOST_ITERATIONS:
-        yield Note.warning(
-            "survey_unfinished", "The inversion was still changing after {count} iterations.", count=MOST_ITERATIONS
-        )
+        yield warning("survey_unfinished", count=MOST_ITERATIONS)
     if (is_wild := np.abs(fit.residuals) > OUTLYING_ERRORS).any():
-        yield Note.warning(
-            "survey_outliers",
-            "These rows are missed by more than {count:g} errors: {rows}. Check them.",
-            count=OUTLYING_ERRORS,
-            rows=abridge(rows[is_wild].tolist()),
-        )
+        yield warning("survey_outliers", count=OUTLYING_ERRORS, rows=abridge(rows[is_wild].tolist()))

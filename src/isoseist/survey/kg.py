@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, header_key, with_units
@@ -90,24 +90,16 @@ def read_kg(
         if len(places) < 2 or np.isnan(highest).all():
             raise InputError("it has fewer than two points, or no Kg", "Give a chainage and Kg for each point.")
     if (is_blank := np.isnan(chainage + kg)).any():
-        text = Note.warning(
-            "survey_kg_blank", "{file}: rows without a chainage or Kg ({count}): {rows}.", **table.listing(is_blank)
-        )
+        text = warning("survey_kg_blank", **table.listing(is_blank))
         notes.append(text)
     if (is_doubtful := np.isin([cell.lower() for cell in table.text("reliable")], ["false", "ложь"])).any():
-        text = Note.warning(
-            "survey_kg_unreliable",
-            "{file}: rows whose H/V curve is not reliable ({count}) are used all the same: {rows}.",
-            **table.listing(is_doubtful),
-        )
+        text = warning("survey_kg_unreliable", **table.listing(is_doubtful))
         notes.append(text)
     if is_on_map:
-        text = Note.warning(
-            "survey_kg_map", "The column x is taken as the dam's chainage, though with y it may be a place on a map."
-        )
+        text = warning("survey_kg_map")
         notes.append(text)
     if len(places) < is_placed.sum():
-        notes.append(Note.assumption("survey_kg_repeated", "Where a point has several Kg, the highest counts."))
+        notes.append(assumption("survey_kg_repeated"))
     return KgPoints(places, highest, (*table.notes, *notes), {path: checksum(path)})
 
 
@@ -152,9 +144,7 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
     if picket_m and is_bare.any() and (is_in_metres or is_in_km):
         raise InputError(f"the column '{header.strip()}' holds no numbers of pickets", "Leave out --picket.")
     if not picket_m and not is_bare.any():
-        return chainage, [
-            Note.assumption("survey_kg_pickets", "A picket is taken as {length:g} m.", length=USUAL_PICKET_M)
-        ]
+        return chainage, [assumption("survey_kg_pickets", length=USUAL_PICKET_M)]
     if picket_m or is_in_km or is_in_metres or not is_bare.any():
         return chainage, []
     steps = np.diff(np.unique(chainage[is_bare]))
@@ -166,5 +156,5 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
             "may be the number of a picket, and not metres",
             "State a picket's length, such as --picket 100; or, if all places are in metres, head them chainage_m.",
         )
-    kind = Note.warning if re.search(r"(?i)picket|пикет\b|пк|pk|name|назв", header) else Note.assumption
-    return chainage, [kind("survey_kg_metres", "The places of Kg are taken as metres, and not as numbers of pickets.")]
+    kind = warning if re.search(r"(?i)picket|пикет\b|пк|pk|name|назв", header) else assumption
+    return chainage, [kind("survey_kg_metres")]

@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 MOST_ROWS, MOST_STATIONS = 50_000, 1000
 # Places closer than both, a share of the spacing and metres, are one station written with another rounding.
@@ -129,20 +129,10 @@ def _by_reason(left_out: Sequence[LeftOut]) -> dict[str, list[int]]:
 
 def reading_notes(path: Path, line: Line, left_out: Sequence[LeftOut]) -> Iterator[Note]:
     for reason, rows in _by_reason(left_out).items():
-        yield Note.warning(
-            "survey_left_out",
-            "{file}: rows left out ({reason}): {rows}.",
-            file=path.name,
-            reason=reason,
-            rows=abridge(rows),
-        )
+        yield warning("survey_left_out", file=path.name, reason=reason, rows=abridge(rows))
     if line.is_flat:
-        yield Note.assumption("survey_flat", "{file}: it has no topography, so the ground is flat.", file=path.name)
+        yield assumption("survey_flat", file=path.name)
     elif (line.x_m != line.chainage_m).any():
-        yield Note.assumption(
-            "survey_along_ground",
-            "{file}: distances are along the ground, so {along:.1f} m of line span {level:.1f} m horizontally.",
-            file=path.name,
-            along=float(np.ptp(line.chainage_m)),
-            level=float(np.ptp(line.x_m)),
+        yield assumption(
+            "survey_along_ground", file=path.name, along=float(np.ptp(line.chainage_m)), level=float(np.ptp(line.x_m))
         )

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 # A remote electrode stands in more readings than this many times those of any electrode on the line.
 _USES_OF_REMOTE = 1.5
@@ -41,18 +41,8 @@ def first_number(columns: Mapping[str, Floats], may_be_remote: Sequence[str], co
 
 
 def _from_zero(count: int) -> Note:
-    return Note.warning(
-        "survey_from_zero",
-        "The points are read as numbered from 0, since the data name point 0 or −1 but not point {count}. If they "
-        "count from 1, and 0 stands for none, remove the unused points from the end of their list.",
-        count=count,
-    )
+    return warning("survey_from_zero", count=count)
 
 
 def _zero_as_remote(count: int) -> Note:
-    return Note.warning(
-        "survey_zero_remote",
-        "The {count} electrodes are read as numbered from 1, and 0 as a remote one. If they count from 0, add 1 to "
-        "every number.",
-        count=count,
-    )
+    return warning("survey_zero_remote", count=count)

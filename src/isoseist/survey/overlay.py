@@ -11,7 +11,7 @@ from scipy.spatial import QhullError
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.survey.fitting import POOR_CHI2
 from isoseist.survey.kg import KgPoints
 from isoseist.survey.stored import Ground
@@ -167,33 +167,12 @@ def _intervals(found: Overlay) -> Iterator[Interval]:
 def _notes(found: Overlay) -> Iterator[Note]:
     settings, chi2 = found.settings, found.ground.chi2
     if chi2 is None:
-        yield Note.warning(
-            "survey_overlay_apparent",
-            "The line was not inverted. Apparent resistivity blurs and shifts a weak zone, and may miss it.",
-        )
+        yield warning("survey_overlay_apparent")
     elif chi2 > POOR_CHI2:
-        yield Note.warning("survey_overlay_poor", "The resistivity section fits poorly: χ² is {chi2:.1f}.", chi2=chi2)
+        yield warning("survey_overlay_poor", chi2=chi2)
     states = {("high", "unknown"), ("unknown", "low")}
     if unsure := [one for one in found.intervals if (one.kg, one.resistivity) in states]:
-        yield Note.warning(
-            "survey_overlay_unsure",
-            "Along {length:.0f} m one method shows weakness and the other has no data. These stretches are not "
-            "cleared.",
-            length=sum(one.to_m - one.from_m for one in unsure),
-        )
+        yield warning("survey_overlay_unsure", length=sum(one.to_m - one.from_m for one in unsure))
     if settings.low_ohm_m is None:
-        yield Note.assumption(
-            "survey_overlay_relative",
-            "Resistivity is low under {share:.0%} of the line's median at the same depth. That is our own limit, and "
-            "it misses ground that is wet along most of the line: --low-resistivity sets one in Ω·m.",
-            share=LOW_SHARE,
-        )
-    yield Note.assumption(
-        "survey_overlay_placed",
-        "The line's zero lies at chainage {start:g} m. Kg is high above {kg:g}, and a point stands for the dam "
-        "half-way to its neighbours. Kg tells how readily the ground strains when shaken, and nothing of its strength. "
-        "Clay and salt lower resistivity as water does: a weak interval calls for a borehole, and its absence proves "
-        "no safety.",
-        start=settings.start_m,
-        kg=settings.high_kg,
-    )
+        yield assumption("survey_overlay_relative", share=LOW_SHARE)
+    yield assumption("survey_overlay_placed", start=settings.start_m, kg=settings.high_kg)

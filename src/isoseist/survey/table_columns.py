@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.read import Table
 from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import read_start
@@ -41,9 +41,5 @@ def vague_places(table: Table, names: Sequence[str]) -> list[Note]:
     vague = [table.headers[name] for name in names if name in table and not re.search(said, table.label(name))]
     if not vague:
         return []
-    note = Note.warning(
-        "survey_places_assumed",
-        "These columns are taken as metres along the line, and not as numbers of points: {columns}.",
-        columns=", ".join(vague),
-    )
+    note = warning("survey_places_assumed", columns=", ".join(vague))
     return [note]

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
@@ -54,14 +54,7 @@ class Topography:
             # Programs write point 1 as a matter of course, even where the line starts later.
             origin = start if self.first == 0 and distances[0] < start < distances[-1] - 0.9 * length else stated
             notes.append(
-                Note.warning(
-                    "survey_topography_origin",
-                    "The first electrode is at {start:g} m, but its point of the topography at {stated:g} m. It is "
-                    "given the elevation at {origin:g} m.",
-                    start=float(start),
-                    stated=float(stated),
-                    origin=float(origin),
-                )
+                warning("survey_topography_origin", start=float(start), stated=float(stated), origin=float(origin))
             )
         alike = distances
         if is_along_ground != self.is_along_ground:
@@ -74,14 +67,7 @@ class Topography:
                 "Count both from the same zero.",
             )
         if max(alike[0] - start, start + length - alike[-1]) > 0.02 * length:
-            notes.append(
-                Note.warning(
-                    "survey_topography_short",
-                    "The topography covers only {low:g} to {high:g} m. Beyond that the ground is taken as level.",
-                    low=float(alike[0]),
-                    high=float(alike[-1]),
-                )
-            )
+            notes.append(warning("survey_topography_short", low=float(alike[0]), high=float(alike[-1])))
         return floats(np.interp(places_m, alike, z)), notes
 
 
@@ -100,10 +86,6 @@ def read_topography(path: Path, options: TableOptions | None = None) -> Topograp
         np.isfinite(points[first_rows[place], 1]) & (points[first_rows[place], 1] != points[:, 1])
     )
     if is_unused.any():
-        note = Note.warning(
-            "survey_topography_unused",
-            "{file}: rows that lack a value, or give a distance a second elevation, were left out ({count}): {rows}.",
-            **table.listing(is_unused),
-        )
+        note = warning("survey_topography_unused", **table.listing(is_unused))
         table = table.noting(note)
     return Topography(points[is_complete], is_along_ground=True, notes=table.notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 from isoseist.survey.numbering import first_number
 from isoseist.survey.topography import Topography
@@ -107,13 +107,7 @@ def _block(file: NumberFile, what: str, tokens: Mapping[str, str], usual: Sequen
             )
         words = [(name, "") for name in usual[: max(found, fewest)]]
         if "rhoa" in usual:
-            notes.append(
-                Note.warning(
-                    "survey_unnamed_columns",
-                    "The columns have no names, so the fifth is read as apparent resistivity. If it holds resistances, "
-                    "add a line above: # a b m n r",
-                )
-            )
+            notes.append(warning("survey_unnamed_columns"))
     notes += _unused_columns([word for word, _ in words[:found]], tokens)
     # A remark may follow the names, but no known name may lack its column.
     words = words[: 1 + max(place for place, (word, _) in enumerate(words) if word.lower() in tokens)]
@@ -134,12 +128,7 @@ def _unused_columns(words: Sequence[str], tokens: Mapping[str, str]) -> list[Not
             seen.add(name)
     if not unused:
         return []
-    note = Note.warning(
-        "survey_columns_unused",
-        "These columns were not read: {columns}. The names that are read, once each, are: {names}.",
-        columns=", ".join(unused),
-        names=", ".join(dict.fromkeys(tokens.values())),
-    )
+    note = warning("survey_columns_unused", columns=", ".join(unused), names=", ".join(dict.fromkeys(tokens.values())))
     return [note]
 
 
@@ -153,7 +142,7 @@ def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
     if not np.ptp(y):
         return x, z if z.any() or abs(y[0]) > _HIGHEST_M else y, []
     if not z.any() and np.abs(y).max() < _HIGHEST_M:
-        note = Note.assumption("survey_y_elevation", "The points' y is taken as their elevation.")
+        note = assumption("survey_y_elevation")
         return x, y, [note] * ("z" in points.columns)
     plan = np.column_stack([x - x[0], y - y[0]])
     along, across = np.linalg.svd(plan - plan.mean(axis=0), full_matrices=False)[2] @ plan.T
@@ -161,9 +150,5 @@ def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
         raise InputError(
             f"its points spread {np.ptp(across):.3g} m across the line", "Give one straight line: the model is 2-D."
         )
-    note = Note.assumption(
-        "survey_projected",
-        "The points are projected on a straight line, which starts at the first. They spread {width:.2g} m across it.",
-        width=float(np.ptp(across)),
-    )
+    note = assumption("survey_projected", width=float(np.ptp(across)))
     return floats(along * np.sign(along.sum())), z, [note]

@@ -22,7 +22,7 @@ from isoseist.attenuation.plausible import FLAGS, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.polygons import Outline, buffered
 
 USUAL_B = 1.5
@@ -155,36 +155,11 @@ def _controls(means: Sequence[ZoneMeans], sample: Sample, check_only: bool, dama
 
 def _event_notes(unfitted: list[str], outside: list[str], near: list[str], rebased: list[str]) -> list[Note]:
     notes = [
-        Note.assumption(
-            "calibration",
-            "ν and c are fitted to each earthquake by least squares with b fixed, and with an ellipse if {points} "
-            "points or more show one at the 5 % level. A zone's means count every earthquake alike, with 95 % "
-            "intervals.",
-            points=FEWEST_FOR_ELLIPSE,
-        ),
-        Note.warning(
-            "events_unfitted",
-            "These earthquakes give no ν, having under {points} points, too narrow a range of distance, or no fall "
-            "with it: {events}.",
-            points=FEWEST_POINTS,
-            events=abridge(unfitted),
-        ),
-        Note.warning(
-            "events_in_no_zone",
-            "These earthquakes lie in no zone, and are not used: {events}.",
-            events=abridge(outside),
-        ),
-        Note.warning(
-            "events_near_boundary",
-            "These epicentres are within {km:g} km of a zone's boundary: {events}.",
-            km=NEAR_BOUNDARY_KM,
-            events=abridge(near),
-        ),
-        Note.warning(
-            "b_changed",
-            "These earthquakes had another b in the earlier calibration, and their c is recomputed: {events}.",
-            events=abridge(rebased),
-        ),
+        assumption("calibration", points=FEWEST_FOR_ELLIPSE),
+        warning("events_unfitted", points=FEWEST_POINTS, events=abridge(unfitted)),
+        warning("events_in_no_zone", events=abridge(outside)),
+        warning("events_near_boundary", km=NEAR_BOUNDARY_KM, events=abridge(near)),
+        warning("b_changed", events=abridge(rebased)),
     ]
     return [note for note in notes if note.values.get("events") != ""]
 
@@ -194,34 +169,22 @@ def _zone_notes(
 ) -> list[Note]:
     calibrated = [] if check_only else means
     notes = [
-        Note.warning(
+        warning(
             "zones_few_events",
-            "The laws of these zones rest on fewer than {count} earthquakes: {names}.",
             count=_FEW_EVENTS,
             names=abridge([zone.zone.name for zone in calibrated if 0 < zone.nu.events < _FEW_EVENTS]),
         ),
-        Note.assumption(
-            "zones_unchanged",
-            "These zones have no earthquake with a ν, and keep the law that they were given, if any: {names}.",
-            names=abridge([zone.zone.name for zone in calibrated if not zone.nu.events]),
-        ),
-        Note.warning(
+        assumption("zones_unchanged", names=abridge([zone.zone.name for zone in calibrated if not zone.nu.events])),
+        warning(
             "azimuths_disagree",
-            "The azimuths in these zones disagree, so they get none: {names}.",
             names=abridge([zone.zone.name for zone in calibrated if zone.agreement < LEAST_AGREEMENT]),
         ),
-        Note.warning(
+        warning(
             "control_failed",
-            "For these earthquakes |ΔI| is over {limit:g} in some band of degree {damaging:g} or more: {names}.",
             limit=LIMIT,
             damaging=damaging,
             names=abridge([control.event for control in controls if control.passes is False]),
         ),
     ]
-    control = Note.assumption(
-        "control",
-        "The control takes observed less computed intensity in rings of {km:g} km, under parameters in which that "
-        "earthquake has no part. The limit is held against the rings pooled by computed degree.",
-        km=RING_KM,
-    )
+    control = assumption("control", km=RING_KM)
     return [note for note in notes if note.values["names"]] + [control] * bool(controls)

@@ -13,7 +13,7 @@ from isoseist.attenuation.observed.sample import Sample, assumed_scale_note
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,22 +104,9 @@ def given_notes(observations: Observations, found: list[EventParameters], b: flo
     is_empty = np.array([not (one.is_informative or observations.has_intensities) for one in found], dtype=bool)
     unnamed = [f"#{row}" for row in observations.rows[(observations.event < 0) & (not observations.has_intensities)]]
     notes = [
-        Note.warning(
-            "parameters_partial",
-            "These earthquakes have only one of ν and c, which is not used: {events}.",
-            events=abridge(ids[is_partial].tolist()),
-        ),
-        Note.warning(
-            "parameters_lacking",
-            "These rows lack a name or any parameter, and are left out: {events}.",
-            events=abridge([*ids[is_empty & ~is_partial].tolist(), *unnamed]),
-        ),
-        Note.assumption(
-            "b_assumed",
-            "These earthquakes have a c but no b, which is taken as {b:g}: {events}.",
-            b=b,
-            events=abridge(ids[has_law & np.isnan(events.b)].tolist()),
-        ),
+        warning("parameters_partial", events=abridge(ids[is_partial].tolist())),
+        warning("parameters_lacking", events=abridge([*ids[is_empty & ~is_partial].tolist(), *unnamed])),
+        assumption("b_assumed", b=b, events=abridge(ids[has_law & np.isnan(events.b)].tolist())),
     ]
     notes = [note for note in notes if note.values["events"]]
     counted = has_law & np.isfinite(events.magnitude)

@@ -10,7 +10,7 @@ from isoseist.attenuation.observed.data import Observations
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
 from isoseist.core.magnitude import Route
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 # No revision moves a surveyed earthquake farther.
 _SAME_NAME_KM = 100.0
@@ -53,23 +53,9 @@ def joined(
         else:
             (kept if math.isnan(event.nu) and not math.isnan(old.nu) else replaced).append(event.event)
     notes = [
-        Note.warning(
-            "events_replaced",
-            "These earthquakes replace earlier ones of the same names, and keep what they do not bring anew: {events}.",
-            events=abridge(replaced),
-        ),
-        Note.warning(
-            "events_amended",
-            "These earthquakes bring no ν and c, and keep their earlier ones with the magnitude and depth that those "
-            "rest on: {events}.",
-            events=abridge(kept),
-        ),
-        Note.warning(
-            "events_twice",
-            "These earthquakes have the epicentre and magnitude of earlier ones of other names, and may count twice: "
-            "{events}.",
-            events=abridge(twins),
-        ),
+        warning("events_replaced", events=abridge(replaced)),
+        warning("events_amended", events=abridge(kept)),
+        warning("events_twice", events=abridge(twins)),
     ]
     return [*before.values(), *events], [note for note in notes if note.values["events"]]
 

@@ -17,7 +17,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import TangentPlane
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, checked_outline, contains
 from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
 from isoseist.files.gis.layers import files_of, read_layer
@@ -98,23 +98,9 @@ class CalibrationZones:
         gaps_km = {zone.name: boundary_km(zone.outline, lon, lat) for zone in rivals}
         notes = []
         if near := {name: km for name, km in gaps_km.items() if km < NEAR_BOUNDARY_KM}:
-            notes.append(
-                Note.warning(
-                    "near_zone_boundary",
-                    "The epicentre is {km:.0f} km from a boundary of calibration zones ({zones}). An error in it may "
-                    "give another law or azimuth.",
-                    km=min(near.values()),
-                    zones=abridge(list(near)),
-                )
-            )
+            notes.append(warning("near_zone_boundary", km=min(near.values()), zones=abridge(list(near))))
         if len(holding) > 1:
-            notes.append(
-                Note.assumption(
-                    "zones_nested",
-                    "The epicentre lies in several calibration zones ({zones}); the smallest counts.",
-                    zones=abridge([zone.name for zone in holding]),
-                )
-            )
+            notes.append(assumption("zones_nested", zones=abridge([zone.name for zone in holding])))
         return (holding[0] if holding else None), notes
 
 
@@ -165,11 +151,7 @@ def _without_lone_b(table: Table) -> Table:
     b, nu, c = (np.nan_to_num(table.numbers(name)) for name in ("b", "nu", "c"))
     if not (is_alone := (b > 0) & (nu <= 0) & (c == 0)).any():
         return table
-    note = Note.warning(
-        "lone_b_ignored",
-        "{file}: {count} zones have a b without nu and c. It may be a slope of recurrence, and is not used: {rows}.",
-        **table.listing(is_alone),
-    )
+    note = warning("lone_b_ignored", **table.listing(is_alone))
     return replace(table, cells={**table.cells, "b": np.where(is_alone, "", table.cells["b"]).tolist()}).noting(note)
 
 
@@ -185,9 +167,5 @@ def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note
             file=table.path,
             where=f"{table.row_word} {table.rows[first]}",
         )
-    note = Note.assumption(
-        "ratios_inverted",
-        "{file}: axis ratios under 1 are taken as the minor axis over the major.",
-        file=table.path.name,
-    )
+    note = assumption("ratios_inverted", file=table.path.name)
     return 1 / ratios, [note]

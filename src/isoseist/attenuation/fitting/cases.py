@@ -8,7 +8,7 @@ from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, own_law
 from isoseist.attenuation.observed.sample import Sample
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +33,7 @@ def _epicentres(sample: Sample) -> Cases:
     highest = floats([sample.intensity[sample.event == event].max() for event in events])
     values, notes = np.where(np.isnan(stated), highest, stated), []
     if count := int(np.isnan(stated).sum()):
-        notes.append(
-            Note.warning(
-                "i0_from_highest",
-                "{count} earthquakes state no I0, and take their highest observed intensity. That is too low where "
-                "nobody lived near the epicentre.",
-                count=count,
-            )
-        )
+        notes.append(warning("i0_from_highest", count=count))
     return Cases(first, values, values, tuple(notes))
 
 
@@ -60,11 +53,6 @@ def _ellipses(sample: Sample) -> Cases:
             "sides of each epicentre.",
             file=sample.observations.path,
         )
-    note = Note.warning(
-        "ratios_from_points",
-        "There are no semi-axes, so each of {count} earthquakes with enough points gets one ellipse, which stands at "
-        "its mean intensity. Scatter makes such ellipses somewhat too long; drawn isoseismals are better.",
-        count=len(found),
-    )
+    note = warning("ratios_from_points", count=len(found))
     first, observed, intensity = floats(found).T
     return Cases(first.astype(np.int64), observed, intensity, (note,))

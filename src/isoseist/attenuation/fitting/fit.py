@@ -17,11 +17,11 @@ from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
 from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS
-from isoseist.attenuation.registry import model_names
+from isoseist.attenuation.registry import built_in_names
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct
 from isoseist.core.progress import Progress, no_progress
 
 Method = Literal["least-squares", "random-effects"]
@@ -178,7 +178,7 @@ def fit_law(
 def _check(form: Form, method: str, fixed: dict[str, float], truncated: bool, selection: Selection, name: str) -> None:
     if method not in _METHODS:
         raise InputError(f"'{method}' is no method", choose_from(method, _METHODS))
-    if name in model_names() or name in ELLIPSES or not name.strip():
+    if name in built_in_names() or name in ELLIPSES or not name.strip():
         raise InputError(f"'{name}' is a built-in name, or none", "Give your own law another.")
     for term, value in fixed.items():
         if term not in form.terms:
@@ -225,13 +225,7 @@ def _floors(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
     )
     step, lowest = next(steps, 0.0), selection.lowest_intensity(sample.observations)[sample.rows]
     floor = np.ceil(lowest / step - 1e-6) * step - step / 2 if step else lowest
-    note = Note.assumption(
-        "fit_truncated",
-        "Intensities below the lowest one taken are treated as missed, and those above it as equally likely to be "
-        "reported; degrees are recorded in steps of {step:g}. Far away the law therefore lies below the recorded "
-        "points, which raises its error at left-out earthquakes.",
-        step=step,
-    )
+    note = assumption("fit_truncated", step=step)
     return np.where(np.isnan(floor), -np.inf, np.minimum(floor, sample.intensity)), [note]
 
 

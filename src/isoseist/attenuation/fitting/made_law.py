@@ -13,7 +13,7 @@ from isoseist.attenuation.ranges import falls_to_km
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 
 _USUAL_REACH_KM = 300.0
 
@@ -45,12 +45,7 @@ def made_law(
             remarks=remarks,
         )
     except InputError as error:
-        note = Note.warning(
-            "fit_unusable",
-            "No file is written, because the fit cannot be used ({cause}). Fix a coefficient, or choose a simpler "
-            "form.",
-            cause=error.cause,
-        )
+        note = warning("fit_unusable", cause=error.cause)
         return None, [note]
     return law, _shape_notes(law, magnitudes, depths_km)
 
@@ -63,18 +58,7 @@ def _shape_notes(law: LinearEquation, magnitudes: tuple[float, float], depths_km
     notes, reach_km = [], max(law.validity.distance_km, _USUAL_REACH_KM)
     km = min(falls_to_km(law, *corner, reach_km) for corner in itertools.product(magnitudes, depths_km))
     if km < reach_km:
-        notes.append(
-            Note.warning(
-                "fit_rises",
-                "For some of the data's magnitudes and depths, the fitted law rises with distance beyond {km:.0f} km. "
-                "Fix a term of distance, such as r = 0, or choose a simpler form.",
-                km=km,
-            )
-        )
+        notes.append(warning("fit_rises", km=km))
     if law.coefficients["m"] <= 0:
-        notes.append(
-            Note.warning(
-                "fit_falls_with_magnitude", "The fitted law does not grow with magnitude. Fix m, such as m = 1.5."
-            )
-        )
+        notes.append(warning("fit_falls_with_magnitude"))
     return notes

@@ -25,7 +25,7 @@ from isoseist.core.axial import along_and_across, axial_difference_deg
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import TangentPlane, distance_km
 from isoseist.core.magnitude import units_per_magnitude
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 
 _FEWEST_POINTS, _FEW_POINTS = 3, 10
@@ -152,16 +152,7 @@ def locate(
     notes = [*warnings, *observations.all_notes(), *law.notes(), *_notes(draws, len(rows), gap_deg)]
     notes += extrapolation_notes(law, magnitude.value, depth.value, np.hypot(*(places - middle).T))
     notes += _resolution_notes(law, magnitude, depth if depth_km is None else None, elliptical and azimuth is None)
-    notes.append(
-        Note.assumption(
-            "field_fitted",
-            "The isoseismals are those of the law at {scale} {magnitude:.1f} and {depth:.0f} km, which fit the points "
-            "best within the ranges. The estimates may differ, because they allow for the law's errors.",
-            scale=law.scale,
-            magnitude=field.magnitude,
-            depth=field.depth_km,
-        )
-    )
+    notes.append(assumption("field_fitted", scale=law.scale, magnitude=field.magnitude, depth=field.depth_km))
     return Location(
         event=name,
         lon=best_lon,
@@ -211,77 +202,29 @@ def _axes(draws: Draws) -> tuple[Interval, Interval | None]:
 
 
 def _notes(draws: Draws, count: int, gap_deg: float) -> list[Note]:
-    notes = [
-        Note.assumption(
-            "located",
-            "The place is the centre of the shaking, sought within {km:.0f} km of the strongest points. Its radius "
-            "allows for the start of the rupture lying elsewhere. The 90 % ranges allow for the law's error in this "
-            "earthquake and region, for correlated scatter and for unreported weak shaking.",
-            km=SEARCHED_KM,
-        )
-    ]
+    notes = [assumption("located", km=SEARCHED_KM)]
     if count > _MOST_POINTS:
-        notes.append(
-            Note.assumption(
-                "points_thinned",
-                "{kept} of the {count} points are drawn for the search, the near ones more often.",
-                kept=_MOST_POINTS,
-                count=count,
-            )
-        )
+        notes.append(assumption("points_thinned", kept=_MOST_POINTS, count=count))
     if count < _FEW_POINTS:
-        notes.append(Note.warning("few_points", "With only {count} points, the result is a rough one.", count=count))
+        notes.append(warning("few_points", count=count))
     if gap_deg > _ONE_SIDED_DEG:
-        notes.append(
-            Note.warning(
-                "points_on_one_side",
-                "The points leave a gap of {gap:.0f}° around the epicentre, so its distance trades off against the "
-                "magnitude.",
-                gap=gap_deg,
-            )
-        )
+        notes.append(warning("points_on_one_side", gap=gap_deg))
     if np.mean(np.hypot(*draws.centre_km.T) > 0.9 * SEARCHED_KM) > 0.05 or draws.share_at_magnitude_limit > 0.05:
-        notes.append(
-            Note.warning(
-                "location_at_limit",
-                "The epicentre or the magnitude reaches the limit of the search: these points do not settle it.",
-            )
-        )
+        notes.append(warning("location_at_limit"))
     return notes
 
 
 def _resolution_notes(law: Model, magnitude: Interval, depth: Interval | None, lacks_axis: bool) -> list[Note]:
     notes = []
     if magnitude.high - magnitude.low > _WIDEST_MAGNITUDES * units_per_magnitude(law.scale):
-        notes.append(
-            Note.warning(
-                "magnitude_unresolved",
-                "The points hardly constrain the magnitude: a small earthquake among them and a large one farther off "
-                "fit alike. Add points near the source, or from other sides of it.",
-            )
-        )
+        notes.append(warning("magnitude_unresolved"))
     least_km, usual_km, greatest_km = depth_prior_km(law)
     if depth:
-        notes.append(
-            Note.assumption(
-                "depth_sought",
-                "The depth is sought from {low:g} to {high:g} km, as suits the law. Intensities seldom tell a deep "
-                "earthquake from a crustal one: for one of the other kind, choose its law (dowrick2005_deep is for "
-                "deep ones).",
-                low=least_km,
-                high=greatest_km,
-            )
-        )
+        notes.append(assumption("depth_sought", low=least_km, high=greatest_km))
     if depth and depth.high / depth.low > _LOOSE_DEPTH_RATIO:
         # Most surveys leave the depth loose. It deserves a warning where they add nothing to the prior.
-        kind = Note.warning if depth.high / depth.low > _UNKNOWN_DEPTH_RATIO else Note.assumption
-        notes.append(
-            kind(
-                "depth_unresolved",
-                "The points hardly constrain the depth; it rests on the prior of about {km:g} km.",
-                km=usual_km,
-            )
-        )
+        kind = warning if depth.high / depth.low > _UNKNOWN_DEPTH_RATIO else assumption
+        notes.append(kind("depth_unresolved", km=usual_km))
     if lacks_axis:
-        notes.append(Note.assumption("axis_unresolved", "The points show no long axis, so the best field is a circle."))
+        notes.append(assumption("axis_unresolved"))
     return notes

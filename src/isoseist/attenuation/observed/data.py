@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 class Reason(StrEnum):
@@ -192,11 +192,10 @@ class Observations:
         notes = list(self.notes)
         for reason, count in self.dropped.items():
             is_slip = reason in _SLIPS or (reason in _GAPS and count > _MANY_GAPS * len(self))
-            kind = Note.warning if is_slip else Note.assumption
+            kind = warning if is_slip else assumption
             notes.append(
                 kind(
                     "rows_dropped",
-                    "{file}: left out, {reason}: {count} of the rows ({rows}).",
                     file=self.path.name,
                     count=count,
                     reason=str(reason),

@@ -9,7 +9,7 @@ import numpy as np
 from isoseist.attenuation.observed.data import Reason, Reasons
 from isoseist.core.arrays import Floats
 from isoseist.core.intensity import ROMAN
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import is_blank, tidy
 from isoseist.files.tables.date_text import month_named
 from isoseist.files.tables.read import Table
@@ -75,10 +75,8 @@ def read_degrees(table: Table, field: str) -> tuple[Floats, Reasons, list[Note]]
         )
         parsed |= {cell: (degree, None) for cell, degree in restored.items()}
         notes.append(
-            Note.warning(
+            warning(
                 "degrees_from_dates",
-                "{file}: Excel had made {count} intensities into dates. They are restored, such as '{date}' to "
-                "{degree:g}: {rows}.",
                 date=cells[marked.argmax()],
                 degree=restored[cells[marked.argmax()]],
                 **table.listing(marked),

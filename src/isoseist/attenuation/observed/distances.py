@@ -10,7 +10,7 @@ from isoseist.attenuation.ellipses import mean_radius_km
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import EARTH_RADIUS_KM
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.gis.attributes import checked_numbers
 from isoseist.files.tables.read import Table
 
@@ -48,13 +48,7 @@ def read_distances(table: Table, depth_km: Floats, chosen: Collection[str]) -> t
     for other in (mean_radius_km(major, floats(0), ratio), from_hypocentre):
         distance = np.where(np.isnan(distance), other, distance)
     notes += [
-        Note.assumption(
-            "distance_converted",
-            "{file}: the column '{header}' is converted to km, at {km:.5g} km to its unit.",
-            file=table.path.name,
-            header=table.headers[field],
-            km=km,
-        )
+        assumption("distance_converted", file=table.path.name, header=table.headers[field], km=km)
         for field in _FIELDS
         if (km := _unit_km(table.label(field))) != 1
     ]
@@ -68,9 +62,7 @@ def _qualified(table: Table, chosen: Collection[str]) -> tuple[Table, list[Note]
     header, label = table.headers["distance_km"], table.label("distance_km").lower()
     named = {"file": table.path.name, "header": header}
     if _HYPOCENTRAL.search(label) and not re.search("эпи|epi", label):
-        note = Note.assumption(
-            "distance_hypocentral", "{file}: the column '{header}' is taken as the distance from the focus.", **named
-        )
+        note = assumption("distance_hypocentral", **named)
         table = table if "hypocentral_km" in table else table.renamed("distance_km", "hypocentral_km")
         return table.without("distance_km"), [note]
     if _TO_RUPTURE.search(label) and "distance_km" not in chosen:
@@ -79,7 +71,5 @@ def _qualified(table: Table, chosen: Collection[str]) -> tuple[Table, list[Note]
             f'Give the places, or take it as epicentral with --column distance_km="{header}".',
             file=table.path,
         )
-    note = Note.assumption(
-        "distance_epicentral", "{file}: the column '{header}' is taken as the distance from the epicentre.", **named
-    )
+    note = assumption("distance_epicentral", **named)
     return table, [note]

@@ -14,7 +14,7 @@ from isoseist.attenuation.observed.labels import identifying_parts
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.gis.attributes import checked_numbers
 from isoseist.files.tables.cells import is_blank, parse_angle, parse_number, tidy
 from isoseist.files.tables.origins import read_depths, read_magnitudes
@@ -71,10 +71,8 @@ def overridden_values(points: Table, events: Events, index: Ints, stated: Scale 
         if differs.any():
             first = differs.argmax()
             notes.append(
-                Note.warning(
+                warning(
                     "event_values_overridden",
-                    "{file}: the table of earthquakes overrides {symbol} in {count} rows ({rows}). For {event}, "
-                    "{used:g} is used and not {unused:g}.",
                     symbol=symbol,
                     event=events.ids[index[first]],
                     used=float(used[first]),

@@ -7,7 +7,7 @@ import numpy as np
 from isoseist.attenuation.observed.labels import event_labels, identifying_parts
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
 
@@ -57,14 +57,7 @@ def index_in(ids: tuple[str, ...], keys: list[str], points: Table, listed: Table
             "Write them alike in both, or name the columns with --column event_id=… and --events-column event_id=….",
             file=points.path,
         )
-    note = Note.warning(
-        "events_unmatched",
-        "{file} has earthquakes ({lost}) that are not among those of {listed} ({known}).",
-        file=points.path.name,
-        lost=lost,
-        listed=listed.path.name,
-        known=known,
-    )
+    note = warning("events_unmatched", file=points.path.name, lost=lost, listed=listed.path.name, known=known)
     return index, [note] if lost else []
 
 

@@ -11,7 +11,7 @@ from isoseist.attenuation.observed.distances import in_km
 from isoseist.attenuation.observed.fields import EVENT_FIELDS, RADIUS_FIELDS, SOURCE_FIELDS, has_intensities
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import is_blank, parse_number
 from isoseist.files.tables.headers import header_key
 from isoseist.files.tables.origins import with_best_values
@@ -62,11 +62,7 @@ def with_degrees_from_subtitles(table: Table) -> Table | None:
     table = table.take(np.flatnonzero(~np.isin(table.rows, list(lone))))
     numbers = sorted(subtitles)
     texts = ["", *(subtitles[number] for number in numbers)]
-    note = Note.assumption(
-        "degrees_from_subtitles",
-        "{file}: each place takes the intensity of the subtitle above it.",
-        file=table.path.name,
-    )
+    note = assumption("degrees_from_subtitles", file=table.path.name)
     table = table.with_cells("intensity", [texts[at] for at in np.searchsorted(numbers, table.rows)])
     return replace(table, headers={**table.headers, "intensity": "intensity"}).noting(note) if len(table) else None
 
@@ -95,12 +91,7 @@ def _filled_down(table: Table) -> Table:
         return table
     source = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
     cells = {**table.cells, **{field: [table.cells[field][row] for row in source] for field in own}}
-    note = Note.assumption(
-        "events_filled_down",
-        "{file}: {count} rows name no earthquake and take that of the row above, as in merged cells.",
-        file=table.path.name,
-        count=int(empty.sum()),
-    )
+    note = assumption("events_filled_down", file=table.path.name, count=int(empty.sum()))
     return replace(table, cells=cells).noting(note)
 
 
@@ -113,13 +104,9 @@ def _with_k_as_ratio(table: Table) -> Table:
         return table
     named = {"file": table.path.name, "header": table.headers["k"]}
     if RATIO.name in table or values.min() < least:
-        note = Note.assumption(
-            "k_unused", "{file}: the column '{header}' is too small for energy classes, and is not used.", **named
-        )
+        note = assumption("k_unused", **named)
         return table.without("k").noting(note)
-    note = Note.assumption(
-        "k_as_ratio", "{file}: the column '{header}' is taken as the axis ratio, not the energy class.", **named
-    )
+    note = assumption("k_as_ratio", **named)
     return table.renamed("k", RATIO.name).noting(note)
 
 
@@ -138,9 +125,8 @@ def _unfolded(table: Table) -> Table:
         "intensity": np.where(known, np.array(list(degrees), dtype=str)[columns], "").tolist(),
         "distance_km": np.where(known, radii[kept].astype(str), "").tolist(),
     }
-    note = Note.assumption(
+    note = assumption(
         "radii_by_degree",
-        "{file}: these columns are taken as the radii of the isoseismals of their degrees: {headers}.",
         file=table.path.name,
         headers=abridge([table.headers[field] for field in degrees.values()], len(degrees)),
     )
@@ -164,13 +150,7 @@ def _without_own_axes(table: Table) -> Table:
         written = set(zip(events, table.text(field), strict=True))
         pairs = {(event, _value(cell)) for event, cell in written if event and not is_blank(cell)}
         if len(pairs) > len({event for event, _ in pairs}):
-            note = Note.assumption(
-                "column_varies",
-                "{file}: the column '{header}' varies within an earthquake, so it is not the earthquake's and is not "
-                "used.",
-                file=table.path.name,
-                header=table.headers[field],
-            )
+            note = assumption("column_varies", file=table.path.name, header=table.headers[field])
             table = table.without(field).noting(note)
     return table
 

@@ -11,7 +11,7 @@ from isoseist.attenuation.observed.labels import with_iso_dates
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import parse_angle
 from isoseist.files.tables.coordinates import minutes_as_decimals, turn_by_header
 from isoseist.files.tables.read import Table
@@ -103,10 +103,5 @@ def placed(observations: Observations) -> Observations:
     ).without(swapped, Reason.SWAPPED)
     if not misplaced:
         return observations
-    note = Note.warning(
-        "epicentres_misplaced",
-        "The epicentres of these earthquakes lie far from their strongest points, and near them once a sign is "
-        "changed or longitude and latitude are swapped: {events}.",
-        events=abridge([events.ids[event] for event in misplaced]),
-    )
+    note = warning("epicentres_misplaced", events=abridge([events.ids[event] for event in misplaced]))
     return replace(observations, misplaced_events=tuple(misplaced)).noting(note)

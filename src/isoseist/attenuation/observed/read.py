@@ -28,7 +28,7 @@ from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.shakemap import earthquake_of, markup_of, read_stations
 from isoseist.files.formats.xml import read_xml
 from isoseist.files.gis.attributes import checked_numbers
@@ -145,13 +145,7 @@ def _joined(points: Table, listed: Table, stated: Scale | None) -> tuple[Events,
     found, _, notes = read_events(listed, None if is_only_one else labels, _epicentre_fields(listed), stated)
     index, remarks = index_in(found.ids, list(found.ids) * len(keys) if is_only_one else keys, points, listed)
     unused = [points.headers[field] for field in _OF_EARTHQUAKE if field in points and any(points.text(field))]
-    note = Note.warning(
-        "event_columns_unused",
-        "{file}: these columns are not used, because the earthquakes are taken from {listed}: {headers}.",
-        file=points.path.name,
-        listed=listed.path.name,
-        headers=abridge(unused),
-    )
+    note = warning("event_columns_unused", file=points.path.name, listed=listed.path.name, headers=abridge(unused))
     if unused:
         remarks += [note, *overridden_values(points, found, index, stated)]
     return found, index, [*notes, *remarks]
@@ -181,12 +175,7 @@ def _with_depths(events: Events, default_km: float | None) -> tuple[Events, list
     warnings = range_warnings(FLAGS, {"--default-depth": default_km})
     with naming_mix_ups(warnings):
         require_within("the default depth in km", default_km, 1, 800)
-    note = Note.assumption(
-        "default_depth",
-        "{count} earthquakes have no depth and take {km:g} km.",
-        count=int(missing.sum()),
-        km=default_km,
-    )
+    note = assumption("default_depth", count=int(missing.sum()), km=default_km)
     return replace(events, depth_km=np.where(missing, default_km, events.depth_km)), [note, *warnings]
 
 
@@ -202,14 +191,7 @@ def _observations(
     reasons[np.array([not is_blank(flag) and flag not in ("0", "0.0") for flag in table.text("flag")])] = Reason.FLAGGED
     reasons[np.array(table.text("kind")) == "instrument"] = Reason.INSTRUMENT
     if (doubtful := np.array(table.text("kind")) == "doubtful").any():
-        notes.append(
-            Note.warning(
-                "stations_doubtful",
-                "{file}: {count} stations name no instrument but list records, so their intensities may be computed "
-                "and not observed. They are used: {rows}.",
-                **table.listing(doubtful),
-            )
-        )
+        notes.append(warning("stations_doubtful", **table.listing(doubtful)))
     plain_is_own = "event_lon" in table or not (has_own_events and _has_epicentres(table))
     axes = ("lon", "lat") if "site_lon" not in table and plain_is_own else ("site_lon", "site_lat")
     if table.headers.get(axes[0], "") == table.headers.get("event_lon"):

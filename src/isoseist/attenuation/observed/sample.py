@@ -16,7 +16,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,12 +122,7 @@ class Sample:
 
 
 def assumed_scale_note(count: int) -> Note:
-    return Note.warning(
-        "scale_assumed",
-        "The magnitudes of {count} earthquakes have no stated or known scale, and are taken as Ms. State it with "
-        "--scale.",
-        count=count,
-    )
+    return warning("scale_assumed", count=count)
 
 
 def sample_of(
@@ -161,25 +156,11 @@ def sample_of(
     scale = Counter(events.scales[event] or Scale.MS for event in used).most_common(1)[0][0]
     columns = (observations.event, observations.lon, observations.lat, observations.intensity)
     points = np.column_stack(columns)[observations.used & np.isfinite(observations.lon)]
-    notes = [
-        Note.assumption(
-            "observed_as_msk",
-            "Observed intensities are taken as MSK-64 on average soil, whatever their scale and ground. Rows that are "
-            "not felt, or felt without a degree, are not used.",
-        )
-    ]
+    notes = [assumption("observed_as_msk")]
     counted = [
         assumed_scale_note(len(used) * is_scale_assumed),
-        Note.assumption(
-            "depths_raised",
-            "{count} earthquakes are shallower than 1 km and are taken at 1 km.",
-            count=int((events.depth_km[used] < LEAST_DEPTH_KM).sum()),
-        ),
-        Note.assumption(
-            "points_repeated",
-            "{count} rows repeat another's earthquake, place and intensity, and are kept.",
-            count=len(points) - len(np.unique(points, axis=0)),
-        ),
+        assumption("depths_raised", count=int((events.depth_km[used] < LEAST_DEPTH_KM).sum())),
+        assumption("points_repeated", count=len(points) - len(np.unique(points, axis=0))),
     ]
     notes += [note for note in counted if note.values["count"]]
     return Sample(observations.noting(*notes), Route(route), scale, is_scale_assumed)

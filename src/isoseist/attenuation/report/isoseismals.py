@@ -11,10 +11,10 @@ from matplotlib.patches import Patch
 
 from isoseist.attenuation.isoseismal_lines import Isoseismals
 from isoseist.attenuation.report.isoseismal_rows import COLUMNS, isoseismal_rows
+from isoseist.core.bounds import Bounds
 from isoseist.core.intensity import ROMAN
 from isoseist.core.polygons import moved_near, split_at_180
 from isoseist.files.output.writers import write_csv, write_geojson
-from isoseist.geodata.atlas import Bounds
 from isoseist.render.basemap import Sheet, save_png, widened
 from isoseist.render.document import Content, Document, Listing, Marked, Section, number
 from isoseist.render.language import Words

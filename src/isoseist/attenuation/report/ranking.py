@@ -9,7 +9,7 @@ from isoseist.attenuation.report.curves import laws_listing
 from isoseist.attenuation.report.observed import observations_section, plot_residuals
 from isoseist.attenuation.report.observed_rows import write_observations
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.files.output.writers import write_rows
 from isoseist.render.basemap import save_png
 from isoseist.render.document import Content, Document, Listing, Marked, Section, number
@@ -31,13 +31,7 @@ def write_ranking(
         rows = [{key: value for key, value in row.items() if key != "residuals"} for row in rows]
         write_rows(scratch / "ranking.csv", rows)
         if unwritten := write_laws([(score.weight, score.law) for score in scores], scratch / "equations.toml"):
-            notes.append(
-                Note.warning(
-                    "weights_not_written",
-                    "equations.toml is not written, because no file can hold these laws: {names}.",
-                    names=abridge([law.name for law in unwritten]),
-                )
-            )
+            notes.append(warning("weights_not_written", names=abridge([law.name for law in unwritten])))
         residuals = {f"residual_{score.law.name}": score.residuals for score in scores}
         return {
             "scores": rows,

@@ -11,7 +11,7 @@ from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.catalog.usable import listings, too_large
 from isoseist.core.arrays import Floats, Ints, Mask, texts
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.date_text import PARTS, DateOrder
@@ -83,19 +83,12 @@ def assembled(
     if not placed.all():
         has_one = np.bincount(origins.event, placed) > 0
         for values in listings(bulletin.origin, ~has_one):
-            note = Note.warning(
-                "rows_unplaced", "{file}: {count} rows lack a date or a place and were left out: {rows}.", **values
-            )
+            note = warning("rows_unplaced", **values)
             bulletin = bulletin.noting(note)
         bulletin = replace(bulletin, origins=origins.take(placed | ~has_one[origins.event])).select(has_one)
     return bulletin.noting(
         *(
-            Note.warning(
-                "magnitude_implausible",
-                "{file}: {count} magnitudes are above that of any known earthquake, and statistics refuse them: "
-                "{rows}.",
-                **values,
-            )
+            warning("magnitude_implausible", **values)
             for values in listings(bulletin.origin, too_large(bulletin.magnitude))
         )
     )
@@ -113,12 +106,7 @@ def in_utc(bulletin: Bulletin, offset_h: float | None) -> Bulletin:
     if offset_h is None:
         return bulletin
     require_within("the offset from UTC", offset_h, -12, 14)
-    note = Note.assumption(
-        "clock_stated",
-        "{file}: times are taken as UTC{hours:+g} and were turned into UTC.",
-        file=bulletin.origins.file[0],
-        hours=offset_h,
-    )
+    note = assumption("clock_stated", file=bulletin.origins.file[0], hours=offset_h)
     notes = tuple(one for one in bulletin.notes if one.code not in (note.code, "clock_local"))
     origins = shifted(bulletin.origins, -offset_h - bulletin.origins.clock_shift_h)
     return replace(bulletin, origins=origins, notes=(*notes, note))

@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.catalog.solutions import Origins
 from isoseist.catalog.usable import listings
 from isoseist.core.arrays import Mask, Texts, coded, texts
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.headers import header_key
 from isoseist.files.tables.origins import is_no_earthquake
@@ -76,12 +76,7 @@ def with_event_types(columns: Mapping[str, Column], origins: Origins) -> tuple[d
             if word.lower() in _WITHDRAWN:
                 types[which_word == number] = word.lower()
     notes = [
-        Note.warning(
-            "other_events_counted",
-            "{file}: {count} events of the type 'other' count as earthquakes, as they do in old files of the ISC. "
-            "Remove any that are not: {rows}.",
-            **listed,
-        )
+        warning("other_events_counted", **listed)
         for listed in listings(preferred, _is_doubtful(types, columns, preferred))
     ]
     return {**columns, "event_type": Column(types)}, notes

@@ -8,7 +8,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.text import Text
 
 _EVENT = re.compile(r"(?i)event\s+(\S+)\s*(.*)")
@@ -88,15 +88,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
     if event:
         event.add_to(reported)
     if bounds:
-        reported.notes.append(
-            Note.assumption(
-                "magnitude_bounds",
-                "{file}: {count} magnitudes are only bounds (< or >) and were not read: {rows}.",
-                file=path.name,
-                count=len(bounds),
-                rows=abridge(bounds),
-            )
-        )
+        reported.notes.append(assumption("magnitude_bounds", file=path.name, count=len(bounds), rows=abridge(bounds)))
     bulletin = reported.bulletin(stated)
     return bulletin.noting(*shortfall_notes(text.head, bulletin))
 
@@ -106,16 +98,7 @@ def shortfall_notes(head: str, bulletin: Bulletin) -> list[Note]:
     found = re.search(r"Events found: *(\d{1,9})", head)
     if not found or int(found[1]) <= len(bulletin):
         return []
-    return [
-        Note.warning(
-            "bulletin_cut_short",
-            "{file}: its heading tells of {stated} events, but it holds {count}. If it is cut short, download it "
-            "again.",
-            file=bulletin.origins.file[0],
-            stated=int(found[1]),
-            count=len(bulletin),
-        )
-    ]
+    return [warning("bulletin_cut_short", file=bulletin.origins.file[0], stated=int(found[1]), count=len(bulletin))]
 
 
 def _cells(line: str, columns: dict[str, slice]) -> dict[str, str]:

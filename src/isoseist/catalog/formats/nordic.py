@@ -13,7 +13,7 @@ from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.files.text import Text
 
 Lines = list[tuple[int, str]]
@@ -52,14 +52,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
         add_event(event, reported, {"id": next(iter(ids), ""), "place": ""}, origin)
     if short_years:
         reported.notes.append(
-            Note.warning(
-                "nordic_short_years",
-                "{file}: {count} years have two digits, as SEISAN wrote them before 2000, and are read as 19xx: "
-                "{rows}.",
-                file=path.name,
-                count=len(short_years),
-                rows=abridge(short_years),
-            )
+            warning("nordic_short_years", file=path.name, count=len(short_years), rows=abridge(short_years))
         )
     return reported.bulletin(stated)
 

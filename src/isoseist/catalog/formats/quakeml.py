@@ -12,7 +12,7 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Reported
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.files.formats.quakeml import (
     REJECTED,
     agency_of,
@@ -89,21 +89,7 @@ def with_checked_depths(bulletin: Bulletin) -> Bulletin:
         return bulletin
     is_large = (bulletin.magnitude.value >= _LARGE_MAGNITUDE) & (bulletin.magnitude.kinds != Scale.K)
     if not (is_natural & is_large & (own > 0) & (own < 100)).any():
-        return bulletin.noting(
-            Note.warning(
-                "depths_may_be_km",
-                "{file}: no depth exceeds 750 m. They were read as metres, as QuakeML defines them; check that they "
-                "are not km.",
-                file=file,
-            )
-        )
+        return bulletin.noting(warning("depths_may_be_km", file=file))
     errors = bulletin.origins.depth_error_km * 1000
     origins = replace(bulletin.origins, depth_km=np.round(metres, 6), depth_error_km=np.round(errors, 6))
-    return replace(bulletin, origins=origins).noting(
-        Note.warning(
-            "depths_taken_as_km",
-            "{file}: QuakeML defines depths in metres, but that would put strong earthquakes less than 100 m deep. "
-            "They were read as km.",
-            file=file,
-        )
-    )
+    return replace(bulletin, origins=origins).noting(warning("depths_taken_as_km", file=file))

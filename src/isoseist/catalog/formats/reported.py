@@ -12,7 +12,7 @@ from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.preference import rank_magnitudes
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.origins import checked_magnitudes, read_magnitudes
@@ -93,13 +93,7 @@ class Reported:
             return []
         ids = self._events.cells.get("id", [""] * len(self))
         events = [f"{ids[event] or self._events.lines[event]} ({text})" for event, text in self._disagreements.items()]
-        note = Note.warning(
-            "magnitudes_spread",
-            "{file}: the magnitudes reported for {count} events differ widely. Check the ones taken: {events}.",
-            file=self.path.name,
-            count=len(events),
-            events=abridge(events),
-        )
+        note = warning("magnitudes_spread", file=self.path.name, count=len(events), events=abridge(events))
         return [note]
 
     def _checked_magnitudes(self, stated: Scale | None) -> tuple[Magnitudes, list[Note]]:

@@ -32,7 +32,7 @@ from isoseist.catalog.outliers import outlying_sizes
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption, warning
 from isoseist.files.tables.bare_clocks import LAYOUT
 from isoseist.files.tables.cells import is_blank
 from isoseist.files.tables.columns import Column
@@ -76,14 +76,7 @@ def read_from_tables(
         shared = np.intersect1d(one.origin.time.astype("datetime64[m]"), other.origin.time.astype("datetime64[m]"))
         if len(shared) > _MOST_SHARED * min(len(one), len(other)):
             raise several_sheets([name, other_name], "the same events")
-    return Bulletin.joined(parts).noting(
-        Note.assumption(
-            "sheets_joined",
-            "{file}: these sheets were read as one catalogue: {sheets}.",
-            file=path.name,
-            sheets=", ".join(names),
-        )
-    )
+    return Bulletin.joined(parts).noting(assumption("sheets_joined", file=path.name, sheets=", ".join(names)))
 
 
 def bulletin_of_columns(
@@ -128,19 +121,11 @@ def bulletin_of(
         notes += unused_column_notes(table, others, lacks_magnitude, has_clock, "magnitude" in chosen)
     if (outliers := outlying_sizes(magnitudes) & magnitudes.is_preferred).any():
         notes.append(
-            Note.warning(
-                "magnitudes_outlying",
-                "{file}: in {count} rows the magnitude that is taken is far from the others. Check them: {rows}.",
-                **table.listing(np.isin(np.arange(len(table)), magnitudes.event[outliers])),
-            )
+            warning("magnitudes_outlying", **table.listing(np.isin(np.arange(len(table)), magnitudes.event[outliers])))
         )
     if (is_gem := (magnitudes.agency == "ISC-GEM") & (magnitudes.type == "") & magnitudes.is_preferred).any():
         magnitudes = replace(magnitudes, type=np.where(is_gem, texts(["Mw"]), magnitudes.type))
-        notes.append(
-            Note.assumption(
-                "isc_gem_mw", "{file}: ISC-GEM's magnitudes are Mw, which the file does not say.", file=table.name
-            )
-        )
+        notes.append(assumption("isc_gem_mw", file=table.name))
     return _by_its_clock(assembled(origins, magnitudes, columns, format_of(list(table.all_headers)), notes), table)
 
 
@@ -244,13 +229,5 @@ def _by_its_clock(bulletin: Bulletin, table: Table) -> Bulletin:
             return bulletin  # the cells name their own zones
         return in_utc(bulletin, int(zone[1] + "1") * (int(zone[2]) + int(zone[3] or 0) / 60))
     if re.search(r"(?i)local|местн|mahalliy|мск|московск|ташкент|t[ao]shkent|moscow|msk", header):
-        return bulletin.noting(
-            Note.warning(
-                "clock_local",
-                "{file}: the header '{header}' tells of local time, which was taken as it stands. --utc-offset turns "
-                "it into UTC.",
-                file=table.name,
-                header=header,
-            )
-        )
+        return bulletin.noting(warning("clock_local", file=table.name, header=header))
     return bulletin

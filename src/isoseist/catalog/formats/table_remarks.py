@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import FOOTNOTE_MARKS
 from isoseist.files.tables.columns import Column, Columns
 from isoseist.files.tables.dates import fields_read
@@ -39,10 +39,8 @@ def without_marks(table: Table) -> Table:
         for pattern, kept in patterns.items():
             plain = [pattern.sub(kept, cell) for cell in plain]
         if (marked := np.array([one != other for one, other in zip(cells, plain, strict=True)])).any():
-            note = Note.assumption(
+            note = assumption(
                 "marks_passed_over",
-                "{file}: {count} cells of the column '{header}' are read without their marks, such as '{cell}' as "
-                "{value}: {rows}.",
                 header=table.headers[field],
                 cell=cells[marked.argmax()].strip(),
                 value=plain[marked.argmax()].strip(),

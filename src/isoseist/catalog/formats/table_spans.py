@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import plain_numbers
 from isoseist.files.tables.read import Table
 
@@ -23,12 +23,8 @@ def with_spans_joined(table: Table) -> tuple[Table, list[str]]:
         while parts and not (cells := _joined(table, field, [table.headers[field], *parts])):
             parts.pop()
         if cells:
-            note = Note.assumption(
-                "columns_joined",
-                "{file}: '{header}' is read together with the cells to its right, such as {cell}.",
-                file=table.name,
-                header=table.headers[field],
-                cell=next(filter(None, cells), ""),
+            note = assumption(
+                "columns_joined", file=table.name, header=table.headers[field], cell=next(filter(None, cells), "")
             )
             table, joined = table.with_cells(field, cells).noting(note), joined + parts
     return table, joined

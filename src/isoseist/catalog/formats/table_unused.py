@@ -9,7 +9,7 @@ import numpy as np
 from isoseist.catalog.formats.table_scales import may_name_a_magnitude
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_estimate, parse_number
 from isoseist.files.tables.read import Table
 
@@ -43,10 +43,8 @@ def unused_column_notes(
     """
     gap_fillers = _filling_gaps(table, headers, lacks_magnitude)
     if gap_fillers:
-        yield Note.warning(
+        yield warning(
             "magnitude_column_unread",
-            "{file}: {count} rows have no magnitude, but have numbers under {headers}. If '{first}' holds magnitudes "
-            "or classes, head it with their own scale: Mw, Ms, MLH, ML, mb, MPV or K.",
             file=table.name,
             count=int(lacks_magnitude.sum()),
             headers=abridge(gap_fillers),
@@ -60,11 +58,9 @@ def unused_column_notes(
         if field is None or (field == "magnitude" and is_magnitude_chosen):
             continue
         # A second clock beside the one that was read, such as local time, is usual.
-        kind = Note.assumption if field == "time" and has_clock.any() else Note.warning
+        kind = assumption if field == "time" and has_clock.any() else warning
         yield kind(
             "catalog_column_unused",
-            "{file}: the column '{header}' may hold {quantity}, but is kept only as text. To use it, give it the usual "
-            "header ({usual}) in place of any other column that has it.",
             file=table.name,
             header=header,
             quantity={"magnitude": "magnitudes", "depth_km": "depths", "time": "origin times"}[field],

@@ -15,7 +15,7 @@ from isoseist.catalog.formats.quakeml_writer import quakeml_lines
 from isoseist.core.arrays import Mask, floats
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.folder import whole_file
 from isoseist.files.output.writers import write_columns, write_geojson
 from isoseist.files.tables.date_text import PARTS
@@ -47,23 +47,9 @@ def write_catalog(
         _WRITERS[format](bulletin, scratch)
     notes = []
     if format != "quakeml" and (others := len(bulletin.origins) - len(bulletin)):
-        notes.append(
-            Note.warning(
-                "origins_not_written",
-                "{file} holds each event's preferred origin, not the {count} others. QuakeML (.xml) keeps all origins "
-                "and magnitudes.",
-                file=path.name,
-                count=others,
-            )
-        )
+        notes.append(warning("origins_not_written", file=path.name, count=others))
     if format == "hmtk" and (bulletin.columns.keys() - {"id", "place"} or not bulletin.magnitudes.is_preferred.all()):
-        notes.append(
-            Note.warning(
-                "hmtk_columns",
-                "{file} has hmtk's columns only: further magnitudes and columns are not in it.",
-                file=path.name,
-            )
-        )
+        notes.append(warning("hmtk_columns", file=path.name))
     return notes
 
 

@@ -11,7 +11,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.table import bulletin_of
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.columns import Column, Columns
 from isoseist.files.tables.read import Table
@@ -62,12 +62,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
         for column, own in zip(columns.values(), zip(*(cells for _, cells in block), strict=True), strict=True):
             column.extend(own)
     fields = {name: column for name, column in columns.items() if name in (*_FIELDS, *_ERRORS)}
-    note = Note.assumption(
-        "zmap_assumed",
-        "{file} has no header, and is read in ZMAP's order: longitude, latitude, year, month, day, magnitude, depth, "
-        "hour, minute.",
-        file=path.name,
-    )
+    note = assumption("zmap_assumed", file=path.name)
     headers = {name: name for name in fields}
     table = Table(
         path, np.array(numbers), Columns(fields), headers, list(columns), (note,), "line", every_column=columns

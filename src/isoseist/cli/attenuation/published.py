@@ -37,8 +37,10 @@ def list_all(as_json: AsJson = False) -> None:
     """List the published equations, with their sources, scales, sigmas and ranges."""
     from isoseist.attenuation import list_equations
     from isoseist.attenuation.linear import DEFAULT_SIGMA
+    from isoseist.attenuation.registry import usable_plugins
 
     equations = list_equations()
+    print_notes(usable_plugins()[1])
     if as_json:
         return print_json([vars(equation) for equation in equations])
     for equation in equations:

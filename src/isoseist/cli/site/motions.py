@@ -207,7 +207,7 @@ def synthesize(
 ) -> None:
     """Rescale weak records to a strong earthquake, and carry them from the reference site to another."""
     from isoseist import report, site
-    from isoseist.core.notes import Note
+    from isoseist.core.notes import warning
     from isoseist.site.motion_files import MOTION_FIELDS
     from isoseist.site.plausible import FLAG_RANGES
     from isoseist.site.profile_files import PROFILE_FIELDS
@@ -247,12 +247,7 @@ def synthesize(
         found = replace(found, notes=(*on_flags, *found.notes))
         of_files = {"magnitude": magnitude, "scale": scale, "record-distance": record_distance, **vars(reading)}
         if not files and (unused := [f"--{name}" for name, value in of_files.items() if value is not None]):
-            note = Note.warning(
-                "synthesis_unused_flags",
-                "These flags were not used, as they describe records that are named directly: {flags}. "
-                "A table of records has columns for them.",
-                flags=", ".join(unused),
-            )
+            note = warning("synthesis_unused_flags", flags=", ".join(unused))
             found = replace(found, notes=(note, *found.notes))
         progress("Writing the results", 0)
         report.write_synthesis(found, **oscillators.options, **writing.options)

@@ -67,7 +67,7 @@ def _typed(plane: Plane, other: _Other) -> "Mechanisms":
 
     from isoseist.core.errors import InputError, require_within
     from isoseist.core.magnitude import seismic_moment_n_m
-    from isoseist.core.notes import Note
+    from isoseist.core.notes import assumption, warning
     from isoseist.stress.mechanism import CONVENTION, Mechanism
     from isoseist.stress.mechanism_file import Earthquake, Mechanisms, weak_couples
     from isoseist.stress.moments import LEAST_ALONE_N_M
@@ -97,15 +97,9 @@ def _typed(plane: Plane, other: _Other) -> "Mechanisms":
     notes += RANGES["earthquakes.dip_deg"].warnings("--dip", plane.dip or None)
     notes += RANGES["earthquakes.mw"].warnings("--mw", plane.mw) + MOMENT.warnings("--moment", other.moment)
     if math.isnan(found.moment_n_m):
-        notes.append(Note.assumption("mechanism_unit", "No size is given, so the tensor is that of a unit moment."))
+        notes.append(assumption("mechanism_unit"))
     if plane.mw is None and found.mw > 8.5:
-        notes.append(
-            Note.warning(
-                "mechanism_huge",
-                "In N m this is Mw {mw:.1f}. If the numbers are in dyne cm, divide them by 10 million.",
-                mw=found.mw,
-            )
-        )
+        notes.append(warning("mechanism_huge", mw=found.mw))
     return Mechanisms(earthquakes, (*notes, *weak_couples(earthquakes)), {})
 
 

@@ -14,13 +14,13 @@ from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
 from isoseist import __version__
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.files.formats.quakeml import quakeml_events
 from isoseist.files.formats.xml import parse_xml
 from isoseist.files.tables.read import Table
 from isoseist.files.text import Text, decode
-from isoseist.geodata.atlas import Bounds
 
 _LARGEST_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16
 # A reply that trickles in for this many time-outs is given up too.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.preference import rank_magnitudes, rank_origins
 from isoseist.files.formats.xml import Element
 from isoseist.files.tables.cells import parse_number
@@ -88,13 +88,7 @@ def magnitude_notes(table: Table, row: int) -> list[Note]:
     """
     notes = approximation_notes([table.text("magnitude_type")[row]])
     if disagreement := table.text("magnitude_disagreement")[row]:
-        notes.append(
-            Note.warning(
-                "event_magnitudes_spread",
-                "The magnitudes reported for this earthquake differ widely; the one taken is {taken}. Check it.",
-                taken=disagreement,
-            )
-        )
+        notes.append(warning("event_magnitudes_spread", taken=disagreement))
     return notes
 
 

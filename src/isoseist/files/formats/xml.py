@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 from xml.parsers import expat
 
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_line, located
 from isoseist.files.tables.cells import LARGEST_NUMBER
 from isoseist.files.text import DEEPEST_NESTING, Text, read_bytes, too_deep
 
@@ -32,8 +32,10 @@ class Element:
     def located(self) -> AbstractContextManager[None]:
         return located(self.path, f"line {self.line}")
 
-    def refuse(self, cause: str, remedy: str) -> NoReturn:
-        raise InputError(cause, remedy, file=self.path, where=f"line {self.line}")
+    def refuse(self, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> NoReturn:
+        if legacy_remedy is not None:
+            raise InputError(code, legacy_remedy, file=self.path, where=at_line(self.line))
+        raise InputError.from_code(code, file=self.path, where=at_line(self.line), **arguments)
 
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]

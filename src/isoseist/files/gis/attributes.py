@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.read import Table
 
@@ -52,11 +52,4 @@ def unused_attributes(table: Table) -> list[Note]:
     unused = [header for header in table.all_headers if header not in table.headers.values()]
     if not unused:
         return []
-    return [
-        Note.assumption(
-            "attributes_unused",
-            "{file}: these attributes are not used: {attributes}. The setting columns can assign them.",
-            file=table.path.name,
-            attributes=abridge(unused, 12),
-        )
-    ]
+    return [assumption("attributes_unused", file=table.path.name, attributes=abridge(unused, 12))]

@@ -11,7 +11,7 @@ import shapely
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, checked_outline, contains
 from isoseist.core.soil import category_vs30_m_s
 from isoseist.files.gis.attributes import checked_numbers
@@ -65,15 +65,7 @@ class SoilIncrements:
         if not len(values := values[np.isfinite(values)]):
             return []
         low, high = float(values.min()), float(values.max())
-        note = Note.warning(
-            "soil_only_raises",
-            "{file}: its values, {low:.2g} to {high:.2g}, are added as degrees, and none lowers the intensity. If they "
-            "are soil categories, factors of amplification, Vs30 in km/s or increments over rock, the result is too "
-            "high.",
-            file=self.path.name,
-            low=low,
-            high=high,
-        )
+        note = warning("soil_only_raises", file=self.path.name, low=low, high=high)
         is_odd = high >= _UNUSUAL_INCREMENT or 0 < low < high
         return [note] * (low >= 0 and high <= LARGEST_INCREMENT and is_odd)
 
@@ -97,12 +89,7 @@ def increment_of_vs30(vs30_m_s: Floats) -> Floats:
 def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str | None = None) -> SoilIncrements:
     """A raster of increments or of Vs30; or polygons with an `increment`, a `category` (I to III) or `vs30`."""
     path = Path(path)
-    note = Note.assumption(
-        "soil_increments",
-        "{file} adds increments to the intensity on average soil: as given; −1 and +1 for categories I and III; or "
-        "1.67 lg(450 / Vs30). Where it has no value, nothing is added.",
-        file=path.name,
-    )
+    note = assumption("soil_increments", file=path.name)
     if is_raster(path):
         if may_hold_categories(path, crs):
             raise InputError(
@@ -149,15 +136,7 @@ def _unused_notes(table: Table) -> list[Note]:
     ]
     if not likely:
         return []
-    return [
-        Note.warning(
-            "increments_unused",
-            "{file}: these attributes may hold increments of intensity, but are not used: {attributes}. To use one, "
-            "name it 'increment'.",
-            file=table.path.name,
-            attributes=abridge(likely),
-        )
-    ]
+    return [warning("increments_unused", file=table.path.name, attributes=abridge(likely))]
 
 
 def _category(cell: str) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from isoseist.core.errors import InputError, IsoseistError, abridge, choose_from
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.archives import check_for_gdal
 from isoseist.files.gis.gdal_paths import readable_path
 from isoseist.files.gis.kml import KmlLayer, read_kml_layers
@@ -111,9 +111,8 @@ def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> 
     # Such an archive is a zipped Shapefile, whatever else it holds.
     top_shapefiles = [name for name in names if _is_top_shapefile(candidates[name])]
     if len(top_shapefiles) == 1:
-        note = Note.warning(
+        note = warning(
             "layers_unused",
-            "{file}: the layer '{layer}' was read, and these were not: {others}.",
             file=file,
             layer=top_shapefiles[0],
             others=abridge([name for name in names if name not in top_shapefiles]),

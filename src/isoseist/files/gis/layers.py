@@ -10,7 +10,7 @@ import shapely
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.layer_archives import DATASET_SUFFIXES, holds_datasets, is_geodatabase
 from isoseist.files.gis.layer_choice import no_features, read_features
 from isoseist.files.gis.shapefiles import shapefile_parts
@@ -100,9 +100,7 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
                 "If they are degrees, longitude must come first.",
             )
         if crs_text is None:
-            notes.append(
-                Note.warning("crs_assumed", "{file} names no coordinate system; WGS84 was assumed.", file=file)
-            )
+            notes.append(warning("crs_assumed", file=file))
         if crs.to_2d().equals("EPSG:4326", ignore_axis_order=True):
             return geometries, notes
         transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
@@ -123,5 +121,5 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
             f"its coordinates cannot be brought to WGS84 ({error})",
             'State the right system beside the file, such as crs = "EPSG:28412".',
         ) from error
-    notes.append(Note.assumption("reprojected", "{file} was reprojected from {crs} to WGS84.", file=file, crs=crs.name))
+    notes.append(assumption("reprojected", file=file, crs=crs.name))
     return geometries, notes

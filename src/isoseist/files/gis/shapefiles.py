@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.text import decode, detect_encoding, read_bytes
 
 _PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -57,13 +57,7 @@ def shapefile_encoding(path: Path, stated: str | None, shown_name: str) -> tuple
     is_cyrillic_under_western_name = named in _WESTERN_PAGES and detected in _CYRILLIC_PAGES
     if "utf-8" not in (named, detected) and not is_cyrillic_under_western_name:
         return named, []
-    note = Note.warning(
-        "code_page_contradicted",
-        "{file}: its .cpg file says {named}, but its text was read as {detected}, which fits it. Check the names.",
-        file=shown_name,
-        named=label,
-        detected=detected,
-    )
+    note = warning("code_page_contradicted", file=shown_name, named=label, detected=detected)
     return detected, [note]
 
 

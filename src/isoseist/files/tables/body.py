@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables import row_kinds
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.header_search import Header, Search
@@ -130,22 +130,7 @@ def _belongs_to_header(number: int, row: list[str], header: Header, numeric: boo
 def _skipping_notes(path: Path, skipped: list[int], like_places: list[str]) -> list[Note]:
     notes = []
     if skipped:
-        notes.append(
-            Note.assumption(
-                "text_rows_skipped",
-                "{file}: rows that hold only text or a summary, or number the columns, were skipped: {rows}.",
-                file=path.name,
-                rows=abridge(skipped),
-            )
-        )
+        notes.append(assumption("text_rows_skipped", file=path.name, rows=abridge(skipped)))
     if like_places:
-        notes.append(
-            Note.warning(
-                "summaries_doubtful",
-                "{file}: these rows were skipped as totals or means: {rows}. If one is a place, add a word to its "
-                "name.",
-                file=path.name,
-                rows=abridge(like_places),
-            )
-        )
+        notes.append(warning("summaries_doubtful", file=path.name, rows=abridge(like_places)))
     return notes

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.columns import Column
 
 CLOCK_FIELDS = ("date", "time")
@@ -40,14 +40,5 @@ def midnight_notes(path: Path, date_header: str, utc: Column, others: Sequence[C
     for other in () if _UTC.search(date_header) else others:
         hours = ((_HOUR.match(one), _HOUR.match(two)) for one, two in zip(utc, other, strict=True))
         if count := sum(abs(int(one[1]) - int(two[1])) > 12 for one, two in hours if one and two):
-            return [
-                Note.warning(
-                    "date_of_two_clocks",
-                    "{file}: the column '{header}' is taken as the date in UTC. If it is the local date, {count} "
-                    "rows near midnight are a day off: then name the local time's column, and state its offset.",
-                    file=path.name,
-                    header=date_header,
-                    count=count,
-                )
-            ]
+            return [warning("date_of_two_clocks", file=path.name, header=date_header, count=count)]
     return []

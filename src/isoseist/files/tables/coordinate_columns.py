@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.positions import split_position, stated_order, tell_their_order
 from isoseist.files.tables.split_angles import Span, is_packed, joined_angles, unpacked
@@ -25,15 +25,7 @@ def with_positions_split(table: Table) -> Table:
         table = table.with_cells(axis, [(halves[cell] or {})[axis] for cell in cells])
     if order or tell_their_order(halves):
         return table
-    return table.noting(
-        Note.warning(
-            "position_order_assumed",
-            "{file}: in the column '{header}', the latitude is taken to come first. Head it 'lat lon' or 'lon lat' to "
-            "state the order.",
-            file=table.path.name,
-            header=table.headers["lon"],
-        )
-    )
+    return table.noting(warning("position_order_assumed", file=table.path.name, header=table.headers["lon"]))
 
 
 def with_angles(
@@ -50,12 +42,8 @@ def with_angles(
         cells = joined_angles(columns[places[field]], span, columns)
         if (cells := list(map(unpacked, cells)) if is_unpacked else cells) == table.cells[field]:
             continue
-        note = Note.assumption(
-            "angles_completed",
-            "{file}: '{header}' is read with its minutes or its hemisphere, such as {cell}.",
-            file=table.path.name,
-            header=table.headers[field],
-            cell=next(filter(None, cells), ""),
+        note = assumption(
+            "angles_completed", file=table.path.name, header=table.headers[field], cell=next(filter(None, cells), "")
         )
         joined = (header for at, header in enumerate(table.every_column) if at in span.places)
         table = replace(table.with_cells(field, cells), joined=(*table.joined, *joined)).noting(note)

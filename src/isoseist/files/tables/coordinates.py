@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.geodesy import distance_km, to_cartesian_km, wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_angle
 from isoseist.files.tables.headers import header_key
 from isoseist.files.tables.read import Table
@@ -74,14 +74,7 @@ def _surveyors_axes(table: Table, lon: Floats, lat: Floats) -> list[Note]:
     is_bare = all(header_key(table.headers.get(axis, "")) == letter for axis, letter in (("lon", "x"), ("lat", "y")))
     if not is_bare or (np.clip(lon, 35, 48) != lon)[np.isfinite(lon)].any() or (lat < 56).any():
         return []
-    return [
-        Note.warning(
-            "axes_doubtful",
-            "{file}: X is taken as the longitude and Y as the latitude. If X runs north, as in geodesy, head the "
-            "columns lat and lon.",
-            file=table.name,
-        )
-    ]
+    return [warning("axes_doubtful", file=table.name)]
 
 
 def turn_by_header(table: Table, field: str, degrees: Floats) -> list[Note]:
@@ -93,14 +86,7 @@ def turn_by_header(table: Table, field: str, degrees: Floats) -> list[Note]:
     if (degrees < 0).any() or any(map(_OWN_LETTER.search, table.cells[field])):
         return []
     degrees *= -1
-    return [
-        Note.assumption(
-            "hemisphere_from_header",
-            "{file}: as the header '{header}' says, its degrees are west or south, and so negative.",
-            file=table.name,
-            header=header,
-        )
-    ]
+    return [assumption("hemisphere_from_header", file=table.name, header=header)]
 
 
 def _swapped(lon: Floats, lat: Floats) -> Mask:
@@ -132,11 +118,4 @@ def minutes_as_decimals(table: Table, lon: Floats, lat: Floats) -> list[Note]:
         return []
     if all(np.floor(axis[0]) == np.floor(axis[-1]) for axis in axes if len(axis)):
         return []
-    return [
-        Note.warning(
-            "minutes_as_decimals",
-            "{file}: no coordinate has a fraction of 0.6 or more, so 41.18 may stand for 41°18′. "
-            "They were read as decimal degrees.",
-            file=table.path.name,
-        )
-    ]
+    return [warning("minutes_as_decimals", file=table.path.name)]

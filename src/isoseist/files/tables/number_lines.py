@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import LARGEST_NUMBER
 from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
 from isoseist.files.tables.text_columns import without_text
@@ -74,14 +74,7 @@ def _lines(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[st
     ]
     if not others:
         return lines, ()
-    note = Note.warning(
-        "series_sheets_unused",
-        "{file}: the samples are read from the sheet '{sheet}'. These sheets hold numbers too, and were not read: "
-        "{others}.",
-        file=path.name,
-        sheet=longest,
-        others=abridge(others),
-    )
+    note = warning("series_sheets_unused", file=path.name, sheet=longest, others=abridge(others))
     return lines, (note,)
 
 
@@ -156,7 +149,7 @@ def plain_columns(
     if layout:
         named = layout.cells(lines[first - 1].strip("# ")) if first else []
         headers = named[:width] if len(named) >= width > 1 and not any(map(_numbers, named)) else headers
-        notes += (Note.assumption("motion_texts", "{file}: its columns of text are passed over.", file=path.name),)
+        notes += (assumption("motion_texts", file=path.name),)
     elif width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
         table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
     places = [own for own in range(table.shape[1]) if not layout or layout.kinds[own : own + 1] != "t"]
@@ -174,11 +167,7 @@ def plain_columns(
         if not layout and (
             column == RUNNING or (column is None and width >= _FEWEST_IN_A_RUNNING_LINE and not headers)
         ):
-            note = Note.warning(
-                "motion_running",
-                "{file}: the values of each line are taken to follow one another in time.",
-                file=path.name,
-            )
+            note = warning("motion_running", file=path.name)
             return {0: Series(running, step_s, notes=(*notes, note))}
     chosen = places[clocks:] if column is None else [_chosen(column, places[clocks:], headers)]
     return {own: Series(table[:, own], step_s, headers[own] if headers else "", notes, first_s) for own in chosen}
@@ -199,12 +188,7 @@ def _header_notes(header: Sequence[str], rows: Sequence[list[float]], path: Path
         )
     if not any(len(_numbers(_with_decimal_points(line)) or ()) == len(rows[1]) for line in header):
         return ()
-    note = Note.warning(
-        "motion_long_header",
-        "{file}: the first {count} lines are taken as the header, though some look like samples.",
-        file=path.name,
-        count=len(header),
-    )
+    note = warning("motion_long_header", file=path.name, count=len(header))
     return (note,)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Mask, coded
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Route, Scale, is_approximate, is_energy_class
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, parse_estimate
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
@@ -103,18 +103,8 @@ def approximation_notes(labels: Iterable[str], total: int = 0) -> list[Note]:
     notes = []
     for scale, types in by_scale.items():
         count = sum(counts[label] for label in types)
-        kind = Note.warning if count > _FEW_APPROXIMATE * max(total, counts.total()) else Note.assumption
-        notes.append(
-            kind(
-                "magnitude_type_approximated",
-                "{count} magnitudes of the type {types} are taken as {scale}, the nearest scale that has a conversion. "
-                "They may differ from it by half a unit. `isoseist catalog homogenize --fit` fits a relation of your "
-                "own.",
-                count=count,
-                types=abridge(types),
-                scale=scale,
-            )
-        )
+        kind = warning if count > _FEW_APPROXIMATE * max(total, counts.total()) else assumption
+        notes.append(kind("magnitude_type_approximated", count=count, types=abridge(types), scale=scale))
     return notes
 
 
@@ -128,10 +118,8 @@ def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES)
         if not best:
             continue
         marked = np.array([cell in best for cell in cells])
-        note = Note.assumption(
+        note = assumption(
             "estimates_read",
-            "{file}: {count} cells of the column '{header}' are ranges or estimates, and count as their middle, such "
-            "as '{cell}' as {value:g}: {rows}.",
             header=table.headers[field],
             cell=cells[marked.argmax()],
             value=best[cells[marked.argmax()]],
@@ -217,13 +205,7 @@ def read_magnitudes(
     notes = []
     if passed_over.any():
         notes.append(
-            Note.assumption(
-                "magnitudes_passed_over",
-                "{file}: {count} magnitudes in the column '{header}' are of no stated type, or of one without a "
-                "conversion of its own, so another column's are taken: {rows}.",
-                header=table.headers["magnitude"],
-                **table.listing(passed_over),
-            )
+            assumption("magnitudes_passed_over", header=table.headers["magnitude"], **table.listing(passed_over))
         )
         notes += _larger_passed_over(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
     is_close &= unnamed
@@ -232,15 +214,7 @@ def read_magnitudes(
         notes += approximation_notes(labels[is_close].tolist(), len(table))
         labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]
     if stated is not None and unnamed.any():
-        notes.append(
-            Note.assumption(
-                "scale_stated",
-                "{file}: {count} magnitudes of no stated or known type are taken as {scale}, as magnitude_scale says.",
-                file=table.name,
-                count=int(unnamed.sum()),
-                scale=stated,
-            )
-        )
+        notes.append(assumption("scale_stated", file=table.name, count=int(unnamed.sum()), scale=stated))
     return magnitude, labels, notes
 
 
@@ -257,11 +231,8 @@ def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDA
     if not (larger := (passed >= _LARGE) & (passed > mw + _MUCH_LARGER)).any():
         return []
     return [
-        Note.warning(
+        warning(
             "larger_magnitudes_passed_over",
-            "{file}: {count} magnitudes in the column '{header}' (up to {largest:g}) are far above those taken "
-            "instead: {rows}. To take that column, name it with --column magnitude=HEADER (in a study, columns); if "
-            "it has no type, state its scale too.",
             header=table.headers["magnitude"],
             largest=float(passed[larger].max()),
             **table.listing(larger),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.header_search import Header, Search
 from isoseist.files.tables.header_tiers import is_unit, unit_in
 from isoseist.files.tables.headers import header_key, match_columns
@@ -78,53 +78,15 @@ class Parts:
     def notes(self, path: Path) -> list[Note]:
         notes = []
         if self._differing:
-            notes.append(
-                Note.assumption(
-                    "second_header_read",
-                    "{file}: the header or its units change, and the rows below are read by the new ones: rows {rows}.",
-                    file=path.name,
-                    rows=abridge(self._differing),
-                )
-            )
+            notes.append(assumption("second_header_read", file=path.name, rows=abridge(self._differing)))
         if self._lacking:
-            notes.append(
-                Note.warning(
-                    "second_header_lacks",
-                    "{file}: not all of its headers have a column for {fields}, so some rows have no such value.",
-                    file=path.name,
-                    fields=", ".join(self._lacking),
-                )
-            )
+            notes.append(warning("second_header_lacks", file=path.name, fields=", ".join(self._lacking)))
         if self._titled:
-            notes.append(
-                Note.warning(
-                    "title_unit_carried",
-                    "{file}: the people below the headers in rows {rows} are taken to be in the unit of the first "
-                    "title. If they are not, put the unit in each header.",
-                    file=path.name,
-                    rows=abridge(self._titled),
-                )
-            )
+            notes.append(warning("title_unit_carried", file=path.name, rows=abridge(self._titled)))
         if self._subtitles:
-            notes.append(
-                Note.warning(
-                    "subtitle_not_applied",
-                    "{file}: these subtitles seem to name a unit, a scale or a time zone, and were not applied: "
-                    "{rows}. If the rows below differ in it, put it in a header above them.",
-                    file=path.name,
-                    rows=abridge(self._subtitles, 4),
-                )
-            )
+            notes.append(warning("subtitle_not_applied", file=path.name, rows=abridge(self._subtitles, 4)))
         if self._like_data:
-            notes.append(
-                Note.warning(
-                    "rows_unread",
-                    "{file}: these rows look like data or like another header, but were not read: {rows}. A row "
-                    "of data must stand below the header, with the same delimiter and numbers in its columns.",
-                    file=path.name,
-                    rows=abridge(sorted(self._like_data)),
-                )
-            )
+            notes.append(warning("rows_unread", file=path.name, rows=abridge(sorted(self._like_data))))
         return notes
 
     def _is_main_row(self, row: list[str]) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.tables.body import read_body
 from isoseist.files.tables.clock_columns import CLOCK_FIELDS, midnight_notes, other_clocks
@@ -183,13 +183,8 @@ def _refuse_twin_columns(header: Header, spans: Mapping[str, Span], columns: Map
 
 def _sub_column_notes(path: Path, header: Header) -> list[Note]:
     return [
-        Note.assumption(
-            "sub_column_taken",
-            "{file}: of the columns under the header '{header}', '{label}' is taken as {field}.",
-            file=path.name,
-            header=header.cells[header.columns[name][0]],
-            label=label,
-            field=name,
+        assumption(
+            "sub_column_taken", file=path.name, header=header.cells[header.columns[name][0]], label=label, field=name
         )
         for name, label in header.sub_headers.items()
     ]
@@ -213,10 +208,9 @@ def _with_units_above(table: Table, places: Mapping[str, int], groups: Sequence[
             continue
         table = replace(table, units={**table.units, name: unit})
         is_first = places[name] == 0 or groups[places[name] - 1] != groups[places[name]]
-        kind = Note.assumption if is_first else Note.warning
+        kind = assumption if is_first else warning
         note = kind(
             "units_from_above",
-            "{file}: the column '{header}' is taken to be in {unit}, as the cell '{group}' above its header says.",
             file=table.path.name,
             header=table.headers[name],
             unit=unit,

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.header_search import Header, Search
 from isoseist.files.tables.row_kinds import filled_cells, number_places
 from isoseist.files.tables.rows import cell_text
@@ -27,20 +27,13 @@ def unread_sheet_notes(path: Path, search: Search, read: Header, others: Sequenc
     hidden = [other for other in others if other.reading.is_hidden and _is_alike(other, read, of_all=True)]
     if hidden:
         notes.append(
-            Note.warning(
-                "hidden_sheets_skipped",
-                "{file}: these sheets are hidden, and were not read: {sheets}. To read one, unhide it or name it as "
-                "the sheet.",
-                file=path.name,
-                sheets=abridge([other.reading.sheet for other in hidden]),
-            )
+            warning("hidden_sheets_skipped", file=path.name, sheets=abridge([other.reading.sheet for other in hidden]))
         )
     if shown := [other for other in others if not other.reading.is_hidden]:
-        kind = Note.warning if any(_is_alike(other, read, of_all) for other in shown) else Note.assumption
+        kind = warning if any(_is_alike(other, read, of_all) for other in shown) else assumption
         notes.append(
             kind(
                 "sheets_skipped",
-                "{file}: these sheets lack a column that is needed ({columns}), and were not read: {sheets}.",
                 file=path.name,
                 sheets=abridge([other.reading.sheet for other in shown]),
                 columns=", ".join(dict.fromkeys(name for other in shown for name in search.lacking(other.columns))),
@@ -63,23 +56,11 @@ def with_hidden_parts_named(table: Table, sheet: Sheet, places: Mapping[str, int
     for rows in sheet.details.hidden_rows:
         is_hidden[rows.start + 1 : rows.stop + 1] = True
     if (marked := is_hidden[table.rows]).any():
-        table = table.noting(
-            Note.warning(
-                "hidden_rows_read",
-                "{file}: {count} rows are hidden or filtered out, and were read like the others: {rows}. To leave "
-                "them out, copy the visible rows to a new sheet.",
-                **table.listing(marked),
-            )
-        )
+        table = table.noting(warning("hidden_rows_read", **table.listing(marked)))
     hidden = [name for name, place in places.items() if any(place in span for span in sheet.details.hidden_columns)]
     if hidden:
         table = table.noting(
-            Note.warning(
-                "hidden_columns_read",
-                "{file}: these columns are hidden, and were read like the others: {headers}.",
-                file=table.name,
-                headers=abridge([table.headers[name] for name in hidden]),
-            )
+            warning("hidden_columns_read", file=table.name, headers=abridge([table.headers[name] for name in hidden]))
         )
     return table
 
@@ -111,13 +92,8 @@ def with_dates_turned_back(table: Table, sheet: Sheet, field: str, place: int) -
             "Check these rows against their source. Then write all the dates in one way, such as 1976-04-08.",
         )
     cells = [cell_text(swapped[at]) if at in swapped else cell for at, cell in enumerate(table.cells[field])]
-    note = Note.warning(
-        "dates_turned_back",
-        "{file}: Excel made dates of only some cells in the column '{header}', and swapped their day and month. "
-        "{count} were swapped back, such as {cell}: rows {rows}.",
-        header=table.headers[field],
-        cell=cells[doubtful.argmax()],
-        **table.listing(doubtful),
+    note = warning(
+        "dates_turned_back", header=table.headers[field], cell=cells[doubtful.argmax()], **table.listing(doubtful)
     )
     return table.with_cells(field, cells).noting(note)
 

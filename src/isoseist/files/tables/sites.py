@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.grid import Grid
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.core.sites import Sites
 from isoseist.core.soil import PLAUSIBLE_SOIL, SOIL_RANGES, Soil, category_vs30_m_s, soil_warnings
@@ -111,16 +111,7 @@ def _unused_soil_notes(table: Table) -> list[Note]:
         unused += [table.headers[field.name] for field in SOIL_FIELDS if field.name in table]
     if not unused:
         return []
-    return [
-        Note.warning(
-            "soil_columns_unused",
-            "{file}: these columns may describe the soil, but are not used: {columns}. Head a column of Vs30 or of "
-            "categories I to III 'vs30_m_s'. The depths 'z1_m' and 'z2p5_km' count only beside it, and increments of "
-            "intensity come from a map, not from this table.",
-            file=table.name,
-            columns=abridge([f"'{header}'" for header in unused]),
-        )
-    ]
+    return [warning("soil_columns_unused", file=table.name, columns=abridge([f"'{header}'" for header in unused]))]
 
 
 def _soil(table: Table) -> Soil | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.toml import Keys
 from isoseist.files.gis.layers import is_layer, read_layer
 from isoseist.files.tables.headers import Field
@@ -46,11 +46,7 @@ def with_table_options(
         unused -= {key for key, value in shared.keywords.items() if value and (key in added or value == merged[key])}
     if not unused:
         return Keys(completed), []
-    note = Note.warning(
-        "table_flags_unused",
-        "These options for reading tables have no effect: {options}. No table is read, or the study gives its own.",
-        options=", ".join(sorted(unused)),
-    )
+    note = warning("table_flags_unused", options=", ".join(sorted(unused)))
     return Keys(completed), [note]
 
 

@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, SupportsIndex
 
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask
-from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.errors import InputError, abridge, at_sheet
+from isoseist.core.messages import Message, joined, message, term
+from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.columns import Column, Columns
 from isoseist.files.tables.thousands import may_be_thousands
@@ -109,13 +111,7 @@ class Table:
 
     def taken(self, header: str, field: str) -> Note:
         """For a column that is read although its header is not one of the field's."""
-        return Note.assumption(
-            "column_taken",
-            "{file}: the column '{header}' is taken as {field}.",
-            file=self.name,
-            header=header,
-            field=field,
-        )
+        return assumption("column_taken", file=self.name, header=header, field=field)
 
     def numbers(
         self, field: str, parse: Callable[[str], float] = parse_number, reads_plain_numbers: bool = False
@@ -147,18 +143,31 @@ class Table:
             self.refuse(wrong, field, cause, "Correct the cell, or empty it if the value is unknown.")
         return np.array([values[cell] for cell in self.cells[field]], dtype=np.float64)
 
-    def refuse(self, wrong: Mask, field: str, cause: str, remedy: str) -> None:
-        """Raise for the rows marked `wrong`, if any: quote the first one's cell and list the others."""
+    def refuse(self, wrong: Mask, field: str, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> None:
+        """Raise the error `code` for the rows marked `wrong`, if any, and list those after the first.
+
+        The error gets the first row's `cell` and the `column`'s header as further arguments.
+        """
         if not wrong.any():
             return
         first, *others = np.flatnonzero(wrong)
-        also = f" (also {self.row_word}s {abridge(self.rows[others].tolist())})" if others else ""
-        raise InputError(
-            f"'{self.cells[field][first].strip()[:60]}' in column '{self.headers[field]}' {cause}{also}",
-            remedy,
-            file=self.path,
-            where=f"sheet '{self.sheet}', " * bool(self.sheet) + f"{self.row_word} {self.rows[first]}",
-        )
+        cell, column, where = self.cells[field][first].strip()[:60], self.headers[field], self.at(first)
+        if legacy_remedy is not None:
+            error = InputError(f"'{cell}' in column '{column}' {code}", legacy_remedy, file=self.path, where=where)
+        else:
+            error = InputError.from_code(code, file=self.path, where=where, cell=cell, column=column, **arguments)
+        if others:
+            also = "also_in_features" if self.row_word == "feature" else "also_in_rows"
+            listed = message(also, count=len(others), rows=abridge(self.rows[others].tolist()))
+            error.cause = joined([error.cause, listed], " ")
+        raise error
+
+    def at(self, index: SupportsIndex) -> Message:
+        """The `where` of an error in one of the rows."""
+        row = joined([term(self.row_word), self.rows[int(index)]], " ")
+        if self.sheet:
+            return joined([at_sheet(self.sheet), row])
+        return row
 
     def listing(self, marked: Mask) -> dict[str, str | float]:
         """The values with which a note names some rows."""

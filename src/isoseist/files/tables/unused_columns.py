@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from itertools import accumulate
 from pathlib import Path
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.headers import QUALIFIERS, Field, header_key, header_keys
 
@@ -93,10 +93,8 @@ def unused_column_notes(
             continue
         if read and has_values:
             notes.append(
-                Note.warning(
+                warning(
                     "second_column_unused",
-                    "{file}: {field} is read from the column '{used}', and the column '{header}' is not used. If it "
-                    "is the right one, name it as the column of {field}.",
                     file=path.name,
                     field=read[0],
                     used=headers[places[read[0]]],
@@ -104,14 +102,5 @@ def unused_column_notes(
                 )
             )
         elif not read and (has_values or fields[0].name in _IN_WORDS):
-            notes.append(
-                Note.warning(
-                    "column_unused",
-                    "{file}: the column '{header}' is not used, but may hold {field}. If it does, and in that unit, "
-                    "head it {field}.",
-                    file=path.name,
-                    field=fields[0].name,
-                    header=headers[place],
-                )
-            )
+            notes.append(warning("column_unused", file=path.name, field=fields[0].name, header=headers[place]))
     return notes

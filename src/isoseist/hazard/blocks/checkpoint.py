@@ -14,7 +14,7 @@ import numpy as np
 from isoseist import __version__
 from isoseist.core.errors import InputError, OutputError, abridge
 from isoseist.core.fingerprint import fingerprint
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.folder import whole_file
 from isoseist.files.output.lock import SCRATCH_PREFIX
 from isoseist.files.output.writers import replace_json
@@ -64,11 +64,7 @@ class Checkpoint:
 
     @property
     def notes(self) -> list[Note]:
-        note = Note.warning(
-            "blocks_not_kept",
-            "Finished blocks were not kept in {folder}, so a stop would have lost them.",
-            folder=self.folder.name,
-        )
+        note = warning("blocks_not_kept", folder=self.folder.name)
         return [] if self._is_writable else [note]
 
     def finished_for(self, study: Study) -> Iterator[Finished]:

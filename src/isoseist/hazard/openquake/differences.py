@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import shapely
 
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.sources.distributions import ContinuousDistribution
 from isoseist.sources.source import AreaSource, FaultSource, Source, SpreadSource
 
@@ -17,32 +17,11 @@ def source_notes(sources: Sequence[Source], bin_width: float) -> list[Note]:
     """Of the sources that OpenQuake reads differently."""
     notes = []
     if off_edge := _names(source for source in sources if _has_limit_off_edge(source, bin_width)):
-        notes.append(
-            Note.assumption(
-                "job_limits_kept",
-                "minMag and maxMag are kept as written, where OpenQuake would round them to its bins, in: {sources}.",
-                sources=off_edge,
-            )
-        )
+        notes.append(assumption("job_limits_kept", sources=off_edge))
     if with_holes := _names(filter(_has_hole, sources)):
-        notes.append(
-            Note.warning(
-                "job_holes_kept",
-                "These area sources have holes, which hold no earthquakes here: {sources}. OpenQuake ignores holes "
-                "and spreads the same rate over the whole outline, so its hazard differs.",
-                sources=with_holes,
-            )
-        )
+        notes.append(warning("job_holes_kept", sources=with_holes))
     if uneven := _names(s for s in sources if isinstance(s, FaultSource) and not s.surface.is_even):
-        notes.append(
-            Note.assumption(
-                "job_faults_uneven",
-                "These complex faults vary in width or length: {sources}. OpenQuake's result for them depends on the "
-                "end from which it counts ruptures, and the mean of both ends is taken here. As in OpenQuake, "
-                "ruptures that are too wide for the far end stay at the top edge.",
-                sources=uneven,
-            )
-        )
+        notes.append(assumption("job_faults_uneven", sources=uneven))
     return notes
 
 
@@ -55,15 +34,7 @@ def minimum_magnitude_notes(sources: Sequence[Source], minimum: Mapping[str, flo
     )
     if not at_minimum:
         return []
-    return [
-        Note.warning(
-            "job_minimum_on_bin",
-            "minimum_magnitude equals the magnitude of a bin in: {sources}. That bin is kept here, but OpenQuake may "
-            "drop it through rounding, and then gives a lower hazard. To make the two agree, set minimum_magnitude "
-            "between two bins.",
-            sources=at_minimum,
-        )
-    ]
+    return [warning("job_minimum_on_bin", sources=at_minimum)]
 
 
 def collapse_notes(sources: Sequence[Source], distances_km: Sequence[float]) -> list[Note]:
@@ -72,14 +43,7 @@ def collapse_notes(sources: Sequence[Source], distances_km: Sequence[float]) -> 
         return []
     if not any(isinstance(s, SpreadSource) and len(s.depths.km) * len(s.ruptures.planes) > 1 for s in sources):
         return []
-    return [
-        Note.warning(
-            "job_ruptures_not_collapsed",
-            "pointsource_distance is {km:g} km. Beyond it OpenQuake replaces a source's depths and nodal planes by "
-            "their mean. All of them are computed here, so the hazard near sources differs from OpenQuake's.",
-            km=min(distances_km),
-        )
-    ]
+    return [warning("job_ruptures_not_collapsed", km=min(distances_km))]
 
 
 def _names(sources: Iterable[Source]) -> str:

@@ -14,7 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.core.polygons import area_km2, without_holes
 from isoseist.hazard.openquake.nrml import SCALING_NAMES
 from isoseist.hazard.openquake.trees import MODEL_NAMES
@@ -52,14 +52,7 @@ def write_nrml(study: Study, folder: Path) -> list[Note]:
     measures = [measure for measure in measures if measure != INTENSITY] or measures
     if measures:
         _write_job(study, measures, folder)
-    return [
-        Note.assumption(
-            "nrml_export",
-            "In NRML, magnitudes are Mw, any strike becomes five, smoothed cells are joined in fours, and zones are "
-            "cut to have no holes. job.ini has those measures whose models OpenQuake has: {measures}.",
-            measures=", ".join(measure.name for measure in measures) or "none",
-        )
-    ]
+    return [assumption("nrml_export", measures=", ".join(measure.name for measure in measures) or "none")]
 
 
 def _node(tag: str, *content: xml.Element | str, **attributes: object) -> xml.Element:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.files.text import named_file, read_text
 from isoseist.hazard.openquake.plausible import SOIL_KEYS, value_warnings
@@ -191,16 +191,8 @@ class JobFile:
                     )
         asked = [key for key in rest if key in _OTHER_OUTPUTS and self.values[key].lower() not in ("false", "0")]
         notes = [
-            Note.assumption(
-                "job_keys_unused",
-                "These job parameters have no effect here: {keys}.",
-                keys=", ".join(key for key in rest if key in _WITHOUT_EFFECT),
-            ),
-            Note.warning(
-                "job_outputs_unsupported",
-                "These outputs of the job are not supported and were not written: {keys}.",
-                keys=", ".join(asked),
-            ),
+            assumption("job_keys_unused", keys=", ".join(key for key in rest if key in _WITHOUT_EFFECT)),
+            warning("job_outputs_unsupported", keys=", ".join(asked)),
         ]
         return implausible + [note for note in notes if note.values["keys"]]
 

@@ -12,7 +12,7 @@ from isoseist.attenuation.model import SOIL_INPUTS, Model
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located, require_within
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.geodata.atlas import default_towns
@@ -44,12 +44,7 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
     for single, tree in (("gsim", "gsim_logic_tree_file"), ("source_model_file", "source_model_logic_tree_file")):
         if single in job and tree in job:
             raise InputError(f"both {single} and {tree} are given", "Keep one.", file=path)
-    notes = [
-        Note.assumption(
-            "job_conventions",
-            "As in OpenQuake, the sources' magnitudes go to the models unconverted, and its MMI is taken as intensity.",
-        )
-    ]
+    notes = [assumption("job_conventions")]
     levels = _levels(job, notes)
     branches = _source_branches(job, notes)
     sources = list(dict.fromkeys(source for branch in branches for source in branch.sources))
@@ -74,7 +69,7 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
     if "poes" in job and all(poe in POE for poe in poes):
         notes += probability_warnings("poes", poes, calculation.time_span_years)
     if "number_of_logic_tree_samples" in job and job.number("number_of_logic_tree_samples") > 0:
-        notes.append(Note.assumption("job_enumerated", "Every branch of the logic tree is computed; none is sampled."))
+        notes.append(assumption("job_enumerated"))
     title = job.text("description") if "description" in job else ""
     notes += [*site_notes, *job.account_for_the_rest()]
     with located(path):
@@ -153,16 +148,7 @@ def _by_region(job: JobFile, key: str, regions: list[str], notes: list[Note]) ->
     unknown = [f"'{name}'" for name in table if name not in (*regions, "default")]
     unnamed = [f"'{region}'" for region in regions if region not in table]
     if unknown and unnamed:
-        notes.append(
-            Note.warning(
-                "job_region_unknown",
-                "{setting} names regions that have no sources ({unknown}), while these take its default: {regions}. "
-                "Check the spelling.",
-                setting=key,
-                unknown=abridge(unknown),
-                regions=abridge(unnamed),
-            )
-        )
+        notes.append(warning("job_region_unknown", setting=key, unknown=abridge(unknown), regions=abridge(unnamed)))
     with job.at(key):
         for region, value in values.items():
             if value is None:

@@ -14,7 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, distinct, warning
 from isoseist.core.polygons import Outline, buffered, contains
 from isoseist.core.sites import Sites, check_site_count
 from isoseist.core.soil import Soil, soil_warnings
@@ -62,13 +62,7 @@ def job_sites(job: JobFile, needs_soil: bool, options: TableOptions) -> tuple[Si
         model = replace(model, soil=_completed(model.soil, job, table, remarks))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
-            remarks.append(
-                Note.warning(
-                    "soil_of_nearest",
-                    "Each site takes the soil of the site model's nearest point, up to {km:.1f} km away.",
-                    km=farthest,
-                )
-            )
+            remarks.append(warning("soil_of_nearest", km=farthest))
             model = sites.with_soil_of(model)
         return model, list(distinct(notes + remarks))
     if sites.soil is None:
@@ -90,15 +84,7 @@ def _overriding_notes(job: JobFile, soil: Soil, table: Table) -> list[Note]:
     reference = _reference_soil(job, {}, []).for_count(len(table))
     if all(np.array_equal(own, reference[name], equal_nan=True) for name, own in soil.for_count(len(table)).items()):
         return []
-    return [
-        Note.warning(
-            "job_soil_of_sites",
-            "{file}: the sites' own soil is used. OpenQuake would use reference_vs30_value and the other reference "
-            "values in its place. To make the two agree, name the file as site_model_file, or remove its columns of "
-            "soil.",
-            file=table.name,
-        )
-    ]
+    return [warning("job_soil_of_sites", file=table.name)]
 
 
 def _reference_soil(job: JobFile, own: dict[str, Floats], notes: list[Note]) -> Soil:
@@ -177,15 +163,7 @@ def _xml_table(path: Path) -> Table:
     cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in cells["vs30_measured"]]
     table = Table(path, np.array([site.line for site in model.children]), cells, headers, ())
     if unused := sorted(written - set(headers.values()) - _HARMLESS_ATTRIBUTES):
-        return table.noting(
-            Note.warning(
-                "site_attributes_unused",
-                "{file}: these attributes of the sites are not used: {attributes}. The soil is read from vs30, "
-                "vs30Type, z1pt0 and z2pt5.",
-                file=path.name,
-                attributes=abridge(unused),
-            )
-        )
+        return table.noting(warning("site_attributes_unused", file=path.name, attributes=abridge(unused)))
     return table
 
 

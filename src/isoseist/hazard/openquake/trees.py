@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from isoseist.attenuation.model import Model
+from isoseist.attenuation.plugins import declared_plugins
 from isoseist.attenuation.registry import get_model
 from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
@@ -39,12 +40,12 @@ class Branch:
 def model_called(text: str, own: Sequence[Model], measures: Collection[Measure]) -> Model:
     """The model for an OpenQuake class name, or one of the program's `own`."""
     name, named = text.strip().strip("[]"), {model.name: model for model in own}
-    if name not in named.keys() | MODEL_NAMES.keys():
+    if name not in named.keys() | MODEL_NAMES.keys() | declared_plugins().keys():
         raise InputError(
             f"the ground-motion model {' '.join(text.split())} is not supported",
             f"Supported: {', '.join(MODEL_NAMES)}.",
         )
-    model = named.get(name) or get_model(MODEL_NAMES[name])
+    model = named.get(name) or get_model(MODEL_NAMES.get(name, name))
     for measure in (measure for measure in measures if not model.predicts(measure)):
         raise InputError(f"{name} does not predict {measure.name}", "Remove that measure, or choose another model.")
     return model

@@ -30,7 +30,7 @@ def write_disaggregation(
         results = write_disaggregation_tables(result, scratch)
         if report:
             from isoseist.hazard.report.disaggregation_page import disaggregation_section
-            from isoseist.render.page import render_study
+            from isoseist.hazard.report.study_page import render_study
 
             progress("Writing the report", 0)
             render_study(

@@ -18,12 +18,13 @@ from isoseist.hazard.report.disaggregation_page import disaggregation_section
 from isoseist.hazard.report.figures import MapPainter, draw_town_curves, draw_town_spectra, map_caption
 from isoseist.hazard.report.gis import file_label, map_stem, period_labels
 from isoseist.hazard.report.sources_page import sources_section
+from isoseist.hazard.report.study_page import render_study
 from isoseist.hazard.report.tables import has_spectra, named_places
 from isoseist.hazard.run import Hazard, HazardResult
 from isoseist.hazard.study import Study
 from isoseist.render.language import Words
 from isoseist.render.legend_classes import classes_for, measure_label
-from isoseist.render.page import embedded, render_study
+from isoseist.render.page import embedded
 
 # A page with more would take a browser too long to open; the CSV files hold everything.
 _MOST_CURVE_VALUES, _MOST_TOWNS = 6_000_000, 2000

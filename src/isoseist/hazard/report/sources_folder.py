@@ -11,7 +11,7 @@ import shapely
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
 from isoseist.core.measure import INTENSITY
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct
 from isoseist.core.polygons import split_at_180
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.output.writers import Features, write_geopackage
@@ -72,12 +72,7 @@ def _with_one_set_of_sources(study: Study) -> tuple[Study, list[Note]]:
     first = next((measure for measure in study.levels if measure != INTENSITY), INTENSITY)
     tree = study.tree.for_measure(first)
     levels = {measure: own for measure, own in study.levels.items() if study.tree.for_measure(measure) is tree}
-    note = Note.assumption(
-        "nrml_sources_of_measures",
-        "The measures of this study have different deep sources. NRML holds those of: {measures}. The GIS layers "
-        "hold the sources that reach deepest.",
-        measures=", ".join(measure.name for measure in levels),
-    )
+    note = assumption("nrml_sources_of_measures", measures=", ".join(measure.name for measure in levels))
     return replace(study, tree=replace(tree, branches_by_measure={}), levels=levels), [note]
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from isoseist.core.notes import Note
 from isoseist.hazard.report.source_figures import draw_sources
 from isoseist.hazard.report.source_tables import budget_rows, fault_row, fit_row
+from isoseist.hazard.report.study_page import render_study
 from isoseist.hazard.study import Study
 from isoseist.render.language import Words
-from isoseist.render.page import embedded, render_study
+from isoseist.render.page import embedded
 from isoseist.sources.fitting import SourceFit
 
 # A page with more would take a browser too long to open; the CSV files hold everything.

@@ -8,7 +8,7 @@ from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.intensity import Rounding
 from isoseist.core.magnitude import Route
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress
 from isoseist.core.weights import normalised
 from isoseist.files.gis.layers import files_of
@@ -156,20 +156,14 @@ def _models(file: StudyFile, measures: list[Measure], chooser: ModelChooser) -> 
             models.setdefault(region, []).extend(branches)
     notes = [note for note in chooser.notes if INTENSITY in measures or note.code != "paper_weights"]
     if file.ground_motion and not motions:
-        notes.append(
-            Note.warning("ground_motion_unused", "Ground-motion models are given, but measures names only intensity.")
-        )
+        notes.append(warning("ground_motion_unused"))
     return models, notes
 
 
 def _unused_model_notes(written: StudyFile, branches: Sequence[SourceBranch]) -> list[Note]:
     used = {source.region for branch in branches for source in branch.sources}
     return [
-        Note.warning(
-            "models_unused",
-            "Models are given for the region {region}, which has no sources. Draw it under [[regions]].",
-            region=region,
-        )
+        warning("models_unused", region=region)
         for region in sorted(
             {entry.region for entry in (*written.equations, *written.ground_motion)} - used - {CRUST, DEEP}
         )

@@ -16,11 +16,11 @@ from isoseist.catalog.preparation import ROLES
 from isoseist.catalog.read import read_bulletin
 from isoseist.catalog.seismicity import Seismicity, prepare_seismicity
 from isoseist.core.arrays import Mask
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
-from isoseist.geodata.atlas import Bounds
 from isoseist.hazard.study_file.depth_limits import DepthLimit
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes
@@ -124,9 +124,8 @@ def _seismicity(events: Catalog, section: CatalogSection, magnitudes: Magnitudes
 
 
 def _read_note(path: Path, written: Catalog, events: Catalog) -> Note:
-    return Note.assumption(
+    return assumption(
         "catalogue_read",
-        "{file}: {read} events were read, and {used} of them ({first:.0f} to {last:.0f}) are used.",
         file=path.name,
         read=len(written),
         used=len(events),
@@ -138,13 +137,7 @@ def _read_note(path: Path, written: Catalog, events: Catalog) -> Note:
 def _role_notes(path: Path, bulletin: Bulletin) -> list[Note]:
     """A declustered file labels its aftershocks, and keeps them."""
     count = sum(map(bulletin.text(ROLE).count, ROLES[1:]))
-    note = Note.warning(
-        "aftershocks_counted",
-        "{file}: {count} events that its column role calls foreshocks or aftershocks count as independent. Remove "
-        'decluster = "none", or name mainshocks.csv.',
-        file=path.name,
-        count=count,
-    )
+    note = warning("aftershocks_counted", file=path.name, count=count)
     return [note] if count else []
 
 
@@ -152,14 +145,7 @@ def _extrapolation_notes(seismicity: Seismicity, mmin: float) -> list[Note]:
     """Historical earthquakes alone say little of the moderate ones, which make much of the hazard."""
     regional = seismicity.regional
     factor = 10 ** (regional.b_std * (regional.mmin - mmin))
-    note = Note.warning(
-        "small_events_extrapolated",
-        "The catalogue is complete only from magnitude {complete:.1f}. The rate from {mmin:g} is extrapolated, and the "
-        "error of b makes it uncertain by a factor of {factor:.1f}. If b is known from instruments, state regional_b.",
-        complete=regional.mmin + BIN_WIDTH / 2,
-        mmin=mmin,
-        factor=factor,
-    )
+    note = warning("small_events_extrapolated", complete=regional.mmin + BIN_WIDTH / 2, mmin=mmin, factor=factor)
     return [note] if factor > _MOST_UNCERTAIN else []
 
 
@@ -167,8 +153,8 @@ def _unknown_depth_notes(events: Catalog) -> list[Note]:
     unknown = int(np.isnan(events.depth_km).sum())
     if not unknown:
         return []
-    kind = Note.warning if unknown > len(events) / 2 else Note.assumption
-    return [kind("depth_unknown", "{count} events have no depth and are taken as crustal.", count=unknown)]
+    kind = warning if unknown > len(events) / 2 else assumption
+    return [kind("depth_unknown", count=unknown)]
 
 
 def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Sites) -> list[Note]:
@@ -176,11 +162,8 @@ def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Site
     if len(left_out := events.select(events.depth_km > limit.km)):
         largest = left_out.select(np.array([left_out.magnitude.argmax()]))
         notes.append(
-            Note.warning(
+            warning(
                 "deep_left_out",
-                "{count} events deeper than {km:g} km are left out, because the models in use do not hold for them. "
-                "The largest is {scale} {largest:.1f} of {year:.0f}, {distance:.0f} km from the nearest site. Their "
-                "shaking is not in the results, which are too low where it matters.",
                 count=len(left_out),
                 km=limit.km,
                 scale=str(events.magnitude_type[0]),
@@ -191,15 +174,7 @@ def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Site
         )
         notes += limit.cut_notes()
     if deep := int(((events.depth_km > deep_km) & (events.depth_km <= limit.km)).sum()):
-        notes.append(
-            Note.assumption(
-                "deep_included",
-                "{count} events deeper than {km:g} km are modelled apart, with the equations that the study states to "
-                "be valid for them. That validity is not verified.",
-                count=deep,
-                km=deep_km,
-            )
-        )
+        notes.append(assumption("deep_included", count=deep, km=deep_km))
     return notes
 
 
@@ -219,21 +194,7 @@ def _coverage_notes(events: Catalog, sites: Sites, reach_km: float) -> list[Note
             "Check the sites, and whether longitude and latitude are swapped.",
         )
     if outside := int((outside_km > 1).sum()):
-        notes.append(
-            Note.warning(
-                "sites_beyond_catalogue",
-                "{count} sites lie outside the catalogue's area ({extent}); their hazard may be too low.",
-                count=outside,
-                extent=extent,
-            )
-        )
+        notes.append(warning("sites_beyond_catalogue", count=outside, extent=extent))
     if (span := float(np.ptp(events.years))) < _SHORT_RECORD_YEARS:
-        notes.append(
-            Note.warning(
-                "short_catalogue",
-                "The catalogue spans only {years:.1f} years. Rates of large earthquakes are far extrapolated, and an "
-                "Mmax taken from it is likely too low.",
-                years=span,
-            )
-        )
+        notes.append(warning("short_catalogue", years=span))
     return notes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from isoseist.core.errors import abridge
 from isoseist.core.measure import Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.hazard.tree import ModelBranch
 from isoseist.sources.source import DEEP
 
@@ -39,14 +39,7 @@ class DepthLimit:
         if not self.deeper:
             return []
         return [
-            Note.warning(
-                "depth_limited_by_model",
-                "Sources count only down to {km:g} km, the limit of {limiting}, also for the models that hold deeper "
-                "({deeper}), because alternative models share their sources.",
-                km=self.km,
-                limiting=abridge(self.limiting),
-                deeper=abridge(self.deeper),
-            )
+            warning("depth_limited_by_model", km=self.km, limiting=abridge(self.limiting), deeper=abridge(self.deeper))
         ]
 
 

@@ -10,7 +10,7 @@ from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import is_point_law
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import EllipsesSection
 from isoseist.sources.regions import parted
@@ -33,14 +33,7 @@ class StudyEllipses:
         with origin.at("ellipses.shape"):
             self._ellipse = find_ellipse(origin.file("ellipses.shape", shape) if is_law_file(shape) else shape)
         if self._ellipse is None and (keys := sorted(section.model_fields_set & {"file", "azimuth_deg"})):
-            self.notes.append(
-                Note.warning(
-                    "ellipses_off",
-                    "The shape 'circle' turns all ellipses off, so these keys of [ellipses] are not used: {keys}. For "
-                    "circles only where no zone has a ratio, write shape = 1.",
-                    keys=abridge(keys),
-                )
-            )
+            self.notes.append(warning("ellipses_off", keys=abridge(keys)))
         elif section.file is not None:
             options = section.model_dump(include={"columns", "layer", "crs", "encoding"})
             path = origin.file("ellipses.file", section.file)
@@ -52,12 +45,7 @@ class StudyEllipses:
                     'Name the attribute beside the file: columns = { azimuth_deg = "its header" }.',
                     file=path,
                 )
-            note = Note.assumption(
-                "axes_from_zones",
-                "{file} gives azimuths and axis ratios to the sources that have none of their own. Its laws are not "
-                "used.",
-                file=path.name,
-            )
+            note = assumption("axes_from_zones", file=path.name)
             self.notes += [*(other for other in zones.notes if other.code != "lone_b_ignored"), note]
 
     def shaped(self, law: Model, region: str) -> Model:
@@ -65,11 +53,7 @@ class StudyEllipses:
         if self._ellipse is None or region == DEEP:
             return law
         if not is_point_law(law):
-            self.notes.append(
-                Note.assumption(
-                    "ellipse_not_applied", "{name} follows the rupture, and takes no ellipse.", name=law.name
-                )
-            )
+            self.notes.append(assumption("ellipse_not_applied", name=law.name))
             return law
         return Elliptical(law, self._ellipse, self._route)
 
@@ -91,12 +75,7 @@ class StudyEllipses:
             if (zone.azimuth_deg is not None or zone.major_over_minor)
             and (self._ellipse is None or (zone.depth_km or 0) > deep_km)
         }
-        note = Note.warning(
-            "source_axes_unused",
-            "These zones have an azimuth or an axis ratio, but their isoseismals are circles: {sources}. Both count "
-            "only for crustal sources, under [ellipses] with a shape other than 'circle'.",
-            sources=abridge(list(unused)),
-        )
+        note = warning("source_axes_unused", sources=abridge(list(unused)))
         return [note] if unused else []
 
     def _with_axis(self, source: Source, zone: CalibrationZone | None) -> Source:

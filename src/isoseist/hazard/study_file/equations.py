@@ -9,12 +9,12 @@ from isoseist.attenuation.derived import FixedSigma, PgaFromIntensity
 from isoseist.attenuation.law_file import is_law_file, read_laws
 from isoseist.attenuation.linear import LEAST_DEPTH_KM, LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
-from isoseist.attenuation.registry import get_model, model_names
+from isoseist.attenuation.registry import built_in_names, get_model, model_names
 from isoseist.attenuation.table import read_model_table
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.core.weights import normalised
 from isoseist.hazard.study_file.ellipses import StudyEllipses
 from isoseist.hazard.study_file.parse import Origin
@@ -61,13 +61,7 @@ class ModelChooser:
         self._equations = self._branches("equations", entries, [INTENSITY])
         used = {branch.model.name: branch.weight for branch in self._equations[CRUST]}
         if all(math.isclose(used.get(entry.name, 0), entry.weight, abs_tol=1e-3) for entry in PAPER_EQUATIONS):
-            self.notes.append(
-                Note.assumption(
-                    "paper_weights",
-                    "The equations' weights are those of Ibragimov et al. 2024, normalised: as printed they sum to "
-                    "0.95 (Bindi's 0.116 is probably a misprint of 0.166).",
-                )
-            )
+            self.notes.append(assumption("paper_weights"))
         return self._equations
 
     def ground_motion(self, entries: list[ModelEntry], measures: Sequence[Measure]) -> dict[str, list[ModelBranch]]:
@@ -131,7 +125,7 @@ class ModelChooser:
         return [(weight, _with_sigma(law, entry.sigma)) for weight, law in laws]
 
     def _defined(self, entry: ModelEntry, file_key: str) -> Model:
-        if entry.name in model_names():
+        if entry.name in built_in_names():
             raise InputError(f"'{entry.name}' is a built-in model", "Give your own another name.")
         if entry.region == DEEP and entry.max_depth_km is None:
             raise InputError("a model for deep earthquakes must state how deep it holds", "Add max_depth_km.")

@@ -9,7 +9,7 @@ import shapely
 
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, checked_outline
 from isoseist.files.gis.layers import read_layer
 from isoseist.hazard.study_file.parse import Origin
@@ -73,10 +73,8 @@ def _faults(section: FaultFiles, paths: list[Path], regions: Collection[str], al
     join_km = _AFEAD_JOIN_KM * is_ranked if section.join_km is None else section.join_km
     joined = join_faults(chosen, join_km)
     notes.append(
-        Note.assumption(
+        assumption(
             "faults_read",
-            "{file}: {used} of {read} lines are used (confidence: {classes}); joined across gaps of up to {km:g} km, "
-            "they make {count} faults.",
             file=label,
             used=len(chosen),
             read=len(faults),
@@ -87,15 +85,7 @@ def _faults(section: FaultFiles, paths: list[Path], regions: Collection[str], al
     )
     if is_ranked:
         rates = ", ".join(f"{rate:g}" for rate in section.rank_slip_rates_mm_yr)
-        notes.append(
-            Note.warning(
-                "slip_from_ranks",
-                "{file} gives only ranks of slip rate. Ranks 1, 2 and 3 are taken as {rates} mm a year, and the "
-                "faults' earthquake rates are in proportion.",
-                file=label,
-                rates=rates,
-            )
-        )
+        notes.append(warning("slip_from_ranks", file=label, rates=rates))
     return Mapped(paths[0].with_name(label), faults=joined, notes=notes)
 
 

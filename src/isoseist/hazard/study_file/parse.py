@@ -11,10 +11,11 @@ from pydantic_core import ErrorDetails
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.notes import Note
 from isoseist.core.plausible import with_mix_up
+from isoseist.files.formats.settings import Section
 from isoseist.files.formats.toml import read_toml
 from isoseist.files.text import named_file
 from isoseist.hazard.study_file.plausible import value_warnings
-from isoseist.hazard.study_file.schema import FORMAT, Section, StudyFile
+from isoseist.hazard.study_file.schema import FORMAT, StudyFile
 
 _SEE_DOCS = "The keys are described in docs/study.md."
 _OUT_OF_RANGE = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")

@@ -8,7 +8,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.grid import Grid
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil, soil_warnings
 from isoseist.files.gis.increments import SoilIncrements, read_soil
@@ -49,12 +49,7 @@ def _unused_soil_notes(file: StudyFile, sites: Sites, needs_soil: bool) -> list[
         unused = [*_ways_given(file.soil, sites), *others]
     if file.soil.increments is not None and INTENSITY not in map(Measure.named, file.hazard.measures):
         unused.append("increments")
-    note = Note.warning(
-        "soil_unused",
-        "The soil given by {keys} changes nothing in this study. Vs30 and the category act only on the ground-motion "
-        "models that take them, and [soil] increments only on intensity.",
-        keys=", ".join(unused),
-    )
+    note = warning("soil_unused", keys=", ".join(unused))
     return [note] if unused else []
 
 
@@ -99,7 +94,7 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
         raise InputError(f"Vs30 is given by {' and by '.join(ways)}", "Keep one.")
     if sites.soil:
         soil = sites.soil
-        notes.append(Note.assumption("soil_of_sites", "Vs30 is the sites' own; a town takes that of its nearest site."))
+        notes.append(assumption("soil_of_sites"))
     elif section.file is not None:
         soil = Soil(_sampled(sites, section, section.file, origin, notes, are_towns))
     elif section.vs30_m_s is not None:
@@ -107,25 +102,11 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
     else:
         category = section.category or _USUAL_CATEGORY
         soil = Soil(floats(CATEGORY_VS30_M_S[category]))
-        notes.append(
-            Note.assumption(
-                "soil_category",
-                "Soil category {category} is taken as Vs30 = {vs30:g} m/s. That is this program's value and no code's; "
-                "set vs30_m_s to use another.",
-                category=category,
-                vs30=CATEGORY_VS30_M_S[category],
-            )
-        )
+        notes.append(assumption("soil_category", category=category, vs30=CATEGORY_VS30_M_S[category]))
     stated = {"vs30_measured": section.measured, "z1_m": section.z1_m, "z2p5_km": section.z2p5_km}
     for name in ("z1_m", "z2p5_km"):
         if stated[name] is not None and np.isfinite(soil.columns[name]).any():
-            notes.append(
-                Note.warning(
-                    "site_column_overridden",
-                    "The sites' own column of {name} is not used, because [soil] gives {name} for all sites.",
-                    name=name,
-                )
-            )
+            notes.append(warning("site_column_overridden", name=name))
     soil = replace(soil, **{name: floats(value) for name, value in stated.items() if value is not None})
     settings = {name: f"soil.{name}" for name in ("z1_m", "z2p5_km") if stated[name] is not None}
     if section.file is not None:
@@ -156,12 +137,6 @@ def _sampled(
             )
     if missing.any():
         notes.append(
-            Note.warning(
-                "soil_filled",
-                "{file} has no value at {count} sites, which take Vs30 = {vs30:g} m/s.",
-                file=path.name,
-                count=int(missing.sum()),
-                vs30=section.missing_vs30_m_s or 0,
-            )
+            warning("soil_filled", file=path.name, count=int(missing.sum()), vs30=section.missing_vs30_m_s or 0)
         )
     return np.where(missing, section.missing_vs30_m_s or 0, vs30)

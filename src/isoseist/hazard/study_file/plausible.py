@@ -8,7 +8,7 @@ from isoseist.attenuation.table import PLAUSIBLE_INTENSITY_SIGMA, PLAUSIBLE_LN_S
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.measure import Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.core.soil import PLAUSIBLE_SOIL
 from isoseist.hazard import plausible as shared
@@ -171,12 +171,4 @@ def _grid_warnings(grid: GridSection) -> list[Note]:
     span_deg = max((grid.east - grid.west) % 360, grid.north - grid.south)
     if grid.step_deg not in shared.GRID_STEP_DEG or not 0 < span_deg < grid.step_deg - 1e-6:
         return []
-    return [
-        Note.warning(
-            "grid_has_one_node",
-            "grid.step_deg is {step:g}, more than the grid's width and height, so it has a single node. If {step:g} "
-            "is meant as km, write {converted:.3g}.",
-            step=grid.step_deg,
-            converted=grid.step_deg / KM_PER_DEGREE,
-        )
-    ]
+    return [warning("grid_has_one_node", step=grid.step_deg, converted=grid.step_deg / KM_PER_DEGREE)]

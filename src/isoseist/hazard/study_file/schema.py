@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
+from isoseist.files.formats.settings import Section, TableFile
 from isoseist.sources.faults.activity import RECURRENCES, STEEPEST_B, Distribution, Recurrence
 
 FORMAT = 1
@@ -11,10 +12,6 @@ FORMAT = 1
 Magnitude = Annotated[float, Field(ge=1, le=9.7)]
 SlipRate = Annotated[float, Field(ge=0, le=200)]
 ScaleName = Literal["Mw", "Ms", "MLH", "ML", "mb", "K"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Window(Section):
@@ -26,13 +23,6 @@ class Window(Section):
 
 class GridSection(Window):
     step_deg: float
-
-
-class TableFile(Section):
-    file: str
-    sheet: str | None = None
-    encoding: str | None = None
-    columns: dict[str, str] = {}
 
 
 class Town(Section):
@@ -232,4 +222,4 @@ class StudyFile(Section):
     ground_motion: list[ModelEntry] = []
     soil: SoilSection = SoilSection()
     hazard: HazardSection = HazardSection()
-    translations: dict[Literal["en", "ru"], dict[str, str]] = {}
+    translations: dict[str, dict[str, str]] = {}

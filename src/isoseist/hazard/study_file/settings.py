@@ -7,7 +7,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY, Measure
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.core.poisson import poe_in
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import checked_levels, checked_poes, default_levels
@@ -115,18 +115,14 @@ def ruptures_of(file: StudyFile, depths: Depths, origin: Origin) -> Ruptures:
 def spread_notes(file: StudyFile, setting: Setting, measures: list[Measure]) -> list[Note]:
     depths, ruptures = setting.depths, setting.ruptures
     notes = [
-        Note.assumption(
+        assumption(
             "depth_branches",
-            "Crustal zones and smoothed sources lie at depths of {depths} km, as branches of the logic tree, unless a "
-            "zone has its own. Their earthquakes count from {scale} {mmin:g}.",
             depths=", ".join(f"{km:g} ({weight:.3g})" for km, weight in zip(depths.km, depths.weights, strict=True)),
             scale=file.magnitudes.scale,
             mmin=file.magnitudes.mmin,
         ),
-        Note.assumption(
+        assumption(
             "ruptures",
-            "Unless a zone says otherwise, its ruptures have strike {strike}, dip {dip:g}° and rake {rake:g}°, sizes "
-            "by {scaling}, and stay between {upper:g} and {lower:g} km.",
             strike="any" if file.ruptures.strike_deg is None else f"{file.ruptures.strike_deg:g}°",
             dip=file.ruptures.dip_deg,
             rake=file.ruptures.rake_deg,

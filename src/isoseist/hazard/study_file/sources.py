@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from isoseist.catalog.seismicity import Seismicity
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study import SourceModel
 from isoseist.hazard.study_file.catalog import Populations
 from isoseist.hazard.study_file.depth_limits import DepthLimit
@@ -84,14 +84,7 @@ class SourceBuilder:
         too_deep = [zone.name for zone in zones if (zone.depth_km or 0) > limit.km]
         if not too_deep:
             return built
-        note = Note.warning(
-            "deep_zones_left_out",
-            "{file}: these zones are deeper than {km:g} km and are left out, because the models in use do not hold "
-            "for them: {zones}. Their shaking is not in the results.",
-            file=mapped.path.name,
-            km=limit.km,
-            zones=abridge(too_deep, 40),
-        )
+        note = warning("deep_zones_left_out", file=mapped.path.name, km=limit.km, zones=abridge(too_deep, 40))
         return Built(notes=[note, *limit.cut_notes()]) + built
 
     def _spread(self, section: SourcesSection, zones: Sequence[Zone], mapped: Mapped, setting: Setting) -> Built:
@@ -123,10 +116,8 @@ class SourceBuilder:
             raise InputError(f"no fault is {section.min_length_km:g} km long", "Lower min_length_km, or raise join_km.")
         zones = buffer_zones(long, section.half_width_km, self.crust.rules.scale, self.route)
         self.notes.append(
-            Note.assumption(
+            assumption(
                 "zones_from_faults",
-                "{file}: {count} zones are bands {km:g} km to each side of faults of {length:g} km or more. Where "
-                "bands meet, the longer fault takes the ground.",
                 file=mapped.path.name,
                 count=len(zones),
                 km=section.half_width_km,
@@ -155,13 +146,7 @@ class SourceBuilder:
                     'Lower mmin, set slip_rate_mm_yr, or name it: columns = { slip_rate_mm_yr = "its header" }.',
                 )
         if not has_background:
-            notes.append(
-                Note.warning(
-                    "faults_alone",
-                    "{file}: this model has no background, so earthquakes off the mapped faults are not in it.",
-                    file=mapped.path.name,
-                )
-            )
+            notes.append(warning("faults_alone", file=mapped.path.name))
         self.notes += notes
         return branches
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from isoseist.attenuation.law_file import is_law_file
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.sites import SOIL_FIELDS
 from isoseist.hazard.study_file.schema import StudyFile
@@ -36,12 +36,7 @@ def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFil
 
 
 def unused_options_note(options: Sequence[str]) -> Note:
-    return Note.warning(
-        "table_options_unused",
-        "These options for reading tables change nothing: {options}. They serve the tables that a study (.toml) "
-        "names, and only where it has no such key of its own.",
-        options=", ".join(options),
-    )
+    return warning("table_options_unused", options=", ".join(options))
 
 
 def _fill(keys: dict[str, Any] | None, key: str, value: str) -> bool:

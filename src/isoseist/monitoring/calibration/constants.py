@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, choose_from, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import LAT, LON, Field, header_key, with_units
 from isoseist.files.tables.options import TableOptions
@@ -147,7 +147,5 @@ def refuse_thousands(table: Table, key: str) -> None:
 def unread_columns(table: Table) -> list[Note]:
     read = set(map(header_key, table.headers.values()))
     others = ", ".join(header.strip() for header in table.all_headers if header_key(header) not in {"", *read})
-    note = Note.warning(
-        "sensor_columns_unread", "{file}: these columns were not read: {names}.", file=table.path.name, names=others
-    )
+    note = warning("sensor_columns_unread", file=table.path.name, names=others)
     return [note] * bool(others)

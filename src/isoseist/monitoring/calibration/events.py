@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from isoseist.core.errors import InputError, choose_from
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.calibration.delays import AMBIGUOUS, REVERSED, WEAK, Delay, find_delay
 from isoseist.monitoring.calibration.oscillator import Oscillator
 from isoseist.monitoring.calibration.records import is_named
@@ -78,27 +78,16 @@ def _overlap(first: Take, second: Take) -> bool:
 
 
 def _no_clock() -> Note:
-    return Note.warning(
-        "sensor_no_clock",
-        "Plain columns carry no date, so its times and the reference's are taken to count from one moment; without "
-        "times, from the first sample. If they do not, fill in the column start.",
-    )
+    return warning("sensor_no_clock")
 
 
 def _notes(pair: Pair) -> Iterator[Note]:
     delay = pair.delay
     if delay.verdict == WEAK:
-        yield Note.warning(
-            "sensor_delay_weak",
-            "The motion is unlike the reference's at every delay sought (correlation {correlation:.2f}), or most alike "
-            "at the limit. Do not trust this delay: narrow the band or the window, or seek a longer one.",
-            correlation=delay.correlation,
-        )
+        yield warning("sensor_delay_weak", correlation=delay.correlation)
     elif delay.verdict == AMBIGUOUS:
-        yield Note.warning(
+        yield warning(
             "sensor_delay_ambiguous",
-            "The delay of {delay:.4f} s is ambiguous, as the motion is near one frequency, {hz:.3g} Hz: {rival:.4f} s "
-            "fits nearly as well (correlation {second:+.2f} against {first:+.2f}). Its error does not cover that.",
             delay=delay.delay_s.value,
             hz=delay.frequency_hz,
             rival=delay.rival_s,
@@ -106,12 +95,6 @@ def _notes(pair: Pair) -> Iterator[Note]:
             first=delay.correlation,
         )
     elif delay.verdict == REVERSED:
-        yield Note.warning(
-            "sensor_delay_reversed",
-            "The motion is opposite to the reference's. Check the sensor's polarity and bearing.",
-        )
+        yield warning("sensor_delay_reversed")
     if not pair.is_corrected:
-        yield Note.assumption(
-            "sensor_delay_alike",
-            "Its sensor is taken to be like the reference's. Another period or damping would pass for a delay.",
-        )
+        yield assumption("sensor_delay_alike")

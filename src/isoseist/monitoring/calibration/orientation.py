@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.text import read_bytes
 
 AZIMUTH, DIP = "azimuth_deg", "dip_deg"
@@ -49,25 +49,9 @@ def orientation_of(
         found[AZIMUTH] %= 360
     notes = []
     if len(found) < 2:
-        notes.append(
-            Note.assumption(
-                "sensor_orientation_unknown",
-                "Its code {seed} does not tell its direction, so the StationXML lacks its azimuth or dip. Give the "
-                "constants azimuth_deg and dip_deg.",
-                seed=code,
-            )
-        )
+        notes.append(assumption("sensor_orientation_unknown", seed=code))
     elif len(usual) == 2 and _cosine(usual, found) < math.cos(math.radians(_WITHIN_DEG + 1e-6)):
-        notes.append(
-            Note.warning(
-                "sensor_orientation_differs",
-                "An azimuth of {azimuth:g}° and a dip of {dip:g}° are written as stated, but are not the usual ones "
-                "of {seed}. The dip counts down from the horizontal, so upward is −90.",
-                azimuth=found[AZIMUTH],
-                dip=found[DIP],
-                seed=code,
-            )
-        )
+        notes.append(warning("sensor_orientation_differs", azimuth=found[AZIMUTH], dip=found[DIP], seed=code))
     return found, notes
 
 

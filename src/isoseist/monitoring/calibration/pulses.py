@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.calibration.cleaning import clipped, detrended, glitches, without_hum
 from isoseist.monitoring.calibration.estimates import Estimate
 from isoseist.monitoring.calibration.extrema import by_extrema
@@ -177,45 +177,17 @@ def _pulse(window: _Window, guess: Oscillator, step_s: float) -> Pulse | None:
 
 def _notes(pulses: list[Pulse], tried: int, flat: int, hum_hz: float, rate_hz: float) -> Iterator[Note]:
     if flat:
-        yield Note.warning(
-            "sensor_pulse_clipped",
-            "The pulse is clipped, and {count} samples were left out. A weaker pulse is safer.",
-            count=flat,
-        )
+        yield warning("sensor_pulse_clipped", count=flat)
     if math.isfinite(hum_hz):
-        yield Note.assumption("sensor_hum", "Mains hum at {hz:.0f} Hz was taken out.", hz=hum_hz)
+        yield assumption("sensor_hum", hz=hum_hz)
     if tried > len(pulses):
-        yield Note.warning(
-            "sensor_pulses_skipped",
-            "Of {count} disturbances, {skipped} were too short, too weak or no free decay, and were left out.",
-            count=tried,
-            skipped=tried - len(pulses),
-        )
+        yield warning("sensor_pulses_skipped", count=tried, skipped=tried - len(pulses))
     if (misfit := float(np.median([one.misfit for one in pulses]))) > 0.02:
-        yield Note.warning(
-            "sensor_misfit",
-            "The decay departs from a damped oscillator's by {misfit:.0%}. Look for friction, a bent spring or a "
-            "filter near the sensor's frequency: the errors do not cover these.",
-            misfit=misfit,
-        )
+        yield warning("sensor_misfit", misfit=misfit)
     if (bias := float(np.median([one.bias for one in pulses]))) > 0.01:
-        yield Note.warning(
-            "sensor_bent",
-            "The decay is bent, as by saturation or by a high-pass filter in the recorder. That may move the result "
-            "by {bias:.0%} or more, and the errors are widened. Record a weaker pulse, without the filter.",
-            bias=bias,
-        )
+        yield warning("sensor_bent", bias=bias)
     # A rectangular pulse that long would itself be a free motion.
     if (forced_s := float(np.median([one.forced_s for one in pulses]))) > 0.35 * pulses[0].period_s.value + 4 / rate_hz:
-        yield Note.warning(
-            "sensor_tail_only",
-            "Only the tail is fitted, as the first {seconds:.2g} s are no free motion. Unless the drive was long and "
-            "rounded, the record is saturated or holds no calibration pulse: do not trust this result.",
-            seconds=forced_s,
-        )
+        yield warning("sensor_tail_only", seconds=forced_s)
     if (samples := pulses[0].period_s.value * rate_hz) < _FEWEST_IN_A_PERIOD:
-        yield Note.warning(
-            "sensor_slow_rate",
-            "A period holds only {count:.0f} samples, so the recorder's filter may bias the result. Record faster.",
-            count=samples,
-        )
+        yield warning("sensor_slow_rate", count=samples)

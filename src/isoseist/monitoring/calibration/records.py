@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.waveforms import TEXT, Trace, format_of, read_traces
 from isoseist.files.tables.number_lines import plain_columns
 from isoseist.files.tables.options import TableOptions
@@ -82,7 +82,7 @@ def read_records(
             by_code.setdefault(f"{trace.station}.{trace.channel}", []).append(trace)
         if not by_code:
             raise InputError("the file holds no samples", "Copy it from the recorder again.")
-        cut = Note.warning("sensor_file_cut", "{file} is cut or damaged ({remark}).", file=path.name, remark=remark)
+        cut = warning("sensor_file_cut", file=path.name, remark=remark)
         orientation = sac_orientation(path) if format == "SAC" else {}
         records = [replace(_joined(code, own), orientation=orientation) for code, own in by_code.items()]
         return records, [cut] * bool(remark)
@@ -98,13 +98,7 @@ def _plain_records(
         records.append(
             Record("", math.nan, 1 / series.step_s, series.values, name * (len(columns) > 1), series.first_s)
         )
-    slow = Note.warning(
-        "sensor_long_step",
-        "{file}: its times step by {step:g}, and are read as seconds. If they are milliseconds, head their column "
-        "time_ms.",
-        file=path.name,
-        step=series.step_s,
-    )
+    slow = warning("sensor_long_step", file=path.name, step=series.step_s)
     return records, [*series.notes, *[slow] * (step_s is None and series.step_s >= _LONG_STEP_S)]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
@@ -143,7 +143,7 @@ def calibrate_sensors(
         own = [take for take in takes if take.name == name]
         row = _namesake(name, _code(own), [(key, "") for key in rows])
         if rows and row is None:
-            notes.append(Note.warning("sensor_no_row", "The table of channels has no row of this name.").about(name))
+            notes.append(warning("sensor_no_row").about(name))
         constants = Constants(**common) if row is None else list(rows.values())[row]
         constants, remarks = _oriented(constants, own, earlier)
         notes += [note.about(name) for note in (*constants.warnings, *remarks)]
@@ -190,9 +190,7 @@ def _oriented(constants: Constants, takes: Sequence[Take], earlier: Sequence[Ear
     kept = {} if match is None else earlier[match].orientation
     notes = []
     if kept.keys() - known.keys():
-        notes.append(
-            Note.assumption("sensor_orientation_kept", "Its direction is taken to be that of the last calibration.")
-        )
+        notes.append(assumption("sensor_orientation_kept"))
     return Constants(**{**kept, **known}), notes
 
 
@@ -234,11 +232,7 @@ def _channel(takes: Sequence[Take], constants: Constants, faults: Faults, notes:
     """Pulses come first, since the sines' transients are those of the sensor that they give."""
     name, records = takes[0].name, [take.record for take in takes if take.record]
     if len(codes := list(dict.fromkeys(record.code for record in records if record.code))) > 1:
-        notes.append(
-            Note.warning(
-                "sensor_codes_differ", "Records of {codes} are taken as this one channel's.", codes=abridge(codes)
-            ).about(name)
-        )
+        notes.append(warning("sensor_codes_differ", codes=abridge(codes)).about(name))
     rates = {record.rate_hz for record in records}
     rate_hz = rates.pop() if len(rates) == 1 else math.nan
     channel, pulses, tones = Channel(name, _code(takes), rate_hz, _start_s(takes), constants, (), (), {}, {}), [], []
@@ -263,49 +257,21 @@ def _channel(takes: Sequence[Take], constants: Constants, faults: Faults, notes:
 
 def _change_notes(channel: Channel, namesake: str, changes: Sequence[Deviation]) -> Iterator[Note]:
     if not changes:
-        yield Note.warning(
-            "sensor_not_compared",
-            "The last calibration has no single channel of this name with the same measures of a velocity sensor, so "
-            "nothing was compared.",
-        )
+        yield warning("sensor_not_compared")
     elif not (namesake.casefold() == channel.name.casefold() or is_named(channel.code, namesake)):
-        yield Note.warning("sensor_namesake", "It is compared with {name} of the last calibration.", name=namesake)
+        yield warning("sensor_namesake", name=namesake)
     for one in changes:
         change, error, measure = one.change.value, one.change.error, NAMES[one.measure]
         if one.verdict == CHANGED:
-            yield Note.warning(
-                "sensor_changed",
-                "Changed since the last calibration ({measure}): {change:+.2%} ± {error:.2%}.",
-                measure=measure,
-                change=change,
-                error=error,
-            )
+            yield warning("sensor_changed", measure=measure, change=change, error=error)
         elif one.verdict == UNCLEAR:
-            yield Note.warning(
-                "sensor_change_unclear",
-                "The deviation ({measure}) of {change:+.1%} ± {error:.1%} is too uncertain to hold to the tolerance.",
-                measure=measure,
-                change=change,
-                error=error,
-            )
+            yield warning("sensor_change_unclear", measure=measure, change=change, error=error)
 
 
 def _assumptions(channels: Sequence[Channel], delays: Sequence[Pair]) -> Iterator[Note]:
     if any(channel.sensor for channel in channels):
-        yield Note.assumption(
-            "sensor_model",
-            "Each sensor is a damped oscillator that senses velocity, and its recorder is flat. Polarity, bearing and "
-            "the anti-alias filter are not measured.",
-        )
+        yield assumption("sensor_model")
     if any(channel.levels for channel in channels):
-        yield Note.assumption(
-            "sensor_amplitudes",
-            "The stated amplitudes are exact, and from zero to peak. Counts are the numbers in the records, whatever "
-            "their unit.",
-        )
+        yield assumption("sensor_amplitudes")
     if delays:
-        yield Note.assumption(
-            "sensor_clocks",
-            "The recorders' clocks agree. A delay between points of a structure includes the phase of its vibration, "
-            "and is not only a wave's time of travel.",
-        )
+        yield assumption("sensor_clocks")

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.monitoring.calibration.cleaning import clipped, detrended, without_hum
 from isoseist.monitoring.calibration.estimates import Estimate, fit_errors
 from isoseist.monitoring.calibration.oscillator import Oscillator
@@ -60,21 +60,11 @@ def fit_sine(
     sine = Sine(fit.frequency * rate_hz, amplitude, distortion, used.sum() * fit.frequency, is_clipped)
     notes = []
     if abs(sine.frequency_hz / stated_hz - 1) > 0.01:
-        notes.append(
-            Note.warning(
-                "sensor_frequency",
-                "The sine has {found:.4g} Hz, which is used, and not the stated {stated:g} Hz. Check the generator "
-                "and the sampling rate.",
-                found=sine.frequency_hz,
-                stated=stated_hz,
-            )
-        )
+        notes.append(warning("sensor_frequency", found=sine.frequency_hz, stated=stated_hz))
     if share < 0.7:
         notes.append(
-            Note.warning(
+            warning(
                 "sensor_sine_levels",
-                "The sine's amplitude changes. That between {start:.1f} and {end:.1f} s was used: check that it is the "
-                "one meant.",
                 start=(first + used.argmax()) / rate_hz,
                 end=(last - used[::-1].argmax()) / rate_hz,
             )

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, choose_from, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.options import TableOptions
 from isoseist.monitoring.calibration.campaign import EVENT, Entry
 from isoseist.monitoring.calibration.records import Record, is_named, read_records
@@ -57,9 +57,7 @@ class Faults:
     @property
     def notes(self) -> list[Note]:
         return [
-            Note.warning(
-                "sensor_record_unused", "Not used: {cause}. {remedy}", cause=error.cause, remedy=error.remedy
-            ).about(take.label)
+            warning("sensor_record_unused", cause=error.cause, remedy=error.remedy).about(take.label)
             for take, error in self.found
         ]
 
@@ -90,7 +88,7 @@ def read_takes(
             with faults.kept(Take(name, entry, record)):
                 takes.append(take := Take(name, entry, part := record.between(entry.from_s, entry.to_s)))
                 if missing := int(np.isnan(part.samples).sum()):
-                    note = Note.warning("sensor_gaps", "{count} samples are missing, and not filled in.", count=missing)
+                    note = warning("sensor_gaps", count=missing)
                     notes.append(note.about(take.label))
     return takes, notes
 

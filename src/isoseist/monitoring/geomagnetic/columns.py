@@ -11,7 +11,7 @@ import numpy as np
 from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
@@ -116,12 +116,7 @@ def readings(table: Table, name: str) -> tuple[Floats, list[Note]]:
     if is_blank_cell.any():
         cells = table.cells[name]
         lost[is_blank_cell] = [not is_blank(cells[row]) for row in np.flatnonzero(is_blank_cell)]
-    note = Note.assumption(
-        "magnetic_no_value",
-        "{file}: {count} cells of '{header}' hold words, codes for no value or impossible values: rows {rows}.",
-        header=table.headers[name],
-        **table.listing(lost),
-    )
+    note = assumption("magnetic_no_value", header=table.headers[name], **table.listing(lost))
     return values, [note] * bool(lost.any())
 
 

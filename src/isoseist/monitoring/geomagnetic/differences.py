@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import Times
 from isoseist.monitoring.geomagnetic.disturbed import robust_sigma, running_median
 from isoseist.monitoring.geomagnetic.records import (
@@ -142,24 +142,11 @@ def _spikes(values: Floats) -> Mask:
 def doubts_about(station: Magnetogram, reference: Magnetogram, difference: Magnetogram, element: str) -> Iterator[Note]:
     waits = np.diff(cells_of(difference.time, DAY_S))
     if difference.step_s == DAY_S and station.is_mean and len(waits) and np.quantile(waits, 0.25) > 1:
-        yield Note.warning(
-            "magnetic_sparse_days",
-            "Values {days:.0f} days apart were each taken as one day's mean. If they are means of longer periods, "
-            "the differences still hold the field's changes from day to day.",
-            days=float(np.median(waits)),
-        )
+        yield warning("magnetic_sparse_days", days=float(np.median(waits)))
     if np.isfinite(own := difference.values[element]).sum() > 10 and np.nanstd(own) < 1e-9:
-        yield Note.warning(
-            "magnetic_identical",
-            "{element} differs from the reference's by a constant: both probably come from one instrument.",
-            element=element,
-        )
+        yield warning("magnetic_identical", element=element)
     elif max(station.step_s, reference.step_s) <= HOUR_S and (hours := _clock_offset(station, reference, element)):
-        yield Note.warning(
-            "magnetic_clock",
-            "The clock seems {hours:+d} h ahead of the reference's. For local time, give --record-utc-offset.",
-            hours=hours,
-        )
+        yield warning("magnetic_clock", hours=hours)
 
 
 def _clock_offset(station: Magnetogram, reference: Magnetogram, element: str) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.dates import Times
 from isoseist.files.text import checksum, decode, read_bytes, read_start
@@ -71,12 +71,7 @@ def read_iaga(path: Path) -> Magnetogram:
         data_type = _entry(head, "Data type").lower()
         is_relative = "D" in values and "DECBAS" in head.upper() and data_type[:1] in ("v", "r", "")
         if is_relative:
-            notes.append(
-                Note.assumption(
-                    "magnetic_decbas",
-                    "D is taken as written, without the baseline DECBAS: its changes hold, but not its level.",
-                )
-            )
+            notes.append(assumption("magnetic_decbas"))
         notes += _total_field(values)
         return Magnetogram(
             name=name,
@@ -136,12 +131,7 @@ def _total_field(values: dict[str, Floats]) -> list[Note]:
     if vector is None or ("F" in values and np.isfinite(values["F"]).any()):
         return []
     values["F"] = vector
-    return [
-        Note.assumption(
-            "magnetic_vector_f",
-            "F was computed from the vector where a file has no scalar. A change between the two may look like a step.",
-        )
-    ]
+    return [assumption("magnetic_vector_f")]
 
 
 def _rows(body: str, count: int, first_line: int, path: Path) -> tuple[Times, Floats, list[Note]]:
@@ -152,9 +142,7 @@ def _rows(body: str, count: int, first_line: int, path: Path) -> tuple[Times, Fl
     # A logger that is still writing leaves half a line, whose last number may have lost digits.
     if not last.endswith("\n") and len(last) < len(body) and len(last) < len(body[: body.find("\n")].rstrip()):
         body = body[: -len(last)]
-        notes.append(
-            Note.warning("magnetic_cut", "{file}: the last line is cut short, and was left out.", file=path.name)
-        )
+        notes.append(warning("magnetic_cut", file=path.name))
     with suppress(ValueError):
         return *_regular_rows(body, count), notes
     return *_any_rows(body, count, first_line), notes

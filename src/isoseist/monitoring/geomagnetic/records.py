@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, distinct, warning
 from isoseist.files.tables.dates import Times
 
 ELEMENTS, ANGLES = "FHZXYEDI", "DI"
@@ -147,37 +147,17 @@ def joined(parts: Sequence[Magnetogram]) -> Magnetogram:
     if not parts:
         raise InputError(f"every value of '{name}' is missing", "Leave its files out.", file=next(iter(inputs), None))
     if len(kinds := sorted({part.data_type for part in parts} - {""})) > 1:
-        notes.append(
-            Note.warning(
-                "magnetic_data_types",
-                "The files mix kinds of data ({kinds}). Their baselines may differ, which looks like a step.",
-                kinds=", ".join(kinds),
-            ).about(name)
-        )
+        notes.append(warning("magnetic_data_types", kinds=", ".join(kinds)).about(name))
     steps = {part.step_s for part in parts if len(part.time) > 2 and part.is_mean}
     parts = sorted(parts, key=lambda part: (_finality(part.data_type), part.step_s), reverse=True)
     if len(steps) > 1:
         parts = [part if part.step_s == max(steps) else averaged(part, max(steps)) for part in parts]
         parts = [replace(part, time=middles_of(cells_of(part.time, max(steps)), max(steps))) for part in parts]
-        notes.append(
-            Note.warning(
-                "magnetic_samplings",
-                "The files differ in their sampling. All were averaged to the longest, {seconds:g} s.",
-                seconds=max(steps),
-            ).about(name)
-        )
+        notes.append(warning("magnetic_samplings", seconds=max(steps)).about(name))
     time, values, clashes = _each_time_once(parts)
     if len(clashes):
         dates = abridge(np.unique(clashes.astype("datetime64[D]")).astype(str).tolist())
-        notes.append(
-            Note.warning(
-                "magnetic_repeats",
-                "{count} times are given twice with values over 1 nT apart, on {dates}. The more "
-                "final or the first counts.",
-                count=len(clashes),
-                dates=dates,
-            ).about(name)
-        )
+        notes.append(warning("magnetic_repeats", count=len(clashes), dates=dates).about(name))
     whole = replace(
         parts[0],
         name=name,

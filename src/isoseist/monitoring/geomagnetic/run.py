@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.core.errors import InputError, abridge, choose_from
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress
 from isoseist.monitoring.geomagnetic import ranges
 from isoseist.monitoring.geomagnetic.differences import subtract
@@ -60,13 +60,7 @@ def analyse_geomagnetic(
         _check_span(record)
     reference = _reference(records, settings.reference, surveys is not None)
     if reference is not None and settings.reference is None and not reference.is_reference:
-        notes.append(
-            Note.assumption(
-                "magnetic_reference_taken",
-                "The only record of the field itself, {name}, was taken as the reference, and was not searched.",
-                name=reference.name,
-            )
-        )
+        notes.append(assumption("magnetic_reference_taken", name=reference.name))
     others = [one for one in records if one is not reference and one.step_s < YEAR_S]
     element = settings.element or _common_element(records)
     if reference is not None and not others and surveys is None and all(one is reference for one in records):
@@ -86,10 +80,7 @@ def analyse_geomagnetic(
             failures.append((record.name, error))
     if failures and not found:
         raise failures[0][1]
-    notes += [
-        Note.warning("magnetic_left_out", "The station was left out: {cause}.", cause=error.cause).about(name)
-        for name, error in failures
-    ]
+    notes += [warning("magnetic_left_out", cause=error.cause).about(name) for name, error in failures]
     stations, routes = with_shared_marked(found), tuple[Route, ...]()
     notes += [note for station in stations for note in station.notes]
     if surveys is not None:
@@ -136,13 +127,7 @@ def _placed(
     placed = [with_step(replace(one, place=by_key.get(key_of(one.name), one.place)), one.step_s) for one in records]
     unknown = [name for name in places if key_of(name) not in keys]
     is_doubt = bool(unknown) and (len(unknown) == len(places) or not all(one.place for one in placed))
-    return placed, [
-        Note.warning(
-            "magnetic_unknown_places",
-            "Places were given for names that no record has: {names}.",
-            names=abridge(unknown),
-        )
-    ] * is_doubt
+    return placed, [warning("magnetic_unknown_places", names=abridge(unknown))] * is_doubt
 
 
 def _reference(records: Sequence[Magnetogram], name: str | None, has_surveys: bool) -> Magnetogram | None:
@@ -186,26 +171,10 @@ def _spectra(
             with suppress(InputError):
                 series[f"{record.name} − {reference.name}"] = annual_means(subtract(record, reference), element)
         spectra += [spectrum(name, *own) for name, own in series.items() if len(own[0]) >= FEWEST_YEARS]
-    note = Note.warning(
-        "magnetic_few_years",
-        "A spectrum needs {least} annual means of {element}, which these lack: {names}.",
-        least=FEWEST_YEARS,
-        element=element,
-        names=abridge(short),
-    )
+    note = warning("magnetic_few_years", least=FEWEST_YEARS, element=element, names=abridge(short))
     return tuple(spectra), [note] * bool(short)
 
 
 def _validity(magnitude: float) -> list[Note]:
     low, high = ranges.RANGE_MAGNITUDES
-    return (
-        []
-        if low <= magnitude <= high
-        else [
-            Note.warning(
-                "magnetic_magnitude",
-                "Magnitude {magnitude:g} is outside 3.5 to 5.0, for which alone the range relations hold.",
-                magnitude=magnitude,
-            )
-        ]
-    )
+    return [] if low <= magnitude <= high else [warning("magnetic_magnitude", magnitude=magnitude)]

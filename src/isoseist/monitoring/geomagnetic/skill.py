@@ -11,7 +11,7 @@ from isoseist.catalog.preparation import Preparation, decluster_bulletin
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.geomagnetic.chance import Score, score, shuffled
 from isoseist.monitoring.geomagnetic.ranges import RANGE_MAGNITUDES, held_range_km
 from isoseist.monitoring.geomagnetic.records import DAY_S, cells_of
@@ -75,13 +75,7 @@ def judge(stations: Sequence[Station], bulletin: Bulletin, settings: Geomagnetic
                 f"the place of {abridge(unplaced)} is not known, and the catalogue needs it",
                 f"Add --place {unplaced[0]}=LON,LAT, or --stations with a table of name, lon and lat.",
             )
-        notes.append(
-            Note.warning(
-                "magnetic_unplaced",
-                "These stations have no place, and were not held against the catalogue: {names}.",
-                names=abridge(unplaced),
-            )
-        )
+        notes.append(warning("magnetic_unplaced", names=abridge(unplaced)))
     if not places:
         return Skill()
     searched = [own for own in searched if own.place]
@@ -96,12 +90,7 @@ def judge(stations: Sequence[Station], bulletin: Bulletin, settings: Geomagnetic
             f"{len(events)} mainshocks lie near the stations, over {_MOST_EVENTS}", "Raise --target-magnitude."
         )
     if not len(events):
-        note = Note.warning(
-            "magnetic_no_events",
-            "No mainshock of magnitude {magnitude:g} or more lay within {km:.0f} km while the stations were working.",
-            magnitude=settings.target_magnitude,
-            km=map_radius_km,
-        )
+        note = warning("magnetic_no_events", magnitude=settings.target_magnitude, km=map_radius_km)
         return Skill(scale=scale, notes=(*notes, note))
     reach_km = np.full(len(events), settings.radius_km) if settings.radius_km else None
     in_range = (
@@ -168,43 +157,19 @@ def _mainshocks(
     is_dated = ~np.isin(events.time_precision, ("year", "month"))
     events = events.select(is_large & is_dated & np.isin(cells_of(events.time, DAY_S), kept))
     notes += [
-        Note.assumption(
-            "magnetic_declustered",
-            "Targets are mainshocks only (declustering: {method}).",
-            method=note.values["method"],
-        )
-        if note.code == "declustered"
-        else note
+        assumption("magnetic_declustered", method=note.values["method"]) if note.code == "declustered" else note
         for note in declustered.notes
     ]
     return events.select(np.argsort(events.time, kind="stable")), declustered.scale, kept, notes
 
 
 def _assumptions(events: Catalog, is_target: Mask, settings: GeomagneticSettings) -> list[Note]:
-    notes = [
-        Note.assumption(
-            "magnetic_hindsight",
-            "Anomalies were found in the whole record, after the fact, so an alarm raised at the time may do worse. "
-            "p holds for settings that were chosen before the result was seen.",
-        )
-    ]
+    notes = [assumption("magnetic_hindsight")]
     low, high = RANGE_MAGNITUDES
     if not settings.radius_km and ((events.magnitude > high) | (events.magnitude < low)).any():
-        notes.append(
-            Note.assumption(
-                "magnetic_range_held",
-                "Ranges hold for M 3.5 to 5.0. Larger events get that of M 5.0, and smaller ones an extrapolated one.",
-            )
-        )
+        notes.append(assumption("magnetic_range_held"))
     if deep := int((events.depth_km[is_target] > 70).sum()):
-        notes.append(
-            Note.warning(
-                "magnetic_deep",
-                "{count} targets are deeper than 70 km, but distances are from epicentres. "
-                "--max-depth leaves them out.",
-                count=deep,
-            )
-        )
+        notes.append(warning("magnetic_deep", count=deep))
     return notes
 
 

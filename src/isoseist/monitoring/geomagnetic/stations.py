@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.dates import Times
 from isoseist.monitoring.geomagnetic import differences
 from isoseist.monitoring.geomagnetic.anomalies import FEWEST_VALUES, SEASON_FROM_DAYS, Search, search
@@ -85,21 +85,9 @@ def analyse_station(
         notes += differences.doubts_about(record, reference, series, element)
         distance = float(distance_km(*record.place, *reference.place)) if record.place and reference.place else None
         if distance and distance > _FAR_KM:
-            notes.append(
-                Note.warning(
-                    "magnetic_far",
-                    "The reference is {km:.0f} km away, so much of the outer field stays in the difference.",
-                    km=distance,
-                )
-            )
+            notes.append(warning("magnetic_far", km=distance))
     elif not record.is_difference:
-        notes.append(
-            Note.warning(
-                "magnetic_alone",
-                "There is no reference, so the station is held against its own trend. Changes of "
-                "the outer field stay in.",
-            )
-        )
+        notes.append(warning("magnetic_alone"))
         activity = activity_of(record, settings.storm_range_nt, is_reference=False) if record.step_s <= DAY_S else None
     if series.element(element) is None:
         raise InputError(
@@ -109,35 +97,16 @@ def analyse_station(
     if activity is not None:
         disturbed = np.union1d(disturbed, activity.days[activity.is_disturbed])
     if series.step_s > DAY_S or (activity is None and not len(disturbed)):
-        notes.append(
-            Note.warning(
-                "magnetic_no_activity",
-                "Nothing shows which days were disturbed, so none is set aside. With daily values, give --disturbed.",
-            )
-        )
+        notes.append(warning("magnetic_no_activity"))
     means = differences.means_of(series, element, disturbed)
     found, said = _searched(means, element, activity)
     anomalies = [_dated(one, means, activity) for one in (found.found if found else ())]
     if stormy := [one for one in anomalies if _is_the_storms(one, series.is_difference)]:
         anomalies = [one for one in anomalies if one not in stormy]
         changes = abridge([f"{date_of(one.first_day)} ({one.amplitude:+.1f})" for one in stormy])
-        said.append(
-            Note.warning(
-                "magnetic_with_storm",
-                "These changes came with a storm, and were set aside with it: {changes}.",
-                changes=changes,
-            )
-        )
+        said.append(warning("magnetic_with_storm", changes=changes))
     if small := sum(abs(one.amplitude) < settings.min_amplitude for one in anomalies):
-        said.append(
-            Note.assumption(
-                "magnetic_small",
-                "{count} changes stand out of the noise but are below the least amplitude, "
-                "{least:g}, and are not listed.",
-                count=small,
-                least=settings.min_amplitude,
-            )
-        )
+        said.append(assumption("magnetic_small", count=small, least=settings.min_amplitude))
     stride = 1 + len(series.time) // _MOST_DRAWN
     return Station(
         name=record.name,
@@ -166,23 +135,11 @@ def _is_the_storms(anomaly: Anomaly, is_difference: bool) -> bool:
 def _searched(means: Means, element: str, activity: Activity | None) -> tuple[Search | None, list[Note]]:
     cells, days = means.cells[means.is_quiet], means.days[means.is_quiet]
     if len(cells) < FEWEST_VALUES:
-        return None, [
-            Note.warning(
-                "magnetic_short",
-                "Anomalies were not sought: that needs {least} quiet days or months, and there are {count}.",
-                least=FEWEST_VALUES,
-                count=len(cells),
-            )
-        ]
+        return None, [warning("magnetic_short", least=FEWEST_VALUES, count=len(cells))]
     drivers: Floats = np.empty((len(cells), 0))
     if activity is not None and means.step_s == DAY_S:
         drivers = activity.drivers[np.clip(days - activity.days[0], 0, len(activity.days) - 1)]
-    notes = [
-        Note.assumption(
-            "magnetic_no_season",
-            "The record is too short to show its seasonal wave, part of which may pass for a trend.",
-        )
-    ] * bool(days[-1] - days[0] < SEASON_FROM_DAYS)
+    notes = [assumption("magnetic_no_season")] * bool(days[-1] - days[0] < SEASON_FROM_DAYS)
     return search(cells - cells[0], means.step_s / DAY_S, means.values[element][means.is_quiet], drivers), notes
 
 

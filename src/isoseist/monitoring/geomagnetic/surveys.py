@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from isoseist.core.arrays import Floats, Ints, coded, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.geomagnetic.differences import matching
 from isoseist.monitoring.geomagnetic.disturbed import robust_sigma
 from isoseist.monitoring.geomagnetic.read import key_of
@@ -59,13 +59,7 @@ def analyse_surveys(
     is_disturbed = ~np.isnat(table.time) & np.isin(cells_of(table.time, DAY_S), disturbed_days)
     # Epochs that are dated by a month or a year all stand at its first day.
     if is_disturbed.any() and (table.time.astype("M8[D]") != table.time.astype("M8[M]")).any():
-        notes.append(
-            Note.warning(
-                "magnetic_survey_disturbed",
-                "{count} readings of the surveys were made on disturbed days, and were set aside.",
-                count=int(is_disturbed.sum()),
-            )
-        )
+        notes.append(warning("magnetic_survey_disturbed", count=int(is_disturbed.sum())))
         values = np.where(is_disturbed, np.nan, values)
     names, which = coded(table.routes)
     if len(names) > _MOST_ROUTES:
@@ -89,13 +83,7 @@ def _less_the_reference(table: SurveyReadings, reference: Magnetogram | None) ->
     if table.is_difference:
         return table.values_nt, []
     if reference is None:
-        return table.values_nt, [
-            Note.warning(
-                "magnetic_survey_alone",
-                "The surveys have no reference. Each epoch's median change was taken off, but the "
-                "daily variation stays in.",
-            )
-        ]
+        return table.values_nt, [warning("magnetic_survey_alone")]
     if np.isnat(table.time).any() or reference.element("F") is None:
         raise InputError(
             "the surveys cannot be reduced: that needs the date of each reading, and the reference's F",
@@ -104,22 +92,11 @@ def _less_the_reference(table: SurveyReadings, reference: Magnetogram | None) ->
     notes = []
     if not table.has_clock or reference.step_s > HOUR_S:
         reference = averaged(reference, DAY_S) if reference.step_s < DAY_S else reference
-        notes.append(
-            Note.warning(
-                "magnetic_survey_daily",
-                "The surveys were reduced with the reference's daily or longer means, so the daily variation stays in.",
-            )
-        )
+        notes.append(warning("magnetic_survey_daily"))
     at, is_common = matching(reference, table.time)
     values = np.where(is_common, table.values_nt - reference.values_of("F")[at], np.nan)
     if lost := int(np.isnan(values).sum()):
-        notes.append(
-            Note.warning(
-                "magnetic_survey_unmatched",
-                "The reference has no value for {count} readings of the surveys, which were left out.",
-                count=lost,
-            )
-        )
+        notes.append(warning("magnetic_survey_unmatched", count=lost))
     return values, notes
 
 
@@ -134,7 +111,7 @@ def _route(
     read = np.unique(epoch[np.isfinite(values[rows])])
     epochs = [listed[at] for at in read]
     if len(epochs) < 2:
-        return None, [Note.warning("magnetic_one_epoch", "The route has fewer than two epochs, and was left out.")]
+        return None, [warning("magnetic_one_epoch")]
     if len(listed) > _MOST_EPOCHS or len(listed) * len(keys) > _MOST_CELLS:
         raise InputError(f"a route has {len(listed)} epochs and {len(keys)} points", "Check those columns.")
     order = along_the_route([spelling[key] for key in keys], along, epoch, point)
@@ -146,27 +123,14 @@ def _route(
     base = base_of(name, epochs, settings.base_epoch)
     changes, notes = grid - grid[base], []
     if unread := [one for one, value in zip(points, grid[base], strict=True) if np.isnan(value)]:
-        notes.append(
-            Note.warning(
-                "magnetic_no_base",
-                "These points were not read in the base epoch, and show no change: {points}.",
-                points=abridge(unread),
-            )
-        )
+        notes.append(warning("magnetic_no_base", points=abridge(unread)))
     usual = floats([np.nanmedian(row) if np.isfinite(row).any() else 0 for row in changes])
     changes = changes if is_reduced else changes - usual[:, None]
     others = np.delete(changes, base, axis=0)
     error, freedom, said = _error_nt(grid, settings.survey_error_nt)
     limit = float(-stdtrit(freedom, _FALSE_ALARM / 2 / max(np.isfinite(others).sum(), 1)) * np.sqrt(2) * error)
     if is_reduced and (moved := [one for one, own in zip(epochs, usual, strict=True) if abs(own) > limit]):
-        notes.append(
-            Note.warning(
-                "magnetic_survey_common",
-                "Most points moved together in {epochs}. That may be the reference, the instrument "
-                "or the secular change.",
-                epochs=abridge(moved),
-            )
-        )
+        notes.append(warning("magnetic_survey_common", epochs=abridge(moved)))
     stretches = (
         one
         for own, row in zip(epochs, changes, strict=True)
@@ -204,13 +168,7 @@ def _error_nt(grid: Floats, stated: float | None) -> tuple[float, float, list[No
         return (
             _USUAL_ERROR_NT,
             1e6,
-            [
-                Note.warning(
-                    "magnetic_survey_error_taken",
-                    "Too few readings show the surveys' error. It was taken as {error:g} nT; --survey-error states it.",
-                    error=_USUAL_ERROR_NT,
-                )
-            ],
+            [warning("magnetic_survey_error_taken", error=_USUAL_ERROR_NT)],
         )
     # Whole nanoteslas leave a median of 0, so it only picks what goes into a mean square.
     sound = roughness[np.abs(roughness) <= 3.5 * max(robust_sigma(roughness), 0.3)]
@@ -218,14 +176,7 @@ def _error_nt(grid: Floats, stated: float | None) -> tuple[float, float, list[No
     return (
         error,
         len(sound) / 3,
-        [
-            Note.assumption(
-                "magnetic_survey_error",
-                "The error of a reading, {error:.1f} nT, was estimated from neighbouring points; "
-                "--survey-error states it.",
-                error=error,
-            )
-        ],
+        [assumption("magnetic_survey_error", error=error)],
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, coded
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.dates import Times
@@ -79,16 +79,10 @@ def _records(table: Table, layout: Layout, inputs: dict[Path, str]) -> Iterator[
     # Daily means are stamped with noon, but 17:00 in Tashkent is a reading.
     is_noon = not layout.utc_offset_h and bool((time - time.astype("M8[D]") == np.timedelta64(12, "h")).all())
     if is_noon:
-        notes.append(
-            Note.assumption(
-                "magnetic_noon",
-                "{file}: values at 12:00 UTC alone were taken as daily means. For readings, write their true minutes.",
-                file=table.name,
-            )
-        )
+        notes.append(assumption("magnetic_noon", file=table.name))
     lon, lat = _places(table)
     if has_clock and not layout.utc_offset_h:
-        notes.append(Note.assumption("magnetic_utc", "Times in tables are taken as UTC unless they name their zone."))
+        notes.append(assumption("magnetic_utc"))
     for column, values, is_difference in series:
         is_reference = column == table.headers.get("reference")
         for number, name in enumerate(names):
@@ -161,14 +155,7 @@ def _by_element(table: Table, layout: Layout) -> tuple[list[_Series], list[Note]
             name = "e"
         if name.upper() in ANGLES and not _is_in_minutes(table, name, own):
             own = own * 60
-            said.append(
-                Note.assumption(
-                    "magnetic_degrees",
-                    "{file}: the angle '{header}' was read in degrees. For minutes of arc, add (min) to its header.",
-                    file=table.name,
-                    header=table.headers[name],
-                )
-            )
+            said.append(assumption("magnetic_degrees", file=table.name, header=table.headers[name]))
         values[name.upper()] = own
         notes += said
     if "dt" in table and not ("F" in values and "reference" in table):
@@ -181,16 +168,7 @@ def _by_element(table: Table, layout: Layout) -> tuple[list[_Series], list[Note]
         if any(is_total_field(own) for own, _ in free_readings(table).values()):
             return None  # a temperature headed t
         usual = float(np.nanmedian(values["F"]))
-        notes.append(
-            Note.warning(
-                "magnetic_relative",
-                "{file}: '{header}' is about {usual:.4g}, not the whole field in nT. It was read as "
-                "nT from a baseline.",
-                file=table.name,
-                header=table.headers["f"],
-                usual=usual,
-            )
-        )
+        notes.append(warning("magnetic_relative", file=table.name, header=table.headers["f"], usual=usual))
     elif set(values) == {"F"} and "station" not in table and not layout.columns:
         more = {header: own for header, own in free_readings(table).items() if is_total_field(own[0])}
         series += [(name_in(header), {"F": own}, False) for header, (own, _) in more.items()]
@@ -221,23 +199,9 @@ def _by_station(table: Table, layout: Layout) -> tuple[list[_Series], list[Note]
         raise missing_column("f", table.all_headers, layout.columns)
     notes = [note for _, said in taken.values() for note in said]
     if totals:
-        notes.append(
-            Note.assumption(
-                "magnetic_columns",
-                "{file}: these columns were read as the total field of a station each: {headers}.",
-                file=table.name,
-                headers=abridge(list(taken)),
-            )
-        )
+        notes.append(assumption("magnetic_columns", file=table.name, headers=abridge(list(taken))))
     else:
-        notes.append(
-            Note.warning(
-                "magnetic_difference_columns",
-                "{file}: these columns were read as a station less its reference, in nT: {headers}.",
-                file=table.name,
-                headers=abridge(list(taken)),
-            )
-        )
+        notes.append(warning("magnetic_difference_columns", file=table.name, headers=abridge(list(taken))))
     is_alone = len(taken) == 1
     series = [("" if is_alone else name_in(header), {"F": own}, not totals) for header, (own, _) in taken.items()]
     if "reference" in table:

@@ -12,9 +12,9 @@ from matplotlib.ticker import MaxNLocator
 
 from isoseist.catalog.report.figures import GREY, sample_of
 from isoseist.core.arrays import Floats, Ints, Mask, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import TangentPlane
 from isoseist.core.magnitude import units_per_magnitude
-from isoseist.geodata.atlas import Bounds
 from isoseist.monitoring.reservoir.correlation import DRIVERS
 from isoseist.monitoring.reservoir.coverage import years_at
 from isoseist.monitoring.reservoir.run import ReservoirSeismicity

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from isoseist import __version__
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.monitoring.calibration.channel import Channel
 from isoseist.monitoring.calibration.orientation import AZIMUTH, DIP, orientation_of
 from isoseist.monitoring.calibration.oscillator import Oscillator
@@ -29,12 +29,7 @@ def export_codes(channels: Sequence[Channel]) -> tuple[dict[str, str], list[Note
             made_up = (f"XX.S{number:03}..EH{ending[1] if ending else 'U'}" for number in range(1, len(exported) + 1))
             taken = {one[:7] for one in (*codes.values(), *(one.code for one in exported if one.code != code))}
             code = next((one for one in made_up if one[:7] not in taken), f"XX.T{len(codes):03}..EHU")
-            note = Note.assumption(
-                "sensor_code_made_up",
-                "It has no code of its own, and stands as {seed} in the StationXML. To choose one, name the channel "
-                "as NET.STA.LOC.CHA.",
-                seed=code,
-            )
+            note = assumption("sensor_code_made_up", seed=code)
             notes.append(note.about(channel.name))
         codes[channel.name] = code
     for channel in exported:

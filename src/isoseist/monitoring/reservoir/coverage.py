@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import decimal_years
 from isoseist.monitoring.series import date_of
 
@@ -33,11 +33,7 @@ def covered_days(
         if kept[silent := slice(busy[at] + 1 - busy[0], busy[at + 1] - busy[0])].any():
             kept[silent] = False
             spans.append(f"{date_of(busy[at] + 1)} … {date_of(busy[at + 1] - 1)}")
-    note = Note.warning(
-        "reservoir_silence",
-        "The catalogue is silent for too long to be chance, and is taken as not kept, in: {spans}.",
-        spans=abridge(spans),
-    )
+    note = warning("reservoir_silence", spans=abridge(spans))
     return days[kept], [note] if spans else []
 
 

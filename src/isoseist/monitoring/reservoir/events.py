@@ -15,7 +15,7 @@ from isoseist.catalog.usable import LIKELY_BLAST
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale, units_per_magnitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption, warning
 
 _NEARLY_ALL = 0.95
 
@@ -66,13 +66,7 @@ def prepared(bulletin: Bulletin, preparation: Preparation, keep_blasts: bool) ->
     declustered = decluster_bulletin(bulletin, replace(preparation, scale=Scale.ML) if in_classes else preparation)
     # The workbench's own note speaks of hazard.
     notes = tuple(
-        Note.assumption(
-            "reservoir_declustered",
-            "Trends and tests take only mainshocks (declustering: {method}). The counts by class take all events.",
-            method=note.values["method"],
-        )
-        if note.code == "declustered"
-        else note
+        assumption("reservoir_declustered", method=note.values["method"]) if note.code == "declustered" else note
         for note in declustered.notes
     )
     return replace(declustered, notes=notes), Sizes(
@@ -89,19 +83,9 @@ def _in_its_commonest_scale(bulletin: Bulletin) -> Bulletin:
     holders = {kind: np.unique(magnitudes.event[magnitudes.kinds == kind]) for kind in sorted(set(magnitudes.kinds))}
     kind = max(holders, key=lambda one: len(holders[one]))
     if len(holders[kind]) < _NEARLY_ALL * magnitudes.is_preferred.sum():
-        return bulletin.noting(
-            Note.warning(
-                "reservoir_scales",
-                "The catalogue mixes scales ({kinds}). If their use changed with time, counts may change with it.",
-                kinds=", ".join(preferred),
-            )
-        )
+        return bulletin.noting(warning("reservoir_scales", kinds=", ".join(preferred)))
     ordered = magnitudes.regrouped(magnitudes.event, (magnitudes.kinds != kind).astype(np.int64))
-    return replace(bulletin, magnitudes=ordered).noting(
-        Note.assumption(
-            "reservoir_one_scale", "Events are sized by {scale}, which nearly all of them have.", scale=kind
-        )
-    )
+    return replace(bulletin, magnitudes=ordered).noting(assumption("reservoir_one_scale", scale=kind))
 
 
 def _without_blasts(bulletin: Bulletin) -> Bulletin:
@@ -116,10 +100,4 @@ def _without_blasts(bulletin: Bulletin) -> Bulletin:
         return bulletin
     if is_blast.all():
         raise InputError("every event looks like a quarry blast", "Check the times of day, or add --keep-blasts.")
-    return bulletin.select(~is_blast).noting(
-        Note.warning(
-            "reservoir_blasts",
-            "{count} likely quarry blasts in the whole catalogue were left out. --keep-blasts counts them.",
-            count=int(is_blast.sum()),
-        )
-    )
+    return bulletin.select(~is_blast).noting(warning("reservoir_blasts", count=int(is_blast.sum())))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.core.arrays import Ints
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.reservoir.correlation import (
     DRIVERS,
     LEAST_SHARE,
@@ -53,25 +53,14 @@ def weigh_evidence(covered: Ints, event_days: Mapping[str, Ints], water: Daily, 
     """`event_days` are those of each zone's complete mainshocks."""
     days = _with_water(covered, water, max_lag_days)
     years = len(days) / YEAR_DAYS
-    short = Note.warning(
-        "reservoir_short",
-        "The record is too short to tell: events and water are both known for {years:.1f} years, after allowing for "
-        "the lags. It takes {fewest:g} to tell a response from the season.",
-        years=np.floor(10 * years) / 10,
-        fewest=FEWEST_YEARS,
-    )
+    short = warning("reservoir_short", years=np.floor(10 * years) / 10, fewest=FEWEST_YEARS)
     if years < _FEWEST_YEARS_TO_DRAW:
         return Evidence((), (), years, (short,))
     bins = Bins.of(days)
     every = {zone: bins.counts(own) for zone, own in event_days.items()}
     counts = {zone: own for zone, own in every.items() if own.sum() >= FEWEST_EVENTS}
     notes = [
-        Note.warning(
-            "reservoir_few",
-            "Too few mainshocks above the threshold to test: {count}, where it takes {fewest}.",
-            count=int(own.sum()),
-            fewest=FEWEST_EVENTS,
-        ).about(zone)
+        warning("reservoir_few", count=int(own.sum()), fewest=FEWEST_EVENTS).about(zone)
         for zone, own in every.items()
         if zone not in counts
     ]
@@ -100,9 +89,8 @@ def _with_water(covered: Ints, water: Daily, max_lag_days: int) -> Ints:
 
 def _water_notes(bins: Bins, water: Daily, drivers: list[str]) -> Iterator[Note]:
     if len(drivers) < len(DRIVERS):
-        yield Note.warning(
+        yield warning(
             "reservoir_no_variation",
-            "Not tested, since it does not vary beyond its season and trend: {drivers}.",
             drivers=", ".join(f"the water's {driver}" for driver in DRIVERS if driver not in drivers),
         )
     rows = left_by(basis_of(bins.slow_trend(TREND_YEARS)), lagged(bins, water, water.values, np.zeros(1, np.int64)))
@@ -110,50 +98,18 @@ def _water_notes(bins: Bins, water: Daily, drivers: list[str]) -> Iterator[Note]
         rows.var() > 1e-12
         and (share := 1 - left_by(basis_of(bins.season(4)), rows).var() / rows.var()) > _SEASONAL_SHARE
     ):
-        yield Note.warning(
-            "reservoir_seasonal",
-            "The yearly cycle makes {share:.0%} of the water's variation. A response to it cannot be told from "
-            "seasonal detection, nor its lag from one a year longer. The test uses only the differences between years.",
-            share=float(share),
-        )
+        yield warning("reservoir_seasonal", share=float(share))
 
 
 def _test_notes(lags: list[Lag], max_lag_days: int, years: float, events: int) -> Iterator[Note]:
-    yield Note.assumption(
-        "reservoir_test",
-        "The test sets aside the season and a trend that bends every {trend:g} years, so it cannot see a lasting rise "
-        "after the first filling. p comes from {shuffles} shuffles of blocks of about {block} days, which keep the "
-        "counts' slow scatter, and allows for all lags, zones and drivers. A few large swarms that last for months "
-        "make it somewhat too small.",
-        trend=TREND_YEARS,
-        shuffles=SHUFFLES,
-        block=BLOCK_DAYS,
-    )
+    yield assumption("reservoir_test", trend=TREND_YEARS, shuffles=SHUFFLES, block=BLOCK_DAYS)
     if not lags and (years < _WEAK_YEARS or events < _WEAK_EVENTS):
-        yield Note.warning(
-            "reservoir_weak",
-            "With {years:.1f} years, and {count} mainshocks in the nearest tested zone, only a very strong response "
-            "would have been found.",
-            years=years,
-            count=events,
-        )
+        yield warning("reservoir_weak", years=years, count=events)
     for zone in dict.fromkeys(lag.zone for lag in lags):
         lag, *other = (one for one in lags if one.zone == zone)
         if lag.year_apart_days is not None:
-            yield Note.warning(
-                "reservoir_year_apart",
-                "The lag is ambiguous by a year: {other} days fit as well as {days}.",
-                days=lag.days,
-                other=lag.year_apart_days,
-            ).about(zone)
+            yield warning("reservoir_year_apart", days=lag.days, other=lag.year_apart_days).about(zone)
         if lag.high_days >= max_lag_days:
-            yield Note.warning(
-                "reservoir_lag_at_limit",
-                "The lag's interval reaches the longest that was tried, {days} days. Try a larger --max-lag.",
-                days=max_lag_days,
-            ).about(zone)
+            yield warning("reservoir_lag_at_limit", days=max_lag_days).about(zone)
         if other:
-            yield Note.assumption(
-                "reservoir_both_drivers",
-                "Both drivers pass the test, as each follows from the other. The one that fits better is given first.",
-            ).about(zone)
+            yield assumption("reservoir_both_drivers").about(zone)

@@ -11,7 +11,7 @@ import shapely
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import TangentPlane, check_places, wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.gis.layers import files_of, read_layer
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON
@@ -87,14 +87,7 @@ def read_reservoir(
     found = read_layer(Path(path), (), layer=layer, crs=crs)
     notes = list(found.attributes.notes)
     if len(found.geometries) > 1:
-        notes.append(
-            Note.assumption(
-                "reservoir_features",
-                "The {count} features of {file} were taken as one reservoir.",
-                count=len(found.geometries),
-                file=Path(path).name,
-            )
-        )
+        notes.append(assumption("reservoir_features", count=len(found.geometries), file=Path(path).name))
     with located(path):
         inputs = {part: checksum(part) for part in files_of(Path(path))}
         return Reservoir(shapely.GeometryCollection(list(found.geometries)), inputs, tuple(notes))
@@ -105,12 +98,7 @@ def _of_points(path: Path, options: TableOptions) -> Reservoir:
     with located(path):
         lon, lat, notes = read_coordinates(table)
         table.refuse(np.isnan(lon + lat), "lon", "has no whole place beside it", "Give both coordinates, or remove it.")
-        note = Note.assumption(
-            "reservoir_points",
-            "Distances are from the nearest of the {count} points of {file}.",
-            count=len(lon),
-            file=path.name,
-        )
+        note = assumption("reservoir_points", count=len(lon), file=path.name)
         return Reservoir(
             shapely.MultiPoint(np.column_stack([lon, lat])), {path: checksum(path)}, (*table.notes, *notes, note)
         )

@@ -16,7 +16,7 @@ from isoseist.catalog.preparation import Preparation
 from isoseist.core.arrays import Ints, Mask
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.magnitude import Route
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.plausible import RESERVOIR_FLAGS
 from isoseist.monitoring.reservoir.counts import YearCount, ZoneEvents, classes_of, count_by_year
 from isoseist.monitoring.reservoir.coverage import covered_days, years_at
@@ -195,31 +195,14 @@ def _regional_notes(trends: Sequence[RateTrend], evidence: Evidence, settings: R
     far = [zone for zone, near in zip(settings.zones[1:], settings.zones_km, strict=False) if near >= _REACH_KM]
     changing = {one.zone for one in trends if one.is_significant} | {lag.zone for lag in evidence.lags}
     if zones := [zone for zone in far if zone in changing]:
-        yield Note.warning(
-            "reservoir_regional",
-            "A trend or a correlation shows far from the reservoir ({zones}). That points to the network, its "
-            "magnitudes or the region, and may hold for the nearer zones too.",
-            zones=", ".join(zones),
-        )
+        yield warning("reservoir_regional", zones=", ".join(zones))
 
 
 def _record_notes(events: ZoneEvents, series: Series, water: Daily) -> Iterator[Note]:
     if undated := int((events.is_complete & ~events.has_day).sum()):
-        yield Note.warning(
-            "reservoir_undated",
-            "{count} events have no day. They count in their years, and not in the trends and tests.",
-            count=undated,
-        )
+        yield warning("reservoir_undated", count=undated)
     if missing := int((~water.is_known).sum()):
-        yield Note.warning(
-            "reservoir_water_gaps",
-            "The water series has long gaps, {count} days in all. They are bridged by straight lines.",
-            count=missing,
-        )
+        yield warning("reservoir_water_gaps", count=missing)
     if (interval := float(np.median(np.diff(series.days)))) > 10:
-        yield Note.assumption(
-            "reservoir_sparse_water",
-            "The water is read every {days:.0f} days. A lag may be off by half of that, beyond its interval.",
-            days=interval,
-        )
-    yield Note.assumption("reservoir_no_cause", "A correlation is evidence. It shows no cause, and predicts nothing.")
+        yield assumption("reservoir_sparse_water", days=interval)
+    yield assumption("reservoir_no_cause")

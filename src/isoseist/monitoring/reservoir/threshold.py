@@ -9,7 +9,7 @@ from isoseist.catalog.completeness import BIN_WIDTH
 from isoseist.catalog.completeness_estimates import FEWEST_TO_ESTIMATE, steady_periods
 from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.reservoir.counts import ZoneEvents
 from isoseist.monitoring.reservoir.events import Sizes
 
@@ -28,46 +28,20 @@ def chosen_threshold(
     is_enough = main.sum() >= FEWEST_TO_ESTIMATE
     estimate = common_threshold(catalog.select(main), sizes, events.zone[main]) if is_enough else None
     if stated is None and estimate is not None:
-        note = Note.assumption(
-            "reservoir_threshold",
-            "Events count from {scale} {edge:g}, above which all years and zones are estimated to be complete.",
-            scale=sizes.scale,
-            edge=estimate,
-        )
+        note = assumption("reservoir_threshold", scale=sizes.scale, edge=estimate)
         return estimate, [note, *_lower_nearby(catalog, events, sizes, estimate, zones_km)]
     if stated is None:
-        note = Note.warning(
-            "reservoir_no_threshold",
-            "Too few mainshocks ({count}) to estimate completeness, so all events count. State --completeness.",
-            count=int(main.sum()),
-        )
+        note = warning("reservoir_no_threshold", count=int(main.sum()))
         return round(float(events.size.min()) - 0.05, 3), [note]
     edge, least = sizes.edge_of(stated), float(events.size.min())
     notes = []
     if edge < least - sizes.per_magnitude:
-        notes.append(
-            Note.warning(
-                "reservoir_low_threshold",
-                "The stated completeness counts from {scale} {edge:g}, far below the least event, {scale} {least:g}, "
-                "so all events count. A bare number is in the scale of the counts.",
-                scale=sizes.scale,
-                edge=edge,
-                least=round(least, 1),
-            )
-        )
+        notes.append(warning("reservoir_low_threshold", scale=sizes.scale, edge=edge, least=round(least, 1)))
     zones = [events.size[main & (events.zone == zone)] for zone in np.unique(events.zone)]
     # From an edge far below them, all sizes would look alike.
     is_changing = (changes_with_time(own, max(edge, least), sizes) for own in zones)
     if estimate is not None and estimate > edge and any(is_changing):
-        notes.append(
-            Note.warning(
-                "reservoir_incomplete",
-                "Sizes from the stated completeness up change with time, as they do when a network changes. Trends and "
-                "correlations may be the network's. The estimate is {scale} {edge:g}.",
-                scale=sizes.scale,
-                edge=estimate,
-            )
-        )
+        notes.append(warning("reservoir_incomplete", scale=sizes.scale, edge=estimate))
     return edge, notes
 
 
@@ -83,16 +57,7 @@ def _lower_nearby(
             break
         edge = common_threshold(catalog.select(near), sizes, events.zone[near])
         if edge <= common - _WORTH_TELLING * sizes.per_magnitude:
-            return [
-                Note.warning(
-                    "reservoir_far_threshold",
-                    "The far zones set the threshold. Within {km:g} km it would be {scale} {edge:g}; to count more "
-                    "events there, end --zone-edges at {km:g}.",
-                    km=km,
-                    scale=sizes.scale,
-                    edge=edge,
-                )
-            ]
+            return [warning("reservoir_far_threshold", km=km, scale=sizes.scale, edge=edge)]
     return []
 
 

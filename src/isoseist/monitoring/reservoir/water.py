@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption, warning
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.monitoring.series import Quantity, Series, date_of, days_of, read_series
 
@@ -124,12 +124,7 @@ def _without_codes(series: Series) -> Series:
     codes = ", ".join(f"{code:g}" for code in np.unique(values[is_code]))
     return series.without(
         is_code,
-        Note.assumption(
-            "water_codes",
-            "{count} readings are codes for no value ({codes}) and were left out: {dates}.",
-            codes=codes,
-            **series.listing(is_code),
-        ),
+        assumption("water_codes", codes=codes, **series.listing(is_code)),
     )
 
 
@@ -139,11 +134,7 @@ def _without_spikes(series: Series) -> Series:
     is_spike = (np.abs(values - _smoothed(values)) > limit) & (len(values) >= 12)
     return series.without(
         is_spike,
-        Note.warning(
-            "water_spikes",
-            "{count} readings lie far from their neighbours and were left out as slips: {dates}.",
-            **series.listing(is_spike),
-        ),
+        warning("water_spikes", **series.listing(is_spike)),
     )
 
 
@@ -162,26 +153,10 @@ def _on_one_datum(series: Series, stated: Sequence[str]) -> Series:
         _refuse_new_unit(series.values, at, date := date_of(days[at + 1]))
         if is_datum[at]:
             values[: at + 1] += steps[at]
-            notes.append(
-                Note.warning(
-                    "water_datum",
-                    "The jump of {jump:+.4g} on {date} was taken for a new datum; earlier readings were moved to it.",
-                    jump=float(steps[at]),
-                    date=date,
-                )
-            )
+            notes.append(warning("water_datum", jump=float(steps[at]), date=date))
     if len(kept := np.flatnonzero(is_jump & ~is_datum)):
         at = kept[np.abs(steps[kept]).argmax()]
-        notes.append(
-            Note.warning(
-                "water_jump",
-                "The series has {count} sudden jumps, which were kept; the largest is {jump:+.4g} on {date}. If the "
-                "gauge's zero changed then, add --datum-change {date}.",
-                count=len(kept),
-                jump=float(steps[at]),
-                date=date_of(days[at + 1]),
-            )
-        )
+        notes.append(warning("water_jump", count=len(kept), jump=float(steps[at]), date=date_of(days[at + 1])))
     return replace(series, values=values, notes=tuple(notes))
 
 

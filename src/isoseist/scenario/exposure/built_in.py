@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, floats, ragged_range
 from isoseist.core.geodesy import KM_PER_DEGREE, distance_km, to_cartesian_km, wrap_longitude
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.loss.model import LossModel
@@ -89,10 +89,7 @@ def by_class(people: Floats, countries: NDArray[Any], is_urban: NDArray[np.bool_
 
 
 def mix_note() -> Note:
-    return Note.assumption(
-        "building_mix",
-        "The mix of buildings and the people in each are rough national figures, not a survey.",
-    )
+    return assumption("building_mix")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +106,7 @@ class BuiltInExposure:
         people = by_class(
             points.people * floats([growths[c] for c in countries]), countries, points.is_urban, self.model
         )
-        note = Note.assumption(
-            "built_in_exposure",
-            "People are those of GeoNames' settlements, without city districts. The rest of each country's people are "
-            "spread around them, and all are scaled to {year:.0f} by approximate national totals.",
-            year=used_year // 1,
-        )
+        note = assumption("built_in_exposure", year=used_year // 1)
         return Exposure(
             lon=points.lon,
             lat=points.lat,

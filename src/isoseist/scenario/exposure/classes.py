@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, coded, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.counts import read_counts
 from isoseist.files.tables.headers import Field
@@ -90,9 +90,8 @@ def shares_of_columns(table: Table, columns: dict[str, Floats], buildings: Float
     else:
         remedy = "Correct them, and check that each class has a column such as A or C7."
         table.refuse(np.isfinite(buildings) & ~is_count, "buildings", "is not the sum of the classes", remedy)
-    note = Note.assumption(
+    note = assumption(
         "class_columns",
-        "{file}: the columns {headers} are taken as {meaning} in each class.",
         file=table.path.name,
         headers=", ".join(table.headers[field] for field in columns),
         meaning="shares of the buildings" if are_shares else "numbers of buildings",

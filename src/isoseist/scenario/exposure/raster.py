@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.geodesy import distance_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.gis.rasters import summed_raster
 from isoseist.files.text import checksum
 from isoseist.geodata.atlas import settlements
@@ -35,12 +35,7 @@ class RasterExposure:
         _, first, place = np.unique(keys, return_index=True, return_inverse=True)
         names = (np.where(is_near, data[column][row], "")[first].tolist() for column in ("name", "name_ru"))
         people_by_class = by_class(people, countries, people / area_km2 >= _URBAN_PEOPLE_PER_KM2, self.model)
-        note = Note.assumption(
-            "raster_exposure",
-            "Only the people of {file} are counted. Its values are taken as people in a pixel, not as a density, and "
-            "are listed by the nearest settlement.",
-            file=self.path.name,
-        )
+        note = assumption("raster_exposure", file=self.path.name)
         return Exposure(
             lon=lons,
             lat=lats,

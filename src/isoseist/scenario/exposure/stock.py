@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.counts import DENSITY_WORDS, read_counts
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.read import Table
@@ -93,16 +93,9 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
     if (empty := np.isnan(people) & np.isnan(buildings)).all():
         raise InputError("no row has people or buildings", "Fill them in.", file=table.path)
     counted = [
-        Note.warning(
-            "rows_without_people",
-            "{file}: {count} rows have no people or buildings, and are not estimated: {rows}.",
-            **table.listing(empty),
-        ),
-        Note.assumption(
-            "people_per_building",
-            "{file}: {count} rows lack either people or buildings, which follow from the model's people in a building.",
-            file=table.path.name,
-            count=int((np.isnan(people) != np.isnan(buildings)).sum()),
+        warning("rows_without_people", **table.listing(empty)),
+        assumption(
+            "people_per_building", file=table.path.name, count=int((np.isnan(people) != np.isnan(buildings)).sum())
         ),
     ]
     own_people, own_buildings = people[:, None] * of_people, buildings[:, None] * of_buildings
@@ -133,10 +126,5 @@ def _doubts(table: Table, people: Floats, buildings: Floats) -> list[Note]:
     both = (people > 0) & (buildings > 0)
     ratio = people[both].sum() / buildings[both].sum() if both.any() else _PEOPLE_IN_A_BUILDING[0]
     is_fractional = "class" not in table and np.nanmax(people, initial=0) < 5000 and (people % 1 > 1e-6).any()
-    note = Note.warning(
-        "counts_doubtful",
-        "{file}: its people are fractions, or too many or few for its buildings. If they are in thousands, say so "
-        "in the header.",
-        file=table.path.name,
-    )
+    note = warning("counts_doubtful", file=table.path.name)
     return [note] * bool(is_fractional or not _PEOPLE_IN_A_BUILDING[0] <= ratio <= _PEOPLE_IN_A_BUILDING[1])

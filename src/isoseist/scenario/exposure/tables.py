@@ -9,7 +9,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.geodesy import to_cartesian_km
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON, Field, missing_column
 from isoseist.files.tables.read import Table, read_table
@@ -83,7 +83,7 @@ def read_exposure_table(
 
 
 def _own_note(path: Path) -> Note:
-    return Note.assumption("own_exposure", "Only the people and buildings of {file} are counted.", file=path.name)
+    return assumption("own_exposure", file=path.name)
 
 
 def _places(names: list[str], lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
@@ -116,25 +116,11 @@ def _without_districts(
         [f"{name} ({whole})" for name, whole in zip(names[is_district], names[city[is_district]], strict=True)], 5
     )
     if "geonameid" not in table:
-        return [
-            Note.warning(
-                "districts_suspected",
-                "{file}: these lie within a much larger city. If its figure includes them, they count twice: {names}.",
-                file=table.path.name,
-                names=listing,
-            )
-        ]
+        return [warning("districts_suspected", file=table.path.name, names=listing)]
     for values in (stock.people, stock.buildings):
         values[is_district[place]] = 0
     stock.is_blank[is_district[place]] = True
-    return [
-        Note.assumption(
-            "districts_removed",
-            "{file}: these are taken as districts of a listed city, and left out: {names}.",
-            file=table.path.name,
-            names=listing,
-        )
-    ]
+    return [assumption("districts_removed", file=table.path.name, names=listing)]
 
 
 def _by_province(table: Table, stock: Stock) -> Exposure:
@@ -156,12 +142,7 @@ def _by_province(table: Table, stock: Stock) -> Exposure:
         totals = np.column_stack([np.bincount(row_province, column) for column in values.T])
         return floats(share[:, None] * totals[province])
 
-    note = Note.assumption(
-        "provinces_spread",
-        "{file} has no coordinates. Each province's buildings are shared among its settlements and countryside in "
-        "proportion to their people, with the same mix in town and country.",
-        file=table.path.name,
-    )
+    note = assumption("provinces_spread", file=table.path.name)
     return Exposure(
         lon=points.lon,
         lat=points.lat,

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.folder import whole_folder
 from isoseist.files.gis.attributes import checked_numbers
 from isoseist.files.tables.headers import Field
@@ -94,18 +94,10 @@ class LossModel:
 
     def notes(self) -> list[Note]:
         notes = [
-            Note.assumption(
-                "loss_model",
-                "Damage is by the macroseismic method, from intensity {least:g}; casualties are by {table}, and only "
-                "from damage to buildings. Landslides, fires, floods and aftershocks are not counted.",
-                least=self.settings["damage_from_intensity"],
-                table=self.files["casualties"].name,
-            )
+            assumption("loss_model", least=self.settings["damage_from_intensity"], table=self.files["casualties"].name)
         ]
         if own := [path.name for path in self.inputs]:
-            notes.append(
-                Note.assumption("own_tables", "These tables of the model are the user's: {files}.", files=abridge(own))
-            )
+            notes.append(assumption("own_tables", files=abridge(own)))
         return [*notes, *self.table_notes]
 
 
@@ -254,13 +246,7 @@ class _Tables:
     def note_repeats(self, table: Table, keys: Sequence[object]) -> None:
         is_replaced = np.array([key in keys[row + 1 :] for row, key in enumerate(keys)])
         if is_replaced.any():
-            self.notes.append(
-                Note.warning(
-                    "model_rows_replaced",
-                    "{file}: {count} rows are not used, since a later row gives the same entry again: {rows}.",
-                    **table.listing(is_replaced),
-                )
-            )
+            self.notes.append(warning("model_rows_replaced", **table.listing(is_replaced)))
 
 
 def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
@@ -335,14 +321,7 @@ def _settings(tables: _Tables) -> dict[str, float]:
     # The reader takes a row without a number for a remark.
     unset = [cells[0].strip() for cells in table.remarks.values() if cells and cells[0].strip() in _SETTINGS]
     if unset:
-        tables.notes.append(
-            Note.warning(
-                "model_settings_empty",
-                "{file}: these settings have no number, and keep their built-in values: {names}.",
-                file=table.name,
-                names=abridge(unset),
-            )
-        )
+        tables.notes.append(warning("model_settings_empty", file=table.name, names=abridge(unset)))
     for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
         with located(table.path, f"row {row}"):
             if name not in _SETTINGS:

@@ -72,6 +72,7 @@ def write_briefing(
         scenario.notes,
         scenario.inputs,
         None,
+        package=__package__,
         title=_title(scenario, places, words),
         remark="",
         when=_when(scenario, words),

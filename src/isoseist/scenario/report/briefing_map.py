@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.intensity import ROMAN, Rounding
-from isoseist.geodata.atlas import Bounds, border_lines, towns_within
+from isoseist.geodata.atlas import border_lines, towns_within
 from isoseist.render.language import Words
 from isoseist.render.legend_classes import degree_colour
 from isoseist.scenario.run import Scenario

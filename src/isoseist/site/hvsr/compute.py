@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats, runs
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.site.hvsr import windows as cutting
 from isoseist.site.hvsr.classic import window_ratios
 from isoseist.site.hvsr.curve import Hvsr, highest_peaks
@@ -54,14 +54,7 @@ def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
         used = np.zeros(record.samples.shape[1], dtype=bool)
         used[(starts[:, None] + np.arange(length)).ravel()] = True
         (mean, own), rejected = polarized_ratios(record, runs(used), settings), np.empty((0, 0))
-        notes.append(
-            Note.assumption(
-                "polarization_parts",
-                "The scatter is that between {count} parts of the record. The SESAME criteria are for the classic "
-                "method, and are not given; Kg's limits may not apply either.",
-                count=len(own),
-            )
-        )
+        notes.append(assumption("polarization_parts", count=len(own)))
     peaks = highest_peaks(own, frequencies_hz, settings)
     peaks_hz = frequencies_hz[peaks[peaks >= 0]]
     curve = Hvsr(
@@ -111,15 +104,7 @@ def _keeping(kept: Mask, excess: Floats, step: str, notes: list[Note]) -> Mask:
     fewest = min(max(_FEWEST_KEPT, math.ceil(_LEAST_SHARE_KEPT * len(kept))), math.ceil(kept.sum() / 2))
     if (passed := kept & (excess <= 1)).sum() >= fewest:
         return passed
-    notes.append(
-        Note.warning(
-            "few_windows_pass",
-            "Only {count} windows are {step}, so the best {kept} are kept. The record is poor.",
-            count=int(passed.sum()),
-            step=step,
-            kept=fewest,
-        )
-    )
+    notes.append(warning("few_windows_pass", count=int(passed.sum()), step=step, kept=fewest))
     return np.asarray(kept & (excess <= np.sort(excess[kept])[fewest - 1]))
 
 
@@ -135,22 +120,10 @@ def _strangeness(ratios: Floats, kept: Mask) -> Floats:
 def _gain_notes(record: Record, curve: Hvsr) -> Iterator[Note]:
     low, high = np.quantile(curve.mean, [0.1, 0.9]).tolist()
     if curve.frequencies_hz[-1] > 8 * curve.frequencies_hz[0] and (low > _FAR_FROM_ONE or high < 1 / _FAR_FROM_ONE):
-        yield Note.warning(
-            "curve_far_from_one",
-            "Nearly all the curve lies from {low:.2g} to {high:.2g}, and the ground's comes near 1. Check the gain of "
-            "channel {channel}: A0 and Kg may be wrong.",
-            low=low,
-            high=high,
-            channel=record.channels[0],
-        )
+        yield warning("curve_far_from_one", low=low, high=high, channel=record.channels[0])
     for first, second in combinations(range(3), 2):
         if np.array_equal(record.samples[first, ::50], record.samples[second, ::50], equal_nan=True):
-            yield Note.warning(
-                "channels_same",
-                "Channels {first} and {second} hold the same samples, so the curve is wrong.",
-                first=record.channels[first],
-                second=record.channels[second],
-            )
+            yield warning("channels_same", first=record.channels[first], second=record.channels[second])
 
 
 def _sensor_notes(record: Record, by_second: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> list[Note]:
@@ -160,19 +133,13 @@ def _sensor_notes(record: Record, by_second: Floats, frequencies_hz: Floats, set
         or levels[1:].max() > _MOST_BETWEEN_HORIZONTALS * levels[1:].min()
     ):
         notes.append(
-            Note.warning(
+            warning(
                 "channels_unlike",
-                "Channel {weak} is {factor:.0f} times weaker than {strong}. If their gains differ or one is faulty, "
-                "the curve is wrong.",
                 weak=record.channels[levels.argmin()],
                 strong=record.channels[levels.argmax()],
                 factor=float(levels.max() / levels.min()),
             )
         )
     if frequencies_hz[-1] < 0.999 * settings.max_frequency_hz:
-        notes.append(
-            Note.warning(
-                "band_cut", "The sampling rate ends the curve at {highest:g} Hz.", highest=float(frequencies_hz[-1])
-            )
-        )
+        notes.append(warning("band_cut", highest=float(frequencies_hz[-1])))
     return notes

@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.site.hvsr.settings import HvsrSettings
 
 KG_LOW, KG_ATTENTION = 10.0, 20.0
@@ -18,13 +18,7 @@ _MOST_PEAKS, _LEAST_PROMINENCE = 4, 1.25
 
 
 def kg_note() -> Note:
-    return Note.assumption(
-        "kg_limits",
-        "Kg = A0² / f0 is Nakamura's index of how much the ground strains for a given shaking of its base. It ranks "
-        "points for inspection. It knows nothing of strength, seepage or the earthquake to come, so a low Kg does not "
-        "show that a site or a structure is safe. It is called low up to 10, and in need of attention above 20: a "
-        "paper's limits for tailings dams, which are in no code and were not made for buildings.",
-    )
+    return assumption("kg_limits")
 
 
 def vulnerability(f0_hz: float, a0: float) -> float:

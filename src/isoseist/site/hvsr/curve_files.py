@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.files.formats.waveforms import format_of
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field
@@ -87,12 +87,7 @@ def _band(low_hz: float, high_hz: float) -> HvsrSettings:
 def _at_named_peak(curve: Hvsr, named_hz: float) -> Hvsr:
     if curve.settings != HvsrSettings() or not 0 < named_hz < 1000 or abs(math.log(curve.f0_hz / named_hz)) < 0.05:
         return curve
-    note = Note.warning(
-        "peak_as_named",
-        "The file names the peak at {named:.3g} Hz, which is kept. The highest one is at {highest:.3g} Hz.",
-        named=named_hz,
-        highest=curve.f0_hz,
-    )
+    note = warning("peak_as_named", named=named_hz, highest=curve.f0_hz)
     named = replace(curve, settings=_band(named_hz / _NEAR_NAMED, named_hz * _NEAR_NAMED), notes=(note,))
     return curve if named.peak is None else named
 
@@ -101,11 +96,7 @@ def _table(path: Path, settings: HvsrSettings, options: TableOptions) -> Hvsr:
     table = read_with_confusables(path, HVSR_FIELDS, ("frequency_hz", "hv"), options, [_FREQUENCY])
     frequencies, mean, ln_std = (table.numbers(field.name) for field in HVSR_FIELDS)
     if (is_incomplete := (np.isnan(frequencies) != np.isnan(mean)) & (frequencies != 0)).any():
-        note = Note.warning(
-            "curve_rows_blank",
-            "{file}: rows without a frequency or a ratio were left out ({count}): {rows}.",
-            **table.listing(is_incomplete),
-        )
+        note = warning("curve_rows_blank", **table.listing(is_incomplete))
         table = table.noting(note)
     rows = np.flatnonzero(np.isfinite(frequencies + mean) & (frequencies != 0))
     rows = rows[np.argsort(frequencies[rows])]

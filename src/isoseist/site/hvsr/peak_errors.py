@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.site.hvsr.curve import Hvsr, highest_peaks
 
 _RESAMPLES, _WINDOWS_IN_BLOCK = 100, 3
@@ -27,15 +27,7 @@ def peak_errors(ln_ratios: Floats, curve: Hvsr) -> tuple[tuple[float, float], li
     highest = highest_peaks(means, curve.frequencies_hz, curve.settings)
     notes, rivals = [], np.sort(highest[(highest >= 0) & ~is_near[highest]])
     if len(rivals) >= _RIVAL_FROM_SHARE * _RESAMPLES:
-        notes.append(
-            Note.warning(
-                "peak_rival",
-                "The peak near {other:.2g} Hz is nearly as high as that at {f0:.3g} Hz, and may pass for f0 in another "
-                "record. Choose between them with --peak-from and --peak-to.",
-                other=float(curve.frequencies_hz[rivals[len(rivals) // 2]]),
-                f0=curve.f0_hz,
-            )
-        )
+        notes.append(warning("peak_rival", other=float(curve.frequencies_hz[rivals[len(rivals) // 2]]), f0=curve.f0_hz))
     peaks = highest_peaks(means, curve.frequencies_hz, curve.settings, is_near)
     if (found := peaks >= 0).sum() < 2:
         return (math.nan, math.nan), notes

@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, freeze
 from isoseist.core.errors import InputError, abridge, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import Trace, read_traces
 from isoseist.files.text import checksum
 
@@ -50,14 +50,7 @@ def read_record(*paths: str | PathLike[str], vertical: str = "") -> Record:
         own, damage = read_traces(path)
         traces += own
         if damage:
-            notes.append(
-                Note.warning(
-                    "record_damaged",
-                    "{file} is cut short or damaged ({detail}); the rest of it is used.",
-                    file=path.name,
-                    detail=damage,
-                )
-            )
+            notes.append(warning("record_damaged", file=path.name, detail=damage))
     with located(files[0]):
         channels = _as_named(traces, vertical) if vertical else _three_channels(traces, notes)
         samples = _on_one_clock(channels, notes)
@@ -97,9 +90,7 @@ def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Tra
         )
     own, naming = whole[0]
     if naming == "312":
-        notes.append(
-            Note.warning("vertical_assumed", "The channels are only numbered; the third is taken as the vertical.")
-        )
+        notes.append(warning("vertical_assumed"))
     return [own[letter] for letter in naming]
 
 
@@ -118,15 +109,7 @@ def _on_one_clock(channels: Sequence[Sequence[Trace]], notes: list[Note]) -> Flo
             "Cut out one measurement.",
         )
     if (lost := max(ends) - min(starts) - count / rate) > 1.5 / rate:
-        notes.append(
-            Note.assumption(
-                "record_trimmed",
-                "The channels start or end at different times; {seconds:.2f} s were trimmed to their common "
-                "{common:.0f} s.",
-                seconds=lost,
-                common=count / rate,
-            )
-        )
+        notes.append(assumption("record_trimmed", seconds=lost, common=count / rate))
     samples = np.full((3, count), np.nan)
     for row, own in zip(samples, channels, strict=True):
         clash = np.zeros(count, dtype=bool)
@@ -139,12 +122,5 @@ def _on_one_clock(channels: Sequence[Sequence[Trace]], notes: list[Note]) -> Flo
             row[span] = new
         row[clash | np.isinf(row)] = np.nan
         if missing := int(np.isnan(row).sum()):
-            notes.append(
-                Note.warning(
-                    "record_gaps",
-                    "Channel {channel} has gaps or overlaps of {seconds:.2f} s in all. The windows lie around them.",
-                    channel=own[0].channel,
-                    seconds=missing / rate,
-                )
-            )
+            notes.append(warning("record_gaps", channel=own[0].channel, seconds=missing / rate))
     return samples

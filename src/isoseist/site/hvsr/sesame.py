@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.site.hvsr.curve import Hvsr, highest_peaks
 
 # Up to each f0: the most scatter of the peak's frequency, as a share of it, and of its amplitude, as a factor.
@@ -72,23 +72,13 @@ def verdicts(curve: Hvsr) -> dict[str, bool | None]:
 
 def peak_notes(curve: Hvsr) -> Iterator[Note]:
     if curve.peak is None:
-        yield Note.warning("no_peak", "The curve has no peak in the band, so there is no f0, A0 or Kg.")
+        yield warning("no_peak")
         return
     if False in verdicts(curve).values() or curve.a0 <= 2:
         failed = [one.name for one in sesame_criteria(curve) if one.passed is False] or ["peak above 2"]
-        yield Note.warning(
-            "peak_doubtful",
-            "The peak at {f0:.3g} Hz may be no resonance. It fails these criteria: {criteria}.",
-            f0=curve.f0_hz,
-            criteria=", ".join(failed),
-        )
+        yield warning("peak_doubtful", f0=curve.f0_hz, criteria=", ".join(failed))
     in_band = (curve.frequencies_hz >= curve.settings.peak_from_hz) & (
         curve.frequencies_hz <= curve.settings.peak_to_hz
     )
     if (top := int(np.where(in_band, curve.mean, 0).argmax())) != curve.peak and curve.mean[top] > curve.a0:
-        yield Note.warning(
-            "higher_at_edge",
-            "The curve is higher at the band's edge, {edge:.3g} Hz, than at its peak. That may be wind or tilt, or a "
-            "resonance outside the band.",
-            edge=float(curve.frequencies_hz[top]),
-        )
+        yield warning("higher_at_edge", edge=float(curve.frequencies_hz[top]))

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.remedies import without_settings
 from isoseist.core.threads import thread_count
@@ -67,7 +67,7 @@ class Station:
 
     @property
     def fault_note(self) -> Note:
-        return Note.warning("station_failed", "It is left out: {cause}", cause=self.fault).about(self.name)
+        return warning("station_failed", cause=self.fault).about(self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,11 +203,9 @@ def _file_notes(curves: Mapping[str, Hvsr]) -> Iterator[Note]:
         has_gaps = any(note.code == "record_gaps" for note in curve.notes)
         if len(curve.inputs) > 1 and (len(curve.inputs) != 3 or has_gaps):
             files = abridge([path.name for path in curve.inputs])
-            yield Note.warning("files_joined", "These files are joined as one place's: {files}.", files=files).about(
-                name
-            )
+            yield warning("files_joined", files=files).about(name)
         if shared := [path.name for path in curve.inputs if uses[path] > 1]:
-            yield Note.warning("file_shared", "Another station has {files} too.", files=abridge(shared)).about(name)
+            yield warning("file_shared", files=abridge(shared)).about(name)
 
 
 def _files_named(folder: Path, cell: str) -> list[Path]:

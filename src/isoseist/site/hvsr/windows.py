@@ -4,7 +4,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats, runs
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.site.hvsr.record import Record
 
 # A second this many times above its window's mean, or a window this many times above the usual, is a transient.
@@ -47,12 +47,7 @@ def dead_windows(record: Record, windows: Floats, level: Floats) -> tuple[Mask, 
             "Check the sensor and its cable, and measure again.",
         )
     notes = [
-        Note.warning(
-            "channel_dead",
-            "Channel {channel} is dead in {count} windows, which were left out.",
-            channel=name,
-            count=int(own.sum()),
-        )
+        warning("channel_dead", channel=name, count=int(own.sum()))
         for name, own in zip(record.channels, is_dead, strict=True)
         if own.any()
     ]
@@ -73,14 +68,7 @@ def clipped_windows(record: Record, windows: Floats) -> tuple[Mask, list[Note]]:
             ):
                 hit |= at.any(axis=1)
         if hit.any():
-            notes.append(
-                Note.warning(
-                    "channel_clipped",
-                    "Channel {channel} is clipped in {count} windows.",
-                    channel=name,
-                    count=int(hit.sum()),
-                )
-            )
+            notes.append(warning("channel_clipped", channel=name, count=int(hit.sum())))
         clipped |= hit
     return clipped, notes
 

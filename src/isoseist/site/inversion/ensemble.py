@@ -7,9 +7,10 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.notes import Note
+from isoseist.core.soil import mean_velocity
 from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.inversion.priors import Models, Priors
-from isoseist.site.profile import Profile, mean_velocity
+from isoseist.site.profile import Profile
 
 # The share to which Vs30 should be known.
 VS30_TARGET = 0.15

@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.threads import thread_count
 from isoseist.site.hvsr.curve import Hvsr
@@ -112,20 +112,13 @@ def _band(curve: Hvsr, settings: InversionSettings) -> Floats:
 
 
 def spread_note() -> Note:
-    return Note.assumption(
-        "ranges_approximate",
-        "The 90 % ranges hold only if the priors do, and if the ground lies in flat layers. They are checked on "
-        "simulated curves.",
-    )
+    return assumption("ranges_approximate")
 
 
 def _notes(ensemble: Ensemble) -> Iterator[Note]:
     low, _, high = quantiles(vs30_of(ensemble.prior))
-    yield Note.assumption(
+    yield assumption(
         "inversion_priors",
-        "The curve from {low_hz:.2g} to {high_hz:.2g} Hz is taken as the ellipticity of the fundamental Rayleigh mode, "
-        "with Vp/Vs from {least:g} to {most:g}; soft soil under water may pass 10. It fixes only thickness over "
-        "velocity: the scale comes from the priors, which alone give a Vs30 of {low:.0f} to {high:.0f} m/s.",
         low_hz=float(ensemble.frequencies_hz[0]),
         high_hz=float(ensemble.frequencies_hz[-1]),
         least=float(ensemble.priors.vp_over_vs.min()),
@@ -135,50 +128,24 @@ def _notes(ensemble: Ensemble) -> Iterator[Note]:
     )
     if ensemble.vs30_error > VS30_TARGET:
         low, _, high = quantiles(ensemble.vs30_m_s)
-        yield Note.warning(
-            "vs30_uncertain",
-            "Vs30 is not determined to {percent:.0f} %: it may be from {low:.0f} to {high:.0f} m/s. Narrow the priors "
-            "by a borehole's depths and a measured Vs of the top layer; one of the two is often not enough.",
-            percent=100 * VS30_TARGET,
-            low=float(low),
-            high=float(high),
-        )
+        yield warning("vs30_uncertain", percent=100 * VS30_TARGET, low=float(low), high=float(high))
     if (misfit := float(np.median(ensemble.misfit))) > _POOR_MISFIT:
-        yield Note.warning(
-            "inversion_poor",
-            "The profiles miss the curve by {percent:.0f} % (RMS). The priors may be wrong, or the curve is not of "
-            "Rayleigh waves.",
-            percent=100 * math.expm1(misfit),
-        )
+        yield warning("inversion_poor", percent=100 * math.expm1(misfit))
     curve, frequencies_hz, fitted = ensemble.curve, ensemble.frequencies_hz, np.nan_to_num(ensemble.fitted)
     is_peak = fitted[:, 1:-1] > np.maximum(np.maximum(fitted[:, :-2], fitted[:, 2:]), 1.5)
     resonates = is_peak[:, np.abs(np.log(frequencies_hz[1:-1] / curve.f0_hz)) < 0.2].any(axis=1)
     if curve.a0 > 2 and frequencies_hz[1] < curve.f0_hz < frequencies_hz[-2] and resonates.mean() < _FEWEST_RESONATING:
-        yield Note.warning(
-            "inversion_misses_peak",
-            "The profiles resonate at {fitted:.2g} Hz, and the curve at {f0:.2g} Hz. Do not use them: widen the "
-            "priors.",
-            fitted=float(np.median(frequencies_hz[fitted.argmax(axis=1)])),
-            f0=curve.f0_hz,
+        yield warning(
+            "inversion_misses_peak", fitted=float(np.median(frequencies_hz[fitted.argmax(axis=1)])), f0=curve.f0_hz
         )
 
 
 def _range_notes(problem: Problem, values: Floats) -> Iterator[Note]:
     if (factor := math.exp(np.median(np.ptp(problem.scales(values), axis=0)))) > _FIXED_SCALE:
-        yield Note.assumption(
-            "scale_free",
-            "Thicknesses and velocities that all grow by one factor give the same curve, and the priors leave that "
-            "factor a span of {factor:.1f} times. A longer record will not narrow it. A drilled thickness or a "
-            "measured Vs of the top layer will, as a narrow range in the priors.",
-            factor=factor,
-        )
+        yield assumption("scale_free", factor=factor)
     widths, layers = np.diff(problem.bounds)[:, 0], problem.priors.layers
     pressed = (np.abs(np.median(values, axis=0) - problem.bounds.mean(axis=1)) > 0.42 * widths) & (widths > 0.05)
     counts = {"h": layers, "Vs": layers + 1, "Vp/Vs": layers + 1}
     names = [f"{name}{number + 1}" for name, count in counts.items() for number in range(count)]
     if listed := [name for name, own in zip(names, pressed, strict=False) if own]:
-        yield Note.warning(
-            "priors_pressed",
-            "These values press against an end of their range, which may be too narrow: {values}.",
-            values=", ".join(listed),
-        )
+        yield warning("priors_pressed", values=", ".join(listed))

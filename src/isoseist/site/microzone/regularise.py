@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.soil import mean_velocity
 from isoseist.site.inversion.ensemble import Ensemble
 from isoseist.site.microzone.mesh import Mesh
-from isoseist.site.profile import mean_velocity
 
 _PASSES = 4
 # So much of an ensemble stays effective, whatever its neighbours say.

@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.increments import LARGEST_INCREMENT
 from isoseist.site.hvsr.curve import kg_note
 from isoseist.site.hvsr.stations import Batch, Station
@@ -92,64 +92,28 @@ class Microzonation:
 
 def result_notes(found: Microzonation) -> Iterator[Note]:
     survey, reference = found.survey, found.shaking.reference
-    yield Note.assumption(
-        "survey_priors",
-        "Each curve is taken as the ellipticity of the fundamental Rayleigh mode, and fixes only thickness over "
-        "velocity. The scale of Vs, and so Vs30, depths and ΔI, rests on the priors in {files}. Drilled thicknesses "
-        "or a measured Vs, as some stations' own priors, would narrow it.",
-        files=", ".join(dict.fromkeys(path.name for priors in survey.priors for path in priors.inputs)),
+    yield assumption(
+        "survey_priors", files=", ".join(dict.fromkeys(path.name for priors in survey.priors for path in priors.inputs))
     )
     yield spread_note()
     if unsure := [site for site in found.sites if site.ensemble.vs30_error > VS30_TARGET]:
-        yield Note.warning(
+        yield warning(
             "survey_vs30_uncertain",
-            "Vs30 is not determined to {percent:.0f} %, and may be off by up to {most:.0f} %, at these sites: {names}. "
-            "Give stations priors of their own, with a borehole's depths and a measured Vs of the top layer.",
             percent=100 * VS30_TARGET,
             most=100 * max(site.ensemble.vs30_error for site in unsure),
             names=abridge([site.station.name for site in unsure]),
         )
-    kind = Note.warning if survey.reference_increment is None and found.reference_increment else Note.assumption
-    yield kind(
-        "survey_reference",
-        "The reference has a Vs30 of {vs30:.0f} m/s, and is taken as {increment:+.2f} degree over average soil; the "
-        "key increment states another. The map is over average soil, as hazard and scenarios need it.",
-        vs30=reference.vs30_m_s,
-        increment=found.reference_increment,
-    )
-    yield Note.assumption(
-        "survey_increments",
-        "ΔI by acceleration is {per_lg:g} lg of the ratio of peaks, by the {method} method. Unlike half-spaces are "
-        "joined by the root of their impedances' ratio. Medvedev's terms for water and impedance have constants that "
-        "are not confirmed.",
-        per_lg=survey.increments.per_lg_pga,
-        method=survey.increments.method,
-    )
+    kind = warning if survey.reference_increment is None and found.reference_increment else assumption
+    yield kind("survey_reference", vs30=reference.vs30_m_s, increment=found.reference_increment)
+    yield assumption("survey_increments", per_lg=survey.increments.per_lg_pga, method=survey.increments.method)
     yield kg_note()
     if dry := sum(math.isnan(site.by_water) for site in found.sites):
-        yield Note.warning(
-            "water_unknown",
-            "{count} sites have no depth of groundwater, so their ΔI is by acceleration alone.",
-            count=dry,
-        )
+        yield warning("water_unknown", count=dry)
     if twins := [" = ".join(found.sites[own].station.name for own in pair) for pair in found.mesh.twins]:
-        yield Note.warning(
-            "stations_coincide",
-            "These stations share one place, where the maps show only one of them: {pairs}.",
-            pairs=abridge(twins),
-        )
+        yield warning("stations_coincide", pairs=abridge(twins))
     if not len(found.mesh.triangles):
-        yield Note.warning("no_area", "The stations enclose no area, so the maps have values only at and between them.")
+        yield warning("no_area")
     else:
-        yield Note.assumption(
-            "survey_area",
-            "The maps are linear between stations, and blank outside them and in triangles with an edge over "
-            "{longest:.0f} m.",
-            longest=found.mesh.longest_edge_m,
-        )
+        yield assumption("survey_area", longest=found.mesh.longest_edge_m)
     if np.abs(found.values["delta_i"]).max() > LARGEST_INCREMENT:
-        yield Note.warning(
-            "increment_implausible",
-            "ΔI passes {most:g} degrees, which hazard and scenarios refuse. Check the reference and the priors.",
-            most=LARGEST_INCREMENT,
-        )
+        yield warning("increment_implausible", most=LARGEST_INCREMENT)

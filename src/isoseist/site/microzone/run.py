@@ -10,7 +10,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
-from isoseist.core.soil import CATEGORY_VS30_M_S
+from isoseist.core.soil import CATEGORY_VS30_M_S, mean_velocity
 from isoseist.files.gis.increments import increment_of_vs30
 from isoseist.site.hvsr.stations import run_stations
 from isoseist.site.inversion.ensemble import Ensemble
@@ -19,7 +19,7 @@ from isoseist.site.microzone.mesh import Mesh
 from isoseist.site.microzone.regularise import regularised
 from isoseist.site.microzone.result import Microzonation, Site, result_notes
 from isoseist.site.microzone.survey import Increments, Survey
-from isoseist.site.profile import Profile, mean_velocity
+from isoseist.site.profile import Profile
 from isoseist.site.response.column import ResponseSettings
 from isoseist.site.synthesis.run import Shaking, increment, one_of_each, shaking_of
 

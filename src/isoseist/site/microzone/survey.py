@@ -11,7 +11,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.geodesy import check_places
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.setting_checks import checking
 from isoseist.files.formats.toml import Keys, read_toml
 from isoseist.files.tables.options import TableOptions
@@ -233,14 +233,7 @@ def _far_sections(sections: Mapping[str, Floats], lon: Floats, lat: Floats) -> l
     for name, points in sections.items():
         east = (points[:, :1] - lon + 180) % 360 - 180
         if (np.nanmin(np.hypot(east, points[:, 1:] - lat), axis=1) > _NEAR_STATIONS_DEG).any():
-            notes.append(
-                Note.warning(
-                    "section_far",
-                    "The section {name} has a point far from every station. Check that lon and lat are in degrees, and "
-                    "not swapped.",
-                    name=name,
-                )
-            )
+            notes.append(warning("section_far", name=name))
     return notes
 
 

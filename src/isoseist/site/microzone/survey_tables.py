@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.formats.toml import Keys
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.coordinates import read_coordinates
@@ -90,15 +90,7 @@ def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
     limits = {"water_depth_m": (0.0, _DEEPEST_WATER_M), "water_factor": (0.0, 5.0)}
     numbers, warnings = plausible_numbers(table, limits, lambda cell: parse_number(cell.strip().lstrip(">≥")))
     if re.search(SAYS_ELEVATION, table.label("water_depth_m").lower()):
-        warnings = [
-            Note.warning(
-                "water_elevation",
-                "{file}: the column '{header}' is read as the depth of water below the surface, though it seems to "
-                "hold elevations. Subtract them from those of the ground.",
-                file=table.name,
-                header=table.label("water_depth_m"),
-            )
-        ]
+        warnings = [warning("water_elevation", file=table.name, header=table.label("water_depth_m"))]
     notes += warnings
     return np.where(is_dry, _DEEPEST_WATER_M, numbers["water_depth_m"]), numbers["water_factor"]
 

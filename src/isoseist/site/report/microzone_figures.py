@@ -9,8 +9,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.sites import Sites
-from isoseist.geodata.atlas import Bounds
 from isoseist.render.basemap import HALO, Sheet, save_png, widened
 from isoseist.render.language import Words
 from isoseist.render.plots import label, panels

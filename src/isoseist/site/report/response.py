@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isoseist.core.arrays import floats
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.output.writers import write_columns
 from isoseist.render.basemap import save_png
 from isoseist.render.document import Content, Document, Section
@@ -40,13 +40,7 @@ def write_response(
     motions = {"input": response.motion, "surface": response.at()}
     motions |= {f"{where}_{depth:g}_m": response.at(depth, outcrop) for depth in depths_m if depth}
     spectra = {name: response_spectra(motion, periods_s, dampings_pct) for name, motion in motions.items()}
-    note = Note.assumption(
-        "site_category",
-        "By its Vs30 of {vs30:.0f} m/s the soil is of category {category}. The limits of 700, 250 and 150 m/s are not "
-        "checked against your code, which may also judge by the kind of soil.",
-        vs30=response.profile.vs30_m_s,
-        category=response.profile.category,
-    )
+    note = assumption("site_category", vs30=response.profile.vs30_m_s, category=response.profile.category)
     Content(
         kind="response",
         notes=(*response.notes, note),

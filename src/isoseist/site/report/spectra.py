@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.notes import Note
+from isoseist.core.notes import assumption
 from isoseist.files.output.writers import write_columns
 from isoseist.files.tables.headers import distinct_headers
 from isoseist.render.basemap import save_png
@@ -49,11 +49,7 @@ def write_spectra(
         ]
         return Document(words("response_spectra"), ", ".join(drawn), sections)
 
-    on_measures = Note.assumption(
-        "measures_unfiltered",
-        "PGV and the long periods are of the motion as it stands, with no filter for drift. The duration holds 5 to "
-        "95 % of the Arias intensity.",
-    )
+    on_measures = assumption("measures_unfiltered")
     Content(
         kind="spectra",
         notes=[*(note for one in listed for note in one.motion.notes), on_measures],

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.site.motions import G_M_S2
 from isoseist.site.profile import Profile
 from isoseist.site.response.curves import Curves, constant, darendeli
@@ -110,45 +110,21 @@ def _mean_stress_kpa(profile: Profile, water_depth_m: float | None) -> Floats:
 def _notes(profile: Profile, settings: ResponseSettings, defaults: list[int], fixed: list[int]) -> list[Note]:
     notes = list(distinct([note for own in settings.curves.values() for note in own.notes]))
     if settings.curves and defaults and not set(profile.curves) & settings.curves.keys():
-        notes.append(
-            Note.warning(
-                "curves_unused",
-                "No layer names your curves ({names}), so they were not used. Name them in a column curves.",
-                names=abridge(list(settings.curves)),
-            )
-        )
+        notes.append(warning("curves_unused", names=abridge(list(settings.curves))))
     if defaults:
         notes.append(
-            Note.assumption(
+            assumption(
                 "curves_darendeli",
-                "Layers {layers} take Darendeli's curves, with a plasticity index of {index:g} and an OCR of 1 unless "
-                "stated, and with the water table at {water}. They are generic, and not from loess or from this site.",
                 layers=abridge(defaults, 20),
                 index=PLASTICITY_INDEX,
                 water="no stated depth" if settings.water_depth_m is None else f"{settings.water_depth_m:g} m",
             )
         )
     if fixed and settings.method != "linear":
-        kind = Note.warning if (profile.vs_m_s[np.array(fixed) - 1] < _ROCK_FROM_M_S).any() else Note.assumption
-        notes.append(
-            kind(
-                "layers_linear",
-                "Layers {layers} stay linear: they are rock, or have a stated damping and name no curves.",
-                layers=abridge(fixed, 20),
-            )
-        )
+        kind = warning if (profile.vs_m_s[np.array(fixed) - 1] < _ROCK_FROM_M_S).any() else assumption
+        notes.append(kind("layers_linear", layers=abridge(fixed, 20)))
     if np.isnan(profile.damping_pct[-1]):
-        notes.append(
-            Note.assumption(
-                "rock_damping",
-                "Rock and the half-space have a damping of {damping:g} % unless stated.",
-                damping=HALF_SPACE_DAMPING_PCT,
-            )
-        )
+        notes.append(assumption("rock_damping", damping=HALF_SPACE_DAMPING_PCT))
     if not settings.sublayers and settings.method != "linear":
-        notes.append(
-            Note.warning(
-                "no_sublayers", "The layers were not divided. With thick layers the result may be half as much again."
-            )
-        )
+        notes.append(warning("no_sublayers"))
     return notes

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import read_table
@@ -114,15 +114,7 @@ def read_curves(
         remedy = "If 0.01 means 1 %, multiply by 100. Only if the values are in % already, head the column strain_pct."
         table.refuse(names != "", "strain_pct", "may be a fraction", remedy)
     elif values["strain_pct"].max() <= _LARGEST_AS_FRACTION:
-        notes.append(
-            Note.warning(
-                "curves_strain_small",
-                "{file}: the curves end at a strain of only {strain:g} %. If the strains are fractions, multiply them "
-                "by 100.",
-                file=table.name,
-                strain=float(values["strain_pct"].max()),
-            )
-        )
+        notes.append(warning("curves_strain_small", file=table.name, strain=float(values["strain_pct"].max())))
     for name in dict.fromkeys(names.tolist()):
         rows = np.flatnonzero(names == name)
         pairs = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.site.motions import G_M_S2, Motion
 from isoseist.site.profile import Profile
 from isoseist.site.response.column import Column, ResponseSettings, prepared
@@ -132,32 +132,13 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
     settings, column, strain = response.settings, response.column, response.strain_pct
     depth_m = float(column.profile.tops_m[-1])
     if settings.input_at == "outcrop":
-        yield Note.assumption(
-            "input_outcrop",
-            "The motion is taken as that on an outcrop of the half-space, whose top lies at {depth:g} m.",
-            depth=depth_m,
-        )
+        yield assumption("input_outcrop", depth=depth_m)
     elif settings.input_at == "within":
-        yield Note.assumption(
-            "input_within",
-            "The motion is taken as that within the column, at {depth:g} m, as in a borehole. Such a run overstates "
-            "the column's resonances: on the one borehole checked, weak spectra came out three times too high there.",
-            depth=depth_m,
-        )
+        yield assumption("input_within", depth=depth_m)
     else:
-        yield Note.assumption(
-            "input_surface",
-            "The motion is taken as that at the surface, and carried down below {highest:g} Hz with a gain of at most "
-            "{gain:g}.",
-            highest=_HIGHEST_DOWNWARD_HZ,
-            gain=_MOST_DOWNWARD_GAIN,
-        )
+        yield assumption("input_surface", highest=_HIGHEST_DOWNWARD_HZ, gain=_MOST_DOWNWARD_GAIN)
     if response.motion.is_vertical:
-        yield Note.warning(
-            "motion_vertical",
-            "{file} is a vertical component, and was taken for a horizontal one.",
-            file=response.motion.name,
-        )
+        yield warning("motion_vertical", file=response.motion.name)
     if not len(strain):
         return
 
@@ -169,34 +150,13 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
         }
 
     if not response.converged:
-        yield Note.warning(
-            "not_converged",
-            "The iteration did not converge in {count} steps. The worst is layer {layer} at {depth:.1f} m, which still "
-            "changes by {change:.2g} % at a strain of {strain:.3g} %.",
-            count=response.iterations,
-            change=float(change.max()),
-            **place(int(change.argmax())),
+        yield warning(
+            "not_converged", count=response.iterations, change=float(change.max()), **place(int(change.argmax()))
         )
     if strain.max() > (_LINEAR_TO_STRAIN_PCT if settings.method == "linear" else _VALID_TO_STRAIN_PCT):
-        yield Note.warning(
-            "strain_large",
-            "Strain reaches {strain:.3g} % in layer {layer} at {depth:.1f} m, beyond what the {method} method holds "
-            "for.",
-            method=settings.method,
-            **place(int(strain.argmax())),
-        )
+        yield warning("strain_large", method=settings.method, **place(int(strain.argmax())))
     if settings.method != "linear" and strain.max() > _OVERDAMPED_FROM_STRAIN_PCT:
-        yield Note.assumption(
-            "short_periods_overdamped",
-            "At a strain of {strain:.2g} % the equivalent-linear method damps short periods too much. On the one "
-            "borehole checked, strong motions came out a third too low in PGA. Compare with a linear run.",
-            strain=float(strain.max()),
-        )
+        yield assumption("short_periods_overdamped", strain=float(strain.max()))
     beyond = settings.strain_ratio * strain > [own.last_strain_pct for own in column.curves[:-1]]
     if beyond.any() and settings.method != "linear":
-        yield Note.warning(
-            "beyond_curves",
-            "The strain of {strain:.3g} % in layer {layer} at {depth:.1f} m lies beyond its curves, whose last values "
-            "were held.",
-            **place(int(beyond.argmax())),
-        )
+        yield warning("beyond_curves", **place(int(beyond.argmax())))

@@ -11,7 +11,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, located
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.core.remedies import without_settings
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
@@ -74,15 +74,7 @@ def read_weak_records(
     numbers, on_numbers = plausible_numbers(table, {"distance_km": (0.5, 1000), "step_s": (1e-5, 0.5)})
     notes = [*table.notes, *notes, *on_numbers]
     if re.search("epicent|repi|эпицентр", table.label("distance_km").lower()):
-        notes.append(
-            Note.warning(
-                "record_distance_epicentral",
-                "{file}: the column '{header}' is read as the distance to the hypocentre. If it is to the epicentre, "
-                "the motions come out too weak: allow for the depth.",
-                file=table.name,
-                header=table.headers["distance_km"],
-            )
-        )
+        notes.append(warning("record_distance_epicentral", file=table.name, header=table.headers["distance_km"]))
     found, inputs = [], {path: checksum(path)}
     for row, name in enumerate(table.text("file")):
         units, component, response = (table.text(key)[row] or None for key in ("units", "component", "response"))

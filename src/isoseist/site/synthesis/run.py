@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, require_within
-from isoseist.core.notes import Note, distinct
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.site.motions import Motion
 from isoseist.site.profile import Profile
 from isoseist.site.response.column import ResponseSettings
@@ -100,10 +100,8 @@ def _at_base(record: WeakRecord, reference: Profile, settings: ResponseSettings)
 
 def _level_notes(bases: Sequence[Motion], usual: Motion) -> Iterator[Note]:
     if unusual := [one for one in bases if abs(math.log(one.pga_g / usual.pga_g)) > math.log(_MOST_OFF_USUAL)]:
-        yield Note.warning(
+        yield warning(
             "level_unusual",
-            "These records rescale to {low:.2g} to {high:.2g} g on rock, where a generic source gives {usual:.2g} g: "
-            "{files}. Check their units, magnitudes and distances before using the motions.",
             low=min(one.pga_g for one in unusual),
             high=max(one.pga_g for one in unusual),
             usual=usual.pga_g,
@@ -145,35 +143,13 @@ def synthesize(
     motions, own = zip(*(shaking.at(site, number) for number in range(len(shaking.at_base))), strict=True)
     notes = [*shaking.notes, *(note.about("Site") for note in one_of_each([note for some in own for note in some]))]
     if abs(math.log(ratio := impedance(site) / impedance(reference))) > math.log(_MOST_ALIKE):
-        notes.append(
-            Note.warning(
-                "bases_differ",
-                "The two profiles end in unlike half-spaces, so the motion between them is scaled by {factor:.2f}, the "
-                "root of their impedances' ratio. Profiles down to one common rock are surer.",
-                factor=ratio**-0.5,
-            )
-        )
+        notes.append(warning("bases_differ", factor=ratio**-0.5))
     increments = floats([increment(*pair) for pair in zip(motions, shaking.at_reference, strict=True)])
     return Synthesis(shaking, site, list(motions), increments, distinct(notes))
 
 
 def _notes(records: Sequence[WeakRecord], earthquake: Earthquake) -> Iterator[Note]:
     if records:
-        yield Note.assumption(
-            "records_rescaled",
-            "{count} weak records are taken as made at the reference site, and rescaled to Mw {mw:g} by ω² source "
-            "spectra with a stress drop of {stress:g} MPa. The level of the result is rough; the ratio between sites "
-            "is surer.",
-            count=len(records),
-            mw=earthquake.mw,
-            stress=earthquake.stress_drop_mpa,
-        )
+        yield assumption("records_rescaled", count=len(records), mw=earthquake.mw, stress=earthquake.stress_drop_mpa)
     else:
-        yield Note.warning(
-            "motions_stochastic",
-            "No local records are given, so {count} stochastic motions of Mw {mw:g} at {km:g} km stand in. They have a "
-            "generic spectrum, not the region's.",
-            count=STOCHASTIC_MOTIONS,
-            mw=earthquake.mw,
-            km=earthquake.distance_km or 0,
-        )
+        yield warning("motions_stochastic", count=STOCHASTIC_MOTIONS, mw=earthquake.mw, km=earthquake.distance_km or 0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.site.motions import G_M_S2, Motion
 
 _SHEAR_M_S, _DENSITY_KG_M3 = 3500.0, 2800.0
@@ -79,13 +79,7 @@ def rescaled(weak: WeakRecord, strong: Earthquake, rng: np.random.Generator) -> 
     if strong.distance_km and small.distance_km:
         gain *= small.effective_km / strong.effective_km
     else:
-        notes.append(
-            Note.warning(
-                "distance_kept",
-                "Without both distances, the strong earthquake is a point where the weak one was. Near a large rupture "
-                "that is too strong. Give the distances of the record and of the scenario.",
-            )
-        )
+        notes.append(warning("distance_kept"))
     phases = _phases(rng, longer_s, size, motion.step_s) if longer_s > 4 * motion.step_s else 1
     return replace(
         motion, acceleration_g=np.fft.irfft(spectrum * gain * phases), magnitude=None, notes=(*motion.notes, *notes)
@@ -109,13 +103,7 @@ def _without_noise(
     )
     if not (cap < 0.5).any():
         return gain, []
-    note = Note.warning(
-        "weak_record_noisy",
-        "{file} is noise below about {lowest:.2g} Hz. There its spectrum is held to the ω² shape, and the long periods "
-        "tell nothing of the place.",
-        file=weak.motion.name,
-        lowest=float(centres_hz[cap < 0.5].max()),
-    )
+    note = warning("weak_record_noisy", file=weak.motion.name, lowest=float(centres_hz[cap < 0.5].max()))
     return gain, [note]
 
 
@@ -176,17 +164,12 @@ def weak_record(
             file=motion.name,
         )
     if scale is None:
-        note = Note.warning(
-            "weak_magnitude_as_mw",
-            "{file}: its magnitude of {mw:g} is of no stated scale, and is taken as Mw.",
-            file=motion.name,
-            mw=mw,
-        )
+        note = warning("weak_magnitude_as_mw", file=motion.name, mw=mw)
     elif (known := Scale.named(scale)) is None:
         raise InputError(f"'{scale}' is no scale of magnitude", choose_from(scale, list(Scale)))
     else:
         mw = float(Route.IBRAGIMOV_2024.convert(mw, known, Scale.MW))
-        note = Note.assumption("weak_magnitude", "{file} is of an earthquake of Mw {mw:.2f}.", file=motion.name, mw=mw)
+        note = assumption("weak_magnitude", file=motion.name, mw=mw)
     return WeakRecord(
         replace(motion, notes=(*motion.notes, note)),
         Earthquake(mw=mw, distance_km=distance_km, stress_drop_mpa=stress_drop_mpa),

@@ -9,7 +9,7 @@ import shapely
 from isoseist.catalog.seismicity import Seismicity
 from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.core.polygons import contains
 from isoseist.sources.faults.model import FaultBranch
 from isoseist.sources.source import GriddedSource, Source
@@ -42,15 +42,7 @@ class MomentBudget:
     def notes(self, model: str) -> list[Note]:
         if self.ratio is None or 1 / _PLAUSIBLE_RATIO < self.ratio < _PLAUSIBLE_RATIO:
             return []
-        return [
-            Note.warning(
-                "moment_unlike_catalogue",
-                "{model}: the faults and their background release {ratio:.2g} times the catalogue's moment rate. "
-                "Check the slip rates and the setting balance.",
-                model=model,
-                ratio=self.ratio,
-            )
-        ]
+        return [warning("moment_unlike_catalogue", model=model, ratio=self.ratio)]
 
 
 def moment_budget(

@@ -13,7 +13,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import line_length_km, to_cartesian_km
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.plausible import PlausibleRange
 from isoseist.files.gis import fault_notation as notation
 from isoseist.files.gis.attributes import unused_attributes
@@ -211,28 +211,11 @@ def read_faults(
                 )
             )
     notes = [
-        Note.assumption(
-            "folds_left_out",
-            "{file}: folds without a slip rate are left out: features {rows}.",
-            file=path.name,
-            rows=abridge(folds),
-        ),
-        Note.warning(
-            "lines_degenerate",
-            "{file}: lines that end where they start are left out: features {rows}.",
-            file=path.name,
-            rows=abridge(degenerate),
-        ),
-        Note.warning(
-            "faults_in_parts",
-            "{file}: features {rows} have parts that do not meet. Each part is a fault of its own, unless join_km "
-            "joins them; a given rate of earthquakes is shared by length.",
-            file=path.name,
-            rows=abridge(parted),
-        ),
-        Note.warning(
+        assumption("folds_left_out", file=path.name, rows=abridge(folds)),
+        warning("lines_degenerate", file=path.name, rows=abridge(degenerate)),
+        warning("faults_in_parts", file=path.name, rows=abridge(parted)),
+        warning(
             "sense_not_understood",
-            "{file}: these senses of slip are not understood, and count as unknown: {rows}.",
             file=path.name,
             rows=abridge(sorted({sense for sense in senses if not notation.is_understood(sense)})),
         ),

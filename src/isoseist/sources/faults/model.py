@@ -10,7 +10,7 @@ import shapely
 
 from isoseist.core.errors import located
 from isoseist.core.geodesy import KM_PER_DEGREE, unwrap_longitudes
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.sources.distributions import ContinuousDistribution, TruncatedGutenbergRichter
 from isoseist.sources.faults.activity import LENGTH_BRANCHES, Activity, largest_magnitude, rupture_length_km
 from isoseist.sources.faults.mapped import Fault
@@ -163,45 +163,19 @@ def _notes(
         and activity.width_km(fit.rupture_length_km) > 1.01 * fit.sources[0].surface.width_km
     ]
     counted = [
-        Note.warning(
-            "faults_without_rate",
-            "{file}: {count} faults have no slip rate and are left out. Set slip_rate_mm_yr to give them one.",
-            file=file,
-            count=len(faults) - len(rated),
-        ),
-        Note.assumption(
-            "faults_too_small",
-            "{file}: {count} faults do not slip, or are too short for Mw {mmin:g}, and are left out.",
-            file=file,
-            count=len(rated) - len(fits),
-            mmin=rules.mmin,
-        ),
-        Note.assumption(
+        warning("faults_without_rate", file=file, count=len(faults) - len(rated)),
+        assumption("faults_too_small", file=file, count=len(rated) - len(fits), mmin=rules.mmin),
+        assumption(
             "faults_sense_unknown",
-            "{file}: {count} faults of unknown sense take a rake of {rake:g}° and a dip of {dip:g}°; others without a "
-            "dip take the usual one for their sense.",
             file=file,
             count=sum(fault.rake_deg is None for fault in faults),
             rake=rules.rake_deg,
             dip=rules.dip_deg,
         ),
-        Note.assumption(
-            "faults_two_sided",
-            "{file}: {count} faults dip to an unknown side, and are given half their rate on each.",
-            file=file,
-            count=sum(len(fit.sources) == 2 for fit in fits),
-        ),
-        Note.assumption(
-            "faults_wider_than_crust",
-            "{file}: on {count} faults the width W = l/2 that sets Mmax and the rate is more than the fault's own. "
-            "Set max_width_km to cap it.",
-            file=file,
-            count=len(too_wide),
-        ),
-        Note.assumption(
+        assumption("faults_two_sided", file=file, count=sum(len(fit.sources) == 2 for fit in fits)),
+        assumption("faults_wider_than_crust", file=file, count=len(too_wide)),
+        assumption(
             "faults_from_slip",
-            "{file}: {count} faults get Mmax from their length, and rates from their slip: {distribution}, b = {b:g}, "
-            "from Mw {mmin:g}, balance = {balance}, α = {alpha:g}, μ = {mu:g} GPa.",
             file=file,
             count=sum(not fit.fault.has_own_rate for fit in fits),
             distribution=activity.distribution,

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError
 from isoseist.core.grid import Grid
-from isoseist.geodata.atlas import Bounds
 from isoseist.stress.field import Stress, StressField
 from isoseist.stress.ground import window_around
 from isoseist.stress.run import Change, CrustalStress

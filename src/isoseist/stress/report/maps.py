@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.axial import axial_difference_deg
-from isoseist.geodata.atlas import Bounds
+from isoseist.core.bounds import Bounds
 from isoseist.render.basemap import Sheet, save_png, widened
 from isoseist.render.document import number
 from isoseist.render.language import Words

@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
@@ -155,13 +155,7 @@ def _tabled(table: Table) -> _Listed:
     latest = np.maximum.accumulate(np.where(np.isfinite(shots), np.arange(len(table)), 0))
     if (is_filled := np.isnan(shots) & np.isfinite(shots[latest])).any():
         places[:, 0] = shots[latest]
-        notes.append(
-            Note.assumption(
-                "survey_shot_above",
-                "{file}: rows without a shot ({count}) take the one above: {rows}.",
-                **table.listing(is_filled),
-            )
-        )
+        notes.append(assumption("survey_shot_above", **table.listing(is_filled)))
     times, errors = table.numbers("time"), table.numbers("error")
     units = _unit(table.label("time")), _unit(table.label("error"))
     if re.search(r"(?i)%|pct|per ?cent|проц", table.label("error")):
@@ -202,12 +196,7 @@ def _checked(listed: _Listed, path: Path) -> Picks:
     errors = listed.errors * _SECONDS[listed.units[1] or unit]
     if (errors[kept] > times[kept]).mean() > 0.5:
         raise InputError("most errors are larger than their times", "Put the errors' unit in their header: s or ms.")
-    note = Note.assumption(
-        "survey_time_unit",
-        "{file}: times are in {unit}; no other unit gives possible velocities.",
-        file=path.name,
-        unit=unit,
-    )
+    note = assumption("survey_time_unit", file=path.name, unit=unit)
     # A mistyped place must not stretch the line once its pick is left out.
     first, last = stations[kept].min(), stations[kept].max()
     return Picks(

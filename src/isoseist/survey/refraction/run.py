@@ -8,7 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.survey.fitting import POOR_CHI2, fit_notes
 from isoseist.survey.refraction.layers import MOST_LAYERS, Layers, fit_layers, fit_layers_robustly
@@ -103,13 +103,7 @@ def run_refraction(
             section, fit = velocity_section(picks, errors, settings.regularization, settings.robust, progress)
             found, notes = replace(found, section=section), [*fit_notes(fit, picks.rows), *notes]
     if not is_stated.all():
-        notes.append(
-            Note.assumption(
-                "survey_pick_error",
-                "The error of a pick is taken as {error:g} ms.",
-                error=settings.error_ms or USUAL_ERROR_MS,
-            )
-        )
+        notes.append(assumption("survey_pick_error", error=settings.error_ms or USUAL_ERROR_MS))
     return replace(found, notes=(*notes, *picks.notes, *_notes(found)))
 
 
@@ -128,48 +122,24 @@ def _early(offsets_m: Floats, times_s: Floats, errors_s: Floats) -> Iterator[Not
     """Where velocity rises with depth, the direct wave's line cannot start before the shot."""
     solver = np.linalg.pinv(np.column_stack([1 / errors_s, offsets_m / errors_s]))[0]
     if (start_s := solver @ (times_s / errors_s)) < -max(3 * np.linalg.norm(solver), np.median(errors_s)):
-        yield Note.warning(
-            "survey_early",
-            "The direct wave seems to start {early:.1f} ms before the shot. Either the recording starts late, or a "
-            "stiff crust lies on softer ground. The top layer is then too fast.",
-            early=-1000 * float(start_s),
-        )
+        yield warning("survey_early", early=-1000 * float(start_s))
 
 
 def _notes(found: Refraction) -> Iterator[Note]:
     picks, within, layers = found.picks, found.in_profile, found.layers
     offsets, (shots, geophones) = picks.offsets_m[within], picks.stations[within].T
     if found.section and len(np.unique(picks.stations[:, 0])) < _FEWEST_SHOTS:
-        yield Note.warning(
-            "survey_few_shots", "With one or two shots, the section's changes along the line are unsure."
-        )
+        yield warning("survey_few_shots")
     if (shots < geophones).all() or (shots > geophones).all():
-        yield Note.warning(
-            "survey_not_reversed", "The layers are shot from one side only, so a dip would pass for another velocity."
-        )
+        yield warning("survey_not_reversed")
     misses = (picks.times_s[within] - layers.times_s(offsets)) / found.errors_s[within]
     if np.mean(misses**2) > POOR_CHI2:
-        yield Note.warning(
-            "survey_uneven_layers",
-            "Uniform layers miss the picks by {rms:.1f} ms, so the profile is only an average. --profile-from and "
-            "--profile-to fit it to one stretch.",
-            rms=found.layers_rms_ms,
-        )
+        yield warning("survey_uneven_layers", rms=found.layers_rms_ms)
     is_direct = np.isclose(layers.times_s(offsets), offsets / layers.velocities_m_s[0], rtol=1e-3)
     if len(np.unique((offsets[is_direct] / picks.line.spacing_m).round())) >= 2:
         yield from _early(offsets[is_direct], picks.times_s[within][is_direct], found.errors_s[within][is_direct])
     elif len(layers.thickness_m):
-        yield Note.warning(
-            "survey_top_unsure", "Only the nearest geophones see the top layer, which may be slower and thinner."
-        )
-    yield Note.assumption(
-        "survey_layers",
-        "The layers are parallel to the ground, and faster with depth: first arrivals miss a slower layer under a "
-        "faster one, and a thin one. The last is taken as a half-space, though the picks see only some {depth:.0f} m "
-        "down.",
-        depth=max(_DEPTH_PER_OFFSET * float(offsets.max()), float(layers.tops_m[-1])),
-    )
+        yield warning("survey_top_unsure")
+    yield assumption("survey_layers", depth=max(_DEPTH_PER_OFFSET * float(offsets.max()), float(layers.tops_m[-1])))
     if found.vs_m_s is not None and not found.settings.density_g_cm3:
-        yield Note.assumption(
-            "survey_no_density", "The profile has no densities, so site response will take them from Vs."
-        )
+        yield assumption("survey_no_density")

@@ -6,7 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 
 # Water alone gives soil a Vp in this range, in m/s, and soft soil then has a ratio above this one.
 _SATURATED_M_S, _SATURATED_RATIO = (1300.0, 2200.0), 4.0
@@ -26,31 +26,14 @@ def shear_velocities(
     velocities_m_s: Floats, wave: str | None, vp_vs: Sequence[float]
 ) -> tuple[Floats | None, list[Note]]:
     if wave == "s":
-        text = Note.assumption("survey_s_waves", "The picks are of S waves, as you stated, so velocities are Vs.")
+        text = assumption("survey_s_waves")
         return velocities_m_s, [text]
     if not vp_vs:
-        text = Note.warning(
-            "survey_no_vs",
-            "There is no profile for site response, which needs Vs: first arrivals usually give Vp. Add --wave s if "
-            "the picks are of S waves, or else state --vp-vs.",
-        )
+        text = warning("survey_no_vs")
         return None, [text]
     ratios = by_layer(vp_vs, len(velocities_m_s), "Vp/Vs")
-    notes = [
-        Note.warning(
-            "survey_vs_from_vp",
-            "Vs was not measured: it is Vp over your ratio of {ratios}, and no surer than that.",
-            ratios=", ".join(f"{one:g}" for one in vp_vs),
-        )
-    ]
+    notes = [warning("survey_vs_from_vp", ratios=", ".join(f"{one:g}" for one in vp_vs))]
     may_be_wet = (velocities_m_s > _SATURATED_M_S[0]) & (velocities_m_s < _SATURATED_M_S[1])
     if (may_be_wet := may_be_wet & (ratios < _SATURATED_RATIO)).any():
-        notes.append(
-            Note.warning(
-                "survey_saturated",
-                "These layers have the Vp of saturated soil: {layers}. Water hides Vs, which may then be several times "
-                "lower than the profile's. Shoot S waves, or give these layers their own ratio.",
-                layers=abridge((np.flatnonzero(may_be_wet) + 1).tolist()),
-            )
-        )
+        notes.append(warning("survey_saturated", layers=abridge((np.flatnonzero(may_be_wet) + 1).tolist())))
     return velocities_m_s / ratios, notes

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.lines import Line2D
 
+from isoseist.core.soil import mean_velocity
 from isoseist.files.output.writers import write_columns, write_rows
 from isoseist.render.basemap import save_png
 from isoseist.render.document import Content, Document, Listing, Section, number
 from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, RED, label, legend_below, panels
-from isoseist.site.profile import mean_velocity
 from isoseist.survey.refraction.run import Refraction
 from isoseist.survey.report.figures import Scale, draw_points, draw_section, misfit_scale
 from isoseist.survey.report.parts import covered_range, fit_text, left_out_sections, write_line, write_section

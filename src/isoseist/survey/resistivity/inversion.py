@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, located, require_within
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.survey.engine import Currents
 from isoseist.survey.fitting import Problem, fit_notes, fit_smooth
@@ -70,11 +70,7 @@ def run_resistivity(
     errors = stated if settings.error_pct is None else np.full(len(stated), settings.error_pct / 100)
     found = Resistivity(readings, settings, errors, readings.notes)
     if not settings.invert:
-        note = Note.assumption(
-            "survey_not_inverted",
-            "There was no inversion. A pseudo-section shows apparent values at nominal depths, and is no picture of "
-            "the ground.",
-        )
+        note = assumption("survey_not_inverted")
         return replace(found, notes=(*found.notes, note))
     with located(next(iter(readings.inputs), None)):
         return _inverted(found, threads, progress)
@@ -116,7 +112,7 @@ def _inverted(found: Resistivity, threads: int | None, progress: Progress) -> Re
         model, modelled, history, notes = _chargeability(readings, readings.polarization, sensitivity, problem)
     except InputError as error:
         # The resistivity stands without it.
-        note = Note.warning("survey_ip_failed", "Chargeability has no section: {cause}.", cause=error.cause)
+        note = warning("survey_ip_failed", cause=error.cause)
         return replace(found, notes=(note, *found.notes))
     charge = replace(section, values=model[inner], modelled=modelled, chi2_history=history)
     return replace(found, chargeability=charge, notes=(*found.notes, *notes))
@@ -156,41 +152,19 @@ def _chargeability(
         fit = fit_smooth(problem)
     except InputError as error:
         raise InputError("its inversion did not move from the start") from error
-    note = Note.assumption(
-        "survey_ip",
-        "Chargeability is in {unit}, and is taken as small and positive. Its error is at least {own:.0%} of each value "
-        "and {usual:.0%} of the median, and wild values have less weight.",
-        unit=apparent.unit,
-        own=IP_ERRORS[0],
-        usual=IP_ERRORS[1],
-    )
+    note = assumption("survey_ip", unit=apparent.unit, own=IP_ERRORS[0], usual=IP_ERRORS[1])
     notes = [note, *(one.about("Chargeability") for one in fit_notes(fit, readings.rows[known]))]
     return np.exp(fit.model), sign * sensitivity @ np.exp(fit.model), fit.chi2_history, notes
 
 
 def _assumed(found: Resistivity) -> Iterator[Note]:
     if np.ptp(found.readings.x_m) < found.readings.line.spacing_m:
-        yield Note.warning(
-            "survey_sounding", "All readings share one centre, as in a sounding, so the section holds only under it."
-        )
+        yield warning("survey_sounding")
     if (usual := float(np.median(found.relative_errors))) > _VAGUE_ERROR:
-        yield Note.warning(
-            "survey_large_errors",
-            "The usual error is {error:.0%}, so nearly any section fits, and this one may hide real contrasts.",
-            error=usual,
-        )
+        yield warning("survey_large_errors", error=usual)
     if found.settings.error_pct is None and (found.readings.relative_errors > 0).any():
-        yield Note.assumption(
-            "survey_file_errors",
-            "Errors are the file's, but at least {least:.0%}; where it gives none, {usual:.0%}.",
-            least=LEAST_ERROR,
-            usual=USUAL_ERROR,
-        )
+        yield assumption("survey_file_errors", least=LEAST_ERROR, usual=USUAL_ERROR)
     else:
         error = 100 * float(found.relative_errors[0])
-        yield Note.assumption("survey_error", "Each reading is taken to err by {error:g} %.", error=error)
-    yield Note.assumption(
-        "survey_smooth",
-        "The ground is taken as unchanging across the line, which a dam's narrow crest is not. The section is the "
-        "smoothest of many that fit: boundaries are blurred, and a small body's values are rough.",
-    )
+        yield assumption("survey_error", error=error)
+    yield assumption("survey_smooth")

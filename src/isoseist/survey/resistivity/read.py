@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
-from isoseist.core.notes import Note
+from isoseist.core.notes import warning
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.survey.number_file import NumberFile
@@ -101,10 +101,7 @@ def _unified(file: NumberFile) -> Listed:
     if data.has("ip"):
         unit = data.units["ip"] or ("mV/V" if data.tokens["ip"].lower() == "ma" else "mrad")
         polarization = Polarization(data.columns["ip"], data.columns.get("iperr", unknown), unit)
-    on_rho = Note.warning(
-        "survey_rho",
-        "The column rho is read as resistance, as the format has it. Head an apparent resistivity rhoa.",
-    )
+    on_rho = warning("survey_rho")
     return Listed(
         rows=data.lines,
         x_m=x,

@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.text import checksum
 from isoseist.survey.line import LeftOut, Line, line_through, reading_notes, screened
 from isoseist.survey.resistivity.arrays import centres_m, geometric_factors_m, median_depths_m, separations_m
@@ -109,13 +109,7 @@ def checked(listed: Listed, path: Path) -> Readings:
         notes += remote_notes(far[uses > 1], geometric_factors_m(np.where(is_near, along, np.nan)[kept]) / factors)
     notes += _other_factors(np.broadcast_to(listed.own_factors_m, len(kept))[kept] / factors)
     if not line.is_flat and not listed.is_resistance:
-        notes.append(
-            Note.assumption(
-                "survey_flat_factors",
-                "The file's apparent resistivities are taken as an instrument gives them: for flat ground, and not "
-                "yet corrected for topography.",
-            )
-        )
+        notes.append(assumption("survey_flat_factors"))
     own = listed.polarization
     return Readings(
         line=line,
@@ -135,14 +129,8 @@ def checked(listed: Listed, path: Path) -> Readings:
 def remote_notes(places_m: Floats, gains: Floats) -> list[Note]:
     """`gains` are the readings over a half-space, against those with the electrodes infinitely far."""
     share = float(np.abs(gains[np.isfinite(gains)] - 1).max(initial=0))
-    kind = Note.warning if share > _HARMLESS_SHARE else Note.assumption
-    note = kind(
-        "survey_remote",
-        "The electrodes at {places} m are modelled as infinitely far. They change a reading by up to {share:.0%}, "
-        "which is allowed for as if the ground were uniform.",
-        places=abridge([f"{one:g}" for one in places_m]),
-        share=share,
-    )
+    kind = warning if share > _HARMLESS_SHARE else assumption
+    note = kind("survey_remote", places=abridge([f"{one:g}" for one in places_m]), share=share)
     return [note]
 
 
@@ -151,12 +139,7 @@ def _other_factors(ratios: Floats) -> list[Note]:
     known = np.abs(ratios[np.isfinite(ratios) & (ratios != 0)])
     if not len(known) or 1 / _SAME_FACTOR < np.median(known) < _SAME_FACTOR:
         return []
-    note = Note.warning(
-        "survey_other_factors",
-        "The file's own geometric factors are {ratio:.3g} times those of its electrodes' places. Check that the "
-        "places are in metres, and the units of the voltage, the current and the resistance.",
-        ratio=float(np.median(known)),
-    )
+    note = warning("survey_other_factors", ratio=float(np.median(known)))
     return [note]
 
 

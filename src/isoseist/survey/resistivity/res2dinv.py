@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 from isoseist.survey.resistivity.arrays import geometric_factors_m
 from isoseist.survey.resistivity.readings import Listed, Polarization, remote_notes
@@ -120,13 +120,7 @@ def _on_grid(x_m: Floats, spacing_m: float, rows: Ints) -> tuple[Floats, list[No
     if not (is_off := (np.abs(steps - steps.round()) > 0.1).any(axis=1)).any():
         shift = np.median(np.nan_to_num(steps - steps.round()))
         return floats((start + spacing_m * (steps.round() + shift)).round(6)), []
-    note = Note.warning(
-        "survey_off_grid",
-        "These rows put electrodes between the steps of {spacing:g} m: {rows}. Check whether x is the first electrode "
-        "or the mid-point.",
-        spacing=spacing_m,
-        rows=abridge(rows[is_off].tolist()),
-    )
+    note = warning("survey_off_grid", spacing=spacing_m, rows=abridge(rows[is_off].tolist()))
     return x_m, [note]
 
 
@@ -137,13 +131,7 @@ def _sheared(x_m: Floats, header: Header) -> list[Note]:
     left, right = np.nanmin(placed, axis=1), np.nanmax(placed, axis=1)
     shift = (right - left) / 2 * (1 if header.x_type == 1 else -1)
     length, other = right.max() - left.min(), (right + shift).max() - (left + shift).min()
-    note = Note.warning(
-        "survey_sheared",
-        "The line is {length:g} m long, but only {other:g} m if x means the other thing. Check whether x is the first "
-        "electrode or the mid-point.",
-        length=float(length),
-        other=float(other),
-    )
+    note = warning("survey_sheared", length=float(length), other=float(other))
     return [note] * bool(other < length - 1.1 * header.spacing_m)
 
 
@@ -163,9 +151,5 @@ def _unread(file: NumberFile) -> list[Note]:
         file.take()
     if not file.text:
         return []
-    note = Note.warning(
-        "survey_unread",
-        "The file is not read from line {line} on. Fixed regions, water and global coordinates are not supported.",
-        line=file.index + 1,
-    )
+    note = warning("survey_unread", line=file.index + 1)
     return [note]

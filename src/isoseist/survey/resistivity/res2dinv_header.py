@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, assumption, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 
 GENERAL, POLE_POLE, POLE_DIPOLE = 11, 2, 6
@@ -94,29 +94,15 @@ def _columns(file: NumberFile, header: Header) -> None:
         return
     header.names += ["error"] * has_errors + ["ip", "ip error"][: ip_flag * (1 + has_errors)]
     if ip_flag and has_errors:
-        header.notes.append(
-            Note.assumption("survey_ip_order", "A row is read as a value, its error, the polarisation and its error.")
-        )
+        header.notes.append(assumption("survey_ip_order"))
 
 
 def _windows(header: Header, timing: list[float], has_errors: bool) -> None:
     """`timing` is the number of windows, the delay, their widths, and how long the current is on and off."""
     widths = timing[2:-2]
     if has_errors or not widths or timing[0] != len(widths) or not min(widths) > 0:
-        header.notes.append(
-            Note.warning(
-                "survey_ip_windows",
-                "Its time windows of polarisation are in a layout that is not read, and nor are its errors. Export "
-                "one window.",
-            )
-        )
+        header.notes.append(warning("survey_ip_windows"))
         return
     header.ip_windows_s = widths
     header.names += [f"window {number}" for number in range(len(widths))]
-    header.notes.append(
-        Note.assumption(
-            "survey_ip_summed",
-            "Chargeability is the mean of {count} time windows, weighted by their widths.",
-            count=len(widths),
-        )
-    )
+    header.notes.append(assumption("survey_ip_summed", count=len(widths)))

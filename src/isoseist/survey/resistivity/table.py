@@ -10,7 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
-from isoseist.core.notes import Note
+from isoseist.core.notes import Note, warning
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
@@ -142,12 +142,7 @@ def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
     ]
     if not marked:
         return []
-    note = Note.warning(
-        "survey_remote_mark",
-        "Most readings have 0 or −1 in these columns, which is read as a place on the line: {columns}. If it marks a "
-        "remote electrode, empty those cells.",
-        columns=", ".join(marked),
-    )
+    note = warning("survey_remote_mark", columns=", ".join(marked))
     return [note]
 
 
@@ -158,11 +153,7 @@ def _buried(table: Table) -> list[Note]:
     buried = [table.headers[name] for name in depths if re.search("[1-9]", "".join(table.text(name)))]
     if not buried:
         return []
-    note = Note.warning(
-        "survey_buried",
-        "The electrodes are modelled on the surface, so these depths were not used: {columns}.",
-        columns=", ".join(buried),
-    )
+    note = warning("survey_buried", columns=", ".join(buried))
     return [note]
 
 

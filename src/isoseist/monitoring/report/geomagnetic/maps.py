@@ -9,9 +9,9 @@ from matplotlib.patches import Patch
 
 from isoseist.catalog.events import Catalog
 from isoseist.core.arrays import floats
+from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import TangentPlane
 from isoseist.files.output.writers import write_geotiff
-from isoseist.geodata.atlas import Bounds
 from isoseist.monitoring.geomagnetic.ranges import held_range_km
 from isoseist.monitoring.geomagnetic.sensitivity import ZONE_SHARE
 from isoseist.monitoring.geomagnetic.settings import GeomagneticSettings
