@@ -53,9 +53,9 @@ def plain(study):
 @pytest.fixture
 def computed(monkeypatch):
     """The blocks, of a hundred sites at most, as they are computed."""
-    blocks, compute = [], work.Work.compute
+    blocks, compute = [], work.BlockCalculator.compute
     monkeypatch.setattr(engine, "_MOST_SITES_IN_BLOCK", 100)
-    monkeypatch.setattr(work.Work, "compute", lambda *given: (compute(*given), blocks.append(given[1]))[0])
+    monkeypatch.setattr(work.BlockCalculator, "compute", lambda *given: (compute(*given), blocks.append(given[1]))[0])
     return blocks
 
 

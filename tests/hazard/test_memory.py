@@ -11,7 +11,7 @@ from isoseist.core import PGA, Sites, Soil
 from isoseist.hazard import Study, disaggregate
 from isoseist.hazard.integral import engine, epicentres
 from isoseist.sources import Depths, cells, smoothing
-from isoseist.sources.regions import parted
+from isoseist.sources.regions import split_by_region
 from isoseist.sources.source import GriddedSource
 
 from support.builders import LAW, PGA_LEVELS, SITES, area, fault, hazard_of, tree_of
@@ -58,7 +58,7 @@ def test_smoothed_seismicity_in_tiles_and_cut_along_a_region(small_tiles):
     def pieces():
         smoothed = smoothing.smooth(lon, lat, np.ones(12), 10, 1.0, avoid=[shapely.box(66.5, 39.2, 66.8, 39.6)])
         source = GriddedSource(name="smoothed", cells=smoothed, distribution=LAW, depths=Depths((10,)))
-        return [piece for _, piece in parted(source, {"west": shapely.box(60, 30, 66.9, 50)})]
+        return [piece for _, piece in split_by_region(source, {"west": shapely.box(60, 30, 66.9, 50)})]
 
     expected = pieces()
     curves = hazard_of(tree_of(*expected)).curves

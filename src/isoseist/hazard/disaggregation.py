@@ -104,7 +104,7 @@ def disaggregate(
     A place without a soil takes that of the study's nearest site or town.
     """
     from isoseist.hazard.integral.engine import Integral
-    from isoseist.hazard.integral.task import Places
+    from isoseist.hazard.integral.task import SiteArrays
 
     places = _with_soil(places or study.towns or study.sites, study)
     if len(places) > MOST_PLACES:
@@ -127,7 +127,7 @@ def disaggregate(
         error.remedy = with_mix_up(error.remedy, implausible)
         raise
     result = run_study(narrowed, threads=threads, progress=progress)
-    integral = Integral(study.tree, study.calculation, Places.of(places), threads, by_name=True)
+    integral = Integral(study.tree, study.calculation, SiteArrays.of(places), threads, by_name=True)
     items, notes = [], [*result.notes, *implausible, _METHOD]
     for measure in chosen:
         targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps

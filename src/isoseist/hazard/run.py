@@ -12,7 +12,7 @@ from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
-from isoseist.hazard.blocks.block import Block, Finished
+from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.blocks.checkpoint import Checkpoint
 from isoseist.hazard.range_notes import range_notes
 from isoseist.hazard.run_notes import increment_notes, map_notes, method_notes
@@ -64,23 +64,27 @@ def run_study(
     `threads` defaults to all cores here, and to one for each block on a cluster. Neither changes the numbers. Finished
     blocks of sites go to `checkpoint`, and those that it already holds are not computed again.
     """
-    from isoseist.hazard.blocks.cluster import computed_on, connected
-    from isoseist.hazard.blocks.work import Work, computed_here
+    from isoseist.hazard.blocks.cluster import cluster_client, compute_on_cluster
+    from isoseist.hazard.blocks.work import BlockCalculator, compute_locally
     from isoseist.hazard.integral.engine import Integral
-    from isoseist.hazard.integral.task import Places
+    from isoseist.hazard.integral.task import SiteArrays
 
     towns = study.towns if study.towns is not study.sites else None
     everywhere, count = study.sites.joined(towns) if towns else study.sites, len(study.sites)
     gathered = _Gathered(study, len(everywhere))
     for finished in checkpoint.finished_for(study) if checkpoint else ():
         gathered.add(finished)
-    with connected(scheduler) if scheduler else nullcontext() as client:
+    with cluster_client(scheduler) if scheduler else nullcontext() as client:
         progress("Preparing the sources", 0)
-        integral = Integral(study.tree, study.calculation, Places.of(everywhere), threads or (1 if client else None))
+        integral = Integral(
+            study.tree, study.calculation, SiteArrays.of(everywhere), threads or (1 if client else None)
+        )
         increments = {measure: study.increments_at(everywhere, measure) for measure in study.levels}
         levels = {measure: floats(values) for measure, values in study.levels.items()}
-        work, spans = Work(integral, levels, increments, study.poes, study.quantiles), gathered.missing()
-        for finished in computed_on(client, work, spans, progress) if client else computed_here(work, spans, progress):
+        work, spans = BlockCalculator(integral, levels, increments, study.poes, study.quantiles), gathered.missing()
+        for finished in (
+            compute_on_cluster(client, work, spans, progress) if client else compute_locally(work, spans, progress)
+        ):
             gathered.add(finished)
             if checkpoint:
                 checkpoint.keep(finished)
@@ -108,7 +112,7 @@ class _Gathered:
         self.maps = {measure: np.empty((*shape, len(study.poes))) for measure in study.levels}
         self._is_missing = {measure: np.ones(sites, dtype=bool) for measure in study.levels}
 
-    def add(self, finished: Finished) -> None:
+    def add(self, finished: BlockResult) -> None:
         measure, start, stop = finished.block
         self.curves[measure][:, start:stop], self.maps[measure][:, start:stop] = finished.curves, finished.maps
         self._is_missing[measure][start:stop] = False

@@ -24,12 +24,16 @@ class Regions:
     def part(self, source: Source) -> list[Source]:
         """A source of active crust, parted among the regions."""
         if source not in self._parted:
-            pieces = parted(source, self._outlines) if self._outlines and source.region == CRUST else [(None, source)]
+            pieces = (
+                split_by_region(source, self._outlines)
+                if self._outlines and source.region == CRUST
+                else [(None, source)]
+            )
             self._parted[source] = [replace(piece, region=name) if name else piece for name, piece in pieces]
         return self._parted[source]
 
 
-def parted(source: Source, outlines: Mapping[str, Outline]) -> list[tuple[str | None, Source]]:
+def split_by_region(source: Source, outlines: Mapping[str, Outline]) -> list[tuple[str | None, Source]]:
     """Pieces that keep its rate, each with its outline's name; None for the rest. A fault goes whole, by its centre."""
     pieces: list[tuple[str | None, Source | None]] = []
     if isinstance(source, FaultSource):

@@ -12,7 +12,7 @@ class Block(NamedTuple):
     stop: int
 
 
-class Finished(NamedTuple):
+class BlockResult(NamedTuple):
     """`curves[statistic, site, level]` and `maps[statistic, site, poe]`: the mean, then the quantiles."""
 
     block: Block

@@ -18,7 +18,7 @@ from isoseist.core.notes import Note, warning
 from isoseist.files.folder import whole_file
 from isoseist.files.output.lock import SCRATCH_PREFIX
 from isoseist.files.output.writers import replace_json
-from isoseist.hazard.blocks.block import Block, Finished
+from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.study import Study
 
 FORMAT = 1
@@ -67,7 +67,7 @@ class Checkpoint:
         note = warning("blocks_not_kept", folder=self.folder.name)
         return [] if self._is_writable else [note]
 
-    def finished_for(self, study: Study) -> Iterator[Finished]:
+    def finished_for(self, study: Study) -> Iterator[BlockResult]:
         """A block that is damaged, or that another study has left here, is passed over, and so computed again."""
         if study is not self._study:
             raise InputError("the checkpoint was made for another study", "Make one for this study.", file=self.folder)
@@ -76,12 +76,12 @@ class Checkpoint:
                 with path.open("rb") as stream, np.load(stream) as arrays:
                     if str(arrays["fingerprint"]) != self._fingerprint_of(path):
                         continue
-                    found = Finished(Block(self._measures[number], start, stop), arrays["curves"], arrays["maps"])
+                    found = BlockResult(Block(self._measures[number], start, stop), arrays["curves"], arrays["maps"])
             except (OSError, ValueError, EOFError, LookupError, zipfile.BadZipFile):
                 continue
             yield found
 
-    def keep(self, finished: Finished) -> None:
+    def keep(self, finished: BlockResult) -> None:
         measure, start, stop = finished.block
         if not self._is_writable:
             return

@@ -13,8 +13,8 @@ from typing import Any
 from isoseist import __version__
 from isoseist.core.errors import IsoseistError, import_extra
 from isoseist.core.progress import Progress
-from isoseist.hazard.blocks.block import Block, Finished
-from isoseist.hazard.blocks.work import Work
+from isoseist.hazard.blocks.block import Block, BlockResult
+from isoseist.hazard.blocks.work import BlockCalculator
 
 CONNECT_S, WITHOUT_WORKERS_S = 10.0, 60.0
 _BLOCKS_A_THREAD, _FEWEST_SITES = 4, 50
@@ -22,7 +22,7 @@ _INSTALL = f"Install isoseist {__version__} with the extra cluster on the schedu
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Any]:
+def cluster_client(address: str) -> Iterator[Any]:
     distributed = import_extra("distributed")
     try:
         # It is Dask's default client while it is open, which `distributed.wait` needs.
@@ -41,7 +41,9 @@ def connected(address: str) -> Iterator[Any]:
         yield stack.enter_context(client)
 
 
-def computed_on(client: Any, work: Work, spans: Sequence[Block], progress: Progress) -> Iterator[Finished]:
+def compute_on_cluster(
+    client: Any, work: BlockCalculator, spans: Sequence[Block], progress: Progress
+) -> Iterator[BlockResult]:
     """In the order in which they finish. The scheduler gives a lost worker's blocks to the others."""
     try:
         yield from _computed(client, work, spans, progress)
@@ -61,7 +63,7 @@ def computed_on(client: Any, work: Work, spans: Sequence[Block], progress: Progr
         ) from error
 
 
-def _computed(client: Any, work: Work, spans: Sequence[Block], progress: Progress) -> Iterator[Finished]:
+def _computed(client: Any, work: BlockCalculator, spans: Sequence[Block], progress: Progress) -> Iterator[BlockResult]:
     import cloudpickle
     import distributed
 
@@ -107,6 +109,6 @@ def _require_version(version: str, worker: str) -> None:
         raise IsoseistError(f"{worker} and this run have different versions of isoseist", _INSTALL)
 
 
-def _compute(work: Work, block: Block, version: str) -> Finished:
+def _compute(work: BlockCalculator, block: Block, version: str) -> BlockResult:
     _require_version(version, "a worker")
     return work.compute(block)

@@ -13,14 +13,14 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.measure import Measure
 from isoseist.core.progress import Progress
-from isoseist.hazard.blocks.block import Block, Finished
+from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.integral.engine import Integral
-from isoseist.hazard.integral.tables import Shelf
+from isoseist.hazard.integral.tables import TableCache
 from isoseist.hazard.maps import ladder, level_at, raised
 
 
 @dataclass(frozen=True, eq=False)
-class Work:
+class BlockCalculator:
     """`increments` have a value for every site."""
 
     integral: Integral
@@ -29,10 +29,10 @@ class Work:
     poes: Sequence[float]
     quantiles: Sequence[float]
     # By thread, because a cluster's worker computes several blocks at once.
-    shelves: dict[int, Shelf] = field(default_factory=lambda: defaultdict(Shelf))
+    shelves: dict[int, TableCache] = field(default_factory=lambda: defaultdict(TableCache))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(replace(self, shelves=defaultdict(Shelf)))
+        return vars(replace(self, shelves=defaultdict(TableCache)))
 
     def parted(self, spans: Iterable[Block], most_sites: int | None = None) -> list[Block]:
         """Into even blocks that fit in memory."""
@@ -44,17 +44,17 @@ class Work:
             blocks += [Block(measure, *pair) for pair in pairwise(edges)]
         return blocks
 
-    def compute(self, block: Block, report: Callable[[float], None] = lambda share: None) -> Finished:
+    def compute(self, block: Block, report: Callable[[float], None] = lambda share: None) -> BlockResult:
         measure, span = block.measure, slice(block.start, block.stop)
         fine, shelf = ladder(measure, self.levels[measure]), self.shelves[threading.get_ident()]
         with self.integral.task(measure, fine) as task:
             on_average_soil = self.integral.curves(task, span, self.quantiles, shelf, report)
         curves = raised(on_average_soil, fine, np.nan_to_num(self.increments[measure][span]))
         maps = [np.column_stack([level_at(poe, measure, fine, some) for poe in self.poes]) for some in curves]
-        return Finished(block, curves[..., np.searchsorted(fine, self.levels[measure])], np.stack(maps))
+        return BlockResult(block, curves[..., np.searchsorted(fine, self.levels[measure])], np.stack(maps))
 
 
-def computed_here(work: Work, spans: Sequence[Block], progress: Progress) -> Iterator[Finished]:
+def compute_locally(work: BlockCalculator, spans: Sequence[Block], progress: Progress) -> Iterator[BlockResult]:
     for measure in work.levels:
         blocks = work.parted(span for span in spans if span.measure == measure)
         for number, block in enumerate(blocks):

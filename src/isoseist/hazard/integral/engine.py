@@ -21,8 +21,8 @@ from isoseist.hazard.integral.paths import curves_of_mean_rates, mean_curves, qu
 from isoseist.hazard.integral.soils import SoilGroup, has_few_soils, soil_groups
 from isoseist.hazard.integral.spread import SpreadPart, spread_parts
 from isoseist.hazard.integral.spread_loops import add_rows
-from isoseist.hazard.integral.tables import Shelf, Table, Tables
-from isoseist.hazard.integral.task import Batch, Places, Task
+from isoseist.hazard.integral.tables import Table, TableCache, Tables
+from isoseist.hazard.integral.task import Batch, MeasureTask, SiteArrays
 from isoseist.hazard.tree import LogicTree, ModelBranch
 from isoseist.sources.source import (
     AreaSource,
@@ -58,7 +58,7 @@ class Integral:
         self,
         tree: LogicTree,
         calculation: Calculation,
-        places: Places,
+        places: SiteArrays,
         threads: int | None,
         by_name: bool = False,
         allowance: Allowance | None = None,
@@ -95,10 +95,12 @@ class Integral:
         return list(dict.fromkeys(found))
 
     @contextmanager
-    def task(self, measure: Measure, levels: Floats) -> Iterator[Task]:
+    def task(self, measure: Measure, levels: Floats) -> Iterator[MeasureTask]:
         models = {r: [branch.model for branch in self._tree.models_for(r, measure)] for r in self._tree.regions}
         with ThreadPoolExecutor(self._threads) as pool:
-            yield Task(Thresholds(measure, levels, self._calculation), models, self._calculation, pool, self._threads)
+            yield MeasureTask(
+                Thresholds(measure, levels, self._calculation), models, self._calculation, pool, self._threads
+            )
 
     def ruptures(self, measure: Measure) -> Iterator[tuple[list[ModelBranch], float, Batch]]:
         """Every rupture as the sites see it, with its models and the weight of the branches that hold it."""
@@ -126,7 +128,12 @@ class Integral:
         return min(max(BLOCK_BYTES // site_bytes, 1), _MOST_SITES_IN_BLOCK)
 
     def curves(
-        self, task: Task, span: slice, quantiles: Sequence[float], shelf: Shelf, report: Callable[[float], None]
+        self,
+        task: MeasureTask,
+        span: slice,
+        quantiles: Sequence[float],
+        shelf: TableCache,
+        report: Callable[[float], None],
     ) -> Floats:
         """Probabilities `[statistic, site, level]` of a block of sites: the mean, then the quantiles."""
         if task.thresholds.measure in self._by_measure:
@@ -143,7 +150,7 @@ class Integral:
             return found[0]
         return floats(np.minimum.accumulate(np.concatenate(found, axis=-1), axis=-1))
 
-    def _levels_at_once(self, task: Task) -> int:
+    def _levels_at_once(self, task: MeasureTask) -> int:
         """Fewer where the tables are large, as they are for areas with a strike, no scatter and a long reach."""
         level_bytes = 1
         for part in self._spread:
@@ -154,7 +161,12 @@ class Integral:
         return min(max(BLOCK_BYTES // level_bytes, _FEWEST_LEVELS_AT_ONCE), _MOST_LEVELS_AT_ONCE)
 
     def _curves(
-        self, task: Task, span: slice, quantiles: Sequence[float], shelf: Shelf, report: Callable[[float], None]
+        self,
+        task: MeasureTask,
+        span: slice,
+        quantiles: Sequence[float],
+        shelf: TableCache,
+        report: Callable[[float], None],
     ) -> Floats:
         tree, places, years = self._tree, self._places.take(span), self._calculation.time_span_years
         choices, levels = tree.choices(task.thresholds.measure), len(task.thresholds.levels)
@@ -172,7 +184,12 @@ class Integral:
         return curves
 
     def _add_rates(
-        self, task: Task, places: Places, rates: dict[str, Table], shelf: Shelf, report: Callable[[float], None]
+        self,
+        task: MeasureTask,
+        places: SiteArrays,
+        rates: dict[str, Table],
+        shelf: TableCache,
+        report: Callable[[float], None],
     ) -> None:
         needs = SOIL_INPUTS & {
             name for part in self._spread for model in task.models[part.region] for name in model.needs
@@ -195,7 +212,9 @@ class Integral:
             for branch in faults.branches:
                 rates[self._tree.governing(faults.region, task.thresholds.measure)][branch] += found
 
-    def _fault_rates(self, task: Task, faults: FaultPart, places: Places, advance: Callable[[], None]) -> Floats:
+    def _fault_rates(
+        self, task: MeasureTask, faults: FaultPart, places: SiteArrays, advance: Callable[[], None]
+    ) -> Floats:
         """A few sites at a time, if a fine step or magnitude bin gives each site very many ruptures."""
         step_km, most_ruptures = self._calculation.rupture_step_km, 1.0
         for source in faults.sources:
@@ -212,11 +231,11 @@ class Integral:
 
     def _add_spread(
         self,
-        task: Task,
-        places: Places,
+        task: MeasureTask,
+        places: SiteArrays,
         group: SoilGroup,
         rates: dict[str, Table],
-        shelf: Shelf,
+        shelf: TableCache,
         advance: Callable[[], None],
     ) -> None:
         tables, members = Tables(task, group.soil, shelf), places.take(group.sites)

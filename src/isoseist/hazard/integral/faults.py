@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, Ints
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.exceedance import Sum, Tally
 from isoseist.hazard.integral.floating import Stretch, batches, near, stretch_for
-from isoseist.hazard.integral.task import Batch, Places, Task
+from isoseist.hazard.integral.task import Batch, MeasureTask, SiteArrays
 from isoseist.sources.source import SurfaceSource
 
 # From this many magnitudes in a part on, ruptures are tallied before they are summed.
@@ -31,10 +31,10 @@ class FaultPart:
     stretch: Stretch
     is_tallied: bool
 
-    def in_reach(self, places: Places, calculation: Calculation) -> list[SurfaceSource]:
+    def in_reach(self, places: SiteArrays, calculation: Calculation) -> list[SurfaceSource]:
         return [source for source in self.sources if len(near(source, places, calculation.reach_km(self.region)))]
 
-    def rates(self, task: Task, places: Places, advance: Callable[[], None]) -> Floats:
+    def rates(self, task: MeasureTask, places: SiteArrays, advance: Callable[[], None]) -> Floats:
         """Rates `[site, model, level]`. `advance` is called for each source."""
         models = task.models[self.region]
         with_shape = any(model.needs - _WITHOUT_SHAPE for model in models)
@@ -62,7 +62,7 @@ class FaultPart:
                 advance()
         return np.stack([total.total() for total in sums], axis=1)
 
-    def batches(self, calculation: Calculation, places: Places) -> Iterator[tuple[list[int], Batch]]:
+    def batches(self, calculation: Calculation, places: SiteArrays) -> Iterator[tuple[list[int], Batch]]:
         for source in self.sources:
             yield from (
                 (self.branches, batch)

@@ -16,7 +16,7 @@ from isoseist.core.magnitude import Scale
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.floating_loops import GEOMETRY, Mesh, place_ruptures, scratch_for
 from isoseist.hazard.integral.floating_positions import NO_POSITIONS, Positions, positions_on
-from isoseist.hazard.integral.task import Batch, Magnitudes, Places
+from isoseist.hazard.integral.task import Batch, Magnitudes, SiteArrays
 from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.source import CharacteristicSource, FaultSource, SurfaceSource
 from isoseist.sources.surface import Surface
@@ -73,7 +73,7 @@ def gauss_magnitudes(rates: IncrementalRates) -> tuple[Floats, Floats]:
     return floats(found)[:, 0], floats(found)[:, 1]
 
 
-def near(source: SurfaceSource, places: Places, reach_km: float) -> Ints:
+def near(source: SurfaceSource, places: SiteArrays, reach_km: float) -> Ints:
     """The sites that may be in reach."""
     marked = np.zeros(len(places), dtype=bool)
     for surface in source.all_surfaces:
@@ -83,7 +83,7 @@ def near(source: SurfaceSource, places: Places, reach_km: float) -> Ints:
 
 
 def batches(
-    source: SurfaceSource, places: Places, calculation: Calculation, stretch: Stretch, with_shape: bool
+    source: SurfaceSource, places: SiteArrays, calculation: Calculation, stretch: Stretch, with_shape: bool
 ) -> Iterator[Batch]:
     """Without `with_shape`, only the hypocentre and the distance to the rupture are given."""
     reach_km = calculation.reach_km(source.region)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.hazard.integral.task import Places
+from isoseist.hazard.integral.task import SiteArrays
 
 # Many soils are interpolated between nodes, even in ln(value + offset): (offset, step).
 _LADDERS = {"vs30_m_s": (0.0, 0.05), "z1_m": (50.0, 0.12), "z2p5_km": (0.3, 0.15)}
@@ -21,11 +21,11 @@ class SoilGroup(NamedTuple):
     weights: Floats
 
 
-def has_few_soils(places: Places, needs: Collection[str]) -> bool:
+def has_few_soils(places: SiteArrays, needs: Collection[str]) -> bool:
     return len(np.unique(_columns(places, needs)[1], axis=0)) <= _MOST_EXACT_SOILS
 
 
-def soil_groups(places: Places, needs: Collection[str], exact: bool) -> list[SoilGroup]:
+def soil_groups(places: SiteArrays, needs: Collection[str], exact: bool) -> list[SoilGroup]:
     """Groups whose weights sum to 1 for each site. Only the properties in `needs` tell soils apart."""
     names, values = _columns(places, needs)
     choices = [
@@ -50,7 +50,7 @@ def soil_groups(places: Places, needs: Collection[str], exact: bool) -> list[Soi
     ]
 
 
-def _columns(places: Places, needs: Collection[str]) -> tuple[list[str], Floats]:
+def _columns(places: SiteArrays, needs: Collection[str]) -> tuple[list[str], Floats]:
     """The needed properties as columns, and a last one of zeros so that there is always one."""
     columns = places.soil.for_count(len(places)) if places.soil else {}
     names = [name for name in columns if name in needs]

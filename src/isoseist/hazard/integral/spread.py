@@ -21,7 +21,7 @@ from isoseist.hazard.integral.epicentres import Allowance, Epicentres
 from isoseist.hazard.integral.quadtree import Quadtree
 from isoseist.hazard.integral.spread_loops import Nodes, fill_histogram, weigh_table
 from isoseist.hazard.integral.tables import Earthquakes, Table, Tables, rings_for
-from isoseist.hazard.integral.task import Batch, Magnitudes, Places, Task
+from isoseist.hazard.integral.task import Batch, Magnitudes, MeasureTask, SiteArrays
 from isoseist.sources.cells import Cells, default_cell_km, tiles_of
 from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.ruptures import Plane, Ruptures
@@ -62,10 +62,10 @@ class SpreadPart:
     def _reach_km(self) -> float:
         return ((self.nodes.distances - 1) / self.nodes.per_root_km) ** 2
 
-    def near(self, places: Places) -> Ints:
+    def near(self, places: SiteArrays) -> Ints:
         return self.epicentres.near(places.xyz_km, self._reach_km)
 
-    def rates(self, task: Task, tables: Tables, sites: Floats) -> Iterator[tuple[list[int], Table]]:
+    def rates(self, task: MeasureTask, tables: Tables, sites: Floats) -> Iterator[tuple[list[int], Table]]:
         """For each kind of earthquakes: its branches, and the rates `[site, model × level]`."""
         row_of_node = np.arange(self.nodes.distances * self.nodes.directions)
         rows = None
@@ -84,7 +84,7 @@ class SpreadPart:
             by_kind = self._weighed(task, sites, row_of_node, table, len(some))
             yield from zip((self.uses[kind] for kind in some), by_kind, strict=True)
 
-    def _weighed(self, task: Task, sites: Floats, row_of_node: Ints, table: Table, kinds: int) -> Table:
+    def _weighed(self, task: MeasureTask, sites: Floats, row_of_node: Ints, table: Table, kinds: int) -> Table:
         total = np.zeros((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
         for quadtree, near in self.epicentres.quadtrees(sites, self._reach_km, self.nodes.opening):
             # `total` takes no memory until it is written to, so one tile that reaches all sites costs nothing extra.
@@ -95,7 +95,7 @@ class SpreadPart:
         return total
 
     def _weighed_tile(
-        self, task: Task, quadtree: Quadtree, sites: Floats, row_of_node: Ints, table: Table, kinds: int
+        self, task: MeasureTask, quadtree: Quadtree, sites: Floats, row_of_node: Ints, table: Table, kinds: int
     ) -> Table:
         out = np.empty((kinds, len(sites), table.shape[1] // kinds), dtype=np.float32)
 
@@ -105,7 +105,7 @@ class SpreadPart:
         list(task.map(weigh, task.spans(len(sites))))
         return out
 
-    def batches(self, calculation: Calculation, places: Places) -> Iterator[tuple[list[int], Batch]]:
+    def batches(self, calculation: Calculation, places: SiteArrays) -> Iterator[tuple[list[int], Batch]]:
         """The same ruptures one by one, with their branches."""
         histograms: dict[int, Floats] = {}
         for site, histogram in self._histograms(places.xyz_km):

@@ -14,7 +14,7 @@ from isoseist.core.magnitude import Scale
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.exceedance import Sum
 from isoseist.hazard.integral.spread_loops import Nodes
-from isoseist.hazard.integral.task import Magnitudes, Task
+from isoseist.hazard.integral.task import Magnitudes, MeasureTask
 from isoseist.sources.distributions import IncrementalRates
 from isoseist.sources.ruptures import Ruptures
 from isoseist.sources.source import Depths
@@ -101,7 +101,7 @@ def _polar(nodes: Nodes) -> tuple[Floats, Floats]:
 
 
 @dataclass
-class Shelf:
+class TableCache:
     """Each magnitude's part of the tables, kept from one block of sites to the next while `subject` stays the same."""
 
     subject: object = None
@@ -117,7 +117,7 @@ class Shelf:
 class Tables:
     """Tables under one soil. Sources whose ruptures are alike share each magnitude's part of them."""
 
-    def __init__(self, task: Task, soil: dict[str, Floats], shelf: Shelf) -> None:
+    def __init__(self, task: MeasureTask, soil: dict[str, Floats], shelf: TableCache) -> None:
         self._task, self._soil, self._shelf = task, soil, shelf
         soil_bytes = {name: value.tobytes() for name, value in soil.items()}
         subject = task.thresholds.measure, task.thresholds.levels.tobytes(), soil_bytes

@@ -25,21 +25,21 @@ _PIECES_PER_THREAD = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class SiteArrays:
     """Sites as Earth-centred positions, with their soil."""
 
     xyz_km: Floats
     soil: Soil | None
 
     @classmethod
-    def of(cls, sites: Sites) -> "Places":
+    def of(cls, sites: Sites) -> "SiteArrays":
         return cls(to_cartesian_km(sites.lon, sites.lat), sites.soil)
 
     def __len__(self) -> int:
         return len(self.xyz_km)
 
-    def take(self, which: Ints | slice) -> "Places":
-        return Places(self.xyz_km[which], self.soil and self.soil.take(which))
+    def take(self, which: Ints | slice) -> "SiteArrays":
+        return SiteArrays(self.xyz_km[which], self.soil and self.soil.take(which))
 
     def soil_inputs(self, which: Ints) -> dict[str, Floats]:
         columns = self.soil.columns if self.soil else {}
@@ -72,7 +72,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class MeasureTask:
     """One measure's levels under the models that apply in each region."""
 
     thresholds: Thresholds

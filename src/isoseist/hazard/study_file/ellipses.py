@@ -13,7 +13,7 @@ from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study_file.parse import Origin
 from isoseist.hazard.study_file.schema import EllipsesSection
-from isoseist.sources.regions import parted
+from isoseist.sources.regions import split_by_region
 from isoseist.sources.source import DEEP, Source, SpreadSource
 from isoseist.sources.zones import Zone
 
@@ -63,7 +63,7 @@ class StudyEllipses:
             return [source]
         if source not in self._turned:
             outlines = {name: zone.outline for name, zone in self._zones.items()}
-            pieces = parted(source, outlines) if outlines else [(None, source)]
+            pieces = split_by_region(source, outlines) if outlines else [(None, source)]
             self._turned[source] = [self._with_axis(piece, self._zones.get(name or "")) for name, piece in pieces]
         return self._turned[source]
 
