@@ -45,11 +45,7 @@ def check_destination(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that `whole_folder` would refuse for its content, before the work is done."""
     _require_folder(folder)
     if not overwrite and folder.is_dir() and _holds_files(folder):
-        raise OutputError(
-            "the folder is not empty",
-            "Choose another folder, or add --overwrite to replace the files of an earlier run.",
-            file=folder,
-        )
+        raise OutputError.from_code("folder_not_empty", file=folder)
 
 
 @contextmanager
@@ -88,7 +84,7 @@ def check_file(path: Path, overwrite: bool, inputs: Collection[Path] = ()) -> No
     if path.is_dir() or path.resolve() in {other.resolve() for other in inputs}:
         raise OutputError("the result would replace this input or folder", "Choose another name.", file=path)
     if path.exists() and not overwrite:
-        raise OutputError("the file exists", "Choose another name, or add --overwrite.", file=path)
+        raise OutputError.from_code("output_file_exists", file=path)
 
 
 @contextmanager

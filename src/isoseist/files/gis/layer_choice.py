@@ -118,7 +118,7 @@ def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> 
             others=abridge([name for name in names if name not in top_shapefiles]),
         )
         return candidates[top_shapefiles[0]], [note]
-    raise InputError(f"there are several layers: {abridge(names)}", f'Name one beside the file: layer = "{names[0]}".')
+    raise InputError.from_code("layer_ambiguous", names=abridge(names), first=names[0])
 
 
 def no_features() -> InputError:

@@ -94,11 +94,7 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
     try:
         crs = CRS.from_user_input(crs_text or "EPSG:4326")
         if crs.is_geographic and not (np.abs(shapely.get_coordinates(geometries)) <= (360, 90)).all():
-            raise InputError(
-                "its coordinates are not longitude and latitude, and it names no projection",
-                'Add its .prj file, or state the system beside the file: crs = "EPSG:28412". '
-                "If they are degrees, longitude must come first.",
-            )
+            raise InputError.from_code("layer_crs_missing")
         if crs_text is None:
             notes.append(warning("crs_assumed", file=file))
         if crs.to_2d().equals("EPSG:4326", ignore_axis_order=True):
@@ -117,9 +113,6 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
             geometries = shapely.segmentize(geometries, _LONGEST_PROJECTED_EDGE_M / metres_per_unit)
         geometries = shapely.transform(geometries, to_degrees)
     except ProjError as error:
-        raise InputError(
-            f"its coordinates cannot be brought to WGS84 ({error})",
-            'State the right system beside the file, such as crs = "EPSG:28412".',
-        ) from error
+        raise InputError.from_code("layer_reprojection_failed", error=error) from error
     notes.append(assumption("reprojected", file=file, crs=crs.name))
     return geometries, notes

@@ -98,7 +98,7 @@ def open_raster(path: Path, crs: str | None = None) -> Iterator[Raster]:
 
     with open_dataset(path) as dataset:
         if dataset.transform.is_identity or not (crs or dataset.crs):
-            raise InputError("it names no coordinate system", 'State it beside the file, such as crs = "EPSG:4326".')
+            raise InputError.from_code("raster_crs_missing")
         yield Raster(dataset, Transformer.from_crs("EPSG:4326", crs or dataset.crs.to_wkt(), always_xy=True))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from isoseist.core.arrays import Floats
+from isoseist.core.messages import Message, message
 
 LARGEST_NUMBER = 1e100  # products and quotients of a few such are still numbers
 PLAIN_NUMBER_BYTES = b"0123456789.,eE+- "
@@ -54,13 +55,15 @@ def parse_number(cell: str) -> float:
         return math.nan
     if _NUMBER.fullmatch(number := text.replace(",", ".")):
         if abs(value := float(number)) > LARGEST_NUMBER:
-            raise ValueError("is not a number of any possible size")
+            raise ValueError(message("cell_too_large"))
         return value if abs(value) >= 1 / LARGEST_NUMBER else 0.0
     if grouped := _GROUPED.fullmatch(text):
         return parse_number(text.replace(grouped[1] or grouped[2] or grouped[3], ""))
     if re.match(r"\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?[-. ][a-zа-я]{3}|[a-zа-я]{3}[-. ]\d\d?$", text):
-        raise ValueError("is a date, probably made by Excel out of a number such as 5.3")
-    raise ValueError("is not a number" + ": it has a footnote's mark or a power" * ("^" in text))
+        raise ValueError(message("cell_is_excel_date"))
+    if "^" in text:
+        raise ValueError(message("cell_has_footnote"))
+    raise ValueError(message("cell_not_a_number"))
 
 
 def parse_estimate(cell: str, widest: float) -> float | None:
@@ -116,15 +119,22 @@ def parse_angle(cell: str, axis: str) -> float:
         angle = parts and _ANGLE.fullmatch(parts[2])
         if not parts or not angle:
             if re.fullmatch(r"-?\d+ \d+(\.\d+)?( \d+(\.\d+)?)?", text):
-                raise ValueError("looks like degrees and minutes, but lacks the signs ° and '") from None
+                raise ValueError(message("cell_angle_unmarked")) from None
             raise
     side = re.sub(r"[. ]", "", parts[1] + (parts[3] or ""))
     if side and side not in _HEMISPHERES[axis]:
-        raise ValueError("bears the other coordinate's letter: latitude and longitude may be swapped")
+        raise ValueError(message("cell_hemisphere_of_other_axis"))
     degrees, minutes, seconds = (float(part or 0) for part in angle.groups()[1:])
     if minutes >= 60 or seconds >= 60:
-        raise ValueError("has more than 59 minutes or seconds")
+        raise ValueError(message("cell_minutes_too_many"))
     if (degrees % 1 and minutes + seconds) or (minutes % 1 and seconds):
-        raise ValueError("has both a fraction and further minutes or seconds")
+        raise ValueError(message("cell_fraction_and_minutes"))
     negative = angle[1] == "-" or _HEMISPHERES[axis].get(side) == -1
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
+
+
+def reason_of(error: ValueError) -> str:
+    """Why a parser refused a cell. Parsers raise `ValueError(message(...))`, with words that follow the cell's text."""
+    if error.args and isinstance(error.args[0], Message):
+        return error.args[0]
+    return str(error)

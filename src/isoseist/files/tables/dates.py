@@ -88,7 +88,7 @@ def _detail(clocks: Floats) -> Ints:
 
 def table_of_time(text: str) -> Table:
     """For reading one date like those of a file."""
-    return Table(Path("--time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
+    return Table(Path("time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
 
 
 def _part(table: Table, name: str) -> Floats:
@@ -109,8 +109,7 @@ def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
             table.refuse(
                 open_order & (parts[:, 1] != parts[:, 2]) & (day_first <= (parts[:, 1] > 12)),
                 field,
-                "may have the day or the month first",
-                'State the order beside the file: date_order = "dmy" or "mdy".',
+                "date_order_ambiguous",
             )
         swap = open_order & month_first
     else:

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 from isoseist.core.errors import InputError, abridge, choose_from
+from isoseist.core.messages import message
 from isoseist.files.tables.clock_columns import CLOCK_FIELDS, ZONE_WORDS, in_utc_first, local_columns
 
 # Letters that look alike are typed in either alphabet.
@@ -172,13 +173,12 @@ def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
     names = [field.name for field in fields]
     for name in chosen:
         if name not in names:
-            raise InputError(f"the setting columns names '{name}', which is not read", choose_from(name, names))
+            raise InputError.from_code("columns_field_unknown", remedy=choose_from(name, names), name=name)
 
 
 def missing_column(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> InputError:
     shown = [f"'{header.strip()[:40]}'" for header in headers if header.strip()]
-    wanted = f"'{chosen[name]}' (given for {name})" if name in chosen else f"for {name}"
-    return InputError(
-        f"there is no column {wanted}; the columns found are {abridge(shown, 40) or 'none'}",
-        f"Head the column '{name}', or name it beside the file: columns = {{ {name} = \"your header\" }}.",
-    )
+    found = abridge(shown, 40) or message("no_columns")
+    if name in chosen:
+        return InputError.from_code("named_column_missing", name=name, header=chosen[name], found=found)
+    return InputError.from_code("column_missing", name=name, found=found)

@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import LARGEST_NUMBER
 from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
@@ -161,7 +162,7 @@ def plain_columns(
     if clocks:
         step_s, first_s = _clock_of(table[:, clock], headers[clock] if headers else "", step_s)
     if step_s is None:
-        raise InputError("it has no column of times", "State the time step with --step.")
+        raise InputError.from_code("series_step_missing")
     if not clocks:
         _require_only_samples(table, numbers)
         if not layout and (
@@ -220,11 +221,12 @@ def _chosen(column: str, choices: Sequence[int], headers: Sequence[str]) -> int:
 
 
 def _no_column(choices: Sequence[int]) -> InputError:
-    return InputError(
-        f"its samples may be in column {' or '.join(str(number + 1) for number in choices)}",
-        "Name one with --component"
-        + f", or give --component {RUNNING} if a line's values follow in time." * (not choices[0]),
-    )
+    *others, numbers = [str(place + 1) for place in choices]
+    if others:
+        numbers = message("one_or_other", first=", ".join(others), second=numbers)
+    if choices[0] == 0:
+        return InputError.from_code("series_layout_ambiguous", numbers=numbers)
+    return InputError.from_code("series_column_ambiguous", numbers=numbers)
 
 
 def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:

@@ -247,10 +247,5 @@ def checked_magnitudes(table: Table, field: str, is_class: Mask, highest: float 
     # 0 and -1 are magnitudes only among microearthquakes.
     if not (np.abs(values[~marks]) < 0.5).any():
         values[marks] = np.nan
-    table.refuse(
-        (values > np.where(is_class, 20.0, highest)) | (values < -5),
-        field,
-        "is no magnitude of an earthquake",
-        'Check for a lost decimal separator. For energy classes, head the column K or set magnitude_scale = "K".',
-    )
+    table.refuse((values > np.where(is_class, 20.0, highest)) | (values < -5), field, "magnitude_out_of_range")
     return values

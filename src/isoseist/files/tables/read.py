@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.tables.body import read_body
@@ -93,10 +94,10 @@ def table_of(
     return with_angles(table, places, spans_of(places, headers, by_place), by_place, {})
 
 
-def several_sheets(names: Sequence[str], cause: str = "such a table") -> InputError:
-    return InputError(
-        f"several sheets hold {cause}: {abridge(names)}", f'Name one beside the file: sheet = "{names[0]}".'
-    )
+def several_sheets(names: Sequence[str], content: str | None = None) -> InputError:
+    """The error for a workbook in which several sheets hold a table, or the `content` that a message describes."""
+    content = content or message("such_a_table")
+    return InputError.from_code("sheet_ambiguous", content=content, names=abridge(names), first=names[0])
 
 
 @contextmanager

@@ -106,12 +106,8 @@ def choose_column(field: Field, merged: MergedHeader, first_row: Sequence[str]) 
     if field.takes_latest:
         places = _latest({place: labels[place] for place in places}) or places
     if len(places) > 1:
-        raise InputError(
-            f"the header '{merged.text}' stands over several columns, and it is not clear which holds {field.name}: "
-            + abridge([f"'{merged.labels[place]}'" for place in places]),
-            "If they are parts of a whole, add a column 'total' with their sum. Otherwise name the right one "
-            f'beside the file: columns = {{ {field.name} = "its sub-header" }}.',
-        )
+        listed = abridge([f"'{merged.labels[place]}'" for place in places])
+        raise InputError.from_code("sub_column_ambiguous", header=merged.text, field=field.name, labels=listed)
     return places[0]
 
 

@@ -13,7 +13,7 @@ from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge, at_sheet
 from isoseist.core.messages import Message, joined, message, term
 from isoseist.core.notes import Note, assumption
-from isoseist.files.tables.cells import parse_number
+from isoseist.files.tables.cells import parse_number, reason_of
 from isoseist.files.tables.columns import Column, Columns
 from isoseist.files.tables.thousands import may_be_thousands
 from isoseist.files.tables.unused_columns import COLUMN_CODES
@@ -136,11 +136,10 @@ class Table:
             try:
                 values[cell] = parse(cell)
             except ValueError as error:
-                faults[cell] = str(error)
+                faults[cell] = reason_of(error)
         if faults:
             wrong = np.array([cell in faults for cell in self.cells[field]])
-            cause = faults[self.cells[field][wrong.argmax()]]
-            self.refuse(wrong, field, cause, "Correct the cell, or empty it if the value is unknown.")
+            self.refuse(wrong, field, "cell_unreadable", reason=faults[self.cells[field][wrong.argmax()]])
         return np.array([values[cell] for cell in self.cells[field]], dtype=np.float64)
 
     def refuse(self, wrong: Mask, field: str, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> None:
