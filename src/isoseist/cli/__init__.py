@@ -26,7 +26,7 @@ from isoseist.cli import (
 __all__ = ["main"]
 
 app = typer.Typer(
-    help="Seismic hazard in macroseismic intensity (MSK-64).",
+    help="Probabilistic seismic hazard analysis (PSHA) in macroseismic intensity (MSK-64) and ground motion.",
     epilog="To begin: isoseist example uzbekistan my-study",
     no_args_is_help=True,
     add_completion=False,
@@ -64,7 +64,7 @@ def _options(
 
 
 def main() -> None:
-    """Run the command line. A fault that the user can mend is printed without a traceback, with exit code 2."""
+    """Run the command line. An error that the user can correct is printed without a traceback, with exit code 2."""
     # Numba and Matplotlib create many lasting objects; sweeping them again and again costs a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from isoseist.cli.options import Overwrite
+from isoseist.cli.terminal import terminal
+from isoseist.core.messages import message
 
 
 def write(
@@ -25,6 +27,8 @@ def write(
     write_example(name, folder, overwrite=overwrite)
     example = EXAMPLES[name]
     words = [example.main, *example.arguments.split(), "--out", "results"]
-    then = f"Add the files that it names ({example.lacks}); then run:" if example.lacks else "To run it:"
-    print(f"Wrote {folder}: an illustration, not for design. {folder / 'README.md'} tells of its data. {then}")
+    if example.is_complete:
+        terminal.say(message("example_written", folder=folder, readme=folder / "README.md"))
+    else:
+        terminal.say(message("example_written_incomplete", folder=folder, readme=folder / "README.md"))
     print(f"  isoseist {example.command}", *(word if word.startswith("--") else f'"{folder / word}"' for word in words))

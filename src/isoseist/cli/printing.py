@@ -25,7 +25,9 @@ def print_table(rows: Sequence[Mapping[str, object]], styles: Mapping[str, str])
     def cell(key: str, value: object) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return "-" if value is None or value != value else format(value, styles.get(key, ""))
+        if value is None or value != value:
+            return "-"
+        return format(value, styles.get(key, ""))
 
     lines = [list(row) for row in rows[:1]] + [[cell(*pair) for pair in row.items()] for row in rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

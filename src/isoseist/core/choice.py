@@ -26,8 +26,14 @@ class Choice(StrEnum):
 
     @classmethod
     def named(cls, label: str) -> Self | None:
-        """The choice that a label stands for, in any spelling that a subclass allows."""
-        return next((one for one in cls if one == label), None)
+        """Find the choice that a label stands for; None if there is none.
+
+        Parameters
+        ----------
+        label : str
+            The choice's value, in any spelling that a subclass allows.
+        """
+        return next((choice for choice in cls if choice == label), None)
 
     @classmethod
     def _missing_(cls, value: object) -> Self:

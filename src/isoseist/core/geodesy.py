@@ -15,13 +15,10 @@ KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 def check_places(lon: Floats, lat: Floats) -> None:
     """Refuse coordinates that are not degrees. Longitudes may run from -180 or from 0."""
     if lon.shape != lat.shape or lon.ndim != 1:
-        raise InputError("longitudes and latitudes differ in number", "Give one of each for every place.")
+        raise InputError.from_code("coordinates_differ_in_number")
     wrong = np.flatnonzero(~((np.abs(lon) <= 360) & (np.abs(lat) <= 90)))
     if len(wrong):
-        raise InputError(
-            f"longitude {lon[wrong[0]]:g}, latitude {lat[wrong[0]]:g} is no place on Earth",
-            "Give decimal degrees, longitude first.",
-        )
+        raise InputError.from_code("coordinates_not_on_earth", lon=lon[wrong[0]], lat=lat[wrong[0]])
 
 
 def wrap_longitude(lon: ArrayLike, centre: float = 0.0) -> Floats:
@@ -94,7 +91,10 @@ def follow_great_circles(vertices: Floats, step_km: float) -> Floats:
 
 
 class TangentPlane:
-    """Kilometres east and north of a place. Distances and azimuths from that place are true."""
+    """An azimuthal equidistant projection.
+
+    It gives kilometres east and north of a place, from which distances and azimuths are true.
+    """
 
     def __init__(self, lon: float, lat: float) -> None:
         lam, phi = math.radians(lon), math.radians(lat)

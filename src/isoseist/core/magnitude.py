@@ -16,7 +16,7 @@ from isoseist.core.choice import Choice
 
 
 class Scale(Choice, what="magnitude scale"):
-    """A scale of magnitude, or the energy class."""
+    """A magnitude scale, or Rautian's energy class K."""
 
     MW = "Mw"
     MS = "Ms"
@@ -27,11 +27,18 @@ class Scale(Choice, what="magnitude scale"):
 
     @classmethod
     def named(cls, label: str) -> Self | None:
-        """The scale that an agency's label stands for; None for one that no route covers.
+        """Find the scale that an agency's label stands for; None for one that no route covers.
 
         Case matters in two labels: MLv and MLh are SeisComP's local magnitudes, while MLV and MLH are the Soviet
-        magnitudes of surface waves.
+        surface-wave magnitudes.
 
+        Parameters
+        ----------
+        label : str
+            A magnitude type as a catalogue writes it.
+
+        Examples
+        --------
         >>> [str(Scale.named(label)) for label in ("mww", "Mw(mB)", "Ms_20", "Кр", "MPV", "md")]
         ['Mw', 'Mw', 'Ms', 'K', 'mb', 'None']
         >>> [str(Scale.named(label)) for label in ("MLv", "MLV", "MLh", "MLH")]
@@ -161,8 +168,16 @@ _ML_MW = Relation(
 
 
 class Route(Choice, what="magnitude route"):
-    """A set of relations that joins any two scales by exactly one path. Routes disagree, so a study states its own.
+    """A set of conversion relations that joins any two magnitude scales by exactly one path.
 
+    Routes disagree, so a study states its own.
+
+    References
+    ----------
+    Rautian (1960); Scordilis (2006); Mukambaev and Mikhailova (2014); Mokrushina et al. (2020).
+
+    Examples
+    --------
     >>> Route.IBRAGIMOV_2024.convert([5.0, 7.0], Scale.MS, Scale.MW).round(2).tolist()
     [5.42, 7.01]
     """
@@ -171,13 +186,30 @@ class Route(Choice, what="magnitude route"):
     ARTIKOV_2020 = "artikov2020"
 
     def convert(self, magnitude: ArrayLike, source: Scale, target: Scale) -> Floats:
+        """Convert magnitudes to another scale.
+
+        Parameters
+        ----------
+        magnitude : array_like
+            Magnitudes in the scale `source`.
+        source, target : Scale
+            The scales from which and to which the conversion goes.
+        """
         values = floats(magnitude)
         for relation, forward in _path(self, source, target):
             values = relation.forward(values) if forward else relation.backward(values)
         return values
 
     def extrapolates(self, magnitude: ArrayLike, source: Scale, target: Scale) -> Mask:
-        """Which magnitudes pass through a relation outside its range."""
+        """Tell which magnitudes pass through a relation outside its range.
+
+        Parameters
+        ----------
+        magnitude : array_like
+            Magnitudes in the scale `source`.
+        source, target : Scale
+            The scales from which and to which the conversion goes.
+        """
         outside = np.zeros(np.shape(magnitude), dtype=bool)
         for relation, _ in _path(self, source, target):
             values = self.convert(magnitude, source, relation.source)
@@ -185,8 +217,19 @@ class Route(Choice, what="magnitude route"):
         return outside
 
     def error(self, magnitude: ArrayLike, own_error: ArrayLike, source: Scale, target: Scale) -> Floats:
-        """One standard deviation after conversion: the magnitude's own, and the scatter of each relation on the way.
+        """Propagate a magnitude's standard deviation, adding the scatter of each relation on the way.
 
+        Parameters
+        ----------
+        magnitude : array_like
+            Magnitudes in the scale `source`.
+        own_error : array_like
+            Their standard deviation before the conversion.
+        source, target : Scale
+            The scales from which and to which the conversion goes.
+
+        Examples
+        --------
         >>> Route.IBRAGIMOV_2024.error(5.0, 0.2, Scale.MB, Scale.MW).round(3).item()
         0.336
         """
@@ -194,19 +237,39 @@ class Route(Choice, what="magnitude route"):
         for relation, forward in _path(self, source, target):
             step = relation.forward if forward else relation.backward
             slope = (step(values + 0.05) - step(values - 0.05)) / 0.1
-            at = values if forward else step(values)
-            scatter = (
-                relation.scatter(at) if relation.scatter else ASSUMED_SCATTER * units_per_magnitude(relation.target)
-            )
-            variance = slope**2 * variance + (scatter * (1 if forward else slope)) ** 2
+            if forward:
+                scatter = _scatter_of(relation, values)
+            else:
+                scatter = _scatter_of(relation, step(values)) * slope
+            variance = slope**2 * variance + scatter**2
             values = step(values)
         return floats(np.sqrt(variance))
 
     def assumes_scatter(self, source: Scale, target: Scale) -> bool:
+        """Tell whether a relation on the way has no published scatter, so that 0.3 is assumed.
+
+        Parameters
+        ----------
+        source, target : Scale
+            The scales from which and to which the conversion goes.
+        """
         return any(relation.scatter is None for relation, _ in _path(self, source, target))
 
     def describe(self, source: Scale, target: Scale) -> str:
+        """Give the formulas of the conversion, with their references.
+
+        Parameters
+        ----------
+        source, target : Scale
+            The scales from which and to which the conversion goes.
+        """
         return "; ".join(relation.formula for relation, _ in _path(self, source, target))
+
+
+def _scatter_of(relation: Relation, source_values: Floats) -> Floats | float:
+    if relation.scatter is None:
+        return ASSUMED_SCATTER * units_per_magnitude(relation.target)
+    return relation.scatter(source_values)
 
 
 _RELATIONS = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 
 GRAVITY_CM_S2 = 980.665
 
@@ -19,18 +20,42 @@ class Scatter(Enum):
     LOGNORMAL = "lognormal"
 
     def to_normal(self, values: Floats) -> Floats:
-        """Values on the axis along which the scatter is normal, and on which models give mean and sigma."""
+        """Transform values to the axis on which their scatter is normal, and on which models give mean and sigma.
+
+        Parameters
+        ----------
+        values : ndarray
+            In the measure's unit.
+        """
         return np.log(values) if self is Scatter.LOGNORMAL else values
 
     def from_normal(self, values: Floats) -> Floats:
+        """Transform values back to the measure's unit.
+
+        Parameters
+        ----------
+        values : ndarray
+            Degrees of intensity, or natural logarithms of ground motion.
+        """
         return np.exp(values) if self is Scatter.LOGNORMAL else values
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A measure of shaking. Maps are read off curves that run from `lowest` to `highest`.
+    """An intensity measure: macroseismic intensity, PGA, PGV or spectral acceleration.
 
-    `period_s` places an acceleration in the response spectrum; it is 0 for PGA.
+    Parameters
+    ----------
+    name : str
+        As study files and results write it, such as "SA(0.2)".
+    unit : str
+        MSK-64, g or cm/s.
+    scatter : Scatter
+        Whether its residuals are normal or log-normal.
+    lowest, highest : float
+        The range of the hazard curves from which maps are interpolated, in `unit`.
+    period_s : float, optional
+        An acceleration's period in the response spectrum, in seconds; 0 for PGA.
     """
 
     name: str
@@ -42,25 +67,31 @@ class Measure:
 
     @classmethod
     def named(cls, name: str) -> "Measure":
-        """The measure called intensity, PGA, PGV, or SA with its period in seconds.
+        """Get a measure by its name.
 
+        Parameters
+        ----------
+        name : str
+            intensity, PGA, PGV, or SA with its period in seconds. Case does not matter.
+
+        Examples
+        --------
         >>> Measure.named("sa(1)").name
         'SA(1.0)'
         """
         word = name.strip().lower()
         if spectral := re.fullmatch(r"sa\( *(\d*[.,]?\d+) *\)", word):
             period = float(spectral[1].replace(",", "."))
-            require_within("the period of SA in seconds", period, 0.001, 20)
+            require_within(message("spectral_period"), period, 0.001, 20)
             return cls(f"SA({period})", "g", Scatter.LOGNORMAL, 1e-4 / max(period, 1) ** 2, 30.0, period)
         for measure in (INTENSITY, PGA, PGV):
             if word == measure.name.lower():
                 return measure
-        raise InputError(
-            f"the measure {name} is not supported", "Choose from: intensity, PGA, PGV, SA(0.2) and the like."
-        )
+        raise InputError.from_code("measure_unknown", name=name)
 
     @property
     def is_lognormal(self) -> bool:
+        """Whether models predict its natural logarithm."""
         return self.scatter is Scatter.LOGNORMAL
 
 

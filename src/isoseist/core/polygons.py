@@ -23,19 +23,17 @@ def polygons_of(geometry: shapely.Geometry) -> list[Polygon]:
 def checked_outline(geometry: shapely.Geometry) -> Outline:
     """One valid outline whose longitudes run on across 180°. Winding and repeated vertices do not matter."""
     if not isinstance(geometry, shapely.Geometry):
-        raise InputError("the outline is no Shapely geometry", "Give a Polygon or a MultiPolygon.")
+        raise InputError.from_code("outline_not_a_geometry")
     parts = polygons_of(geometry)
+    if shapely.is_empty(geometry):
+        raise InputError.from_code("outline_empty")
     if not parts:
-        raise InputError(f"its geometry is {_describe(geometry)}, not a polygon", "Draw it as a polygon.")
+        raise InputError.from_code("outline_not_a_polygon", kind=type(geometry).__name__)
     centre = float(wrap_longitude(parts[0].exterior.coords[0][0]))
     pieces = [_checked_polygon(part, centre) for part in parts]
     whole = pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
     polygons = polygons_of(whole)
     return polygons[0] if len(polygons) == 1 else MultiPolygon(polygons)
-
-
-def _describe(geometry: shapely.Geometry) -> str:
-    return "empty" if shapely.is_empty(geometry) else f"a {type(geometry).__name__}"
 
 
 def _checked_polygon(polygon: Polygon, centre: float) -> shapely.Geometry:
@@ -44,19 +42,18 @@ def _checked_polygon(polygon: Polygon, centre: float) -> shapely.Geometry:
     whole = Polygon(shell, holes)
     if whole.is_valid:
         return whole
-    # ArcGIS lets a ring touch itself. Mending that keeps the area; mending a crossing does not.
-    mended = MultiPolygon(polygons_of(shapely.make_valid(whole)))
-    if mended.area == 0:
-        raise InputError("its outline encloses no area", "Give at least three corners that are not in line.")
-    if abs(mended.area - whole.area) <= 1e-9 * mended.area:
-        return mended
+    # ArcGIS lets a ring touch itself. Repairing that keeps the area; repairing a crossing does not.
+    repaired = MultiPolygon(polygons_of(shapely.make_valid(whole)))
+    if repaired.area == 0:
+        raise InputError.from_code("outline_without_area")
+    if abs(repaired.area - whole.area) <= 1e-9 * repaired.area:
+        return repaired
     reason = shapely.is_valid_reason(whole)
     lon, lat = (float(number) for number in re.findall(r"\[(\S+) ([^\s\]]+)", reason)[0])
-    fault = "crosses itself" if "elf-intersection" in reason else f"is invalid ({reason.split('[')[0].lower()})"
-    raise InputError(
-        f"its outline {fault} at longitude {float(wrap_longitude(lon)):.4f}, latitude {lat:.4f}",
-        "Redraw the outline there.",
-    )
+    lon = float(wrap_longitude(lon))
+    if "elf-intersection" in reason:
+        raise InputError.from_code("outline_self_crossing", lon=lon, lat=lat)
+    raise InputError.from_code("outline_invalid", reason=reason.split("[")[0].lower(), lon=lon, lat=lat)
 
 
 def _continuous(ring: Floats, centre: float) -> Floats:
@@ -64,7 +61,7 @@ def _continuous(ring: Floats, centre: float) -> Floats:
     steps = np.diff(ring[:, 0])
     turns = np.concatenate([[0.0], np.cumsum(np.round(steps / 360.0))])
     if turns[-1] != 0:
-        raise InputError("its outline goes round a pole", "Split it into parts that do not.")
+        raise InputError.from_code("outline_around_pole")
     lon = ring[:, 0] - 360.0 * (turns + np.round((ring[0, 0] - centre) / 360.0))
     return np.column_stack([lon, ring[:, 1]])
 
@@ -76,7 +73,7 @@ def contains(outline: Outline, lon: Floats, lat: Floats) -> Mask:
 
 
 def moved_near(outline: Outline, lon: float) -> Outline:
-    """The same ground, written with longitudes within 180° of `lon`."""
+    """The same outline, written with longitudes within 180° of `lon`."""
     centre = outline.centroid.x
     return affinity.translate(outline, float(wrap_longitude(centre, lon)) - centre)
 
@@ -89,7 +86,7 @@ def area_km2(outline: Outline) -> float:
 
 
 def buffered(geometry: shapely.Geometry, distance_km: float) -> Outline:
-    """All within a distance of a geometry of regional size, whose longitudes must be continuous."""
+    """The area within a distance of a geometry of regional size, whose longitudes must be continuous."""
     centre = shapely.centroid(geometry)
     plane = TangentPlane(centre.x, centre.y)
     flat = shapely.transform(shapely.segmentize(geometry, 0.25), lambda xy: plane.project(xy[:, 0], xy[:, 1]))

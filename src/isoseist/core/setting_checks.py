@@ -21,7 +21,7 @@ def checking(
     for name, plausible in ranges.items():
         given = values.get(name)
         listed = given if isinstance(given, list | tuple) else [given]
-        numbers = [one for one in listed if isinstance(one, int | float) and math.isfinite(one)]
+        numbers = [value for value in listed if isinstance(value, int | float) and math.isfinite(value)]
         notes += plausible.warnings(prefix + name, *numbers)
     try:
         yield notes

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isoseist.core.arrays import Floats, Ints, floats, freeze
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 
@@ -27,10 +27,24 @@ _ROCK_VS30_M_S = 1000.0
 
 @dataclass(frozen=True, eq=False)
 class Soil:
-    """One value for all sites, or one for each.
+    """The soil of some sites. Each parameter is one value for all sites, or one for each.
 
-    `z1_m` and `z2p5_km` are the depths at which shear waves reach 1 and 2.5 km/s. Where they are NaN, each model takes
-    the depth that is usual for the site's Vs30. `vs30_measured` is 1 or 0.
+    Parameters
+    ----------
+    vs30_m_s : array_like
+        The time-averaged shear-wave velocity of the top 30 m, in m/s.
+    vs30_measured : array_like
+        1 where Vs30 was measured, and 0 where it was inferred.
+    z1_m : array_like
+        The depth at which shear waves reach 1 km/s, in m. Where it is NaN, each model takes the depth that is usual for
+        the site's Vs30.
+    z2p5_km : array_like
+        The depth at which shear waves reach 2.5 km/s, in km; likewise.
+
+    Examples
+    --------
+    >>> Soil([760, 300]).take(slice(1, 2)).vs30_m_s
+    array([300.])
     """
 
     vs30_m_s: Floats
@@ -41,23 +55,39 @@ class Soil:
     def __post_init__(self) -> None:
         for name, (low, high) in SOIL_RANGES.items():
             values = freeze(self, name)
-            wrong = ~((values >= low) & (values <= high)) & ~(np.isnan(values) & name.startswith("z"))
+            wrong = ~((values >= low) & (values <= high))
+            if name in ("z1_m", "z2p5_km"):
+                wrong &= ~np.isnan(values)
             if wrong.any():
-                raise InputError(f"{name} is {values[wrong][0]:g}", f"Give a value from {low:g} to {high:g}.")
+                require_within(name, values[wrong][0], low, high)
 
     @property
     def columns(self) -> dict[str, Floats]:
+        """The four parameters by their names."""
         return {column.name: getattr(self, column.name) for column in fields(self)}
 
     def take(self, sites: Ints | slice) -> Self:
+        """Give the soil of some of the sites.
+
+        Parameters
+        ----------
+        sites : array of int or slice
+            Their indices.
+        """
         return type(self)(
             **{name: values if len(values) == 1 else values[sites] for name, values in self.columns.items()}
         )
 
     def for_count(self, count: int) -> dict[str, Floats]:
-        """Every column with one value a site."""
+        """Give the four parameters by their names, each with one value for every site.
+
+        Parameters
+        ----------
+        count : int
+            The number of sites.
+        """
         if any(len(values) not in (1, count) for values in self.columns.values()):
-            raise InputError("soils and sites differ in number", "Give one value for all sites, or one for each.")
+            raise InputError.from_code("soils_differ_in_number")
         return {name: np.broadcast_to(values, count) for name, values in self.columns.items()}
 
 
@@ -92,7 +122,7 @@ def soil_warnings(soil: Soil, settings: Mapping[str, str]) -> list[Note]:
 
 
 def category_vs30_m_s(label: str) -> float | None:
-    """The Vs30 that stands for a soil category, or None if the label is none.
+    """The Vs30 that stands for a soil category, or None if the label is not a category.
 
     >>> category_vs30_m_s("ІІ"), category_vs30_m_s("iii"), category_vs30_m_s("760")
     (450.0, 200.0, None)
@@ -101,7 +131,7 @@ def category_vs30_m_s(label: str) -> float | None:
 
 
 def mean_velocity(thickness_m: Floats, vs_m_s: Floats, depth_m: ArrayLike) -> Floats:
-    """Depth over travel time. The last axis runs over layers, with the half-space's thickness left out."""
+    """The time-averaged velocity down to a depth. The last axis is of layers; the half-space has no thickness."""
     depth = floats(depth_m)[..., None]
     tops = np.cumsum(np.concatenate([np.zeros_like(vs_m_s[..., :1]), thickness_m], axis=-1), axis=-1)
     within = np.diff(np.minimum(tops, depth), append=np.broadcast_to(depth, (*tops.shape[:-1], 1)), axis=-1)

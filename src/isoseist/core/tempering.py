@@ -1,4 +1,4 @@
-"""Drawing from a posterior of a few parameters, by moving draws of the prior over to it (sequential Monte Carlo)."""
+"""Sampling a posterior of a few parameters by sequential Monte Carlo (SMC) with likelihood tempering."""
 
 from collections.abc import Callable
 
@@ -9,9 +9,9 @@ from isoseist.core.arrays import Floats
 Density = Callable[[Floats], Floats]
 """The logarithm of a density, up to a constant, for each row of parameters."""
 
-_MOVES, _LAST_MOVES, _MOST_STAGES = 8, 30, 200
-# Each stage keeps this share of the draws effective.
-_KEPT = 0.5
+_MCMC_STEPS, _FINAL_MCMC_STEPS, _MAX_STAGES = 8, 30, 200
+# The effective sample size that each stage keeps, as a share of the draws.
+_EFFECTIVE_SHARE = 0.5
 
 
 def posterior_draws(
@@ -21,32 +21,39 @@ def posterior_draws(
     rng: np.random.Generator,
     advance: Callable[[float], None],
 ) -> Floats:
-    """From `draws[draw, parameter]` of the prior. It finds separate peaks, which a single chain would miss."""
-    count, power = len(draws), 0.0
+    """Turn `draws[draw, parameter]` of the prior into draws of the posterior.
+
+    Unlike a single Markov chain, it finds separate modes. `advance` is called with the share of the work that is done.
+    """
+    count, exponent = len(draws), 0.0
     prior, likelihood = ln_prior(draws), ln_likelihood(draws)
-    for stage in range(_MOST_STAGES):
-        step = 1 - power if stage == _MOST_STAGES - 1 else _step(likelihood, 1 - power)
+    for stage in range(_MAX_STAGES):
+        step = 1 - exponent
+        if stage < _MAX_STAGES - 1:
+            step = _tempering_step(likelihood, step)
         weights = np.exp(step * (likelihood - likelihood.max()))
-        chosen = np.searchsorted(np.cumsum(weights) / weights.sum(), (np.arange(count) + rng.random()) / count)
-        draws, prior, likelihood = (values[np.minimum(chosen, count - 1)] for values in (draws, prior, likelihood))
-        power += step
-        advance(power**0.25)
-        for _ in range(_MOVES if power < 1 - 1e-12 else _LAST_MOVES):
+        resampled = np.searchsorted(np.cumsum(weights) / weights.sum(), (np.arange(count) + rng.random()) / count)
+        draws, prior, likelihood = (values[np.minimum(resampled, count - 1)] for values in (draws, prior, likelihood))
+        exponent += step
+        advance(exponent**0.25)
+        for _ in range(_MCMC_STEPS if exponent < 1 - 1e-12 else _FINAL_MCMC_STEPS):
             # The difference of two draws has the posterior's own shape and scale (differential evolution).
             scale = np.exp(rng.uniform(np.log(0.15), np.log(0.9), (count, 1)))
-            tried = draws + scale * (draws[rng.permutation(count)] - draws[rng.permutation(count)])
-            own_prior, own_likelihood = ln_prior(tried), np.full(count, -1e300)
-            possible = np.isfinite(own_prior)
-            own_likelihood[possible] = ln_likelihood(tried[possible])
-            taken = np.log(1 - rng.random(count)) < own_prior - prior + power * (own_likelihood - likelihood)
-            draws[taken], prior[taken], likelihood[taken] = tried[taken], own_prior[taken], own_likelihood[taken]
-        if power >= 1 - 1e-12:
+            proposed = draws + scale * (draws[rng.permutation(count)] - draws[rng.permutation(count)])
+            proposed_prior, proposed_likelihood = ln_prior(proposed), np.full(count, -1e300)
+            possible = np.isfinite(proposed_prior)
+            proposed_likelihood[possible] = ln_likelihood(proposed[possible])
+            ln_ratio = proposed_prior - prior + exponent * (proposed_likelihood - likelihood)
+            accepted = np.log(1 - rng.random(count)) < ln_ratio
+            draws[accepted] = proposed[accepted]
+            prior[accepted], likelihood[accepted] = proposed_prior[accepted], proposed_likelihood[accepted]
+        if exponent >= 1 - 1e-12:
             break
     return draws
 
 
-def _step(ln_likelihood: Floats, largest: float) -> float:
+def _tempering_step(ln_likelihood: Floats, largest: float) -> float:
     step, spread = largest, ln_likelihood - ln_likelihood.max()
-    while (weights := np.exp(step * spread)).sum() ** 2 < _KEPT * len(weights) * (weights**2).sum():
+    while (weights := np.exp(step * spread)).sum() ** 2 < _EFFECTIVE_SHARE * len(weights) * (weights**2).sum():
         step *= 0.8
     return step

@@ -1,4 +1,4 @@
-"""Weights of alternatives."""
+"""The weights of logic-tree branches and other alternatives."""
 
 import math
 from collections.abc import Sequence
@@ -15,12 +15,9 @@ def normalised(names: Sequence[str], weights: Sequence[float]) -> tuple[list[flo
     total = math.fsum(weights)
     listing = [f"{name} = {weight:g}" for name, weight in zip(names, weights, strict=True)]
     if not all(weight >= 0 for weight in weights):
-        raise InputError(f"a weight is negative or no number: {abridge(listing, 30)}", "Give weights from 0 to 1.")
+        raise InputError.from_code("weight_invalid", listing=abridge(listing, 30))
     if abs(total - 1) > _ROUNDING:
-        raise InputError(
-            f"the weights sum to {total:g}, not 1: {abridge(listing, 30)}",
-            "Change them so that they sum to 1.",
-        )
+        raise InputError.from_code("weights_sum_wrong", total=total, listing=abridge(listing, 30))
     notes = []
     if abs(total - 1) > 1e-9:
         notes.append(assumption("weights_normalised", weights=abridge(listing), total=total))

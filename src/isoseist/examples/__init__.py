@@ -20,16 +20,14 @@ class Example(NamedTuple):
     main: str
     arguments: str = ""
     base: str | None = None
-    lacks: str = ""  # what may not be redistributed
+    is_complete: bool = True  # some data may not be redistributed
     is_simulated: bool = True
     real_files: tuple[str, ...] = ()  # published data among the simulated
 
 
 EXAMPLES = {
     "uzbekistan": Example("hazard run", "study.toml", is_simulated=False),
-    "ibragimov2024": Example(
-        "hazard run", "study.toml", base="uzbekistan", lacks="faults and zones", is_simulated=False
-    ),
+    "ibragimov2024": Example("hazard run", "study.toml", base="uzbekistan", is_complete=False, is_simulated=False),
     "macroseismic": Example("hazard run", "study.toml", base="uzbekistan"),
     "microzonation": Example("site microzone", "survey.toml", real_files=("profile.csv", "pickets.csv")),
     "flood": Example("flood run", "flood.toml"),
@@ -48,9 +46,25 @@ EXAMPLES = {
 
 
 def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Copy an example's study and data into `folder`, and return the path of its main file."""
+    """Copy an example's study and data into a folder.
+
+    Parameters
+    ----------
+    name : str
+        uzbekistan, ibragimov2024, macroseismic, microzonation, flood, geophysics, reservoir, sensor, geomagnetic or
+        stress.
+    folder : str or path-like
+        The folder to create.
+    overwrite : bool
+        Whether to write into a folder that is not empty.
+
+    Returns
+    -------
+    pathlib.Path
+        The example's main file.
+    """
     if name not in EXAMPLES:
-        raise InputError(f"there is no example '{name}'", choose_from(name, EXAMPLES))
+        raise InputError.from_code("example_unknown", remedy=choose_from(name, EXAMPLES), name=name)
     with whole_folder(Path(folder), overwrite=overwrite) as scratch:
         for part in filter(None, (EXAMPLES[name].base, name)):
             for file in resources.files(__package__).joinpath(part).iterdir():

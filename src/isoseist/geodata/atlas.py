@@ -13,7 +13,7 @@ from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import distance_km
 from isoseist.core.sites import Sites
 
-_MOST_TOWNS = 25
+_MAX_TOWNS = 25
 # GeoNames lists districts beside their city; the largest place within this distance stands for all.
 _ONE_TOWN_KM = 15.0
 
@@ -50,7 +50,7 @@ def town_names(language: str) -> dict[str, str]:
     return {row["name"]: row[column] for row in reversed(_town_rows()) if row.get(column)}
 
 
-def towns_within(bounds: Bounds, most: int = _MOST_TOWNS) -> Sites:
+def towns_within(bounds: Bounds, most: int = _MAX_TOWNS) -> Sites:
     towns = _towns()
     lon = bounds.own_longitudes(towns.lon)
     inside = (lon >= bounds.west) & (lon <= bounds.east) & (towns.lat >= bounds.south) & (towns.lat <= bounds.north)

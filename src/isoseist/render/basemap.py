@@ -31,8 +31,8 @@ NO_VALUE = "#d9d9d9"
 
 # In inches. The sheet is as wide as a journal page's text.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 7.2, 0.62, 1.5, 0.68, 0.62
-_TALLEST = 6.5
-_MOST_LABELS = 40
+_MAX_HEIGHT = 6.5
+_MAX_LABELS = 40
 _LABEL_SIDES = (
     (4, 2, "left", "bottom"),
     (-4, 2, "right", "bottom"),
@@ -53,9 +53,11 @@ class Frame:
 
 
 def save_png(figure: Figure, path: Path | IO[bytes]) -> None:
-    """In a palette, which these figures' few colours allow: it is written faster and keeps the report small."""
+    """Save with a palette, which these figures' few colours allow. It is written faster and keeps the report small."""
     figure.set_dpi(DOTS_PER_INCH)
-    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas = figure.canvas
+    if not isinstance(canvas, FigureCanvasAgg):
+        canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     image = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
     image = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
@@ -63,7 +65,7 @@ def save_png(figure: Figure, path: Path | IO[bytes]) -> None:
 
 
 def window_for(sites: Sites) -> Bounds:
-    """A grid's own window; room around scattered sites."""
+    """The window of a grid, or one with a margin around scattered sites."""
     bounds = Bounds.around(sites.lon, sites.lat)
     if sites.grid and min(sites.grid.rows, sites.grid.columns) > 1:
         return bounds
@@ -71,7 +73,7 @@ def window_for(sites: Sites) -> Bounds:
 
 
 def widened(bounds: Bounds, degrees: float) -> Bounds:
-    across = min(degrees / _shrink(bounds), (360 - bounds.east + bounds.west) / 2)
+    across = min(degrees / _longitude_scale(bounds), (360 - bounds.east + bounds.west) / 2)
     return Bounds(
         bounds.west - across,
         max(bounds.south - degrees, -90),
@@ -80,7 +82,8 @@ def widened(bounds: Bounds, degrees: float) -> Bounds:
     )
 
 
-def _shrink(bounds: Bounds) -> float:
+def _longitude_scale(bounds: Bounds) -> float:
+    """The length of a degree of longitude over that of a degree of latitude."""
     return max(math.cos(math.radians((bounds.south + bounds.north) / 2)), 0.1)
 
 
@@ -89,8 +92,8 @@ class Sheet:
 
     def __init__(self, bounds: Bounds, words: Words, title: str, subtitle: str, remark: str) -> None:
         self.bounds, self.words = bounds, words
-        aspect = (bounds.north - bounds.south) / ((bounds.east - bounds.west) * _shrink(bounds))
-        width = min(_WIDTH - _LEFT - _RIGHT, _TALLEST / aspect)
+        aspect = (bounds.north - bounds.south) / ((bounds.east - bounds.west) * _longitude_scale(bounds))
+        width = min(_WIDTH - _LEFT - _RIGHT, _MAX_HEIGHT / aspect)
         height = width * aspect
         total = max(height, 2.8) + _TOP + _BOTTOM
         self.figure = Figure(figsize=(_WIDTH, total), dpi=DOTS_PER_INCH)
@@ -117,8 +120,8 @@ class Sheet:
         return self.axes.scatter(lon, lat, size, facecolors=colours, edgecolors="0.25", linewidths=0.3, zorder=5)
 
     def star(self, lon: float, lat: float, label: str) -> Artist:
-        own = self.bounds.own_longitudes(floats(lon))
-        return self.axes.plot(own, lat, "*", ms=11, mfc="w", mec="k", mew=0.8, zorder=8, label=label)[0]
+        map_lon = self.bounds.own_longitudes(floats(lon))
+        return self.axes.plot(map_lon, lat, "*", ms=11, mfc="w", mec="k", mew=0.8, zorder=8, label=label)[0]
 
     def legend(self, handles: Sequence[Any], title: str) -> None:
         labels = [handle.get_label() for handle in handles]
@@ -145,8 +148,10 @@ class Sheet:
 
     def _graticule(self) -> None:
         def label(degrees: float, positive: str, negative: str) -> str:
-            side = "" if round(abs(degrees), 6) in (0, 180) else self.words(positive if degrees > 0 else negative)
-            return f"{round(abs(degrees), 6):g}°{side}"
+            size = round(abs(degrees), 6)
+            if size in (0, 180):
+                return f"{size:g}°"
+            return f"{size:g}°{self.words(positive if degrees > 0 else negative)}"
 
         west, south, east, north = self.bounds
         self.axes.set(xlim=(west, east), ylim=(south, north))
@@ -158,7 +163,7 @@ class Sheet:
         self.axes.tick_params(labelsize=7, length=3)
 
     def _scale_bar(self) -> Bbox:
-        width_km = (self.bounds.east - self.bounds.west) * KM_PER_DEGREE * _shrink(self.bounds)
+        width_km = (self.bounds.east - self.bounds.west) * KM_PER_DEGREE * _longitude_scale(self.bounds)
         decade = 10 ** math.floor(math.log10(width_km / 4))
         length_km = decade * max(step for step in (1, 2, 5) if step * decade <= width_km / 4)
         ends, level = (
@@ -181,25 +186,26 @@ class Sheet:
         )
         return text.get_window_extent(self._canvas.get_renderer()).expanded(2, 2)  # type: ignore[no-untyped-call]
 
-    def _towns(self, towns: Sites | None, others: int, taken: list[Bbox]) -> None:
+    def _towns(self, towns: Sites | None, others: int, occupied: list[Bbox]) -> None:
         """The study's towns, then the largest others for which there is room."""
-        own = towns if towns is not None and towns.names else Sites(np.empty(0), np.empty(0))
-        for places, prominent in ((own, True), (towns_within(self.bounds, others), False)):
+        if towns is None or not towns.names:
+            towns = Sites(np.empty(0), np.empty(0))
+        for places, prominent in ((towns, True), (towns_within(self.bounds, others), False)):
             lons = self.bounds.own_longitudes(places.lon)
-            for name, lon, lat in list(zip(places.names, lons, places.lat, strict=True))[:_MOST_LABELS]:
-                if not self.axes.viewLim.contains(lon, lat) or (
-                    not prominent and own and own.nearest_km(lon, lat) < 15
-                ):
+            for name, lon, lat in list(zip(places.names, lons, places.lat, strict=True))[:_MAX_LABELS]:
+                if not self.axes.viewLim.contains(lon, lat):
                     continue
-                labelled = self._label(self.words.town(name)[:40], lon, lat, prominent, taken)
+                if not prominent and towns and towns.nearest_km(lon, lat) < 15:
+                    continue
+                labelled = self._label(self.words.town(name)[:40], lon, lat, prominent, occupied)
                 if labelled or prominent:
                     self.axes.plot(lon, lat, "o", ms=4 if prominent else 2.6, mfc="k", mec="w", mew=0.5, zorder=6)
 
-    def _label(self, text: str, lon: float, lat: float, prominent: bool, taken: list[Bbox]) -> bool:
+    def _label(self, text: str, lon: float, lat: float, prominent: bool, occupied: list[Bbox]) -> bool:
         renderer = self._canvas.get_renderer()  # type: ignore[no-untyped-call]
         x, y = self.axes.transData.transform((lon, lat))
         spot = Bbox.from_bounds(x - 6, y - 6, 12, 12)
-        if not prominent and spot.count_overlaps(taken):
+        if not prominent and spot.count_overlaps(occupied):
             return False
         for dx, dy, across, up in _LABEL_SIDES:
             label = self.axes.annotate(
@@ -216,8 +222,8 @@ class Sheet:
                 zorder=6,
             )
             box = label.get_window_extent(renderer)
-            if all(self.axes.bbox.contains(*corner) for corner in box.corners()) and not box.count_overlaps(taken):
-                taken += [box, spot]
+            if all(self.axes.bbox.contains(*corner) for corner in box.corners()) and not box.count_overlaps(occupied):
+                occupied += [box, spot]
                 return True
             label.remove()
         return False

@@ -13,7 +13,7 @@ from isoseist.render.language import Words
 from isoseist.render.page import embedded, render
 from isoseist.render.summary import result_folder, write_summary
 
-_MOST_ROWS = 300
+_MAX_ROWS = 300
 
 
 class Marked(str):
@@ -81,24 +81,26 @@ class Content:
             results = self.tables(scratch)
             if report:
                 document = self.document(scratch, words)
-                sections = [(s.title, [_shown(block) for block in s.blocks]) for s in document.sections]
+                sections = [(s.title, [_for_template(block) for block in s.blocks]) for s in document.sections]
                 heading: dict[str, Any] = {"title": document.title, "remark": document.remark, "lead": document.lead}
                 render("document.html", scratch, words, self.notes, self.inputs, None, sections=sections, **heading)
             write_summary(scratch, self.kind, results, self.notes, self.settings, self.inputs, self.headline)
 
 
-def _shown(block: Block) -> dict[str, object]:
+def _for_template(block: Block) -> dict[str, object]:
     if isinstance(block, str):
         return {"text": block}
     if isinstance(block, Film):
         frames = [(caption, embedded(png)) for caption, png in block.frames]
         box = "left: {:.3%}; top: {:.3%}; width: {:.3%}; height: {:.3%}".format(*block.box)
         return {"frames": frames, "background": embedded(block.background), "box": box}
-    if not isinstance(block, Listing):
-        return {"images": [(path.name, embedded(path)) for path in ([block] if isinstance(block, Path) else block)]}
-    rows = block.rows[:_MOST_ROWS]
+    if isinstance(block, Path):
+        block = [block]
+    if isinstance(block, list):
+        return {"images": [(path.name, embedded(path)) for path in block]}
+    rows = block.rows[:_MAX_ROWS]
     numeric = [all(re.match(r"[-+−±<>≈]? ?\d[^:]*$|$|—", row[n]) for row in rows) for n in range(len(block.header))]
-    classes = ["number" * is_number for is_number in numeric]
+    classes = ["number" if is_number else "" for is_number in numeric]
     return {
         "header": list(zip(block.header, classes, strict=True)),
         "rows": [
@@ -115,8 +117,12 @@ def _shown(block: Block) -> dict[str, object]:
 
 def number(value: float | None, style: str = ".2f") -> str:
     """For a page: a dash for what is unknown, and a true minus sign."""
-    return "—" if value is None or not math.isfinite(value) else format(value, style).replace("-", "−")
+    if value is None or not math.isfinite(value):
+        return "—"
+    return format(value, style).replace("-", "−")
 
 
 def span(low: float, high: float, style: str = ".2f") -> str:
-    return f"{number(low, style)} … {number(high, style)}" if math.isfinite(low + high) else "—"
+    if not math.isfinite(low + high):
+        return "—"
+    return f"{number(low, style)} … {number(high, style)}"

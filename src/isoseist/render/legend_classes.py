@@ -33,14 +33,14 @@ class Classes:
 
     def spanned(self, values: Floats) -> list[int]:
         known = values[np.isfinite(values)]
-        return list(range(self.number(known.min()), self.number(known.max()) + 1)) if len(known) else []
+        if not len(known):
+            return []
+        return list(range(self.number(known.min()), self.number(known.max()) + 1))
 
 
 def classes_for(measure: Measure, rounding: Rounding) -> Classes:
     if measure.is_lognormal:
-        factor = (
-            100 if measure == PGV else 2 if 0 < (measure.period_s or 0) < 0.6 else 1 / max(measure.period_s or 0, 1)
-        )
+        factor = _limits_factor(measure)
         limits = [float(f"{factor * limit:.2g}") for limit in _LIMITS_G]
         names = [f"< {limits[0]:g}", *(f"{low:g}–{high:g}" for low, high in pairwise(limits)), f"> {limits[-1]:g}"]
         return Classes((0.0, *limits, 2 * measure.highest), tuple(names), _COLOURS)
@@ -49,9 +49,21 @@ def classes_for(measure: Measure, rounding: Rounding) -> Classes:
     return Classes((-1.0, *inner, 20.0), tuple(labels), _COLOURS, tuple(edge + 0.5 for edge in inner))
 
 
+def _limits_factor(measure: Measure) -> float:
+    """How the measure's usual values compare with those of PGA."""
+    period_s = measure.period_s or 0
+    if measure == PGV:
+        return 100
+    if 0 < period_s < 0.6:
+        return 2
+    return 1 / max(period_s, 1)
+
+
 def degree_colour(degree: int) -> str:
     return _COLOURS[degree - 1]
 
 
 def measure_label(measure: Measure, words: Words) -> str:
-    return words("intensity_axis") if measure == INTENSITY else f"{measure.name}, {words.name(measure.unit)}"
+    if measure == INTENSITY:
+        return words("intensity_axis")
+    return f"{measure.name}, {words.name(measure.unit)}"

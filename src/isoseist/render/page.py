@@ -14,7 +14,10 @@ from isoseist.render.summary import simulation_notes
 
 
 def embedded(png: Path | bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(png if isinstance(png, bytes) else png.read_bytes()).decode()
+    """An image as a data URL."""
+    if isinstance(png, Path):
+        png = png.read_bytes()
+    return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
 def render(

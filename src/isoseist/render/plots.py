@@ -12,18 +12,19 @@ BLUE, RED = "#1558b0", "#c2410c"
 
 
 def panels(count: int, columns: int = 2, height: float = 2.7, shared: bool = False) -> tuple[Figure, list[Axes]]:
-    """`height` is that of a row, in inches."""
+    """A figure with `count` panels. `height` is that of a row, in inches; `shared` panels have the same axes."""
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure(figsize=(7.2, rows * height + 0.3), layout="constrained")
-    found: list[Axes] = []
+    all_axes: list[Axes] = []
     for number in range(count):
-        first = found[0] if shared and found else None
-        found.append(axes := figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first))
+        first = all_axes[0] if shared and all_axes else None
+        axes = figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first)
+        all_axes.append(axes)
         axes.tick_params(labelsize=7.5)
         axes.grid(color="0.9", lw=0.5)
         axes.set_axisbelow(True)
-    return figure, found
+    return figure, all_axes
 
 
 def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
@@ -33,7 +34,7 @@ def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
 
 
 def logarithmic(axes: Axes, axis: Axis, every: Sequence[float] = (1, 3)) -> None:
-    """With plain numbers at these multiples of each power of ten."""
+    """Make an axis logarithmic, with plain numbers at these multiples of each power of ten."""
     axes.set(**{"xscale" if axis is axes.xaxis else "yscale": "log"})
     axis.set_major_locator(LogLocator(subs=every))
     axis.set_major_formatter("{x:g}")
