@@ -93,7 +93,7 @@ def test_a_ring_that_only_touches_itself_is_accepted():
         (shapely.LineString([(0, 0), (1, 1)]), "LineString"),
         (shapely.Polygon([(0, 0), (1, 1), (2, 2)]), "no area"),
         (shapely.Polygon([(0, 80), (120, 80), (-120, 80)]), "pole"),
-        (shapely.box(500_000, 4_400_000, 600_000, 4_500_000), "no place on Earth"),
+        (shapely.box(500_000, 4_400_000, 600_000, 4_500_000), "not a place on Earth"),
     ],
 )
 def test_other_bad_outlines(geometry, cause):
