@@ -1,6 +1,6 @@
 # `mkdocs build` writes site/, which opens from the disk and asks no other host for anything.
 site_name: isoseist
-site_description: Seismic hazard in macroseismic intensity (MSK-64)
+site_description: Probabilistic seismic hazard analysis (PSHA) in macroseismic intensity (MSK-64) and ground motion
 strict: true
 use_directory_urls: false
 
@@ -29,6 +29,7 @@ nav:
       - От таблицы к карте: tutorial-ru.md
       - Moving from OpenQuake or CRISIS: moving.md
       - Conventions: conventions.md
+      - Glossary: glossary.md
   - Tasks:
       - Compute and compare hazard: results.md
       - Run a large study: large-runs.md
@@ -68,4 +69,5 @@ nav:
       - Benchmarks: benchmarks.md
   - Development:
       - Architecture: architecture.md
+      - Extending isoseist: extending.md
       - Tests and docs: development.md

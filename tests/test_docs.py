@@ -242,10 +242,13 @@ def test_the_site_needs_no_other_host_and_has_no_dead_link(site):
 
 def test_the_reference_has_every_public_name_and_flag(site):
     api, flags = ((site / name).read_text(encoding="utf-8") for name in ("api.html", "commands.html"))
-    listing = [file for file in (ROOT / "src").rglob("__init__.py") if "__all__" in file.read_text(encoding="utf-8")]
-    packages = [".".join(file.parent.relative_to(ROOT / "src").parts) for file in listing]
+    listing = [file for file in (ROOT / "src").rglob("*.py") if "__all__ =" in file.read_text(encoding="utf-8")]
+    modules = [".".join(file.relative_to(ROOT / "src").with_suffix("").parts) for file in listing]
+    packages = [
+        module.removesuffix(".__init__") for module in modules if module.count(".") - ("__init__" in module) == 1
+    ]
     public = {f"{package}.{name}" for package in packages for name in import_module(package).__all__}
-    assert set(re.findall(r'<h3 id="([^"]+)"', api)) == public
+    assert set(re.findall(r'<h3 id="(isoseist[^"]+)"', api)) == public
     assert "scheduler: str | None = None" in api.split('id="isoseist.hazard.run_study"')[1].split("<h3")[0]
     for words, command in list(COMMANDS.items())[1:]:
         section = re.split("<h[23]", flags.split(f'id="{words.replace(" ", "-")}"')[1])[0]
