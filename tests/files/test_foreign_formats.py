@@ -23,7 +23,7 @@ def zipped(member):
 
 
 def assert_named(path, name):
-    with pytest.raises(InputError, match=f"this is no table, but .*{name}"):
+    with pytest.raises(InputError, match=f"this is not a table, but .*{name}"):
         read_sites(path)
 
 

@@ -115,7 +115,7 @@ def test_xls(tmp_path):
 
 def test_an_unknown_header_says_what_was_found_and_how_to_map_it(tmp_path):
     path = write(tmp_path / "events.csv", text(["date", "time", "lat", "east", "depth", "K"]))
-    with pytest.raises(InputError, match=r"(?s)no column for lon.*'east'.*columns = \{ lon = "):
+    with pytest.raises(InputError, match=r"(?s)no column for lon.*'east'.*columns=\{.lon.: "):
         read_catalog(path)
     assert_clean(path, columns={"lon": "east"})
 
@@ -138,9 +138,9 @@ def test_two_different_columns_of_one_name_are_not_chosen_between(tmp_path):
         ({2: "40.31E"}, "swapped"),
         ({5: "161"}, "decimal separator"),
         ({5: "16.янв"}, "made by Excel"),
-        ({4: "30000"}, "no depth in km"),
+        ({4: "30000"}, "not a possible depth in km"),
         ({4: "deep"}, "not a number"),
-        ({0: "1976-02-30"}, "day that its month has not"),
+        ({0: "1976-02-30"}, "day that its month does not have"),
         ({0: "8.4.76"}, "year in full"),
         ({1: "25:61"}, "impossible"),
         ({2: "40,31"}, "7 cells"),
@@ -175,7 +175,7 @@ def test_minutes_typed_as_decimals_show_in_the_whole_column(tmp_path):
         (b"", "empty"),
         (b"lon,lat\n", "no rows"),
         (b"PK\x03\x04junk", "workbook"),
-        (b"<?xml version='1.0'?>", "no table"),
+        (b"<?xml version='1.0'?>", "not a table"),
     ],
 )
 def test_files_that_hold_no_table(tmp_path, content, cause):

@@ -80,7 +80,7 @@ def test_forms_of_a_position(typed, header, cell, is_assumed):
 
 
 def test_half_a_position_is_refused(typed):
-    with pytest.raises(InputError, match=r"row 3: '41,3' .* is no latitude and longitude"):
+    with pytest.raises(InputError, match=r"row 3: '41,3' .* is not a latitude and a longitude"):
         read_sites(typed("name;Координаты|А;41,3 69,25|Б;41,3"))
 
 

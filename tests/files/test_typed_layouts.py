@@ -150,7 +150,7 @@ def test_thousands_in_a_footnote_are_not_guessed_at(typed):
     ],
 )
 def test_a_remark_may_make_a_column_another_quantity(typed, read, text):
-    with pytest.raises(InputError, match=r"no column|something else"):
+    with pytest.raises(InputError, match=r"no column|something other"):
         read(typed(text))
 
 

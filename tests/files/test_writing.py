@@ -35,7 +35,7 @@ def test_a_failure_leaves_nothing_not_even_parent_folders(tmp_path, fault):
 
 def test_a_folder_with_files_is_not_touched_unasked(tmp_path):
     write(tmp_path / "a.csv", "mine")
-    with pytest.raises(OutputError, match="--overwrite"):
+    with pytest.raises(OutputError, match="overwrite=True"):
         fill(tmp_path)
     assert contents(tmp_path) == {"a.csv": "mine"}
 

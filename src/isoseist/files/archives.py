@@ -19,18 +19,18 @@ _PIECE_BYTES = 1 << 20
 
 
 @contextmanager
-def open_zip(source: Path | IO[bytes], kind: str = "archive") -> Iterator[zipfile.ZipFile]:
-    """Its members give no more than the sizes that it states, so that those can be trusted."""
+def open_zip(source: Path | IO[bytes], *, is_workbook: bool = False) -> Iterator[zipfile.ZipFile]:
+    """Open a zip archive after checking its size. No member unpacks to more than the size that it states."""
     try:
         with zipfile.ZipFile(source) as archive:
             refuse_too_large(sum(member.file_size for member in archive.infolist()))
             yield archive
+    except InputError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"the {kind} is damaged, cut short or locked", "Copy or save it again, without a password."
-        ) from error
+        if is_workbook:
+            raise InputError.from_code("workbook_damaged") from error
+        raise InputError.from_code("archive_damaged") from error
 
 
 def pieces_of(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
@@ -41,9 +41,11 @@ def pieces_of(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
 def check_for_gdal(path: Path) -> None:
     """GDAL unpacks archives of any size, and expands the entities in GML, KML and GPX."""
     with reading(path) as stream:
-        if (start := stream.read(4096)).startswith(GZIP_MARK) and len(start) > 4:
-            stream.seek(-4, io.SEEK_END)
-            refuse_too_large(int.from_bytes(stream.read(), "little"), ", or is cut short")  # it ends with its size
+        start = stream.read(4096)
+        if start.startswith(GZIP_MARK) and len(start) > 4:
+            stream.seek(-4, io.SEEK_END)  # a gzip file ends with its unpacked size
+            if int.from_bytes(stream.read(), "little") > MOST_UNPACKED_BYTES:
+                raise InputError.from_code("gzip_too_large", limit_mb=MOST_UNPACKED_BYTES / 1e6)
     if start.startswith(ZIP_MARK):
         with open_zip(path) as archive:
             for member in archive.infolist():
@@ -54,7 +56,7 @@ def check_for_gdal(path: Path) -> None:
             with gzip.open(path) as unpacked:
                 _check_content(unpacked, path)
         except (OSError, EOFError, zlib.error) as error:
-            raise InputError("the gzip file is damaged or cut short", "Get the file again.") from error
+            raise InputError.from_code("gzip_damaged") from error
     elif _is_xml(start):
         check_xml(Text(read_bytes(path)), path)
 
@@ -62,7 +64,8 @@ def check_for_gdal(path: Path) -> None:
 def _check_content(stream: IO[bytes] | io.BufferedIOBase, path: Path) -> None:
     is_xml, size = _is_xml(stream.read(4096)), 0
     for piece in pieces_of(stream):
-        refuse_too_large(size := size + len(piece))
+        size += len(piece)
+        refuse_too_large(size)
     if is_xml:
         stream.seek(0)
         check_xml(Text(stream.read()), path)
@@ -72,9 +75,6 @@ def _is_xml(start: bytes) -> bool:
     return Text(start).head.lstrip().startswith("<")
 
 
-def refuse_too_large(size: int, doubt: str = "") -> None:
+def refuse_too_large(size: int) -> None:
     if size > MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB{doubt}",
-            "Give a smaller, whole file.",
-        )
+        raise InputError.from_code("archive_too_large", limit_mb=MOST_UNPACKED_BYTES / 1e6)

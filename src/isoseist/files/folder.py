@@ -82,7 +82,7 @@ def whole_folder(
 def check_file(path: Path, overwrite: bool, inputs: Collection[Path] = ()) -> None:
     """Refuse a file that `whole_file` would refuse, before the work is done."""
     if path.is_dir() or path.resolve() in {other.resolve() for other in inputs}:
-        raise OutputError("the result would replace this input or folder", "Choose another name.", file=path)
+        raise OutputError.from_code("output_replaces_input", file=path)
     if path.exists() and not overwrite:
         raise OutputError.from_code("output_file_exists", file=path)
 
@@ -98,11 +98,7 @@ def whole_file(path: Path, *, overwrite: bool = False, inputs: Collection[Path] 
         yield scratch
         _with_retries(scratch.replace, path)
     except OSError as error:
-        raise OutputError(
-            f"it cannot be written ({error.strerror or error})",
-            "Close it in other programs, and check free space and permissions.",
-            file=path,
-        ) from error
+        raise OutputError.from_code("output_file_unwritable", file=path, reason=error.strerror or error) from error
     finally:
         _discard(scratch)
 
@@ -120,17 +116,13 @@ def _require_folder(folder: Path) -> None:
     """Refuse a path that is no folder and cannot become one."""
     existing = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
     if existing is None:
-        raise OutputError("there is no such drive", "Connect it, or choose another folder.", file=folder)
+        raise OutputError.from_code("output_drive_missing", file=folder)
     if not existing.is_dir():
-        raise OutputError("this is a file, not a folder", "Choose another name.", file=existing)
+        raise OutputError.from_code("output_folder_is_file", file=existing)
 
 
 def _unwritable(destination: Path, error: OSError) -> OutputError:
-    return OutputError(
-        f"the files cannot be written ({error.strerror or error})",
-        "Close the folder's files in other programs, and check free space and permissions.",
-        file=destination,
-    )
+    return OutputError.from_code("output_folder_unwritable", file=destination, reason=error.strerror or error)
 
 
 @contextmanager
@@ -211,18 +203,14 @@ def _holds_files(folder: Path) -> bool:
 
 def _check_still_empty(target: Path, overwrite: bool) -> None:
     if not overwrite and _holds_files(target):
-        raise OutputError("another program wrote to the folder meanwhile", "Choose another folder.", file=target)
+        raise OutputError.from_code("output_folder_changed", file=target)
 
 
 def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path], manifest: str) -> None:
     new_names = [path.name for path in (scratch / NEW).iterdir()]
     for path in (target / name for name in new_names):
         if path in inputs or path.is_dir():
-            raise OutputError(
-                "a result would replace this input or folder",
-                "Write the results to another folder.",
-                file=path,
-            )
+            raise OutputError.from_code("output_folder_holds_input", file=path)
     replaced = {*new_names, *outdated}
     old_names = [path.name for path in target.iterdir() if path.name in replaced and path.is_file()]
     old_names = [name for name in old_names if target / name not in inputs]

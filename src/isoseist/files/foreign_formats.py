@@ -4,15 +4,17 @@ import io
 import re
 
 from isoseist.core.errors import InputError
+from isoseist.core.messages import message, term
 from isoseist.files.archives import ZIP_MARK, open_zip
 from isoseist.files.tables.workbooks import WORKBOOK_MARKS
 
-_GIVE = "Give a CSV, TSV, xlsx, xls or ods file."
-_COPY = "Copy the table from it into Excel, and save that as xlsx."
-_UNPACK = "Unpack it, and give the table inside."
-_EXPORT = "Export its table as CSV or xlsx, with the coordinates in columns."
-_CATALOGUE = "Where a catalogue is wanted, `isoseist catalog convert` makes a table of it. Otherwise g" + _GIVE[1:]
-# The first pattern that matches the start of a file names it.
+# The codes of the remedies.
+_GIVE = "remedy_give_table"
+_COPY = "remedy_copy_table"
+_UNPACK = "remedy_unpack_table"
+_EXPORT = "remedy_export_table"
+_CATALOGUE = "remedy_convert_catalogue"
+# Each entry is a pattern, the format's name and a remedy. The first pattern that matches the start of a file is used.
 _BINARY = (
     (rb"\s*%PDF", "a PDF document", _COPY),
     (rb"AT&TFORM", "a DjVu document", _COPY),
@@ -84,47 +86,51 @@ _ZIP_MEMBERS = (
 
 def refuse_binary(data: bytes) -> None:
     """Raise if the first bytes are those of a known format other than text or a workbook."""
-    for pattern, name, remedy in () if data.startswith(WORKBOOK_MARKS) else _BINARY:
-        if re.match(pattern, data[:4096], re.DOTALL):
-            raise _no_table(name, remedy)
+    if not data.startswith(WORKBOOK_MARKS):
+        for pattern, name, remedy in _BINARY:
+            if re.match(pattern, data[:4096], re.DOTALL):
+                raise _not_a_table(name, remedy)
     if data.startswith(b"\xd0\xcf\x11\xe0") and "Workbook".encode("utf-16-le") not in data:
         if "WordDocument".encode("utf-16-le") in data:
-            raise _no_table("a Word document", _COPY)
+            raise _not_a_table("a Word document", _COPY)
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError("the workbook is locked by a password", "Save it again as xlsx, without a password.")
+            raise InputError.from_code("workbook_encrypted")
     if data.startswith(ZIP_MARK):
-        with open_zip(io.BytesIO(data), "workbook") as own:
-            _refuse_zip([name.lower().replace("\\", "/") for name in own.namelist()], data[:200])
+        with open_zip(io.BytesIO(data), is_workbook=True) as archive:
+            _refuse_zip([name.lower().replace("\\", "/") for name in archive.namelist()], data[:200])
 
 
 def _refuse_zip(members: list[str], start: bytes) -> None:
     if b"opendocument.text" in start:
-        raise _no_table("an OpenDocument text", _COPY)
+        raise _not_a_table("an OpenDocument text", _COPY)
     if any(name == "content.xml" or name.startswith("xl/") for name in members):
         return
     for pattern, name, remedy in _ZIP_MEMBERS:
         if any(re.fullmatch(pattern, member) for member in members):
-            raise _no_table(name, remedy)
+            raise _not_a_table(name, remedy)
 
 
 def refuse_markup(head: str) -> None:
     """Raise if a text starts as XML, HTML or JSON does, or is no text at all."""
     head = head[:4096].lstrip()
-    for pattern, name, remedy in _MARKUP if re.match(r"<[?!\w]", head) else ():
-        if re.search(pattern, head, re.IGNORECASE):
-            raise _no_table(name, remedy)
+    if re.match(r"<[?!\w]", head):
+        for pattern, name, remedy in _MARKUP:
+            if re.search(pattern, head, re.IGNORECASE):
+                raise _not_a_table(name, remedy)
     if re.match(r"\{|\[\s*(\{|\[\s*[-\d\"])", head):
-        raise _no_table("a GeoJSON layer", _EXPORT) if '"Feature' in head else _no_table("a JSON file", _GIVE)
+        if '"Feature' in head:
+            raise _not_a_table("a GeoJSON layer", _EXPORT)
+        raise _not_a_table("a JSON file", _GIVE)
     if "\0" in head:
-        raise InputError("this is no table, but a binary file", _GIVE)
+        raise _not_a_table("a binary file", _GIVE)
 
 
 def refuse_other_text(head: str) -> None:
     """Raise if a text is of a known format. Only for one that failed as a table, since titles may quote anything."""
     for pattern, name, remedy in _TEXT:
         if re.search(pattern, head[:8192]):
-            raise _no_table(name, remedy)
+            raise _not_a_table(name, remedy)
 
 
-def _no_table(name: str, remedy: str) -> InputError:
-    return InputError(f"this is no table, but {name}", remedy)
+def _not_a_table(name: str, remedy_code: str) -> InputError:
+    return InputError.from_code("file_not_a_table", remedy=message(remedy_code), format=term(name))

@@ -12,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_line
 from isoseist.files.code_pages import code_page_of
 
 DEEPEST_NESTING = 50
@@ -28,9 +28,9 @@ _MARKS = (
 def require_file(path: Path) -> None:
     # Path's own tests raise for a name that is too long, or in a folder that may not be read.
     if os.path.isdir(path):  # noqa: PTH112
-        raise InputError("this is a folder, not a file", "Name a file inside it.", file=path)
+        raise InputError.from_code("file_is_folder", file=path)
     if not os.path.isfile(path):  # noqa: PTH113
-        raise InputError("there is no such file", "Check the name and the folder.", file=path)
+        raise InputError.from_code("file_not_found", file=path)
 
 
 def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
@@ -45,9 +45,7 @@ def read_start(path: Path) -> bytes:
 def _read(path: Path, largest_bytes: int, count: int) -> bytes:
     with reading(path) as stream:
         if path.stat().st_size > largest_bytes:
-            raise InputError(
-                f"the file is larger than the limit of {largest_bytes / 1e6:g} MB", "Cut it down.", file=path
-            )
+            raise InputError.from_code("file_too_large", file=path, limit_mb=largest_bytes / 1000000.0)
         return stream.read(count)
 
 
@@ -58,11 +56,7 @@ def reading(path: Path) -> Iterator[io.BufferedReader]:
         with path.open("rb") as stream:
             yield stream
     except OSError as error:
-        raise InputError(
-            f"the file cannot be read ({error.strerror})",
-            "Close it in other programs and try again.",
-            file=path,
-        ) from error
+        raise InputError.from_code("file_unreadable", file=path, reason=error.strerror) from error
 
 
 def read_text(path: Path, largest_bytes: int = _LARGEST_BYTES) -> str:
@@ -77,13 +71,11 @@ def read_json(path: Path) -> dict[str, Any]:
         if re.search(r"\\u[dD][89a-fA-F]", text):  # half of a pair is no character, and could not be written out
             content = json.loads(json.dumps(content, ensure_ascii=False).encode(errors="replace"))
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not valid JSON ({error.msg})", "Export it again.", file=path, where=f"line {error.lineno}"
-        ) from error
+        raise InputError.from_code("json_invalid", file=path, where=at_line(error.lineno), reason=error.msg) from error
     except RecursionError as error:
         raise too_deep(path) from error
     except ValueError as error:
-        raise InputError("the JSON has too long a number", "Export it again.", file=path) from error
+        raise InputError.from_code("json_number_too_long", file=path) from error
     check_nesting(content, path)
     return content if isinstance(content, dict) else {}
 
@@ -99,9 +91,7 @@ def check_nesting(content: object, path: Path) -> None:
 
 
 def too_deep(path: Path, where: str | None = None) -> InputError:
-    return InputError(
-        f"its parts are nested more than {DEEPEST_NESTING} deep", "Check the file.", file=path, where=where
-    )
+    return InputError.from_code("file_nested_too_deep", file=path, where=where, limit=DEEPEST_NESTING)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -129,9 +119,9 @@ class Text:
                     rest.clear()
                 rest.append(piece[end:])
         except LookupError as error:
-            raise InputError(f"'{self._stated}' is no encoding", "Use a name such as utf-8 or cp1251.") from error
+            raise InputError.from_code("encoding_unknown", encoding=self._stated) from error
         except UnicodeError as error:
-            raise InputError(f"the file is not {self._stated} text", "Save it as UTF-8.") from error
+            raise InputError.from_code("encoding_mismatch", encoding=self._stated) from error
         yield _plain("".join(rest)).rstrip("\x1a")
 
     def lines(self) -> Iterator[str]:
@@ -172,17 +162,14 @@ def checksum(path: Path) -> str:
 def named_file(name: str, named_in: Path) -> Path:
     """The file that another one names, relative to that one's folder."""
     if any(character < " " for character in name):
-        raise InputError(f"the name {name!r} holds a control character", "Write Windows paths with forward slashes.")
+        raise InputError.from_code("file_name_has_control_character", name=name)
     path = named_in.parent / name.strip().replace("\\", "/")
     if os.path.isdir(path):  # noqa: PTH112 (as below)
         if path.suffix.lower() == ".gdb":  # a file geodatabase is a folder
             return path
-        raise InputError(f"'{name}' is a folder, not a file", "Name a file inside it.")
+        raise InputError.from_code("named_file_is_folder", name=name)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
         if Path(name).is_absolute():
-            raise InputError(f"there is no file '{name}'", "Check the name and the folder.")
-        raise InputError(
-            f"there is no file '{name}' (looked for {path.absolute()})",
-            f"Check the name; it counts from the folder of {named_in.name}.",
-        )
+            raise InputError.from_code("named_file_not_found", name=name)
+        raise InputError.from_code("relative_file_not_found", name=name, path=path.absolute(), parent=named_in.name)
     return path

@@ -17,6 +17,7 @@ from isoseist import __version__
 from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.geodesy import wrap_longitude
+from isoseist.core.messages import joined
 from isoseist.files.formats.quakeml import quakeml_events
 from isoseist.files.formats.xml import parse_xml
 from isoseist.files.tables.read import Table
@@ -66,9 +67,7 @@ class EventService:
         except ValueError:
             is_plain = False
         if not is_plain:
-            raise InputError(
-                f"'{address}' is no address of a service", "Give one that starts with https:// and has no ?."
-            )
+            raise InputError.from_code("fdsn_address_invalid", address=address)
         base = parts.geturl().rstrip("/").removesuffix("/query")
         self.url = f"{base}/query" if "/event/" in base else f"{base.removesuffix('/fdsnws')}/fdsnws/event/1/query"
         self.timeout_s = timeout_s
@@ -81,7 +80,7 @@ class EventService:
         try:
             return quakeml_events(parse_xml(Text(reply), Path("reply")))
         except InputError as error:
-            raise ServiceError(f"{self.url} sent no QuakeML ({error.cause})", "Check the address.") from error
+            raise ServiceError.from_code("fdsn_reply_not_quakeml", url=self.url, cause=error.cause) from error
 
     def address_of(self, parameters: Mapping[str, object]) -> str:
         written = {k: fdsn_time(v) if isinstance(v, datetime) else v for k, v in parameters.items() if v is not None}
@@ -126,38 +125,37 @@ class EventService:
                 while piece := response.read1(_PIECE_BYTES):
                     reply += piece
                     if len(reply) > _LARGEST_REPLY_BYTES or time.monotonic() > deadline:
-                        raise TooMuchDataError(f"the reply of {self.url} is too long", "Ask for less.")
+                        raise TooMuchDataError.from_code("fdsn_reply_too_long", url=self.url)
                 if response.length:
                     raise http.client.IncompleteRead(b"", response.length)
                 return None if response.status == 204 else bytes(reply)
         except urllib.error.HTTPError as error:
             raise self._refusal(error) from error
         except (OSError, ValueError, http.client.HTTPException) as error:
-            cause = getattr(error, "reason", None) or str(error) or type(error).__name__
+            reason = str(getattr(error, "reason", None) or error) or type(error).__name__
             # urllib wraps the time-out of connecting, so a bare one is that of waiting for the reply.
             kind = TimedOutError if isinstance(error, TimeoutError) else PassingError
-            raise kind(f"{self.url} does not answer ({cause})", "Check the address and the network.") from error
+            raise kind.from_code("fdsn_no_answer", url=self.url, reason=reason) from error
 
     def _refusal(self, error: urllib.error.HTTPError) -> ServiceError:
         try:
-            said = " ".join(decode(error.read(2000)).split())
+            text = " ".join(decode(error.read(2000)).split())
         except (OSError, http.client.HTTPException):
-            said = ""
-        # The specification says 413; the USGS says 400, "exceeds search limit".
-        is_too_much = error.code == 413 or (error.code == 400 and bool(_TOO_MUCH.search(said)))
-        cause = f"{self.url} answers {error.code}"
-        if said:
-            cause += f": {said[:200]}"
+            text = ""
+        answer = joined([error.code, text[:200]], ": ")
         if error.code in (408, 429, 500, 502, 503, 504, 524):
             kind = TimedOutError if error.code in (504, 524) else PassingError
-            passing = kind(cause, "Try again later.")
-            passing.wait_s = _retry_after_s(error.headers)
-            return passing
+            transient = kind.from_code("fdsn_unavailable", url=self.url, answer=answer)
+            transient.wait_s = _retry_after_s(error.headers)
+            return transient
         if error.code == 404:
-            missing = NotFoundError(cause, "Check the address and the request.")
-            missing.says_no_data = bool(_NO_DATA.search(said)) and "<html" not in said.lower()
+            missing = NotFoundError.from_code("fdsn_request_refused", url=self.url, answer=answer)
+            missing.says_no_data = bool(_NO_DATA.search(text)) and "<html" not in text.lower()
             return missing
-        return (TooMuchDataError if is_too_much else ServiceError)(cause, "Check the address and the request.")
+        # The specification says 413; the USGS says 400, "exceeds search limit".
+        if error.code == 413 or (error.code == 400 and _TOO_MUCH.search(text)):
+            return TooMuchDataError.from_code("fdsn_request_refused", url=self.url, answer=answer)
+        return ServiceError.from_code("fdsn_request_refused", url=self.url, answer=answer)
 
 
 def _retry_after_s(headers: Message) -> float:

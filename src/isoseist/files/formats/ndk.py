@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_line
 from isoseist.files.text import Text
 
 _NUMBER = re.compile(r"-?\d*\.?\d+")
@@ -38,11 +38,7 @@ def ndk_events(text: Text) -> Iterator[NdkEvent]:
         try:
             yield _event(lines[start][0], *(line for _, line in lines[start : start + 5]))
         except (ValueError, TypeError, OverflowError) as error:
-            raise InputError(
-                "the five lines from here are no event of an ndk file",
-                "Check for a missing or a cut line.",
-                where=f"line {lines[start][0]}",
-            ) from error
+            raise InputError.from_code("ndk_event_malformed", where=at_line(lines[start][0])) from error
 
 
 def _event(line: int, hypocentre: str, name: str, centroid: str, tensor: str, axes: str) -> NdkEvent:

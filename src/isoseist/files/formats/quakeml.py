@@ -94,7 +94,7 @@ def magnitude_notes(table: Table, row: int) -> list[Note]:
 
 def require_quakeml(root: Element) -> None:
     if not is_quakeml(root):
-        raise InputError(f"this is <{root.tag}>, not QuakeML", "Give a QuakeML file.", file=root.path)
+        raise InputError.from_code("quakeml_expected", file=root.path, tag=root.tag)
 
 
 def solutions_of(event: Element) -> EventSolutions:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.errors import InputError, located
+from isoseist.core.messages import message
 from isoseist.files.formats.xml import Element, read_xml
 from isoseist.files.tables.read import Table
 from isoseist.files.tables.rows import cell_text
@@ -29,7 +30,7 @@ def read_stations(path: Path) -> Table:
     with located(path):
         rows = _json_stations(read_json(path)) if markup_of(path) == "{" else _xml_stations(read_xml(path))
         if not rows:
-            raise InputError("it lists no stations", "Give a ShakeMap station list, or a table of intensities.")
+            raise InputError.from_code("shakemap_no_stations")
     return _table(path, rows, np.arange(1, len(rows) + 1), "station")
 
 
@@ -39,13 +40,13 @@ def earthquake_of(root: Element) -> Table | None:
     if not found:
         return None
     if len(found) > 1:
-        found[1].refuse("the file has several earthquakes", "Give one.")
+        found[1].refuse("shakemap_several_earthquakes")
     names = {"lon": "lon", "lat": "lat", "depth_km": "depth", "magnitude": "mag"}
     row = {field: found[0].attribute(name) for field, name in names.items()}
     optional = {"id": "id", "name": "locstring", "time": "time"} | {p: p for p in _DATE_PARTS}
     row |= {field: found[0].attributes[name] for field, name in optional.items() if name in found[0].attributes}
     if "time" not in row and (zone := found[0].attributes.get("timezone", "").strip()).upper() not in _UTC:
-        found[0].refuse(f"its time is in the zone '{zone}'", 'Give it in UTC, with timezone="GMT".')
+        found[0].refuse("shakemap_time_not_utc", zone=zone)
     return _table(root.path, [row], np.array([found[0].line]), "line")
 
 
@@ -84,8 +85,8 @@ def _json_stations(content: Any) -> list[dict[str, str]]:
             given, (lon, lat, *_) = feature["properties"], (feature["geometry"] or {}).get("coordinates", (None, None))
             row = {"lon": lon, "lat": lat, "name": given.get("name"), "intensity": given.get("intensity")}
         except (KeyError, TypeError, ValueError, AttributeError):
-            raise InputError(
-                "it is no point with properties", "Give a ShakeMap station list.", where=f"station {number}"
+            raise InputError.from_code(
+                "shakemap_station_malformed", where=message("at_shakemap_station", number=number)
             ) from None
         row |= {"sigma": given.get("intensity_stddev"), "flag": given.get("intensity_flag")}
         row["kind"] = "instrument" if given.get("station_type") == "seismic" else ""

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
-from isoseist.core.errors import InputError, choose_from, located, require_within
+from isoseist.core.errors import InputError, at_key, choose_from, located, require_within
+from isoseist.core.messages import joined, message
 from isoseist.files.output.writers import plain
 from isoseist.files.tables.cells import LARGEST_NUMBER
 from isoseist.files.text import DEEPEST_NESTING, check_nesting, read_text, too_deep
@@ -121,33 +122,41 @@ def _is_number(value: object) -> bool:
     )
 
 
-def read_toml(path: Path, version: int, wanted: str = "a .toml file") -> Keys:
-    """A file whose key `format`, if it has one, is `version`. One of another kind is told what is `wanted`."""
-    if _DEEP_KEY.search(text := read_text(path, _LARGEST_BYTES)):
+def read_toml(path: Path, version: int, wanted: str | None = None) -> Keys:
+    """Read a settings file whose key `format`, if it has one, must be `version`.
+
+    `wanted` is a message that names what the caller accepts, for the error about a file of another kind.
+    """
+    text = read_text(path, _LARGEST_BYTES)
+    if _DEEP_KEY.search(text):
         raise too_deep(path)
     try:
         content = tomllib.loads(text)
     except RecursionError as error:
         raise too_deep(path) from error
     except ValueError as error:
-        if path.suffix.lower() not in (".toml", ".txt", ""):
-            raise InputError(f"this is not valid TOML: {error}", f"Give {wanted} here.", file=path) from error
-        hint = "Write Windows paths with forward slashes. " if re.search(r"\\|hex|[Ee]scape", str(error)) else ""
-        hint += "Replace the no-break spaces with plain ones. " * ("\xa0" in text)
-        raise InputError(
-            f"this is not valid TOML: {error}",
-            f'{hint}Text goes in straight quotes ("), and numbers take a decimal point.',
-            file=path,
-        ) from error
+        reason = str(error)
+        if path.suffix.lower() in (".toml", ".txt", ""):
+            remedy = _syntax_hints(text, reason)
+            raise InputError.from_code("toml_invalid", file=path, remedy=remedy, reason=reason) from error
+        wanted = wanted or message("toml_file")
+        raise InputError.from_code("toml_expected", file=path, reason=reason, wanted=wanted) from error
     check_nesting(content, path)
-    if content.get("format", version) != version:
-        raise InputError(
-            f"this version of isoseist reads format {version}, not {content['format']!r}",
-            "Upgrade isoseist, or correct the number.",
-            file=path,
-            where="key format",
+    given = content.get("format", version)
+    if given != version:
+        raise InputError.from_code(
+            "toml_format_unsupported", file=path, where=at_key("format"), version=version, given=given
         )
     return Keys(content)
+
+
+def _syntax_hints(text: str, parser_reason: str) -> str:
+    hints = []
+    if re.search(r"\\|hex|[Ee]scape", parser_reason):
+        hints.append(message("toml_hint_slashes"))
+    if "\xa0" in text:
+        hints.append(message("toml_hint_spaces"))
+    return joined([*hints, message("toml_hint_syntax")], " ")
 
 
 def write_toml(path: Path, content: Mapping[str, object], comment: str) -> None:

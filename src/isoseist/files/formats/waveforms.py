@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.errors import InputError, at_line, located, require_within
+from isoseist.core.messages import message, term
 from isoseist.files.text import Text, decode, read_bytes, read_start
 
 _MARKS = {
@@ -43,7 +44,7 @@ def format_of(path: Path) -> str:
     """From the content, whatever the name says."""
     start = read_start(path)
     if not start:
-        raise InputError("the file is empty", "Copy it from the recorder again.", file=path)
+        raise InputError.from_code("waveform_file_empty", file=path)
     if re.match(rb"[\d \0]{6}[DRQMV][ \0]", start) and b"\0" in start[:512]:
         return "miniSEED"
     if len(start) > 632 and any(struct.unpack_from(f"{order}i", start, 304)[0] in (6, 7) for order in "<>"):
@@ -74,12 +75,11 @@ def read_traces(path: Path) -> tuple[list[Trace], str]:
         format = format_of(path)
         if format in ("SAF", "CityShark"):
             return (_saf if format == "SAF" else _cityshark)(decode(read_bytes(path)))
+        if format in ("PEER", "ESM", "K-NET"):
+            raise InputError.from_code("waveform_is_strong_motion", format=format)
         if format not in _OBSPY_NAMES:
-            raise InputError(
-                f"this file is {format}, which is no record of noise",
-                "Give miniSEED, SAC, GCF, SAF or CityShark."
-                + " It is an earthquake's motion." * (format in ("PEER", "ESM", "K-NET")),
-            )
+            name = "plain text" if format == TEXT else format
+            raise InputError.from_code("waveform_format_unsupported", format=term(name))
         stream, remark = read_stream(path, format)
         return [
             Trace(
@@ -105,9 +105,7 @@ def read_stream(path: Path, format: str) -> tuple[Any, str]:
             stream = obspy.read(io.BytesIO(data), format=_OBSPY_NAMES[format])
         except Exception as error:  # ObsPy's readers raise errors of every kind
             cause = " ".join(str(error).split())[:150]
-            raise InputError(
-                f"this {format} file is damaged ({cause})", "Copy it from the recorder again.", file=path
-            ) from error
+            raise InputError.from_code("waveform_file_damaged", file=path, format=format, cause=cause) from error
     damage = [
         str(one.message)
         for one in caught
@@ -156,8 +154,9 @@ def _columns(
     body: str, first_line: int, station: str, channels: list[str], start_s: float, rate: str, stated: str
 ) -> tuple[list[Trace], str]:
     if not re.fullmatch(r"\s*(\d+[.,]?|[.,]\d)\d*+\s*", rate[:100]):
-        raise InputError("the header gives no sampling rate", "Restore its line.")
-    require_within("the sampling rate in Hz", rate_hz := float(rate[:100].replace(",", ".")), 1e-3, 1e5)
+        raise InputError.from_code("waveform_rate_missing")
+    rate_hz = float(rate[:100].replace(",", "."))
+    require_within(message("waveform_sampling_rate"), rate_hz, 1e-3, 1e5)
     lines = body.replace(",", ".").rstrip().split("\n")
     lines = lines[:-1] if len(lines[-1].split()) < len(channels) else lines
     try:
@@ -167,9 +166,7 @@ def _columns(
     if samples.shape[1] != len(channels):
         good = re.compile(r"\s*(#.*|([-+]?[\d.]+([eE][-+]?\d+)?(\s+|$)){3})?")
         wrong = next((number for number, line in enumerate(lines) if not good.fullmatch(line)), 0)
-        raise InputError(
-            "this is no line of three numbers", "Correct it, or cut the file there.", where=f"line {first_line + wrong}"
-        )
+        raise InputError.from_code("waveform_line_malformed", where=at_line(first_line + wrong))
     is_short = stated.isdecimal() and len(stated) < 20 and int(stated) != len(samples)
     traces = [Trace(station, name, start_s, rate_hz, column) for name, column in zip(channels, samples.T, strict=True)]
     return traces, f"{len(samples)} / {int(stated)}" if is_short else ""

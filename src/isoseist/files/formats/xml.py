@@ -30,7 +30,7 @@ class Element:
     children: list["Element"] = field(default_factory=list)
 
     def located(self) -> AbstractContextManager[None]:
-        return located(self.path, f"line {self.line}")
+        return located(self.path, at_line(self.line))
 
     def refuse(self, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> NoReturn:
         if legacy_remedy is not None:
@@ -44,7 +44,7 @@ class Element:
         """The only child called `tag`; with more names, its only descendant along them."""
         found = self.all(tag)
         if len(found) != 1:
-            self.refuse(f"<{self.tag}> has {len(found)} <{tag}> elements", "Give exactly one.")
+            self.refuse("xml_child_count", tag=self.tag, count=len(found), child=tag)
         return found[0].one(*below) if below else found[0]
 
     def allow_only(self, tags: Iterable[str] | None = None, attributes: Iterable[str] | None = None) -> None:
@@ -53,14 +53,14 @@ class Element:
             tags = list(tags)
             for child in self.children:
                 if child.tag not in tags:
-                    child.refuse(f"<{child.tag}> is not supported", f"Supported here: {', '.join(tags)}.")
+                    child.refuse("xml_element_unsupported", tag=child.tag, tags=", ".join(tags))
         if attributes is not None:
             for name in sorted(self.attributes.keys() - set(attributes)):
-                self.refuse(f"the attribute {name} of <{self.tag}> is not supported", "Remove it.")
+                self.refuse("xml_attribute_unsupported", name=name, tag=self.tag)
 
     def attribute(self, name: str) -> str:
         if name not in self.attributes:
-            self.refuse(f"<{self.tag}> lacks the attribute {name}", "Add it.")
+            self.refuse("xml_attribute_missing", tag=self.tag, name=name)
         return self.attributes[name].strip()
 
     def numbers(self, attribute: str | None = None) -> Floats:
@@ -71,16 +71,13 @@ class Element:
         except ValueError:
             values = np.empty(0)
         if not len(values) or not (np.abs(values) <= LARGEST_NUMBER).all():
-            self.refuse(
-                f"{attribute or f'<{self.tag}>'} holds '{text.strip()[:60]}'",
-                "Give numbers with a decimal point.",
-            )
+            self.refuse("xml_numbers_expected", holder=attribute or f"<{self.tag}>", text=text.strip()[:60])
         return values
 
     def number(self, attribute: str | None = None) -> float:
         values = self.numbers(attribute)
         if len(values) != 1:
-            self.refuse(f"{attribute or f'<{self.tag}>'} holds {len(values)} numbers", "Give one.")
+            self.refuse("xml_one_number_expected", holder=attribute or f"<{self.tag}>", count=len(values))
         return float(values[0])
 
 
@@ -88,7 +85,7 @@ def read_xml(path: Path) -> Element:
     """The root element."""
     with located(path):
         if (data := read_bytes(path)).count(b"<") > MOST_TAGS:
-            raise InputError(f"it has more than {MOST_TAGS:,} tags", "Split it into several files.")
+            raise InputError.from_code("xml_too_many_tags", limit=MOST_TAGS)
         return parse_xml(Text(data), path)
 
 
@@ -109,7 +106,7 @@ def check_xml(text: Text, path: Path) -> None:
 
 def new_parser() -> expat.XMLParserType:
     def refuse_entity(*_: object) -> None:
-        raise InputError("it declares XML entities, which are not expanded", "Write their text out in place.")
+        raise InputError.from_code("xml_entities_declared")
 
     parser = expat.ParserCreate()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
@@ -132,7 +129,7 @@ def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda 
         own = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
         element = Element(tag.rpartition(":")[2], own, path, parser.CurrentLineNumber)
         if len(open_elements) > DEEPEST_NESTING:
-            raise too_deep(path, f"line {element.line}")
+            raise too_deep(path, at_line(element.line))
         open_elements[-1].children.append(element)
         open_elements.append(element)
         texts.append([])
@@ -152,9 +149,8 @@ def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda 
                 parser.Parse(piece if number else _undeclared(piece), False)
             parser.Parse("", True)
         except expat.ExpatError as error:
-            raise InputError(
-                f"this is not valid XML ({expat.ErrorString(error.code)})",
-                "Correct the file there." if document.children else "Check that it is the file that you mean.",
-                where=f"line {error.lineno}",
-            ) from error
+            reason, where = expat.ErrorString(error.code), at_line(error.lineno)
+            if document.children:
+                raise InputError.from_code("xml_invalid", where=where, reason=reason) from error
+            raise InputError.from_code("xml_expected", where=where, reason=reason) from error
     return document.children[0]

@@ -32,9 +32,7 @@ def checked_numbers(
     for name, (low, high) in ranges.items():
         column = values[name]
         column[np.isin(column, _NO_VALUE) | ((column == 0) & (low > 0))] = np.nan
-        table.refuse(
-            (column < low) | (column > high), name, f"is not from {low:.3g} to {high:g}", "Correct it, or empty it."
-        )
+        table.refuse((column < low) | (column > high), name, "attribute_out_of_range", low=low, high=high)
     return values
 
 

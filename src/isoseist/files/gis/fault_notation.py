@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from isoseist.core.errors import InputError
+from isoseist.core.messages import message
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import Field
 
@@ -81,7 +82,7 @@ def mm_a_year_in(header: str) -> float:
     if unit := re.search(rf"\b({length}) (?:per |в )?({time})\b", words):
         return _MILLIMETRES[unit[1]] / next(years for names, years in _YEARS.items() if re.fullmatch(names, unit[2]))
     if "/" in header or re.search(r"\b(cm|см|m|м|km|км)\b", words):
-        raise InputError(f"the unit of '{header}' is not known", "Give slip rates in mm/yr, cm/yr or m/yr.")
+        raise InputError.from_code("slip_rate_unit_unknown", header=header)
     return 1.0
 
 
@@ -105,9 +106,9 @@ def azimuth(cell: str) -> float:
     try:
         degrees = parse_number(cell)
     except ValueError:
-        raise ValueError("is neither degrees nor a point of the compass such as NE") from None
+        raise ValueError(message("cell_not_a_direction")) from None
     if degrees in (-999, -9999):
         return math.nan
     if abs(degrees) > 360:
-        raise ValueError("is no azimuth")
+        raise ValueError(message("cell_not_an_azimuth"))
     return degrees

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.errors import InputError, abridge, at_feature, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, checked_outline, contains
 from isoseist.core.soil import category_vs30_m_s
@@ -75,11 +76,7 @@ class SoilIncrements:
             return values
         if ((known >= _VS30_M_S[0]) & (known <= _VS30_M_S[1])).all():
             return increment_of_vs30(values)
-        raise InputError(
-            f"its values run from {known.min():g} to {known.max():g}, and are neither increments of intensity nor Vs30",
-            "Give increments from −3 to 3, or Vs30 in m/s; and mark the value that stands for no data.",
-            file=self.path,
-        )
+        raise InputError.from_code("increments_raster_out_of_range", file=self.path, low=known.min(), high=known.max())
 
 
 def increment_of_vs30(vs30_m_s: Floats) -> Floats:
@@ -92,28 +89,23 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
     note = assumption("soil_increments", file=path.name)
     if is_raster(path):
         if may_hold_categories(path, crs):
-            raise InputError(
-                "its whole numbers up to 3 may be soil categories, not increments",
-                "Reclassify categories to −1, 0 and 1; or, if these are increments, save them as floating point.",
-                file=path,
-            )
+            raise InputError.from_code("increments_raster_of_categories", file=path)
         return SoilIncrements(path, (), crs, [note], {path: checksum(path)})
     features = read_layer(path, _FIELDS, layer=layer, crs=crs)
     table = features.attributes
     if not table.cells:
-        raise InputError(
-            missing_column("increment", table.all_headers, {}).cause, "Name it increment, category or vs30.", file=path
-        )
+        with located(path):
+            raise missing_column("increment", table.all_headers, {}, message("remedy_name_increments"))
     given = checked_numbers(table, {"increment": (-LARGEST_INCREMENT, LARGEST_INCREMENT), "vs30_m_s": _VS30_M_S})
     increments = given["increment"]
     for other in (table.numbers("category", _category), increment_of_vs30(given["vs30_m_s"])):
         increments = np.where(np.isnan(increments), other, increments)
     polygons = []
     for number in np.flatnonzero(np.isfinite(increments)).tolist():
-        with located(path, f"feature {number + 1}"):
+        with located(path, at_feature(number + 1)):
             polygons.append((checked_outline(features.geometries[number]), float(increments[number])))
     if not polygons:
-        raise InputError("no polygon has a value", "Fill in the increments.", file=path)
+        raise InputError.from_code("increments_all_empty", file=path)
     shapely.prepare([outline for outline, _ in polygons])
     polygons.sort(key=lambda pair: -pair[0].area)
     return SoilIncrements(
@@ -144,5 +136,5 @@ def _category(cell: str) -> float:
         return np.nan
     vs30_m_s = category_vs30_m_s({"1": "I", "2": "II", "3": "III"}.get(cell.strip(), cell))
     if not vs30_m_s:
-        raise ValueError("is no category I, II or III")
+        raise ValueError(message("cell_not_a_category"))
     return float(np.sign(_AVERAGE_VS30_M_S - vs30_m_s))

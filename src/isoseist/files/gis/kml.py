@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_feature
 from isoseist.files.formats.xml import Element, read_xml
 
 _CONTAINERS = ("Document", "Folder")
@@ -34,9 +34,7 @@ class KmlLayer:
         for number, placemark in enumerate(self.placemarks, start=1):
             geometry = next((child for child in placemark.children if child.tag in _GEOMETRIES), None)
             if geometry is None:
-                raise InputError(
-                    "it has no geometry that can be read", "Draw it, or remove it.", where=f"feature {number}"
-                )
+                raise InputError.from_code("feature_geometry_unreadable", where=at_feature(number))
             parts.append(f"<Placemark>{_serialized(geometry)}</Placemark>")
         folder = f"<Folder><name>features</name>{''.join(parts)}</Folder>"
         return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folder}</Document></kml>'.encode()

@@ -75,7 +75,7 @@ class _Unpacker:
 
     def unpack(self, source: Path, prefix: PurePosixPath, depth: int) -> list[Dataset]:
         if depth > DEEPEST_ARCHIVE:
-            raise InputError(f"its archives are nested more than {DEEPEST_ARCHIVE} deep", "Unpack it first.")
+            raise InputError.from_code("archive_nested_too_deep", limit=DEEPEST_ARCHIVE)
         found: dict[Path, PurePosixPath] = {}
         with open_zip(source) as archive:
             self._count(archive.infolist())
@@ -107,7 +107,7 @@ class _Unpacker:
     def _count(self, members: list[zipfile.ZipInfo]) -> None:
         self._members += len(members)
         if self._members > MOST_MEMBERS:
-            raise InputError(f"it holds more than {MOST_MEMBERS:,} files", "Unpack it, and name the one that is meant.")
+            raise InputError.from_code("archive_too_many_files", limit=MOST_MEMBERS)
         self._bytes += sum(member.file_size for member in members)
         refuse_too_large(self._bytes)
 

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from isoseist.core.errors import InputError, IsoseistError, abridge, choose_from
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
 from isoseist.files.archives import check_for_gdal
 from isoseist.files.gis.gdal_paths import readable_path
@@ -104,7 +105,7 @@ def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> 
         raise no_features()
     if layer is not None:
         if layer not in names:
-            raise InputError(f"there is no layer '{layer}'", choose_from(layer, names))
+            raise InputError.from_code("layer_not_found", remedy=choose_from(layer, names), layer=layer)
         return candidates[layer], []
     if len(names) == 1:
         return candidates[names[0]], []
@@ -122,20 +123,20 @@ def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> 
 
 
 def no_features() -> InputError:
-    return InputError("the layer has no features with a geometry", "Give a GIS file with features in it.")
+    return InputError.from_code("layer_empty")
 
 
 def _read(candidate: _Candidate, encoding: str | None, file: str) -> Features:
     path = candidate.dataset.path
     if candidate.kml is not None:
         features = _read_with_gdal(path, candidate.kml.geometries_as_kml(), None, None)
-        _require_all(features, len(candidate.kml.placemarks), "Check the coordinates of each placemark.")
+        _require_all(features, len(candidate.kml.placemarks), message("remedy_check_placemarks"))
         return Features(features.wkb, candidate.kml.attributes(), "EPSG:4326")
     if path.suffix.lower() == ".shp":
         return _read_shapefile(path, encoding, file)
     options = {"DATE_AS_STRING": "YES"} if candidate.text else {}
     features = _read_with_gdal(path, candidate.text, candidate.number, encoding, **options)
-    _require_all(features, candidate.listed_features, 'Each must have "type": "Feature" and a geometry.')
+    _require_all(features, candidate.listed_features, message("remedy_check_features"))
     return features
 
 
@@ -166,7 +167,9 @@ def _read_with_gdal(path: Path, text: bytes, number: int | None, encoding: str |
 def _require_all(features: Features, expected: int, remedy: str) -> None:
     """GDAL passes over a malformed feature without a word."""
     if len(features.wkb) < expected:
-        raise InputError(f"only {len(features.wkb)} of its {expected} features can be read", remedy)
+        raise InputError.from_code(
+            "layer_features_unreadable", remedy=remedy, count=len(features.wkb), expected=expected
+        )
 
 
 @contextmanager
@@ -179,14 +182,9 @@ def _opened(path: Path, text: bytes) -> Iterator[Any]:
             warnings.simplefilter("ignore")  # GDAL's remarks on winding, open rings and measures
             yield source
     except (CRSError, UnboundLocalError) as error:  # the second is pyogrio's slip on a system that is not UTF-8
-        raise InputError(
-            "its coordinate system cannot be read", "Export it again; or remove its .prj file, and state the system."
-        ) from error
+        raise InputError.from_code("layer_crs_unreadable") from error
     except (DataSourceError, DataLayerError, ValueError, LookupError) as error:
-        raise InputError(
-            f"it cannot be read as a GIS layer ({str(error).split(';')[0]})",
-            "Export it again as GeoJSON, Shapefile or GeoPackage.",
-        ) from error
+        raise InputError.from_code("layer_unreadable", reason=str(error).split(";")[0]) from error
 
 
 @contextmanager
@@ -197,5 +195,5 @@ def _errors_named(dataset: Dataset, archive: Path) -> Iterator[None]:
     except IsoseistError as error:
         if dataset.member:
             error.file = archive
-            error.where = ", ".join(filter(None, (dataset.member, error.where)))
+            error.where = joined([dataset.member, error.where])
         raise

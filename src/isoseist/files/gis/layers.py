@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_feature, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.layer_archives import DATASET_SUFFIXES, holds_datasets, is_geodatabase
 from isoseist.files.gis.layer_choice import no_features, read_features
@@ -51,14 +52,10 @@ def read_layer(
         with np.errstate(invalid="ignore"):
             geometries = shapely.from_wkb(features.wkb, on_invalid="fix")
         for number in np.flatnonzero(shapely.is_missing(geometries)):
-            raise InputError(
-                "it has no geometry that can be read", "Draw it, or remove it.", where=f"feature {number + 1}"
-            )
+            raise InputError.from_code("feature_geometry_unreadable", where=at_feature(number + 1))
         places, owners = shapely.get_coordinates(geometries, return_index=True)
         for number in owners[~(np.abs(places) < _FARTHEST).all(axis=1)]:
-            raise InputError(
-                "a coordinate of it is no number, or is absurdly large", "Draw it again.", where=f"feature {number + 1}"
-            )
+            raise InputError.from_code("feature_coordinate_invalid", where=at_feature(number + 1))
         geometries, crs = shapely.force_2d(geometries), crs or features.crs
         geometries, notes = _in_degrees(geometries, crs, path.name) if in_degrees else (geometries, [])
         cells = features.attributes
@@ -104,7 +101,7 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
         def to_degrees(xy: Floats) -> Floats:
             degrees = np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True))
             if not (np.abs(degrees) <= (720, 90)).all():
-                raise ProjError("they come out beyond the globe")
+                raise InputError.from_code("layer_reprojection_failed", error=message("coordinates_beyond_globe"))
             return degrees
 
         to_degrees(shapely.get_coordinates(geometries))  # refuses absurd coordinates before their edges are divided

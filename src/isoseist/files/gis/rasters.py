@@ -71,25 +71,23 @@ def open_dataset(path: Path) -> Iterator[Any]:
                 _check_layout(dataset, path)
                 yield dataset
         except (RasterioError, ProjError) as error:
-            raise InputError(f"it cannot be read as a raster ({error})", "Export it again as GeoTIFF.") from error
+            raise InputError.from_code("raster_unreadable", error=error) from error
 
 
 def _check_layout(dataset: Any, path: Path) -> None:
     if not dataset.count:
-        raise InputError("it holds no band, or several rasters", "Export the one that is meant as GeoTIFF.")
+        raise InputError.from_code("raster_band_missing")
     if max(dataset.shape) > LONGEST_SIDE:
-        raise InputError(f"a side of it is longer than {LONGEST_SIDE:,} pixels", "Crop it, or make it coarser.")
+        raise InputError.from_code("raster_side_too_long", limit=LONGEST_SIDE)
     if math.prod(dataset.block_shapes[0]) > LARGEST_TILE:
-        raise InputError(
-            f"it is stored in pieces of more than {LARGEST_TILE:,} pixels", "Export it as a tiled GeoTIFF."
-        )
+        raise InputError.from_code("raster_block_too_large", limit=LARGEST_TILE)
     if not all(map(math.isfinite, dataset.transform)) or dataset.transform.is_degenerate:
-        raise InputError("its pixels have no size", "Export it again as GeoTIFF.")
+        raise InputError.from_code("raster_pixel_size_missing")
     if dataset.driver == "AAIGrid":  # GDAL's search for a missing row doubles with each row
         with reading(path) as stream:
             words = sum(len(piece.split()) for piece in pieces_of(stream))
         if words < _WORDS_IN_HEADER + math.prod(dataset.shape):
-            raise InputError("it holds fewer values than its header says", "Copy or export it again.")
+            raise InputError.from_code("raster_truncated")
 
 
 @contextmanager
@@ -123,7 +121,7 @@ def _refuse_unmarked_gaps(pixels: Floats, kind: np.dtype[Any]) -> None:
     """No data is usually written as a negative number, or as the greatest that the file can hold."""
     greatest = min(np.iinfo(kind).max, _MOST_IN_A_PIXEL) if kind.kind in "iu" else _MOST_IN_A_PIXEL
     for value in (value for value in (pixels.min(), pixels.max()) if not 0 <= value < greatest):
-        raise InputError(f"it holds the value {value:g}, which is no count", "Mark the value that stands for no data.")
+        raise InputError.from_code("raster_value_not_a_count", value=value)
 
 
 def may_hold_categories(path: Path, crs: str | None = None) -> bool:
@@ -148,7 +146,7 @@ def summed_raster(
         left, right = np.clip([math.floor(column.min()), math.ceil(column.max())], 0, raster.dataset.width).tolist()
         top, bottom = np.clip([math.floor(row.min()), math.ceil(row.max())], 0, raster.dataset.height).tolist()
         if (right - left) * (bottom - top) > MOST_PIXELS_IN_REACH:
-            raise InputError(f"more than {MOST_PIXELS_IN_REACH:,} of its pixels are in reach", "Make it coarser.")
+            raise InputError.from_code("raster_too_many_pixels", limit=MOST_PIXELS_IN_REACH)
         size, found = math.ceil(math.sqrt((right - left) * (bottom - top) / _MOST_BLOCKS)), [np.empty((3, 0))]
         step = size * max(_PIXELS_AT_ONCE // max(size * (right - left), 1), 1)
         for first in range(top, bottom, step) if size else ():

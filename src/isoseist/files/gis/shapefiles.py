@@ -30,9 +30,7 @@ def check_shapefile(path: Path) -> None:
     present = [part.suffix.lower() for part in shapefile_parts(path)]
     for suffix in (".shx", ".dbf"):
         if suffix not in present:
-            raise InputError(
-                f"its {suffix} file is missing", "A Shapefile is several files: copy all that share its name."
-            )
+            raise InputError.from_code("shapefile_part_missing", suffix=suffix)
 
 
 def shapefile_encoding(path: Path, stated: str | None, shown_name: str) -> tuple[str, list[Note]]:

@@ -66,11 +66,7 @@ def _acquire(lock_file: Path, target: Path) -> bool:
         except OSError as error:
             os.close(descriptor)
             if error.errno in _HELD_BY_ANOTHER:
-                raise OutputError(
-                    "another run is writing its results here",
-                    "Wait until it ends, stop it, or choose another place for the results.",
-                    file=target,
-                ) from None
+                raise OutputError.from_code("output_folder_locked", file=target) from None
             with suppress(OSError):
                 lock_file.unlink()
             return False

@@ -6,7 +6,6 @@ from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.read import Table
 
 LAYOUT = re.compile(r"(?i)(?:hh|чч|hr)[ _]?(?:mm|мм|mn)[ _]?(ss|сс|cc)?")
-REMEDY = "Head the column 'time (hhmm)' or 'time (hhmmss)', or write the times with colons."
 _BARE = re.compile(r"(\d{1,6})(?:[.,](\d+))?")
 _HAS_BARE = re.compile(r"\0[\s'=\"]*\d{1,6}(?:[.,]\d+)?[\s\"]*\0")
 # With seconds, one time in 58 is before 00:25 and so looks like hours and minutes.

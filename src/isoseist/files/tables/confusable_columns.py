@@ -40,39 +40,42 @@ def read_with_confusables(
     try:
         table = read_table(path, fields, required=required, numeric=numeric, **options.keywords)
     except InputError as error:
-        _explain_missing(error, path, fields, required, options, confusables)
-        raise
+        missing = _missing_confusable(path, fields, required, options, confusables)
+        if missing is None:
+            raise
+        missing.file, missing.where = error.file, error.where
+        raise missing from error
     for confusable in confusables:
         for name in confusable.fields:
             if confusable.other_quantity and re.search(confusable.other_quantity, table.label(name).lower()):
-                raise InputError(
-                    f"the column '{table.label(name)}' seems to hold something else than {name}",
-                    confusable.remedy,
+                raise InputError.from_code(
+                    "column_holds_other_quantity",
                     file=path,
+                    remedy=confusable.remedy,
+                    header=table.label(name),
+                    field=name,
                 )
     return table
 
 
-def _explain_missing(
-    error: InputError,
+def _missing_confusable(
     path: Path,
     fields: Sequence[Field],
     required: Sequence[Required],
     options: TableOptions,
     confusables: Sequence[Confusable],
-) -> None:
-    """Read the table again with fewer demands, to learn whether a confusable column is what it lacks."""
+) -> InputError | None:
+    """Read the table again with fewer required columns, to learn whether it lacks a confusable one."""
     choices = [(names,) if isinstance(names, str) else names for names in required]
     for names in choices:
-        remedies = [one.remedy for one in confusables if set(names) & set(one.fields)]
+        remedies = [confusable.remedy for confusable in confusables if set(names) & set(confusable.fields)]
         if not remedies:
             continue
-        # The other required columns tell the sheet, unless they are missing too.
-        for demands in ([others for others in choices if others != names], []):
+        # The other required columns identify the sheet, unless they are missing too.
+        for fewer in ([others for others in choices if others != names], []):
             with suppress(InputError):
-                table = read_table(path, fields, required=demands, numeric=False, **options.keywords)
+                table = read_table(path, fields, required=fewer, numeric=False, **options.keywords)
                 if any(name in table for name in names):
                     break
-                error.cause = missing_column(names[0], table.all_headers, {}).cause
-                error.remedy = remedies[0]
-                return
+                return missing_column(names[0], table.all_headers, {}, remedies[0])
+    return None

@@ -15,12 +15,7 @@ from isoseist.files.tables.table import Table
 def with_positions_split(table: Table) -> Table:
     cells, order = table.cells["lon"], stated_order(table.label("lon"))
     halves = {cell: split_position(cell, order or ("lat", "lon")) for cell in set(cells)}
-    table.refuse(
-        np.array([halves[cell] is None for cell in cells]),
-        "lon",
-        "is no latitude and longitude",
-        "Write it as 41.3 N 69.25 E, or give each coordinate a column.",
-    )
+    table.refuse(np.array([halves[cell] is None for cell in cells]), "lon", "position_unreadable")
     for axis in ("lon", "lat"):
         table = table.with_cells(axis, [(halves[cell] or {})[axis] for cell in cells])
     if order or tell_their_order(halves):

@@ -37,35 +37,15 @@ def read_coordinates(table: Table, is_typed: bool = True) -> tuple[Floats, Float
     for axis, degrees in (("lon", lon), ("lat", lat)):
         degrees[np.isin(degrees, _NO_VALUE)] = np.nan
         notes += turn_by_header(table, axis, degrees)
-    table.refuse(
-        (np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90),
-        "lat",
-        "is no latitude: latitude and longitude are probably swapped",
-        "Swap them.",
-    )
+    table.refuse((np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90), "lat", "latitude_swapped")
     for axis, degrees, limit in (("lat", lat, 90), ("lon", lon, 360)):
-        table.refuse(
-            np.abs(degrees) > limit,
-            axis,
-            f"is beyond {limit}°: the decimal separator may be lost",
-            "Put it back. Positions in metres must first be turned into degrees.",
-        )
+        table.refuse(np.abs(degrees) > limit, axis, "coordinate_out_of_range", limit=limit)
     if not is_typed:
         return lon, lat, notes
     at_origin = (lon == 0) & (lat == 0)
     if at_origin.any() and not (distance_km(lon[~at_origin], lat[~at_origin], 0, 0) < _APART_KM).any():
-        table.refuse(
-            at_origin,
-            "lon",
-            "puts the place at (0, 0), which usually stands for no position",
-            "Give the position, or empty both cells.",
-        )
-    table.refuse(
-        _swapped(lon, lat),
-        "lon",
-        "puts the place far from the others, and among them once latitude and longitude are swapped",
-        "Swap them, or remove the row.",
-    )
+        table.refuse(at_origin, "lon", "position_at_zero")
+    table.refuse(_swapped(lon, lat), "lon", "position_swapped")
     return lon, lat, notes + minutes_as_decimals(table, lon, lat) + _surveyors_axes(table, lon, lat)
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_row
 from isoseist.files.tables.cells import parse_number, tidy
 from isoseist.files.tables.multiples import multiple_in_header, multiple_in_sentence
 from isoseist.files.tables.read import Table
@@ -23,11 +23,11 @@ def read_counts(table: Table, field: str) -> Floats:
         decimal = {mark for mark in ".," if shows_fraction(cells, mark)}
         grouped = (re.fullmatch(r" *[1-9]\d{0,2}([.,])\d{3} *", cell) for cell in cells)
         is_doubtful = np.array([match is not None and match[1] not in decimal for match in grouped])
-        table.refuse(is_doubtful, field, "may be thousands or a fraction", "Write it without a separator of thousands.")
+        table.refuse(is_doubtful, field, "count_separator_ambiguous")
     values = table.numbers(field, _count, reads_plain_numbers=True)
     values[np.isin(values, (-999, -9999))] = np.nan
     values *= multiple
-    table.refuse((values < 0) | (values > _MOST), field, f"is not from 0 to {_MOST:,.0f}", "Correct it.")
+    table.refuse((values < 0) | (values > _MOST), field, "count_out_of_range", limit=_MOST)
     return values
 
 
@@ -40,11 +40,12 @@ def _multiple(table: Table, field: str) -> float:
         return titled
     for number, cells in table.remarks.items():
         if multiple_in_sentence(text := ", ".join(cells)):
-            raise InputError(
-                f"the remark '{text[:60]}' may give the unit of the column '{table.headers[field]}'",
-                "Put the unit in the header: (тыс. чел.) for thousands, or (чел.).",
+            raise InputError.from_code(
+                "count_unit_in_remark",
                 file=table.path,
-                where=f"row {number}",
+                where=at_row(number),
+                text=text[:60],
+                header=table.headers[field],
             )
     return 1.0
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
-from isoseist.files.tables.bare_clocks import REMEDY, with_colons
+from isoseist.core.messages import message
+from isoseist.files.tables.bare_clocks import with_colons
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
 from isoseist.files.tables.clock_columns import UTC_WORDS
 from isoseist.files.tables.date_shapes import read_alike
@@ -100,7 +101,7 @@ def _part(table: Table, name: str) -> Floats:
 
 def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
     parts, marks, unread = _parsed(table.cells[field], dated=True)
-    table.refuse(unread, field, "is not a date", "Write it as 1966-04-25 or 25.04.1966, with the year in full.")
+    table.refuse(unread, field, "date_unreadable")
     # Dots always mean day first. With slashes and dashes, some day above 12 must settle it.
     open_order = np.isin(marks, ["/", "-"])
     if order is None and open_order.any():
@@ -122,9 +123,9 @@ def _clocks(table: Table) -> Floats:
     cells, open_layout = with_colons(table)
     if open_layout:
         unsure = np.array([cell in open_layout for cell in table.cells["time"]])
-        table.refuse(unsure, "time", "may be hours and minutes, or have seconds and lack its leading zeros", REMEDY)
+        table.refuse(unsure, "time", "time_layout_ambiguous")
     clocks, _, unread = _parsed(cells, dated=False)
-    table.refuse(unread, "time", "is not a time of day", "Write it as 23:22:49.")
+    table.refuse(unread, "time", "time_of_day_unreadable")
     return clocks
 
 
@@ -153,23 +154,23 @@ def _assemble(table: Table, field: str, parts: Floats) -> tuple[Times, NDArray[n
     known[:, 1:3] &= parts[:, 1:3] != 0
     year, month, day, hour, minute, second, zone = np.nan_to_num(parts).T
     limits = {
-        "year": (-20_000, datetime.date.today().year + 1),
-        "month": (0, 12),
-        "day": (0, 31),
-        "hour": (0, 24),
-        "minute": (0, 60),
+        "year": (-20_000, datetime.date.today().year + 1, "date_part_year"),
+        "month": (0, 12, "date_part_month"),
+        "day": (0, 31, "date_part_day"),
+        "hour": (0, 24, "date_part_hour"),
+        "minute": (0, 60, "date_part_minute"),
     }
-    for values, (part, (low, high)) in zip((year, month, day, hour, minute), limits.items(), strict=True):
+    for values, (part, (low, high, code)) in zip((year, month, day, hour, minute), limits.items(), strict=True):
         wrong = (values < low) | (values > high) | (values % 1 != 0)
-        table.refuse(wrong, _holder(table, field, part), f"has an impossible {part}", "Correct the cell.")
+        table.refuse(wrong, _holder(table, field, part), "date_part_impossible", part=message(code))
     wrong = (second < 0) | (second >= 61)
-    table.refuse(wrong, _holder(table, field, "second"), "has an impossible second", "Correct the cell.")
+    table.refuse(wrong, _holder(table, field, "second"), "date_part_impossible", part=message("date_part_second"))
     months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (np.maximum(day, 1) - 1).astype("timedelta64[D]")
     # Before 1918 a Julian 29 February may fall in a year that the Gregorian calendar gives none.
     julian_leap_day = (month == 2) & (day == 29) & (year % 4 == 0) & (year < 1918)
     wrong = (days.astype("datetime64[M]") != months) & ~julian_leap_day
-    table.refuse(wrong, _holder(table, field, "day"), "has a day that its month has not", "Correct the cell.")
+    table.refuse(wrong, _holder(table, field, "day"), "date_day_not_in_month")
     microseconds = np.rint(((hour * 60 + minute - zone) * 60 + second) * 1e6)
     times = days.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")
     times[~known[:, 0]] = np.datetime64("NaT", "us")

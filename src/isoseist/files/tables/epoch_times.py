@@ -27,12 +27,7 @@ def with_epoch_times_in_iso(table: Table, field: str) -> Table:
     if not known.any():
         return table
     if not is_stated and all(is_blank(cell) or _PACKED_DATE.fullmatch(tidy(cell)) for cell in table.cells[field]):
-        table.refuse(
-            known,
-            field,
-            "may be seconds since 1970, or a date without separators",
-            "Head the column 'epoch time' if it counts seconds. Otherwise write the dates as 1966-04-25 23:22.",
-        )
+        table.refuse(known, field, "unix_time_ambiguous")
     is_in_ms = np.abs(counts[known]).max() >= _MILLISECONDS_FROM or re.search(r"(?i)\bms\b|milli", table.label(field))
     milliseconds = np.rint(np.nan_to_num(counts) * (1 if is_in_ms else 1000)).astype(np.int64)
     texts = np.datetime_as_string(milliseconds.astype("datetime64[ms]"))

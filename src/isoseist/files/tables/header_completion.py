@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_row
 from isoseist.files.tables.cells import is_blank
 from isoseist.files.tables.headers import Field, match_columns
 from isoseist.files.tables.positions import POSITION, split_position
@@ -75,7 +75,7 @@ def _with_sub_columns(search: Search, header: Header, above: list[list[str]], be
                 break
     # A sheet that is not read anyway needs no answer.
     if doubt and not search.lacking(header.columns) and not header.reading.is_hidden:
-        doubt.where = f"row {header.row}"
+        doubt.where = at_row(header.row)
         raise doubt
     return header
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_row, located
 from isoseist.files.tables.header_completion import completed
 from isoseist.files.tables.header_tiers import groups_over
 from isoseist.files.tables.headers import Field, check_choice, match_columns, missing_column
@@ -58,13 +58,13 @@ class Search:
         check_choice(self.fields, self.chosen)
         best_of_each = [max(found, key=self._merit) for way in ways if (found := self._candidates(way))]
         if not best_of_each:
-            raise InputError("the file is empty", "Give a table with a header row and data below it.")
+            raise InputError.from_code("table_file_empty")
         # Under a wrong delimiter, the whole line "lon,lat" would pass for one column of positions.
         if ways[0].sheet is None and any({"lon", "lat"} <= header.columns.keys() for header in best_of_each):
             best_of_each = [header for header in best_of_each if len(header.cells) > 1] or best_of_each
         best_of_each = [completed(self, header) for header in best_of_each]
         best = max(best_of_each, key=self._merit)
-        with located(where=f"row {best.row}"):
+        with located(where=at_row(best.row)):
             self.require(best.columns, best.cells)
         if best.reading.sheet is None:
             return [best], []
@@ -78,11 +78,7 @@ class Search:
         header = max((one for one in candidates if one.row < rows[-1][0]), key=self._merit)
         header = completed(self, header)
         if lacking := self.lacking(header.columns):
-            raise InputError(
-                f"a second header has no column for {lacking[0]}",
-                "Head its columns like the first. If another table begins here, move it to a file of its own.",
-                where=f"row {header.row}",
-            )
+            raise InputError.from_code("second_header_column_missing", where=at_row(header.row), field=lacking[0])
         return header
 
     def header_of(self, like: Header, cells: list[str]) -> Header:

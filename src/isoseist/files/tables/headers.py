@@ -176,9 +176,12 @@ def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
             raise InputError.from_code("columns_field_unknown", remedy=choose_from(name, names), name=name)
 
 
-def missing_column(name: str, headers: Sequence[str], chosen: Mapping[str, str]) -> InputError:
+def missing_column(
+    name: str, headers: Sequence[str], chosen: Mapping[str, str], remedy: str | None = None
+) -> InputError:
+    """The error for a field that has no column. A `remedy` replaces the usual advice to rename one."""
     shown = [f"'{header.strip()[:40]}'" for header in headers if header.strip()]
     found = abridge(shown, 40) or message("no_columns")
     if name in chosen:
-        return InputError.from_code("named_column_missing", name=name, header=chosen[name], found=found)
-    return InputError.from_code("column_missing", name=name, found=found)
+        return InputError.from_code("named_column_missing", remedy=remedy, name=name, header=chosen[name], found=found)
+    return InputError.from_code("column_missing", remedy=remedy, name=name, found=found)

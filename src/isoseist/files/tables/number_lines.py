@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError, abridge, at_line
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import LARGEST_NUMBER
@@ -49,7 +49,7 @@ def _rows(lines: Sequence[str], first: int) -> dict[int, list[float]]:
     for number, line in enumerate(lines[first:], start=first + 1):
         if line.strip(' \t;,"') and (not line.lstrip().startswith("#") or _NO_VALUE.match(line.lstrip())):
             if (row := _numbers(line)) is None or max(map(abs, row)) > LARGEST_NUMBER:
-                raise InputError(f"'{line.strip()[:40]}' is no line of numbers", "Correct it.", where=f"line {number}")
+                raise InputError.from_code("series_line_unreadable", where=at_line(number), text=line.strip()[:40])
             rows[number] = row
     return rows
 
@@ -133,18 +133,14 @@ def plain_columns(
     by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
     numbers, rows = list(by_line), list(by_line.values())
     if len(rows) < 3:
-        raise InputError("it holds no series of numbers", "Give a column of samples, perhaps beside their times.")
+        raise InputError.from_code("series_missing")
     notes += _header_notes(lines[:first], rows, path)
     if len(rows[0]) == 2 and rows[0][0] in (len(rows) - 1, sum(map(len, rows[1:]))) and rows[0][0] > 15:
         step_s, rows, numbers = step_s or rows[0][1], rows[1:], numbers[1:]  # a count and a step, as DEEPSOIL's
     width = len(rows[len(rows) // 2])
     for number, row in zip(numbers, rows, strict=True):
         if len(row) > width or (len(row) < width and number != numbers[-1]):
-            raise InputError(
-                f"it holds {len(row)} values, and other lines {width}",
-                "Leave no cell empty; put # before a line of the header.",
-                where=f"line {number}",
-            )
+            raise InputError.from_code("series_line_width", where=at_line(number), count=len(row), width=width)
     running = floats([value for row in rows for value in row])
     table, headers = running[: len(running) // width * width].reshape(-1, width), _headers(lines[:first], width)
     if layout:
@@ -182,11 +178,7 @@ def _header_notes(header: Sequence[str], rows: Sequence[list[float]], path: Path
     # One stray letter, as in O.12 or 0.12g; a name such as E1 has no decimals.
     is_mistyped = re.fullmatch(r"[-+\d\s.,;eE]*[^\W\d][-+\d\s.,;eE]*", last) and re.search(r"\w[.,]\d|\d[.,]\w", last)
     if is_next_time or is_mistyped:
-        raise InputError(
-            f"'{last[:40]}' is no line of numbers",
-            "Correct it, or put # before it if it belongs to the header.",
-            where=f"line {len(header)}",
-        )
+        raise InputError.from_code("series_first_line_unreadable", where=at_line(len(header)), text=last[:40])
     if not any(len(_numbers(_with_decimal_points(line)) or ()) == len(rows[1]) for line in header):
         return ()
     note = warning("motion_long_header", file=path.name, count=len(header))
@@ -208,8 +200,8 @@ def _time_place(time_column: str | None, places: Sequence[int], headers: Sequenc
     for own in places:
         if headers and headers[own].lower() == time_column.lower():
             return own
-    raise InputError(
-        f"there is no column '{time_column}' (given for time)", f"Choose from: {', '.join(headers) or 'none'}."
+    raise InputError.from_code(
+        "series_time_column_missing", header=time_column, choices=", ".join(headers) or message("no_columns")
     )
 
 
@@ -232,18 +224,12 @@ def _no_column(choices: Sequence[int]) -> InputError:
 def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:
     """Without times, nothing else would show a lost sample or a number of the header."""
     if (skips := np.diff(line_numbers) != np.diff(line_numbers).min()).any():
-        raise InputError(
-            "samples may be missing here",
-            "Fill in the sample. Remove the line only if none is missing, since that moves all later ones in time.",
-            where=f"line {line_numbers[skips.argmax()] + 1}",
-        )
+        raise InputError.from_code("series_samples_missing", where=at_line(line_numbers[skips.argmax()] + 1))
     sizes = np.abs(table).max(axis=1)
     start, rest = sizes[:_MOST_NUMBERS_IN_HEADER], sizes[_MOST_NUMBERS_IN_HEADER:]
     if rest.any() and start.max() > max(10 * rest[:50].max(), 0.5 * rest.max()):
-        raise InputError(
-            f"{start.max():g} stands out from the samples, and may belong to the header",
-            "Put # before each line of the header.",
-            where=f"line {line_numbers[start.argmax()]}",
+        raise InputError.from_code(
+            "series_header_number", where=at_line(line_numbers[start.argmax()]), value=start.max()
         )
 
 
@@ -253,13 +239,10 @@ def _clock_of(times: Floats, header: str, stated: float | None) -> tuple[float |
     unit_s = next((size for names, size in _TIME_UNITS.items() for word in words if re.fullmatch(names, word)), None)
     step = float((times[-1] - times[0]) / (len(times) - 1))
     if len(uneven := np.flatnonzero(np.abs(np.diff(times) - step) > 0.5 * step)):
-        raise InputError(f"the times are uneven after {times[uneven[0]]:g}", "Give samples at one step, without gaps.")
+        raise InputError.from_code("series_times_uneven", time=times[uneven[0]])
     if abs(step - 1) < 1e-9 and not unit_s:
         return stated, 0.0  # the column numbers the samples
     step *= unit_s or 1
     if stated is not None and abs(stated / step - 1) > 0.001:
-        raise InputError(
-            f"its times step by {step:g}, and the stated step is {stated:g} s",
-            "Give times in seconds, or leave the step out.",
-        )
+        raise InputError.from_code("series_step_mismatch", step=step, stated=stated)
     return step, float(times[0]) * (unit_s or 1)

@@ -140,12 +140,7 @@ def read_depths(table: Table) -> Floats:
         depth /= 1000
     elif _FEET.search(label):
         depth *= 0.0003048
-    table.refuse(
-        (depth > 800) | (depth < -10),
-        "depth_km",
-        "is no depth in km",
-        "Give kilometres, positive downward. If they are metres, head the column depth_m.",
-    )
+    table.refuse((depth > 800) | (depth < -10), "depth_km", "depth_out_of_range")
     return depth
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError, abridge, at_row
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.header_search import Header, Search
 from isoseist.files.tables.header_tiers import is_unit, unit_in
@@ -133,7 +133,7 @@ class Parts:
             return replace(first, header=replace(first.header, row=number))
         if key not in self._headings:
             if len(self._headings) == _MOST_HEADERS:
-                raise InputError(f"the table has more than {_MOST_HEADERS} different headers", "Give it one.")
+                raise InputError.from_code("table_too_many_headers", limit=_MOST_HEADERS)
             header = self._search.among([*rows, following], first.header.reading)
             units = units_below(header, [(number, row) for number, row in rows if number > header.row])
             self._headings[key] = Heading(header, "", units), header.row - rows[0][0]
@@ -179,11 +179,7 @@ class Parts:
         if looks_like_data(row, self._first_row) or (not is_last and self._count_fields(row) and not is_comment(text)):
             self._like_data.append(number)
         elif not is_last and self._names_another_multiple(text):
-            raise InputError(
-                f"the subtitle '{text[:60]}' may give the people below it another unit",
-                "Repeat the header below it, with the unit: (тыс. чел.) for thousands, or (чел.).",
-                where=f"row {number}",
-            )
+            raise InputError.from_code("count_unit_in_subtitle", where=at_row(number), text=text[:60])
         elif not is_last and self._names_a_new_unit(text):
             self._subtitles.append(f"{number} ({text[:40]})")
 

@@ -25,7 +25,7 @@ def with_raised_digits(workbook: bytes, ods_styles: Collection[str]) -> bytes:
     """The same xlsx or ods, with those digits as characters of their own. `ods_styles` name what is raised."""
     packed, rewritten = io.BytesIO(), partial(_in_ods, styles=ods_styles) if ods_styles else _in_xlsx
     with (
-        open_zip(io.BytesIO(workbook), "workbook") as source,
+        open_zip(io.BytesIO(workbook), is_workbook=True) as source,
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy,
     ):
         for name in dict.fromkeys(source.namelist()):

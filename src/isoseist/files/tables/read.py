@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.errors import InputError, abridge, located
-from isoseist.core.messages import message
+from isoseist.core.errors import InputError, abridge, at_sheet, located
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.foreign_formats import refuse_other_text
 from isoseist.files.tables.body import read_body
@@ -70,7 +70,8 @@ def read_tables(
             try:
                 tables.append(_collect(path, search, header, True, numeric, name))
             except InputError as error:
-                error.where = ", ".join(filter(None, (f"sheet '{name}'" * bool(name), error.where)))
+                if name:
+                    error.where = joined([at_sheet(name), error.where])
                 raise
         first, *rest = _with_rows(tables)
     return [first.noting(*unread_sheet_notes(path, search, headers[0], others, of_all=True)), *rest]
@@ -114,7 +115,7 @@ def _opened(path: Path, sheet: str | None, encoding: str | None, fill_merged: bo
 
 def _with_rows(tables: list[Table]) -> list[Table]:
     if not any(map(len, tables)):
-        raise InputError("the table has a header but no rows", "Add the data below the header.")
+        raise InputError.from_code("table_has_no_rows")
     return [table for table in tables if len(table)]
 
 
@@ -175,10 +176,11 @@ def _refuse_twin_columns(header: Header, spans: Mapping[str, Span], columns: Map
     for name, (first, *alike) in header.columns.items():
         others = [other for other in alike if other not in spans.get(name, Span()).places]
         if any(list(columns[other]) != list(columns[first]) for other in others):
-            raise InputError(
-                f"columns {abridge([column + 1 for column in (first, *others)])} are all headed like "
-                f"'{header.cells[first].strip()}' and differ",
-                f"Rename those that are not the {name}.",
+            raise InputError.from_code(
+                "columns_duplicated",
+                numbers=abridge([column + 1 for column in (first, *others)]),
+                header=header.cells[first].strip(),
+                field=name,
             )
 
 
@@ -196,10 +198,7 @@ def _refuse_other_quantities(table: Table, search: Search, groups: Mapping[str, 
     for field in search.fields:
         label = f"{groups.get(field.name, '')} {table.label(field.name)}".strip()
         if field.name in table and field.name not in search.chosen and field.is_denied_by(label):
-            raise InputError(
-                f"the column '{label[:80]}' seems to hold something else than {field.name}",
-                f"Give the table a header of one row, with {field.name} over the right column.",
-            )
+            raise InputError.from_code("column_holds_other_quantity", header=label[:80], field=field.name)
 
 
 def _with_units_above(table: Table, places: Mapping[str, int], groups: Sequence[str]) -> Table:

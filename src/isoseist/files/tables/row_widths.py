@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_row
 from isoseist.files.tables.header_search import Header
 from isoseist.files.tables.rows import WIDE_GAP
 
@@ -30,13 +30,9 @@ class RowFitter:
         width = len(self._header.cells)
         if len(row) == width and not _TWO_WORDS.search(" ".join(row)):
             return row
-        cause = f"the row has {len(row)} cells and the header has {width}"
         if not self._header.reading.is_spaced:
             if any(cell.strip() for cell in row[width:]):
-                remedy = (
-                    "With decimal commas, separate cells by semicolons; put text that holds the delimiter in quotes."
-                )
-                raise InputError(cause, remedy, where=f"row {number}")
+                raise InputError.from_code("row_width_mismatch", where=at_row(number), count=len(row), width=width)
             return row[:width] + [""] * (width - len(row))
         if self._header_line is None:
             self._header_line = self._line(self._header.row)
@@ -48,8 +44,7 @@ class RowFitter:
         for cells in (aligned, re.split(WIDE_GAP, line.strip()), _by_words(line), _DATED_CELL.findall(line)):
             if len(cells) == width:
                 return cells
-        remedy = "Align each value under its header, or separate the cells by semicolons or tabs."
-        raise InputError(cause, remedy, where=f"row {number}")
+        raise InputError.from_code("row_misaligned", where=at_row(number), count=len(row), width=width)
 
     def _line(self, number: int) -> str:
         return next((line.rstrip() for own, line in self._lines if own >= number), "")

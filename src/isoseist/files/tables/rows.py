@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_row
 from isoseist.files.foreign_formats import refuse_binary, refuse_markup
 from isoseist.files.tables.workbooks import WORKBOOK_MARKS as WORKBOOK_MARKS
 from isoseist.files.tables.workbooks import Sheet, read_sheets
@@ -68,12 +68,12 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
 
 def refuse_too_many(rows: int) -> None:
     if rows > MOST_ROWS:
-        raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Cut it to the region of the study.")
+        raise InputError.from_code("table_too_many_rows", limit=MOST_ROWS)
 
 
 def refuse_too_wide(columns: int) -> None:
     if columns > MOST_COLUMNS:
-        raise InputError(f"the table has more than {MOST_COLUMNS:,} columns", "Put each record in a row of its own.")
+        raise InputError.from_code("table_too_many_columns", limit=MOST_COLUMNS)
 
 
 def _refuse_too_long(text: Text, size: int) -> None:
@@ -85,7 +85,7 @@ def _refuse_too_long(text: Text, size: int) -> None:
         for start in range(0, len(piece) - LONGEST_LINE // 2, LONGEST_LINE // 2):
             end = piece.find("\n", start)
             if (len(piece) if end < 0 else end) - piece.rfind("\n", 0, start) - 1 > LONGEST_LINE:
-                raise InputError(f"a line is longer than {LONGEST_LINE:,} characters", "Give a table, a row to a line.")
+                raise InputError.from_code("table_line_too_long", limit=LONGEST_LINE)
     if lines > MOST_ROWS + _LINES_BESIDE_ROWS:
         rows = -_LINES_BESIDE_ROWS
         for piece in text.pieces():
@@ -109,10 +109,8 @@ def _text_rows(text: Text, delimiter: str) -> Iterator[Row]:
             number = reader.line_num + 1
     except csv.Error as error:
         if reader.line_num == number and "limit" in str(error):
-            raise InputError("a cell is too long", "Check the file there.", where=f"row {number}") from error
-        raise InputError(
-            "a quotation mark is opened and not closed", "Close or remove it.", where=f"row {number}"
-        ) from error
+            raise InputError.from_code("table_cell_too_long", where=at_row(number)) from error
+        raise InputError.from_code("table_quote_unclosed", where=at_row(number)) from error
 
 
 def _aligned_rows(text: Text) -> Iterator[Row]:

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from isoseist.core.errors import InputError
-from isoseist.files.tables.cells import parse_number, tidy
+from isoseist.core.errors import InputError, at_row
+from isoseist.core.messages import message
+from isoseist.files.tables.cells import parse_number, reason_of, tidy
 from isoseist.files.tables.header_search import Header
 from isoseist.files.tables.header_tiers import units_above
 from isoseist.files.tables.headers import Field, header_key
@@ -27,7 +28,6 @@ _LENGTH = re.compile(
 )
 _POWERS = {"km": 3, "m": 0, "cm": -2, "mm": -3}
 _SAYS_NOTHING = re.compile(r"(?i)(?<=.)\b(deg(rees?)?|град(усы)?|n|e|с\.? ?ш|в\.? ?д|utc|gmt)\b(?! ?[+-])")
-_REMEDY = "Give all rows one header, with the same units, or put each part in a file of its own."
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ class Rearrangement:
             try:
                 row = [*row[:place], _scaled(row[place], power), *row[place + 1 :]]
             except ValueError as error:
-                header = self.heading.header.cells[place].strip()
-                raise InputError(
-                    f"'{row[place].strip()[:60]}' in column '{header}' {error}, and its unit is not that of the first "
-                    "header",
-                    _REMEDY,
-                    where=f"row {number}",
+                raise InputError.from_code(
+                    "second_header_cell_unreadable",
+                    where=at_row(number),
+                    cell=row[place].strip()[:60],
+                    column=self.heading.header.cells[place].strip(),
+                    reason=reason_of(error),
                 ) from error
         return ["" if place is None else row[place] for place in self.sources]
 
@@ -87,7 +87,7 @@ def joined_headings(whole: Heading, later: Heading, fields: Sequence[Field]) -> 
         if identity in known:
             continue
         if axes & {place - 1, place - 2} and may_complete_an_angle(cell) and any(later.header.cells[place:]):
-            raise _refusal(later, "splits the coordinates in another way than the first")
+            raise InputError.from_code("second_header_splits_coordinates", where=at_row(later.header.row))
         known.append(identity)
         cells.append(cell)
     powers = {}
@@ -99,7 +99,7 @@ def joined_headings(whole: Heading, later: Heading, fields: Sequence[Field]) -> 
             columns[field.name] = [known.index(own[place]) for place in places]
             units[field.name] = later.label(field.name).removeprefix(later.header.cells[places[0]].strip()).strip()
         elif len(places) > len(columns[field.name]):
-            raise _refusal(later, f"has several columns for {field.name}")
+            raise InputError.from_code("second_header_repeats_field", where=at_row(later.header.row), field=field.name)
         elif power := _power(field, whole, later):
             powers[places[0]] = power
     places_of = {identity: place for place, identity in enumerate(own)}
@@ -140,7 +140,9 @@ def _power(field: Field, first: Heading, later: Heading) -> int:
             return 0
         if power is not None and later_power is not None:
             return later_power - power
-    raise _refusal(later, f"has '{labels[1][:60]}' where the first has '{labels[0][:60]}'")
+    raise InputError.from_code(
+        "second_header_differs", where=at_row(later.header.row), later=labels[1][:60], first=labels[0][:60]
+    )
 
 
 def _stem_and_power(label: str, field: str) -> tuple[str, int | None]:
@@ -154,14 +156,10 @@ def _stem_and_power(label: str, field: str) -> tuple[str, int | None]:
 def _scaled(cell: str, power: int) -> str:
     """A fraction is written with an exponent, so that it has no decimal mark to disagree with the file's."""
     if power < 0 and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", tidy(cell)):
-        raise ValueError("may be thousands or a fraction")
+        raise ValueError(message("cell_thousands_or_fraction"))
     value = parse_number(cell)
     if math.isnan(value) or value in (-999, -9999):
         return cell
     scaled = Decimal(repr(value)).scaleb(power).normalize()
     decimals = -int(scaled.as_tuple().exponent)
     return f"{scaled:f}" if decimals <= 0 else f"{scaled.scaleb(decimals):f}e-{decimals}"
-
-
-def _refusal(later: Heading, cause: str) -> InputError:
-    return InputError(f"a second header {cause}", _REMEDY, where=f"row {later.header.row}")

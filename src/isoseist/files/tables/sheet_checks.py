@@ -84,13 +84,7 @@ def with_dates_turned_back(table: Table, sheet: Sheet, field: str, place: int) -
     if is_sorted and not is_sorted_if_swapped:
         return table
     if not (is_sorted_if_swapped and not is_sorted) and doubtful.sum() < _FEWEST_TO_BE_SURE:
-        table.refuse(
-            doubtful,
-            field,
-            f"is a date cell among dates in text such as '{next(iter(texts.values()))[0].strip()}', so Excel has "
-            "probably swapped its day and month",
-            "Check these rows against their source. Then write all the dates in one way, such as 1976-04-08.",
-        )
+        table.refuse(doubtful, field, "date_swapped_by_excel", example=next(iter(texts.values()))[0].strip())
     cells = [cell_text(swapped[at]) if at in swapped else cell for at, cell in enumerate(table.cells[field])]
     note = warning(
         "dates_turned_back", header=table.headers[field], cell=cells[doubtful.argmax()], **table.listing(doubtful)

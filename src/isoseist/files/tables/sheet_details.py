@@ -46,7 +46,7 @@ def column_number(letters: bytes) -> int:
 def xlsx_details(data: bytes, name: str, with_negatives: bool) -> SheetDetails:
     """Of the sheet `name`. Empty for a workbook of another layout, such as xlsb."""
     details = SheetDetails()
-    with open_zip(io.BytesIO(data), "workbook") as archive, suppress(KeyError, ValueError, StopIteration):
+    with open_zip(io.BytesIO(data), is_workbook=True) as archive, suppress(KeyError, ValueError, StopIteration):
         book, links = archive.read("xl/workbook.xml"), archive.read("xl/_rels/workbook.xml.rels")
         if any(own.get("date1904") in ("1", "true") for own in _elements(book, b"workbookPr")):
             details.day_zero = _MAC_DAY_ZERO

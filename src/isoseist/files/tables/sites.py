@@ -10,6 +10,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.grid import Grid
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.core.sites import Sites
@@ -94,7 +95,7 @@ def read_site_table(
 def sites_of(table: Table) -> tuple[Sites, list[Note]]:
     lon, lat, notes = read_coordinates(table)
     for axis, degrees in (("lon", lon), ("lat", lat)):
-        table.refuse(np.isnan(degrees), axis, "gives the site no position", "Fill it in, or remove the row.")
+        table.refuse(np.isnan(degrees), axis, "site_position_missing")
     names = table.text("name")
     with located(table.path):
         sites = Sites(lon, lat, tuple(names) if any(names) else (), Grid.through(lon, lat), _soil(table))
@@ -134,11 +135,11 @@ def _soil(table: Table) -> Soil | None:
         wrong = (values[name] < low) | (values[name] > high) | (np.isnan(values[name]) & (name == "vs30_m_s"))
         if not wrong.any():
             continue
-        remedy = f"Give {name}; Vs30 may also be I, II or III."
+        remedy: str = message("remedy_give_soil", field=name)
         # 1, 2 and 3 are as likely to be categories as km/s, so no conversion is offered for them.
         if name in PLAUSIBLE_SOIL and (value := float(values[name][wrong][0])) not in (1, 2, 3):
             remedy = with_mix_up(remedy, PLAUSIBLE_SOIL[name].warnings(name, value))
-        table.refuse(wrong, name, f"is not from {low:g} to {high:g}", remedy)
+        table.refuse(wrong, name, "site_soil_out_of_range", remedy=remedy, low=low, high=high)
     return Soil(**values)
 
 

@@ -66,10 +66,8 @@ def spans_of(places: Mapping[str, int], headers: Sequence[str], columns: Mapping
         other = likely.get(twin := _twin(field), Span())
         is_between = places[field] + len(span.places) + 1 == places.get(twin)
         if span.parts and not other.parts and not is_between and headers[span.parts[0]]:
-            raise InputError(
-                f"the column '{headers[span.parts[0]]}' may hold the minutes of '{headers[places[field]]}', "
-                "but no minutes follow the other coordinate",
-                "Put each coordinate's minutes right after its degrees, or rename the column.",
+            raise InputError.from_code(
+                "minutes_of_one_coordinate", minutes=headers[span.parts[0]], degrees=headers[places[field]]
             )
         while not is_between and len(span.parts) > len(other.parts) and not headers[span.parts[-1]]:
             span = Span(span.parts[:-1])
@@ -102,10 +100,7 @@ def _refuse_lost_minutes(
     for field, span in spans.items():
         has_minutes = spans.get(_twin(field), Span()).parts or any(map(_NAMES[field[-3:]].search, loose))
         if has_minutes and not span.parts and all(map(_is_whole, columns[places[field]].first_cells())):
-            raise InputError(
-                f"the column '{headers[places[field]]}' holds whole degrees, and its minutes do not follow it",
-                "Put each coordinate's minutes right after its degrees. Rename a column that only looks like them.",
-            )
+            raise InputError.from_code("minutes_not_after_degrees", header=headers[places[field]])
 
 
 def _likely_span(axis: str, beside: list[int], headers: Sequence[str], columns: Mapping[int, Column]) -> Span:

@@ -123,12 +123,7 @@ class Table:
         if field not in self:
             return np.full(len(self), np.nan)
         if (doubtful := may_be_thousands(Columns(self.cells).stored, field)) is not None:
-            self.refuse(
-                doubtful,
-                field,
-                "may be thousands or a fraction",
-                "Write thousands without a separator, and all fractions with the same mark.",
-            )
+            self.refuse(doubtful, field, "number_separator_ambiguous")
         if (reads_plain_numbers or parse is parse_number) and (plain := self.plain_numbers(field)) is not None:
             return plain
         values, faults = {}, {}

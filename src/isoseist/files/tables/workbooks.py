@@ -42,7 +42,7 @@ def read_sheets(data: bytes, wanted: str | None, fill_merged: bool) -> dict[str,
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if wanted is not None and wanted not in book.sheet_names:
-            raise InputError(f"the workbook has no sheet '{wanted}'", choose_from(wanted, book.sheet_names))
+            raise InputError.from_code("sheet_not_found", remedy=choose_from(wanted, book.sheet_names), name=wanted)
         sheets, raised = {}, dict(zip(book.sheet_names, () if is_zip else raised_in_xls(data), strict=False))
         hidden = {own.name for own in book.sheets_metadata if own.visible != SheetVisibleEnum.Visible}
         for name in book.sheet_names if wanted is None else [wanted]:
@@ -69,9 +69,7 @@ def read_sheets(data: bytes, wanted: str | None, fill_merged: bool) -> dict[str,
         # Some damage makes the library panic, which is no Exception and cannot be imported.
         if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
             raise
-        raise InputError(
-            f"the workbook cannot be opened ({error})", "Save it again as xlsx, without a password."
-        ) from error
+        raise InputError.from_code("workbook_unreadable", error=error) from error
     return sheets
 
 
@@ -81,7 +79,7 @@ def _survey(data: bytes) -> tuple["_OdsLayout", bool]:
     Gives what the library does not: the layout of an ods, and whether an xlsx has raised text.
     """
     ods, has_raised = _OdsLayout(), False
-    with open_zip(io.BytesIO(data), "workbook") as archive:
+    with open_zip(io.BytesIO(data), is_workbook=True) as archive:
         for member in archive.infolist():
             with archive.open(member) as stream:
                 if member.filename == "content.xml":
@@ -97,7 +95,7 @@ def _measure_xlsx(pieces: Iterable[bytes]) -> bool:
         text = end + piece
         has_raised |= RAISED_MARK in text
         if b"<!ENTITY" in text:
-            raise InputError("it declares XML entities, which are not expanded", "Save it again as xlsx.")
+            raise InputError.from_code("workbook_entities_declared")
         if found := _FILLED_CELL.findall(text):
             letters, numbers = map(set, zip(*found, strict=True))
             rows, columns = max(rows, *map(int, numbers)), max(columns, *map(column_number, letters))
@@ -108,10 +106,7 @@ def _measure_xlsx(pieces: Iterable[bytes]) -> bool:
 
 def _refuse_too_wide(rows: int, columns: int) -> None:
     if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"a sheet reaches row {rows:,} and column {columns:,}, which is more than {MOST_CELLS:,} cells",
-            "Delete any stray cell far from the table, or save the table as CSV.",
-        )
+        raise InputError.from_code("sheet_too_large", rows=rows, columns=columns, limit=MOST_CELLS)
 
 
 class _OdsLayout:
@@ -131,7 +126,7 @@ class _OdsLayout:
             for piece in pieces:
                 parser.Parse(piece, False)
         except (expat.ExpatError, LookupError) as error:
-            raise InputError(f"the workbook cannot be opened ({error})", "Save it again.") from error
+            raise InputError.from_code("workbook_unreadable", error=error) from error
 
     def _is_hidden(self, given: dict[str, str]) -> bool:
         return self._sheet in self.details and given.get("table:visibility") in ("collapse", "filter")
