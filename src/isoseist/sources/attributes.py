@@ -8,6 +8,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.files.gis.attributes import checked_numbers, distinct_names
@@ -49,7 +50,14 @@ def check_scale(table: Table, scale: Scale, remedy: str) -> None:
     for header in (table.headers.get(field, "") for field in ("mmin", "mmax", "mmax_tectonic")):
         for named in filter(None, map(Scale.named, re.split(r"(?i)[\W_]+|m?max|m?min", header.upper()))):
             if _ALIKE.get(named, named) is not _ALIKE.get(scale, scale):
-                raise InputError(f"'{header}' is in {named}, but would be read as {scale}", remedy, file=table.path)
+                raise InputError.from_code(
+                    "sources_attribute_in_other_scale",
+                    file=table.path,
+                    remedy=remedy,
+                    header=header,
+                    named=named,
+                    scale=scale,
+                )
 
 
 def checked_attributes(
@@ -66,8 +74,9 @@ def checked_attributes(
         # 0 and large negative numbers may stand for an empty cell.
         wrong = ((values < low) | (values > high)) & (values != 0) & (values > -999)
         if wrong.any():
-            advice = with_mix_up("", range_warnings(usual[name], table.headers[name], [float(values[wrong][0])]))
-            table.refuse(wrong, name, f"is not from {low:.3g} to {high:g}", f"{advice}Correct it, or empty it.")
+            notes = range_warnings(usual[name], table.headers[name], [float(values[wrong][0])])
+            remedy = with_mix_up(message("sources_correct_or_empty"), notes)
+            table.refuse(wrong, name, "sources_attribute_out_of_range", remedy=remedy, low=low, high=high)
     return checked_numbers(table, limits, parse, zero_if_not=WITNESSES)
 
 

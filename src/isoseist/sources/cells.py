@@ -129,9 +129,8 @@ def cell_layout(
     width_km, height_km = (east - west) * KM_PER_DEGREE * widest, (north - south) * KM_PER_DEGREE
     rows, columns = (max(math.ceil(km / cell_km - 1e-6), 1) for km in (height_km, width_km))
     if rows * columns > _MOST_CELLS:
-        raise InputError(
-            f"it spans {width_km:.0f} by {height_km:.0f} km, more than {_MOST_CELLS:,} cells of {cell_km:.3g} km",
-            "Cut it to the region of the study (for a catalogue, set bounds), or set a larger cell_km.",
+        raise InputError.from_code(
+            "sources_too_many_cells", width_km=width_km, height_km=height_km, maximum=_MOST_CELLS, cell_km=cell_km
         )
     return ((east - west) / columns, (north - south) / rows), (rows, columns)
 

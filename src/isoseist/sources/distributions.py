@@ -13,12 +13,16 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
+from isoseist.core.messages import message
 
 _MAGNITUDES = (-3.0, 10.0)
 _HIGHEST_RATE = 1e12
 _MOMENT_BIN = 0.002
 # Youngs and Coppersmith's flat part, and how far below it the exponential part has the same height.
 _FLAT_WIDTH, _FLAT_STEP_BACK = 0.5, 1.0
+# These are made once, because a gridded model checks very many distributions.
+_A_MAGNITUDE, _A_BIN_RATE = message("sources_a_magnitude"), message("sources_a_bin_rate")
+_ANNUAL_RATE = message("sources_annual_rate")
 
 
 class MagnitudeDistribution(ABC):
@@ -54,13 +58,13 @@ class IncrementalRates(MagnitudeDistribution):
     scale: Scale = Scale.MW
 
     def __post_init__(self) -> None:
-        for name, limits in (("magnitudes", _MAGNITUDES), ("bin_rates", (0.0, _HIGHEST_RATE))):
-            values = floats(getattr(self, name))
-            object.__setattr__(self, name, tuple(values.tolist()))
-            for value in (values.min(), values.max()) if len(values) else ():
-                require_within(f"one of the {name}", value, *limits)
+        magnitudes, bin_rates = floats(self.magnitudes), floats(self.bin_rates)
+        object.__setattr__(self, "magnitudes", tuple(magnitudes.tolist()))
+        object.__setattr__(self, "bin_rates", tuple(bin_rates.tolist()))
+        _require_all_within(_A_MAGNITUDE, magnitudes, *_MAGNITUDES)
+        _require_all_within(_A_BIN_RATE, bin_rates, 0.0, _HIGHEST_RATE)
         if len(self.magnitudes) != len(self.bin_rates):
-            raise InputError("magnitudes and rates differ in number", "Give one rate for each magnitude.")
+            raise InputError.from_code("sources_rates_and_magnitudes_differ")
 
     def binned(self, width: float) -> Self:
         return self
@@ -78,7 +82,7 @@ class ContinuousDistribution(MagnitudeDistribution):
 
     def __post_init__(self) -> None:
         _check_range(self.mmin, self.mmax)
-        require_within("the annual rate", self.cumulative_rate, 0, _HIGHEST_RATE)
+        require_within(_ANNUAL_RATE, self.cumulative_rate, 0, _HIGHEST_RATE)
 
     @abstractmethod
     def _above(self, magnitude: Floats) -> Floats:
@@ -169,10 +173,8 @@ class Characteristic(ContinuousDistribution):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_within("the σ of magnitude", self.sigma, 0.001, 2)
-        require_within(
-            "the characteristic magnitude", self.magnitude, self.mmin - 3 * self.sigma, self.mmax + 3 * self.sigma
-        )
+        require_within("sigma", self.sigma, 0.001, 2)
+        require_within("magnitude", self.magnitude, self.mmin - 3 * self.sigma, self.mmax + 3 * self.sigma)
 
     def _above(self, magnitude: Floats) -> Floats:
         tail = np.vectorize(lambda m: math.erfc((m - self.magnitude) / (self.sigma * math.sqrt(2))))
@@ -200,8 +202,14 @@ class YoungsCoppersmith(ContinuousDistribution):
         return floats(exponential + height * np.minimum(self.mmax - magnitude, _FLAT_WIDTH))
 
 
+def _require_all_within(name: str, values: Floats, low: float, high: float) -> None:
+    if len(values):
+        require_within(name, values.min(), low, high)
+        require_within(name, values.max(), low, high)
+
+
 def _check_range(mmin: float, mmax: float) -> None:
     require_within("Mmin", mmin, *_MAGNITUDES)
     require_within("Mmax", mmax, *_MAGNITUDES)
     if not mmin < mmax:
-        raise InputError(f"Mmax {mmax:g} is not above Mmin {mmin:g}", "Raise Mmax or lower Mmin.")
+        raise InputError.from_code("sources_mmax_not_above_mmin", mmax=mmax, mmin=mmin)

@@ -79,10 +79,7 @@ def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2:
     mmin = rules.mmin if zone.mmin is None else zone.mmin
     has_rate = zone.a is not None or zone.cumulative_rate is not None
     if sample is None and not (has_rate and zone.mmax is not None):
-        raise InputError(
-            "it lacks a rate or Mmax, and there is no catalogue of its depth to fit them to",
-            "Give it the attributes a, b and mmax, or add a [catalog].",
-        )
+        raise InputError.from_code("zones_nothing_to_fit")
     mmax, mmax_basis = _mmax(zone.mmax, sample, rules)
     if zone.mmax is None and zone.mmax_tectonic is not None and zone.mmax_tectonic > mmax:
         mmax, mmax_basis = zone.mmax_tectonic, "tectonic"

@@ -12,6 +12,7 @@ from isoseist.catalog.events import Catalog
 from isoseist.catalog.seismicity import Seismicity
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, contains
 from isoseist.sources.fit_notes import zone_notes
@@ -66,7 +67,7 @@ def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: 
     density = sum(sample.events for sample in samples if sample) / (sum(area_km2(z.outline) for z in zones) or 1)
     built = Built()
     for zone, sample in zip(zones, samples, strict=True):
-        with located(path, f"zone '{zone.name}'"):
+        with located(path, message("zones_at_zone", name=zone.name)):
             fit = fit_zone(zone, sample, setting.rules, density)
         depths = setting.depths if zone.depth_km is None else Depths((zone.depth_km,))
         built.fits.append(fit)

@@ -9,15 +9,20 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 from isoseist.core.weights import normalised
 from isoseist.sources.scaling import Scaling
 
 _AREA_SIGMAS, _AREAS = 2.0, 25
+# These are made once, because a gridded model checks very many ruptures.
+_STRIKE, _DIP, _RAKE = message("sources_strike"), message("sources_dip"), message("sources_rake")
+_UPPER_DEPTH, _LOWER_DEPTH = message("sources_upper_depth"), message("sources_lower_depth")
+_ASPECT_RATIO = message("sources_aspect_ratio")
 
 
 def checked_rake(rake_deg: float) -> float:
     """A rake from −180 to 180; 270 is taken as −90."""
-    require_within("the rake", rake_deg, -180, 360)
+    require_within(_RAKE, rake_deg, -180, 360)
     return rake_deg - 360 if rake_deg > 180 else rake_deg
 
 
@@ -32,8 +37,8 @@ class Plane:
 
     def __post_init__(self) -> None:
         if self.strike_deg is not None:
-            require_within("the strike", self.strike_deg, 0, 360)
-        require_within("the dip", self.dip_deg, 1, 90)
+            require_within(_STRIKE, self.strike_deg, 0, 360)
+        require_within(_DIP, self.dip_deg, 1, 90)
         object.__setattr__(self, "rake_deg", checked_rake(self.rake_deg))
 
 
@@ -52,9 +57,9 @@ class Ruptures:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scaling", Scaling(self.scaling))
-        require_within("the aspect ratio", self.aspect_ratio, 0.05, 100)
+        require_within(_ASPECT_RATIO, self.aspect_ratio, 0.05, 100)
         check_layer(self.upper_km, self.lower_km)
-        weights, _ = normalised([f"plane {n + 1}" for n in range(len(self.planes))], [p.weight for p in self.planes])
+        weights, _ = normalised([f"#{n + 1}" for n in range(len(self.planes))], [p.weight for p in self.planes])
         object.__setattr__(
             self, "planes", tuple(replace(p, weight=w) for p, w in zip(self.planes, weights, strict=True))
         )
@@ -89,12 +94,12 @@ class Floating:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scaling", Scaling(self.scaling))
-        require_within("the aspect ratio", self.aspect_ratio, 0.05, 100)
+        require_within(_ASPECT_RATIO, self.aspect_ratio, 0.05, 100)
         require_within("lg_area_sigma", self.lg_area_sigma, 0, 1)
         require_within("cell_km", self.cell_km, 0, 100)
         pairs = floats(self.depth_density).reshape(-1, 2)
         if len(pairs) and not (len(pairs) > 1 and (np.diff(pairs[:, 0]) > 0).all() and pairs[:, 1].min() >= 0):
-            raise InputError("depth_density is no density", "Give two or more pairs by rising depth, none negative.")
+            raise InputError.from_code("sources_depth_density_invalid")
         object.__setattr__(self, "depth_density", tuple(map(tuple, pairs.tolist())))
 
     def sizes_km(self, mw: Floats, rake_deg: float, fault_length_km: float, fault_width_km: float) -> Floats:
@@ -110,7 +115,7 @@ class Floating:
 
 
 def check_layer(upper_km: float, lower_km: float) -> None:
-    require_within("the upper depth in km", upper_km, -9, 800)
-    require_within("the lower depth in km", lower_km, -9, 1000)
+    require_within(_UPPER_DEPTH, upper_km, -9, 800)
+    require_within(_LOWER_DEPTH, lower_km, -9, 1000)
     if not upper_km < lower_km:
-        raise InputError(f"the lower depth, {lower_km:g} km, is not below the upper, {upper_km:g} km", "Correct them.")
+        raise InputError.from_code("sources_layer_inverted", lower_km=lower_km, upper_km=upper_km)

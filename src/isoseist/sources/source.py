@@ -9,6 +9,7 @@ from isoseist.attenuation.ellipses import FixedRatio
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import check_places
+from isoseist.core.messages import message
 from isoseist.core.polygons import Outline, checked_outline
 from isoseist.core.weights import normalised
 from isoseist.sources.cells import Cells, RasterCells
@@ -19,6 +20,7 @@ from isoseist.sources.surface import Surface
 CRUST = "crust"
 STABLE = "stable"
 DEEP = "deep"
+_A_DEPTH = message("sources_a_depth")
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,9 @@ class Depths:
     def __post_init__(self) -> None:
         km = tuple(np.atleast_1d(floats(self.km)).tolist())
         if len(km) != len(self.weights):
-            raise InputError(
-                f"there are {len(km)} depths and {len(self.weights)} weights",
-                "Give one weight for each depth.",
-            )
+            raise InputError.from_code("sources_depths_and_weights_differ", depths=len(km), weights=len(self.weights))
         for depth in km:
-            require_within("a depth in km", depth, 0, 800)
+            require_within(_A_DEPTH, depth, 0, 800)
         object.__setattr__(self, "km", km)
         object.__setattr__(self, "weights", tuple(normalised([f"{depth:g} km" for depth in km], self.weights)[0]))
 
@@ -77,12 +76,10 @@ class SpreadSource(Source):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.azimuth_deg is not None:
-            require_within("the azimuth", self.azimuth_deg, -180, 360)
+            require_within("azimuth_deg", self.azimuth_deg, -180, 360)
         upper, lower = self.ruptures.upper_km, self.ruptures.lower_km
         if not upper <= min(self.depths.km) <= max(self.depths.km) <= lower:
-            raise InputError(
-                f"a depth of its hypocentres lies outside its layer, {upper:g} to {lower:g} km", "Widen the layer."
-            )
+            raise InputError.from_code("sources_hypocentre_outside_layer", upper=upper, lower=lower)
 
     @property
     def depth_range_km(self) -> tuple[float, float]:
@@ -162,7 +159,7 @@ class CharacteristicSource(SurfaceSource):
         super().__post_init__()
         object.__setattr__(self, "surfaces", tuple(self.surfaces))
         if not self.surfaces:
-            raise InputError("it has no surface", "Give at least one.")
+            raise InputError.from_code("sources_without_surface")
 
     @property
     def all_surfaces(self) -> tuple[Surface, ...]:

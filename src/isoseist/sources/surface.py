@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import TangentPlane, check_places, from_cartesian, to_cartesian_km
+from isoseist.core.messages import message
 from isoseist.sources.ruptures import check_layer
 
 _PANEL_KM = 2.5
@@ -38,7 +39,7 @@ class Surface:
 
         The line is where the fault's plane meets `trace_depth_km`: the ground, or `upper_km` for a buried top edge.
         """
-        require_within("the dip", dip_deg, 1, 90)
+        require_within(message("sources_dip"), dip_deg, 1, 90)
         check_layer(upper_km, lower_km)
         plane, (line,) = _projected([floats(trace)[..., :2]], 2)
         east, north = (line[-1] - line[0]) / np.linalg.norm(line[-1] - line[0])
@@ -53,11 +54,11 @@ class Surface:
     def from_edges(cls, edges: Sequence[ArrayLike]) -> Self:
         """A surface through two or more lines of (lon, lat, depth in km), from the top down and in one direction."""
         if len(edges) < 2:
-            raise InputError("a surface has fewer than two edges", "Give a top and a bottom edge.")
+            raise InputError.from_code("surface_too_few_edges")
         plane, lines = _projected([floats(edge) for edge in edges], 3)
         strikes = [line[-1, :2] - line[0, :2] for line in lines]
         if any(strike @ strikes[0] <= 0 for strike in strikes) or not lines[0][:, 2].mean() < lines[-1][:, 2].mean():
-            raise InputError("the edges run in opposite directions, or upward", "List them from the top down, alike.")
+            raise InputError.from_code("surface_edges_disordered")
         lengths = [_along(line) for line in lines]
         shares = np.linspace(0, 1, _count(lines, _MOST_COLUMNS) + 1)
         # A column through each vertex keeps the edges' corners.
@@ -141,7 +142,7 @@ def _projected(lines: list[Floats], dimensions: int) -> tuple[TangentPlane, list
     """The lines on a plane at their centre, without repeated vertices."""
     for line in lines:
         if line.ndim != 2 or line.shape[1] != dimensions or not np.isfinite(line).all():
-            raise InputError("a line is not a list of vertices", f"Give {dimensions} numbers for each vertex.")
+            raise InputError.from_code("surface_line_invalid", dimensions=dimensions)
         check_places(line[:, 0], line[:, 1])
     ends = np.concatenate([line[[0, -1]] for line in lines])
     plane = TangentPlane(*map(float, from_cartesian(to_cartesian_km(ends[:, 0], ends[:, 1]).mean(axis=0))))
@@ -149,9 +150,9 @@ def _projected(lines: list[Floats], dimensions: int) -> tuple[TangentPlane, list
     for line in lines:
         points = np.column_stack([plane.project(line[:, 0], line[:, 1]), line[:, 2:]])
         if np.linalg.norm(points[-1, :2] - points[0, :2]) < 1e-2:
-            raise InputError("a fault's line ends where it starts", "Draw it as an open line.")
+            raise InputError.from_code("surface_line_closed")
         if _along(points)[-1] > _LONGEST_KM:
-            raise InputError(f"a fault's line is over {_LONGEST_KM:g} km long", "Check its vertices.")
+            raise InputError.from_code("surface_line_too_long", maximum_km=_LONGEST_KM)
         flat.append(points[np.append(True, np.diff(_along(points)) > 1e-6)])
     return plane, flat
 

@@ -12,6 +12,7 @@ from isoseist.attenuation.ellipses import MOST_ELONGATED
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.polygons import Outline, checked_outline
@@ -124,11 +125,11 @@ def read_zones(
 ) -> tuple[list[Zone], list[Note]]:
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
-    check_scale(table, scale, "Set that scale under [magnitudes], or convert the attribute and rename it mmax.")
+    check_scale(table, scale, message("zones_set_scale"))
     values, regions = _parameters(table, reference_magnitude), table.text("region")
     zones = []
     for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
-        with located(path, f"zone '{name}' (feature {index + 1})"):
+        with located(path, message("zones_at_zone_feature", name=name, number=index + 1)):
             outline = checked_outline(geometry)
         given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
         given["cumulative_rate"] = given.pop("rate")
@@ -142,14 +143,9 @@ def read_zones(
 def _parameters(table: Table, reference_magnitude: float | None) -> dict[str, Floats]:
     values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES)
     has = {name: np.isfinite(column) for name, column in values.items()}
-    table.refuse(has["a"] & has["rate"], "rate", "is given together with a", "Keep one of the two.")
+    table.refuse(has["a"] & has["rate"], "rate", "zones_rate_and_a")
     for name in ("a", "rate"):
-        table.refuse(has[name] & ~has["b"], name, "is given without b", "Give b too, or neither.")
+        table.refuse(has[name] & ~has["b"], name, "zones_rate_without_b")
     if reference_magnitude is None:
-        table.refuse(
-            has["rate"],
-            "rate",
-            "is a rate from a magnitude that is not stated",
-            "State it beside the file, such as reference_magnitude = 4.0.",
-        )
+        table.refuse(has["rate"], "rate", "zones_rate_without_magnitude")
     return values

@@ -27,9 +27,7 @@ class TabulatedModel(Model):
     def coefficients(self, measure: Measure, table: int = 0) -> Coefficients:
         row = _row(self.tables[table], measure)
         if row is None:
-            raise InputError(
-                f"the model {self.name} does not predict {measure.name}", "Choose another measure or model."
-            )
+            raise InputError.from_code("ground_motion_measure_unsupported", name=self.name, measure=measure.name)
         return row
 
 

@@ -45,18 +45,16 @@ class Checkpoint:
         if (earlier := self._earlier()) == record:
             return
         if resume and earlier:
-            raise InputError(
-                f"the run cannot be resumed: {_change(earlier, record)}",
-                "Put the earlier inputs back, or leave out --resume to start anew.",
-                file=self.folder,
-            )
+            raise _resume_error(earlier, record, self.folder)
         self.discard()
+        # Blocks that could not be removed would be taken for this run's.
+        self._is_writable = not self._blocks()
         try:
-            if self._blocks():
-                raise OutputError("its earlier files cannot be removed")
-            replace_json(self.folder / _RECORD, record)
+            if self._is_writable:
+                replace_json(self.folder / _RECORD, record)
         except OutputError:
-            self._is_writable = self._resume = False
+            self._is_writable = False
+        self._resume = resume and self._is_writable
 
     @property
     def block_count(self) -> int:
@@ -70,7 +68,7 @@ class Checkpoint:
     def finished_for(self, study: Study) -> Iterator[BlockResult]:
         """A block that is damaged, or that another study has left here, is passed over, and so computed again."""
         if study is not self._study:
-            raise InputError("the checkpoint was made for another study", "Make one for this study.", file=self.folder)
+            raise InputError.from_code("checkpoint_of_other_study", file=self.folder)
         for path, (number, start, stop) in self._blocks().items() if self._resume else ():
             try:
                 with path.open("rb") as stream, np.load(stream) as arrays:
@@ -121,9 +119,11 @@ def _content_of(study: Study) -> str:
     return fingerprint((study.tree, study.calculation, study.levels, study.poes, study.quantiles, places))
 
 
-def _change(earlier: dict[str, Any], record: dict[str, Any]) -> str:
+def _resume_error(earlier: dict[str, Any], record: dict[str, Any], folder: Path) -> InputError:
+    """The error that says what has changed since the earlier run."""
     if earlier.get("version") != record["version"]:
-        return f"it was begun with isoseist {earlier.get('version')}"
-    before, now = ({tuple(pair) for pair in one.get("inputs", ())} for one in (earlier, record))
-    changed = sorted({name for name, _ in before ^ now})
-    return f"{abridge(changed) or 'the study'} changed since it was begun"
+        return InputError.from_code("checkpoint_version_changed", file=folder, version=earlier.get("version"))
+    before, now = ({tuple(pair) for pair in run.get("inputs", ())} for run in (earlier, record))
+    if changed := sorted({name for name, _ in before ^ now}):
+        return InputError.from_code("checkpoint_files_changed", file=folder, files=abridge(changed))
+    return InputError.from_code("checkpoint_study_changed", file=folder)

@@ -12,13 +12,14 @@ from typing import Any
 
 from isoseist import __version__
 from isoseist.core.errors import IsoseistError, import_extra
+from isoseist.core.messages import message
 from isoseist.core.progress import Progress
 from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.blocks.work import BlockCalculator
 
 CONNECT_S, WITHOUT_WORKERS_S = 10.0, 60.0
 _BLOCKS_A_THREAD, _FEWEST_SITES = 4, 50
-_INSTALL = f"Install isoseist {__version__} with the extra cluster on the scheduler and on every worker."
+_INSTALL = message("cluster_install", version=__version__)
 
 
 @contextmanager
@@ -28,11 +29,7 @@ def cluster_client(address: str) -> Iterator[Any]:
         # It is Dask's default client while it is open, which `distributed.wait` needs.
         client = distributed.Client(address, timeout=CONNECT_S)
     except (OSError, ValueError) as error:
-        raise IsoseistError(
-            f"no Dask scheduler answers at {address}",
-            "Start one with `dask scheduler` and workers with `dask worker ADDRESS`, and give the address that it "
-            "prints, such as tcp://10.0.0.5:8786.",
-        ) from error
+        raise IsoseistError.from_code("cluster_scheduler_silent", address=address) from error
     # Dask logs a lost scheduler with tracebacks; the error says it once.
     with ExitStack() as stack:
         for logger in map(logging.getLogger, ("distributed", "distributed.client")):
@@ -51,15 +48,17 @@ def compute_on_cluster(
         raise
     except Exception as error:
         if client.status != "running":
-            raise IsoseistError("the connection to the scheduler was lost", "Start it again, with workers.") from error
+            raise IsoseistError.from_code("cluster_connection_lost") from error
         remedies = {
-            "KilledWorker": "A block ended several workers in turn: give them 1 GB for each thread.",
+            "KilledWorker": message("cluster_give_memory"),
             "ModuleNotFoundError": _INSTALL,
             "PackageNotFoundError": _INSTALL,
         }
-        raise IsoseistError(
-            f"the cluster failed ({type(error).__name__}: {str(error).strip()[:200]})",
-            remedies.get(type(error).__name__, "See the logs of the scheduler and the workers."),
+        raise IsoseistError.from_code(
+            "cluster_failed",
+            remedy=remedies.get(type(error).__name__, message("cluster_see_logs")),
+            kind=type(error).__name__,
+            detail=str(error).strip()[:200],
         ) from error
 
 
@@ -67,7 +66,7 @@ def _computed(client: Any, work: BlockCalculator, spans: Sequence[Block], progre
     import cloudpickle
     import distributed
 
-    progress("Waiting for the workers", 0)
+    progress(message("cluster_waiting"), 0)
     threads = _threads(client)
     for worker, version in client.run(metadata.version, "isoseist").items():
         _require_version(version, worker)
@@ -78,7 +77,7 @@ def _computed(client: Any, work: BlockCalculator, spans: Sequence[Block], progre
         opened = client.submit(pickle.loads, cloudpickle.dumps(work), pure=False)
     waiting, running, done = iter(blocks), set[Any](), 0
     while done < len(blocks):
-        progress("Computing on the cluster", done / len(blocks))
+        progress(message("cluster_computing"), done / len(blocks))
         # A few at a time, so that results do not pile up on the workers.
         for block in islice(waiting, max(2 * _threads(client) - len(running), 0)):
             running.add(client.submit(_compute, opened, block, __version__, pure=False))
@@ -97,18 +96,16 @@ def _threads(client: Any) -> int:
     until = time.monotonic() + WITHOUT_WORKERS_S
     while not (threads := sum(client.nthreads().values())):
         if time.monotonic() > until:
-            raise IsoseistError(
-                f"the scheduler has had no worker for {WITHOUT_WORKERS_S:g} s", "Start some with `dask worker ADDRESS`."
-            )
+            raise IsoseistError.from_code("cluster_without_workers", seconds=WITHOUT_WORKERS_S)
         time.sleep(0.1)
     return int(threads)
 
 
 def _require_version(version: str, worker: str) -> None:
     if version != __version__:
-        raise IsoseistError(f"{worker} and this run have different versions of isoseist", _INSTALL)
+        raise IsoseistError.from_code("cluster_version_differs", remedy=_INSTALL, worker=worker)
 
 
 def _compute(work: BlockCalculator, block: Block, version: str) -> BlockResult:
-    _require_version(version, "a worker")
+    _require_version(version, message("cluster_some_worker"))
     return work.compute(block)

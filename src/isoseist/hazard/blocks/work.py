@@ -12,6 +12,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.measure import Measure
+from isoseist.core.messages import message, term
 from isoseist.core.progress import Progress
 from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.integral.engine import Integral
@@ -57,8 +58,9 @@ class BlockCalculator:
 def compute_locally(work: BlockCalculator, spans: Sequence[Block], progress: Progress) -> Iterator[BlockResult]:
     for measure in work.levels:
         blocks = work.parted(span for span in spans if span.measure == measure)
+        stage = message("integral_computing", measure=term(measure.name))
         for number, block in enumerate(blocks):
-            yield work.compute(block, partial(_report, progress, f"Computing {measure.name}", number, len(blocks)))
+            yield work.compute(block, partial(_report, progress, stage, number, len(blocks)))
 
 
 def _report(progress: Progress, stage: str, done: int, count: int, share: float) -> None:

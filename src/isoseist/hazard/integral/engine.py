@@ -76,7 +76,7 @@ class Integral:
             elif isinstance(source, FaultSource | CharacteristicSource):
                 faults[source] = branches
             else:
-                raise InputError(f"the source '{source.name}' is of no known kind", "Use those of isoseist.sources.")
+                raise InputError.from_code("integral_source_kind_unknown", name=source.name)
         elongations = [branch.model.elongation for some in tree.models.values() for branch in some]
         kinds = [None] * (None in elongations) + sorted(filter(None, elongations))[-1:]
         parts = (part for kind in kinds for part in spread_parts(spread, calculation, by_name, kind, allowance))

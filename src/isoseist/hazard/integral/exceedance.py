@@ -83,10 +83,8 @@ class Sum:
         mean, sigma = _filled(mean, len(row)), _filled(sigma, len(row))
         # The compiled loop would pass a NaN over in silence.
         if self._model and not (np.isfinite(mean.sum() + sigma.sum()) and sigma.min(initial=0) >= 0):
-            raise InputError(
-                f"the model {self._model.name} gives no finite {self._thresholds.measure.name}, or a negative σ",
-                "Check it at the sources' magnitudes and depths and at distance 0, and that it lists all that it "
-                "needs.",
+            raise InputError.from_code(
+                "integral_prediction_not_finite", model=self._model.name, measure=self._thresholds.measure.name
             )
         add_exceedance(
             self._partly, self._certainly, row, mean, sigma, rate, self._thresholds.levels, *self._thresholds.tail

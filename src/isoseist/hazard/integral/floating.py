@@ -146,7 +146,7 @@ def _by_depth(source: FaultSource, share: Floats, depth_km: Values, group: Ints)
     weighted = share * np.interp(depth_km, km, density, left=0, right=0)
     totals = np.bincount(group - group.min(), weighted)[group - group.min()]
     if not totals.all():
-        raise InputError(f"the depth_density of '{source.name}' leaves some ruptures no place", "Widen it.")
+        raise InputError.from_code("integral_depth_density_too_narrow", name=source.name)
     return floats(weighted / totals)
 
 
@@ -183,9 +183,7 @@ def _placed(
         if next_site == site:  # one site's ruptures did not fit
             capacity *= 4
             if capacity > 4 * _MOST_FOR_A_SITE:
-                raise InputError(
-                    "a fault has too many ruptures for one site", "Use a larger rupture_step_km or magnitude bin."
-                )
+                raise InputError.from_code("integral_too_many_ruptures")
         site = next_site
         if count:
             yield (

@@ -16,6 +16,7 @@ from isoseist.attenuation.model import Model
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import located
 from isoseist.core.geodesy import unwrap_longitudes
+from isoseist.core.messages import message
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.integral.epicentres import Allowance, Epicentres
 from isoseist.hazard.integral.quadtree import Quadtree
@@ -246,7 +247,7 @@ def _area_tiles(sources: Sequence[SpreadSource], calculation: Calculation) -> li
         return first.cells.tiles()
     assert isinstance(first, AreaSource)
     shallowest = min(min(source.depths.km) for source in sources) / (4 if calculation.is_sharp else 1)
-    with located(where=f"source '{first.name}'"):
+    with located(where=message("integral_at_source", name=first.name)):
         return tiles_of(first.outline, calculation.cell_km or default_cell_km(shallowest))
 
 

@@ -21,7 +21,7 @@ _HALF_FLAT_WIDTH = 0.25
 def read_distribution(source: Element) -> MagnitudeDistribution:
     found = [child for child in source.children if child.tag in DISTRIBUTIONS]
     if len(found) != 1:
-        source.refuse(f"the source has {len(found)} magnitude distributions", "Give exactly one.")
+        source.refuse("nrml_distribution_count", count=len(found))
     element = found[0]
     if element.tag == "truncGutenbergRichterMFD":
         element.allow_only([], keys := ("aValue", "bValue", "minMag", "maxMag"))
@@ -60,15 +60,13 @@ def read_multi_distribution(element: Element, count: int) -> list[MagnitudeDistr
     def each(*tags: str) -> Floats:
         found = next((child for child in element.children if child.tag in tags), None) or element.one(tags[0])
         if len(values := found.numbers()) not in (1, count):
-            found.refuse(f"<{found.tag}> holds {len(values)} numbers for {count} points", "Give one, or one a point.")
+            found.refuse("nrml_values_per_point", tag=found.tag, count=len(values), points=count)
         return np.broadcast_to(values, count)
 
     def runs(tag: str) -> list[Floats]:
         values, lengths = element.one(tag).numbers(), each("lengths")
         if not math.isclose(lengths.sum(), len(values)):
-            element.refuse(
-                f"<lengths> sum to {lengths.sum():g}, and <{tag}> holds {len(values)} numbers", "Correct them."
-            )
+            element.refuse("nrml_lengths_differ", lengths=lengths.sum(), tag=tag, count=len(values))
         return np.split(values, np.cumsum(lengths).astype(int)[:-1])
 
     match kind := element.attribute("kind"):
@@ -88,6 +86,4 @@ def read_multi_distribution(element: Element, count: int) -> list[MagnitudeDistr
                 for m, r in zip(runs("magnitudes"), runs("occurRates"), strict=True)
             ]
         case _:
-            raise InputError(
-                f"a multiMFD of the kind {kind} is not supported", f"Supported: {', '.join(DISTRIBUTIONS[:3])}."
-            )
+            raise InputError.from_code("nrml_multi_mfd_unsupported", kind=kind, supported=", ".join(DISTRIBUTIONS[:3]))

@@ -14,6 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import joined, message, term
 from isoseist.core.notes import Note, assumption
 from isoseist.core.polygons import area_km2, without_holes
 from isoseist.hazard.openquake.nrml import SCALING_NAMES
@@ -52,7 +53,8 @@ def write_nrml(study: Study, folder: Path) -> list[Note]:
     measures = [measure for measure in measures if measure != INTENSITY] or measures
     if measures:
         _write_job(study, measures, folder)
-    return [assumption("nrml_export", measures=", ".join(measure.name for measure in measures) or "none")]
+    names = joined(term(measure.name) for measure in measures)
+    return [assumption("nrml_export", measures=names or message("nrml_no_measures"))]
 
 
 def _node(tag: str, *content: xml.Element | str, **attributes: object) -> xml.Element:

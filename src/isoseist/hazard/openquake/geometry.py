@@ -17,6 +17,6 @@ def great_circle_outline(shell: Floats, *holes: Floats) -> Outline:
     for ring in (shell, *holes):
         check_places(ring[:, 0], ring[:, 1])
         if len(np.unique(ring, axis=0)) < 3:
-            raise InputError("its outline has fewer than three corners", "Give at least three.")
+            raise InputError.from_code("nrml_outline_too_few_corners")
         rings.append(follow_great_circles(np.vstack([ring, ring[:1]]), _LONGEST_EDGE_KM))
     return checked_outline(Polygon(rings[0], rings[1:]))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_key, key_of, located
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.files.text import named_file, read_text
@@ -87,16 +87,12 @@ class JobFile:
         try:
             parser.read_string(read_text(path, _LARGEST_BYTES), source=path.name)
         except configparser.Error as error:
-            raise InputError(
-                f"this is not a valid job file: {' '.join(error.message.split())}",
-                "Correct that line.",
-                file=path,
-            ) from error
+            raise InputError.from_code("job_file_invalid", file=path, detail=" ".join(error.message.split())) from error
         for section in parser.sections():
             for key, value in parser.items(section):
                 with self.at(key):
                     if self.values.setdefault(key, value.strip()) != value.strip():
-                        raise InputError("it is given twice, with different values", "Keep one.")
+                        raise InputError.from_code("job_key_given_twice")
 
     def __contains__(self, key: str) -> bool:
         self._read.add(key)
@@ -106,10 +102,10 @@ class JobFile:
     def at(self, key: str) -> Iterator[None]:
         """Errors inside name this key, and a likely mix-up of units in its value."""
         try:
-            with located(self.path, f"key {key}"):
+            with located(self.path, at_key(key)):
                 yield
         except InputError as error:
-            if (error.file, error.where) == (self.path, f"key {key}"):
+            if error.file == self.path and key_of(error) == key:
                 error.remedy = with_mix_up(error.remedy, value_warnings(key, self.numbers_within(key)))
             raise
 
@@ -127,13 +123,13 @@ class JobFile:
         word = self.text(key).lower() if key in self else "false"
         if word not in ("true", "1", "false", "0"):
             with self.at(key):
-                raise InputError(f"it is '{word[:60]}'", "Write true or false.")
+                raise InputError.from_code("job_not_boolean", word=word[:60])
         return word in ("true", "1")
 
     def text(self, key: str) -> str:
         if key not in self:
             with self.at(key):
-                raise InputError("this key is missing", "Add it.")
+                raise InputError.from_code("job_key_missing")
         return self.values[key]
 
     def numbers(self, key: str) -> list[float]:
@@ -144,14 +140,14 @@ class JobFile:
             numbers = [math.nan]
         if not all(map(math.isfinite, numbers)):
             with self.at(key):
-                raise InputError(f"'{text[:60]}' is not a list of numbers", "Give numbers with a decimal point.")
+                raise InputError.from_code("job_not_numbers", text=text[:60])
         return numbers
 
     def number(self, key: str) -> float:
         numbers = self.numbers(key)
         if len(numbers) != 1:
             with self.at(key):
-                raise InputError(f"'{self.text(key)[:60]}' is not one number", "Give one, with a decimal point.")
+                raise InputError.from_code("job_not_one_number", text=self.text(key)[:60])
         return numbers[0]
 
     def literal(self, key: str) -> Any:
@@ -163,10 +159,7 @@ class JobFile:
             with self.at(key):
                 if isinstance(error, InputError):
                     raise
-                raise InputError(
-                    f"'{text[:60]}' cannot be read",
-                    "Use numbers, lists, dictionaries, logscale and linscale.",
-                ) from error
+                raise InputError.from_code("job_literal_unreadable", text=text[:60]) from error
 
     def file(self, key: str) -> Path:
         with self.at(key):
@@ -184,11 +177,7 @@ class JobFile:
         for key in rest:
             if key not in _WITHOUT_EFFECT | _OTHER_OUTPUTS:
                 with self.at(key):
-                    raise InputError(
-                        f"the parameter {key} is not supported",
-                        "Check its spelling. Without it the hazard may differ from what the job asks for, so remove "
-                        "it only if you accept that.",
-                    )
+                    raise InputError.from_code("job_key_unsupported", key=key)
         asked = [key for key in rest if key in _OTHER_OUTPUTS and self.values[key].lower() not in ("false", "0")]
         notes = [
             assumption("job_keys_unused", keys=", ".join(key for key in rest if key in _WITHOUT_EFFECT)),
@@ -209,7 +198,7 @@ def _evaluate(node: ast.expr) -> Any:
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in ("logscale", "linscale"):
         first, last, count = (ast.literal_eval(argument) for argument in node.args)
         if count > _MOST_SCALE_LEVELS:
-            raise InputError(f"{node.func.id} asks for more than {_MOST_SCALE_LEVELS} levels", "Give fewer.")
+            raise InputError.from_code("job_scale_too_long", function=node.func.id, maximum=_MOST_SCALE_LEVELS)
         if node.func.id == "logscale" and min(first, last) <= 0:
             raise ValueError(count)
         return (np.geomspace if node.func.id == "logscale" else np.linspace)(first, last, count).tolist()

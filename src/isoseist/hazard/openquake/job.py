@@ -40,10 +40,10 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
     job = JobFile(path)
     with job.at("calculation_mode"):
         if (mode := job.text("calculation_mode")) != "classical":
-            raise InputError(f"the calculation mode {mode} is not supported", "Supported: classical.")
+            raise InputError.from_code("job_mode_unsupported", mode=mode)
     for single, tree in (("gsim", "gsim_logic_tree_file"), ("source_model_file", "source_model_logic_tree_file")):
         if single in job and tree in job:
-            raise InputError(f"both {single} and {tree} are given", "Keep one.", file=path)
+            raise InputError.from_code("job_keys_exclusive", file=path, single=single, tree=tree)
     notes = [assumption("job_conventions")]
     levels = _levels(job, notes)
     branches = _source_branches(job, notes)
@@ -97,18 +97,16 @@ def _levels(job: JobFile, notes: list[Note]) -> dict[Measure, Floats]:
     written = job.literal(key)
     with job.at(key):
         if not isinstance(written, dict) or not written:
-            raise InputError("this is no dictionary of levels", 'Write it as {"MMI": [5, 6, 7]}.')
+            raise InputError.from_code("job_levels_not_dictionary")
         levels = {}
         for name, values in written.items():
             measure = INTENSITY if name == "MMI" else Measure.named(str(name))
             if measure in levels:
-                raise InputError(f"{measure.name} is given twice", "Keep one.")
+                raise InputError.from_code("job_measure_given_twice", name=measure.name)
             try:
                 levels[measure] = checked_levels(measure, floats(values).ravel())
             except (TypeError, ValueError) as error:
-                raise InputError(
-                    f"the levels of {name} are not a rising list of numbers", "Write them as [5, 6, 7]."
-                ) from error
+                raise InputError.from_code("job_levels_not_rising", name=name) from error
             notes += level_warnings(f"{key} ({name})", measure, levels[measure])
         return levels
 
@@ -124,7 +122,7 @@ def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
     else:
         branches = read_source_tree(job.file("source_model_logic_tree_file"), cell_km, job.files, notes)
     if not any(branch.sources for branch in branches):
-        raise InputError("the source model has no sources", "Add some.", file=job.files[-1])
+        raise InputError.from_code("job_without_sources", file=job.files[-1])
     return branches
 
 
@@ -152,9 +150,9 @@ def _by_region(job: JobFile, key: str, regions: list[str], notes: list[Note]) ->
     with job.at(key):
         for region, value in values.items():
             if value is None:
-                raise InputError(f"no value is given for the region '{region}'", "Add one, or a default.")
+                raise InputError.from_code("job_region_without_value", region=region)
             if not isinstance(value, int | float):
-                raise InputError(f"a {key} that is not one number a region is not supported", "Give one number.")
+                raise InputError.from_code("job_region_value_not_number", key=key)
     return values
 
 
@@ -186,7 +184,7 @@ def _above_minimum(branches: list[SourceBranch], minimum: dict[str, float], widt
 
     cuts = {source: cut(source) for source in dict.fromkeys(s for branch in branches for s in branch.sources)}
     if not any(source.distribution.binned(width).magnitudes for source in cuts.values()):
-        raise InputError("every magnitude of every source is below it", "Lower it.")
+        raise InputError.from_code("job_minimum_above_all")
     return [replace(branch, sources=[cuts[source] for source in branch.sources]) for branch in branches]
 
 

@@ -1,12 +1,14 @@
 """NRML source models, versions 0.4 and 0.5."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import located
+from isoseist.core.errors import at_line, located
+from isoseist.core.messages import joined, message
 from isoseist.files.formats.xml import Element, read_xml
 from isoseist.hazard.openquake.distributions import DISTRIBUTIONS, read_distribution, read_multi_distribution
 from isoseist.hazard.openquake.geometry import great_circle_outline
@@ -53,6 +55,11 @@ def read_source_model(path: Path, cell_km: float = 0.0) -> list[Entry]:
     return [_on_mesh(entry, cell_km) if entry.kind == "complexFault" else entry for entry in entries]
 
 
+def located_in_source(element: Element, name: str) -> AbstractContextManager[None]:
+    """Errors raised inside name the element's file and line, and the source."""
+    return located(element.path, joined([at_line(element.line), message("integral_at_source", name=name)]))
+
+
 def _on_mesh(entry: Entry, cell_km: float) -> Entry:
     (fault,) = entry.sources
     assert isinstance(fault, FaultSource)
@@ -66,21 +73,19 @@ def _source_elements(model: Element) -> Iterator[tuple[Element, str]]:
             continue
         for name, value in child.attributes.items():
             if name not in ("name", "id", "tectonicRegion") and (name, value) not in _PLAIN_GROUP:
-                child.refuse(
-                    f'a source group with {name}="{value}" is not supported', "Only independent sources are supported."
-                )
+                child.refuse("nrml_group_unsupported", name=name, value=value)
         yield from ((source, child.attribute("tectonicRegion")) for source in child.children)
 
 
 def _entry(element: Element, region: str) -> Entry:
     name = element.attributes.get("id", "")
     if element.tag not in _READERS:
-        element.refuse(f"<{element.tag}> '{name}' is not supported", f"Supported sources: {', '.join(_READERS)}.")
+        element.refuse("nrml_source_unsupported", tag=element.tag, name=name, supported=", ".join(_READERS))
     read, tags = _READERS[element.tag]
     element.allow_only(tags, ["id", "name", "tectonicRegion"])
     if element.attributes.get("tectonicRegion", region).strip() != region or not region:
-        element.refuse(f"source '{name}' has no tectonicRegion, or another than its group", "Give it one region.")
-    with located(element.path, f"line {element.line}, source '{name}'"):
+        element.refuse("nrml_source_region", name=name)
+    with located_in_source(element, name):
         return Entry(
             name, element.tag.removesuffix("Source"), region, tuple(read(element, {"name": name, "region": region}))
         )
@@ -90,7 +95,7 @@ def _point(element: Element, common: dict[str, Any]) -> list[Source]:
     (geometry := element.one("pointGeometry")).allow_only(["Point", *_LAYER])
     places = _positions(position := geometry.one("Point", "pos"))
     if len(places) > 1:
-        position.refuse(f"<pos> holds {len(places)} points", "Give one, or use a multiPointSource.")
+        position.refuse("nrml_point_has_several", count=len(places))
     lon, lat = places[0].tolist()
     return [
         PointSource(lon=lon, lat=lat, distribution=read_distribution(element), **common, **_spread(element, geometry))
@@ -149,14 +154,14 @@ _READERS: dict[str, tuple[Callable[[Element, dict[str, Any]], list[Source]], tup
 def _positions(element: Element, dimensions: int = 2) -> Floats:
     numbers = element.numbers()
     if len(numbers) % dimensions:
-        element.refuse(f"<{element.tag}> holds {len(numbers)} numbers", f"Give {dimensions} for each point.")
+        element.refuse("nrml_coordinate_count", tag=element.tag, count=len(numbers), dimensions=dimensions)
     return numbers.reshape(-1, dimensions)
 
 
 def _size(element: Element) -> dict[str, Any]:
     relation = element.one("magScaleRel")
     if (name := relation.text.strip()) not in SCALING_NAMES:
-        relation.refuse(f"the scaling relation {name} is not supported", f"Supported: {', '.join(SCALING_NAMES)}.")
+        relation.refuse("nrml_scaling_unsupported", name=name, supported=", ".join(SCALING_NAMES))
     return {"scaling": SCALING_NAMES[name], "aspect_ratio": element.one("ruptAspectRatio").number()}
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge, require_within
+from isoseist.core.errors import InputError, abridge, at_row, require_within
 from isoseist.core.geodesy import KM_PER_DEGREE, wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.notes import Note, distinct, warning
@@ -35,9 +35,6 @@ _FIELDS = (LON, LAT, NAME, Field("depth", "depth, depth km, depth m, глуби�
 _OPTIONAL_ATTRIBUTES = {"z1_m": "z1pt0", "z2p5_km": "z2pt5", "depth": "depth"}
 # No supported model reads these.
 _HARMLESS_ATTRIBUTES = {"backarc", "custom_site_id"}
-_SURFACE_ONLY = (
-    "Hazard is computed here only at depth 0, and differs at any other depth. For such sites, run the job in OpenQuake."
-)
 
 
 def job_sites(job: JobFile, needs_soil: bool, options: TableOptions) -> tuple[Sites, list[Note]]:
@@ -58,7 +55,7 @@ def job_sites(job: JobFile, needs_soil: bool, options: TableOptions) -> tuple[Si
     if "site_model_file" in job:
         model, remarks = sites_of(table := read(job.file("site_model_file")))
         if model.soil is None:
-            raise InputError("the site model has no column vs30", "Add it.", file=table.path)
+            raise InputError.from_code("job_site_model_without_vs30", file=table.path)
         model = replace(model, soil=_completed(model.soil, job, table, remarks))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
@@ -101,7 +98,7 @@ def _reference_soil(job: JobFile, own: dict[str, Floats], notes: list[Note]) -> 
     if "vs30_measured" not in own and "reference_vs30_type" in job:
         with job.at("reference_vs30_type"):
             if (kind := job.text("reference_vs30_type")) not in ("measured", "inferred"):
-                raise InputError(f"it is '{kind}'", "Write measured or inferred.")
+                raise InputError.from_code("job_vs30_type_unknown", kind=kind)
         soil = replace(soil, vs30_measured=floats(kind == "measured"))
     notes += soil_warnings(soil, given)
     return soil
@@ -112,11 +109,11 @@ def _key_of_places(job: JobFile) -> str:
     # A site model beside other sites only lends them soil.
     if len(given) > 1 and given[-1] == "site_model_file":
         given.pop()
-    if len(given) != 1:
-        raise InputError(
-            f"the sites are given by {' and '.join(given) or 'no key'}",
-            f"Give one of: {', '.join(_KEYS)}.",
-            file=job.path,
+    if not given:
+        raise InputError.from_code("job_sites_not_given", file=job.path, keys=", ".join(_KEYS))
+    if len(given) > 1:
+        raise InputError.from_code(
+            "job_sites_given_twice", file=job.path, given=", ".join(given), keys=", ".join(_KEYS)
         )
     return given[0]
 
@@ -128,8 +125,7 @@ def _places(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Site
             return Sites(lon, lat, grid=Grid.through(lon, lat)), []
         if key != "region":
             table = read(job.file(key))
-            remedy = f"{_SURFACE_ONLY} If the column is not the depth of the sites, give it another header."
-            table.refuse(np.abs(table.numbers("depth")) > 0, "depth", "is a depth other than 0", remedy)
+            table.refuse(np.abs(table.numbers("depth")) > 0, "depth", "job_site_depth_in_table")
             return sites_of(table)
         outline = great_circle_outline(_pairs(job.text("region")))
     spacing_km = job.number("region_grid_spacing")
@@ -138,16 +134,15 @@ def _places(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Site
 
 
 def _pairs(text: str) -> Floats:
-    remedy = "Write 'lon lat, lon lat', with decimal points and commas between the places."
     try:
         places = [[float(word) for word in place.split()] for place in text.strip(", \n").split(",")]
     except ValueError as error:
-        raise InputError("the places cannot be read", remedy) from error
+        raise InputError.from_code("job_points_unreadable") from error
     if any(len(place) not in (2, 3) for place in places):
-        raise InputError("a place is not two numbers", remedy)
+        raise InputError.from_code("job_point_not_pair")
     for number, place in enumerate(places, start=1):
         if any(place[2:]):
-            raise InputError(f"place {number} has a third number, a depth of {place[2]:g} km", _SURFACE_ONLY)
+            raise InputError.from_code("job_point_has_depth", number=number, depth=place[2])
     return floats([place[:2] for place in places])
 
 
@@ -176,12 +171,7 @@ def _table(path: Path, options: TableOptions) -> Table:
     rows = [[*line.split(","), "", ""] for _, line in lines]
     for (number, _), row in zip(lines, rows, strict=True):
         if any(cell.strip() for cell in row[3:]):
-            raise InputError(
-                "a file without a header has more columns than longitude, latitude and depth",
-                "Add a header, such as lon,lat,vs30,z1pt0.",
-                file=path,
-                where=f"row {number}",
-            )
+            raise InputError.from_code("job_sites_need_header", file=path, where=at_row(number))
     columns = {field: [row[index] for row in rows] for index, field in enumerate(("lon", "lat", "depth"))}
     return Table(path, np.array([number for number, _ in lines]), columns, {"lon": "1", "lat": "2", "depth": "3"}, ())
 
@@ -198,5 +188,5 @@ def _over_region(region: Outline, spacing_km: float) -> Sites:
     lon, lat = np.concatenate(rows), np.repeat(lats, [len(row) for row in rows])
     inside = contains(shapely.buffer(outline, -1e-7), lon, lat)
     if not inside.any():
-        raise InputError("no site falls inside the region", "Use a smaller region_grid_spacing.")
+        raise InputError.from_code("job_region_without_sites")
     return Sites(np.round(wrap_longitude(lon[inside]), 5), floats(np.round(lat[inside], 5)))

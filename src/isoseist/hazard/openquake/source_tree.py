@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.files.formats.xml import Element
 from isoseist.files.text import named_file
-from isoseist.hazard.openquake.nrml import Entry, read_source_model
+from isoseist.hazard.openquake.nrml import Entry, located_in_source, read_source_model
 from isoseist.hazard.openquake.trees import Branch, branch_sets, branches_of
 from isoseist.hazard.tree import SourceBranch, check_branch_count
 from isoseist.sources.distributions import TruncatedGutenbergRichter as Law
@@ -72,9 +72,7 @@ def _forks(sets: list[Element], notes: list[Note]) -> list[tuple[Element, Forks]
     for number, branch_set in enumerate(sets):
         kind = branch_set.attribute("uncertaintyType")
         if (kind == "sourceModel") != (number == 0):
-            branch_set.refuse(
-                "sourceModel is not the first branch set, or not only that", "Put all source models there."
-            )
+            branch_set.refuse("nrml_source_models_misplaced")
         branch_set.allow_only(
             attributes=["uncertaintyType", "branchSetID", "applyToBranches", *(_FILTERS if kind in _CHANGES else ())]
         )
@@ -94,14 +92,14 @@ def _files(branch: Branch, tree: Path, earlier: tuple[Path, ...]) -> list[Path]:
         named = [named_file(name, tree) for name in branch.content.text.split()]
         whole = [file.resolve() for file in (*earlier, *named)]
         for file in (file for file in named if whole.count(file.resolve()) > 1):
-            raise InputError(f"{file.name} stands twice in one path, which would double its sources", "Name it once.")
+            raise InputError.from_code("nrml_file_twice_in_path", name=file.name)
     return named
 
 
 def _applies(branch_set: Element, paths: list[set[str]]) -> list[bool]:
     wanted = set(branch_set.attributes.get("applyToBranches", "ALL").split()) - {"ALL"}
     for name in sorted(wanted.difference(*paths)):
-        branch_set.refuse(f"applyToBranches names '{name}', which is no earlier branch", "Correct it.")
+        branch_set.refuse("nrml_branch_unknown", name=name)
     return [not wanted or bool(wanted & names) for names in paths]
 
 
@@ -115,7 +113,7 @@ def _check_filters(branch_set: Element, paths: set[_Path]) -> None:
     for attribute in _FILTERS.keys() & branch_set.attributes.keys():
         present = {getattr(entry, _FILTERS[attribute]) for path in paths for entry in path.entries}
         for name in sorted(set(_wanted(branch_set, attribute)) - present - {"*"}):
-            branch_set.refuse(f"{attribute} names '{name}', which no source has", "Correct it.")
+            branch_set.refuse("nrml_filter_matches_nothing", attribute=attribute, name=name)
 
 
 def _picks(branch_set: Element, entry: Entry) -> bool:
@@ -130,15 +128,13 @@ def _changed(entry: Entry, kind: str, content: Element) -> Entry:
     count, change = _CHANGES[kind]
     numbers = content.numbers().tolist()
     sources = []
-    with located(content.path, f"line {content.line}, source '{entry.name}'"):
+    with located_in_source(content, entry.name):
         if len(numbers) != count:
-            raise InputError(f"a branch of {kind} holds {len(numbers)} numbers", f"Give {count}.")
+            raise InputError.from_code("nrml_branch_number_count", kind=kind, count=len(numbers), expected=count)
         if "Relative" in kind and numbers == [0]:
             return entry
         for source in entry.sources:
             if not isinstance(source.distribution, Law):
-                raise InputError(
-                    f"{kind} needs a truncGutenbergRichterMFD", "Narrow the branch set with applyToSources."
-                )
+                raise InputError.from_code("nrml_branch_needs_gutenberg_richter", kind=kind)
             sources.append(replace(source, distribution=change(source.distribution, *numbers)))
     return replace(entry, sources=tuple(sources))

@@ -41,13 +41,12 @@ def model_called(text: str, own: Sequence[Model], measures: Collection[Measure])
     """The model for an OpenQuake class name, or one of the program's `own`."""
     name, named = text.strip().strip("[]"), {model.name: model for model in own}
     if name not in named.keys() | MODEL_NAMES.keys() | declared_plugins().keys():
-        raise InputError(
-            f"the ground-motion model {' '.join(text.split())} is not supported",
-            f"Supported: {', '.join(MODEL_NAMES)}.",
+        raise InputError.from_code(
+            "nrml_model_unsupported", name=" ".join(text.split()), supported=", ".join(MODEL_NAMES)
         )
     model = named.get(name) or get_model(MODEL_NAMES.get(name, name))
     for measure in (measure for measure in measures if not model.predicts(measure)):
-        raise InputError(f"{name} does not predict {measure.name}", "Remove that measure, or choose another model.")
+        raise InputError.from_code("nrml_model_lacks_measure", name=name, measure=measure.name)
     return model
 
 
@@ -61,7 +60,7 @@ def read_model_tree(
         written = branch_set.attribute("applyToTectonicRegionType")
         for region in regions if written == "*" else [written] if written in regions else []:
             if region in models:
-                branch_set.refuse(f"the region '{region}' has two sets of models", "Keep one.")
+                branch_set.refuse("nrml_region_has_two_sets", region=region)
             models[region] = []
             for branch in branches_of(branch_set, notes):
                 with branch.content.located():
@@ -74,10 +73,10 @@ def branch_sets(path: Path, kinds: Sequence[str]) -> list[Element]:
     tree.allow_only(["logicTreeBranchingLevel", "logicTreeBranchSet"])
     sets = [s for child in tree.children for s in (child.children if child.tag.endswith("Level") else [child])]
     if not sets:
-        tree.refuse("the logic tree has no branch set", "Add one.")
+        tree.refuse("nrml_tree_empty")
     for branch_set in sets:
         if (found := branch_set.attribute("uncertaintyType")) not in kinds:
-            branch_set.refuse(f"branches of the type {found} are not supported here", f"Supported: {', '.join(kinds)}.")
+            branch_set.refuse("nrml_branch_type_unsupported", kind=found, supported=", ".join(kinds))
     return sets
 
 

@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.errors import InputError, abridge, at_feature, located
 from isoseist.core.geodesy import line_length_km, to_cartesian_km
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.plausible import PlausibleRange
 from isoseist.files.gis import fault_notation as notation
@@ -148,24 +149,14 @@ def read_faults(
     """One fault for each line. Folds without a slip rate, and closed or point-like lines, are left out with a note."""
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
-    check_scale(table, Scale.MW, "Faults' magnitudes are Mw: convert the attribute and rename it mmax, or remove it.")
+    check_scale(table, Scale.MW, message("faults_convert_to_mw"))
     values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES, notation.likeliest)
     with located(path):
         values["slip_rate_mm_yr"] *= notation.mm_a_year_in(table.headers.get("slip_rate_mm_yr", ""))
-    table.refuse(values["slip_rate_mm_yr"] > _FASTEST_MM_YR, "slip_rate_mm_yr", "is too fast", "Check its unit.")
+    table.refuse(values["slip_rate_mm_yr"] > _FASTEST_MM_YR, "slip_rate_mm_yr", "faults_slip_too_fast")
     distributions = _distributions(table, values)
-    table.refuse(
-        np.isnan(values["a"]) & (values["b"] > STEEPEST_B),
-        "b",
-        f"is above {STEEPEST_B:g}, where the small earthquakes would take all the moment",
-        "Lower it, or give a too.",
-    )
-    table.refuse(
-        np.isfinite(values["a"]) & np.isnan(values["b"] + values["mmax"]),
-        "a",
-        "is given without b and mmax",
-        "Give all three.",
-    )
+    table.refuse(np.isnan(values["a"]) & (values["b"] > STEEPEST_B), "b", "faults_b_too_steep", maximum=STEEPEST_B)
+    table.refuse(np.isfinite(values["a"]) & np.isnan(values["b"] + values["mmax"]), "a", "faults_a_incomplete")
     implausible = _implausible(table, values)
     ranked = _ranks(table, values["slip_rate_mm_yr"], rank_slip_rates_mm_yr, "rate_rank" in (columns or {}))
     confidences = [text.upper().translate(str.maketrans("АВС", "ABC")) or None for text in table.text("confidence")]
@@ -186,7 +177,7 @@ def read_faults(
             if math.isnan(dip_azimuths[index])
             else dip_azimuths[index]
         )
-        with located(path, f"feature {index + 1}"):
+        with located(path, at_feature(index + 1)):
             traces = _traces(features.geometries[index])
         kept = [trace for trace in traces if line_length_km(trace[[0, -1]]) >= _SHORTEST_KM]
         degenerate += [index + 1] * (len(kept) < len(traces))
@@ -242,12 +233,7 @@ def _ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assign
                 raise missing_column("slip_rate_mm_yr", table.all_headers, {})
         return False
     ranks = table.numbers("rate_rank")
-    table.refuse(
-        np.isfinite(ranks) & ~np.isin(ranks, (1, 2, 3)),
-        "rate_rank",
-        "is not a rank of 1, 2 or 3",
-        'If these are mm a year, say so beside the file: columns = { slip_rate_mm_yr = "its header" }.',
-    )
+    table.refuse(np.isfinite(ranks) & ~np.isin(ranks, (1, 2, 3)), "rate_rank", "faults_rank_unknown")
     for rank, rate in enumerate(of_rank, start=1):
         slip_rates[(ranks == rank) & np.isnan(slip_rates)] = rate
     return True
@@ -258,9 +244,9 @@ def _distributions(table: Table, values: Mapping[str, Floats]) -> list[Distribut
     named = {name: name for name in get_args(Distribution)} | {"": None}
     words = [text.lower() for text in table.text("distribution")]
     known = np.array([word in named for word in words], dtype=bool)
-    table.refuse(~known, "distribution", "is not known", f"Choose from: {', '.join(get_args(Distribution))}.")
+    table.refuse(~known, "distribution", "faults_distribution_unknown", choices=", ".join(get_args(Distribution)))
     is_other = np.array([word not in ("", "gutenberg-richter") for word in words], dtype=bool)
-    table.refuse(is_other & np.isfinite(values["a"]), "a", "belongs to gutenberg-richter", "Give events_a_year.")
+    table.refuse(is_other & np.isfinite(values["a"]), "a", "faults_a_with_other_distribution")
     values["events_a_year"][~is_other] = np.nan
     return [named[word] for word in words]
 
@@ -268,7 +254,7 @@ def _distributions(table: Table, values: Mapping[str, Floats]) -> list[Distribut
 def _traces(geometry: shapely.Geometry) -> list[Floats]:
     """The parts of a feature, made one where their ends touch, also across 180°."""
     if shapely.get_dimensions(geometry) != 1:
-        raise InputError(f"its geometry is a {type(geometry).__name__}, not a line", "Draw faults as lines.")
+        raise InputError.from_code("faults_geometry_not_line", kind=type(geometry).__name__)
     parts = [shapely.get_coordinates(part) for part in shapely.get_parts(shapely.line_merge(geometry))]
     if len(parts) < 2:
         return parts

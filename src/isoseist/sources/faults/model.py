@@ -10,6 +10,7 @@ import shapely
 
 from isoseist.core.errors import located
 from isoseist.core.geodesy import KM_PER_DEGREE, unwrap_longitudes
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.sources.distributions import ContinuousDistribution, TruncatedGutenbergRichter
 from isoseist.sources.faults.activity import LENGTH_BRANCHES, Activity, largest_magnitude, rupture_length_km
@@ -104,7 +105,7 @@ class FaultMaker:
             rules,
         )
         if key not in self._made:
-            with located(where=f"fault '{fault.name}'"):
+            with located(where=message("faults_at_fault", name=fault.name)):
                 self._made[key] = _fitted(fault, rupture_km, rules)
         return self._made[key]
 
