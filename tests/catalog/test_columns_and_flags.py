@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 from typing import get_args
 
@@ -11,10 +12,11 @@ import pytest
 from typer.testing import CliRunner
 
 from isoseist.catalog import Preparation, analyse, decluster_bulletin, homogenize, read_bulletin
-from isoseist.catalog.plausible import relation_ranges, relation_warnings
+from isoseist.catalog.plausible import SETTING_RANGES, setting_warnings
 from isoseist.catalog.regression import Regression, read_regressions
+from isoseist.catalog.regression_checks import relation_ranges, relation_warnings
 from isoseist.cli.catalog import app, bulletins, statistics
-from isoseist.cli.catalog.plausible import flag_ranges, flag_warnings
+from isoseist.cli.catalog.flags import _PARAMETER_OF_SETTING
 from isoseist.core import InputError
 
 from support.builders import codes, write
@@ -160,7 +162,9 @@ def test_every_numeric_flag_has_a_range_that_holds_its_default():
         for kind in get_args(parameter.annotation)[:1]
         if {kind, *get_args(kind)} & {int, float}
     }
-    assert (set(defaults), flag_warnings(defaults)) == (set(flag_ranges()), [])
+    parameters = {name: _PARAMETER_OF_SETTING.get(name) or re.sub("_(km|h|s)$", "", name) for name in SETTING_RANGES}
+    assert set(defaults) == set(parameters.values())
+    assert setting_warnings({name: defaults[parameter] for name, parameter in parameters.items()}) == []
 
 
 def test_implausible_flags_name_the_mix_up():

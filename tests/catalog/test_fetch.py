@@ -48,7 +48,7 @@ def test_every_event_arrives_once(filled, behaviour):
 
 def test_a_stopped_download_goes_on_without_asking_again(filled, tmp_path):
     filled.limit, filled.faults = 20, dict.fromkeys((9, 10), (500, ""))
-    with pytest.raises(ServiceError, match="goes on from here"):
+    with pytest.raises(ServiceError, match="resumes from here"):
         fetch_bulletin(filled.url, YEARS, keep_in=tmp_path, retries=1, wait_s=0)
     found = fetch_bulletin(filled.url, YEARS, keep_in=tmp_path)
     assert found.text("id") == IDS

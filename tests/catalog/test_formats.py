@@ -112,7 +112,7 @@ def test_old_quakeml_with_depths_in_km_and_an_impossible_magnitude(catalogs):
     bulletin = catalogs("formats/quakeml_iris.xml")
     assert bulletin.origin.depth_km.tolist() == [9, 29]
     assert codes(bulletin.notes) == {"depths_taken_as_km", "magnitude_implausible"}
-    with pytest.raises(InputError, match="none of an earthquake"):
+    with pytest.raises(InputError, match="too large for an earthquake"):
         bulletin.to_catalog()
 
 
@@ -135,7 +135,7 @@ def test_csv_holds_no_formula_and_is_not_replaced_unasked(awkward, tmp_path):
     write_catalog(awkward, path := tmp_path / "out.csv")
     assert ",-2000,58.2," in (text := path.read_text(encoding="utf-8"))
     assert ",'=1+1" in text
-    with pytest.raises(OutputError, match="--overwrite"):
+    with pytest.raises(OutputError, match="overwrite=True"):
         write_catalog(awkward, path)
     with pytest.raises(OutputError, match="input"):
         write_catalog(awkward, tmp_path / "awkward.csv", overwrite=True)

@@ -87,7 +87,7 @@ def test_its_errors_cover_the_truth_as_often_as_they_claim():
     assert np.mean([abs(fit.intercept + 1.4) < fit.intercept_std for fit in fits]) == pytest.approx(0.683, abs=0.06)
 
 
-@pytest.mark.parametrize(("count", "noise", "cause"), [(9, 0.1, "too few"), (99, 9, "hardly go together")])
+@pytest.mark.parametrize(("count", "noise", "cause"), [(9, 0.1, "too few"), (99, 9, "weakly correlated")])
 def test_pairs_that_tell_nothing_are_refused(count, noise, cause):
     with pytest.raises(InputError, match=cause):
         fit_regression(*pairs(np.random.default_rng(3), count, (noise, noise)), "mb", "Mw")

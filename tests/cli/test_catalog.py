@@ -46,10 +46,10 @@ def test_the_reference_numbers_from_the_command(run, shared):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("convert a.csv --out b.csv", '--date-order "dmy"'),
-        ("merge a.csv --out m", "flag of isoseist catalog convert"),
-        ("convert a.csv --out b.doc", "tells no format"),
-        ("homogenize a.csv --date-order dmy --out h", '--scale "NAME"'),
+        ("convert a.csv --out b.csv", "--date-order dmy"),
+        ("merge a.csv --out m", "stated in `isoseist catalog convert`"),
+        ("convert a.csv --out b.doc", "does not show which format"),
+        ("homogenize a.csv --date-order dmy --out h", "--scale NAME"),
         ("recurrence a.csv --date-order dmy", "too few"),
         ("recurrence a.csv --date-order dmy --completeness 1973=4,8", "decimal points"),
         ("decluster a.csv --date-order dmy --method grunthall --out d", "Did you mean 'gruenthal'"),

@@ -23,7 +23,7 @@ def activity_of(
     law: Recurrence, scale: Scale | str, area_km2: float, route: Route | str = Route.IBRAGIMOV_2024
 ) -> Activity:
     """Where the route to K is curved, its slope is taken over the first unit of magnitude, which holds most events."""
-    require_within("the area in km²", area_km2, 1e-3, 5.2e8)
+    require_within("area_km2", area_km2, 1e-3, 5.2e8)
     lowest, above = Route(route).convert([law.mmin, law.mmin + 1], Scale(scale), Scale.K).tolist()
     gamma, gamma_std = law.b / (above - lowest), law.b_std / (above - lowest)
 

@@ -56,8 +56,8 @@ def analyse(
     The law is fitted up to `mmax`, by default the largest event plus the margin. `area_km2` is for A10. Without
     `fit`, only completeness is settled.
     """
-    require_within("the margin", mmax_margin, 0, 2)
-    require_within("the width of a bin", bin_width, 0, 1)
+    require_within("mmax_margin", mmax_margin, 0, 2)
+    require_within("bin_width", bin_width, 0, 1)
     mainshocks, limits = declustered.mainshocks, declustered.preparation.limits
     end = float(declustered.events.years.max()) if limits.end_year is None else limits.end_year
     periods = (

@@ -7,6 +7,7 @@ import numpy as np
 from isoseist.catalog.events import EDGE_NOISE, Catalog
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 
 BIN_WIDTH = 0.1
 # The magnitude of a period in which nothing is complete.
@@ -37,16 +38,15 @@ class Completeness:
         periods = tuple(sorted((float(year), float(magnitude)) for year, magnitude in self.periods))
         object.__setattr__(self, "periods", periods)
         if not periods:
-            raise InputError("the completeness table is empty", "Give at least one year and magnitude.")
+            raise InputError.from_code("completeness_table_empty")
         for year, magnitude in periods:
-            require_within("a magnitude of completeness", magnitude, -3, NEVER)
-            require_within("a year of completeness", year, -20_000, 3000)
+            require_within(message("completeness_magnitude_setting"), magnitude, -3, NEVER)
+            require_within(message("completeness_year_setting"), year, -20_000, 3000)
         if len({year for year, _ in periods}) < len(periods):
-            raise InputError("the completeness table gives a year twice", "Keep one magnitude for each year.")
+            raise InputError.from_code("completeness_year_repeated")
         if not periods[-1][0] < self.end_year:
-            raise InputError(
-                f"a period starts in {periods[-1][0]:g}, and the catalogue ends in {self.end_year:.1f}",
-                "Remove that period.",
+            raise InputError.from_code(
+                "completeness_period_after_end", start_year=periods[-1][0], end_year=self.end_year
             )
 
     @property

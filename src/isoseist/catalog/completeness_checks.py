@@ -35,10 +35,7 @@ def check_completeness(
         start = (math.floor(first * 100) / 100, table.periods[current][1])
         table = Completeness((start, *table.periods[current + 1 :]), table.end_year)
     if expected_in(table.end_year - last, table.edges(BIN_WIDTH).min()) > 10 and table.end_year - last > 1:
-        raise InputError(
-            f"end_year is {table.end_year:g}, but the last event is of {last:.1f}",
-            "Years without a record would lower every rate. Correct the end of the period, or leave it out.",
-        )
+        raise InputError.from_code("catalog_ends_before_end_year", end_year=table.end_year, last=last)
     return table, notes + _doubts(table, mainshocks)
 
 

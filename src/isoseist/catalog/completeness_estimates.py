@@ -81,10 +81,7 @@ def estimate_completeness(
     """
     method = Estimator(method)
     if len(mainshocks) < FEWEST_TO_ESTIMATE:
-        raise InputError(
-            f"{len(mainshocks)} mainshocks are too few to estimate completeness from",
-            "State the completeness table, or give a longer catalogue.",
-        )
+        raise InputError.from_code("completeness_too_few_mainshocks", count=len(mainshocks))
     end = float(mainshocks.years.max()) if end_year is None else end_year
     if method in (Estimator.MAX_CURVATURE, Estimator.B_STABILITY):
         return _by_periods(steady_periods(mainshocks, end), method, end)
@@ -109,9 +106,7 @@ def _by_periods(steady: list[Period], method: Estimator, end_year: float) -> Com
         if magnitude != (periods[-1][1] if periods else NEVER):
             periods.append((period.start_year, magnitude))
     if not periods:
-        raise InputError(
-            "no period of steady recording holds enough mainshocks", "Use Stepp's method, or state the table."
-        )
+        raise InputError.from_code("completeness_no_steady_period")
     return Completeness(tuple(periods), end_year)
 
 

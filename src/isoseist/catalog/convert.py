@@ -65,30 +65,15 @@ def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale
         return []
     labels = abridge([f"'{label}'" for label in np.unique(types[unknown])])
     if classes := [label for label in np.unique(types[unknown]) if is_energy_class(label)]:
-        raise InputError(
-            f"no route covers the energy class {abridge(classes)}",
-            "The classes of Kamchatka and Sakhalin differ from Rautian's K. Convert them by a relation of your own: "
-            "`isoseist catalog homogenize` with --fit or --relations. Only if these are Rautian's, "
-            'set magnitude_scale = "K".',
-        )
+        raise InputError.from_code("catalog_foreign_energy_class", classes=abridge(classes))
     if unknown.mean() > 0.5:
-        raise InputError(
-            f"the scale of {unknown.sum()} of {len(values)} magnitudes is not known (their types: {labels})",
-            _unknown_scale_remedy(set(types[unknown].tolist())),
-        )
+        # No scale is given as an example, since a wrong one would silently shift every magnitude.
+        details: dict[str, Any] = {"unknown": int(unknown.sum()), "count": len(values), "types": labels}
+        if set(types[unknown].tolist()) <= {"", "M"}:
+            raise InputError.from_code("catalog_scale_not_stated", scales=", ".join(Scale), **details)
+        raise InputError.from_code("catalog_scale_unsupported", scales=", ".join(Scale), **details)
     return [
         warning(
             "scale_unknown", count=int(unknown.sum()), largest=float(values[unknown].max()), types=labels, scale=scale
         )
     ]
-
-
-def _unknown_scale_remedy(labels: set[str]) -> str:
-    """No scale is given as an example, since a wrong one would shift every magnitude without a sign."""
-    stating = f'state it beside the file: magnitude_scale = "NAME". The scales are {", ".join(Scale)}.'
-    if labels <= {"", "M"}:
-        return f"Find out from the catalogue's source which scale it uses, and {stating}"
-    return (
-        "No built-in relation covers these types. Convert them by one of your own: `isoseist catalog homogenize` with "
-        f"--fit or --relations. Only if their agency calibrates them to a known scale, {stating}"
-    )

@@ -78,9 +78,9 @@ def decluster(
     A window reaches back in time by `foreshock_fraction` of its length forward. `proximity` is for nearest neighbours.
     """
     method = Declustering(method)
-    require_within("the foreshock fraction", foreshock_fraction, 0, 1)
+    require_within("foreshock_fraction", foreshock_fraction, 0, 1)
     if (catalog.magnitude_type == Scale.K).any():
-        raise InputError("declustering takes magnitudes, not energy classes", "Convert the catalogue first.")
+        raise InputError.from_code("declustering_of_energy_classes")
     if not len(catalog):
         return Clusters(np.empty(0, dtype=np.int64))
     by_time = np.argsort(catalog.time, kind="stable")

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.bulletin import Bulletin, as_bulletin
 from isoseist.catalog.formats.quakeml import add_events, with_checked_depths
 from isoseist.catalog.formats.reported import Entry, Reported
+from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.event_ids import short_id
@@ -139,21 +140,23 @@ class Downloaded:
         except InputError:
             faults = dict(self._faults(events))
             if len(faults) == len(events):
-                raise InputError(
-                    f"none of its {len(events)} events can be read; of {events[0]}: {faults[events[0]]}",
-                    "Check the address, or ask another service.",
+                raise InputError.from_code(
+                    "fetch_no_readable_event",
                     file=self.path,
+                    count=len(events),
+                    event=events[0],
+                    reason=faults[events[0]],
                 ) from None
             bulletin = self._read([event for event in events if event not in faults])
-        return with_checked_depths(bulletin).in_order_of_time().noting(*self._notes(faults))
+        return as_bulletin(with_checked_depths(bulletin).in_order_of_time().noting(*self._notes(faults)))
 
-    def _read(self, events: Sequence[_Event]) -> Bulletin:
+    def _read(self, events: Sequence[_Event]) -> EventRecords:
         reported = Reported(self.path, _FORMAT)
         for event in events:
             reported.add(event.line, event.columns, event.origins, event.magnitudes, event.disagreement)
         bulletin = reported.bulletin(None)
         if any(note.code == "rows_unplaced" for note in bulletin.notes):
-            raise InputError("it has no date or no place")
+            raise InputError.from_code("fetch_event_unlocated")
         return bulletin
 
     def _faults(self, events: Sequence[_Event]) -> Iterator[tuple[_Event, str]]:

@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
+from isoseist.catalog.records import EventRecords
+from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
+from isoseist.catalog.usable import Unusable, refuse_too_large, rounding_steps, screening_notes, unusable_events
+from isoseist.core.arrays import Floats, Ints, Mask, coded, floats, freeze
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
+from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note
 from isoseist.files.tables.dates import Times, decimal_years
+from isoseist.files.tables.origins import approximation_notes
 
 if TYPE_CHECKING:
     import pandas
-
-    from isoseist.catalog.bulletin import Bulletin
 
 # A magnitude this near to a bin's edge is on it, and belongs to the bin above.
 EDGE_NOISE = 1e-6
@@ -44,12 +47,12 @@ class Catalog:
         count = len(freeze(self, "time", "datetime64[us]"))
         for name in self._columns()[1:]:
             if np.size(getattr(self, name)) not in (1, count):
-                raise InputError(f"{name} and time differ in length", "Give one value for each event.")
+                raise InputError.from_code("catalog_column_length", name=name)
             object.__setattr__(self, name, np.broadcast_to(getattr(self, name), count))
             freeze(self, name, np.str_ if name in ("magnitude_type", "time_precision") else np.float64)
         check_places(self.lon, self.lat)
         if np.isnat(self.time).any() or not np.isfinite(self.magnitude).all():
-            raise InputError("an event has no time or no magnitude", "Leave such events out.")
+            raise InputError.from_code("catalog_event_incomplete")
 
     def _columns(self) -> list[str]:
         return [column.name for column in fields(self) if column.name != "notes"]
@@ -63,28 +66,26 @@ class Catalog:
         return decimal_years(self.time)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """With the columns of a converted catalogue. A `Bulletin` has the same four methods, and keeps more."""
-        return self._as_bulletin().to_dataframe()
+        from isoseist.catalog.formats.libraries import to_dataframe
+
+        return to_dataframe(records_of(self))
 
     def to_obspy(self) -> Any:
-        return self._as_bulletin().to_obspy()
+        from isoseist.catalog.formats.libraries import to_obspy
+
+        return to_obspy(records_of(self))
 
     @staticmethod
     def from_dataframe(frame: "pandas.DataFrame", **options: Any) -> "Catalog":
-        from isoseist.catalog.bulletin import Bulletin
+        from isoseist.catalog.formats.libraries import from_dataframe
 
-        return Bulletin.from_dataframe(frame, **options).to_catalog()
+        return usable_events(from_dataframe(frame, **options)).catalog
 
     @staticmethod
     def from_obspy(events: Any, **options: Any) -> "Catalog":
-        from isoseist.catalog.bulletin import Bulletin
+        from isoseist.catalog.formats.libraries import from_obspy
 
-        return Bulletin.from_obspy(events, **options).to_catalog()
-
-    def _as_bulletin(self) -> "Bulletin":
-        from isoseist.catalog.bulletin import Bulletin
-
-        return Bulletin.from_catalog(self)
+        return usable_events(from_obspy(events, **options)).catalog
 
     def select(self, which: Mask | Ints) -> Self:
         return replace(self, **{name: getattr(self, name)[which] for name in self._columns()})
@@ -117,3 +118,49 @@ def _share_above(magnitude: Floats, step: Floats, edge: Floats) -> Floats:
     below_top = np.clip(magnitude + step / 2 - edge, 0, step)
     share = np.round(np.expm1(np.log(10) * below_top) / np.expm1(np.log(10) * step), 6)
     return np.where(rounded, share, magnitude + EDGE_NOISE >= edge)
+
+
+@dataclass(frozen=True, eq=False)
+class Usable:
+    catalog: Catalog
+    events: Ints
+    left_out: dict[Unusable, Mask]
+
+
+def usable_events(bulletin: EventRecords) -> Usable:
+    """Make a catalogue of the earthquakes that have a magnitude, each once."""
+    left_out = unusable_events(bulletin)
+    events = np.flatnonzero(~np.any(list(left_out.values()), axis=0))
+    if not len(events):
+        raise InputError.from_code("catalog_no_usable_event")
+    origin, magnitude = bulletin.origin, bulletin.magnitude
+    if len(events) < len(bulletin):
+        origin, magnitude = origin.take(events), magnitude.take(events)
+    refuse_too_large(origin, magnitude)
+    kinds, kind_index = coded(magnitude.kinds)
+    labels = np.array(["" if kind == UNTYPED else str(Scale.named(kind) or kind) for kind in kinds])[kind_index]
+    precisions, precision_index = coded(origin.time_precision)
+    catalog = Catalog(
+        time=origin.time,
+        lon=origin.lon,
+        lat=origin.lat,
+        depth_km=origin.depth_km,
+        magnitude=magnitude.value,
+        magnitude_type=labels,
+        magnitude_step=rounding_steps(magnitude),
+        time_precision=np.array(precisions)[precision_index],
+        notes=(*bulletin.notes, *screening_notes(bulletin, left_out), *approximation_notes(magnitude.kinds)),
+    )
+    return Usable(catalog, events, left_out)
+
+
+def records_of(catalog: Catalog) -> EventRecords:
+    """Give each event of a catalogue one origin and one magnitude."""
+    event = np.arange(len(catalog))
+    origin = {name: getattr(catalog, name) for name in ("time", "time_precision", "lon", "lat", "depth_km")}
+    magnitude: dict[str, Any] = {"type": catalog.magnitude_type, "step": catalog.magnitude_step}
+    return EventRecords(
+        origins=Origins(event=event, **origin),
+        magnitudes=Magnitudes(event=event, value=catalog.magnitude, **magnitude),
+        notes=catalog.notes,
+    )

@@ -13,6 +13,7 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.downloaded import REVISION_SHIFT, Downloaded
 from isoseist.catalog.limits import Limits
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import assumption
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.folder import whole_file
@@ -71,34 +72,31 @@ def fetch_bulletin(
     progress
         Called with the name of the step and the share that is done.
     """
-    require_within("the length of a piece in days", piece_days, 0.001, 1e6)
-    require_within("the number of retries", retries, 0, 100)
-    require_within("the wait", wait_s, 0, LONGEST_WAIT_S)
-    require_within("the time-out", timeout_s, 0.01, 3600)
-    for name in (parameters or {}).keys() & set(_OWN_PARAMETERS):
-        raise InputError(f"the parameter {name} is set by the download itself", "Leave it out.")
+    require_within("piece_days", piece_days, 0.001, 1e6)
+    require_within("retries", retries, 0, 100)
+    require_within("wait_s", wait_s, 0, LONGEST_WAIT_S)
+    require_within("timeout_s", timeout_s, 0.01, 3600)
+    reserved = sorted(set(parameters or {}) & set(_OWN_PARAMETERS))
+    if reserved:
+        raise InputError.from_code("fetch_parameter_reserved", name=reserved[0])
     now = datetime.now(UTC).replace(microsecond=0)
-    start = _moment(limits.start_year) if limits.start_year is not None else None
-    end = now if limits.end_year is None else min(_moment(limits.end_year), now)
+    start = _moment(limits.start_year, "start_year") if limits.start_year is not None else None
+    end = now if limits.end_year is None else min(_moment(limits.end_year, "end_year"), now)
     if start is None or start >= end:
-        raise InputError(
-            "the period has no start, or starts after its end", "Give a start in the past, before the end."
-        )
+        raise InputError.from_code("fetch_period_invalid")
     asked = {"minmagnitude": limits.min_magnitude, "mindepth": limits.min_depth_km, "maxdepth": limits.max_depth_km}
     download = _Download(EventService(service, timeout_s), Path(keep_in) if keep_in else None, retries, wait_s)
     windows = window_parameters(limits.region) if limits.region else [{}]
     queries, piece = [{**window, **asked, **(parameters or {})} for window in windows], timedelta(days=piece_days)
     for number in range(-((start - end) // piece)):
-        progress("Downloading", number * piece / (end - start))
+        progress(message("catalog_stage_downloading"), number * piece / (end - start))
         # The pieces overlap, or a revision could move an event into a piece that is already done.
         first = max(start + number * piece - REVISION_SHIFT, start)
         for query in queries:
             download.get(query, first, min(start + (number + 1) * piece, end))
     download.settle_renamed(queries, start, end)
     if not len(download.events):
-        raise ServiceError(
-            f"{download.service.url} has no such events", "Check the period, the region and the magnitude."
-        )
+        raise ServiceError.from_code("fetch_no_events", url=download.service.url)
     bulletin = download.events.bulletin()
     if download.service.not_found:
         bulletin = bulletin.noting(assumption("fetch_not_found", count=download.service.not_found))
@@ -121,8 +119,8 @@ def forget_replies(folder: Path) -> None:
         folder.rmdir()
 
 
-def _moment(year: float) -> datetime:
-    require_within("a year of a request", year, 1, 9000)
+def _moment(year: float, setting: str) -> datetime:
+    require_within(setting, year, 1, 9000)
     start, end = (datetime(int(year) + more, 1, 1, tzinfo=UTC) for more in (0, 1))
     return start + timedelta(seconds=round((end - start).total_seconds() * (year % 1)))
 
@@ -140,9 +138,7 @@ class _Download:
             times = self._times(parameters, start, end)
             if times is None:
                 if end - start < _SHORTEST:
-                    raise ServiceError(
-                        f"{self.service.url} calls even two seconds too much", "Ask for a smaller region."
-                    )
+                    raise ServiceError.from_code("fetch_request_too_large", url=self.service.url)
                 middle = start + timedelta(seconds=(end - start).total_seconds() // 2)
                 spans += [(middle, end), (start, middle)]
             elif len(times) >= _FEWEST_IF_CUT:
@@ -197,7 +193,7 @@ class _Download:
                 time_outs += isinstance(error, TimedOutError)
                 if attempt == self.retries or (can_halve and time_outs == 2):
                     if self.folder:
-                        error.remedy += " The same command goes on from here."
+                        error.remedy = joined([error.remedy, message("fetch_can_resume")], " ")
                     raise
                 time.sleep(min(max(self.wait_s * 2**attempt, error.wait_s), LONGEST_WAIT_S))
                 attempt += 1
@@ -208,7 +204,7 @@ class _Download:
         except TooMuchDataError:
             return _TOO_MUCH
         if reply == b"":
-            raise PassingError(f"{self.service.url} sent an empty reply", "Try again later.")
+            raise PassingError.from_code("fetch_reply_empty", url=self.service.url)
         return reply or b""
 
     def _add(self, reply: bytes) -> list[datetime] | None:
@@ -217,6 +213,4 @@ class _Download:
         try:
             return self.events.add(reply) if reply else []
         except InputError as error:
-            raise PassingError(
-                f"{self.service.url} sent no whole QuakeML ({error.cause})", "Check the address."
-            ) from error
+            raise PassingError.from_code("fetch_reply_damaged", url=self.service.url, reason=error.cause) from error

@@ -10,8 +10,8 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
 from isoseist.catalog.outliers import outlying_sizes
-from isoseist.catalog.plausible import relation_warnings
 from isoseist.catalog.regression import Regression, kinds_for_relations
+from isoseist.catalog.regression_checks import relation_warnings
 from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.catalog.usable import UNCHANGED, listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts
@@ -167,7 +167,7 @@ def _measured(bulletin: Bulletin) -> Magnitudes:
     """An earlier conversion is made anew, unless the magnitude that it came from is gone."""
     magnitudes = bulletin.magnitudes
     if not len(magnitudes):
-        raise InputError("no event has a magnitude", "Check the columns.")
+        raise InputError.from_code("catalog_no_magnitudes")
     is_measured = magnitudes.conversion == ""
     return magnitudes.take(is_measured | (np.bincount(magnitudes.event, is_measured) == 0)[magnitudes.event])
 
@@ -175,17 +175,14 @@ def _measured(bulletin: Bulletin) -> Magnitudes:
 def _ways(kinds: Sequence[str], regressions: Sequence[Regression], route: Route, scale: Scale) -> list[_Way]:
     own = {one.source: one for one in regressions}
     if len(own) < len(regressions) or scale in own:
-        raise InputError(
-            "two relations convert one kind of magnitude, or one converts the scale that is wanted",
-            "Keep one relation for each other kind.",
-        )
+        raise InputError.from_code("relations_conflict")
     return [_Way(kind, own.get(kind), route, scale) for kind in kinds]
 
 
 def _preference(kinds: Sequence[str], order: Sequence[str], scale: Scale) -> list[int]:
     for name in order:
         if Scale.named(name) is None and name not in kinds:
-            raise InputError(f"'{name}' is no kind of magnitude here", choose_from(name, kinds))
+            raise InputError.from_code("catalog_magnitude_type_absent", remedy=choose_from(name, kinds), name=name)
     listed = [*map(kind_of, order), scale, *SCALE_FIELDS, *sorted(kinds)]
     return [min(listed.index(kind), listed.index(kind_of(kind))) for kind in kinds]
 

@@ -8,6 +8,7 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import Message, joined, message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.dates import decimal_years
 
@@ -36,10 +37,7 @@ class Limits:
         ):
             kept &= True if limit is None else test(values, limit)
         if not kept.any():
-            raise InputError(
-                f"none of the {len(bulletin)} events lies within the limits",
-                f"Check the limits against what it holds: {_extent(bulletin)}.",
-            )
+            raise InputError.from_code("catalog_outside_limits", count=len(bulletin), extent=_extent(bulletin))
         bulletin = bulletin.noting(*self._doubts(bulletin))
         if kept.all():
             return bulletin
@@ -56,17 +54,17 @@ class Limits:
             yield warning("cut_mixes_scales", kinds=abridge(sorted(kinds)))
 
 
-def _extent(bulletin: Bulletin) -> str:
+def _extent(bulletin: Bulletin) -> Message:
     origin = bulletin.origin
     columns = {
-        "years": np.floor(decimal_years(origin.time)),
-        "longitude": origin.lon,
-        "latitude": origin.lat,
-        "depth in km": origin.depth_km,
-        "magnitude": bulletin.magnitude.value,
+        message("catalog_extent_years"): np.floor(decimal_years(origin.time)),
+        message("catalog_extent_longitude"): origin.lon,
+        message("catalog_extent_latitude"): origin.lat,
+        message("catalog_extent_depth"): origin.depth_km,
+        message("catalog_extent_magnitude"): bulletin.magnitude.value,
     }
-    return ", ".join(
-        f"{name} {np.nanmin(values):.4g} to {np.nanmax(values):.4g}"
-        for name, values in columns.items()
+    return joined(
+        message("catalog_extent", quantity=quantity, low=np.nanmin(values), high=np.nanmax(values))
+        for quantity, values in columns.items()
         if np.isfinite(values).any()
     )

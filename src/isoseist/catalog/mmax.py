@@ -61,7 +61,7 @@ def estimate_mmax(
 ) -> MaximumMagnitude:
     """`largest` is the largest magnitude known, by default the mainshocks'. `weights` let events count in part."""
     method, shares = MmaxMethod(method), np.broadcast_to(floats(weights), len(mainshocks))
-    require_within("the margin", margin, 0, 2)
+    require_within("margin", margin, 0, 2)
     require_within("b", b, 0.05, 5)
     largest = max(float(mainshocks.magnitude.max(where=shares > 0, initial=-np.inf)), largest or -np.inf)
     if method is MmaxMethod.MARGIN:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.catalog.events import Catalog
+from isoseist.catalog.plausible import checking_settings
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import to_cartesian_km
@@ -24,9 +25,10 @@ class Proximity:
     lg_threshold: float | None = None
 
     def __post_init__(self) -> None:
-        require_within("b", self.b, 0, 3)
-        require_within("the fractal dimension", self.dimension, 0.1, 3)
-        require_within("lg of the threshold", self.lg_threshold or 0, -20, 20)
+        with checking_settings(vars(self), "proximity."):
+            require_within("proximity.b", self.b, 0, 3)
+            require_within("proximity.dimension", self.dimension, 0.1, 3)
+            require_within("proximity.lg_threshold", self.lg_threshold or 0, -20, 20)
 
 
 @dataclass(frozen=True, eq=False)

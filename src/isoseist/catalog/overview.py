@@ -49,7 +49,7 @@ def _range(values: Floats) -> dict[str, float | None]:
     return {key: float(take(known)) if len(known) else None for key, take in (("min", np.min), ("max", np.max))}
 
 
-def doubts(bulletin: Bulletin) -> Iterator[Note]:
+def usability_notes(bulletin: Bulletin) -> Iterator[Note]:
     """What is kept in a bulletin, and would trouble statistics."""
     unusable = unusable_events(bulletin)
     for reason, marked in unusable.items():

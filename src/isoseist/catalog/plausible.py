@@ -1,50 +1,69 @@
-"""The plausible range of every numeric key of a file of relations between magnitudes."""
+"""The plausible range of every numeric setting of the catalogue's functions and operations."""
 
-from isoseist.catalog.regression import Regression
-from isoseist.core.magnitude import class_as_magnitude, is_energy_class, units_per_magnitude
-from isoseist.core.notes import Note, warning
-from isoseist.core.plausible import MixUp, PlausibleRange
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
 
-_MOST_APART = 1.5
+from isoseist.core.errors import InputError
+from isoseist.core.messages import setting_name
+from isoseist.core.notes import Note
+from isoseist.core.plausible import MixUp, PlausibleRange, with_mix_up
+
+_METRES, _MINUTES, _MILLISECONDS = MixUp("m", 1e-3), MixUp("minutes", 60), MixUp("milliseconds", 1e-3)
+# With K = 1.8 M + 4, the slope γ per unit of energy class is b / 1.8. β is the slope in natural logarithms.
+_OTHER_SLOPES = (
+    MixUp("the slope γ per energy class", 1.8),
+    MixUp("the slope β = b ln 10", 1 / math.log(10)),
+    MixUp("a slope with its sign", -1),
+)
+B_VALUE = PlausibleRange(0.55, 1.6, mix_ups=_OTHER_SLOPES)
+SETTING_RANGES = {
+    "utc_offset_h": PlausibleRange(-12, 14, "hours", (MixUp("minutes", 1 / 60), MixUp("seconds", 1 / 3600))),
+    "min_depth_km": PlausibleRange(-10, 700, "km", (_METRES,)),
+    "max_depth_km": PlausibleRange(1, 1000, "km", (_METRES,)),
+    # It is compared with the file's own values, which may be energy classes.
+    "min_magnitude": PlausibleRange(-3, 18, "magnitude"),
+    "round_to": PlausibleRange(0.001, 0.5, "magnitude"),
+    "foreshock_fraction": PlausibleRange(0, 1, "a fraction", (MixUp("percent", 0.01),)),
+    # 0 makes the proximity independent of magnitude.
+    "proximity.b": PlausibleRange(0, B_VALUE.high, mix_ups=_OTHER_SLOPES),
+    "proximity.dimension": PlausibleRange(1, 2.8),
+    "proximity.lg_threshold": PlausibleRange(
+        -10, -1, "decimal logarithm", (MixUp("a logarithm without its sign", -1),)
+    ),
+    "mmax": PlausibleRange(2, 9.6, "magnitude"),
+    "mmax_margin": PlausibleRange(0, 1.2, "magnitude"),
+    "b": B_VALUE,
+    "bin_width": PlausibleRange(0, 0.5, "magnitude"),
+    "area_km2": PlausibleRange(50, 5.2e8, "km²", (MixUp("m²", 1e-6), MixUp("thousands of km²", 1e3))),
+    "variance_ratio": PlausibleRange(0.04, 25),
+    "tolerance.time_s": PlausibleRange(3, 600, "seconds", (_MINUTES, _MILLISECONDS)),
+    "tolerance.distance_km": PlausibleRange(5, 600, "km", (_METRES, MixUp("degrees", 111.2))),
+    "tolerance.magnitude": PlausibleRange(0.3, 10, "magnitude"),
+    "min_agencies": PlausibleRange(1, 20),
+    "piece_days": PlausibleRange(0.04, 73_000, "days", (MixUp("seconds", 1 / 86_400),)),
+    "retries": PlausibleRange(0, 30),
+    "wait_s": PlausibleRange(0, 300, "seconds", (_MILLISECONDS,)),
+    "timeout_s": PlausibleRange(3, 3600, "seconds", (_MINUTES, _MILLISECONDS)),
+}
 
 
-def relation_ranges(relation: Regression) -> dict[str, PlausibleRange]:
-    """The ranges by key. They depend on which of the relation's two sides are energy classes."""
-    from_class, target_unit = is_energy_class(relation.source), units_per_magnitude(relation.target)
-    slope_unit = target_unit / units_per_magnitude(relation.source)
-    reverse = (MixUp("the slope of the reverse relation", 1 / relation.slope**2),)
-    return {
-        "slope": PlausibleRange(round(0.45 * slope_unit, 2), round(2.2 * slope_unit, 2), mix_ups=reverse),
-        "intercept": PlausibleRange(-7 * target_unit, 7 * target_unit),
-        "scatter": PlausibleRange(0, 0.8 * target_unit),
-        "valid": PlausibleRange(0, 20) if from_class else PlausibleRange(-3, 10, "magnitude"),
-        "slope_std": PlausibleRange(0, round(slope_unit, 2)),
-        "intercept_std": PlausibleRange(0, 5 * target_unit),
-    }
-
-
-def relation_warnings(relation: Regression) -> list[Note]:
-    """Warnings on a relation's implausible numbers, and on a result that is far from the magnitude it comes from."""
+def setting_warnings(values: Mapping[str, Any], prefix: str = "") -> list[Note]:
+    """Warn of each implausible value. `values` are keyed by setting, less `prefix`; other keys are ignored."""
     notes = []
-    for key, plausible in relation_ranges(relation).items():
-        values = relation.valid if key == "valid" else (getattr(relation, key),)
-        known = [value for value in values if value == value]
-        notes += [note.about(f"{relation.source} → {relation.target}") for note in plausible.warnings(key, *known)]
-    middle = sum(relation.valid) / 2
-    result = relation.slope * middle + relation.intercept
-    if abs(_as_magnitude(result, relation.target) - _as_magnitude(middle, relation.source)) > _MOST_APART:
-        notes.append(
-            warning(
-                "relation_implausible",
-                formula=relation.formula,
-                source=relation.source,
-                target=relation.target,
-                value=middle,
-                result=result,
-            )
-        )
+    for name, value in values.items():
+        if prefix + name in SETTING_RANGES:
+            notes += SETTING_RANGES[prefix + name].warnings(setting_name(prefix + name), value)
     return notes
 
 
-def _as_magnitude(value: float, label: str) -> float:
-    return class_as_magnitude(value) if is_energy_class(label) else value
+@contextmanager
+def checking_settings(values: Mapping[str, Any], prefix: str = "") -> Iterator[list[Note]]:
+    """Give the warnings on `values`. An error raised inside the block names a likely mix-up of units."""
+    notes = setting_warnings(values, prefix)
+    try:
+        yield notes
+    except InputError as error:
+        error.remedy = with_mix_up(error.remedy, notes)
+        raise

@@ -9,15 +9,16 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import convert_magnitudes
 from isoseist.catalog.declustering import CLUSTER, ROLE, Clusters, Declustering
-from isoseist.catalog.events import EDGE_NOISE, Catalog
+from isoseist.catalog.events import EDGE_NOISE, Catalog, Usable, usable_events
 from isoseist.catalog.limits import Limits
 from isoseist.catalog.neighbours import Proximity
 from isoseist.catalog.seismicity import independent_events
 from isoseist.catalog.solutions import UNTYPED
-from isoseist.catalog.usable import Unusable, Usable, usable_events
+from isoseist.catalog.usable import Unusable
 from isoseist.core.arrays import Texts, texts
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale, is_energy_class
+from isoseist.core.messages import joined, setting_name
 from isoseist.core.notes import Note, assumption, warning
 
 ROLES = ("mainshock", "foreshock", "aftershock")
@@ -88,7 +89,7 @@ def decluster_bulletin(bulletin: Bulletin, preparation: Preparation | None = Non
     usable = usable_events(bulletin)
     events = _in_one_scale(usable.catalog, preparation.scale, Route(preparation.route))
     if (step := preparation.round_to) is not None:
-        require_within("the step of rounding", step, 0.001, 1)
+        require_within("round_to", step, 0.001, 1)
         rounded = np.round(np.floor(events.magnitude / step + 0.5 + EDGE_NOISE) * step, 6)
         events = replace(events, magnitude=rounded, magnitude_step=np.maximum(events.magnitude_step, step))
     method, chosen = preparation.declustering, None
@@ -108,13 +109,15 @@ def decluster_bulletin(bulletin: Bulletin, preparation: Preparation | None = Non
 
 
 def _unused_settings(preparation: Preparation, method: Declustering | None) -> list[Note]:
-    is_by_neighbours = method is Declustering.NEAREST_NEIGHBOUR
-    unused = ["--neighbour-b, --dimension, --threshold"] * (
-        preparation.proximity != Proximity() and not is_by_neighbours
-    )
-    unused += ["--foreshock-fraction"] * (preparation.foreshock_fraction != 1 and (is_by_neighbours or method is None))
-    note = warning("declustering_setting_unused", flags=", ".join(unused))
-    return [note] * bool(unused)
+    uses_neighbours = method is Declustering.NEAREST_NEIGHBOUR
+    unused = []
+    if preparation.proximity != Proximity() and not uses_neighbours:
+        unused += ["proximity.b", "proximity.dimension", "proximity.lg_threshold"]
+    if preparation.foreshock_fraction != 1 and (uses_neighbours or method is None):
+        unused.append("foreshock_fraction")
+    if not unused:
+        return []
+    return [warning("declustering_setting_unused", flags=joined(map(setting_name, unused)))]
 
 
 def _in_one_scale(events: Catalog, wanted: str | None, route: Route) -> Catalog:
@@ -125,10 +128,7 @@ def _in_one_scale(events: Catalog, wanted: str | None, route: Route) -> Catalog:
     if wanted != AS_WRITTEN and Scale(wanted) is not Scale.K:
         return events if wanted == own else convert_magnitudes(events, wanted, route)
     if wanted != AS_WRITTEN or any(map(is_energy_class, np.unique(types))):
-        raise InputError(
-            "statistics take magnitudes, not energy classes",
-            "Work in ML or Mw, to which Rautian's classes are converted. A10 and γ are given as well.",
-        )
+        raise InputError.from_code("statistics_of_energy_classes")
     if own and Scale.named(own):
         return events
     note = warning("magnitudes_as_written")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.bulletin import Bulletin, as_bulletin
 from isoseist.catalog.events import Catalog
 from isoseist.catalog.formats import cmtsolution, gse2, isc, isf, ndk, nordic, quakeml, seiscomp, zmap
 from isoseist.catalog.formats.assembly import in_utc
@@ -62,24 +62,26 @@ def read_bulletin(
     path = path / FOLDER_CATALOG if (path / FOLDER_CATALOG).is_file() else path
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
     if date_order not in (None, "dmy", "mdy"):
-        raise InputError(f"'{date_order}' is no order of a date", choose_from(str(date_order), ("dmy", "mdy")))
+        remedy = choose_from(str(date_order), ("dmy", "mdy"))
+        raise InputError.from_code("catalog_date_order_unknown", remedy=remedy, date_order=date_order)
     with located(path), _without_collection():
         head = "" if is_layer(path) else _head(path)
         if is_layer(path) or head.lstrip().startswith("{"):
             from isoseist.catalog.formats.layer import read_from_layer
 
-            bulletin = read_from_layer(path, stated, columns or {}, date_order, sheet, encoding)
-        elif module := next((one for one in _TEXT_FORMATS if not columns and one.recognises(head)), None):
-            bulletin = module.read(Text(read_bytes(path), encoding), path, stated)
+            records = read_from_layer(path, stated, columns or {}, date_order, sheet, encoding)
+        elif module := next((reader for reader in _TEXT_FORMATS if not columns and reader.recognises(head)), None):
+            records = module.read(Text(read_bytes(path), encoding), path, stated)
         else:
-            bulletin = read_from_tables(path, stated, columns or {}, date_order, sheet, encoding)
-        bulletin = in_utc(bulletin, utc_offset_h)
+            records = read_from_tables(path, stated, columns or {}, date_order, sheet, encoding)
+        records = in_utc(records, utc_offset_h)
     # One column at a time, so that a large file is never held twice.
-    order, texts = bulletin.order_in_time(), dict(bulletin.columns)
-    bulletin = replace(bulletin, columns={}).select(order)
-    for name in texts if (order[1:] < order[:-1]).any() else ():
-        texts[name] = texts[name].take(order)
-    return replace(bulletin, columns=texts, inputs={part: checksum(part) for part in files_of(path)})
+    order, text_columns = records.order_in_time(), dict(records.columns)
+    records = replace(records, columns={}).select(order)
+    if (order[1:] < order[:-1]).any():
+        for name in text_columns:
+            text_columns[name] = text_columns[name].take(order)
+    return as_bulletin(replace(records, columns=text_columns, inputs={part: checksum(part) for part in files_of(path)}))
 
 
 def catalog_fields() -> tuple[Field, ...]:

@@ -86,9 +86,7 @@ def count_events(
     """Bins from the lowest complete magnitude to `mmax`, the empty ones included. The last may be narrower."""
     thresholds = completeness.edges(bin_width)
     if not mmax > thresholds.min():
-        raise InputError(
-            f"Mmax {mmax:g} is not above the lowest complete magnitude, {thresholds.min():g}", "Raise Mmax."
-        )
+        raise InputError.from_code("mmax_below_completeness", mmax=mmax, threshold=thresholds.min())
     # Without bins the likelihood needs edges only where completeness changes.
     lower = np.arange(thresholds.min(), mmax, bin_width) if bin_width else np.unique(thresholds)
     lower = lower[lower < mmax - EDGE_NOISE]
@@ -114,9 +112,9 @@ def fit_recurrence(
     _require_one_type(catalog)
     counted = completeness.counted(catalog, bin_width) * floats(weights)
     if not counted.sum() > 0:
-        raise InputError("no event lies in the complete part of the catalogue", "Check the completeness table.")
+        raise InputError.from_code("recurrence_no_complete_events")
     if (largest := catalog.magnitude[counted > 0].max()) > mmax + EDGE_NOISE:
-        raise InputError(f"Mmax {mmax:g} is below an observed magnitude, {largest:g}", "Raise Mmax.")
+        raise InputError.from_code("recurrence_mmax_below_observed", mmax=mmax, largest=largest)
     observed = count_events(catalog, completeness, mmax, bin_width, weights)
     events = float(observed.counts.sum())
     exact_mean = float(np.average(catalog.magnitude, weights=counted))
@@ -194,13 +192,11 @@ def fit_aki_utsu(catalog: Catalog, completeness: Completeness, *, bin_width: flo
 def _require_one_type(catalog: Catalog) -> None:
     if (catalog.magnitude_type != catalog.magnitude_type[:1]).any():
         types = abridge(np.unique(catalog.magnitude_type).tolist())
-        raise InputError(f"the magnitudes are of several types: {types}", "Convert them first.")
+        raise InputError.from_code("recurrence_mixed_magnitude_types", types=types)
 
 
 def _no_b_value() -> InputError:
-    return InputError(
-        "the complete events do not fix a b-value", "Give b, or check the completeness table and the magnitudes."
-    )
+    return InputError.from_code("recurrence_b_undetermined")
 
 
 def effective_years(observed: Observed, b: float) -> float:

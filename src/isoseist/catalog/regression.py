@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.core.arrays import Floats, Texts, floats
-from isoseist.core.errors import InputError, abridge, located, require_within
+from isoseist.core.errors import InputError, abridge, at_key, located, require_within
 from isoseist.core.magnitude import Scale, is_energy_class, units_per_magnitude
 from isoseist.core.notes import Note
+from isoseist.core.spelling import settings_as_keys
 from isoseist.files.formats.toml import read_toml, write_toml
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.origins import SCALE_FIELDS, checked_magnitudes
@@ -57,10 +58,10 @@ class Regression:
     def __post_init__(self) -> None:
         object.__setattr__(self, "source", source_kind(self.source))
         object.__setattr__(self, "target", Scale(self.target))
-        require_within("the slope", self.slope, 0.05, 10)
-        require_within("the scatter", self.scatter, 0, 3)
+        require_within("slope", self.slope, 0.05, 10)
+        require_within("scatter", self.scatter, 0, 3)
         if self.source == self.target:
-            raise InputError(f"the relation is from {self.source} to itself", "Name another magnitude to convert.")
+            raise InputError.from_code("relation_to_itself", source=self.source)
 
     @property
     def formula(self) -> str:
@@ -75,19 +76,17 @@ def fit_regression(
 
     `variance_ratio` is the error variance of `y` over that of `x`, with an energy class counted as 1/1.8 magnitude.
     """
-    require_within("the ratio of variances", variance_ratio, 1e-4, 1e4)
+    require_within("variance_ratio", variance_ratio, 1e-4, 1e4)
     source, target, pairs = source_kind(source), Scale(target), np.column_stack([floats(x), floats(y)])
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
     if (count := len(pairs)) < _FEWEST_PAIRS:
-        raise InputError(
-            f"{count} events have both {source} and {target}, too few for a regression",
-            f"At least {_FEWEST_PAIRS} are needed. Merge with a catalogue that has {target}, or give a table of pairs.",
+        raise InputError.from_code(
+            "regression_too_few_pairs", count=count, source=source, target=target, minimum=_FEWEST_PAIRS
         )
     correlation = float(np.corrcoef(pairs.T).min()) if np.ptp(pairs, axis=0).all() else 0.0
     if correlation < _LEAST_CORRELATION:
-        raise InputError(
-            f"{source} and {target} hardly go together in these {count} events (correlation {correlation:.2f})",
-            "Give pairs over a wider range of magnitudes, or use a published route.",
+        raise InputError.from_code(
+            "regression_weak_correlation", source=source, target=target, count=count, correlation=correlation
         )
     ratio = variance_ratio * (units_per_magnitude(target) / units_per_magnitude(source)) ** 2
     means = pairs.mean(axis=0)
@@ -117,9 +116,7 @@ def paired_magnitudes(bulletin: Bulletin, source: str, target: Scale | str) -> t
     for values, kind in zip(found, (source_kind(source), Scale(target)), strict=True):
         own = measured.take(kinds == kind)
         if not len(own):
-            raise InputError(
-                f"no event has a measured {kind}", f"The kinds here are {abridge(sorted(set(kinds)), 20)}."
-            )
+            raise InputError.from_code("regression_type_absent", kind=kind, kinds=abridge(sorted(set(kinds)), 20))
         values[own.event[own.is_preferred]] = own.value[own.is_preferred]
     return found[0], found[1]
 
@@ -158,21 +155,18 @@ def read_pairs(
 
 
 def read_regressions(path: str | PathLike[str]) -> list[Regression]:
-    """The relations between magnitudes in a file such as the `relations.toml` of `catalog homogenize --fit`."""
-    with located(path):
-        content = read_toml(Path(path), FORMAT)
-        content.allow_only(("format", "relation"))
-        found = []
-        for keys in content.tables("relation"):
-            keys.allow_only(
-                ("source", "target", "slope", "intercept", "scatter", "valid", "slope_std", "intercept_std")
-            )
-            numbers = {key: keys.number(key) for key in ("slope", "intercept", "scatter")}
-            numbers |= {key: keys.number(key) for key in keys if key.endswith("_std")}
-            with located(where=f"key {keys.path}"):
-                source, target = keys.text("source"), Scale(keys.text("target"))
-                found.append(Regression(source=source, target=target, valid=keys.span("valid"), **numbers))  # type: ignore[arg-type]
-        return found
+    from isoseist.catalog.schema import RelationsFile
+    from isoseist.files.formats.settings import validate_settings
+
+    regressions = []
+    with located(path), settings_as_keys():
+        content = validate_settings(RelationsFile, read_toml(Path(path), FORMAT).content)
+    for number, relation in enumerate(content.relation, start=1):
+        values = relation.model_dump(exclude_none=True)
+        values["valid"] = tuple(relation.valid)
+        with located(path, at_key(f"relation[{number}]")), settings_as_keys():
+            regressions.append(Regression(**values))
+    return regressions
 
 
 def write_regressions(path: Path, regressions: Sequence[Regression]) -> None:

@@ -14,6 +14,7 @@ from isoseist.catalog.recurrence import Recurrence, fit_recurrence
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, assumption, warning
+from isoseist.core.spelling import renamed_settings
 
 Periods = tuple[tuple[float, float], ...]
 
@@ -49,7 +50,8 @@ def prepare_seismicity(
     clusters, notes = independent_events(events, declustering, foreshock_fraction)
     mainshocks = events.select(clusters.is_mainshock)
     completeness, doubts = settle_completeness(mainshocks, periods, end_year, scale)
-    regional, note = fit_region(mainshocks, completeness, float(events.magnitude.max()) + mmax_margin, regional_b)
+    with renamed_settings(b="regional_b"):
+        regional, note = fit_region(mainshocks, completeness, float(events.magnitude.max()) + mmax_margin, regional_b)
     return Seismicity(scale, events, mainshocks, completeness, regional, (*notes, *doubts, note))
 
 
@@ -115,10 +117,7 @@ def fit_region(
 ) -> tuple[Recurrence, Note]:
     complete = float(completeness.counted(mainshocks, bin_width).sum())
     if b is None and complete < _FEWEST_FOR_REGIONAL_B:
-        raise InputError(
-            f"only {complete:.0f} mainshocks lie in the complete part ({completeness}), too few to fit b",
-            "Check the completeness table and the magnitude scale, or state regional_b.",
-        )
+        raise InputError.from_code("recurrence_too_few_mainshocks", count=complete, completeness=completeness)
     regional = fit_recurrence(mainshocks, completeness, mmax, b=b, bin_width=bin_width)
     return regional, _regional_b_note(regional)
 

@@ -1,19 +1,17 @@
 """Which events of a bulletin statistics can use."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
-from isoseist.catalog.events import Catalog
-from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
-from isoseist.core.arrays import Floats, Ints, Mask, coded, order_by
-from isoseist.core.errors import InputError, abridge
-from isoseist.core.magnitude import Scale, is_energy_class
+from isoseist.catalog.records import EventRecords
+from isoseist.catalog.solutions import Magnitudes, Origins
+from isoseist.core.arrays import Floats, Mask, coded, order_by
+from isoseist.core.errors import InputError, abridge, at_row
+from isoseist.core.magnitude import is_energy_class
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, approximation_notes, is_disowned, is_no_earthquake
+from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, is_disowned, is_no_earthquake
 
 LIKELY_BLAST = "likely_blast"
 # The conversion of a magnitude that no relation covers.
@@ -26,16 +24,7 @@ class Unusable(StrEnum):
     REPEAT = "repeat"
 
 
-@dataclass(frozen=True, eq=False)
-class Usable:
-    """A catalogue, the bulletin's index of each of its events, and the events left out."""
-
-    catalog: Catalog
-    events: Ints
-    left_out: dict[Unusable, Mask]
-
-
-def unusable_events(bulletin: Bulletin) -> dict[Unusable, Mask]:
+def unusable_events(bulletin: EventRecords) -> dict[Unusable, Mask]:
     """An event is listed for one reason at most."""
     origin, magnitude = bulletin.origin, bulletin.magnitude.value
     kinds, which = coded(bulletin.text("event_type"))
@@ -48,36 +37,12 @@ def unusable_events(bulletin: Bulletin) -> dict[Unusable, Mask]:
     return {Unusable.NO_MAGNITUDE: np.isnan(magnitude), Unusable.NO_EARTHQUAKE: others, Unusable.REPEAT: repeats}
 
 
-def usable_events(bulletin: Bulletin) -> Usable:
-    left_out = unusable_events(bulletin)
-    events = np.flatnonzero(~np.any(list(left_out.values()), axis=0))
-    if not len(events):
-        raise InputError("no earthquake has a date, a place and a magnitude", "Check the columns.")
-    origin, magnitude = bulletin.origin, bulletin.magnitude
-    if len(events) < len(bulletin):
-        origin, magnitude = origin.take(events), magnitude.take(events)
-    kinds, which = coded(magnitude.kinds)
-    labels = np.array(["" if kind == UNTYPED else str(Scale.named(kind) or kind) for kind in kinds])[which]
-    for values in listings(origin, too_large(magnitude)):
-        raise InputError(
-            f"a magnitude above {HIGHEST_MAGNITUDE:g} is none of an earthquake",
-            'Correct it. For energy classes, head the column K or set magnitude_scale = "K".',
-            file=str(values["file"]),
-            where=f"row {values['rows']}",
-        )
-    precisions, which_precision = coded(origin.time_precision)
-    catalog = Catalog(
-        time=origin.time,
-        lon=origin.lon,
-        lat=origin.lat,
-        depth_km=origin.depth_km,
-        magnitude=magnitude.value,
-        magnitude_type=labels,
-        magnitude_step=rounding_steps(magnitude),
-        time_precision=np.array(precisions)[which_precision],
-        notes=(*bulletin.notes, *_notes(bulletin, left_out), *approximation_notes(magnitude.kinds)),
-    )
-    return Usable(catalog, events, left_out)
+def refuse_too_large(origins: Origins, magnitudes: Magnitudes) -> None:
+    """Refuse a magnitude above that of any earthquake, naming the rows of the first file that has one."""
+    listing = next(listings(origins, too_large(magnitudes)), None)
+    if listing:
+        file, where = str(listing["file"]), at_row(listing["rows"])
+        raise InputError.from_code("catalog_magnitude_too_large", file=file, where=where, maximum=HIGHEST_MAGNITUDE)
 
 
 def too_large(magnitudes: Magnitudes) -> Mask:
@@ -109,7 +74,7 @@ def listings(origins: Origins, marked: Mask) -> Iterator[dict[str, str | float]]
         yield {"file": file, "count": len(own), "rows": abridge(own.tolist())}
 
 
-def _notes(bulletin: Bulletin, left_out: dict[Unusable, Mask]) -> Iterator[Note]:
+def screening_notes(bulletin: EventRecords, left_out: dict[Unusable, Mask]) -> Iterator[Note]:
     for values in listings(bulletin.origin, left_out[Unusable.NO_MAGNITUDE]):
         yield warning("rows_incomplete", **values)
     kinds, which = coded(bulletin.text("event_type"))

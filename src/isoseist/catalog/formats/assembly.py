@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.event_types import with_event_types
+from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.catalog.usable import listings, too_large
 from isoseist.core.arrays import Floats, Ints, Mask, texts
@@ -29,7 +29,7 @@ def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed
     if "time_precision" in table:
         stated = texts(table.text("time_precision"))
         table.refuse(
-            ~np.isin(stated, ["", *PARTS]), "time_precision", "is no part of a date", f"Use {', '.join(PARTS)}."
+            ~np.isin(stated, ["", *PARTS]), "time_precision", "catalog_time_precision_unknown", parts=", ".join(PARTS)
         )
         precisions = np.where(stated == "", precisions, stated)
     _refuse_short_years(table, time, np.isin(precision, PARTS[3:]))
@@ -66,20 +66,20 @@ def _refuse_short_years(table: Table, time: Times, has_clock: Mask) -> None:
         # Nobody timed an earthquake of the first century.
         is_timed = has_clock & (time != time.astype("datetime64[D]"))
         wrong = short if short.sum() > len(table) / 2 else short & is_timed
-        table.refuse(wrong, field, "is a year of two digits", "Write years in full.")
+        table.refuse(wrong, field, "catalog_two_digit_year")
 
 
 def assembled(
     origins: Origins, magnitudes: Magnitudes, columns: dict[str, Column], format: str, notes: list[Note]
-) -> Bulletin:
+) -> EventRecords:
     """Every event must have a row among `origins`, be it blank."""
     columns, type_notes = with_event_types(columns, origins)
     notes = [*notes, *type_notes]
     kept = {name: column for name, column in columns.items() if not column.is_blank()}
-    bulletin = Bulletin(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
+    bulletin = EventRecords(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
     placed = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))
     if not placed.any():
-        raise InputError("no event has a date and a place", "Check the file and its columns.")
+        raise InputError.from_code("catalog_no_located_event")
     if not placed.all():
         has_one = np.bincount(origins.event, placed) > 0
         for values in listings(bulletin.origin, ~has_one):
@@ -101,11 +101,11 @@ def shifted(origins: Origins, hours: Floats) -> Origins:
     return replace(origins, time=time, clock_shift_h=origins.clock_shift_h + hours)
 
 
-def in_utc(bulletin: Bulletin, offset_h: float | None) -> Bulletin:
+def in_utc(bulletin: EventRecords, offset_h: float | None) -> EventRecords:
     """`offset_h` is how far the file's clock is ahead of UTC; a shift that its header has made is undone."""
     if offset_h is None:
         return bulletin
-    require_within("the offset from UTC", offset_h, -12, 14)
+    require_within("utc_offset_h", offset_h, -12, 14)
     note = assumption("clock_stated", file=bulletin.origins.file[0], hours=offset_h)
     notes = tuple(one for one in bulletin.notes if one.code not in (note.code, "clock_local"))
     origins = shifted(bulletin.origins, -offset_h - bulletin.origins.clock_shift_h)

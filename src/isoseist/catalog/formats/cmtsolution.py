@@ -4,10 +4,10 @@ import re
 from datetime import datetime
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import add_event
 from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
+from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.files.text import Text
 
@@ -23,7 +23,7 @@ def recognises(head: str) -> bool:
     return bool(re.search(r"(?im)^\s*event name:.*\n\s*time shift:", head))
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported, size = Reported(path, _FORMAT), len(_KEYS) + 1
     lines = [(number, line.strip()) for number, line in enumerate(text.lines(), start=1) if line.strip()]
     for start in range(0, len(lines), size):

@@ -5,7 +5,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Origins
 from isoseist.core.arrays import Floats, coded
 from isoseist.files.tables.dates import decimals_needed, time_texts
@@ -16,7 +16,7 @@ Flat = dict[str, Iterable[str] | Floats]
 _TIMES_AT_ONCE = 50_000
 
 
-def flat_columns(bulletin: Bulletin) -> Flat:
+def flat_columns(bulletin: EventRecords) -> Flat:
     """Seven columns that are always there, and those others that hold anything."""
     origin, magnitude, texts = bulletin.origin, bulletin.magnitude, dict(bulletin.columns)
     always: Flat = {
@@ -48,7 +48,7 @@ def written_times(origins: Origins) -> Iterator[str]:
     return chain.from_iterable(time_texts(origins.time[s], origins.time_precision[s], decimals) for s in blocks)
 
 
-def _by_kind(bulletin: Bulletin) -> Iterator[tuple[str, Floats]]:
+def _by_kind(bulletin: EventRecords) -> Iterator[tuple[str, Floats]]:
     """Each event's first measured magnitude of each kind, if any event has more than one magnitude."""
     if bulletin.magnitudes.is_preferred.all():
         return

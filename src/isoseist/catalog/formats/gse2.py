@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
+from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.files.formats.preference import rank_origins
 from isoseist.files.formats.quakeml import magnitude_cells, origin_cells
@@ -32,7 +32,7 @@ def recognises(head: str) -> bool:
     return bool(_HEADER.search(head))
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported = Reported(path, _FORMAT)
     for (start, title), *lines in _events(text):
         origins: list[Entry] = []

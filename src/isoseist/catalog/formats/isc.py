@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.isf import shortfall_notes
 from isoseist.catalog.formats.reported import Reported
-from isoseist.core.errors import InputError
+from isoseist.catalog.records import EventRecords
+from isoseist.core.errors import InputError, at_line
 from isoseist.core.magnitude import Scale
 from isoseist.files.tables.read import Table
 from isoseist.files.tables.rows import Row
@@ -28,12 +28,12 @@ def holds(table: Table) -> bool:
     return recognises(",".join(table.all_headers))
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     bulletin = _of_rows(_text_rows(text), path, stated)
     return bulletin.noting(*shortfall_notes(text.head, bulletin))
 
 
-def read_sheet(table: Table, stated: Scale | None) -> Bulletin:
+def read_sheet(table: Table, stated: Scale | None) -> EventRecords:
     rows = zip(table.rows.tolist(), map(list, zip(*table.every_column.values(), strict=True)), strict=True)
     return _of_rows([(0, list(table.all_headers)), *rows], table.path, stated)
 
@@ -51,7 +51,7 @@ def _text_rows(text: Text) -> Iterator[Row]:
                 raise _damaged(number) from error
 
 
-def _of_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> Bulletin:
+def _of_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> EventRecords:
     reported, names = Reported(path, "ISC CSV"), list[str]()
     for number, row in rows:
         cells = [cell.strip() for cell in row]
@@ -72,4 +72,4 @@ def _of_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> Bulletin:
 
 
 def _damaged(number: int) -> InputError:
-    return InputError("the line is cut short or damaged", "Download the catalogue again.", where=f"line {number}")
+    return InputError.from_code("isc_line_damaged", where=at_line(number))

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
-from isoseist.core.errors import InputError, abridge
+from isoseist.catalog.records import EventRecords
+from isoseist.core.errors import InputError, abridge, at_line
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.text import Text
@@ -55,7 +55,7 @@ def recognises(head: str) -> bool:
     return bool(_ORIGINS.search(head))
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported, event, block, bounds = Reported(path, "ISF"), None, "", []
     for number, line in enumerate(text.lines(), start=1):
         word = next(iter(line.split(maxsplit=1)), "")
@@ -65,18 +65,14 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
             event, block = _Event(number, title[1], title[2].strip()), ""
         elif word in _BLOCKS:
             if word == "Date" and event and event.origins:
-                raise InputError("these origins have no Event line above them", "Restore it.", where=f"line {number}")
+                raise InputError.from_code("isf_event_line_missing", where=at_line(number))
             block = _BLOCKS[word]
         elif word.startswith("("):
             if event and block == "origins" and word.upper().startswith("(#PRIME"):
                 event.prime = len(event.origins) - 1
         elif word and block and word[0] != "<" and not word.startswith(("DATA_TYPE", "BEGIN", "MSG_")):
             if event is None or not _is_aligned(line, block):
-                raise InputError(
-                    "the line is not in the columns of ISF, or has no event above it",
-                    "Download the bulletin again, and keep its spaces as they are.",
-                    where=f"line {number}",
-                )
+                raise InputError.from_code("isf_line_misaligned", where=at_line(number))
             if block == "origins":
                 event.origins.append((number, _cells(line, _ORIGIN_COLUMNS)))
             elif line[5] in "<>":
@@ -93,7 +89,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
     return bulletin.noting(*shortfall_notes(text.head, bulletin))
 
 
-def shortfall_notes(head: str, bulletin: Bulletin) -> list[Note]:
+def shortfall_notes(head: str, bulletin: EventRecords) -> list[Note]:
     """The ISC's pages state their count, and a long one may be saved before it has all come."""
     found = re.search(r"Events found: *(\d{1,9})", head)
     if not found or int(found[1]) <= len(bulletin):

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.table import bulletin_of_columns
-from isoseist.core.errors import InputError
+from isoseist.catalog.records import EventRecords
+from isoseist.core.errors import InputError, at_feature
 from isoseist.core.magnitude import Scale
-from isoseist.core.remedies import without_settings
+from isoseist.core.spelling import renamed_settings
 from isoseist.files.gis.layers import is_layer, read_layer
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.dates import time_texts
@@ -20,7 +20,7 @@ from isoseist.files.tables.rows import cell_text
 from isoseist.files.text import read_json
 
 
-@without_settings("crs")
+@renamed_settings(crs=None)
 def read_from_layer(
     path: Path,
     stated: Scale | None,
@@ -28,11 +28,12 @@ def read_from_layer(
     date_order: DateOrder | None,
     name: str | None,
     encoding: str | None,
-) -> Bulletin:
+) -> EventRecords:
     """The place is the geometry's, whatever the attributes say."""
     layer = read_layer(path, (), layer=name, encoding=encoding)
-    for number in np.flatnonzero(shapely.get_num_coordinates(layer.geometries) != 1):
-        raise InputError("it is no point", "Give a layer of epicentres.", where=f"feature {number + 1}")
+    is_point = shapely.get_num_coordinates(layer.geometries) == 1
+    if not is_point.all():
+        raise InputError.from_code("catalog_feature_not_point", where=at_feature(is_point.argmin() + 1))
     attributes = {header: list(column) for header, column in layer.attributes.every_column.items()}
     if path.suffix.lower() in (".geojson", ".json") or not is_layer(path):
         attributes = _as_written(path) or attributes

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats import quakeml
 from isoseist.catalog.formats.flat import flat_columns
 from isoseist.catalog.formats.quakeml_writer import quakeml_lines
 from isoseist.catalog.formats.table import bulletin_of_columns
+from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError, import_extra, located
 from isoseist.core.magnitude import Scale
 from isoseist.files.tables.date_text import DateOrder
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-def to_dataframe(bulletin: Bulletin) -> "pandas.DataFrame":
+def to_dataframe(bulletin: EventRecords) -> "pandas.DataFrame":
     columns = flat_columns(bulletin) | {"time": bulletin.origin.time}
     arrays = {name: np.array(own) if isinstance(own, np.ndarray) else list(own) for name, own in columns.items()}
     frame: pandas.DataFrame = import_extra("pandas").DataFrame(arrays)
@@ -38,7 +38,7 @@ def from_dataframe(
     magnitude_scale: Scale | str | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
-) -> Bulletin:
+) -> EventRecords:
     if frame.index.dtype.kind == "M" and frame.index.name is None and "time" not in frame:
         frame = frame.rename_axis("time")
     if any(name is not None and name not in frame for name in frame.index.names):
@@ -62,17 +62,15 @@ def _cells(column: "pandas.Series[Any]") -> list[str]:
     return ["" if lacks else cell_text(cell) for cell, lacks in zip(written, column.isna(), strict=True)]
 
 
-def to_obspy(bulletin: Bulletin) -> Any:
+def to_obspy(bulletin: EventRecords) -> Any:
     import obspy
 
     if (ancient := bulletin.origins.time < np.datetime64("0001")).any():
-        raise InputError(
-            f"{ancient.sum()} events are from before year 1, which ObsPy cannot hold", "Select the others."
-        )
+        raise InputError.from_code("catalog_too_ancient_for_obspy", count=ancient.sum())
     return obspy.read_events(io.BytesIO("".join(quakeml_lines(bulletin)).encode()), format="QUAKEML")
 
 
-def from_obspy(events: Any, *, magnitude_scale: Scale | str | None = None) -> Bulletin:
+def from_obspy(events: Any, *, magnitude_scale: Scale | str | None = None) -> EventRecords:
     events.write(stream := io.BytesIO(), format="QUAKEML")
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
     return quakeml.read(Text(stream.getvalue()), Path("ObsPy"), stated).in_order_of_time()

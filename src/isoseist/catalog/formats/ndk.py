@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Entry, Reported
+from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.files.formats.ndk import is_ndk, ndk_events
 from isoseist.files.text import Text
@@ -11,7 +11,7 @@ from isoseist.files.text import Text
 recognises = is_ndk
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported, keys = Reported(path, "ndk"), ("magnitude_type", "magnitude", "agency")
     for event in ndk_events(text):
         line, agency = event.line, event.hypocentre["agency"]

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import add_event
 from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
+from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import warning
@@ -35,7 +35,7 @@ def recognises(head: str) -> bool:
     return bool(_HYPOCENTRE.fullmatch(first)) and (first[21] != " " or first[-1] == "1")
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported, short_years = Reported(path, _FORMAT), []
     for lines in _events(text):
         number, first = lines[0]

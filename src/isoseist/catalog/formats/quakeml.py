@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.reported import Reported
+from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import warning
 from isoseist.files.formats.quakeml import (
@@ -36,7 +36,7 @@ def recognises(head: str) -> bool:
     return bool(re.match(r"\s*<(\?xml|!--|(\w+:)?quakeml)", head)) and "urn:schemas-microsoft-com" not in head
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported = Reported(path, "QuakeML")
     add_events(text, reported)
     return with_checked_depths(reported.bulletin(stated))
@@ -80,7 +80,7 @@ def _own(element: Element) -> dict[str, str]:
     return {}
 
 
-def with_checked_depths(bulletin: Bulletin) -> Bulletin:
+def with_checked_depths(bulletin: EventRecords) -> EventRecords:
     """QuakeML's depths are metres, but early services wrote km."""
     metres, file = bulletin.origins.depth_km * 1000, bulletin.origins.file[0]
     is_natural = np.array([not is_no_earthquake(kind) for kind in bulletin.text("event_type")])

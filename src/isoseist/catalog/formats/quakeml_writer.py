@@ -7,8 +7,8 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import COMMENT_MARK
+from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.files.formats.quakeml import OWN_IDS
@@ -24,7 +24,7 @@ _EVENT_TYPES = (
 )
 
 
-def quakeml_lines(bulletin: Bulletin) -> Iterator[str]:
+def quakeml_lines(bulletin: EventRecords) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2">\n'
     yield f'<eventParameters publicID="{OWN_IDS}/catalog">\n'

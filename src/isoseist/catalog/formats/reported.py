@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.assembly import HIGHEST_READ, assembled, errors_in, origins_of
+from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError, abridge
@@ -78,9 +78,9 @@ class Reported:
         self._events.add(len(self), line, columns)
         refuse_too_many(len(self))
 
-    def bulletin(self, stated: Scale | None) -> Bulletin:
+    def bulletin(self, stated: Scale | None) -> EventRecords:
         if not len(self):
-            raise InputError("it holds no event", "Check the request that made it.", file=self.path)
+            raise InputError.from_code("bulletin_empty", file=self.path)
         table = self._origins.table(self.path, ("time", "lon", "lat", "id"))
         origins, _ = origins_of(table, np.array(self._origins.events), None, is_typed=False)
         magnitudes, notes = self._checked_magnitudes(stated)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.quakeml import add_event
 from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.formats.through_obspy import as_elements, obspy_faults, parsed_events
+from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.files.formats.quakeml import text_at
@@ -36,13 +36,13 @@ def recognises(head: str) -> bool:
     return head.lstrip().startswith("<") and bool(re.search(r"<(\w+:)?seiscomp[\s>]", head))
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     reported = Reported(path, _FORMAT)
     root = parse_xml(text, path, takes=lambda element: element.tag in _NOT_READ)
     parts = [part for parameters in root.all("EventParameters") for part in parameters.children]
     events = [part for part in parts if part.tag == "event"]
     if not events:
-        raise InputError("this SeisComP XML holds no event", "Export events, not an inventory or origins alone.")
+        raise InputError.from_code("seiscomp_no_event")
     by_id = {_id_of(part): part for part in parts}
     for start in range(0, len(events), _EVENTS_AT_ONCE):
         batch = events[start : start + _EVENTS_AT_ONCE]

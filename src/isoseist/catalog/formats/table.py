@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats import isc
 from isoseist.catalog.formats.assembly import assembled, in_utc, origins_of
 from isoseist.catalog.formats.event_types import names_an_event_type
@@ -29,6 +28,7 @@ from isoseist.catalog.formats.table_scales import with_named_scales
 from isoseist.catalog.formats.table_spans import with_spans_joined
 from isoseist.catalog.formats.table_unused import DEPTH_HEADER, NOT_A_DEPTH, unused_column_notes
 from isoseist.catalog.outliers import outlying_sizes
+from isoseist.catalog.records import EventRecords
 from isoseist.core.arrays import texts
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
@@ -41,7 +41,7 @@ from isoseist.files.tables.dates import TIME_FIELDS, fields_read
 from isoseist.files.tables.header_search import Search
 from isoseist.files.tables.headers import Field, check_choice, header_key, match_columns, missing_column
 from isoseist.files.tables.origins import SCALE_FIELDS, is_no_earthquake, with_best_values
-from isoseist.files.tables.read import Table, read_tables, several_sheets, table_of
+from isoseist.files.tables.read import Table, read_tables, table_of
 
 _TEXT_FIELDS = ("id", "place", "event_type")
 # Sheets that share more of their times are versions of one catalogue, not its parts.
@@ -61,7 +61,7 @@ def read_from_tables(
     date_order: DateOrder | None,
     sheet: str | None,
     encoding: str | None,
-) -> Bulletin:
+) -> EventRecords:
     tables = read_tables(path, search_for(chosen), sheet, encoding)
     parts = [
         isc.read_sheet(table, stated)
@@ -75,8 +75,8 @@ def read_from_tables(
     for (name, one), (other_name, other) in combinations(zip(names, parts, strict=True), 2):
         shared = np.intersect1d(one.origin.time.astype("datetime64[m]"), other.origin.time.astype("datetime64[m]"))
         if len(shared) > _MOST_SHARED * min(len(one), len(other)):
-            raise several_sheets([name, other_name], "the same events")
-    return Bulletin.joined(parts).noting(assumption("sheets_joined", file=path.name, sheets=", ".join(names)))
+            raise InputError.from_code("catalog_sheets_overlap", sheets=f"{name}, {other_name}", first=name)
+    return EventRecords.joined(parts).noting(assumption("sheets_joined", file=path.name, sheets=", ".join(names)))
 
 
 def bulletin_of_columns(
@@ -86,18 +86,18 @@ def bulletin_of_columns(
     stated: Scale | None,
     chosen: Mapping[str, str],
     date_order: DateOrder | None,
-) -> Bulletin:
+) -> EventRecords:
     search = search_for(chosen)
     table = table_of(path, columns, search.fields, chosen, row_word)
     search.require(table.headers, table.all_headers)
     if not len(table):
-        raise InputError("it holds no event", "Give at least one.")
+        raise InputError.from_code("catalog_table_empty")
     return bulletin_of(table, stated, chosen, date_order)
 
 
 def bulletin_of(
     table: Table, stated: Scale | None, chosen: Mapping[str, str], date_order: DateOrder | None
-) -> Bulletin:
+) -> EventRecords:
     table, joined = with_spans_joined(_with_likely(_with_type(table)))
     table = table if "magnitude" in chosen else with_named_scales(table)
     table = with_best_values(without_marks(_with_optional(table)))
@@ -219,7 +219,7 @@ def _safe_names(headers: Sequence[str]) -> list[str]:
     return list(names)
 
 
-def _by_its_clock(bulletin: Bulletin, table: Table) -> Bulletin:
+def _by_its_clock(bulletin: EventRecords, table: Table) -> EventRecords:
     header = " ".join(table.label(field) for field in ("date", "time", "hour")).strip()
     if zone := re.search(r"(?i)(?:utc|gmt) ?([+-]) ?(\d\d?)(?::?(\d\d))?\b", header):
         fields = [field for field in ("date", "time") if field in table]

@@ -49,7 +49,7 @@ def _general(table: Table, value: Floats, preferred: Texts, stated: Scale | None
     own = checked_magnitudes(table, "magnitude", (preferred == Scale.K) | is_class, HIGHEST_READ)
     is_told = (own == value) & ((written == "") | (stated is not None)) & (kinds_of(written) != kinds_of(preferred))
     steps = table.numbers("magnitude_step")
-    table.refuse((steps < 0) | (steps > 3), "magnitude_step", "is no step of rounding", "Empty the cell.")
+    table.refuse((steps < 0) | (steps > 3), "magnitude_step", "catalog_rounding_step_invalid")
     return Magnitudes(
         event=np.arange(len(table)),
         value=own,

@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_line
 from isoseist.files.formats.xml import Element, parse_xml
 from isoseist.files.text import Text
 
@@ -28,11 +28,7 @@ def obspy_faults(format_name: str, line: int) -> Iterator[None]:
 
 
 def damaged(format_name: str, line: int) -> InputError:
-    return InputError(
-        f"the event that starts here is no valid {format_name}",
-        "Check for a cut or a missing line, and for a value that is out of its columns or is no number.",
-        where=f"line {line}",
-    )
+    return InputError.from_code("bulletin_event_damaged", where=at_line(line), format_name=format_name)
 
 
 def parsed_events(content: str, obspy_format: str, **options: Any) -> Any:

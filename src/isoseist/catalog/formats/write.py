@@ -31,9 +31,9 @@ def names_a_catalog(path: Path) -> bool:
 
 def output_format(path: Path, format: str | None) -> str:
     if format is None and not names_a_catalog(path):
-        raise InputError(f"'{path.name}' tells no format", f"End the name with one of {', '.join(_SUFFIXES)}.")
+        raise InputError.from_code("catalog_format_not_implied", name=path.name, suffixes=", ".join(_SUFFIXES))
     if format is not None and format.lower() not in _WRITERS:
-        raise InputError(f"'{format}' is no format that can be written", choose_from(format, _WRITERS))
+        raise InputError.from_code("catalog_format_unknown", remedy=choose_from(format, _WRITERS), format=format)
     return (format or _SUFFIXES[path.suffix.lower()]).lower()
 
 

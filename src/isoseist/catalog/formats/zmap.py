@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.formats.table import bulletin_of
-from isoseist.core.errors import InputError
+from isoseist.catalog.records import EventRecords
+from isoseist.core.errors import InputError, at_line
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import parse_number
@@ -43,7 +43,7 @@ def recognises(head: str) -> bool:
     return abs(lon) <= 360 and abs(lat) <= 90 and abs(year) > 31 and not month > 12 and not day > 31
 
 
-def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
+def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     rows, numbers, columns = _rows(text.lines()), list[int](), dict[str, Column]()
     while block := list(islice(rows, _ROWS_AT_ONCE)):
         width = len(columns) or len(block[0][1])
@@ -52,11 +52,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> Bulletin:
         columns = columns or {name: Column() for name in names}
         for number, cells in block:
             if len(cells) != width:
-                raise InputError(
-                    f"the line has {len(cells)} cells and the first has {width}",
-                    "Write NaN for a value that is unknown.",
-                    where=f"line {number}",
-                )
+                raise InputError.from_code("zmap_line_width", where=at_line(number), count=len(cells), width=width)
             numbers.append(number)
         refuse_too_many(len(numbers))
         for column, own in zip(columns.values(), zip(*(cells for _, cells in block), strict=True), strict=True):

@@ -80,7 +80,7 @@ def combined(parts: Mapping[str, Bulletin], group: Ints, prefer: Sequence[str]) 
     }
     for name in prefer:
         if name.casefold() not in known:
-            raise InputError(f"'{name}' is no agency or file of these", choose_from(name, known.values()))
+            raise InputError.from_code("merge_agency_unknown", remedy=choose_from(name, known.values()), name=name)
     places = {name.casefold(): place for place, name in reversed(list(enumerate(prefer)))}
 
     def rank(names: Texts) -> Ints:

@@ -15,9 +15,11 @@ from isoseist.catalog.merging.ids import EventIds
 from isoseist.catalog.merging.offsets import ClockOffset, find_clocks
 from isoseist.catalog.merging.pairs import Pairs, Reports, Tolerance
 from isoseist.catalog.merging.suspects import possible_duplicates
+from isoseist.catalog.plausible import setting_warnings
 from isoseist.catalog.usable import LIKELY_BLAST
 from isoseist.core.arrays import Mask, Texts, texts
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 from isoseist.core.progress import Progress, no_progress
 
 _DEFAULT = Tolerance()
@@ -63,11 +65,11 @@ def merge_bulletins(
     progress
         Called with the name of each step and the share that is done.
     """
-    require_within("the least number of agencies", min_agencies, 1, 100)
+    require_within("min_agencies", min_agencies, 1, 100)
     if not bulletins:
-        raise InputError("there is nothing to merge", "Give at least one catalogue.")
+        raise InputError.from_code("merge_no_catalogs")
     parts = traceable(bulletins)
-    progress("Comparing clocks", 0.0)
+    progress(message("catalog_stage_clocks"), 0.0)
     clocks = find_clocks({name: Reports.of(part) for name, part in parts.items()}, tolerance)
     offsets = [span for clock in clocks.values() for span in clock.spans if span.hours]
     notes = [note for clock in clocks.values() for note in say.about_clock(clock, correct_clocks)]
@@ -75,7 +77,7 @@ def merge_bulletins(
         parts[name] = replace(
             parts[name], origins=shifted(parts[name].origins, -clock.hours[parts[name].origins.event])
         )
-    progress("Finding duplicates", 0.3)
+    progress(message("catalog_stage_duplicates"), 0.3)
     grouping = grouped(parts, {name: EventIds.of(bulletin) for name, bulletin in bulletins.items()}, tolerance)
     group, contributions = grouping.group, grouping.contributions
     merged = combined(parts, group, prefer)
@@ -83,17 +85,15 @@ def merge_bulletins(
     is_doubtful = np.bincount(group, grouping.is_doubtful) > 0
     reports = Reports.of(merged)
     suspects = _suspects(reports, grouping, tolerance)
-    progress("Looking for quarry blasts", 0.8)
+    progress(message("catalog_stage_blasts"), 0.8)
     blasts = likely_blasts(reports)
     merged = merged.with_columns(doubtful_match=_yes(is_doubtful), **{LIKELY_BLAST: _yes(blasts)})
     is_suspect = np.isin(np.arange(len(merged)), [suspects.first, suspects.second])
     merged = merged.with_columns(**{POSSIBLE_DUPLICATE: _yes(is_suspect)})
     kept = (counts >= min_agencies) & ~(blasts & drop_blasts)
     if not kept.any():
-        raise InputError(
-            f"no event is confirmed by {min_agencies} agencies", "Ask for fewer, or check the files' periods."
-        )
-    notes += say.about_tolerance(tolerance)
+        raise InputError.from_code("merge_nothing_confirmed", min_agencies=min_agencies)
+    notes += setting_warnings(vars(tolerance), "tolerance.")
     notes += say.about_matching(contributions, tolerance, int(is_doubtful.sum()))
     notes += say.about_suspects(merged, suspects)
     notes += say.about_leaving_out(int((counts < min_agencies).sum()), min_agencies, int(blasts.sum()), drop_blasts)

@@ -9,16 +9,9 @@ from isoseist.catalog.merging import blasts
 from isoseist.catalog.merging.grouping import Contribution
 from isoseist.catalog.merging.offsets import Clock
 from isoseist.catalog.merging.pairs import Pairs, Tolerance
-from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.core.plausible import MixUp, PlausibleRange
 
 _MOST_NAMED = 10
-TOLERANCE_RANGES = {
-    "time_s": PlausibleRange(2, 600, "seconds", (MixUp("minutes", 60),)),
-    "distance_km": PlausibleRange(3, 1000, "km", (MixUp("degrees", KM_PER_DEGREE),)),
-    "magnitude": PlausibleRange(0.2, 10),
-}
 
 
 def _day(time: np.datetime64) -> str:
@@ -54,11 +47,6 @@ def about_clock(clock: Clock, corrected: bool) -> Iterator[Note]:
         yield warning("clock_corrected", file=spans[0].file, count=moved)
     else:
         yield warning("clock_kept", file=spans[0].file, count=moved)
-
-
-def about_tolerance(tolerance: Tolerance) -> Iterator[Note]:
-    for name, value in vars(tolerance).items():
-        yield from TOLERANCE_RANGES[name].warnings(f"tolerance.{name}", value)
 
 
 def about_matching(contributions: Sequence[Contribution], tolerance: Tolerance, doubtful: int) -> Iterator[Note]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
+from isoseist.catalog.plausible import checking_settings
 from isoseist.catalog.solutions import Origins
 from isoseist.core.arrays import Floats, Ints, Mask, coded, floats, ragged_range
 from isoseist.core.errors import require_within
@@ -32,9 +33,10 @@ class Tolerance:
     magnitude: float = 1.5
 
     def __post_init__(self) -> None:
-        require_within("the tolerance in time", self.time_s, 0.001, 3600)
-        require_within("the tolerance in distance", self.distance_km, 0.001, 2000)
-        require_within("the tolerance in magnitude", self.magnitude, 0.001, 10)
+        with checking_settings(vars(self), "tolerance."):
+            require_within("tolerance.time_s", self.time_s, 0.001, 3600)
+            require_within("tolerance.distance_km", self.distance_km, 0.001, 2000)
+            require_within("tolerance.magnitude", self.magnitude, 0.001, 10)
 
 
 @dataclass(frozen=True, eq=False)

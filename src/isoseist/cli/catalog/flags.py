@@ -1,15 +1,13 @@
 """The flags that the commands of `isoseist catalog` share."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from isoseist.cli.catalog.plausible import flag_warnings
 from isoseist.cli.options import (
     Column,
     Encoding,
@@ -27,11 +25,16 @@ from isoseist.cli.options import (
 )
 from isoseist.cli.printing import print_notes
 from isoseist.cli.progress import print_outcome
+from isoseist.cli.terminal import terminal
+from isoseist.core.messages import message
+from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
-    from isoseist.catalog import Bulletin, Declustered, Limits
+    from isoseist.catalog import Bulletin, Limits
+    from isoseist.catalog.operations.common import CatalogFile, CatalogInput
+    from isoseist.catalog.operations.statistics import DeclusterSettings
     from isoseist.core import Note
-    from isoseist.core.progress import Progress
+    from isoseist.files.output.destination import Destination
     from isoseist.files.tables.options import TableOptions
 
 File = Annotated[
@@ -39,11 +42,23 @@ File = Annotated[
 ]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="A .csv, .xml (QuakeML) or .geojson file.")]
 Format = Annotated[
-    str | None, typer.Option("--format", help="csv, hmtk, quakeml or geojson; by the name's ending by default.")
+    str | None, typer.Option("--format", help="csv, hmtk, quakeml or geojson. By default the file's name decides.")
 ]
 
-
-_NO_FOLDERS = (".xlsx", ".xls", ".txt", ".tsv", ".shp", ".gpkg")
+# The library's settings whose flags have other names.
+_PARAMETER_OF_SETTING = {
+    "start_year": "start",
+    "end_year": "end",
+    "round_to": "round",
+    "area_km2": "area",
+    "proximity.b": "neighbour_b",
+    "proximity.dimension": "dimension",
+    "proximity.lg_threshold": "threshold",
+    "tolerance.time_s": "max_time",
+    "tolerance.distance_km": "max_distance",
+    "tolerance.magnitude": "max_magnitude_difference",
+}
+with_catalog_flags = renamed_settings(**_PARAMETER_OF_SETTING)
 
 
 class DateOrder(StrEnum):
@@ -53,8 +68,12 @@ class DateOrder(StrEnum):
 
 @dataclass
 class Reading:
+    """What a catalogue's file does not state."""
+
     scale: ScaleName = None
-    date_order: Annotated[DateOrder | None, typer.Option(help="Of dates such as 01/02/2020.")] = None
+    date_order: Annotated[
+        DateOrder | None, typer.Option(help="The order of day and month in dates such as 01/02/2020.")
+    ] = None
     utc_offset: Annotated[float | None, typer.Option(help="Hours by which the file's clock is ahead of UTC.")] = None
     column: Column = None
     sheet: Sheet = None
@@ -66,29 +85,30 @@ class Reading:
 
         return TableOptions(pairs_of(self.column, "--column", "lat=Широта"), self.sheet, self.encoding)
 
-    def read(self, file: Path, options: "TableOptions | None" = None) -> "Bulletin":
-        """`options` are this file's share of the flags, where a command reads several tables."""
-        from isoseist.catalog import read_bulletin
+    def input_of(self, file: Path) -> "CatalogInput":
+        from isoseist.catalog.operations.common import CatalogInput
 
-        return read_bulletin(
-            file,
-            magnitude_scale=self.scale,
-            date_order=self.date_order and self.date_order.value,  # type: ignore[arg-type]
-            utc_offset_h=self.utc_offset,
-            **(options or self.table_options).keywords,
-        )
+        date_order = self.date_order and self.date_order.value
+        return CatalogInput(file, self.scale, date_order, self.utc_offset, self.table_options)  # type: ignore[arg-type]
+
+    def read(self, file: Path) -> "Bulletin":
+        return self.input_of(file).read()
 
 
 @dataclass
 class Cut:
-    start: Annotated[str | None, typer.Option(metavar="YEAR|DATE", help="Take events from this instant.")] = None
-    end: Annotated[str | None, typer.Option(metavar="YEAR|DATE", help="And before this one: 2025 stops with 2024.")] = (
-        None
-    )
-    region: Annotated[str | None, typer.Option(metavar="W,E,S,N", help="In degrees.")] = None
-    min_depth: Annotated[float | None, typer.Option(help="In km.")] = None
-    max_depth: Annotated[float | None, typer.Option(help="In km. Events without a depth count as shallow.")] = None
-    min_magnitude: Annotated[float | None, typer.Option(help="As the file writes it.")] = None
+    """The limits within which events are taken."""
+
+    start: Annotated[str | None, typer.Option(metavar="YEAR|DATE", help="Take events from this instant on.")] = None
+    end: Annotated[
+        str | None, typer.Option(metavar="YEAR|DATE", help="Take events before this instant: 2025 stops with 2024.")
+    ] = None
+    region: Annotated[str | None, typer.Option(metavar="W,E,S,N", help="The region's limits in degrees.")] = None
+    min_depth: Annotated[float | None, typer.Option(help="The minimum depth in km.")] = None
+    max_depth: Annotated[
+        float | None, typer.Option(help="The maximum depth in km. Events without a depth count as shallow.")
+    ] = None
+    min_magnitude: Annotated[float | None, typer.Option(help="The minimum magnitude, as the file writes it.")] = None
 
     @property
     def limits(self) -> "Limits":
@@ -103,25 +123,16 @@ class Cut:
             min_magnitude=self.min_magnitude,
         )
 
-    def apply(self, bulletin: "Bulletin") -> "Bulletin":
-        return self.limits.apply(bulletin).noting(*flag_warnings(vars(self)))
-
 
 def year_of(text: str, flag: str) -> float:
-    from isoseist.core import InputError
-    from isoseist.files.tables.dates import decimal_years, read_times, table_of_time
+    from isoseist.catalog.operations.common import parse_year
 
-    if re.fullmatch(r"-?\d{1,4}|-?\d{4}\.\d+", text := text.strip()):
-        return float(text)
-    try:
-        return float(decimal_years(read_times(table_of_time(text))[0])[0])
-    except InputError as error:
-        raise InputError(f"{flag} {text} is no year or date", "Write it as 1973 or 1973-01-31.") from error
+    return parse_year(text, flag)
 
 
 @dataclass
-class Independence:
-    """How events are brought to one scale and declustered. The method is a flag of each command."""
+class Preparing:
+    """How events are converted to one scale and declustered. The method is a flag of each command."""
 
     to: Annotated[
         str | None,
@@ -132,19 +143,17 @@ class Independence:
     route: RouteName = "ibragimov2024"
     round: Annotated[float | None, typer.Option(metavar="STEP", help="Round magnitudes first, half up.")] = None
     foreshock_fraction: Annotated[
-        float, typer.Option(help="A window's length before its mainshock, as a share of that after.")
+        float, typer.Option(help="The length of the foreshock window, as a fraction of the aftershock window.")
     ] = 1.0
-    neighbour_b: Annotated[float, typer.Option(help="The b in the nearest neighbours' proximity.")] = 1.0
-    dimension: Annotated[float, typer.Option(help="The fractal dimension in it.")] = 1.6
+    neighbour_b: Annotated[float, typer.Option(help="The b-value in the nearest-neighbour proximity.")] = 1.0
+    dimension: Annotated[float, typer.Option(help="The fractal dimension in the nearest-neighbour proximity.")] = 1.6
     threshold: Annotated[
-        float | None, typer.Option(help="lg of the proximity that links events; found by default.")
+        float | None, typer.Option(help="lg of the proximity below which events are linked. Estimated by default.")
     ] = None
 
-    def declustered(
-        self, file: Path, reading: Reading, cut: Cut, method: str | None, progress: "Progress"
-    ) -> "Declustered":
-        from isoseist.catalog import Preparation, Proximity, decluster_bulletin
-        from isoseist.core.errors import located
+    def settings(self, file: Path, reading: Reading, cut: Cut, method: str | None) -> "DeclusterSettings":
+        from isoseist.catalog import Preparation, Proximity
+        from isoseist.catalog.operations.statistics import DeclusterSettings
 
         preparation = Preparation(
             limits=cut.limits,
@@ -155,11 +164,7 @@ class Independence:
             foreshock_fraction=self.foreshock_fraction,
             proximity=Proximity(self.neighbour_b, self.dimension, self.threshold),
         )
-        progress("Reading", 0.0)
-        bulletin = reading.read(file).noting(*flag_warnings(vars(cut), vars(self)))
-        progress("Declustering", 0.5)
-        with located(file):
-            return decluster_bulletin(bulletin, preparation)
+        return DeclusterSettings(reading.input_of(file), preparation)
 
 
 @dataclass
@@ -181,47 +186,22 @@ class Output:
     quiet: Quiet = False
 
     @property
-    def is_file(self) -> bool:
-        from isoseist.catalog.formats.write import names_a_catalog
+    def destination(self) -> "CatalogFile | Destination":
+        from isoseist.catalog.operations.common import file_or_folder
 
-        return self.format is not None or names_a_catalog(self.out) or self.out.suffix.lower() in _NO_FOLDERS
+        return file_or_folder(Writing(self.out, self.lang, self.report, self.overwrite).destination, self.format)
 
-    @property
-    def _writing(self) -> Writing:
-        return Writing(self.out, self.lang, self.report, self.overwrite, self.quiet)
+    def print_outcome(self, done: str, notes: Sequence["Note"]) -> None:
+        from isoseist.catalog.operations.common import CatalogFile
 
-    def check(self) -> None:
-        if self.is_file:
-            check_catalog_file(self.out, self.format, self.overwrite)
-        else:
-            self._writing.check()
-
-    def write(self, write_folder: Callable[..., None], result: Any, bulletin: Callable[[], "Bulletin"]) -> list["Note"]:
-        """Gives the notes on what a single file cannot hold."""
-        from isoseist.catalog import write_catalog
-
-        if self.is_file:
-            return write_catalog(bulletin(), self.out, format=self.format, overwrite=self.overwrite)
-        write_folder(result, **self._writing.options)
-        return []
-
-    def tell(self, done: str, notes: Sequence["Note"]) -> None:
-        if self.is_file:
-            tell_of_file(done, notes, self.out, self.quiet)
+        if isinstance(self.destination, CatalogFile):
+            print_file_outcome(done, notes, self.out, self.quiet)
         else:
             print_outcome(done, notes, self.out, self.report, self.quiet)
 
 
-def check_catalog_file(out: Path, format: str | None, overwrite: bool) -> None:
-    from isoseist.catalog.formats.write import output_format
-    from isoseist.files.folder import check_file
-
-    output_format(out, format)
-    check_file(out, overwrite)
-
-
-def tell_of_file(done: str, notes: Sequence["Note"], out: Path, quiet: bool) -> None:
+def print_file_outcome(done: str, notes: Sequence["Note"], out: Path, quiet: bool) -> None:
     """A single file has no place for its assumptions, so they are printed too."""
     print_notes(notes, with_assumptions=not quiet)
     if not quiet:
-        print(f"{done} Wrote {out}")
+        terminal.say(message("catalog_wrote", done=done, path=out))

@@ -3,22 +3,28 @@
 import re
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from isoseist.cli.catalog.flags import Cut, File, Independence, Output, Reading, year_of
-from isoseist.cli.catalog.plausible import flag_warnings, naming_mix_ups
+from isoseist.cli.catalog.flags import Cut, File, Output, Preparing, Reading, with_catalog_flags, year_of
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import AsJson, Lang, Language, Overwrite, Writing, remedies_as_flags
+from isoseist.cli.options import AsJson, Lang, Language, Overwrite, Writing
 from isoseist.cli.printing import print_json, print_notes, print_table
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.terminal import terminal
+from isoseist.core.errors import InputError
+from isoseist.core.messages import joined, message, term
 
 if TYPE_CHECKING:
-    from isoseist.catalog import Analysis, Declustered
+    from isoseist.catalog.operations.statistics import (
+        AnalysisOutcome,
+        AnalysisSettings,
+        DeclusterSettings,
+        StatedPeriod,
+    )
 
 app = typer.Typer()
 
@@ -26,12 +32,16 @@ _METHODS = "gardner-knopoff, gruenthal, uhrhammer or nearest-neighbour"
 _ESTIMATORS = "auto, stepp, max-curvature or b-stability"
 Decluster = Annotated[
     str | None,
-    typer.Option("--decluster", help=f"{_METHODS}, or none. By default the file's own labels, or the first."),
+    typer.Option(
+        "--decluster", help=f"{_METHODS}, or none. By default the file's own labels, or else the first method."
+    ),
 ]
 
 
 @dataclass
 class Fitting:
+    """How the Gutenberg–Richter law is fitted."""
+
     completeness: Annotated[
         str,
         typer.Option(
@@ -40,25 +50,22 @@ class Fitting:
     ] = "auto"
     decluster: Decluster = None
     mmax: Annotated[
-        float | None, typer.Option(help="The law's upper limit; the largest event plus the margin by default.")
+        float | None, typer.Option(help="The law's upper limit. By default the largest magnitude plus the margin.")
     ] = None
-    mmax_margin: Annotated[float, typer.Option(help="That margin.")] = 0.5
-    b: Annotated[float | None, typer.Option("--b", help="Hold b, and fit the rate alone.")] = None
-    bin_width: Annotated[float, typer.Option(help="Of magnitudes; 0 takes them as exact.")] = 0.1
-    area: Annotated[float | None, typer.Option(help="For A10, in km²; that of --region by default.")] = None
+    mmax_margin: Annotated[float, typer.Option(help="The margin that is added to the largest magnitude.")] = 0.5
+    b: Annotated[float | None, typer.Option("--b", help="Fix the b-value, and fit only the rate.")] = None
+    bin_width: Annotated[float, typer.Option(help="The width of a magnitude bin; 0 treats magnitudes as exact.")] = 0.1
+    area: Annotated[float | None, typer.Option(help="The area for A10, in km². By default that of --region.")] = None
 
-    def analyse(self, declustered: "Declustered") -> "Analysis":
-        from isoseist.catalog import analyse
+    def settings(self, mainshocks: "DeclusterSettings") -> "AnalysisSettings":
+        from isoseist.catalog.operations.statistics import AnalysisSettings
 
-        is_table = any(map(str.isdigit, self.completeness))
-        periods = (
-            [_period(text, declustered, self.bin_width) for text in re.split("[,;]", self.completeness)]
-            if is_table
-            else self.completeness
-        )
-        return analyse(
-            replace(declustered, notes=(*declustered.notes, *flag_warnings(vars(self)))),
-            periods,
+        completeness: str | list[StatedPeriod] = self.completeness
+        if any(map(str.isdigit, self.completeness)):
+            completeness = [_parse_period(text) for text in re.split("[,;]", self.completeness)]
+        return AnalysisSettings(
+            mainshocks,
+            completeness=completeness,
             mmax=self.mmax,
             mmax_margin=self.mmax_margin,
             b=self.b,
@@ -67,24 +74,13 @@ class Fitting:
         )
 
 
-def _period(text: str, declustered: "Declustered", bin_width: float) -> tuple[float, float]:
-    from isoseist.catalog.completeness import lower_edge
-    from isoseist.core import InputError, Route, Scale
+def _parse_period(text: str) -> "StatedPeriod":
+    from isoseist.catalog.operations.statistics import StatedPeriod
 
-    if not (found := re.fullmatch(r"(.+)[=:] *([KkКк]?) *(-?\d+(?:\.\d+)?)", text.strip())):
-        raise InputError(
-            f"'{text}' is no year and magnitude", "Write --completeness 1930=5.5,1973=4.8, with decimal points."
-        )
-    year, value = year_of(found[1], "--completeness"), float(found[3])
-    if found[2]:
-        if Scale.named(declustered.scale) is None:
-            raise InputError(
-                "a class cannot be held against magnitudes of no known scale", "State theirs with --scale."
-            )
-        # The table names the centre of the first bin.
-        edge = Route(declustered.preparation.route).convert(lower_edge(value, True), Scale.K, Scale(declustered.scale))
-        value = round(float(edge) + bin_width / 2, 3)
-    return year, value
+    match = re.fullmatch(r"(.+)[=:] *([KkКк]?) *(-?\d+(?:\.\d+)?)", text.strip())
+    if not match:
+        raise InputError.from_code("completeness_period_malformed", text=text)
+    return StatedPeriod(year_of(match[1], "--completeness"), float(match[3]), is_class=bool(match[2]))
 
 
 @dataclass
@@ -96,108 +92,89 @@ class Showing:
     lang: Lang = Language.EN
     overwrite: Overwrite = False
 
-    def check(self) -> None:
-        if self.out:
-            Writing(self.out, overwrite=self.overwrite).check()
+    def run(self, settings: "AnalysisSettings", print_results: Callable[["AnalysisOutcome"], None]) -> None:
+        from isoseist.catalog.operations.statistics import analyse_catalog
 
-    def progress(self) -> AbstractContextManager[Callable[[str, float], None]]:
-        """On a terminal only, where it vanishes: these commands have no --quiet."""
-        return progress_display(quiet=not sys.stderr.isatty())
-
-    def show(self, analysis: "Analysis", print_lines: Callable[["Analysis"], None]) -> None:
-        from isoseist import report
-        from isoseist.catalog.report.results import analysis_results
-
-        if self.out:
-            report.write_analysis(analysis, self.out, language=self.lang.value, overwrite=self.overwrite)
+        destination = Writing(self.out, self.lang, overwrite=self.overwrite).destination if self.out else None
+        # These commands have no --quiet, so progress is shown only on a terminal, where it vanishes afterwards.
+        with progress_display(quiet=not sys.stderr.isatty()) as progress:
+            outcome = analyse_catalog(settings, destination, progress)
         if self.as_json:
-            print_json(analysis_results(analysis), analysis.notes)
+            print_json(outcome.summary(), outcome.notes)
         else:
-            print_lines(analysis)
-            print_notes(analysis.notes, with_assumptions=True)
+            print_results(outcome)
+            print_notes(outcome.notes, with_assumptions=True)
 
 
 @app.command(epilog="Example: isoseist catalog decluster homogeneous --method gruenthal --out declustered")
-@naming_mix_ups
 @grouped
-@remedies_as_flags()
+@with_catalog_flags
 def decluster(
     file: File,
     output: Output,
-    independence: Independence,
+    preparing: Preparing,
     reading: Reading,
     cut: Cut,
     method: Annotated[str, typer.Option(help=f"{_METHODS}.")] = "gardner-knopoff",
 ) -> None:
     """Label every event as a mainshock, a foreshock or an aftershock."""
-    from isoseist import report
+    from isoseist.catalog.operations.statistics import decluster_catalog
 
-    output.check()
     with progress_display(output.quiet) as progress:
-        done = independence.declustered(file, reading, cut, method, progress)
-        progress("Writing", 0.7)
-        notes = output.write(report.write_declustered, done, done.labelled)
-    counts = ", ".join(f"{count} {role}" for role, count in done.counts.items() if count)
-    output.tell(f"{len(done.bulletin)} events: {counts}.", [*done.notes, *notes])
+        outcome = decluster_catalog(preparing.settings(file, reading, cut, method), output.destination, progress)
+    counts = outcome.result.counts
+    roles = joined(
+        message("catalog_role_count", count=count, role=term(role)) for role, count in counts.items() if count
+    )
+    output.print_outcome(message("catalog_declustered", count=len(outcome.result.bulletin), roles=roles), outcome.notes)
 
 
 @app.command(epilog="Example: isoseist catalog completeness homogeneous --max-depth 50 --method stepp")
-@naming_mix_ups
 @grouped
-@remedies_as_flags()
+@with_catalog_flags
 def completeness(
     file: File,
     showing: Showing,
-    independence: Independence,
+    preparing: Preparing,
     reading: Reading,
     cut: Cut,
     method: Annotated[str, typer.Option(help=f"{_ESTIMATORS}.")] = "auto",
     decluster: Decluster = None,
 ) -> None:
-    """Estimate from when each magnitude is complete."""
-    from isoseist.catalog import analyse
+    """Estimate the magnitude of completeness for each period."""
+    from isoseist.catalog.operations.statistics import AnalysisSettings
 
-    showing.check()
-    with showing.progress() as progress:
-        declustered = independence.declustered(file, reading, cut, decluster, progress)
-        analysis = analyse(declustered, method, fit=bool(showing.out))
-    if analysis.fault and analysis.completeness is None:
-        raise analysis.fault
-    showing.show(analysis, _print_completeness)
+    mainshocks = preparing.settings(file, reading, cut, decluster)
+    showing.run(AnalysisSettings(mainshocks, required="completeness", completeness=method), _print_completeness)
 
 
-def _print_completeness(analysis: "Analysis") -> None:
-    from isoseist.catalog.completeness import NEVER
-
-    assert analysis.completeness
-    print_table(
-        [{"method": str(key), "first year and magnitude": str(own)} for key, own in analysis.estimates.items()], {}
-    )
-    print(f"\nBy {analysis.settings['completeness']}, for a study in {analysis.declustered.scale}:\ncompleteness = [")
-    for year, magnitude in analysis.completeness.periods:
-        print(
-            f"    {{ from_year = {year:g}, magnitude = {magnitude:g} }}," + "  # too few events" * (magnitude == NEVER)
-        )
+def _print_completeness(outcome: "AnalysisOutcome") -> None:
+    analysis = outcome.result
+    estimates = analysis.estimates.items()
+    print_table([{"method": str(method), "first year and magnitude": str(table)} for method, table in estimates], {})
+    print()
+    method, scale = analysis.settings["completeness"], analysis.declustered.scale
+    terminal.say(message("catalog_completeness_for_study", method=method, scale=scale))
+    print("completeness = [")
+    for year, magnitude, has_too_few in outcome.completeness_rows():
+        row = f"    {{ from_year = {year:g}, magnitude = {magnitude:g} }},"
+        terminal.say(joined([row, message("catalog_too_few_events")], "  # ") if has_too_few else row)
     print("]")
 
 
 @app.command(epilog="Example: isoseist catalog recurrence homogeneous --max-depth 50 --completeness 1930=5.8,1973=5.3")
-@naming_mix_ups
 @grouped
-@remedies_as_flags()
+@with_catalog_flags
 def recurrence(
-    file: File, fitting: Fitting, showing: Showing, independence: Independence, reading: Reading, cut: Cut
+    file: File, fitting: Fitting, showing: Showing, preparing: Preparing, reading: Reading, cut: Cut
 ) -> None:
-    """Fit a and b, A10 and γ, and Mmax."""
-    showing.check()
-    with showing.progress() as progress:
-        analysis = fitting.analyse(independence.declustered(file, reading, cut, fitting.decluster, progress))
-    if analysis.fault:
-        raise analysis.fault
-    showing.show(analysis, _print_recurrence)
+    """Fit the Gutenberg–Richter a and b, the activity A10 and slope γ, and Mmax."""
+    settings = fitting.settings(preparing.settings(file, reading, cut, fitting.decluster))
+    showing.run(replace(settings, required="recurrence"), _print_recurrence)
 
 
-def _print_recurrence(analysis: "Analysis") -> None:
+def _print_recurrence(outcome: "AnalysisOutcome") -> None:
+    analysis = outcome.result
     keys = ("events", "mmin", "cumulative_rate", "cumulative_rate_std", "a", "b", "b_std")
     fits = {"Weichert": analysis.weichert, "Aki-Utsu": analysis.aki_utsu}
     rows = [{"method": name} | {key: getattr(fit, key) for key in keys} for name, fit in fits.items() if fit]
@@ -205,26 +182,23 @@ def _print_recurrence(analysis: "Analysis") -> None:
     if activity := analysis.activity:
         print("\nA10 = {a10:.3g} +- {a10_std:.2g}, gamma = {gamma:.3f} +- {gamma_std:.3f}".format(**vars(activity)))
     print()
-    rows = [
-        vars(one) | {"failure": f"does not converge: {one.failure}" if one.failure else ""} for one in analysis.maxima
-    ]
+    rows = []
+    for estimate in analysis.maxima:
+        failure = message("catalog_mmax_not_converged", reason=term(estimate.failure)) if estimate.failure else ""
+        rows.append(vars(estimate) | {"failure": terminal.text_of(failure)})
     print_table(rows, {"mmax": ".2f", "std": ".2f"})
 
 
 @app.command(epilog="Example: isoseist catalog report homogeneous --max-depth 50 --out report --lang ru")
-@naming_mix_ups
 @grouped
-@remedies_as_flags()
-def report(
-    file: File, writing: Writing, fitting: Fitting, independence: Independence, reading: Reading, cut: Cut
-) -> None:
-    """Write a page with the map, the depths, the completeness and the recurrence."""
-    from isoseist.report import write_analysis
+@with_catalog_flags
+def report(file: File, writing: Writing, fitting: Fitting, preparing: Preparing, reading: Reading, cut: Cut) -> None:
+    """Write a report with the map, the depths, the completeness and the recurrence."""
+    from isoseist.catalog.operations.statistics import analyse_catalog
 
-    writing.check()
+    settings = fitting.settings(preparing.settings(file, reading, cut, fitting.decluster))
     with progress_display(writing.quiet) as progress:
-        analysis = fitting.analyse(independence.declustered(file, reading, cut, fitting.decluster, progress))
-        progress("Writing", 0.7)
-        write_analysis(analysis, **writing.options)
-    done = f"{len(analysis.declustered.events)} events, {len(analysis.declustered.mainshocks)} mainshocks."
-    print_outcome(done, analysis.notes, writing.out, writing.report, writing.quiet)
+        outcome = analyse_catalog(settings, writing.destination, progress)
+    declustered = outcome.result.declustered
+    done = message("catalog_analysed", count=len(declustered.events), mainshocks=len(declustered.mainshocks))
+    print_outcome(done, outcome.notes, writing.out, writing.report, writing.quiet)
