@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 from isoseist.attenuation import find_law, read_calibration_zones
 from isoseist.catalog import Preparation, Proximity, decluster_bulletin, read_bulletin
 from isoseist.cli import app
-from isoseist.cli.hazard import _places
 from isoseist.core import IsoseistError, Sites
 from isoseist.core.arrays import floats
+from isoseist.hazard.operations import choose_places
 from isoseist.scenario import Shaping
 from isoseist.scenario.shaping import shaped_field
 
@@ -96,7 +96,7 @@ def test_setting_of_another_method_is_not_dropped_silently(run, settings, is_unu
 def test_town_is_found_as_the_russian_report_names_it():
     towns = Sites(floats([69.28, 70]), floats([41.31, 41]), ("Tashkent", "Dam"))
     study = SimpleNamespace(sites=towns, towns=towns, translations={"ru": {"Dam": "Плотина"}})
-    assert _places(study, ["Ташкент", "плотина", "tashkent"], []).names == ("Tashkent", "Dam", "Tashkent")
+    assert choose_places(study, ["Ташкент", "плотина", "tashkent"], []).names == ("Tashkent", "Dam", "Tashkent")
 
 
 def test_example_that_lacks_files_says_so(run):

@@ -65,7 +65,7 @@ def test_a_measure_that_no_law_changes_is_named():
     law, motion = get_model("artikov2020_blake"), get_model("ASK14")
     for variant in vary_study(with_pga(law, motion), laws=[get_model("shebalin1968")]).values():
         assert (list(variant.levels), "measures_not_varied" in codes(variant.notes)) == ([INTENSITY], True)
-    with pytest.raises(InputError, match="rests on a crustal law"):
+    with pytest.raises(InputError, match="depends on a crustal intensity"):
         vary_study(with_pga(law, motion, [PGA]), laws=[law])
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.messages import message
 from isoseist.core.weights import normalised
 
 _FARTHEST_KM = 3000.0
@@ -36,12 +37,12 @@ class Calculation:
     average_rates: bool = False
 
     def __post_init__(self) -> None:
-        require_within("the time span in years", self.time_span_years, 1e-3, 1e6)
-        require_within("the truncation in sigmas", self.truncation_sigma, 0, float("inf"))
-        require_within("the magnitude bin", self.magnitude_bin, 0.001, 1)
+        require_within(message("hazard_time_span"), self.time_span_years, 1e-3, 1e6)
+        require_within(message("hazard_truncation"), self.truncation_sigma, 0, float("inf"))
+        require_within(message("hazard_magnitude_bin"), self.magnitude_bin, 0.001, 1)
         distances = self.max_distance_km
         for distance in distances.values() if isinstance(distances, Mapping) else (distances,):
-            require_within("the largest distance in km", distance, 1, _FARTHEST_KM)
+            require_within(message("hazard_max_distance"), distance, 1, _FARTHEST_KM)
         if self.cell_km is not None:
             require_within("cell_km", self.cell_km, 0.1, 50)
         if self.rupture_step_km is not None:
@@ -49,7 +50,7 @@ class Calculation:
         factors = [factor for _, factor in self.sigma_mixture]
         weights, _ = normalised([f"{factor:g} σ" for factor in factors], [weight for weight, _ in self.sigma_mixture])
         for factor in factors:
-            require_within("a factor on sigma", factor, 0.1, 5)
+            require_within(message("hazard_sigma_factor"), factor, 0.1, 5)
         object.__setattr__(self, "sigma_mixture", tuple(zip(weights, factors, strict=True)))
         if self.route is not None:
             object.__setattr__(self, "route", Route(self.route))
@@ -58,7 +59,7 @@ class Calculation:
         if not isinstance(self.max_distance_km, Mapping):
             return self.max_distance_km
         if region not in self.max_distance_km:
-            raise InputError(f"no largest distance is given for the region '{region}'", "Add one.")
+            raise InputError.from_code("hazard_region_without_distance", region=region)
         return self.max_distance_km[region]
 
     @property

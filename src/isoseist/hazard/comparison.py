@@ -14,6 +14,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.measure import GRAVITY_CM_S2, INTENSITY, Measure
+from isoseist.core.messages import message, term
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
@@ -61,7 +62,7 @@ class Comparison:
         nearest = min(self.return_periods_years, key=lambda own: abs(math.log(own / (years or _USUAL_PERIOD_YEARS))))
         if years and not math.isclose(nearest, years, rel_tol=0.06):
             periods = ", ".join(f"{own:.0f}" for own in self.return_periods_years)
-            raise InputError(f"there is no map for {years:g} years", f"Choose from: {periods}.")
+            raise InputError.from_code("comparison_period_unknown", years=years, choices=periods)
         return nearest
 
 
@@ -72,12 +73,12 @@ def compare_hazard(
     progress: Progress = no_progress,
 ) -> Comparison:
     """Compare results, stored maps or studies, which are run. Each is known by its key."""
-    require_within("the number of maps to compare", len(compared), 2, _MOST_COMPARED)
+    require_within(message("comparison_count"), len(compared), 2, _MOST_COMPARED)
     sets = {}
     for number, (name, one) in enumerate(compared.items()):
 
         def report(stage: str, share: float, name: str = name, number: int = number) -> None:
-            progress(f"Computing {name}", (number + share) / len(compared))
+            progress(message("comparison_computing", name=term(name)), (number + share) / len(compared))
 
         one = run_study(one, threads=threads, progress=report) if isinstance(one, Study) else one
         sets[name] = maps_of(one) if isinstance(one, HazardResult) else one
@@ -86,7 +87,7 @@ def compare_hazard(
     periods, column_of = _common_periods(list(sets.values()))
     measures = [measure for measure in first.maps if all(measure in one.maps for one in sets.values())]
     if not measures:
-        raise InputError("the results have no measure in common", "Compute the same measures in each.")
+        raise InputError.from_code("comparison_no_common_measure")
     maps = {
         name: _in_usual_units({measure: one.maps[measure][rows][:, columns] for measure in measures})
         for (name, one), rows, columns in zip(sets.items(), site_of, column_of, strict=True)
@@ -119,7 +120,7 @@ def _common_sites(sets: Sequence[MapSet]) -> tuple[Sites, list[Ints]]:
     each = [keys(one.sites) for one in sets]
     kept = np.flatnonzero(np.all([np.isin(each[0], other) for other in each], axis=0))
     if not len(kept):
-        raise InputError("the results have no site in common", "Compute them on the same grid or sites.")
+        raise InputError.from_code("comparison_no_common_site")
     orders = [np.argsort(other, kind="stable") for other in each]
     rows = [order[np.searchsorted(other[order], each[0][kept])] for other, order in zip(each, orders, strict=True)]
     if len(kept) == len(each[0]):
@@ -136,7 +137,7 @@ def _common_periods(sets: Sequence[MapSet]) -> tuple[list[float], list[list[int]
             periods.append(years)
             columns.append([int(gap.argmin()) for gap in gaps])
     if not periods:
-        raise InputError("the results have no return period in common", "Compute the same probabilities in each.")
+        raise InputError.from_code("comparison_no_common_period")
     return periods, np.transpose(columns).tolist()
 
 

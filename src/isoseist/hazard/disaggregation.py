@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import PGV, Measure
+from isoseist.core.messages import message, setting_name, term
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.plausible import with_mix_up
 from isoseist.core.progress import Progress, no_progress
@@ -38,10 +40,10 @@ class Bins:
     epsilon_edges: tuple[float, ...] = (-1.0, 0.0, 1.0, 2.0)
 
     def __post_init__(self) -> None:
-        require_within("the magnitude bin", self.magnitude, 0.05, 5)
-        require_within("the distance bin in km", self.distance_km, 1, 1000)
+        require_within("magnitude", self.magnitude, 0.05, 5)
+        require_within("distance_km", self.distance_km, 1, 1000)
         if not (np.diff([-np.inf, *self.epsilon_edges, np.inf]) > 0).all():
-            raise InputError("the edges of ε do not rise", "List them in rising order.")
+            raise InputError.from_code("disaggregation_edges_not_increasing")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,20 +110,15 @@ def disaggregate(
 
     places = _with_soil(places or study.towns or study.sites, study)
     if len(places) > MOST_PLACES:
-        raise InputError(
-            f"{len(places)} places are more than the {MOST_PLACES} that can be disaggregated at once",
-            "Name some, with --town or --site.",
-        )
+        raise InputError.from_code("disaggregation_too_many_places", count=len(places), limit=MOST_PLACES)
     chosen = _chosen(study, measures)
     if len(levels) and (len(poes) or len(chosen) > 1):
-        raise InputError(
-            "a level is given with a probability, or for several measures", "Name one --measure, and give no --poe."
-        )
+        raise InputError.from_code("disaggregation_level_ambiguous")
     implausible = _target_warnings(study, next(iter(chosen)), poes, levels)
     try:
         for level in levels:
             measure = next(iter(chosen))
-            require_within(f"a level of {measure.name}", level, 1e-9, measure.highest)
+            require_within(message("disaggregation_level", measure=term(measure.name)), level, 1e-9, measure.highest)
         narrowed = replace(study, sites=places, towns=None, levels=chosen, poes=poes or study.poes[:1], quantiles=())
     except InputError as error:
         error.remedy = with_mix_up(error.remedy, implausible)
@@ -131,8 +128,9 @@ def disaggregate(
     items, notes = [], [*result.notes, *implausible, _METHOD]
     for measure in chosen:
         targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps
-        progress(f"Disaggregating {measure.name}", 0)
-        sums = _summed(integral, narrowed, measure, targets, bins or Bins())
+        report = partial(progress, message("disaggregation_computing", measure=term(measure.name)), 0)
+        report()
+        sums = _summed(integral, narrowed, measure, targets, bins or Bins(), report)
         for site, target in np.ndindex(*targets.shape):
             if item := sums.item(places, site, target, None if len(levels) else narrowed.poes[target]):
                 items.append(item)
@@ -152,11 +150,11 @@ _METHOD = assumption("disaggregation")
 
 
 def _target_warnings(study: Study, measure: Measure, poes: Sequence[float], levels: Sequence[float]) -> list[Note]:
-    notes = probability_warnings("poe", poes, study.calculation.time_span_years)
+    notes = probability_warnings(setting_name("poes"), poes, study.calculation.time_span_years)
     for level in levels:
         # Unlike the top of a curve, one level of PGV may well be low.
         if measure != PGV or not _LOW_PGV_CM_S[0] <= level <= _LOW_PGV_CM_S[1]:
-            notes += level_warnings("level", measure, [level])
+            notes += level_warnings(setting_name("levels"), measure, [level])
     return notes
 
 
@@ -169,7 +167,7 @@ def _chosen(study: Study, names: Sequence[str]) -> dict[Measure, Floats]:
     own = {measure.name: measure for measure in study.levels}
     for name in (wanted := [name if name in own else Measure.named(name).name for name in names]):
         if name not in own:
-            raise InputError(f"the study does not compute {name}", choose_from(name, own))
+            raise InputError.from_code("disaggregation_measure_unknown", remedy=choose_from(name, own), measure=name)
     return {own[name]: floats(study.levels[own[name]]) for name in wanted or own}
 
 
@@ -182,7 +180,7 @@ class _Sums:
         magnitudes = math.ceil(_MAGNITUDES[1] / bins.magnitude) - self.first_magnitude
         shape = (*targets.shape, magnitudes, int(reach_km / bins.distance_km) + 1, len(bins.epsilon_edges) + 1)
         if math.prod(shape) > _MOST_BINS:
-            raise InputError("the disaggregation has too many bins", "Use wider bins, or fewer places or levels.")
+            raise InputError.from_code("disaggregation_too_many_bins")
         self.by_bin, self.moments = np.zeros(shape), np.zeros((*targets.shape, 3))
         self.by_source: dict[str, Floats] = defaultdict(lambda: np.zeros(targets.shape))
 
@@ -230,12 +228,15 @@ class _Sums:
         )
 
 
-def _summed(integral: "Integral", study: Study, measure: Measure, targets: Floats, bins: Bins) -> _Sums:
+def _summed(
+    integral: "Integral", study: Study, measure: Measure, targets: Floats, bins: Bins, report: Callable[[], None]
+) -> _Sums:
     tree, calculation = study.tree.for_measure(measure), study.calculation
     sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
     on_axis = measure.scatter.to_normal(targets) - np.nan_to_num(study.increments_at(study.sites, measure))[:, None]
     with integral.task(measure, floats([measure.lowest])) as task:
         for models, weight, batch in integral.ruptures(measure):
+            report()
             mw = floats(batch.magnitudes.in_scale(Scale.MW))
             for branch in models:
                 mean, sigma = task.predict(branch.model, batch.magnitudes, batch.inputs)

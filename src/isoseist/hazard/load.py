@@ -6,6 +6,7 @@ from pathlib import Path
 
 from isoseist.attenuation.model import Model
 from isoseist.core.errors import InputError
+from isoseist.core.messages import message
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.text import require_file
 from isoseist.hazard.study import Study
@@ -46,10 +47,10 @@ def load_study(
     if path.suffix.lower() == ".ini":
         from isoseist.hazard.openquake.job import load_job
 
-        progress("Reading the job", 0)
+        progress(message("hazard_reading_job"), 0)
         return load_job(path, models, options)
     if path.suffix.lower() == ".toml":
         from isoseist.hazard.study_file.build import build_study
 
         return build_study(path, models, progress, options)
-    raise InputError("this is not a study", "Give a study (.toml) or an OpenQuake job (.ini).", file=path)
+    raise InputError.from_code("hazard_not_a_study", file=path)

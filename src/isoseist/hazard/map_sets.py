@@ -14,6 +14,7 @@ from isoseist.core.measure import Measure
 from isoseist.core.notes import Note, warning
 from isoseist.core.poisson import return_period_years
 from isoseist.core.sites import Sites
+from isoseist.core.spelling import renamed_settings
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import read_table
 from isoseist.files.text import checksum, read_json
@@ -63,12 +64,11 @@ def read_maps(folder: str | PathLike[str]) -> MapSet:
     except (KeyError, TypeError, ValueError):
         is_hazard = False
     if not is_hazard:
-        raise InputError(
-            "this is no result of a hazard run in format 1", "Give a folder that `hazard run` wrote.", file=summary_path
-        )
-    table = read_table(maps_path, [Field(name, name) for name in _COLUMNS], required=_COLUMNS)
+        raise InputError.from_code("hazard_not_a_result", file=summary_path)
+    with renamed_settings(columns=None, sheet=None, encoding=None):
+        table = read_table(maps_path, [Field(name, name) for name in _COLUMNS], required=_COLUMNS)
     lon, lat, poe, value = (table.numbers(name) for name in ("lon", "lat", "poe", "value"))
-    table.refuse(~((poe > 0) & (poe < 1)), "poe", "is no probability", "Run the study again.")
+    table.refuse(~((poe > 0) & (poe < 1)), "poe", "hazard_stored_poe_invalid")
     places, site = np.unique(np.column_stack([lat, lon]), axis=0, return_inverse=True)
     poes, column = np.unique(-poe, return_inverse=True)
     with located(maps_path):

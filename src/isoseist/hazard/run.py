@@ -9,6 +9,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask, floats, runs
 from isoseist.core.errors import InputError
 from isoseist.core.measure import Measure
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
@@ -75,7 +76,7 @@ def run_study(
     for finished in checkpoint.finished_for(study) if checkpoint else ():
         gathered.add(finished)
     with cluster_client(scheduler) if scheduler else nullcontext() as client:
-        progress("Preparing the sources", 0)
+        progress(message("hazard_preparing_sources"), 0)
         integral = Integral(
             study.tree, study.calculation, SiteArrays.of(everywhere), threads or (1 if client else None)
         )
@@ -138,5 +139,5 @@ def uniform_hazard_spectra(hazards: Mapping[str, Hazard]) -> tuple[Floats, Float
     """The periods (0 for PGA), and the accelerations `[site, poe, period]`, of a result's `at_sites` or `at_towns`."""
     by_period = {h.measure.period_s: h.maps for h in hazards.values() if h.measure.period_s is not None}
     if not by_period:
-        raise InputError("the result has no acceleration", "Add PGA and SA to the measures.")
+        raise InputError.from_code("hazard_no_acceleration")
     return floats(sorted(by_period)), np.stack([by_period[period] for period in sorted(by_period)], axis=-1)

@@ -6,6 +6,7 @@ from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import abridge
 from isoseist.core.intensity import TOP_DEGREE
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import message, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.hazard.study import Study
@@ -63,7 +64,9 @@ def map_notes(study: Study, measure: Measure, places: Sites, maps: Floats, quant
         (sites,) = np.nonzero(marked.any(axis=1))
         first = [f"({places.lon[site]:g} {places.lat[site]:g})" for site in sites[:3]]
         return {
-            "measure": measure.name if quantile is None else f"{measure.name}, q = {quantile:g},",
+            "measure": measure.name
+            if quantile is None
+            else message("hazard_quantile_of", measure=term(measure.name), quantile=quantile),
             "count": len(sites),
             "sites": ", ".join(first) + (", …" if len(sites) > 3 else ""),
             "poes": ", ".join(f"{poe:.4g}" for poe in np.compress(marked.any(axis=0), study.poes)),

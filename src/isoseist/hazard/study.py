@@ -14,6 +14,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.intensity import Rounding
 from isoseist.core.measure import INTENSITY, PGV, Measure
+from isoseist.core.messages import message, term
 from isoseist.core.notes import Note
 from isoseist.core.poisson import poe_in, return_period_years
 from isoseist.core.sites import Sites
@@ -77,8 +78,8 @@ class Study:
 
     def __post_init__(self) -> None:
         if not len(self.sites):
-            raise InputError("there are no sites", "Give at least one.")
-        require_within("the number of measures", len(self.levels), 1, _MOST_MEASURES)
+            raise InputError.from_code("hazard_no_sites")
+        require_within(message("hazard_measure_count"), len(self.levels), 1, _MOST_MEASURES)
         object.__setattr__(self, "levels", {m: checked_levels(m, levels) for m, levels in self.levels.items()})
         object.__setattr__(self, "poes", checked_poes(self.poes, self.calculation.time_span_years))
         object.__setattr__(self, "quantiles", checked_quantiles(self.quantiles))
@@ -91,16 +92,14 @@ class Study:
     def _check_models(self, measure: Measure) -> None:
         choices = self.tree.choices(measure)
         for model in (branch.model for some in choices.values() for branch in some):
-            for name in sorted(set(model.needs) - ALL_INPUTS):
-                raise InputError(f"the model {model.name} needs '{name}'", choose_from(name, sorted(ALL_INPUTS)))
+            if unknown := set(model.needs) - ALL_INPUTS:
+                remedy = choose_from(min(unknown), sorted(ALL_INPUTS))
+                raise InputError.from_code("hazard_input_unknown", remedy=remedy, model=model.name, name=min(unknown))
             if SOIL_INPUTS & set(model.needs) and any(s and s.soil is None for s in (self.sites, self.towns)):
-                raise InputError(f"the model {model.name} needs Vs30, and the sites have none", "Give them a soil.")
+                raise InputError.from_code("hazard_sites_without_vs30", model=model.name)
         paths = len(self.tree.for_measure(measure).branches) * math.prod(map(len, choices.values()))
         if self.quantiles and paths > _MOST_PATHS_FOR_QUANTILES:
-            raise InputError(
-                f"the tree has {paths:,} paths, and quantiles are limited to {_MOST_PATHS_FOR_QUANTILES:,}",
-                "Prune the tree, or ask for the mean only.",
-            )
+            raise InputError.from_code("hazard_too_many_paths", count=paths, limit=_MOST_PATHS_FOR_QUANTILES)
 
     def increments_at(self, sites: Sites, measure: Measure) -> Floats:
         """NaN where there is none. Ground motion takes Vs30 instead."""
@@ -117,26 +116,23 @@ def checked_levels(measure: Measure, levels: ArrayLike) -> Floats:
     values = np.atleast_1d(floats(levels))
     rises = np.diff(values, prepend=0.0 if measure.is_lognormal else -np.inf) > 0
     if not (0 < len(values) <= _MOST_LEVELS and np.isfinite(values).all() and rises.all()):
-        raise InputError(
-            f"the levels of {measure.name} do not rise, or are too many or none",
-            f"Give from 1 to {_MOST_LEVELS} positive levels in rising order.",
-        )
+        raise InputError.from_code("hazard_levels_invalid", measure=term(measure.name), limit=_MOST_LEVELS)
     return values
 
 
 def checked_poes(poes: Sequence[float], time_span_years: float) -> tuple[float, ...]:
     if not len(poes):
         poes = [round(poe_in(time_span_years, return_period_years(poe, 50)), 12) for poe in _USUAL_POES_IN_50_YEARS]
-    return _distinct_shares("probability of exceedance", poes, _MOST_POES)
+    return _distinct_shares(message("hazard_a_poe"), poes, _MOST_POES)
 
 
 def checked_quantiles(quantiles: Sequence[float]) -> tuple[float, ...]:
-    return _distinct_shares("quantile", quantiles, _MOST_QUANTILES)
+    return _distinct_shares(message("hazard_a_quantile"), quantiles, _MOST_QUANTILES)
 
 
 def _distinct_shares(name: str, values: Sequence[float], most: int) -> tuple[float, ...]:
     for value in values:
-        require_within(f"a {name}", value, 1e-9, 1 - 1e-9)
+        require_within(name, value, 1e-9, 1 - 1e-9)
     if len(set(values)) < len(values) or len(values) > most:
-        raise InputError(f"a {name} is repeated, or there are too many", f"Give up to {most} different ones.")
+        raise InputError.from_code("hazard_values_repeated", what=name, limit=most)
     return tuple(float(value) for value in values)

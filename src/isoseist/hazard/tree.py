@@ -7,6 +7,7 @@ from functools import cached_property
 from isoseist.attenuation.model import Model
 from isoseist.core.errors import InputError, located
 from isoseist.core.measure import Measure
+from isoseist.core.messages import message, term
 from isoseist.core.weights import normalised
 from isoseist.sources.source import Source
 
@@ -15,10 +16,7 @@ MOST_SOURCE_BRANCHES = 5000
 
 def check_branch_count(count: int) -> None:
     if count > MOST_SOURCE_BRANCHES:
-        raise InputError(
-            f"{count:,} source branches are more than the limit of {MOST_SOURCE_BRANCHES:,}",
-            "Prune the logic tree.",
-        )
+        raise InputError.from_code("hazard_too_many_branches", count=count, limit=MOST_SOURCE_BRANCHES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +114,8 @@ class LogicTree:
         listed = self.models.get(self.governing(region, measure), ())
         able = [branch for branch in listed if branch.serves(measure)]
         if not able:
-            raise InputError(
-                f"the region '{region}' has sources, but no model of {measure.name}",
-                "Add a model for that region.",
-            )
-        with located(where=f"the models of {measure.name} in the region '{region}'"):
+            raise InputError.from_code("hazard_region_without_model", region=region, measure=term(measure.name))
+        with located(where=message("hazard_at_models", measure=term(measure.name), region=region)):
             weights, _ = normalised([b.model.name for b in able], [b.weight for b in able])
         return tuple(replace(branch, weight=weight) for branch, weight in zip(able, weights, strict=True))
 

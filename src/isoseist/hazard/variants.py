@@ -13,6 +13,7 @@ from isoseist.attenuation.ranges import is_point_law
 from isoseist.core.errors import InputError, abridge, choose_from, located, require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study import Study, default_levels
 from isoseist.hazard.tree import ModelBranch, SourceBranch
@@ -34,11 +35,11 @@ def vary_study(
     Values are depths in km, or amounts added to every b or Mmax. A single law or value is set against the study itself.
     """
     if vary not in get_args(Varied):
-        raise InputError(f"'{vary}' cannot be varied", choose_from(vary, get_args(Varied)))
-    if (laws and vary != "law") or (len(values) and vary not in _RANGES):
-        raise InputError(
-            f"{'laws' if laws else 'values'} are given, but {vary} is varied", "Name what they are with --vary."
-        )
+        raise InputError.from_code("variant_unknown", remedy=choose_from(vary, get_args(Varied)), name=vary)
+    if laws and vary != "law":
+        raise InputError.from_code("variant_laws_unused", name=vary)
+    if len(values) and vary not in _RANGES:
+        raise InputError.from_code("variant_values_unused", name=vary)
     study = replace(study, quantiles=())
     if vary in ("law", "ellipses"):
         study = _with_measures_of_laws(study)
@@ -46,7 +47,8 @@ def vary_study(
     else:
         variants = {}
         for value in values or _USUAL_VALUES[vary]:
-            require_within("a depth in km" if vary == "depth" else f"a change of {vary}", value, *_RANGES[vary])
+            quantity = message("variant_depth") if vary == "depth" else message("variant_change", name=vary)
+            require_within(quantity, value, *_RANGES[vary])
             name = (
                 f"{value:g} km" if vary == "depth" else f"{vary.replace('mm', 'Mm')} {value:+g}" if value else AS_GIVEN
             )
@@ -73,10 +75,7 @@ def _with_measures_of_laws(study: Study) -> Study:
     """The other measures would be the same in every variant."""
     levels = {m: default_levels(m) if m == INTENSITY else own for m, own in study.levels.items() if _laws_of(study, m)}
     if not levels:
-        raise InputError(
-            "nothing that the study computes rests on a crustal law of intensity",
-            "Add intensity to measures, or vary something else.",
-        )
+        raise InputError.from_code("variant_no_crustal_law")
     dropped = [measure.name for measure in study.levels if measure not in levels]
     note = warning("measures_not_varied", measures=abridge(dropped))
     return replace(study, levels=levels, notes=[*study.notes, *[note] * bool(dropped)])
@@ -100,7 +99,7 @@ def _with_laws(study: Study, change: Callable[[Model], Model]) -> Study:
 def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
     own = list(dict.fromkeys(_own_laws(study)))
     if not laws and len(own) < 2:
-        raise InputError("the study has only one law", "Name others with --law.")
+        raise InputError.from_code("variant_single_law")
     if shaped := next((law for law in own if isinstance(law, Elliptical)), None):
         laws = [Elliptical(law, shaped.ellipse, shaped.route) if is_point_law(law) else law for law in laws]
     note = assumption("varied_law")
@@ -114,7 +113,7 @@ def _by_law(study: Study, laws: Sequence[Model]) -> dict[str, Study]:
 
 def _without_ellipses(study: Study) -> dict[str, Study]:
     if not any(isinstance(law, Elliptical) for law in _own_laws(study)):
-        raise InputError("the study has no ellipses", "Add [ellipses] to it.")
+        raise InputError.from_code("variant_no_ellipses")
     return {
         "ellipses": study,
         "circles": _with_laws(study, lambda law: law.base if isinstance(law, Elliptical) else law),
@@ -125,10 +124,10 @@ def _with_sources(study: Study, change: Callable[[Source], Source], notes: Seque
     tree = study.tree
     changed = {}
     for source in dict.fromkeys(s for own in (tree, *map(tree.for_measure, study.levels)) for s in own.sources):
-        with located(where=f"source '{source.name}'"):
+        with located(where=message("variant_at_source", name=source.name)):
             changed[source] = change(source)
     if all(new is source for source, new in changed.items()):
-        raise InputError("no source of the study has what is varied", "Vary something else.")
+        raise InputError.from_code("variant_changes_nothing")
 
     @cache
     def with_changed(branch: SourceBranch) -> SourceBranch:

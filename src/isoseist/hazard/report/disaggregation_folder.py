@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.core.messages import message
 from isoseist.core.poisson import return_period_years
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.output.writers import write_rows
@@ -32,7 +33,7 @@ def write_disaggregation(
             from isoseist.hazard.report.disaggregation_page import disaggregation_section
             from isoseist.hazard.report.study_page import render_study
 
-            progress("Writing the report", 0)
+            progress(message("hazard_writing_report"), 0)
             render_study(
                 "disaggregation.html",
                 scratch,

@@ -3,14 +3,16 @@
 from os import PathLike
 from pathlib import Path
 
+from isoseist.core.messages import message
 from isoseist.core.notes import distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.hazard.disaggregation import DisaggregationResult
 from isoseist.hazard.report.disaggregation_folder import write_disaggregation_tables
 from isoseist.hazard.report.tables import hazard_summary, write_tables
 from isoseist.hazard.run import HazardResult
+from isoseist.hazard.study import Study
 from isoseist.render.language import Words
-from isoseist.render.summary import result_folder, write_summary
+from isoseist.render.summary import holds_results_of, result_folder, write_summary
 
 
 def write_hazard(
@@ -27,7 +29,7 @@ def write_hazard(
     words = Words(language, result.study.translations.get(language, {}))
     notes = distinct([*result.notes, *(disaggregation.notes if disaggregation else ())])
     with result_folder(Path(folder), overwrite, result.study.inputs) as scratch:
-        progress("Writing the tables", 0)
+        progress(message("hazard_writing_tables"), 0)
         write_tables(result, scratch)
         results = hazard_summary(result) | (
             write_disaggregation_tables(disaggregation, scratch) if disaggregation else {}
@@ -36,8 +38,13 @@ def write_hazard(
             from isoseist.hazard.report.gis import write_gis
             from isoseist.hazard.report.page import write_page
 
-            progress("Writing the GIS files", 0)
+            progress(message("hazard_writing_gis"), 0)
             write_gis(result, scratch)
             write_page(result, disaggregation, notes, scratch, words, progress)
         study = result.study
         write_summary(scratch, "hazard", results, notes, study.settings, study.inputs)
+
+
+def holds_hazard_of(folder: Path, study: Study) -> bool:
+    """Tell whether a folder holds the results of a hazard run on the same input files as this study's."""
+    return holds_results_of(folder, "hazard", study.inputs)

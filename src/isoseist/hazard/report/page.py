@@ -11,6 +11,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.intensity import ROMAN
 from isoseist.core.measure import INTENSITY
+from isoseist.core.messages import message
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress
 from isoseist.hazard.disaggregation import DisaggregationResult
@@ -47,7 +48,7 @@ def write_page(
     ]
     maps = []
     for done, (hazard, quantile, index) in enumerate(wanted):
-        progress("Drawing the maps", done / len(wanted))
+        progress(message("hazard_drawing_maps"), done / len(wanted))
         path, caption = (
             folder / f"{map_stem(study, hazard.measure, index, quantile)}.png",
             map_caption(study, index, quantile, words),
@@ -63,7 +64,7 @@ def write_page(
                 "caption": caption,
             }
         )
-    progress("Writing the report", 0)
+    progress(message("hazard_writing_report"), 0)
     for hazard in result.at_towns.values():
         draw_town_curves(study, hazard, words, folder / f"{file_label(hazard.measure)}_town_curves.png")
     if has_spectra(result.at_towns):

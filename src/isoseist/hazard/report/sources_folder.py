@@ -11,6 +11,7 @@ import shapely
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import unwrap_longitudes, wrap_longitude
 from isoseist.core.measure import INTENSITY
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct
 from isoseist.core.polygons import split_at_180
 from isoseist.core.progress import Progress, no_progress
@@ -38,23 +39,23 @@ def write_sources(
     from isoseist.hazard.openquake.export import write_nrml
 
     if study.calculation.route is None or not study.source_models:
-        raise InputError("sources are built from a study file, and this is none", "Give a study (.toml).")
+        raise InputError.from_code("hazard_sources_need_study_file")
     words = Words(language, study.translations.get(language, {}))
     with result_folder(Path(folder), overwrite, study.inputs) as scratch:
-        progress("Writing the GIS layers", 0)
+        progress(message("hazard_writing_gis"), 0)
         layers = [
             layer for number, model in enumerate(study.source_models, start=1) for layer in _layers(number, model)
         ]
         smoothed = list(_smoothed_layers(study))
         write_geopackage(scratch / "sources.gpkg", {str(about["layer"]): rows for about, rows in (*layers, *smoothed)})
         write_source_tables(study, scratch)
-        progress("Writing NRML", 0)
+        progress(message("hazard_writing_nrml"), 0)
         exported, remarks = _with_one_set_of_sources(study)
         notes = distinct([*study.notes, *write_nrml(exported, scratch), *remarks])
         if report:
             from isoseist.hazard.report.sources_page import write_sources_page
 
-            progress("Writing the report", 0)
+            progress(message("hazard_writing_report"), 0)
             write_sources_page(study, notes, scratch, words)
         results = {
             "layers": [about for about, _ in (*layers, *smoothed)],

@@ -8,8 +8,11 @@ from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.intensity import Rounding
 from isoseist.core.magnitude import Route
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress
+from isoseist.core.spelling import settings_as_keys
+from isoseist.core.translations import languages
 from isoseist.core.weights import normalised
 from isoseist.files.gis.layers import files_of
 from isoseist.files.tables.options import TableOptions
@@ -45,8 +48,15 @@ from isoseist.sources.source import CRUST, DEEP, STABLE
 
 
 def build_study(path: Path, own_models: Sequence[Model], progress: Progress, options: TableOptions) -> Study:
-    progress("Reading the study", 0)
+    progress(message("study_reading"), 0)
     written, option_notes = with_table_options(parse_study(path), options)
+    with settings_as_keys():
+        return _assemble(written, path, own_models, progress, option_notes)
+
+
+def _assemble(
+    written: StudyFile, path: Path, own_models: Sequence[Model], progress: Progress, option_notes: list[Note]
+) -> Study:
     implausible = setting_warnings(written)
     origin = Origin(path, implausible)
     file = _with_default_models(written)
@@ -60,7 +70,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
         checked_quantiles(file.hazard.quantiles)
     ellipses = StudyEllipses(file.ellipses, origin, Route(file.magnitudes.route))
     models, notes = _models(file, list(levels), ModelChooser(origin, own_models, ellipses))
-    notes += [*option_notes, *implausible, *ellipses.notes]
+    notes += [*option_notes, *implausible, *ellipses.notes, *_language_notes(file)]
     names = _model_names(file)
     with origin.at("sources"):
         weights, remarks = normalised(names, [section.weight for section in file.sources])
@@ -82,7 +92,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
 
     populations = Populations()
     if file.catalog and catalog_path:
-        progress("Reading and declustering the catalogue", 0)
+        progress(message("study_reading_catalog"), 0)
         populations = read_populations(
             file.catalog,
             catalog_path,
@@ -100,7 +110,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
     source_models = []
     by_limit: dict[DepthLimit, list[SourceBranch]] = {limit: [] for limit in limits}
     for index, section in enumerate(file.sources):
-        progress("Fitting the sources", index / len(file.sources))
+        progress(message("study_fitting_sources"), index / len(file.sources))
         with origin.at(f"sources[{index + 1}]"):
             model, own_branches = builder.build(section, mapped[index], names[index], weights[index])
         source_models.append(model)
@@ -128,7 +138,7 @@ def build_study(path: Path, own_models: Sequence[Model], progress: Progress, opt
             rounding=Rounding(file.hazard.rounding),
             title=file.title,
             remark=file.remark,
-            translations={str(language): words for language, words in file.translations.items()},
+            translations=file.translations,
             source_models=source_models,
             mainshocks=crust.mainshocks if crust else None,
             notes=[*populations.notes, *notes, *builder.notes],
@@ -181,20 +191,24 @@ def _check_regions_are_used(file: StudyFile, outlines: Collection[str], mapped: 
         *(fault.region for m in mapped for fault in m.faults if fault.region),
     }
     served = {STABLE, *(entry.region for entry in (*file.equations, *file.ground_motion))}
-    for name in sorted(served - drawn):
-        raise InputError(
-            f"models are given for the region '{name}', which has no ground",
-            choose_from(name, sorted(drawn)),
-            file=origin.path,
-        )
-    for name in sorted(set(outlines) - served):
-        raise InputError(
-            f"the region '{name}' has no models of its own",
-            choose_from(name, sorted(served - {CRUST, DEEP})),
-            file=origin.path,
-        )
+    if served - drawn:
+        name = min(served - drawn)
+        remedy = choose_from(name, sorted(drawn))
+        raise InputError.from_code("study_region_without_area", file=origin.path, remedy=remedy, name=name)
+    if set(outlines) - served:
+        name = min(set(outlines) - served)
+        remedy = choose_from(name, sorted(served - {CRUST, DEEP}))
+        raise InputError.from_code("study_region_without_models", file=origin.path, remedy=remedy, name=name)
 
 
 def _model_names(file: StudyFile) -> list[str]:
     written = [section.name for section in file.sources]
     return [name if written.count(name) == 1 else f"{name} {number}" for number, name in enumerate(written, start=1)]
+
+
+def _language_notes(file: StudyFile) -> list[Note]:
+    return [
+        warning("translations_language_unknown", language=language, languages=", ".join(languages()))
+        for language in file.translations
+        if language not in languages()
+    ]

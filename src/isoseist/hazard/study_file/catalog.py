@@ -19,6 +19,7 @@ from isoseist.core.arrays import Mask
 from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import to_cartesian_km, unwrap_longitudes, wrap_longitude
+from isoseist.core.messages import message, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.hazard.study_file.depth_limits import DepthLimit
@@ -71,9 +72,8 @@ def read_populations(
         *_unknown_depth_notes(events),
     ]
 
-    def prepared(members: Mask, key: str) -> tuple[Seismicity, list[Note]]:
-        with origin.at(key):
-            seismicity = _seismicity(events.select(members), section, magnitudes, end_year)
+    def prepared(members: Mask) -> tuple[Seismicity, list[Note]]:
+        seismicity = _seismicity(events.select(members), section, magnitudes, end_year)
         return seismicity, [*seismicity.notes, *_extrapolation_notes(seismicity, magnitudes.mmin)]
 
     is_deep = events.depth_km > section.deep_km
@@ -81,19 +81,17 @@ def read_populations(
         notes += limit.marked(_depth_notes(events, section.deep_km, limit, sites))
     crust, deep = None, {}
     if not is_deep.all():
-        crust, remarks = prepared(~is_deep, "catalog")
+        with origin.at("catalog"):
+            crust, remarks = prepared(~is_deep)
         notes += remarks
     for limit in limits:
         members = is_deep & (events.depth_km <= limit.km)
         if members.any():
-            deep[limit], remarks = prepared(members, "catalog (its deep events)")
+            with located(origin.path, message("study_at_deep_events")):
+                deep[limit], remarks = prepared(members)
             notes += limit.marked(note.about("Deep events") for note in remarks)
         elif crust is None:
-            raise InputError(
-                f"all events are deeper than {limit.km:g} km, and no model of {limit.label} is given for such depths",
-                'Check the depth column, or add an equation with region = "deep".',
-                file=path,
-            )
+            raise InputError.from_code("study_all_events_too_deep", file=path, km=limit.km, measures=term(limit.label))
     with located(path):
         notes += _coverage_notes(events, sites, reach_km)
     return Populations(crust, deep, notes)
@@ -104,7 +102,7 @@ def _selected(events: Catalog, section: CatalogSection) -> Catalog:
     if section.bounds is not None:
         keep &= Bounds(**section.bounds.model_dump()).holds(events.lon, events.lat)
     if not keep.any():
-        raise InputError("no event lies within bounds and before end_year", "Check both, and the file's coordinates.")
+        raise InputError.from_code("study_no_event_selected")
     return events.select(keep)
 
 
@@ -187,12 +185,9 @@ def _coverage_notes(events: Catalog, sites: Sites, reach_km: float) -> list[Note
         np.clip(sites.lat, events.lat.min(), events.lat.max()),
     )
     outside_km = np.linalg.norm(to_cartesian_km(site_lon, sites.lat) - to_cartesian_km(edge_lon, edge_lat), axis=1)
-    extent = f"{lon.min():.1f}..{lon.max():.1f}°E, {events.lat.min():.1f}..{events.lat.max():.1f}°N"
+    extent = message("study_extent", west=lon.min(), east=lon.max(), south=events.lat.min(), north=events.lat.max())
     if outside_km.min() > reach_km:
-        raise InputError(
-            f"the events ({extent}) are all more than {reach_km:g} km from every site",
-            "Check the sites, and whether longitude and latitude are swapped.",
-        )
+        raise InputError.from_code("study_events_out_of_reach", extent=extent, km=reach_km)
     if outside := int((outside_km > 1).sum()):
         notes.append(warning("sites_beyond_catalogue", count=outside, extent=extent))
     if (span := float(np.ptp(events.years))) < _SHORT_RECORD_YEARS:

@@ -40,11 +40,7 @@ class StudyEllipses:
             zones = read_calibration_zones(path, **options)
             self._zones = {z.name: z for z in zones.smallest_first if z.azimuth_deg is not None or z.major_over_minor}
             if not self._zones:
-                raise InputError(
-                    "no zone has an azimuth or an axis ratio",
-                    'Name the attribute beside the file: columns = { azimuth_deg = "its header" }.',
-                    file=path,
-                )
+                raise InputError.from_code("study_zones_without_axes", file=path)
             note = assumption("axes_from_zones", file=path.name)
             self.notes += [*(other for other in zones.notes if other.code != "lone_b_ignored"), note]
 

@@ -14,6 +14,7 @@ from isoseist.attenuation.table import read_model_table
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption
 from isoseist.core.weights import normalised
 from isoseist.hazard.study_file.ellipses import StudyEllipses
@@ -82,12 +83,7 @@ class ModelChooser:
             for (number, entry), weight in zip(members, weights, strict=True):
                 with self._origin.at(f"{key}[{number}]"):
                     for share, model in self._models(entry, f"{key}[{number}].file"):
-                        for measure in (measure for measure in measures if not model.predicts(measure)):
-                            raise InputError(
-                                f"{model.name} does not predict {measure.name}",
-                                "Intensity equations go under [[equations]], and each model under [[ground_motion]] "
-                                "must cover all the other measures.",
-                            )
+                        _require_measures(model, measures)
                         shaped = self._ellipses.shaped(model, region) if key == "equations" else model
                         branches[region].append(ModelBranch(shaped, weight * share, frozenset(measures)))
         return branches
@@ -96,26 +92,25 @@ class ModelChooser:
         if entry.file is not None and is_law_file(entry.file):
             return self._fitted(entry, self._origin.file(file_key, entry.file))
         if not entry.name:
-            raise InputError("the key name is missing", "Name a built-in model or your own; or give a .toml file.")
+            raise InputError.from_code("study_model_unnamed")
         if entry.coefficients is not None or entry.file is not None:
             return [(1.0, self._defined(entry, file_key))]
         if stray := entry.model_fields_set - {"name", "weight", "region", "sigma"}:
-            raise InputError(
-                f"{min(stray)} belongs to a model of your own", "Give its coefficients or file, or remove the key."
-            )
+            raise InputError.from_code("study_key_needs_own_model", key=min(stray))
         if entry.name == _FROM_INTENSITY and self._equations:
             if entry.sigma is not None or (entry.region == DEEP and DEEP not in self._equations):
-                raise InputError(f"{entry.name} takes its σ and its range from [[equations]]", "Give them there.")
+                raise InputError.from_code("study_converted_model_has_keys", name=entry.name)
             equations = self._equations.get(entry.region, self._equations[CRUST])
             return [(branch.weight, PgaFromIntensity(branch.model)) for branch in equations]
         if entry.name not in (known := [*self._own, *model_names()]):
-            raise InputError(f"there is no model '{entry.name}'", choose_from(entry.name, [*known, _FROM_INTENSITY]))
+            remedy = choose_from(entry.name, [*known, _FROM_INTENSITY])
+            raise InputError.from_code("study_model_unknown", remedy=remedy, name=entry.name)
         return [(1.0, _with_sigma(self._own.get(entry.name) or get_model(entry.name), entry.sigma))]
 
     def _fitted(self, entry: ModelEntry, path: Path) -> list[tuple[float, Model]]:
         """The law of a file, or the weighted laws of a ranking."""
         if stray := entry.model_fields_set - {"name", "weight", "region", "sigma", "file"}:
-            raise InputError(f"{min(stray)} does not go with a .toml file", "Remove the key; the file holds the law.")
+            raise InputError.from_code("study_key_beside_law_file", key=min(stray))
         laws, notes, others = read_laws(path)
         self.notes += notes
         self._origin.files += others
@@ -126,9 +121,9 @@ class ModelChooser:
 
     def _defined(self, entry: ModelEntry, file_key: str) -> Model:
         if entry.name in built_in_names():
-            raise InputError(f"'{entry.name}' is a built-in model", "Give your own another name.")
+            raise InputError.from_code("study_model_name_taken", name=entry.name)
         if entry.region == DEEP and entry.max_depth_km is None:
-            raise InputError("a model for deep earthquakes must state how deep it holds", "Add max_depth_km.")
+            raise InputError.from_code("study_deep_model_without_limit")
         max_depth_km = entry.max_depth_km or CRUSTAL_DEPTHS_KM[1]
         if entry.file is None:
             return LinearEquation(
@@ -139,9 +134,7 @@ class ModelChooser:
                 validity=Validity(depth_km=(LEAST_DEPTH_KM, max_depth_km)),
             )
         if entry.distance is None or entry.scale is None or entry.coefficients is not None:
-            raise InputError(
-                "a table needs the keys distance and scale, and takes no coefficients", "State what it is in."
-            )
+            raise InputError.from_code("study_model_table_keys")
         model = read_model_table(
             self._origin.file(file_key, entry.file),
             name=entry.name,
@@ -159,3 +152,9 @@ def _with_sigma(model: Model, sigma: float | None) -> Model:
     if sigma is None:
         return model
     return replace(model, sigma=sigma) if isinstance(model, LinearEquation) else FixedSigma(model, sigma)
+
+
+def _require_measures(model: Model, measures: Sequence[Measure]) -> None:
+    missing = [measure.name for measure in measures if not model.predicts(measure)]
+    if missing:
+        raise InputError.from_code("study_measure_not_predicted", model=model.name, measure=term(missing[0]))

@@ -9,6 +9,7 @@ import shapely
 
 from isoseist.core.errors import InputError, abridge, choose_from, located
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, checked_outline
 from isoseist.files.gis.layers import read_layer
@@ -65,10 +66,8 @@ def _faults(section: FaultFiles, paths: list[Path], regions: Collection[str], al
     label = paths[0].name + ", …" * (len(paths) > 1)
     chosen = [fault for fault in faults if section.confidence is None or fault.confidence in tuple(section.confidence)]
     if not chosen:
-        found_classes = abridge(sorted({fault.confidence or "none" for fault in faults}))
-        raise InputError(
-            f"no fault is left; their classes of confidence are: {found_classes}", "Check confidence and the file."
-        )
+        classes = abridge(sorted({fault.confidence or term("none") for fault in faults}))
+        raise InputError.from_code("study_no_fault_selected", classes=classes)
     is_ranked = any(fault.is_ranked for fault in chosen)
     join_km = _AFEAD_JOIN_KM * is_ranked if section.join_km is None else section.join_km
     joined = join_faults(chosen, join_km)
@@ -78,7 +77,7 @@ def _faults(section: FaultFiles, paths: list[Path], regions: Collection[str], al
             file=label,
             used=len(chosen),
             read=len(faults),
-            classes=section.confidence or "all",
+            classes=section.confidence or term("all"),
             km=join_km,
             count=len(joined),
         )
@@ -97,8 +96,9 @@ def _in_known_regions(features: list[Feature], path: Path, regions: Collection[s
         region = written if written is None or written in regions else _REGION_WORDS.get(written.split()[0].lower())
         if written is not None and (region is None or region == DEEP):
             choices = [name for name in regions if name != DEEP]
-            raise InputError(
-                f"there is no region '{written}'", choose_from(written, choices), file=path, where=feature.name
+            remedy = choose_from(written, choices)
+            raise InputError.from_code(
+                "study_region_unknown", file=path, where=feature.name, remedy=remedy, name=written
             )
         known.append(replace(feature, region=region))
     return known
@@ -109,7 +109,7 @@ def read_regions(sections: list[Region], origin: Origin) -> dict[str, Outline]:
     for number, section in enumerate(sections, start=1):
         with origin.at(f"regions[{number}]"):
             if (section.file is None) == (section.outline is None) or section.name in (CRUST, DEEP, *outlines):
-                raise InputError("a region needs a new name, and either a file or an outline", "Correct it.")
+                raise InputError.from_code("study_region_invalid")
             if section.file is None:
                 outlines[section.name] = checked_outline(shapely.Polygon(section.outline))
                 continue

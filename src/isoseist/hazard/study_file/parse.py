@@ -3,22 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, get_args
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
-
-from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.errors import InputError, at_key, key_of, located
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note
 from isoseist.core.plausible import with_mix_up
-from isoseist.files.formats.settings import Section
+from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.toml import read_toml
 from isoseist.files.text import named_file
 from isoseist.hazard.study_file.plausible import value_warnings
 from isoseist.hazard.study_file.schema import FORMAT, StudyFile
-
-_SEE_DOCS = "The keys are described in docs/study.md."
-_OUT_OF_RANGE = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
 
 
 class Origin:
@@ -33,10 +27,10 @@ class Origin:
     def at(self, key: str) -> Iterator[None]:
         """Errors inside name this key. One that is the study file's own also names a likely mix-up of units there."""
         try:
-            with located(self.path, f"key {key}"):
+            with located(self.path, at_key(key)):
                 yield
         except InputError as error:
-            if error.file == self.path and error.where == f"key {key}":
+            if error.file == self.path and key_of(error) == key:
                 own = [note for note in self._implausible if str(note.values.get("setting")).startswith(key)]
                 error.remedy = with_mix_up(error.remedy, own)
             raise
@@ -62,59 +56,16 @@ class Origin:
 
 
 def parse_study(path: Path) -> StudyFile:
+    """Read a study file and check it against the schema."""
     content = read_toml(path, FORMAT).content
     try:
-        return StudyFile.model_validate(content)
-    except ValidationError as error:
-        # A misspelt key also makes the right one missing; the misspelling is the cause.
-        faults = sorted(error.errors(), key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"])))
-        key, sections = _trace(faults[0]["loc"], content)
-        cause, remedy = _explain(faults[0], sections)
-        if faults[0]["type"] in _OUT_OF_RANGE:
-            remedy = with_mix_up(remedy, value_warnings(key, [faults[0]["input"]]))
-        raise InputError(cause, remedy, file=path, where=f"key {key}") from None
-
-
-def _trace(location: tuple[int | str, ...], content: Any) -> tuple[str, list[type[Section]]]:
-    """The key as the user wrote it, and the kinds of section that it may stand in."""
-    key, holders = "", [StudyFile]
-    sections: list[type[Section]] = [StudyFile]
-    for step in location:
-        if isinstance(step, int):
-            key, content = f"{key}[{step + 1}]", content[step]
-        elif isinstance(content, dict) and step == content.get("kind") and step not in content:
-            sections = [kind for kind in sections if step in get_args(kind.model_fields["kind"].annotation)]
-        elif isinstance(content, dict) and (step in content or any(step in kind.model_fields for kind in sections)):
-            key, content, holders = f"{key}.{step}", content.get(step), sections  # type: ignore[assignment]
-            fields = [kind.model_fields[step] for kind in sections if step in kind.model_fields]
-            sections = [kind for field in fields for kind in _sections_in(field.annotation)]
-    return key.removeprefix("."), list(holders)
-
-
-def _sections_in(annotation: Any) -> Iterator[type[Section]]:
-    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Section):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _sections_in(argument)
-
-
-def _explain(fault: ErrorDetails, sections: list[type[Section]]) -> tuple[str, str]:
-    match fault["type"]:
-        case "extra_forbidden":
-            known = dict.fromkeys(name for section in sections for name in section.model_fields)
-            return "there is no such key here", choose_from(str(fault["loc"][-1]), known)
-        case "missing":
-            return "this key is missing", f"Add it. {_SEE_DOCS}"
-        case "union_tag_not_found":
-            return "the key kind is missing", f"Add it. {_SEE_DOCS}"
-        case "union_tag_invalid":
-            return (
-                f"there is no kind '{fault['ctx']['tag']}'",
-                f"Choose from: {fault['ctx']['expected_tags']}.",
-            )
-        case "model_type" | "model_attributes_type" | "dict_type":
-            return "this should be a table of keys", f"Write it under a [heading] or in braces. {_SEE_DOCS}"
-        case "list_type" if isinstance(fault["input"], dict):
-            return "this should be a list of tables", f"Write its heading in double brackets. {_SEE_DOCS}"
-    expected = fault["msg"].replace("Input should", "it should").replace("List should", "it should")
-    return f"it is {str(fault['input'])[:60]!r}, but {expected}", f"Correct it. {_SEE_DOCS}"
+        return validate_settings(StudyFile, content, path)
+    except InputError as error:
+        key, value = key_of(error), error.arguments.get("value")
+        if error.code == "key_value_refused" and key.endswith(".confidence"):
+            error.remedy = message("study_give_confidence")
+        elif isinstance(value, int | float):
+            error.remedy = with_mix_up(error.remedy, value_warnings(key, [value]))
+        if error.code not in ("key_unknown", "key_kind_unknown"):
+            error.remedy = joined([error.remedy, message("study_see_docs")], " ")
+        raise

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError
 from isoseist.core.grid import Grid
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import joined, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.core.soil import CATEGORY_VS30_M_S, VS30_RANGE_M_S, Soil, soil_warnings
@@ -49,7 +50,7 @@ def _unused_soil_notes(file: StudyFile, sites: Sites, needs_soil: bool) -> list[
         unused = [*_ways_given(file.soil, sites), *others]
     if file.soil.increments is not None and INTENSITY not in map(Measure.named, file.hazard.measures):
         unused.append("increments")
-    note = warning("soil_unused", keys=", ".join(unused))
+    note = warning("soil_unused", keys=joined(unused))
     return [note] if unused else []
 
 
@@ -59,7 +60,7 @@ def _vs30_keys(section: SoilSection) -> list[str]:
 
 def _ways_given(section: SoilSection, sites: Sites) -> list[str]:
     keys = _vs30_keys(section)
-    return [*keys, "the sites' own column"] if sites.soil else keys
+    return [*keys, term("the sites' own column")] if sites.soil else keys
 
 
 def read_increments(file: StudyFile, origin: Origin, sites: Sites, notes: list[Note]) -> SoilIncrements | None:
@@ -67,14 +68,14 @@ def read_increments(file: StudyFile, origin: Origin, sites: Sites, notes: list[N
         return None
     found = read_soil(path := origin.file("soil.increments", file.soil.increments), crs=file.soil.crs)
     if np.isnan(found.at(sites.lon, sites.lat)).all():
-        raise InputError("it has no value at any site", "Put sites within it, or make the grid finer.", file=path)
+        raise InputError.from_code("study_increments_miss_sites", file=path)
     notes += [*found.doubts(sites.lon, sites.lat), *found.notes]
     return found
 
 
 def _sites(file: StudyFile, origin: Origin, towns: Sites | None, needs_soil: bool, notes: list[Note]) -> Sites:
     if file.grid and file.sites:
-        raise InputError("both [grid] and [sites] are given", "Keep one; named places go in towns.", file=origin.path)
+        raise InputError.from_code("study_grid_and_sites", file=origin.path)
     if file.grid:
         with origin.at("grid"):
             return Sites.on_grid(Grid.covering(**file.grid.model_dump()))
@@ -85,13 +86,13 @@ def _sites(file: StudyFile, origin: Origin, towns: Sites | None, needs_soil: boo
         notes += remarks
         return sites
     if towns is None:
-        raise InputError("the study names no places", "Add a [grid], a [sites] file or towns.", file=origin.path)
+        raise InputError.from_code("study_no_places", file=origin.path)
     return towns
 
 
 def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[Note], are_towns: bool = False) -> Sites:
     if len(ways := _ways_given(section, sites)) > 1:
-        raise InputError(f"Vs30 is given by {' and by '.join(ways)}", "Keep one.")
+        raise InputError.from_code("study_vs30_given_twice", sources=joined(ways))
     if sites.soil:
         soil = sites.soil
         notes.append(assumption("soil_of_sites"))
@@ -123,18 +124,14 @@ def _sampled(
     vs30 = sample_raster(path, sites.lon, sites.lat, section.crs)
     missing = np.isnan(vs30) | (vs30 <= 0)
     wrong = ~missing & ((vs30 < VS30_RANGE_M_S[0]) | (vs30 > VS30_RANGE_M_S[1]))
-    with located(path):
-        for site in np.flatnonzero(wrong)[:1]:
-            raise InputError(
-                f"it gives {vs30[site]:g} at ({sites.lon[site]:g} {sites.lat[site]:g})", "Give Vs30 in m/s."
-            )
-        if (missing.all() and not are_towns) or (missing.any() and section.missing_vs30_m_s is None):
-            site = missing.argmax()
-            raise InputError(
-                f"it has no value at {missing.sum()} of {len(sites)} places, the first ({sites.lon[site]:g} "
-                f"{sites.lat[site]:g})",
-                "Check its extent. To fill gaps in it, set missing_vs30_m_s.",
-            )
+    if wrong.any():
+        site = wrong.argmax()
+        place = f"{sites.lon[site]:g} {sites.lat[site]:g}"
+        raise InputError.from_code("study_vs30_out_of_range", file=path, value=vs30[site], place=place)
+    if (missing.all() and not are_towns) or (missing.any() and section.missing_vs30_m_s is None):
+        site = missing.argmax()
+        place = f"{sites.lon[site]:g} {sites.lat[site]:g}"
+        raise InputError.from_code("study_vs30_missing", file=path, count=missing.sum(), total=len(sites), place=place)
     if missing.any():
         notes.append(
             warning("soil_filled", file=path.name, count=int(missing.sum()), vs30=section.missing_vs30_m_s or 0)

@@ -7,6 +7,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption
 from isoseist.core.poisson import poe_in
 from isoseist.hazard.calculation import Calculation
@@ -38,21 +39,14 @@ def calculation_of(file: StudyFile, regions: Collection[str]) -> Calculation:
 
 def poes_of(hazard: HazardSection) -> tuple[float, ...]:
     if hazard.poes and hazard.return_periods_years:
-        raise InputError("both poes and return_periods_years are given", "Keep one of the two.")
+        raise InputError.from_code("study_poes_and_periods")
     poes = hazard.poes or [poe_in(hazard.time_span_years, years) for years in hazard.return_periods_years or ()]
     if hazard.return_periods_years and max(poes) > 1 - 1e-9:
         years = min(hazard.return_periods_years)
-        raise InputError(
-            f"a return period of {years:g} years is certain to be exceeded in the time span",
-            f"If {years:g} % in the time span is meant, write poes = [{years / 100:g}] instead.",
-        )
+        raise InputError.from_code("study_period_too_short", years=years, poe=years / 100)
     # Russian codes state the probability of not exceeding, which would give a map of nearly nothing.
     if hazard.poes and min(poes) >= 0.9:
-        raise InputError(
-            f"poes are probabilities of exceedance, from 0 to 1, and {poes[0]:g} is implausible",
-            "For 10 % in the time span, or P = 0.90 of not exceeding, write 0.1. "
-            "If a frequent level is meant, give return_periods_years.",
-        )
+        raise InputError.from_code("study_poes_too_high", poe=poes[0])
     return checked_poes(poes, hazard.time_span_years)
 
 
@@ -60,7 +54,7 @@ def levels_of(hazard: HazardSection) -> dict[Measure, Floats]:
     levels = {measure: default_levels(measure) for measure in map(Measure.named, hazard.measures)}
     for name, values in hazard.levels.items():
         if (measure := Measure.named(name)) not in levels:
-            raise InputError(f"levels are given for {name}, which is not computed", "Add it to measures.")
+            raise InputError.from_code("study_levels_without_measure", measure=name)
         levels[measure] = checked_levels(measure, values)
     return levels
 
@@ -71,17 +65,11 @@ def depths_of(file: StudyFile, models: Models, deep_km: float, origin: Origin) -
     crustal_limit = min(limit for region, limit in limits.items() if region != DEEP)
     with origin.at("catalog.deep_km"):
         if file.catalog and deep_km > crustal_limit:
-            raise InputError(
-                f"events down to {deep_km:g} km would go to equations that hold to {crustal_limit:g} km",
-                'Lower deep_km. Deeper events need an equation with region = "deep".',
-            )
+            raise InputError.from_code("study_deep_km_beyond_models", km=deep_km, limit=crustal_limit)
     with origin.at("depths"):
         depths = Depths(tuple(file.depths.km), tuple(file.depths.weights))
         if max(depths.km) > crustal_limit:
-            raise InputError(
-                f"the equations hold to a depth of {crustal_limit:g} km, not {max(depths.km):g} km",
-                "Give crustal depths here, in km.",
-            )
+            raise InputError.from_code("study_depth_beyond_models", km=max(depths.km), limit=crustal_limit)
     return depths
 
 
@@ -89,9 +77,7 @@ def fit_rules_of(file: StudyFile, origin: Origin) -> FitRules:
     given = file.magnitudes
     with origin.at("magnitudes"):
         if given.mmax_floor <= given.mmin:
-            raise InputError(
-                f"mmax_floor ({given.mmax_floor:g}) is not above mmin ({given.mmin:g})", "Raise mmax_floor."
-            )
+            raise InputError.from_code("study_mmax_floor_too_low", floor=given.mmax_floor, mmin=given.mmin)
     return FitRules(
         Scale(given.scale),
         given.mmin,
@@ -123,7 +109,7 @@ def spread_notes(file: StudyFile, setting: Setting, measures: list[Measure]) -> 
         ),
         assumption(
             "ruptures",
-            strike="any" if file.ruptures.strike_deg is None else f"{file.ruptures.strike_deg:g}°",
+            strike=term("any") if file.ruptures.strike_deg is None else f"{file.ruptures.strike_deg:g}°",
             dip=file.ruptures.dip_deg,
             rake=file.ruptures.rake_deg,
             scaling=ruptures.scaling,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from isoseist.catalog.seismicity import Seismicity
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.hazard.study import SourceModel
 from isoseist.hazard.study_file.catalog import Populations
@@ -113,7 +114,7 @@ class SourceBuilder:
     def _bands(self, section: FaultZoneSources, mapped: Mapped) -> list[Zone]:
         long = [fault for fault in mapped.faults if fault.length_km >= section.min_length_km]
         if not long:
-            raise InputError(f"no fault is {section.min_length_km:g} km long", "Lower min_length_km, or raise join_km.")
+            raise InputError.from_code("study_faults_too_short", km=section.min_length_km)
         zones = buffer_zones(long, section.half_width_km, self.crust.rules.scale, self.route)
         self.notes.append(
             assumption(
@@ -141,10 +142,7 @@ class SourceBuilder:
         with located(mapped.path):
             branches, notes = self._faults.branches(mapped.faults, rules, mapped.path.name)
             if not any(branch.fits for branch in branches):
-                raise InputError(
-                    f"no fault has both a slip rate and an Mmax above Mw {rules.mmin:g}",
-                    'Lower mmin, set slip_rate_mm_yr, or name it: columns = { slip_rate_mm_yr = "its header" }.',
-                )
+                raise InputError.from_code("study_no_active_fault", mmin=rules.mmin)
         if not has_background:
             notes.append(warning("faults_alone", file=mapped.path.name))
         self.notes += notes
@@ -180,11 +178,5 @@ def _require_sources(section: SourcesSection, mapped: Mapped, deep: Mapping[Dept
         if built.sources:
             continue
         if isinstance(section, SmoothedSources):
-            raise InputError(
-                "smoothed seismicity needs a catalogue", "Add a [catalog], or give zones with their parameters."
-            )
-        raise InputError(
-            f"every zone is too deep for the equations of {limit.label}",
-            'Check that the depths are in km. Deep zones need a model with region = "deep".',
-            file=mapped.path,
-        )
+            raise InputError.from_code("study_smoothing_without_catalog")
+        raise InputError.from_code("study_all_zones_too_deep", file=mapped.path, measures=term(limit.label))

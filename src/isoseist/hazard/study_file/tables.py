@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from isoseist.attenuation.law_file import is_law_file
+from isoseist.core.messages import joined, message, setting_name
 from isoseist.core.notes import Note, warning
+from isoseist.files.formats.settings import validate_settings
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.sites import SOIL_FIELDS
 from isoseist.hazard.study_file.schema import StudyFile
@@ -30,13 +32,13 @@ def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFil
     for field, header in options.columns.items():
         table = sites if field in soil_fields else main
         if table is None or not _fill(table.setdefault("columns", {}), field, header):
-            unused.append(f"column {field}")
+            unused.append(message("study_column_option", field=field))
     notes = [unused_options_note(unused)] if unused else []
-    return StudyFile.model_validate(content), notes
+    return validate_settings(StudyFile, content), notes
 
 
 def unused_options_note(options: Sequence[str]) -> Note:
-    return warning("table_options_unused", options=", ".join(options))
+    return warning("table_options_unused", options=joined(map(setting_name, options)))
 
 
 def _fill(keys: dict[str, Any] | None, key: str, value: str) -> bool:
