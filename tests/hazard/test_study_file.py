@@ -196,7 +196,7 @@ MISTAKES = {
     "[grid]\nwest = 64\neast = 69\nsouth = 41\nnorth = 37\nstep_deg = 1": "north .* below south",
     "[grid]\nwest = 37\neast = 41\nsouth = 64\nnorth = 69\nstep_deg = 1": "swapped",
     "bounds = { west = 0, east = 1, south = 0, north = 1 }": "no event lies within bounds",
-    'columns = { longitude = "x" }': "which is not read",
+    'columns = { longitude = "x" }': "which is not a field",
 }
 
 
