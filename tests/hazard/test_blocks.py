@@ -54,7 +54,7 @@ def plain(study):
 def computed(monkeypatch):
     """The blocks, of a hundred sites at most, as they are computed."""
     blocks, compute = [], work.BlockCalculator.compute
-    monkeypatch.setattr(engine, "_MOST_SITES_IN_BLOCK", 100)
+    monkeypatch.setattr(engine, "_MAX_SITES_IN_BLOCK", 100)
     monkeypatch.setattr(work.BlockCalculator, "compute", lambda *given: (compute(*given), blocks.append(given[1]))[0])
     return blocks
 
@@ -158,7 +158,7 @@ import os, sys
 from isoseist.cli import main
 from isoseist.hazard.integral import engine
 from {} as owner
-engine._MOST_SITES_IN_BLOCK, own = 1, owner.{name}
+engine._MAX_SITES_IN_BLOCK, own = 1, owner.{name}
 owner.{name} = lambda *given: (own(*given), os._exit(9))
 main()
 """

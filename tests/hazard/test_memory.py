@@ -76,8 +76,8 @@ def test_levels_and_sites_taken_a_few_at_a_time(monkeypatch):
         return hazard_of(tree, sites, PGA_LEVELS, measure=PGA, rupture_step_km=5).curves
 
     expected = curves()
-    monkeypatch.setattr(engine, "_MOST_LEVELS_AT_ONCE", 30)
-    monkeypatch.setattr(engine, "_MOST_PAIRS_AT_ONCE", 1)
+    monkeypatch.setattr(engine, "_MAX_LEVELS_AT_ONCE", 30)
+    monkeypatch.setattr(engine, "_MAX_PAIRS_AT_ONCE", 1)
     assert curves() == pytest.approx(expected, rel=1e-6)
 
 

@@ -1,4 +1,4 @@
-"""Earthquake sources, their magnitude distributions and their ruptures."""
+"""Seismic sources for PSHA, with their magnitude-frequency distributions and their ruptures."""
 
 from isoseist.sources.distributions import (
     Characteristic,

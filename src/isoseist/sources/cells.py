@@ -14,7 +14,7 @@ from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.polygons import Outline, cell_coverage, polygons_of
 
-_MOST_CELLS = 12_000_000
+_MAX_CELLS = 12_000_000
 # A power of two, so that a tile is one block of the quadtree over the whole grid.
 TILE_SIDE = 512
 
@@ -37,8 +37,8 @@ class Cells:
         """The cells inside and those outside, by a test of longitudes and latitudes. They keep their weights."""
         inside = is_inside(self.lon, self.lat)
         first, second = (
-            Cells(self.lon[which], self.lat[which], self.weight[which], self.row[which], self.column[which])
-            for which in (inside, ~inside)
+            Cells(self.lon[mask], self.lat[mask], self.weight[mask], self.row[mask], self.column[mask])
+            for mask in (inside, ~inside)
         )
         return first, second
 
@@ -113,7 +113,7 @@ def tile_spans(rows: int, columns: int) -> Iterator[tuple[slice, slice]]:
 
 
 def default_cell_km(shallowest_km: float) -> float:
-    """Shaking above a source varies over distances like its depth."""
+    """The default cell size. Shaking above a source varies over distances comparable to its depth."""
     return min(max(shallowest_km / 2.5, 1.0), 5.0)
 
 
@@ -122,15 +122,15 @@ def cell_layout(
 ) -> tuple[tuple[float, float], tuple[int, int]]:
     """Steps in longitude and latitude, and rows and columns, of cells that tile west, south, east, north.
 
-    The cells hang on the bounds and not on a meridian, so moving a source in longitude moves them with it.
+    The cells are anchored to the bounds and not to a meridian, so moving a source in longitude moves them with it.
     """
     west, south, east, north = bounds
     widest = math.cos(math.radians(min(max(0.0, south), north)))
     width_km, height_km = (east - west) * KM_PER_DEGREE * widest, (north - south) * KM_PER_DEGREE
     rows, columns = (max(math.ceil(km / cell_km - 1e-6), 1) for km in (height_km, width_km))
-    if rows * columns > _MOST_CELLS:
+    if rows * columns > _MAX_CELLS:
         raise InputError.from_code(
-            "sources_too_many_cells", width_km=width_km, height_km=height_km, maximum=_MOST_CELLS, cell_km=cell_km
+            "sources_too_many_cells", width_km=width_km, height_km=height_km, maximum=_MAX_CELLS, cell_km=cell_km
         )
     return ((east - west) / columns, (north - south) / rows), (rows, columns)
 

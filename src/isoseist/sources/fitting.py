@@ -1,4 +1,4 @@
-"""A magnitude distribution for one source, from its events and from what is given."""
+"""The magnitude-frequency distribution of one source, from its events and its given parameters."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,6 +25,8 @@ _EVENTS_IF_NONE = 0.5
 
 @dataclass(frozen=True)
 class FitRules:
+    """The settings by which distributions are fitted."""
+
     scale: Scale
     mmin: float
     mmax_margin: float
@@ -39,7 +41,7 @@ class Sample:
 
     seismicity: Seismicity
     shares: Floats
-    holds: Mask
+    contains: Mask
 
     @property
     def events(self) -> float:
@@ -47,20 +49,47 @@ class Sample:
 
     @property
     def largest(self) -> float | None:
-        return float(self.seismicity.events.magnitude[self.holds].max()) if self.holds.any() else None
+        return float(self.seismicity.events.magnitude[self.contains].max()) if self.contains.any() else None
 
-    def top(self, mmax: float) -> float:
+    def upper_magnitude(self, mmax: float) -> float:
         """An upper magnitude that leaves room for every event and for one complete bin."""
         return max(mmax, (self.largest or 0) + BIN_WIDTH / 2, self.seismicity.regional.mmin + BIN_WIDTH)
 
     def observed(self, mmax: float) -> Observed:
         seismicity = self.seismicity
-        return count_events(seismicity.mainshocks, seismicity.completeness, self.top(mmax), BIN_WIDTH, self.shares)
+        return count_events(
+            seismicity.mainshocks, seismicity.completeness, self.upper_magnitude(mmax), BIN_WIDTH, self.shares
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class SourceFit:
-    """A source's distribution, what each of its parameters rests on, and the events to hold it against."""
+    """The magnitude-frequency distribution of a zone or of smoothed seismicity, and how it was obtained.
+
+    Attributes
+    ----------
+    name : str
+        The name of the source.
+    distribution : TruncatedGutenbergRichter
+        The distribution.
+    rate_basis : str
+        Where the rate comes from: "given", "fitted", or "floor" for a zone without events.
+    b_basis : str
+        Where the b-value comes from: "given", "fitted" or "regional".
+    mmax_basis : str
+        Where Mmax comes from: "given", "observed" (plus a margin), "statistical", "tectonic", "floor", or "cap" if
+        larger earthquakes are left to other sources.
+    b_std : float or None
+        The standard error of the b-value.
+    events : float or None
+        The number of complete mainshocks in the source. An event in several zones is shared among them.
+    largest : float or None
+        The largest observed magnitude.
+    observed : Observed or None
+        The observed counts by magnitude bin.
+    zone : Zone or None
+        The zone, if the source is one.
+    """
 
     name: str
     distribution: TruncatedGutenbergRichter
@@ -86,26 +115,26 @@ def fit_zone(zone: Zone, sample: Sample | None, rules: FitRules, events_per_km2:
     b_std = None
     bases: tuple[Basis, Basis]
     if zone.b is not None and has_rate:
-        law, bases = _given_law(zone, zone.b, mmin, mmax, rules.scale), ("given", "given")
+        distribution, bases = _given_distribution(zone, zone.b, mmin, mmax, rules.scale), ("given", "given")
     else:
         assert sample is not None
         if sample.events > 0:
-            law, b_basis, b_std = _fitted_law(sample, zone.b, mmax, rules)
+            distribution, b_basis, b_std = _fitted_distribution(sample, zone.b, mmax, rules)
             bases = ("fitted", b_basis)
         else:
             events = min(_EVENTS_IF_NONE, events_per_km2 * area_km2(zone.outline) or _EVENTS_IF_NONE)
-            law = _law_of(events, sample, zone.b or sample.seismicity.regional.b, mmax)
+            distribution = _distribution_of(events, sample, zone.b or sample.seismicity.regional.b, mmax)
             bases = ("floor", "regional" if zone.b is None else "given")
-    fit = SourceFit(zone.name, law.between(mmin, mmax), bases[0], bases[1], mmax_basis, b_std, zone=zone)
+    fit = SourceFit(zone.name, distribution.between(mmin, mmax), bases[0], bases[1], mmax_basis, b_std, zone=zone)
     return _with_events(fit, sample) if sample else fit
 
 
-def fit_spread(name: str, sample: Sample, given_mmax: float | None, rules: FitRules) -> SourceFit:
+def fit_smoothed(name: str, sample: Sample, given_mmax: float | None, rules: FitRules) -> SourceFit:
     """The distribution of smoothed seismicity: its own rate under the regional b."""
     mmax, mmax_basis = _mmax(given_mmax, sample, replace(rules, mmax_method=MmaxMethod.MARGIN))
     regional = sample.seismicity.regional
-    law = _law_of(sample.events, sample, regional.b, mmax).between(rules.mmin, mmax)
-    return _with_events(SourceFit(name, law, "fitted", "regional", mmax_basis, regional.b_std or None), sample)
+    distribution = _distribution_of(sample.events, sample, regional.b, mmax).between(rules.mmin, mmax)
+    return _with_events(SourceFit(name, distribution, "fitted", "regional", mmax_basis, regional.b_std or None), sample)
 
 
 def _with_events(fit: SourceFit, sample: Sample) -> SourceFit:
@@ -117,7 +146,7 @@ def _mmax(given: float | None, sample: Sample | None, rules: FitRules) -> tuple[
         return given, "given"
     if sample and sample.largest is not None and rules.mmax_method is not MmaxMethod.MARGIN:
         seismicity = sample.seismicity
-        found = estimate_mmax(
+        estimate = estimate_mmax(
             seismicity.mainshocks,
             seismicity.completeness,
             rules.mmax_method,
@@ -125,41 +154,42 @@ def _mmax(given: float | None, sample: Sample | None, rules: FitRules) -> tuple[
             largest=sample.largest,
             weights=sample.shares,
         ).mmax
-        if found is not None:
-            return (round(found, 2), "statistical") if found >= rules.mmax_floor else (rules.mmax_floor, "floor")
+        if estimate is not None and estimate >= rules.mmax_floor:
+            return round(estimate, 2), "statistical"
+        if estimate is not None:
+            return rules.mmax_floor, "floor"
     if sample and sample.largest is not None and sample.largest + rules.mmax_margin >= rules.mmax_floor:
         return round(sample.largest + rules.mmax_margin, 2), "observed"
     return rules.mmax_floor, "floor"
 
 
-def _given_law(zone: Zone, b: float, mmin: float, mmax: float, scale: Scale) -> TruncatedGutenbergRichter:
+def _given_distribution(zone: Zone, b: float, mmin: float, mmax: float, scale: Scale) -> TruncatedGutenbergRichter:
     if zone.a is not None:
         return TruncatedGutenbergRichter.from_a(zone.a + b * zone.reference_magnitude, b, mmin, mmax, scale)
     return TruncatedGutenbergRichter(zone.cumulative_rate or 0.0, b, zone.reference_magnitude, mmax, scale)
 
 
-def _fitted_law(
+def _fitted_distribution(
     sample: Sample, given_b: float | None, mmax: float, rules: FitRules
 ) -> tuple[TruncatedGutenbergRichter, Basis, float | None]:
     seismicity = sample.seismicity
     if given_b is not None:
-        return _law_of(sample.events, sample, given_b, mmax), "given", None
+        return _distribution_of(sample.events, sample, given_b, mmax), "given", None
     if sample.events >= rules.fewest_events:
         with suppress(InputError):  # events that fix no b get the regional one, like too few events
-            own = fit_recurrence(
-                seismicity.mainshocks, seismicity.completeness, sample.top(mmax), weights=sample.shares
+            fitted = fit_recurrence(
+                seismicity.mainshocks, seismicity.completeness, sample.upper_magnitude(mmax), weights=sample.shares
             )
-            if PLAUSIBLE_B[0] <= own.b <= PLAUSIBLE_B[1]:
-                return _law_of(sample.events, sample, own.b, mmax), "fitted", own.b_std
-    return (
-        _law_of(sample.events, sample, seismicity.regional.b, mmax),
-        "regional",
-        seismicity.regional.b_std or None,
-    )
+            if PLAUSIBLE_B[0] <= fitted.b <= PLAUSIBLE_B[1]:
+                return _distribution_of(sample.events, sample, fitted.b, mmax), "fitted", fitted.b_std
+    regional = seismicity.regional
+    return _distribution_of(sample.events, sample, regional.b, mmax), "regional", regional.b_std or None
 
 
-def _law_of(events: float, sample: Sample, b: float, mmax: float) -> TruncatedGutenbergRichter:
-    """The likeliest law of slope `b` for that many complete events."""
+def _distribution_of(events: float, sample: Sample, b: float, mmax: float) -> TruncatedGutenbergRichter:
+    """The maximum-likelihood distribution of slope `b` for a number of complete events."""
     observed = sample.observed(mmax)
-    low, top = (float(edge) for edge in np.take(observed.edges, [0, -1]))
-    return TruncatedGutenbergRichter(events / effective_years(observed, b), b, low, top, sample.seismicity.scale)
+    low, upper_magnitude = (float(edge) for edge in np.take(observed.edges, [0, -1]))
+    return TruncatedGutenbergRichter(
+        events / effective_years(observed, b), b, low, upper_magnitude, sample.seismicity.scale
+    )

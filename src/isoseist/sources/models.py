@@ -16,7 +16,7 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, contains
 from isoseist.sources.fit_notes import zone_notes
-from isoseist.sources.fitting import FitRules, Sample, SourceFit, fit_spread, fit_zone
+from isoseist.sources.fitting import FitRules, Sample, SourceFit, fit_smoothed, fit_zone
 from isoseist.sources.ruptures import Ruptures
 from isoseist.sources.smoothing import smooth
 from isoseist.sources.source import DEEP, AreaSource, Depths, GriddedSource, Source
@@ -51,7 +51,7 @@ class Smoothing:
 
 @dataclass(eq=False)
 class Built:
-    """Sources, the fits behind them, and what there is to say about both."""
+    """Sources, with the fits behind them and their notes."""
 
     sources: list[Source] = field(default_factory=list)
     fits: list[SourceFit] = field(default_factory=list)
@@ -87,20 +87,22 @@ def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: 
     if setting.seismicity is None:
         return built
     outlines = [zone.outline for zone in zones]
-    rest = outside(outlines, setting.seismicity)
-    if rest.events == 0:
+    remainder = outside(outlines, setting.seismicity)
+    if remainder.events == 0:
         return built
     if background is None:
-        built.notes.append(warning("events_outside_zones", file=path.name, count=rest.events))
+        built.notes.append(warning("events_outside_zones", file=path.name, count=remainder.events))
         return built
-    built.notes.append(assumption("background", file=path.name, count=rest.events))
-    return built + smoothed_model(BACKGROUND, rest, setting, background, avoid=outlines)
+    built.notes.append(assumption("background", file=path.name, count=remainder.events))
+    return built + smoothed_model(BACKGROUND, remainder, setting, background, avoid=outlines)
 
 
 def outside(outlines: Sequence[Outline], seismicity: Seismicity) -> Sample:
     """The seismicity that lies in none of the outlines."""
-    shares, holds = (~_inside(outlines, events).any(axis=0) for events in (seismicity.mainshocks, seismicity.events))
-    return Sample(seismicity, floats(shares), np.asarray(holds))
+    shares, contains_event = (
+        ~_inside(outlines, events).any(axis=0) for events in (seismicity.mainshocks, seismicity.events)
+    )
+    return Sample(seismicity, floats(shares), np.asarray(contains_event))
 
 
 def smoothed_model(
@@ -108,22 +110,18 @@ def smoothed_model(
 ) -> Built:
     mainshocks = sample.seismicity.mainshocks
     weights = sample.seismicity.completeness.counted(mainshocks) * sample.shares
-    name = _DEEP_NAMES[name] if setting.region == DEEP else name
-    fit = fit_spread(name, sample, smoothing.mmax, setting.rules)
-    fit = replace(fit, mmax_basis="cap") if smoothing.is_capped else fit
+    if setting.region == DEEP:
+        name = _DEEP_NAMES[name]
+    fit = fit_smoothed(name, sample, smoothing.mmax, setting.rules)
+    if smoothing.is_capped:
+        fit = replace(fit, mmax_basis="cap")
     sources: list[Source] = []
-    for which, depths in _layers(mainshocks, weights, setting):
-        cells = smooth(
-            mainshocks.lon[which],
-            mainshocks.lat[which],
-            weights[which],
-            smoothing.bandwidth_km,
-            setting.cell_km,
-            avoid,
-        )
-        law = fit.distribution.scaled(float(weights[which].sum() / weights.sum()))
+    for in_layer, depths in _layers(mainshocks, weights, setting):
+        lon, lat = mainshocks.lon[in_layer], mainshocks.lat[in_layer]
+        cells = smooth(lon, lat, weights[in_layer], smoothing.bandwidth_km, setting.cell_km, avoid)
+        distribution = fit.distribution.scaled(float(weights[in_layer].sum() / weights.sum()))
         common: dict[str, Any] = {"depths": depths, "ruptures": setting.ruptures, "region": setting.region}
-        sources.append(GriddedSource(name=name, cells=cells, distribution=law, **common))
+        sources.append(GriddedSource(name=name, cells=cells, distribution=distribution, **common))
     note = assumption("smoothed", name=name, sigma=smoothing.bandwidth_km, mmax=fit.distribution.mmax)
     return Built(sources, [fit], [note])
 
@@ -134,7 +132,7 @@ def _layers(mainshocks: Catalog, weights: Floats, setting: Setting) -> list[tupl
         return [(weights > 0, setting.depths)]
     slab = mainshocks.depth_km // _SLAB_KM
     members = [(slab == number) & (weights > 0) for number in np.unique(slab[weights > 0])]
-    return [(which, Depths((float(mainshocks.depth_km[which].mean()),))) for which in members]
+    return [(in_layer, Depths((float(mainshocks.depth_km[in_layer].mean()),))) for in_layer in members]
 
 
 def _inside(outlines: Sequence[Outline], events: Catalog) -> Mask:
@@ -146,5 +144,8 @@ def _inside(outlines: Sequence[Outline], events: Catalog) -> Mask:
 def _samples(zones: Sequence[Zone], seismicity: Seismicity) -> Sequence[Sample | None]:
     outlines = [zone.outline for zone in zones]
     mainshocks, events = _inside(outlines, seismicity.mainshocks), _inside(outlines, seismicity.events)
-    sharers = np.maximum(mainshocks.sum(axis=0), 1)
-    return [Sample(seismicity, own / sharers, holds) for own, holds in zip(mainshocks, events, strict=True)]
+    zone_count = np.maximum(mainshocks.sum(axis=0), 1)
+    return [
+        Sample(seismicity, inside / zone_count, contains_event)
+        for inside, contains_event in zip(mainshocks, events, strict=True)
+    ]

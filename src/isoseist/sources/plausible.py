@@ -42,10 +42,10 @@ SLIP_RATE_MM_YR = PlausibleRange(0.02, 100, "mm a year", (MixUp("m a year", 1e3)
 _ENERGY_CLASSES = (7.0, 19.0)
 _REFERENCE_MW = 4.5
 # Smaller sources, and points, stand for the ground around them too.
-_LEAST_AREA_KM2 = 1000.0
+_MIN_AREA_KM2 = 1000.0
 # Active continental crust has about 0.01 to 0.1 earthquakes of Mw 4.5 or more a year in 1000 km². Nests of
 # intermediate-depth earthquakes, such as that of the Hindu Kush, are far denser.
-_MOST_EVENTS_PER_1000_KM2, _MOST_DEEP_EVENTS_PER_1000_KM2 = 2.0, 30.0
+_MAX_EVENTS_PER_1000_KM2, _MAX_DEEP_EVENTS_PER_1000_KM2 = 2.0, 30.0
 _DEEP_FROM_KM = 70.0
 _RIGIDITY_PA = 3e10
 _BIN_WIDTH = 0.1
@@ -57,7 +57,7 @@ def activity_warnings(sources: Iterable[Source], route: Route | None, settings: 
     Parameters
     ----------
     sources
-        The sources to check. Smoothed seismicity has no size, and is passed over.
+        The sources to check. Smoothed seismicity has no size, and is skipped.
     route
         Converts the sources' magnitudes to Mw. With None they are taken as Mw.
     settings
@@ -71,13 +71,13 @@ def activity_warnings(sources: Iterable[Source], route: Route | None, settings: 
             continue
         shape, total = source.distribution.shape(_BIN_WIDTH)
         share, moment_n_m = _per_earthquake(shape, route)
-        density = 1000 * total * share / max(size_km2, _LEAST_AREA_KM2)
+        density = 1000 * total * share / max(size_km2, _MIN_AREA_KM2)
         is_deep = source.depth_range_km[0] > _DEEP_FROM_KM
-        if density > (_MOST_DEEP_EVENTS_PER_1000_KM2 if is_deep else _MOST_EVENTS_PER_1000_KM2):
+        if density > (_MAX_DEEP_EVENTS_PER_1000_KM2 if is_deep else _MAX_EVENTS_PER_1000_KM2):
             too_dense.append((density, source.name, total * share))
             continue
         if isinstance(source, SpreadSource):
-            size_km2 = max(size_km2, _LEAST_AREA_KM2)
+            size_km2 = max(size_km2, _MIN_AREA_KM2)
         slip_mm_yr = 1000 * total * moment_n_m / (_RIGIDITY_PA * size_km2 * 1e6)
         if slip_mm_yr > 2 * SLIP_RATE_MM_YR.high:
             too_fast.append((slip_mm_yr, source.name))
@@ -118,54 +118,56 @@ def recurrence_warnings(sources: Sequence[Source], b_setting: str, mmax_setting:
     b_setting, mmax_setting
         The names under which the user gives the two values.
     """
-    laws = [
+    distributions = [
         (source.name, source.distribution)
         for source in sources
         if isinstance(source, SpreadSource)
         and isinstance(source.distribution, TruncatedGutenbergRichter | YoungsCoppersmith)
     ]
     return [
-        *named_warnings(B_VALUE, b_setting, [(name, law.b) for name, law in laws]),
-        *named_warnings(MMAX, mmax_setting, [(name, law.mmax) for name, law in laws]),
+        *named_warnings(B_VALUE, b_setting, [(name, distribution.b) for name, distribution in distributions]),
+        *named_warnings(MMAX, mmax_setting, [(name, distribution.mmax) for name, distribution in distributions]),
     ]
 
 
-def named_warnings(usual: PlausibleRange, setting: str, values: Iterable[tuple[str, float]]) -> list[Note]:
+def named_warnings(plausible: PlausibleRange, setting: str, values: Iterable[tuple[str, float]]) -> list[Note]:
     """One warning that names the sources whose value is outside a range, or none.
 
     Parameters
     ----------
-    usual
+    plausible
         The plausible range.
     setting
         The name under which the user gives the value.
     values
         Pairs of a source's name and its value. NaN is a value that was not given.
     """
-    outside = [(name, value) for name, value in values if not math.isnan(value) and value not in usual]
-    notes = range_warnings(usual, setting, [value for _, value in outside])
+    outside = [(name, value) for name, value in values if not math.isnan(value) and value not in plausible]
+    notes = range_warnings(plausible, setting, [value for _, value in outside])
     return [note.about(_names(name for name, _ in outside)) for note in notes]
 
 
-def range_warnings(usual: PlausibleRange, setting: str, values: Sequence[float]) -> list[Note]:
+def range_warnings(plausible: PlausibleRange, setting: str, values: Sequence[float]) -> list[Note]:
     """As `PlausibleRange.warnings`, but a magnitude that is too large may be an energy class.
 
     Parameters
     ----------
-    usual
+    plausible
         The plausible range.
     setting
         The name under which the user gives the values.
     values
         The values to check.
     """
-    notes = usual.warnings(setting, *values)
-    if not notes or usual.unit != "magnitude":
+    notes = plausible.warnings(setting, *values)
+    if not notes or plausible.unit != "magnitude":
         return notes
     lowest_class, highest_class = _ENERGY_CLASSES
-    if not max(lowest_class, usual.high) < max(values) <= highest_class:
+    if not max(lowest_class, plausible.high) < max(values) <= highest_class:
         return notes
-    return [warning("setting_like_energy_class", setting=setting, value=max(values), low=usual.low, high=usual.high)]
+    return [
+        warning("setting_like_energy_class", setting=setting, value=max(values), low=plausible.low, high=plausible.high)
+    ]
 
 
 def _names(names: Iterable[str]) -> str:
@@ -178,7 +180,7 @@ def _size_km2(source: Source) -> float | None:
     if isinstance(source, SurfaceSource):
         return sum(surface.area_km2 for surface in source.all_surfaces)
     if isinstance(source, PointSource):
-        return _LEAST_AREA_KM2
+        return _MIN_AREA_KM2
     return None
 
 

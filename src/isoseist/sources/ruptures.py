@@ -1,4 +1,4 @@
-"""The shape of a source's ruptures."""
+"""The size and orientation of a source's ruptures."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,19 @@ def checked_rake(rake_deg: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Plane:
-    """An orientation, dipping to the right of its strike. A strike of None is any, evenly."""
+    """A nodal plane: the orientation of ruptures, which dip to the right of their strike.
+
+    Parameters
+    ----------
+    strike_deg : float, optional
+        The strike, in degrees clockwise from north. With None, all strikes are equally likely.
+    dip_deg : float
+        The dip in degrees, from 1 to 90.
+    rake_deg : float
+        The rake in degrees: 0 is strike-slip, 90 reverse and −90 normal.
+    weight : float
+        The probability of this plane among those of a source.
+    """
 
     strike_deg: float | None = None
     dip_deg: float = 90.0
@@ -44,9 +56,27 @@ class Plane:
 
 @dataclass(frozen=True, kw_only=True)
 class Ruptures:
-    """Rectangles centred on the hypocentre, and moved along their dip to stay between `upper_km` and `lower_km`.
+    """The ruptures of a point or area source: rectangles centred on the hypocentre.
 
-    One that is too wide for the layer grows longer instead.
+    A rupture is moved along its dip to stay within the seismogenic layer. One that is too wide for the layer grows
+    longer instead.
+
+    Parameters
+    ----------
+    scaling : Scaling or str
+        The magnitude-area relation.
+    aspect_ratio : float
+        The length of a rupture divided by its width.
+    upper_km, lower_km : float
+        The depths of the top and the bottom of the seismogenic layer, in km.
+    planes : tuple of Plane
+        The nodal planes, whose weights sum to 1.
+
+    Examples
+    --------
+    >>> ruptures = Ruptures(scaling="PEER", aspect_ratio=4)
+    >>> ruptures.size_km(6.0, ruptures.planes[0])
+    (20.0, 5.0)
     """
 
     scaling: Scaling = Scaling.POINT
@@ -60,16 +90,39 @@ class Ruptures:
         require_within(_ASPECT_RATIO, self.aspect_ratio, 0.05, 100)
         check_layer(self.upper_km, self.lower_km)
         weights, _ = normalised([f"#{n + 1}" for n in range(len(self.planes))], [p.weight for p in self.planes])
-        object.__setattr__(
-            self, "planes", tuple(replace(p, weight=w) for p, w in zip(self.planes, weights, strict=True))
-        )
+        planes = tuple(replace(plane, weight=weight) for plane, weight in zip(self.planes, weights, strict=True))
+        object.__setattr__(self, "planes", planes)
 
     def holding(self, depths_km: Sequence[float]) -> Self:
-        """The same in a layer widened, if need be, to hold these hypocentres."""
+        """Widen the seismogenic layer, if necessary, to contain some hypocentres.
+
+        Parameters
+        ----------
+        depths_km : sequence of float
+            The depths of the hypocentres, in km.
+
+        Returns
+        -------
+        Ruptures
+            The same ruptures in the wider layer.
+        """
         return replace(self, upper_km=min(self.upper_km, *depths_km), lower_km=max(self.lower_km, *depths_km))
 
     def size_km(self, mw: float, plane: Plane) -> tuple[float, float]:
-        """Length and width."""
+        """Compute the size of a rupture.
+
+        Parameters
+        ----------
+        mw : float
+            The moment magnitude.
+        plane : Plane
+            The nodal plane, whose dip limits the width.
+
+        Returns
+        -------
+        length_km, width_km : float
+            The length along strike and the width down dip, in km.
+        """
         area = self.scaling.area_km2(mw, plane.rake_deg)
         widest = (self.lower_km - self.upper_km) / math.sin(math.radians(plane.dip_deg))
         width = min(math.sqrt(area / self.aspect_ratio), widest)
@@ -78,12 +131,23 @@ class Ruptures:
 
 @dataclass(frozen=True, kw_only=True)
 class Floating:
-    """Ruptures that lie anywhere on a fault with equal chance, never leaving it.
+    """Floating ruptures: they lie anywhere on a fault with equal probability, and never leave it.
 
-    `lg_area_sigma` spreads the area about its median, normally in lg and cut at two sigmas. `depth_density` weighs the
-    depth of a rupture's centre instead of taking all alike: pairs of (km, density), linear between. `cell_km` is for a
-    model that is defined on a mesh, as OpenQuake's complex faults are: positions are then counted as on that mesh. With
-    0, ruptures that are too wide for a part of a fault are spread evenly along it, and grow longer in that part.
+    Parameters
+    ----------
+    scaling : Scaling or str
+        The magnitude-area relation.
+    aspect_ratio : float
+        The length of a rupture divided by its width.
+    lg_area_sigma : float
+        The standard deviation of lg area about its median. The distribution is normal, truncated at two sigmas.
+    depth_density : tuple of (float, float)
+        Pairs of a depth in km and a density, interpolated linearly, which weight the depth of a rupture's centre. By
+        default all depths are equally likely.
+    cell_km : float
+        The mesh spacing in km of a model that is defined on a mesh, as OpenQuake's complex faults are. Positions are
+        then counted as on that mesh. With 0, ruptures that are too wide for a part of a fault are spread evenly along
+        it, and grow longer in that part.
     """
 
     scaling: Scaling = Scaling.WC1994
@@ -103,8 +167,25 @@ class Floating:
         object.__setattr__(self, "depth_density", tuple(map(tuple, pairs.tolist())))
 
     def sizes_km(self, mw: Floats, rake_deg: float, fault_length_km: float, fault_width_km: float) -> Floats:
-        """Rows of length, width and weight, as many for each magnitude. At a limit, a rupture grows the other way."""
-        z = np.linspace(-_AREA_SIGMAS, _AREA_SIGMAS, 2 * _AREAS + 1)[1::2] if self.lg_area_sigma else floats([0])
+        """Compute the sizes of ruptures. A rupture that reaches one limit of the fault grows in the other direction.
+
+        Parameters
+        ----------
+        mw : ndarray
+            The moment magnitudes.
+        rake_deg : float
+            The rake, in degrees.
+        fault_length_km, fault_width_km : float
+            The size of the fault, in km.
+
+        Returns
+        -------
+        ndarray
+            Rows of a length in km, a width in km and a weight. Every magnitude has the same number of rows.
+        """
+        z = floats([0])
+        if self.lg_area_sigma:
+            z = np.linspace(-_AREA_SIGMAS, _AREA_SIGMAS, 2 * _AREAS + 1)[1::2]
         medians = [self.scaling.area_km2(magnitude, rake_deg) for magnitude in mw.tolist()]
         area = np.maximum(np.outer(medians, 10 ** (z * self.lg_area_sigma)).ravel(), 1e-4)
         width = np.minimum(np.maximum(np.sqrt(area / self.aspect_ratio), area / fault_length_km), fault_width_km)

@@ -25,7 +25,15 @@ _A_DEPTH = message("sources_a_depth")
 
 @dataclass(frozen=True)
 class Depths:
-    """The depths at which a source's earthquakes occur, with the share of each."""
+    """The hypocentral depth distribution of a source.
+
+    Parameters
+    ----------
+    km : tuple of float
+        The depths, in km.
+    weights : tuple of float
+        The probability of each depth. They must sum to 1.
+    """
 
     km: tuple[float, ...]
     weights: tuple[float, ...] = (1.0,)
@@ -42,9 +50,18 @@ class Depths:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Source(ABC):
-    """What all sources have. `region` chooses the models of shaking in a logic tree.
+    """The base class of seismic sources.
 
-    Under an elliptical law, `major_over_minor` replaces the law's own ratio of the isoseismals' axes.
+    Parameters
+    ----------
+    name : str
+        The name of the source in notes and in disaggregation.
+    distribution : MagnitudeDistribution
+        Its magnitude-frequency distribution.
+    region : str
+        Its tectonic region, which selects the intensity equations and ground-motion models in a logic tree.
+    major_over_minor : float, optional
+        The ratio of the axes of its isoseismals. Under an elliptical equation, it replaces the equation's own ratio.
     """
 
     name: str
@@ -59,14 +76,22 @@ class Source(ABC):
     @property
     @abstractmethod
     def depth_range_km(self) -> tuple[float, float]:
-        """Between what depths its hypocentres lie."""
+        """The minimum and the maximum depth of its hypocentres, in km."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpreadSource(Source):
-    """A source whose earthquakes are alike at all of its epicentres.
+    """Distributed seismicity: a source whose earthquakes are the same at all of its epicentres.
 
-    Elliptical isoseismals lie along `azimuth_deg`, or else along the strikes of its ruptures.
+    Parameters
+    ----------
+    depths : Depths
+        The hypocentral depth distribution.
+    ruptures : Ruptures
+        The size and orientation of the ruptures. By default they are points.
+    azimuth_deg : float, optional
+        The azimuth of the major axis of elliptical isoseismals, in degrees. By default it is the strike of the
+        ruptures.
     """
 
     depths: Depths
@@ -88,7 +113,36 @@ class SpreadSource(Source):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PointSource(SpreadSource):
-    """A source whose earthquakes all have one epicentre."""
+    """A source whose earthquakes all have one epicentre.
+
+    Parameters
+    ----------
+    lon, lat : float
+        The epicentre, in decimal degrees.
+    name : str
+        The name of the source in notes and in disaggregation.
+    distribution : MagnitudeDistribution
+        Its magnitude-frequency distribution.
+    region : str
+        Its tectonic region, which selects the intensity equations and ground-motion models in a logic tree.
+    major_over_minor : float, optional
+        The ratio of the axes of its isoseismals. Under an elliptical equation, it replaces the equation's own ratio.
+    depths : Depths
+        The hypocentral depth distribution.
+    ruptures : Ruptures
+        The size and orientation of the ruptures. By default they are points.
+    azimuth_deg : float, optional
+        The azimuth of the major axis of elliptical isoseismals, in degrees. By default it is the strike of the
+        ruptures.
+
+    Examples
+    --------
+    >>> from isoseist.sources import TruncatedGutenbergRichter
+    >>> distribution = TruncatedGutenbergRichter(0.05, b=0.9, mmin=5.0, mmax=7.0)
+    >>> source = PointSource(name="A", lon=69.3, lat=41.3, distribution=distribution, depths=Depths((10,)))
+    >>> source.depth_range_km
+    (10.0, 10.0)
+    """
 
     lon: float
     lat: float
@@ -100,7 +154,28 @@ class PointSource(SpreadSource):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AreaSource(SpreadSource):
-    """Epicentres spread evenly over a Shapely polygon whose edges are straight in longitude and latitude."""
+    """An area source: epicentres are spread uniformly over a polygon.
+
+    Parameters
+    ----------
+    outline : shapely.Polygon or shapely.MultiPolygon
+        The polygon, in decimal degrees. Its edges are straight in longitude and latitude.
+    name : str
+        The name of the source in notes and in disaggregation.
+    distribution : MagnitudeDistribution
+        Its magnitude-frequency distribution.
+    region : str
+        Its tectonic region, which selects the intensity equations and ground-motion models in a logic tree.
+    major_over_minor : float, optional
+        The ratio of the axes of its isoseismals. Under an elliptical equation, it replaces the equation's own ratio.
+    depths : Depths
+        The hypocentral depth distribution.
+    ruptures : Ruptures
+        The size and orientation of the ruptures. By default they are points.
+    azimuth_deg : float, optional
+        The azimuth of the major axis of elliptical isoseismals, in degrees. By default it is the strike of the
+        ruptures.
+    """
 
     outline: Outline
 
@@ -111,14 +186,20 @@ class AreaSource(SpreadSource):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GriddedSource(SpreadSource):
-    """Epicentres spread unevenly, as smoothed seismicity has them."""
+    """A gridded source: epicentres are spread over weighted cells, as in smoothed seismicity."""
 
     cells: Cells | RasterCells
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SurfaceSource(Source):
-    """A source whose ruptures lie on mapped surfaces, each with its hypocentre at its centre."""
+    """A source whose ruptures lie on fault surfaces, each with its hypocentre at its centre.
+
+    Parameters
+    ----------
+    rake_deg : float
+        The rake in degrees: 0 is strike-slip, 90 reverse and −90 normal.
+    """
 
     rake_deg: float
 
@@ -128,7 +209,8 @@ class SurfaceSource(Source):
 
     @property
     @abstractmethod
-    def all_surfaces(self) -> tuple[Surface, ...]: ...
+    def all_surfaces(self) -> tuple[Surface, ...]:
+        """The surfaces on which its ruptures lie."""
 
     @property
     def depth_range_km(self) -> tuple[float, float]:
@@ -139,7 +221,25 @@ class SurfaceSource(Source):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FaultSource(SurfaceSource):
-    """Ruptures that float on a fault."""
+    """A fault source: ruptures of each magnitude float over one surface.
+
+    Parameters
+    ----------
+    surface : Surface
+        The fault surface.
+    floating : Floating
+        The size and the positions of the ruptures.
+    rake_deg : float
+        The rake in degrees: 0 is strike-slip, 90 reverse and −90 normal.
+    name : str
+        The name of the source in notes and in disaggregation.
+    distribution : MagnitudeDistribution
+        Its magnitude-frequency distribution.
+    region : str
+        Its tectonic region, which selects the intensity equations and ground-motion models in a logic tree.
+    major_over_minor : float, optional
+        The ratio of the axes of its isoseismals. Under an elliptical equation, it replaces the equation's own ratio.
+    """
 
     surface: Surface
     floating: Floating = field(default_factory=Floating)
@@ -151,7 +251,23 @@ class FaultSource(SurfaceSource):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CharacteristicSource(SurfaceSource):
-    """Earthquakes that break the whole of one or more surfaces, whatever their magnitude."""
+    """A characteristic fault source: every earthquake ruptures all of its surfaces, whatever its magnitude.
+
+    Parameters
+    ----------
+    surfaces : tuple of Surface
+        One or more fault surfaces.
+    rake_deg : float
+        The rake in degrees: 0 is strike-slip, 90 reverse and −90 normal.
+    name : str
+        The name of the source in notes and in disaggregation.
+    distribution : MagnitudeDistribution
+        Its magnitude-frequency distribution.
+    region : str
+        Its tectonic region, which selects the intensity equations and ground-motion models in a logic tree.
+    major_over_minor : float, optional
+        The ratio of the axes of its isoseismals. Under an elliptical equation, it replaces the equation's own ratio.
+    """
 
     surfaces: tuple[Surface, ...]
 

@@ -16,15 +16,30 @@ from isoseist.core.messages import message
 from isoseist.sources.ruptures import check_layer
 
 _PANEL_KM = 2.5
-_MOST_ROWS, _MOST_COLUMNS = 20, 60
+_MAX_ROWS, _MAX_COLUMNS = 20, 60
 _LONGEST_KM = 4000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Corners `[row, column]` as km east and north on `plane`, and depth. Row 0 is the top edge.
+    """A fault surface, as a grid of flat panels. Make one with `from_trace` or `from_edges`.
 
-    The surface dips to the right of that edge's direction. `along_km` places the columns on its mean length.
+    The surface dips to the right of the direction of its top edge.
+
+    Parameters
+    ----------
+    plane : TangentPlane
+        The local map projection, centred on the fault.
+    corners_km : ndarray
+        The corners of the panels `[row, column]`, as km east, km north and km of depth. Row 0 is the top edge.
+    along_km : ndarray
+        The position of each column of corners along the fault's mean length, in km.
+
+    Examples
+    --------
+    >>> surface = Surface.from_trace([(69.0, 41.0), (69.0, 41.5)], dip_deg=30, upper_km=0, lower_km=15)
+    >>> round(surface.length_km), round(surface.width_km)
+    (56, 30)
     """
 
     plane: TangentPlane
@@ -35,9 +50,24 @@ class Surface:
     def from_trace(
         cls, trace: ArrayLike, *, dip_deg: float, upper_km: float, lower_km: float, trace_depth_km: float = 0.0
     ) -> Self:
-        """A fault that dips to the right of a line of (lon, lat), everywhere square to its mean strike.
+        """Make a simple fault, which dips to the right of its trace, at right angles to its mean strike.
 
-        The line is where the fault's plane meets `trace_depth_km`: the ground, or `upper_km` for a buried top edge.
+        Parameters
+        ----------
+        trace : array-like
+            Rows of longitude and latitude, in decimal degrees.
+        dip_deg : float
+            The dip in degrees, from 1 to 90.
+        upper_km, lower_km : float
+            The depths of the top and the bottom edge, in km.
+        trace_depth_km : float
+            The depth in km at which the fault passes through the trace: 0 for a trace at the ground, or `upper_km` for
+            a buried top edge.
+
+        Returns
+        -------
+        Surface
+            The fault surface.
         """
         require_within(message("sources_dip"), dip_deg, 1, 90)
         check_layer(upper_km, lower_km)
@@ -48,25 +78,37 @@ class Surface:
             np.column_stack([line + per_km_down * (depth - trace_depth_km), np.full(len(line), depth)])
             for depth in (upper_km, lower_km)
         ]
-        return cls(plane, np.array(rows), _along(line))
+        return cls(plane, np.array(rows), _distances_along(line))
 
     @classmethod
     def from_edges(cls, edges: Sequence[ArrayLike]) -> Self:
-        """A surface through two or more lines of (lon, lat, depth in km), from the top down and in one direction."""
+        """Make a complex fault, which passes through two or more edges.
+
+        Parameters
+        ----------
+        edges : sequence of array-like
+            The edges from the top down, all in the same direction. Each has rows of longitude and latitude in decimal
+            degrees, and depth in km.
+
+        Returns
+        -------
+        Surface
+            The fault surface.
+        """
         if len(edges) < 2:
             raise InputError.from_code("surface_too_few_edges")
         plane, lines = _projected([floats(edge) for edge in edges], 3)
         strikes = [line[-1, :2] - line[0, :2] for line in lines]
         if any(strike @ strikes[0] <= 0 for strike in strikes) or not lines[0][:, 2].mean() < lines[-1][:, 2].mean():
             raise InputError.from_code("surface_edges_disordered")
-        lengths = [_along(line) for line in lines]
-        shares = np.linspace(0, 1, _count(lines, _MOST_COLUMNS) + 1)
+        lengths = [_distances_along(line) for line in lines]
+        shares = np.linspace(0, 1, _panel_count(lines, _MAX_COLUMNS) + 1)
         # A column through each vertex keeps the edges' corners.
-        if sum(map(len, lines)) <= _MOST_COLUMNS:
+        if sum(map(len, lines)) <= _MAX_COLUMNS:
             shares = np.unique(np.concatenate([shares, *(along / along[-1] for along in lengths)]).round(4))
-        grid = np.array([_at_shares(line, shares) for line in lines]).swapaxes(0, 1)
-        rows = np.linspace(0, 1, _count(list(grid), _MOST_ROWS) + 1)
-        grid = np.array([_at_shares(line, rows) for line in grid]).swapaxes(0, 1)
+        grid = np.array([_resampled(line, shares) for line in lines]).swapaxes(0, 1)
+        rows = np.linspace(0, 1, _panel_count(list(grid), _MAX_ROWS) + 1)
+        grid = np.array([_resampled(line, rows) for line in grid]).swapaxes(0, 1)
         length_km = np.linalg.norm(np.diff(grid, axis=1), axis=-1).sum(axis=1).mean()
         along, down = grid[0, -1] - grid[0, 0], (grid[-1] - grid[0]).mean(axis=0)
         dips_left = along[0] * down[1] - along[1] * down[0] > 1e-3 * np.linalg.norm(along) * np.linalg.norm(down)
@@ -76,24 +118,27 @@ class Surface:
 
     @cached_property
     def panels(self) -> Floats:
-        """`[row, column]`: a corner and the sides along strike and down dip, of each cell's nearest parallelogram."""
-        c = self.corners_km
-        along = (c[:-1, 1:] - c[:-1, :-1] + c[1:, 1:] - c[1:, :-1]) / 2
-        down = (c[1:, :-1] - c[:-1, :-1] + c[1:, 1:] - c[:-1, 1:]) / 2
-        centre = (c[:-1, :-1] + c[:-1, 1:] + c[1:, :-1] + c[1:, 1:]) / 4
+        """The parallelogram that fits each panel `[row, column]`: a corner, and the sides along strike and down dip."""
+        corners = self.corners_km
+        along = (corners[:-1, 1:] - corners[:-1, :-1] + corners[1:, 1:] - corners[1:, :-1]) / 2
+        down = (corners[1:, :-1] - corners[:-1, :-1] + corners[1:, 1:] - corners[:-1, 1:]) / 2
+        centre = (corners[:-1, :-1] + corners[:-1, 1:] + corners[1:, :-1] + corners[1:, 1:]) / 4
         return np.stack([centre - (along + down) / 2, along, down], axis=2)
 
     @cached_property
     def cell_areas_km2(self) -> Floats:
+        """The area of each panel `[row, column]`, in km²."""
         return floats(np.linalg.norm(np.cross(self.panels[:, :, 1], self.panels[:, :, 2]), axis=-1))
 
     @cached_property
     def cell_dips_deg(self) -> Floats:
+        """The dip of each panel `[row, column]`, in degrees."""
         normal = np.cross(self.panels[:, :, 1], self.panels[:, :, 2])
         return floats(np.degrees(np.arctan2(np.linalg.norm(normal[..., :2], axis=-1), np.abs(normal[..., 2]))))
 
     @property
     def length_km(self) -> float:
+        """The mean length along strike, in km."""
         return float(self.along_km[-1])
 
     @cached_property
@@ -108,33 +153,48 @@ class Surface:
 
     @cached_property
     def width_km(self) -> float:
+        """The mean width down dip, in km."""
         return float(np.average(self.column_widths_km, weights=np.diff(self.along_km)))
 
     @cached_property
     def is_even(self) -> bool:
-        """Whether it has one width and one length, to 1 %."""
+        """Whether the width and the length are each constant to within 1 %."""
         spreads = np.ptp(self.column_widths_km) / self.width_km, np.ptp(self.row_lengths_km) / self.length_km
         return bool(max(spreads) < 0.01)
 
     @property
     def area_km2(self) -> float:
+        """The area, in km²."""
         return float(self.cell_areas_km2.sum())
 
     @property
     def dip_deg(self) -> float:
+        """The mean dip weighted by area, in degrees."""
         return float(np.average(self.cell_dips_deg, weights=self.cell_areas_km2))
 
     @cached_property
     def depths_km(self) -> tuple[float, float]:
+        """The minimum and the maximum depth, in km."""
         return float(self.corners_km[..., 2].min()), float(self.corners_km[..., 2].max())
 
     @cached_property
     def radius_km(self) -> float:
-        """How far it reaches from its plane's centre."""
+        """The greatest horizontal distance from the centre of `plane`, in km."""
         return float(np.linalg.norm(self.corners_km[..., :2], axis=-1).max())
 
     def edge(self, row: int) -> Floats:
-        """Rows of lon, lat and depth."""
+        """Give one row of corners in geographic coordinates.
+
+        Parameters
+        ----------
+        row : int
+            The index of the row: 0 is the top edge, and −1 the bottom edge.
+
+        Returns
+        -------
+        ndarray
+            Rows of longitude and latitude in decimal degrees, and depth in km.
+        """
         return np.column_stack([*self.plane.unproject(self.corners_km[row, :, :2]), self.corners_km[row, :, 2]])
 
 
@@ -151,20 +211,20 @@ def _projected(lines: list[Floats], dimensions: int) -> tuple[TangentPlane, list
         points = np.column_stack([plane.project(line[:, 0], line[:, 1]), line[:, 2:]])
         if np.linalg.norm(points[-1, :2] - points[0, :2]) < 1e-2:
             raise InputError.from_code("surface_line_closed")
-        if _along(points)[-1] > _LONGEST_KM:
+        if _distances_along(points)[-1] > _LONGEST_KM:
             raise InputError.from_code("surface_line_too_long", maximum_km=_LONGEST_KM)
-        flat.append(points[np.append(True, np.diff(_along(points)) > 1e-6)])
+        flat.append(points[np.append(True, np.diff(_distances_along(points)) > 1e-6)])
     return plane, flat
 
 
-def _along(line: Floats) -> Floats:
+def _distances_along(line: Floats) -> Floats:
     return np.append(0.0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
 
 
-def _count(lines: list[Floats], most: int) -> int:
-    return min(max(math.ceil(max(_along(line)[-1] for line in lines) / _PANEL_KM), 1), most)
+def _panel_count(lines: list[Floats], maximum: int) -> int:
+    return min(max(math.ceil(max(_distances_along(line)[-1] for line in lines) / _PANEL_KM), 1), maximum)
 
 
-def _at_shares(line: Floats, shares: Floats) -> Floats:
-    along = _along(line)
+def _resampled(line: Floats, shares: Floats) -> Floats:
+    along = _distances_along(line)
     return np.column_stack([np.interp(shares * along[-1], along, axis) for axis in line.T])

@@ -23,8 +23,8 @@ from isoseist.files.tables.read import Table
 from isoseist.sources import plausible
 from isoseist.sources.attributes import (
     COMMON_HINTS,
-    LAW_FIELDS,
     PLANE_FIELDS,
+    RECURRENCE_FIELDS,
     REGION,
     attribute_warnings,
     check_scale,
@@ -35,7 +35,7 @@ from isoseist.sources.ruptures import Plane
 
 _FIELDS = (
     NAME,
-    *LAW_FIELDS,
+    *RECURRENCE_FIELDS,
     Field("rate", "rate, cumulative rate"),
     Field("mmax_tectonic", "mmax tectonic, mmax tect"),
     Field("depth_km", "depth km, depth, глубина, h"),
@@ -85,10 +85,36 @@ _HINTS = {
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """An outline, and the parameters that are given and so not fitted.
+    """A source zone: its outline and the parameters that its file gives. Those that are None are fitted or defaulted.
 
-    `a` is lg of the annual rate from `reference_magnitude` on the straight line; `cumulative_rate` is the annual rate
-    from there to `mmax`. `mmax_tectonic` is a floor under the Mmax that the catalogue gives.
+    Attributes
+    ----------
+    name : str
+        The name of the zone.
+    outline : shapely.Polygon or shapely.MultiPolygon
+        The outline, in decimal degrees.
+    a : float or None
+        lg of the annual rate from `reference_magnitude`, before truncation.
+    cumulative_rate : float or None
+        The annual rate from `reference_magnitude` to `mmax`.
+    reference_magnitude : float
+        The magnitude from which `a` and `cumulative_rate` count.
+    b : float or None
+        The b-value.
+    mmin, mmax : float or None
+        The minimum and the maximum magnitude, in the study's scale.
+    mmax_tectonic : float or None
+        A lower bound on the Mmax that is estimated from the catalogue.
+    depth_km : float or None
+        The depth of the hypocentres, in km.
+    strike_deg, dip_deg, rake_deg : float or None
+        The nodal plane of the ruptures, in degrees.
+    region : str or None
+        The tectonic region.
+    azimuth_deg : float or None
+        The azimuth of the major axis of the isoseismals, in degrees.
+    major_over_minor : float or None
+        The ratio of the axes of the isoseismals.
     """
 
     name: str
@@ -109,8 +135,20 @@ class Zone:
     major_over_minor: float | None = None
 
     def plane(self, usual: Plane) -> Plane:
-        own = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "rake_deg")}
-        return replace(usual, **{name: value for name, value in own.items() if value is not None})
+        """Give the nodal plane of the zone's ruptures.
+
+        Parameters
+        ----------
+        usual : Plane
+            The plane that supplies the angles which the zone lacks.
+
+        Returns
+        -------
+        Plane
+            The zone's plane.
+        """
+        given = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "rake_deg")}
+        return replace(usual, **{name: value for name, value in given.items() if value is not None})
 
 
 def read_zones(
@@ -123,6 +161,7 @@ def read_zones(
     crs: str | None = None,
     encoding: str | None = None,
 ) -> tuple[list[Zone], list[Note]]:
+    """Read the zones of a GIS file, with notes on its attributes."""
     features = read_layer(path, _FIELDS, columns=columns, layer=layer, crs=crs, encoding=encoding)
     table = features.attributes
     check_scale(table, scale, message("zones_set_scale"))

@@ -1,1 +1,1 @@
-"""Published models of peak and spectral ground motion, one a file. Coefficients bear their papers' names."""
+"""Ground-motion prediction equations, one in each file. Coefficients have the names that their papers use."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from isoseist.attenuation.ground_motion.published import Coefficients, TabulatedModel, at_least, at_most, ramp
+from isoseist.attenuation.ground_motion.tabulated import Coefficients, TabulatedModel, at_least, at_most, ramp
 from isoseist.attenuation.model import Inputs, Validity, Values, constant
 from isoseist.core.measure import GRAVITY_CM_S2, PGA, PGV, Measure
 
@@ -22,10 +22,10 @@ class AtkinsonBoore2006(TabulatedModel):
 
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
         # As in OpenQuake, the measure's own stress term also scales the PGA that softens the soil.
-        stress = self._stress(measure, inputs.magnitude) * _LN10
+        stress = self._stress_adjustment(measure, inputs.magnitude) * _LN10
         mean = self._ln_motion(measure, _BC, inputs) + stress
         rock_pga = mean if measure == PGA else self._ln_motion(PGA, _BC, inputs) + stress
-        mean = mean + _soil(self.coefficients(measure, _SITE), inputs.vs30_m_s, rock_pga)
+        mean = mean + _site_term(self.coefficients(measure, _SITE), inputs.vs30_m_s, rock_pga)
         if (hard := inputs.vs30_m_s >= _HARD_ROCK_VS30).any():
             mean = np.where(hard, self._ln_motion(measure, _HARD_ROCK, inputs) + stress, mean)
         return mean, constant(0.3 * _LN10)
@@ -44,7 +44,7 @@ class AtkinsonBoore2006(TabulatedModel):
         )
         return np.asarray(lg_motion * _LN10 - (0 if measure == PGV else math.log(GRAVITY_CM_S2)))
 
-    def _stress(self, measure: Measure, m: Values) -> Values:
+    def _stress_adjustment(self, measure: Measure, m: Values) -> Values:
         return constant(0)
 
 
@@ -52,13 +52,13 @@ class AtkinsonBoore2011(AtkinsonBoore2006):
     name = "AB06_2011"
     reference = "Atkinson & Boore 2006, with the stress of Atkinson & Boore 2011"
 
-    def _stress(self, measure: Measure, m: Values) -> Values:
+    def _stress_adjustment(self, measure: Measure, m: Values) -> Values:
         c = self.coefficients(measure, _STRESS)
         doublings = (3.45 - 0.2 * at_least(m, 5.0) - math.log10(140)) / math.log10(2)
         return np.asarray(doublings * (0.05 + c.delta * ramp(m, c.m1, c.mh)))
 
 
-def _soil(c: Coefficients, vs30: Values, ln_rock_pga_g: Values) -> Values:
+def _site_term(c: Coefficients, vs30: Values, ln_rock_pga_g: Values) -> Values:
     """The soil term of Boore and Atkinson (2008), which joins weak to strong motion by a cubic from 0.03 to 0.09 g."""
     ln_vs30 = np.log(vs30)
     slope = (c.b1 - c.b2) * (1 - ramp(ln_vs30, math.log(180), math.log(300)))

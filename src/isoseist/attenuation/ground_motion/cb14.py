@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from isoseist.attenuation.ground_motion.published import (
+from isoseist.attenuation.ground_motion.tabulated import (
     Coefficients,
     TabulatedModel,
     at_least,
@@ -49,14 +49,14 @@ class CampbellBozorgnia2014(TabulatedModel):
 
 def _source_and_path(c: Coefficients, inputs: Inputs) -> Values:
     m, rrup = inputs.magnitude, inputs.rrup_km
-    over = [at_least(m - hinge, 0.0) for hinge in (4.5, 5.5, 6.5)]
-    moderate, large = at_most(over[0], 1.0), at_most(over[1], 1.0)
+    excess_m = [at_least(m - hinge, 0.0) for hinge in (4.5, 5.5, 6.5)]
+    moderate, large = at_most(excess_m[0], 1.0), at_most(excess_m[1], 1.0)
     return np.asarray(
         c.c0
         + c.c1 * m
-        + c.c2 * over[0]
-        + c.c3 * over[1]
-        + c.c4 * over[2]
+        + c.c2 * excess_m[0]
+        + c.c3 * excess_m[1]
+        + c.c4 * excess_m[2]
         + (c.c5 + c.c6 * m) * 0.5 * np.log(rrup**2 + c.c7**2)
         + (c.c8 * is_reverse(inputs.rake_deg) + c.c9 * is_normal(inputs.rake_deg)) * moderate
         + c.c10 * large * (1 + c.a2 * (m - 6.5)) * _hanging_wall(c, inputs)
@@ -71,12 +71,14 @@ def _hanging_wall(c: Coefficients, inputs: Inputs) -> Values:
     r1 = at_least(inputs.width_km * cos_deg(inputs.dip_deg), 1e-6)
     # Around M 5.7 the second radius meets the first.
     span = 62 * inputs.magnitude - 350 - r1
-    above, past, over = at_most(rx / r1, 1.0), (rx - r1) / (span + 1e-3 * flag(span == 0)), flag(rx < r1)
-    across = over * (c.h1 + above * (c.h2 + c.h3 * above)) + (1 - over) * at_least(
+    above, past, is_above_rupture = at_most(rx / r1, 1.0), (rx - r1) / (span + 1e-3 * flag(span == 0)), flag(rx < r1)
+    rx_taper = is_above_rupture * (c.h1 + above * (c.h2 + c.h3 * above)) + (1 - is_above_rupture) * at_least(
         c.h4 + past * (c.h5 + c.h6 * past), 0.0
     )
-    depth = at_least(1 - 0.06 * inputs.ztor_km, 0.0)
-    return np.asarray(across * flag(rx >= 0) * (1 - inputs.rjb_km / rrup) * depth * ((90 - inputs.dip_deg) / 45))
+    depth_taper = at_least(1 - 0.06 * inputs.ztor_km, 0.0)
+    return np.asarray(
+        rx_taper * flag(rx >= 0) * (1 - inputs.rjb_km / rrup) * depth_taper * ((90 - inputs.dip_deg) / 45)
+    )
 
 
 def _linear_site(c: Coefficients, vs30: Values, z2p5_km: Values) -> Values:
@@ -87,11 +89,15 @@ def _linear_site(c: Coefficients, vs30: Values, z2p5_km: Values) -> Values:
 
 
 def _sigma(c: Coefficients, pga: Coefficients, m: Values, slope: Values) -> Values:
-    large = ramp(m, 4.5, 5.5)
+    magnitude_weight = ramp(m, 4.5, 5.5)
 
     def at_base(c: Coefficients) -> tuple[Values, Values]:
-        return c.tau1 + (c.tau2 - c.tau1) * large, np.sqrt((c.phi1 + (c.phi2 - c.phi1) * large) ** 2 - c.philnaf**2)
+        return c.tau1 + (c.tau2 - c.tau1) * magnitude_weight, np.sqrt(
+            (c.phi1 + (c.phi2 - c.phi1) * magnitude_weight) ** 2 - c.philnaf**2
+        )
 
     (tau, phi), (tau_pga, phi_pga) = at_base(c), at_base(pga)
-    shared = 2 * c.rholnpgalny * (tau * tau_pga + phi * phi_pga)
-    return np.asarray(np.sqrt(tau**2 + phi**2 + c.philnaf**2 + slope * (slope * (tau_pga**2 + phi_pga**2) + shared)))
+    covariance = 2 * c.rholnpgalny * (tau * tau_pga + phi * phi_pga)
+    return np.asarray(
+        np.sqrt(tau**2 + phi**2 + c.philnaf**2 + slope * (slope * (tau_pga**2 + phi_pga**2) + covariance))
+    )

@@ -1,1 +1,1 @@
-"""A run as blocks of sites: computing them here or on a cluster, and keeping the finished ones."""
+"""A run divided into blocks of sites, which are computed locally or on a cluster and checkpointed."""

@@ -1,4 +1,4 @@
-"""The finished blocks of a run, kept on disk so that it can go on after any stop."""
+"""The finished blocks of a run, kept on disk so that an interrupted run can be resumed."""
 
 import json
 import re
@@ -27,9 +27,24 @@ _BLOCK = re.compile(r"block-(\d+)-(\d+)-(\d+)\.npz")
 
 
 class Checkpoint:
-    """A folder for the blocks of this study. With `resume` it takes up those there, and refuses another study's.
+    """A folder that keeps the finished blocks of sites of one study, for `run_study`.
 
-    A folder that cannot be written does not stop the run, which then warns.
+    If the folder cannot be written, the run goes on and its result carries a warning.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        Where the blocks are kept. It is created if it does not exist.
+    study : Study
+        The study that will be run.
+    resume : bool
+        Reuse the blocks that the folder holds, and refuse a folder that belongs to another study. Otherwise, earlier
+        blocks are deleted.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the blocks are kept.
     """
 
     def __init__(self, folder: str | PathLike[str], study: Study, *, resume: bool = False) -> None:
@@ -38,17 +53,17 @@ class Checkpoint:
         record = {
             "format": FORMAT,
             "version": __version__,
-            "content": _content_of(study),
+            "content": _study_fingerprint(study),
             "inputs": sorted([path.name, sha256] for path, sha256 in study.inputs.items()),
         }
         self._run_fingerprint = fingerprint(record)
-        if (earlier := self._earlier()) == record:
+        if (earlier := self._read_record()) == record:
             return
         if resume and earlier:
             raise _resume_error(earlier, record, self.folder)
         self.discard()
         # Blocks that could not be removed would be taken for this run's.
-        self._is_writable = not self._blocks()
+        self._is_writable = not self._block_files()
         try:
             if self._is_writable:
                 replace_json(self.folder / _RECORD, record)
@@ -58,28 +73,51 @@ class Checkpoint:
 
     @property
     def block_count(self) -> int:
-        return len(self._blocks())
+        """The number of blocks in the folder."""
+        return len(self._block_files())
 
     @property
     def notes(self) -> list[Note]:
-        note = warning("blocks_not_kept", folder=self.folder.name)
-        return [] if self._is_writable else [note]
+        """A warning if the blocks could not be kept; otherwise empty."""
+        if self._is_writable:
+            return []
+        return [warning("blocks_not_kept", folder=self.folder.name)]
 
     def finished_for(self, study: Study) -> Iterator[BlockResult]:
-        """A block that is damaged, or that another study has left here, is passed over, and so computed again."""
+        """Read the finished blocks. A block that is damaged or foreign is skipped, and so is computed again.
+
+        Parameters
+        ----------
+        study : Study
+            The study for which this checkpoint was made.
+
+        Returns
+        -------
+        iterator of BlockResult
+            The blocks, or none unless the run is being resumed.
+        """
         if study is not self._study:
             raise InputError.from_code("checkpoint_of_other_study", file=self.folder)
-        for path, (number, start, stop) in self._blocks().items() if self._resume else ():
+        if not self._resume:
+            return
+        for path, (number, start, stop) in self._block_files().items():
             try:
                 with path.open("rb") as stream, np.load(stream) as arrays:
                     if str(arrays["fingerprint"]) != self._fingerprint_of(path):
                         continue
-                    found = BlockResult(Block(self._measures[number], start, stop), arrays["curves"], arrays["maps"])
+                    result = BlockResult(Block(self._measures[number], start, stop), arrays["curves"], arrays["maps"])
             except (OSError, ValueError, EOFError, LookupError, zipfile.BadZipFile):
                 continue
-            yield found
+            yield result
 
     def keep(self, finished: BlockResult) -> None:
+        """Write a finished block to the folder.
+
+        Parameters
+        ----------
+        finished : BlockResult
+            The block and its curves and maps.
+        """
         measure, start, stop = finished.block
         if not self._is_writable:
             return
@@ -91,32 +129,36 @@ class Checkpoint:
             self._is_writable = False
 
     def discard(self) -> None:
-        """Once the results are written. Others' files in the folder stay."""
+        """Delete the checkpoint, as is done once the results are written. Other files in the folder stay."""
         with suppress(OSError):
             # The record goes first, so that no block is ever taken for another study's.
-            for path in (self.folder / _RECORD, *self._blocks(), *self.folder.glob(f"{SCRATCH_PREFIX}*")):
+            for path in (self.folder / _RECORD, *self._block_files(), *self.folder.glob(f"{SCRATCH_PREFIX}*")):
                 path.unlink(missing_ok=True)
             self.folder.rmdir()
 
     def _fingerprint_of(self, block_file: Path) -> str:
-        """It ties a block to this study, and to the measure and the sites in the file's name."""
+        """Tie a block to this study, and to the measure and the sites in the file's name."""
         return fingerprint((self._run_fingerprint, block_file.name))
 
-    def _blocks(self) -> dict[Path, list[int]]:
+    def _block_files(self) -> dict[Path, list[int]]:
         paths = sorted(self.folder.glob("block-*"))
-        return {path: list(map(int, found.groups())) for path in paths if (found := _BLOCK.fullmatch(path.name))}
+        return {path: list(map(int, match.groups())) for path in paths if (match := _BLOCK.fullmatch(path.name))}
 
-    def _earlier(self) -> dict[str, Any] | None:
+    def _read_record(self) -> dict[str, Any] | None:
         try:
             return dict(json.loads((self.folder / _RECORD).read_text(encoding="utf-8")))
         except (OSError, ValueError, TypeError):
             return None
 
 
-def _content_of(study: Study) -> str:
-    """The checksum of all that the numbers depend on, which a study made in Python has no files for."""
-    places = [(s, [study.increments_at(s, m) for m in study.levels]) for s in (study.sites, study.towns) if s]
-    return fingerprint((study.tree, study.calculation, study.levels, study.poes, study.quantiles, places))
+def _study_fingerprint(study: Study) -> str:
+    """A checksum of everything that the results depend on. A study made in Python has no files to compare."""
+    site_sets = [
+        (sites, [study.increments_at(sites, measure) for measure in study.levels])
+        for sites in (study.sites, study.towns)
+        if sites
+    ]
+    return fingerprint((study.tree, study.calculation, study.levels, study.poes, study.quantiles, site_sets))
 
 
 def _resume_error(earlier: dict[str, Any], record: dict[str, Any], folder: Path) -> InputError:

@@ -1,6 +1,7 @@
 """Blocks of sites computed on a Dask distributed cluster."""
 
 import logging
+import math
 import pickle
 import time
 import warnings
@@ -18,12 +19,13 @@ from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.blocks.work import BlockCalculator
 
 CONNECT_S, WITHOUT_WORKERS_S = 10.0, 60.0
-_BLOCKS_A_THREAD, _FEWEST_SITES = 4, 50
+_BLOCKS_PER_THREAD, _MIN_SITES = 4, 50
 _INSTALL = message("cluster_install", version=__version__)
 
 
 @contextmanager
 def cluster_client(address: str) -> Iterator[Any]:
+    """Connect to the Dask scheduler at an address."""
     distributed = import_extra("distributed")
     try:
         # It is Dask's default client while it is open, which `distributed.wait` needs.
@@ -39,11 +41,11 @@ def cluster_client(address: str) -> Iterator[Any]:
 
 
 def compute_on_cluster(
-    client: Any, work: BlockCalculator, spans: Sequence[Block], progress: Progress
+    client: Any, calculator: BlockCalculator, spans: Sequence[Block], progress: Progress
 ) -> Iterator[BlockResult]:
-    """In the order in which they finish. The scheduler gives a lost worker's blocks to the others."""
+    """Yield blocks in the order in which they finish. The scheduler gives a lost worker's blocks to the others."""
     try:
-        yield from _computed(client, work, spans, progress)
+        yield from _submit_and_collect(client, calculator, spans, progress)
     except IsoseistError:
         raise
     except Exception as error:
@@ -62,25 +64,27 @@ def compute_on_cluster(
         ) from error
 
 
-def _computed(client: Any, work: BlockCalculator, spans: Sequence[Block], progress: Progress) -> Iterator[BlockResult]:
+def _submit_and_collect(
+    client: Any, calculator: BlockCalculator, spans: Sequence[Block], progress: Progress
+) -> Iterator[BlockResult]:
     import cloudpickle
     import distributed
 
     progress(message("cluster_waiting"), 0)
-    threads = _threads(client)
+    threads = _thread_count(client)
     for worker, version in client.run(metadata.version, "isoseist").items():
         _require_version(version, worker)
     sites = sum(span.stop - span.start for span in spans)
-    blocks = work.parted(spans, max(-(-sites // (_BLOCKS_A_THREAD * threads)), _FEWEST_SITES))
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a large graph
+    blocks = calculator.split(spans, max(math.ceil(sites / (_BLOCKS_PER_THREAD * threads)), _MIN_SITES))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask warns of a large graph.
         # As a task, so that the scheduler keeps it: scattered data would be lost with its worker.
-        opened = client.submit(pickle.loads, cloudpickle.dumps(work), pure=False)
+        remote_calculator = client.submit(pickle.loads, cloudpickle.dumps(calculator), pure=False)
     waiting, running, done = iter(blocks), set[Any](), 0
     while done < len(blocks):
         progress(message("cluster_computing"), done / len(blocks))
         # A few at a time, so that results do not pile up on the workers.
-        for block in islice(waiting, max(2 * _threads(client) - len(running), 0)):
-            running.add(client.submit(_compute, opened, block, __version__, pure=False))
+        for block in islice(waiting, max(2 * _thread_count(client) - len(running), 0)):
+            running.add(client.submit(_compute, remote_calculator, block, __version__, pure=False))
         try:
             distributed.wait(running, timeout=2, return_when="FIRST_COMPLETED")
         except TimeoutError:
@@ -91,11 +95,11 @@ def _computed(client: Any, work: BlockCalculator, spans: Sequence[Block], progre
             done += 1
 
 
-def _threads(client: Any) -> int:
-    """Of all workers, once there is one."""
-    until = time.monotonic() + WITHOUT_WORKERS_S
+def _thread_count(client: Any) -> int:
+    """Wait until there is a worker, and count the threads of all workers."""
+    deadline = time.monotonic() + WITHOUT_WORKERS_S
     while not (threads := sum(client.nthreads().values())):
-        if time.monotonic() > until:
+        if time.monotonic() > deadline:
             raise IsoseistError.from_code("cluster_without_workers", seconds=WITHOUT_WORKERS_S)
         time.sleep(0.1)
     return int(threads)
@@ -106,6 +110,6 @@ def _require_version(version: str, worker: str) -> None:
         raise IsoseistError.from_code("cluster_version_differs", remedy=_INSTALL, worker=worker)
 
 
-def _compute(work: BlockCalculator, block: Block, version: str) -> BlockResult:
+def _compute(calculator: BlockCalculator, block: Block, version: str) -> BlockResult:
     _require_version(version, message("cluster_some_worker"))
-    return work.compute(block)
+    return calculator.compute(block)

@@ -1,1 +1,5 @@
-"""The hazard integral. Sources spread over epicentres go through tables (spread.py); faults, rupture by rupture."""
+"""The hazard integral of PSHA.
+
+Distributed seismicity (areas, points and grids) is integrated through tables, in spread.py. Faults are integrated
+rupture by rupture, in faults.py.
+"""

@@ -17,48 +17,52 @@ _KEPT_BYTES = 60_000_000
 _BLOCKS_IN_TOP = 2000
 
 
-class Allowance:
+class MemoryBudget:
     """The memory that all the kept quadtrees of one integral share."""
 
     def __init__(self) -> None:
-        self._left_bytes = _KEPT_BYTES
+        self._free_bytes = _KEPT_BYTES
 
-    def grants(self, quadtree: Quadtree) -> bool:
+    def reserve(self, quadtree: Quadtree) -> bool:
+        """Take the memory for a quadtree if there is enough left, and tell whether there was."""
         size = quadtree.blocks.nbytes + quadtree.children.nbytes
-        if size > self._left_bytes:
+        if size > self._free_bytes:
             return False
-        self._left_bytes -= size
+        self._free_bytes -= size
         return True
 
 
 @dataclass(frozen=True, eq=False)
 class _Tile:
-    """`kept` is the whole quadtree if `hidden_km` is 0. Otherwise it lacks the children of blocks up to that radius."""
+    """A tile's quadtree is complete if `hidden_km` is 0.
+
+    Otherwise blocks up to that radius have lost their children.
+    """
 
     cells: Callable[[], Cells]
-    kept: Quadtree
+    quadtree: Quadtree
     hidden_km: float
 
 
 class Epicentres:
     """Each of `tiles` makes some of the cells. The weights of several tiles are scaled to sum to 1.
 
-    Without an `allowance`, every quadtree is kept.
+    Without an `memory_budget`, every quadtree is kept.
     """
 
-    def __init__(self, tiles: Sequence[Callable[[], Cells]], allowance: Allowance | None) -> None:
+    def __init__(self, tiles: Sequence[Callable[[], Cells]], memory_budget: MemoryBudget | None) -> None:
         self._tiles = []
         for make in tiles:
             cells = make()
             if not len(cells.weight):
                 continue
             quadtree, hidden_km = build_quadtree(cells), 0.0
-            if allowance is not None and not allowance.grants(quadtree):
+            if memory_budget is not None and not memory_budget.reserve(quadtree):
                 quadtree, hidden_km = top_of(quadtree, _BLOCKS_IN_TOP)
             self._tiles.append(_Tile(make, quadtree, hidden_km))
-        self._total = sum(tile.kept.blocks[-1, 4] for tile in self._tiles) if len(tiles) > 1 else 1.0
+        self._total = sum(tile.quadtree.blocks[-1, 4] for tile in self._tiles) if len(tiles) > 1 else 1.0
         for tile in self._tiles:
-            tile.kept.blocks[:, 4] /= self._total
+            tile.quadtree.blocks[:, 4] /= self._total
 
     @property
     def is_one_tile(self) -> bool:
@@ -79,7 +83,7 @@ class Epicentres:
             if not len(near):
                 continue
             if tile.hidden_km == 0 or opening * gap_km.min() > tile.hidden_km:
-                yield tile.kept, near
+                yield tile.quadtree, near
             else:
                 whole = build_quadtree(tile.cells())
                 whole.blocks[:, 4] /= self._total
@@ -87,6 +91,6 @@ class Epicentres:
 
 
 def _gap_km(tile: _Tile, sites: Floats) -> Floats:
-    """How far each site is, at least, from the tile's cells."""
-    root = tile.kept.blocks[-1]
+    """A lower bound on the distance from each site to the tile's cells."""
+    root = tile.quadtree.blocks[-1]
     return np.asarray(np.linalg.norm(sites - root[:3], axis=1) - root[3])

@@ -28,10 +28,10 @@ GEOMETRY = (
 )
 
 _GAUSS = 0.5 / math.sqrt(3)
-# Over a stretch this much shorter than its distance, one position does as well as two.
+# Over an interval this much shorter than its distance, one position does as well as two.
 _SHORT = 0.12
 # The depth of a rupture matters at any distance.
-_TALLEST_STRETCH_KM, _SHALLOW_RANGE_KM = 30.0, 1.5
+_MAX_DOWN_DIP_INTERVAL_KM, _SHALLOW_RANGE_KM = 30.0, 1.5
 
 
 class Mesh(NamedTuple):
@@ -50,19 +50,22 @@ class Mesh(NamedTuple):
 
 
 @compiled_inner
-def _gap_squared(
+def _distance_squared(
     p: tuple[float, float, float],
     a: tuple[float, float, float],
     b: tuple[float, float, float],
     box: tuple[float, float, float, float],
 ) -> float:
-    """The least |s a + t b − p|² for s and t within `box`."""
+    """The minimum of |s a + t b − p|² for s and t within `box`."""
     aa, bb = a[0] * a[0] + a[1] * a[1] + a[2] * a[2], b[0] * b[0] + b[1] * b[1] + b[2] * b[2]
     ab = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
     pa, pb = p[0] * a[0] + p[1] * a[1] + p[2] * a[2], p[0] * b[0] + p[1] * b[1] + p[2] * b[2]
     determinant = aa * bb - ab * ab
-    # For a convex quadratic, these three projections reach the least point of the box.
-    t = min(max((pb * aa - pa * ab) / determinant if determinant > 1e-9 * aa * bb else 0.0, box[2]), box[3])
+    # For a convex quadratic, these three projections reach the minimum within the box.
+    t = 0.0
+    if determinant > 1e-9 * aa * bb:
+        t = (pb * aa - pa * ab) / determinant
+    t = min(max(t, box[2]), box[3])
     s = min(max((pa - t * ab) / aa, box[0]), box[1])
     if bb > 1e-18:
         t = min(max((pb - s * ab) / bb, box[2]), box[3])
@@ -70,12 +73,12 @@ def _gap_squared(
 
 
 @compiled_inner
-def _panel_gap_squared(
+def _panel_distance_squared(
     panels: Floats, row: int, column: int, x: float, y: float, box: tuple[float, float, float, float], depth: float
 ) -> float:
     """`depth` is 1 for the distance in space, and 0 for that to the surface projection."""
     i, j = np.uint64(row), np.uint64(column)
-    return _gap_squared(
+    return _distance_squared(
         (x - panels[i, j, 0, 0], y - panels[i, j, 0, 1], -panels[i, j, 0, 2] * depth),
         (panels[i, j, 1, 0], panels[i, j, 1, 1], panels[i, j, 1, 2] * depth),
         (panels[i, j, 2, 0], panels[i, j, 2, 1], panels[i, j, 2, 2] * depth),
@@ -84,7 +87,7 @@ def _panel_gap_squared(
 
 
 @compiled_inner
-def _nearest(
+def _rupture_distance(
     panels: Floats, whole: Floats, x: float, y: float, extent: tuple[float, float, float, float], depth: float
 ) -> float:
     """The distance to a rupture. `whole` holds the squared distances to whole panels, which bound their parts'."""
@@ -94,15 +97,15 @@ def _nearest(
         for column in range(min(int(u0), panels.shape[1] - 1), min(int(u1) + 1, panels.shape[1])):
             if whole[row, column] < best:
                 box = max(u0 - column, 0.0), min(u1 - column, 1.0), max(v0 - row, 0.0), min(v1 - row, 1.0)
-                is_whole = box[1] - box[0] == 1 and box[3] - box[2] == 1
-                best = min(
-                    best, whole[row, column] if is_whole else _panel_gap_squared(panels, row, column, x, y, box, depth)
-                )
+                if box[1] - box[0] == 1 and box[3] - box[2] == 1:
+                    best = whole[row, column]
+                else:
+                    best = min(best, _panel_distance_squared(panels, row, column, x, y, box, depth))
     return math.sqrt(best)
 
 
 @compiled_inner
-def _point(corners: Floats, u: float, v: float) -> tuple[float, float, float]:
+def _bilinear(corners: Floats, u: float, v: float) -> tuple[float, float, float]:
     row, column = min(int(v), corners.shape[0] - 2), min(int(u), corners.shape[1] - 2)
     s, t = u - column, v - row
     i, j, k, m = np.uint64(row), np.uint64(column), np.uint64(row + 1), np.uint64(column + 1)
@@ -117,7 +120,7 @@ def _point(corners: Floats, u: float, v: float) -> tuple[float, float, float]:
 @compiled_inner
 def _chord(corners: Floats, u0: float, u1: float) -> tuple[float, float]:
     """The east and north parts of the direction from a rupture's one end to its other."""
-    start, end = _point(corners, u0, 0.0), _point(corners, u1, 0.0)
+    start, end = _bilinear(corners, u0, 0.0), _bilinear(corners, u1, 0.0)
     per_km = 1 / math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2 + 1e-30)
     return (end[0] - start[0]) * per_km, (end[1] - start[1]) * per_km
 
@@ -128,17 +131,19 @@ def _top_edge(
 ) -> tuple[float, float, float]:
     """Rx to the nearest piece of the top edge (its end pieces carried on), Ry0 along a direction, and Ztor."""
     u0, u1, v0, _ = extent
-    first = start = _point(corners, u0, v0)
+    first = start = _bilinear(corners, u0, v0)
     last_column = max(min(math.ceil(u1), corners.shape[1] - 1) - 1, 0)
     first_column = min(int(u0), last_column)
     best, side, top = math.inf, 0.0, start[2]
     for column in range(first_column, last_column + 1):
-        end = _point(corners, min(column + 1.0, u1), v0)
+        end = _bilinear(corners, min(column + 1.0, u1), v0)
         dx, dy, px, py = end[0] - start[0], end[1] - start[1], x - start[0], y - start[1]
         if dx * dx + dy * dy > 1e-14:
             s = (px * dx + py * dy) / (dx * dx + dy * dy)
-            s = s if column == first_column else max(s, 0.0)
-            s = s if column == last_column else min(s, 1.0)
+            if column != first_column:
+                s = max(s, 0.0)
+            if column != last_column:
+                s = min(s, 1.0)
             gap = (px - s * dx) ** 2 + (py - s * dy) ** 2
             if gap < best:
                 best, side = gap, px * dy - py * dx
@@ -151,12 +156,12 @@ def _top_edge(
 def _sum_over(sums: Floats, extent: tuple[float, float, float, float]) -> tuple[float, float, float]:
     """Three sums over a rupture's panels, from their running sums."""
     u0, u1, v0, v1 = extent
-    a, b, c, d = _point(sums, u1, v1), _point(sums, u0, v1), _point(sums, u1, v0), _point(sums, u0, v0)
+    a, b, c, d = _bilinear(sums, u1, v1), _bilinear(sums, u0, v1), _bilinear(sums, u1, v0), _bilinear(sums, u0, v0)
     return a[0] - b[0] - c[0] + d[0], a[1] - b[1] - c[1] + d[1], a[2] - b[2] - c[2] + d[2]
 
 
 @compiled_inner
-def _in_panels(along: Floats, km: float) -> float:
+def _fractional_index(along: Floats, km: float) -> float:
     column = 0
     while column < len(along) - 2 and along[column + 1] <= km:
         column += 1
@@ -164,8 +169,8 @@ def _in_panels(along: Floats, km: float) -> float:
 
 
 @compiled_inner
-def _gap_of_columns(by_column: Floats, along: Floats, start_km: float, end_km: float) -> float:
-    """A lower bound on the distance to a stretch of the fault, from the distances to its columns."""
+def _distance_bound(by_column: Floats, along: Floats, start_km: float, end_km: float) -> float:
+    """A lower bound on the distance to an interval of the fault, from the distances to its columns."""
     best = math.inf
     for column in range(len(by_column)):
         if along[column] <= end_km and along[column + 1] >= start_km:
@@ -210,20 +215,25 @@ def _covered_km(extents: Floats, size: int, low: float, high: float) -> tuple[fl
 
 
 @compiled_inner
-def _look_at_columns(mesh: Mesh, x: float, y: float, in_space: Floats, on_ground: Floats, by_column: Floats) -> float:
-    """Note a site's squared distance to every panel and column, and where a column is nearest; return the least."""
-    panels, along, whole, least = mesh.panels, mesh.along, (0.0, 1.0, 0.0, 1.0), math.inf
+def _measure_columns(
+    mesh: Mesh, x: float, y: float, rrup_squared: Floats, rjb_squared: Floats, by_column: Floats
+) -> float:
+    """Record a site's squared distance to every panel and column, and each column's nearest point.
+
+    Return the smallest squared distance.
+    """
+    panels, along, whole, nearest = mesh.panels, mesh.along, (0.0, 1.0, 0.0, 1.0), math.inf
     for column in range(panels.shape[1]):
         by_column[column, 0] = math.inf
         for row in range(panels.shape[0]):
-            in_space[row, column] = _panel_gap_squared(panels, row, column, x, y, whole, 1.0)
-            on_ground[row, column] = _panel_gap_squared(panels, row, column, x, y, whole, 0.0)
-            by_column[column, 0] = min(by_column[column, 0], in_space[row, column])
+            rrup_squared[row, column] = _panel_distance_squared(panels, row, column, x, y, whole, 1.0)
+            rjb_squared[row, column] = _panel_distance_squared(panels, row, column, x, y, whole, 0.0)
+            by_column[column, 0] = min(by_column[column, 0], rrup_squared[row, column])
         east, north = panels[0, column, 1, 0], panels[0, column, 1, 1]
         ahead = ((x - panels[0, column, 0, 0]) * east + (y - panels[0, column, 0, 1]) * north) / (east**2 + north**2)
         by_column[column, 1] = along[column] + min(max(ahead, 0.0), 1.0) * (along[column + 1] - along[column])
-        least = min(least, by_column[column, 0])
-    return least
+        nearest = min(nearest, by_column[column, 0])
+    return nearest
 
 
 def scratch_for(mesh: Mesh) -> tuple[Floats, Floats, Floats, Floats]:
@@ -234,7 +244,7 @@ def scratch_for(mesh: Mesh) -> tuple[Floats, Floats, Floats, Floats]:
 @compiled_inner
 def place_ruptures(
     geometry: NDArray[np.float32],
-    found: Ints,
+    indices: Ints,
     shares: Floats,
     sites: Floats,
     first_site: int,
@@ -243,30 +253,36 @@ def place_ruptures(
     positions: Positions,
     near_sizes: int,
     reach_km: float,
-    stretch: tuple[float, float, float],
+    quadrature: tuple[float, float, float],
     with_shape: bool,
     scratch: tuple[Floats, Floats, Floats, Floats],
 ) -> tuple[int, int]:
-    """List ruptures site by site until the arrays are full. Returns how many there are, and the next site.
+    """List ruptures site by site until the arrays are full. Return their number, and the next site.
 
-    Each row of `sizes` is a length and a width in km: the first `near_sizes` for sites within `stretch[2]` km, and the
-    others for the rest. A rupture gets its `GEOMETRY` (without `with_shape`, only that of its hypocentre and
-    `rrup_km`), its site and size in `found`, and its share of that size's positions. Positions are Gauss points on
-    stretches that are halved until they are no longer than `stretch[0]` km, or `stretch[1]` times their distance from
-    the site. They are taken from `positions`, unless that is empty: then ruptures slide evenly over the surface.
+    Each row of `sizes` is a length and a width in km. The first `near_sizes` rows are for sites within `quadrature[2]`
+    km, and the others for the remaining sites. For each rupture, its `GEOMETRY` is written to `geometry` (without
+    `with_shape`, only that of its hypocentre and `rrup_km`), its site and size to `indices`, and its share of that
+    size's positions to `shares`.
+
+    Positions are Gauss points on intervals that are halved until they are no longer than `quadrature[0]` km, or
+    `quadrature[1]` times their distance from the site. They are taken from `positions`. If that is empty, ruptures
+    slide uniformly over the surface.
     """
     corners, panels, along = mesh.corners, mesh.panels, mesh.along
     rows, columns = panels.shape[0], panels.shape[1]
-    in_space, on_ground, by_column, pending = scratch
+    rrup_squared, rjb_squared, by_column, pending = scratch
     count, axis, is_even = 0, (0.0, 1.0), len(positions.extents) == 0
     u0 = u1 = middle = area = dip = run = east = north = width = 0.0
     for site in range(first_site, len(sites)):
         x, y, count_before = sites[site, 0], sites[site, 1], count
-        least = math.sqrt(_look_at_columns(mesh, x, y, in_space, on_ground, by_column))
-        if least > reach_km:
+        nearest = math.sqrt(_measure_columns(mesh, x, y, rrup_squared, rjb_squared, by_column))
+        if nearest > reach_km:
             continue
-        for size in range(near_sizes, len(sizes)) if least > stretch[2] else range(near_sizes):
-            length, tall = sizes[size, 0], rows * sizes[size, 1] / mesh.width_km
+        first_size, last_size = 0, near_sizes
+        if nearest > quadrature[2]:
+            first_size, last_size = near_sizes, len(sizes)
+        for size in range(first_size, last_size):
+            length, height = sizes[size, 0], rows * sizes[size, 1] / mesh.width_km
             room_along = max(along[columns] - length, 0.0)
             room_down = mesh.width_km - sizes[size, 1] if is_even else positions.room_down_km[size]
             pending[0, 0], pending[0, 1], depth = 0.0, 1.0, 1
@@ -277,7 +293,7 @@ def place_ruptures(
                     start, end, span = low * room_along, high * room_along + length, (high - low) * room_along
                 else:
                     start, end, span = _covered_km(positions.extents, size, low, high)
-                longest = max(stretch[0], stretch[1] * _gap_of_columns(by_column, along, start, end))
+                longest = max(quadrature[0], quadrature[1] * _distance_bound(by_column, along, start, end))
                 if span > longest:
                     pending[depth, 1] = pending[depth + 1, 0] = (low + high) / 2
                     pending[depth + 1, 1] = high
@@ -287,42 +303,46 @@ def place_ruptures(
                     low = _share_before(positions.cumulative[size], low)
                     high = _share_before(positions.cumulative[size], high)
                 points_along = 1 if span <= _SHORT * longest and is_even else 2
-                stretches_down = max(math.ceil(room_down / min(longest, _TALLEST_STRETCH_KM)), 1)
-                points_down = 1 if room_down <= min(_SHALLOW_RANGE_KM, _SHORT * longest) else 2 * stretches_down
+                intervals_down = max(math.ceil(room_down / min(longest, _MAX_DOWN_DIP_INTERVAL_KM)), 1)
+                points_down = 1 if room_down <= min(_SHALLOW_RANGE_KM, _SHORT * longest) else 2 * intervals_down
                 if count + points_along * points_down > len(shares):
                     return count_before, site
                 for i in range(points_along):
                     position = low + (high - low) * (0.5 + (2 * i - 1) * _GAUSS * (points_along - 1))
                     if not is_even:
-                        position = _in_panels(positions.cumulative[size], position) / (positions.extents.shape[1] - 1)
+                        position = _fractional_index(positions.cumulative[size], position) / (
+                            positions.extents.shape[1] - 1
+                        )
                     for j in range(points_down):
-                        down = (j // 2 + 0.5 + (2 * (j % 2) - 1) * _GAUSS) / stretches_down if points_down > 1 else 0.5
+                        down = 0.5
+                        if points_down > 1:
+                            down = (j // 2 + 0.5 + (2 * (j % 2) - 1) * _GAUSS) / intervals_down
                         if is_even:
-                            start, v0 = position * room_along, down * max(rows - tall, 0.0)
-                            end, v1 = start + length, min(v0 + tall, rows)
+                            start, v0 = position * room_along, down * max(rows - height, 0.0)
+                            end, v1 = start + length, min(v0 + height, rows)
                         else:
                             start, end, v0, v1 = _tabulated(positions.extents, size, position, down)
                         # On an even surface only the depth changes down dip.
                         if j == 0 or not is_even:
-                            u0, u1 = _in_panels(along, start), _in_panels(along, end)
-                            middle = _in_panels(along, (start + end) / 2)
+                            u0, u1 = _fractional_index(along, start), _fractional_index(along, end)
+                            middle = _fractional_index(along, (start + end) / 2)
                             axis = _chord(corners, u0, u1)
                         extent = u0, u1, v0, v1
-                        centre = _point(corners, middle, (v0 + v1) / 2)
+                        centre = _bilinear(corners, middle, (v0 + v1) / 2)
                         geometry[0, count] = centre[2]
                         geometry[1, count] = math.sqrt((centre[0] - x) ** 2 + (centre[1] - y) ** 2)
-                        geometry[2, count] = _nearest(panels, in_space, x, y, extent, 1.0)
+                        geometry[2, count] = _rupture_distance(panels, rrup_squared, x, y, extent, 1.0)
                         geometry[3, count] = (x - centre[0]) * axis[0] + (y - centre[1]) * axis[1]
                         if with_shape:
                             if j == 0 or rows > 1 or not is_even:
                                 area, dip, run = _sum_over(mesh.areas, extent)
                                 east, north, width = _sum_over(mesh.sides, extent)
-                            geometry[4, count] = _nearest(panels, on_ground, x, y, extent, 0.0)
+                            geometry[4, count] = _rupture_distance(panels, rjb_squared, x, y, extent, 0.0)
                             geometry[5, count], geometry[6, count], geometry[7, count] = _top_edge(
                                 corners, x, y, extent, east, north
                             )
                             geometry[8, count], geometry[9, count] = width / run * (v1 - v0), dip / area
                         shares[count] = (high - low) / (points_along * points_down)
-                        found[0, count], found[1, count] = site, size
+                        indices[0, count], indices[1, count] = site, size
                         count += 1
     return count, len(sites)

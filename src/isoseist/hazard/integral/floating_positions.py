@@ -19,7 +19,7 @@ from isoseist.sources.surface import Surface
 
 _NODES_ALONG, _NODES_DOWN = 65, 25
 # Without a mesh, a rupture that fills the fault one way still has this much room, and so a weight.
-_LEAST_ROOM_KM = 0.01
+_MIN_ROOM_KM = 0.01
 # On ever finer meshes, counting cells would leave no ruptures at all where the fault is too narrow for them.
 _FINEST_COUNTED_KM = 1.0
 
@@ -44,8 +44,8 @@ NO_POSITIONS = Positions(np.empty((0, 2, 2, 4)), np.empty((0, 2)), np.empty(0))
 def positions_on(surface: Surface, sizes_km: Floats, cell_km: float) -> Positions:
     """The positions of ruptures whose lengths and widths are the rows of `sizes_km`. A `cell_km` of 0 is no mesh."""
     fault = _Fault(surface, cell_km)
-    each = [fault.positions(length_km, length_km * width_km) for length_km, width_km in sizes_km[:, :2]]
-    return Positions(*(floats(column) for column in zip(*each, strict=True)))
+    by_size = [fault.positions(length_km, length_km * width_km) for length_km, width_km in sizes_km[:, :2]]
+    return Positions(*(floats(column) for column in zip(*by_size, strict=True)))
 
 
 class _Fault:
@@ -64,7 +64,7 @@ class _Fault:
         if area_km2 >= self._surface.area_km2 * (1 - 1e-9):
             whole = np.tile([0.0, total_km, 0.0, rows], (_NODES_ALONG, _NODES_DOWN, 1))
             return whole, np.linspace(0, 1, _NODES_ALONG), 0.0
-        centres, halves = self._filling_the_width(area_km2)
+        centres, halves = self._full_width_ruptures(area_km2)
         top_half = float(self._half_length(length_km, floats(0)))
         first, last = 0.0, 1.0
         if (room_km := total_km - 2 * top_half) > 1e-6:
@@ -82,11 +82,11 @@ class _Fault:
         top, density = self._tops(length_km, deepest, narrow_ends)
         start, end = ends(top)
         above = self._area_above_rows(start, end)
-        bottom = _crossing(above, _at(above, top) + area_km2)
+        bottom = _inverse_interpolate(above, _interpolate(above, top) + area_km2)
         cumulative = np.append(0.0, np.cumsum(density[1:] + density[:-1]))
         return np.stack([start, end, top, bottom], axis=-1), cumulative / cumulative[-1], top.max() * self._km_per_row
 
-    def _filling_the_width(self, area_km2: float) -> tuple[Floats, Floats]:
+    def _full_width_ruptures(self, area_km2: float) -> tuple[Floats, Floats]:
         """The centres and half lengths of ruptures of this area that span the whole width, from end to end."""
         before, along_km = self._area_before[:, -1], self._surface.along_km
         passed = np.linspace(0, before[-1] - area_km2, 4 * _NODES_ALONG)
@@ -115,19 +115,19 @@ class _Fault:
         start = along * (self._surface.length_km - 2 * half)
         above = self._area_above_rows(start, start + 2 * half)
         below = above[..., -1] - np.diagonal(above, axis1=1, axis2=2)
-        return _crossing(-np.minimum.accumulate(below, axis=1), np.full(len(along), -area_km2))
+        return _inverse_interpolate(-np.minimum.accumulate(below, axis=1), np.full(len(along), -area_km2))
 
     def _tops(self, length_km: float, deepest: Floats, narrow_ends: int) -> tuple[Floats, Floats]:
         """The rows of ruptures' tops `[along, down]`, and the density of ruptures along strike."""
         has_room = deepest > 0
         # On average a mesh holds 1.5 ruptures more than there are cells of room, and the deepest overhangs the bottom
         # edge by half a cell and is cut there. Where there is no room it holds two, a cell apart.
-        cell = np.minimum((self._cell_km or _LEAST_ROOM_KM) / self._km_per_row, self._rows - deepest)
+        cell = np.minimum((self._cell_km or _MIN_ROOM_KM) / self._km_per_row, self._rows - deepest)
         lowest = np.where(has_room, deepest + cell / 2, np.minimum(cell, self._rows / 2))
         unclipped = np.linspace(-cell / 2, lowest + cell / 2, 2 * _NODES_DOWN, axis=1)
         lowest = lowest[:, None]
         half = self._half_length(length_km, np.clip((unclipped[:, 1:] + unclipped[:, :-1]) / 2, 0, lowest))
-        room_along_km = self._surface.length_km - 2 * half + (self._cell_km or _LEAST_ROOM_KM)
+        room_along_km = self._surface.length_km - 2 * half + (self._cell_km or _MIN_ROOM_KM)
         counts = room_along_km * np.diff(unclipped, axis=1)
         at_top = narrow_ends / 2 if self._cell_km else 0.0
         if not has_room.all():
@@ -142,19 +142,19 @@ class _Fault:
         cumulative = np.pad(at_top + np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0))), ((0, 0), (1, 0)))
         unclipped = np.pad(unclipped, ((0, 0), (1, 0)), mode="edge")
         density, shares = cumulative[:, -1], np.linspace(0, 1 - 1e-9, _NODES_DOWN) ** 2
-        nodes = _crossing(cumulative[:, None], density[:, None] * shares)
-        return np.clip(_at(unclipped[:, None], nodes), 0, lowest), density
+        nodes = _inverse_interpolate(cumulative[:, None], density[:, None] * shares)
+        return np.clip(_interpolate(unclipped[:, None], nodes), 0, lowest), density
 
 
-def _at(values: Floats, index: Floats) -> Floats:
+def _interpolate(values: Floats, index: Floats) -> Floats:
     """Values at fractional indices of their last axis."""
     left = np.minimum(index.astype(int), values.shape[-1] - 2)[..., None]
     low, high = (np.take_along_axis(values, left + step, axis=-1)[..., 0] for step in (0, 1))
     return floats(low + (index - left[..., 0]) * (high - low))
 
 
-def _crossing(rising: Floats, target: Floats) -> Floats:
+def _inverse_interpolate(rising: Floats, target: Floats) -> Floats:
     """The fractional index at which values that rise along their last axis pass a target, or else the nearer end."""
     left = np.clip((rising <= target[..., None]).sum(axis=-1) - 1, 0, rising.shape[-1] - 2)
-    low, high = _at(rising, floats(left)), _at(rising, left + 1.0)
+    low, high = _interpolate(rising, floats(left)), _interpolate(rising, left + 1.0)
     return floats(left + np.clip((target - low) / np.maximum(high - low, 1e-12), 0, 1))

@@ -1,4 +1,4 @@
-"""Cells gathered into ever larger blocks, so that a site can take the distant ones whole."""
+"""A quadtree of cells, which lets a site treat a distant block of cells as one point."""
 
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ def top_of(quadtree: Quadtree, count: int) -> tuple[Quadtree, float]:
 
 
 def _spread_bits(index: Ints) -> Ints:
-    """A zero between every two bits: interleaved, two indices give the order in which quadrants nest."""
+    """Put a zero between every two bits. Two such indices interleave into the Morton order of the quadrants."""
     spread = index.astype(np.int64)
     for shift, mask in ((16, 0x0000FFFF0000FFFF), (8, 0x00FF00FF00FF00FF), (4, 0x0F0F0F0F0F0F0F0F)):
         spread = (spread | spread << shift) & mask

@@ -1,4 +1,4 @@
-"""Sites gathered by soil, because a table holds for one soil only."""
+"""Sites grouped by soil, because a table of exceedance holds for one soil only."""
 
 import itertools
 from collections.abc import Collection
@@ -9,9 +9,9 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.hazard.integral.task import SiteArrays
 
-# Many soils are interpolated between nodes, even in ln(value + offset): (offset, step).
-_LADDERS = {"vs30_m_s": (0.0, 0.05), "z1_m": (50.0, 0.12), "z2p5_km": (0.3, 0.15)}
-_MOST_EXACT_SOILS = 12
+# Many soils are interpolated between nodes at equal steps of ln(value + offset): (offset, step).
+_INTERPOLATION_GRIDS = {"vs30_m_s": (0.0, 0.05), "z1_m": (50.0, 0.12), "z2p5_km": (0.3, 0.15)}
+_MAX_EXACT_SOILS = 12
 _UNKNOWN = -1.0
 
 
@@ -21,45 +21,48 @@ class SoilGroup(NamedTuple):
     weights: Floats
 
 
-def has_few_soils(places: SiteArrays, needs: Collection[str]) -> bool:
-    return len(np.unique(_columns(places, needs)[1], axis=0)) <= _MOST_EXACT_SOILS
+def has_few_soils(sites: SiteArrays, needs: Collection[str]) -> bool:
+    return len(np.unique(_columns(sites, needs)[1], axis=0)) <= _MAX_EXACT_SOILS
 
 
-def soil_groups(places: SiteArrays, needs: Collection[str], exact: bool) -> list[SoilGroup]:
+def soil_groups(sites: SiteArrays, needs: Collection[str], exact: bool) -> list[SoilGroup]:
     """Groups whose weights sum to 1 for each site. Only the properties in `needs` tell soils apart."""
-    names, values = _columns(places, needs)
-    choices = [
-        [(column, np.ones(len(places)))] if exact or name not in _LADDERS else _bracket(column, *_LADDERS[name])
-        for name, column in zip(names, values.T, strict=False)
-    ]
+    names, values = _columns(sites, needs)
+    choices = []
+    for name, column in zip(names, values.T, strict=False):
+        if exact or name not in _INTERPOLATION_GRIDS:
+            choices.append([(column, np.ones(len(sites)))])
+        else:
+            choices.append(_bracket(column, *_INTERPOLATION_GRIDS[name]))
     corners = list(itertools.product(*choices))
     soils = np.concatenate([np.column_stack([*(node for node, _ in corner), values[:, -1]]) for corner in corners])
     weights = np.concatenate(
-        [np.prod([np.ones(len(places)), *(weight for _, weight in corner)], axis=0) for corner in corners]
+        [np.prod([np.ones(len(sites)), *(weight for _, weight in corner)], axis=0) for corner in corners]
     )
-    sites = np.tile(np.arange(len(places)), len(corners))
-    soils, sites, weights = soils[weights > 0], sites[weights > 0], weights[weights > 0]
+    members = np.tile(np.arange(len(sites)), len(corners))
+    soils, members, weights = soils[weights > 0], members[weights > 0], weights[weights > 0]
     distinct, group = np.unique(soils, axis=0, return_inverse=True)
     return [
         SoilGroup(
             {name: floats(np.nan if value == _UNKNOWN else value) for name, value in zip(names, soil, strict=False)},
-            sites[group.ravel() == index],
+            members[group.ravel() == index],
             weights[group.ravel() == index],
         )
         for index, soil in enumerate(distinct)
     ]
 
 
-def _columns(places: SiteArrays, needs: Collection[str]) -> tuple[list[str], Floats]:
+def _columns(sites: SiteArrays, needs: Collection[str]) -> tuple[list[str], Floats]:
     """The needed properties as columns, and a last one of zeros so that there is always one."""
-    columns = places.soil.for_count(len(places)) if places.soil else {}
+    columns = sites.soil.for_count(len(sites)) if sites.soil else {}
     names = [name for name in columns if name in needs]
     return names, np.nan_to_num(
-        np.column_stack([*(columns[name] for name in names), np.zeros(len(places))]), nan=_UNKNOWN
+        np.column_stack([*(columns[name] for name in names), np.zeros(len(sites))]), nan=_UNKNOWN
     )
 
 
 def _bracket(values: Floats, offset: float, step: float) -> list[tuple[Floats, Floats]]:
+    """The nodes below and above each value, with the weights of linear interpolation between them."""
     known = values != _UNKNOWN
     position = np.log(np.where(known, values, 1.0) + offset) / step
     below = np.floor(position)

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints
 from isoseist.core.compiled import compiled
 
-_DEEPEST_TREE = 64
+_MAX_TREE_DEPTH = 64
 _EARTH_RADIUS_KM = 6371.0
 
 
 class Nodes(NamedTuple):
-    """A block counts whole when its radius is at most `opening` times its distance."""
+    """The grid of distance and direction. A block counts as a point if its radius is at most `opening` × distance."""
 
     per_root_km: float
     distances: int
@@ -34,8 +34,9 @@ class Nodes(NamedTuple):
 def fill_histogram(
     histogram: Floats, site: Floats, blocks: Floats, children: Ints, strikes: Floats, nodes: Nodes
 ) -> None:
+    """Walk the quadtree and share the weight of each block among the nodes around it, as seen from a site."""
     reach = ((nodes.distances - 1) / nodes.per_root_km) ** 2
-    pending = np.empty((_DEEPEST_TREE, 2), dtype=np.int64)
+    pending = np.empty((_MAX_TREE_DEPTH, 2), dtype=np.int64)
     x, y, z = site[0], site[1], site[2]
     histogram[:] = 0.0
     block, stop, depth = len(blocks) - 1, len(blocks), 0
@@ -67,12 +68,12 @@ def fill_histogram(
                     along = north * strikes[strike, 0] + east * strikes[strike, 1]
                     across = east * strikes[strike, 0] - north * strikes[strike, 1]
                     if nodes.axis_ratio > 0:
-                        turn = nodes.axis_ratio * along**2 / (nodes.axis_ratio * along**2 + across**2 + 1e-30)
+                        direction = nodes.axis_ratio * along**2 / (nodes.axis_ratio * along**2 + across**2 + 1e-30)
                     else:
-                        turn = (1 - across / (abs(along) + abs(across) + 1e-30)) * 0.5
-                    turn *= nodes.directions - 1
-                    ray = min(int(turn), nodes.directions - 2)
-                    second = strikes[strike, 2] * (turn - ray)
+                        direction = (1 - across / (abs(along) + abs(across) + 1e-30)) * 0.5
+                    direction *= nodes.directions - 1
+                    ray = min(int(direction), nodes.directions - 2)
+                    second = strikes[strike, 2] * (direction - ray)
                     first = strikes[strike, 2] - second
                     inner, outer = ring * nodes.directions + ray, (ring + 1) * nodes.directions + ray
                     histogram[np.uint64(inner)] += near * first
@@ -83,7 +84,7 @@ def fill_histogram(
 
 
 @compiled
-def weigh_table(
+def apply_table(
     out: NDArray[np.float32],
     first_site: int,
     sites: Floats,

@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.geodesy import chord_to_arc_km
 from isoseist.core.magnitude import Scale
 from isoseist.hazard.calculation import Calculation
-from isoseist.hazard.integral.exceedance import Sum
+from isoseist.hazard.integral.exceedance import ExceedanceSum
 from isoseist.hazard.integral.spread_loops import Nodes
 from isoseist.hazard.integral.task import Magnitudes, MeasureTask
 from isoseist.sources.distributions import IncrementalRates
@@ -20,7 +20,7 @@ from isoseist.sources.ruptures import Ruptures
 from isoseist.sources.source import Depths
 
 Table = NDArray[np.float32]
-Predicted = tuple[Ints, Floats, dict[Model, tuple[Values, Values]]]
+Predictions = tuple[Ints, Floats, dict[Model, tuple[Values, Values]]]
 """The rows that see a magnitude, its share of each, and each model's mean and sigma there."""
 
 # Ruptures of any strike are taken in these directions from their dip, evenly over the half circle.
@@ -30,11 +30,11 @@ _CACHE_BYTES = 120_000_000
 
 
 @dataclass(frozen=True)
-class Earthquakes:
-    """What occurs at each epicentre, per unit of its weight. `ruptures` has one plane, whose strike is 0 or any.
+class EpicentreModel:
+    """The earthquakes at each epicentre, per unit of its weight. `ruptures` has one plane, of strike 0 or unknown.
 
-    Directions count from the isoseismals' axis for elliptical models, and from the rupture's strike for the others, so
-    each kind of model has its own earthquakes. `is_elliptical` tells which these are for.
+    Elliptical models measure directions from the major axis of the isoseismals, and other models from the strike of the
+    rupture. The two need separate tables, and `is_elliptical` tells which one this is for.
     """
 
     rates: IncrementalRates
@@ -52,15 +52,17 @@ class Earthquakes:
         length, width = self.ruptures.size_km(largest, self.ruptures.planes[0])
         return math.hypot(length / 2, width * math.cos(math.radians(self.ruptures.planes[0].dip_deg)))
 
-    def seen_from(
+    def ruptures_at_nodes(
         self, magnitude: float, nodes: Nodes, rows: Ints, reach_km: float, calculation: Calculation
     ) -> tuple[Ints, Floats, dict[str, Values]]:
-        """The ruptures of one magnitude within reach of some nodes: index into `rows`, share, and a model's inputs."""
+        """List one magnitude's ruptures within reach of some nodes: the index into `rows`, the share, the inputs."""
         (plane,), layer = self.ruptures.planes, self.ruptures
         length, width = layer.size_km(float(calculation.converted(magnitude, self.rates.scale, Scale.MW)), plane)
         distance, angle = (values[rows][:, None, None] for values in _polar(nodes))
-        if nodes.directions == 1:
-            angle = (_ANY_AXIS if self.is_elliptical else _ANY_STRIKE if length else np.zeros(1))[:, None]
+        if nodes.directions == 1 and self.is_elliptical:
+            angle = _ANY_AXIS[:, None]
+        elif nodes.directions == 1:
+            angle = _ANY_STRIKE[:, None] if length else np.zeros((1, 1))
         depth = floats(self.depths.km)
         sin_dip, cos_dip = math.sin(math.radians(plane.dip_deg)), math.cos(math.radians(plane.dip_deg))
         height = width * sin_dip
@@ -78,7 +80,9 @@ class Earthquakes:
             "rx_km": rx,
             "ry0_km": ry0,
             "ztor_km": top,
-        } | ({"along_km": distance * np.sin(angle)} if self.is_elliptical else {})
+        }
+        if self.is_elliptical:
+            varying["along_km"] = distance * np.sin(angle)
         inputs: dict[str, Values] = {
             name: np.broadcast_to(values, near.shape)[near] for name, values in varying.items()
         }
@@ -102,11 +106,11 @@ def _polar(nodes: Nodes) -> tuple[Floats, Floats]:
 
 @dataclass
 class TableCache:
-    """Each magnitude's part of the tables, kept from one block of sites to the next while `subject` stays the same."""
+    """Each magnitude's part of the tables, kept between blocks of sites while the levels and the soil stay the same."""
 
-    subject: object = None
-    chances: dict[object, Table] = field(default_factory=dict)
-    predictions: dict[object, Predicted] = field(default_factory=dict)
+    key: object = None
+    probabilities: dict[object, Table] = field(default_factory=dict)
+    predictions: dict[object, Predictions] = field(default_factory=dict)
     held_bytes: int = 0
 
     @property
@@ -117,44 +121,45 @@ class TableCache:
 class Tables:
     """Tables under one soil. Sources whose ruptures are alike share each magnitude's part of them."""
 
-    def __init__(self, task: MeasureTask, soil: dict[str, Floats], shelf: TableCache) -> None:
-        self._task, self._soil, self._shelf = task, soil, shelf
+    def __init__(self, task: MeasureTask, soil: dict[str, Floats], table_cache: TableCache) -> None:
+        self._task, self._soil, self._cache = task, soil, table_cache
         soil_bytes = {name: value.tobytes() for name, value in soil.items()}
-        subject = task.thresholds.measure, task.thresholds.levels.tobytes(), soil_bytes
-        # A full shelf may hold only the sources of another block.
-        if subject != shelf.subject or not shelf.has_room:
-            shelf.subject, shelf.chances, shelf.predictions, shelf.held_bytes = subject, {}, {}, 0
+        key = task.thresholds.measure, task.thresholds.levels.tobytes(), soil_bytes
+        # A full cache may hold only the sources of another block.
+        if key != table_cache.key or not table_cache.has_room:
+            table_cache.key, table_cache.probabilities, table_cache.predictions, table_cache.held_bytes = key, {}, {}, 0
 
-    def of(self, earthquakes: Earthquakes, region: str, nodes: Nodes, rows: Ints | None) -> Table:
+    def of(self, epicentre_model: EpicentreModel, region: str, nodes: Nodes, rows: Ints | None) -> Table:
         """Rates `[node, model × level]`, for all nodes or only for `rows`."""
-        task, rates = self._task, earthquakes.rates
+        task, rates = self._task, epicentre_model.rates
         models, reach_km = tuple(task.models[region]), task.calculation.reach_km(region)
-        count = nodes.distances * nodes.directions if rows is None else len(rows)
-        if earthquakes.is_elliptical and nodes.directions > 1:
-            return self._at_once(earthquakes, models, nodes, np.arange(count) if rows is None else rows, reach_km)
+        all_rows = np.arange(nodes.distances * nodes.directions)
+        wanted = all_rows if rows is None else rows
+        if epicentre_model.is_elliptical and nodes.directions > 1:
+            return self._elliptical_table(epicentre_model, models, nodes, wanted, reach_km)
 
-        def part(magnitude: float) -> Table:
+        def of_magnitude(magnitude: float) -> Table:
             if rows is not None:
-                return self._chances(earthquakes, magnitude, models, nodes, rows, reach_km)
-            alone, own = _alone(earthquakes, magnitude, nodes, reach_km, task.calculation)
-            key = (alone, models, own, reach_km)
-            if (found := self._shelf.chances.get(key)) is None:
-                found = self._chances(
-                    alone, magnitude, models, own, np.arange(own.distances * own.directions), reach_km
-                )
-                if self._shelf.has_room:
-                    self._shelf.chances[key] = found
-                    self._shelf.held_bytes += found.nbytes
-            return found
+                return self._exceedance_probabilities(epicentre_model, magnitude, models, nodes, rows, reach_km)
+            single, single_nodes = _single_magnitude(epicentre_model, magnitude, nodes, reach_km, task.calculation)
+            key = (single, models, single_nodes, reach_km)
+            result = self._cache.probabilities.get(key)
+            if result is None:
+                single_rows = np.arange(single_nodes.distances * single_nodes.directions)
+                result = self._exceedance_probabilities(single, magnitude, models, single_nodes, single_rows, reach_km)
+                if self._cache.has_room:
+                    self._cache.probabilities[key] = result
+                    self._cache.held_bytes += result.nbytes
+            return result
 
-        table = np.zeros((count, len(models) * len(task.thresholds.levels)), dtype=np.float32)
-        for rate, chances in zip(rates.bin_rates, task.map(part, rates.magnitudes), strict=True):
-            table[: len(chances)] += np.float32(rate) * chances
+        table = np.zeros((len(wanted), len(models) * len(task.thresholds.levels)), dtype=np.float32)
+        for rate, probabilities in zip(rates.bin_rates, task.map(of_magnitude, rates.magnitudes), strict=True):
+            table[: len(probabilities)] += np.float32(rate) * probabilities
         return table
 
-    def _chances(
+    def _exceedance_probabilities(
         self,
-        earthquakes: Earthquakes,
+        epicentre_model: EpicentreModel,
         magnitude: float,
         models: tuple[Model, ...],
         nodes: Nodes,
@@ -162,59 +167,60 @@ class Tables:
         reach_km: float,
     ) -> Table:
         task = self._task
-        row, share, inputs = earthquakes.seen_from(magnitude, nodes, rows, reach_km, task.calculation)
-        magnitudes = Magnitudes(floats([magnitude]), 0, earthquakes.rates.scale, task.calculation)
+        row, share, inputs = epicentre_model.ruptures_at_nodes(magnitude, nodes, rows, reach_km, task.calculation)
+        magnitudes = Magnitudes(floats([magnitude]), 0, epicentre_model.rates.scale, task.calculation)
         totals = []
         for model in models:
-            total = Sum(len(rows), task.thresholds, model)
-            if earthquakes.serves(model):
+            total = ExceedanceSum(len(rows), task.thresholds, model)
+            if epicentre_model.serves(model):
                 total.add(row, *task.predict(model, magnitudes, inputs | self._soil), share)
             totals.append(total.total())
         return np.hstack(totals, dtype=np.float32)
 
-    def _at_once(
-        self, earthquakes: Earthquakes, models: tuple[Model, ...], nodes: Nodes, rows: Ints, reach_km: float
+    def _elliptical_table(
+        self, epicentre_model: EpicentreModel, models: tuple[Model, ...], nodes: Nodes, rows: Ints, reach_km: float
     ) -> Table:
-        """For ellipses, each magnitude's part of the table would be too large to keep, so its predictions are kept."""
-        task, rates = self._task, earthquakes.rates
-        served = [model for model in models if earthquakes.serves(model)]
+        """The table for elliptical models. A magnitude's part would be too large to cache, so its predictions are."""
+        task, rates = self._task, epicentre_model.rates
+        served = [model for model in models if epicentre_model.serves(model)]
         is_whole = len(rows) == nodes.distances * nodes.directions
 
-        def predicted(magnitude: float) -> Predicted:
-            alone, own = _alone(earthquakes, magnitude, nodes, reach_km, task.calculation)
-            key = (alone, models, own, reach_km)
-            if not is_whole or (found := self._shelf.predictions.get(key)) is None:
-                some = np.arange(own.distances * own.directions) if is_whole else rows
-                row, share, inputs = alone.seen_from(
-                    magnitude, own if is_whole else nodes, some, reach_km, task.calculation
-                )
-                magnitudes = Magnitudes(floats([magnitude]), 0, rates.scale, task.calculation)
-                found = row, share, {model: task.predict(model, magnitudes, inputs) for model in served}
-                if is_whole and self._shelf.has_room:
-                    self._shelf.predictions[key] = found
-                    self._shelf.held_bytes += len(row) * (16 + 4 * len(served))
-            return found
+        def predict_magnitude(magnitude: float) -> Predictions:
+            single, single_nodes = _single_magnitude(epicentre_model, magnitude, nodes, reach_km, task.calculation)
+            key = (single, models, single_nodes, reach_km)
+            if is_whole and key in self._cache.predictions:
+                return self._cache.predictions[key]
+            used_nodes, used_rows = nodes, rows
+            if is_whole:
+                used_nodes, used_rows = single_nodes, np.arange(single_nodes.distances * single_nodes.directions)
+            row, share, inputs = single.ruptures_at_nodes(magnitude, used_nodes, used_rows, reach_km, task.calculation)
+            magnitudes = Magnitudes(floats([magnitude]), 0, rates.scale, task.calculation)
+            predictions = row, share, {model: task.predict(model, magnitudes, inputs) for model in served}
+            if is_whole and self._cache.has_room:
+                self._cache.predictions[key] = predictions
+                self._cache.held_bytes += len(row) * (16 + 4 * len(served))
+            return predictions
 
-        parts = list(task.map(predicted, rates.magnitudes))
+        parts = list(task.map(predict_magnitude, rates.magnitudes))
 
-        def summed(model: Model) -> Floats:
-            total = Sum(len(rows), task.thresholds, model)
+        def sum_model(model: Model) -> Floats:
+            total = ExceedanceSum(len(rows), task.thresholds, model)
             for rate, (row, share, predictions) in zip(rates.bin_rates, parts, strict=True):
                 if model in predictions:
                     total.add(row, *predictions[model], rate * share)
             return total.total()
 
-        return np.hstack(list(task.map(summed, models)), dtype=np.float32)
+        return np.hstack(list(task.map(sum_model, models)), dtype=np.float32)
 
 
-def _alone(
-    earthquakes: Earthquakes, magnitude: float, nodes: Nodes, reach_km: float, calculation: Calculation
-) -> tuple[Earthquakes, Nodes]:
-    """One magnitude with its own nodes. Those beyond its reach hold nothing, so tables of any extent can share it."""
-    alone = replace(earthquakes, rates=IncrementalRates((magnitude,), (1.0,), earthquakes.rates.scale))
-    return alone, nodes._replace(distances=rings_for(reach_km + alone.half_extent_km(calculation), nodes.per_root_km))
+def _single_magnitude(
+    epicentre_model: EpicentreModel, magnitude: float, nodes: Nodes, reach_km: float, calculation: Calculation
+) -> tuple[EpicentreModel, Nodes]:
+    """One magnitude with the nodes that it reaches. Farther nodes hold nothing, so tables of any extent share it."""
+    single = replace(epicentre_model, rates=IncrementalRates((magnitude,), (1.0,), epicentre_model.rates.scale))
+    return single, nodes._replace(distances=rings_for(reach_km + single.half_extent_km(calculation), nodes.per_root_km))
 
 
 def rings_for(reach_km: float, per_root_km: float) -> int:
-    """Enough rings that the last lies beyond reach."""
+    """The number of distance nodes at which the last one lies beyond reach."""
     return int(per_root_km * math.sqrt(reach_km)) + 2

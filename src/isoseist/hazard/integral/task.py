@@ -1,5 +1,6 @@
-"""What is being computed, for which sites, and on what threads."""
+"""The sites, the ruptures and the thread pool of the calculation of one measure."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
@@ -38,16 +39,16 @@ class SiteArrays:
     def __len__(self) -> int:
         return len(self.xyz_km)
 
-    def take(self, which: Ints | slice) -> "SiteArrays":
-        return SiteArrays(self.xyz_km[which], self.soil and self.soil.take(which))
+    def take(self, indices: Ints | slice) -> "SiteArrays":
+        return SiteArrays(self.xyz_km[indices], self.soil and self.soil.take(indices))
 
-    def soil_inputs(self, which: Ints) -> dict[str, Floats]:
+    def soil_inputs(self, indices: Ints) -> dict[str, Floats]:
         columns = self.soil.columns if self.soil else {}
-        return {name: values if len(values) == 1 else values[which] for name, values in columns.items()}
+        return {name: values if len(values) == 1 else values[indices] for name, values in columns.items()}
 
 
 class Magnitudes:
-    """Many ruptures' magnitudes, as indices into the few that occur: only those need converting."""
+    """The magnitudes of many ruptures, stored as indices into the distinct values so that few need converting."""
 
     def __init__(self, values: Floats, index: Ints | int, scale: Scale, calculation: Calculation) -> None:
         self._values, self._index, self._scale, self._calculation = values, index, scale, calculation
@@ -62,7 +63,7 @@ class Magnitudes:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Ruptures seen from sites, one pair an element: the site's index, the annual rate and a model's inputs."""
+    """Arrays with an element for each pair of a rupture and a site: the site's index, the annual rate, the inputs."""
 
     source: str
     site: Ints
@@ -73,7 +74,7 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class MeasureTask:
-    """One measure's levels under the models that apply in each region."""
+    """The levels of one measure, the models of each tectonic region, and the threads that evaluate them."""
 
     thresholds: Thresholds
     models: Mapping[str, Sequence[Model]]
@@ -82,7 +83,7 @@ class MeasureTask:
     threads: int
 
     def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-        """Results in order, so that sums do not depend on the threads; only a few are held at a time."""
+        """Yield results in order, so that sums do not depend on the threads. Only a few are held at a time."""
         running: deque[Future[Value]] = deque()
         for item in items:
             running.append(self.pool.submit(function, item))
@@ -91,7 +92,8 @@ class MeasureTask:
         yield from (future.result() for future in running)
 
     def spans(self, count: int) -> list[slice]:
-        size = max(-(-count // (_PIECES_PER_THREAD * self.threads)), 1)
+        """Divide `count` sites into slices for the threads."""
+        size = max(math.ceil(count / (_PIECES_PER_THREAD * self.threads)), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def predict(self, model: Model, magnitudes: Magnitudes, inputs: Mapping[str, Values]) -> tuple[Values, Values]:

@@ -1,1 +1,1 @@
-"""Classical OpenQuake jobs."""
+"""Reading and writing OpenQuake's classical PSHA jobs: job.ini and NRML."""

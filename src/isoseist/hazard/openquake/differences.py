@@ -10,11 +10,11 @@ from isoseist.sources.distributions import ContinuousDistribution
 from isoseist.sources.source import AreaSource, FaultSource, Source, SpreadSource
 
 # Nearer than this, averaging a source's depths and planes changes the ground motion itself.
-_LEAST_COLLAPSE_KM = 20.0
+_MIN_COLLAPSE_KM = 20.0
 
 
 def source_notes(sources: Sequence[Source], bin_width: float) -> list[Note]:
-    """Of the sources that OpenQuake reads differently."""
+    """Notes on the sources that OpenQuake reads differently."""
     notes = []
     if off_edge := _names(source for source in sources if _has_limit_off_edge(source, bin_width)):
         notes.append(assumption("job_limits_kept", sources=off_edge))
@@ -38,8 +38,8 @@ def minimum_magnitude_notes(sources: Sequence[Source], minimum: Mapping[str, flo
 
 
 def collapse_notes(sources: Sequence[Source], distances_km: Sequence[float]) -> list[Note]:
-    """Of a pointsource_distance so short that it is a part of the model rather than an approximation."""
-    if not distances_km or min(distances_km) >= _LEAST_COLLAPSE_KM:
+    """Warn of a pointsource_distance so short that it is a part of the model rather than an approximation."""
+    if not distances_km or min(distances_km) >= _MIN_COLLAPSE_KM:
         return []
     if not any(isinstance(s, SpreadSource) and len(s.depths.km) * len(s.ruptures.planes) > 1 for s in sources):
         return []
@@ -48,14 +48,14 @@ def collapse_notes(sources: Sequence[Source], distances_km: Sequence[float]) -> 
 
 def _names(sources: Iterable[Source]) -> str:
     names = list(dict.fromkeys(f"'{source.name}'" for source in sources))
-    return abridge(names) if names else ""
+    return abridge(names)
 
 
 def _has_limit_off_edge(source: Source, width: float) -> bool:
-    law = source.distribution
-    if not isinstance(law, ContinuousDistribution):
+    distribution = source.distribution
+    if not isinstance(distribution, ContinuousDistribution):
         return False
-    return any(abs(limit / width - round(limit / width)) > 1e-6 for limit in (law.mmin, law.mmax))
+    return any(abs(limit / width - round(limit / width)) > 1e-6 for limit in (distribution.mmin, distribution.mmax))
 
 
 def _has_hole(source: Source) -> bool:

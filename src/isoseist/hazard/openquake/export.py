@@ -34,19 +34,20 @@ _MESH_KM = 5.0
 
 
 def write_nrml(study: Study, folder: Path) -> list[Note]:
-    """Sources that belong to the same branches share a file."""
+    """Write the study to a folder. Sources that belong to the same branches share a file."""
     groups: dict[tuple[int, ...], list[Source]] = defaultdict(list)
     for source, branches in study.tree.branches_by_source().items():
         groups[tuple(branches)].append(source)
     files = {branches: f"source_model_{number}.xml" for number, branches in enumerate(groups, start=1)}
     for number, (key, sources) in enumerate(groups.items(), start=1):
         _write(folder / files[key], _source_model(f"m{number}", sources, study))
-    listed = [
+    branch_list = [
         (" ".join(name for branches, name in files.items() if index in branches), branch.weight)
         for index, branch in enumerate(study.tree.branches)
     ]
     _write(
-        folder / "source_tree.xml", _node("logicTree", _branch_set("s", "sourceModel", listed), logicTreeID="sources")
+        folder / "source_tree.xml",
+        _node("logicTree", _branch_set("s", "sourceModel", branch_list), logicTreeID="sources"),
     )
     measures = [measure for measure in study.levels if all(_named_models(study, measure).values())]
     # One job has one tree of models.
@@ -82,7 +83,7 @@ def _write(path: Path, content: xml.Element) -> None:
     xml.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
 
 
-def _branch_set(key: str, kind: str, listed: Sequence[tuple[str, float]], **attributes: str) -> xml.Element:
+def _branch_set(key: str, kind: str, branch_list: Sequence[tuple[str, float]], **attributes: str) -> xml.Element:
     branches = (
         _node(
             "logicTreeBranch",
@@ -90,7 +91,7 @@ def _branch_set(key: str, kind: str, listed: Sequence[tuple[str, float]], **attr
             _node("uncertaintyWeight", repr(weight)),
             branchID=f"{key}b{n}",
         )
-        for n, (content, weight) in enumerate(listed, start=1)
+        for n, (content, weight) in enumerate(branch_list, start=1)
     )
     return _node("logicTreeBranchSet", *branches, uncertaintyType=kind, branchSetID=key, **attributes)
 
@@ -115,47 +116,56 @@ def _pieces(source: Source, study: Study) -> Iterator[tuple[str, list[xml.Elemen
             _numbers("dip", _nominal_dip(top, bottom)),
             *_layer(upper, lower),
         ]
-        content = [*_size(source.floating), _law(source.distribution, study), _numbers("rake", source.rake_deg)]
+        content = [*_size(source.floating), _mfd(source.distribution, study), _numbers("rake", source.rake_deg)]
         yield "simpleFaultSource", [_node("simpleFaultGeometry", *geometry), *content]
     elif isinstance(source, AreaSource):
         for polygon in without_holes(source.outline):
-            law = _law(source.distribution.scaled(area_km2(polygon) / area_km2(source.outline)), study)
+            distribution = _mfd(source.distribution.scaled(area_km2(polygon) / area_km2(source.outline)), study)
             layer = _layer(source.ruptures.upper_km, source.ruptures.lower_km)
             if polygon.buffer(-_MESH_KM / KM_PER_DEGREE).is_empty:
-                yield _narrow(source, polygon, study)
+                yield _narrow_area(source, polygon, study)
                 continue
             ring = _node("gml:LinearRing", _positions(shapely.get_coordinates(polygon.exterior.segmentize(0.5))[:-1]))
             geometry = [_node("gml:Polygon", _node("gml:exterior", ring)), *layer]
-            yield "areaSource", [_node("areaGeometry", *geometry), *_size(source.ruptures), law, *_spread(source)]
+            yield (
+                "areaSource",
+                [_node("areaGeometry", *geometry), *_size(source.ruptures), distribution, *_planes_and_depths(source)],
+            )
     else:
         assert isinstance(source, GriddedSource)
         cells = coarsened(source.cells, _CELLS_TO_A_POINT)
         yield _points(source, np.column_stack([cells.lon, cells.lat]), cells.weight, study)
 
 
-def _narrow(source: AreaSource, polygon: shapely.Polygon, study: Study) -> tuple[str, list[xml.Element]]:
+def _narrow_area(source: AreaSource, polygon: shapely.Polygon, study: Study) -> tuple[str, list[xml.Element]]:
     cells = cells_of(polygon, _MESH_KM)
     share = area_km2(polygon) / area_km2(source.outline)
     return _points(source, np.column_stack([cells.lon, cells.lat]), cells.weight * share, study)
 
 
 def _points(source: SpreadSource, lon_lat: Floats, shares: Floats, study: Study) -> tuple[str, list[xml.Element]]:
-    law = source.distribution
+    distribution = source.distribution
     values: dict[str, Floats | float]
-    if _is_plain(law, study):
-        values = {"a_val": law.a + np.log10(shares), "b_val": law.b, "bin_width": study.calculation.magnitude_bin}
-        values |= {"max_mag": law.mmax, "min_mag": law.mmin}
+    if _is_plain_gutenberg_richter(distribution, study):
+        values = {
+            "a_val": distribution.a + np.log10(shares),
+            "b_val": distribution.b,
+            "bin_width": study.calculation.magnitude_bin,
+        }
+        values |= {"max_mag": distribution.mmax, "min_mag": distribution.mmin}
         kind = "truncGutenbergRichterMFD"
     else:
-        magnitudes, rates = _bins(law, study)
+        magnitudes, rates = _bins(distribution, study)
         values = {"magnitudes": np.tile(magnitudes, len(shares)), "occurRates": np.outer(shares, rates)}
         values["lengths"] = np.full(len(shares), len(rates))
         kind = "arbitraryMFD"
-    laws = _node("multiMFD", *(_numbers(tag, numbers) for tag, numbers in values.items()), kind=kind, size=len(shares))
+    distributions = _node(
+        "multiMFD", *(_numbers(tag, numbers) for tag, numbers in values.items()), kind=kind, size=len(shares)
+    )
     geometry = _node(
         "multiPointGeometry", _positions(lon_lat), *_layer(source.ruptures.upper_km, source.ruptures.lower_km)
     )
-    return "multiPointSource", [geometry, *_size(source.ruptures), laws, *_spread(source)]
+    return "multiPointSource", [geometry, *_size(source.ruptures), distributions, *_planes_and_depths(source)]
 
 
 def _nominal_dip(top: Floats, bottom: Floats) -> float:
@@ -172,19 +182,14 @@ def _size(ruptures: Ruptures | Floating) -> list[xml.Element]:
     return [_node("magScaleRel", name), _numbers("ruptAspectRatio", ruptures.aspect_ratio)]
 
 
-def _spread(source: SpreadSource) -> list[xml.Element]:
-    planes = (
-        _node(
-            "nodalPlane",
-            probability=p.weight / len(strikes),
-            strike=strike % 360,
-            dip=p.dip_deg,
-            rake=180.0 if p.rake_deg == -180 else p.rake_deg,
-        )
-        for p in source.ruptures.planes
-        for strikes in [_ANY_STRIKES if p.strike_deg is None else (p.strike_deg,)]
-        for strike in strikes
-    )
+def _planes_and_depths(source: SpreadSource) -> list[xml.Element]:
+    planes = []
+    for plane in source.ruptures.planes:
+        strikes = _ANY_STRIKES if plane.strike_deg is None else (plane.strike_deg,)
+        rake = 180.0 if plane.rake_deg == -180 else plane.rake_deg
+        weight = plane.weight / len(strikes)
+        for strike in strikes:
+            planes.append(_node("nodalPlane", probability=weight, strike=strike % 360, dip=plane.dip_deg, rake=rake))
     depths = (
         _node("hypoDepth", probability=w, depth=km)
         for km, w in zip(source.depths.km, source.depths.weights, strict=True)
@@ -192,48 +197,70 @@ def _spread(source: SpreadSource) -> list[xml.Element]:
     return [_node("nodalPlaneDist", *planes), _node("hypoDepthDist", *depths)]
 
 
-def _is_plain(law: MagnitudeDistribution, study: Study) -> TypeGuard[TruncatedGutenbergRichter]:
+def _is_plain_gutenberg_richter(
+    distribution: MagnitudeDistribution, study: Study
+) -> TypeGuard[TruncatedGutenbergRichter]:
     """Whether a and b can stand for it. OpenQuake would round limits that are not on its bins' edges."""
-    if not isinstance(law, TruncatedGutenbergRichter) or law.scale != Scale.MW or not law.cumulative_rate:
+    if (
+        not isinstance(distribution, TruncatedGutenbergRichter)
+        or distribution.scale != Scale.MW
+        or not distribution.cumulative_rate
+    ):
         return False
-    limits = floats([law.mmin, law.mmax]) / study.calculation.magnitude_bin
+    limits = floats([distribution.mmin, distribution.mmax]) / study.calculation.magnitude_bin
     return bool(np.allclose(limits, limits.round()))
 
 
-def _bins(law: MagnitudeDistribution, study: Study) -> tuple[Floats, Floats]:
-    binned = law.binned(study.calculation.magnitude_bin)
-    return study.calculation.converted(binned.magnitudes, law.scale, Scale.MW), floats(binned.bin_rates)
+def _bins(distribution: MagnitudeDistribution, study: Study) -> tuple[Floats, Floats]:
+    binned = distribution.binned(study.calculation.magnitude_bin)
+    return study.calculation.converted(binned.magnitudes, distribution.scale, Scale.MW), floats(binned.bin_rates)
 
 
-def _law(law: MagnitudeDistribution, study: Study) -> xml.Element:
-    if _is_plain(law, study):
-        return _node("truncGutenbergRichterMFD", aValue=law.a, bValue=law.b, minMag=law.mmin, maxMag=law.mmax)
-    magnitudes, rates = _bins(law, study)
+def _mfd(distribution: MagnitudeDistribution, study: Study) -> xml.Element:
+    if _is_plain_gutenberg_richter(distribution, study):
+        return _node(
+            "truncGutenbergRichterMFD",
+            aValue=distribution.a,
+            bValue=distribution.b,
+            minMag=distribution.mmin,
+            maxMag=distribution.mmax,
+        )
+    magnitudes, rates = _bins(distribution, study)
     return _node("arbitraryMFD", _numbers("occurRates", rates), _numbers("magnitudes", magnitudes))
 
 
 def _named_models(study: Study, measure: Measure) -> dict[str, list[tuple[str, float]]]:
-    """By region: OpenQuake's names and the weights; empty if it lacks one of the models, or takes another magnitude."""
-    names = {get_model(ours): theirs for theirs, ours in MODEL_NAMES.items() if get_model(ours).scale == Scale.MW}
-    found = {region: study.tree.models_for(region, measure) for region in study.tree.regions}
-    return {
-        region: [(names[b.model], b.weight) for b in some] if all(b.model in names for b in some) else []
-        for region, some in found.items()
+    """OpenQuake's model names and their weights by region; empty where it lacks a model or takes another magnitude."""
+    names = {
+        get_model(name_here): openquake_name
+        for openquake_name, name_here in MODEL_NAMES.items()
+        if get_model(name_here).scale == Scale.MW
     }
+    by_region: dict[str, list[tuple[str, float]]] = {}
+    for region in study.tree.regions:
+        branches = study.tree.models_for(region, measure)
+        by_region[region] = []
+        if all(branch.model in names for branch in branches):
+            by_region[region] = [(names[branch.model], branch.weight) for branch in branches]
+    return by_region
 
 
 def _write_job(study: Study, measures: Iterable[Measure], folder: Path) -> None:
     levels = {"MMI" if m == INTENSITY else m.name: floats(study.levels[m]).tolist() for m in measures}
     sets = (
-        _branch_set(f"g{n}", "gmpeModel", listed, applyToTectonicRegionType=_REGION_NAMES.get(region, region))
-        for n, (region, listed) in enumerate(_named_models(study, next(iter(measures))).items(), start=1)
+        _branch_set(f"g{n}", "gmpeModel", branch_list, applyToTectonicRegionType=_REGION_NAMES.get(region, region))
+        for n, (region, branch_list) in enumerate(_named_models(study, next(iter(measures))).items(), start=1)
     )
     _write(folder / "model_tree.xml", _node("logicTree", *sets, logicTreeID="models"))
     sites, calculation = study.sites, study.calculation
     soil = sites.soil.for_count(len(sites)) if sites.soil else {}
     # OpenQuake reads −999 as the model's usual depth.
     columns = {"lon": wrap_longitude(sites.lon), "lat": sites.lat}
-    columns |= {theirs: np.nan_to_num(soil[ours], nan=-999) for theirs, ours in _SOIL_COLUMNS.items() if soil}
+    columns |= {
+        openquake_name: np.nan_to_num(soil[name_here], nan=-999)
+        for openquake_name, name_here in _SOIL_COLUMNS.items()
+        if soil
+    }
     rows = (",".join(f"{value:.8g}" for value in row) for row in zip(*columns.values(), strict=True))
     (folder / "sites.csv").write_text("\n".join([",".join(columns), *rows]) + "\n", encoding="utf-8")
     parameters = {

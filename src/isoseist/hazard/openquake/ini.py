@@ -1,4 +1,4 @@
-"""The parameters of a job.ini. None is passed over in silence."""
+"""The parameters of a job.ini. None of them is silently ignored."""
 
 import ast
 import configparser
@@ -16,8 +16,8 @@ from isoseist.core.plausible import with_mix_up
 from isoseist.files.text import named_file, read_text
 from isoseist.hazard.openquake.plausible import SOIL_KEYS, value_warnings
 
-_LARGEST_BYTES = 20_000_000
-_MOST_SCALE_LEVELS = 2000
+_MAX_BYTES = 20_000_000
+_MAX_SCALE_LEVELS = 2000
 # Each of these was traced through the classical calculator of OpenQuake 3.26.2. docs/openquake.md lists them too.
 _WITHOUT_EFFECT = frozenset(
     [
@@ -76,7 +76,7 @@ _OTHER_OUTPUTS = frozenset(
 
 
 class JobFile:
-    """A job's parameters by key, whatever their section. It keeps count of those that were read."""
+    """A job's parameters by key, whatever their section. It records which of them have been read."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -85,7 +85,7 @@ class JobFile:
         self._read: set[str] = set()
         parser = configparser.ConfigParser(interpolation=None, inline_comment_prefixes=("#",), default_section="\0")
         try:
-            parser.read_string(read_text(path, _LARGEST_BYTES), source=path.name)
+            parser.read_string(read_text(path, _MAX_BYTES), source=path.name)
         except configparser.Error as error:
             raise InputError.from_code("job_file_invalid", file=path, detail=" ".join(error.message.split())) from error
         for section in parser.sections():
@@ -119,7 +119,7 @@ class JobFile:
             return []
 
     def flag(self, key: str) -> bool:
-        """False where the key is absent."""
+        """A Boolean parameter, which is false if the key is absent."""
         word = self.text(key).lower() if key in self else "false"
         if word not in ("true", "1", "false", "0"):
             with self.at(key):
@@ -143,7 +143,12 @@ class JobFile:
                 raise InputError.from_code("job_not_numbers", text=text[:60])
         return numbers
 
-    def number(self, key: str) -> float:
+    def optional_numbers(self, key: str) -> list[float]:
+        return self.numbers(key) if key in self else []
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if default is not None and key not in self:
+            return default
         numbers = self.numbers(key)
         if len(numbers) != 1:
             with self.at(key):
@@ -167,21 +172,21 @@ class JobFile:
         self.files.append(path)
         return path
 
-    def account_for_the_rest(self) -> list[Note]:
-        """Refuse a parameter that was not read and might matter; name the others. Warn of implausible values."""
+    def check_unread_keys(self) -> list[Note]:
+        """Refuse an unread parameter that might matter, list the other unread ones, and warn of implausible values."""
         used = [key for key in self.values if key in self._read and key not in SOIL_KEYS.values()]
         implausible = [note for key in used for note in value_warnings(key, self.numbers_within(key))]
-        rest = [key for key, value in self.values.items() if key not in self._read and value]
-        if "shift_hypo" in rest and not self.flag("shift_hypo"):
-            rest.remove("shift_hypo")
-        for key in rest:
+        unread = [key for key, value in self.values.items() if key not in self._read and value]
+        if "shift_hypo" in unread and not self.flag("shift_hypo"):
+            unread.remove("shift_hypo")
+        for key in unread:
             if key not in _WITHOUT_EFFECT | _OTHER_OUTPUTS:
                 with self.at(key):
                     raise InputError.from_code("job_key_unsupported", key=key)
-        asked = [key for key in rest if key in _OTHER_OUTPUTS and self.values[key].lower() not in ("false", "0")]
+        requested = [key for key in unread if key in _OTHER_OUTPUTS and self.values[key].lower() not in ("false", "0")]
         notes = [
-            assumption("job_keys_unused", keys=", ".join(key for key in rest if key in _WITHOUT_EFFECT)),
-            warning("job_outputs_unsupported", keys=", ".join(asked)),
+            assumption("job_keys_unused", keys=", ".join(key for key in unread if key in _WITHOUT_EFFECT)),
+            warning("job_outputs_unsupported", keys=", ".join(requested)),
         ]
         return implausible + [note for note in notes if note.values["keys"]]
 
@@ -197,9 +202,11 @@ def _evaluate(node: ast.expr) -> Any:
         }
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in ("logscale", "linscale"):
         first, last, count = (ast.literal_eval(argument) for argument in node.args)
-        if count > _MOST_SCALE_LEVELS:
-            raise InputError.from_code("job_scale_too_long", function=node.func.id, maximum=_MOST_SCALE_LEVELS)
-        if node.func.id == "logscale" and min(first, last) <= 0:
+        if count > _MAX_SCALE_LEVELS:
+            raise InputError.from_code("job_scale_too_long", function=node.func.id, maximum=_MAX_SCALE_LEVELS)
+        if node.func.id == "linscale":
+            return np.linspace(first, last, count).tolist()
+        if min(first, last) <= 0:
             raise ValueError(count)
-        return (np.geomspace if node.func.id == "logscale" else np.linspace)(first, last, count).tolist()
+        return np.geomspace(first, last, count).tolist()
     return ast.literal_eval(node)

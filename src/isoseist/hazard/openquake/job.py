@@ -23,7 +23,7 @@ from isoseist.hazard.openquake.nrml import read_source_model
 from isoseist.hazard.openquake.plausible import source_warnings
 from isoseist.hazard.openquake.sites import job_sites
 from isoseist.hazard.openquake.source_tree import read_source_tree
-from isoseist.hazard.openquake.trees import model_called, read_model_tree
+from isoseist.hazard.openquake.trees import find_model, read_model_tree
 from isoseist.hazard.plausible import POE, level_warnings, probability_warnings
 from isoseist.hazard.study import SourceModel, Study, checked_levels, checked_poes, checked_quantiles
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch
@@ -32,14 +32,16 @@ from isoseist.sources.fitting import SourceFit
 from isoseist.sources.source import AreaSource, Source
 from isoseist.sources.zones import Zone
 
-_MOST_MODELS_LISTED = 30
+_MAX_MODELS_LISTED = 30
 _OPENQUAKE_MESH_KM = 5.0
 
 
 def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> Study:
+    """Read a classical job.ini as a study. `own_models` are the caller's models, which the job may name."""
     job = JobFile(path)
     with job.at("calculation_mode"):
-        if (mode := job.text("calculation_mode")) != "classical":
+        mode = job.text("calculation_mode")
+        if mode != "classical":
             raise InputError.from_code("job_mode_unsupported", mode=mode)
     for single, tree in (("gsim", "gsim_logic_tree_file"), ("source_model_file", "source_model_logic_tree_file")):
         if single in job and tree in job:
@@ -49,7 +51,7 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
     branches = _source_branches(job, notes)
     sources = list(dict.fromkeys(source for branch in branches for source in branch.sources))
     regions = list(dict.fromkeys(source.region for source in sources))
-    models = _models(job, regions, partial(model_called, own=own_models, measures=levels), notes)
+    models = _models(job, regions, partial(find_model, own=own_models, measures=levels), notes)
     calculation = _calculation(job, regions, notes)
     notes += source_notes(sources, calculation.magnitude_bin) + source_warnings(sources)
     notes += collapse_notes(sources, job.numbers_within("pointsource_distance"))
@@ -58,33 +60,35 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
         notes += minimum_magnitude_notes(sources, minimum, calculation.magnitude_bin)
         with job.at("minimum_magnitude"):
             branches = _above_minimum(branches, minimum, calculation.magnitude_bin)
-    needs_soil = any(branch.model.needs & SOIL_INPUTS for some in models.values() for branch in some)
+    needs_soil = any(branch.model.needs & SOIL_INPUTS for choices in models.values() for branch in choices)
     sites, site_notes = job_sites(job, needs_soil, options)
     towns = default_towns(sites)
+    if towns and towns is not sites:
+        towns = towns.with_soil_of(sites)
     key = "quantiles" if "quantiles" in job else "quantile_hazard_curves"
     with job.at(key):
-        quantiles = checked_quantiles(job.numbers(key) if key in job else ())
+        quantiles = checked_quantiles(job.optional_numbers(key))
     with job.at("poes"):
-        poes = checked_poes(job.numbers("poes") if "poes" in job else (), calculation.time_span_years)
+        poes = checked_poes(job.optional_numbers("poes"), calculation.time_span_years)
     if "poes" in job and all(poe in POE for poe in poes):
         notes += probability_warnings("poes", poes, calculation.time_span_years)
-    if "number_of_logic_tree_samples" in job and job.number("number_of_logic_tree_samples") > 0:
+    if job.number("number_of_logic_tree_samples", default=0) > 0:
         notes.append(assumption("job_enumerated"))
     title = job.text("description") if "description" in job else ""
-    notes += [*site_notes, *job.account_for_the_rest()]
+    notes += [*site_notes, *job.check_unread_keys()]
     with located(path):
         return Study(
             tree=LogicTree(branches, models),
             sites=sites,
-            towns=towns.with_soil_of(sites) if towns and towns is not sites else towns,
+            towns=towns,
             quantiles=quantiles,
             levels=levels,
             poes=poes,
             calculation=calculation,
             title=title,
             source_models=[
-                SourceModel(name=b.name, weight=b.weight, fits=_given_fits(b.sources))
-                for b in branches[:_MOST_MODELS_LISTED]
+                SourceModel(name=branch.name, weight=branch.weight, fits=_given_fits(branch.sources))
+                for branch in branches[:_MAX_MODELS_LISTED]
             ],
             notes=notes,
             inputs={file: checksum(file) for file in job.files},
@@ -94,12 +98,12 @@ def load_job(path: Path, own_models: Sequence[Model], options: TableOptions) -> 
 
 def _levels(job: JobFile, notes: list[Note]) -> dict[Measure, Floats]:
     key = "intensity_measure_types_and_levels"
-    written = job.literal(key)
+    parsed = job.literal(key)
     with job.at(key):
-        if not isinstance(written, dict) or not written:
+        if not isinstance(parsed, dict) or not parsed:
             raise InputError.from_code("job_levels_not_dictionary")
         levels = {}
-        for name, values in written.items():
+        for name, values in parsed.items():
             measure = INTENSITY if name == "MMI" else Measure.named(str(name))
             if measure in levels:
                 raise InputError.from_code("job_measure_given_twice", name=measure.name)
@@ -113,7 +117,7 @@ def _levels(job: JobFile, notes: list[Note]) -> dict[Measure, Floats]:
 
 def _source_branches(job: JobFile, notes: list[Note]) -> list[SourceBranch]:
     key = "complex_fault_mesh_spacing" if "complex_fault_mesh_spacing" in job else "rupture_mesh_spacing"
-    cell_km = job.number(key) if key in job else _OPENQUAKE_MESH_KM
+    cell_km = job.number(key, default=_OPENQUAKE_MESH_KM)
     with job.at(key):
         require_within(key, cell_km, 0, 100)
     if "source_model_file" in job:
@@ -136,8 +140,8 @@ def _models(
 
 
 def _by_region(job: JobFile, key: str, regions: list[str], notes: list[Note]) -> dict[str, float]:
-    written = job.literal(key)
-    table = written if isinstance(written, dict) else {"default": written}
+    parsed = job.literal(key)
+    table = parsed if isinstance(parsed, dict) else {"default": parsed}
     default = table.get("default")
     if default is None and key == "minimum_magnitude":
         # As in OpenQuake, a region that is not named takes the lowest of the others.
@@ -161,7 +165,7 @@ def _calculation(job: JobFile, regions: list[str], notes: list[Note]) -> Calcula
         "investigation_time": {"time_span_years": job.number("investigation_time")},
         "truncation_level": {"truncation_sigma": job.number("truncation_level")},
         "maximum_distance": {"max_distance_km": _by_region(job, "maximum_distance", regions, notes)},
-        "width_of_mfd_bin": {"magnitude_bin": job.number("width_of_mfd_bin") if "width_of_mfd_bin" in job else 0.1},
+        "width_of_mfd_bin": {"magnitude_bin": job.number("width_of_mfd_bin", default=0.1)},
     }
     calculation = Calculation(route=None, average_rates=job.flag("use_rates"))
     # One at a time, so that an error names its key.
@@ -172,7 +176,7 @@ def _calculation(job: JobFile, regions: list[str], notes: list[Note]) -> Calcula
 
 
 def _above_minimum(branches: list[SourceBranch], minimum: dict[str, float], width: float) -> list[SourceBranch]:
-    """Without the bins whose magnitude is below their region's minimum."""
+    """Drop the bins whose magnitude is below their region's minimum."""
 
     def cut(source: Source) -> Source:
         binned = source.distribution.binned(width)

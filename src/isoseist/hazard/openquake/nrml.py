@@ -38,7 +38,7 @@ _SURFACES = ("simpleFaultGeometry", "complexFaultGeometry", "planarSurface")
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class SourceEntry:
     """A source element, which a logic tree may pick by its id, kind or region, and the sources that it makes."""
 
     name: str
@@ -47,8 +47,8 @@ class Entry:
     sources: tuple[Source, ...]
 
 
-def read_source_model(path: Path, cell_km: float = 0.0) -> list[Entry]:
-    """`cell_km` is the job's mesh for complex faults."""
+def read_source_model(path: Path, cell_km: float = 0.0) -> list[SourceEntry]:
+    """Read the sources of an NRML file. `cell_km` is the job's mesh spacing for complex faults."""
     root = read_xml(path)
     root.allow_only(["sourceModel"])
     entries = [_entry(element, region) for element, region in _source_elements(root.one("sourceModel"))]
@@ -60,7 +60,7 @@ def located_in_source(element: Element, name: str) -> AbstractContextManager[Non
     return located(element.path, joined([at_line(element.line), message("integral_at_source", name=name)]))
 
 
-def _on_mesh(entry: Entry, cell_km: float) -> Entry:
+def _on_mesh(entry: SourceEntry, cell_km: float) -> SourceEntry:
     (fault,) = entry.sources
     assert isinstance(fault, FaultSource)
     return replace(entry, sources=(replace(fault, floating=replace(fault.floating, cell_km=cell_km)),))
@@ -77,7 +77,7 @@ def _source_elements(model: Element) -> Iterator[tuple[Element, str]]:
         yield from ((source, child.attribute("tectonicRegion")) for source in child.children)
 
 
-def _entry(element: Element, region: str) -> Entry:
+def _entry(element: Element, region: str) -> SourceEntry:
     name = element.attributes.get("id", "")
     if element.tag not in _READERS:
         element.refuse("nrml_source_unsupported", tag=element.tag, name=name, supported=", ".join(_READERS))
@@ -86,39 +86,55 @@ def _entry(element: Element, region: str) -> Entry:
     if element.attributes.get("tectonicRegion", region).strip() != region or not region:
         element.refuse("nrml_source_region", name=name)
     with located_in_source(element, name):
-        return Entry(
+        return SourceEntry(
             name, element.tag.removesuffix("Source"), region, tuple(read(element, {"name": name, "region": region}))
         )
 
 
 def _point(element: Element, common: dict[str, Any]) -> list[Source]:
-    (geometry := element.one("pointGeometry")).allow_only(["Point", *_LAYER])
-    places = _positions(position := geometry.one("Point", "pos"))
-    if len(places) > 1:
-        position.refuse("nrml_point_has_several", count=len(places))
-    lon, lat = places[0].tolist()
+    geometry = element.one("pointGeometry")
+    geometry.allow_only(["Point", *_LAYER])
+    position = geometry.one("Point", "pos")
+    points = _positions(position)
+    if len(points) > 1:
+        position.refuse("nrml_point_has_several", count=len(points))
+    lon, lat = points[0].tolist()
     return [
-        PointSource(lon=lon, lat=lat, distribution=read_distribution(element), **common, **_spread(element, geometry))
+        PointSource(
+            lon=lon,
+            lat=lat,
+            distribution=read_distribution(element),
+            **common,
+            **_depths_and_ruptures(element, geometry),
+        )
     ]
 
 
 def _multi_point(element: Element, common: dict[str, Any]) -> list[Source]:
-    (geometry := element.one("multiPointGeometry")).allow_only(["posList", *_LAYER])
-    places, shared = _positions(geometry.one("posList")).tolist(), common | _spread(element, geometry)
-    laws = read_multi_distribution(element.one("multiMFD"), len(places))
+    geometry = element.one("multiPointGeometry")
+    geometry.allow_only(["posList", *_LAYER])
+    points, shared = _positions(geometry.one("posList")).tolist(), common | _depths_and_ruptures(element, geometry)
+    distributions = read_multi_distribution(element.one("multiMFD"), len(points))
     return [
-        PointSource(lon=lon, lat=lat, distribution=law, **shared) for (lon, lat), law in zip(places, laws, strict=True)
+        PointSource(lon=lon, lat=lat, distribution=distribution, **shared)
+        for (lon, lat), distribution in zip(points, distributions, strict=True)
     ]
 
 
 def _area(element: Element, common: dict[str, Any]) -> list[Source]:
-    (geometry := element.one("areaGeometry")).allow_only(["Polygon", *_LAYER])
+    geometry = element.one("areaGeometry")
+    geometry.allow_only(["Polygon", *_LAYER])
     polygon = geometry.one("Polygon")
     polygon.allow_only(["exterior", "interior"])
     rings = [polygon.one("exterior"), *polygon.all("interior")]
     outline = great_circle_outline(*(_positions(ring.one("LinearRing", "posList")) for ring in rings))
     return [
-        AreaSource(outline=outline, distribution=read_distribution(element), **common, **_spread(element, geometry))
+        AreaSource(
+            outline=outline,
+            distribution=read_distribution(element),
+            **common,
+            **_depths_and_ruptures(element, geometry),
+        )
     ]
 
 
@@ -128,7 +144,7 @@ def _fault(element: Element, common: dict[str, Any]) -> list[Source]:
         FaultSource(
             surface=_surface(geometry),
             rake_deg=element.one("rake").number(),
-            floating=Floating(**_size(element)),
+            floating=Floating(**_size_settings(element)),
             distribution=read_distribution(element),
             **common,
         )
@@ -136,7 +152,8 @@ def _fault(element: Element, common: dict[str, Any]) -> list[Source]:
 
 
 def _characteristic(element: Element, common: dict[str, Any]) -> list[Source]:
-    (holder := element.one("surface")).allow_only(_SURFACES)
+    holder = element.one("surface")
+    holder.allow_only(_SURFACES)
     surfaces, rake = tuple(map(_surface, holder.children)), element.one("rake").number()
     return [CharacteristicSource(surfaces=surfaces, rake_deg=rake, distribution=read_distribution(element), **common)]
 
@@ -158,9 +175,10 @@ def _positions(element: Element, dimensions: int = 2) -> Floats:
     return numbers.reshape(-1, dimensions)
 
 
-def _size(element: Element) -> dict[str, Any]:
+def _size_settings(element: Element) -> dict[str, Any]:
     relation = element.one("magScaleRel")
-    if (name := relation.text.strip()) not in SCALING_NAMES:
+    name = relation.text.strip()
+    if name not in SCALING_NAMES:
         relation.refuse("nrml_scaling_unsupported", name=name, supported=", ".join(SCALING_NAMES))
     return {"scaling": SCALING_NAMES[name], "aspect_ratio": element.one("ruptAspectRatio").number()}
 
@@ -172,24 +190,24 @@ def _layer(geometry: Element) -> dict[str, Any]:
     }
 
 
-def _spread(element: Element, geometry: Element) -> dict[str, Any]:
+def _depths_and_ruptures(element: Element, geometry: Element) -> dict[str, Any]:
     depths, planes = element.one("hypoDepthDist"), element.one("nodalPlaneDist")
     depths.allow_only(["hypoDepth"])
     planes.allow_only(["nodalPlane"])
     for child in (*depths.children, *planes.children):
         child.allow_only([], ["probability", "depth", "strike", "dip", "rake"])
-    listed = tuple(
+    nodal_planes = tuple(
         Plane(
-            strike_deg=p.number("strike"),
-            dip_deg=p.number("dip"),
-            rake_deg=p.number("rake"),
-            weight=p.number("probability"),
+            strike_deg=plane.number("strike"),
+            dip_deg=plane.number("dip"),
+            rake_deg=plane.number("rake"),
+            weight=plane.number("probability"),
         )
-        for p in planes.children
+        for plane in planes.children
     )
     return {
         "depths": Depths(*(tuple(child.number(key) for child in depths.children) for key in ("depth", "probability"))),
-        "ruptures": Ruptures(planes=listed, **_size(element), **_layer(geometry)),
+        "ruptures": Ruptures(planes=nodal_planes, **_size_settings(element), **_layer(geometry)),
     }
 
 
@@ -199,17 +217,9 @@ def _surface(geometry: Element) -> Surface:
         trace = _positions(geometry.one("LineString", "posList"))
         return Surface.from_trace(trace, dip_deg=geometry.one("dip").number(), **_layer(geometry))
     if geometry.tag == "planarSurface":
-        return Surface.from_edges(
-            [
-                floats(
-                    [
-                        [geometry.one(edge + side).number(key) for key in ("lon", "lat", "depth")]
-                        for side in ("Left", "Right")
-                    ]
-                )
-                for edge in ("top", "bottom")
-            ]
-        )
+        corners = [geometry.one(tag) for tag in ("topLeft", "topRight", "bottomLeft", "bottomRight")]
+        points = floats([[corner.number(key) for key in ("lon", "lat", "depth")] for corner in corners])
+        return Surface.from_edges([points[:2], points[2:]])
     geometry.allow_only(["faultTopEdge", "intermediateEdge", "faultBottomEdge"])
     edges = [geometry.one("faultTopEdge"), *geometry.all("intermediateEdge"), geometry.one("faultBottomEdge")]
     return Surface.from_edges([_positions(edge.one("LineString", "posList"), 3) for edge in edges])

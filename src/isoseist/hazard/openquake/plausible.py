@@ -6,13 +6,13 @@ from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.soil import PLAUSIBLE_SOIL
 from isoseist.hazard import plausible as shared
-from isoseist.sources import plausible as of_sources
+from isoseist.sources import plausible as source_ranges
 from isoseist.sources.source import FaultSource, Source, SpreadSource, SurfaceSource
 
-_MESH_KM = PlausibleRange(0.05, 50, "km", (of_sources.METRES_FOR_KM, of_sources.DEGREES_FOR_KM))
+_MESH_KM = PlausibleRange(0.05, 50, "km", (source_ranges.METRES_FOR_KM, source_ranges.DEGREES_FOR_KM))
 # Jobs also hold subduction zones and slabs, with ruptures far longer than wide.
 _ASPECT_RATIO = PlausibleRange(0.2, 20)
-_DIP_DEG = PlausibleRange(2, 90, "degrees", (of_sources.RADIANS,))
+_DIP_DEG = PlausibleRange(2, 90, "degrees", (source_ranges.RADIANS,))
 
 # These depend on each other, so they are checked together, as the sites' soil.
 SOIL_KEYS = {
@@ -25,7 +25,7 @@ RANGES: dict[str, PlausibleRange] = {
     "truncation_level": shared.TRUNCATION_SIGMA,
     "maximum_distance": shared.MAX_DISTANCE_KM,
     "width_of_mfd_bin": shared.MAGNITUDE_BIN,
-    "minimum_magnitude": of_sources.MMIN,
+    "minimum_magnitude": source_ranges.MMIN,
     "poes": shared.POE,
     "quantiles": shared.FRACTION,
     "quantile_hazard_curves": shared.FRACTION,
@@ -59,9 +59,9 @@ def source_warnings(sources: Sequence[Source]) -> list[Note]:
         if isinstance(source, FaultSource):
             ratios.append((source.name, source.floating.aspect_ratio))
     return [
-        *of_sources.activity_warnings(sources, None, "aValue, occurRates"),
-        *of_sources.recurrence_warnings(sources, "bValue", "maxMag"),
-        *of_sources.named_warnings(_ASPECT_RATIO, "ruptAspectRatio", ratios),
+        *source_ranges.activity_warnings(sources, None, "aValue, occurRates"),
+        *source_ranges.recurrence_warnings(sources, "bValue", "maxMag"),
+        *source_ranges.named_warnings(_ASPECT_RATIO, "ruptAspectRatio", ratios),
         # The mean dip of a vertical surface may pass 90 by rounding.
-        *of_sources.named_warnings(_DIP_DEG, "dip", [(name, min(dip, 90)) for name, dip in dips]),
+        *source_ranges.named_warnings(_DIP_DEG, "dip", [(name, min(dip, 90)) for name, dip in dips]),
     ]

@@ -38,73 +38,78 @@ _HARMLESS_ATTRIBUTES = {"backarc", "custom_site_id"}
 
 
 def job_sites(job: JobFile, needs_soil: bool, options: TableOptions) -> tuple[Sites, list[Note]]:
-    key_of_places = _key_of_places(job)
+    key_of_sites = _key_of_sites(job)
     files = [job.file(key) for key in ("sites_csv", "site_model_file") if key in job]
     tables = [path for path in files if path.suffix.lower() != ".xml"]
-    shares = options.shared_among(*((path, _FIELDS) for path in tables)) if tables else []
+    options_by_table = options.shared_among(*((path, _FIELDS) for path in tables)) if tables else []
 
     @cache
     def read(path: Path) -> Table:
-        return _table(path, shares[tables.index(path)]) if path in tables else _xml_table(path)
+        return _table(path, options_by_table[tables.index(path)]) if path in tables else _xml_table(path)
 
-    sites, notes = _places(job, key_of_places, read)
+    sites, notes = _read_sites(job, key_of_sites, read)
     if not tables and (given := [name for name, value in options.keywords.items() if value]):
         notes.append(unused_options_note(given))
     if not needs_soil:
         return sites, notes
     if "site_model_file" in job:
-        model, remarks = sites_of(table := read(job.file("site_model_file")))
+        table = read(job.file("site_model_file"))
+        model, model_notes = sites_of(table)
         if model.soil is None:
             raise InputError.from_code("job_site_model_without_vs30", file=table.path)
-        model = replace(model, soil=_completed(model.soil, job, table, remarks))
+        model = replace(model, soil=_with_reference_values(model.soil, job, table, model_notes))
         if len(model) != len(sites) or (model.lon != sites.lon).any() or (model.lat != sites.lat).any():
             farthest = max(model.nearest_km(lon, lat) for lon, lat in zip(sites.lon, sites.lat, strict=True))
-            remarks.append(warning("soil_of_nearest", km=farthest))
+            model_notes.append(warning("soil_of_nearest", km=farthest))
             model = sites.with_soil_of(model)
-        return model, list(distinct(notes + remarks))
+        return model, list(distinct(notes + model_notes))
     if sites.soil is None:
         return replace(sites, soil=_reference_soil(job, {}, notes)), notes
     table = read(job.file("sites_csv"))
-    soil = _completed(sites.soil, job, table, notes)
+    soil = _with_reference_values(sites.soil, job, table, notes)
     return replace(sites, soil=soil), notes + _overriding_notes(job, soil, table)
 
 
-def _completed(soil: Soil, job: JobFile, table: Table, notes: list[Note]) -> Soil:
+def _with_reference_values(soil: Soil, job: JobFile, table: Table, notes: list[Note]) -> Soil:
     """The job's reference values stand in for the columns that a file of soils lacks."""
     return _reference_soil(job, {name: values for name, values in soil.columns.items() if name in table}, notes)
 
 
 def _overriding_notes(job: JobFile, soil: Soil, table: Table) -> list[Note]:
-    """Given a reference_vs30_value, OpenQuake passes over all the soil of a sites_csv."""
+    """Warn that OpenQuake ignores the soil of a sites_csv when the job has a reference_vs30_value."""
     if "reference_vs30_value" not in job:
         return []
     reference = _reference_soil(job, {}, []).for_count(len(table))
-    if all(np.array_equal(own, reference[name], equal_nan=True) for name, own in soil.for_count(len(table)).items()):
+    if all(
+        np.array_equal(site_values, reference[name], equal_nan=True)
+        for name, site_values in soil.for_count(len(table)).items()
+    ):
         return []
     return [warning("job_soil_of_sites", file=table.name)]
 
 
-def _reference_soil(job: JobFile, own: dict[str, Floats], notes: list[Note]) -> Soil:
-    """The job's reference soil, but for the sites' `own` columns."""
-    soil = Soil(**own) if own else None
+def _reference_soil(job: JobFile, site_values: dict[str, Floats], notes: list[Note]) -> Soil:
+    """The job's reference soil, except for the properties in `site_values`."""
+    soil = Soil(**site_values) if site_values else None
     given = {}
     for name, key in SOIL_KEYS.items():
-        if name in own or (name != "vs30_m_s" and (key not in job or job.number(key) < 0)):
+        if name in site_values or (name != "vs30_m_s" and (key not in job or job.number(key) < 0)):
             continue
         value, given[name] = floats(job.number(key)), key
         with job.at(key):
             soil = replace(soil, **{name: value}) if soil else Soil(value)
     assert soil is not None
-    if "vs30_measured" not in own and "reference_vs30_type" in job:
+    if "vs30_measured" not in site_values and "reference_vs30_type" in job:
         with job.at("reference_vs30_type"):
-            if (kind := job.text("reference_vs30_type")) not in ("measured", "inferred"):
+            kind = job.text("reference_vs30_type")
+            if kind not in ("measured", "inferred"):
                 raise InputError.from_code("job_vs30_type_unknown", kind=kind)
         soil = replace(soil, vs30_measured=floats(kind == "measured"))
     notes += soil_warnings(soil, given)
     return soil
 
 
-def _key_of_places(job: JobFile) -> str:
+def _key_of_sites(job: JobFile) -> str:
     given = [key for key in _KEYS if key in job]
     # A site model beside other sites only lends them soil.
     if len(given) > 1 and given[-1] == "site_model_file":
@@ -118,7 +123,7 @@ def _key_of_places(job: JobFile) -> str:
     return given[0]
 
 
-def _places(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
+def _read_sites(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Sites, list[Note]]:
     with job.at(key):
         if key == "sites":
             lon, lat = _pairs(job.text("sites")).T
@@ -135,29 +140,30 @@ def _places(job: JobFile, key: str, read: Callable[[Path], Table]) -> tuple[Site
 
 def _pairs(text: str) -> Floats:
     try:
-        places = [[float(word) for word in place.split()] for place in text.strip(", \n").split(",")]
+        points = [[float(word) for word in point.split()] for point in text.strip(", \n").split(",")]
     except ValueError as error:
         raise InputError.from_code("job_points_unreadable") from error
-    if any(len(place) not in (2, 3) for place in places):
+    if any(len(point) not in (2, 3) for point in points):
         raise InputError.from_code("job_point_not_pair")
-    for number, place in enumerate(places, start=1):
-        if any(place[2:]):
-            raise InputError.from_code("job_point_has_depth", number=number, depth=place[2])
-    return floats([place[:2] for place in places])
+    for number, point in enumerate(points, start=1):
+        if any(point[2:]):
+            raise InputError.from_code("job_point_has_depth", number=number, depth=point[2])
+    return floats([point[:2] for point in points])
 
 
 def _xml_table(path: Path) -> Table:
-    (model := read_xml(path).one("siteModel")).allow_only(["site"])
-    written = {attribute for site in model.children for attribute in site.attributes}
-    optional = {field: name for field, name in _OPTIONAL_ATTRIBUTES.items() if name in written}
+    model = read_xml(path).one("siteModel")
+    model.allow_only(["site"])
+    present = {attribute for site in model.children for attribute in site.attributes}
+    optional = {field: name for field, name in _OPTIONAL_ATTRIBUTES.items() if name in present}
     # As in OpenQuake, a Vs30 without a type is inferred, whatever reference_vs30_type says.
     headers = {"lon": "lon", "lat": "lat", "vs30_m_s": "vs30", "vs30_measured": "vs30Type", **optional}
-    if "vs30measured" in written and "vs30Type" not in written:
+    if "vs30measured" in present and "vs30Type" not in present:
         headers["vs30_measured"] = "vs30measured"
     cells = {field: [site.attributes.get(name, "") for site in model.children] for field, name in headers.items()}
     cells["vs30_measured"] = [{"measured": "1", "inferred": "0"}.get(kind, kind) for kind in cells["vs30_measured"]]
     table = Table(path, np.array([site.line for site in model.children]), cells, headers, ())
-    if unused := sorted(written - set(headers.values()) - _HARMLESS_ATTRIBUTES):
+    if unused := sorted(present - set(headers.values()) - _HARMLESS_ATTRIBUTES):
         return table.noting(warning("site_attributes_unused", file=path.name, attributes=abridge(unused)))
     return table
 
@@ -177,7 +183,7 @@ def _table(path: Path, options: TableOptions) -> Table:
 
 
 def _over_region(region: Outline, spacing_km: float) -> Sites:
-    """As OpenQuake lays them: over the region widened by one spacing, in rows from the north-west."""
+    """Lay out sites as OpenQuake does: over the region widened by one spacing, in rows from the north-west."""
     require_within("region_grid_spacing", spacing_km, 0.01, 1000)
     step = spacing_km / KM_PER_DEGREE
     outline = buffered(region, spacing_km)

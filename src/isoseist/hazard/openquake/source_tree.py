@@ -9,24 +9,27 @@ from isoseist.core.errors import InputError
 from isoseist.core.notes import Note
 from isoseist.files.formats.xml import Element
 from isoseist.files.text import named_file
-from isoseist.hazard.openquake.nrml import Entry, located_in_source, read_source_model
+from isoseist.hazard.openquake.nrml import SourceEntry, located_in_source, read_source_model
 from isoseist.hazard.openquake.trees import Branch, branch_sets, branches_of
 from isoseist.hazard.tree import SourceBranch, check_branch_count
-from isoseist.sources.distributions import TruncatedGutenbergRichter as Law
+from isoseist.sources.distributions import TruncatedGutenbergRichter as GutenbergRichter
 
 
-def _keeping_moment(law: Law, changed: Law) -> Law:
-    return changed.scaled(law.moment_rate_n_m() / changed.moment_rate_n_m())
+def _keeping_moment(mfd: GutenbergRichter, changed: GutenbergRichter) -> GutenbergRichter:
+    return changed.scaled(mfd.moment_rate_n_m() / changed.moment_rate_n_m())
 
 
 # Each type's count of numbers, and what it does. As in OpenQuake, the relative changes keep the moment rate.
-_CHANGES: dict[str, tuple[int, Callable[..., Law]]] = {
-    "abGRAbsolute": (2, lambda law, a, b: Law.from_a(a, b, law.mmin, law.mmax)),
-    "bGRAbsolute": (1, lambda law, b: Law.from_a(law.a, b, law.mmin, law.mmax)),
-    "bGRRelative": (1, lambda law, more: _keeping_moment(law, replace(law, b=law.b + more))),
-    "maxMagGRAbsolute": (1, lambda law, mmax: Law.from_a(law.a, law.b, law.mmin, mmax)),
-    "maxMagGRRelative": (1, lambda law, more: _keeping_moment(law, replace(law, mmax=law.mmax + more))),
-    "maxMagGRRelativeNoMoBalance": (1, lambda law, more: Law.from_a(law.a, law.b, law.mmin, law.mmax + more)),
+_CHANGES: dict[str, tuple[int, Callable[..., GutenbergRichter]]] = {
+    "abGRAbsolute": (2, lambda mfd, a, b: GutenbergRichter.from_a(a, b, mfd.mmin, mfd.mmax)),
+    "bGRAbsolute": (1, lambda mfd, b: GutenbergRichter.from_a(mfd.a, b, mfd.mmin, mfd.mmax)),
+    "bGRRelative": (1, lambda mfd, increment: _keeping_moment(mfd, replace(mfd, b=mfd.b + increment))),
+    "maxMagGRAbsolute": (1, lambda mfd, mmax: GutenbergRichter.from_a(mfd.a, mfd.b, mfd.mmin, mmax)),
+    "maxMagGRRelative": (1, lambda mfd, increment: _keeping_moment(mfd, replace(mfd, mmax=mfd.mmax + increment))),
+    "maxMagGRRelativeNoMoBalance": (
+        1,
+        lambda mfd, increment: GutenbergRichter.from_a(mfd.a, mfd.b, mfd.mmin, mfd.mmax + increment),
+    ),
 }
 _MODELS = ("sourceModel", "extendModel")
 _FILTERS = {"applyToSources": "name", "applyToTectonicRegionType": "region", "applyToSourceType": "kind"}
@@ -40,7 +43,7 @@ Forks = list[tuple[int, Branch | None]]
 class _Path:
     name: str = ""
     weight: float = 1.0
-    entries: tuple[Entry, ...] = ()
+    entries: tuple[SourceEntry, ...] = ()
     files: tuple[Path, ...] = ()
 
 
@@ -48,21 +51,30 @@ def read_source_tree(path: Path, cell_km: float, files: list[Path], notes: list[
     """Every path as a branch. The source models' files are added to `files`."""
     read, change = cache(read_source_model), cache(_changed)
 
-    def grown(old: _Path, branch_set: Element, branch: Branch) -> _Path:
-        if (kind := branch_set.attribute("uncertaintyType")) in _MODELS:
-            named = _files(branch, path, old.files)
-            entries = (*old.entries, *(entry for file in named for entry in read(file, cell_km)))
+    def extended(parent: _Path, branch_set: Element, branch: Branch) -> _Path:
+        kind = branch_set.attribute("uncertaintyType")
+        if kind in _MODELS:
+            named = _files(branch, path, parent.files)
+            entries = (*parent.entries, *(entry for file in named for entry in read(file, cell_km)))
         else:
             named = []
-            entries = tuple(change(e, kind, branch.content) if _picks(branch_set, e) else e for e in old.entries)
+            entries = tuple(
+                change(entry, kind, branch.content) if _matches(branch_set, entry) else entry
+                for entry in parent.entries
+            )
         files.extend(named)
-        return _Path(f"{old.name} {branch.name}".lstrip(), old.weight * branch.weight, entries, (*old.files, *named))
+        return _Path(
+            f"{parent.name} {branch.name}".lstrip(), parent.weight * branch.weight, entries, (*parent.files, *named)
+        )
 
     paths = [_Path()]
     for branch_set, forks in _forks(branch_sets(path, [*_MODELS, *_CHANGES]), notes):
-        _check_filters(branch_set, {paths[old] for old, branch in forks if branch})
-        paths = [grown(paths[old], branch_set, branch) if branch else paths[old] for old, branch in forks]
-    return [SourceBranch(p.name, p.weight, [source for e in p.entries for source in e.sources]) for p in paths]
+        _check_filters(branch_set, {paths[parent] for parent, branch in forks if branch})
+        paths = [extended(paths[parent], branch_set, branch) if branch else paths[parent] for parent, branch in forks]
+    return [
+        SourceBranch(leaf.name, leaf.weight, [source for entry in leaf.entries for source in entry.sources])
+        for leaf in paths
+    ]
 
 
 def _forks(sets: list[Element], notes: list[Note]) -> list[tuple[Element, Forks]]:
@@ -73,16 +85,20 @@ def _forks(sets: list[Element], notes: list[Note]) -> list[tuple[Element, Forks]
         kind = branch_set.attribute("uncertaintyType")
         if (kind == "sourceModel") != (number == 0):
             branch_set.refuse("nrml_source_models_misplaced")
-        branch_set.allow_only(
-            attributes=["uncertaintyType", "branchSetID", "applyToBranches", *(_FILTERS if kind in _CHANGES else ())]
-        )
+        allowed = ["uncertaintyType", "branchSetID", "applyToBranches"]
+        if kind in _CHANGES:
+            allowed.extend(_FILTERS)
+        branch_set.allow_only(attributes=allowed)
         branches, applies = branches_of(branch_set, notes), _applies(branch_set, paths)
         with branch_set.located():
             check_branch_count(len(paths) + sum(applies) * (len(branches) - 1))
         forks: Forks = []
-        for old, is_parent in enumerate(applies):
-            forks += [(old, branch) for branch in branches] if is_parent else [(old, None)]
-        paths = [paths[old] | {branch.name} if branch else paths[old] for old, branch in forks]
+        for parent, is_parent in enumerate(applies):
+            if is_parent:
+                forks += [(parent, branch) for branch in branches]
+            else:
+                forks.append((parent, None))
+        paths = [paths[parent] | {branch.name} if branch else paths[parent] for parent, branch in forks]
         shape.append((branch_set, forks))
     return shape
 
@@ -90,41 +106,42 @@ def _forks(sets: list[Element], notes: list[Note]) -> list[tuple[Element, Forks]
 def _files(branch: Branch, tree: Path, earlier: tuple[Path, ...]) -> list[Path]:
     with branch.content.located():
         named = [named_file(name, tree) for name in branch.content.text.split()]
-        whole = [file.resolve() for file in (*earlier, *named)]
-        for file in (file for file in named if whole.count(file.resolve()) > 1):
-            raise InputError.from_code("nrml_file_twice_in_path", name=file.name)
+        resolved = [file.resolve() for file in (*earlier, *named)]
+        for file in named:
+            if resolved.count(file.resolve()) > 1:
+                raise InputError.from_code("nrml_file_twice_in_path", name=file.name)
     return named
 
 
 def _applies(branch_set: Element, paths: list[set[str]]) -> list[bool]:
     wanted = set(branch_set.attributes.get("applyToBranches", "ALL").split()) - {"ALL"}
-    for name in sorted(wanted.difference(*paths)):
-        branch_set.refuse("nrml_branch_unknown", name=name)
+    if unknown := wanted.difference(*paths):
+        branch_set.refuse("nrml_branch_unknown", name=min(unknown))
     return [not wanted or bool(wanted & names) for names in paths]
 
 
-def _wanted(branch_set: Element, attribute: str) -> list[str]:
+def _filter_values(branch_set: Element, attribute: str) -> list[str]:
     text = branch_set.attribute(attribute)
     return text.split() if attribute == "applyToSources" else [text]
 
 
 def _check_filters(branch_set: Element, paths: set[_Path]) -> None:
-    """A filter that picks nothing would leave the branches alike without a word."""
+    """Refuse a filter that matches no source, because it would silently leave the branches identical."""
     for attribute in _FILTERS.keys() & branch_set.attributes.keys():
         present = {getattr(entry, _FILTERS[attribute]) for path in paths for entry in path.entries}
-        for name in sorted(set(_wanted(branch_set, attribute)) - present - {"*"}):
-            branch_set.refuse("nrml_filter_matches_nothing", attribute=attribute, name=name)
+        if unmatched := set(_filter_values(branch_set, attribute)) - present - {"*"}:
+            branch_set.refuse("nrml_filter_matches_nothing", attribute=attribute, name=min(unmatched))
 
 
-def _picks(branch_set: Element, entry: Entry) -> bool:
+def _matches(branch_set: Element, entry: SourceEntry) -> bool:
     return all(
-        {getattr(entry, field), "*"} & set(_wanted(branch_set, attribute))
+        {getattr(entry, field), "*"} & set(_filter_values(branch_set, attribute))
         for attribute, field in _FILTERS.items()
         if attribute in branch_set.attributes
     )
 
 
-def _changed(entry: Entry, kind: str, content: Element) -> Entry:
+def _changed(entry: SourceEntry, kind: str, content: Element) -> SourceEntry:
     count, change = _CHANGES[kind]
     numbers = content.numbers().tolist()
     sources = []
@@ -134,7 +151,7 @@ def _changed(entry: Entry, kind: str, content: Element) -> Entry:
         if "Relative" in kind and numbers == [0]:
             return entry
         for source in entry.sources:
-            if not isinstance(source.distribution, Law):
+            if not isinstance(source.distribution, GutenbergRichter):
                 raise InputError.from_code("nrml_branch_needs_gutenberg_richter", kind=kind)
             sources.append(replace(source, distribution=change(source.distribution, *numbers)))
     return replace(entry, sources=tuple(sources))

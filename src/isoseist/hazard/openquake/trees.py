@@ -37,16 +37,17 @@ class Branch:
     content: Element
 
 
-def model_called(text: str, own: Sequence[Model], measures: Collection[Measure]) -> Model:
-    """The model for an OpenQuake class name, or one of the program's `own`."""
+def find_model(text: str, own: Sequence[Model], measures: Collection[Measure]) -> Model:
+    """The model for an OpenQuake class name, a plug-in's name, or the name of one of the caller's `own` models."""
     name, named = text.strip().strip("[]"), {model.name: model for model in own}
     if name not in named.keys() | MODEL_NAMES.keys() | declared_plugins().keys():
         raise InputError.from_code(
             "nrml_model_unsupported", name=" ".join(text.split()), supported=", ".join(MODEL_NAMES)
         )
     model = named.get(name) or get_model(MODEL_NAMES.get(name, name))
-    for measure in (measure for measure in measures if not model.predicts(measure)):
-        raise InputError.from_code("nrml_model_lacks_measure", name=name, measure=measure.name)
+    for measure in measures:
+        if not model.predicts(measure):
+            raise InputError.from_code("nrml_model_lacks_measure", name=name, measure=measure.name)
     return model
 
 
@@ -57,8 +58,10 @@ def read_model_tree(
     models: dict[str, list[ModelBranch]] = {}
     for branch_set in branch_sets(path, ["gmpeModel"]):
         branch_set.allow_only(attributes=["uncertaintyType", "branchSetID", "applyToTectonicRegionType"])
-        written = branch_set.attribute("applyToTectonicRegionType")
-        for region in regions if written == "*" else [written] if written in regions else []:
+        target = branch_set.attribute("applyToTectonicRegionType")
+        for region in regions:
+            if target not in ("*", region):
+                continue
             if region in models:
                 branch_set.refuse("nrml_region_has_two_sets", region=region)
             models[region] = []
@@ -71,12 +74,15 @@ def read_model_tree(
 def branch_sets(path: Path, kinds: Sequence[str]) -> list[Element]:
     tree = read_xml(path).one("logicTree")
     tree.allow_only(["logicTreeBranchingLevel", "logicTreeBranchSet"])
-    sets = [s for child in tree.children for s in (child.children if child.tag.endswith("Level") else [child])]
+    sets = []
+    for child in tree.children:
+        sets += child.children if child.tag.endswith("Level") else [child]
     if not sets:
         tree.refuse("nrml_tree_empty")
     for branch_set in sets:
-        if (found := branch_set.attribute("uncertaintyType")) not in kinds:
-            branch_set.refuse("nrml_branch_type_unsupported", kind=found, supported=", ".join(kinds))
+        kind = branch_set.attribute("uncertaintyType")
+        if kind not in kinds:
+            branch_set.refuse("nrml_branch_type_unsupported", kind=kind, supported=", ".join(kinds))
     return sets
 
 
@@ -87,10 +93,10 @@ def branches_of(branch_set: Element, notes: list[Note]) -> list[Branch]:
         for child in branch.children:
             child.allow_only(attributes=[])
     with branch_set.located():
-        weights, remarks = normalised(
+        weights, weight_notes = normalised(
             names, [branch.one("uncertaintyWeight").number() for branch in branch_set.children]
         )
-    notes += remarks
+    notes += weight_notes
     return [
         Branch(name, weight, branch.one("uncertaintyModel"))
         for name, weight, branch in zip(names, weights, branch_set.children, strict=True)

@@ -1,4 +1,4 @@
-"""A fault's largest earthquake and its rate, from its length and its slip rate."""
+"""A fault's maximum magnitude and its rate of earthquakes, from its length and its slip rate."""
 
 import math
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ def largest_magnitude(length_km: float, width_km: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Activity:
-    """How slip becomes earthquakes.
+    """The settings that convert a slip rate to a rate of earthquakes.
 
     With `balance` "rupture", as printed, a fault releases the moment of one largest rupture's area; with "fault", that
     of its whole length. `displacement_ratio` is α, a rupture's displacement over its length.

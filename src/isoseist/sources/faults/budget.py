@@ -1,4 +1,4 @@
-"""The moment that a model of faults releases, against what the catalogue has seen."""
+"""The moment rate of a fault model, compared with that of the catalogue."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,10 +21,20 @@ _PLAUSIBLE_RATIO = 5.0
 
 @dataclass(frozen=True)
 class MomentBudget:
-    """N m a year in the crust, within the faults' convex hull as far as the catalogue covers it.
+    """The seismic moment rates of the crust within the faults' convex hull, as far as the catalogue covers it.
 
-    `slip_n_m` is what the slip rates would release over the faults' whole planes; `faults_n_m` and `background_n_m` are
-    what the model's earthquakes release. The catalogue's values are None if there is none.
+    Attributes
+    ----------
+    faults : int
+        The number of faults in that area.
+    slip_n_m : float
+        The moment that the slip rates would release over the faults' whole planes, in N m a year.
+    faults_n_m, background_n_m : float
+        The moment that the model's earthquakes release on the faults and in the background, in N m a year.
+    catalog_n_m : float or None
+        The moment that the catalogue's earthquakes released, in N m a year. None without a catalogue.
+    catalog_years : float or None
+        The length of the catalogue, in years.
     """
 
     faults: int
@@ -36,10 +46,22 @@ class MomentBudget:
 
     @property
     def ratio(self) -> float | None:
-        """Of the model to the catalogue."""
+        """The model's moment rate divided by the catalogue's; None if the catalogue gives none."""
         return (self.faults_n_m + self.background_n_m) / self.catalog_n_m if self.catalog_n_m else None
 
     def notes(self, model: str) -> list[Note]:
+        """Warn if the model and the catalogue differ by more than a factor of 5.
+
+        Parameters
+        ----------
+        model : str
+            The name of the source model.
+
+        Returns
+        -------
+        list of Note
+            One warning, or none.
+        """
         if self.ratio is None or 1 / _PLAUSIBLE_RATIO < self.ratio < _PLAUSIBLE_RATIO:
             return []
         return [warning("moment_unlike_catalogue", model=model, ratio=self.ratio)]
@@ -58,14 +80,14 @@ def moment_budget(
     if seismicity is not None:
         events = seismicity.events
         covered = shapely.MultiPoint(np.column_stack([wrap_longitude(events.lon, centre), events.lat])).envelope
-        if isinstance(common := area.intersection(covered), shapely.Polygon) and common.area:
+        common = area.intersection(covered)
+        if isinstance(common, shapely.Polygon) and common.area:
             area = common
-        table = seismicity.completeness
-        years = table.end_year - float(table.start_years[0])
-        inside = contains(area, events.lon, events.lat) & (events.years >= table.start_years[0])
-        observed = (
-            float(seismic_moment_n_m(route.convert(events.magnitude[inside], seismicity.scale, Scale.MW)).sum()) / years
-        )
+        completeness = seismicity.completeness
+        years = completeness.end_year - float(completeness.start_years[0])
+        inside = contains(area, events.lon, events.lat) & (events.years >= completeness.start_years[0])
+        mw = route.convert(events.magnitude[inside], seismicity.scale, Scale.MW)
+        observed = float(seismic_moment_n_m(mw).sum()) / years
     shapely.prepare(area)
     inside_of = {fit: float(contains(area, *fit.fault.trace.T).mean()) for fit in fits}
     weighted = [(branch.weight * inside_of[fit], fit) for branch in branches for fit in branch.fits]

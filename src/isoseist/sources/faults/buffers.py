@@ -12,8 +12,8 @@ from isoseist.sources.faults.activity import LENGTH_BRANCHES, largest_magnitude,
 from isoseist.sources.faults.mapped import Fault
 from isoseist.sources.zones import Zone
 
-# What is left of a band that lies mostly in others is no zone; it falls to the background.
-_LEAST_SHARE = 0.2
+# What is left of a band that lies mostly in others is not made a zone, and falls to the background.
+_MIN_SHARE = 0.2
 
 
 def buffer_zones(faults: Sequence[Fault], half_width_km: float, scale: Scale, route: Route) -> list[Zone]:
@@ -24,20 +24,24 @@ def buffer_zones(faults: Sequence[Fault], half_width_km: float, scale: Scale, ro
     for fault in sorted(faults, key=lambda fault: -fault.length_km):
         lon, lat = fault.trace.T
         band = moved_near(buffered(shapely.LineString(np.c_[np.unwrap(lon, period=360), lat]), half_width_km), centre)
-        own = band.difference(shapely.union_all([other for other in taken if other.intersects(band)]))
-        outline = shapely.MultiPolygon([part for part in polygons_of(own) if part.area > 1e-4 * band.area])
-        if outline.area < _LEAST_SHARE * band.area:
+        remainder = band.difference(shapely.union_all([other for other in taken if other.intersects(band)]))
+        outline = shapely.MultiPolygon([part for part in polygons_of(remainder) if part.area > 1e-4 * band.area])
+        if outline.area < _MIN_SHARE * band.area:
             continue
         lengths = [(weight, rupture_length_km(fault.length_km, *shares)) for weight, *shares in LENGTH_BRANCHES]
         mw = sum(weight * largest_magnitude(km, km / 2) for weight, km in lengths)
-        directed = fault.dips_right is not None or fault.dip_deg == 90
+        strike_deg = None
+        if fault.dips_right is False:
+            strike_deg = (fault.strike_deg + 180) % 360
+        elif fault.dips_right or fault.dip_deg == 90:
+            strike_deg = fault.strike_deg % 360
         taken.append(outline)
         zones.append(
             Zone(
                 fault.name,
                 outline,
                 mmax_tectonic=round(float(route.convert(fault.mmax or mw, Scale.MW, scale)), 2),
-                strike_deg=(fault.strike_deg + 180 * (fault.dips_right is False)) % 360 if directed else None,
+                strike_deg=strike_deg,
                 azimuth_deg=fault.strike_deg % 180,
                 dip_deg=fault.dip_deg,
                 rake_deg=fault.rake_deg,

@@ -24,8 +24,8 @@ from isoseist.files.tables.read import Table
 from isoseist.sources import plausible
 from isoseist.sources.attributes import (
     COMMON_HINTS,
-    LAW_FIELDS,
     PLANE_FIELDS,
+    RECURRENCE_FIELDS,
     REGION,
     attribute_warnings,
     check_scale,
@@ -50,12 +50,12 @@ _FIELDS = (
     Field("distribution", "distribution"),
     Field("events_a_year", "events a year"),
     *PLANE_FIELDS[1:],
-    *LAW_FIELDS,
+    *RECURRENCE_FIELDS,
     REGION,
 )
-_FASTEST_MM_YR = 200
+_MAX_SLIP_RATE_MM_YR = 200
 _RANGES = {
-    "slip_rate_mm_yr": (0, _FASTEST_MM_YR),
+    "slip_rate_mm_yr": (0, _MAX_SLIP_RATE_MM_YR),
     "rupture_length_km": (0.1, 2000),
     "events_a_year": (1e-12, 1000),
     "dip_deg": (1, 90),
@@ -95,9 +95,40 @@ _SHORTEST_KM = 0.05
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fault:
-    """A line of (lon, lat) at the ground, and what is known of it; None is unknown.
+    """A mapped fault: its trace and what is known of it. None means unknown.
 
-    `dips_right` tells on which side of the line's direction it dips. `a`, `b`, `mmin` and `mmax` are in Mw.
+    Attributes
+    ----------
+    name : str
+        The name of the fault.
+    trace : ndarray
+        Rows of longitude and latitude at the ground, in decimal degrees.
+    length_km : float
+        The length of the trace, in km.
+    is_ranked : bool
+        Whether its file gives slip rates as the ranks of AFEAD.
+    confidence : str or None
+        The class of confidence in its activity, as in AFEAD.
+    slip_rate_mm_yr : float or None
+        The slip rate, in mm a year.
+    rake_deg, dip_deg : float or None
+        The rake and the dip, in degrees.
+    dips_right : bool or None
+        Whether it dips to the right of the direction of its trace.
+    upper_km, lower_km : float or None
+        The depths of its top and bottom edges, in km.
+    a, b : float or None
+        The Gutenberg–Richter parameters, for Mw and one year.
+    mmin, mmax : float or None
+        The minimum and the maximum Mw.
+    rupture_length_km : float or None
+        The length of its longest rupture, in km.
+    distribution : str or None
+        "gutenberg-richter", "youngs-coppersmith" or "characteristic".
+    events_a_year : float or None
+        The annual rate of earthquakes, for a distribution other than Gutenberg–Richter.
+    region : str or None
+        The tectonic region.
     """
 
     name: str
@@ -127,6 +158,7 @@ class Fault:
 
     @property
     def strike_deg(self) -> float:
+        """The azimuth from the first vertex of the trace to the last, in degrees."""
         return strike_of(self.trace)
 
 
@@ -153,41 +185,47 @@ def read_faults(
     values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES, notation.likeliest)
     with located(path):
         values["slip_rate_mm_yr"] *= notation.mm_a_year_in(table.headers.get("slip_rate_mm_yr", ""))
-    table.refuse(values["slip_rate_mm_yr"] > _FASTEST_MM_YR, "slip_rate_mm_yr", "faults_slip_too_fast")
+    table.refuse(values["slip_rate_mm_yr"] > _MAX_SLIP_RATE_MM_YR, "slip_rate_mm_yr", "faults_slip_too_fast")
     distributions = _distributions(table, values)
     table.refuse(np.isnan(values["a"]) & (values["b"] > STEEPEST_B), "b", "faults_b_too_steep", maximum=STEEPEST_B)
     table.refuse(np.isfinite(values["a"]) & np.isnan(values["b"] + values["mmax"]), "a", "faults_a_incomplete")
     implausible = _implausible(table, values)
-    ranked = _ranks(table, values["slip_rate_mm_yr"], rank_slip_rates_mm_yr, "rate_rank" in (columns or {}))
+    ranked = _fill_from_ranks(table, values["slip_rate_mm_yr"], rank_slip_rates_mm_yr, "rate_rank" in (columns or {}))
     confidences = [text.upper().translate(str.maketrans("АВС", "ABC")) or None for text in table.text("confidence")]
     senses = table.text("sense")
     dip_azimuths, uplifts = (table.numbers(field, notation.azimuth) for field in ("dip_direction", "uplifted_side"))
-    faults, folds, degenerate, parted = [], [], [], []
+    faults, folds, degenerate, multipart = [], [], [], []
     for index, (name, region) in enumerate(zip(table.text("name"), table.text("region"), strict=True)):
-        known = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
-        if known["slip_rate_mm_yr"] is None and known["a"] is None and notation.is_fold(senses[index]):
+        given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
+        if given["slip_rate_mm_yr"] is None and given["a"] is None and notation.is_fold(senses[index]):
             folds.append(index + 1)
             continue
         rake, dip = notation.rake_and_dip(senses[index])
-        known["rake_deg"] = rake if known["rake_deg"] is None else (known["rake_deg"] + 180) % 360 - 180
-        known["dip_deg"] = known["dip_deg"] or dip
-        # The uplifted side of a reverse fault is its hanging wall; that of a normal fault, its footwall.
-        towards = (
-            uplifts[index] + 180 * (-180 < (known["rake_deg"] or 0) < 0)
-            if math.isnan(dip_azimuths[index])
-            else dip_azimuths[index]
-        )
+        if given["rake_deg"] is not None:
+            rake = (given["rake_deg"] + 180) % 360 - 180
+        given["rake_deg"] = rake
+        given["dip_deg"] = given["dip_deg"] or dip
+        dip_azimuth = dip_azimuths[index]
+        if math.isnan(dip_azimuth):
+            # The uplifted side of a reverse fault is its hanging wall; that of a normal fault, its footwall.
+            dip_azimuth = uplifts[index]
+            if -180 < (rake or 0) < 0:
+                dip_azimuth += 180
         with located(path, at_feature(index + 1)):
             traces = _traces(features.geometries[index])
         kept = [trace for trace in traces if line_length_km(trace[[0, -1]]) >= _SHORTEST_KM]
-        degenerate += [index + 1] * (len(kept) < len(traces))
-        parted += [index + 1] * (len(kept) > 1)
+        if len(kept) < len(traces):
+            degenerate.append(index + 1)
+        if len(kept) > 1:
+            multipart.append(index + 1)
         lengths_km = [line_length_km(trace) for trace in kept]
         for trace, length_km in zip(kept, lengths_km, strict=True):
-            own, share = dict(known), length_km / sum(lengths_km)
-            own["a"] = None if own["a"] is None else own["a"] + math.log10(share)
-            own["events_a_year"] = own["events_a_year"] and own["events_a_year"] * share
-            leaning = math.sin(math.radians(towards - strike_of(trace)))
+            of_part, share = dict(given), length_km / sum(lengths_km)
+            if of_part["a"] is not None:
+                of_part["a"] += math.log10(share)
+            if of_part["events_a_year"] is not None:
+                of_part["events_a_year"] *= share
+            rightward = math.sin(math.radians(dip_azimuth - strike_of(trace)))
             faults.append(
                 Fault(
                     name=f"{name} #{index + 1}".strip() if ranked or not name else name,
@@ -195,24 +233,21 @@ def read_faults(
                     length_km=length_km,
                     is_ranked=ranked,
                     confidence=confidences[index],
-                    dips_right=leaning > 0 if abs(leaning) > 0.1 else None,
+                    dips_right=rightward > 0 if abs(rightward) > 0.1 else None,
                     region=region or None,
                     distribution=distributions[index],
-                    **own,
+                    **of_part,
                 )
             )
+    unknown_senses = sorted({sense for sense in senses if not notation.is_understood(sense)})
     notes = [
         assumption("folds_left_out", file=path.name, rows=abridge(folds)),
         warning("lines_degenerate", file=path.name, rows=abridge(degenerate)),
-        warning("faults_in_parts", file=path.name, rows=abridge(parted)),
-        warning(
-            "sense_not_understood",
-            file=path.name,
-            rows=abridge(sorted({sense for sense in senses if not notation.is_understood(sense)})),
-        ),
+        warning("faults_in_parts", file=path.name, rows=abridge(multipart)),
+        warning("sense_not_understood", file=path.name, rows=abridge(unknown_senses)),
     ]
-    of_attributes = [*unused_attributes(table), *likely_parameters(table, _HINTS), *implausible]
-    return faults, [*table.notes, *of_attributes, *(note for note in notes if note.values["rows"])]
+    attribute_notes = [*unused_attributes(table), *likely_parameters(table, _HINTS), *implausible]
+    return faults, [*table.notes, *attribute_notes, *(note for note in notes if note.values["rows"])]
 
 
 def _implausible(table: Table, values: Mapping[str, Floats]) -> list[Note]:
@@ -225,7 +260,7 @@ def _implausible(table: Table, values: Mapping[str, Floats]) -> list[Note]:
     return attribute_warnings(table, checked, PLAUSIBLE_ATTRIBUTES)
 
 
-def _ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assigned: bool) -> bool:
+def _fill_from_ranks(table: Table, slip_rates: Floats, of_rank: Sequence[float], is_assigned: bool) -> bool:
     """Fill in slip rates from AFEAD's ranks. Without its CONF beside it, a column RATE may be anything."""
     if "rate_rank" not in table or not ("confidence" in table or is_assigned):
         if "rate_rank" in table and "slip_rate_mm_yr" not in table and "a" not in table:
@@ -243,8 +278,8 @@ def _distributions(table: Table, values: Mapping[str, Floats]) -> list[Distribut
     """`events_a_year` is kept only where it sets the rate: Gutenberg–Richter has `a` for that."""
     named = {name: name for name in get_args(Distribution)} | {"": None}
     words = [text.lower() for text in table.text("distribution")]
-    known = np.array([word in named for word in words], dtype=bool)
-    table.refuse(~known, "distribution", "faults_distribution_unknown", choices=", ".join(get_args(Distribution)))
+    is_known = np.array([word in named for word in words], dtype=bool)
+    table.refuse(~is_known, "distribution", "faults_distribution_unknown", choices=", ".join(get_args(Distribution)))
     is_other = np.array([word not in ("", "gutenberg-richter") for word in words], dtype=bool)
     table.refuse(is_other & np.isfinite(values["a"]), "a", "faults_a_with_other_distribution")
     values["events_a_year"][~is_other] = np.nan

@@ -13,19 +13,25 @@ from isoseist.core.geodesy import KM_PER_DEGREE, unwrap_longitudes
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.sources.distributions import ContinuousDistribution, TruncatedGutenbergRichter
-from isoseist.sources.faults.activity import LENGTH_BRANCHES, Activity, largest_magnitude, rupture_length_km
+from isoseist.sources.faults.activity import (
+    LENGTH_BRANCHES,
+    Activity,
+    Distribution,
+    largest_magnitude,
+    rupture_length_km,
+)
 from isoseist.sources.faults.mapped import Fault
 from isoseist.sources.ruptures import Floating
 from isoseist.sources.source import CRUST, FaultSource
 from isoseist.sources.surface import Surface
 
 # A mapped line's wiggles under this size are not those of the plane at depth, and each would cost time.
-_WIGGLE_KM = 0.5
+_SIMPLIFICATION_KM = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class FaultRules:
-    """What a fault is given where its file is silent. `mmin` is in Mw."""
+    """The defaults for what a fault's file does not give. `mmin` is in Mw."""
 
     activity: Activity
     floating: Floating
@@ -46,14 +52,30 @@ class FaultRules:
         # A known rake of strike slip goes with a vertical plane, not with the dip of the usual reverse fault.
         if "dip_deg" in missing and fault.rake_deg is not None and abs(abs(fault.rake_deg) - 90) > 45:
             missing["dip_deg"] = 90.0
-        if fault.dips_right is None and self.unknown_dip != "both":
-            missing |= {"dips_right": True} if self.unknown_dip == "right" else {"dip_deg": 90.0}
+        if fault.dips_right is None and self.unknown_dip == "right":
+            missing["dips_right"] = True
+        if fault.dips_right is None and self.unknown_dip == "vertical":
+            missing["dip_deg"] = 90.0
         return replace(fault, **missing)
 
 
 @dataclass(frozen=True, eq=False)
 class FaultFit:
-    """A fault with nothing left unknown but perhaps its side of dip, and its earthquakes."""
+    """A fault with its defaults filled in, and its earthquakes.
+
+    Attributes
+    ----------
+    fault : Fault
+        The fault. Only its side of dip may still be unknown.
+    rupture_length_km : float
+        The length of its longest rupture, in km.
+    distribution : ContinuousDistribution
+        Its magnitude-frequency distribution, in Mw.
+    slip_moment_rate_n_m : float or None
+        The moment that its slip rate would release over its whole plane, in N m a year.
+    sources : tuple of FaultSource
+        One source, or two at half the rate if its side of dip is unknown.
+    """
 
     fault: Fault
     rupture_length_km: float
@@ -63,11 +85,24 @@ class FaultFit:
 
     @cached_property
     def moment_rate_n_m(self) -> float:
+        """The moment that its earthquakes release, in N m a year."""
         return self.distribution.moment_rate_n_m()
 
 
 @dataclass(frozen=True, eq=False)
 class FaultBranch:
+    """The faults of a model on one logic-tree branch of rupture length.
+
+    Attributes
+    ----------
+    name : str
+        The name of the branch; empty if it is the only one.
+    weight : float
+        Its weight.
+    fits : tuple of FaultFit
+        Its faults.
+    """
+
     name: str
     weight: float
     fits: tuple[FaultFit, ...]
@@ -75,82 +110,73 @@ class FaultBranch:
 
 @dataclass(eq=False)
 class FaultMaker:
-    """Makes faults into sources, and gives the same source again for the same fault, so that models share the work."""
+    """Builds sources from faults. The same fault gives the same source again, so that models share the work."""
 
-    _made: dict[object, FaultFit | None] = field(default_factory=dict)
+    _cache: dict[object, FaultFit | None] = field(default_factory=dict)
 
     def branches(self, faults: Sequence[Fault], rules: FaultRules, file: str) -> tuple[list[FaultBranch], list[Note]]:
-        whole = [rules.completed(fault) for fault in faults]
-        rated = [fault for fault in whole if fault.has_own_rate or fault.slip_rate_mm_yr is not None]
+        completed_faults = [rules.completed(fault) for fault in faults]
+        rated = [fault for fault in completed_faults if fault.has_own_rate or fault.slip_rate_mm_yr is not None]
         weights: dict[tuple[FaultFit, ...], list[float]] = {}
         for weight, if_long, if_short in LENGTH_BRANCHES:
             fits = (self._fit(fault, rupture_length_km(fault.length_km, if_long, if_short), rules) for fault in rated)
             weights.setdefault(tuple(fit for fit in fits if fit), [0.0, if_long, if_short])[0] += weight
-        found = [
-            FaultBranch(
-                f"l/L = {if_long:g}" + f"–{if_short:g}" * (if_short != if_long) if len(weights) > 1 else "",
-                weight,
-                fits,
-            )
-            for fits, (weight, if_long, if_short) in weights.items()
-        ]
-        return found, _notes(faults, rated, found[-1].fits, rules, file)
+        branches = []
+        for branch_fits, (weight, if_long, if_short) in weights.items():
+            name = f"l/L = {if_long:g}"
+            if if_short != if_long:
+                name += f"–{if_short:g}"
+            branches.append(FaultBranch(name if len(weights) > 1 else "", weight, branch_fits))
+        return branches, _notes(faults, rated, branches[-1].fits, rules, file)
 
     def _fit(self, fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
-        rupture_km = fault.rupture_length_km or (fault.length_km if fault.has_own_rate else rupture_km)
-        key = (
-            fault.trace.tobytes(),
-            *(value for name, value in vars(fault).items() if name != "trace"),
-            rupture_km,
-            rules,
-        )
-        if key not in self._made:
+        if fault.has_own_rate:
+            rupture_km = fault.length_km
+        rupture_km = fault.rupture_length_km or rupture_km
+        attributes = [value for name, value in vars(fault).items() if name != "trace"]
+        key = (fault.trace.tobytes(), *attributes, rupture_km, rules)
+        if key not in self._cache:
             with located(where=message("faults_at_fault", name=fault.name)):
-                self._made[key] = _fitted(fault, rupture_km, rules)
-        return self._made[key]
+                self._cache[key] = _fitted(fault, rupture_km, rules)
+        return self._cache[key]
 
 
 def _fitted(fault: Fault, rupture_km: float, rules: FaultRules) -> FaultFit | None:
     known: dict[str, Any] = vars(fault)  # `completed` has left nothing of what is used here unknown
-    usual = rules.activity
-    activity = replace(usual, b=fault.b or usual.b, distribution=fault.distribution or usual.distribution)
+    default = rules.activity
+    activity = replace(default, b=fault.b or default.b, distribution=fault.distribution or default.distribution)
     mmax = fault.mmax or round(largest_magnitude(rupture_km, activity.width_km(rupture_km)), 3)
     if mmax <= known["mmin"] or not (fault.has_own_rate or fault.slip_rate_mm_yr):
         return None
-    law: ContinuousDistribution
+    distribution: ContinuousDistribution
     if fault.a is not None:
-        law = TruncatedGutenbergRichter.from_a(fault.a, activity.b, known["mmin"], mmax)
+        distribution = TruncatedGutenbergRichter.from_a(fault.a, activity.b, known["mmin"], mmax)
     else:
-        law = activity.law(known["mmin"], mmax, fault.slip_rate_mm_yr or 1, rupture_km, fault.length_km)
-        law = law.scaled(fault.events_a_year / law.cumulative_rate) if fault.events_a_year else law
+        distribution = activity.law(known["mmin"], mmax, fault.slip_rate_mm_yr or 1, rupture_km, fault.length_km)
+        if fault.events_a_year:
+            distribution = distribution.scaled(fault.events_a_year / distribution.cumulative_rate)
     line = shapely.LineString(np.column_stack([unwrap_longitudes(fault.trace[:, 0]), fault.trace[:, 1]]))
-    trace = shapely.get_coordinates(line.simplify(_WIGGLE_KM / KM_PER_DEGREE))
-    sides = (
-        [trace]
-        if fault.dips_right or fault.dip_deg == 90
-        else [trace[::-1]]
-        if fault.dips_right is False
-        else [trace, trace[::-1]]
-    )
+    trace = shapely.get_coordinates(line.simplify(_SIMPLIFICATION_KM / KM_PER_DEGREE))
+    if fault.dips_right or fault.dip_deg == 90:
+        sides = [trace]
+    elif fault.dips_right is False:
+        sides = [trace[::-1]]
+    else:
+        sides = [trace, trace[::-1]]
     sources = tuple(
         FaultSource(
             name=fault.name,
             surface=Surface.from_trace(side, **{key: known[key] for key in ("dip_deg", "upper_km", "lower_km")}),
             rake_deg=known["rake_deg"],
             floating=rules.floating,
-            distribution=law.scaled(1 / len(sides)),
+            distribution=distribution.scaled(1 / len(sides)),
             region=fault.region or CRUST,
         )
         for side in sides
     )
     slip = fault.slip_rate_mm_yr and activity.moment_rate_n_m(fault.slip_rate_mm_yr, sources[0].surface.area_km2)
-    return FaultFit(
-        replace(fault, distribution="gutenberg-richter" if fault.a is not None else activity.distribution),
-        rupture_km,
-        law,
-        slip,
-        sources,
-    )
+    kind: Distribution = "gutenberg-richter" if fault.a is not None else activity.distribution
+    return FaultFit(replace(fault, distribution=kind), rupture_km, distribution, slip, sources)
 
 
 def _notes(

@@ -1,4 +1,4 @@
-"""What the published models share: tables of coefficients by period, and a few kinds of term."""
+"""What the ground-motion models share: tables of coefficients by period, and common terms."""
 
 import math
 from functools import cache
@@ -78,14 +78,15 @@ def is_normal(rake_deg: Values) -> Values:
     return is_reverse(-rake_deg)
 
 
-def given_or(values: Values, usual: Values) -> Values:
-    return np.where(np.isnan(values), usual, values)
+def given_or(values: Values, default: Values) -> Values:
+    """Replace the unknown (NaN) values with a model's default."""
+    return np.where(np.isnan(values), default, values)
 
 
 def nonlinear_soil(rock: Values, ratio: Values, b: float, c: float, n: float) -> tuple[Values, Values]:
-    """Walling, Silva and Abrahamson's (2008) departure from linear soil response, and its slope in ln `rock`.
+    """The nonlinear site term of Walling, Silva and Abrahamson (2008), and its derivative in ln `rock`.
 
-    `ratio` is Vs30 over the velocity from which the soil is linear.
+    `ratio` is Vs30 divided by the velocity above which the soil responds linearly.
     """
     softened = c * np.minimum(ratio, 1.0) ** n
     soft, firm = rock + softened, rock + c
