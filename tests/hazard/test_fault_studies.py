@@ -206,7 +206,7 @@ def test_a_bad_table_is_refused(study, tmp_path, old, new, cause):
 def test_a_model_that_reads_what_it_did_not_declare_is_stopped(study):
     forgetful = Plain()
     forgetful.needs = frozenset({"magnitude"})
-    with pytest.raises(InputError, match="all that it needs"):
+    with pytest.raises(InputError, match="every input that it needs"):
         maps_of(study(TOWNS + FAULTS + ONE_MODEL.replace("CY14", "plain") + FOR_PGA, models=[forgetful]))
 
 

@@ -101,7 +101,7 @@ def test_what_differs_from_openquake_or_is_extrapolated_is_said(tmp_path):
         ({"sources": point_source(lat="40 68 41")}, "2 points"),
         ({"sources": point_source().replace("</pointGeometry>", "<dip>5</dip></pointGeometry>")}, "<dip>"),
         ({"more_sets": [branch_set("extendModel", {"sources.xml": 1})]}, "twice"),
-        ({"sites_csv": "x.csv"}, "sites and sites_csv"),
+        ({"sites_csv": "x.csv"}, "sites, sites_csv"),
         ({"models": {"ZhaoEtAl2006Asc": 1}}, "ZhaoEtAl2006Asc"),
         ({"models": {"[BindiEtAl2011Repi]\nfoo = 1": 1}}, "foo"),
         ({"models": {"BindiEtAl2011Repi": 0.5, "BindiEtAl2011RepiFixedH": 0.4}}, "sum to 0.9"),

@@ -195,8 +195,8 @@ def test_bands_across_180_are_those_of_any_other_longitude(read):
         ({"slip (in/yr)": 1}, "unit"),
         ({"slip (m/yr)": 1}, "too fast"),
         ({"slip": 1, "b": 1.5}, "above 1.45"),
-        ({"slip": 1, "dip_dir": 400}, "no azimuth"),
-        ({"slip": 1, "distribution": "normal"}, "not known"),
+        ({"slip": 1, "dip_dir": 400}, "not an azimuth"),
+        ({"slip": 1, "distribution": "normal"}, "not a known distribution"),
     ],
 )
 def test_attributes_that_cannot_be_right(read, attributes, cause):

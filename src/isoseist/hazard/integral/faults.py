@@ -81,7 +81,7 @@ def fault_groups(branches_of: Mapping[SurfaceSource, list[int]], calculation: Ca
     cost = sum(magnitude_count([source]) * max(len(s.panels) for s in source.all_surfaces) for source in branches_of)
     quadrature = quadrature_for(cost, calculation)
     result = []
-    for (region, branches), sources in groups.items():
+    for (region, indices), sources in groups.items():
         is_binned = magnitude_count(sources) >= _MANY_MAGNITUDES and len(sources) > 1 and not calculation.is_sharp
-        result.append(FaultGroup(region, list(branches), sources, quadrature, is_binned))
+        result.append(FaultGroup(region, list(indices), sources, quadrature, is_binned))
     return result
