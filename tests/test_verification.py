@@ -42,17 +42,23 @@ def test_jobs_within_openquakes_own_spread(shared, folder, kind):
 
 
 @pytest.mark.parametrize("case", peer.CASES)
-def test_peer_cases(shared, case):
-    shares = [share for *_, share in peer.compared(shared, case).values()]
+def test_peer_cases(case):
+    shares = [share for *_, share in peer.compared(case).values()]
     assert 0 < len(shares) == sum(share <= 1 for share in shares)
+
+
+def test_the_committed_peer_results_are_those_of_the_reference_data(shared):
+    for path in peer.REFERENCE.glob("*/*.csv"):
+        original = shared / "data" / "peer" / path.relative_to(peer.REFERENCE)
+        assert path.read_text("utf-8") == original.read_text("utf-8")
 
 
 def test_no_peer_case_is_passed_over(shared):
     assert {path.name for path in (shared / "data" / "peer").glob("Set*")} == set(peer.CASES)
 
 
-def test_peer_disaggregation_against_haz(shared):
-    differences = peer.disaggregation_differences(shared)
+def test_peer_disaggregation_against_haz():
+    differences = peer.disaggregation_differences()
     assert np.less(
         [differences[name] for name in peer.DISAGGREGATION_LIMITS], list(peer.DISAGGREGATION_LIMITS.values())
     ).all()

@@ -89,7 +89,7 @@ def complex_fault_table(_):
 def peer_table(shared):
     rows, panels = [], []
     for case in peer.CASES:
-        found = peer.compared(shared, case)
+        found = peer.compared(case)
         shares = {code: share for code, (*_, share) in found.items()}
         cells = (f"{shares[code]:.2f}" if code in shares else "" for code in ("usgs", "haz"))
         rows.append((case, *cells, verdict(max(shares.values()) <= 1)))
@@ -101,7 +101,7 @@ def peer_table(shared):
 
 def disaggregation_table(shared):
     limits = peer.DISAGGREGATION_LIMITS
-    rows = [(name, f"{d:.4f}", limits[name]) for name, d in peer.disaggregation_differences(shared).items()]
+    rows = [(name, f"{d:.4f}", limits[name]) for name, d in peer.disaggregation_differences().items()]
     return table(("Quantity", "Largest difference", "Limit"), rows)
 
 

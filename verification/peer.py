@@ -1,7 +1,8 @@
-"""The PEER verification cases, built with the public API from their definitions in the reference data's README."""
+"""The PEER verification cases, built with the public API. Their expected results are in reference/peer."""
 
 import csv
 import math
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ from isoseist.sources import (
     YoungsCoppersmith,
 )
 
+REFERENCE = Path(__file__).parent / "reference" / "peer"
 RIGIDITY_PA = 3e10
 FAULT_1 = [(-122.0, 38.2248), (-122.0, 38.0)]
 LONG, SHORT = [(-65.0, 0.38221), (-65.0, -0.38221)], [(-65.0, 0.1124), (-65.0, -0.1124)]
@@ -102,11 +104,11 @@ CASES = {
 }
 
 
-def references(shared, case):
+def references(case):
     """By code: sites, levels and annual probabilities. USGS leaves out the taper that Set2-Case3a needs."""
     found = {}
-    for code in ("haz",) if case == "Set2-Case3a" else ("usgs", "haz"):
-        if (path := shared / "data" / "peer" / case / f"expected_{code}.csv").exists():
+    for code in ("usgs", "haz"):
+        if (path := REFERENCE / case / f"expected_{code}.csv").exists():
             header, *rows = csv.reader(path.read_text("utf-8").splitlines())
             values = np.array([row[1:] for row in rows], dtype=float)
             found[code] = values[:, :2], np.array(header[3:], dtype=float), values[:, 2:]
@@ -130,7 +132,7 @@ def study_of(case, places, levels):
 
 
 def allowance(case, code, expected):
-    """The README's tolerances, as the difference allowed in each probability."""
+    """The difference allowed in each probability. The tolerances are drawn from the spread between the codes."""
     if CASES[case][2] == 0:
         return 0.05 * expected + 0.02 * expected.max()
     share = np.full(expected.shape, 0.05)
@@ -141,10 +143,10 @@ def allowance(case, code, expected):
     return np.where(expected > 1e-6, share * expected, np.inf)
 
 
-def compared(shared, case):
+def compared(case):
     """By code: levels, our curves, theirs, and the largest difference as a share of what is allowed."""
     found, computed = {}, {}
-    for code, (places, levels, expected) in references(shared, case).items():
+    for code, (places, levels, expected) in references(case).items():
         if (key := (places.tobytes(), levels.tobytes())) not in computed:
             computed[key] = run_study(study_of(case, places, levels)).at_sites["PGA"].curves
         ours = computed[key]
@@ -152,7 +154,7 @@ def compared(shared, case):
     return found
 
 
-# The README sets no limits for these; they are ours.
+# The cases set no limits for these; they are ours.
 DISAGGREGATION_LIMITS = {
     "share of a source": 0.02,
     "mean magnitude": 0.03,
@@ -163,9 +165,9 @@ DISAGGREGATION_LIMITS = {
 EDGE_SHIFT = 0.02
 
 
-def disaggregation_differences(shared):
+def disaggregation_differences():
     """Set2-Case1 against HAZ: the largest difference of each kind, over all levels."""
-    folder, (places, _, _) = shared / "data" / "peer" / "Set2-Case1", references(shared, "Set2-Case1")["haz"]
+    folder, (places, _, _) = REFERENCE / "Set2-Case1", references("Set2-Case1")["haz"]
     means, bins = (
         np.genfromtxt(folder / f"expected_haz_{name}.csv", delimiter=",", names=True)
         for name in ("by_source", "disagg")
