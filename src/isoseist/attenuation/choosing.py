@@ -42,7 +42,7 @@ def chosen_field(
         notes += ZONE_ATTRIBUTES["major_over_minor"].warnings("--ellipse", shape.major_over_minor)
     if zones:
         if lon is None or lat is None:
-            raise InputError("a zone is found by the epicentre", "Give its longitude and latitude.")
+            raise InputError.from_code("calibration_zone_needs_epicentre")
         check_places(floats([lon]), floats([lat]))
         zone, remarks = zones.at(lon, lat)
         notes += [*zones.notes, *remarks, zone_note(zone.name if zone else None)]

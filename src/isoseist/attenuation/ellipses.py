@@ -92,7 +92,7 @@ class VaryingRatio(Ellipse):
     def __post_init__(self) -> None:
         for term, value in self.coefficients.items():
             if term not in RATIO_TERMS:
-                raise InputError(f"'{term}' is no term of an axis ratio", choose_from(term, RATIO_TERMS))
+                raise InputError.from_code("ellipse_term_unknown", remedy=choose_from(term, RATIO_TERMS), term=term)
             limit = _STEEPEST_RATIO if term == "i" else 20
             require_within(f"the axis ratio's coefficient {term}", value, -limit, limit)
         object.__setattr__(self, "coefficients", MappingProxyType({t: float(v) for t, v in self.coefficients.items()}))

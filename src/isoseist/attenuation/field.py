@@ -45,11 +45,11 @@ class IntensityField:
         require_within(f"the magnitude {self.scale}", self.magnitude, *((5, 20) if self.scale is Scale.K else (1, 9.7)))
         require_within("the depth in km", self.depth_km, 0, 800)
         if (self.lon is None) != (self.lat is None):
-            raise InputError("the epicentre has only one coordinate", "Give both the longitude and the latitude.")
+            raise InputError.from_code("field_epicentre_incomplete")
         if self.lon is not None and self.lat is not None:
             check_places(floats([self.lon]), floats([self.lat]))
             if self.azimuth_deg is None and not self.is_circular:
-                raise InputError("the major axis has no azimuth", "Give one, clockwise from north; or use a circle.")
+                raise InputError.from_code("field_azimuth_missing")
         if self.azimuth_deg is not None:
             require_within("the azimuth", self.azimuth_deg, -180, 360)
 
@@ -60,7 +60,7 @@ class IntensityField:
     @cached_property
     def plane(self) -> TangentPlane:
         if self.lon is None or self.lat is None:
-            raise InputError("the field has no epicentre", "Give its longitude and latitude.")
+            raise InputError.from_code("field_epicentre_missing")
         return TangentPlane(self.lon, self.lat)
 
     def magnitude_as(self, scale: Scale) -> float:

@@ -12,7 +12,7 @@ from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS, naming_mix_ups, range_warnings
 from isoseist.attenuation.registry import built_in_names, get_model, model_names, usable_plugins
-from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.errors import InputError, at_key, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange
@@ -38,7 +38,7 @@ def find_law(name: str | PathLike[str]) -> Model:
         return get_model(str(name))
     if (fitted := Path(name) / "law.toml").is_file():
         return read_law(fitted)
-    raise InputError("this is no law", "Give a built-in name, or the law.toml that `attenuation fit` wrote.", file=name)
+    raise InputError.from_code("law_file_unrecognised", file=name)
 
 
 def find_ellipse(name: str | float | PathLike[str]) -> Ellipse | None:
@@ -54,7 +54,7 @@ def find_ellipse(name: str | float | PathLike[str]) -> Ellipse | None:
                 raise
     if text != CIRCLE and text not in ELLIPSES:
         choices = choose_from(text, [*ELLIPSES, CIRCLE])
-        raise InputError(f"there is no ellipse '{text}'", f"{choices} Or give a ratio such as 1.5, or a fitted file.")
+        raise InputError.from_code("ellipse_unknown", text=text, choices=choices)
     return ELLIPSES.get(text)
 
 
@@ -99,14 +99,14 @@ def read_laws(path: Path) -> tuple[list[tuple[float, Model]], list[Note], list[P
 def _read(path: Path, *kinds: str) -> Keys:
     keys = read_toml(path, FORMAT)
     if (kind := keys.text("kind", "law")) not in kinds:
-        raise InputError(f"this file is of the kind '{kind}', and '{kinds[0]}' is needed here", "Give another file.")
+        raise InputError.from_code("law_file_wrong_kind", kind=kind, needed=kinds[0])
     return keys
 
 
 def _shared(keys: Keys, path: Path) -> dict[str, Any]:
     name, scale = keys.text("name", path.stem), Scale(keys.text("scale"))
     if name in built_in_names() or name in ELLIPSES:
-        raise InputError(f"'{name}' is a built-in name", "Give your own another.", where="key name")
+        raise InputError.from_code("law_name_taken", where=at_key("name"), name=name)
     table = keys.table("coefficients")
     return {
         "name": name,

@@ -66,7 +66,7 @@ class LinearEquation(Model):
     def __post_init__(self) -> None:
         for term, value in self.coefficients.items():
             if term not in TERMS:
-                raise InputError(f"'{term}' is no term of an intensity equation", choose_from(term, TERMS))
+                raise InputError.from_code("law_term_unknown", remedy=choose_from(term, TERMS), term=term)
             require_within(f"the coefficient {term}", value, -100, 100)
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
         object.__setattr__(self, "scale", Scale(self.scale))
@@ -84,10 +84,7 @@ class LinearEquation(Model):
         )
         near, far = np.broadcast_to(self.predict(INTENSITY, usual)[0], 2)
         if not far < near:
-            raise InputError(
-                f"in {self.formula}, intensity does not fall with distance",
-                "Give each coefficient with its sign, such as lg_r = -3.5.",
-            )
+            raise InputError.from_code("law_formula_not_falling", formula=self.formula)
 
     @property
     def formula(self) -> str:

@@ -94,6 +94,4 @@ def refuse_energy_class(name: str, *magnitudes: float) -> None:
     """A class K is often given for a magnitude. No factor converts one to the other."""
     for value in magnitudes:
         if _ENERGY_CLASSES[0] < value <= _ENERGY_CLASSES[1]:
-            raise InputError(
-                f"{name} is {value:g}", "No magnitude is so large. If it is an energy class K, convert it first."
-            )
+            raise InputError.from_code("magnitude_like_energy_class", name=name, value=value)

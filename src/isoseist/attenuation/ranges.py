@@ -17,10 +17,7 @@ def is_point_law(model: Model) -> bool:
 
 def require_point_law(model: Model) -> None:
     if not is_point_law(model):
-        raise InputError(
-            f"{model.name} is no law of intensity in epicentral or hypocentral distance",
-            "Choose one that `isoseist attenuation list` shows.",
-        )
+        raise InputError.from_code("law_not_point_source", name=model.name)
 
 
 def circular_intensity(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> Floats:
@@ -39,9 +36,8 @@ def falls_to_km(law: Model, magnitude: float, depth_km: float, reach_km: float) 
 def require_falling(law: Model, magnitude: float, depth_km: float, reach_km: float) -> float:
     """The same, but refuse a law that hardly falls at all."""
     if (km := falls_to_km(law, magnitude, depth_km, reach_km)) < 10:
-        raise InputError(
-            f"by {law.name}, intensity does not fall with distance at {law.scale} {magnitude:.3g} and {depth_km:g} km",
-            "That is outside its range: choose another law.",
+        raise InputError.from_code(
+            "law_not_falling", name=law.name, scale=law.scale, magnitude=magnitude, depth_km=depth_km
         )
     return km
 

@@ -70,7 +70,7 @@ def rank_laws(
     for law in laws:
         require_point_law(law)
         if sum(other.name == law.name for other in laws) > 1:
-            raise InputError(f"two laws are called '{law.name}'", "Give each once, and fitted ones their own --name.")
+            raise InputError.from_code("ranking_law_repeated", name=law.name)
     sample = sample_of(observations, selection, route, fewest=_FEWEST_POINTS)
     scores = sorted((_score(law, sample) for law in laws), key=lambda score: score.llh)
     odds = np.exp2(scores[0].llh - floats([score.llh for score in scores]))
@@ -88,7 +88,7 @@ def _score(law: Model, sample: Sample) -> Score:
 
     mean, sigma = sample.predicted(law)
     if not (sigma > 0).all():
-        raise InputError(f"{law.name} has a σ of 0, and so no likelihood", "Give it a σ.")
+        raise InputError.from_code("ranking_sigma_zero", name=law.name)
     residuals = sample.intensity - mean
     z = residuals / sigma
     median_lh, mean_z, median_z, std_z = (

@@ -119,10 +119,7 @@ def inclined_source(
     local = local_radius_km / math.sqrt(10 ** (2 * local_drop / _MEAN_NU) - 1)
     normal = 10 ** ((1.5 * ms - normal_intensity + 3.4) / _MEAN_NU)
     if normal <= local:
-        raise InputError(
-            f"the local depth, {local:.1f} km, is not above the normal depth, {normal:.1f} km",
-            "Check the local isoseismal's radius and the intensities.",
-        )
+        raise InputError.from_code("inclined_source_depths_reversed", local=local, normal=normal)
     note = assumption("inclined_source", nu=_MEAN_NU)
     dip_deg = math.degrees(math.atan2(normal - local, offset_km))
     stronger = (normal_intensity + 1, normal_intensity + 1.5)

@@ -62,7 +62,9 @@ class TableModel(Model):
         remarks: Sequence[Note] = (),
     ) -> None:
         if distance not in _NEEDS:
-            raise InputError(f"'{distance}' is no kind of distance", choose_from(distance, _NEEDS))
+            raise InputError.from_code(
+                "model_table_distance_unknown", remedy=choose_from(distance, _NEEDS), distance=distance
+            )
         self.name, self.scale, self._surfaces, self._distance = name, scale, surfaces, distance
         self._remarks = tuple(remarks)
         self.needs = frozenset({"magnitude", *_NEEDS[distance]})
@@ -145,10 +147,10 @@ def read_model_table(
     table = read_table(Path(path), _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
     values = {field: table.numbers(field) for field in required[1:]}
     for field, column in values.items():
-        table.refuse(~(column >= 0), field, "is blank or negative", "Fill it in.")
+        table.refuse(~(column >= 0), field, "model_table_value_missing")
     if table.is_in_metres("distance_km"):
         values["distance_km"] /= 1000
-    table.refuse(values["sigma"] > 3, "sigma", "is too large", "Give σ of the natural logarithm, or in degrees.")
+    table.refuse(values["sigma"] > 3, "sigma", "model_table_sigma_too_large")
     measures = []
     for label, row in zip(table.text("measure"), table.rows, strict=True):
         with located(table.path, f"row {row}"):
@@ -197,7 +199,7 @@ def _plausible_median(measure: Measure) -> PlausibleRange:
 
 def _surface(table: Table, measure: Measure, rows: Mask, values: Mapping[str, Floats]) -> _Surface:
     wrong = (values["median"] > measure.highest) | ((values["median"] == 0) & measure.is_lognormal)
-    table.refuse(rows & wrong, "median", f"is no median of {measure.name}", f"Give it in {measure.unit}.")
+    table.refuse(rows & wrong, "median", "model_table_median_impossible", name=measure.name, unit=measure.unit)
     (magnitudes, row), (distances, column) = (
         np.unique(values[field][rows], return_inverse=True) for field in ("magnitude", "distance_km")
     )
@@ -205,7 +207,7 @@ def _surface(table: Table, measure: Measure, rows: Mask, values: Mapping[str, Fl
     np.add.at(counts, (row, column), 1)
     remedy = "Give each of at least two magnitudes once at each of at least two distances."
     if min(counts.shape) < 2:
-        raise InputError(f"{measure.name} has one magnitude or one distance only", remedy, file=table.path)
+        raise InputError.from_code("model_table_too_small", file=table.path, name=measure.name)
     for i, j in np.argwhere(counts != 1):
         cause = f"{measure.name} has {counts[i, j]:.0f} rows for magnitude {magnitudes[i]:g} at {distances[j]:g} km"
         raise InputError(cause, remedy, file=table.path)

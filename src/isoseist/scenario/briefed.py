@@ -57,9 +57,7 @@ class Briefed:
         try:
             (self.last / _WITHDRAWN).write_text(f"{reason}\n", encoding="utf-8")
         except OSError as error:
-            raise OutputError(
-                f"the withdrawal cannot be written ({error.strerror})", "Check the folder.", file=self.last
-            ) from error
+            raise OutputError.from_code("watch_withdrawal_unwritable", file=self.last, reason=error.strerror) from error
 
 
 def read_briefed(watch_folder: Path, start: datetime) -> Iterator[Briefed]:

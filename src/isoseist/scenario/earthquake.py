@@ -55,7 +55,7 @@ class Earthquake:
         for key, (name, limits) in _LIMITS.items():
             require_possible(name, getattr(self, key) or 0, limits, EARTHQUAKE_RANGES[key])
         if self.time is not None and self.time.utcoffset() is None:
-            raise InputError("the time has no zone", "Give it one, such as datetime.UTC.")
+            raise InputError.from_code("scenario_time_without_zone")
 
     @property
     def is_deep(self) -> bool:
@@ -79,7 +79,7 @@ def _check_magnitude(magnitude: float, scale: Scale) -> None:
         remedy += " If it is a magnitude and no energy class, give it in its own scale."
     elif high < magnitude <= _ENERGY_CLASSES[1]:
         remedy += " If it is an energy class, give it as K."
-    raise InputError(f"the magnitude {scale} is {magnitude:g}", remedy)
+    raise InputError.from_code("scenario_magnitude_out_of_range", remedy=remedy, scale=scale, magnitude=magnitude)
 
 
 def usual_errors(depth_km: float, scale: Scale) -> tuple[float, float, float]:
@@ -95,10 +95,7 @@ def parse_time(text: str) -> tuple[datetime | None, list[Note]]:
     except InputError:
         moment = None
     if moment is None:
-        raise InputError(
-            f"'{text}' is no date with a time of day",
-            "Write it as 2026-12-20T03:15+05:00, or in UTC without the offset.",
-        )
+        raise InputError.from_code("scenario_time_unreadable", text=text)
     if re.search(r"(z|utc|gmt|:\d\d(\.\d+)? ?[+-]\d\d?(:?\d\d)?)$", text.strip().lower()):
         return moment, []
     return moment, [warning("time_as_utc")]

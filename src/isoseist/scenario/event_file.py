@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.errors import InputError, abridge, at_line, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, warning
 from isoseist.files.formats.event_ids import short_id
@@ -56,7 +56,7 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
         return replace(earthquake, notes=(*earthquake.notes, *notes))
     table = quakeml_events(root) if is_quakeml(root) else earthquake_of(root)
     if table is None or not len(table):
-        raise InputError("it holds no earthquake", _FORMATS, file=path)
+        raise InputError.from_code("event_file_empty", file=path)
     return earthquake_in(table, _chosen_row(table.text("id"), table.text("name"), event, path), {path: checksum(path)})
 
 
@@ -67,11 +67,7 @@ def _chosen_row(ids: Sequence[str], names: Sequence[str], event: str | None, pat
         found = [row for row, key in enumerate(ids) if part in f"{key} {names[row]}".casefold()]
     if len(found) != 1:
         labels = [f"{short_id(key)} {name}".strip() for key, name in zip(ids, names, strict=True)]
-        raise InputError(
-            f"{len(found)} of its earthquakes match, and one is needed; it holds: {abridge(labels)}",
-            "Name one with --event-id and a part of its entry in this list.",
-            file=path,
-        )
+        raise InputError.from_code("event_file_choice_ambiguous", file=path, count=len(found), labels=abridge(labels))
     return found[0]
 
 
@@ -129,7 +125,9 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
     values: dict[str, Any] = {name: float(one.numbers(name)[0]) for name in ("lon", "lat", "depth_km", "magnitude")}
     for name in ("lon", "lat", "magnitude"):
         if math.isnan(values[name]):
-            raise InputError(f"the earthquake has no {name}", "Add it.", file=table.path, where=f"line {one.rows[0]}")
+            raise InputError.from_code(
+                "event_file_value_missing", file=table.path, where=at_line(one.rows[0]), name=name
+            )
     scale, scale_notes = _scale(one.text("magnitude_type")[0] if "magnitude_type" in one else Scale.MW)
     notes = [*_type_notes(one), *scale_notes, *magnitude_notes(one, 0)]
     if math.isnan(values["depth_km"]):

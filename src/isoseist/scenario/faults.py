@@ -58,5 +58,5 @@ def read_fault_traces(path: str | PathLike[str], *, layer: str | None = None, cr
                 names.append(name or f"#{number}")
                 traces.append(shapely.get_coordinates(part))
     if not traces:
-        raise InputError("it has no lines", "Give the faults as lines.", file=path)
+        raise InputError.from_code("fault_traces_missing", file=path)
     return FaultTraces(names, traces, table.notes, {part: checksum(part) for part in files_of(path)})

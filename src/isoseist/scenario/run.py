@@ -13,6 +13,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.grid import Grid
 from isoseist.core.intensity import Rounding
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.sites import Sites
@@ -92,7 +93,7 @@ def run_scenario(
     """The field of intensity and the losses; by default with the built-in settlements and tables."""
     check_sampling(samples, seed)
     shaping, model = shaping or Shaping(), model or read_loss_model()
-    progress("Computing the field", 0)
+    progress(message("stage_scenario_field"), 0)
     shaped = shaped_field(earthquake, shaping)
     shaking = Shaking(shaped.field, earthquake.errors, soil)
     if observations is not None:
@@ -100,13 +101,13 @@ def run_scenario(
     grid = shaking.grid(_MAPPED_FROM)
     nodes = Sites.on_grid(grid)
     intensity, sigma = (values(nodes.lon, nodes.lat).reshape(grid.rows, -1) for values in (shaking.mean, shaking.sigma))
-    progress("Estimating the losses", 0)
+    progress(message("stage_scenario_losses"), 0)
     local, period, notes = local_time(earthquake)
     year = None if local is None else local.year + (local.month - 0.5) / 12
     reach_km = shaking.reach_km(SAMPLED_FROM - 0.5 * bool(soil))
     assets = (exposure or BuiltInExposure(model)).around(earthquake.lon, earthquake.lat, reach_km, year)
     if assets.people.shape[1] != len(model.classes):
-        raise InputError("the exposure was read with another model's classes", "Give read_exposure the same model.")
+        raise InputError.from_code("exposure_of_other_model")
     at_assets = shaking.mean(assets.lon, assets.lat)
     is_estimated, coverage_notes = coverage(earthquake, shaking, assets, at_assets, float(intensity.max()), reach_km)
     losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed) if is_estimated else None

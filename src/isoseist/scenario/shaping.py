@@ -10,7 +10,7 @@ from isoseist.attenuation.calibration.zones import CalibrationZone, CalibrationZ
 from isoseist.attenuation.choosing import usual_law, zone_note
 from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio
 from isoseist.attenuation.field import IntensityField
-from isoseist.attenuation.law_file import CIRCLE, find_ellipse
+from isoseist.attenuation.law_file import find_ellipse
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import require_falling
 from isoseist.attenuation.registry import DEEP_LAW, get_model
@@ -149,9 +149,7 @@ def _ellipse(shaping: Shaping, zone: CalibrationZone | None, has_azimuth: bool) 
     if shaping.ellipse is not None:
         shape = find_ellipse(shaping.ellipse)
         if shape and not has_azimuth and not (shaping.zones or shaping.faults):
-            raise InputError(
-                "an ellipse is given without an azimuth", f"Add --strike, --faults or --zones; or use {CIRCLE}."
-            )
+            raise InputError.from_code("scenario_ellipse_without_azimuth")
         return (shape, "given") if has_azimuth else (None, "none")
     if not has_azimuth:
         return None, "none"

@@ -63,9 +63,7 @@ class Watch:
     def __post_init__(self) -> None:
         _ = self.region.width_deg  # refuses an impossible region
         if not 2 <= self.min_magnitude <= 9:
-            raise InputError(
-                f"the least magnitude is {self.min_magnitude:g}", "Give a magnitude from 2 to 9, not an energy class."
-            )
+            raise InputError.from_code("watch_magnitude_out_of_range", value=self.min_magnitude)
         require_possible("the days to look back", self.days, (0.01, 366), WATCH_RANGES["days"])
 
     def poll(self, now: datetime | None = None) -> Poll:
@@ -97,7 +95,7 @@ class Watch:
                 continue
             try:
                 if (earthquake := earthquake_in(table, row)).time is None:
-                    raise InputError("it has no time")
+                    raise InputError.from_code("watch_event_without_time")
                 earthquakes.append(earthquake)
             except InputError as error:
                 outcome.faults.append(f"{short_id(key)}: {error.cause}")

@@ -66,7 +66,7 @@ def calibrate(
     require_within("b", USUAL_B if b is None else b, *RANGES["b"])
     require_within("the damaging degree", damaging, 1, 12)
     if check_only and not (zones and any(zone.law for zone in zones.zones)):
-        raise InputError("there are no parameters to check", "Give zones with b, nu and c.")
+        raise InputError.from_code("calibration_nothing_to_check")
     observations = with_lasting_names(observations, earlier, route)
     sample = _sample(observations, selection, route)
     earlier_b = next((value for value, _ in Counter(event.b for event in earlier).most_common(1)), None)
@@ -78,12 +78,12 @@ def calibrate(
         [event for event in new if event.is_informative or event.points],
     )
     if not events:
-        raise InputError("no earthquake has parameters or points", "Add some.", file=observations.path)
+        raise InputError.from_code("calibration_without_events", file=observations.path)
     given = zones or CalibrationZones((CalibrationZone(name=WHOLE, outline=_around(events)),))
     events, near = _in_zones(events, given, b, earlier_b, is_whole=zones is None)
     means = [zone_means(zone, [e for e in events if e.zone == zone.name]) for zone in given.zones]
     if not any(zone.members for zone in means):
-        raise InputError("no epicentre lies in any zone", "Check the zones' and the epicentres' coordinates.")
+        raise InputError.from_code("calibration_epicentres_outside")
     means = [replace(zone, zone=zone.before) for zone in means] if check_only else means
     controls = _controls(means, sample, check_only, damaging) if sample else []
     notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]

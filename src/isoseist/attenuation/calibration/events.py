@@ -51,10 +51,7 @@ class EventParameters:
         if b == self.b or math.isnan(self.c):
             return replace(self, b=b)
         if math.isnan(self.ms):
-            raise InputError(
-                f"'{self.event}' has b = {self.b:g} and no magnitude of a known scale, and its zone has b = {b:g}",
-                f"Give its magnitude, or --b {self.b:g}.",
-            )
+            raise InputError.from_code("calibration_b_not_convertible", event=self.event, b=self.b, zone_b=b)
         return replace(self, b=b, c=self.c + (self.b - b) * self.ms)
 
     def squared_error(self, nu: float, c: float) -> float:

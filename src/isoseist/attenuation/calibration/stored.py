@@ -28,7 +28,7 @@ def read_calibration(folder: str | PathLike[str]) -> tuple[list[EventParameters]
     columns: dict[str, list[Any]] = {name: table.numbers(name).tolist() for name in names[2:]}
     for name in ("points", "ellipse_points"):
         columns[name] = np.nan_to_num(columns[name]).astype(int).tolist()
-    table.refuse(np.isnan(columns["b"]), "b", "is empty", "Give the b that goes with its c.")
+    table.refuse(np.isnan(columns["b"]), "b", "calibration_stored_b_missing")
     columns["event"] = [tidy(name) for name in table.text("event")]
     events = [EventParameters(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
     if set(table.text("zone")) == {WHOLE}:

@@ -62,10 +62,7 @@ def joined(
 
 def _merged(old: EventParameters, new: EventParameters) -> EventParameters:
     if (km := float(distance_km(old.lon, old.lat, new.lon, new.lat))) > _SAME_NAME_KM:
-        raise InputError(
-            f"'{new.event}' lies {km:.0f} km from the earlier earthquake of that name",
-            "Give it another id; or, if it corrects that one, delete that one's row from the earlier events.csv.",
-        )
+        raise InputError.from_code("calibration_event_name_reused", event=new.event, km=km)
     unknown = [key for key in ("lon", "lat", "ms", "depth_km") if math.isnan(getattr(new, key))]
     # Points that were tried for an ellipse and show no axis have the last word on it.
     if math.isnan(new.azimuth_deg) and not new.ellipse_points:

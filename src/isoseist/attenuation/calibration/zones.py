@@ -131,7 +131,7 @@ def read_calibration_zones(
     known = {name: np.isfinite(column) for name, column in values.items()}
     for name in ("nu", "c"):
         is_alone = known[name] & ~(known["b"] & known["nu"] & known["c"])
-        table.refuse(is_alone, name, "is given without the rest of b, nu and c", "Give all three, or none.")
+        table.refuse(is_alone, name, "calibration_zone_law_incomplete")
     values["major_over_minor"], notes = as_major_over_minor(table, values["major_over_minor"])
     for name, column in values.items():
         notes += [note.about(path.name) for note in ZONE_ATTRIBUTES[name].warnings(name, *column[known[name]].tolist())]
@@ -161,11 +161,11 @@ def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note
         return ratios, []
     if (ratios > 1).any():
         first = int(np.argmax(ratios < 1))
-        raise InputError(
-            f"the column '{table.headers[RATIO.name]}' has ratios both above and below 1",
-            "Give all as the major axis over the minor.",
+        raise InputError.from_code(
+            "axis_ratios_mixed",
             file=table.path,
             where=f"{table.row_word} {table.rows[first]}",
+            header=table.headers[RATIO.name],
         )
     note = assumption("ratios_inverted", file=table.path.name)
     return 1 / ratios, [note]

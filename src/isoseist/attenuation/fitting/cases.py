@@ -47,12 +47,7 @@ def _ellipses(sample: Sample) -> Cases:
         if law and np.isfinite(law.major_over_minor):
             found.append((first, 1 / law.major_over_minor, sample.intensity[own].mean()))
     if not found:
-        raise InputError(
-            "no earthquake has an ellipse",
-            f"Give isoseismals with semi_major_km and semi_minor_km, or {FEWEST_FOR_ELLIPSE} points or more on all "
-            "sides of each epicentre.",
-            file=sample.observations.path,
-        )
+        raise InputError.from_code("fit_without_ellipses", file=sample.observations.path, points=FEWEST_FOR_ELLIPSE)
     note = warning("ratios_from_points", count=len(found))
     first, observed, intensity = floats(found).T
     return Cases(first.astype(np.int64), observed, intensity, (note,))

@@ -21,6 +21,7 @@ from isoseist.attenuation.registry import built_in_names
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct
 from isoseist.core.progress import Progress, no_progress
 
@@ -128,7 +129,7 @@ def fit_law(
     rows = Rows(design[:, is_free], cases.observed - held, group, floor - held)
     with located(observations.path):
         _check_rows(rows, free_terms, method)
-    progress("Fitting", 0)
+    progress(message("stage_fitting_law"), 0)
     regression = _METHODS[method](rows)
     estimate = regression.estimate
     left_out, by_event = _cross_validated(regression, rows, progress)
@@ -177,43 +178,29 @@ def fit_law(
 
 def _check(form: Form, method: str, fixed: dict[str, float], truncated: bool, selection: Selection, name: str) -> None:
     if method not in _METHODS:
-        raise InputError(f"'{method}' is no method", choose_from(method, _METHODS))
+        raise InputError.from_code("fit_method_unknown", remedy=choose_from(method, _METHODS), method=method)
     if name in built_in_names() or name in ELLIPSES or not name.strip():
-        raise InputError(f"'{name}' is a built-in name, or none", "Give your own law another.")
+        raise InputError.from_code("fit_name_unusable", name=name)
     for term, value in fixed.items():
         if term not in form.terms:
-            raise InputError(f"the form {form} has no term '{term}'", choose_from(term, form.terms))
+            raise InputError.from_code("fit_term_unknown", remedy=choose_from(term, form.terms), form=form, term=term)
         require_within(f"the coefficient {term}", value, -100, 100)
         if term in ("lg_r", "r", "r_minus_h") and value > 0:
-            raise InputError(
-                f"with {term} = {value:g}, intensity rises with distance", f"Give its sign: {term}=-{value:g}."
-            )
+            raise InputError.from_code("fit_fixed_term_rises", term=term, value=value)
     if truncated and (method != "random-effects" or form.subject != "I"):
-        raise InputError(
-            "only a random-effects fit of intensity with distance can be truncated", "Add --method random-effects."
-        )
+        raise InputError.from_code("fit_truncation_needs_random_effects")
     if truncated and selection.min_intensity is None and not selection.from_complete_intensity:
-        raise InputError(
-            "a truncated fit needs the intensity from which nothing is missed",
-            "Give --min-intensity, or --from-complete-intensity.",
-        )
+        raise InputError.from_code("fit_truncation_needs_threshold")
 
 
 def _check_rows(rows: Rows, terms: tuple[str, ...], method: str) -> None:
     count, events = len(rows.y), len(rows.counts)
     if count <= len(terms):
-        raise InputError(f"{count} cases are too few for {len(terms)} coefficients", "Add data, or fix coefficients.")
+        raise InputError.from_code("fit_too_few_cases", count=count, terms=len(terms))
     if not rows.has_full_rank:
-        raise InputError(
-            f"the magnitudes, depths and distances of {events} earthquakes do not vary enough to tell apart the terms "
-            f"{', '.join(terms)}",
-            "Fix some, such as --fix m=1.5; or choose a simpler form.",
-        )
+        raise InputError.from_code("fit_terms_collinear", events=events, terms=", ".join(terms))
     if method == "random-effects" and not count - len(terms) > events > max(rows.between_terms, 1):
-        raise InputError(
-            f"{count} cases of {events} earthquakes cannot part the scatter between earthquakes from that within them",
-            "Use least squares, or add earthquakes with several points each.",
-        )
+        raise InputError.from_code("fit_variances_inseparable", count=count, events=events)
 
 
 def _floors(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
@@ -234,7 +221,7 @@ def _cross_validated(regression: LeastSquares | RandomEffects, rows: Rows, progr
     folds, terms = min(len(rows.counts), _MOST_FOLDS), rows.design.shape[1]
     predicted, estimates = np.full(len(rows.y), np.nan), np.full((folds, terms), np.nan)
     for fold in range(folds):
-        progress("Leaving out each earthquake", fold / folds)
+        progress(message("stage_cross_validating_law"), fold / folds)
         out = rows.group % folds == fold
         if (~out).sum() > terms and (rest := rows.take(~out)).has_full_rank:
             estimates[fold] = regression.refit(rest)

@@ -25,6 +25,7 @@ from isoseist.core.axial import along_and_across, axial_difference_deg
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import TangentPlane, distance_km
 from isoseist.core.magnitude import units_per_magnitude
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 
@@ -130,7 +131,7 @@ def locate(
     kept = np.argsort(rng.exponential(size=len(rows)) * (off_km + 10))[:_MOST_POINTS]
     prior = Prior(law, FITTED.offsets.of(layout_of(places, intensity[rows])))
     likelihood = Likelihood(law, FITTED.errors.for_law(law), places[kept], intensity[rows][kept], depth_km)
-    draws = draw_sources(prior, likelihood, elliptical, rng, lambda share: progress("Locating", share))
+    draws = draw_sources(prior, likelihood, elliptical, rng, lambda share: progress(message("stage_locating"), share))
     middle = np.median(draws.centre_km, axis=0)
     width_km = source_height_km(ms_of(law, floats(np.median(draws.magnitude))))
     epicentres_km = draws.start_km + rng.normal(0, FITTED.asymmetry * width_km, draws.start_km.shape)

@@ -164,12 +164,7 @@ class Observations:
 
     def require_intensities(self) -> None:
         if not self.has_intensities:
-            raise InputError(
-                f"there is no column for intensity{self._unread()}",
-                "Head the column 'intensity', or name it with --column intensity=\"your header\". I0 is not a "
-                "point's intensity, and serves only for fit --form i0 or i0-depth.",
-                file=self.path,
-            )
+            raise InputError.from_code("observations_intensity_column_missing", file=self.path, unread=self._unread())
 
     def _unread(self) -> str:
         shown = abridge([f"'{header[:40]}'" for header in self.unread_headers], 40)

@@ -67,11 +67,7 @@ def read_degrees(table: Table, field: str) -> tuple[Floats, Reasons, list[Note]]
         marked = np.array([cell in dates for cell in cells])
         restored = _restored(dates)
         table.refuse(
-            np.array([cell in dates and cell not in restored for cell in cells]),
-            field,
-            "is a date, which Excel makes out of 7-8 or 7.5, and what was typed is not certain",
-            "Format the column as text and type those intensities again. If the column has tenths, such as 6.7, type "
-            "all its dates again.",
+            np.array([cell in dates and cell not in restored for cell in cells]), field, "intensity_is_ambiguous_date"
         )
         parsed |= {cell: (degree, None) for cell, degree in restored.items()}
         notes.append(

@@ -42,8 +42,8 @@ def read_distances(table: Table, depth_km: Floats, chosen: Collection[str]) -> t
     table, notes = _qualified(table, chosen)
     distance, hypocentral, major, minor = (in_km(table, field, 0.01 * (field != "distance_km")) for field in _FIELDS)
     ratio = minor / major
-    table.refuse(ratio > 1, "semi_minor_km", "is longer than the major semi-axis", "Swap the two.")
-    table.refuse(hypocentral < depth_km - 0.5, "hypocentral_km", "is less than the depth", "Correct it.")
+    table.refuse(ratio > 1, "semi_minor_km", "isoseismal_axes_swapped")
+    table.refuse(hypocentral < depth_km - 0.5, "hypocentral_km", "hypocentral_distance_below_depth")
     from_hypocentre = np.sqrt(np.maximum(hypocentral**2 - depth_km**2, 0))
     for other in (mean_radius_km(major, floats(0), ratio), from_hypocentre):
         distance = np.where(np.isnan(distance), other, distance)
@@ -66,10 +66,6 @@ def _qualified(table: Table, chosen: Collection[str]) -> tuple[Table, list[Note]
         table = table if "hypocentral_km" in table else table.renamed("distance_km", "hypocentral_km")
         return table.without("distance_km"), [note]
     if _TO_RUPTURE.search(label) and "distance_km" not in chosen:
-        raise InputError(
-            f"the column '{header}' is a distance to the rupture, and the laws take that from the epicentre",
-            f'Give the places, or take it as epicentral with --column distance_km="{header}".',
-            file=table.path,
-        )
+        raise InputError.from_code("observations_rupture_distance", file=table.path, header=header)
     note = assumption("distance_epicentral", **named)
     return table, [note]

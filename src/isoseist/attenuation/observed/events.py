@@ -50,8 +50,8 @@ def read_events(
         table.refuse(
             differs,
             field if field in table else next(iter(identifying_parts(table) or table.cells)),
-            f"gives its earthquake another {name} than an earlier row does",
-            "Correct it, or give each earthquake its own event_id.",
+            "event_parameter_conflict",
+            name=name,
         )
     scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in own.pop("scale"))
     return Events(ids=tuple(ids.values()), are_named=are_named, scales=scales, **own), index, notes
@@ -89,12 +89,7 @@ def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[
     unknown = ((lon == 0) & (lat == 0)) | np.isin(lon, (-999, -9999)) | np.isin(lat, (-999, -9999))
     lon[unknown | np.isnan(lat)] = lat[unknown | np.isnan(lon)] = np.nan
     for field, degrees, limit in ((axes[0], lon, 360), (axes[1], lat, 90)):
-        table.refuse(
-            np.abs(degrees) > limit,
-            field,
-            f"is beyond {limit}°",
-            "Check for a lost decimal separator, and that longitude and latitude are not swapped.",
-        )
+        table.refuse(np.abs(degrees) > limit, field, "epicentre_coordinate_too_large", limit=limit)
     magnitude, labels, notes = read_magnitudes(table, stated, only_named=False)
     lists, which = np.unique(table.text("magnitudes"), return_inverse=True)
     for number, cell in ((number, cell) for number, cell in enumerate(lists.tolist()) if not is_blank(cell)):
@@ -102,7 +97,7 @@ def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[
         try:
             magnitude[rows], labels[rows] = _best_of(cell, stated)
         except ValueError:
-            table.refuse(rows, "magnitudes", "is no list of magnitudes", "Write it as Ms=6.1;mb=5.8.")
+            table.refuse(rows, "magnitudes", "magnitude_list_unreadable")
     ranges = {name: RANGES[name] for name in ("b", "nu", "c", "azimuth_deg", "major_over_minor")}
     # Columns headed b or c may be anything; they count only beside ν.
     ranges = ranges if "nu" in table else {name: span for name, span in ranges.items() if name not in ("b", "c")}

@@ -34,11 +34,7 @@ def matching_labels(points: Table, listed: Table) -> tuple[list[str], list[str]]
         label = named[0][0] or keys[0]
         return [label] * len(points), [label]
     if not any(keys):
-        raise InputError(
-            "no column tells to which earthquake a row belongs",
-            'Add a column event_id here and in the table of earthquakes, or name it: --column event_id="your header".',
-            file=points.path,
-        )
+        raise InputError.from_code("observations_event_column_missing", file=points.path)
     # Beside an id, the name may be what the other table has. A name counts with its date, which tells namesakes apart.
     own = [keys, *([event_labels(points.without("event_id"))] if "event_id" in points else [])]
     pairs = [(ours, labels) for ours in own for labels in named]
@@ -51,11 +47,12 @@ def index_in(ids: tuple[str, ...], keys: list[str], points: Table, listed: Table
     lost = abridge([f"'{key}'" for key in dict.fromkeys(np.array(keys)[index < 0].tolist()) if key], 3)
     known = abridge([f"'{label}'" for label in ids], 3)
     if (index < 0).all():
-        raise InputError(
-            f"none of its earthquakes ({lost or 'unnamed'}) is among those of {listed.path.name} "
-            f"({known or 'unnamed'})",
-            "Write them alike in both, or name the columns with --column event_id=… and --events-column event_id=….",
+        raise InputError.from_code(
+            "observations_events_unmatched",
             file=points.path,
+            unmatched=lost or "unnamed",
+            listed=listed.path.name,
+            known=known or "unnamed",
         )
     note = warning("events_unmatched", file=points.path.name, lost=lost, listed=listed.path.name, known=known)
     return index, [note] if lost else []

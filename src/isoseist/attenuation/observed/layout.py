@@ -48,8 +48,7 @@ def with_degrees_from_subtitles(table: Table) -> Table | None:
     table.refuse(
         np.array([len(row) > 1 and any(map(_DEGREES.search, row)) for row in filled.values()]),
         "name",
-        "stands in a row that is both a place and a subtitle",
-        "Give each degree a row of its own, or add a column for the intensity.",
+        "subtitle_shares_row",
     )
     for number, row in {**table.remarks, **lone}.items():
         if table.rows[0] < number < table.rows[-1] and (doubt := _doubt(text := " ".join(row))):

@@ -60,8 +60,8 @@ def of_one_event(observations: Observations, event: str | None, flag: str) -> tu
     if event is None and len(present) <= 1 and not (present and (observations.event < 0).any()):
         return observations, next(iter(present), "")
     if event is None:
-        raise InputError(
-            f"it holds several earthquakes: {abridge(list(present))}", f"Name one with {flag}.", file=observations.path
+        raise InputError.from_code(
+            "observations_several_events", file=observations.path, events=abridge(list(present)), setting=flag
         )
     wanted = with_iso_dates(event).casefold()
     # A short number is no word where it is part of a date or a magnitude.
@@ -71,7 +71,9 @@ def of_one_event(observations: Observations, event: str | None, flag: str) -> tu
     found = found or [name for name in present if wanted and words.search(name.casefold())]
     if len(found) != 1:
         remedy = choose_from(event, (found or list(present))[:30])
-        raise InputError(f"{len(found)} earthquakes are called '{event}'", remedy, file=observations.path)
+        raise InputError.from_code(
+            "observations_event_not_unique", file=observations.path, remedy=remedy, count=len(found), event=event
+        )
     return observations.only(observations.event == present[found[0]]), found[0]
 
 

@@ -121,7 +121,7 @@ def _points_table(
 def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Table:
     if markup_of(path) == "<":
         if (table := earthquake_of(read_xml(path))) is None:
-            raise InputError("it has no <earthquake>", "Give ShakeMap's event.xml, or a table.", file=path)
+            raise InputError.from_code("shakemap_earthquake_missing", file=path)
         return table
     table = read_table(
         path,

@@ -48,7 +48,7 @@ class Selection:
             (self.within_complete_distance, "complete_km (Dc)", events.complete_km, distance_km),
         ):
             if is_wanted and np.isnan(limits).all():
-                raise InputError(f"no earthquake has a {name}", "Add that column.", file=observations.path)
+                raise InputError.from_code("observations_completeness_missing", file=observations.path, name=name)
             if is_wanted:
                 beyond = outside > np.copysign(observations.of_event(limits), outside)
                 observations = observations.without(beyond, Reason.INCOMPLETE)

@@ -33,11 +33,7 @@ def normalised(values: Floats) -> Floats:
 
 def _latin(label: str, all_labels: set[str], table: Table) -> str:
     if label == "В" and "Б" not in all_labels:
-        raise InputError(
-            "the class 'В' is a Cyrillic letter: it may be MSK-64's type В, which is C, or a mistyped B",
-            "Write the Latin B or C.",
-            file=table.path,
-        )
+        raise InputError.from_code("exposure_class_cyrillic", file=table.path)
     return _CYRILLIC.get(label, label)
 
 
@@ -45,16 +41,9 @@ def shares_of_labels(table: Table, model: LossModel) -> Floats:
     written, which = coded(table.cells["class"])
     labels = [tidy(cell).upper() for cell in written]
     if "Б" in labels and "B" in labels and "В" not in labels:
-        raise InputError(
-            "the classes hold both the Cyrillic Б and the Latin B", "Write them in one alphabet.", file=table.path
-        )
+        raise InputError.from_code("exposure_class_alphabets_mixed", file=table.path)
     shares = [model.shares_of(_latin(label, set(labels), table)) for label in labels]
-    table.refuse(
-        np.array([one is None for one in shares])[which],
-        "class",
-        "is no class, and matches no pattern of the taxonomy",
-        _MAPPING.format(", ".join(model.classes)),
-    )
+    table.refuse(np.array([one is None for one in shares])[which], "class", "exposure_class_unknown")
     return floats(np.array(shares)[which])
 
 
@@ -79,17 +68,17 @@ def shares_of_columns(table: Table, columns: dict[str, Floats], buildings: Float
         sum(np.outer(np.nan_to_num(read_counts(table, field)), shares) for field, shares in columns.items())
     )
     totals, first = values.sum(axis=1), next(iter(columns))
-    table.refuse(totals == 0, first, "and the other classes are all empty", "Fill them in, or remove the row.")
+    table.refuse(totals == 0, first, "exposure_classes_empty")
     sums_to = {whole: np.isclose(totals, whole, rtol=_ROUNDING) for whole in (1, 100)}
     is_whole, is_count = max(sums_to.values(), key=np.sum), np.isclose(totals, buildings, rtol=_ROUNDING)
     are_shares = "%" in table.label(first) or (
         ("people" in table or "buildings" in table) and is_whole.mean() >= 0.5 and not is_count.all()
     )
     if are_shares:
-        table.refuse(~is_whole, first, "and the other classes' shares do not sum to 1 or 100", "Correct them.")
+        table.refuse(~is_whole, first, "exposure_shares_sum")
     else:
         remedy = "Correct them, and check that each class has a column such as A or C7."
-        table.refuse(np.isfinite(buildings) & ~is_count, "buildings", "is not the sum of the classes", remedy)
+        table.refuse(np.isfinite(buildings) & ~is_count, "buildings", "exposure_buildings_sum")
     note = assumption(
         "class_columns",
         file=table.path.name,

@@ -29,7 +29,7 @@ def read_exposure(
     for path in files:
         require_file(path)
     if not files or (len(files) > 1 and len(set(map(checksum, files))) < len(files)):
-        raise InputError("the exposure has no file, or one twice", "Give each once.")
+        raise InputError.from_code("exposure_files_repeated")
     parts: list[ExposureSource] = [
         RasterExposure(path, model, crs)
         if is_raster(path)

@@ -67,9 +67,7 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
     people, buildings = (read_counts(table, name) for name in ("people", "buildings"))
     by_period = floats([read_counts(table, period) for period in PERIODS])
     if len(given := [period for period in PERIODS if period in table]) not in (0, len(PERIODS)) and "people" in table:
-        raise InputError(
-            f"it has occupants for {', '.join(given)} only", "Give day, transit and night, or none.", file=table.path
-        )
+        raise InputError.from_code("exposure_periods_incomplete", file=table.path, given=", ".join(given))
     notes = _doubts(table, people, buildings)
     people = np.where(np.isnan(people), by_period[-1] / (model.settings["indoors_night"] or 1), people)
     per_building = model.people_per_building
@@ -82,7 +80,7 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
         of_people = normalised(of_buildings * per_building)
         notes.append(note)
     elif countries is None:
-        raise InputError("a table by province needs a taxonomy", "Add a column TAXONOMY or class.", file=table.path)
+        raise InputError.from_code("exposure_taxonomy_missing", file=table.path)
     else:
         is_urban = (
             np.where(np.isnan(people), buildings * per_building.min(), people) >= model.settings["urban_from_people"]
@@ -91,7 +89,7 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
         of_buildings = normalised(of_people / per_building)
         notes.append(mix_note())
     if (empty := np.isnan(people) & np.isnan(buildings)).all():
-        raise InputError("no row has people or buildings", "Fill them in.", file=table.path)
+        raise InputError.from_code("exposure_empty", file=table.path)
     counted = [
         warning("rows_without_people", **table.listing(empty)),
         assumption(
@@ -114,11 +112,7 @@ def _refuse_unread_people(table: Table) -> None:
     """Rather than infer the people from the buildings, beside a column that holds them."""
     unread = (header.strip() for header in table.all_headers if header.strip() not in table.headers.values())
     for header in (header for header in unread if re.search(_LIKE_PEOPLE, header.lower())):
-        raise InputError(
-            f"the column '{header}' is not recognised, but seems to hold people",
-            f'Name it with --column "people={header}", or else remove it.',
-            file=table.path,
-        )
+        raise InputError.from_code("exposure_people_column_unrecognised", file=table.path, header=header)
 
 
 def _doubts(table: Table, people: Floats, buildings: Floats) -> list[Note]:

@@ -41,12 +41,7 @@ def read_exposure_table(
     fields = stock_fields(model)
     required = [("lon", "province"), tuple(field.name for field in fields if field.name != "number")]
     table = read_table(path, (*_FIELDS, *fields), required=required, columns=columns, sheet=sheet, encoding=encoding)
-    table.refuse(
-        np.array([bool(_A_PART.match(name)) for name in table.text("name")]),
-        "name",
-        "is a part of another row, and may count twice",
-        "Keep either the whole or its parts, each under its own name.",
-    )
+    table.refuse(np.array([bool(_A_PART.match(name)) for name in table.text("name")]), "name", "exposure_row_is_part")
     if "lon" not in table:
         return _by_province(table, stock_of(table, model, None))
     if "lat" not in table:
@@ -54,13 +49,11 @@ def read_exposure_table(
         raise InputError(error.cause, error.remedy, file=path)
     lon, lat, notes = read_coordinates(table)
     for axis, degrees in (("lon", lon), ("lat", lat)):
-        table.refuse(np.isnan(degrees), axis, "gives the row no position", "Fill it in, or remove the row.")
+        table.refuse(np.isnan(degrees), axis, "exposure_position_missing")
     countries = countries_at(lon, lat)
     if "country" in table:
         stated = np.array([code.upper() for code in table.text("country")], dtype=object)
-        table.refuse(
-            np.array([len(code) not in (0, 2) for code in stated]), "country", "is no code such as UZ", "Correct it."
-        )
+        table.refuse(np.array([len(code) not in (0, 2) for code in stated]), "country", "country_code_malformed")
         countries = np.where(stated == "", countries, stated)
     stock, names = stock_of(table, model, countries), table.text("name")
     place, first = _places(names, lon, lat)
@@ -127,12 +120,7 @@ def _by_province(table: Table, stock: Stock) -> Exposure:
     """GEM's tables have no coordinates: each province's stock is shared out as the built-in people are."""
     codes, listed = [re.sub(r"\s", "", code).upper() for code in table.text("province")], settlements()["province"]
     known = sorted(set(listed.tolist()) - {""})
-    table.refuse(
-        ~np.isin(codes, known),
-        "province",
-        "is no province that the package can place",
-        "It knows the ISO codes, such as UZ-TK, of the five Central Asian republics. For others, add lon and lat.",
-    )
+    table.refuse(~np.isin(codes, known), "province", "exposure_province_unknown")
     provinces, row_province = np.unique(codes, return_inverse=True)
     points = spread(np.flatnonzero(np.isin(listed, provinces)), 0)
     province = np.searchsorted(provinces, listed[points.row].astype(str))

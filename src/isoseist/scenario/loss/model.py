@@ -122,7 +122,9 @@ def _files(folder: str | PathLike[str] | None, casualties: str | None) -> dict[s
         copies = {name: Path(folder) / path.name for name, path in named.items()} if folder else {}
         named |= {name: path for name, path in copies.items() if path.is_file()}
         if casualties not in named and not Path(casualties).suffix:
-            raise InputError(f"there is no table of casualties '{casualties}'", choose_from(casualties, named))
+            raise InputError.from_code(
+                "loss_casualty_table_unknown", remedy=choose_from(casualties, named), casualties=casualties
+            )
         files["casualties"] = named.get(casualties, Path(casualties))
     return files
 
@@ -154,20 +156,11 @@ def read_loss_model(
     tables = _Tables(files, TableOptions(columns or {}, sheet, encoding))
     table, values = tables.read("vulnerability")
     classes = tuple(table.text("class"))
-    table.refuse(
-        np.array([classes.count(name) > 1 or not name for name in classes]),
-        "class",
-        "is repeated or empty",
-        "Give each once.",
-    )
+    table.refuse(np.array([classes.count(name) > 1 or not name for name in classes]), "class", "loss_class_repeated")
     mixes = _shares(*tables.read("building_mix"), ["country", "setting"], classes)
     for setting in ("urban", "rural"):
         if (ANY, setting) not in mixes:
-            raise InputError(
-                f"there is no {setting} mix for the country {ANY}",
-                "Add one, for all others.",
-                file=files["building_mix"],
-            )
+            raise InputError.from_code("loss_default_mix_missing", file=files["building_mix"], setting=setting)
     pager, rates = tables.read("pager")
     tables.note_repeats(pager, _countries(pager))
     consequences, settings = _consequences(tables, classes), _settings(tables)
@@ -195,14 +188,10 @@ def _own_files(folder: Path) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for path in (path for path in tables if not path.name.startswith(("casualties_", "~$"))):
         if path.stem.lower() not in _PARTS or path.stem.lower() in found:
-            raise InputError(
-                "this is no table of the model, or a second one", choose_from(path.stem, _PARTS), file=path
-            )
+            raise InputError.from_code("loss_table_unknown", file=path, remedy=choose_from(path.stem, _PARTS))
         found[path.stem.lower()] = path
     if not found:
-        raise InputError(
-            "there is no table of the model here", "`isoseist scenario model DIR` writes them.", file=folder
-        )
+        raise InputError.from_code("loss_folder_empty", file=folder)
     return found
 
 
@@ -235,7 +224,7 @@ class _Tables:
         values = checked_numbers(table, limits)
         for name in limits:
             if name not in _MAY_BE_EMPTY:
-                table.refuse(np.isnan(values[name]), name, "gives no value", "Fill it in.")
+                table.refuse(np.isnan(values[name]), name, "loss_value_missing")
         if part in self._options:
             self.notes += table.notes
             for name in ranged:
@@ -252,21 +241,21 @@ class _Tables:
 def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
     names = table.text("class")
     unknown = np.array([name not in classes for name in names])
-    table.refuse(unknown, "class", "is no class of vulnerability.csv", f"Choose from: {', '.join(classes)}.")
+    table.refuse(unknown, "class", "loss_class_unknown", classes=", ".join(classes))
     return [classes.index(name) for name in names]
 
 
 def _countries(table: Table) -> list[str]:
     codes = [code.upper() for code in table.text("country")]
     is_wrong = np.array([not re.fullmatch(r"[A-Z]{2}|\*", code) for code in codes])
-    table.refuse(is_wrong, "country", "is no code of two Latin letters", "Write it as UZ or KG.")
+    table.refuse(is_wrong, "country", "country_code_malformed")
     return codes
 
 
 def _refuse_unreachable(table: Table) -> None:
     patterns = [pattern.casefold() for pattern in table.text("pattern")]
     is_hidden = [any(fnmatchcase(one, other) for other in patterns[: patterns.index(one)]) for one in patterns]
-    table.refuse(np.array(is_hidden), "pattern", "would never count, since an earlier one covers it", "Move it up.")
+    table.refuse(np.array(is_hidden), "pattern", "loss_pattern_unreachable")
 
 
 def _shares(
@@ -279,11 +268,9 @@ def _shares(
     for key, number, share in zip(rows, _class_numbers(table, classes), values["share"], strict=True):
         found.setdefault(key, np.zeros(len(classes)))[number] += share
     off = np.array([abs(found[key].sum() - 1) > 0.011 for key in rows])
-    table.refuse(off, keys[0], "has shares that do not sum to 1", "Correct them.")
+    table.refuse(off, keys[0], "loss_shares_sum")
     if "setting" in keys:
-        table.refuse(
-            ~np.isin(table.text("setting"), ("urban", "rural")), "setting", "is not urban or rural", "Correct it."
-        )
+        table.refuse(~np.isin(table.text("setting"), ("urban", "rural")), "setting", "loss_mix_setting_unknown")
     return {key: shares / shares.sum() for key, shares in found.items()}
 
 
@@ -293,11 +280,11 @@ def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
     tables.note_repeats(table, list(zip(table.text("class"), values["grade"].tolist(), strict=True)))
     light = values["killed"][values["grade"] <= 2].tolist()
     tables.notes += [note.about(table.name) for note in KILLED_AT_LIGHT_DAMAGE.warnings("killed", *light)]
-    table.refuse(values["grade"] % 1 > 0, "grade", "is no whole grade", "Give 1 to 5.")
+    table.refuse(values["grade"] % 1 > 0, "grade", "loss_grade_fractional")
     is_too_many = values["killed"] + values["injured"] > 1 + 1e-9
-    table.refuse(is_too_many, "injured", "makes more casualties than people", "Give shares of 1.")
+    table.refuse(is_too_many, "injured", "loss_casualties_exceed_people")
     is_half = np.isnan(values["full_from"]) != np.isnan(values["fall_per_degree"])
-    table.refuse(is_half, "grade", "has only one of full_from and fall_per_degree", "Give both, or neither.")
+    table.refuse(is_half, "grade", "loss_fall_incomplete")
     columns = floats([*(values[name] for name in OUTCOMES), *(np.nan_to_num(values[name], nan=1) for name in _FALL)])
     numbers = np.array(_class_numbers(table, [*classes, ANY]))
     found, is_given = np.zeros((len(columns), len(classes), 6)), np.zeros((len(classes), 6), dtype=bool)
@@ -306,7 +293,7 @@ def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
         grade = int(values["grade"][row])
         found[:, own, grade], is_given[own, grade] = columns[:, row, None], True
     for number, missing in np.argwhere(~is_given[:, 1:]):
-        raise InputError(f"the class {classes[number]} has no row for grade {missing + 1}", "Add it.", file=table.path)
+        raise InputError.from_code("loss_grade_missing", file=table.path, name=classes[number], grade=missing + 1)
     found[np.isnan(found).any(axis=(1, 2))] = np.nan
     return {"consequences": found[:3], "full_from": found[3], "fall_per_degree": np.maximum(found[4], 1)}
 
@@ -325,7 +312,7 @@ def _settings(tables: _Tables) -> dict[str, float]:
     for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
         with located(table.path, f"row {row}"):
             if name not in _SETTINGS:
-                raise InputError(f"'{name}' is no setting", choose_from(name, _SETTINGS))
+                raise InputError.from_code("loss_setting_unknown", remedy=choose_from(name, _SETTINGS), name=name)
             require_possible(name, value, _SETTINGS[name], MODEL_RANGES[name])
         tables.notes += [note.about(table.name) for note in MODEL_RANGES[name].warnings(name, value)]
         settings[name] = value
