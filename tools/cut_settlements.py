@@ -155,7 +155,7 @@ def main(folder):
         uncovered &= ~(inside(outline, lon, lat) & (lon >= west) & (lon <= east) & (lat >= south) & (lat <= north))
     uncovered &= ~((lon > 60) & (lon < 80) & (lat > 34) & (lat < 48))
     header = "name name_ru lon lat country province time_zone people countryside spread_km on_land"
-    write_csv(DATA.parents[1] / "geodata" / "data" / "settlements.csv", header.split(), rows)
+    write_csv(DATA / "settlements.csv", header.split(), rows)
     np.savez_compressed(DATA / "uncovered_land.npz", marks=np.packbits(uncovered, axis=1))
 
 

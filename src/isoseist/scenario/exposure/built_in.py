@@ -16,7 +16,7 @@ from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.loss.model import LossModel
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "geodata" / "data"
 COUNTRYSIDE_POINTS = 40
 # GeoNames' totals for countries are of about this year.
 BASE_YEAR = 2018
