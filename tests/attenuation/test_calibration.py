@@ -84,7 +84,7 @@ def test_a_circle_gets_no_azimuth_and_one_sided_points_a_warning(tmp_path):
 
 
 def test_one_of_several_earthquakes_must_be_named(surveyed):
-    with pytest.raises(InputError, match="--event"):
+    with pytest.raises(InputError, match="Name one with event"):
         locate(surveyed[0])
     assert locate(surveyed[0], event="s05", depth_km=20, elliptical=False).depth_km == (20, 20, 20)
 

@@ -121,7 +121,7 @@ def test_a_truncated_fit_undoes_the_missing_low_intensities():
 
 def test_one_earthquake_needs_a_fixed_coefficient():
     one = POINTS.only(POINTS.event == 0)
-    with pytest.raises(InputError, match="--fix m=1"):
+    with pytest.raises(InputError, match="with fixed, such as m=1"):
         fit_law(one)
     fit = fit_law(one, fixed={"m": 1.5})
     assert "intervals_by_point" in codes(fit.notes)

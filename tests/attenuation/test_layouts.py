@@ -41,7 +41,7 @@ def test_a_stated_scale_comes_before_another_column(read):
 @pytest.mark.parametrize("analysis", [fit_law, rank_laws, locate, calibrate])
 def test_i0_is_no_points_intensity(read, analysis):
     rows = "".join(f"|A;69;41;6;10;8;69.{n};41.1;{8 - n}" for n in range(6))
-    with pytest.raises(InputError, match=r"(?s)no column for intensity.*'Сила'.*--column"):
+    with pytest.raises(InputError, match=r"(?s)no column for intensity.*'Сила'.*columns="):
         analysis(read(f"event;event_lon;event_lat;Ms;H;I0;lon;lat;Сила{rows}"))
 
 
@@ -81,7 +81,7 @@ def test_a_distance_to_the_rupture_is_taken_only_on_request(read):
 
 @pytest.mark.parametrize("header", ["R, км", "Большая ось, км"])
 def test_no_position_names_the_columns_that_were_not_read(read, header):
-    with pytest.raises(InputError, match=rf"(?s)no position.*'{header}'.*--column"):
+    with pytest.raises(InputError, match=rf"(?s)no position.*'{header}'.*columns="):
         fit_law(read(f"Ms;H;I;{header}|6;30;7;40"))
 
 
@@ -89,8 +89,8 @@ def test_an_earthquake_is_named_by_whole_words(read):
     found = read("event_id;lon;lat;I|15;69;41;7|16;69;41;7|M6.5_Bam;69;41;7|Газли 08.04.1976;69;41;7")
     for wanted in ("5", "6", "Газ", ""):
         with pytest.raises(InputError, match="0 earthquakes"):
-            of_one_event(found, wanted, "--event")
-    names = [of_one_event(found, wanted, "--event")[1] for wanted in ("15", "bam", "1976", "8.04.1976")]
+            of_one_event(found, wanted, "event")
+    names = [of_one_event(found, wanted, "event")[1] for wanted in ("15", "bam", "1976", "8.04.1976")]
     assert names == ["15", "M6.5_Bam", *["Газли 1976-04-08"] * 2]
 
 

@@ -139,7 +139,7 @@ def test_a_missing_column_lists_those_found(tmp_path):
 
 
 def test_nothing_usable_gives_the_reasons_and_the_remedy(tmp_path):
-    with pytest.raises(InputError, match=r"(?s)2 no depth.*--default-depth"):
+    with pytest.raises(InputError, match=r"(?s)2 no depth.*default_depth_km"):
         fit_law(points(tmp_path, "A,69,41,6,-999,69.1,41,7", "A,69,41,6,,69.2,41,6"))
 
 

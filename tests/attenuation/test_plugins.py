@@ -35,6 +35,9 @@ class Mine(Model):
 class Forgetful(Mine):
     needs = frozenset({"magnitude"})
 
+class ToRupture(Mine):
+    needs = Mine.needs | {"rrup_km"}
+
 class Abstract(Model):
     pass
 
@@ -128,3 +131,11 @@ def test_broken_plugins_break_nothing_else():
     listed = run("attenuation", "list", "--json")
     assert [row["reference"] for row in json.loads(listed.stdout) if row["name"] == "mine"] == ["[my_package 1.2]"]
     assert listed.stderr.count("Warning") == len(ENTRY_POINTS) - 1
+
+
+def test_the_list_names_plugins_that_are_not_intensity_equations(tmp_path):
+    install(tmp_path, "third_package", {"to_rupture": "my_models:ToRupture"})
+    assert run("attenuation", "list").stdout.endswith(": to_rupture.\n")
+    listed = run("attenuation", "list", "--json")
+    assert "to_rupture" in listed.stderr
+    assert "to_rupture" not in {row["name"] for row in json.loads(listed.stdout)}

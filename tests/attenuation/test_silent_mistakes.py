@@ -13,7 +13,7 @@ from isoseist.attenuation.calibration.zones import RANGES
 from isoseist.attenuation.ellipses import RATIO_TERMS
 from isoseist.attenuation.law_file import read_law, write_law
 from isoseist.attenuation.linear import TERMS, LinearEquation
-from isoseist.attenuation.plausible import ELLIPSE_KEYS, FLAGS, LAW_KEYS, ZONE_ATTRIBUTES
+from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS, SETTING_RANGES, ZONE_ATTRIBUTES
 from isoseist.attenuation.registry import get_model, model_names
 from isoseist.cli.attenuation import app
 from isoseist.core import InputError
@@ -82,7 +82,9 @@ def test_the_sheet_and_columns_serve_the_earthquakes_too(tmp_path):
 def test_every_numeric_setting_has_a_plausible_range():
     numeric = numeric_flags(app)
     # Any place, azimuth and degree is plausible.
-    assert numeric - {"--lon", "--lat", "--azimuth", "--lowest"} == set(FLAGS)
+    assert numeric - {"--lon", "--lat", "--azimuth", "--lowest"} == {
+        "--" + name.removesuffix("_km").replace("_", "-") for name in SETTING_RANGES
+    }
     scalars = {
         name for name, one in inspect.signature(LinearEquation).parameters.items() if one.annotation == float | None
     }

@@ -52,9 +52,9 @@ def test_a_fitted_laws_weight_goes_straight_into_a_study(folder):
         (("fit", *POINTS, "--truncated"), "--method random-effects"),
         (("fit", *POINTS, "--column", "intensity=Балл"), "with --column intensity="),
         (("fit", "points.csv"), "--events"),
-        (("rank", *POINTS, "--law", "ASK14"), "no law of intensity"),
+        (("rank", *POINTS, "--law", "ASK14"), "not a law of intensity"),
         (("isoseismals", "--ms", "nan", "--depth", "10"), "--ms is nan"),
-        (("isoseismals", "--ms", "6", "--depth", "10", "--lon", "41", "--lat", "141"), "no place on Earth"),
+        (("isoseismals", "--ms", "6", "--depth", "10", "--lon", "41", "--lat", "141"), "not a place on Earth"),
     ],
 )
 def test_mistakes(folder, arguments, message):

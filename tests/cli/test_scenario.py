@@ -127,7 +127,7 @@ def test_flags_come_before_the_file(tmp_path):
     ("flags", "cause"),
     [
         (("--ms", "6", "--mw", "6"), "several magnitudes"),
-        (("--ms", "6", "--time", "yesterday"), "no date"),
+        (("--ms", "6", "--time", "yesterday"), "not a date"),
         (("--ms", "6", "--exposure", "none.csv"), "none.csv"),
         (("--ms", "6", "--samples", "100000000"), "samples"),
     ],
@@ -147,8 +147,8 @@ def test_the_program_refuses_without_a_traceback(tmp_path):
 @pytest.mark.parametrize(
     ("flag", "file", "remedy"),
     [
-        ("--soil", "bare.tif", "with --soil-crs"),
-        ("--exposure", "bare.tif", "with --exposure-crs"),
+        ("--soil", "bare.tif", "such as --soil-crs"),
+        ("--exposure", "bare.tif", "such as --exposure-crs"),
         ("--faults", "metres.geojson", "Add its .prj file. If"),
         ("--casualties", "odd.csv", "or name it with --column class="),
     ],

@@ -118,7 +118,7 @@ def test_a_town_across_the_border_is_named(shared):
 
 @pytest.mark.parametrize(("kind", "gap"), [("uint16", 65535), ("float32", 3.4e38), ("float32", -9999)])
 def test_a_rasters_unmarked_gaps_are_refused(tmp_path, kind, gap):
-    with pytest.raises(InputError, match="no count"):
+    with pytest.raises(InputError, match="not a possible count"):
         exposure_of(write_raster(tmp_path / "people.tif", [[5, gap], [5, 5]], kind=kind))
 
 

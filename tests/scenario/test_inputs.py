@@ -56,7 +56,7 @@ def test_quakeml_of_the_same_magnitudes_agrees(tmp_path):
         (">earthquake<", ">other event<", "calls this event: other event"),
         (">earthquake<", ">quarry blast<", "calls this event: quarry blast"),
         ("</origin>", "<evaluationStatus>rejected</evaluationStatus></origin>", "calls this event: rejected"),
-        (">12000<", ">210<", "--depth 210"),
+        (">12000<", ">210<", "depth_km=210"),
         (">Mww<", ">MPV<", "taken as mb"),
     ],
 )
@@ -84,7 +84,7 @@ def test_every_number_has_a_range():
     [
         ({"depth_km": 600}, "If 600 is meant as m, write 0.6."),
         ({"location_error_km": 150}, "meant as m"),
-        ({"magnitude": 9.2}, "give it with --k"),
+        ({"magnitude": 9.2}, "give it as K"),
         ({"magnitude": 6.5, "scale": "K"}, "If 6.5 is a magnitude"),
     ],
 )

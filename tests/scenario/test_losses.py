@@ -117,9 +117,9 @@ def test_the_written_model_reads_back_and_can_be_edited(tmp_path):
         ("casualties.csv", "class,grade,killed,injured,homeless\n*,5,0.1,0.5,1\n", "no row for grade 1"),
         ("building_mix.csv", "country,setting,class,share\n*,urban,A,0.5\n", "do not sum to 1"),
         ("building_mix.csv", "country,setting,class,share\nUZB,urban,A,1\n", "two Latin letters"),
-        ("taxonomy.csv", "pattern,class,share\nMUR*,B,1\nMUR+CL*,A,1\n", "would never count"),
-        ("settings.csv", "name,value\nindoor_day,0.5\n", "no setting"),
-        ("setting.csv", "name,value\n", "no table of the model"),
+        ("taxonomy.csv", "pattern,class,share\nMUR*,B,1\nMUR+CL*,A,1\n", "would never be used"),
+        ("settings.csv", "name,value\nindoor_day,0.5\n", "not a setting"),
+        ("setting.csv", "name,value\n", "not a table of the loss model"),
     ],
 )
 def test_bad_tables_of_the_model(tmp_path, name, text, cause):

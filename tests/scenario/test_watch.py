@@ -106,7 +106,7 @@ def test_one_bad_event_costs_only_itself(service, poll):
     poll(NOW - timedelta(days=10))
     service.events = {"bad": ago(150, magnitude="x"), "good": ago(2)}
     outcome = poll()
-    assert (len(outcome.written), len(outcome.faults)) == (1, 1)
+    assert (len(outcome.written), len(outcome.failures)) == (1, 1)
     service.events["bad"]["magnitude"] = 5.1
     assert names(poll()) == ["revision_1"]
 
@@ -116,7 +116,7 @@ def test_a_briefing_that_fails_is_made_later(service, poll):
         raise InputError("the disk is full")
 
     service.events = {"a": ago(70)}
-    assert poll(brief=fail).faults
+    assert poll(brief=fail).failures
     assert names(poll(NOW + timedelta(days=5))) == ["revision_1"]
 
 
@@ -160,7 +160,7 @@ def start(service, tmp_path, *flags):
         ("--soil", -9999, {}, "neither increments of intensity nor Vs30"),
         ("--soil", 400, {"west": 500_000, "north": 4_600_000, "step": 100, "crs": "EPSG:32642"}, "neither increments"),
         ("--soil", 1, {"crs": None}, "--soil-crs"),
-        ("--exposure", -9999, {}, "-9999, which is no count"),
+        ("--exposure", -9999, {}, "-9999, which is not a possible count"),
         ("--exposure", 1, {"crs": None}, "--exposure-crs"),
     ],
 )
@@ -244,7 +244,7 @@ def test_a_duplicate_that_vanishes_names_the_event_that_stays(service, quick_pol
 
 
 @pytest.mark.parametrize(
-    ("change", "said"), [({"magnitude": 3.1}, "below the least magnitude"), ({"lon": 95}, "outside the region")]
+    ("change", "said"), [({"magnitude": 3.1}, "below the minimum magnitude"), ({"lon": 95}, "outside the region")]
 )
 def test_a_revision_far_beyond_the_limits_is_told_and_not_withdrawn(service, quick_poll, change, said):
     service.events = {"a": ago(2)}
@@ -260,9 +260,9 @@ def test_age_and_bad_replies_withdraw_nothing(service, quick_poll, tmp_path):
     service.events = {"a": ago(70), "b": ago(69.95), "c": ago(2)}
     assert len(quick_poll().written) == 3
     service.cut = 1
-    assert not quick_poll().faults
+    assert not quick_poll().failures
     service.faults = {len(service.requests) + 2: (503, "")}
-    assert "a is missing" in quick_poll().faults[0]
+    assert "a is missing" in quick_poll().failures[0]
     service.cut, service.faults = 99, {len(service.requests) + 1: (204, "")}
     quick_poll()
     for days in (1, 2, 9, 10):

@@ -8,13 +8,15 @@ import numpy as np
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
 from isoseist.attenuation.model import Model
-from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings, refuse_energy_class
+from isoseist.attenuation.plausible import checking_settings, refuse_energy_class
 from isoseist.attenuation.ranges import outside_range
 from isoseist.attenuation.registry import USUAL_LAWS, get_model
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
 from isoseist.core.magnitude import Route
+from isoseist.core.messages import message, setting_name
 from isoseist.core.notes import Note, distinct
+from isoseist.core.spelling import renamed_settings
 
 _MOST_CASES = 12
 
@@ -45,13 +47,15 @@ def attenuation_curves(
     route: Route | str = Route.IBRAGIMOV_2024,
 ) -> Curves:
     """By default the five laws of Ibragimov et al. 2024."""
-    require_within("the number of magnitudes times that of depths", len(ms) * len(depths_km), 1, _MOST_CASES)
-    refuse_energy_class("the magnitude Ms", *ms)
-    notes = range_warnings(FLAGS, {"--ms": ms, "--depth": depths_km, "--max-distance": max_distance_km})
-    with naming_mix_ups(notes):
-        require_within("the largest distance in km", max_distance_km, 10, 3000)
+    require_within(message("the_number_of_curve_panels"), len(ms) * len(depths_km), 1, _MOST_CASES)
+    refuse_energy_class(setting_name("ms"), *ms)
+    with (
+        renamed_settings(depth_km="depths_km"),
+        checking_settings(ms=list(ms), depth_km=list(depths_km), max_distance_km=max_distance_km) as notes,
+    ):
+        require_within("max_distance_km", max_distance_km, 10, 3000)
         for depth_km in depths_km:
-            require_within("the depth in km", depth_km, 0, 800)
+            require_within("depth_km", depth_km, 0, 800)
     distance_km = np.geomspace(1, max_distance_km, 100)
     curves = []
     for depth_km in dict.fromkeys(depths_km):

@@ -14,6 +14,7 @@ from isoseist.attenuation.linear import LEAST_DEPTH_KM, written_sum
 from isoseist.attenuation.model import Values
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
 Circular = Callable[[Values], Values]
@@ -63,7 +64,7 @@ class FixedRatio(Ellipse):
     name = "fixed"
 
     def __post_init__(self) -> None:
-        require_within("the ratio of the major to the minor axis", self.major_over_minor, 1, MOST_ELONGATED)
+        require_within(message("the_axis_ratio"), self.major_over_minor, 1, MOST_ELONGATED)
 
     @property
     def elongation(self) -> float:
@@ -94,7 +95,7 @@ class VaryingRatio(Ellipse):
             if term not in RATIO_TERMS:
                 raise InputError.from_code("ellipse_term_unknown", remedy=choose_from(term, RATIO_TERMS), term=term)
             limit = _STEEPEST_RATIO if term == "i" else 20
-            require_within(f"the axis ratio's coefficient {term}", value, -limit, limit)
+            require_within(message("the_ratio_coefficient", term=term), value, -limit, limit)
         object.__setattr__(self, "coefficients", MappingProxyType({t: float(v) for t, v in self.coefficients.items()}))
         object.__setattr__(self, "scale", Scale(self.scale))
 

@@ -17,6 +17,7 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import TangentPlane, check_places
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 
 
@@ -42,8 +43,9 @@ class IntensityField:
         require_point_law(self.law)
         object.__setattr__(self, "scale", Scale(self.scale))
         object.__setattr__(self, "route", Route(self.route))
-        require_within(f"the magnitude {self.scale}", self.magnitude, *((5, 20) if self.scale is Scale.K else (1, 9.7)))
-        require_within("the depth in km", self.depth_km, 0, 800)
+        limits = (5, 20) if self.scale is Scale.K else (1, 9.7)
+        require_within(message("the_magnitude_in_scale", scale=self.scale), self.magnitude, *limits)
+        require_within("depth_km", self.depth_km, 0, 800)
         if (self.lon is None) != (self.lat is None):
             raise InputError.from_code("field_epicentre_incomplete")
         if self.lon is not None and self.lat is not None:
@@ -51,7 +53,7 @@ class IntensityField:
             if self.azimuth_deg is None and not self.is_circular:
                 raise InputError.from_code("field_azimuth_missing")
         if self.azimuth_deg is not None:
-            require_within("the azimuth", self.azimuth_deg, -180, 360)
+            require_within("azimuth_deg", self.azimuth_deg, -180, 360)
 
     @property
     def is_circular(self) -> bool:

@@ -47,7 +47,7 @@ class Isoseismals:
 
 def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
     """Every whole degree from `lowest` that the field reaches; with outlines if it has an epicentre."""
-    require_within("the lowest degree", lowest, 1, TOP_DEGREE)
+    require_within("lowest", lowest, 1, TOP_DEGREE)
     law, own = field.law, field.magnitude_as(field.law.scale)
     reach_km = require_falling(law, own, field.depth_km, _FARTHEST_KM)
     peak = float(field.at_km(floats(0), floats(0)))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,20 +11,22 @@ from typing import Any
 from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio, VaryingRatio
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
-from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS, naming_mix_ups, range_warnings
+from isoseist.attenuation.plausible import ELLIPSE_KEYS, LAW_KEYS
 from isoseist.attenuation.registry import built_in_names, get_model, model_names, usable_plugins
+from isoseist.attenuation.schema import EllipseFile, LawFile, LawRange, LawSetFile
 from isoseist.core.errors import InputError, at_key, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange
+from isoseist.core.setting_checks import checking
 from isoseist.core.weights import normalised
-from isoseist.files.formats.toml import Keys, read_toml, write_toml
+from isoseist.files.formats.settings import validate_settings
+from isoseist.files.formats.toml import read_toml, write_toml
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import named_file
 
 FORMAT = 1
 CIRCLE = "circle"
-_SHARED_KEYS = ("format", "kind", "name", "reference", "scale", "scale_is_assumed", "sigma", "coefficients", "fit")
 
 
 def is_law_file(name: str | PathLike[str]) -> bool:
@@ -62,93 +65,88 @@ def read_law(path: str | PathLike[str]) -> LinearEquation:
     """A law that `isoseist attenuation fit` wrote, or one typed in that form."""
     path = Path(path)
     with located(path):
-        return _law(_read(path, "law"), path)
+        return _law(_read_content(path, "law"), path)
 
 
 def read_ellipse(path: str | PathLike[str]) -> VaryingRatio:
     path = Path(path)
     with located(path):
-        keys = _read(path, "ellipse")
-        keys.allow_only(_SHARED_KEYS)
-        shared = _shared(keys, path)
-        warnings = _warnings(keys, path, ELLIPSE_KEYS, shared, {})
-        shared["remarks"] += tuple(warnings)
-        with naming_mix_ups(warnings):
-            return VaryingRatio(**shared)
+        content = validate_settings(EllipseFile, _read_content(path, "ellipse"), path)
+        arguments = _common_arguments(content, path)
+        with _checking_keys(content, ELLIPSE_KEYS, {}) as warnings:
+            arguments["remarks"] += tuple(note.about(path.name) for note in warnings)
+            return VaryingRatio(**arguments)
 
 
 def read_laws(path: Path) -> tuple[list[tuple[float, Model]], list[Note], list[Path]]:
     """The laws of a file with their weights, whether it holds one or a ranking; its notes; and the files it names."""
     with located(path):
-        keys = _read(path, "law", "equations")
-        if keys.text("kind", "law") == "law":
-            return [(1.0, _law(keys, path))], [], []
-        keys.allow_only(("format", "kind", "equations"))
+        content = _read_content(path, "law", "equations")
+        if content.get("kind", "law") == "law":
+            return [(1.0, _law(content, path))], [], []
+        entries = validate_settings(LawSetFile, content, path).equations
         laws: list[Model] = []
-        weights, files = [], []
-        for entry in keys.tables("equations"):
-            entry.allow_only(("name", "file", "weight"))
-            weights.append(entry.number("weight"))
-            if "file" in entry:
-                files.append(named_file(entry.text("file"), path))
-            laws.append(read_law(files[-1]) if "file" in entry else get_model(entry.text("name")))
-        weights, notes = normalised([law.name for law in laws], weights)
+        files = []
+        for entry in entries:
+            if entry.file is None:
+                laws.append(get_model(entry.name))
+            else:
+                files.append(named_file(entry.file, path))
+                laws.append(read_law(files[-1]))
+        weights, notes = normalised([law.name for law in laws], [entry.weight for entry in entries])
     return list(zip(weights, laws, strict=True)), notes, files
 
 
-def _read(path: Path, *kinds: str) -> Keys:
-    keys = read_toml(path, FORMAT)
-    if (kind := keys.text("kind", "law")) not in kinds:
-        raise InputError.from_code("law_file_wrong_kind", kind=kind, needed=kinds[0])
-    return keys
+def _read_content(path: Path, *kinds: str) -> Mapping[str, Any]:
+    """Read a TOML file, which must be of one of these kinds."""
+    content = read_toml(path, FORMAT).content
+    kind = content.get("kind", "law")
+    if kind not in kinds:
+        raise InputError.from_code("law_file_wrong_kind", kind=str(kind)[:60], needed=kinds[0])
+    return content
 
 
-def _shared(keys: Keys, path: Path) -> dict[str, Any]:
-    name, scale = keys.text("name", path.stem), Scale(keys.text("scale"))
+def _common_arguments(content: EllipseFile, path: Path) -> dict[str, Any]:
+    """The arguments that `LinearEquation` and `VaryingRatio` both take."""
+    name = path.stem if content.name is None else content.name
+    scale = Scale(content.scale)
     if name in built_in_names() or name in ELLIPSES:
         raise InputError.from_code("law_name_taken", where=at_key("name"), name=name)
-    table = keys.table("coefficients")
     return {
         "name": name,
-        "coefficients": {term: table.number(term) for term in table},
+        "coefficients": content.coefficients,
         "scale": scale,
-        "sigma": keys.number("sigma") if "sigma" in keys else None,
-        "reference": keys.text("reference", ""),
-        "remarks": (assumed_scale_note(name, scale),) if keys.flag("scale_is_assumed") else (),
+        "sigma": content.sigma,
+        "reference": content.reference,
+        "remarks": (assumed_scale_note(name, scale),) if content.scale_is_assumed else (),
     }
 
 
-def _law(keys: Keys, path: Path) -> LinearEquation:
-    keys.allow_only((*_SHARED_KEYS, "sigma_between", "fixed_depth_km", "range"))
-    ranges = keys.table_or_empty("range")
-    ranges.allow_only(("magnitude", "depth_km", "distance_km"))
-    validity = observed_validity(
-        ranges.span("magnitude") if "magnitude" in ranges else (-math.inf, math.inf),
-        ranges.span("depth_km") if "depth_km" in ranges else CRUSTAL_DEPTHS_KM,
-        ranges.number("distance_km") if "distance_km" in ranges else math.inf,
-    )
-    optional: dict[str, Any] = {key: keys.number(key) for key in ("sigma_between", "fixed_depth_km") if key in keys}
-    shared, others = _shared(keys, path), dict(optional)
-    for key in ranges:
-        others[f"range.{key}"] = ranges.number(key) if key == "distance_km" else ranges.span(key)
-    if shared["scale"] is Scale.K:
-        others.pop("range.magnitude", None)
-    warnings = _warnings(keys, path, LAW_KEYS, shared, others)
-    shared["remarks"] += tuple(warnings)
-    with naming_mix_ups(warnings):
-        return LinearEquation(**shared, **optional, validity=validity)
+def _law(raw_content: Mapping[str, Any], path: Path) -> LinearEquation:
+    content = validate_settings(LawFile, raw_content, path)
+    ranges = content.range or LawRange()
+    min_magnitude, max_magnitude = ranges.magnitude or (-math.inf, math.inf)
+    min_depth_km, max_depth_km = ranges.depth_km or CRUSTAL_DEPTHS_KM
+    max_distance_km = math.inf if ranges.distance_km is None else ranges.distance_km
+    validity = observed_validity((min_magnitude, max_magnitude), (min_depth_km, max_depth_km), max_distance_km)
+    arguments = _common_arguments(content, path)
+    optional = content.model_dump(include={"sigma_between", "fixed_depth_km"})
+    range_values = {f"range.{key}": value for key, value in ranges}
+    if arguments["scale"] is Scale.K:
+        del range_values["range.magnitude"]
+    with _checking_keys(content, LAW_KEYS, optional | range_values) as warnings:
+        arguments["remarks"] += tuple(note.about(path.name) for note in warnings)
+        return LinearEquation(**arguments, **optional, validity=validity)
 
 
-def _warnings(
-    keys: Keys, path: Path, ranges: Mapping[str, PlausibleRange], shared: Mapping[str, Any], others: Mapping[str, Any]
-) -> list[Note]:
-    """Of implausible values. A fit's own values have no wrong unit, and 0 leaves out a term or the scatter."""
-    if "fit" in keys:
-        return []
-    values = {f"coefficients.{term}": value for term, value in shared["coefficients"].items()}
-    values |= {"sigma": shared["sigma"], **others}
-    given = {key: value for key, value in values.items() if key in ranges and value}
-    return [note.about(path.name) for note in range_warnings(ranges, given)]
+def _checking_keys(
+    content: EllipseFile, ranges: Mapping[str, PlausibleRange], other_values: Mapping[str, Any]
+) -> AbstractContextManager[list[Note]]:
+    """Check a typed file's values. Fitted values cannot be in a wrong unit, and 0 leaves out a term or the scatter."""
+    values: dict[str, Any] = {f"coefficients.{name}": value for name, value in content.coefficients.items()}
+    values |= {"sigma": content.sigma, **other_values}
+    checked = {key: ranges[key] for key, value in values.items() if key in ranges and value and content.fit is None}
+    return checking(checked, values)
 
 
 def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, float], distance_km: float) -> Validity:

@@ -12,6 +12,7 @@ from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import INTENSITY, Measure
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
 # Of the order that the equations fitted in Central Asia have.
@@ -67,7 +68,7 @@ class LinearEquation(Model):
         for term, value in self.coefficients.items():
             if term not in TERMS:
                 raise InputError.from_code("law_term_unknown", remedy=choose_from(term, TERMS), term=term)
-            require_within(f"the coefficient {term}", value, -100, 100)
+            require_within(message("the_law_coefficient", term=term), value, -100, 100)
         object.__setattr__(self, "coefficients", MappingProxyType(dict(self.coefficients)))
         object.__setattr__(self, "scale", Scale(self.scale))
         if self.sigma is not None:

@@ -1,12 +1,14 @@
-"""The plausible ranges of the settings of attenuation: flags, files of laws, and calibration zones."""
+"""Plausible ranges of the settings of attenuation, of the keys of law files, and of calibration zones."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from isoseist.core.errors import InputError
+from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange, with_mix_up
+from isoseist.core.setting_checks import checking
 
 _METRES, _ARC = MixUp("m", 1e-3), MixUp("degrees", 111.2)
 _DEGREES = "degrees of intensity"
@@ -19,20 +21,20 @@ _CONSTANT = PlausibleRange(-10, 15, _DEGREES)
 _PER_KM = PlausibleRange(-0.05, 0.01, "degrees of intensity per km", (MixUp("a coefficient per 1000 km", 1e-3),))
 _LOCAL_KM = PlausibleRange(0, 100, "km", (_METRES,))
 
-FLAGS = {
-    "--ms": _MAGNITUDE,
-    "--depth": _DEPTH,
-    "--default-depth": PlausibleRange(1, 300, "km", (_METRES,)),
-    "--max-distance": PlausibleRange(10, 20_100, "km", (_ARC, _METRES)),
-    "--min-intensity": PlausibleRange(1, 8, _DEGREES),
-    "--b": _B,
-    "--damaging": PlausibleRange(4, 9, _DEGREES),
-    "--normal-intensity": PlausibleRange(5, 11, _DEGREES),
-    "--local-radius": _LOCAL_KM,
-    "--local-drop": PlausibleRange(0.5, 3, _DEGREES),
-    "--offset": _LOCAL_KM,
+SETTING_RANGES = {
+    "ms": _MAGNITUDE,
+    "depth_km": _DEPTH,
+    "default_depth_km": PlausibleRange(1, 300, "km", (_METRES,)),
+    "max_distance_km": PlausibleRange(10, 20_100, "km", (_ARC, _METRES)),
+    "min_intensity": PlausibleRange(1, 8, _DEGREES),
+    "b": _B,
+    "damaging": PlausibleRange(4, 9, _DEGREES),
+    "normal_intensity": PlausibleRange(5, 11, _DEGREES),
+    "local_radius_km": _LOCAL_KM,
+    "local_drop": PlausibleRange(0.5, 3, _DEGREES),
+    "offset_km": _LOCAL_KM,
 }
-# `--fix` takes the coefficients too.
+# The coefficients that a fit holds fixed are checked against these ranges too.
 LAW_KEYS = {
     "sigma": _SIGMA,
     "sigma_between": PlausibleRange(0, 1.5, _DEGREES, _SIGMA.mix_ups),
@@ -90,8 +92,20 @@ def naming_mix_ups(warnings: Sequence[Note]) -> Iterator[None]:
         raise
 
 
+def checking_settings(**values: object) -> AbstractContextManager[list[Note]]:
+    """Check settings against `SETTING_RANGES`, as `checking` does, under the names by which the caller knows them."""
+    ranges: dict[str, PlausibleRange] = {setting_name(name): SETTING_RANGES[name] for name in values}
+    return checking(ranges, {setting_name(name): value for name, value in values.items()})
+
+
+def setting_warnings(**values: object) -> list[Note]:
+    """The warnings of `checking_settings`, where there is no hard limit to check."""
+    with checking_settings(**values) as warnings:
+        return warnings
+
+
 def refuse_energy_class(name: str, *magnitudes: float) -> None:
-    """A class K is often given for a magnitude. No factor converts one to the other."""
+    """Refuse a magnitude that can only be an energy class K. No factor converts one to the other."""
     for value in magnitudes:
         if _ENERGY_CLASSES[0] < value <= _ENERGY_CLASSES[1]:
             raise InputError.from_code("magnitude_like_energy_class", name=name, value=value)

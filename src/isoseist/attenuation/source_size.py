@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.attenuation.model import Values
-from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings, refuse_energy_class
+from isoseist.attenuation.plausible import checking_settings, refuse_energy_class
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note, assumption
 
 _TABULATED_MS = (6.5, 8.0)
@@ -65,12 +66,12 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
     >>> round(source_size(7.0).length_km)
     50
     """
-    refuse_energy_class("Ms", ms)
-    require_within("Ms", ms, 3, 9)
+    refuse_energy_class(setting_name("ms"), ms)
+    require_within("ms", ms, 3, 9)
     least = least_depth_km(ms)
     depth_km = least if depth_km is None else depth_km
-    with naming_mix_ups(range_warnings(FLAGS, {"--depth": depth_km})):
-        require_within("the depth in km", depth_km, 1, 70)
+    with checking_settings(depth_km=depth_km):
+        require_within("depth_km", depth_km, 1, 70)
     notes = [
         assumption("source_size", low=_TABULATED_MS[0], high=_TABULATED_MS[1]),
         *shallowness_notes(ms, depth_km),
@@ -103,19 +104,14 @@ def inclined_source(
     `normal_intensity` is I0 at the centre of the main isoseismals. A local isoseismal of `local_radius_km` is
     `local_drop` degrees below the local epicentre, and its axis lies `offset_km` from the normal epicentre.
     """
-    require_within("Ms", ms, 3, 9)
-    require_within("the normal epicentral intensity", normal_intensity, 3, 12)
-    require_within("the drop to the local isoseismal in degrees", local_drop, 0.1, 6)
-    flags = {
-        "--normal-intensity": normal_intensity,
-        "--local-drop": local_drop,
-        "--local-radius": local_radius_km,
-        "--offset": offset_km,
-    }
-    warnings = range_warnings(FLAGS, flags)
-    with naming_mix_ups(warnings):
-        require_within("the local radius in km", local_radius_km, 0.1, 200)
-        require_within("the offset in km", offset_km, 0, 200)
+    require_within("ms", ms, 3, 9)
+    require_within("normal_intensity", normal_intensity, 3, 12)
+    require_within("local_drop", local_drop, 0.1, 6)
+    with checking_settings(
+        normal_intensity=normal_intensity, local_drop=local_drop, local_radius_km=local_radius_km, offset_km=offset_km
+    ) as warnings:
+        require_within("local_radius_km", local_radius_km, 0.1, 200)
+        require_within("offset_km", offset_km, 0, 200)
     local = local_radius_km / math.sqrt(10 ** (2 * local_drop / _MEAN_NU) - 1)
     normal = 10 ** ((1.5 * ms - normal_intensity + 3.4) / _MEAN_NU)
     if normal <= local:

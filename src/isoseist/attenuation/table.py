@@ -11,9 +11,10 @@ import numpy as np
 
 from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values
 from isoseist.core.arrays import Floats, Ints, Mask, floats
-from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.errors import InputError, at_row, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.measure import GRAVITY_CM_S2, Measure
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption
 from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.files.tables.headers import Field
@@ -153,7 +154,7 @@ def read_model_table(
     table.refuse(values["sigma"] > 3, "sigma", "model_table_sigma_too_large")
     measures = []
     for label, row in zip(table.text("measure"), table.rows, strict=True):
-        with located(table.path, f"row {row}"):
+        with located(table.path, at_row(row)):
             measures.append(Measure.named(label))
     surfaces = {
         measure: _surface(table, measure, np.array([other == measure for other in measures]), values)
@@ -199,18 +200,24 @@ def _plausible_median(measure: Measure) -> PlausibleRange:
 
 def _surface(table: Table, measure: Measure, rows: Mask, values: Mapping[str, Floats]) -> _Surface:
     wrong = (values["median"] > measure.highest) | ((values["median"] == 0) & measure.is_lognormal)
-    table.refuse(rows & wrong, "median", "model_table_median_impossible", name=measure.name, unit=measure.unit)
+    table.refuse(rows & wrong, "median", "model_table_median_impossible", name=measure.name, unit=term(measure.unit))
     (magnitudes, row), (distances, column) = (
         np.unique(values[field][rows], return_inverse=True) for field in ("magnitude", "distance_km")
     )
     counts = np.zeros((len(magnitudes), len(distances)))
     np.add.at(counts, (row, column), 1)
-    remedy = "Give each of at least two magnitudes once at each of at least two distances."
     if min(counts.shape) < 2:
         raise InputError.from_code("model_table_too_small", file=table.path, name=measure.name)
-    for i, j in np.argwhere(counts != 1):
-        cause = f"{measure.name} has {counts[i, j]:.0f} rows for magnitude {magnitudes[i]:g} at {distances[j]:g} km"
-        raise InputError(cause, remedy, file=table.path)
+    if (counts != 1).any():
+        i, j = np.argwhere(counts != 1)[0]
+        raise InputError.from_code(
+            "model_table_node_count",
+            file=table.path,
+            name=measure.name,
+            count=int(counts[i, j]),
+            magnitude=magnitudes[i],
+            km=distances[j],
+        )
     mean, sigma = np.empty(counts.shape), np.empty(counts.shape)
     mean[row, column], sigma[row, column] = measure.scatter.to_normal(values["median"][rows]), values["sigma"][rows]
     return _Surface(magnitudes, distances, mean, sigma)

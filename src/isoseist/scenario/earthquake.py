@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM
+from isoseist.attenuation.choosing import is_deep
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import check_places
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import read_times, table_of_time
 from isoseist.files.tables.read import Table
@@ -22,10 +23,10 @@ LOCATION_ERROR_KM, LN_DEPTH_ERROR = 10.0, 0.4
 MAGNITUDE_ERRORS = {Scale.MW: 0.2, Scale.MS: 0.2, Scale.MLH: 0.2, Scale.ML: 0.3, Scale.MB: 0.3, Scale.K: 0.6}
 _MOST_DEPTH_ERROR_KM = 15.0
 _LIMITS = {
-    "depth_km": ("the depth in km", (-10, 800)),
-    "location_error_km": ("the error of the location in km", (0, 200)),
-    "depth_error_km": ("the error of the depth in km", (0, 200)),
-    "magnitude_error": ("the error of the magnitude", (0, 2)),
+    "depth_km": ("the_depth_km", (-10, 800)),
+    "location_error_km": ("the_location_error_km", (0, 200)),
+    "depth_error_km": ("the_depth_error_km", (0, 200)),
+    "magnitude_error": ("the_magnitude_error", (0, 2)),
 }
 _MAGNITUDES, _ENERGY_CLASSES = (1, 9.6), (5, 20)
 
@@ -52,14 +53,14 @@ class Earthquake:
         check_places(floats([self.lon]), floats([self.lat]))
         object.__setattr__(self, "scale", Scale(self.scale))
         _check_magnitude(self.magnitude, self.scale)
-        for key, (name, limits) in _LIMITS.items():
-            require_possible(name, getattr(self, key) or 0, limits, EARTHQUAKE_RANGES[key])
+        for key, (name_code, limits) in _LIMITS.items():
+            require_possible(message(name_code), getattr(self, key) or 0, limits, EARTHQUAKE_RANGES[key])
         if self.time is not None and self.time.utcoffset() is None:
             raise InputError.from_code("scenario_time_without_zone")
 
     @property
     def is_deep(self) -> bool:
-        return self.depth_km > CRUSTAL_DEPTHS_KM[1]
+        return is_deep(self.depth_km)
 
     @property
     def errors(self) -> tuple[float, float, float]:
@@ -74,11 +75,11 @@ def _check_magnitude(magnitude: float, scale: Scale) -> None:
     low, high = _ENERGY_CLASSES if scale is Scale.K else _MAGNITUDES
     if low <= magnitude <= high:
         return
-    remedy = f"Give a value from {low:g} to {high:g}."
+    remedy = message("give_magnitude_within", low=low, high=high)
     if scale is Scale.K and _MAGNITUDES[0] <= magnitude < low:
-        remedy += " If it is a magnitude and no energy class, give it in its own scale."
+        remedy = joined([remedy, message("give_magnitude_in_own_scale")], " ")
     elif high < magnitude <= _ENERGY_CLASSES[1]:
-        remedy += " If it is an energy class, give it as K."
+        remedy = joined([remedy, message("give_energy_class_as_k")], " ")
     raise InputError.from_code("scenario_magnitude_out_of_range", remedy=remedy, scale=scale, magnitude=magnitude)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from isoseist.core.errors import InputError, abridge, at_line, located
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.files.formats.event_ids import short_id
 from isoseist.files.formats.preference import rank_magnitudes
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 _USUAL_DEPTH_KM = 15.0
 # Early services wrote km where QuakeML wants metres, which puts any earthquake above this depth.
 _DEEPEST_IF_KM, _STRONG_MAGNITUDE = 0.7, 4.5
-_FORMATS = "Give QuakeML, ShakeMap's event.xml or an ISF bulletin."
 # A catalogue's notes on all its events, which `earthquake_in` gives for the chosen one.
 _NOTES_OF_EACH_EVENT = ("magnitudes_spread", "magnitude_type_approximated", "other_events_counted")
 
@@ -78,7 +78,7 @@ def _read_bulletin(path: Path) -> "Bulletin":
         return read_bulletin(path)
     except InputError as error:
         # The catalogue's remedies name settings that a scenario lacks.
-        error.remedy = f"{_FORMATS} `isoseist catalog convert` tells more, and writes QuakeML from any catalogue."
+        error.remedy = message("give_event_file")
         raise
 
 
@@ -139,7 +139,7 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
     for name, usual, most in zip(names, usual_errors(values["depth_km"], scale), (100, 50, 1), strict=True):
         values[name] = min(stated, most) if (stated := float(one.numbers(name)[0])) > usual else None
     time = time_in(one) if "time" in one or "year" in one else None
-    with located(table.path, f"line {one.rows[0]}"):
+    with located(table.path, at_line(one.rows[0])):
         values |= {name: one.text(name)[0] for name in ("id", "name")}
         return Earthquake(**values, scale=scale, time=time, notes=tuple(notes), inputs=inputs or {})
 

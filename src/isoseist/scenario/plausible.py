@@ -1,11 +1,9 @@
-"""The plausible ranges of a scenario's numbers, of a watch's and of the loss model's."""
+"""Plausible ranges of an earthquake's parameters, of a watch's settings and of the loss model's tables."""
 
-from collections.abc import Mapping
-
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Scale
-from isoseist.core.notes import Note
-from isoseist.core.plausible import MixUp, PlausibleRange
+from isoseist.core.messages import setting_name
+from isoseist.core.plausible import MixUp, PlausibleRange, with_mix_up
 
 _METRES, _PERCENT = MixUp("m", 0.001), MixUp("percent", 0.01)
 _SHARE = PlausibleRange(0, 1, "a fraction", (_PERCENT,))
@@ -28,8 +26,8 @@ LEAST_ENERGY_CLASS = 8.0
 WATCH_RANGES = {
     "min_magnitude": PlausibleRange(2, 7.5),
     "days": PlausibleRange(0.04, 60, "days", (MixUp("hours", 1 / 24),)),
-    "interval": PlausibleRange(5, 3600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
-    "timeout": PlausibleRange(2, 600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
+    "interval_s": PlausibleRange(5, 3600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
+    "timeout_s": PlausibleRange(2, 600, "seconds", (MixUp("minutes", 60), _MILLISECONDS)),
 }
 
 _INDOORS = PlausibleRange(0.1, 1, "a fraction", (_PERCENT,))
@@ -54,22 +52,12 @@ MODEL_RANGES = {
 KILLED_AT_LIGHT_DAMAGE = PlausibleRange(0, 0.02, "a fraction", (_PERCENT,))
 
 
-def range_warnings(ranges: Mapping[str, PlausibleRange], values: Mapping[str, float | None]) -> list[Note]:
-    """The warnings for those of `values` that lie outside the range of the same name."""
-    return [note for name, value in values.items() for note in ranges[name].warnings(name, value)]
-
-
-def mix_up_remedy(plausible: PlausibleRange, value: float) -> str:
-    """A sentence that names the unit in which a refused value would be plausible; empty if there is none."""
-    for mix_up in plausible.mix_ups:
-        if value > 0 and value * mix_up.factor in plausible:
-            return f" If {value:g} is meant as {mix_up.name}, write {value * mix_up.factor:.3g}."
-    return ""
-
-
 def require_possible(name: str, value: float, limits: tuple[float, float], plausible: PlausibleRange) -> None:
     """Refuse a value outside the hard `limits`, and name the likely mix-up of units."""
-    low, high = limits
-    if not low <= value <= high:
-        remedy = f"Give a value from {low:g} to {high:g}.{mix_up_remedy(plausible, value)}"
-        raise InputError(f"{name} is {value:g}", remedy)
+    name = setting_name(name)
+    try:
+        require_within(name, value, *limits)
+    except InputError as error:
+        if value > 0:
+            error.remedy = with_mix_up(error.remedy, plausible.warnings(name, value))
+        raise

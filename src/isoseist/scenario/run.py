@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.attenuation.choosing import without_shallowness_note
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.places import of_one_event
 from isoseist.core.arrays import Floats, floats
@@ -97,7 +98,7 @@ def run_scenario(
     shaped = shaped_field(earthquake, shaping)
     shaking = Shaking(shaped.field, earthquake.errors, soil)
     if observations is not None:
-        shaking = shaking.given(of_one_event(observations, observed_event, "--observed-event")[0], keep_outliers)
+        shaking = shaking.given(of_one_event(observations, observed_event, "observed_event")[0], keep_outliers)
     grid = shaking.grid(_MAPPED_FROM)
     nodes = Sites.on_grid(grid)
     intensity, sigma = (values(nodes.lon, nodes.lat).reshape(grid.rows, -1) for values in (shaking.mean, shaking.sigma))
@@ -136,13 +137,13 @@ def run_scenario(
         settings={"samples": samples, "seed": seed, "route": shaped.field.route, "keep_outliers": keep_outliers}
         | {"casualties": model.files["casualties"].name, **model.settings},
         inputs={path: digest for holder in holders if holder is not None for path, digest in holder.inputs.items()},
-        notes=distinct([note for note in notes if note.code != "above_least_depth"]),
+        notes=distinct(without_shallowness_note(notes)),
     )
 
 
 def check_sampling(samples: int, seed: int) -> None:
-    require_within("the number of samples", samples, 100, _MOST_SAMPLES)
-    require_within("the seed", seed, 0, 2**32)
+    require_within("samples", samples, 100, _MOST_SAMPLES)
+    require_within("seed", seed, 0, 2**32)
 
 
 def _damaging_km(shaking: Shaking) -> float:

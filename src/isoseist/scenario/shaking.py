@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from isoseist.attenuation.choosing import min_centre_depth_km
 from isoseist.attenuation.correlation import share_between, share_within
 from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.observed.data import Observations
@@ -18,7 +19,6 @@ from isoseist.core.magnitude import Scale
 from isoseist.files.gis.increments import SoilIncrements
 from isoseist.scenario.conditioning import Conditioning, Scatter
 from isoseist.scenario.reports import Reports, prepared
-from isoseist.scenario.shaping import least_depth_km
 
 SCALE_ENDS = (1.0, 12.0)
 REACH_KM = (60.0, 1200.0)
@@ -93,7 +93,9 @@ class Shaking:
         field, (km, depth_km, magnitude) = self.field, self.errors
         magnitudes = field.magnitude + magnitude * np.clip(sources[:, 3:], -3, 3)
         depths_km = field.depth_km * np.exp(min(depth_km / field.depth_km, 1.0) * np.clip(sources[:, 2:3], -3, 3))
-        least_km = np.minimum(least_depth_km(field.route.convert(magnitudes, field.scale, Scale.MS)), field.depth_km)
+        least_km = np.minimum(
+            min_centre_depth_km(field.route.convert(magnitudes, field.scale, Scale.MS)), field.depth_km
+        )
         along, across = along_and_across(places_km, field.azimuth_deg or 0)
         own_along, own_across = along_and_across(km * sources[:, None, :2], field.azimuth_deg or 0)
         offsets = ((along - own_along).astype(np.float32), (across - own_across).astype(np.float32))

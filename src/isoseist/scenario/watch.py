@@ -11,6 +11,7 @@ from isoseist.core.arrays import floats
 from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, IsoseistError
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.messages import joined, message, quoted
 from isoseist.files.formats.event_ids import short_id
 from isoseist.files.formats.fdsn import EventService, ServiceError, TimedOutError, TooMuchDataError, window_parameters
 from isoseist.files.output.writers import replace_json
@@ -27,7 +28,7 @@ _SHORTEST_REQUEST, _SHORTEST_AFTER_TIME_OUT = timedelta(minutes=1), timedelta(da
 # A missing earthquake is asked for this far around its time. The second reply is too short for any service to cut.
 _SEARCHES = (timedelta(minutes=10), timedelta(seconds=2))
 # An event that is never mended must not widen the requests for ever.
-_FAULTS_RETRIED = timedelta(days=30)
+_FAILURES_RETRIED = timedelta(days=30)
 _STATE = "watch.json"
 
 _Rows = dict[str, tuple[Table, int]]
@@ -44,7 +45,7 @@ class Poll:
 
     written: list[Path]
     withdrawn: list[Path]
-    faults: list[str]
+    failures: list[str]
     reasons: dict[Path, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
@@ -64,7 +65,7 @@ class Watch:
         _ = self.region.width_deg  # refuses an impossible region
         if not 2 <= self.min_magnitude <= 9:
             raise InputError.from_code("watch_magnitude_out_of_range", value=self.min_magnitude)
-        require_possible("the days to look back", self.days, (0.01, 366), WATCH_RANGES["days"])
+        require_possible("days", self.days, (0.01, 366), WATCH_RANGES["days"])
 
     def poll(self, now: datetime | None = None) -> Poll:
         """Ask once. A `ServiceError` means that nothing was learnt; the next poll makes up for it."""
@@ -82,8 +83,8 @@ class Watch:
                 try:
                     self._look_for(one, rows, briefed, outcome)
                 except ServiceError as error:
-                    outcome.faults.append(f"{short_id(one.id)} is missing, and asking for it failed: {error.cause}")
-        self._remember(max(min(checked, now), now - _FAULTS_RETRIED) if outcome.faults else now)
+                    outcome.failures.append(message("watch_search_failed", event=short_id(one.id), cause=error.cause))
+        self._remember(max(min(checked, now), now - _FAILURES_RETRIED) if outcome.failures else now)
         return outcome
 
     def _take_in(self, rows: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
@@ -98,23 +99,26 @@ class Watch:
                     raise InputError.from_code("watch_event_without_time")
                 earthquakes.append(earthquake)
             except InputError as error:
-                outcome.faults.append(f"{short_id(key)}: {error.cause}")
+                outcome.failures.append(joined([short_id(key), error.cause], ": "))
         live = {earthquake.id for earthquake in earthquakes}
         # The largest first: it is the one that is waited for.
         for earthquake in sorted(earthquakes, key=_as_mw, reverse=True):
             try:
                 self._handle(earthquake, briefed, live, outcome)
             except IsoseistError as error:
-                outcome.faults.append(f"{short_id(earthquake.id)}: {error}")
+                outcome.failures.append(joined([short_id(earthquake.id), quoted(error)], ": "))
 
     def _disown(self, key: str, kind: str, event: Earthquake | None, briefed: list[Briefed], outcome: Poll) -> None:
         earlier = [one for one in briefed if one.id == key]
         for one in earlier:
             if not one.is_withdrawn:
-                _withdraw(one, f"The service now calls this event: {kind}.", outcome)
+                _withdraw(one, message("watch_event_reclassified", kind=kind), outcome)
         if not earlier and event and self._is_wanted(event):
-            size = f"{event.scale} {event.magnitude:g}"
-            outcome.remarks.append(f"{short_id(key)} ({size}) gets no briefing, since the service calls it: {kind}.")
+            outcome.remarks.append(
+                message(
+                    "watch_event_skipped", event=short_id(key), scale=event.scale, magnitude=event.magnitude, kind=kind
+                )
+            )
 
     def _look_for(self, missing: Briefed, listed: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
         """Withdraw a briefing whose earthquake the service has deleted.
@@ -134,10 +138,8 @@ class Watch:
                     if key not in listed and earthquake.id:
                         self._take_in({key: rows[key]}, briefed, outcome)
                     return
-        reason = "The service no longer lists this event: it was deleted, or merged with another."
-        for key, _ in self._alike(missing, listed):
-            reason += f" It still lists {short_id(key)} at nearly the same time and place."
-        _withdraw(missing, reason, outcome)
+        duplicates = [message("watch_duplicate_listed", event=short_id(key)) for key, _ in self._alike(missing, listed)]
+        _withdraw(missing, joined([message("watch_event_deleted"), *duplicates], " "), outcome)
 
     def _alike(self, briefed: Briefed, rows: _Rows) -> Iterator[tuple[str, Earthquake]]:
         """The earthquakes that may be a briefed one under another id. A small neighbour is none of them."""
@@ -193,11 +195,9 @@ class Watch:
         briefed[:] = [*(one for one in briefed if one is not earlier), new]
         outcome.written.append(new.last)
         if not self._is_wanted(earthquake):
-            where = "below the least magnitude" if _as_listed(earthquake) < self.min_magnitude else "outside the region"
-            outcome.remarks.append(
-                f"{short_id(earthquake.id)} is now {earthquake.scale} {earthquake.magnitude:g} and lies {where}. "
-                f"{new.last} replaces its earlier briefing."
-            )
+            code = "watch_revised_below" if _as_listed(earthquake) < self.min_magnitude else "watch_revised_outside"
+            size = {"scale": earthquake.scale, "magnitude": earthquake.magnitude}
+            outcome.remarks.append(message(code, event=short_id(earthquake.id), folder=new.last, **size))
 
     def _is_wanted(self, earthquake: Earthquake) -> bool:
         is_inside = bool(self.region.holds(floats(earthquake.lon), floats(earthquake.lat)))

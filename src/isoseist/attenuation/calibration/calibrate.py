@@ -18,7 +18,7 @@ from isoseist.attenuation.calibration.zones import NEAR_BOUNDARY_KM, RANGES, Cal
 from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, FEWEST_POINTS
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
-from isoseist.attenuation.plausible import FLAGS, range_warnings
+from isoseist.attenuation.plausible import setting_warnings
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.magnitude import Route, Scale
@@ -64,7 +64,7 @@ def calibrate(
     """
     selection, route = selection or Selection(), Route(route)
     require_within("b", USUAL_B if b is None else b, *RANGES["b"])
-    require_within("the damaging degree", damaging, 1, 12)
+    require_within("damaging", damaging, 1, 12)
     if check_only and not (zones and any(zone.law for zone in zones.zones)):
         raise InputError.from_code("calibration_nothing_to_check")
     observations = with_lasting_names(observations, earlier, route)
@@ -87,7 +87,7 @@ def calibrate(
     means = [replace(zone, zone=zone.before) for zone in means] if check_only else means
     controls = _controls(means, sample, check_only, damaging) if sample else []
     notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]
-    notes += range_warnings(FLAGS, {"--b": b, "--damaging": damaging})
+    notes += setting_warnings(b=b, damaging=damaging)
     notes += sample.conversion_notes(Scale.MS) if sample else []
     notes += [*given_notes(observations, new, usual_b, route), *joining_notes]
     was = {event.event: event.b for event in earlier if not math.isnan(event.c)}

@@ -17,6 +17,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import TangentPlane
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, checked_outline, contains
 from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
@@ -138,7 +139,7 @@ def read_calibration_zones(
     zones = []
     for index, (name, geometry) in enumerate(zip(distinct_names(table), features.geometries, strict=True)):
         given = {key: None if math.isnan(column[index]) else float(column[index]) for key, column in values.items()}
-        with located(path, f"zone '{name}' (feature {index + 1})"):
+        with located(path, message("at_calibration_zone", name=name, number=index + 1)):
             scale = Scale(table.text("scale")[index] or Scale.MS)
             zones.append(CalibrationZone(name=name, outline=checked_outline(geometry), scale=scale, **given))
     inputs = {part: checksum(part) for part in files_of(path)}
@@ -164,7 +165,7 @@ def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note
         raise InputError.from_code(
             "axis_ratios_mixed",
             file=table.path,
-            where=f"{table.row_word} {table.rows[first]}",
+            where=table.at(first),
             header=table.headers[RATIO.name],
         )
     note = assumption("ratios_inverted", file=table.path.name)

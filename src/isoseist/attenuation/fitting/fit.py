@@ -21,7 +21,7 @@ from isoseist.attenuation.registry import built_in_names
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, choose_from, located, require_within
 from isoseist.core.magnitude import Route, Scale
-from isoseist.core.messages import message
+from isoseist.core.messages import joined, message, setting_name
 from isoseist.core.notes import Note, assumption, distinct
 from isoseist.core.progress import Progress, no_progress
 
@@ -145,7 +145,7 @@ def fit_law(
         ranges = ELLIPSE_KEYS if form.subject == "minor/major" else LAW_KEYS
         # A term is held at 0 to leave it out.
         for term, value in fixed.items():
-            notes += ranges[f"coefficients.{term}"].warnings(f"--fix {term}", value or None)
+            notes += ranges[f"coefficients.{term}"].warnings(joined([setting_name("fixed"), term], " "), value or None)
     notes += method_notes(form, rows, has_jackknife, estimate.has_converged, truncated)
     if form.subject == "I":
         notes += outlier_notes(sample, (cases.observed - predicted) / max(estimate.sigma, 0.1))
@@ -184,7 +184,7 @@ def _check(form: Form, method: str, fixed: dict[str, float], truncated: bool, se
     for term, value in fixed.items():
         if term not in form.terms:
             raise InputError.from_code("fit_term_unknown", remedy=choose_from(term, form.terms), form=form, term=term)
-        require_within(f"the coefficient {term}", value, -100, 100)
+        require_within(message("the_law_coefficient", term=term), value, -100, 100)
         if term in ("lg_r", "r", "r_minus_h") and value > 0:
             raise InputError.from_code("fit_fixed_term_rises", term=term, value=value)
     if truncated and (method != "random-effects" or form.subject != "I"):

@@ -16,7 +16,7 @@ from isoseist.attenuation.location.posterior import SEARCHED_KM, Draws, Likeliho
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.observed.places import of_one_event, strongest_place
-from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
+from isoseist.attenuation.plausible import checking_settings
 from isoseist.attenuation.ranges import extrapolation_notes, require_point_law
 from isoseist.attenuation.registry import DEFAULT_LAW, get_model
 from isoseist.attenuation.source_size import source_height_km
@@ -107,13 +107,11 @@ def locate(
     """
     law = law or get_model(DEFAULT_LAW)
     require_point_law(law)
-    flags = {"--depth": depth_km, "--max-distance": max_distance_km, "--min-intensity": min_intensity}
-    warnings = range_warnings(FLAGS, flags)
-    with naming_mix_ups(warnings):
+    with checking_settings(depth_km=depth_km, max_distance_km=max_distance_km, min_intensity=min_intensity) as warnings:
         if depth_km is not None:
-            require_within("the depth in km", depth_km, 1, 800)
-        require_within("the largest distance in km", max_distance_km, 1, 20_100)
-    observations, name = of_one_event(observations, event, "--event-id")
+            require_within("depth_km", depth_km, 1, 800)
+        require_within("max_distance_km", max_distance_km, 1, 20_100)
+    observations, name = of_one_event(observations, event, "event")
     observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
     observations = observations.without(observations.intensity < (min_intensity or 0), Reason.TOO_WEAK)
     observations.require_used(_FEWEST_POINTS)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import joined, message, term
 from isoseist.core.notes import Note, assumption, warning
 
 
@@ -60,15 +61,13 @@ _SLIPS = {
 _MAY_LACK_A_COLUMN = {Reason.NO_POSITION, Reason.NO_EPICENTRE, Reason.NO_MAGNITUDE, Reason.NO_DEPTH}
 # A few rows may lack these. Many are a sign of merged cells, or of a column that was not read.
 _GAPS, _MANY_GAPS = {Reason.NO_INTENSITY, Reason.NO_POSITION}, 0.2
-_REMEDIES = {
-    Reason.NO_EVENT: "Give a table of the earthquakes with --events, and the same ids in both.",
-    Reason.NO_EPICENTRE: "Give the epicentres in columns event_lon and event_lat, or in a table with --events.",
-    Reason.NO_MAGNITUDE: "Give the magnitudes, and their scale in the header or with --scale.",
-    Reason.NO_DEPTH: "Give the depths, or one for all that lack it with --default-depth.",
-    Reason.NO_POSITION: "Give each row lon and lat, or its distance. A column is named with --column FIELD=HEADER, "
-    "where FIELD is lon, lat, distance_km (from the epicentre), hypocentral_km, or semi_major_km and semi_minor_km "
-    "(half the axes).",
-    Reason.WRONG_EPICENTRE: "Check the signs of the coordinates, and that longitude and latitude are not swapped.",
+_REMEDY_CODES = {
+    Reason.NO_EVENT: "give_events_table",
+    Reason.NO_EPICENTRE: "give_epicentres",
+    Reason.NO_MAGNITUDE: "give_event_magnitudes",
+    Reason.NO_DEPTH: "give_event_depths",
+    Reason.NO_POSITION: "give_point_positions",
+    Reason.WRONG_EPICENTRE: "check_epicentre_signs",
 }
 
 Reasons = NDArray[np.object_]
@@ -168,19 +167,33 @@ class Observations:
 
     def _unread(self) -> str:
         shown = abridge([f"'{header[:40]}'" for header in self.unread_headers], 40)
-        return f"; the columns that are not recognised are {shown}" if shown else ""
+        return message("observations_unread_columns", headers=shown) if shown else ""
 
     def require_used(self, fewest: int = 1) -> None:
-        if (count := int(self.used.sum())) < fewest:
-            dropped = [f"{number} {reason}" for reason, number in self.dropped.items()]
-            remedy = next((_REMEDIES[reason] for reason in self.dropped if reason in _REMEDIES), "Add observations.")
-            raise InputError(
-                f"{count} of its {len(self)} rows can be used, and the least is {fewest}"
-                + (f"; left out: {'; '.join(dropped)}" if dropped else "")
-                + (self._unread() if self.dropped.keys() & _MAY_LACK_A_COLUMN else ""),
-                remedy,
-                file=self.path,
-            )
+        count = int(self.used.sum())
+        if count >= fewest:
+            return
+        details: list[str] = []
+        if self.dropped:
+            counts = [
+                message("observations_reason_count", count=number, reason=term(reason))
+                for reason, number in self.dropped.items()
+            ]
+            details.append(message("observations_left_out", reasons=joined(counts, "; ")))
+        if self.dropped.keys() & _MAY_LACK_A_COLUMN:
+            details.append(self._unread())
+        remedy_code = next(
+            (_REMEDY_CODES[reason] for reason in self.dropped if reason in _REMEDY_CODES), "add_observations"
+        )
+        raise InputError.from_code(
+            "observations_too_few",
+            file=self.path,
+            remedy=message(remedy_code),
+            count=count,
+            rows=len(self),
+            minimum=fewest,
+            details=joined(details, ""),
+        )
 
     def all_notes(self) -> list[Note]:
         """What was assumed in reading, and the rows that are left out."""
@@ -188,13 +201,9 @@ class Observations:
         for reason, count in self.dropped.items():
             is_slip = reason in _SLIPS or (reason in _GAPS and count > _MANY_GAPS * len(self))
             kind = warning if is_slip else assumption
-            notes.append(
-                kind(
-                    "rows_dropped",
-                    file=self.path.name,
-                    count=count,
-                    reason=str(reason),
-                    rows=", ".join(map(str, self.rows[self.reasons == reason][:8])) + ", …" * (count > 8),
-                )
-            )
+            rows = self.rows[self.reasons == reason]
+            listed = ", ".join(map(str, rows[:8]))
+            if count > 8:
+                listed += ", …"
+            notes.append(kind("rows_dropped", file=self.path.name, count=count, reason=str(reason), rows=listed))
         return notes

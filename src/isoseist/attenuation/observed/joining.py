@@ -7,6 +7,7 @@ import numpy as np
 from isoseist.attenuation.observed.labels import event_labels, identifying_parts
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
@@ -50,9 +51,9 @@ def index_in(ids: tuple[str, ...], keys: list[str], points: Table, listed: Table
         raise InputError.from_code(
             "observations_events_unmatched",
             file=points.path,
-            unmatched=lost or "unnamed",
+            unmatched=lost or message("events_unnamed"),
             listed=listed.path.name,
-            known=known or "unnamed",
+            known=known or message("events_unnamed"),
         )
     note = warning("events_unmatched", file=points.path.name, lost=lost, listed=listed.path.name, known=known)
     return index, [note] if lost else []

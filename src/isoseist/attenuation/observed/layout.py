@@ -10,7 +10,7 @@ from isoseist.attenuation.calibration.zones import RANGES, RATIO
 from isoseist.attenuation.observed.distances import in_km
 from isoseist.attenuation.observed.fields import EVENT_FIELDS, RADIUS_FIELDS, SOURCE_FIELDS, has_intensities
 from isoseist.attenuation.observed.labels import event_labels
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError, abridge, at_row
 from isoseist.core.notes import assumption
 from isoseist.files.tables.cells import is_blank, parse_number
 from isoseist.files.tables.headers import header_key
@@ -51,13 +51,8 @@ def with_degrees_from_subtitles(table: Table) -> Table | None:
         "subtitle_shares_row",
     )
     for number, row in {**table.remarks, **lone}.items():
-        if table.rows[0] < number < table.rows[-1] and (doubt := _doubt(text := " ".join(row))):
-            raise InputError(
-                f"the subtitle '{text[:60]}' {doubt}",
-                "Add a column for the intensity, and one for the earthquake if there are several.",
-                file=table.path,
-                where=f"row {number}",
-            )
+        if table.rows[0] < number < table.rows[-1]:
+            _refuse_doubtful_subtitle(" ".join(row), table, number)
     table = table.take(np.flatnonzero(~np.isin(table.rows, list(lone))))
     numbers = sorted(subtitles)
     texts = ["", *(subtitles[number] for number in numbers)]
@@ -74,10 +69,11 @@ def _subtitle(cells: Sequence[str]) -> str:
     return " ".join(telling or cells)
 
 
-def _doubt(text: str) -> str:
+def _refuse_doubtful_subtitle(text: str, table: Table, row: int) -> None:
     if re.fullmatch(r"(?i)[\divx\W]+", text) and re.search(r"\w", text):
-        return "may be a degree or another number"
-    return "seems to start another earthquake" if _AN_EARTHQUAKE.search(text) and text[0] not in "*#" else ""
+        raise InputError.from_code("subtitle_may_be_degree", file=table.path, where=at_row(row), text=text[:60])
+    if _AN_EARTHQUAKE.search(text) and text[0] not in "*#":
+        raise InputError.from_code("subtitle_starts_earthquake", file=table.path, where=at_row(row), text=text[:60])
 
 
 def _filled_down(table: Table) -> Table:

@@ -11,6 +11,7 @@ from isoseist.attenuation.observed.labels import with_iso_dates
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, wrap_longitude
+from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import parse_angle
 from isoseist.files.tables.coordinates import minutes_as_decimals, turn_by_header
@@ -52,8 +53,12 @@ def by_event(observations: Observations) -> dict[int, Ints]:
     return dict(zip(events.tolist(), np.split(rows, starts[1:]), strict=False))
 
 
-def of_one_event(observations: Observations, event: str | None, flag: str) -> tuple[Observations, str]:
-    """The rows of the only earthquake, or of that with the words of `event` in its name; and its name."""
+def of_one_event(observations: Observations, event: str | None, setting: str) -> tuple[Observations, str]:
+    """Select one earthquake's rows, and give its name.
+
+    `event` is its id or words of its name, and may be None if there is only one. `setting` is the name of the caller's
+    setting that gave `event`.
+    """
     observations.require_intensities()
     ids = observations.events.ids
     present = {ids[number]: number for number in np.unique(observations.event).tolist() if number >= 0}
@@ -61,7 +66,10 @@ def of_one_event(observations: Observations, event: str | None, flag: str) -> tu
         return observations, next(iter(present), "")
     if event is None:
         raise InputError.from_code(
-            "observations_several_events", file=observations.path, events=abridge(list(present)), setting=flag
+            "observations_several_events",
+            file=observations.path,
+            events=abridge(list(present)),
+            setting=setting_name(setting),
         )
     wanted = with_iso_dates(event).casefold()
     # A short number is no word where it is part of a date or a magnitude.

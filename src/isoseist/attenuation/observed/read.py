@@ -24,7 +24,7 @@ from isoseist.attenuation.observed.joining import OWN_FIELDS, index_in, matching
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.attenuation.observed.layout import tidied_events, tidied_points, with_degrees_from_subtitles
 from isoseist.attenuation.observed.places import placed, read_points
-from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
+from isoseist.attenuation.plausible import checking_settings
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.magnitude import Scale
@@ -172,9 +172,8 @@ def _with_depths(events: Events, default_km: float | None) -> tuple[Events, list
     missing = np.isnan(events.depth_km)
     if default_km is None or not missing.any():
         return events, []
-    warnings = range_warnings(FLAGS, {"--default-depth": default_km})
-    with naming_mix_ups(warnings):
-        require_within("the default depth in km", default_km, 1, 800)
+    with checking_settings(default_depth_km=default_km) as warnings:
+        require_within("default_depth_km", default_km, 1, 800)
     note = assumption("default_depth", count=int(missing.sum()), km=default_km)
     return replace(events, depth_km=np.where(missing, default_km, events.depth_km)), [note, *warnings]
 

@@ -11,7 +11,7 @@ from isoseist.attenuation.field import conversion_notes
 from isoseist.attenuation.linear import LEAST_DEPTH_KM
 from isoseist.attenuation.model import Inputs, Model
 from isoseist.attenuation.observed.data import Observations, Reason
-from isoseist.attenuation.plausible import FLAGS, naming_mix_ups, range_warnings
+from isoseist.attenuation.plausible import checking_settings, setting_warnings
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.magnitude import Route, Scale
@@ -29,15 +29,15 @@ class Selection:
     within_complete_distance: bool = False
 
     def __post_init__(self) -> None:
-        with naming_mix_ups(self.warnings):
-            require_within("the largest distance in km", self.max_distance_km, 1, 20_100)
+        with checking_settings(max_distance_km=self.max_distance_km):
+            require_within("max_distance_km", self.max_distance_km, 1, 20_100)
         if self.min_intensity is not None:
-            require_within("the lowest intensity", self.min_intensity, 1, 12)
+            require_within("min_intensity", self.min_intensity, 1, 12)
 
     @property
     def warnings(self) -> list[Note]:
         """Of values that are possible but implausible."""
-        return range_warnings(FLAGS, {"--max-distance": self.max_distance_km, "--min-intensity": self.min_intensity})
+        return setting_warnings(max_distance_km=self.max_distance_km, min_intensity=self.min_intensity)
 
     def applied(self, observations: Observations) -> Observations:
         events, intensity, distance_km = observations.events, observations.intensity, observations.epicentral_km

@@ -1,6 +1,8 @@
 """The commands of `isoseist attenuation` that work on observed intensities."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,18 +18,21 @@ from isoseist.cli.options import (
     Sheet,
     Writing,
     pairs_of,
-    remedies_as_flags,
 )
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.core.messages import joined, message
+from isoseist.core.progress import Progress
+from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
-    from isoseist.attenuation import Observations, Selection
+    from isoseist.attenuation import Selection
+    from isoseist.attenuation.operations.observed import ObservationFiles
 
 app = typer.Typer()
 
-MaxDistance = Annotated[float, typer.Option(help="Leave out what lies farther from the epicentre, in km.")]
-MinIntensity = Annotated[float | None, typer.Option(help="Leave out what is weaker.")]
+MaxDistance = Annotated[float, typer.Option(help="Leave out points farther from the epicentre than this, in km.")]
+MinIntensity = Annotated[float | None, typer.Option(help="Leave out points of a lower intensity than this.")]
 
 
 @dataclass
@@ -39,44 +44,46 @@ class Points:
     sheet: Sheet = None
     encoding: Encoding = None
 
-    def read(self, **more: object) -> "Observations":
-        from isoseist.attenuation import read_observations
+    def files(self) -> "ObservationFiles":
+        from isoseist.attenuation.operations.observed import ObservationFiles
 
-        with remedies_as_flags():
-            columns = pairs_of(self.column, "--column", "intensity=Балл")
-            return read_observations(self.file, columns=columns, sheet=self.sheet, encoding=self.encoding, **more)  # type: ignore[arg-type]
+        columns = pairs_of(self.column, "--column", "intensity=Балл")
+        return ObservationFiles(self.file, columns, self.sheet, self.encoding)
 
 
 @dataclass
 class Earthquakes:
-    """The flags that tell of the earthquakes, and which of their observations to take."""
+    """The flags that describe the earthquakes and select their observations."""
 
     events: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="The earthquakes, if they are in a table of their own. --encoding serves it too, and so do --sheet "
-            "and --column if it has that sheet or column.",
+            help="The earthquakes, if they are in a table of their own. --encoding applies to it too, and so do "
+            "--sheet and --column if it has that sheet or column.",
         ),
     ] = None
-    events_sheet: Annotated[str | None, typer.Option(help="Their sheet; of POINTS, if there is no --events.")] = None
-    events_column: Annotated[list[str] | None, typer.Option(metavar="FIELD=HEADER", help="As --column, for them.")] = (
-        None
-    )
+    events_sheet: Annotated[
+        str | None, typer.Option(help="The earthquakes' sheet; in POINTS if there is no --events.")
+    ] = None
+    events_column: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="As --column, for the earthquakes.")
+    ] = None
     scale: ScaleName = None
-    default_depth: Annotated[float | None, typer.Option(help="For earthquakes without one, in km.")] = None
+    default_depth: Annotated[float | None, typer.Option(help="Depth in km of earthquakes that have none.")] = None
     max_distance: MaxDistance = 1000.0
     min_intensity: MinIntensity = None
     from_complete_intensity: Annotated[
-        bool, typer.Option("--from-complete-intensity", help="Leave out what is below each earthquake's Ic.")
+        bool, typer.Option("--from-complete-intensity", help="Leave out points below each earthquake's Ic.")
     ] = False
     within_complete_distance: Annotated[
-        bool, typer.Option("--within-complete-distance", help="Leave out what is beyond each earthquake's Dc.")
+        bool, typer.Option("--within-complete-distance", help="Leave out points beyond each earthquake's Dc.")
     ] = False
     route: RouteName = "ibragimov2024"
 
-    def read(self, points: Points) -> "Observations":
-        return points.read(
+    def files(self, points: Points) -> "ObservationFiles":
+        return replace(
+            points.files(),
             events=self.events,
             events_sheet=self.events_sheet,
             event_columns=pairs_of(self.events_column, "--events-column", "event_id=Код"),
@@ -96,6 +103,14 @@ class Earthquakes:
         )
 
 
+@contextmanager
+def _running(quiet: bool) -> Iterator[Progress]:
+    """Show an operation's progress, and have its messages name the flags that differ from its settings."""
+    flags = {"event_columns": "events_column", "event": "event_id", "fixed": "fix"}
+    with renamed_settings(**flags), progress_display(quiet) as progress:
+        yield progress
+
+
 @app.command(epilog="Example: isoseist attenuation fit points.csv --events events.csv --fix m=1.5 --out fit")
 @grouped
 def fit(
@@ -108,65 +123,56 @@ def fit(
     ] = "blake-shebalin",
     method: Annotated[str, typer.Option(help="least-squares or random-effects.")] = "least-squares",
     fix: Annotated[
-        list[str] | None, typer.Option(metavar="TERM=VALUE", help="Hold a coefficient, with its sign: lg_r=-3.5.")
+        list[str] | None, typer.Option(metavar="TERM=VALUE", help="Fix a coefficient, with its sign: lg_r=-3.5.")
     ] = None,
     truncated: Annotated[
-        bool, typer.Option("--truncated", help="Allow for intensities below the lowest taken being missed.")
+        bool, typer.Option("--truncated", help="Allow for unreported intensities below the lowest one used.")
     ] = False,
     law_scale: Annotated[
-        str | None, typer.Option(help="The magnitude that the law takes; the data's by default.")
+        str | None, typer.Option(help="The law's magnitude scale; that of the data by default.")
     ] = None,
     name: Annotated[str, typer.Option(help="The law's name in later results.")] = "fitted",
 ) -> None:
     """Fit a law, the epicentral intensity or the axis ratio to intensity points or isoseismals."""
-    from isoseist.attenuation import fit_law
-    from isoseist.core import InputError
-    from isoseist.files.tables.cells import parse_number
-    from isoseist.report import write_fit
+    from isoseist.attenuation.operations.observed import FitSettings, run_fit
 
-    writing.check()
-    try:
-        fixed = {term: parse_number(value) for term, value in pairs_of(fix, "--fix", "m=1.5").items()}
-    except ValueError as error:
-        raise InputError(f"--fix {' '.join(fix or ())} cannot be read", "Write it as --fix m=1.5.") from error
-    with progress_display(writing.quiet) as progress:
-        found = fit_law(
-            earthquakes.read(points),
-            form,
-            method=method,  # type: ignore[arg-type]
-            fixed=fixed,
-            truncated=truncated,
-            selection=earthquakes.selection,
-            scale=law_scale,
-            route=earthquakes.route,
-            name=name,
-            progress=progress,
-        )
-        write_fit(found, **writing.options)
-    done = f"{found.formula}, with M as {found.scale} and sigma {found.sigma:.3f}, from {len(found.observed)} cases."
-    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
+    settings = FitSettings(
+        observations=earthquakes.files(points),
+        selection=earthquakes.selection,
+        route=earthquakes.route,
+        form=form,
+        method=method,  # type: ignore[arg-type]
+        fixed=pairs_of(fix, "--fix", "m=1.5"),
+        truncated=truncated,
+        scale=law_scale,
+        name=name,
+    )
+    with _running(writing.quiet) as progress:
+        result = run_fit(settings, writing.destination, progress)
+    count = len(result.observed)
+    done = message("law_fitted", formula=result.formula, scale=result.scale, sigma=result.sigma, count=count)
+    print_outcome(done, result.notes, writing.out, writing.report, writing.quiet)
 
 
 @app.command(epilog="Example: isoseist attenuation rank points.csv --events events.csv --out ranking")
 @grouped
 def rank(points: Points, earthquakes: Earthquakes, writing: Writing, law: Laws = None) -> None:
     """Rank laws on observations by LH, LLH and EDR, and weigh them for a study."""
-    from isoseist.attenuation import find_law, rank_laws
-    from isoseist.report import write_ranking
+    from isoseist.attenuation.operations.observed import RankingSettings, run_ranking
 
-    writing.check()
-    laws = [find_law(name) for name in law or ()]
-    found = rank_laws(earthquakes.read(points), laws, selection=earthquakes.selection, route=earthquakes.route)
-    write_ranking(found, **writing.options)
+    settings = RankingSettings(
+        observations=earthquakes.files(points), selection=earthquakes.selection, route=earthquakes.route, laws=law or ()
+    )
+    with _running(writing.quiet) as progress:
+        result = run_ranking(settings, writing.destination, progress)
     if not writing.quiet:
         rows = [
-            {"law": s.law.name, "weight": s.weight, "class": s.lh_class, "LLH": s.llh, "EDR": s.edr}
-            for s in found.scores
+            {"law": score.law.name, "weight": score.weight, "class": score.lh_class, "LLH": score.llh, "EDR": score.edr}
+            for score in result.scores
         ]
         print_table(rows, dict.fromkeys(("weight", "LLH", "EDR"), ".3f"))
-    print_outcome(
-        f"Ranked on {len(found.sample.rows)} points.", found.notes, writing.out, writing.report, writing.quiet
-    )
+    done = message("laws_ranked", count=len(result.sample.rows))
+    print_outcome(done, result.notes, writing.out, writing.report, writing.quiet)
 
 
 @app.command(epilog="Example: isoseist attenuation locate points.csv --event-id 1902 --out location")
@@ -174,37 +180,41 @@ def rank(points: Points, earthquakes: Earthquakes, writing: Writing, law: Laws =
 def locate(
     points: Points,
     writing: Writing,
-    event_id: Annotated[str | None, typer.Option(help="Its id or a word of its name, if the file has several.")] = None,
+    event_id: Annotated[
+        str | None, typer.Option(help="The earthquake's id or a word of its name, if the file has several.")
+    ] = None,
     law: Annotated[str, typer.Option(metavar="NAME|FILE", help="The law of the region.")] = "artikov2020_depth",
-    depth: Annotated[float | None, typer.Option(help="Hold the depth at this many km.")] = None,
-    circular: Annotated[bool, typer.Option("--circular", help="Seek no ellipse.")] = False,
+    depth: Annotated[float | None, typer.Option(help="Fix the depth at this many km.")] = None,
+    circular: Annotated[bool, typer.Option("--circular", help="Assume circular isoseismals.")] = False,
     max_distance: MaxDistance = 1000.0,
     min_intensity: MinIntensity = None,
 ) -> None:
     """Find an earthquake's epicentre, magnitude, depth and ellipse from its intensity points."""
-    from isoseist import attenuation
-    from isoseist.report import write_location
+    from isoseist.attenuation.operations.observed import LocationSettings, run_location
 
-    writing.check()
-    with progress_display(writing.quiet) as progress:
-        found = attenuation.locate(
-            points.read(),
-            attenuation.find_law(law),
-            event=event_id,
-            depth_km=depth,
-            elliptical=not circular,
-            min_intensity=min_intensity,
-            max_distance_km=max_distance,
-            progress=progress,
-        )
-        write_location(found, **writing.options)
-    done = (
-        f"Longitude {found.lon:.2f}, latitude {found.lat:.2f}, within {found.epicentre_error_km:.0f} km; "
-        f"{found.field.scale} {'{:.1f} ({:.1f} to {:.1f})'.format(*found.magnitude)}; "
-        f"depth {'{:.0f} km ({:.0f} to {:.0f})'.format(*found.depth_km)}."
+    settings = LocationSettings(
+        observations=points.files(),
+        law=law,
+        event=event_id,
+        depth_km=depth,
+        elliptical=not circular,
+        min_intensity=min_intensity,
+        max_distance_km=max_distance,
     )
-    done = f"Earthquake {found.event}. {done}" if event_id else done
-    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
+    with _running(writing.quiet) as progress:
+        result = run_location(settings, writing.destination, progress)
+    done = message(
+        "located_source",
+        lon=result.lon,
+        lat=result.lat,
+        km=result.epicentre_error_km,
+        scale=result.field.scale,
+        magnitude=message("located_magnitude", **result.magnitude._asdict()),
+        depth=message("located_depth", **result.depth_km._asdict()),
+    )
+    if event_id:
+        done = joined([message("located_event", event=result.event), done], " ")
+    print_outcome(done, result.notes, writing.out, writing.report, writing.quiet)
 
 
 @app.command(
@@ -217,45 +227,44 @@ def zones(
     writing: Writing,
     zones_file: Annotated[
         Path | None,
-        typer.Option("--zones", metavar="FILE", help="Polygons; by default one around all the earthquakes."),
+        typer.Option(
+            "--zones", metavar="FILE", help="The zones' polygons; by default one zone around all the earthquakes."
+        ),
     ] = None,
-    layer: Annotated[str | None, typer.Option(help="Of the zones' file.")] = None,
-    crs: Annotated[str | None, typer.Option(help="Of the zones' file, if it names none: EPSG:28412.")] = None,
+    layer: Annotated[str | None, typer.Option(help="Layer of the zones' file.")] = None,
+    crs: Annotated[str | None, typer.Option(help="Coordinate system of the zones, such as EPSG:28412.")] = None,
     update: Annotated[
         Path | None, typer.Option(metavar="DIR", help="An earlier calibration, which these earthquakes join.")
     ] = None,
     b: Annotated[
         float | None, typer.Option("--b", help="The fixed b; by default a zone's own, the earlier one, or 1.5.")
     ] = None,
-    check: Annotated[bool, typer.Option("--check", help="Only control the zones; keep their parameters.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Only check the zones, and keep their parameters.")] = False,
     damaging: Annotated[float, typer.Option(help="The degree from which the control's limit applies.")] = 6.0,
 ) -> None:
     """Calibrate zones on surveyed earthquakes, or on a table of their nu and c."""
-    from isoseist import attenuation
-    from isoseist.core.remedies import without_settings
-    from isoseist.report import write_calibration
+    from isoseist.attenuation.operations.observed import CalibrationSettings, run_calibration
 
-    writing.check()
-    earlier, given = attenuation.read_calibration(update) if update else ((), None)
-    with remedies_as_flags(layer="--layer"), without_settings("columns"):
-        given = attenuation.read_calibration_zones(zones_file, layer=layer, crs=crs) if zones_file else given
-    found = attenuation.calibrate(
-        earthquakes.read(points),
-        given,
-        earlier=earlier,
+    settings = CalibrationSettings(
+        observations=earthquakes.files(points),
+        selection=earthquakes.selection,
+        route=earthquakes.route,
+        zones=zones_file,
+        layer=layer,
+        crs=crs,
+        update=update,
         b=b,
         check_only=check,
         damaging=damaging,
-        selection=earthquakes.selection,
-        route=earthquakes.route,
     )
-    write_calibration(found, **writing.options)
+    with _running(writing.quiet) as progress:
+        result = run_calibration(settings, writing.destination, progress)
     if not writing.quiet:
         styles = {"b": "g", "nu": ".2f", "c": ".2f", "azimuth_deg": ".0f", "major_over_minor": ".2f"}
         rows = [
-            {"zone": m.zone.name, "events": len(m.members)} | {k: getattr(m.zone, k) for k in styles}
-            for m in found.means
+            {"zone": means.zone.name, "events": len(means.members)} | {key: getattr(means.zone, key) for key in styles}
+            for means in result.means
         ]
         print_table(rows, styles)
-    done = f"Suggested splits and merges: {len(found.suggestions)}."
-    print_outcome(done, found.notes, writing.out, writing.report, writing.quiet)
+    done = message("zones_calibrated", count=len(result.suggestions))
+    print_outcome(done, result.notes, writing.out, writing.report, writing.quiet)

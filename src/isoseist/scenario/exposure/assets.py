@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,12 +18,21 @@ class Places:
     """What results are listed by. A place is a "settlement", the "countryside" or "area" around one, or a "site"."""
 
     names: Sequence[str]
-    russian_names: Sequence[str]
     kinds: Sequence[str]
     countries: Sequence[str]
+    local_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def names_in(self, language: str) -> Sequence[str]:
+        """The places' names in a language; empty where there is none."""
+        return self.local_names.get(language) or [""] * len(self)
+
+    @property
+    def russian_names(self) -> Sequence[str]:
+        """The places' Russian names; empty where there is none."""
+        return self.names_in("ru")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,15 +95,17 @@ class Joined:
 
     def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> Exposure:
         parts = [part.around(lon, lat, reach_km, year) for part in self.parts]
-        numbers: dict[tuple[object, ...], int] = {}
+        languages = sorted({language for part in parts for language in part.places.local_names})
+        numbers: dict[tuple[Any, ...], int] = {}
         place = []
         for part in parts:
-            keys = zip(
-                *vars(part.places).values(),
-                *(axis.round(1).tolist() if any(part.places.names) else axis.tolist() for axis in part.centres()),
-                strict=True,
-            )
+            places, (lons, lats) = part.places, part.centres()
+            if any(places.names):
+                lons, lats = lons.round(1), lats.round(1)
+            texts = [places.names, places.kinds, places.countries, *map(places.names_in, languages)]
+            keys = zip(*texts, lons.tolist(), lats.tolist(), strict=True)
             place.append(np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)[part.place])
+        names, kinds, countries, *local_names = ([str(key[n]) for key in numbers] for n in range(3 + len(languages)))
         occupants = None
         if any(part.occupants is not None for part in parts):
             occupants = floats(
@@ -109,7 +120,7 @@ class Joined:
             is_built_in=False,
             occupants=occupants,
             place=np.concatenate(place),
-            places=Places(*([str(key[n]) for key in numbers] for n in range(4))),
+            places=Places(names, kinds, countries, dict(zip(languages, local_names, strict=True))),
             notes=tuple(note for part in parts for note in part.notes),
             inputs={path: digest for part in parts for path, digest in part.inputs.items()},
         )

@@ -74,11 +74,18 @@ def spread(rows: Ints, urban_from: float) -> Spread:
         people=np.append(people / counts[town], (data["countryside"][seats] / is_used.sum(axis=1))[seat]),
         row=listed[place],
         place=place,
-        places=Places(
-            data["name"][listed].tolist(), data["name_ru"][listed].tolist(), kinds, data["country"][listed].tolist()
-        ),
+        places=Places(data["name"][listed].tolist(), kinds, data["country"][listed].tolist(), local_names(listed)),
         is_urban=np.append(people >= urban_from, np.zeros(len(seat), dtype=bool)),
     )
+
+
+def local_names(rows: Ints) -> dict[str, list[str]]:
+    """The names of some built-in settlements, for each language that the table has. A row of −1 has none."""
+    return {
+        column.removeprefix("name_"): np.append(names, "")[rows].tolist()
+        for column, names in settlements().items()
+        if column.startswith("name_")
+    }
 
 
 def by_class(people: Floats, countries: NDArray[Any], is_urban: NDArray[np.bool_], model: LossModel) -> Floats:

@@ -16,7 +16,6 @@ from isoseist.scenario.loss.model import LossModel
 # MSK-64's types А, Б, В are EMS-98's A, B, C. The Cyrillic В looks like a Latin B.
 _CYRILLIC = {"А": "A", "Б": "B", "В": "C", "С": "C", "Д": "D", "Е": "E"}
 _PREFIXES, _UNITS = ("", "class", "type", "класс", "тип", "типа"), ("", "шт", "ед", "зданий")
-_MAPPING = "Use {}; or add a pattern to taxonomy.csv, which `isoseist scenario model DIR` writes."
 _ROUNDING = 0.03
 
 
@@ -43,7 +42,12 @@ def shares_of_labels(table: Table, model: LossModel) -> Floats:
     if "Б" in labels and "B" in labels and "В" not in labels:
         raise InputError.from_code("exposure_class_alphabets_mixed", file=table.path)
     shares = [model.shares_of(_latin(label, set(labels), table)) for label in labels]
-    table.refuse(np.array([one is None for one in shares])[which], "class", "exposure_class_unknown")
+    table.refuse(
+        np.array([one is None for one in shares])[which],
+        "class",
+        "exposure_class_unknown",
+        classes=", ".join(model.classes),
+    )
     return floats(np.array(shares)[which])
 
 
@@ -56,8 +60,12 @@ def class_columns(table: Table, model: LossModel) -> dict[str, Floats]:
     columns = {}
     for field, label in labels.items():
         if (shares := model.shares_of(_latin(label, set(labels.values()), table))) is None:
-            cause = f"the column '{table.headers[field]}' is of no class of the model"
-            raise InputError(cause, _MAPPING.format(", ".join(model.classes)), file=table.path)
+            raise InputError.from_code(
+                "exposure_class_column_unknown",
+                file=table.path,
+                header=table.headers[field],
+                classes=", ".join(model.classes),
+            )
         columns[field] = shares
     return columns
 
@@ -77,7 +85,6 @@ def shares_of_columns(table: Table, columns: dict[str, Floats], buildings: Float
     if are_shares:
         table.refuse(~is_whole, first, "exposure_shares_sum")
     else:
-        remedy = "Correct them, and check that each class has a column such as A or C7."
         table.refuse(np.isfinite(buildings) & ~is_count, "buildings", "exposure_buildings_sum")
     note = assumption(
         "class_columns",

@@ -11,7 +11,7 @@ from isoseist.files.gis.rasters import summed_raster
 from isoseist.files.text import checksum
 from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
-from isoseist.scenario.exposure.built_in import by_class, mix_note, nearest_settlements
+from isoseist.scenario.exposure.built_in import by_class, local_names, mix_note, nearest_settlements
 from isoseist.scenario.loss.model import LossModel
 
 _URBAN_PEOPLE_PER_KM2 = 1500.0
@@ -33,7 +33,9 @@ class RasterExposure:
         is_near = (row >= 0) & (distance_km(lons, lats, data["lon"][row], data["lat"][row]) < _NEAR_KM)
         keys = np.where(is_near, row, -1 - np.floor(lons % 360 * 4) * 1000 - np.floor((lats + 90) * 4))
         _, first, place = np.unique(keys, return_index=True, return_inverse=True)
-        names = (np.where(is_near, data[column][row], "")[first].tolist() for column in ("name", "name_ru"))
+        named_rows = np.where(is_near, row, -1)[first]
+        names = np.append(data["name"], "")[named_rows].tolist()
+        kinds = np.where(is_near[first], "area", "site").tolist()
         people_by_class = by_class(people, countries, people / area_km2 >= _URBAN_PEOPLE_PER_KM2, self.model)
         note = assumption("raster_exposure", file=self.path.name)
         return Exposure(
@@ -42,7 +44,7 @@ class RasterExposure:
             people=people_by_class,
             buildings=people_by_class / self.model.people_per_building,
             place=place,
-            places=Places(*names, ["area" if near else "site" for near in is_near[first]], countries[first].tolist()),  # type: ignore[call-arg]
+            places=Places(names, kinds, countries[first].tolist(), local_names(named_rows)),
             notes=(note, mix_note()),
             inputs={self.path: checksum(self.path)},
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import abridge, located
 from isoseist.core.geodesy import to_cartesian_km
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.coordinates import read_coordinates
@@ -45,8 +45,8 @@ def read_exposure_table(
     if "lon" not in table:
         return _by_province(table, stock_of(table, model, None))
     if "lat" not in table:
-        error = missing_column("lat", table.all_headers, {})
-        raise InputError(error.cause, error.remedy, file=path)
+        with located(path):
+            raise missing_column("lat", table.all_headers, {})
     lon, lat, notes = read_coordinates(table)
     for axis, degrees in (("lon", lon), ("lat", lat)):
         table.refuse(np.isnan(degrees), axis, "exposure_position_missing")
@@ -67,9 +67,7 @@ def read_exposure_table(
         occupants=stock.occupants,
         is_blank=stock.is_blank,
         place=place,
-        places=Places(
-            own, [""] * len(own), ["settlement" if name else "site" for name in own], countries[first].tolist()
-        ),
+        places=Places(own, ["settlement" if name else "site" for name in own], countries[first].tolist()),
         notes=(_own_note(path), *notes),
         inputs={path: checksum(path)},
     )

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, abridge, choose_from, located
+from isoseist.core.errors import InputError, abridge, at_row, choose_from, located
+from isoseist.core.messages import joined, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.folder import whole_folder
 from isoseist.files.gis.attributes import checked_numbers
@@ -20,7 +21,7 @@ from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
 from isoseist.files.text import checksum
 from isoseist.scenario.loss.pager import Fatality
-from isoseist.scenario.plausible import KILLED_AT_LIGHT_DAMAGE, MODEL_RANGES, mix_up_remedy, require_possible
+from isoseist.scenario.plausible import KILLED_AT_LIGHT_DAMAGE, MODEL_RANGES, require_possible
 
 PERIODS = ("day", "transit", "night")
 OUTCOMES = ("killed", "injured", "homeless")
@@ -217,10 +218,7 @@ class _Tables:
         table = read_table(self.files[part], fields, required=required, **options.keywords)
         ranged = [name for name in limits if name in MODEL_RANGES]
         for name in ranged:
-            numbers, (low, high) = table.numbers(name), limits[name]
-            if (is_high := numbers > high).any() and (hint := mix_up_remedy(MODEL_RANGES[name], numbers[is_high][0])):
-                remedy = f"Correct it.{hint} Convert the whole column alike."
-                table.refuse(is_high, name, f"is not from {low:g} to {high:g}", remedy)
+            _refuse_other_unit(table, name, *limits[name])
         values = checked_numbers(table, limits)
         for name in limits:
             if name not in _MAY_BE_EMPTY:
@@ -236,6 +234,28 @@ class _Tables:
         is_replaced = np.array([key in keys[row + 1 :] for row, key in enumerate(keys)])
         if is_replaced.any():
             self.notes.append(warning("model_rows_replaced", **table.listing(is_replaced)))
+
+
+def _refuse_other_unit(table: Table, name: str, low: float, high: float) -> None:
+    """Refuse values above a column's hard limit, if another unit, such as percent, would explain them."""
+    numbers, plausible = table.numbers(name), MODEL_RANGES[name]
+    is_high = numbers > high
+    if not is_high.any():
+        return
+    value = float(numbers[is_high][0])
+    for mix_up in plausible.mix_ups:
+        converted = value * mix_up.factor
+        if converted in plausible:
+            table.refuse(
+                is_high,
+                name,
+                "loss_value_in_other_unit",
+                low=low,
+                high=high,
+                value=value,
+                other=term(mix_up.name),
+                converted=converted,
+            )
 
 
 def _class_numbers(table: Table, classes: Sequence[str]) -> list[int]:
@@ -292,7 +312,8 @@ def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
         own = slice(None) if numbers[row] == len(classes) else slice(numbers[row], numbers[row] + 1)
         grade = int(values["grade"][row])
         found[:, own, grade], is_given[own, grade] = columns[:, row, None], True
-    for number, missing in np.argwhere(~is_given[:, 1:]):
+    if not is_given[:, 1:].all():
+        number, missing = np.argwhere(~is_given[:, 1:])[0]
         raise InputError.from_code("loss_grade_missing", file=table.path, name=classes[number], grade=missing + 1)
     found[np.isnan(found).any(axis=(1, 2))] = np.nan
     return {"consequences": found[:3], "full_from": found[3], "fall_per_degree": np.maximum(found[4], 1)}
@@ -310,10 +331,10 @@ def _settings(tables: _Tables) -> dict[str, float]:
     if unset:
         tables.notes.append(warning("model_settings_empty", file=table.name, names=abridge(unset)))
     for name, value, row in zip(table.text("name"), values["value"].tolist(), table.rows, strict=True):
-        with located(table.path, f"row {row}"):
+        with located(table.path, at_row(row)):
             if name not in _SETTINGS:
                 raise InputError.from_code("loss_setting_unknown", remedy=choose_from(name, _SETTINGS), name=name)
-            require_possible(name, value, _SETTINGS[name], MODEL_RANGES[name])
+            require_possible(joined([name]), value, _SETTINGS[name], MODEL_RANGES[name])
         tables.notes += [note.about(table.name) for note in MODEL_RANGES[name].warnings(name, value)]
         settings[name] = value
     return settings

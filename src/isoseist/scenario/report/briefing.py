@@ -126,7 +126,7 @@ def _worst(scenario: Scenario, places: PlaceTable) -> list[int]:
 
 def _name(scenario: Scenario, place: int, words: Words) -> str:
     places = scenario.exposure.places
-    return (words.language == "ru" and places.russian_names[place]) or places.names[place]
+    return places.names_in(words.language)[place] or places.names[place]
 
 
 def _place_row(scenario: Scenario, places: PlaceTable, place: int, words: Words) -> dict[str, object]:

@@ -1,0 +1,1 @@
+"""What a user can ask of attenuation. `published` needs no observations, and `observed` works on them."""
