@@ -166,11 +166,18 @@ def run_calibration(
     from isoseist.attenuation.report.calibration import write_calibration
 
     with destination.reserved():
-        earlier, zones, _ = read_calibration_with_notes(settings.update) if settings.update else ([], None, [])
+        earlier, zones, stored_notes = (
+            read_calibration_with_notes(settings.update) if settings.update else ([], None, [])
+        )
         if settings.zones:
+            # The encoding may be meant for the points alone, so it must not garble a format that is always Unicode.
+            is_unicode = settings.zones.suffix.lower() in ("", ".geojson", ".json", ".gpkg", ".gdb")
+            encoding = None if is_unicode else settings.observations.encoding
             with renamed_settings(columns=None):
-                zones = read_calibration_zones(settings.zones, layer=settings.layer, crs=settings.crs)
-        observations = settings.observations.read(progress)
+                zones = read_calibration_zones(
+                    settings.zones, layer=settings.layer, crs=settings.crs, encoding=encoding
+                )
+        observations = settings.observations.read(progress).noting(*stored_notes)
         progress(message("stage_calibrating_zones"), 0)
         calibration = calibrate(
             observations,
