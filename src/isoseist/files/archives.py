@@ -1,4 +1,4 @@
-"""Packed files, and files that another library will parse: what they hold is checked before it sees them."""
+"""Zip and gzip files, and the checks on a file's size and content before another library parses it."""
 
 import gzip
 import io
@@ -39,7 +39,7 @@ def pieces_of(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
 
 
 def check_for_gdal(path: Path) -> None:
-    """GDAL unpacks archives of any size, and expands the entities in GML, KML and GPX."""
+    """Refuse a file that is unsafe for GDAL, which unpacks any size and expands entities in GML, KML and GPX."""
     with reading(path) as stream:
         start = stream.read(4096)
         if start.startswith(GZIP_MARK) and len(start) > 4:

@@ -1,4 +1,7 @@
-"""Telling the code page of a text that is not Unicode, from as little as one unit in a header."""
+"""Detecting the code page of a text that is not Unicode, from as little as one unit in a header.
+
+Each code page is scored by the log-likelihood of the words that it gives, plus a prior.
+"""
 
 import math
 import re
@@ -11,25 +14,29 @@ _LETTER_SHARES = {"о": 10, "еаи": 8, "нт": 6.5, "срвл": 4.7, "кмдп
 _LOG_SHARES = {letter: math.log(share / 100) for letters, share in _LETTER_SHARES.items() for letter in letters}
 _SIGNS = "\xa0°№–—«»±²³·µ’‘“”…×º"
 _UNITS = re.compile(r"км|м|см|мм|с|сек|мс|гц|кг|г|т|ом|нтл|мв|ма|кпа|мпа|чел|тыс|шт|мин|ч|кр|к|н|пк")
-_UNSPEAKABLE = re.compile(r"^[ьъый]|[аеиоуыэюяьъй][ьъы]|[^аеиоуыэюяьъ]й|[^аеиоуыэюяьъ]{4}|[аеиоуыэюя]{3}|[жшчщ][ыя]")
+_UNPRONOUNCEABLE = re.compile(
+    r"^[ьъый]|[аеиоуыэюяьъй][ьъы]|[^аеиоуыэюяьъ]й|[^аеиоуыэюяьъ]{4}|[аеиоуыэюя]{3}|[жшчщ][ыя]"
+)
 _ACCENTED = re.compile("[à-öø-ÿßšžœ]")
 _RARE_LETTER, _SIGN, _ODD, _IMPOSSIBLE = -7.0, -4.0, -4.0, -12.0
-_MOST_RUNS, _BYTES_JUDGED = 2000, 1_000_000
+_MAX_RUNS, _SAMPLE_BYTES = 2000, 1_000_000
 
 
 def code_page_of(data: bytes) -> str:
-    """The page in which the bytes beyond ASCII make the likeliest words and signs."""
+    """The code page in which the non-ASCII bytes make the most likely words and signs."""
     start = re.search(rb"[\x80-\xff]", data)
-    sample = data[max(start.start() - 50, 0) :][:_BYTES_JUDGED] if start else b""
+    sample = data[max(start.start() - 50, 0) :][:_SAMPLE_BYTES] if start else b""
     # Each distinct run counts once, so that a column of one value does not outvote the header.
     runs = dict.fromkeys(re.findall(rb"[A-Za-z0-9\x80-\xff]+", re.sub(rb"\d+", b"0", sample)))
-    judged = list(islice((run for run in runs if not run.isascii()), _MOST_RUNS))
+    non_ascii_runs = list(islice((run for run in runs if not run.isascii()), _MAX_RUNS))
 
     def score(page: str) -> float:
-        return _PRIORS[page] + sum(_log_likelihood(run.decode(page, errors="replace")) for run in judged)
+        return _PRIORS[page] + sum(_log_likelihood(run.decode(page, errors="replace")) for run in non_ascii_runs)
 
     page = max(_PRIORS, key=score)
-    return "latin-1" if page == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else page
+    if page == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        return "latin-1"  # cp1252 has no characters for these bytes
+    return page
 
 
 def _log_likelihood(run: str) -> float:
@@ -38,15 +45,15 @@ def _log_likelihood(run: str) -> float:
         if part in _SIGNS:
             total += _SIGN
         elif not part.isascii():
-            total += _of_word(part) if part.isalpha() else _IMPOSSIBLE
-    # Between the digits of 52 607 stands a space, and no letter.
+            total += _word_log_likelihood(part) if part.isalpha() else _IMPOSSIBLE
+    # A byte between digits, as in 52 607, is more likely a space than a letter.
     return total + _ODD * len(re.findall(r"0[^\W\dчмсхx](?=0)", run))
 
 
-def _of_word(word: str) -> float:
+def _word_log_likelihood(word: str) -> float:
     lower = word.lower()
-    foreign = [letter for letter in lower if not letter.isascii()]
-    has_latin = len(foreign) < len(lower)
+    non_ascii = [letter for letter in lower if not letter.isascii()]
+    has_latin = len(non_ascii) < len(lower)
     total = 0.0
     if word.isupper():
         total -= 1.5
@@ -54,12 +61,12 @@ def _of_word(word: str) -> float:
         total += _ODD * (1 + len(re.findall("[а-я][А-Я]", word)))
     if not re.search("[\u0400-\u04ff]", word):
         # Accented letters stand among Latin ones, and seldom side by side.
-        total += sum(_SIGN if _ACCENTED.match(letter) else _IMPOSSIBLE for letter in foreign)
+        total += sum(_SIGN if _ACCENTED.match(letter) else _IMPOSSIBLE for letter in non_ascii)
         return total + _ODD * (len(re.findall(r"[^a-z](?=[^a-z])", lower)) + (not has_latin))
     if _UNITS.fullmatch(lower):
         return total - 2.0
-    total += sum(_LOG_SHARES.get(letter, _RARE_LETTER) for letter in foreign)
+    total += sum(_LOG_SHARES.get(letter, _RARE_LETTER) for letter in non_ascii)
     if has_latin:
         # Letters that look alike are mixed up in short symbols, such as Kр, and seldom inside a Latin word.
         return total + _ODD * (0.5 if len(word) <= 3 else 1.5)
-    return total + _ODD * len(_UNSPEAKABLE.findall(lower))
+    return total + _ODD * len(_UNPRONOUNCEABLE.findall(lower))

@@ -13,7 +13,7 @@ from isoseist.core.errors import OutputError
 from isoseist.files.output.lock import SCRATCH_PREFIX, is_locked_by_this_thread, locked, release_all, scratch_stems
 from isoseist.files.output.replacement import NEW, is_unfinished, replace_files, undo_replacement
 
-_SWAPPING = threading.Lock()  # held while a folder is incomplete
+_REPLACEMENT_LOCK = threading.Lock()  # held while a folder is incomplete
 _UNFINISHED: set[Path] = set()
 _MADE_PARENTS: list[Path] = []
 # On Windows a virus scanner holds a new file for a moment, and then neither it nor its folder can be renamed.
@@ -71,9 +71,9 @@ def whole_folder(
                 yield scratch / NEW
                 if target.exists():
                     _check_still_empty(target, overwrite)
-                    _swap_files(scratch, target, outdated, {path.resolve() for path in inputs}, manifest)
+                    _replace_results(scratch, target, outdated, {path.resolve() for path in inputs}, manifest)
                 else:
-                    with _SWAPPING:
+                    with _REPLACEMENT_LOCK:
                         _rename(scratch / NEW, target)
         except OSError as error:
             raise _unwritable(folder, error) from error
@@ -104,8 +104,8 @@ def whole_file(path: Path, *, overwrite: bool = False, inputs: Collection[Path] 
 
 
 def abandon_writing() -> None:
-    """For a process that is about to end: wait until no folder is half replaced, and let none be begun."""
-    _SWAPPING.acquire()
+    """Prepare for the process to end: wait until no folder is half replaced, and let no replacement begin."""
+    _REPLACEMENT_LOCK.acquire()
     for scratch in list(_UNFINISHED):
         _discard(scratch)
     release_all()
@@ -113,7 +113,7 @@ def abandon_writing() -> None:
 
 
 def _require_folder(folder: Path) -> None:
-    """Refuse a path that is no folder and cannot become one."""
+    """Refuse a path that is not a folder and cannot become one."""
     existing = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
     if existing is None:
         raise OutputError.from_code("output_drive_missing", file=folder)
@@ -197,7 +197,7 @@ def _discard(scratch: Path) -> None:
 
 
 def _holds_files(folder: Path) -> bool:
-    """Lock files and scratch folders do not count."""
+    """Whether a folder holds anything besides lock files and scratch folders."""
     return any(not path.name.startswith(SCRATCH_PREFIX) for path in folder.iterdir())
 
 
@@ -206,7 +206,7 @@ def _check_still_empty(target: Path, overwrite: bool) -> None:
         raise OutputError.from_code("output_folder_changed", file=target)
 
 
-def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path], manifest: str) -> None:
+def _replace_results(scratch: Path, target: Path, outdated: Collection[str], inputs: set[Path], manifest: str) -> None:
     new_names = [path.name for path in (scratch / NEW).iterdir()]
     for path in (target / name for name in new_names):
         if path in inputs or path.is_dir():
@@ -214,7 +214,7 @@ def _swap_files(scratch: Path, target: Path, outdated: Collection[str], inputs: 
     replaced = {*new_names, *outdated}
     old_names = [path.name for path in target.iterdir() if path.name in replaced and path.is_file()]
     old_names = [name for name in old_names if target / name not in inputs]
-    with _SWAPPING:
+    with _REPLACEMENT_LOCK:
         replace_files(
             scratch,
             target,

@@ -1,4 +1,4 @@
-"""Naming a file of another format that was given in place of a table."""
+"""Identifying a file of another format that was given in place of a table, so that the error can name it."""
 
 import io
 import re
@@ -111,7 +111,7 @@ def _refuse_zip(members: list[str], start: bytes) -> None:
 
 
 def refuse_markup(head: str) -> None:
-    """Raise if a text starts as XML, HTML or JSON does, or is no text at all."""
+    """Raise if a text starts as XML, HTML or JSON does, or is not text at all."""
     head = head[:4096].lstrip()
     if re.match(r"<[?!\w]", head):
         for pattern, name, remedy in _MARKUP:
@@ -126,7 +126,7 @@ def refuse_markup(head: str) -> None:
 
 
 def refuse_other_text(head: str) -> None:
-    """Raise if a text is of a known format. Only for one that failed as a table, since titles may quote anything."""
+    """Raise if a text is of a known format. Call it only after reading a table failed: a title may quote anything."""
     for pattern, name, remedy in _TEXT:
         if re.search(pattern, head[:8192]):
             raise _not_a_table(name, remedy)

@@ -17,7 +17,7 @@ from isoseist.files.code_pages import code_page_of
 
 DEEPEST_NESTING = 50
 _LARGEST_BYTES, _PIECE_BYTES = 500_000_000, 1 << 20
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -38,7 +38,7 @@ def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
 
 
 def read_start(path: Path) -> bytes:
-    """Enough of a file to tell its format."""
+    """The first 64 KiB of a file, which are enough to identify its format."""
     return _read(path, _LARGEST_BYTES, 1 << 16)
 
 
@@ -51,6 +51,7 @@ def _read(path: Path, largest_bytes: int, count: int) -> bytes:
 
 @contextmanager
 def reading(path: Path) -> Iterator[io.BufferedReader]:
+    """Open a user's file for reading bytes. The system's errors become an `InputError`."""
     require_file(path)
     try:
         with path.open("rb") as stream:
@@ -81,11 +82,11 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def check_nesting(content: object, path: Path) -> None:
-    """Of the lists and tables of a JSON or TOML file."""
+    """Refuse the content of a JSON or TOML file if its lists and tables are nested too deep."""
     level: list[Any] = [[content]]
     for _ in range(DEEPEST_NESTING + 1):
-        inner = chain.from_iterable(one.values() if isinstance(one, dict) else one for one in level)
-        level = [one for one in inner if type(one) in (dict, list)]
+        children = chain.from_iterable(node.values() if isinstance(node, dict) else node for node in level)
+        level = [child for child in children if type(child) in (dict, list)]
     if level:
         raise too_deep(path)
 
@@ -95,12 +96,12 @@ def too_deep(path: Path, where: str | None = None) -> InputError:
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text with plain line feeds and no byte-order mark."""
+    """Decode bytes to text with plain line feeds and no byte-order mark. The encoding is detected by default."""
     return "".join(Text(data, encoding).pieces())
 
 
 class Text:
-    """The same piece by piece: decoded whole, a large file would take several times its size."""
+    """Text that is decoded piece by piece. Decoded whole, a large file would take several times its size."""
 
     def __init__(self, data: bytes, encoding: str | None = None) -> None:
         self._data, self._stated = data, encoding
@@ -108,21 +109,21 @@ class Text:
         self.head = next(self.pieces())
 
     def pieces(self) -> Iterator[str]:
-        """Each but the last ends with a line."""
+        """The text in pieces of about 1 MiB. Each but the last ends with a line feed."""
         rest: list[str] = []
         try:
             "".encode(self._encoding)  # refuses codecs that are not of text, such as zip
             for piece in _decoded(self._data, self._encoding, "strict" if self._stated else "replace"):
                 end = piece.rfind("\n") + 1
                 if end:
-                    yield _plain("".join([*rest, piece[:end]]))
+                    yield _with_plain_newlines("".join([*rest, piece[:end]]))
                     rest.clear()
                 rest.append(piece[end:])
         except LookupError as error:
             raise InputError.from_code("encoding_unknown", encoding=self._stated) from error
         except UnicodeError as error:
             raise InputError.from_code("encoding_mismatch", encoding=self._stated) from error
-        yield _plain("".join(rest)).rstrip("\x1a")
+        yield _with_plain_newlines("".join(rest)).rstrip("\x1a")
 
     def lines(self) -> Iterator[str]:
         return chain.from_iterable(io.StringIO(piece, newline="\n") for piece in self.pieces())
@@ -133,34 +134,44 @@ def _decoded(data: bytes, encoding: str, errors: str) -> Iterator[str]:
     return codecs.iterdecode(pieces, encoding, errors)
 
 
-def _plain(text: str) -> str:
+def _with_plain_newlines(text: str) -> str:
     text = text.replace("\ufeff", "")
-    return re.sub("\r(?:\r?\n)?", "\n", text) if "\r" in text else text
+    if "\r" not in text:
+        return text
+    return re.sub("\r(?:\r?\n)?", "\n", text)
 
 
 def detect_encoding(data: bytes) -> str:
-    """By the byte-order mark, else UTF-8 if it fits, else the code page whose text reads best."""
-    for mark, encoding in _MARKS:
+    """Go by the byte-order mark; else choose UTF-8 if it fits; else the most likely code page."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
     if head.count(0) > len(head) / 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    # UTF-8 with a damaged byte is still UTF-8; text in a code page has hardly a valid sequence.
-    damaged = 0 if data.isascii() else sum(text.count("\ufffd") for text in _decoded(data, "utf-8", "replace"))
-    damaged -= data.count("\ufffd".encode()) if damaged else 0
-    pieces = _decoded(data, "utf-8", "replace") if damaged else ()
-    foreign = sum(len(text) - len(text.encode("ascii", errors="ignore")) for text in pieces)
-    return code_page_of(data) if foreign < 3 * damaged else "utf-8"
+    if data.isascii() or _is_mostly_utf8(data):
+        return "utf-8"
+    return code_page_of(data)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """UTF-8 with a damaged byte is still UTF-8, whereas text in a code page has hardly any valid sequence."""
+    damaged = sum(text.count("\ufffd") for text in _decoded(data, "utf-8", "replace")) - data.count("\ufffd".encode())
+    if not damaged:
+        return True
+    pieces = _decoded(data, "utf-8", "replace")
+    non_ascii = sum(len(text) - len(text.encode("ascii", errors="ignore")) for text in pieces)
+    return non_ascii >= 3 * damaged
 
 
 def checksum(path: Path) -> str:
+    """The SHA-256 of a file, in hexadecimal."""
     with reading(path) as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def named_file(name: str, named_in: Path) -> Path:
-    """The file that another one names, relative to that one's folder."""
+    """Resolve a file name that the file `named_in` gives, relative to that file's folder. It must exist."""
     if any(character < " " for character in name):
         raise InputError.from_code("file_name_has_control_character", name=name)
     path = named_in.parent / name.strip().replace("\\", "/")

@@ -1,4 +1,4 @@
-"""Asking an FDSN event service (fdsnws-event 1.2). Events are asked for with required parameters only."""
+"""A client of FDSN event services (fdsnws-event 1.2). Requests use only the parameters that all must support."""
 
 import http.client
 import re
@@ -23,7 +23,7 @@ from isoseist.files.formats.xml import parse_xml
 from isoseist.files.tables.read import Table
 from isoseist.files.text import Text, decode
 
-_LARGEST_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16
+_MAX_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16
 # A reply that trickles in for this many time-outs is given up too.
 _TIMEOUTS_FOR_A_REPLY = 10
 _TOO_MUCH = re.compile(r"(?i)exceed.*(limit|maximum)|(limit|maximum).*exceed|too (many|much|large)")
@@ -36,46 +36,49 @@ class ServiceError(IsoseistError):
 
 
 class PassingError(ServiceError):
-    """It may answer if asked again, after `wait_s` if it has said so."""
+    """A transient failure: the service may answer if it is asked again, after `wait_s` if it has said so."""
 
     wait_s = 0.0
 
 
 class TimedOutError(PassingError):
-    """It, or a gateway before it, gave up waiting. A smaller request may be answered in time."""
+    """The service or a gateway timed out. A smaller request may be answered in time."""
 
 
 class NotFoundError(ServiceError):
-    """It answers 404. Some services mean "no data" by that, and `says_no_data` if the reply's text tells so."""
+    """The service answers 404. Some mean "no data" by that; `says_no_data` is set if the reply's text says so."""
 
     says_no_data = False
 
 
 class TooMuchDataError(ServiceError):
-    """It asks for a smaller request."""
+    """The service asks for a smaller request."""
 
 
 class EventService:
-    """`address` is the service's host, or its whole address with or without /query."""
+    """An event service. `address` is its host, or its whole address with or without /query."""
 
     def __init__(self, address: str, timeout_s: float = 30.0) -> None:
         try:
             parts = urlsplit(address.strip())
-            is_plain = (
+            is_valid = (
                 parts.scheme in ("http", "https") and bool(parts.hostname) and not parts.query and parts.port != 0
             )
         except ValueError:
-            is_plain = False
-        if not is_plain:
+            is_valid = False
+        if not is_valid:
             raise InputError.from_code("fdsn_address_invalid", address=address)
         base = parts.geturl().rstrip("/").removesuffix("/query")
-        self.url = f"{base}/query" if "/event/" in base else f"{base.removesuffix('/fdsnws')}/fdsnws/event/1/query"
+        if "/event/" not in base:
+            base = f"{base.removesuffix('/fdsnws')}/fdsnws/event/1"
+        self.url = f"{base}/query"
         self.timeout_s = timeout_s
         self.not_found = 0
 
     def events(self, parameters: Mapping[str, object]) -> Table | None:
         """The reply as `quakeml_events` gives it; None for "no data"."""
-        if (reply := self.get(self.address_of(parameters))) is None:
+        reply = self.get(self.address_of(parameters))
+        if reply is None:
             return None
         try:
             return quakeml_events(parse_xml(Text(reply), Path("reply")))
@@ -83,11 +86,12 @@ class EventService:
             raise ServiceError.from_code("fdsn_reply_not_quakeml", url=self.url, cause=error.cause) from error
 
     def address_of(self, parameters: Mapping[str, object]) -> str:
-        written = {k: fdsn_time(v) if isinstance(v, datetime) else v for k, v in parameters.items() if v is not None}
-        return f"{self.url}?{urlencode(written, safe=':')}"
+        query = {name: value for name, value in parameters.items() if value is not None}
+        query |= {name: fdsn_time(value) for name, value in query.items() if isinstance(value, datetime)}
+        return f"{self.url}?{urlencode(query, safe=':')}"
 
     def get(self, url: str) -> bytes | None:
-        """The reply; None for "no data". A 404 means that if it says so, or if it lasts while the service answers."""
+        """The reply; None for "no data". A 404 means that if its text says so, or if a live service repeats it."""
         try:
             return self._read(url)
         except NotFoundError as error:
@@ -103,7 +107,7 @@ class EventService:
             return None
 
     def _is_at_address(self) -> bool:
-        """Whether the address tells a version, or else answers a request that any event would match."""
+        """Whether the address gives a version number, or else answers a request that any event would match."""
         with suppress(ServiceError):
             if re.match(rb"\s*\d+\.\d+", self._read(f"{self.url.removesuffix('/query')}/version") or b""):
                 return True
@@ -124,7 +128,7 @@ class EventService:
             with urllib.request.urlopen(request, timeout=self.timeout_s) as response:
                 while piece := response.read1(_PIECE_BYTES):
                     reply += piece
-                    if len(reply) > _LARGEST_REPLY_BYTES or time.monotonic() > deadline:
+                    if len(reply) > _MAX_REPLY_BYTES or time.monotonic() > deadline:
                         raise TooMuchDataError.from_code("fdsn_reply_too_long", url=self.url)
                 if response.length:
                     raise http.client.IncompleteRead(b"", response.length)
@@ -174,7 +178,7 @@ def _http_date(text: str) -> datetime | None:
         moment = parsedate_to_datetime(text)
     except (ValueError, OverflowError):
         return None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return moment.replace(tzinfo=moment.tzinfo or UTC)
 
 
 def fdsn_time(moment: datetime) -> str:
@@ -185,6 +189,8 @@ def window_parameters(window: Bounds) -> list[dict[str, float]]:
     """One request's limits, or two for a window across 180°."""
     width = window.width_deg
     west = -180.0 if width >= 360 or window.west % 360 == 180 else float(wrap_longitude(window.west))
-    spans = [(west, min(west + width, 180.0))] + [(-180.0, west + width - 360)] * (west + width > 180)
+    spans = [(west, min(west + width, 180.0))]
+    if west + width > 180:
+        spans.append((-180.0, west + width - 360))
     latitudes = {"minlatitude": window.south, "maxlatitude": window.north}
     return [{"minlongitude": round(low, 6), "maxlongitude": round(high, 6)} | latitudes for low, high in spans]

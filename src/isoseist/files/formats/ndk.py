@@ -1,4 +1,4 @@
-"""Global CMT's format of five lines an event."""
+"""The ndk format of the Global CMT project, which has five lines for each event."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _LG_MOMENT_AT_MW_0 = 16.1
 
 @dataclass(frozen=True)
 class NdkEvent:
-    """As the cells of a table. `columns` hold the name, the moment, the tensor and the planes."""
+    """An event's values as text. `columns` hold its name, moment, moment tensor and nodal planes."""
 
     line: int
     columns: dict[str, str]
@@ -53,17 +53,21 @@ def _event(line: int, hypocentre: str, name: str, centroid: str, tensor: str, ax
         raise ValueError(centroid)
     unit_dyne_cm = 10.0 ** int(tensor[:2])
     moment_dyne_cm = float(axes[48:56]) * unit_dyne_cm
-    components = (float(tensor[2 + 13 * place : 9 + 13 * place]) for place in range(6))
+    components = (float(tensor[2 + 13 * index : 9 + 13 * index]) for index in range(6))
     columns = {"id": name[:16].strip(), "place": hypocentre[56:].strip(), "moment_n_m": f"{moment_dyne_cm * 1e-7:.4g}"}
     columns |= {
         f"{key}_n_m": f"{value * unit_dyne_cm * 1e-7:.4g}" for key, value in zip(_TENSOR, components, strict=True)
     }
     columns |= dict(zip(_PLANES, _NUMBER.findall(axes[56:]), strict=True))
-    own = {"time": (time + timedelta(seconds=float(shift))).isoformat(), "lon": centroid_lon, "lat": centroid_lat}
+    centroid_cells = {
+        "time": (time + timedelta(seconds=float(shift))).isoformat(),
+        "lon": centroid_lon,
+        "lat": centroid_lat,
+    }
     return NdkEvent(
         line,
         columns,
-        own | {"depth_km": centroid_depth, "depth_error_km": depth_error, "agency": "GCMT"},
+        centroid_cells | {"depth_km": centroid_depth, "depth_error_km": depth_error, "agency": "GCMT"},
         {"time": time.isoformat(), "lon": lon, "lat": lat, "depth_km": depth, "agency": hypocentre[:4].strip()},
         f"{(math.log10(moment_dyne_cm) - _LG_MOMENT_AT_MW_0) / 1.5:.2f}",
         [(label, value) for label, value in (("Ms", ms), ("mb", mb)) if float(value)],

@@ -53,7 +53,7 @@ class _Magnitude:
     scale: Scale | None
     size: float
     agency: str
-    is_primes: bool
+    is_of_prime_origin: bool
     is_indirect: bool
 
 
@@ -61,7 +61,7 @@ class _Magnitude:
 class MagnitudeRanking:
     """`order` lists the indices of the magnitudes, best first.
 
-    `disagreement` is empty unless they spread widely. Then it gives the one taken and the range, in no language.
+    `disagreement` is empty unless they spread widely. Then it gives the one taken and the range, without words.
     """
 
     order: list[int]
@@ -92,57 +92,69 @@ def rank_magnitudes(magnitudes: Sequence[Cells], prime: Cells, *, preferred: int
     """
     if len(magnitudes) < 2:
         return MagnitudeRanking(list(range(len(magnitudes))))
-    every = [_parsed(index, cells, prime) for index, cells in enumerate(magnitudes)]
-    usable = [one for one in every if not math.isnan(one.size)]
-    known = [one for one in usable if one.scale is not None]
+    parsed = [_parse_magnitude(index, cells, prime) for index, cells in enumerate(magnitudes)]
+    usable = [magnitude for magnitude in parsed if not math.isnan(magnitude.size)]
+    known = [magnitude for magnitude in usable if magnitude.scale is not None]
     outliers = _outliers(known)
-    trusted = [one for one in known if one not in outliers]
+    trusted = [magnitude for magnitude in known if magnitude not in outliers]
     scales = _scales_in_order(trusted)
-    overall = median(one.size for one in trusted or usable) if usable else 0.0
+    overall = median(magnitude.size for magnitude in trusted or usable) if usable else 0.0
 
-    def key(one: _Magnitude) -> tuple[object, ...]:
-        peers = [other.size for other in trusted if _are_alike(one, other)] or [overall]
+    def key(magnitude: _Magnitude) -> tuple[object, ...]:
+        peers = [other.size for other in trusted if _share_scale(magnitude, other)] or [overall]
         return (
-            one.scale is None,
-            one in outliers,
-            scales.index(one.scale) if one.scale else 0,
-            one.is_indirect,
-            _agency_rank(one.agency, _MEASURING_AGENCIES),
-            not one.is_primes,
-            round(abs(one.size - median(peers)), 6),
+            magnitude.scale is None,
+            magnitude in outliers,
+            scales.index(magnitude.scale) if magnitude.scale else 0,
+            magnitude.is_indirect,
+            _agency_rank(magnitude.agency, _MEASURING_AGENCIES),
+            not magnitude.is_of_prime_origin,
+            round(abs(magnitude.size - median(peers)), 6),
             # Of two that are equally near, the one that the other scales support, else the larger.
-            round(abs(one.size - overall), 6),
-            -one.size,
-            one.agency,
-            one.label,
-            magnitudes[one.index].get("magnitude_error", ""),
+            round(abs(magnitude.size - overall), 6),
+            -magnitude.size,
+            magnitude.agency,
+            magnitude.label,
+            magnitudes[magnitude.index].get("magnitude_error", ""),
         )
 
     ranked = sorted(usable, key=key)
-    ranked.sort(key=lambda one: one.index != preferred)
-    order = [one.index for one in ranked] + [one.index for one in every if math.isnan(one.size)]
+    ranked.sort(key=lambda magnitude: magnitude.index != preferred)
+    order = [magnitude.index for magnitude in ranked] + [
+        magnitude.index for magnitude in parsed if math.isnan(magnitude.size)
+    ]
     if not ranked or ranked[0].scale is None:
         return MagnitudeRanking(order)
     first = ranked[0]
-    rivals = [one for one in outliers if one is first] if first.index == preferred else _rivals(first, known, outliers)
+    if first.index == preferred:
+        rivals = [magnitude for magnitude in outliers if magnitude is first]
+    else:
+        rivals = _rivals(first, known, outliers)
     if not rivals:
         return MagnitudeRanking(order)
-    compared = known if first in outliers else [first, *rivals, *(one for one in known if _are_alike(one, first))]
-    low, high = min(one.size for one in compared), max(one.size for one in compared)
+    compared = known
+    if first not in outliers:
+        compared = [first, *rivals, *(magnitude for magnitude in known if _share_scale(magnitude, first))]
+    low, high = min(magnitude.size for magnitude in compared), max(magnitude.size for magnitude in compared)
     value = parse_number(magnitudes[first.index]["magnitude"])
     return MagnitudeRanking(order, f"{first.scale} {value:g} [{low:.3g}…{high:.3g}]")
 
 
 def find_outliers(labels: Sequence[str], values: Sequence[float]) -> list[int]:
     """The indices of the outliers among one event's magnitudes, given by their types and values."""
-    every = [
-        _parsed(index, {"magnitude_type": label, "magnitude": f"{value:g}"}, {})
+    parsed = [
+        _parse_magnitude(index, {"magnitude_type": label, "magnitude": f"{value:g}"}, {})
         for index, (label, value) in enumerate(zip(labels, values, strict=True))
     ]
-    return [one.index for one in _outliers([one for one in every if one.scale and not math.isnan(one.size)])]
+    return [
+        magnitude.index
+        for magnitude in _outliers(
+            [magnitude for magnitude in parsed if magnitude.scale and not math.isnan(magnitude.size)]
+        )
+    ]
 
 
-def _parsed(index: int, cells: Cells, prime: Cells) -> _Magnitude:
+def _parse_magnitude(index: int, cells: Cells, prime: Cells) -> _Magnitude:
     label, agency = cells.get("magnitude_type", ""), cells.get("agency", "").upper()
     scale, size = Scale.named(label), _number(cells.get("magnitude", ""))
     if scale is Scale.K:
@@ -152,10 +164,12 @@ def _parsed(index: int, cells: Cells, prime: Cells) -> _Magnitude:
         size = math.nan
     # By agency where possible, because the ISC's CSV has no ids of origins.
     if agency and prime.get("agency"):
-        is_primes = agency == prime["agency"].upper()
+        is_of_prime_origin = agency == prime["agency"].upper()
     else:
-        is_primes = bool(cells.get("origin")) and cells["origin"] == prime.get("id")
-    return _Magnitude(index, label, scale, size, agency, is_primes, is_proxy_mw(label) or is_approximate(label))
+        is_of_prime_origin = bool(cells.get("origin")) and cells["origin"] == prime.get("id")
+    return _Magnitude(
+        index, label, scale, size, agency, is_of_prime_origin, is_proxy_mw(label) or is_approximate(label)
+    )
 
 
 def _number(cell: str) -> float:
@@ -169,45 +183,45 @@ def _agency_rank(agency: str, ranking: Sequence[Sequence[str]]) -> int:
     return next((rank for rank, codes in enumerate(ranking) if agency.upper() in codes), len(ranking))
 
 
-def _are_alike(one: _Magnitude, other: _Magnitude) -> bool:
-    return one.scale is other.scale and one.is_indirect == other.is_indirect
+def _share_scale(magnitude: _Magnitude, other: _Magnitude) -> bool:
+    return magnitude.scale is other.scale and magnitude.is_indirect == other.is_indirect
 
 
 def _outliers(known: Sequence[_Magnitude]) -> list[_Magnitude]:
     if len(known) < FEWEST_FOR_OUTLIERS:
         return []
-    outliers = [one for one in known if _is_far_from_all(one, known)]
-    rest = [one for one in known if one not in outliers]
-    for one in rest:
-        peers = [other.size for other in rest if _are_alike(one, other)]
-        if len(peers) >= FEWEST_FOR_OUTLIERS and round(abs(one.size - median(peers)), 6) > _WITHIN_SCALE:
-            outliers.append(one)
+    outliers = [magnitude for magnitude in known if _is_far_from_all(magnitude, known)]
+    rest = [magnitude for magnitude in known if magnitude not in outliers]
+    for magnitude in rest:
+        peers = [other.size for other in rest if _share_scale(magnitude, other)]
+        if len(peers) >= FEWEST_FOR_OUTLIERS and round(abs(magnitude.size - median(peers)), 6) > _WITHIN_SCALE:
+            outliers.append(magnitude)
     return outliers
 
 
-def _is_far_from_all(one: _Magnitude, known: Sequence[_Magnitude]) -> bool:
-    above_median = round(one.size - median(other.size for other in known), 6)
+def _is_far_from_all(magnitude: _Magnitude, known: Sequence[_Magnitude]) -> bool:
+    above_median = round(magnitude.size - median(other.size for other in known), 6)
     if above_median < 0:
-        return -above_median > (_SURFACE_WAVE_BELOW_ALL if one.scale in _SURFACE_WAVE else _BELOW_ALL)
-    others = [other for other in known if other is not one]
+        return -above_median > (_SURFACE_WAVE_BELOW_ALL if magnitude.scale in _SURFACE_WAVE else _BELOW_ALL)
+    others = [other for other in known if other is not magnitude]
     next_largest = max(other.size for other in others)
     others_may_saturate = next_largest >= _SATURATION_BEGINS and not any(
         other.scale in _UNSATURATED for other in others
     )
-    if one.scale in _UNSATURATED and others_may_saturate:
+    if magnitude.scale in _UNSATURATED and others_may_saturate:
         return False
-    return above_median > _ABOVE_ALL and one.size - next_largest > _BELOW_ALL
+    return above_median > _ABOVE_ALL and magnitude.size - next_largest > _BELOW_ALL
 
 
 def _scales_in_order(trusted: Sequence[_Magnitude]) -> list[Scale]:
     def key(scale: Scale) -> tuple[bool, ...]:
-        own = [one for one in trusted if one.scale is scale]
-        is_large = bool(own) and median(one.size for one in own) >= _SURFACE_WAVES_LEAD_FROM
+        of_scale = [magnitude for magnitude in trusted if magnitude.scale is scale]
+        is_large = bool(of_scale) and median(magnitude.size for magnitude in of_scale) >= _SURFACE_WAVES_LEAD_FROM
         return (
             scale is not Scale.MW,
             not (scale in _SURFACE_WAVE and is_large),
-            all(one.is_indirect for one in own),
-            not any(one.is_primes for one in own),
+            all(magnitude.is_indirect for magnitude in of_scale),
+            not any(magnitude.is_of_prime_origin for magnitude in of_scale),
         )
 
     return sorted(SCALE_FIELDS, key=key)
@@ -215,14 +229,14 @@ def _scales_in_order(trusted: Sequence[_Magnitude]) -> list[Scale]:
 
 def _rivals(first: _Magnitude, known: Sequence[_Magnitude], outliers: Sequence[_Magnitude]) -> list[_Magnitude]:
     """The magnitudes that might have been taken instead of `first`, if they are far from it."""
-    alike = [one for one in known if _are_alike(one, first)]
-    spread = round(max(one.size for one in alike) - min(one.size for one in alike), 6)
+    same_scale = [magnitude for magnitude in known if _share_scale(magnitude, first)]
+    spread = round(max(magnitude.size for magnitude in same_scale) - min(magnitude.size for magnitude in same_scale), 6)
     if spread > (_WIDE_SPREAD_OF_MW if first.scale is Scale.MW else _WIDE_SPREAD):
-        return alike
+        return same_scale
     # With only two magnitudes, nothing tells which of them is wrong.
     if len(known) == 2:
-        return [one for one in known if one.size - first.size > _ABOVE_ALL]
-    return [one for one in outliers if one.scale is Scale.MW and not one.is_indirect]
+        return [magnitude for magnitude in known if magnitude.size - first.size > _ABOVE_ALL]
+    return [magnitude for magnitude in outliers if magnitude.scale is Scale.MW and not magnitude.is_indirect]
 
 
 def rank_origins(origins: Sequence[Cells]) -> list[int]:
@@ -235,15 +249,17 @@ def rank_origins(origins: Sequence[Cells]) -> list[int]:
     """
     if len(origins) < 2:
         return list(range(len(origins)))
-    places = [(_number(one["lon"]), _number(one["lat"])) for one in origins]
-    placed = [place for place in places if math.isfinite(sum(place))]
+    epicentres = [(_number(cells["lon"]), _number(cells["lat"])) for cells in origins]
+    known_epicentres = [epicentre for epicentre in epicentres if math.isfinite(sum(epicentre))]
 
     def key(index: int) -> tuple[bool, int, bool, float]:
         origin = origins[index]
-        if places[index] not in placed:
+        if epicentres[index] not in known_epicentres:
             return True, 0, False, 0.0
-        is_revised = any(one["agency"] == origin["agency"] and one["created"] > origin["created"] for one in origins)
-        total_km = sum(float(distance_km(*places[index], *other)) for other in placed)
+        is_revised = any(
+            cells["agency"] == origin["agency"] and cells["created"] > origin["created"] for cells in origins
+        )
+        total_km = sum(float(distance_km(*epicentres[index], *other)) for other in known_epicentres)
         return False, _agency_rank(origin["agency"], _LOCATING_AGENCIES), is_revised, round(total_km, 3)
 
     return sorted(range(len(origins)), key=key)

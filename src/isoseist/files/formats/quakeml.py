@@ -54,7 +54,7 @@ def is_quakeml(root: Element) -> bool:
 
 
 def quakeml_events(root: Element) -> Table:
-    """The `FIELDS` as text, empty where the document has none."""
+    """A table of the events, with the `FIELDS` as text. A cell is empty where the document has no value."""
     require_quakeml(root)
     events = [event for parameters in root.all("eventParameters") for event in parameters.all("event")]
     rows = [_row(event) for event in events]
@@ -104,7 +104,7 @@ def solutions_of(event: Element) -> EventSolutions:
     if is_rejected:
         origins = event.all("origin")
     if preferred_origin is None:
-        origins = [origins[index] for index in rank_origins([_revision_cells(one, event) for one in origins])]
+        origins = [origins[index] for index in rank_origins([_revision_cells(origin, event) for origin in origins])]
     else:
         origins.insert(0, origins.pop(preferred_origin))
         is_rejected = _is_rejected(origins[0])
@@ -112,22 +112,22 @@ def solutions_of(event: Element) -> EventSolutions:
     magnitudes, preferred = _not_rejected(event, "magnitude")
     if len(magnitudes) < 2 or (preferred == 0 and _id_of(magnitudes[0]).startswith(OWN_IDS)):
         return EventSolutions(origins, magnitudes, is_rejected, "")
-    agencies = {_id_of(one): agency_of(one) for one in origins}
+    agencies = {_id_of(origin): agency_of(origin) for origin in origins}
     listed = []
-    for one in magnitudes:
-        origin_id = text_at(one, "originID")
-        agency = agency_of(one) or agencies.get(origin_id, "")
-        listed.append(magnitude_cells(one) | {"agency": agency, "origin": origin_id})
+    for magnitude in magnitudes:
+        origin_id = text_at(magnitude, "originID")
+        agency = agency_of(magnitude) or agencies.get(origin_id, "")
+        listed.append(magnitude_cells(magnitude) | {"agency": agency, "origin": origin_id})
     prime = {"agency": agency_of(origins[0]), "id": _id_of(origins[0])} if origins else {}
     ranking = rank_magnitudes(listed, prime, preferred=preferred)
     return EventSolutions(origins, [magnitudes[index] for index in ranking.order], is_rejected, ranking.disagreement)
 
 
 def _not_rejected(event: Element, tag: str) -> tuple[list[Element], int | None]:
-    """With the index of the preferred one, which is kept even if it is rejected."""
-    wanted = text_at(event, f"preferred{tag.capitalize()}ID") or None
-    kept = [one for one in event.all(tag) if not _is_rejected(one) or _id_of(one) == wanted]
-    return kept, next((index for index, one in enumerate(kept) if _id_of(one) == wanted), None)
+    """The solutions that are not rejected, and the index of the preferred one, which is kept even if it is rejected."""
+    preferred_id = text_at(event, f"preferred{tag.capitalize()}ID") or None
+    kept = [solution for solution in event.all(tag) if not _is_rejected(solution) or _id_of(solution) == preferred_id]
+    return kept, next((index for index, solution in enumerate(kept) if _id_of(solution) == preferred_id), None)
 
 
 def _is_rejected(solution: Element) -> bool:
@@ -178,13 +178,20 @@ def agency_of(holder: Element | None) -> str:
 
 
 def text_at(element: Element | None, *path: str) -> str:
+    """The text of the first descendant along the tags of `path`; empty if there is none."""
+    if element is None:
+        return ""
     for tag in path:
-        element = next((child for child in element.children if child.tag == tag), None) if element else None
-    return element.text.strip() if element else ""
+        element = next((child for child in element.children if child.tag == tag), None)
+        if element is None:
+            return ""
+    return element.text.strip()
 
 
 def _km(metres: str) -> str:
+    if not metres:
+        return ""
     try:
-        return f"{parse_number(metres) / 1000:.10g}" if metres else ""
+        return f"{parse_number(metres) / 1000:.10g}"
     except ValueError:
         return metres  # whoever reads the number reports it

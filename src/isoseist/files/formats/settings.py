@@ -56,7 +56,7 @@ def validate_settings(model: type[Settings], content: Mapping[str, Any], path: P
         return model.model_validate(content)
     except ValidationError as error:
         # A misspelt key also makes the right one missing; the misspelling is the cause.
-        details = min(error.errors(), key=lambda one: (one["type"] != "extra_forbidden", -len(one["loc"])))
+        details = min(error.errors(), key=lambda problem: (problem["type"] != "extra_forbidden", -len(problem["loc"])))
         key, sections = _trace(model, details["loc"], content)
         explained = _explain(details, sections)
         explained.file = explained.file or path

@@ -20,13 +20,16 @@ _DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
 def markup_of(path: Path) -> str:
-    """ "<" for XML, "{" for JSON, and nothing for any other file."""
-    found = re.match(r"\s*([<{])", decode(read_bytes(path)[:4096]))
-    return found[1] if found else ""
+    """The first character of an XML or a JSON file, which is "<" or "{"; an empty text for any other file."""
+    match = re.match(r"\s*([<{])", decode(read_bytes(path)[:4096]))
+    return match[1] if match else ""
 
 
 def read_stations(path: Path) -> Table:
-    """The fields `name`, `lon`, `lat`, `intensity`, `sigma`, `flag` and `kind`: "instrument", "doubtful" or empty."""
+    """Read the fields `name`, `lon`, `lat`, `intensity`, `sigma`, `flag` and `kind`.
+
+    The `kind` is "instrument", "doubtful", or empty for an observed intensity.
+    """
     with located(path):
         rows = _json_stations(read_json(path)) if markup_of(path) == "{" else _xml_stations(read_xml(path))
         if not rows:
@@ -36,60 +39,72 @@ def read_stations(path: Path) -> Table:
 
 def earthquake_of(root: Element) -> Table | None:
     """The `<earthquake>` of an XML file, if it has one: `id`, `name`, `lon`, `lat`, `depth_km`, `magnitude`, times."""
-    found = _descendants(root, "earthquake")
-    if not found:
+    earthquakes = _descendants(root, "earthquake")
+    if not earthquakes:
         return None
-    if len(found) > 1:
-        found[1].refuse("shakemap_several_earthquakes")
-    names = {"lon": "lon", "lat": "lat", "depth_km": "depth", "magnitude": "mag"}
-    row = {field: found[0].attribute(name) for field, name in names.items()}
-    optional = {"id": "id", "name": "locstring", "time": "time"} | {p: p for p in _DATE_PARTS}
-    row |= {field: found[0].attributes[name] for field, name in optional.items() if name in found[0].attributes}
-    if "time" not in row and (zone := found[0].attributes.get("timezone", "").strip()).upper() not in _UTC:
-        found[0].refuse("shakemap_time_not_utc", zone=zone)
-    return _table(root.path, [row], np.array([found[0].line]), "line")
+    if len(earthquakes) > 1:
+        earthquakes[1].refuse("shakemap_several_earthquakes")
+    (earthquake,) = earthquakes
+    required = {"lon": "lon", "lat": "lat", "depth_km": "depth", "magnitude": "mag"}
+    row = {field: earthquake.attribute(name) for field, name in required.items()}
+    optional = {"id": "id", "name": "locstring", "time": "time"} | {part: part for part in _DATE_PARTS}
+    row |= {field: earthquake.attributes[name] for field, name in optional.items() if name in earthquake.attributes}
+    zone = earthquake.attributes.get("timezone", "").strip()
+    if "time" not in row and zone.upper() not in _UTC:
+        earthquake.refuse("shakemap_time_not_utc", zone=zone)
+    return _table(root.path, [row], np.array([earthquake.line]), "line")
 
 
 def _descendants(element: Element, tag: str) -> list[Element]:
-    return [element] if element.tag == tag else [one for child in element.children for one in _descendants(child, tag)]
+    if element.tag == tag:
+        return [element]
+    return [descendant for child in element.children for descendant in _descendants(child, tag)]
 
 
 def _xml_stations(root: Element) -> list[dict[str, str]]:
     rows = []
     for station in _descendants(root, "station"):
-        given = station.attributes
+        attributes = station.attributes
         names = {"lon": "lon", "lat": "lat", "intensity": "intensity", "sigma": "intensity_stddev"}
         rows.append(
-            {field: given.get(name, "") for field, name in names.items()}
-            | {"name": given.get("name", ""), "flag": given.get("intensity_flag", "")}
+            {field: attributes.get(name, "") for field, name in names.items()}
+            | {"name": attributes.get("name", ""), "flag": attributes.get("intensity_flag", "")}
             | {"kind": _kind(station)}
         )
     return rows
 
 
 def _kind(station: Element) -> str:
-    """ShakeMap gives its instruments an intensity too, computed from their records."""
-    given, components = station.attributes, {part.attributes.get("name", "").lower() for part in station.all("comp")}
-    if "intensity" not in given:
+    """Tell an instrument from an observation. ShakeMap gives instruments an intensity too, from their records."""
+    attributes, components = (
+        station.attributes,
+        {part.attributes.get("name", "").lower() for part in station.all("comp")},
+    )
+    if "intensity" not in attributes:
         return "instrument"
-    if given.get("netid", "").lower() in _OBSERVING_NETWORKS or components <= {"derived", "mmi"}:
+    if attributes.get("netid", "").lower() in _OBSERVING_NETWORKS or components <= {"derived", "mmi"}:
         return ""
-    return "doubtful" if given.get("insttype", "").lower() in ("", "unk") else "instrument"
+    return "doubtful" if attributes.get("insttype", "").lower() in ("", "unk") else "instrument"
 
 
 def _json_stations(content: Any) -> list[dict[str, str]]:
     features = content.get("features")
+    if not isinstance(features, list):
+        return []
     rows = []
-    for number, feature in enumerate(features if isinstance(features, list) else (), start=1):
+    for number, feature in enumerate(features, start=1):
         try:
-            given, (lon, lat, *_) = feature["properties"], (feature["geometry"] or {}).get("coordinates", (None, None))
-            row = {"lon": lon, "lat": lat, "name": given.get("name"), "intensity": given.get("intensity")}
+            properties, (lon, lat, *_) = (
+                feature["properties"],
+                (feature["geometry"] or {}).get("coordinates", (None, None)),
+            )
+            row = {"lon": lon, "lat": lat, "name": properties.get("name"), "intensity": properties.get("intensity")}
         except (KeyError, TypeError, ValueError, AttributeError):
             raise InputError.from_code(
                 "shakemap_station_malformed", where=message("at_shakemap_station", number=number)
             ) from None
-        row |= {"sigma": given.get("intensity_stddev"), "flag": given.get("intensity_flag")}
-        row["kind"] = "instrument" if given.get("station_type") == "seismic" else ""
+        row |= {"sigma": properties.get("intensity_stddev"), "flag": properties.get("intensity_flag")}
+        row["kind"] = "instrument" if properties.get("station_type") == "seismic" else ""
         rows.append({field: cell_text(value) for field, value in row.items()})
     return rows
 

@@ -160,7 +160,7 @@ def _syntax_hints(text: str, parser_reason: str) -> str:
 
 
 def write_toml(path: Path, content: Mapping[str, object], comment: str) -> None:
-    """Values, tables of values and lists of such tables, under plain keys. What is None or no number is left out."""
+    """Write values, tables of values and lists of such tables, under bare keys. None and NaN are left out."""
 
     def lines(table: Mapping[str, object]) -> list[str]:
         # JSON writes these values as TOML does, but for the character DEL.

@@ -16,7 +16,7 @@ from isoseist.core.errors import InputError, at_line, located, require_within
 from isoseist.core.messages import message, term
 from isoseist.files.text import Text, decode, read_bytes, read_start
 
-_MARKS = {
+_TEXT_SIGNATURES = {
     "SAF": r"\s*SESAME ASCII",
     "CityShark": r"(?s).{0,400}(ReadCity|CityShark)",
     "Geopsy H/V": r"\s*# ?GEOPSY output",
@@ -25,13 +25,19 @@ _MARKS = {
     "K-NET": r"\s*Origin Time\s",
     "XML": r"\s*<",
 }
+_BINARY_SIGNATURES = {
+    "a ZIP archive or a workbook": b"PK\x03\x04",
+    "a gzip archive": b"\x1f\x8b",
+    "PDF": b"%PDF",
+    "miniSEED 3": b"MS\x03",
+}
 _OBSPY_NAMES = {"miniSEED": "MSEED", "SAC": "SAC", "GCF": "GCF"}
 TEXT = "text"
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """An unbroken run of samples. `start_s` counts from 1970."""
+    """An unbroken run of samples. `start_s` is in seconds since 1970."""
 
     station: str
     channel: str
@@ -41,7 +47,7 @@ class Trace:
 
 
 def format_of(path: Path) -> str:
-    """From the content, whatever the name says."""
+    """Identify a record's format from its content, whatever the file's name says."""
     start = read_start(path)
     if not start:
         raise InputError.from_code("waveform_file_empty", file=path)
@@ -49,18 +55,15 @@ def format_of(path: Path) -> str:
         return "miniSEED"
     if len(start) > 632 and any(struct.unpack_from(f"{order}i", start, 304)[0] in (6, 7) for order in "<>"):
         return "SAC"
-    for mark, name in (
-        (b"PK\x03\x04", "a ZIP archive or a workbook"),
-        (b"\x1f\x8b", "a gzip archive"),
-        (b"%PDF", "PDF"),
-        (b"MS\x03", "miniSEED 3"),
-    ):
-        if start.startswith(mark):
+    for name, signature in _BINARY_SIGNATURES.items():
+        if start.startswith(signature):
             return name
     head = Text(start).head[:2000]
     if "\0" not in head and sum(letter < " " and letter not in "\t\n" for letter in head) < 10:
-        return next((name for name, mark in _MARKS.items() if re.match(mark, head)), TEXT)
-    return "GCF" if path.stat().st_size % 1024 == 0 and _is_gcf(path) else "of an unknown binary format"
+        return next((name for name, mark in _TEXT_SIGNATURES.items() if re.match(mark, head)), TEXT)
+    if path.stat().st_size % 1024 == 0 and _is_gcf(path):
+        return "GCF"
+    return "of an unknown binary format"
 
 
 def _is_gcf(path: Path) -> bool:
@@ -70,11 +73,13 @@ def _is_gcf(path: Path) -> bool:
 
 
 def read_traces(path: Path) -> tuple[list[Trace], str]:
-    """The traces, and what the reader remarked on, such as a cut end."""
+    """The traces of a record, and the reader's remark about any damage, such as a truncated end."""
     with located(path):
         format = format_of(path)
-        if format in ("SAF", "CityShark"):
-            return (_saf if format == "SAF" else _cityshark)(decode(read_bytes(path)))
+        if format == "SAF":
+            return _read_saf(decode(read_bytes(path)))
+        if format == "CityShark":
+            return _read_cityshark(decode(read_bytes(path)))
         if format in ("PEER", "ESM", "K-NET"):
             raise InputError.from_code("waveform_is_strong_motion", format=format)
         if format not in _OBSPY_NAMES:
@@ -83,18 +88,19 @@ def read_traces(path: Path) -> tuple[list[Trace], str]:
         stream, remark = read_stream(path, format)
         return [
             Trace(
-                one.id.rpartition(".")[0],
-                one.stats.channel,
-                one.stats.starttime.timestamp,
-                one.stats.sampling_rate,
-                floats(one.data),
+                trace.id.rpartition(".")[0],
+                trace.stats.channel,
+                trace.stats.starttime.timestamp,
+                trace.stats.sampling_rate,
+                floats(trace.data),
             )
-            for one in stream
-            if one.stats.sampling_rate > 0 and one.data.dtype.kind in "if" and len(one.data)
+            for trace in stream
+            if trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "if" and len(trace.data)
         ], remark
 
 
 def read_stream(path: Path, format: str) -> tuple[Any, str]:
+    """An ObsPy stream, and ObsPy's first warning about damage, if any."""
     import obspy
 
     data = read_bytes(path)
@@ -106,23 +112,24 @@ def read_stream(path: Path, format: str) -> tuple[Any, str]:
         except Exception as error:  # ObsPy's readers raise errors of every kind
             cause = " ".join(str(error).split())[:150]
             raise InputError.from_code("waveform_file_damaged", file=path, format=format, cause=cause) from error
-    damage = [
-        str(one.message)
-        for one in caught
-        if re.search(r"(?i)end of file|corrupt|integrity|skip|not enough", str(one.message))
-    ]
-    return stream, " ".join(damage[0].split())[:150] if damage else ""
+    for remark in (str(warning.message) for warning in caught):
+        if re.search(r"(?i)end of file|corrupt|integrity|skip|not enough", remark):
+            return stream, " ".join(remark.split())[:150]
+    return stream, ""
 
 
-def _saf(text: str) -> tuple[list[Trace], str]:
+def _read_saf(text: str) -> tuple[list[Trace], str]:
     # The header ends with the last rule above the samples.
-    first = re.search(r"(?m)^[ \t]*[-+]?\.?\d[^=\n]*$", text[max(rule := text.find("\n####"), 0) :])
-    rule = text.rfind("\n####", 0, rule + first.start()) if first and rule >= 0 else rule
-    header, body = (text[:rule], text[rule + 1 :]) if rule >= 0 else (text, "")
+    header, body = text, ""
+    rule = text.find("\n####")
+    if rule >= 0:
+        if first_sample := re.search(r"(?m)^[ \t]*[-+]?\.?\d[^=\n]*$", text[rule:]):
+            rule = text.rfind("\n####", 0, rule + first_sample.start())
+        header, body = text[:rule], text[rule + 1 :]
     keys = {key.upper(): value.strip() for key, value in re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=([^#\n]*)", header)}
     channels = [keys.get(f"CH{number}_ID") or usual for number, usual in enumerate("VNE")]
-    start = _start(keys.get("START_TIME", ""), "%Y %m %d %H %M %S")
-    return _columns(
+    start = _start_time_s(keys.get("START_TIME", ""), "%Y %m %d %H %M %S")
+    return _traces_from_columns(
         body.partition("\n")[2],
         header.count("\n") + 3,
         keys.get("STA_CODE", ""),
@@ -133,16 +140,18 @@ def _saf(text: str) -> tuple[list[Trace], str]:
     )
 
 
-def _cityshark(text: str) -> tuple[list[Trace], str]:
+def _read_cityshark(text: str) -> tuple[list[Trace], str]:
     first = re.search(r"(?m)^[ \t]*-?\d+([ \t]+-?\d+)+[ \t]*$", text)
     header, body = (text[: first.start()], text[first.start() :]) if first else (text, "")
     keys = {key.strip().lower(): value.strip() for key, value in re.findall(r"(?m)^([^:\n]+):(.*)", header)}
-    start = _start(f"{keys.get('starting date')} {keys.get('starting time')}", "%d.%m.%Y %H:%M:%S")
+    start = _start_time_s(f"{keys.get('starting date')} {keys.get('starting time')}", "%d.%m.%Y %H:%M:%S")
     station, rate = keys.get("station serial number", ""), keys.get("sample rate", "").removesuffix("Hz")
-    return _columns(body, header.count("\n") + 1, station, list("ZNE"), start, rate, keys.get("sample number", ""))
+    return _traces_from_columns(
+        body, header.count("\n") + 1, station, list("ZNE"), start, rate, keys.get("sample number", "")
+    )
 
 
-def _start(text: str, layout: str) -> float:
+def _start_time_s(text: str, layout: str) -> float:
     whole, fraction = re.fullmatch(r"(.*?)(\.\d*)?", " ".join(text.split())).groups()  # type: ignore[union-attr]
     try:
         return datetime.strptime(whole, layout).replace(tzinfo=UTC).timestamp() + float(f"0{fraction or ''}")
@@ -150,15 +159,16 @@ def _start(text: str, layout: str) -> float:
         return 0.0  # one file's channels need no common clock
 
 
-def _columns(
-    body: str, first_line: int, station: str, channels: list[str], start_s: float, rate: str, stated: str
+def _traces_from_columns(
+    body: str, first_line: int, station: str, channels: list[str], start_s: float, rate: str, stated_count: str
 ) -> tuple[list[Trace], str]:
     if not re.fullmatch(r"\s*(\d+[.,]?|[.,]\d)\d*+\s*", rate[:100]):
         raise InputError.from_code("waveform_rate_missing")
     rate_hz = float(rate[:100].replace(",", "."))
     require_within(message("waveform_sampling_rate"), rate_hz, 1e-3, 1e5)
     lines = body.replace(",", ".").rstrip().split("\n")
-    lines = lines[:-1] if len(lines[-1].split()) < len(channels) else lines
+    if len(lines[-1].split()) < len(channels):
+        lines.pop()  # the recording stopped in the middle of a line
     try:
         samples = np.loadtxt(lines, ndmin=2) if lines else np.empty((0, 0))
     except ValueError:
@@ -167,6 +177,7 @@ def _columns(
         good = re.compile(r"\s*(#.*|([-+]?[\d.]+([eE][-+]?\d+)?(\s+|$)){3})?")
         wrong = next((number for number, line in enumerate(lines) if not good.fullmatch(line)), 0)
         raise InputError.from_code("waveform_line_malformed", where=at_line(first_line + wrong))
-    is_short = stated.isdecimal() and len(stated) < 20 and int(stated) != len(samples)
     traces = [Trace(station, name, start_s, rate_hz, column) for name, column in zip(channels, samples.T, strict=True)]
-    return traces, f"{len(samples)} / {int(stated)}" if is_short else ""
+    if stated_count.isdecimal() and len(stated_count) < 20 and int(stated_count) != len(samples):
+        return traces, f"{len(samples)} / {int(stated_count)}"
+    return traces, ""

@@ -42,21 +42,24 @@ class Element:
 
     def one(self, tag: str, *below: str) -> "Element":
         """The only child called `tag`; with more names, its only descendant along them."""
-        found = self.all(tag)
-        if len(found) != 1:
-            self.refuse("xml_child_count", tag=self.tag, count=len(found), child=tag)
-        return found[0].one(*below) if below else found[0]
+        matches = self.all(tag)
+        if len(matches) != 1:
+            self.refuse("xml_child_count", tag=self.tag, count=len(matches), child=tag)
+        if below:
+            return matches[0].one(*below)
+        return matches[0]
 
     def allow_only(self, tags: Iterable[str] | None = None, attributes: Iterable[str] | None = None) -> None:
-        """Refuse by name the children or attributes that the reader would otherwise pass over."""
+        """Refuse any other children or attributes, which the reader would otherwise silently ignore."""
         if tags is not None:
             tags = list(tags)
             for child in self.children:
                 if child.tag not in tags:
                     child.refuse("xml_element_unsupported", tag=child.tag, tags=", ".join(tags))
         if attributes is not None:
-            for name in sorted(self.attributes.keys() - set(attributes)):
-                self.refuse("xml_attribute_unsupported", name=name, tag=self.tag)
+            unsupported = self.attributes.keys() - set(attributes)
+            if unsupported:
+                self.refuse("xml_attribute_unsupported", name=min(unsupported), tag=self.tag)
 
     def attribute(self, name: str) -> str:
         if name not in self.attributes:
@@ -82,21 +85,22 @@ class Element:
 
 
 def read_xml(path: Path) -> Element:
-    """The root element."""
+    """Read an XML file and return its root element."""
     with located(path):
-        if (data := read_bytes(path)).count(b"<") > MOST_TAGS:
+        data = read_bytes(path)
+        if data.count(b"<") > MOST_TAGS:
             raise InputError.from_code("xml_too_many_tags", limit=MOST_TAGS)
         return parse_xml(Text(data), path)
 
 
 def checked_xml(path: Path) -> bytes:
-    """For another library's parser: the very text that passed ours, in UTF-8."""
+    """The text of a file that our parser has accepted, in UTF-8, for another library's parser."""
     read_xml(path)
-    return _undeclared("".join(Text(read_bytes(path)).pieces())).encode()
+    return _without_declaration("".join(Text(read_bytes(path)).pieces())).encode()
 
 
 def check_xml(text: Text, path: Path) -> None:
-    """Refuse entities and deep nesting, and leave other faults to the library that will read it."""
+    """Refuse entities and deep nesting, and leave other errors to the library that will read the file."""
     try:
         parse_xml(text, path, takes=lambda _: True)
     except InputError as error:
@@ -113,21 +117,25 @@ def new_parser() -> expat.XMLParserType:
     return parser
 
 
-def _undeclared(text: str) -> str:
-    """Editors change a file's encoding without changing its declaration."""
+def _without_declaration(text: str) -> str:
+    """Drop the XML declaration, because editors change a file's encoding without changing it."""
     return re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
 
 
 def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda _: False) -> Element:
-    """`takes` sees each element when it closes. Those that it takes leave the tree, which keeps a long file's small."""
+    """Parse a document and return its root element.
+
+    `takes` is called with each element as it closes. If it returns True the element is removed from the tree, which
+    keeps the tree of a long file small.
+    """
     parser = new_parser()
     parser.buffer_text = True
     document = Element("", {}, path, 1)
     open_elements, texts = [document], [list[str]()]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        own = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
-        element = Element(tag.rpartition(":")[2], own, path, parser.CurrentLineNumber)
+        kept = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
+        element = Element(tag.rpartition(":")[2], kept, path, parser.CurrentLineNumber)
         if len(open_elements) > DEEPEST_NESTING:
             raise too_deep(path, at_line(element.line))
         open_elements[-1].children.append(element)
@@ -145,8 +153,10 @@ def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda 
     parser.CharacterDataHandler = lambda text: texts[-1].append(text)
     with located(path):
         try:
-            for number, piece in enumerate(text.pieces()):
-                parser.Parse(piece if number else _undeclared(piece), False)
+            pieces = text.pieces()
+            parser.Parse(_without_declaration(next(pieces)), False)
+            for piece in pieces:
+                parser.Parse(piece, False)
             parser.Parse("", True)
         except expat.ExpatError as error:
             reason, where = expat.ErrorString(error.code), at_line(error.lineno)

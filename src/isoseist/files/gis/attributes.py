@@ -20,15 +20,15 @@ def checked_numbers(
     parse: Callable[[str], float] = parse_number,
     zero_if_not: Mapping[str, str] | None = None,
 ) -> dict[str, Floats]:
-    """Each attribute within its range, NaN where it is not given.
+    """Read each attribute as numbers within its range, with NaN where it is not given.
 
     A Shapefile has 0 where a number was left empty. Where 0 is a possible value, `zero_if_not` names another attribute
     that is 0 too if both are empty.
     """
     values = {name: table.numbers(name, parse) for name in ranges}
-    for name, witness in (zero_if_not or {}).items():
+    for name, companion in (zero_if_not or {}).items():
         if name in values:
-            values[name][(values[name] == 0) & (values[witness] == 0)] = np.nan
+            values[name][(values[name] == 0) & (values[companion] == 0)] = np.nan
     for name, (low, high) in ranges.items():
         column = values[name]
         column[np.isin(column, _NO_VALUE) | ((column == 0) & (low > 0))] = np.nan

@@ -1,4 +1,4 @@
-"""How files of faults write numbers, units, directions and the sense of slip."""
+"""The notation of fault databases: numbers, units, directions and the sense of slip."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _LETTERS = {
     "s": "sinistral",
     "ss": "strike",
 }
-# Rake and usual dip: pure, and the dip where it is oblique.
+# The rake and the usual dip of pure dip slip, and the usual dip of oblique slip, in degrees.
 _DIP_SLIP = {
     "thrust|надвиг": (90.0, 30.0, 65.0),
     "reverse|взброс": (90.0, 50.0, 65.0),
@@ -33,14 +33,14 @@ _DIP_SLIP = {
 }
 _DEXTRAL, _LATERAL = "dextral|right|прав", "dextral|right|прав|sinistral|left|лев|strike|transform|сдвиг"
 _FOLDS = "anticline|syn?cline|антиклиналь|синклиналь"
-_SAYS_NOTHING = "|[vuf]|unknown|none|неизвест.*"
+_UNKNOWN_SENSE = "|[vuf]|unknown|none|неизвест.*"
 _COMPASS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0), "С": (0, 1), "В": (1, 0), "Ю": (0, -1), "З": (-1, 0)}
 _MILLIMETRES = {"mm": 1.0, "мм": 1.0, "cm": 10.0, "см": 10.0, "m": 1e3, "м": 1e3, "km": 1e6, "км": 1e6}
 _YEARS = {"y|yr|year|a|г|год": 1.0, "ka|kyr|ky": 1e3, "ma|myr": 1e6}
 
 
 def rake_and_dip(sense: str) -> tuple[float | None, float | None]:
-    """What a sense of slip in words implies. Strike slip of no stated hand is taken as left-lateral.
+    """The rake and dip that a sense of slip in words implies. Unspecified strike slip is taken as left-lateral.
 
     >>> [rake_and_dip(words) for words in ("Normal fault", "right-lateral thrust", "сбросо-сдвиг", "V")]
     [(-90.0, 60.0), (135.0, 65.0), (-45.0, 70.0), (None, None)]
@@ -49,12 +49,18 @@ def rake_and_dip(sense: str) -> tuple[float | None, float | None]:
     is_dextral, is_lateral = re.search(_DEXTRAL, words), re.search(_LATERAL, words)
     for pattern, (rake, dip, oblique_dip) in _DIP_SLIP.items():
         if re.search(pattern, words):
-            return (rake * (1.5 if is_dextral else 0.5), oblique_dip) if is_lateral else (rake, dip)
-    return (180.0 if is_dextral else 0.0, 90.0) if is_lateral else (None, None)
+            if not is_lateral:
+                return rake, dip
+            return rake * (1.5 if is_dextral else 0.5), oblique_dip
+    if is_dextral:
+        return 180.0, 90.0
+    if is_lateral:
+        return 0.0, 90.0
+    return None, None
 
 
 def lacks_hand(sense: str) -> bool:
-    """Whether it tells of strike slip, but not whether that is left- or right-lateral.
+    """Whether a sense of slip names strike slip without saying if it is left- or right-lateral.
 
     >>> [lacks_hand(words) for words in ("Strike-Slip", "левый сдвиг", "D", "thrust")]
     [True, False, False, False]
@@ -68,11 +74,11 @@ def is_fold(sense: str) -> bool:
 
 
 def is_understood(sense: str) -> bool:
-    return rake_and_dip(sense)[0] is not None or is_fold(sense) or bool(re.fullmatch(_SAYS_NOTHING, sense.lower()))
+    return rake_and_dip(sense)[0] is not None or is_fold(sense) or bool(re.fullmatch(_UNKNOWN_SENSE, sense.lower()))
 
 
 def mm_a_year_in(header: str) -> float:
-    """The unit of a column of slip rates; mm a year if its header names none.
+    """The unit of a column of slip rates, in mm/yr; 1 if its header names none.
 
     >>> [mm_a_year_in(header) for header in ("net_slip_rate", "slip (cm/yr)", "Скорость [м/год]", "slip (m/ka)")]
     [1.0, 10.0, 1000.0, 1.0]
@@ -87,19 +93,21 @@ def mm_a_year_in(header: str) -> float:
 
 
 def likeliest(cell: str) -> float:
-    """A number, or GEM's "(most likely, least, most)". A remark in words is no value.
+    """A number, or the preferred value of GEM's "(most likely, minimum, maximum)". Words alone give NaN.
 
     >>> likeliest("(0.5,0.1,0.8)"), likeliest("(,1,3)"), likeliest("see the text")
     (0.5, 2.0, nan)
     """
-    if not (triple := re.fullmatch(r"\s*\(([^,]*),([^,]*),([^,]*)\)\s*", cell)):
-        return parse_number(cell) if re.search(r"\d", cell) else math.nan
-    best, least, most = map(parse_number, triple.groups())
-    return (least + most) / 2 if math.isnan(best) else best
+    if triple := re.fullmatch(r"\s*\(([^,]*),([^,]*),([^,]*)\)\s*", cell):
+        preferred, minimum, maximum = map(parse_number, triple.groups())
+        return (minimum + maximum) / 2 if math.isnan(preferred) else preferred
+    if re.search(r"\d", cell):
+        return parse_number(cell)
+    return math.nan
 
 
 def azimuth(cell: str) -> float:
-    """Degrees, or points of the compass such as NE, +SW, north-east or ЮВ."""
+    """An azimuth in degrees, from a number or from points of the compass such as NE, +SW, north-east or ЮВ."""
     letters = re.sub(r"(?<=N)ORTH|(?<=S)OUTH|(?<=E)AST|(?<=W)EST|[\s+-]", "", cell.upper())
     if letters and set(letters) <= _COMPASS.keys():
         return math.degrees(math.atan2(*np.sum([_COMPASS[letter] for letter in letters], axis=0)))

@@ -1,7 +1,7 @@
-"""Files whose paths pyogrio misreads go by a copy.
+"""Temporary copies of the files whose paths pyogrio misreads.
 
-It takes a path for an address: `!` names an archive's member, and `;` ends the name. On Windows an archive's whole path
-stands for a host, where brackets mean IPv6. And it knows an archive by a `.zip` in small letters only.
+It takes a path for a URL: `!` names an archive's member, and `;` ends the name. On Windows it takes an archive's whole
+path for a host, in which brackets mean IPv6. It also recognises an archive only by a lower-case `.zip`.
 """
 
 import re
@@ -32,7 +32,8 @@ def writable_path(path: Path) -> Iterator[Path]:
         yield path
         return
     with TemporaryDirectory() as folder:
-        yield (copy := Path(folder, _plain_name(path)))
+        copy = Path(folder, _plain_name(path))
+        yield copy
         if copy.exists():
             shutil.copyfile(copy, path)
 

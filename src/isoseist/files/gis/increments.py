@@ -1,4 +1,4 @@
-"""Increments of intensity for the ground, from a raster or from polygons."""
+"""Soil increments of intensity, from a raster or from polygons."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -37,7 +37,22 @@ _UNUSUAL_INCREMENT = 2.0
 
 @dataclass(frozen=True, eq=False)
 class SoilIncrements:
-    """A raster at `path` if there are no `polygons`, which are pairs of an outline and its increment, largest first."""
+    """A map of the increments of intensity for the soil, relative to average soil (category II).
+
+    Attributes
+    ----------
+    path : pathlib.Path
+        The file. It is a raster if there are no `polygons`.
+    polygons : sequence of (shapely polygon, float)
+        Each outline, in degrees, with its increment in degrees of intensity. The largest comes first, so that a
+        smaller polygon inside it prevails.
+    crs : str or None
+        The coordinate system that the caller stated in place of the file's own.
+    notes : sequence of Note
+        The assumptions and warnings of reading the file.
+    inputs : mapping of pathlib.Path to str
+        The SHA-256 of each file that was read.
+    """
 
     path: Path
     polygons: Sequence[tuple[Outline, float]]
@@ -46,29 +61,52 @@ class SoilIncrements:
     inputs: Mapping[Path, str]
 
     def at(self, lon: Floats, lat: Floats) -> Floats:
-        """NaN where the file has nothing."""
+        """Give the increments at some places.
+
+        Parameters
+        ----------
+        lon, lat : numpy.ndarray
+            Longitudes and latitudes, in degrees.
+
+        Returns
+        -------
+        numpy.ndarray
+            Increments in degrees of intensity; NaN where the map has no value.
+        """
         if not self.polygons:
             return self._from_raster(sample_raster(self.path, lon, lat, self.crs))
         values, by_latitude = np.full(len(lon), np.nan), np.argsort(lat)
-        ordered = lat[by_latitude]
+        sorted_lat = lat[by_latitude]
         for outline, increment in self.polygons:
-            near = by_latitude[
-                np.searchsorted(ordered, outline.bounds[1]) : np.searchsorted(ordered, outline.bounds[3], "right")
-            ]
+            _, south, _, north = outline.bounds
+            near = by_latitude[np.searchsorted(sorted_lat, south) : np.searchsorted(sorted_lat, north, "right")]
             values[near[contains(outline, lon[near], lat[near])]] = increment
         return values
 
     def doubts(self, lon: Floats, lat: Floats) -> list[Note]:
-        """A raster has no header to say what it holds, and other small numbers pass for increments."""
+        """Warn if a raster seems to hold other small numbers, such as soil categories, and not increments.
+
+        Parameters
+        ----------
+        lon, lat : numpy.ndarray
+            The places at which the map is used, in degrees.
+
+        Returns
+        -------
+        list of Note
+            One warning, or none.
+        """
         if self.polygons:
             return []
         values = sample_raster(self.path, lon, lat, self.crs)
-        if not len(values := values[np.isfinite(values)]):
+        values = values[np.isfinite(values)]
+        if not len(values):
             return []
         low, high = float(values.min()), float(values.max())
-        note = warning("soil_only_raises", file=self.path.name, low=low, high=high)
-        is_odd = high >= _UNUSUAL_INCREMENT or 0 < low < high
-        return [note] * (low >= 0 and high <= LARGEST_INCREMENT and is_odd)
+        is_unusual = high >= _UNUSUAL_INCREMENT or 0 < low < high
+        if low >= 0 and high <= LARGEST_INCREMENT and is_unusual:
+            return [warning("soil_only_raises", file=self.path.name, low=low, high=high)]
+        return []
 
     def _from_raster(self, values: Floats) -> Floats:
         known = values[np.isfinite(values)]
@@ -80,11 +118,31 @@ class SoilIncrements:
 
 
 def increment_of_vs30(vs30_m_s: Floats) -> Floats:
+    """The increment of intensity, 1.67 lg(450 / Vs30), by Medvedev's method of seismic impedances."""
     return floats(_PER_LG * np.log10(_AVERAGE_VS30_M_S / vs30_m_s))
 
 
 def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str | None = None) -> SoilIncrements:
-    """A raster of increments or of Vs30; or polygons with an `increment`, a `category` (I to III) or `vs30`."""
+    """Read a map of soil increments of intensity.
+
+    A raster holds increments from −3 to 3, or Vs30 in m/s. Polygons have an attribute `increment`, `category` (I to
+    III) or `vs30`, of which the first that is filled is used. Categories I and III count as −1 and +1, and Vs30 as
+    1.67 lg(450 / Vs30).
+
+    Parameters
+    ----------
+    path : str or path-like
+        A raster, or a GIS file of polygons.
+    layer : str, optional
+        The layer's name, if the file has several.
+    crs : str, optional
+        A coordinate system in place of the file's own, such as "EPSG:28412".
+
+    Returns
+    -------
+    SoilIncrements
+        The map, whose method `at` gives the increments at any places.
+    """
     path = Path(path)
     note = assumption("soil_increments", file=path.name)
     if is_raster(path):
@@ -98,7 +156,7 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
             raise missing_column("increment", table.all_headers, {}, message("remedy_name_increments"))
     given = checked_numbers(table, {"increment": (-LARGEST_INCREMENT, LARGEST_INCREMENT), "vs30_m_s": _VS30_M_S})
     increments = given["increment"]
-    for other in (table.numbers("category", _category), increment_of_vs30(given["vs30_m_s"])):
+    for other in (table.numbers("category", _category_increment), increment_of_vs30(given["vs30_m_s"])):
         increments = np.where(np.isnan(increments), other, increments)
     polygons = []
     for number in np.flatnonzero(np.isfinite(increments)).tolist():
@@ -118,7 +176,7 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
 
 
 def _unused_notes(table: Table) -> list[Note]:
-    """Beside categories or Vs30, an attribute of increments that is not recognised would have come first."""
+    """Warn of an unrecognised attribute that may hold increments, which would have had priority."""
     if "increment" in table:
         return []
     likely = [
@@ -131,7 +189,7 @@ def _unused_notes(table: Table) -> list[Note]:
     return [warning("increments_unused", file=table.path.name, attributes=abridge(likely))]
 
 
-def _category(cell: str) -> float:
+def _category_increment(cell: str) -> float:
     if not cell.strip() or cell.strip() == "0":
         return np.nan
     vs30_m_s = category_vs30_m_s({"1": "I", "2": "II", "3": "III"}.get(cell.strip(), cell))

@@ -19,7 +19,7 @@ _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 _CELL = r"<t[dh]\b[^<>]*>((?:(?!<t[dhr]\b|</t[dh]>).)*)</t[dh]>\s*"
 _TWO_CELL_ROW = re.compile(rf"<tr\b[^<>]*>\s*{_CELL}{_CELL}</tr>", re.IGNORECASE | re.DOTALL)
 _TYPED_NUMBER = re.compile(r"([^\W\d][^=:]{0,40}?)\s*[=:]\s*([-+−]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)\.?")
-_LONGEST_DESCRIPTION = 100_000
+_MAX_DESCRIPTION_LENGTH = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,23 +76,23 @@ def _serialized(element: Element) -> str:
 
 
 def _attributes_of(placemark: Element) -> dict[str, str]:
-    """Extended data come before what the description says."""
+    """A placemark's attributes. Its extended data have priority over what its description says."""
     description = _text(placemark, "description")
-    found = _in_description(description[:_LONGEST_DESCRIPTION])
-    if description and not found:
-        found["description"] = _without_tags(description)
+    attributes = _in_description(description[:_MAX_DESCRIPTION_LENGTH])
+    if description and not attributes:
+        attributes["description"] = _without_tags(description)
     for extended in placemark.all("ExtendedData"):
         for data in extended.all("Data"):
-            found[data.attribute("name")] = _text(data, "value")
+            attributes[data.attribute("name")] = _text(data, "value")
         for schema_data in extended.all("SchemaData"):
             for data in schema_data.all("SimpleData"):
-                found[data.attribute("name")] = data.text.strip()
+                attributes[data.attribute("name")] = data.text.strip()
     for tag in ("TimeStamp", "TimeSpan"):
         for stamp in placemark.all(tag):
             for part in stamp.children:
-                found.setdefault("timestamp" if part.tag == "when" else part.tag, part.text.strip())
-    names = [found.pop(key) for key in list(found) if key.lower() == "name"]
-    return {"Name": next(filter(None, names), _text(placemark, "name")), **found}
+                attributes.setdefault("timestamp" if part.tag == "when" else part.tag, part.text.strip())
+    names = [attributes.pop(key) for key in list(attributes) if key.lower() == "name"]
+    return {"Name": next(filter(None, names), _text(placemark, "name")), **attributes}
 
 
 def _in_description(description: str) -> dict[str, str]:
@@ -102,7 +102,7 @@ def _in_description(description: str) -> dict[str, str]:
         return {name.rstrip(":"): "" if value == "<Null>" else value for name, value in rows.items() if name}
     lines = re.split(r"(?i)<br\s*/?>|</p>|</div>|\n|;\s|,\s", description)
     typed = (_TYPED_NUMBER.fullmatch(_without_tags(line).rstrip(";")) for line in lines)
-    return {found[1]: found[2] for found in typed if found}
+    return {match[1]: match[2] for match in typed if match}
 
 
 def _without_tags(text: str) -> str:

@@ -42,7 +42,7 @@ class Dataset:
 
 
 def is_geodatabase(path: Path) -> bool:
-    """Esri's file geodatabase is a folder."""
+    """Whether a path is an Esri file geodatabase, which is a folder."""
     return path.suffix.lower() == ".gdb" and path.is_dir()
 
 
@@ -55,7 +55,7 @@ def holds_datasets(archive_path: Path) -> bool:
 
 @contextmanager
 def datasets_in(path: Path) -> Iterator[list[Dataset]]:
-    """Those that an archive holds, unpacked for the time being; or else the file itself."""
+    """The datasets that an archive holds, unpacked to a temporary folder; or else the file itself."""
     if path.suffix.lower() not in ARCHIVE_SUFFIXES:
         yield [Dataset(path)]
         return
@@ -66,7 +66,7 @@ def datasets_in(path: Path) -> Iterator[list[Dataset]]:
 
 
 class _Unpacker:
-    """Files get plain names of our own, so that no name in an archive is ever used as a path."""
+    """Unpacks nested archives. It makes up the files' names, so that no name in an archive is used as a path."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -76,7 +76,7 @@ class _Unpacker:
     def unpack(self, source: Path, prefix: PurePosixPath, depth: int) -> list[Dataset]:
         if depth > DEEPEST_ARCHIVE:
             raise InputError.from_code("archive_nested_too_deep", limit=DEEPEST_ARCHIVE)
-        found: dict[Path, PurePosixPath] = {}
+        members_by_copy: dict[Path, PurePosixPath] = {}
         with open_zip(source) as archive:
             self._count(archive.infolist())
             for info in archive.infolist():
@@ -88,16 +88,16 @@ class _Unpacker:
                         continue
                     database = self._path_for(member.parent, ".gdb")
                     database.mkdir(exist_ok=True)
-                    copy, found[database] = database / member.name, member.parent
+                    copy, members_by_copy[database] = database / member.name, member.parent
                 elif member.suffix.lower() in (*DATASET_SUFFIXES, *ARCHIVE_SUFFIXES, *_COMPANION_SUFFIXES):
                     copy = self._path_for(member, member.suffix.lower())
-                    found[copy] = member
+                    members_by_copy[copy] = member
                 else:
                     continue
                 with archive.open(info) as packed, copy.open("wb") as unpacked:
                     shutil.copyfileobj(packed, unpacked)
         datasets = []
-        for copy, member in found.items():
+        for copy, member in members_by_copy.items():
             if copy.suffix in ARCHIVE_SUFFIXES:
                 datasets += self.unpack(copy, member, depth + 1)
             elif copy.suffix in DATASET_SUFFIXES:
@@ -118,7 +118,7 @@ class _Unpacker:
 
 
 def _name_of(info: zipfile.ZipInfo) -> str:
-    """Windows writes names in its own code page without saying which, and Python takes that for cp437."""
+    """A member's name. Windows writes it in an unstated code page, which Python takes for cp437."""
     name = info.filename
     if not info.flag_bits & _NAME_IS_UTF8:
         name = decode(name.encode("cp437", "replace"))

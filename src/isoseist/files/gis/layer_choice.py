@@ -72,19 +72,20 @@ def _layers_of(dataset: Dataset) -> list[_Candidate]:
             return []  # such as the metadata of a download
         # UTF-8 is all that GDAL reads.
         text = read_text(path).strip().encode()
-        listed_features = len(content["features"]) if isinstance(content.get("features"), list) else 0
+        if isinstance(content.get("features"), list):
+            listed_features = len(content["features"])
     with _opened(path, text) as source:
         listed = pyogrio.list_layers(source)
     candidates = []
     for number, (name, geometry_type) in enumerate(listed):
         if geometry_type is not None:
-            own_name = stem if name == path.stem else str(name)
-            candidates.append(_Candidate(own_name, dataset, number, text=text, listed_features=listed_features))
+            layer_name = stem if name == path.stem else str(name)
+            candidates.append(_Candidate(layer_name, dataset, number, text=text, listed_features=listed_features))
     return candidates
 
 
 def _with_distinct_names(candidates: list[_Candidate]) -> dict[str, _Candidate]:
-    """Layers that share a name are told apart by their files."""
+    """The layers by name. Those that share a name are told apart by their files."""
     uses = Counter(candidate.name for candidate in candidates)
     named = {}
     for candidate in candidates:
@@ -102,7 +103,7 @@ def _is_top_shapefile(candidate: _Candidate) -> bool:
 def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> tuple[_Candidate, list[Note]]:
     names = list(candidates)
     if not names:
-        raise no_features()
+        raise InputError.from_code("layer_empty")
     if layer is not None:
         if layer not in names:
             raise InputError.from_code("layer_not_found", remedy=choose_from(layer, names), layer=layer)
@@ -122,10 +123,6 @@ def _choose(candidates: dict[str, _Candidate], layer: str | None, file: str) -> 
     raise InputError.from_code("layer_ambiguous", names=abridge(names), first=names[0])
 
 
-def no_features() -> InputError:
-    return InputError.from_code("layer_empty")
-
-
 def _read(candidate: _Candidate, encoding: str | None, file: str) -> Features:
     path = candidate.dataset.path
     if candidate.kml is not None:
@@ -141,7 +138,7 @@ def _read(candidate: _Candidate, encoding: str | None, file: str) -> Features:
 
 
 def _read_shapefile(path: Path, stated_encoding: str | None, file: str) -> Features:
-    """GDAL does not know every name of a code page, and then garbles the text."""
+    """Read the text as bytes and decode it here, because GDAL does not know every name of a code page."""
     check_shapefile(path)
     encoding, notes = shapefile_encoding(path, stated_encoding, file)
     features = _read_with_gdal(path, b"", None, "ISO-8859-1")
@@ -160,12 +157,12 @@ def _read_with_gdal(path: Path, text: bytes, number: int | None, encoding: str |
         meta, _, wkb, values = pyogrio.raw.read(
             source, layer=number, encoding=encoding, datetime_as_string=True, **options
         )
-    cells = {str(name): [cell_text(cell) for cell in own] for name, own in zip(meta["fields"], values, strict=True)}
+    cells = {str(name): list(map(cell_text, column)) for name, column in zip(meta["fields"], values, strict=True)}
     return Features([] if wkb is None else wkb, cells, meta["crs"])
 
 
 def _require_all(features: Features, expected: int, remedy: str) -> None:
-    """GDAL passes over a malformed feature without a word."""
+    """Refuse a layer with fewer features than expected: GDAL silently skips a malformed one."""
     if len(features.wkb) < expected:
         raise InputError.from_code(
             "layer_features_unreadable", remedy=remedy, count=len(features.wkb), expected=expected
@@ -174,7 +171,7 @@ def _require_all(features: Features, expected: int, remedy: str) -> None:
 
 @contextmanager
 def _opened(path: Path, text: bytes) -> Iterator[Any]:
-    """What to give to pyogrio, whose errors become ours."""
+    """Give the source that pyogrio is to read, and turn its errors into an `InputError`."""
     from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
     try:

@@ -13,20 +13,20 @@ from isoseist.core.errors import InputError, at_feature, located
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.layer_archives import DATASET_SUFFIXES, holds_datasets, is_geodatabase
-from isoseist.files.gis.layer_choice import no_features, read_features
+from isoseist.files.gis.layer_choice import read_features
 from isoseist.files.gis.shapefiles import shapefile_parts
-from isoseist.files.tables.headers import Field, cut_short
+from isoseist.files.tables.headers import Field, truncated_headers
 from isoseist.files.tables.read import Table, table_of
 
 _ALSO_OTHER_FORMATS = (".tab", ".json")
 # An edge that is straight on a projected map is curved in degrees.
-_LONGEST_PROJECTED_EDGE_M = 10_000.0
-_FARTHEST = 1e10  # in any unit of any map
+_MAX_PROJECTED_EDGE_M = 10_000.0
+_MAX_COORDINATE = 1e10  # in any unit of any map
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Features: a geometry each, and a row of attributes. `crs` is that of the file."""
+    """The features of a layer, each with a geometry and a row of attributes. `crs` is that of the file."""
 
     geometries: Sequence[shapely.Geometry]
     attributes: Table
@@ -44,26 +44,33 @@ def read_layer(
     in_degrees: bool = True,
 ) -> Layer:
     """Read the features and the attributes of `fields`. `crs` and `encoding` override what the file says."""
-    chosen = columns or {}
+    chosen, notes = columns or {}, list[Note]()
     with located(path):
         features = read_features(path, layer, encoding)
-        if not len(features.wkb):
-            raise no_features()
-        with np.errstate(invalid="ignore"):
-            geometries = shapely.from_wkb(features.wkb, on_invalid="fix")
-        for number in np.flatnonzero(shapely.is_missing(geometries)):
-            raise InputError.from_code("feature_geometry_unreadable", where=at_feature(number + 1))
-        places, owners = shapely.get_coordinates(geometries, return_index=True)
-        for number in owners[~(np.abs(places) < _FARTHEST).all(axis=1)]:
-            raise InputError.from_code("feature_coordinate_invalid", where=at_feature(number + 1))
-        geometries, crs = shapely.force_2d(geometries), crs or features.crs
-        geometries, notes = _in_degrees(geometries, crs, path.name) if in_degrees else (geometries, [])
-        cells = features.attributes
-        cut = cut_short(list(cells), fields, chosen)
-        attributes = table_of(path, cells, fields, {**chosen, **cut}, "feature")
-        notes += [attributes.taken(header, field) for field, header in cut.items()]
+        geometries, crs = _checked_geometries(features.wkb), crs or features.crs
+        if in_degrees:
+            geometries, notes = _in_degrees(geometries, crs, path.name)
+        truncated = truncated_headers(list(features.attributes), fields, chosen)
+        attributes = table_of(path, features.attributes, fields, {**chosen, **truncated}, "feature")
+        notes += [attributes.taken(header, field) for field, header in truncated.items()]
     attributes = replace(attributes, rows=np.arange(1, len(geometries) + 1)).noting(*features.notes, *notes)
     return Layer(list(geometries), attributes, crs)
+
+
+def _checked_geometries(wkb: Any) -> Any:
+    """An array of two-dimensional geometries, each of which is present and has finite coordinates."""
+    if not len(wkb):
+        raise InputError.from_code("layer_empty")
+    with np.errstate(invalid="ignore"):
+        geometries = shapely.from_wkb(wkb, on_invalid="fix")
+    missing = np.flatnonzero(shapely.is_missing(geometries))
+    if len(missing):
+        raise InputError.from_code("feature_geometry_unreadable", where=at_feature(missing[0] + 1))
+    coordinates, feature_indices = shapely.get_coordinates(geometries, return_index=True)
+    invalid = feature_indices[~(np.abs(coordinates) < _MAX_COORDINATE).all(axis=1)]
+    if len(invalid):
+        raise InputError.from_code("feature_coordinate_invalid", where=at_feature(invalid[0] + 1))
+    return shapely.force_2d(geometries)
 
 
 def is_layer(path: Path) -> bool:
@@ -107,7 +114,7 @@ def _in_degrees(geometries: Any, crs_text: str | None, file: str) -> tuple[Any, 
         to_degrees(shapely.get_coordinates(geometries))  # refuses absurd coordinates before their edges are divided
         if crs.is_projected:
             metres_per_unit = crs.axis_info[0].unit_conversion_factor
-            geometries = shapely.segmentize(geometries, _LONGEST_PROJECTED_EDGE_M / metres_per_unit)
+            geometries = shapely.segmentize(geometries, _MAX_PROJECTED_EDGE_M / metres_per_unit)
         geometries = shapely.transform(geometries, to_degrees)
     except ProjError as error:
         raise InputError.from_code("layer_reprojection_failed", error=error) from error

@@ -20,12 +20,12 @@ from isoseist.files.text import reading, require_file
 _SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".grd", ".bil", ".flt", ".nc")
 LONGEST_SIDE, LARGEST_TILE, MOST_PIXELS_IN_REACH = 2_000_000, 200_000_000, 2_000_000_000
 _WORDS_IN_HEADER = 10  # of an ASCII grid, at least
-_MOST_BLOCKS, _PIXELS_AT_ONCE, _MOST_IN_A_PIXEL = 1_000_000, 4_000_000, 50_000_000
+_MAX_BLOCKS, _PIXELS_PER_STRIP, _MAX_COUNT_PER_PIXEL = 1_000_000, 4_000_000, 50_000_000
 
 
 @dataclass(frozen=True)
 class Raster:
-    """An open raster's first band, and the way between its pixels and degrees."""
+    """The first band of an open raster, with the transformation between its pixels and degrees."""
 
     dataset: Any
     transformer: Any
@@ -45,7 +45,7 @@ class Raster:
         return floats(lon), floats(lat)
 
     def read(self, rows: tuple[int, int], columns: tuple[int, int]) -> Floats:
-        """NaN where it has no data."""
+        """The values of a window, with NaN where there is no data."""
         pixels = self.dataset.read(1, window=(rows, columns), masked=True).astype(np.float64).filled(np.nan)
         return floats(pixels * self.dataset.scales[0] + self.dataset.offsets[0])
 
@@ -58,7 +58,7 @@ def is_raster(path: Path) -> bool:
 
 @contextmanager
 def open_dataset(path: Path) -> Iterator[Any]:
-    """As rasterio opens it, with or without a position."""
+    """Open a raster with rasterio, whether it is georeferenced or not."""
     import rasterio
     from pyproj.exceptions import ProjError
     from rasterio.errors import RasterioError
@@ -107,21 +107,28 @@ def sample_raster(path: Path, lon: Floats, lat: Floats, crs: str | None = None) 
         column, row = (np.floor(pixels + 1e-6) for pixels in raster.pixels_of(lon, lat))
         width, height = raster.dataset.width, raster.dataset.height
         (inside,) = np.nonzero((column >= 0) & (column < width) & (row >= 0) & (row < height))
-        values, inside = np.full(len(lon), np.nan), inside[np.argsort(row[inside])]
+        values = np.full(len(lon), np.nan)
+        if not len(inside):
+            return values
+        inside = inside[np.argsort(row[inside])]
         # In strips, so that a world-wide raster is never read whole.
-        strip = row[inside] // max(_PIXELS_AT_ONCE // width, 1)
-        for here in np.split(inside, np.flatnonzero(np.diff(strip)) + 1) if len(inside) else ():
-            rows, columns = row[here].astype(int), column[here].astype(int)
+        strip = row[inside] // max(_PIXELS_PER_STRIP // width, 1)
+        for in_strip in np.split(inside, np.flatnonzero(np.diff(strip)) + 1):
+            rows, columns = row[in_strip].astype(int), column[in_strip].astype(int)
             pixels = raster.read((int(rows.min()), int(rows.max()) + 1), (int(columns.min()), int(columns.max()) + 1))
-            values[here] = pixels[rows - rows.min(), columns - columns.min()]
+            values[in_strip] = pixels[rows - rows.min(), columns - columns.min()]
         return values
 
 
-def _refuse_unmarked_gaps(pixels: Floats, kind: np.dtype[Any]) -> None:
-    """No data is usually written as a negative number, or as the greatest that the file can hold."""
-    greatest = min(np.iinfo(kind).max, _MOST_IN_A_PIXEL) if kind.kind in "iu" else _MOST_IN_A_PIXEL
-    for value in (value for value in (pixels.min(), pixels.max()) if not 0 <= value < greatest):
-        raise InputError.from_code("raster_value_not_a_count", value=value)
+def _refuse_unmarked_no_data(pixels: Floats, dtype: np.dtype[Any]) -> None:
+    """The value for no data is usually a negative number, or the maximum that the file's type can hold."""
+    limit = _MAX_COUNT_PER_PIXEL
+    if dtype.kind in "iu":
+        limit = min(np.iinfo(dtype).max, limit)
+    if not 0 <= pixels.min() < limit:
+        raise InputError.from_code("raster_value_not_a_count", value=pixels.min())
+    if pixels.max() >= limit:
+        raise InputError.from_code("raster_value_not_a_count", value=pixels.max())
 
 
 def may_hold_categories(path: Path, crs: str | None = None) -> bool:
@@ -137,38 +144,48 @@ def may_hold_categories(path: Path, crs: str | None = None) -> bool:
 def summed_raster(
     path: Path, lon: float, lat: float, reach_km: float, crs: str | None = None
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Longitude, latitude, value and km² of the pixels in reach that hold anything. Very many go in blocks."""
+    """The longitude, latitude, count and area in km² of each non-empty pixel within `reach_km` of a place.
+
+    If there are very many pixels, square blocks of them are summed, and each is placed at its weighted centroid.
+    """
     offsets = np.linspace(-reach_km, reach_km, 41)
     with open_raster(path, crs) as raster:
-        column, row = raster.pixels_of(
-            *TangentPlane(lon, lat).unproject(np.dstack(np.meshgrid(offsets, offsets)).reshape(-1, 2))
-        )
+        square = TangentPlane(lon, lat).unproject(np.dstack(np.meshgrid(offsets, offsets)).reshape(-1, 2))
+        column, row = raster.pixels_of(*square)
         left, right = np.clip([math.floor(column.min()), math.ceil(column.max())], 0, raster.dataset.width).tolist()
         top, bottom = np.clip([math.floor(row.min()), math.ceil(row.max())], 0, raster.dataset.height).tolist()
-        if (right - left) * (bottom - top) > MOST_PIXELS_IN_REACH:
+        pixel_count = (right - left) * (bottom - top)
+        if pixel_count > MOST_PIXELS_IN_REACH:
             raise InputError.from_code("raster_too_many_pixels", limit=MOST_PIXELS_IN_REACH)
-        size, found = math.ceil(math.sqrt((right - left) * (bottom - top) / _MOST_BLOCKS)), [np.empty((3, 0))]
-        step = size * max(_PIXELS_AT_ONCE // max(size * (right - left), 1), 1)
-        for first in range(top, bottom, step) if size else ():
-            pixels = np.nan_to_num(raster.read((first, min(first + step, bottom)), (left, right)))
-            _refuse_unmarked_gaps(pixels, np.dtype(raster.dataset.dtypes[0]))
-            down, across = (np.arange(count) for count in pixels.shape)
-            sums, by_row, by_column = (
-                np.add.reduceat(np.add.reduceat(pixels * weight, down[::size]), across[::size], axis=1)
-                for weight in (1, down[:, None], across)
-            )
-            held = sums > 0
-            found.append(
-                floats([left + by_column[held] / sums[held] + 0.5, first + by_row[held] / sums[held] + 0.5, sums[held]])
-            )
-        column, row, values = np.concatenate(found, axis=1)
+        size = math.ceil(math.sqrt(pixel_count / _MAX_BLOCKS))
+        column, row, values = _block_sums(raster, (top, bottom), (left, right), size)
         lons, lats = raster.places_of(column, row)
-        sides = [
+        half_sides = [
             to_cartesian_km(*raster.places_of(column + dx, row + dy)) - to_cartesian_km(lons, lats)
             for dx, dy in np.eye(2) / 2
         ]
-    area_km2, near = (
-        np.linalg.norm(np.cross(sides[0], sides[1]), axis=-1) * (2 * size) ** 2,
-        distance_km(lons, lats, lon, lat) <= reach_km,
-    )
+    area_km2 = np.linalg.norm(np.cross(half_sides[0], half_sides[1]), axis=-1) * (2 * size) ** 2
+    near = distance_km(lons, lats, lon, lat) <= reach_km
     return wrap_longitude(lons[near]), lats[near], values[near], floats(area_km2[near])
+
+
+def _block_sums(raster: Raster, rows: tuple[int, int], columns: tuple[int, int], size: int) -> Floats:
+    """Three arrays: the centroid's column and row, and the sum, of each non-empty block of `size` × `size` pixels."""
+    (top, bottom), (left, right) = rows, columns
+    strips = [np.empty((3, 0))]
+    if not size:
+        return strips[0]
+    strip_height = size * max(_PIXELS_PER_STRIP // (size * (right - left)), 1)
+    for first in range(top, bottom, strip_height):
+        pixels = np.nan_to_num(raster.read((first, min(first + strip_height, bottom)), columns))
+        _refuse_unmarked_no_data(pixels, np.dtype(raster.dataset.dtypes[0]))
+        down, across = (np.arange(count) for count in pixels.shape)
+        sums, row_moments, column_moments = (
+            np.add.reduceat(np.add.reduceat(pixels * weight, down[::size]), across[::size], axis=1)
+            for weight in (1, down[:, None], across)
+        )
+        filled = sums > 0
+        centroid_column = left + column_moments[filled] / sums[filled] + 0.5
+        centroid_row = first + row_moments[filled] / sums[filled] + 0.5
+        strips.append(floats([centroid_column, centroid_row, sums[filled]]))
+    return np.concatenate(strips, axis=1)

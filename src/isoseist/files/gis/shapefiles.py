@@ -34,7 +34,10 @@ def check_shapefile(path: Path) -> None:
 
 
 def shapefile_encoding(path: Path, stated: str | None, shown_name: str) -> tuple[str, list[Note]]:
-    """The user's; or that of the .cpg file, unless the text is plainly in another; or else the one detected."""
+    """The encoding of the attributes: that stated; else the .cpg file's, unless the text contradicts it.
+
+    Failing both, it is detected from the text.
+    """
     if stated is not None:
         decode(b"", stated)  # refuses a name that is no encoding
         return stated, []
@@ -60,7 +63,7 @@ def shapefile_encoding(path: Path, stated: str | None, shown_name: str) -> tuple
 
 
 def recoded(latin1_text: str, encoding: str) -> str:
-    """A name or a value that was read byte by byte. The width of its field may have cut its last letter in two."""
+    """Decode a name or a value that was read as Latin-1. Its field's width may have cut its last letter in two."""
     return codecs.getincrementaldecoder(encoding)("replace").decode(latin1_text.encode("latin-1", "replace"))
 
 

@@ -55,7 +55,7 @@ def release_all() -> None:
 
 
 def _acquire(lock_file: Path, target: Path) -> bool:
-    """False where no lock can be had at all, as on some network drives."""
+    """Take a lock. Returns False if the file system has no locks, as on some network drives."""
     while True:
         try:
             descriptor = os.open(lock_file, os.O_RDWR | os.O_CREAT, 0o666)
@@ -77,7 +77,7 @@ def _acquire(lock_file: Path, target: Path) -> bool:
 
 
 def _still_names(lock_file: Path, descriptor: int) -> bool:
-    """The last holder may have removed the file between our opening and our locking it."""
+    """Whether the path still names the open file. Its last holder may have removed it before we locked it."""
     if sys.platform == "win32":
         return True  # an open file cannot be removed there
     try:

@@ -31,7 +31,7 @@ def replace_files(scratch: Path, target: Path, old_names: Sequence[str], new_nam
 
 
 def is_unfinished(scratch: Path) -> bool:
-    """Whether it may hold the only copy of some earlier results."""
+    """Whether a scratch folder's replacement is unfinished, so that it may hold the only copy of earlier results."""
     return (scratch / _JOURNAL).exists()
 
 

@@ -23,30 +23,30 @@ from isoseist.files.gis.gdal_paths import writable_path
 Features = list[tuple[shapely.Geometry, Mapping[str, object]]]
 
 _NO_DATA = -9999.0
-_ROWS_AT_ONCE, _NEEDS_QUOTES = 10_000, re.compile(r'[",\r\n]')
+_BLOCK_ROWS, _NEEDS_QUOTES = 10_000, re.compile(r'[",\r\n]')
 _MAY_BE_FORMULA = re.compile(r"\0\s*[=+@-]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A table with users' text in it. The byte-order mark makes Excel read it as UTF-8."""
+    """Write a CSV file that may hold users' text. The byte-order mark makes Excel read it as UTF-8."""
     with path.open("w", encoding="utf-8-sig", newline="") as stream:
         writer = csv.writer(stream)
-        writer.writerow(map(_cell, header))
-        writer.writerows([_cell(value) for value in row] for row in rows)
+        writer.writerow(map(_csv_value, header))
+        writer.writerows([_csv_value(value) for value in row] for row in rows)
 
 
 def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
-    """The same from rows that all have the same keys."""
+    """Write a CSV file from rows that all have the same keys."""
     write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
 
 
 def write_columns(
     path: Path, columns: Mapping[str, Iterable[str] | NDArray[Any]], *, trusted: Collection[str] = (), mark: bool = True
 ) -> None:
-    """The same from columns of text or arrays of numbers, many rows at once, which is several times faster.
+    """Write a CSV file from columns of text or arrays of numbers, several times faster than `write_csv`.
 
-    `trusted` columns are not users' text. Without `mark` there is no byte-order mark.
+    The `trusted` columns are not users' text, and are not escaped. Without `mark` there is no byte-order mark.
     """
     blocks = [_blocks(column, name in trusted) for name, column in columns.items()]
     with path.open("w", encoding="utf-8-sig" if mark else "utf-8", newline="") as stream:
@@ -56,27 +56,37 @@ def write_columns(
 
 
 def _blocks(column: Iterable[str] | NDArray[Any], trusted: bool) -> Iterator[list[str]]:
+    """A column's cells as they are written, in blocks of rows."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "fi":
-        for start in range(0, len(column), _ROWS_AT_ONCE):
-            values, which = np.unique(column[start : start + _ROWS_AT_ONCE], return_inverse=True)
+        for start in range(0, len(column), _BLOCK_ROWS):
+            values, inverse = np.unique(column[start : start + _BLOCK_ROWS], return_inverse=True)
             written = ("%.10g\n" * len(values) % tuple(values.tolist())).replace("nan", "").splitlines()
-            yield np.array(written, dtype=object)[which].tolist()
+            yield np.array(written, dtype=object)[inverse].tolist()
         return
     rest = iter(column)
-    while cells := list(islice(rest, _ROWS_AT_ONCE)):
-        text = "" if trusted else "\0" + "\0".join(cells)
-        if any(mark in text for mark in '"\r\n') or _MAY_BE_FORMULA.search(text):
-            yield list(map({cell: _quoted(cell) for cell in set(cells)}.__getitem__, cells))
-        else:
-            yield [f'"{cell}"' if "," in cell else cell for cell in cells] if "," in text else cells
+    while cells := list(islice(rest, _BLOCK_ROWS)):
+        yield cells if trusted else _escaped(cells)
+
+
+def _escaped(cells: list[str]) -> list[str]:
+    """Most blocks need no escaping, which one search of the whole block shows."""
+    text = "\0" + "\0".join(cells)
+    if any(mark in text for mark in '"\r\n') or _MAY_BE_FORMULA.search(text):
+        quoted = {cell: _quoted(cell) for cell in set(cells)}
+        return [quoted[cell] for cell in cells]
+    if "," in text:
+        return [f'"{cell}"' if "," in cell else cell for cell in cells]
+    return cells
 
 
 def _quoted(text: str) -> str:
-    cell = str(_cell(text))
-    return '"{}"'.format(cell.replace('"', '""')) if _NEEDS_QUOTES.search(cell) else cell
+    cell = str(_csv_value(text))
+    if _NEEDS_QUOTES.search(cell):
+        return '"{}"'.format(cell.replace('"', '""'))
+    return cell
 
 
-def _cell(value: object) -> object:
+def _csv_value(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run it as a formula.
         is_formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _NEGATIVE_NUMBER.fullmatch(value)
@@ -96,7 +106,9 @@ def plain(value: object) -> object:
         return str(value)
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def write_json(path: Path, content: Mapping[str, object]) -> None:
@@ -104,13 +116,13 @@ def write_json(path: Path, content: Mapping[str, object]) -> None:
 
 
 def replace_json(path: Path, content: Mapping[str, object]) -> None:
-    """For a file of state: a stop at any moment leaves the old one or the new."""
+    """Replace a JSON file atomically: a stop at any moment leaves either the old file or the new one."""
     with whole_file(path, overwrite=True) as scratch:
         write_json(scratch, content)
 
 
 def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping[str, object]]]) -> None:
-    """Features in WGS84, wound as RFC 7946 asks."""
+    """Write features in WGS84, with their rings wound as RFC 7946 asks."""
     lines = (
         f'{{"type": "Feature", "properties": {json.dumps(plain(properties), ensure_ascii=False)}, '
         f'"geometry": {shapely.to_geojson(shapely.orient_polygons(geometry))}}}'
@@ -118,12 +130,13 @@ def write_geojson(path: Path, features: Iterable[tuple[shapely.Geometry, Mapping
     )
     with path.open("w", encoding="utf-8") as stream:
         stream.write('{"type": "FeatureCollection", "features": [\n')
-        stream.writelines(",\n" * bool(number) + line for number, line in enumerate(lines))
+        stream.write(next(lines, ""))
+        stream.writelines(f",\n{line}" for line in lines)
         stream.write("\n]}\n")
 
 
 def write_geopackage(path: Path, layers: Mapping[str, Features]) -> None:
-    """Layers in WGS84. A column with any text is text, and all others are numbers with None as null."""
+    """Write layers in WGS84. A column with any text is text, and all others are numbers with None as null."""
     with writable_path(path) as plain_path:
         _write_layers(plain_path, layers)
         # GDAL adds the spatial index as it closes the file, and says nothing if the disk fills up then.
@@ -141,17 +154,14 @@ def _write_layers(path: Path, layers: Mapping[str, Features]) -> None:
 
     for name, features in layers.items():
         geometries = [geometry for geometry, _ in features]
-        columns = {key: [row[key] for _, row in features] for key in features[0][1]}
-        arrays = [
-            np.array(v, dtype=object if any(isinstance(x, str) for x in v) else np.float64) for v in columns.values()
-        ]
+        columns = {key: _attribute_array([row[key] for _, row in features]) for key in features[0][1]}
         kind = type(geometries[0]).__name__
         try:
             # ArcGIS 10 reads no later version.
             pyogrio.raw.write(
                 path,
                 shapely.to_wkb(geometries),
-                arrays,
+                list(columns.values()),
                 list(columns),
                 layer=name,
                 crs="EPSG:4326",
@@ -163,8 +173,13 @@ def _write_layers(path: Path, layers: Mapping[str, Features]) -> None:
             raise OSError(str(error)) from error
 
 
+def _attribute_array(values: list[object]) -> NDArray[Any]:
+    has_text = any(isinstance(value, str) for value in values)
+    return np.array(values, dtype=object if has_text else np.float64)
+
+
 def write_geotiff(path: Path, grid: Grid, raster: Floats, tags: Mapping[str, str]) -> None:
-    """A raster (rows from south to north) whose pixels are centred on the grid's nodes."""
+    """Write a raster (rows from south to north) whose pixels are centred on the grid's nodes."""
     west, north = grid.west - grid.step_lon / 2, grid.lats[-1] + grid.step_lat / 2
     write_pixels(path, raster[::-1], "EPSG:4326", (grid.step_lon, 0, west, 0, -grid.step_lat, north), tags)
 
@@ -172,7 +187,7 @@ def write_geotiff(path: Path, grid: Grid, raster: Floats, tags: Mapping[str, str
 def write_pixels(
     path: Path, pixels: NDArray[Any], crs: str | None, transform: Sequence[float], tags: Mapping[str, str]
 ) -> None:
-    """A GeoTIFF in any coordinate system, or in none."""
+    """Write a GeoTIFF in any coordinate system, or in none."""
     from rasterio.io import MemoryFile
     from rasterio.transform import Affine
 

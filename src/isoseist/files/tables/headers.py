@@ -137,10 +137,10 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     return found
 
 
-def cut_short(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, str]:
+def truncated_headers(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, str]:
     """Fields whose header a Shapefile has cut to its ten bytes, where that leaves no doubt.
 
-    >>> cut_short(["average_di", "average"], [Field("dip", "average dip"), Field("rake", "average rake")], {})
+    >>> truncated_headers(["average_di", "average"], [Field("dip", "average dip"), Field("rake", "average rake")], {})
     {'dip': 'average_di'}
     """
     found = match_columns(headers, fields, chosen)
