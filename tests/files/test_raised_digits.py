@@ -8,8 +8,8 @@ import pytest
 import xlwt
 from robustness.workbooks import ods, ods_row
 
-from isoseist.files.tables.raised_digits import raised_in_xls
 from isoseist.files.tables.workbooks import read_sheets
+from isoseist.files.tables.workbooks.superscripts import superscripts_in_xls
 
 RAISED, BOLD = xlwt.easyfont("escapement superscript"), xlwt.easyfont("bold on")
 
@@ -49,7 +49,7 @@ def test_a_damaged_xls_gives_its_marks_or_none():
     for _ in range(500):
         data = whole.copy()
         data[random.integers(len(data), size=8)] = random.choice([0, 1, 127, 255], 8)
-        counts.add(sum(map(len, raised_in_xls(data.tobytes()))))
+        counts.add(sum(map(len, superscripts_in_xls(data.tobytes()))))
     assert counts == {0, 1}
 
 

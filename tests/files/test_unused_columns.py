@@ -4,7 +4,7 @@ import pytest
 
 from isoseist.catalog import read_catalog
 from isoseist.files import read_sites
-from isoseist.files.tables.unused_columns import COLUMN_CODES
+from isoseist.files.tables.layout.unused_columns import COLUMN_CODES
 from isoseist.scenario import read_exposure
 
 

@@ -20,7 +20,7 @@ from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.messages import joined
 from isoseist.files.formats.quakeml import quakeml_events
 from isoseist.files.formats.xml import parse_xml
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.table import Table
 from isoseist.files.text import Text, decode
 
 _MAX_REPLY_BYTES, _PIECE_BYTES = 200_000_000, 1 << 16

@@ -10,7 +10,7 @@ from isoseist.files.formats.preference import rank_magnitudes, rank_origins
 from isoseist.files.formats.xml import Element
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.origins import approximation_notes
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.table import Table
 
 # `event_type` is as the document gives it. `evaluation_status` is "rejected" if the preferred origin is, or if every
 # origin is, and else empty. `magnitude_disagreement` is empty unless the magnitudes spread widely.

@@ -10,8 +10,8 @@ import numpy as np
 from isoseist.core.errors import InputError, located
 from isoseist.core.messages import message
 from isoseist.files.formats.xml import Element, read_xml
-from isoseist.files.tables.read import Table
 from isoseist.files.tables.rows import cell_text
+from isoseist.files.tables.table import Table
 from isoseist.files.text import decode, read_bytes, read_json
 
 _OBSERVING_NETWORKS = ("dyfi", "ciim", "intensity", "mmi")

@@ -9,7 +9,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import parse_number
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.table import Table
 
 _NO_VALUE = (-999.0, -9999.0)
 

@@ -19,8 +19,8 @@ from isoseist.files.gis.attributes import checked_numbers
 from isoseist.files.gis.layers import files_of, read_layer
 from isoseist.files.gis.rasters import is_raster, may_hold_categories, sample_raster
 from isoseist.files.tables.headers import Field, missing_column
-from isoseist.files.tables.read import Table
 from isoseist.files.tables.sites import INCREMENT_HEADER
+from isoseist.files.tables.table import Table
 from isoseist.files.text import checksum
 
 _FIELDS = (

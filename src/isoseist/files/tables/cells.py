@@ -3,20 +3,20 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.messages import Message, message
 
-LARGEST_NUMBER = 1e100  # products and quotients of a few such are still numbers
+LARGEST_NUMBER = 1e100  # products and quotients of a few such numbers are still finite
 PLAIN_NUMBER_BYTES = b"0123456789.,eE+- "
 _BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "-na-", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
 FOOTNOTE_MARKS = "*†⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"
-_RAISED_AFTER_DIGIT = re.compile("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])")
+_SUPERSCRIPT_AFTER_DIGIT = re.compile("(?<=[0-9])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _DASHES = str.maketrans("−–—‒‑", "-----")
-# Thousands parted in a way that cannot be a fraction: 1 300,5 or 1,300.5 or 1.300,5 or 1,300,000.
+# Thousands that are separated in a way that cannot be a fraction: 1 300,5 or 1,300.5 or 1.300,5 or 1,300,000.
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?:( )\d{3}(?: \d{3})*(?:[.,]\d+)?|(,)\d{3}(?:,\d{3})*(?:,\d{3}|\.\d+)"
     r"|(\.)\d{3}(?:\.\d{3})*,\d+)"
@@ -33,11 +33,13 @@ _HEMISPHERES = {
 def tidy(cell: str) -> str:
     """A cell without padding, invisible characters, typographic dashes and Excel's marks for text."""
     if not cell.isascii():
-        cell = _RAISED_AFTER_DIGIT.sub("^", cell)  # or 10¹ would become 101
+        cell = _SUPERSCRIPT_AFTER_DIGIT.sub("^", cell)  # or 10¹ would become 101
         cell = re.sub("[\u200b-\u200f\u202a-\u202e\u2060]", "", unicodedata.normalize("NFKC", cell))
         cell = cell.translate(_DASHES)
     cell = cell.strip().removeprefix("'")
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell
 
 
 def is_blank(cell: str) -> bool:
@@ -53,8 +55,10 @@ def parse_number(cell: str) -> float:
     text = tidy(cell).lower()
     if text in _BLANKS:
         return math.nan
-    if _NUMBER.fullmatch(number := text.replace(",", ".")):
-        if abs(value := float(number)) > LARGEST_NUMBER:
+    number = text.replace(",", ".")
+    if _NUMBER.fullmatch(number):
+        value = float(number)
+        if abs(value) > LARGEST_NUMBER:
             raise ValueError(message("cell_too_large"))
         return value if abs(value) >= 1 / LARGEST_NUMBER else 0.0
     if grouped := _GROUPED.fullmatch(text):
@@ -77,11 +81,13 @@ def parse_estimate(cell: str, widest: float) -> float | None:
     text = tidy(cell).replace(",", ".")
     bare = text.strip("()[]~≈?* ")
     span = rf"{_PART} ?(?:-+|÷|\.\.\.?) ?{_PART}"
-    if found := re.fullmatch(span, bare):
-        low, high = float(found[1]), float(found[2])
+    if match := re.fullmatch(span, bare):
+        low, high = float(match[1]), float(match[2])
         return (low + high) / 2 if 0 < high - low <= widest else None
-    found = re.fullmatch(rf"{_PART}(?:\)? ?\(?(?:±|\+/?-) ?{_PART}| ?\({span})?", bare)
-    return float(found[1]) if found and found[1] != text else None
+    match = re.fullmatch(rf"{_PART}(?:\)? ?\(?(?:±|\+/?-) ?{_PART}| ?\({span})?", bare)
+    if match and match[1] != text:
+        return float(match[1])
+    return None
 
 
 def plain_numbers(cells: Sequence[str]) -> Floats | None:
@@ -89,20 +95,23 @@ def plain_numbers(cells: Sequence[str]) -> Floats | None:
     text = "".join(cells)
     if text.encode("utf-8", "replace").translate(None, PLAIN_NUMBER_BYTES):
         return None
-    numbers = (cell.replace(",", ".") for cell in cells) if "," in text else cells
+    numbers: Iterable[str] = cells
+    if "," in text:
+        numbers = (cell.replace(",", ".") for cell in numbers)
+    if "" in cells:
+        numbers = (cell or "nan" for cell in numbers)
     try:
-        values = np.fromiter(
-            map(float, (cell or "nan" for cell in numbers) if "" in cells else numbers), float, len(cells)
-        )
+        values = np.fromiter(map(float, numbers), float, len(cells))
     except ValueError:
         return None
-    return if_possible(values)
+    return within_limits(values)
 
 
-def if_possible(values: Floats) -> Floats | None:
-    """None if one is too large or too small for `parse_number` to take it as it is."""
+def within_limits(values: Floats) -> Floats | None:
+    """The values, or None if any is too large or too small for `parse_number` to take it unchanged."""
     sizes = np.abs(values)
-    return None if ((sizes > LARGEST_NUMBER) | ((sizes < 1 / LARGEST_NUMBER) & (sizes > 0))).any() else values
+    is_extreme = (sizes > LARGEST_NUMBER) | ((sizes < 1 / LARGEST_NUMBER) & (sizes > 0))
+    return None if is_extreme.any() else values
 
 
 def parse_angle(cell: str, axis: str) -> float:
@@ -129,8 +138,10 @@ def parse_angle(cell: str, axis: str) -> float:
         raise ValueError(message("cell_minutes_too_many"))
     if (degrees % 1 and minutes + seconds) or (minutes % 1 and seconds):
         raise ValueError(message("cell_fraction_and_minutes"))
-    negative = angle[1] == "-" or _HEMISPHERES[axis].get(side) == -1
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
+    degrees = degrees + minutes / 60 + seconds / 3600
+    if angle[1] == "-" or _HEMISPHERES[axis].get(side) == -1:
+        return -degrees
+    return degrees
 
 
 def reason_of(error: ValueError) -> str:

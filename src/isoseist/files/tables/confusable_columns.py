@@ -18,7 +18,7 @@ from isoseist.files.tables.read import Table, read_table
 
 @dataclass(frozen=True)
 class Confusable:
-    """`fields` are the forms in which a quantity may be given, and `remedy` says what such a column must hold.
+    """A quantity that may be given as any of `fields`. The message `remedy` says what such a column must hold.
 
     A header that matches the pattern `other_quantity` is refused, even if the user named it.
     """

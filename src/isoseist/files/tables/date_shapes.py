@@ -10,38 +10,44 @@ from isoseist.core.arrays import Floats, Ints, coded, floats
 from isoseist.files.tables.date_text import CLOCKS, DATES, PARTS
 
 _ONES = str.maketrans("0123456789", "1" * 10)
-_CELLS_AT_ONCE, _FEWEST_OF_A_SHAPE = 100_000, 20
+_BLOCK_CELLS, _MIN_CELLS_PER_SHAPE = 100_000, 20
 # Excel's day numbers and shares of a day.
 _SERIAL = re.compile(r"1{5}([.,]1+)?|1[.,]1+")
 
 
 def read_alike(cells: Sequence[str], dated: bool) -> Iterator[tuple[Ints, Floats, str]]:
     """Rows, and what `parse_date` (or, if not `dated`, `parse_clock`) gives for them. Unusual cells are left out."""
-    for start in range(0, len(cells), _CELLS_AT_ONCE):
-        some = cells[start : start + _CELLS_AT_ONCE]
-        shapes = "\0".join(some).translate(_ONES).split("\0")
-        distinct, which = coded(shapes)
-        common = np.bincount(which) >= _FEWEST_OF_A_SHAPE
-        for number, shape in enumerate(distinct) if len(shapes) == len(some) else ():
-            if common[number] and shape.isascii() and (matches := _matches(shape.lower(), dated)):
-                rows = np.flatnonzero(which == number)
-                letters = np.frombuffer("".join([some[row] for row in rows.tolist()]).encode(), np.uint8)
-                mark = matches[0]["mark"] if "first" in matches[0].groupdict() else ""
-                yield start + rows, _parts(matches, letters.reshape(len(rows), -1))[:, 0 if dated else 3 :], mark
+    first_part = 0 if dated else PARTS.index("hour")
+    for start in range(0, len(cells), _BLOCK_CELLS):
+        block = cells[start : start + _BLOCK_CELLS]
+        shapes = "\0".join(block).translate(_ONES).split("\0")
+        if len(shapes) != len(block):
+            continue  # a cell holds a null character
+        distinct, codes = coded(shapes)
+        is_common = np.bincount(codes) >= _MIN_CELLS_PER_SHAPE
+        for code, shape in enumerate(distinct):
+            if is_common[code] and shape.isascii() and (matches := _matches(shape.lower(), dated)):
+                rows = np.flatnonzero(codes == code)
+                letters = np.frombuffer("".join([block[row] for row in rows.tolist()]).encode(), np.uint8)
+                separator = matches[0]["mark"] if "first" in matches[0].groupdict() else ""
+                yield start + rows, _parts(matches, letters.reshape(len(rows), -1))[:, first_part:], separator
 
 
 def _matches(shape: str, dated: bool) -> list[re.Match[str]]:
+    """The matches of a shape's date and time. Empty if cells of that shape must be parsed one by one."""
     span = (len(shape) - len(shape.lstrip()), len(shape.rstrip()))
     matches = []
     for patterns in (DATES, CLOCKS) if dated else (CLOCKS,):
         match = next(filter(None, (pattern.fullmatch(shape, *span) for pattern in patterns)), None)
-        found = match.groupdict() if match else {}
-        if not match or _SERIAL.fullmatch(shape, *span) or found.get("name") or found.get("half"):
+        if not match or _SERIAL.fullmatch(shape, *span):
+            return []
+        groups = match.groupdict()
+        if groups.get("name") or groups.get("half"):
             return []
         matches.append(match)
-        if not found.get("clock"):
+        if not groups.get("clock"):
             break
-        if not (found.get("month") or found.get("next")):
+        if not (groups.get("month") or groups.get("next")):
             return []
         span = match.span("clock")
     return matches
@@ -58,9 +64,11 @@ def _parts(matches: list[re.Match[str]], letters: NDArray[np.uint8]) -> Floats:
         text = shape[slice(*spans[name])].replace(",", ".")
         digits = [place for place in range(*spans[name]) if shape[place] == "1"]
         whole = (letters[:, digits] - ord("0")) @ 10.0 ** np.arange(len(digits))[::-1]
-        return floats(whole / 10.0 ** len(text.partition(".")[2]) * (-1 if text[0] == "-" else 1))
+        values = floats(whole / 10.0 ** len(text.partition(".")[2]))
+        return -values if text[0] == "-" else values
 
     zone = 60 * number("zone_hour", 0) + number("zone_minute", 0)
-    is_west = "sign" in spans and shape[spans["sign"][0]] == "-"
+    if "sign" in spans and shape[spans["sign"][0]] == "-":
+        zone = -zone
     parts = [number(name, 0 if name in ("month", "day") else np.nan) for name in PARTS]
-    return np.column_stack([*parts, -zone if is_west else zone])
+    return np.column_stack([*parts, zone])

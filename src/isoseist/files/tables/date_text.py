@@ -64,25 +64,29 @@ def month_named(word: str) -> int | None:
 
 
 def in_digits(text: str) -> str:
-    """With a Roman month and a year before our era as numbers.
+    """Rewrite a Roman month, or a year BC, as a number.
 
     >>> in_digits("25.iv.1966"), in_digits("viii"), in_digits("250 г. до н.э.")
     ('25.4.1966', '8', '-250')
     """
     text = re.sub(r"^(\d+) ?(?:г\.? ?)?(?:до ?н\.? ?э\.?|b\.?c\.?e?)$", r"-\1", text)
-    found = re.fullmatch(r"(?:(\d\d?)[-./ ]+)?([ivx]+)(?:[-./ ]+(\d{3,4}.*))?", text)
-    if not found or found[2] not in _ROMAN_MONTHS:
+    match = re.fullmatch(r"(?:(\d\d?)[-./ ]+)?([ivx]+)(?:[-./ ]+(\d{3,4}.*))?", text)
+    if not match or match[2] not in _ROMAN_MONTHS:
         return text
-    day, month, rest = found[1], str(_ROMAN_MONTHS.index(found[2]) + 1), found[3]
-    return ".".join(filter(None, (day or "0" * bool(rest), month, rest)))
+    day, month, rest = match[1], str(_ROMAN_MONTHS.index(match[2]) + 1), match[3]
+    if rest and not day:
+        day = "0"
+    return ".".join(filter(None, (day, month, rest)))
 
 
 def order_of(cells: Iterable[str]) -> DateOrder | None:
-    """That which days above 12 settle, among dates with slashes or dashes."""
-    found = (re.match(r"(\d\d?)[-/](\d\d?)[-/]\d{3}", tidy(cell)) for cell in cells)
-    pairs = [(int(match[1]), int(match[2])) for match in found if match]
+    """The order of day and month in dates with slashes or dashes, if days above 12 settle it."""
+    matches = (re.match(r"(\d\d?)[-/](\d\d?)[-/]\d{3}", tidy(cell)) for cell in cells)
+    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
     day_first, month_first = (any(pair[place] > 12 for pair in pairs) for place in (0, 1))
-    return None if day_first == month_first else "dmy" if day_first else "mdy"
+    if day_first == month_first:
+        return None
+    return "dmy" if day_first else "mdy"
 
 
 def date_in_iso(cell: str, order: DateOrder | None = None) -> str | None:
@@ -106,7 +110,7 @@ def date_in_iso(cell: str, order: DateOrder | None = None) -> str | None:
 
 
 def clock_in_iso(cell: str) -> str | None:
-    """None for what is no time of day, and for four digits, which may be a year."""
+    """A time of day as hh:mm:ss. None for anything else, and for four digits, which may be a year."""
     if re.fullmatch(r"\d{4}", tidy(cell)):
         return None
     try:
@@ -120,7 +124,7 @@ def _clock_text(*parts: float) -> str:
 
 
 def parse_date(text: str) -> tuple[tuple[float, ...], str]:
-    """The parts, read day first; and the separator, if the month might be first instead."""
+    """The year, month and day (read day first) with the time; and the separator, if the month may be first."""
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = parse_number(text)
         moment = _EXCEL_DAY_ZERO + np.timedelta64(round(days * 86_400_000), "ms")
@@ -128,29 +132,34 @@ def parse_date(text: str) -> tuple[tuple[float, ...], str]:
     match = next(filter(None, (pattern.fullmatch(text) for pattern in DATES)), None)
     if match is None:
         raise ValueError(text)
-    found = match.groupdict()
-    month = found.get("month") or found.get("next") or "0"
-    if name := found.get("name"):
-        if not (number := month_named(name)):
+    groups = match.groupdict()
+    month = groups.get("month") or groups.get("next") or "0"
+    if name := groups.get("name"):
+        number = month_named(name)
+        if not number:
             raise ValueError(text)
         month = str(number)
-    day = found.get("day") or found.get("first") or "0"
-    if found["clock"] and month == "0":
+    day = groups.get("day") or groups.get("first") or "0"
+    if groups["clock"] and month == "0":
         raise ValueError(text)
-    clock = parse_clock(found["clock"]) if found["clock"] else _UNKNOWN_CLOCK
-    return (float(found["year"]), float(month), float(day), *clock), found["mark"] if "first" in found else ""
+    clock = parse_clock(groups["clock"]) if groups["clock"] else _UNKNOWN_CLOCK
+    separator = groups["mark"] if "first" in groups else ""
+    return (float(groups["year"]), float(month), float(day), *clock), separator
 
 
 def parse_clock(text: str) -> tuple[float, float, float, float]:
+    """The hour, minute and second (NaN if not given), and the time zone's offset in minutes."""
     if re.fullmatch(r"0[.,]\d+", text):  # Excel's share of a day
         minutes, second = divmod(round(parse_number(text) * 86_400, 3), 60)
         return minutes // 60, minutes % 60, second, 0.0
     match = next(filter(None, (pattern.fullmatch(text) for pattern in CLOCKS)), None)
     if match is None:
         raise ValueError(text)
-    found = match.groupdict()
-    hour, minute, second = (parse_number(found.get(part) or "") for part in PARTS[3:])
-    if half := found.get("half"):
-        hour = hour % 12 + (12 if half == "pm" else 0)
-    zone = 60 * int(found.get("zone_hour") or 0) + int(found.get("zone_minute") or 0)
-    return hour, minute, second, -zone if found.get("sign") == "-" else zone
+    groups = match.groupdict()
+    hour, minute, second = (parse_number(groups.get(part) or "") for part in PARTS[3:])
+    if half := groups.get("half"):
+        hour = hour % 12 + {"am": 0, "pm": 12}[half]
+    zone = 60 * int(groups.get("zone_hour") or 0) + int(groups.get("zone_minute") or 0)
+    if groups.get("sign") == "-":
+        zone = -zone
+    return hour, minute, second, zone

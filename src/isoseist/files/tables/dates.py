@@ -13,12 +13,12 @@ from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
 from isoseist.core.messages import message
 from isoseist.files.tables.bare_clocks import with_colons
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
-from isoseist.files.tables.clock_columns import UTC_WORDS
 from isoseist.files.tables.date_shapes import read_alike
 from isoseist.files.tables.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
-from isoseist.files.tables.epoch_times import with_epoch_times_in_iso
 from isoseist.files.tables.headers import Field
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.layout.time_zones import UTC_WORDS
+from isoseist.files.tables.table import Table
+from isoseist.files.tables.unix_times import with_unix_times_in_iso
 
 Times = NDArray[np.datetime64]
 
@@ -50,20 +50,22 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
     """
     field, *others = fields_read(table)
     for name in {"date", "time"} & {field, *others}:
-        table = with_epoch_times_in_iso(table, name)
+        table = with_unix_times_in_iso(table, name)
     parts = np.full((len(table), 7), np.nan)  # year .. second, and the time zone in minutes
     if field == "year":
-        parts[:, :3] = np.column_stack([_part(table, name) for name in PARTS[:3]])
+        parts[:, :3] = np.column_stack([_part_column(table, name) for name in PARTS[:3]])
     else:
-        parts[:] = _joined(table, field, order)
-    clocks = [_parsed(table.cells["date"], dated=True)[0][:, 3:]] if "date" in others else []
+        parts[:] = _date_parts(table, field, order)
+    clocks = []
+    if "date" in others:
+        clocks.append(_parse_cells(table.cells["date"], dated=True)[0][:, 3:])
     if "time" in others:
-        clocks.append(_clocks(table))
+        clocks.append(_time_parts(table))
     if "hour" in others:
-        clocks.append(np.column_stack([*(_part(table, name) for name in PARTS[3:]), np.zeros(len(table))]))
+        clocks.append(np.column_stack([*(_part_column(table, name) for name in PARTS[3:]), np.zeros(len(table))]))
     for clock in clocks:
         # A column of hours that was made for some count must not cut the minutes off the time beside it.
-        better = np.isfinite(clock[:, 0]) & (_detail(clock) >= _detail(parts[:, 3:]))
+        better = np.isfinite(clock[:, 0]) & (_known_part_count(clock) >= _known_part_count(parts[:, 3:]))
         parts[better, 3:] = clock[better]
     return _assemble(table, field, parts)
 
@@ -74,7 +76,12 @@ def fields_read(table: Table) -> list[str]:
     Any further one is something else, as ISC-GEM's "mo" is a moment.
     """
     by_parts = "year" in table and ({"month", "day"} <= table.cells.keys() or not ("date" in table or "time" in table))
-    fields = [*PARTS[:3]] if by_parts else ["date" if "date" in table else "time"]
+    if by_parts:
+        fields = [*PARTS[:3]]
+    elif "date" in table:
+        fields = ["date"]
+    else:
+        fields = ["time"]
     if "hour" in table:
         fields += PARTS[3:]
     if "minute" not in fields or "minute" not in table:
@@ -82,54 +89,57 @@ def fields_read(table: Table) -> list[str]:
     return [field for field in dict.fromkeys(fields) if field in table]
 
 
-def _detail(clocks: Floats) -> Ints:
-    """How many parts are known. Midnight sharp is what a workbook adds to a date."""
+def _known_part_count(clocks: Floats) -> Ints:
+    """How many parts of each time are known. Exact midnight counts as none, since a workbook adds it to any date."""
     return np.asarray(np.isfinite(clocks[:, :3]).sum(axis=1) * np.nan_to_num(clocks[:, :3]).any(axis=1))
 
 
 def table_of_time(text: str) -> Table:
-    """For reading one date like those of a file."""
+    """A table of one cell, for reading a single date in the same way as those of a file."""
     return Table(Path("time"), np.ones(1, dtype=np.int64), {"time": [text]}, {"time": "time"}, ["time"])
 
 
-def _part(table: Table, name: str) -> Floats:
+def _part_column(table: Table, name: str) -> Floats:
     def parse(cell: str) -> float:
-        return (name == "month" and month_named(tidy(cell).lower())) or parse_number(in_digits(tidy(cell).lower()))
+        text = tidy(cell).lower()
+        if name == "month" and (month := month_named(text)):
+            return month
+        return parse_number(in_digits(text))
 
     return table.numbers(name, parse, reads_plain_numbers=True)
 
 
-def _joined(table: Table, field: str, order: DateOrder | None) -> Floats:
-    parts, marks, unread = _parsed(table.cells[field], dated=True)
+def _date_parts(table: Table, field: str, order: DateOrder | None) -> Floats:
+    parts, marks, unread = _parse_cells(table.cells[field], dated=True)
     table.refuse(unread, field, "date_unreadable")
     # Dots always mean day first. With slashes and dashes, some day above 12 must settle it.
-    open_order = np.isin(marks, ["/", "-"])
-    if order is None and open_order.any():
-        day_first, month_first = ((parts[open_order, column] > 12).any() for column in (2, 1))
+    is_ambiguous = np.isin(marks, ["/", "-"])
+    if order is None and is_ambiguous.any():
+        day_first, month_first = ((parts[is_ambiguous, column] > 12).any() for column in (2, 1))
         if day_first == month_first:
             table.refuse(
-                open_order & (parts[:, 1] != parts[:, 2]) & (day_first <= (parts[:, 1] > 12)),
+                is_ambiguous & (parts[:, 1] != parts[:, 2]) & (day_first <= (parts[:, 1] > 12)),
                 field,
                 "date_order_ambiguous",
             )
-        swap = open_order & month_first
+        swap = is_ambiguous & month_first
     else:
         swap = (marks != "") & (order == "mdy")
     parts[swap, 1:3] = parts[swap, 2:0:-1]
     return parts
 
 
-def _clocks(table: Table) -> Floats:
-    cells, open_layout = with_colons(table)
-    if open_layout:
-        unsure = np.array([cell in open_layout for cell in table.cells["time"]])
+def _time_parts(table: Table) -> Floats:
+    cells, ambiguous = with_colons(table)
+    if ambiguous:
+        unsure = np.array([cell in ambiguous for cell in table.cells["time"]])
         table.refuse(unsure, "time", "time_layout_ambiguous")
-    clocks, _, unread = _parsed(cells, dated=False)
+    clocks, _, unread = _parse_cells(cells, dated=False)
     table.refuse(unread, "time", "time_of_day_unreadable")
     return clocks
 
 
-def _parsed(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_], Mask]:
+def _parse_cells(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_], Mask]:
     """Each cell's parts and separator, and which cells cannot be read."""
     parts, marks = np.full((len(cells), 7 if dated else 4), np.nan), np.full(len(cells), "")
     unread = np.ones(len(cells), dtype=bool)
@@ -162,35 +172,44 @@ def _assemble(table: Table, field: str, parts: Floats) -> tuple[Times, NDArray[n
     }
     for values, (part, (low, high, code)) in zip((year, month, day, hour, minute), limits.items(), strict=True):
         wrong = (values < low) | (values > high) | (values % 1 != 0)
-        table.refuse(wrong, _holder(table, field, part), "date_part_impossible", part=message(code))
+        table.refuse(wrong, _field_of_part(table, field, part), "date_part_impossible", part=message(code))
     wrong = (second < 0) | (second >= 61)
-    table.refuse(wrong, _holder(table, field, "second"), "date_part_impossible", part=message("date_part_second"))
+    table.refuse(
+        wrong, _field_of_part(table, field, "second"), "date_part_impossible", part=message("date_part_second")
+    )
     months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (np.maximum(day, 1) - 1).astype("timedelta64[D]")
     # Before 1918 a Julian 29 February may fall in a year that the Gregorian calendar gives none.
     julian_leap_day = (month == 2) & (day == 29) & (year % 4 == 0) & (year < 1918)
     wrong = (days.astype("datetime64[M]") != months) & ~julian_leap_day
-    table.refuse(wrong, _holder(table, field, "day"), "date_day_not_in_month")
+    table.refuse(wrong, _field_of_part(table, field, "day"), "date_day_not_in_month")
     microseconds = np.rint(((hour * 60 + minute - zone) * 60 + second) * 1e6)
     times = days.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")
     times[~known[:, 0]] = np.datetime64("NaT", "us")
     return times, np.array(PARTS)[np.maximum(np.cumprod(known, axis=1).sum(axis=1) - 1, 0)]
 
 
-def _holder(table: Table, date_field: str, part: str) -> str:
+def _field_of_part(table: Table, date_field: str, part: str) -> str:
     """The column in which a part of the time was written."""
     if part in fields_read(table):
         return part
-    return "time" if part in PARTS[3:] and "time" in table else date_field
+    if part in PARTS[3:] and "time" in table:
+        return "time"
+    return date_field
 
 
 def decimals_needed(times: Times) -> Literal["s", "ms", "us"]:
+    """The coarsest unit in which all the times are whole numbers."""
     microseconds = times.astype(np.int64) % 1_000_000
-    return "us" if (microseconds % 1000).any() else "ms" if microseconds.any() else "s"
+    if (microseconds % 1000).any():
+        return "us"
+    if microseconds.any():
+        return "ms"
+    return "s"
 
 
 def time_texts(times: Times, precision: Texts | None = None, unit: Literal["s", "ms", "us"] | None = None) -> list[str]:
-    """In ISO 8601, each down to its last known part.
+    """The times in ISO 8601, each down to its last known part.
 
     >>> time_texts(np.array(["-250", "1966-04-25T23:22:49.5"], "datetime64[us]"), np.array(["year", "second"]))
     ['-0250', '1966-04-25T23:22:49.500']
@@ -199,8 +218,9 @@ def time_texts(times: Times, precision: Texts | None = None, unit: Literal["s", 
     for row in np.flatnonzero(times < np.datetime64("0000")).tolist():
         year, rest = texts[row][1:].split("-", 1)
         texts[row] = f"-{year:0>4}-{rest}"
-    for row in () if precision is None else np.flatnonzero(precision != "second").tolist():
-        texts[row] = texts[row].partition(".")[0][: -3 * (5 - PARTS.index(precision[row]))]  # type: ignore[index]
+    if precision is not None:
+        for row in np.flatnonzero(precision != "second").tolist():
+            texts[row] = texts[row].partition(".")[0][: -3 * (5 - PARTS.index(precision[row]))]
     return texts  # type: ignore[no-any-return]
 
 

@@ -8,10 +8,10 @@ from functools import cached_property
 
 from isoseist.core.errors import InputError, abridge, choose_from
 from isoseist.core.messages import message
-from isoseist.files.tables.clock_columns import CLOCK_FIELDS, ZONE_WORDS, in_utc_first, local_columns
+from isoseist.files.tables.layout.time_zones import CLOCK_FIELDS, ZONE_WORDS, in_utc_first, local_columns
 
 # Letters that look alike are typed in either alphabet.
-_TWINS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
+_HOMOGLYPHS = str.maketrans("авеёкмнорстухϕ", "abeekmhopctyxφ")
 _UNITS = (
     "km|км|deg|degrees?|dd|град|градусы?|градусов|utc|gmt|n|e|с ш|в д|ю ш|з д|wgs ?84|гггг|yyyy|"
     "mm yr|мм год|cm yr|см год"
@@ -27,7 +27,7 @@ _ZONED_CLOCK = re.compile(
     rf"(?:(?:{ZONE_WORDS}|utc|gmt) )?((?:дата|время|date|time|datetime|sana|vaqt|origin)\b.*?)"
     rf"(?: (?:{ZONE_WORDS}|(?:utc|gmt)(?: \d\d?){{0,2}}))*"
 )
-_LONGEST_HEADER, _SHAPEFILE_NAME = 300, 10
+_MAX_HEADER_LENGTH, _SHAPEFILE_NAME_BYTES = 300, 10
 QUALIFIERS = re.compile(
     r"[±%σ]|погреш|ошиб|точност|прирост|изменен|примеч|источник|качеств|"
     r"\b(доля|тип|метод|код|err|errors?|unc|uncertainty|sd|std|sigma|share|percent|change|growth|type|method|"
@@ -37,30 +37,31 @@ QUALIFIERS = re.compile(
 
 
 def _words(header: str) -> str:
-    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°")).lower()
-    text = re.sub(r"/ ?(?:(с)ек|(s)ec)\b", r"/\1\2", text) if "/" in text else text
+    text = unicodedata.normalize("NFKC", header[:_MAX_HEADER_LENGTH].replace("º", "°")).lower()
+    if "/" in text:
+        text = re.sub(r"/ ?(?:(с)ек|(s)ec)\b", r"/\1\2", text)
     return re.sub(r"[\W_]+", " ", re.sub(r"['`ʻʼ‘’]", "", text)).strip()
 
 
 def header_key(header: str) -> str:
     """A header without case, spaces and punctuation."""
-    return _words(header).replace(" ", "").translate(_TWINS)
+    return _words(header).replace(" ", "").translate(_HOMOGLYPHS)
 
 
 def header_keys(header: str) -> list[str]:
     """The key of the header as it is, and those without its unit or its remark in brackets."""
-    bare = _words(re.sub(r"[(\[（].*?[)\]）]|[°º] ?[WS]\b", " ", header[:_LONGEST_HEADER]))
+    bare = _words(re.sub(r"[(\[（].*?[)\]）]|[°º] ?[WS]\b", " ", header[:_MAX_HEADER_LENGTH]))
     forms = [header, bare, re.sub(rf"( ({_UNITS}))+$", "", bare)]
     if zoned := _ZONED_CLOCK.fullmatch(bare):
         forms.append(zoned[1])
-    if metres := _IN_METRES.search(header[:_LONGEST_HEADER]):
+    if metres := _IN_METRES.search(header[:_MAX_HEADER_LENGTH]):
         forms.append(header[: metres.start()])
     return list(dict.fromkeys(map(header_key, forms)))
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column that a reader wants, and the headers that it goes by: comma-separated, the surest first.
+    """A column that a reader wants, and its known headers, separated by commas and with the most reliable first.
 
     `unless` is a pattern of the words, in lower case, that make it another quantity, even from within brackets.
     Where a merged header stands over several columns, `prefers` is a pattern, in lower case, of the sub-header to
@@ -76,11 +77,16 @@ class Field:
     takes_latest: bool = False
 
     def is_denied_by(self, label: str) -> bool:
-        return bool(self.unless and re.search(self.unless, " ".join(label[: 3 * _LONGEST_HEADER].lower().split())))
+        return bool(self.unless and re.search(self.unless, " ".join(label[: 3 * _MAX_HEADER_LENGTH].lower().split())))
 
     @cached_property
     def keys(self) -> list[str]:
         return list(dict.fromkeys(header_key(header) for header in self.headers.split(",")))
+
+
+def axis_of(field: str) -> str | None:
+    """The axis, "lon" or "lat", of a field that is a coordinate, such as `site_lon`; None for any other."""
+    return field[-3:] if re.fullmatch(r"(\w+_)?(lon|lat)", field) else None
 
 
 def with_units(headers: str, units: str) -> str:
@@ -112,14 +118,17 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
     """For each field that is found, the columns that bear its best header. `chosen` overrides recognition."""
     columns_of: dict[str, list[int]] = {}
     for column, header in enumerate(headers):
-        for key in header_keys(header) if header else ():
-            columns_of.setdefault(key, []).append(column)
-    found = {}
+        if header:
+            for key in header_keys(header):
+                columns_of.setdefault(key, []).append(column)
+    matched = {}
     for name, header in chosen.items():
-        exact = [i for i, other in enumerate(headers) if other.strip() == header]
-        if columns := exact or [i for i, other in enumerate(headers) if header_key(other) == header_key(header)]:
-            found[name] = columns
-    taken = {column for columns in found.values() for column in columns}
+        exact = [position for position, other in enumerate(headers) if other.strip() == header]
+        if columns := exact or [
+            position for position, other in enumerate(headers) if header_key(other) == header_key(header)
+        ]:
+            matched[name] = columns
+    taken = {column for columns in matched.values() for column in columns}
     if chosen.keys().isdisjoint(CLOCK_FIELDS):
         keys = (key for field in fields if field.name in CLOCK_FIELDS for key in field.keys)
         taken |= local_columns(headers, [column for key in keys for column in columns_of.get(key, ())])
@@ -127,14 +136,17 @@ def match_columns(headers: Sequence[str], fields: Sequence[Field], chosen: Mappi
         if field.name in chosen:
             continue
         if field.takes_latest and columns_of.keys().isdisjoint(field.keys):
-            undated = [_AS_OF.sub(" ", header[:_LONGEST_HEADER]) for header in headers]
-            free = ["" if at in taken else header for at, header in enumerate(undated)]
-            found |= match_columns(free, [replace(field, takes_latest=False)], {})
+            undated = [_AS_OF.sub(" ", header[:_MAX_HEADER_LENGTH]) for header in headers]
+            free = ["" if index in taken else header for index, header in enumerate(undated)]
+            matched |= match_columns(free, [replace(field, takes_latest=False)], {})
         for key in filter(columns_of.__contains__, field.keys):
-            if columns := [at for at in columns_of[key] if at not in taken and not field.is_denied_by(headers[at])]:
-                found[field.name] = in_utc_first(headers, columns) if field.name in CLOCK_FIELDS else columns
+            columns = [
+                index for index in columns_of[key] if index not in taken and not field.is_denied_by(headers[index])
+            ]
+            if columns:
+                matched[field.name] = in_utc_first(headers, columns) if field.name in CLOCK_FIELDS else columns
                 break
-    return found
+    return matched
 
 
 def truncated_headers(headers: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]) -> dict[str, str]:
@@ -143,15 +155,17 @@ def truncated_headers(headers: Sequence[str], fields: Sequence[Field], chosen: M
     >>> truncated_headers(["average_di", "average"], [Field("dip", "average dip"), Field("rake", "average rake")], {})
     {'dip': 'average_di'}
     """
-    found = match_columns(headers, fields, chosen)
-    taken, cut = {column for columns in found.values() for column in columns}, dict[str, str]()
+    matched = match_columns(headers, fields, chosen)
+    taken, truncated = {column for columns in matched.values() for column in columns}, dict[str, str]()
     for column, header in enumerate(headers):
-        if column not in taken and _SHAPEFILE_NAME in (len(header), len(header.encode("utf-8", "replace"))):
+        if column not in taken and _SHAPEFILE_NAME_BYTES in (len(header), len(header.encode("utf-8", "replace"))):
             key = header_key(header)
-            alike = [field.name for field in fields if key and any(own.startswith(key) for own in field.keys)]
-            if len(alike) == 1 and alike[0] not in (*found, *chosen):
-                cut.setdefault(alike[0], header)
-    return cut
+            candidates = [
+                field.name for field in fields if key and any(full_key.startswith(key) for full_key in field.keys)
+            ]
+            if len(candidates) == 1 and candidates[0] not in (*matched, *chosen):
+                truncated.setdefault(candidates[0], header)
+    return truncated
 
 
 def distinct_headers(headers: Sequence[str]) -> list[str]:
@@ -170,6 +184,7 @@ def distinct_headers(headers: Sequence[str]) -> list[str]:
 
 
 def check_choice(fields: Sequence[Field], chosen: Mapping[str, str]) -> None:
+    """Refuse a header that the user gave for a field which the reader does not have."""
     names = [field.name for field in fields]
     for name in chosen:
         if name not in names:

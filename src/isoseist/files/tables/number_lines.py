@@ -13,7 +13,7 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import LARGEST_NUMBER
 from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
-from isoseist.files.tables.text_columns import without_text
+from isoseist.files.tables.series_text_columns import without_text
 from isoseist.files.text import decode, read_bytes
 
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[Ee][-+]?\d+)?"
@@ -22,8 +22,8 @@ _LINE = re.compile(rf"[\s;,]*(?:(?>{_NUMBER})(?:[\s;,]+|(?=-)|$))+")
 _NO_VALUE = re.compile(r"(?i)\b(?:nan|inf|infinity|n/a)\b\s*(?:[;,\t]|$)|#(?:n/a|н/д|[\w/]+!)")
 _TIME = re.compile(r"(?i)(t|time|время)(\W|_|$)")
 _TIME_UNITS = {"ms|msec|millisec\\w*|мс|мсек": 1e-3, "[uµμ]s|usec|microsec\\w*|мкс": 1e-6, "min\\w*|мин\\w*": 60.0}
-_FEWEST_IN_A_RUNNING_LINE, _MOST_HEADER_LINES, _MOST_NUMBERS_IN_HEADER = 5, 100, 10
-_FEWEST_IN_A_SERIES = 16
+_MIN_VALUES_IN_RUNNING_LINE, _MAX_HEADER_LINES, _MAX_NUMERIC_HEADER_LINES = 5, 100, 10
+_MIN_SERIES_LENGTH = 16
 RUNNING = "all"
 
 
@@ -44,11 +44,12 @@ def _numbers(line: str) -> list[float] | None:
 
 
 def _rows(lines: Sequence[str], first: int) -> dict[int, list[float]]:
-    """By the number of their line."""
+    """The numbers of each line from the index `first` on, by the line's number."""
     rows = {}
     for number, line in enumerate(lines[first:], start=first + 1):
         if line.strip(' \t;,"') and (not line.lstrip().startswith("#") or _NO_VALUE.match(line.lstrip())):
-            if (row := _numbers(line)) is None or max(map(abs, row)) > LARGEST_NUMBER:
+            row = _numbers(line)
+            if row is None or max(map(abs, row)) > LARGEST_NUMBER:
                 raise InputError.from_code("series_line_unreadable", where=at_line(number), text=line.strip()[:40])
             rows[number] = row
     return rows
@@ -61,17 +62,22 @@ def series_in(lines: Sequence[str], first: int) -> Floats:
 
 def _lines(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[str], tuple[Note, ...]]:
     """The lines of a text file, or of a workbook's longest sheet."""
-    if not (data := read_bytes(path)).startswith(WORKBOOK_MARKS):
+    data = read_bytes(path)
+    if not data.startswith(WORKBOOK_MARKS):
         return decode(data, encoding).rstrip().split("\n"), ()
     sheets = {
-        str(way.sheet): {number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in way.rows()}
-        for way in readings(path, sheet, None)
+        str(reading.sheet): {
+            number: "\t".join(cell.replace(",", ".") for cell in cells) for number, cells in reading.rows()
+        }
+        for reading in readings(path, sheet, None)
     }
     longest = max(sheets, key=lambda name: len(sheets[name]))
     rows = sheets.pop(longest)
     lines = [rows.get(number + 1, "") for number in range(max(rows, default=0))]
     others = [
-        name for name, own in sheets.items() if sum(map(bool, map(_numbers, own.values()))) >= _FEWEST_IN_A_SERIES
+        name
+        for name, sheet_rows in sheets.items()
+        if sum(map(bool, map(_numbers, sheet_rows.values()))) >= _MIN_SERIES_LENGTH
     ]
     if not others:
         return lines, ()
@@ -80,13 +86,14 @@ def _lines(path: Path, sheet: str | None, encoding: str | None) -> tuple[list[st
 
 
 def _header_length(lines: Sequence[str]) -> int:
-    """It ends with the last line of text before the first long run of numbers."""
+    """The number of lines in the header, which ends with the last line of text before a long run of numbers."""
     length = 0
-    for number, line in enumerate(lines[:_MOST_HEADER_LINES]):
+    for number, line in enumerate(lines[:_MAX_HEADER_LINES]):
         lacks_a_sample = _NO_VALUE.search(line) and _numbers(_NO_VALUE.sub("0 ", line))
-        if number - length > _MOST_NUMBERS_IN_HEADER or lacks_a_sample:
+        if number - length > _MAX_NUMERIC_HEADER_LINES or lacks_a_sample:
             break
-        length = number + 1 if _numbers(line) is None and re.search(r"[^\W\d_]|#", line) else length
+        if _numbers(line) is None and re.search(r"[^\W\d_]|#", line):
+            length = number + 1
     return length
 
 
@@ -95,7 +102,9 @@ def _with_decimal_points(body: str) -> str:
         return body
     if re.search(r'"-?\d+,\d', body):
         return re.sub(r'("-?\d+),(?=\d)', r"\1.", body)
-    return body if re.search(r",[-\s]|,\d+,", body) else body.replace(",", ".")
+    if re.search(r",[-\s]|,\d+,", body):
+        return body  # the commas separate values
+    return body.replace(",", ".")
 
 
 def plain_series(
@@ -107,14 +116,16 @@ def plain_series(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """`column` is a header, or a number from 1 with the times included; or RUNNING, for a line's values in turn.
+    """Read one series of samples.
 
-    `time_column` is the header of the times. It, the sheet and the encoding are found if they are not given.
+    `column` is a header, or a column's number from 1 (counting the times); or `RUNNING`, if the values of each line
+    follow one another in time. `time_column` is the header of the times. It, the sheet and the encoding are detected
+    if they are not given.
     """
-    found = plain_columns(path, step_s, column, time_column=time_column, sheet=sheet, encoding=encoding)
-    if len(found) > 1:
-        raise _no_column(list(found))
-    return found.popitem()[1]
+    columns = plain_columns(path, step_s, column, time_column=time_column, sheet=sheet, encoding=encoding)
+    if len(columns) > 1:
+        raise _ambiguous_column(list(columns))
+    return columns.popitem()[1]
 
 
 def plain_columns(
@@ -126,9 +137,9 @@ def plain_columns(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> dict[int, Series]:
-    """The same, but without a `column` each column of samples, by its place from 0."""
+    """Read like `plain_series`, but without a `column` return every column of samples, by its position from 0."""
     written, notes = _lines(path, sheet, encoding)
-    lines, layout = without_text(written, _MOST_HEADER_LINES)
+    lines, layout = without_text(written, _MAX_HEADER_LINES)
     first = _header_length(lines)
     by_line = _rows([*lines[:first], *_with_decimal_points("\n".join(lines[first:])).split("\n")], first)
     numbers, rows = list(by_line), list(by_line.values())
@@ -145,35 +156,42 @@ def plain_columns(
     table, headers = running[: len(running) // width * width].reshape(-1, width), _headers(lines[:first], width)
     if layout:
         named = layout.cells(lines[first - 1].strip("# ")) if first else []
-        headers = named[:width] if len(named) >= width > 1 and not any(map(_numbers, named)) else headers
+        if len(named) >= width > 1 and not any(map(_numbers, named)):
+            headers = named[:width]
         notes += (assumption("motion_texts", file=path.name),)
     elif width % 2 == 0 and width > 2 and len(running) % 2 == 0 and (np.diff(running[::2]) > 0).all():
         table, headers = running.reshape(-1, 2), []  # pairs of a time and a value
-    places = [own for own in range(table.shape[1]) if not layout or layout.kinds[own : own + 1] != "t"]
-    if clock := _time_place(time_column, places, headers):
-        places = [clock, *(own for own in places if own != clock)]
+    places = [place for place in range(table.shape[1]) if not layout or layout.kinds[place : place + 1] != "t"]
+    if time_place := _time_place(time_column, places, headers):
+        places = [time_place, *(place for place in places if place != time_place)]
     # Times may follow a column that numbers the samples.
-    clocks = int(np.cumprod((np.diff(table[:, places[:-1][:2]], axis=0) > 0).mean(axis=0) > 0.9).sum())
-    first_s, clock = 0.0, clock or places[max(clocks - 1, 0)]
-    if clocks:
-        step_s, first_s = _clock_of(table[:, clock], headers[clock] if headers else "", step_s)
+    time_column_count = int(np.cumprod((np.diff(table[:, places[:-1][:2]], axis=0) > 0).mean(axis=0) > 0.9).sum())
+    first_s, time_place = 0.0, time_place or places[max(time_column_count - 1, 0)]
+    header_at = dict(enumerate(headers))
+    if time_column_count:
+        step_s, first_s = _step_and_start(table[:, time_place], header_at.get(time_place, ""), step_s)
     if step_s is None:
         raise InputError.from_code("series_step_missing")
-    if not clocks:
+    if not time_column_count:
         _require_only_samples(table, numbers)
         if not layout and (
-            column == RUNNING or (column is None and width >= _FEWEST_IN_A_RUNNING_LINE and not headers)
+            column == RUNNING or (column is None and width >= _MIN_VALUES_IN_RUNNING_LINE and not headers)
         ):
             note = warning("motion_running", file=path.name)
             return {0: Series(running, step_s, notes=(*notes, note))}
-    chosen = places[clocks:] if column is None else [_chosen(column, places[clocks:], headers)]
-    return {own: Series(table[:, own], step_s, headers[own] if headers else "", notes, first_s) for own in chosen}
+    chosen = places[time_column_count:]
+    if column is not None:
+        chosen = [_chosen_column(column, chosen, headers)]
+    return {place: Series(table[:, place], step_s, header_at.get(place, ""), notes, first_s) for place in chosen}
 
 
 def _header_notes(header: Sequence[str], rows: Sequence[list[float]], path: Path) -> tuple[Note, ...]:
-    """A mistyped row among the first would pass for the header's end, and take the rows above with it."""
-    last = header[-1].strip().replace('"', "") if header else ""
-    (first, *others), (second, *_), start = rows[0], rows[1], re.match(r"-?\d+(?:\.\d*)?", _with_decimal_points(last))
+    """Check the header's end. A mistyped row among the first would pass for it, and take the rows above along."""
+    if not header:
+        return ()
+    last = header[-1].strip().replace('"', "")
+    (first, *others), (second, *_) = rows[:2]
+    start = re.match(r"-?\d+(?:\.\d*)?", _with_decimal_points(last))
     is_next_time = others and start and abs(float(start[0]) + second - 2 * first) < 0.01 * (second - first)
     # One stray letter, as in O.12 or 0.12g; a name such as E1 has no decimals.
     is_mistyped = re.fullmatch(r"[-+\d\s.,;eE]*[^\W\d][-+\d\s.,;eE]*", last) and re.search(r"\w[.,]\d|\d[.,]\w", last)
@@ -189,30 +207,31 @@ def _headers(header: Sequence[str], width: int) -> list[str]:
     last = header[-1].strip("# ").rstrip(",;\t") if header else ""
     if width == 1 and re.search(r"(?<![\w^*])\d", last):
         return []  # a remark with numbers, such as a peak velocity, is no name of the column
-    ways = ([cell.strip(' "') for cell in re.split(mark, last)] for mark in (";", "\t", ",", r"\s+", "\n"))
-    return next((cells for cells in ways if len(cells) == width and not any(map(_numbers, cells))), [])
+    splits = ([cell.strip(' "') for cell in re.split(delimiter, last)] for delimiter in (";", "\t", ",", r"\s+", "\n"))
+    return next((cells for cells in splits if len(cells) == width and not any(map(_numbers, cells))), [])
 
 
 def _time_place(time_column: str | None, places: Sequence[int], headers: Sequence[str]) -> int:
     """The column that is named or headed as the times; the first by default."""
     if time_column is None:
-        return next((own for own in places if headers and _TIME.match(headers[own])), 0)
-    for own in places:
-        if headers and headers[own].lower() == time_column.lower():
-            return own
+        return next((place for place in places if headers and _TIME.match(headers[place])), 0)
+    for place in places:
+        if headers and headers[place].lower() == time_column.lower():
+            return place
     raise InputError.from_code(
         "series_time_column_missing", header=time_column, choices=", ".join(headers) or message("no_columns")
     )
 
 
-def _chosen(column: str, choices: Sequence[int], headers: Sequence[str]) -> int:
+def _chosen_column(column: str, choices: Sequence[int], headers: Sequence[str]) -> int:
     names = {header.lower(): number for number, header in enumerate(headers) if number in choices}
-    if (found := (names | {str(number + 1): number for number in choices}).get(str(column).lower())) is None:
-        raise _no_column(choices)
-    return found
+    names |= {str(number + 1): number for number in choices}
+    if str(column).lower() not in names:
+        raise _ambiguous_column(choices)
+    return names[str(column).lower()]
 
 
-def _no_column(choices: Sequence[int]) -> InputError:
+def _ambiguous_column(choices: Sequence[int]) -> InputError:
     *others, numbers = [str(place + 1) for place in choices]
     if others:
         numbers = message("one_or_other", first=", ".join(others), second=numbers)
@@ -222,23 +241,25 @@ def _no_column(choices: Sequence[int]) -> InputError:
 
 
 def _require_only_samples(table: Floats, line_numbers: Sequence[int]) -> None:
-    """Without times, nothing else would show a lost sample or a number of the header."""
-    if (skips := np.diff(line_numbers) != np.diff(line_numbers).min()).any():
+    """Refuse a gap or an outlier at the start. Without times, nothing else shows a lost sample or a header's number."""
+    skips = np.diff(line_numbers) != np.diff(line_numbers).min()
+    if skips.any():
         raise InputError.from_code("series_samples_missing", where=at_line(line_numbers[skips.argmax()] + 1))
     sizes = np.abs(table).max(axis=1)
-    start, rest = sizes[:_MOST_NUMBERS_IN_HEADER], sizes[_MOST_NUMBERS_IN_HEADER:]
+    start, rest = sizes[:_MAX_NUMERIC_HEADER_LINES], sizes[_MAX_NUMERIC_HEADER_LINES:]
     if rest.any() and start.max() > max(10 * rest[:50].max(), 0.5 * rest.max()):
         raise InputError.from_code(
             "series_header_number", where=at_line(line_numbers[start.argmax()]), value=start.max()
         )
 
 
-def _clock_of(times: Floats, header: str, stated: float | None) -> tuple[float | None, float]:
+def _step_and_start(times: Floats, header: str, stated: float | None) -> tuple[float | None, float]:
     """The step and the first time in seconds. The header may name another unit."""
     words = re.findall(r"[^\W\d_]+", header.lower())
     unit_s = next((size for names, size in _TIME_UNITS.items() for word in words if re.fullmatch(names, word)), None)
     step = float((times[-1] - times[0]) / (len(times) - 1))
-    if len(uneven := np.flatnonzero(np.abs(np.diff(times) - step) > 0.5 * step)):
+    uneven = np.flatnonzero(np.abs(np.diff(times) - step) > 0.5 * step)
+    if len(uneven):
         raise InputError.from_code("series_times_uneven", time=times[uneven[0]])
     if abs(step - 1) < 1e-9 and not unit_s:
         return stated, 0.0  # the column numbers the samples

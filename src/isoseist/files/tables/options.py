@@ -1,4 +1,4 @@
-"""How to read a table, and how one set of flags serves the several tables of a command."""
+"""How to read a table, and how one set of options serves the several tables of a command."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -12,12 +12,24 @@ from isoseist.files.tables.headers import Field, header_key
 from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
 from isoseist.files.text import read_start
 
-_HEADER_WITHIN_ROWS = 300
+_MAX_ROWS_SEARCHED = 300
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """What a user may state of a table: the headers of its fields, its sheet and its encoding."""
+    """What a user may state about a table, where it is not to be detected.
+
+    Attributes
+    ----------
+    columns : mapping of str to str
+        The header of each field whose column is not recognised.
+    sheet : str or None
+        The sheet of a workbook.
+    encoding : str or None
+        The encoding of a text file, such as "cp1251".
+    keywords : dict
+        The three options as a reader's keyword arguments.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
@@ -31,7 +43,7 @@ class TableOptions:
     def applicable_to(self, path: Path, fields: Sequence[Field]) -> "TableOptions":
         """The encoding, with the sheet and the columns only if this file has them."""
         sheet = self.sheet if self.sheet and _has_sheet(path, self.sheet) else None
-        names = {one.name for one in fields}
+        names = {wanted.name for wanted in fields}
         columns = {name: header for name, header in self.columns.items() if name in names}
         if columns:
             present = _header_keys(path, sheet, self.encoding)
@@ -45,12 +57,13 @@ class TableOptions:
         that the reader reports the mistake.
         """
         applicable = [self.applicable_to(path, fields) for path, fields in tables]
-        columns, sheets = [dict(one.columns) for one in applicable], [one.sheet for one in applicable]
+        columns = [dict(options.columns) for options in applicable]
+        sheets = [options.sheet for options in applicable]
         if not any(sheets):
             sheets[0] = self.sheet
         for name, header in self.columns.items():
-            if not any(name in own for own in columns):
-                owners = (at for at, (_, fields) in enumerate(tables) if any(one.name == name for one in fields))
+            if not any(name in assigned for assigned in columns):
+                owners = (index for index, (_, fields) in enumerate(tables) if name in (f.name for f in fields))
                 columns[next(owners, 0)][name] = header
         return [TableOptions(*pair, self.encoding) for pair in zip(columns, sheets, strict=True)]
 
@@ -74,6 +87,6 @@ def _header_keys(path: Path, sheet: str | None, encoding: str | None) -> set[str
     with suppress(InputError):
         for reading in readings(path, sheet, encoding):
             with suppress(InputError):
-                for _, cells in islice(reading.rows(), _HEADER_WITHIN_ROWS):
+                for _, cells in islice(reading.rows(), _MAX_ROWS_SEARCHED):
                     keys.update(map(header_key, cells))
     return keys

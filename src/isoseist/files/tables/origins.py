@@ -13,7 +13,7 @@ from isoseist.core.magnitude import Route, Scale, is_approximate, is_energy_clas
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, parse_estimate
 from isoseist.files.tables.headers import Field
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.table import Table
 
 # In order of preference, for an event that has several: those that saturate last come first.
 SCALE_FIELDS = {
@@ -49,7 +49,7 @@ _OTHER_SOURCE_TYPES = re.compile(
     r"|volcanic (event|tremor|hybrid|(very )?long period)|оползень|лавина|ледотрясение"
 )
 # SeisComP exports the last three as "other event", since QuakeML has no word for them.
-_DISOWNED_TYPES = re.compile(
+_WITHDRAWN_TYPES = re.compile(
     r".*not existing|rejected|deleted|ложное( событие)?|other event"
     r"|duplicate|not locatable|outside of network interest"
 )
@@ -77,7 +77,7 @@ def is_no_earthquake(event_type: str) -> bool:
 
 def is_disowned(event_type: str) -> bool:
     """Whether a type withdraws the report itself (not existing, rejected, a duplicate) rather than names a source."""
-    return bool(_DISOWNED_TYPES.fullmatch(_type_words(event_type)))
+    return bool(_WITHDRAWN_TYPES.fullmatch(_type_words(event_type)))
 
 
 def _type_words(event_type: str) -> str:
@@ -109,7 +109,7 @@ def approximation_notes(labels: Iterable[str], total: int = 0) -> list[Note]:
 
 
 def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES) -> Table:
-    """Depths and magnitudes of old earthquakes come with errors, in brackets, or as ranges."""
+    """Replace values that come with an error, in brackets or as a range, as those of old earthquakes do."""
     for field in filter(table.__contains__, widest):
         if table.plain_numbers(field) is not None:
             continue
@@ -131,6 +131,7 @@ def with_best_values(table: Table, widest: Mapping[str, float] = _WIDEST_RANGES)
 
 
 def read_depths(table: Table) -> Floats:
+    """Focal depths in km, with NaN where none is given. The header may say that they are in metres or feet."""
     depth = table.numbers("depth_km")
     depth[np.isin(depth, _NO_VALUE)] = np.nan
     label = table.label("depth_km")
@@ -172,44 +173,44 @@ def read_magnitudes(
     """
     in_header = re.findall(r"[^\W\d_]+", table.label("magnitude"))
     header_type = next(filter(Scale.named, in_header), "")
-    cells, which = coded(table.text("magnitude_type"))
+    cells, codes = coded(table.text("magnitude_type"))
     written = ["" if is_blank(label) else label for label in cells]
     # With the scales, so that the array is wide enough for each of them.
     names = np.array([*(kind_of_label(label or header_type)[:16] for label in written), *Scale])
-    labels, unnamed = names[which], ~np.isin(names, list(Scale))[which]
-    is_close = np.array(list(map(is_approximate, names.tolist())))[which]
+    labels, unknown_scale = names[codes], ~np.isin(names, list(Scale))[codes]
+    is_approximated = np.array(list(map(is_approximate, names.tolist())))[codes]
     is_class = np.array([is_energy_class(name or table.headers.get("magnitude", "")) for name in names.tolist()])
-    is_written = (np.array(written) != "")[which]
+    is_written = (np.array(written) != "")[codes]
     # A stated scale does not turn a type of magnitude into a class, nor a class into a magnitude.
     is_typed = is_written & (labels != "M")
-    takes_stated = unnamed & ~is_close & ~(is_typed & (is_class[which] != (stated is Scale.K)))
+    takes_stated = unknown_scale & ~is_approximated & ~(is_typed & (is_class[codes] != (stated is Scale.K)))
     if stated is not None:
         labels[takes_stated] = stated
-    magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[which], highest)
-    gives_way = unnamed & (is_written | is_close | (stated is None))
-    first, is_magnitude = magnitude.copy(), ~is_class[which]
+    magnitude = checked_magnitudes(table, "magnitude", (labels == Scale.K) | is_class[codes], highest)
+    is_replaceable = unknown_scale & (is_written | is_approximated | (stated is None))
+    first, is_magnitude = magnitude.copy(), ~is_class[codes]
     passed_over = np.zeros(len(table), dtype=bool)
-    for scale, field in () if only_named else SCALE_FIELDS.items():
-        if field.name not in table:
+    for scale, field in SCALE_FIELDS.items():
+        if only_named or field.name not in table:
             continue
         values = checked_magnitudes(table, field.name, np.full(len(table), scale is Scale.K), highest)
-        better = np.isfinite(values) & ((gives_way & unnamed) | np.isnan(magnitude))
+        better = np.isfinite(values) & ((is_replaceable & unknown_scale) | np.isnan(magnitude))
         passed_over |= better & np.isfinite(magnitude)
-        magnitude[better], labels[better], unnamed[better] = values[better], scale, False
-    unnamed &= np.isfinite(magnitude)
+        magnitude[better], labels[better], unknown_scale[better] = values[better], scale, False
+    unknown_scale &= np.isfinite(magnitude)
     notes = []
     if passed_over.any():
         notes.append(
             assumption("magnitudes_passed_over", header=table.headers["magnitude"], **table.listing(passed_over))
         )
-        notes += _larger_passed_over(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
-    is_close &= unnamed
-    unnamed &= takes_stated
+        notes += _larger_unused_notes(table, np.where(passed_over & is_magnitude, first, np.nan), magnitude, labels)
+    is_approximated &= unknown_scale
+    unknown_scale &= takes_stated
     if not keep_approximate:
-        notes += approximation_notes(labels[is_close].tolist(), len(table))
-        labels[is_close] = [str(Scale.named(label)) for label in labels[is_close].tolist()]
-    if stated is not None and unnamed.any():
-        notes.append(assumption("scale_stated", file=table.name, count=int(unnamed.sum()), scale=stated))
+        notes += approximation_notes(labels[is_approximated].tolist(), len(table))
+        labels[is_approximated] = [str(Scale.named(label)) for label in labels[is_approximated].tolist()]
+    if stated is not None and unknown_scale.any():
+        notes.append(assumption("scale_stated", file=table.name, count=int(unknown_scale.sum()), scale=stated))
     return magnitude, labels, notes
 
 
@@ -218,12 +219,13 @@ def kind_of_label(label: str) -> str:
     return label if is_approximate(label) else str(Scale.named(label) or label)
 
 
-def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDArray[np.str_]) -> list[Note]:
-    """A class saturates: K 15 gives Mw 6.1, where the M beside it may be 7.3."""
+def _larger_unused_notes(table: Table, passed: Floats, taken: Floats, labels: NDArray[np.str_]) -> list[Note]:
+    """Warn of unused magnitudes far above those taken. K saturates: K 15 gives Mw 6.1, where the M may be 7.3."""
     mw = taken.copy()
     for scale in Scale:
         mw[labels == scale] = Route.IBRAGIMOV_2024.convert(taken[labels == scale], scale, Scale.MW)
-    if not (larger := (passed >= _LARGE) & (passed > mw + _MUCH_LARGER)).any():
+    larger = (passed >= _LARGE) & (passed > mw + _MUCH_LARGER)
+    if not larger.any():
         return []
     return [
         warning(
@@ -236,11 +238,12 @@ def _larger_passed_over(table: Table, passed: Floats, taken: Floats, labels: NDA
 
 
 def checked_magnitudes(table: Table, field: str, is_class: Mask, highest: float = HIGHEST_MAGNITUDE) -> Floats:
+    """A column of magnitudes or energy classes, with NaN for the usual placeholders of a missing value."""
     values = table.numbers(field)
     values[np.isin(values, _NO_MAGNITUDE) & ~(is_class & (values == 9.99))] = np.nan
-    marks = np.isin(values, (0.0, -1.0))
+    placeholders = np.isin(values, (0.0, -1.0))
     # 0 and -1 are magnitudes only among microearthquakes.
-    if not (np.abs(values[~marks]) < 0.5).any():
-        values[marks] = np.nan
+    if not (np.abs(values[~placeholders]) < 0.5).any():
+        values[placeholders] = np.nan
     table.refuse((values > np.where(is_class, 20.0, highest)) | (values < -5), field, "magnitude_out_of_range")
     return values

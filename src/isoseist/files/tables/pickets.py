@@ -11,7 +11,7 @@ _PICKET = re.compile(rf"(?i)(?:(?:пк|pk)\s*(?:№|no)?\s*({_NUMBER})|(\d{{1,9}
 
 
 class Picket(NamedTuple):
-    """`plus` is as it was written, and may be empty."""
+    """A picket's number, and the metres past it as they were written, which may be empty."""
 
     number: float
     plus: str
@@ -20,16 +20,16 @@ class Picket(NamedTuple):
         return (length_m or USUAL_PICKET_M) * self.number + parse_number(self.plus or "0")
 
     def fits(self, length_m: float | None = None) -> bool:
-        """A plus never passes the next picket. Roads count 1+050 in kilometres, so that takes a stated length."""
+        """Whether the offset does not pass the next picket. Roads write 1+050 for km, so that needs a length."""
         is_padded = bool(re.match(r"0\d\d", self.plus))
         return parse_number(self.plus or "0") <= (length_m or USUAL_PICKET_M) and not (is_padded and not length_m)
 
 
 def parse_picket(cell: str) -> Picket | None:
-    """None for anything else, a bare number included.
+    """Parse a picket. Returns None for anything else, a bare number included.
 
-    >>> [one and one.metres() for one in map(parse_picket, ("ПК7+20", "pk № 7,5", "7 + 20", "720"))]
+    >>> [picket and picket.metres() for picket in map(parse_picket, ("ПК7+20", "pk № 7,5", "7 + 20", "720"))]
     [720.0, 750.0, 720.0, None]
     """
-    found = _PICKET.fullmatch(tidy(cell))
-    return Picket(parse_number(found[1] or found[2]), found[3] or "") if found else None
+    match = _PICKET.fullmatch(tidy(cell))
+    return Picket(parse_number(match[1] or match[2]), match[3] or "") if match else None

@@ -22,17 +22,17 @@ Row = tuple[int, list[str]]
 """A row's number as an editor or Excel shows it, and its cells."""
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_LINE = 3_000_000, 16_384, 1_000_000
-_LINES_BESIDE_ROWS = 1000  # of titles and remarks
+_MAX_REMARK_LINES = 1000  # titles and remarks, which do not count as rows
 WIDE_GAP = r"\s{2,}|\t"
 _DELIMITERS = (";", "\t", ",", "|", " ")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter.
+    """One way to cut a file into rows: a sheet of a workbook, or text that is split at one delimiter.
 
-    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` are those of a text file,
-    and `source` is a workbook's sheet.
+    A delimiter of two spaces stands for any wider gap, as in aligned text. `lines` gives the lines of a text file,
+    and `source` is the sheet of a workbook.
     """
 
     rows: Callable[[], Iterator[Row]]
@@ -56,14 +56,20 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
     refuse_binary(data)
     if data.startswith(WORKBOOK_MARKS):
         sheets = read_sheets(data, sheet, fill_merged)
-        return [Reading(partial(_sheet_rows, own.cells), sheet=name, source=own) for name, own in sheets.items()]
+        return [
+            Reading(partial(_sheet_rows, source.cells), sheet=name, source=source) for name, source in sheets.items()
+        ]
     text = Text(data, encoding)
     refuse_markup("".join(islice(text.pieces(), 2)))
-    _refuse_too_long(text, len(data))
-    ways = [Reading(partial(_text_rows, text, mark), delimiter=mark, lines=text.lines) for mark in _DELIMITERS]
+    if len(data) > LONGEST_LINE:
+        _check_limits(text)
+    candidates = [
+        Reading(partial(_text_rows, text, delimiter), delimiter=delimiter, lines=text.lines)
+        for delimiter in _DELIMITERS
+    ]
     if re.search(r"\S  +\S", text.head):
-        ways.append(Reading(partial(_aligned_rows, text), delimiter="  ", lines=text.lines))
-    return ways
+        candidates.append(Reading(partial(_aligned_rows, text), delimiter="  ", lines=text.lines))
+    return candidates
 
 
 def refuse_too_many(rows: int) -> None:
@@ -76,20 +82,23 @@ def refuse_too_wide(columns: int) -> None:
         raise InputError.from_code("table_too_many_columns", limit=MOST_COLUMNS)
 
 
-def _refuse_too_long(text: Text, size: int) -> None:
-    """Before any row is parsed. Only a large file can be past these limits."""
+def _check_limits(text: Text) -> None:
+    """Refuse too long a line or too many rows, before any row is parsed."""
     lines = 0
-    for piece in text.pieces() if size > LONGEST_LINE else ():
+    for piece in text.pieces():
         lines += piece.count("\n")
-        # A line this long covers a whole step, wherever it starts.
+        # A line that is too long covers a whole step, wherever it starts.
         for start in range(0, len(piece) - LONGEST_LINE // 2, LONGEST_LINE // 2):
             end = piece.find("\n", start)
-            if (len(piece) if end < 0 else end) - piece.rfind("\n", 0, start) - 1 > LONGEST_LINE:
+            if end < 0:
+                end = len(piece)
+            if end - piece.rfind("\n", 0, start) - 1 > LONGEST_LINE:
                 raise InputError.from_code("table_line_too_long", limit=LONGEST_LINE)
-    if lines > MOST_ROWS + _LINES_BESIDE_ROWS:
-        rows = -_LINES_BESIDE_ROWS
+    if lines > MOST_ROWS + _MAX_REMARK_LINES:
+        lines_with_digits = 0
         for piece in text.pieces():
-            refuse_too_many(rows := rows + len(re.findall(r"(?m)^(?!#)[^\n0-9]*[0-9]", piece)))
+            lines_with_digits += len(re.findall(r"(?m)^(?!#)[^\n0-9]*[0-9]", piece))
+            refuse_too_many(lines_with_digits - _MAX_REMARK_LINES)
 
 
 def _text_rows(text: Text, delimiter: str) -> Iterator[Row]:

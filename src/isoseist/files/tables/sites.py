@@ -37,7 +37,7 @@ _HINTS = {
 }
 INCREMENT_HEADER = r"increment|приращ|δ ?i|delta.?i|^d_?i([\W_]|$)"
 _METRES_PER_FOOT = 0.3048
-_TRUTHS = {"true": 1.0, "yes": 1.0, "да": 1.0, "истина": 1.0, "false": 0.0, "no": 0.0, "нет": 0.0, "ложь": 0.0}
+_BOOLEANS = {"true": 1.0, "yes": 1.0, "да": 1.0, "истина": 1.0, "false": 0.0, "no": 0.0, "нет": 0.0, "ложь": 0.0}
 
 
 def read_sites(
@@ -48,16 +48,41 @@ def read_sites(
     encoding: str | None = None,
     find_vs30: bool = False,
 ) -> tuple[Sites, list[Note]]:
-    """Sites from a table with `lon`, `lat` and perhaps `name` and soil. Sites that form a grid are known as one.
+    """Read sites from a table with the columns `lon` and `lat`, and optionally `name` and the soil.
+
+    The soil's columns are `vs30_m_s` (m/s, or a category I to III), `vs30_measured`, `z1_m` and `z2p5_km`. Sites that
+    lie on a regular grid are recognised as one.
 
     Parameters
     ----------
-    path
-        A text table or a workbook.
-    columns, sheet, encoding
-        Headers by field, the sheet and the encoding, where they are not to be detected.
-    find_vs30
+    path : str or path-like
+        A text table or a workbook. Coordinates are in degrees.
+    columns : mapping of str to str, optional
+        The header of each field whose column is not recognised, such as ``{"lon": "X"}``.
+    sheet : str, optional
+        The sheet of a workbook. By default it is the one that holds such a table.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1251". By default it is detected.
+    find_vs30 : bool
         If no header is a known one of Vs30, take the only one that mentions it, such as "Mean Vs30, m/s".
+
+    Returns
+    -------
+    sites : Sites
+        The sites, in the table's order.
+    notes : list of Note
+        What was assumed in reading the table, and which columns, rows or sheets were not used.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "sites.csv")
+    ...     _ = path.write_text("Город;Широта;Долгота\\nТашкент;41,31;69,28", encoding="cp1251")
+    ...     sites, notes = read_sites(path)
+    >>> sites.lon.tolist(), sites.lat.tolist()
+    ([69.28], [41.31])
     """
     table = read_site_table(Path(path), columns=columns, sheet=sheet, encoding=encoding)
     if find_vs30 and (header := _only_vs30_header(table)):
@@ -100,8 +125,8 @@ def sites_of(table: Table) -> tuple[Sites, list[Note]]:
     with located(table.path):
         sites = Sites(lon, lat, tuple(names) if any(names) else (), Grid.through(lon, lat), _soil(table))
     if sites.soil:
-        given = {name: f"{table.headers[name]} ({table.name})" for name in PLAUSIBLE_SOIL if name in table}
-        notes = [*notes, *soil_warnings(sites.soil, given)]
+        labels = {name: f"{table.headers[name]} ({table.name})" for name in PLAUSIBLE_SOIL if name in table}
+        notes = [*notes, *soil_warnings(sites.soil, labels)]
     return sites, [*table.notes, *notes, *_unused_soil_notes(table)]
 
 
@@ -121,9 +146,11 @@ def _soil(table: Table) -> Soil | None:
         return None
     values = {
         "vs30_m_s": table.numbers("vs30_m_s", lambda cell: category_vs30_m_s(cell) or parse_number(cell)),
-        "vs30_measured": np.nan_to_num(table.numbers("vs30_measured", _truth)),
-        **{name: np.where((depths := table.numbers(name)) < 0, np.nan, depths) for name in ("z1_m", "z2p5_km")},
+        "vs30_measured": np.nan_to_num(table.numbers("vs30_measured", _parse_boolean)),
     }
+    for name in ("z1_m", "z2p5_km"):
+        depths = table.numbers(name)
+        values[name] = np.where(depths < 0, np.nan, depths)
     for name in ("vs30_m_s", "z1_m"):
         if re.search(r"(?<![a-zа-я])(km|км)(?![a-zа-я])", table.label(name).lower()):
             values[name] *= 1000
@@ -137,11 +164,15 @@ def _soil(table: Table) -> Soil | None:
             continue
         remedy: str = message("remedy_give_soil", field=name)
         # 1, 2 and 3 are as likely to be categories as km/s, so no conversion is offered for them.
-        if name in PLAUSIBLE_SOIL and (value := float(values[name][wrong][0])) not in (1, 2, 3):
+        value = float(values[name][wrong][0])
+        if name in PLAUSIBLE_SOIL and value not in (1, 2, 3):
             remedy = with_mix_up(remedy, PLAUSIBLE_SOIL[name].warnings(name, value))
         table.refuse(wrong, name, "site_soil_out_of_range", remedy=remedy, low=low, high=high)
     return Soil(**values)
 
 
-def _truth(cell: str) -> float:
-    return _TRUTHS[word] if (word := cell.strip().lower()) in _TRUTHS else parse_number(cell)
+def _parse_boolean(cell: str) -> float:
+    word = cell.strip().lower()
+    if word in _BOOLEANS:
+        return _BOOLEANS[word]
+    return parse_number(cell)

@@ -15,17 +15,18 @@ from isoseist.core.messages import Message, joined, message, term
 from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.cells import parse_number, reason_of
 from isoseist.files.tables.columns import Column, Columns
+from isoseist.files.tables.layout.unused_columns import COLUMN_CODES
 from isoseist.files.tables.thousands import may_be_thousands
-from isoseist.files.tables.unused_columns import COLUMN_CODES
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The wanted columns of a file as text, by field name, with each row's number in the file.
+    """The columns that a reader asked for, as text, by field name. Its attributes are not public.
 
-    `title` is the text above the header. `units` are the cells of a line of text right below it, or the unit of a
-    merged cell above. `remarks` are the filled cells of subtitles and footnotes, by row. `every_column` goes by
-    header, and is filled by `read_tables` alone; those `joined` were read as parts of a coordinate.
+    `rows` are the rows' numbers in the file, and `headers` the header of each field. `title` is the text above the
+    header. `units` are the cells of a line of text right below it, or the unit of a merged cell above it. `remarks` are
+    the filled cells of subtitles and footnotes, by row. `every_column` holds all columns by header, and is filled only
+    by `read_tables` and `table_of`. `joined` are the headers of those that were read as parts of a coordinate.
     """
 
     path: Path
@@ -50,23 +51,29 @@ class Table:
 
     @property
     def name(self) -> str:
-        return self.path.name + f" [{self.sheet}]" * bool(self.sheet)
+        """The file's name for a note, with the sheet if several were read."""
+        if self.sheet:
+            return f"{self.path.name} [{self.sheet}]"
+        return self.path.name
 
     def label(self, field: str) -> str:
-        """A column's header, with the unit that another tier gives it."""
+        """A column's header, with any unit that another row of the header gives it."""
         return f"{self.headers.get(field, '')} {self.units.get(field, '')}".strip()
 
     def is_in_metres(self, field: str) -> bool:
-        """Of a length that is in km otherwise."""
+        """Whether the header of a length that is in km by default says that it is in metres."""
         tiers = self.headers.get(field, ""), f" {self.units.get(field, '')}"
         return any(re.search(r"(?i)[ ,(\[_]([mм]|метр(ы|ах|ов)|met(er|re)s)[)\].]*$", tier) for tier in tiers)
 
     def is_in_km(self, field: str) -> bool:
-        """Of a length that is in metres otherwise."""
+        """Whether the header of a length that is in metres by default says that it is in km."""
         return bool(re.search(r"(?i)(?<![^\W_])(km|км)\b", self.label(field)))
 
     def text(self, field: str) -> list[str]:
-        return [cell.strip() for cell in self.cells[field]] if field in self else [""] * len(self)
+        """A column's cells without padding. All are empty if the file has no such column."""
+        if field not in self:
+            return [""] * len(self)
+        return [cell.strip() for cell in self.cells[field]]
 
     def take(self, which: Ints) -> "Table":
         cells = {field: [column[row] for row in which] for field, column in self.cells.items()}
@@ -77,7 +84,7 @@ class Table:
         return replace(self, cells=cells, headers={name: text for name, text in self.headers.items() if name != field})
 
     def renamed(self, field: str, name: str) -> "Table":
-        """With the column of `field`, if there is one, as that of `name`."""
+        """A copy in which the column of `field`, if there is one, is that of `name`."""
         if field not in self:
             return self
         cells, headers = {**self.cells, name: self.cells[field]}, {**self.headers, name: self.headers[field]}
@@ -86,11 +93,11 @@ class Table:
 
     @property
     def free_headers(self) -> list[str]:
-        """Those of `every_column` that stand for no field."""
+        """The headers in `every_column` that stand for no field."""
         return [header for header in self.every_column if header not in (*self.headers.values(), *self.joined)]
 
     def with_fields(self, headers: Mapping[str, str]) -> "Table":
-        """With some of `every_column` as further fields, and without any warning that they are not used."""
+        """A copy with some of `every_column` as further fields, and without the warnings that they are not used."""
         added = {field: self.every_column[header] for field, header in headers.items()}
         cells = Columns({**Columns(self.cells).stored, **added})
         notes = tuple(
@@ -107,10 +114,11 @@ class Table:
         return Columns(self.cells).plain_numbers(field)
 
     def noting(self, *notes: Note) -> "Table":
+        """A copy with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
     def taken(self, header: str, field: str) -> Note:
-        """For a column that is read although its header is not one of the field's."""
+        """The note for a column that is read as `field`, although its header is not one of the field's."""
         return assumption("column_taken", file=self.name, header=header, field=field)
 
     def numbers(
@@ -122,19 +130,20 @@ class Table:
         """
         if field not in self:
             return np.full(len(self), np.nan)
-        if (doubtful := may_be_thousands(Columns(self.cells).stored, field)) is not None:
+        doubtful = may_be_thousands(Columns(self.cells).stored, field)
+        if doubtful is not None:
             self.refuse(doubtful, field, "number_separator_ambiguous")
         if (reads_plain_numbers or parse is parse_number) and (plain := self.plain_numbers(field)) is not None:
             return plain
-        values, faults = {}, {}
+        values, reasons = {}, {}
         for cell in set(self.cells[field]):
             try:
                 values[cell] = parse(cell)
             except ValueError as error:
-                faults[cell] = reason_of(error)
-        if faults:
-            wrong = np.array([cell in faults for cell in self.cells[field]])
-            self.refuse(wrong, field, "cell_unreadable", reason=faults[self.cells[field][wrong.argmax()]])
+                reasons[cell] = reason_of(error)
+        if reasons:
+            wrong = np.array([cell in reasons for cell in self.cells[field]])
+            self.refuse(wrong, field, "cell_unreadable", reason=reasons[self.cells[field][wrong.argmax()]])
         return np.array([values[cell] for cell in self.cells[field]], dtype=np.float64)
 
     def refuse(self, wrong: Mask, field: str, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from isoseist.core.errors import InputError, abridge
-from isoseist.files.tables.header_tiers import holds_a_number, is_unit
 from isoseist.files.tables.headers import QUALIFIERS, Field, header_keys, match_columns
+from isoseist.files.tables.layout.header_units import holds_a_number, is_unit
 from isoseist.files.tables.rows import Row
 
-MOST_TIERS = 3
+MAX_TIERS = 3
 _TOTAL = re.compile(
     r"\b(всего|итого|все население|вс[её]|общ(ее|ая|ий)|оба пола|total|all|both sexes|overall|jami|жами|барлығы|"
     r"бардыгы|ҳамагӣ|значение|value)\b"
@@ -47,7 +47,7 @@ def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
     tiers: list[Row] = []
     between: list[Row] = []
     upper = [cell.strip() for cell in header]
-    for number, row in rows[:MOST_TIERS]:
+    for number, row in rows[:MAX_TIERS]:
         cells = [cell.strip() for cell in row]
         width = max(len(upper), len(cells))
         upper, cells = upper + [""] * (width - len(upper)), cells + [""] * (width - len(cells))
@@ -56,7 +56,8 @@ def tiers_below(header: Sequence[str], rows: Sequence[Row]) -> list[Row]:
         outside = [(upper[place], cells[place]) for place in range(width) if place not in merged]
         if len(inside) < 2 and not any(map(holds_a_number, cells)) and sum(map(bool, cells)) < 3:
             # A unit merged over them all, or a subtitle, may stand above the sub-headers.
-            between += [(number, cells)] if inside else []
+            if inside:
+                between.append((number, cells))
             continue
         # Ages such as 16-59 count only beside other labels.
         labels = [cell for cell in inside if not re.fullmatch(r"\d+ ?(?:[-–] ?\d+|\+)", cell)]
@@ -76,18 +77,18 @@ def merged_headers(tiers: Sequence[Sequence[str]], spell_out: Callable[[list[str
     """Each header of these rows that has two sub-headers or more below it, the lowest first."""
     width = max(map(len, tiers))
     rows = [[cell.strip() for cell in tier] + [""] * (width - len(tier)) for tier in tiers]
-    found = []
+    headers = []
     for level, row in enumerate(rows[:-1]):
         if not any(row[1:]):
             continue  # a title
-        spelt = spell_out(row)
+        expanded = spell_out(row)
         for span in _spans(row):
             # A new cell in a higher tier ends it too.
             ends = [place for place in span[1:] if any(upper[place] for upper in rows[:level])]
             labels = _labels(rows[level + 1 :], range(span[0], min(ends, default=span[-1] + 1)))
             if len(labels) > 1 and span[0] in labels:
-                found.append(MergedHeader(row[span[0]], spelt[span[0]], labels))
-    return found[::-1]
+                headers.append(MergedHeader(row[span[0]], expanded[span[0]], labels))
+    return headers[::-1]
 
 
 def choose_column(field: Field, merged: MergedHeader, first_row: Sequence[str]) -> int:
@@ -112,7 +113,7 @@ def choose_column(field: Field, merged: MergedHeader, first_row: Sequence[str]) 
 
 
 def _spans(row: Sequence[str]) -> Iterator[range]:
-    """A merged cell holds its text in its first column, or in each if the merging was undone."""
+    """The ranges of a row's merged cells. Each holds its text in its first column, or in all if it was unmerged."""
     start = None
     for place, cell in enumerate([*row, "\0"]):
         if cell and (start is None or cell != row[start]):
@@ -122,7 +123,7 @@ def _spans(row: Sequence[str]) -> Iterator[range]:
 
 
 def _labels(rows: Sequence[Sequence[str]], places: range) -> dict[int, str]:
-    """The cells below each other, joined. Those of a middle tier may be merged themselves."""
+    """Each column's sub-headers, joined from top to bottom. Those of a middle tier may be merged themselves."""
     labels, current = {}, [""] * len(rows)
     for place in places:
         cells = [row[place] for row in rows]
@@ -143,13 +144,13 @@ def _is_text(cell: str) -> bool:
 
 
 def _latest(labels: Mapping[int, str]) -> list[int]:
-    """Empty unless each label names one year. A forecast is no count."""
+    """The columns of the latest year, leaving out forecasts. Empty unless each label names exactly one year."""
     years = {place: _YEAR.findall(label) for place, label in labels.items()}
-    if any(len(own) != 1 for own in years.values()):
+    if any(len(named) != 1 for named in years.values()):
         return []
     past = {
-        place: int(own[0])
-        for place, own in years.items()
-        if int(own[0]) <= datetime.date.today().year and not _FORECAST.search(labels[place])
+        place: int(named[0])
+        for place, named in years.items()
+        if int(named[0]) <= datetime.date.today().year and not _FORECAST.search(labels[place])
     }
     return [place for place, year in past.items() if year == max(past.values())]

@@ -11,23 +11,24 @@ import numpy as np
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import abridge
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.files.tables import row_kinds
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.header_search import Header, Search
-from isoseist.files.tables.header_tiers import holds_a_number
-from isoseist.files.tables.parts import Parts
-from isoseist.files.tables.row_widths import RowFitter
+from isoseist.files.tables.layout import row_kinds
+from isoseist.files.tables.layout.header_units import holds_a_number
+from isoseist.files.tables.layout.row_widths import RowFitter
+from isoseist.files.tables.layout.sections import Sections
 from isoseist.files.tables.rows import Row, refuse_too_many, refuse_too_wide
 
-_ROWS_AT_ONCE = 2000
+_BLOCK_ROWS = 2000
 _STARTS_OF_NUMBERS = frozenset("0123456789-+")
 
 
 @dataclass(frozen=True)
 class Body:
-    """`columns` go by their position in `header`, which has those of any later header too.
+    """The data of a table.
 
-    `remarks` are all skipped rows by their numbers, with the filled cells of subtitles and footnotes.
+    `columns` are keyed by their position in `header`, which includes those of any later header. `remarks` are all
+    skipped rows by their numbers, with the filled cells of subtitles and footnotes.
     """
 
     header: Header
@@ -43,15 +44,16 @@ def read_body(
     path: Path, search: Search, header: Header, every_column: bool, numeric: bool, also: Iterable[int] = ()
 ) -> Body:
     """Read the columns of the fields and those at the positions `also`, or else `every_column`."""
-    refuse_too_wide(width := len(header.cells))
-    wanted = _wanted(header)
-    columns = {position: Column() for position in (range(width) if every_column else (*wanted, *also))}
+    width, wanted = len(header.cells), _wanted(header)
+    refuse_too_wide(width)
+    columns = {position: Column() for position in _positions(header, every_column, also)}
     rows, remarks, like_places = array("q"), dict[int, list[str]](), list[str]()
     block: list[list[str]] = []
     skipped: list[Row] = []
-    parts: Parts | None = None
+    sections: Sections | None = None
     is_spaced = header.reading.is_spaced
-    fitter, current, probe, rearrangement = RowFitter(header), header, 0, None
+    fitter, current, rearrangement = RowFitter(header), header, None
+    probe = 0  # the position of a wanted number in the first row of the section
 
     def flush() -> None:
         refuse_too_many(len(rows))
@@ -71,11 +73,11 @@ def read_body(
         else:
             is_skipped = row_kinds.is_remark_among_words(row, current)
         is_skipped = is_skipped or (row[0] == "1" and row_kinds.numbers_the_columns(row))
-        if parts is None:
+        if sections is None:
             is_skipped = is_skipped or _belongs_to_header(number, row, header, numeric)
         elif not is_skipped and (skipped or probe >= len(row) or row[probe][:1] not in _STARTS_OF_NUMBERS):
             # Only the few rows that have no number where the first had one are looked at closely.
-            is_skipped = row_kinds.holds_only_units(row) or parts.is_header(row, skipped)
+            is_skipped = row_kinds.holds_only_units(row) or sections.is_header(row, skipped)
         if is_skipped:
             is_text = row_kinds.is_text(row, current) and number not in header.tier_rows
             remarks[number] = row_kinds.filled_cells(row) if is_text else []
@@ -84,44 +86,56 @@ def read_body(
             skipped.append((number, row))
             continue
         if skipped:
-            if parts is None:
-                parts = Parts(search, header, skipped, row)
+            if sections is None:
+                sections = Sections(search, header, skipped, row)
             else:
-                parts.pass_over(skipped, (number, row))
+                sections.add_skipped(skipped, (number, row))
             skipped = []
-            if (whole := parts.whole.header).cells != header.cells or rearrangement:
+            whole = sections.whole.header
+            if whole.cells != header.cells or rearrangement:
                 flush()
                 refuse_too_wide(len(whole.cells))
-                for position in range(len(whole.cells)) if every_column else _wanted(whole):
+                for position in _positions(whole, every_column):
                     if position not in columns:
                         columns[position] = Column(repeat("", len(rows)))
-            if parts.current.header is not current:
-                current = parts.current.header
+            if sections.current.header is not current:
+                current = sections.current.header
                 fitter.use(current)
-            rearrangement, wanted, width = parts.rearrangement, _wanted(current), len(current.cells)
+            rearrangement, wanted, width = sections.rearrangement, _wanted(current), len(current.cells)
             probe = min(row_kinds.number_places(row).intersection(wanted), default=0)
         if len(row) != width or is_spaced:
             row = fitter.fitted(row, number)
-        block.append(rearrangement.apply(row, number) if rearrangement else row)
+        if rearrangement:
+            row = rearrangement.apply(row, number)
+        block.append(row)
         rows.append(number)
-        if len(block) == _ROWS_AT_ONCE:
+        if len(block) == _BLOCK_ROWS:
             flush()
     flush()
     numbers = np.array(rows, dtype=np.int64)
-    if parts is None:
+    if sections is None:
         return Body(header, numbers, columns, remarks, "", {}, [])
-    parts.pass_over(skipped, None)
-    remarks |= {number: [] for number in parts.rows_of_headers}
-    notes = [*_skipping_notes(path, list(remarks), like_places), *parts.notes(path)]
-    return Body(parts.whole.header, numbers, columns, remarks, parts.whole.title, dict(parts.whole.units), notes)
+    sections.add_skipped(skipped, None)
+    remarks |= {number: [] for number in sections.rows_of_headers}
+    notes = [*_skipping_notes(path, list(remarks), like_places), *sections.notes(path)]
+    return Body(
+        sections.whole.header, numbers, columns, remarks, sections.whole.title, dict(sections.whole.units), notes
+    )
 
 
 def _wanted(header: Header) -> list[int]:
     return sorted(set(chain(*header.columns.values())))
 
 
+def _positions(header: Header, every_column: bool, also: Iterable[int] = ()) -> Iterable[int]:
+    """The positions of the columns to gather."""
+    if every_column:
+        return range(len(header.cells))
+    return (*_wanted(header), *also)
+
+
 def _belongs_to_header(number: int, row: list[str], header: Header, numeric: bool) -> bool:
-    """Of a row above the first one of data."""
+    """Whether a row above the first row of data is a further tier of the header."""
     if number in header.tier_rows or row_kinds.holds_only_units(row):
         return True
     return numeric and not any(map(holds_a_number, row))

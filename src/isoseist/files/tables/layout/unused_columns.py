@@ -22,35 +22,41 @@ _ABOUT_A_QUANTITY = re.compile(
 )
 _VALUE = re.compile(r"[-+~<>(]?\.?\d[\d\s.,:/e+±()?*°'′\"-]*[nsew]?|[ivx]+(-[ivx]+)?")
 _WORD = re.compile(r"[A-ZА-Я]?[a-zа-яё]+|[^\W\d_a-zа-яё]+|\d+")
-_SHORTEST_KEY, _SHORTEST_STEM, _SHORTEST_TYPO, _MOST_JUDGED = 4, 6, 6, 200
+_MIN_KEY_LENGTH, _MIN_STEM_LENGTH, _MIN_FUZZY_LENGTH, _MAX_COLUMNS_CHECKED = 4, 6, 6, 200
 
 
-def suspects(headers: Sequence[str], fields: Sequence[Field], taken: Collection[int]) -> dict[int, list[Field]]:
+def suspected_columns(
+    headers: Sequence[str], fields: Sequence[Field], taken: Collection[int]
+) -> dict[int, list[Field]]:
     """By position, the free columns whose header is close to one of a field, with those fields."""
     quantities = list(filter(_is_quantity, fields))
-    found = {}
-    for place, header in enumerate(headers[:_MOST_JUDGED]):
+    suspected = {}
+    for place, header in enumerate(headers[:_MAX_COLUMNS_CHECKED]):
         words = _WORD.findall(header[:100])
-        text = f"{' '.join(words)} {'%' if '%' in header else ''}".lower()
+        text = " ".join(words).lower() + " "
+        if "%" in header:
+            text += "%"
         if place in taken or not words or _ABOUT_A_QUANTITY.search(text):
             continue
-        alike = [field for field in quantities if not field.is_denied_by(header) and _resembles(header, words, field)]
+        similar = [field for field in quantities if not field.is_denied_by(header) and _resembles(header, words, field)]
         qualifier = QUALIFIERS.search(f"{text} {header.lower()}")
         if qualifier:
             # "Damping, %" is the quantity itself, and "Population, %" is not.
-            own = "pct" if qualifier[0] == "%" else qualifier[0]
-            alike = [field for field in alike if own in f"{field.name} {field.headers}"]
-        if alike:
-            found[place] = alike
-    return found
+            word = "pct" if qualifier[0] == "%" else qualifier[0]
+            similar = [field for field in similar if word in f"{field.name} {field.headers}"]
+        if similar:
+            suspected[place] = similar
+    return suspected
 
 
 def unheaded_neighbours(
     headers: Sequence[str], fields: Sequence[Field], places: Mapping[str, int]
 ) -> dict[int, list[Field]]:
-    """The same for a column without a header right after that of a field, whose header may be merged over both."""
+    """The columns without a header right after that of a field, whose header may be merged over both."""
     after = {places[field.name] + 1: [field] for field in fields if field.name in places and _is_quantity(field)}
-    return {place: own for place, own in after.items() if place < len(headers) and not headers[place].strip()}
+    return {
+        place: field_list for place, field_list in after.items() if place < len(headers) and not headers[place].strip()
+    }
 
 
 def _is_quantity(field: Field) -> bool:
@@ -62,15 +68,17 @@ def _resembles(header: str, words: list[str], field: Field) -> bool:
     parts = [header_key(word) for word in words]
     whole, edges = "".join(parts), {0, *accumulate(map(len, parts))}
     for key in field.keys:
-        start = whole.find(key) if len(key) >= _SHORTEST_KEY and not key.isdigit() else -1
-        if start in edges and (start + len(key) in edges or len(key) >= _SHORTEST_STEM):
+        if len(key) < _MIN_KEY_LENGTH or key.isdigit():
+            continue
+        start = whole.find(key)
+        if start in edges and (start + len(key) in edges or len(key) >= _MIN_STEM_LENGTH):
             return True
-    keys = [key for key in field.keys if len(key) >= _SHORTEST_TYPO]
-    return any(get_close_matches(own, keys, n=1, cutoff=0.87) for own in header_keys(header))
+    keys = [key for key in field.keys if len(key) >= _MIN_FUZZY_LENGTH]
+    return any(get_close_matches(form, keys, n=1, cutoff=0.87) for form in header_keys(header))
 
 
 def _is_preferred(field: Field, header: str) -> bool:
-    """Beside the headwater, the tailwater is no loss."""
+    """Whether a header is the kind that the field prefers, as the headwater is beside the tailwater."""
     return bool(field.prefers and re.search(field.prefers, header.lower()))
 
 

@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 
+import numpy as np
+
+from isoseist.core.notes import warning
 from isoseist.files.tables.cells import is_blank, parse_angle, tidy
 from isoseist.files.tables.headers import Field
+from isoseist.files.tables.table import Table
 
 POSITION = Field(
     "position",
@@ -16,13 +19,13 @@ POSITION = Field(
     "location, gps, wkt, geometry",
 )
 _POINT = re.compile(r"(?i)point ?z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
-_BETWEEN = re.compile(r"(?i) ?[;/] ?| ?, | |,|(?<=[nsewсювзшд])\.?(?=[\d-])|(?<=[\d°'\"′])(?=[nsewсювз] ?\d)")
+_SEPARATOR = re.compile(r"(?i) ?[;/] ?| ?, | |,|(?<=[nsewсювзшд])\.?(?=[\d-])|(?<=[\d°'\"′])(?=[nsewсювз] ?\d)")
 _LETTER = re.compile(r"(?i)[nsewсювз]")
 _LON, _LAT = re.compile(r"(?i)lon|lng|долг|λ"), re.compile(r"(?i)lat|шир|[φϕ]")
-_LONGEST_CELL = 80
+_MAX_CELL_LENGTH = 80
 
 
-def stated_order(header: str) -> tuple[str, str] | None:
+def _stated_order(header: str) -> tuple[str, str] | None:
     """The order of the axes, if the header names both."""
     lon, lat = _LON.search(header), _LAT.search(header)
     if not lon or not lat:
@@ -31,7 +34,7 @@ def stated_order(header: str) -> tuple[str, str] | None:
 
 
 def split_position(cell: str, order: tuple[str, str] = ("lat", "lon")) -> dict[str, str] | None:
-    """The text of each coordinate, by axis; None unless there is just one way to read the cell. Letters beat `order`.
+    """The text of each coordinate, by axis; None unless the cell has exactly one reading. Letters override `order`.
 
     >>> split_position("42,71 78,20"), split_position("78.2E 42.71N"), split_position("42,71")
     ({'lat': '42,71', 'lon': '78,20'}, {'lon': '78.2E', 'lat': '42.71N'}, None)
@@ -42,8 +45,10 @@ def split_position(cell: str, order: tuple[str, str] = ("lat", "lon")) -> dict[s
     if point := _POINT.fullmatch(text):
         return {"lon": point[1], "lat": point[2]}
     text = text.strip("()[]")
-    ways = {}
-    for gap in _BETWEEN.finditer(text) if len(text) <= _LONGEST_CELL else ():
+    if len(text) > _MAX_CELL_LENGTH:
+        return None
+    readings = {}
+    for gap in _SEPARATOR.finditer(text):
         halves = text[: gap.start()], text[gap.end() :]
         if gap[0] == "," and not all(re.search("[.°]", half) for half in halves):
             continue  # a decimal comma
@@ -53,11 +58,19 @@ def split_position(cell: str, order: tuple[str, str] = ("lat", "lon")) -> dict[s
             with suppress(ValueError):
                 degrees = tuple(parse_angle(half, axis) for half, axis in zip(halves, axes, strict=True))
                 if not any(map(math.isnan, degrees)):
-                    ways[axes, degrees] = dict(zip(axes, halves, strict=True))
+                    readings[axes, degrees] = dict(zip(axes, halves, strict=True))
                     break
-    return next(iter(ways.values())) if len(ways) == 1 else None
+    return next(iter(readings.values())) if len(readings) == 1 else None
 
 
-def tell_their_order(cells: Iterable[str]) -> bool:
-    """Whether each cell bears letters of the hemispheres, or is well-known text, which has the longitude first."""
-    return all(is_blank(cell) or _LETTER.search(cell) for cell in cells)
+def with_positions_split(table: Table) -> Table:
+    """Split the column that stands for both `lon` and `lat` into two."""
+    cells, order = table.cells["lon"], _stated_order(table.label("lon"))
+    halves = {cell: split_position(cell, order or ("lat", "lon")) for cell in set(cells)}
+    table.refuse(np.array([halves[cell] is None for cell in cells]), "lon", "position_unreadable")
+    for axis in ("lon", "lat"):
+        table = table.with_cells(axis, [(halves[cell] or {})[axis] for cell in cells])
+    # A cell shows the order by the letters of its hemispheres, or by being well-known text (longitude first).
+    if order or all(is_blank(cell) or _LETTER.search(cell) for cell in halves):
+        return table
+    return table.noting(warning("position_order_assumed", file=table.path.name, header=table.headers["lon"]))

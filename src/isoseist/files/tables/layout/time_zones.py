@@ -28,17 +28,20 @@ def in_utc_first(headers: Sequence[str], places: list[int]) -> list[int]:
     return [place for place in places if _UTC.search(headers[place])] or places
 
 
-def other_clocks(headers: Sequence[str], place: int, sub_header: str) -> list[int]:
+def local_time_columns(headers: Sequence[str], place: int, sub_header: str) -> list[int]:
     """The columns that may hold the local time, if the one that is read is in UTC."""
     if not _UTC.search(f"{headers[place]} {sub_header}"):
         return []
-    return [at for at, own in enumerate(headers) if at != place and re.search("(?i)врем|time|vaqt", own)]
+    return [index for index, header in enumerate(headers) if index != place and re.search("(?i)врем|time|vaqt", header)]
 
 
-def midnight_notes(path: Path, date_header: str, utc: Column, others: Sequence[Column]) -> list[Note]:
-    """One column of dates cannot serve two clocks that lie on either side of midnight."""
-    for other in () if _UTC.search(date_header) else others:
-        hours = ((_HOUR.match(one), _HOUR.match(two)) for one, two in zip(utc, other, strict=True))
-        if count := sum(abs(int(one[1]) - int(two[1])) > 12 for one, two in hours if one and two):
+def midnight_notes(path: Path, date_header: str, utc: Column, local_times: Sequence[Column]) -> list[Note]:
+    """Warn if one column of dates serves both UTC and a local time that lie on either side of midnight."""
+    if _UTC.search(date_header):
+        return []
+    for local in local_times:
+        hours = zip(map(_HOUR.match, utc), map(_HOUR.match, local), strict=True)
+        count = sum(abs(int(first[1]) - int(second[1])) > 12 for first, second in hours if first and second)
+        if count:
             return [warning("date_of_two_clocks", file=path.name, header=date_header, count=count)]
     return []

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from isoseist.files.tables.cells import FOOTNOTE_MARKS, is_blank
 from isoseist.files.tables.header_search import Header
-from isoseist.files.tables.header_tiers import is_unit, may_be_unit
+from isoseist.files.tables.headers import axis_of
+from isoseist.files.tables.layout.header_units import is_unit, may_be_unit
 from isoseist.files.tables.rows import Row
-from isoseist.files.tables.split_angles import axis_of
 
 _DIGIT = re.compile(r"\d")
 # A footnote, or the year above a part of the table.
@@ -24,12 +24,12 @@ _OTHER_DELIMITERS = re.compile(r"[;\t|]|,(?=\S)|  +")
 
 
 def is_comment(cell: str) -> bool:
-    """A spreadsheet's errors, such as #DIV/0!, start alike and stand in rows of data."""
+    """Whether a cell starts a comment. A spreadsheet's errors, such as #DIV/0!, start alike but are data."""
     return cell.startswith("#") and not is_blank(cell) and not re.fullmatch(r"#[\w/]+[!?]\s*", cell)
 
 
 def is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
-    """A comment, a line of units, a repeated header, a subtitle, a footnote or a total."""
+    """Whether a row is a comment, a line of units, a repeated header, a subtitle, a footnote or a total."""
     first = row[0].strip()
     if (len(row) < 2 or not row[1]) and len(header.cells) > 2 and _ASIDE.match(first):
         return not any(map(str.strip, row[2:]))
@@ -47,24 +47,27 @@ def is_remark(row: list[str], wanted: list[int], header: Header) -> bool:
 
 
 def is_remark_among_words(row: list[str], header: Header) -> bool:
-    """In a table whose rows need no digit."""
+    """The same as `is_remark`, for a table whose rows of data need not hold a digit."""
     first = row[0].strip()
     is_rule = not any(map(str.isalnum, "".join(row)))
     return is_comment(first) or row == header.cells or is_rule or is_summary(row)
 
 
 def is_summary(row: list[str]) -> bool:
-    """Its label may stand under the names, beside an empty cell for the row's number."""
+    """Whether a row is a total or a mean. Its label may stand under the names, after an empty first cell."""
     label = row[0].strip() or next(filter(None, map(str.strip, row)))
     return bool(_SUMMARY.fullmatch(label.lower().rstrip(": ")))
 
 
 def is_like_a_place(row: list[str], header: Header) -> bool:
-    """A bare word, beside coordinates or, in a table without them, under the names."""
-    at, label = next((at, cell.strip()) for at, cell in enumerate(row) if cell.strip())
-    axes = ["".join(row[first : first + 1]) for name, (first, *_) in header.columns.items() if axis_of(name)]
-    is_placed = sum(bool(_DIGIT.search(cell)) for cell in axes) > 1 if axes else at in header.columns.get("name", ())
-    return is_placed and bool(re.fullmatch(_LIKE_A_NAME, label.lower()))
+    """Whether a summary's label may be a place's name: a bare word beside coordinates, or else under the names."""
+    place, label = next((place, cell.strip()) for place, cell in enumerate(row) if cell.strip())
+    if not re.fullmatch(_LIKE_A_NAME, label.lower()):
+        return False
+    coordinates = ["".join(row[first : first + 1]) for name, (first, *_) in header.columns.items() if axis_of(name)]
+    if coordinates:
+        return sum(bool(_DIGIT.search(cell)) for cell in coordinates) > 1
+    return place in header.columns.get("name", ())
 
 
 def holds_only_units(row: list[str]) -> bool:
@@ -73,7 +76,7 @@ def holds_only_units(row: list[str]) -> bool:
 
 
 def _is_tier(filled: list[str]) -> bool:
-    """Whether a line of text right below the header goes on with it. A comment or a subtitle does not."""
+    """Whether a line of text right below the header continues it. A comment or a subtitle does not."""
     return not is_comment(filled[0]) and (len(filled) > 1 or may_be_unit(filled[0]))
 
 
@@ -83,12 +86,12 @@ def numbers_the_columns(row: list[str]) -> bool:
 
 
 def is_text(row: list[str], header: Header) -> bool:
-    """Of a skipped row: whether it is a subtitle, a footnote or a tier, and no part of the table's frame."""
+    """Whether a skipped row is a subtitle, a footnote or a tier, and not column numbers, units or a total."""
     return not (numbers_the_columns(row) or holds_only_units(row) or is_summary(row) or row == header.cells)
 
 
 def units_below(header: Header, rows: Sequence[Row]) -> dict[str, str]:
-    """By field, from the skipped rows below a header. A tier, the columns' numbers and the units come in any order."""
+    """Each field's unit, from the skipped rows below a header. Tiers, column numbers and units come in any order."""
     units: dict[str, str] = {}
     for number, row in rows:
         is_units = number in header.tier_rows or holds_only_units(row)
@@ -111,7 +114,7 @@ def number_places(row: Sequence[str]) -> set[int]:
 
 
 def looks_like_data(row: list[str], first_row: list[str]) -> bool:
-    """Of a skipped row of text: it is about as full as the first row of data, or holds such a row in one cell."""
+    """Whether a skipped row of text is about as full as the first row of data, or holds such a row in one cell."""
     filled = filled_cells(row)
     if is_comment(filled[0]):
         return False

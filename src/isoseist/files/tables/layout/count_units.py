@@ -27,24 +27,29 @@ def multiple_in_header(label: str) -> float | None:
     [1000.0, 1.0, None]
     """
     label = _without_amounts(label)
-    multiple = _named([label])
-    return multiple if multiple > 1 or re.search(r"чел|kishi|киши", label) else None
+    multiple = _multiple_named([label])
+    if multiple > 1 or re.search(r"чел|kishi|киши", label):
+        return multiple
+    return None
 
 
 def multiple_in_sentence(text: str) -> float | None:
     """The multiple of the people that a title or a footnote names, if any."""
-    found = _IN_A_SENTENCE.findall(_without_amounts(text))
-    return _named(found) if found else None
+    mentions = _IN_A_SENTENCE.findall(_without_amounts(text))
+    return _multiple_named(mentions) if mentions else None
 
 
 def multiple_in_title(text: str) -> float | None:
     """The same, but 1 for a title that names single people as its unit."""
-    return multiple_in_sentence(text) or (1.0 if re.search(r"[,(] ?(в )?чел(овек|\.|\b)", text.lower()) else None)
+    multiple = multiple_in_sentence(text)
+    if multiple is None and re.search(r"[,(] ?(в )?чел(овек|\.|\b)", text.lower()):
+        return 1.0
+    return multiple
 
 
 def _without_amounts(text: str) -> str:
     return _AN_AMOUNT.sub(" ", " ".join(text.lower().split()))
 
 
-def _named(texts: list[str]) -> float:
+def _multiple_named(texts: list[str]) -> float:
     return next((value for text in texts for pattern, value in _MULTIPLES.items() if re.search(pattern, text)), 1.0)

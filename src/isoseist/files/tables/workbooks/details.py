@@ -1,4 +1,4 @@
-"""What the library that reads a workbook's cells does not tell: hidden rows and columns, and dates before 1900."""
+"""What the library that reads a workbook's cells does not report: hidden rows and columns, and dates before 1900."""
 
 import datetime
 import html
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from isoseist.files.archives import open_zip, pieces_of
-from isoseist.files.tables.xls_runs import SHEET_RECORD, records, workbook_stream
+from isoseist.files.tables.workbooks.xls_records import SHEET_RECORD, records, workbook_stream
 
 _DAY_ZERO, _MAC_DAY_ZERO = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _HIDDEN = re.compile(rb"""[<:](row|col) [^<>]*?\bhidden=["'](?:1|true)["'][^<>]*>""")
@@ -31,7 +31,7 @@ class SheetDetails:
     day_zero: datetime.datetime = _DAY_ZERO
 
     def restore_early_dates(self, cells: list[list[Any]]) -> None:
-        """A date before the workbook's first day is a negative number, of which the library keeps only the clock."""
+        """Restore dates before the workbook's first day: of these negative numbers the library keeps only the time."""
         for (row, column), days in self.negatives.items():
             with suppress(IndexError, OverflowError):
                 if isinstance(cells[row][column], datetime.time):
@@ -44,14 +44,14 @@ def column_number(letters: bytes) -> int:
 
 
 def xlsx_details(data: bytes, name: str, with_negatives: bool) -> SheetDetails:
-    """Of the sheet `name`. Empty for a workbook of another layout, such as xlsb."""
+    """The details of the sheet `name`. They are empty for a workbook of another layout, such as xlsb."""
     details = SheetDetails()
     with open_zip(io.BytesIO(data), is_workbook=True) as archive, suppress(KeyError, ValueError, StopIteration):
         book, links = archive.read("xl/workbook.xml"), archive.read("xl/_rels/workbook.xml.rels")
-        if any(own.get("date1904") in ("1", "true") for own in _elements(book, b"workbookPr")):
+        if any(element.get("date1904") in ("1", "true") for element in _elements(book, b"workbookPr")):
             details.day_zero = _MAC_DAY_ZERO
-        link = next(own["id"] for own in _elements(book, b"sheet") if own["name"] == name)
-        target = next(own["Target"] for own in _elements(links, b"Relationship") if own["Id"] == link)
+        link = next(element["id"] for element in _elements(book, b"sheet") if element["name"] == name)
+        target = next(element["Target"] for element in _elements(links, b"Relationship") if element["Id"] == link)
         with archive.open(target[1:] if target.startswith("/") else f"xl/{target}") as stream:
             rest = b""
             for piece in pieces_of(stream):
@@ -63,15 +63,18 @@ def xlsx_details(data: bytes, name: str, with_negatives: bool) -> SheetDetails:
 
 
 def _scan(xml: bytes, details: SheetDetails, with_negatives: bool) -> None:
-    for found in _HIDDEN.finditer(xml) if re.search(rb"""hidden=["'][1t]""", xml) else ():
-        own = _attributes(found[0])
-        if found[1] == b"col":
-            details.hidden_columns.append(range(int(own["min"]) - 1, int(own["max"])))
-        elif "r" in own:
-            details.hidden_rows.append(range(int(own["r"]) - 1, int(own["r"])))
-    for found in _NEGATIVE_CELL.finditer(xml) if with_negatives and b"v>-" in xml else ():
-        if address := re.fullmatch(r"([A-Z]+)(\d+)", _attributes(found[1]).get("r", "")):
-            details.negatives[int(address[2]) - 1, column_number(address[1].encode()) - 1] = float(found[2])
+    """Add what a piece of a sheet holds to `details`. A quick search comes before each slow one."""
+    if re.search(rb"""hidden=["'][1t]""", xml):
+        for match in _HIDDEN.finditer(xml):
+            attributes = _attributes(match[0])
+            if match[1] == b"col":
+                details.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+            elif "r" in attributes:
+                details.hidden_rows.append(range(int(attributes["r"]) - 1, int(attributes["r"])))
+    if with_negatives and b"v>-" in xml:
+        for match in _NEGATIVE_CELL.finditer(xml):
+            if address := re.fullmatch(r"([A-Z]+)(\d+)", _attributes(match[1]).get("r", "")):
+                details.negatives[int(address[2]) - 1, column_number(address[1].encode()) - 1] = float(match[2])
 
 
 def _elements(xml: bytes, tag: bytes) -> Iterator[dict[str, str]]:
@@ -79,7 +82,7 @@ def _elements(xml: bytes, tag: bytes) -> Iterator[dict[str, str]]:
 
 
 def _attributes(text: bytes) -> dict[str, str]:
-    """By their names without a namespace."""
+    """An element's attributes, by their names without a namespace."""
     return {
         name.decode().rpartition(":")[2]: html.unescape((double or single).decode(errors="replace"))
         for name, double, single in _ATTRIBUTE.findall(text)
@@ -87,7 +90,7 @@ def _attributes(text: bytes) -> dict[str, str]:
 
 
 def xls_details(data: bytes, index: int) -> SheetDetails:
-    """Of the sheet at that place in the workbook. Empty if the file is of another layout."""
+    """The details of the sheet at `index`. They are empty if the file is of another layout."""
     details = SheetDetails()
     with suppress(struct.error, LookupError):
         stream = workbook_stream(data)

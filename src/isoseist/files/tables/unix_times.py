@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from isoseist.files.tables.cells import is_blank, tidy
-from isoseist.files.tables.read import Table
+from isoseist.files.tables.table import Table
 
 _HEADER = re.compile(r"(?i)epoch|unix|posix")
 _COUNT = re.compile(r"-?\d{1,13}([.,]\d+)?")
@@ -16,8 +16,8 @@ _PACKED_DATE = re.compile(r"(\d\d?|1[89]\d\d|20\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01
 _MILLISECONDS_FROM = 1e11
 
 
-def with_epoch_times_in_iso(table: Table, field: str) -> Table:
-    """The table as it is, unless the whole column holds Unix times."""
+def with_unix_times_in_iso(table: Table, field: str) -> Table:
+    """Rewrite a column in ISO 8601 if all of it holds Unix times."""
     is_stated = bool(_HEADER.search(table.label(field)))
     pattern = _COUNT if is_stated else _LONG_COUNT
     if not all(is_blank(cell) or pattern.fullmatch(tidy(cell)) for cell in table.cells[field]):

@@ -21,12 +21,12 @@ class RowFitter:
         self._header_line: str | None = None
 
     def use(self, header: Header) -> None:
-        """Go on below a later header."""
+        """Continue below a later header."""
         if header.row > self._header.row:
             self._header, self._header_line = header, None
 
     def fitted(self, row: list[str], number: int) -> list[str]:
-        """Only blank cells may be over, and only a marked delimiter or the alignment may leave some out."""
+        """Bring a row to the header's width. Extra cells must be blank; missing ones need a delimiter or alignment."""
         width = len(self._header.cells)
         if len(row) == width and not _TWO_WORDS.search(" ".join(row)):
             return row
@@ -36,7 +36,8 @@ class RowFitter:
             return row[:width] + [""] * (width - len(row))
         if self._header_line is None:
             self._header_line = self._line(self._header.row)
-        aligned = self._by_alignment(self._header_line, line := self._line(number))
+        line = self._line(number)
+        aligned = self._by_alignment(self._header_line, line)
         if len(row) == width:
             # A name of two words may make up for a blank cell before it.
             has_gap = len(aligned) == width and any(after and not cell for cell, after in pairwise(aligned))
@@ -47,19 +48,19 @@ class RowFitter:
         raise InputError.from_code("row_misaligned", where=at_row(number), count=len(row), width=width)
 
     def _line(self, number: int) -> str:
-        return next((line.rstrip() for own, line in self._lines if own >= number), "")
+        return next((line.rstrip() for line_number, line in self._lines if line_number >= number), "")
 
     def _by_alignment(self, header_line: str, line: str) -> list[str]:
         """Each word goes to the one header that it stands under. Empty if the text is not aligned."""
         if "\t" in header_line + line or "  " not in header_line.strip() or "  " not in line:
             return []
-        cell = r"\S+" if self._header.reading.delimiter == " " else r"\S+(?: \S+)*"
-        spans = [found.span() for found in re.finditer(cell, re.sub(r"^(\s*)#(?= )", r"\1 ", header_line))]
+        pattern = r"\S+" if self._header.reading.delimiter == " " else r"\S+(?: \S+)*"
+        spans = [match.span() for match in re.finditer(pattern, re.sub(r"^(\s*)#(?= )", r"\1 ", header_line))]
         cells, place, end = [""] * len(spans), -1, -2
         for word in re.finditer(r"\S+", line):
-            under = [at for at, (left, right) in enumerate(spans) if left < word.end() and word.start() < right]
-            goes_on = word.start() == end + 1 and (_is_word(word[0]) or _is_word(cells[place]))
-            if goes_on and under in ([], [place]):
+            under = [index for index, (left, right) in enumerate(spans) if left < word.end() and word.start() < right]
+            continues_cell = word.start() == end + 1 and (_is_word(word[0]) or _is_word(cells[place]))
+            if continues_cell and under in ([], [place]):
                 cells[place] += f" {word[0]}"
             elif len(under) == 1 and under[0] > place:
                 place = under[0]
@@ -83,5 +84,8 @@ def _by_words(line: str) -> list[str]:
     cells = []
     for is_word, group in groupby(line.split(), _is_word):
         words = list(group)
-        cells += [" ".join(words)] if is_word else words
+        if is_word:
+            cells.append(" ".join(words))
+        else:
+            cells += words
     return cells
