@@ -23,6 +23,18 @@ _MOST_CASES = 12
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """The attenuation curve of one law, for one magnitude and depth.
+
+    Attributes
+    ----------
+    field : IntensityField
+        The law, the magnitude and the depth.
+    intensity, sigma : ndarray
+        The mean and the standard deviation at each distance, in MSK-64 degrees.
+    is_extrapolated : ndarray of bool
+        Whether each value is outside the law's range.
+    """
+
     field: IntensityField
     intensity: Floats
     sigma: Floats
@@ -31,7 +43,17 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """For each depth, each magnitude and each law, in that order."""
+    """Attenuation curves at common distances.
+
+    Attributes
+    ----------
+    epicentral_km : ndarray
+        The epicentral distances, in km.
+    curves : tuple of Curve
+        A curve for each depth, each magnitude and each law, nested in that order.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     epicentral_km: Floats
     curves: tuple[Curve, ...]
@@ -46,7 +68,31 @@ def attenuation_curves(
     max_distance_km: float = 300.0,
     route: Route | str = Route.IBRAGIMOV_2024,
 ) -> Curves:
-    """By default the five laws of Ibragimov et al. 2024."""
+    """Compute intensity against distance for several laws, magnitudes and depths.
+
+    Parameters
+    ----------
+    laws : sequence of Model, optional
+        The laws; by default the five of Ibragimov et al. (2024).
+    ms : sequence of float, optional
+        The surface-wave magnitudes.
+    depths_km : sequence of float, optional
+        The focal depths, in km. There may be at most 12 pairs of a magnitude and a depth.
+    max_distance_km : float, optional
+        The maximum epicentral distance, from 10 to 3000 km.
+    route : Route or str, optional
+        The set of formulas that converts magnitudes between scales.
+
+    Returns
+    -------
+    Curves
+        The curves, each at 100 distances from 1 km.
+
+    Examples
+    --------
+    >>> len(attenuation_curves(ms=[6, 7]).curves)
+    10
+    """
     require_within(message("the_number_of_curve_panels"), len(ms) * len(depths_km), 1, _MOST_CASES)
     refuse_energy_class(setting_name("ms"), *ms)
     with (

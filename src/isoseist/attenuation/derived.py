@@ -24,7 +24,15 @@ class _Derived(Model):
 
 
 class FixedSigma(_Derived):
-    """A model's median with another standard deviation."""
+    """A model's median with another standard deviation.
+
+    Parameters
+    ----------
+    base : Model
+        The model that gives the median.
+    sigma : float
+        The standard deviation, from 0 to 3: in degrees for intensity, and of the natural logarithm otherwise.
+    """
 
     def __init__(self, base: Model, sigma: float) -> None:
         require_within("sigma", sigma, 0, 3)
@@ -46,7 +54,17 @@ class FixedSigma(_Derived):
 
 
 class Elliptical(_Derived):
-    """A circular law with elliptical isoseismals. A source's own ratio of axes comes before `ellipse`."""
+    """A circular intensity prediction equation with elliptical isoseismals.
+
+    Parameters
+    ----------
+    base : Model
+        A law of intensity in epicentral or hypocentral distance.
+    ellipse : Ellipse
+        The shape of the isoseismals. A source's own axis ratio overrides it.
+    route : Route, optional
+        The set of formulas that converts magnitudes between scales.
+    """
 
     def __init__(self, base: Model, ellipse: Ellipse, route: Route = Route.IBRAGIMOV_2024) -> None:
         require_point_law(base)
@@ -75,12 +93,22 @@ class Elliptical(_Derived):
 
 
 def pga_g_of(intensity: Values) -> Values:
-    """Aptikaev's (2012) lg PGA (cm/s²) = 0.4 I − 0.755."""
+    """Convert intensity to PGA in g by Aptikaev's (2012) relation, lg PGA (cm/s²) = 0.4 I − 0.755."""
     return np.asarray(np.exp(_LN_PGA_PER_DEGREE * intensity - _LN_PGA_OFFSET))
 
 
 class PgaFromIntensity(_Derived):
-    """PGA from an intensity equation, by the relation of `pga_g_of`."""
+    """PGA converted from an intensity prediction equation by lg PGA (cm/s²) = 0.4 I − 0.755.
+
+    Parameters
+    ----------
+    base : Model
+        The model of intensity.
+
+    References
+    ----------
+    Aptikaev (2012).
+    """
 
     def __init__(self, base: Model) -> None:
         super().__init__(base, f"aptikaev2012({base.name})")

@@ -1,6 +1,7 @@
-"""Three ways in which isoseismals depart from a circle, behind one interface.
+"""Three models of elliptical isoseismals, with one interface.
 
-Only `major_over_minor` (1 or more) and `minor_over_major` (1 or less) are spoken of: the papers call both k.
+The papers write k for both axis ratios, so the code names them `major_over_minor` (1 or more) and `minor_over_major` (1
+or less).
 """
 
 from abc import ABC, abstractmethod
@@ -27,23 +28,50 @@ _LEAST_VARYING_RATIO, _STEEPEST_RATIO = 0.25, 0.15
 
 
 class Ellipse(ABC):
-    """The shape of isoseismals about a circular law. `elongation` is about the largest major over minor axis."""
+    """The base class of the shapes of isoseismals, which modify a circular law.
+
+    Attributes
+    ----------
+    name : str
+        The name by which results refer to the shape.
+    scale : Scale
+        The scale of the magnitudes that it takes.
+    """
 
     name: str
     scale: Scale = Scale.MS
 
     @property
     @abstractmethod
-    def elongation(self) -> float: ...
+    def elongation(self) -> float:
+        """The approximate maximum ratio of the major to the minor axis."""
 
     @abstractmethod
     def intensity(
         self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
     ) -> Values:
-        """The intensity at places along and across the major axis from the epicentre; the arguments broadcast."""
+        """Compute the intensity at offsets from the epicentre. The arrays broadcast together.
+
+        Parameters
+        ----------
+        circular : callable
+            Gives the earthquake's intensity by the circular law, at epicentral distances in km.
+        magnitude : ndarray
+            The magnitude, in `scale`.
+        depth_km : ndarray
+            The focal depth, in km.
+        along_km, across_km : ndarray
+            The offsets along and across the major axis, in km.
+
+        Returns
+        -------
+        ndarray
+            The intensities, in MSK-64 degrees.
+        """
 
     @abstractmethod
-    def notes(self) -> list[Note]: ...
+    def notes(self) -> list[Note]:
+        """Give the assumptions that a result should state when it uses this shape."""
 
 
 def mean_radius_km(along_km: Values, across_km: Values, minor_over_major: Values | float) -> Values:
@@ -58,7 +86,17 @@ def _is_single(*arrays: Values) -> bool:
 
 @dataclass(frozen=True)
 class FixedRatio(Ellipse):
-    """One ratio for all degrees, as in Frolova's zones: 1.5 in the Caucasus."""
+    """Ellipses with the same axis ratio for all degrees, as in Frolova's calibration zones.
+
+    Parameters
+    ----------
+    major_over_minor : float
+        The ratio of the major to the minor axis, from 1 to 6. It is 1.5 in the Caucasus.
+
+    References
+    ----------
+    Frolova et al. (2019).
+    """
 
     major_over_minor: float
     name = "fixed"
@@ -81,7 +119,27 @@ class FixedRatio(Ellipse):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VaryingRatio(Ellipse):
-    """Minor over major axis as a sum of terms in the isoseismal's intensity `i`, depth `h` (km) and magnitude `m`."""
+    """Ellipses whose ratio of the minor to the major axis is linear in intensity, depth and magnitude.
+
+    Parameters
+    ----------
+    name : str
+        The name by which results refer to the relation.
+    coefficients : mapping of str to float
+        The coefficients of the terms `i` (the isoseismal's intensity), `h` (depth in km), `m` and `constant`.
+    scale : Scale
+        The scale of the magnitude.
+    sigma : float or None
+        The standard deviation of the ratio. It is reported, but not used.
+    reference : str
+        The relation's publication or origin.
+    remarks : tuple of Note
+        Notes that go into every result that uses the relation.
+
+    References
+    ----------
+    Artikov et al. (2020).
+    """
 
     name: str
     coefficients: Mapping[str, float]
@@ -101,6 +159,7 @@ class VaryingRatio(Ellipse):
 
     @property
     def formula(self) -> str:
+        """The relation as text."""
         return "minor/major = " + written_sum(self.coefficients, RATIO_TERMS)
 
     @property
@@ -109,6 +168,22 @@ class VaryingRatio(Ellipse):
         return float(1 / self.minor_over_major(degree, magnitude, np.array(10.0)).min())
 
     def minor_over_major(self, intensity: Values, magnitude: Values, depth_km: Values) -> Values:
+        """Compute the axis ratio of isoseismals. The arguments broadcast together.
+
+        Parameters
+        ----------
+        intensity : ndarray
+            The isoseismal's intensity, in MSK-64 degrees.
+        magnitude : ndarray
+            The magnitude, in `scale`.
+        depth_km : ndarray
+            The focal depth, in km.
+
+        Returns
+        -------
+        ndarray
+            The ratio of the minor to the major axis, limited to the range from 0.25 to 1.
+        """
         of = self.coefficients.get
         rest = of("constant", 0.0) + of("m", 0.0) * magnitude + of("h", 0.0) * depth_km
         return np.asarray(np.clip(of("i", 0.0) * intensity + rest, _LEAST_VARYING_RATIO, 1.0))

@@ -23,9 +23,35 @@ from isoseist.core.notes import Note, assumption, warning
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class IntensityField:
-    """An earthquake under a law: circular, or with an `ellipse` and a finite source along `azimuth_deg`.
+    """The mean intensity around one earthquake, by an intensity prediction equation.
 
-    The magnitude is in `scale`, and goes to the law's by `route`. Without `lon` and `lat` the field has sizes only.
+    Parameters
+    ----------
+    law : Model
+        A law of intensity in epicentral or hypocentral distance.
+    magnitude : float
+        The magnitude in `scale`. It is converted to the law's scale by `route`.
+    depth_km : float
+        The focal depth, in km.
+    scale : Scale
+        The scale of `magnitude`.
+    ellipse : Ellipse or None
+        The shape of the isoseismals; None for circles.
+    is_finite : bool
+        Whether the source is a line of Dzhanuzakov's length rather than a point.
+    lon, lat : float or None
+        The epicentre, in degrees. Without it, the field has sizes but no position.
+    azimuth_deg : float or None
+        The azimuth of the major axis and of a finite source, in degrees clockwise from north.
+    route : Route
+        The set of formulas that converts magnitudes between scales.
+
+    Examples
+    --------
+    >>> from isoseist.attenuation import get_model
+    >>> field = IntensityField(law=get_model("shebalin1968"), magnitude=6, depth_km=10)
+    >>> field.circular([0, 50]).round(1).tolist()
+    [8.5, 6.0]
     """
 
     law: Model
@@ -57,25 +83,65 @@ class IntensityField:
 
     @property
     def is_circular(self) -> bool:
+        """Whether the intensity depends on the epicentral distance alone."""
         return self.ellipse is None and not self.is_finite
 
     @cached_property
     def plane(self) -> TangentPlane:
+        """The plane that is tangent to the Earth at the epicentre."""
         if self.lon is None or self.lat is None:
             raise InputError.from_code("field_epicentre_missing")
         return TangentPlane(self.lon, self.lat)
 
     def magnitude_as(self, scale: Scale) -> float:
+        """Convert the earthquake's magnitude to another scale.
+
+        Parameters
+        ----------
+        scale : Scale
+            The scale wanted.
+
+        Returns
+        -------
+        float
+            The magnitude in that scale.
+        """
         return float(self.route.convert(self.magnitude, self.scale, scale))
 
     def at(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
-        """The mean intensity at places."""
+        """Compute the mean intensity at places.
+
+        Parameters
+        ----------
+        lon, lat : array_like
+            The places, in degrees.
+
+        Returns
+        -------
+        ndarray
+            The intensities, in MSK-64 degrees.
+        """
         return floats(self.at_km(*along_and_across(self.plane.project(lon, lat), self.azimuth_deg or 0.0)))
 
     def at_km(
         self, along_km: Values, across_km: Values, magnitude: Values | None = None, depth_km: Values | None = None
     ) -> Values:
-        """The same along and across the major axis. `magnitude` and `depth_km` try others, and broadcast."""
+        """Compute the mean intensity at offsets from the epicentre. All arguments broadcast together.
+
+        Parameters
+        ----------
+        along_km, across_km : ndarray
+            The offsets along and across the major axis, in km.
+        magnitude : ndarray, optional
+            Magnitudes in `scale` to use in place of the earthquake's.
+        depth_km : ndarray, optional
+            Depths in km to use in place of the earthquake's.
+
+        Returns
+        -------
+        ndarray
+            The intensities, in MSK-64 degrees.
+        """
         kind = np.result_type(along_km, across_km, np.float32)
         depth = np.maximum(np.asarray(self.depth_km if depth_km is None else depth_km, dtype=kind), LEAST_DEPTH_KM)
 
@@ -108,16 +174,50 @@ class IntensityField:
         )
 
     def circular(self, distance_km: ArrayLike) -> Floats:
-        """The law alone, at epicentral distances."""
+        """Compute the law's own intensity, without the ellipse and the finite source.
+
+        Parameters
+        ----------
+        distance_km : array_like
+            Epicentral distances, in km.
+
+        Returns
+        -------
+        ndarray
+            The intensities, in MSK-64 degrees.
+        """
         return circular_intensity(self.law, self.magnitude_as(self.law.scale), self.depth_km, distance_km)
 
     def sigma(self, distance_km: ArrayLike) -> Floats:
+        """Compute the law's standard deviation.
+
+        Parameters
+        ----------
+        distance_km : array_like
+            Epicentral distances, in km.
+
+        Returns
+        -------
+        ndarray
+            The standard deviations, in degrees of intensity.
+        """
         distance, own = floats(distance_km), floats(self.magnitude_as(self.law.scale))
         inputs = Inputs(magnitude=own, depth_km=floats(self.depth_km), epicentral_km=distance)
         return floats(np.broadcast_to(self.law.predict(INTENSITY, inputs)[1], distance.shape))
 
     def notes(self, reach_km: float) -> list[Note]:
-        """What the field assumes, and where it is extrapolated if it is used out to `reach_km`."""
+        """List what the field assumes, and where its law is extrapolated.
+
+        Parameters
+        ----------
+        reach_km : float
+            The epicentral distance out to which the field is used, in km.
+
+        Returns
+        -------
+        list of Note
+            The assumptions and warnings.
+        """
         own, ms = self.magnitude_as(self.law.scale), self.magnitude_as(Scale.MS)
         notes = [
             *self.law.notes(),

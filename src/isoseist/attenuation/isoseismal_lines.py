@@ -20,9 +20,24 @@ _RAYS = 360
 
 @dataclass(frozen=True, eq=False)
 class Isoseismal:
-    """The line on which the mean intensity is a whole degree. `radius_km` is that of the circular law.
+    """The line on which the mean intensity equals a whole degree.
 
-    `plan_km` holds its points along and across the major axis.
+    Attributes
+    ----------
+    intensity : int
+        The degree, in MSK-64.
+    radius_km : float
+        Its radius by the circular law, in km.
+    semi_major_km, semi_minor_km : float
+        Its semi-axes, in km.
+    area_km2 : float
+        The area inside it, in km².
+    is_extrapolated : bool
+        Whether the magnitude, the depth or the radius is outside the law's range.
+    plan_km : ndarray
+        Its points as rows of (along, across) the major axis, in km.
+    outline : Outline or None
+        Its polygon in longitude and latitude; None if the field has no epicentre.
     """
 
     intensity: int
@@ -37,7 +52,19 @@ class Isoseismal:
 
 @dataclass(frozen=True, eq=False)
 class Isoseismals:
-    """From the highest degree down."""
+    """The isoseismals of one earthquake.
+
+    Attributes
+    ----------
+    field : IntensityField
+        The field of intensity that they belong to.
+    epicentral_intensity : float
+        The mean intensity at the epicentre, in MSK-64 degrees.
+    lines : tuple of Isoseismal
+        The isoseismals, from the highest degree down.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     field: IntensityField
     epicentral_intensity: float
@@ -46,7 +73,29 @@ class Isoseismals:
 
 
 def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
-    """Every whole degree from `lowest` that the field reaches; with outlines if it has an epicentre."""
+    """Compute the isoseismal of every whole degree that a field reaches.
+
+    The field's law and depth are used as they are given.
+
+    Parameters
+    ----------
+    field : IntensityField
+        The earthquake and its law.
+    lowest : int, optional
+        The lowest degree, from 1 to 12.
+
+    Returns
+    -------
+    Isoseismals
+        The sizes of the isoseismals, and their outlines if the field has an epicentre.
+
+    Examples
+    --------
+    >>> from isoseist.attenuation import get_model
+    >>> field = IntensityField(law=get_model("shebalin1968"), magnitude=6, depth_km=10)
+    >>> [(line.intensity, round(line.radius_km)) for line in isoseismals(field, lowest=6).lines]
+    [(8, 10), (7, 25), (6, 51)]
+    """
     require_within("lowest", lowest, 1, TOP_DEGREE)
     law, own = field.law, field.magnitude_as(field.law.scale)
     reach_km = require_falling(law, own, field.depth_km, _FARTHEST_KM)
@@ -77,7 +126,7 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
 
 
 def _radii_km(field: IntensityField, degrees: Floats, angle: Floats, reach_km: float) -> Floats:
-    """`[degree, ray]`, by bisection along rays at angles from the major axis."""
+    """Find the radii `[degree, ray]` by bisection, along rays at these angles from the major axis."""
     radius, step = np.full((len(degrees), len(angle)), reach_km / 2), reach_km / 4
     while step > 1e-6:
         inside = field.at_km(radius * np.cos(angle), radius * np.sin(angle)) > degrees

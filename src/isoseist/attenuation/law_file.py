@@ -34,7 +34,23 @@ def is_law_file(name: str | PathLike[str]) -> bool:
 
 
 def find_law(name: str | PathLike[str]) -> Model:
-    """A built-in model, or the law in a .toml file or in the folder of a fit."""
+    """Find a law by its name, or read it from a file.
+
+    Parameters
+    ----------
+    name : str or path-like
+        A built-in or installed name, a .toml file, or the folder of a fit.
+
+    Returns
+    -------
+    Model
+        The law.
+
+    Examples
+    --------
+    >>> find_law("shebalin1968").formula
+    'I = 1.5 M − 3.5 lg R + 3'
+    """
     if is_law_file(name):
         return read_law(name)
     if str(name) in model_names() or not Path(name).exists():
@@ -45,7 +61,23 @@ def find_law(name: str | PathLike[str]) -> Model:
 
 
 def find_ellipse(name: str | float | PathLike[str]) -> Ellipse | None:
-    """A built-in shape, a ratio of major to minor axis, or the relation in a .toml file; None for "circle"."""
+    """Find a shape of isoseismals by its name or its axis ratio, or read it from a file.
+
+    Parameters
+    ----------
+    name : str or float or path-like
+        A built-in name, "circle", the ratio of the major to the minor axis, or a .toml file.
+
+    Returns
+    -------
+    Ellipse or None
+        The shape; None for "circle".
+
+    Examples
+    --------
+    >>> find_ellipse(1.5).elongation
+    1.5
+    """
     text = str(name).strip()
     if is_law_file(text):
         return read_ellipse(text)
@@ -79,7 +111,7 @@ def read_ellipse(path: str | PathLike[str]) -> VaryingRatio:
 
 
 def read_laws(path: Path) -> tuple[list[tuple[float, Model]], list[Note], list[Path]]:
-    """The laws of a file with their weights, whether it holds one or a ranking; its notes; and the files it names."""
+    """Read the weighted laws of a file that holds one law or a ranking. Give also its notes and the files it names."""
     with located(path):
         content = _read_content(path, "law", "equations")
         if content.get("kind", "law") == "law":
@@ -150,7 +182,7 @@ def _checking_keys(
 
 
 def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, float], distance_km: float) -> Validity:
-    """A fitted law serves all of the crust like a built-in one, with a warning outside the depths of its data."""
+    """A fitted law is used throughout the crust like a built-in one, with a warning outside its data's depths."""
     serves = (CRUSTAL_DEPTHS_KM[0], max(CRUSTAL_DEPTHS_KM[1], depth_km[1]))
     return Validity(magnitude, serves, distance_km, observed_depth_km=depth_km)
 
@@ -162,7 +194,17 @@ def assumed_scale_note(name: str, scale: Scale) -> Note:
 def write_law(
     law: LinearEquation | VaryingRatio, path: str | PathLike[str], fit: Mapping[str, object] | None = None
 ) -> None:
-    """`fit` is kept in the file for its readers, and is not read back."""
+    """Write a law or an axis-ratio relation as a TOML file, which `find_law` or `find_ellipse` reads.
+
+    Parameters
+    ----------
+    law : LinearEquation or VaryingRatio
+        What to write.
+    path : str or path-like
+        The file.
+    fit : mapping of str to object, optional
+        Statistics of the fit to keep in the file. They are for people, and are not read back.
+    """
     is_law = isinstance(law, LinearEquation)
     content: dict[str, object] = {
         "format": FORMAT,
@@ -185,7 +227,7 @@ def write_law(
 
 
 def write_laws(weighted: Sequence[tuple[float, Model]], path: Path) -> list[Model]:
-    """A set for a study, with a file beside it for each fitted law. Returns those that no file can hold."""
+    """Write a weighted set for a study, with a file for each fitted law. Return the laws that no file can hold."""
     entries, unwritten = [], []
     known_models = [*map(get_model, built_in_names()), *usable_plugins()[0]]
     for number, (weight, law) in enumerate(weighted, start=1):

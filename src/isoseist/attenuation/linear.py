@@ -43,11 +43,32 @@ def written_sum(coefficients: Mapping[str, float], symbols: Mapping[str, str]) -
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LinearEquation(Model):
-    """Intensity as a sum of terms in magnitude M, hypocentral distance R and depth H (km).
+    """An intensity prediction equation that is a sum of terms in magnitude M, hypocentral distance R and depth H.
 
-    `sigma` None means that none is published: `DEFAULT_SIGMA` applies and results say so. `sigma_between` is
-    the part of it that is common to all places in one earthquake. `remarks` go into every result that uses the law.
+    Parameters
+    ----------
+    name : str
+        The name by which results refer to the law.
+    coefficients : mapping of str to float
+        The coefficient of each term, with its sign and with R and H in km. The terms are `constant`, `m`, `lg_r`, `r`,
+        `lg_h`, `h`, `r_minus_h`, `lg_r_over_h`, `m_lg_r_over_h` and `lg_h_lg_r_over_h`.
+    sigma : float or None
+        The total standard deviation, in degrees. If it is None, 0.7 is used and results say so.
+    scale : Scale
+        The scale of M.
+    validity : Validity
+        The ranges in which the law holds.
+    reference : str
+        Its publication or origin.
+    fixed_depth_km : float or None
+        A depth in km that is used for every earthquake in place of its own.
+    sigma_between : float or None
+        The between-event part of `sigma`, in degrees.
+    remarks : tuple of Note
+        Notes that go into every result that uses the law.
 
+    Examples
+    --------
     >>> law = LinearEquation(name="mine", coefficients={"m": 1.5, "lg_r": -3.5, "constant": 3})
     >>> law.formula
     'I = 1.5 M − 3.5 lg R + 3'
@@ -89,6 +110,7 @@ class LinearEquation(Model):
 
     @property
     def formula(self) -> str:
+        """The equation as text."""
         return "I = " + written_sum(self.coefficients, {term: symbol for term, (symbol, _) in TERMS.items()})
 
     def predicts(self, measure: Measure) -> bool:

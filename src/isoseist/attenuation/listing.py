@@ -24,7 +24,31 @@ _KOPET_DAG = (
 
 @dataclass(frozen=True)
 class Equation:
-    """A row of the list. Those of the kinds "law" and "ellipse" are used by name; None is not published."""
+    """One published equation or relation. A value that is not published is None.
+
+    Attributes
+    ----------
+    name : str
+        Its name. A law or an ellipse can be chosen by this name.
+    kind : str
+        "law", "ellipse", "relation" or "zone".
+    formula : str
+        The equation as text; empty if it is too long to show.
+    reference : str
+        Its publication.
+    scale : str
+        The scale of its magnitudes; empty if it takes none.
+    sigma : float or None
+        Its standard deviation, in the unit of what it predicts.
+    magnitude_range : (float, float) or None
+        The magnitudes for which it holds.
+    depth_range_km : (float, float) or None
+        The depths for which it holds, in km.
+    distance_km : float or None
+        The distance up to which it holds, in km.
+    remark : str
+        Its caveats, in English.
+    """
 
     name: str
     kind: str
@@ -71,7 +95,13 @@ _OTHERS = (
 
 
 def list_equations() -> list[Equation]:
-    """The laws of intensity, the ellipses, the relations around them, and the Kopet Dag zones."""
+    """List the intensity prediction equations, the ellipses, the related formulas and the Kopet Dag zones.
+
+    Returns
+    -------
+    list of Equation
+        The built-in entries, and the installed plug-ins that are point-source intensity equations.
+    """
     plugins, _ = usable_plugins()
     laws = [describe_law(law) for law in (*map(get_model, built_in_names()), *plugins) if is_point_law(law)]
     ratios = [

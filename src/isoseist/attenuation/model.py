@@ -1,4 +1,4 @@
-"""What every model of shaking declares and computes."""
+"""The interface of intensity prediction equations and ground-motion models."""
 
 import math
 from abc import ABC, abstractmethod
@@ -21,9 +21,21 @@ CRUSTAL_DEPTHS_KM = (1.0, 70.0)
 
 @dataclass(frozen=True)
 class Validity:
-    """The ranges in which a model holds; magnitudes are in its own scale.
+    """The ranges in which a model holds.
 
-    A fitted law serves all of `depth_km`, but is extrapolated outside the `observed_depth_km` of its data.
+    Parameters
+    ----------
+    magnitude : (float, float)
+        The minimum and maximum magnitude, in the model's own scale.
+    depth_km : (float, float)
+        The minimum and maximum focal depth at which the model is used, in km.
+    distance_km : float
+        The maximum distance, in km.
+    vs30_m_s : (float, float)
+        The minimum and maximum Vs30, in m/s.
+    observed_depth_km : (float, float) or None
+        For a fitted law, the range of its data's depths, in km. The law is used in all of `depth_km`, but with a
+        warning outside this range.
     """
 
     magnitude: tuple[float, float] = (-math.inf, math.inf)
@@ -34,6 +46,7 @@ class Validity:
 
     @property
     def supported_depth_km(self) -> tuple[float, float]:
+        """The depths in km at which the model is not extrapolated."""
         return self.observed_depth_km or self.depth_km
 
 
@@ -43,13 +56,42 @@ def _unknown() -> Values:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inputs:
-    """Ruptures and sites as arrays that broadcast together; what is not given is NaN.
+    """Ruptures and sites, as arrays that broadcast together. An input that is not given is NaN.
 
-    The magnitude is in the model's own scale. `depth_km` is the hypocentre's, and `ztor_km` that of the rupture's top.
-    Distances from the site are to the epicentre, the rupture (`rrup_km`) and its surface projection (`rjb_km`); across
-    its top edge, positive on the hanging wall (`rx_km`); and along strike beyond its end (`ry0_km`). `along_km` is the
-    part of the epicentral distance along the isoseismals' major axis, and `major_over_minor` the source's own ratio of
-    their axes. The soil's fields are those of `Soil`.
+    Parameters
+    ----------
+    magnitude : ndarray
+        The magnitude, in the model's own scale.
+    depth_km : ndarray
+        The depth of the hypocentre, in km.
+    epicentral_km : ndarray
+        The distance to the epicentre, in km.
+    rrup_km : ndarray
+        The distance to the rupture, in km.
+    rjb_km : ndarray
+        The Joyner–Boore distance, to the surface projection of the rupture, in km.
+    rx_km : ndarray
+        The horizontal distance across the rupture's top edge, positive on the hanging wall, in km.
+    ry0_km : ndarray
+        The horizontal distance along strike beyond the rupture's end, in km.
+    along_km : ndarray
+        The component of the epicentral distance along the isoseismals' major axis, in km.
+    major_over_minor : ndarray
+        The source's own ratio of the isoseismals' major axis to their minor axis.
+    ztor_km : ndarray
+        The depth of the rupture's top edge, in km.
+    width_km : ndarray
+        The down-dip width of the rupture, in km.
+    dip_deg, rake_deg : ndarray
+        The dip and the rake of the rupture, in degrees.
+    vs30_m_s : ndarray
+        The mean shear-wave velocity of the top 30 m, in m/s.
+    vs30_measured : ndarray
+        1 where Vs30 is measured, and 0 where it is inferred.
+    z1_m : ndarray
+        The depth at which the shear-wave velocity reaches 1 km/s, in m.
+    z2p5_km : ndarray
+        The depth at which the shear-wave velocity reaches 2.5 km/s, in km.
     """
 
     magnitude: Values
@@ -72,6 +114,7 @@ class Inputs:
 
     @property
     def hypocentral_km(self) -> Values:
+        """The distance to the hypocentre, in km."""
         return np.asarray(np.sqrt(self.epicentral_km**2 + self.depth_km**2))
 
 
@@ -82,9 +125,23 @@ SOIL_INPUTS = frozenset({"vs30_m_s", "vs30_measured", "z1_m", "z2p5_km"})
 
 
 class Model(ABC):
-    """A model of shaking that works on whole arrays. `needs` names the inputs that it reads; it gets no others.
+    """The base class of intensity prediction equations and ground-motion models, which work on whole arrays.
 
-    One with elliptical isoseismals states their largest `elongation`, and only then gets the `AXIS_INPUTS` of zones.
+    Attributes
+    ----------
+    name : str
+        The name by which results refer to the model.
+    reference : str
+        Its publication.
+    scale : Scale
+        The scale of the magnitudes that it takes.
+    validity : Validity
+        The ranges in which it holds.
+    needs : frozenset of str
+        The fields of `Inputs` that it reads. It is given no others.
+    elongation : float or None
+        The maximum axis ratio of its isoseismals, if they are elliptical. Only then is it given the inputs `along_km`
+        and `major_over_minor`.
     """
 
     name: str
@@ -95,17 +152,43 @@ class Model(ABC):
     elongation: float | None = None
 
     @abstractmethod
-    def predicts(self, measure: Measure) -> bool: ...
+    def predicts(self, measure: Measure) -> bool:
+        """Tell whether the model predicts an intensity measure.
+
+        Parameters
+        ----------
+        measure : Measure
+            Intensity, PGA, PGV or a spectral acceleration.
+
+        Returns
+        -------
+        bool
+            True if `predict` takes this measure.
+        """
 
     @abstractmethod
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
-        """Mean and standard deviation, of the natural logarithm for a log-normal measure. Ranges are not checked."""
+        """Predict the mean and the standard deviation of a measure. The ranges of validity are not checked.
+
+        Parameters
+        ----------
+        measure : Measure
+            A measure that the model predicts.
+        inputs : Inputs
+            The ruptures and sites.
+
+        Returns
+        -------
+        mean, sigma : ndarray
+            In degrees for intensity. For a log-normal measure they are those of its natural logarithm, with
+            accelerations in g and PGV in cm/s.
+        """
 
     def notes(self) -> list[Note]:
-        """What a result that uses this model should say about it."""
+        """Give the assumptions and warnings that a result should state when it uses this model."""
         return []
 
 
 def constant(value: float) -> Values:
-    """A number as an array that does not widen the precision of the others."""
+    """Make a number an array that does not widen the precision of other arrays."""
     return np.asarray(value, dtype=np.float32)

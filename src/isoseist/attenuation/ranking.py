@@ -24,9 +24,40 @@ _FEWEST_POINTS = 5
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Score:
-    """How one law meets the observations. z is observed less predicted, over σ. Smaller LLH and EDR are better.
+    """The goodness of fit of one law. A residual is observed minus predicted intensity, and z is a residual over σ.
 
-    `llh` is taken on the density of intensity, so that a wide σ is penalised, and gives the `weight`.
+    Attributes
+    ----------
+    law : Model
+        The law.
+    lh_class : str
+        Its LH class, from "A" (best) to "D".
+    median_lh : float
+        The median LH value.
+    mean_z, median_z, std_z : float
+        The mean, the median and the standard deviation of z.
+    llh : float
+        The LLH value on the density of intensity, which penalises a wide σ. Smaller is better.
+    llh_on_z : float
+        The LLH value on the density of z.
+    weight : float
+        The law's weight, in proportion to 2^−LLH. The weights sum to 1.
+    mde_norm : float
+        The root mean square of the modified Euclidean distances, in degrees.
+    sqrt_kappa : float
+        The square root of κ, which measures a trend in the predictions.
+    edr : float
+        The Euclidean distance-based ranking index, which is the product of the last two. Smaller is better.
+    bias : float
+        The mean residual, in degrees.
+    rms_error : float
+        The root mean square residual, in degrees.
+    rms_error_by_event : float
+        The same with equal weights for the earthquakes.
+    share_extrapolated : float
+        The share of the points that are outside the law's range.
+    residuals : ndarray
+        The residual of each row in use, in degrees.
     """
 
     law: Model
@@ -50,7 +81,19 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """From the best LLH down."""
+    """Laws ranked on one set of observations.
+
+    Attributes
+    ----------
+    sample : Sample
+        The observations that were used.
+    scores : tuple of Score
+        The score of each law, from the best LLH down.
+    settings : mapping of str to object
+        The settings that were used, as summary.json records them.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     sample: Sample
     scores: tuple[Score, ...]
@@ -65,7 +108,28 @@ def rank_laws(
     selection: Selection | None = None,
     route: Route | str = Route.IBRAGIMOV_2024,
 ) -> Ranking:
-    """Score `laws`, by default the five of Ibragimov et al. 2024, all on the same rows."""
+    """Rank intensity prediction equations on the same observations by LH, LLH and EDR, and weigh them.
+
+    Parameters
+    ----------
+    observations : Observations
+        The observed intensities, from `read_observations`.
+    laws : sequence of Model, optional
+        The laws to rank; by default the five of Ibragimov et al. (2024).
+    selection : Selection, optional
+        Which observations to use. By default, all within 1000 km of the epicentre.
+    route : Route or str, optional
+        The set of formulas that converts magnitudes between scales.
+
+    Returns
+    -------
+    Ranking
+        The scores and the logic-tree weights.
+
+    References
+    ----------
+    Scherbaum et al. (2004) for LH, Scherbaum et al. (2009) for LLH, and Kale and Akkar (2013) for EDR.
+    """
     laws, selection = laws or [get_model(name) for name in USUAL_LAWS], selection or Selection()
     for law in laws:
         require_point_law(law)

@@ -17,7 +17,25 @@ _MEAN_NU = 3.8
 
 @dataclass(frozen=True)
 class SourceSize:
-    """A source's extent, and what goes with it. `nu_by_depth` and `nu_by_magnitude` are the ν of Shebalin's form."""
+    """The size of a source in the Tien Shan, by Dzhanuzakov's relations.
+
+    Attributes
+    ----------
+    ms : float
+        The surface-wave magnitude.
+    depth_km : float
+        The focal depth, in km.
+    length_km, height_km, width_km : float
+        The horizontal length, the vertical extent and the width of the source, in km.
+    least_depth_km : float
+        The focal depth at which the source reaches the ground, in km.
+    largest_epicentral_intensity : float
+        The maximum epicentral intensity for this magnitude, in MSK-64 degrees.
+    nu_by_depth, nu_by_magnitude : float
+        The attenuation coefficient ν of Shebalin's form, estimated from the depth and from the magnitude.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     ms: float
     depth_km: float
@@ -31,13 +49,38 @@ class SourceSize:
     notes: tuple[Note, ...]
 
     def shaken_area_km2(self, intensity: float) -> float:
-        """Within an isoseismal: lg S = 1.1 M − 0.5 I − 0.4 lg H."""
+        """Compute the area within an isoseismal, by lg S = 1.1 M − 0.5 I − 0.4 lg H.
+
+        Parameters
+        ----------
+        intensity : float
+            The isoseismal's intensity, in MSK-64 degrees.
+
+        Returns
+        -------
+        float
+            The area, in km².
+        """
         return float(10 ** (1.1 * self.ms - 0.5 * intensity - 0.4 * math.log10(self.depth_km)))
 
 
 @dataclass(frozen=True)
 class InclinedSource:
-    """The top of a source under its local epicentre, and its middle under the normal one."""
+    """An inclined source, with its top under the local epicentre and its centre under the normal epicentre.
+
+    Attributes
+    ----------
+    local_depth_km, normal_depth_km : float
+        The depths of the top and of the centre, in km.
+    height_km : float
+        The vertical extent of the source, in km.
+    dip_deg : float
+        Its dip, in degrees.
+    local_intensity : (float, float)
+        The range of the intensity at the local epicentre, in MSK-64 degrees.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     local_depth_km: float
     normal_depth_km: float
@@ -61,8 +104,26 @@ def least_depth_km(ms: float) -> float:
 
 
 def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
-    """At `depth_km`, or else at the least depth.
+    """Estimate the size of a source in the Tien Shan from its magnitude.
 
+    Parameters
+    ----------
+    ms : float
+        The surface-wave magnitude, from 3 to 9.
+    depth_km : float, optional
+        The focal depth, from 1 to 70 km. By default, the depth at which the source reaches the ground.
+
+    Returns
+    -------
+    SourceSize
+        The length, height and width, and the related quantities.
+
+    References
+    ----------
+    Dzhanuzakov's relations for the Tien Shan; see docs/papers.md.
+
+    Examples
+    --------
     >>> round(source_size(7.0).length_km)
     50
     """
@@ -99,10 +160,29 @@ def shallowness_notes(ms: float, depth_km: float) -> list[Note]:
 def inclined_source(
     ms: float, *, normal_intensity: float, local_drop: float, local_radius_km: float, offset_km: float
 ) -> InclinedSource:
-    """From the two epicentres of a tilted source.
+    """Estimate the depths and the dip of an inclined source from its normal and local epicentres.
 
-    `normal_intensity` is I0 at the centre of the main isoseismals. A local isoseismal of `local_radius_km` is
-    `local_drop` degrees below the local epicentre, and its axis lies `offset_km` from the normal epicentre.
+    Parameters
+    ----------
+    ms : float
+        The surface-wave magnitude, from 3 to 9.
+    normal_intensity : float
+        I0 at the centre of the main isoseismals, in MSK-64 degrees.
+    local_drop : float
+        The degrees by which a local isoseismal is below the local epicentre.
+    local_radius_km : float
+        The radius of that isoseismal, in km.
+    offset_km : float
+        The distance from the normal epicentre to that isoseismal's axis, in km.
+
+    Returns
+    -------
+    InclinedSource
+        The depths, the height and the dip.
+
+    References
+    ----------
+    Dzhanuzakov's relations for the Tien Shan; see docs/papers.md.
     """
     require_within("ms", ms, 3, 9)
     require_within("normal_intensity", normal_intensity, 3, 12)
@@ -123,10 +203,10 @@ def inclined_source(
 
 
 def line_source_km(along_km: Values, across_km: Values, depth_km: Values, length_km: Values) -> Values:
-    """The epicentral distance at which a point shakes as a horizontal line does here.
+    """Compute the epicentral distance at which a point source shakes as much as a horizontal line source does here.
 
-    The line's parts add their energies, 1/r² each. The epicentre stays at distance 0 and the far field is unchanged,
-    because a law is fitted to both. At twice the length the distance differs by under 4 %.
+    The elements of the line add their energies, each as 1/r². The epicentre stays at distance 0 and the far field is
+    unchanged, because a law is fitted to both. At twice the length, the distance differs by under 4 %.
     """
     half = np.maximum(length_km, 1e-3) / 2
 

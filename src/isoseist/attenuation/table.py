@@ -48,9 +48,10 @@ class _Surface:
 
 
 class TableModel(Model):
-    """Linear in magnitude and in ln(1 + distance) between the table's values.
+    """A model that is interpolated linearly in magnitude and in ln(1 + distance).
 
-    Nearer than the first distance its values hold. Elsewhere outside, the median goes on straight and sigma holds.
+    Nearer than the first distance, the first values are used. Elsewhere outside the table, the median is extrapolated
+    linearly and sigma is held constant.
     """
 
     def __init__(
@@ -125,24 +126,32 @@ def read_model_table(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Model:
-    """Read rows of measure, magnitude, distance_km, median (g, cm/s or degrees) and sigma (of ln, or in degrees).
+    """Read a model that is tabulated over magnitude and distance.
 
-    The model's `notes()` hold what there is to say about the table, such as values that seem to be in another unit.
+    The columns are measure, magnitude, distance_km, median (in g, cm/s or degrees) and sigma (of the natural logarithm,
+    or in degrees).
 
     Parameters
     ----------
-    path
+    path : str or path-like
         A text table or a workbook.
-    distance
-        The kind of distance that the table is in.
-    name
+    distance : {"epicentral", "hypocentral", "rrup", "rjb"}
+        The distance metric of the table.
+    name : str, optional
         The model's name; by default that of the file.
-    scale
+    scale : Scale or str, optional
         The scale of the table's magnitudes.
-    max_depth_km
-        The depth down to which the model holds.
-    columns, sheet, encoding
-        Headers by field, the sheet and the encoding, where they are not to be detected.
+    max_depth_km : float, optional
+        The depth down to which the model holds, in km.
+    columns : mapping of str to str, optional
+        Headers by field, for columns that are not recognised.
+    sheet, encoding : str, optional
+        The sheet and the encoding. They are detected by default.
+
+    Returns
+    -------
+    Model
+        A model that interpolates the table. Its `notes()` warn of values that seem to be in another unit.
     """
     required = [field.name for field in _FIELDS]
     table = read_table(Path(path), _FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)

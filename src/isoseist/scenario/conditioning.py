@@ -17,7 +17,13 @@ _PAIRS_AT_ONCE, _PAIRS_IN_DOUBLE = 400_000, 3_000_000
 
 @dataclass(frozen=True)
 class Scatter:
-    """The sigmas of intensity about a law: between earthquakes, and within one."""
+    """The standard deviations of intensity about a law.
+
+    Attributes
+    ----------
+    between, within : float
+        The between-event and the within-event standard deviation, in degrees of intensity.
+    """
 
     between: float
     within: float
@@ -34,7 +40,21 @@ class Scatter:
 
 @dataclass(frozen=True, eq=False)
 class Conditioning:
-    """Observed less expected intensity at some places, each with the variance of its own error. There may be none."""
+    """The residuals on which a Gaussian field is conditioned. There may be none.
+
+    Attributes
+    ----------
+    scatter : Scatter
+        The law's standard deviations.
+    places_km : ndarray
+        The places of the observations, as rows of km east and north of the epicentre.
+    residuals : ndarray
+        Observed minus expected intensity at each place, in degrees.
+    variances : ndarray
+        The variance of each observation's own error, in degrees squared.
+    precision : ndarray
+        The inverse of the residuals' covariance matrix.
+    """
 
     scatter: Scatter
     places_km: Floats
@@ -47,7 +67,7 @@ class Conditioning:
 
     @property
     def event_term(self) -> tuple[float, float]:
-        """How much stronger this earthquake is than the law, and the sigma of that."""
+        """The between-event residual and its standard deviation, in degrees of intensity."""
         prior, weights = self.scatter.between**2, self.precision.sum(axis=0)
         return float(prior * weights @ self.residuals), float(max(prior - prior**2 * weights.sum(), 0) ** 0.5)
 

@@ -33,7 +33,40 @@ _MAGNITUDES, _ENERGY_CLASSES = (1, 9.6), (5, 20)
 
 @dataclass(frozen=True, kw_only=True)
 class Earthquake:
-    """`time` has a zone, or is None if unknown. The errors are sigmas; None is that of a first solution."""
+    """The source parameters of a scenario's earthquake.
+
+    Parameters
+    ----------
+    lon, lat : float
+        The epicentre, in degrees.
+    depth_km : float
+        The focal depth, in km.
+    magnitude : float
+        The magnitude or the energy class.
+    scale : Scale
+        The scale of `magnitude`.
+    time : datetime or None
+        The origin time, with a time zone. If it is None, night is assumed.
+    name : str
+        A name for the briefing's title.
+    id : str
+        The agency's id of the event.
+    location_error_km : float or None
+        The standard deviation of each coordinate, in km; 10 by default.
+    depth_error_km : float or None
+        The standard deviation of the depth, in km; by default 40 % of the depth, from 2 to 15 km.
+    magnitude_error : float or None
+        The standard deviation of the magnitude; by default 0.2, or 0.3 for mb and ML, or 0.6 for K.
+    notes : tuple of Note
+        The assumptions and warnings of its reader.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+
+    Examples
+    --------
+    >>> Earthquake(lon=69.3, lat=41.3, depth_km=10, magnitude=6.5).errors
+    (10.0, 4.0, 0.2)
+    """
 
     lon: float
     lat: float
@@ -60,11 +93,12 @@ class Earthquake:
 
     @property
     def is_deep(self) -> bool:
+        """Whether the earthquake is deeper than 70 km."""
         return is_deep(self.depth_km)
 
     @property
     def errors(self) -> tuple[float, float, float]:
-        """Of each coordinate in km, of the depth in km, and of the magnitude."""
+        """The standard deviations of each coordinate in km, of the depth in km and of the magnitude, with defaults."""
         usual = usual_errors(self.depth_km, self.scale)
         given = (self.location_error_km, self.depth_error_km, self.magnitude_error)
         first, second, third = (default if own is None else own for own, default in zip(given, usual, strict=True))

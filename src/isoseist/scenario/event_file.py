@@ -38,10 +38,15 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
 
     Parameters
     ----------
-    path
+    path : str or path-like
         QuakeML, ShakeMap's event.xml, or an agency's bulletin such as ISF.
-    event
-        Its id, or a part of its id or its place, if the file has several.
+    event : str, optional
+        The earthquake's id, or a part of its id or its place, if the file has several.
+
+    Returns
+    -------
+    Earthquake
+        The earthquake, with the reader's notes.
     """
     require_file(path := Path(path))
     root = read_xml(path) if markup_of(path) == "<" else None

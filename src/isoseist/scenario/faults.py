@@ -1,4 +1,4 @@
-"""Lines of faults, of which the nearest gives a field its azimuth."""
+"""Fault traces, of which the nearest gives a field its azimuth."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,19 @@ NEAREST_FAULT_KM = 30.0
 
 @dataclass(frozen=True, eq=False)
 class FaultTraces:
-    """Lines of (lon, lat) with their names."""
+    """The surface traces of faults.
+
+    Attributes
+    ----------
+    names : sequence of str
+        The name of each trace.
+    traces : sequence of ndarray
+        Each trace, as rows of (lon, lat) in degrees.
+    notes : sequence of Note
+        The assumptions and warnings of their reader.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     names: Sequence[str]
     traces: Sequence[Floats]
@@ -31,7 +43,7 @@ class FaultTraces:
     inputs: Mapping[Path, str] = field(default_factory=dict)
 
     def nearest(self, lon: float, lat: float, length_km: float) -> tuple[str, float, float] | None:
-        """The nearest one within reach: its name, its distance, and its strike over `length_km` about that place."""
+        """Find the nearest trace within 30 km: its name, its distance in km, and its strike over `length_km` there."""
         plane, found = TangentPlane(lon, lat), []
         for name, trace in zip(self.names, self.traces, strict=True):
             if distance_km(trace[0, 0], trace[0, 1], lon, lat) < 3000:
@@ -49,7 +61,22 @@ class FaultTraces:
 
 
 def read_fault_traces(path: str | PathLike[str], *, layer: str | None = None, crs: str | None = None) -> FaultTraces:
-    """The lines of any GIS file."""
+    """Read fault traces from the lines of a GIS file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its polygons, points and closed lines are ignored.
+    layer : str, optional
+        The layer, if the file has several.
+    crs : str, optional
+        The coordinate system, in place of the file's own.
+
+    Returns
+    -------
+    FaultTraces
+        The traces with their names.
+    """
     features = read_layer(path := Path(path), (NAME,), layer=layer, crs=crs)
     table, names, traces = features.attributes, [], []
     for number, (name, geometry) in enumerate(zip(table.text("name"), features.geometries, strict=True), start=1):

@@ -1,4 +1,4 @@
-"""Reported intensities, made ready for conditioning: merged where they crowd, and screened for outliers."""
+"""Reported intensities, prepared for conditioning: merged where they are dense, and screened for outliers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,23 @@ _LARGE_EVENT_TERM = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Reports:
-    """Observations with, for `rows`, the law's intensity and each one's departure from its neighbours in sigmas."""
+    """The observations that a scenario is conditioned on.
+
+    Attributes
+    ----------
+    observations : Observations
+        All rows, with a reason for each that is not used.
+    rows : ndarray of int
+        The indices of the rows that were screened, outliers included.
+    expected : ndarray
+        The law's intensity at each of those rows, in MSK-64 degrees.
+    sigmas_off : ndarray
+        Each one's departure from what the others predict, in standard deviations.
+    conditioning : Conditioning
+        The residuals that are used.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     observations: Observations
     rows: Ints

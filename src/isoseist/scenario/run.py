@@ -37,10 +37,44 @@ _MOST_SAMPLES = 20_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario:
-    """`intensity` and `sigma` are rasters on `grid`, with rows from the south; `at_assets` is the mean at each asset.
+    """The intensity, damage and casualties of one earthquake.
 
-    `people` are by degree of the mean field, the lowest with all below it. `losses`, `pager` and `alert` are None where
-    the exposure does not reach: not estimated.
+    Attributes
+    ----------
+    earthquake : Earthquake
+        The earthquake.
+    local_time : datetime or None
+        Its local time; None if the time is unknown.
+    period : str
+        The period of the day: "day", "transit" or "night".
+    shaking : Shaking
+        The intensity field, which can be evaluated anywhere.
+    bases : mapping of str to str
+        Where the "law", the "ellipse" and the "azimuth" came from: "given", "zone", "fault", "default" or "none".
+    grid : Grid
+        The grid of the maps.
+    intensity, sigma : ndarray
+        The mean intensity and its standard deviation on the grid, in MSK-64 degrees, with rows from the south.
+    exposure : Exposure
+        The people and buildings within reach.
+    at_assets : ndarray
+        The mean intensity at each asset, in MSK-64 degrees.
+    people : mapping of int to float
+        The people at each degree of the mean field. The lowest degree, 4, includes all below it.
+    losses : Losses or None
+        The damage and the casualties; None if the exposure does not cover the shaken area.
+    pager : PagerEstimate or None
+        The deaths by PAGER's formula; None in the same case.
+    settings : mapping of str to object
+        The settings that were used, as summary.json records them.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    alert : str or None
+        "green", "yellow", "orange" or "red"; None if the losses are not estimated.
+    warnings : list of Note
+        Those of the notes that are warnings.
     """
 
     earthquake: Earthquake
@@ -91,7 +125,47 @@ def run_scenario(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Scenario:
-    """The field of intensity and the losses; by default with the built-in settlements and tables."""
+    """Estimate an earthquake's intensity field, damage and casualties, with their ranges by Monte Carlo sampling.
+
+    Parameters
+    ----------
+    earthquake : Earthquake
+        The earthquake.
+    shaping : Shaping, optional
+        The law, the ellipse and the azimuth, or the zones and faults that give them.
+    soil : SoilIncrements, optional
+        Increments of intensity, from `read_soil`. By default the soil is average.
+    observations : Observations, optional
+        Reported intensities on which to condition the field, from `isoseist.attenuation.read_observations`.
+    observed_event : str, optional
+        The earthquake's name in `observations`, if they hold several.
+    keep_outliers : bool, optional
+        Whether outlying observations are used, rather than left out.
+    exposure : ExposureSource, optional
+        The people and buildings, from `read_exposure`; by default the built-in settlements.
+    model : LossModel, optional
+        The loss model, from `read_loss_model`; by default the built-in one.
+    samples : int, optional
+        The number of Monte Carlo samples, from 100 to 20,000.
+    seed : int, optional
+        The seed of the samples.
+    progress : callable, optional
+        Called with the name of the stage and the share of it that is done.
+
+    Returns
+    -------
+    Scenario
+        The field and the losses.
+
+    References
+    ----------
+    Frolova et al. (2019) for the chain of steps, and Worden et al. (2018) for the conditioning.
+
+    Examples
+    --------
+    >>> run_scenario(Earthquake(lon=69.3, lat=41.3, depth_km=10, magnitude=6.5), samples=100).alert
+    'red'
+    """
     check_sampling(samples, seed)
     shaping, model = shaping or Shaping(), model or read_loss_model()
     progress(message("stage_scenario_field"), 0)

@@ -29,7 +29,23 @@ _POOL = 3
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
-    """`errors` are the sigmas of each coordinate (km), of the depth (km) and of the magnitude."""
+    """The intensity around an earthquake, with its soil and conditioned on its observations.
+
+    Attributes
+    ----------
+    field : IntensityField
+        The mean field by the law, on average soil.
+    errors : tuple[float, float, float]
+        The standard deviations of each coordinate in km, of the depth in km and of the magnitude.
+    soil : SoilIncrements or None
+        The increments of intensity for the soil, if any.
+    reports : Reports or None
+        The observations that the field is conditioned on, if any.
+    scatter : Scatter
+        The law's between-event and within-event standard deviations.
+    conditioning : Conditioning
+        The residuals at the observations; it is empty if there are none.
+    """
 
     field: IntensityField
     errors: tuple[float, float, float]

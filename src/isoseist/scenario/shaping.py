@@ -35,7 +35,23 @@ _SATURATES_FROM = {Scale.MB: 6.0, Scale.ML: 6.5, Scale.K: 15.5}
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shaping:
-    """What a user states of the field; None leaves a choice open. `ellipse` is as for `find_ellipse`."""
+    """The user's choices for a scenario's intensity field. None leaves a choice to the zones or the defaults.
+
+    Parameters
+    ----------
+    law : Model or None
+        The intensity prediction equation.
+    ellipse : str or float or None
+        The shape of the isoseismals, as for `isoseist.attenuation.find_ellipse`.
+    strike_deg : float or None
+        The strike of the source, in degrees clockwise from north.
+    zones : CalibrationZones or None
+        Calibration zones, which give the law, the axis ratio and the azimuth at the epicentre.
+    faults : FaultTraces or None
+        Fault traces. The nearest within 30 km gives the azimuth, if neither `strike_deg` nor a zone does.
+    route : Route or str
+        The set of formulas that converts magnitudes between scales.
+    """
 
     law: Model | None = None
     ellipse: str | float | None = None
@@ -47,7 +63,7 @@ class Shaping:
 
 @dataclass(frozen=True, eq=False)
 class Shaped:
-    """A field, with where each part came from: "given", "zone", "fault", "default", or "none" for a circle."""
+    """A field with the origin of each of its parts: "given", "zone", "fault", "default", or "none" for a circle."""
 
     field: IntensityField
     bases: Mapping[str, str]

@@ -33,7 +33,29 @@ _AROUND_EPICENTRES_KM = 50.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calibration:
-    """`zones` are what a later run takes. A zone made for earthquakes without epicentres has an empty outline."""
+    """Calibration zones, with the earthquakes that they were calibrated on.
+
+    Attributes
+    ----------
+    events : tuple of EventParameters
+        The parameters of each earthquake, earlier ones included.
+    means : tuple of ZoneMeans
+        Each zone's mean parameters, with their intervals.
+    zones : CalibrationZones
+        The calibrated zones, for later runs. A zone made for earthquakes without epicentres has an empty outline.
+    controls : tuple of Control
+        The residuals of each surveyed earthquake under parameters that were estimated without it.
+    suggestions : tuple of Suggestion
+        The suggested splits and merges of zones.
+    observations : Observations or None
+        The points, with a reason for each that is not used; None for a table of parameters.
+    settings : mapping of str to object
+        The settings that were used, as summary.json records them.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    """
 
     events: tuple[EventParameters, ...]
     means: tuple[ZoneMeans, ...]
@@ -57,10 +79,35 @@ def calibrate(
     selection: Selection | None = None,
     route: Route | str = Route.IBRAGIMOV_2024,
 ) -> Calibration:
-    """Calibrate `zones`, or one zone around all the earthquakes, with b fixed.
+    """Estimate each zone's attenuation coefficients, axis ratio and azimuth from its earthquakes, with b fixed.
 
-    b is by default a zone's own, the `earlier` earthquakes', or 1.5. The earthquakes join those, amending any of the
-    same name. With `check_only`, the zones keep their parameters and are only controlled.
+    Parameters
+    ----------
+    observations : Observations
+        Intensity data points, isoseismals, or a table of the earthquakes' ν and c, from `read_observations`.
+    zones : CalibrationZones, optional
+        The zones. By default, one zone surrounds all the earthquakes.
+    earlier : sequence of EventParameters, optional
+        The earthquakes of an earlier calibration. A new earthquake amends an earlier one of the same name.
+    b : float, optional
+        The fixed coefficient of magnitude. By default it is a zone's own, that of the `earlier` earthquakes, or 1.5.
+    check_only : bool, optional
+        Whether the zones keep their parameters and are only checked against the observations.
+    damaging : float, optional
+        The intensity from which the control's limit of 0.5 degree applies, in MSK-64 degrees.
+    selection : Selection, optional
+        Which observations to use. By default, all within 1000 km of the epicentre.
+    route : Route or str, optional
+        The set of formulas that converts magnitudes between scales.
+
+    Returns
+    -------
+    Calibration
+        The calibrated zones, the control and the suggested splits and merges.
+
+    References
+    ----------
+    Frolova et al. (2019).
     """
     selection, route = selection or Selection(), Route(route)
     require_within("b", USUAL_B if b is None else b, *RANGES["b"])

@@ -1,4 +1,4 @@
-"""Frolova's control: observed less computed intensity, averaged in rings around the epicentre."""
+"""Frolova's control: observed minus computed intensity, averaged in rings around the epicentre."""
 
 import itertools
 from dataclasses import dataclass
@@ -17,6 +17,22 @@ RING_KM, LIMIT = 5.0, 0.5
 
 @dataclass(frozen=True)
 class Ring:
+    """The mean intensities of the points in a ring around an epicentre.
+
+    Attributes
+    ----------
+    from_km, to_km : float
+        The inner and the outer radius, in km.
+    points : int
+        The number of points.
+    observed, computed : float
+        The mean observed and computed intensities, in MSK-64 degrees.
+    difference : float
+        The observed minus the computed intensity.
+    is_within_limit : bool
+        Whether the difference is at most 0.5 degree.
+    """
+
     from_km: float
     to_km: float
     points: int
@@ -34,7 +50,19 @@ class Ring:
 
 @dataclass(frozen=True)
 class Control:
-    """One earthquake under parameters that it took no part in: its zone's other earthquakes', or the given ones."""
+    """The residuals of one earthquake under parameters that were estimated without it.
+
+    Attributes
+    ----------
+    event, zone : str
+        The names of the earthquake and of its zone.
+    is_against_given : bool
+        Whether the parameters are the zone's given ones, rather than the means of its other earthquakes.
+    rings : tuple of Ring
+        The rings of 5 km that have points.
+    damaging : float
+        The intensity from which the limit applies, in MSK-64 degrees.
+    """
 
     event: str
     zone: str
@@ -44,7 +72,7 @@ class Control:
 
     @property
     def bands(self) -> list[Ring]:
-        """The rings pooled by computed degree, as in her table 5, where that is damaging. One ring is mostly chance."""
+        """The rings of damaging intensity, pooled by computed degree as in Frolova's table 5 to reduce noise."""
         degrees = np.minimum.accumulate([np.floor(ring.computed) for ring in self.rings])
         bands = (_pooled(list(itertools.compress(self.rings, degrees == one))) for one in np.unique(degrees)[::-1])
         return [band for band in bands if self.is_damaging(band)]

@@ -18,10 +18,37 @@ from isoseist.core.notes import Note, assumption, warning
 
 @dataclass(frozen=True, kw_only=True)
 class EventParameters:
-    """I = b M − ν lg R + c for one earthquake, with M as Ms; NaN is unknown.
+    """The coefficients of I = b M − ν lg R + c and the ellipse of one earthquake. An unknown value is NaN.
 
-    `ellipse_points` is 0 unless the axis ratio was fitted. The last three sum up its points, so that a later update
-    can still find a zone's σ.
+    Parameters
+    ----------
+    event : str
+        The earthquake's name.
+    zone : str
+        The name of its zone; empty if it lies in none.
+    lon, lat : float
+        The epicentre, in degrees.
+    ms : float
+        The magnitude M, as Ms.
+    depth_km : float
+        The focal depth, in km.
+    points : int
+        The number of its points or isoseismals.
+    b, nu, c : float
+        The coefficients, with R in km.
+    nu_error : float
+        The standard error of ν.
+    azimuth_deg : float
+        The azimuth of the major axis, in degrees clockwise from north.
+    major_over_minor : float
+        The axis ratio.
+    ellipse_points : int
+        The number of points to which the axis ratio was fitted; 0 if it was not fitted.
+    sigma_within : float
+        The standard deviation of its residuals, in degrees of intensity.
+    mean_lg_r, std_lg_r : float
+        The mean and the standard deviation of lg R over its points. With `sigma_within`, they let a later update find a
+        zone's σ without the points.
     """
 
     event: str
@@ -44,10 +71,22 @@ class EventParameters:
 
     @property
     def is_informative(self) -> bool:
+        """Whether it has a ν, an azimuth or an axis ratio."""
         return not all(map(math.isnan, (self.nu, self.azimuth_deg, self.major_over_minor)))
 
     def under(self, b: float) -> Self:
-        """The same line with another b."""
+        """Express the same attenuation curve with another b, so that c + b M stays the same.
+
+        Parameters
+        ----------
+        b : float
+            The new coefficient of magnitude.
+
+        Returns
+        -------
+        EventParameters
+            A copy with the new b and c.
+        """
         if b == self.b or math.isnan(self.c):
             return replace(self, b=b)
         if math.isnan(self.ms):
@@ -55,7 +94,18 @@ class EventParameters:
         return replace(self, b=b, c=self.c + (self.b - b) * self.ms)
 
     def squared_error(self, nu: float, c: float) -> float:
-        """The mean over its points, under a zone's line."""
+        """Compute the mean squared residual of the earthquake's points under a zone's law.
+
+        Parameters
+        ----------
+        nu, c : float
+            The zone's coefficients, which go with the same b.
+
+        Returns
+        -------
+        float
+            The mean squared residual, in degrees squared.
+        """
         offset = self.c - c - (self.nu - nu) * self.mean_lg_r
         return self.sigma_within**2 + offset**2 + ((self.nu - nu) * self.std_lg_r) ** 2
 

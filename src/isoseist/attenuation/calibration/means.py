@@ -17,7 +17,19 @@ LEAST_AGREEMENT = 0.5
 
 
 class Mean(NamedTuple):
-    """With its 95 % interval and the standard deviation among `events`; NaN where those are too few."""
+    """The mean of a parameter over a zone's earthquakes. A value is NaN if they are too few to give it.
+
+    Attributes
+    ----------
+    value : float
+        The mean, in the parameter's unit.
+    low, high : float
+        The ends of its 95 % confidence interval.
+    std : float
+        The standard deviation among the earthquakes.
+    events : int
+        The number of earthquakes.
+    """
 
     value: float = math.nan
     low: float = math.nan
@@ -28,7 +40,25 @@ class Mean(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ZoneMeans:
-    """`before` is the zone as it was given, and `zone` has the means in place of its parameters, if there are any."""
+    """A zone's parameters as the means of those of its earthquakes.
+
+    Attributes
+    ----------
+    before : CalibrationZone
+        The zone as it was given.
+    zone : CalibrationZone
+        The zone with the means in place of its parameters, where there are means.
+    members : tuple of EventParameters
+        The zone's earthquakes.
+    nu, c : Mean
+        The coefficients of I = b M − ν lg R + c.
+    azimuth_deg : Mean
+        The azimuth of the major axis, in degrees.
+    agreement : float
+        The mean resultant length of the earthquakes' axes, from 0 (scattered) to 1 (parallel).
+    major_over_minor : Mean
+        The axis ratio.
+    """
 
     before: CalibrationZone
     zone: CalibrationZone
@@ -41,7 +71,7 @@ class ZoneMeans:
 
 
 def zone_means(zone: CalibrationZone, members: Sequence[EventParameters]) -> ZoneMeans:
-    """The members all have the same b, and every one counts alike."""
+    """Average the parameters of a zone's earthquakes with equal weights. They must all have the same b."""
 
     def known(name: str) -> Floats:
         return floats([value for member in members if not math.isnan(value := getattr(member, name))])

@@ -19,6 +19,18 @@ from isoseist.files.tables.read import read_table
 
 
 def read_calibration(folder: str | PathLike[str]) -> tuple[list[EventParameters], CalibrationZones | None]:
+    """Read an earlier calibration from its folder, to update it with `calibrate`.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A folder that `write_calibration` wrote.
+
+    Returns
+    -------
+    (list of EventParameters, CalibrationZones or None)
+        Its earthquakes and its zones. One zone around all the earthquakes is given as None, so that it grows with them.
+    """
     events, zones, _ = read_calibration_with_notes(Path(folder))
     return events, zones
 

@@ -27,9 +27,24 @@ _SPLIT_DEG, _MERGE_DEG, _MERGE_RATIO, _NEIGHBOURS_KM = 30.0, 20.0, 1.25, 25.0
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """`groups` are the earthquakes of the two sides or zones, and `outlines` the zones as they would become.
+    """A suggestion to split a zone in two, or to merge two neighbouring zones.
 
-    The differences are between the two groups. `p_value` is the chance of so good a split among shuffled earthquakes.
+    Attributes
+    ----------
+    action : {"split", "merge"}
+        What is suggested.
+    zones : tuple of str
+        The names of the zones concerned.
+    groups : tuple of tuple of str
+        The earthquakes of the two sides, or of the two zones.
+    intensity_difference : float
+        The larger difference between the two groups' laws at 20 and 100 km, in degrees of intensity.
+    azimuth_difference_deg : float
+        The angle between the two groups' major axes, in degrees.
+    p_value : float
+        The p-value of a split in a permutation test; NaN for a merge.
+    outlines : tuple of Outline
+        The outlines that the zones would then have.
     """
 
     action: Literal["split", "merge"]

@@ -56,7 +56,29 @@ _VALIDITY = Validity((3.7, 8.4), CRUSTAL_DEPTHS_KM, 600.0)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CalibrationZone:
-    """An outline, and whatever is known of I = b M − ν lg R + c and of the ellipses in it; None is unknown."""
+    """An area whose earthquakes share an attenuation law and an ellipse. A parameter that is unknown is None.
+
+    Parameters
+    ----------
+    name : str
+        The zone's name.
+    outline : Outline
+        Its polygon, in longitude and latitude.
+    b, nu, c : float or None
+        The coefficients of I = b M − ν lg R + c, where R is the hypocentral distance in km.
+    sigma : float or None
+        The law's standard deviation, in degrees of intensity.
+    scale : Scale
+        The scale of M.
+    azimuth_deg : float or None
+        The azimuth of the isoseismals' major axis, in degrees clockwise from north.
+    major_over_minor : float or None
+        The ratio of their major axis to their minor axis.
+
+    References
+    ----------
+    Frolova et al. (2019).
+    """
 
     name: str
     outline: Outline
@@ -70,6 +92,7 @@ class CalibrationZone:
 
     @property
     def law(self) -> LinearEquation | None:
+        """The zone's intensity prediction equation; None unless b, ν and c are all known."""
         if self.b is None or self.nu is None or self.c is None:
             return None
         coefficients = {"m": self.b, "lg_r": -self.nu, "constant": self.c}
@@ -80,7 +103,17 @@ class CalibrationZone:
 
 @dataclass(frozen=True, eq=False)
 class CalibrationZones:
-    """Where zones overlap, the smallest counts."""
+    """A set of calibration zones. Where zones overlap, the smallest applies.
+
+    Parameters
+    ----------
+    zones : sequence of CalibrationZone
+        The zones.
+    notes : sequence of Note
+        The assumptions and warnings of their reader.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     zones: Sequence[CalibrationZone]
     notes: Sequence[Note] = ()
@@ -88,10 +121,22 @@ class CalibrationZones:
 
     @property
     def smallest_first(self) -> list[CalibrationZone]:
+        """The zones in order of increasing area."""
         return sorted(self.zones, key=lambda zone: area_km2(zone.outline))
 
     def at(self, lon: float, lat: float) -> tuple[CalibrationZone | None, list[Note]]:
-        """The zone of an epicentre, with a warning if a small error in it would give another answer."""
+        """Find the zone of an epicentre.
+
+        Parameters
+        ----------
+        lon, lat : float
+            The epicentre, in degrees.
+
+        Returns
+        -------
+        (CalibrationZone or None, list of Note)
+            The zone, and notes that include a warning if a boundary is within 15 km.
+        """
         ordered = self.smallest_first
         holding = [zone for zone in ordered if contains(zone.outline, floats([lon]), floats([lat]))[0]]
         # The edges of a larger zone that a smaller one covers here change nothing.
@@ -106,7 +151,7 @@ class CalibrationZones:
 
 
 def flattened(outline: shapely.Geometry, plane: TangentPlane) -> shapely.Geometry:
-    """In km east and north."""
+    """Project a geometry to km east and north on a tangent plane."""
     return shapely.transform(shapely.segmentize(outline, 0.1), lambda xy: plane.project(xy[:, 0], xy[:, 1]))
 
 
@@ -122,7 +167,28 @@ def read_calibration_zones(
     crs: str | None = None,
     encoding: str | None = None,
 ) -> CalibrationZones:
-    """Polygons of a GIS file, with any of `b`, `nu`, `c`, `sigma`, `scale`, `azimuth` and `major_over_minor`."""
+    """Read calibration zones from the polygons of a GIS file.
+
+    The attributes may be any of `name`, `b`, `nu`, `c`, `sigma`, `scale`, `azimuth` and `major_over_minor`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A GIS file, or the folder of a calibration.
+    columns : mapping of str to str, optional
+        Attribute names by field, for those that are not recognised.
+    layer : str, optional
+        The layer, if the file has several.
+    crs : str, optional
+        The coordinate system, in place of the file's own.
+    encoding : str, optional
+        The encoding of the attributes. It is detected by default.
+
+    Returns
+    -------
+    CalibrationZones
+        The zones, with the reader's notes.
+    """
     path = Path(path)
     if path.is_dir() and (path / "zones.geojson").is_file():  # the folder of a calibration
         path /= "zones.geojson"
@@ -147,7 +213,7 @@ def read_calibration_zones(
 
 
 def _without_lone_b(table: Table) -> Table:
-    """Source zones have a b too, which is Gutenberg and Richter's."""
+    """Ignore a b that comes without ν and c, because it may be a source zone's Gutenberg–Richter b-value."""
     # A Shapefile has 0 where a number was left empty.
     b, nu, c = (np.nan_to_num(table.numbers(name)) for name in ("b", "nu", "c"))
     if not (is_alone := (b > 0) & (nu <= 0) & (c == 0)).any():

@@ -38,10 +38,54 @@ _MOST_FOLDS = 200
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit:
-    """A fitted form. `law` is what a study takes: None for I0, or if the fit is unusable, as a warning then says.
+    """A fitted form. The arrays have an element for each case: a point, an epicentre or an ellipse.
 
-    `covariance` is the method's own, in the order of `free_terms`. `covariance_by_event` is from leaving out each
-    earthquake in turn, and gives the 95 % `intervals` if there are enough. The arrays have an element for each case.
+    Attributes
+    ----------
+    name : str
+        The name of the fitted law.
+    form : Form
+        The functional form.
+    method : str
+        "least-squares" or "random-effects".
+    scale : Scale
+        The magnitude scale that the law takes.
+    coefficients : mapping of str to float
+        The coefficient of each term, fixed ones included.
+    free_terms : tuple of str
+        The terms that were estimated.
+    covariance : ndarray
+        The method's own covariance of the coefficients, in the order of `free_terms`.
+    covariance_by_event : ndarray
+        The jackknife covariance, from leaving out each earthquake in turn.
+    intervals : mapping
+        The 95 % interval of each free coefficient. From five earthquakes on, it comes from the jackknife.
+    sigma, sigma_between, sigma_within : float
+        The total, between-event and within-event standard deviations, in the unit of what is fitted.
+    law : LinearEquation or VaryingRatio or None
+        The law, for a study. It is None for I0, and if the fit is unusable, which a warning then says.
+    sample : Sample
+        The observations that were used.
+    of_sample : ndarray of int
+        For each case, the index of a row of its earthquake in the sample.
+    intensity : ndarray
+        The intensity of each case, in MSK-64 degrees.
+    observed, predicted : ndarray
+        The observed and the fitted values.
+    predicted_left_out : ndarray
+        The values predicted by a fit without the case's own earthquake.
+    event_terms : ndarray
+        The between-event residual of each case's earthquake.
+    settings : mapping of str to object
+        The settings that were used, as summary.json records them.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
+    formula : str
+        The fitted equation as text.
+    event : ndarray of int
+        The index of each case's earthquake.
+    standard_errors : mapping of str to float
+        The standard error of each free coefficient, from `covariance`.
     """
 
     name: str
@@ -81,12 +125,12 @@ class Fit:
 
     @property
     def left_out_error(self) -> float:
-        """The root mean square error at earthquakes that the fit did not see; NaN if one cannot be spared."""
+        """The root mean square error in leave-one-earthquake-out cross-validation; NaN if one cannot be left out."""
         return root_mean_square(self.observed - self.predicted_left_out)
 
     @property
     def left_out_error_by_event(self) -> float:
-        """The same with every earthquake counting alike, however many points it has."""
+        """The same error with equal weights for the earthquakes, however many points they have."""
         return root_mean_square(self.observed - self.predicted_left_out, self.event)
 
 
@@ -107,9 +151,36 @@ def fit_law(
     name: str = "fitted",
     progress: Progress = no_progress,
 ) -> Fit:
-    """Fit a form, holding the terms in `fixed` (each with its sign). The law takes `scale`, or else the data's own.
+    """Fit an intensity prediction equation, the epicentral intensity or the axis ratio to observations.
 
-    With `truncated`, a random-effects fit allows for the intensities below the selection's lowest being missed.
+    Parameters
+    ----------
+    observations : Observations
+        The observed intensities, from `read_observations`.
+    form : Form or str, optional
+        "blake-shebalin", "kovesligethy", "bindi" or "depth" for intensity; "i0" or "i0-depth" for I0; "ellipse" or
+        "ellipse-intensity" for the axis ratio.
+    method : {"least-squares", "random-effects"}, optional
+        Ordinary least squares, or maximum likelihood with a random term for each earthquake.
+    fixed : mapping of str to float, optional
+        Coefficients to hold fixed, by term and each with its sign, such as {"lg_r": -3.5}.
+    truncated : bool, optional
+        Whether a random-effects fit allows for unreported intensities below the selection's lowest.
+    selection : Selection, optional
+        Which observations to use. By default, all within 1000 km of the epicentre.
+    scale : Scale or str, optional
+        The magnitude scale that the law takes; by default the commonest in the data.
+    route : Route or str, optional
+        The set of formulas that converts magnitudes between scales.
+    name : str, optional
+        The name of the law in later results.
+    progress : callable, optional
+        Called with the name of the stage and the share of it that is done.
+
+    Returns
+    -------
+    Fit
+        The coefficients with their errors, the cross-validation, and the law.
     """
     from scipy.special import stdtrit
 

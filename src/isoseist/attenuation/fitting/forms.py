@@ -9,6 +9,16 @@ from isoseist.core.choice import Choice
 
 
 class Form(Choice, what="form"):
+    """A functional form that can be fitted. docs/attenuation.md lists the terms of each.
+
+    Attributes
+    ----------
+    terms : tuple of str
+        The names of its terms.
+    symbols : mapping of str to str
+        The symbol of each term in a formula.
+    """
+
     BLAKE_SHEBALIN = "blake-shebalin"
     KOVESLIGETHY = "kovesligethy"
     BINDI = "bindi"
@@ -24,7 +34,7 @@ class Form(Choice, what="form"):
 
     @property
     def subject(self) -> str:
-        """What it gives."""
+        """The quantity that it predicts: "I", "I0" or "minor/major"."""
         return "I0" if self.startswith("i0") else "minor/major" if self.startswith("ellipse") else "I"
 
     @property
@@ -36,7 +46,7 @@ class Form(Choice, what="form"):
         return f"{self.subject} = {written_sum(rounded, self.symbols)}"
 
     def design(self, intensity: Floats, magnitude: Floats, hypocentral_km: Floats, depth_km: Floats) -> Floats:
-        """`[row, term]`."""
+        """Build the design matrix, `[row, term]`."""
         columns = (intensity if t == "i" else TERMS[t][1](magnitude, hypocentral_km, depth_km) for t in self.terms)
         return np.column_stack([np.broadcast_to(column, len(intensity)) for column in columns])
 

@@ -38,7 +38,15 @@ _ONE_SIDED_DEG, _WIDEST_AZIMUTHS_DEG = 180.0, 90.0
 
 
 class Interval(NamedTuple):
-    """An estimate, and the range that holds the truth with 90 % probability."""
+    """An estimate with its 90 % credible interval.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    low, high : float
+        The ends of the interval, in the same unit.
+    """
 
     value: float
     low: float
@@ -47,11 +55,38 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Location:
-    """The true epicentre lies within `epicentre_error_km` with 90 % probability. The magnitude is in the law's scale.
+    """An earthquake's source parameters, estimated from its intensity data points.
 
-    `azimuth_deg` is None where the points show no axis. `field` is the plain law that fits the points best
-    within the ranges, and `epicentres` are draws of (lon,
-    lat).
+    Attributes
+    ----------
+    event : str
+        The earthquake's name in the file.
+    lon, lat : float
+        The centre of the shaking, in degrees.
+    epicentre_error_km : float
+        The radius within which the true epicentre lies with 90 % probability, in km.
+    magnitude : Interval
+        The magnitude, in the law's scale.
+    depth_km : Interval
+        The focal depth, in km.
+    major_over_minor : Interval or None
+        The axis ratio of the isoseismals; None if no ellipse was sought.
+    azimuth_deg : Interval or None
+        The azimuth of the major axis, in degrees; None if the points show no axis.
+    sigma_within : float
+        The within-event standard deviation of the points, in degrees of intensity.
+    widest_gap_deg : float
+        The widest azimuthal gap between the points, in degrees.
+    field : IntensityField
+        The law's field at the magnitude and depth, within their intervals, that fit the points best.
+    epicentres : ndarray
+        Posterior samples of the epicentre, as rows of (lon, lat).
+    observations : Observations
+        The earthquake's rows, with a reason for each that is not used.
+    settings : mapping of str to object
+        The settings that were used, as summary.json records them.
+    notes : tuple of Note
+        The assumptions and warnings of the result.
     """
 
     event: str
@@ -82,28 +117,34 @@ def locate(
     max_distance_km: float = 1000.0,
     progress: Progress = no_progress,
 ) -> Location:
-    """Find an earthquake's epicentre, magnitude, depth and ellipse, with 90 % ranges.
+    """Estimate an earthquake's epicentre, magnitude, depth and ellipse from its intensity data points.
 
-    Whatever the file says of its source is not used. The draws are seeded, so a run can be repeated.
+    The posterior is sampled by sequential Monte Carlo with a fixed seed, so a run can be repeated. Whatever the file
+    states about the source is not used.
 
     Parameters
     ----------
-    observations
-        Intensity points, from `read_observations`.
-    law
-        The region's law of intensity; artikov2020_depth by default. It sets the depths that are sought.
-    event
-        The earthquake's id or words of its name, if there are several.
-    depth_km
-        A depth to hold instead of seeking one.
-    elliptical
-        Whether to seek the axis ratio and azimuth of the isoseismals.
-    min_intensity
-        Weaker points are left out.
-    max_distance_km
-        Points farther from the strongest ones are left out.
-    progress
-        Called with the stage and the share that is done.
+    observations : Observations
+        Intensity data points, from `read_observations`.
+    law : Model, optional
+        The region's intensity prediction equation; artikov2020_depth by default. It sets the range of depths.
+    event : str, optional
+        The earthquake's id or words of its name, if the file has several.
+    depth_km : float, optional
+        A fixed focal depth, in km. By default the depth is estimated.
+    elliptical : bool, optional
+        Whether to estimate the axis ratio and the azimuth of the isoseismals.
+    min_intensity : float, optional
+        Points of a lower intensity are left out, in MSK-64 degrees.
+    max_distance_km : float, optional
+        Points farther from the strongest ones are left out, in km.
+    progress : callable, optional
+        Called with the name of the stage and the share of it that is done.
+
+    Returns
+    -------
+    Location
+        The estimates, with their 90 % intervals.
     """
     law = law or get_model(DEFAULT_LAW)
     require_point_law(law)

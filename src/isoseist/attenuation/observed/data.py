@@ -1,4 +1,4 @@
-"""Observed intensities with their earthquakes. Every row of the file is kept, and those not used say why."""
+"""Observed intensities with their earthquakes. Every row of the file is kept, with a reason if it is not used."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -76,10 +76,34 @@ Reasons = NDArray[np.object_]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Events:
-    """Earthquakes, an element each; NaN and None are unknown.
+    """The earthquakes of a file of intensities. Each array has an element for each; NaN and None are unknown.
 
-    `complete_intensity` and `complete_km` bound the part of the field in which nothing is missed. `nu`, `c`,
-    `azimuth_deg` and `major_over_minor` are an earlier calibration's. Unless they `are_named`, `ids` only number them.
+    Attributes
+    ----------
+    ids : tuple of str
+        Their ids or names.
+    are_named : bool
+        Whether the ids come from the file. If not, they only number the earthquakes.
+    lon, lat : ndarray
+        The epicentres, in degrees.
+    depth_km : ndarray
+        The focal depths, in km.
+    magnitude : ndarray
+        The magnitudes, each in its own scale.
+    scales : tuple of Scale or None
+        The scale of each magnitude.
+    epicentral_intensity : ndarray
+        I0, in MSK-64 degrees.
+    complete_intensity : ndarray
+        The intensity Ic from which the reports are complete.
+    complete_km : ndarray
+        The distance Dc up to which the reports are complete, in km.
+    b, nu, c : ndarray
+        The coefficients of I = b M − ν lg R + c from an earlier calibration.
+    azimuth_deg : ndarray
+        The azimuth of the major axis from an earlier calibration, in degrees.
+    major_over_minor : ndarray
+        The axis ratio from an earlier calibration.
     """
 
     ids: tuple[str, ...]
@@ -104,11 +128,48 @@ class Events:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Observations:
-    """Intensity points or isoseismals, an element for each row of the file.
+    """Intensity data points or isoseismals. Each array has an element for each row of the file.
 
-    `event` indexes `events`, and is −1 where the earthquake is not listed. `minor_over_major` is an isoseismal's.
-    `rows` are the numbers in the file, and `written` its intensities as typed. Without `has_intensities`, the file
-    tells only of earthquakes, and `intensity` is their I0.
+    Attributes
+    ----------
+    path : Path
+        The file.
+    events : Events
+        The earthquakes.
+    event : ndarray of int
+        The index of each row's earthquake in `events`; −1 if it is not listed.
+    intensity : ndarray
+        The intensity, in MSK-64 degrees. In a table of earthquakes alone, it is their I0.
+    sigma : ndarray
+        The stated standard deviation of the intensity; NaN if none is stated.
+    lon, lat : ndarray
+        The place, in degrees; NaN for a row that has only a distance.
+    epicentral_km : ndarray
+        The epicentral distance, or an isoseismal's radius, in km.
+    minor_over_major : ndarray
+        An isoseismal's axis ratio; NaN for a point.
+    names : tuple of str
+        The names of the places.
+    written : tuple of str
+        The intensities as they were typed.
+    rows : ndarray of int
+        The numbers of the rows in the file.
+    reasons : ndarray of Reason
+        Why each row is not used; None if it is used.
+    has_intensities : bool
+        False if the file describes only earthquakes.
+    unread_headers : tuple of str
+        The headers of the columns that were not recognised.
+    misplaced_events : tuple of int
+        The indices of earthquakes whose epicentre has a wrong sign or swapped coordinates.
+    notes : tuple of Note
+        The assumptions and warnings of the reader.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    used : ndarray of bool
+        Whether each row is used.
+    dropped : mapping of Reason to int
+        The number of rows that are left out for each reason, with the commonest first.
     """
 
     path: Path
@@ -142,26 +203,74 @@ class Observations:
         return dict(Counter(filter(None, self.reasons.tolist())).most_common())
 
     def of_event(self, values: Floats) -> Floats:
-        """For each row, its earthquake's value."""
+        """Give each row the value of its earthquake.
+
+        Parameters
+        ----------
+        values : ndarray
+            A value for each earthquake.
+
+        Returns
+        -------
+        ndarray
+            A value for each row; NaN if its earthquake is not listed.
+        """
         return np.append(values, np.nan)[self.event]
 
     def without(self, marked: Mask, reason: Reason) -> Self:
-        """A row keeps the first reason that it is given."""
+        """Mark rows as not used. A row keeps the first reason that it is given.
+
+        Parameters
+        ----------
+        marked : ndarray of bool
+            The rows to leave out.
+        reason : Reason
+            Why they are left out.
+
+        Returns
+        -------
+        Observations
+            A copy with those rows marked.
+        """
         reasons = self.reasons.copy()
         reasons[marked & self.used] = reason
         return replace(self, reasons=reasons)
 
     def only(self, marked: Mask) -> Self:
-        """Just these rows, as if the file had no others."""
+        """Keep only some rows, as if the file had no others.
+
+        Parameters
+        ----------
+        marked : ndarray of bool
+            The rows to keep.
+
+        Returns
+        -------
+        Observations
+            A copy with those rows alone.
+        """
         rows = np.flatnonzero(marked)
         arrays = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray) and name != "used"}
         texts = {name: tuple(getattr(self, name)[row] for row in rows) for name in ("names", "written")}
         return replace(self, **arrays, **texts)  # type: ignore[arg-type]
 
     def noting(self, *notes: Note) -> Self:
+        """Add notes.
+
+        Parameters
+        ----------
+        *notes : Note
+            The assumptions or warnings to add.
+
+        Returns
+        -------
+        Observations
+            A copy with those notes.
+        """
         return replace(self, notes=(*self.notes, *notes))
 
     def require_intensities(self) -> None:
+        """Raise an `InputError` if the file describes only earthquakes."""
         if not self.has_intensities:
             raise InputError.from_code("observations_intensity_column_missing", file=self.path, unread=self._unread())
 
@@ -170,6 +279,13 @@ class Observations:
         return message("observations_unread_columns", headers=shown) if shown else ""
 
     def require_used(self, fewest: int = 1) -> None:
+        """Raise an `InputError` that tells why rows are left out, if too few are used.
+
+        Parameters
+        ----------
+        fewest : int, optional
+            The minimum number of rows.
+        """
         count = int(self.used.sum())
         if count >= fewest:
             return
@@ -196,7 +312,7 @@ class Observations:
         )
 
     def all_notes(self) -> list[Note]:
-        """What was assumed in reading, and the rows that are left out."""
+        """List the reader's notes, and a note for each reason for which rows are left out."""
         notes = list(self.notes)
         for reason, count in self.dropped.items():
             is_slip = reason in _SLIPS or (reason in _GAPS and count > _MANY_GAPS * len(self))

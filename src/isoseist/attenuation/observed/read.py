@@ -54,26 +54,35 @@ def read_observations(
     events_sheet: str | None = None,
     encoding: str | None = None,
 ) -> Observations:
-    """Intensity points or isoseismals, with their earthquakes in the same table or in `events`.
+    """Read intensity data points or isoseismals, with their earthquakes from the same table or from `events`.
 
-    A table of earthquakes alone serves only for a fit of I0 and for a calibration.
+    A table of earthquakes alone can be used only to fit I0 and to calibrate zones.
 
     Parameters
     ----------
-    path
+    path : str or path-like
         A table, or a ShakeMap station list.
-    events
+    events : str or path-like, optional
         A table of the earthquakes, or ShakeMap's event.xml. It overrides any parameters beside the points.
-    magnitude_scale
-        The scale of magnitudes whose own the file does not name.
-    default_depth_km
-        The depth of earthquakes without one.
-    columns, sheet
-        Headers by field, and a workbook's sheet. They serve `events` too, if it has that header or sheet.
-    event_columns, events_sheet
-        The same for the earthquakes alone. Without `events`, the sheet is one of `path`.
-    encoding
-        Of both tables; found by default.
+    magnitude_scale : Scale or str, optional
+        The scale of the magnitudes for which the file names none.
+    default_depth_km : float, optional
+        The depth of the earthquakes that have none, in km.
+    columns : mapping of str to str, optional
+        Headers by field, for columns that are not recognised. They apply to `events` too, if it has those headers.
+    event_columns : mapping of str to str, optional
+        The same for the earthquakes alone.
+    sheet : str, optional
+        The sheet of a workbook. It applies to `events` too, if that has such a sheet.
+    events_sheet : str, optional
+        The sheet of the earthquakes. Without `events`, it is a sheet of `path`.
+    encoding : str, optional
+        The encoding of both tables. It is detected by default.
+
+    Returns
+    -------
+    Observations
+        Every row of the file, with a reason for each that cannot be used.
     """
     path, stated = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
     events_path = Path(events) if events is not None else path if events_sheet else None

@@ -21,7 +21,19 @@ from isoseist.core.notes import Note, assumption, warning
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """Which observations to take. The last two keep each earthquake's own complete range, where it states one."""
+    """The criteria by which observations are selected for an analysis.
+
+    Parameters
+    ----------
+    max_distance_km : float
+        Points farther from the epicentre are left out, in km.
+    min_intensity : float or None
+        Points of a lower intensity are left out, in MSK-64 degrees.
+    from_complete_intensity : bool
+        Whether to leave out points below their earthquake's intensity of completeness, Ic.
+    within_complete_distance : bool
+        Whether to leave out points beyond their earthquake's distance of completeness, Dc.
+    """
 
     max_distance_km: float = 1000.0
     min_intensity: float | None = None
@@ -36,10 +48,22 @@ class Selection:
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible."""
+        """The warnings about criteria that are possible but implausible."""
         return setting_warnings(max_distance_km=self.max_distance_km, min_intensity=self.min_intensity)
 
     def applied(self, observations: Observations) -> Observations:
+        """Apply the criteria.
+
+        Parameters
+        ----------
+        observations : Observations
+            The observed intensities, from `read_observations`.
+
+        Returns
+        -------
+        Observations
+            The same rows, with a reason for each that is left out.
+        """
         events, intensity, distance_km = observations.events, observations.intensity, observations.epicentral_km
         observations = observations.without(distance_km > self.max_distance_km, Reason.TOO_FAR)
         observations = observations.without(intensity < (self.min_intensity or 0), Reason.TOO_WEAK)
@@ -55,14 +79,47 @@ class Selection:
         return observations.noting(*self.warnings)
 
     def lowest_intensity(self, observations: Observations) -> Floats:
-        """For each row, the intensity below which none was taken; NaN where there is no such limit."""
+        """Find the intensity at which each row's earthquake is truncated.
+
+        Parameters
+        ----------
+        observations : Observations
+            The observed intensities, from `read_observations`.
+
+        Returns
+        -------
+        ndarray
+            For each row, the intensity below which none is selected; NaN where there is no such limit.
+        """
         own = observations.of_event(observations.events.complete_intensity)
         return np.fmax(own if self.from_complete_intensity else own * np.nan, self.min_intensity or math.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The rows in use. `scale` is that which most of their earthquakes have."""
+    """The observations that an analysis uses. Its array properties have an element for each row in use.
+
+    Attributes
+    ----------
+    observations : Observations
+        All rows, with a reason for each that is left out.
+    route : Route
+        The set of formulas that converts magnitudes between scales.
+    scale : Scale
+        The magnitude scale that most of the earthquakes have.
+    is_scale_assumed : bool
+        Whether no magnitude had a known scale, so that all are taken as Ms.
+    rows : ndarray of int
+        The indices of the rows in use.
+    event : ndarray of int
+        The index of each row's earthquake.
+    intensity : ndarray
+        The observed intensity, in MSK-64 degrees.
+    epicentral_km, hypocentral_km : ndarray
+        The distances to the epicentre and to the hypocentre, in km.
+    depth_km : ndarray
+        The focal depth, in km; at least 1.
+    """
 
     observations: Observations
     route: Route
@@ -133,9 +190,9 @@ def sample_of(
     fewest: int = 1,
     takes_i0: bool = False,
 ) -> Sample:
-    """Leave out the rows whose earthquake lacks an epicentre, a magnitude or a depth, and those not selected.
+    """Leave out the rows that are not selected, and those whose earthquake lacks an epicentre, a magnitude or a depth.
 
-    With `takes_i0`, a table of earthquakes will do in place of points.
+    With `takes_i0`, a table of earthquakes is accepted in place of points.
     """
     if not takes_i0:
         observations.require_intensities()

@@ -27,7 +27,23 @@ def write_calibration(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """zones.geojson is for scenarios and studies; with events.csv, it is also what a later update starts from."""
+    """Write the folder of `attenuation zones`.
+
+    Scenarios and studies take its zones.geojson. A later update starts from that file and events.csv.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        The result of `calibrate`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     Content(
         kind="calibration",
         notes=calibration.notes,

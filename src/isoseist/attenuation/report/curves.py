@@ -20,7 +20,21 @@ from isoseist.render.plots import label, legend_below, logarithmic, panels
 def write_curves(
     curves: Curves, folder: str | PathLike[str], *, language: str = "en", report: bool = True, overwrite: bool = False
 ) -> None:
-    """Write the folder of `attenuation curves`."""
+    """Write the folder of `attenuation curves`.
+
+    Parameters
+    ----------
+    curves : Curves
+        The result of `attenuation_curves`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     Content(
         kind="attenuation_curves",
         notes=curves.notes,

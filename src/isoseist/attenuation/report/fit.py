@@ -23,7 +23,21 @@ _SCATTERS = ("sigma", "sigma_between", "sigma_within", "left_out_error", "left_o
 def write_fit(
     fit: Fit, folder: str | PathLike[str], *, language: str = "en", report: bool = True, overwrite: bool = False
 ) -> None:
-    """A law goes to law.toml, and a relation for the axis ratio to ellipse.toml."""
+    """Write the folder of `attenuation fit`, with a law in law.toml or an axis ratio in ellipse.toml.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `fit_law`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     Content(
         kind="attenuation_fit",
         notes=fit.notes,

@@ -30,7 +30,21 @@ def write_isoseismals(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `attenuation isoseismals`."""
+    """Write the folder of `attenuation isoseismals`.
+
+    Parameters
+    ----------
+    result : Isoseismals
+        The result of `isoseismals`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     field = result.field
     settings = {key: getattr(field, key) for key in ("magnitude", "scale", "depth_km", "lon", "lat", "azimuth_deg")}
     Content(
@@ -44,7 +58,7 @@ def write_isoseismals(
 
 
 def write_outlines(result: Isoseismals, folder: Path) -> None:
-    """The largest first, so that a GIS draws the smaller over it."""
+    """Write the outlines with the largest first, so that a GIS draws the smaller ones over it."""
     pairs = zip(result.lines[::-1], isoseismal_rows(result)[::-1], strict=True)
     write_geojson(
         folder / "isoseismals.geojson", ((split_at_180(line.outline), row) for line, row in pairs if line.outline)

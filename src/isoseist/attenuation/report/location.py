@@ -33,7 +33,21 @@ def write_location(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `attenuation locate`."""
+    """Write the folder of `attenuation locate`.
+
+    Parameters
+    ----------
+    location : Location
+        The result of `locate`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     Content(
         kind="location",
         notes=location.notes,

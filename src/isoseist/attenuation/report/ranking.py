@@ -22,7 +22,21 @@ _MOST_PLOTS = 12
 def write_ranking(
     ranking: Ranking, folder: str | PathLike[str], *, language: str = "en", report: bool = True, overwrite: bool = False
 ) -> None:
-    """The weights go to equations.toml, which a study can name."""
+    """Write the folder of `attenuation rank`, with the weights in equations.toml, which a study can name.
+
+    Parameters
+    ----------
+    ranking : Ranking
+        The result of `rank_laws`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the report, such as "en" or "ru".
+    report : bool, optional
+        Whether to write report.html and its figures beside the tables and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     notes = list(ranking.notes)
 
     def tables(scratch: Path) -> dict[str, object]:

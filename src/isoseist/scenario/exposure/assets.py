@@ -15,7 +15,19 @@ from isoseist.scenario.loss.model import PERIODS, LossModel
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """What results are listed by. A place is a "settlement", the "countryside" or "area" around one, or a "site"."""
+    """The places by which results are listed.
+
+    Attributes
+    ----------
+    names : sequence of str
+        Their names; empty for a place without one.
+    kinds : sequence of str
+        Each is a "settlement", the "countryside" or the "area" around one, or a "site".
+    countries : sequence of str
+        Their two-letter country codes.
+    local_names : mapping
+        Their names in other languages, by the language's code.
+    """
 
     names: Sequence[str]
     kinds: Sequence[str]
@@ -37,10 +49,29 @@ class Places:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Exposure:
-    """Assets, each a part of one `place`. `people` (residents) and `buildings` are `[asset, class]`.
+    """People and buildings at points, which are called assets.
 
-    `occupants` are those indoors in each period; None means the model's shares of the residents. `is_blank` marks
-    assets that are listed without a count, and so are not estimated.
+    Attributes
+    ----------
+    lon, lat : ndarray
+        The position of each asset, in degrees.
+    people, buildings : ndarray
+        The residents and the buildings, as `[asset, class]`.
+    occupants : ndarray or None
+        The people indoors, as `[period, asset, class]`. If it is None, the loss model's shares of the residents are
+        used.
+    place : ndarray of int
+        The index of each asset's place.
+    places : Places
+        The places by which results are listed.
+    is_blank : ndarray of bool or bool
+        Whether each asset is listed without a count, so that its losses are not estimated.
+    is_built_in : bool
+        Whether these are the packaged settlements.
+    notes : tuple of Note
+        The assumptions and warnings of its reader.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
     """
 
     lon: Floats
@@ -56,7 +87,7 @@ class Exposure:
     inputs: Mapping[Path, str] = field(default_factory=dict)
 
     def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> "Exposure":
-        """A table holds what it holds, wherever and whenever the earthquake."""
+        """Give the whole table, which does not depend on the place or the year of the earthquake."""
         return self
 
     def occupants_in(self, period: str, model: LossModel) -> Floats:
@@ -82,8 +113,10 @@ class Exposure:
 
 
 class ExposureSource(Protocol):
+    """Anything that can give the `Exposure` around an epicentre: a table, a raster or the built-in settlements."""
+
     def around(self, lon: float, lat: float, reach_km: float, year: float | None) -> Exposure:
-        """At least what lies within reach of an epicentre; as of `year`, if the source knows how that changes it."""
+        """Give at least the assets within reach of an epicentre, as of `year` if the source models growth."""
 
 
 @dataclass(frozen=True, eq=False)

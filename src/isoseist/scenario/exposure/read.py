@@ -21,9 +21,25 @@ def read_exposure(
     encoding: str | None = None,
     crs: str | None = None,
 ) -> ExposureSource:
-    """Tables of settlements or buildings, GEM's tables by province, or rasters of people; several are added up.
+    """Read the user's people and buildings. Several files are added up.
 
-    `model` must be the one that the scenario takes, for its classes and its taxonomy.
+    Parameters
+    ----------
+    *paths : str or path-like
+        Tables of settlements or buildings, GEM's tables by province, or rasters of people in each pixel.
+    model : LossModel, optional
+        The loss model that the scenario will use, for its classes and its taxonomy; by default the built-in one.
+    columns : mapping of str to str, optional
+        Headers by field, for columns that are not recognised.
+    sheet, encoding : str, optional
+        The sheet and the encoding of the tables. They are detected by default.
+    crs : str, optional
+        The coordinate system of the rasters, in place of their own.
+
+    Returns
+    -------
+    ExposureSource
+        The exposure, for `run_scenario`.
     """
     model, files = model or read_loss_model(), [Path(path) for path in paths]
     for path in files:

@@ -19,8 +19,30 @@ def mean_damage(intensity: ArrayLike, vulnerability: ArrayLike, ductility: Array
 
 
 def grade_probabilities(intensity: ArrayLike, vulnerability: ArrayLike, ductility: ArrayLike = 2.3) -> Floats:
-    """Of grades 0 to 5, on a last axis. Damage is a beta variable from 0 to 6, and grade k runs from k to k + 1.
+    """Compute the probabilities of damage grades 0 to 5 by the macroseismic method.
 
+    Damage is a beta-distributed variable from 0 to 6, and grade k runs from k to k + 1.
+
+    Parameters
+    ----------
+    intensity : array_like
+        The intensity, in MSK-64 degrees. The arguments broadcast together.
+    vulnerability : array_like
+        The vulnerability index V, from about 0 to 1.
+    ductility : array_like, optional
+        The ductility index Q.
+
+    Returns
+    -------
+    ndarray
+        The six probabilities, on a new last axis.
+
+    References
+    ----------
+    Lagomarsino and Giovinazzi (2006).
+
+    Examples
+    --------
     >>> grade_probabilities(8, 0.90).round(4).tolist()
     [0.004, 0.0662, 0.2274, 0.3585, 0.2824, 0.0616]
     """

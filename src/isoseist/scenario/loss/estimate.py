@@ -27,7 +27,15 @@ _VALUES_AT_ONCE = 250_000
 
 
 class Range(NamedTuple):
-    """90 % lie from `low` to `high`. Only means add up."""
+    """The distribution of a loss over the Monte Carlo samples. Only the means of several losses can be added.
+
+    Attributes
+    ----------
+    low, median, high : float
+        The 5th, 50th and 95th percentiles, in people or buildings.
+    mean : float
+        The mean.
+    """
 
     low: float
     median: float
@@ -37,9 +45,27 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Losses:
-    """None is not estimated. `people` are by degree, and `buildings` by grade of damage.
+    """The damage and the casualties of a scenario. A loss that is None is not estimated.
 
-    `by_place[outcome][place]` holds the four numbers of a `Range`, at the scenario's own time of day.
+    Attributes
+    ----------
+    people : mapping of int to Range
+        The people at each degree of intensity. The lowest degree, 4, includes all below it.
+    buildings : mapping of int to Range
+        The buildings at each damage grade, from 0 to 5.
+    destroyed : Range
+        The buildings at grades 4 and 5.
+    dead, injured : mapping of str to Range
+        The dead and the injured if the earthquake strikes in each period: "day", "transit" or "night".
+    homeless : Range or None
+        The people who lose their homes.
+    alert : str
+        "green", "yellow", "orange" or "red", by the median number of deaths.
+    alert_probabilities : mapping of str to float
+        The probability of each alert level.
+    by_place : mapping of str to ndarray
+        For "dead", "injured", "homeless" and "destroyed", a row for each place with the four numbers of a `Range`, at
+        the scenario's own time of day.
     """
 
     people: Mapping[int, Range]

@@ -50,11 +50,36 @@ _SETTINGS = {
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LossModel:
-    """Arrays are by class. `consequences[outcome, class, grade]` are shares of people; NaN is not estimated.
+    """The tables that turn intensity into damage and casualties. `read_loss_model` makes one.
 
-    The killed and injured hold from the intensity `full_from[class, grade]`, and fall by `fall_per_degree` below it.
-    `mixes` are the classes' shares of people by country and "urban" or "rural". `taxonomy` pairs patterns with shares.
-    `table_notes` are what reading the user's tables had to say.
+    Attributes
+    ----------
+    classes : tuple of str
+        The names of the vulnerability classes.
+    vulnerability, ductility : ndarray
+        The vulnerability index V and the ductility index Q of each class.
+    people_per_building : ndarray
+        The residents of one building of each class.
+    consequences : ndarray
+        The shares of people who are killed, injured and homeless, as `[outcome, class, grade]`. NaN is not estimated.
+    full_from : ndarray
+        The intensity from which the shares of killed and injured apply in full, as `[class, grade]`.
+    fall_per_degree : ndarray
+        The factor by which those shares fall with each degree below that, as `[class, grade]`.
+    mixes : mapping
+        The classes' shares of the people, by country and "urban" or "rural".
+    taxonomy : mapping of str to ndarray
+        The classes' shares, by a pattern of building types.
+    pager : mapping of str to Fatality
+        PAGER's parameters, by country.
+    settings : mapping of str to float
+        The values of settings.csv, by name.
+    files : mapping of str to Path
+        The file of each table.
+    table_notes : tuple of Note
+        The assumptions and warnings from reading the user's tables.
+    inputs : mapping of Path to str
+        The checksum of each of the user's tables.
     """
 
     classes: tuple[str, ...]
@@ -76,16 +101,52 @@ class LossModel:
         return {path: checksum(path) for path in self.files.values() if _BUILT_IN not in path.parents}
 
     def consequences_at(self, intensity: Floats) -> Floats:
-        """`[outcome, class, intensity, grade]`."""
+        """Compute the shares of people who are killed, injured and homeless at given intensities.
+
+        Parameters
+        ----------
+        intensity : ndarray
+            A one-dimensional array of intensities, in MSK-64 degrees.
+
+        Returns
+        -------
+        ndarray
+            The shares, as `[outcome, class, intensity, grade]`.
+        """
         below = np.maximum(self.full_from[:, None] - intensity[:, None], 0)
         casualties = self.fall_per_degree[:, None] ** -below
         return floats(self.consequences[:, :, None] * [casualties, casualties, np.ones_like(casualties)])
 
     def mix(self, country: str, setting: str) -> Floats:
+        """Look up the usual mix of buildings.
+
+        Parameters
+        ----------
+        country : str
+            A two-letter ISO code. A country that is not listed gets the default mix.
+        setting : str
+            "urban" or "rural".
+
+        Returns
+        -------
+        ndarray
+            Each class's share of the people.
+        """
         return self.mixes.get((country, setting), self.mixes[ANY, setting])
 
     def shares_of(self, label: str) -> Floats | None:
-        """For a class's own name, or the first pattern of the taxonomy that matches."""
+        """Map a building type to vulnerability classes.
+
+        Parameters
+        ----------
+        label : str
+            A class's own name, or a type. The first pattern of the taxonomy that matches it is used.
+
+        Returns
+        -------
+        ndarray or None
+            Each class's share; None if nothing matches.
+        """
         names = [name.casefold() for name in self.classes]
         if label.casefold() in names:
             return floats(np.eye(len(names))[names.index(label.casefold())])
@@ -94,6 +155,7 @@ class LossModel:
         )
 
     def notes(self) -> list[Note]:
+        """Give the assumptions and warnings that a result should state when it uses this model."""
         notes = [
             assumption("loss_model", least=self.settings["damage_from_intensity"], table=self.files["casualties"].name)
         ]
@@ -103,7 +165,15 @@ class LossModel:
 
 
 def write_loss_model(folder: str | PathLike[str], *, overwrite: bool = False) -> None:
-    """The built-in tables, to edit."""
+    """Write the built-in tables of the loss model as CSV files, to edit and read back with `read_loss_model`.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The folder to write.
+    overwrite : bool, optional
+        Whether to replace files of the same names in a folder that is not empty.
+    """
     with whole_folder(Path(folder), overwrite=overwrite) as scratch:
         for path in _BUILT_IN.glob("*.csv"):
             (scratch / path.name).write_text(path.read_text(encoding="utf-8"), encoding="utf-8-sig")
@@ -138,20 +208,30 @@ def read_loss_model(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> LossModel:
-    """Read the built-in tables of the loss model, and the user's in place of some.
+    """Read the built-in tables of the loss model, with the user's tables in place of some.
 
     Parameters
     ----------
-    folder
-        Holds the user's tables, named as `write_loss_model` names them.
-    casualties
-        The name of another built-in table of casualties, or a file.
-    columns
+    folder : str or path-like, optional
+        The folder of the user's tables, which are named as `write_loss_model` names them.
+    casualties : str, optional
+        A built-in table of casualties ("regional", "mmsk86", "hazus" or "coburn-spence"), or a file.
+    columns : mapping of str to str, optional
         Headers by field, for those of the user's tables that have them.
-    sheet
-        For those of the user's workbooks that have it.
-    encoding
-        Of the user's text tables. It is found by default.
+    sheet : str, optional
+        The sheet, for those of the user's workbooks that have it.
+    encoding : str, optional
+        The encoding of the user's text tables. It is detected by default.
+
+    Returns
+    -------
+    LossModel
+        The model.
+
+    Examples
+    --------
+    >>> read_loss_model().classes[:3]
+    ('A', 'B', 'C')
     """
     files = _files(folder, casualties)
     tables = _Tables(files, TableOptions(columns or {}, sheet, encoding))

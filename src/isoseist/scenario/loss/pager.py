@@ -11,7 +11,17 @@ _NINETY_PERCENT_SIGMAS = 1.6449
 
 
 class Fatality(NamedTuple):
-    """A country's rate is Φ(ln(I/θ)/β); `g` is the sigma of ln deaths."""
+    """A country's parameters of PAGER's fatality rate, Φ(ln(I/θ)/β).
+
+    Attributes
+    ----------
+    theta : float
+        θ, in degrees of intensity.
+    beta : float
+        β, the width of the curve in ln I.
+    g : float
+        The standard deviation of the natural logarithm of deaths.
+    """
 
     theta: float
     beta: float
@@ -31,7 +41,23 @@ UNLISTED = Fatality(16.0, 0.15, 1.0)
 
 @dataclass(frozen=True)
 class PagerEstimate:
-    """`median` is PAGER's own figure; 90 % lie from `low` to `high`."""
+    """The deaths by PAGER's empirical formula.
+
+    Attributes
+    ----------
+    low, high : float
+        The ends of the 90 % range of deaths.
+    median : float
+        PAGER's own figure.
+    g : float
+        The standard deviation of the natural logarithm of deaths.
+    alert : str
+        "green", "yellow", "orange" or "red", by the median.
+    alert_probabilities : mapping of str to float
+        The probability of each alert level.
+    by_country : mapping of str to int
+        The deaths in each country.
+    """
 
     low: float
     median: float
@@ -51,7 +77,29 @@ def alert_of(deaths: float) -> str:
 
 
 def pager_estimate(people: Mapping[str, Mapping[int, float]], parameters: Mapping[str, Fatality]) -> PagerEstimate:
-    """From the people at each degree in each country."""
+    """Estimate deaths by PAGER's empirical formula.
+
+    Parameters
+    ----------
+    people : mapping
+        For each country's code, the number of people at each degree of intensity.
+    parameters : mapping of str to Fatality
+        PAGER's parameters by country, such as `LossModel.pager`. A country that is not listed gets PAGER's defaults.
+
+    Returns
+    -------
+    PagerEstimate
+        The deaths, their range and the alert level.
+
+    References
+    ----------
+    Jaiswal and Wald (2010).
+
+    Examples
+    --------
+    >>> pager_estimate({"UZ": {9: 1_000_000}}, {}).alert
+    'yellow'
+    """
     own = {country: parameters.get(country, UNLISTED) for country in people}
     by_country = {country: int(own[country].deaths(people[country])) for country in people}
     deaths = sum(by_country.values())

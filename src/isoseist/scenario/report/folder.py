@@ -25,7 +25,21 @@ def write_scenario(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
+    """Write the folder of `scenario run`: the one-page briefing, the tables and the maps.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The result of `run_scenario`.
+    folder : str or path-like
+        The folder to write. It appears whole or not at all.
+    language : str, optional
+        The language of the briefing, such as "en" or "ru".
+    report : bool, optional
+        Whether to write the briefing and the maps. If not, the folder holds only the CSV files and summary.json.
+    overwrite : bool, optional
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     words, places = Words(language), place_table(scenario)
     with result_folder(Path(folder), overwrite, scenario.inputs) as scratch:
         results = write_tables(scenario, places, scratch)
