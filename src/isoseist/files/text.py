@@ -69,7 +69,7 @@ def read_json(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         content = json.loads(text)
-        if re.search(r"\\u[dD][89a-fA-F]", text):  # half of a pair is no character, and could not be written out
+        if re.search(r"\\u[dD][89a-fA-F]", text):  # half of a pair is not a character, and cannot be written
             content = json.loads(json.dumps(content, ensure_ascii=False).encode(errors="replace"))
     except json.JSONDecodeError as error:
         raise InputError.from_code("json_invalid", file=path, where=at_line(error.lineno), reason=error.msg) from error

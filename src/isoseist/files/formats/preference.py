@@ -25,7 +25,7 @@ _LOCATING_AGENCIES = (
     ("MOS", "GSRAS"),
     ("EMSC", "CSEM"),
 )
-# A centroid is no hypocentre, so Global CMT leads for magnitudes only.
+# A centroid is not a hypocentre, so Global CMT leads for magnitudes only.
 _MEASURING_AGENCIES = (("GCMT", "HRVD", "HRV"), *_LOCATING_AGENCIES)
 _SURFACE_WAVE = (Scale.MS, Scale.MLH)
 _UNSATURATED = (Scale.MW, *_SURFACE_WAVE)

@@ -39,7 +39,7 @@ def shapefile_encoding(path: Path, stated: str | None, shown_name: str) -> tuple
     Failing both, it is detected from the text.
     """
     if stated is not None:
-        decode(b"", stated)  # refuses a name that is no encoding
+        decode(b"", stated)  # refuses an unknown encoding
         return stated, []
     parts = {part.suffix.lower(): part for part in shapefile_parts(path)}
     table = read_bytes(parts[".dbf"])

@@ -64,7 +64,7 @@ def read_times(table: Table, order: DateOrder | None = None) -> tuple[Times, NDA
     if "hour" in others:
         clocks.append(np.column_stack([*(_part_column(table, name) for name in PARTS[3:]), np.zeros(len(table))]))
     for clock in clocks:
-        # A column of hours that was made for some count must not cut the minutes off the time beside it.
+        # A separate column of hours must not replace a more precise time beside it.
         better = np.isfinite(clock[:, 0]) & (_known_part_count(clock) >= _known_part_count(parts[:, 3:]))
         parts[better, 3:] = clock[better]
     return _assemble(table, field, parts)

@@ -206,7 +206,7 @@ def _header_notes(header: Sequence[str], rows: Sequence[list[float]], path: Path
 def _headers(header: Sequence[str], width: int) -> list[str]:
     last = header[-1].strip("# ").rstrip(",;\t") if header else ""
     if width == 1 and re.search(r"(?<![\w^*])\d", last):
-        return []  # a remark with numbers, such as a peak velocity, is no name of the column
+        return []  # a remark with numbers, such as a peak velocity, is not the column's name
     splits = ([cell.strip(' "') for cell in re.split(delimiter, last)] for delimiter in (";", "\t", ",", r"\s+", "\n"))
     return next((cells for cells in splits if len(cells) == width and not any(map(_numbers, cells))), [])
 

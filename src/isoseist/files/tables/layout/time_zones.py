@@ -24,7 +24,7 @@ def local_columns(headers: Sequence[str], places: Sequence[int]) -> set[int]:
 
 
 def in_utc_first(headers: Sequence[str], places: list[int]) -> list[int]:
-    """Of several columns for one field, those headed as UTC if there are any."""
+    """Among several columns for one field, keep those headed as UTC if there are any."""
     return [place for place in places if _UTC.search(headers[place])] or places
 
 
