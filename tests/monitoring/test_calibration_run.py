@@ -31,7 +31,7 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sensors") / "results"
     files = [EXAMPLE / "tests.csv", "--channels", EXAMPLE / "channels.csv", "--against", EXAMPLE / "last.csv"]
     done = CliRunner().invoke(app, ["monitor", "calibrate", *map(str, files), "--out", str(folder), "--lang", "ru"])
-    assert "Changed since the last calibration: XX.CREST..EHZ." in done.stdout, done.exception
+    assert "Изменились после прошлой калибровки: XX.CREST..EHZ." in done.stdout, done.exception
     return folder
 
 

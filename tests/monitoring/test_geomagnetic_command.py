@@ -66,7 +66,7 @@ def test_the_relations_need_no_records(run):
         ("daily.csv --reference Observatori", "Did you mean 'Observatory'"),
         ("daily.csv --reference Ridge --element Z", "no Z in common"),
         ("daily.csv --reference daily.csv", "several stations"),
-        ("daily.csv --place Valley=71", "no place"),
+        ("daily.csv --place Valley=71", "not a place"),
         ("annual.csv --catalog catalog.csv", "daily or monthly"),
         ("catalog.csv", "--catalog"),
         ("--surveys daily.csv", "--survey-column point"),

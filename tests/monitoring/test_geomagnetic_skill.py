@@ -88,5 +88,5 @@ def test_the_zone_of_sensitivity_lies_where_events_were_preceded():
 def test_nothing_to_test():
     assert judge([station([500])], catalog([(510, 20, 5)]), SETTINGS).verdict == "untested"
     assert judge([station([])], catalog([(day, 0, 5) for day in range(9, 3000, 400)]), SETTINGS).verdict == "no_skill"
-    with pytest.raises(InputError, match="--place"):
+    with pytest.raises(InputError, match="with places"):
         judge([replace(station([]), place=None)], catalog([]), SETTINGS)

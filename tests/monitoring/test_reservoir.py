@@ -222,9 +222,9 @@ def test_blasts_go_and_classes_outlast_a_change_to_magnitudes(tmp_path):
         ((32.27, 48.94), {}, "no event .* lies within 350 km"),
         (simulate.DAM, {"limits": Limits(start_year=2022)}, "covers no day"),
         (simulate.DAM, {"completeness": 9}, "reaches the completeness"),
-        (simulate.DAM, {"completeness": "M2"}, "no magnitude or class"),
+        (simulate.DAM, {"completeness": "M2"}, "not a magnitude or an energy class"),
         (simulate.DAM, {"zones_km": (200, 100)}, "do not increase"),
-        (simulate.DAM, {"max_lag_days": 5000}, "longest lag"),
+        (simulate.DAM, {"max_lag_days": 5000}, "max_lag_days is 5000"),
     ],
 )
 def test_refusals(random, place, settings, cause):

@@ -37,7 +37,7 @@ def test_the_example_gives_its_planted_lag_in_russian(tmp_path):
     lag = summary["lag"]
     assert (summary["verdict"], lag["zone"], lag["driver"]) == ("correlated", "0–30 km", "level")
     assert lag["low_days"] <= 45 <= lag["high_days"]
-    assert f"The lag is {lag['days']} days" in said
+    assert f"Запаздывание {lag['days']} сут" in said
     assert {"counts.csv", "lags.csv", "lags.png", "zones.png"} <= set(summary["files"])
     assert f"Запаздывание {lag['days']} сут" in (tmp_path / "report.html").read_text("utf-8")
     counts, events = rows_of(tmp_path / "counts.csv"), rows_of(tmp_path / "events.csv")
@@ -69,9 +69,9 @@ def test_a_page_for_two_events_and_monthly_volumes(tmp_path):
     [
         ("date,level\n1990-01-01,5\n1991-01-01,6", DAM, "of the same years"),
         ("date,WL\n2015-01-01,5\n2015-01-02,6", DAM, "--water-column"),
-        ("date,level\n2015-01-01,5\n2015-01-02,6", (*DAM, "--datum-change", "soon"), "no date"),
-        ("", ("--reservoir", "66,6,39,2"), "is no place"),
-        ("", (*DAM, "--zone-edges", "near"), "no list of numbers"),
+        ("date,level\n2015-01-01,5\n2015-01-02,6", (*DAM, "--datum-change", "soon"), "not a date"),
+        ("", ("--reservoir", "66,6,39,2"), "is not a place"),
+        ("", (*DAM, "--zone-edges", "near"), "not a list of numbers"),
         ("", (*DAM, "--gap", "2015"), "no start and end"),
     ],
 )

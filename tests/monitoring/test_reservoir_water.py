@@ -161,7 +161,7 @@ def test_a_new_datum(tmp_path):
     joined = read(tmp_path, plain(LEVELS - 850 * before))
     assert (joined.values, list(codes(joined.notes))) == (pytest.approx(LEVELS, abs=0.21), ["water_datum"])
     doubtful = read(tmp_path, plain(LEVELS - 4 * before))
-    assert "--datum-change 2016-02-05" in str(*doubtful.notes)
+    assert "on 2016-02-05. If the gauge's zero changed then, give that date in datum_changes" in str(*doubtful.notes)
     assert doubtful.values == pytest.approx(LEVELS - 4 * before)
     stated = read(tmp_path, plain(LEVELS - 4 * before), datum_changes=["2016-02-05"])
     assert stated.values == pytest.approx(LEVELS, abs=0.21)
@@ -179,8 +179,8 @@ def test_a_new_datum(tmp_path):
         (["year,december", "2015,1", "2016,2"], "no column for level"),
         (plain(LEVELS, "Date,WL"), "found are 'Date', 'WL'"),
         (plain(LEVELS, "Дата,Уровень нижнего бьефа"), "no column for level"),
-        (["year,month,dekad,level", "2015,1,4,901"], "no third of a month"),
-        (plain(LEVELS * 0), "codes for no value"),
+        (["year,month,dekad,level", "2015,1,4,901"], "not a ten-day period"),
+        (plain(LEVELS * 0), "codes for a missing value"),
     ],
 )
 def test_refusals(tmp_path, lines, cause):

@@ -1,6 +1,7 @@
 """The right column, the flags of tables, mixed-up units and orientations. Expected values are those typed."""
 
 import json
+import re
 import shutil
 from dataclasses import fields
 from pathlib import Path
@@ -119,9 +120,11 @@ def test_the_options_of_the_tests_serve_the_channels(tmp_path):
 def test_every_numeric_setting_has_a_plausible_range():
     numeric = numeric_flags(app)
     of_catalog = {"--utc-offset", "--min-depth", "--max-depth", "--min-magnitude"}
-    of_tests = {"--frequency", "--from-s", "--to-s", "--step", "--record-utc-offset"}
-    ranged = {*plausible.RESERVOIR_FLAGS, *plausible.GEOMAGNETIC_FLAGS, *plausible.CALIBRATION_FLAGS}
-    assert numeric - of_catalog - of_tests <= ranged
+    names = {*plausible.RESERVOIR_SETTINGS, *plausible.GEOMAGNETIC_SETTINGS, *plausible.SENSOR_SETTINGS}
+    names |= {*plausible.TEST_COLUMNS, *plausible.TABLE_LAYOUT}
+    names |= {re.sub("_(km|days|nt|s|hz)$", "", name) for name in names}
+    renamed = {"--allowed-change": "tolerance_percent", "--record-utc-offset": "utc_offset_h"}
+    assert {renamed.get(flag, flag[2:].replace("-", "_")) for flag in numeric - of_catalog} <= names
     assert {one.name for one in fields(Constants)} == set(plausible.SENSOR_CONSTANTS)
 
 

@@ -1,6 +1,12 @@
-"""The plausible ranges of the settings of monitoring: flags, sensors' constants and tables of tests."""
+"""The plausible ranges of monitoring's settings, of sensors' constants and of tables of tests."""
 
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+
+from isoseist.core.messages import setting_name
+from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
+from isoseist.core.setting_checks import checking
 
 _MILLISECONDS, _KILOHMS = MixUp("milliseconds", 1e-3), MixUp("kΩ", 1e3)
 _DISTANCES = (MixUp("degrees", 111.2), MixUp("m", 1e-3))
@@ -8,23 +14,23 @@ _MONTHS = MixUp("months", 30.4)
 _FREQUENCY = PlausibleRange(0.005, 1000, "Hz", (MixUp("mHz", 1e-3),))
 _TIME = PlausibleRange(0, 86_400, "seconds", (_MILLISECONDS,))
 
-RESERVOIR_FLAGS = {
-    "--zone-edges": PlausibleRange(2, 600, "km", _DISTANCES),
-    "--max-lag": PlausibleRange(14, 1100, "days", (_MONTHS,)),
+RESERVOIR_SETTINGS = {
+    "zones_km": PlausibleRange(2, 600, "km", _DISTANCES),
+    "max_lag_days": PlausibleRange(14, 1100, "days", (_MONTHS,)),
 }
-GEOMAGNETIC_FLAGS = {
-    "--storm-range": PlausibleRange(30, 5000, "nT", (MixUp("µT", 1e3), MixUp("pT", 1e-3))),
-    "--min-amplitude": PlausibleRange(0, 100, "nT", (MixUp("pT", 1e-3),)),
-    "--survey-error": PlausibleRange(0.05, 20, "nT", (MixUp("pT", 1e-3), MixUp("µT", 1e3))),
-    "--target-magnitude": PlausibleRange(2, 8),
-    "--radius": PlausibleRange(10, 2000, "km", _DISTANCES),
-    "--alarm-days": PlausibleRange(7, 2000, "days", (_MONTHS,)),
+GEOMAGNETIC_SETTINGS = {
+    "storm_range_nt": PlausibleRange(30, 5000, "nT", (MixUp("µT", 1e3), MixUp("pT", 1e-3))),
+    "min_amplitude": PlausibleRange(0, 100, "nT", (MixUp("pT", 1e-3),)),
+    "survey_error_nt": PlausibleRange(0.05, 20, "nT", (MixUp("pT", 1e-3), MixUp("µT", 1e3))),
+    "target_magnitude": PlausibleRange(2, 8),
+    "radius_km": PlausibleRange(10, 2000, "km", _DISTANCES),
+    "alarm_days": PlausibleRange(7, 2000, "days", (_MONTHS,)),
 }
-UTC_OFFSET = PlausibleRange(-14, 14, "hours", (MixUp("minutes", 1 / 60),))
-CALIBRATION_FLAGS = {
-    "--allowed-change": PlausibleRange(0.5, 50, "percent", (MixUp("a fraction", 100),)),
-    "--max-delay": PlausibleRange(0.005, 30, "seconds", (_MILLISECONDS,)),
-    "--band": _FREQUENCY,
+TABLE_LAYOUT = {"utc_offset_h": PlausibleRange(-14, 14, "hours", (MixUp("minutes", 1 / 60),))}
+SENSOR_SETTINGS = {
+    "tolerance_percent": PlausibleRange(0.5, 50, "percent", (MixUp("a fraction", 100),)),
+    "max_delay_s": PlausibleRange(0.005, 30, "seconds", (_MILLISECONDS,)),
+    "band_hz": _FREQUENCY,
 }
 # Counts are whatever unit a record has, volts too, so the gains have wide ranges.
 SENSOR_CONSTANTS = {
@@ -59,3 +65,19 @@ DRIVE_AMPLITUDES = {
     "m/s": PlausibleRange(1e-9, 1, "m/s", (MixUp("mm/s", 1e-3),)),
     "m/s2": PlausibleRange(1e-8, 30, "m/s²", (MixUp("centimetres per s²", 0.01),)),
 }
+
+
+def checking_settings(
+    ranges: Mapping[str, PlausibleRange], values: Mapping[str, object]
+) -> AbstractContextManager[list[Note]]:
+    """Check values as `checking` does, with each setting named as the caller spells it."""
+    return checking(
+        {setting_name(name): plausible for name, plausible in ranges.items()},
+        {setting_name(name): values.get(name) for name in ranges},
+    )
+
+
+def range_warnings(ranges: Mapping[str, PlausibleRange], values: Mapping[str, object]) -> list[Note]:
+    """Give a warning for each value outside its plausible range."""
+    with checking_settings(ranges, values) as notes:
+        return notes

@@ -11,6 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats, freeze
 from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import is_blank, parse_number
 from isoseist.files.tables.date_text import DateOrder
@@ -55,9 +56,9 @@ class Series:
     def __post_init__(self) -> None:
         time, values = freeze(self, "time", "datetime64[us]"), freeze(self, "values")
         if time.shape != values.shape or np.isnat(time).any() or not np.isfinite(values).all():
-            raise InputError("a reading has no time or no value", "Leave such readings out.")
+            raise InputError.from_code("series_reading_incomplete")
         if len(time) < 2 or (time[1:] <= time[:-1]).any():
-            raise InputError("a series needs two readings or more, in order of time", "Give each time once.")
+            raise InputError.from_code("series_unordered")
 
     @property
     def days(self) -> Floats:
@@ -114,7 +115,7 @@ def read_series(
     with located(path):
         name = next((name for name in names if all(name in table or is_wide(table) for table in found)), None)
         if name is None and len(found) > 1:
-            raise several_sheets([table.sheet for table in found], "unlike quantities")
+            raise several_sheets([table.sheet for table in found], message("series_different_quantities"))
         if name is None:
             raise missing_column(names[0], found[0].all_headers, chosen)
         written = "" if is_wide(found[0]) else found[0].headers[name]
@@ -181,7 +182,7 @@ def _readings(table: Table, name: str, order: DateOrder | None, heading: str) ->
         return np.empty(0, "datetime64[us]"), values, notes
     time, precision = read_times(table, order)
     is_undated = np.isnat(time) | (precision == "year")
-    table.refuse(is_undated, dating_field(table), "gives no month", "Date each reading, or remove it.")
+    table.refuse(is_undated, dating_field(table), "series_month_missing")
     months = time.astype("datetime64[M]")
     # Excel makes the first day of a month out of a month's name.
     is_month = (precision == "month") | (time == months).all()
@@ -204,14 +205,14 @@ def _parse_reading(cell: str) -> float:
 def _each_time_once(time: Times, values: Floats, tables: Sequence[Table]) -> tuple[Times, Floats, list[Note]]:
     once, which, count = np.unique(time, return_inverse=True, return_counts=True)
     if len(once) < 2:
-        raise InputError("fewer than two readings have a date and a value", "Check the columns.")
+        raise InputError.from_code("series_too_short")
     means = np.bincount(which, values) / count
     apart = np.bincount(which, np.abs(values - means[which])) / count
     differ = apart > 1e-9 * np.abs(means)
     dates = abridge(np.datetime_as_string(once[differ], "D").tolist())
     if differ.sum() >= 10 and np.median(apart[differ]) > 0.25 * means.std():
         if len(tables) > 1:
-            raise several_sheets([table.sheet for table in tables], "readings of the same dates")
-        raise InputError(f"dates repeat with quite different values: {dates}", "Keep the readings of one gauge.")
+            raise several_sheets([table.sheet for table in tables], message("series_same_dates"))
+        raise InputError.from_code("series_gauges_mixed", dates=dates)
     note = warning("series_repeats", count=int(differ.sum()), dates=dates)
     return once, means, [note] if differ.any() else []

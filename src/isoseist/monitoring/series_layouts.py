@@ -93,7 +93,7 @@ def _with_year(table: Table) -> Table:
                 return table.renamed(name, "date")
         years = set(re.findall(_YEAR, table.sheet) or re.findall(_YEAR, table.title))
         if len(years) != 1:
-            raise InputError("no column gives the date or the year", "Add a column 'year', or 'date'.")
+            raise InputError.from_code("series_year_missing")
         table = _with_field(table, "year", [years.pop()] * len(table))
     return _filled_down(table)
 
@@ -116,7 +116,7 @@ def _dekads_as_days(table: Table) -> Table:
     is_other = np.array(
         [not day and bool(re.search(r"\d", cell)) for day, cell in zip(days, table.text("dekad"), strict=True)]
     )
-    table.refuse(is_other, "dekad", "is no third of a month", "Write 1, 2 or 3, beside a column 'month'.")
+    table.refuse(is_other, "dekad", "series_dekad_invalid")
     return _with_field(table, "day", days).take(np.flatnonzero([bool(day) for day in days]))
 
 
@@ -136,7 +136,7 @@ def _of_year_columns(table: Table, name: str) -> Table:
         return _with_field(table.renamed("date", "day"), "year", [years[at] for at in which])
     dated = next((field for field in ("date", "day") if field in table), None)
     if dated is None:
-        raise InputError("the columns are years, and none gives the month or the date", "Add a column 'month'.")
+        raise InputError.from_code("series_month_column_missing")
     dates = list(map(_in_year, table.text(dated), (years[at] for at in which)))
     return _with_dates(table, dated, dates)
 

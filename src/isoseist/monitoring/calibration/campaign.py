@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
-from isoseist.core.errors import InputError, choose_from, located, require_within
+from isoseist.core.errors import InputError, at_row, choose_from, located, require_within
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note
+from isoseist.core.plausible import PlausibleRange
+from isoseist.core.spelling import settings_as_keys
 from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.dates import read_times
 from isoseist.files.tables.header_search import Required
@@ -23,7 +25,7 @@ from isoseist.files.text import named_file
 from isoseist.monitoring.calibration.constants import CHANNEL, refuse_thousands, unread_columns
 from isoseist.monitoring.calibration.records import is_plain
 from isoseist.monitoring.calibration.units import DRIVE_UNITS, amplitude_of, in_own_unit, stated_unit, to_peak
-from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS
+from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS, checking_settings, range_warnings
 
 PULSE, INPUT, COIL, TABLE, EVENT = "pulse", "input", "coil", "table", "event"
 SINES = (INPUT, COIL, TABLE)
@@ -37,6 +39,13 @@ _KINDS = {
 _UNITS_OF = {PULSE: ("V", "A"), INPUT: ("V",), COIL: ("V", "A"), TABLE: ("m", "m/s", "m/s2"), EVENT: ()}
 _RUSSIAN_UNITS = [prefix + unit for unit in ("В", "А", "м", "м/с", "м/с2") for prefix in ("", "с", "м", "мк", "н")]
 _MEASURED_UNITS = [unit + measure for unit in ("V", "mV", "A", "mA") for measure in ("pp", "rms")]
+_HARD_LIMITS = {
+    "frequency_hz": (1e-4, 1e5),
+    "amplitude": (1e-15, 1e4),
+    "output": (1e-15, 1e15),
+    "from_s": (0, 1e8),
+    "to_s": (0, 1e8),
+}
 TEST_FIELDS = (
     Field("file", "file, record, файл, запись, fayl"),
     Field("kind", "kind, type, test, вид, тип, сигнал"),
@@ -78,29 +87,27 @@ class Entry:
     row: str = ""
 
     def __post_init__(self) -> None:
-        limits = {"frequency_hz": (1e-4, 1e5), "amplitude": (1e-15, 1e4), "output": (1e-15, 1e15)}
-        for key, (low, high) in (limits | dict.fromkeys(("from_s", "to_s"), (0, 1e8))).items():
-            if not math.isnan(value := getattr(self, key)):
-                with naming_mix_ups(self.warnings):
-                    require_within(key, value, low, high)
+        with checking_settings(self._plausible_ranges, vars(self)):
+            for key, (low, high) in _HARD_LIMITS.items():
+                if not math.isnan(getattr(self, key)):
+                    require_within(key, getattr(self, key), low, high)
         if self.kind in SINES and not self.unit:
-            raise InputError("the sine has no amplitude", "State it from zero to peak, with its unit, as 30 mV.")
+            raise InputError.from_code("sensor_amplitude_missing")
         if self.unit and self.unit not in _UNITS_OF[self.kind]:
-            raise InputError(
-                f"an amplitude in {self.unit} does not suit the kind {self.kind}",
-                "The input takes volts, the coil volts or amperes, a shake table m, m/s or m/s2, and an event none.",
-            )
+            raise InputError.from_code("sensor_amplitude_unit_unsuitable", unit=self.unit, kind=self.kind)
         if self.path is None and not (self.kind in SINES and self.output * self.frequency_hz > 0):
-            raise InputError("no record is named", "Name its file; or, for a sine, give its frequency and output.")
+            raise InputError.from_code("sensor_record_not_named")
+
+    @property
+    def _plausible_ranges(self) -> dict[str, PlausibleRange]:
+        if not self.unit:
+            return TEST_COLUMNS
+        return TEST_COLUMNS | {"amplitude": DRIVE_AMPLITUDES[self.unit]}
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible."""
-        stated = {key: value for key in TEST_COLUMNS if not math.isnan(value := getattr(self, key))}
-        notes = range_warnings(TEST_COLUMNS, stated)
-        if self.unit:
-            notes += DRIVE_AMPLITUDES[self.unit].warnings("amplitude", self.amplitude)
-        return notes
+        """The warnings about values that are possible but implausible."""
+        return range_warnings(self._plausible_ranges, vars(self))
 
     @property
     def file(self) -> str:
@@ -109,13 +116,13 @@ class Entry:
 
 def kind_named(text: str) -> str:
     name = tidy(text).lower()
-    for kind, others in _KINDS.items():
-        if name in (kind, *others.split(", ")):
+    for kind, synonyms in _KINDS.items():
+        if name in (kind, *synonyms.split(", ")):
             return kind
-    hint = "Say what the sine drives: the channel's input, the calibration coil or a shake table. "
-    raise InputError(
-        f"'{text}' is no kind of test", hint * bool(re.search("sin|син", name)) + choose_from(name, _KINDS)
-    )
+    remedy = choose_from(name, _KINDS)
+    if re.search("sin|син", name):
+        remedy = joined([message("sensor_name_the_drive"), remedy], " ")
+    raise InputError.from_code("sensor_kind_unknown", remedy=remedy, text=text)
 
 
 def lists_tests(path: Path, columns: Mapping[str, str], encoding: str | None = None) -> bool:
@@ -145,7 +152,9 @@ def read_entries(
         numeric=False,
     )
     refuse_thousands(table, "output")
-    return list(_entries(table, usual)), (*table.notes, *unread_columns(table))
+    with settings_as_keys():
+        entries = list(_entries(table, usual))
+    return entries, (*table.notes, *unread_columns(table))
 
 
 def _entries(table: Table, usual: Mapping[str, Any]) -> Iterator[Entry]:
@@ -162,14 +171,12 @@ def _entries(table: Table, usual: Mapping[str, Any]) -> Iterator[Entry]:
     keys = ("kind", "file", "channel", "component", "amplitude", "unit")
     texts = zip(*([cell or usual.get(key, "") for cell in table.text(key)] for key in keys), strict=True)
     for number, (kind, file, channel, component, drive, unit) in enumerate(texts):
-        with located(table.path, row := f"row {table.rows[number]}"):
+        row = at_row(table.rows[number])
+        with located(table.path, row):
             factors, (drive, unit, usual_unit) = zip(*map(to_peak, (drive, unit, in_header)), strict=True)
             of_drive = next(filter(None, factors), None)
             if not file and {of_drive, of_output} - {None, 1} and None in (of_drive, of_output):
-                raise InputError(
-                    "only one of the amplitude and the output says how it was measured",
-                    "Write (peak), (pp) or (rms) in the headers of both.",
-                )
+                raise InputError.from_code("sensor_amplitude_convention_unclear")
             amplitude, unit = amplitude_of(drive * (kind_named(kind) != EVENT), unit or usual_unit)
             path = named_file(file, table.path) if file else None
             own = {key: float(column[number]) for key, column in numbers.items()}

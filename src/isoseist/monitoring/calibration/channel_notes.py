@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from isoseist.core.errors import abridge
+from isoseist.core.messages import Message, message, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.calibration.campaign import COIL, INPUT
 from isoseist.monitoring.calibration.channel import GIVEN, LIGHT_DAMPING, MOST_EXPORTED_ERROR, Channel
-from isoseist.monitoring.calibration.gains import LINEAR_WITHIN
+from isoseist.monitoring.calibration.gains import LINEAR_WITHIN, Tone
 
 MOST_DISTORTION = 0.01
 NAMES = {
@@ -16,7 +17,7 @@ NAMES = {
     "sensitivity": "sensitivity",
     "pulse_height": "height of the pulse",
 }
-DRIVES = {"input": "channel's input", "coil": "calibration coil", "table": "shake table", "pulse": "pulses"}
+DRIVES = {"input": "channel's input", "coil": "calibration coil", "table": "shake table"}
 
 
 def channel_notes(channel: Channel, tolerance: float) -> list[Note]:
@@ -46,28 +47,29 @@ def _of_sensor(channel: Channel, tolerance: float) -> Iterator[Note]:
 
 
 def _of_sines(channel: Channel, tolerance: float) -> Iterator[Note]:
-    for route, levels in channel.routes.items():
-        drive, tones = DRIVES[route[0]], [tone for level in levels for tone in level.tones]
-        named = {id(one): f"{one.entry.amplitude:g} {one.entry.unit} / {one.sine.frequency_hz:.3g} Hz" for one in tones}
-        if crooked := [named[id(tone)] for tone in tones if not tone.is_linear]:
-            yield warning("sensor_not_linear", drive=drive, limit=LINEAR_WITHIN, sines=abridge(crooked))
-        used = [tone for tone in tones if tone.is_linear]
-        if distorted := [tone for tone in used if tone.sine.distortion > MOST_DISTORTION + 2 * tone.gain.share]:
-            yield warning(
-                "sensor_distorted",
-                most=max(tone.sine.distortion for tone in distorted),
-                drive=drive,
-                sines=abridge([named[id(tone)] for tone in distorted]),
-            )
-        offs = {level.frequency_hz: channel.off_model(level) for level in levels if level.gain}
-        shares = {level.frequency_hz: level.gain.share for level in levels}
-        if wide := {hz: off for hz, off in offs.items() if abs(off) > tolerance + shares[hz]}:
-            yield warning(
-                "sensor_off_model",
-                frequencies=abridge([f"{hz:.3g}" for hz in wide]),
-                drive=drive,
-                most=max(wide.values(), key=abs),
-            )
+    for (kind, _), levels in channel.routes.items():
+        drive = DRIVES[kind]
+        tones = [tone for level in levels for tone in level.tones]
+        nonlinear = [_described(tone) for tone in tones if not tone.is_linear]
+        if nonlinear:
+            yield warning("sensor_not_linear", drive=drive, limit=LINEAR_WITHIN, sines=abridge(nonlinear))
+        distorted = [
+            tone for tone in tones if tone.is_linear and tone.sine.distortion > MOST_DISTORTION + 2 * tone.gain.share
+        ]
+        if distorted:
+            worst = max(tone.sine.distortion for tone in distorted)
+            yield warning("sensor_distorted", most=worst, drive=drive, sines=abridge(list(map(_described, distorted))))
+        departures = {level.frequency_hz: channel.off_model(level) for level in levels if level.gain}
+        errors = {level.frequency_hz: level.gain.share for level in levels}
+        large = {hz: departure for hz, departure in departures.items() if abs(departure) > tolerance + errors[hz]}
+        if large:
+            frequencies = abridge([f"{hz:.3g}" for hz in large])
+            yield warning("sensor_off_model", frequencies=frequencies, drive=drive, most=max(large.values(), key=abs))
+
+
+def _described(tone: Tone) -> Message:
+    entry = tone.entry
+    return message("sensor_sine_described", amplitude=entry.amplitude, unit=term(entry.unit), hz=tone.sine.frequency_hz)
 
 
 def _of_response(channel: Channel, tolerance: float) -> Iterator[Note]:

@@ -8,15 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
-from isoseist.core.errors import InputError, choose_from, located, require_within
+from isoseist.core.errors import InputError, at_row, choose_from, located, require_within
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import LAT, LON, Field, header_key, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
 from isoseist.monitoring.calibration.units import in_own_unit
-from isoseist.monitoring.plausible import SENSOR_CONSTANTS
+from isoseist.monitoring.plausible import SENSOR_CONSTANTS, checking_settings, range_warnings
 
 CHANNEL = Field("channel", "channel, канал, kanal, name, название, point, точка")
 # Further headers, and the least and the greatest value.
@@ -73,7 +72,7 @@ class Constants:
             _require_possible(key, value)
         if {"coil_ohm", "series_ohm", "shunt_ohm", "input_ohm"} & self.known.keys():
             for key in sorted({"coil_ohm", "input_ohm"} - self.known.keys()):
-                raise InputError(f"{key} is missing", "The divider needs both coil_ohm and input_ohm.")
+                raise InputError.from_code("sensor_resistance_missing", key=key)
 
     @property
     def known(self) -> dict[str, float]:
@@ -95,7 +94,7 @@ class Constants:
 
 
 def _require_possible(key: str, value: float) -> None:
-    with naming_mix_ups(range_warnings(SENSOR_CONSTANTS, {key: value})):
+    with checking_settings(SENSOR_CONSTANTS, {key: value}):
         require_within(key, value, *_KEYS[key][1:])
 
 
@@ -104,11 +103,11 @@ def checked_values(given: Mapping[str, str | float]) -> dict[str, float]:
     values = {}
     for key, value in given.items():
         if key not in _KEYS:
-            raise InputError(f"there is no constant '{key}'", choose_from(key, _KEYS))
+            raise InputError.from_code("sensor_constant_unknown", remedy=choose_from(key, _KEYS), key=key)
         try:
             values[key] = parse_number(str(value))
         except ValueError as error:
-            raise InputError(f"{key} = '{value}' {error}", "Give a number without a unit.") from error
+            raise InputError.from_code("sensor_constant_not_a_number", key=key, value=value) from error
         _require_possible(key, values[key])
     return values
 
@@ -124,24 +123,23 @@ def read_constants(
     names, columns = table.text("channel"), {key: in_own_unit(table, key) for key in _KEYS}
     keys = [name.casefold() for name in names]
     is_wrong = np.array([not key or keys.count(key) > 1 for key in keys])
-    table.refuse(is_wrong, "channel", "is empty or repeated", "Give each channel one row.")
+    table.refuse(is_wrong, "channel", "sensor_channel_repeated")
     found = {}
     for row, name in enumerate(names):
-        with located(path, f"row {table.rows[row]}"):
+        with located(path, at_row(table.rows[row])):
             own = {key: float(column[row]) for key, column in columns.items() if math.isfinite(column[row])}
             found[name] = Constants(**{**common, **own})
     return found, [*table.notes, *unread_columns(table)]
 
 
 def refuse_thousands(table: Table, key: str) -> None:
-    """In a column whose values may be a thousand times larger or smaller, 10,000 has two readings."""
+    """Refuse a cell such as 10,000 in a column whose values may be a thousand times larger or smaller."""
     cells = [cell.strip() for cell in table.text(key) if cell.strip()]
-    doubtful = [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}|\.\d00)", cell)]
-    marks = {mark for cell in cells if cell not in doubtful for mark in ",." if mark in cell}
-    # A decimal mark in the column's other cells settles it.
-    is_wrong = [cell.strip() in doubtful and cell.strip()[-4] not in marks for cell in table.text(key)]
-    remedy = "Write thousands without a mark, as 10000, and a fraction with fewer or more than three decimals."
-    table.refuse(np.array(is_wrong), key, "may be thousands or a fraction", remedy)
+    ambiguous = [cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}|\.\d00)", cell)]
+    # A decimal mark in the column's other cells settles the matter.
+    decimal_marks = {mark for cell in cells if cell not in ambiguous for mark in ",." if mark in cell}
+    is_wrong = [cell.strip() in ambiguous and cell.strip()[-4] not in decimal_marks for cell in table.text(key)]
+    table.refuse(np.array(is_wrong), key, "sensor_thousands_ambiguous")
 
 
 def unread_columns(table: Table) -> list[Note]:

@@ -56,7 +56,7 @@ def find_delay(
     nyquist_hz /= 2
     low_hz, high_hz = band_hz or (0.5, 0.6 * nyquist_hz)
     if not low_hz < min(high_hz, 0.8 * nyquist_hz):
-        raise InputError(f"the records hold nothing from {low_hz:g} to {high_hz:g} Hz", "Give a lower band.")
+        raise InputError.from_code("sensor_band_empty", low_hz=low_hz, high_hz=high_hz)
     own, theirs = (
         _filtered(record, rate_hz, low_hz, min(high_hz, 0.7 * nyquist_hz), sensor)
         for record, sensor in zip((reference, other), sensors[::-1] if sensors else (None, None), strict=True)
@@ -105,10 +105,7 @@ def _common(reference: Record, other: Record, delay_s: float) -> tuple[Floats, F
     shift = round((lead_s - delay_s) * reference.rate_hz)
     first, second = reference.samples[max(shift, 0) :], other.samples[max(-shift, 0) :]
     if (count := min(len(first), len(second))) < _FEWEST_SAMPLES:
-        raise InputError(
-            f"the record shares no time with the reference's, and starts {lead_s:+.6g} s from it",
-            "Give records of one event, on one clock.",
-        )
+        raise InputError.from_code("sensor_records_do_not_overlap", lead_s=lead_s)
     return first[:count] * _taper(count), second[:count] * _taper(count), lead_s - shift / reference.rate_hz
 
 

@@ -103,15 +103,13 @@ def _stored(path: Path) -> list[Earlier]:
             orientation = orientation_among(row.get("constants", {}))
             found.append(Earlier(str(row["channel"]), str(row["code"]), values, str(row["pulse_unit"]), orientation))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            "this is no calibration of sensors", "Give the folder that isoseist monitor calibrate wrote.", file=path
-        ) from error
+        raise InputError.from_code("sensor_summary_unrecognised", file=path) from error
     return found
 
 
 def _stationxml(root: Element, before_s: float) -> list[Earlier]:
     if root.tag != "FDSNStationXML":
-        root.refuse(f"this is <{root.tag}>, and no StationXML", "Give FDSN StationXML with responses.")
+        root.refuse("sensor_not_stationxml", tag=root.tag)
     epochs: dict[str, list[tuple[float, Element]]] = {}
     for network in root.all("Network"):
         for station in network.all("Station"):
@@ -133,7 +131,7 @@ def _start_s(channel: Element) -> float:
     try:
         start = datetime.fromisoformat(channel.attributes.get("startDate", "1900-01-01").strip())
     except ValueError:
-        channel.refuse("the channel's startDate is no date", "Write it as 2021-06-07T00:00:00Z.")
+        channel.refuse("sensor_start_date_malformed")
     return start.replace(tzinfo=start.tzinfo or UTC).timestamp()
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from isoseist.core.errors import InputError, choose_from
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.calibration.delays import AMBIGUOUS, REVERSED, WEAK, Delay, find_delay
 from isoseist.monitoring.calibration.oscillator import Oscillator
@@ -37,8 +38,8 @@ def event_delays(
     ]
     if reference is not None and not named:
         names = list(dict.fromkeys(take.name for take in takes))
-        remedy = choose_from(reference, names) if names else "Give records of the kind event."
-        raise InputError(f"'{reference}' has no record of an event", remedy)
+        remedy = choose_from(reference, names) if names else message("sensor_give_event_records")
+        raise InputError.from_code("sensor_reference_has_no_event", remedy=remedy, reference=reference)
     pairs, notes, partners = [], [], []
     for take in takes:
         alike = [other for other in named or takes if _component(other) == _component(take)]
@@ -50,7 +51,7 @@ def event_delays(
             records = [one.record for one in (base, take) if one.record]
             if not all(is_timed := [math.isfinite(record.start_s) for record in records]):
                 if any(is_timed):
-                    raise InputError("only one of it and its reference has a clock", "Fill in the column start.")
+                    raise InputError.from_code("sensor_one_clock_missing")
                 records = [replace(record, start_s=record.first_s) for record in records]
                 notes += [_no_clock().about(take.name)] * (base.entry.path != take.entry.path)
             first, second = sensors[base.name], sensors[take.name]
@@ -60,9 +61,7 @@ def event_delays(
             notes += [note.about(take.name) for note in _notes(pairs[-1])]
     for take in (take for take in takes if take not in partners):
         with faults.kept(take):
-            raise InputError(
-                "no other point has a record of this time and component", "Add one, as kind event, or check the clocks."
-            )
+            raise InputError.from_code("sensor_event_unpaired")
     return pairs, notes
 
 

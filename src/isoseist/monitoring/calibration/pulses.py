@@ -80,14 +80,8 @@ def fit_pulses(samples: Floats, rate_hz: float) -> tuple[list[Pulse], list[Note]
             pulses = list(filter(None, found))
             return pulses, list(_notes(pulses, len(found), int(flat.sum()), hum_hz, rate_hz))
     if flat.any():
-        raise InputError(
-            "the record is clipped or has flat tops, and no free decay is left to fit",
-            "Record a weaker pulse. For a sine or an event, state the kind.",
-        )
-    raise InputError(
-        "no pulse with a free decay stands out of this record",
-        "Check the channel, or cut out the pulse with from_s and to_s. For a sine or an event, state the kind.",
-    )
+        raise InputError.from_code("sensor_pulse_all_clipped")
+    raise InputError.from_code("sensor_pulse_not_found")
 
 
 def _attempts(centred: Floats, flat: Mask) -> Iterator[tuple[int, Floats, Oscillator]]:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.files.formats.waveforms import TEXT, Trace, format_of, read_traces
 from isoseist.files.tables.number_lines import plain_columns
@@ -17,7 +17,7 @@ from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import read_start
 from isoseist.monitoring.calibration.orientation import sac_orientation
-from isoseist.monitoring.plausible import TEST_COLUMNS
+from isoseist.monitoring.plausible import TEST_COLUMNS, checking_settings
 
 MOST_SAMPLES, _FEWEST_SAMPLES = 3_000_000, 16
 _LONGEST_SPAN, _LEAST_BLOCK_BYTES = 40_000_000, 128
@@ -45,16 +45,13 @@ class Record:
         first = 0 if math.isnan(from_s) else round(from_s * self.rate_hz)
         part = self.samples[first : None if math.isnan(to_s) else round(to_s * self.rate_hz)]
         if len(part) > MOST_SAMPLES:
-            raise InputError(
-                f"the record has {len(part)} samples, and the limit is {MOST_SAMPLES}", "Cut it with from_s and to_s."
-            )
+            raise InputError.from_code("sensor_record_too_long", count=len(part), limit=MOST_SAMPLES)
         if (count := int(np.isfinite(part).sum())) < _FEWEST_SAMPLES:
-            raise InputError(
-                f"there are only {count} samples to work on, in a record of {len(self.samples) / self.rate_hz:g} s",
-                "Give a longer record. from_s and to_s count from its first sample.",
+            raise InputError.from_code(
+                "sensor_record_too_short", count=count, length_s=len(self.samples) / self.rate_hz
             )
         if np.nanmin(part) == np.nanmax(part):
-            raise InputError("all samples are equal: the channel is dead", "Check the sensor and its cable.")
+            raise InputError.from_code("sensor_channel_dead")
         skipped_s = first / self.rate_hz
         return replace(self, start_s=self.start_s + skipped_s, first_s=self.first_s + skipped_s, samples=part)
 
@@ -69,19 +66,20 @@ def read_records(
     """Each channel of a seismic file, or each column of a plain file."""
     with located(path):
         if is_plain(path):
-            with naming_mix_ups(TEST_COLUMNS["step_s"].warnings("step_s", step_s)):
-                require_within("the step in s", 1 if step_s is None else step_s, 1e-6, 100)
+            if step_s is not None:
+                with checking_settings(TEST_COLUMNS, {"step_s": step_s}):
+                    require_within("step_s", step_s, 1e-6, 100)
             return _plain_records(path, step_s, column, (options or TableOptions()).applicable_to(path, ()))
         if (format := format_of(path)) not in _FORMATS:
-            raise InputError(f"this file is {format}", f"Give {', '.join(_FORMATS)}, or columns of samples.")
+            raise InputError.from_code("sensor_format_unsupported", format=format, formats=", ".join(_FORMATS))
         traces, remark = read_traces(path)
         if format == "miniSEED" and path.stat().st_size % _LEAST_BLOCK_BYTES:  # ObsPy may drop it without a word
-            remark = remark or "its last block is incomplete"
+            remark = remark or message("sensor_last_block_incomplete")
         by_code: dict[str, list[Trace]] = {}
         for trace in sorted(traces, key=lambda trace: trace.start_s):
             by_code.setdefault(f"{trace.station}.{trace.channel}", []).append(trace)
         if not by_code:
-            raise InputError("the file holds no samples", "Copy it from the recorder again.")
+            raise InputError.from_code("sensor_file_empty")
         cut = warning("sensor_file_cut", file=path.name, remark=remark)
         orientation = sac_orientation(path) if format == "SAC" else {}
         records = [replace(_joined(code, own), orientation=orientation) for code, own in by_code.items()]
@@ -106,11 +104,11 @@ def _joined(code: str, traces: list[Trace]) -> Record:
     """Overlaps that disagree count as missing. A run that is off the first one's beat is interpolated onto it."""
     start_s, rate_hz = traces[0].start_s, traces[0].rate_hz
     if any(abs(trace.rate_hz / rate_hz - 1) > 1e-6 for trace in traces):
-        raise InputError(f"the sampling rate of {code} changes", "Give each rate a file of its own.")
+        raise InputError.from_code("sensor_sampling_rate_changes", channel=code)
     places = [(trace.start_s - start_s) * rate_hz for trace in traces]
     count = max(round(place) + len(trace.samples) for place, trace in zip(places, traces, strict=True))
     if count > _LONGEST_SPAN:
-        raise InputError(f"{code} spans {count / rate_hz / 3600:.0f} hours", "Give each test a file of its own.")
+        raise InputError.from_code("sensor_span_too_long", channel=code, hours=count / rate_hz / 3600)
     samples, conflict = np.full(count, np.nan), np.zeros(count, dtype=bool)
     for place, trace in zip(places, traces, strict=True):
         own, part = trace.samples, slice(round(place), round(place) + len(trace.samples))

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.core.errors import InputError, abridge, require_within
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
+from isoseist.core.spelling import settings_as_keys
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.monitoring.calibration import campaign
@@ -26,7 +28,7 @@ from isoseist.monitoring.calibration.records import is_named
 from isoseist.monitoring.calibration.sines import Sine, fit_sine
 from isoseist.monitoring.calibration.takes import Faults, Take, read_takes
 from isoseist.monitoring.calibration.units import amplitude_of
-from isoseist.monitoring.plausible import CALIBRATION_FLAGS
+from isoseist.monitoring.plausible import SENSOR_SETTINGS, checking_settings, range_warnings
 
 File = str | PathLike[str]
 
@@ -54,18 +56,18 @@ class SensorSettings:
     max_delay_s: float = 2.0
 
     def __post_init__(self) -> None:
-        with naming_mix_ups(self.warnings):
-            require_within("the tolerance in per cent", self.tolerance_percent, 0.01, 100)
-            require_within("the longest delay in s", self.max_delay_s, 0.001, 600)
+        with checking_settings(SENSOR_SETTINGS, vars(self)):
+            require_within("tolerance_percent", self.tolerance_percent, 0.01, 100)
+            require_within("max_delay_s", self.max_delay_s, 0.001, 600)
         if self.band_hz:
-            require_within("the band's lower end in Hz", self.band_hz[0], 0.001, 1e4)
-            require_within("the band's upper end in Hz", self.band_hz[1], 1.1 * self.band_hz[0], 1e5)
+            low_hz, high_hz = self.band_hz
+            require_within(message("sensor_band_lower_end"), low_hz, 0.001, 1e4)
+            require_within(message("sensor_band_upper_end"), high_hz, 1.1 * low_hz, 1e5)
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible. Each test and each channel has its own too."""
-        flags = {"--allowed-change": self.tolerance_percent, "--max-delay": self.max_delay_s, "--band": self.band_hz}
-        return range_warnings(CALIBRATION_FLAGS, flags)
+        """The warnings about values that are possible but implausible. Each test and channel has its own too."""
+        return range_warnings(SENSOR_SETTINGS, vars(self))
 
     def entry(self, path: Path | None) -> Entry:
         keys = ("frequency_hz", "from_s", "to_s", "step_s")
@@ -103,72 +105,111 @@ def calibrate_sensors(
     encoding: str | None = None,
     progress: Progress = no_progress,
 ) -> SensorCalibration:
-    """Calibrate seismometers from records of pulses, sines and events.
-
-    Parameters
-    ----------
-    files
-        Records, or one table of tests.
-    settings
-        What describes the records, and the constants of all channels.
-    channels
-        A table of each channel's constants.
-    against
-        The last calibration: its folder, a StationXML or a table.
-    columns, sheet
-        Headers by field, and a workbook's sheet. They serve the tests, and any other table that has them.
-    encoding
-        Of every text table; found by default.
-    progress
-        Called with the stage and the share that is done.
-    """
     settings = settings or SensorSettings()
     paths = list(dict.fromkeys(map(Path, [files] if isinstance(files, str | PathLike) else files)))
     if not paths:
-        raise InputError("no file is named", "Give records, or a table of tests.")
-    last = None if against is None else Path(against) / "summary.json" if Path(against).is_dir() else Path(against)
-    given = TableOptions(columns or {}, sheet, encoding)
-    of_tests, of_channels, of_last = _table_options(given, paths[0], Path(channels) if channels else None, last)
-    entries, table, notes = _entries(paths, settings, of_tests)
-    common, faults = checked_values(settings.constants or {}), Faults()
-    rows, remarks = read_constants(Path(channels), common, of_channels) if channels else ({}, [])
-    takes, read = read_takes(entries, table, faults, given)
-    earlier = read_earlier(last, _start_s(takes), of_last) if last else []
-    notes += [*settings.warnings, *remarks, *read, *(note for one in earlier for note in one.notes)]
-    for entry in entries:
-        notes += [note.about(f"{table.name}, {entry.row}" if table else "") for note in entry.warnings]
-    found, tolerance = [], settings.tolerance_percent / 100
-    for number, name in enumerate(names := list(dict.fromkeys(take.name for take in takes))):
-        progress("Calibrating", number / len(names))
-        own = [take for take in takes if take.name == name]
-        row = _namesake(name, _code(own), [(key, "") for key in rows])
-        if rows and row is None:
-            notes.append(warning("sensor_no_row").about(name))
-        constants = Constants(**common) if row is None else list(rows.values())[row]
-        constants, remarks = _oriented(constants, own, earlier)
-        notes += [note.about(name) for note in (*constants.warnings, *remarks)]
-        found.append(_channel(own, constants, faults, notes))
-        notes += channel_notes(found[-1], tolerance)
-    events, sensors = [take for take in takes if take.entry.kind == EVENT], {one.name: one.sensor for one in found}
-    delays, remarks = event_delays(events, sensors, settings.reference, settings.band_hz, settings.max_delay_s, faults)
-    if not delays and not any(one.pulses or one.levels for one in found):
-        raise faults.found[0][1]
-    changes = []
-    for channel in (one for one in found if last and (one.pulses or one.levels)):
-        match = _namesake(channel.name, channel.code, [(one.name, one.code) for one in earlier])
-        match = 0 if len(found) == len(earlier) == 1 else match
-        changes += (own_changes := [] if match is None else list(deviations(channel, earlier[match], tolerance)))
-        namesake = "" if match is None else earlier[match].name
-        notes[:0] = [note.about(channel.name) for note in _change_notes(channel, namesake, own_changes)]
-    used = [*paths, *(entry.path for entry in entries), channels and Path(channels), last]
+        raise InputError.from_code("sensor_no_files")
+    channels_file = Path(channels) if channels else None
+    earlier_file = _earlier_file(against)
+    options = TableOptions(columns or {}, sheet, encoding)
+    test_options, channel_options, earlier_options = _table_options(options, paths[0], channels_file, earlier_file)
+    entries, table, notes = _entries(paths, settings, test_options)
+    notes += settings.warnings
+    common = checked_values(settings.constants or {})
+    rows: dict[str, Constants] = {}
+    if channels_file:
+        rows, row_notes = read_constants(channels_file, common, channel_options)
+        notes += row_notes
+    failures = Faults()
+    with _naming_columns_of(table):
+        takes, record_notes = read_takes(entries, table, failures, options)
+        entry_notes = list(_entry_warnings(entries, table))
+    earlier = read_earlier(earlier_file, _start_s(takes), earlier_options) if earlier_file else []
+    notes += [*record_notes, *(note for channel in earlier for note in channel.notes), *entry_notes]
+
+    calibrated = []
+    tolerance = settings.tolerance_percent / 100
+    names = list(dict.fromkeys(take.name for take in takes))
+    for index, name in enumerate(names):
+        progress(message("sensor_stage_calibrating"), index / len(names))
+        channel_takes = [take for take in takes if take.name == name]
+        constants, constant_notes = _constants(channel_takes, rows, common, earlier)
+        notes += [note.about(name) for note in constant_notes]
+        with _naming_columns_of(table):
+            calibrated.append(_channel(channel_takes, constants, failures, notes))
+        notes += channel_notes(calibrated[-1], tolerance)
+
+    events = [take for take in takes if take.entry.kind == EVENT]
+    sensors = {channel.name: channel.sensor for channel in calibrated}
+    delays, delay_notes = event_delays(
+        events, sensors, settings.reference, settings.band_hz, settings.max_delay_s, failures
+    )
+    tested = [channel for channel in calibrated if channel.pulses or channel.levels]
+    if not delays and not tested:
+        raise failures.found[0][1]
+    changes: list[Deviation] = []
+    if earlier_file:
+        changes, change_notes = _compare(tested, earlier, tolerance, is_only_channel=len(calibrated) == 1)
+        notes = change_notes + notes
+    inputs = [*paths, *(entry.path for entry in entries), channels_file, earlier_file]
     return SensorCalibration(
         settings,
-        found,
+        calibrated,
         changes,
         delays,
-        distinct([*faults.notes, *notes, *remarks, *_assumptions(found, delays)]),
-        {path: checksum(path) for path in dict.fromkeys(used) if isinstance(path, Path)},
+        distinct([*failures.notes, *notes, *delay_notes, *_assumptions(calibrated, delays)]),
+        {path: checksum(path) for path in dict.fromkeys(inputs) if path},
     )
+
+
+def _earlier_file(against: File | None) -> Path | None:
+    if against is None:
+        return None
+    if Path(against).is_dir():
+        return Path(against) / "summary.json"
+    return Path(against)
+
+
+def _naming_columns_of(table: Path | None) -> AbstractContextManager[None]:
+    """With a table of tests, the user corrects a column, whichever the front end."""
+    return settings_as_keys() if table else nullcontext()
+
+
+def _entry_warnings(entries: Sequence[Entry], table: Path | None) -> Iterator[Note]:
+    for entry in entries:
+        subject = joined([table and table.name, entry.row])
+        yield from (note.about(subject) for note in entry.warnings)
+
+
+def _compare(
+    channels: Sequence[Channel], earlier: Sequence[Earlier], tolerance: float, *, is_only_channel: bool
+) -> tuple[list[Deviation], list[Note]]:
+    """Compare each channel with the last calibration. If both have one channel, their names need not match."""
+    changes: list[Deviation] = []
+    notes: list[Note] = []
+    for channel in channels:
+        match = _namesake(channel.name, channel.code, [(old.name, old.code) for old in earlier])
+        if is_only_channel and len(earlier) == 1:
+            match = 0
+        channel_changes, earlier_name = [], ""
+        if match is not None:
+            channel_changes, earlier_name = list(deviations(channel, earlier[match], tolerance)), earlier[match].name
+        changes += channel_changes
+        notes[:0] = [note.about(channel.name) for note in _change_notes(channel, earlier_name, channel_changes)]
+    return changes, notes
+
+
+def _constants(
+    takes: Sequence[Take], rows: Mapping[str, Constants], common: Mapping[str, float], earlier: Sequence[Earlier]
+) -> tuple[Constants, list[Note]]:
+    """Give a channel's constants: its row of the table of channels, or else the common ones."""
+    row = _namesake(takes[0].name, _code(takes), [(name, "") for name in rows])
+    constants = Constants(**common) if row is None else list(rows.values())[row]
+    constants, orientation_notes = _oriented(constants, takes, earlier)
+    notes = [*constants.warnings, *orientation_notes]
+    if rows and row is None:
+        notes.insert(0, warning("sensor_no_row"))
+    return constants, notes
 
 
 def _table_options(given: TableOptions, tests: Path, *others: Path | None) -> list[TableOptions]:
@@ -200,7 +241,7 @@ def _entries(
     if not (tables := [path for path in paths if campaign.lists_tests(path, options.columns, options.encoding)]):
         return [settings.entry(path) for path in paths], None, []
     if len(paths) > 1:
-        raise InputError("this table of tests is given beside other files", "List them in it.", file=tables[0])
+        raise InputError.from_code("sensor_table_beside_files", file=tables[0])
     keys = ("kind", "amplitude", "frequency_hz", "from_s", "to_s", "step_s", "component")
     usual = {key: value for key in keys if (value := getattr(settings, key)) is not None}
     entries, notes = campaign.read_entries(tables[0], options.columns, options.sheet, usual, options.encoding)

@@ -7,6 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
 from isoseist.monitoring.calibration.cleaning import clipped, detrended, without_hum
 from isoseist.monitoring.calibration.estimates import Estimate, fit_errors
@@ -14,7 +15,6 @@ from isoseist.monitoring.calibration.oscillator import Oscillator
 
 _HARMONICS, _FEWEST_CYCLES, _MOST_BLOCKS = 5, 2, 200
 _SOUGHT_WITHIN = 0.1
-_CUT_IT = "Check the record and its frequency, or cut out the steady part with from_s and to_s."
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def fit_sine(
 ) -> tuple[Sine, list[Note]]:
     """With the `sensor` that the sine drives, its free motion is fitted too, however slowly that dies."""
     if stated_hz >= rate_hz / 2:
-        raise InputError(f"{stated_hz:g} Hz cannot be recorded at {rate_hz:g} samples a second", "Check the frequency.")
+        raise InputError.from_code("sensor_above_nyquist", stated_hz=stated_hz, rate_hz=rate_hz)
     centred = detrended(without_hum(samples, rate_hz, stated_hz)[0])
     frequency = _strongest(centred, stated_hz / rate_hz)
     free = Oscillator(sensor.period * rate_hz, sensor.damping) if sensor else None
@@ -54,7 +54,8 @@ def fit_sine(
         amplitude, distortion = _measured(fit, used)
     except InputError as error:
         found_hz = _strongest(detrended(samples), math.nan) * rate_hz
-        error.cause += f"; its strongest frequency is {found_hz:.3g} Hz" * (not abs(found_hz / stated_hz - 1) < 0.1)
+        if not abs(found_hz / stated_hz - 1) < 0.1:
+            error.cause = joined([error.cause, message("sensor_strongest_frequency", hz=found_hz)], "; ")
         raise
     is_clipped = bool((clipped(samples)[first:last] & used).any())
     sine = Sine(fit.frequency * rate_hz, amplitude, distortion, used.sum() * fit.frequency, is_clipped)
@@ -102,7 +103,7 @@ def _driven_part(centred: Floats, frequency: float) -> tuple[int, int, int, floa
         block = round(cycles / frequency)
         amplitudes, error = _block_amplitudes(centred, frequency, min(block, len(centred)))
         if len(known := amplitudes[np.isfinite(amplitudes)]) < _FEWEST_CYCLES:
-            raise InputError("the record holds too few whole cycles of a sine", "Record five or more.")
+            raise InputError.from_code("sensor_sine_too_short")
         level = np.quantile(known[known >= 0.3 * known.max()], 0.5, method="higher")
         if error < 0.04 * level or len(known) < 8:
             break
@@ -111,7 +112,7 @@ def _driven_part(centred: Floats, frequency: float) -> tuple[int, int, int, floa
     # The blocks in which the generator was switched may be driven in part.
     first, last = driven[0] + (driven[0] > 0), driven[-1] + (driven[-1] == len(amplitudes) - 1)
     if last - first < _FEWEST_CYCLES:
-        raise InputError("the record holds no steady sine", _CUT_IT)
+        raise InputError.from_code("sensor_sine_not_steady")
     share = len(driven) / max((known > 0.05 * level + 6 * error).sum() - 2, 1)
     return int(first * block), int(last * block), block, float(share)
 
@@ -147,7 +148,7 @@ def _steady(centred: Floats, frequency: float, block: int, sensor: Oscillator | 
     settled = int((misfits <= limit).argmax())
     used = known & (blocks >= min(settled + (settled > 0), half)) & (misfits <= 4 * limit)[blocks]
     if used.sum() < min(2 * block, 12):
-        raise InputError("the record holds no steady sine", _CUT_IT)
+        raise InputError.from_code("sensor_sine_not_steady")
     return _fitted(centred, used, late.frequency, sensor), used
 
 
@@ -158,10 +159,10 @@ def _measured(fit: _Fit, used: Mask) -> tuple[Estimate, float]:
     wave, quadrature = floats([[cosine, sine], [sine, -cosine]]) @ fit.rows[:2] / amplitude
     slopes = np.vstack([wave, quadrature, fit.rows[2:]]) * used
     if not amplitude > 5 * (error := fit_errors(np.nan_to_num(slopes), residual, 1)[0]):
-        raise InputError("no sine stands out of the record's noise", _CUT_IT)
+        raise InputError.from_code("sensor_sine_not_found")
     ramp = fit.rows[2 * fit.harmonics + 1] * wave * used
     if abs(growth := residual @ ramp / (ramp @ ramp)) > 0.05 * amplitude + 5 * error:
-        raise InputError(f"the sine's amplitude drifts by {abs(growth) / amplitude:.0%}", _CUT_IT)
+        raise InputError.from_code("sensor_sine_drifts", growth=abs(growth) / amplitude)
     overtones = fit.sizes[2 : 2 * fit.harmonics]
     noise = 2 * len(overtones) * (residual @ residual) / used.sum() ** 2
     distortion = math.sqrt(max(overtones @ overtones - noise, 0)) / amplitude if len(overtones) else math.nan

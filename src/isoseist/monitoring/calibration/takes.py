@@ -72,13 +72,8 @@ def read_takes(
         if entry.path is None:
             takes.append(Take(entry.channel or (table.stem if table else ""), entry, None))
             continue
-        try:
-            step_s = None if math.isnan(entry.step_s) else entry.step_s
-            records, remarks = read(entry.path, step_s, entry.component or None)
-        except InputError as error:
-            if table:
-                error.remedy = error.remedy.replace("--step", "the column step_s").replace("--c", "the column c")
-            raise
+        step_s = None if math.isnan(entry.step_s) else entry.step_s
+        records, remarks = read(entry.path, step_s, entry.component or None)
         notes += remarks
         with located(table or entry.path, entry.row or None):
             chosen = _chosen(records, entry)
@@ -122,5 +117,7 @@ def _chosen(records: list[Record], entry: Entry) -> list[Record]:
     named = [record for record in records if is_named(record.code, entry.component or entry.channel)]
     if not named and (entry.component or (entry.channel and len({one.code.rpartition(".")[0] for one in records}) > 1)):
         wanted = entry.component or entry.channel
-        raise InputError(f"the file has no channel '{wanted}'", choose_from(wanted, [one.code for one in records]))
+        raise InputError.from_code(
+            "sensor_channel_not_in_file", remedy=choose_from(wanted, [one.code for one in records]), wanted=wanted
+        )
     return named or records

@@ -78,16 +78,12 @@ def amplitude_of(text: str, unit: str = "") -> tuple[float, str]:
         if math.isnan(value := parse_number(digits or text)):
             return value, ""
     except ValueError as error:
-        raise InputError(f"the amplitude '{text}' {error}", "Write it as 30 mV.") from error
+        raise InputError.from_code("sensor_amplitude_not_a_number", text=text) from error
     factor, own = to_peak(own)
     for name, (bare, size) in DRIVE_UNITS.items():
         if _key(name) == (_key(own) or _key(unit)):
             return abs(value) * size * (factor or 1), bare
-    raise InputError(
-        f"the amplitude '{text}' has no known unit",
-        "Give it in V, A, m, m/s, m/s2 or g, with a prefix such as m or u if you like. Add pp or rms unless it is from "
-        "zero to peak.",
-    )
+    raise InputError.from_code("sensor_amplitude_unit_unknown", text=text)
 
 
 def stated_unit(table: Table, key: str) -> str:
@@ -106,9 +102,11 @@ def in_own_unit(table: Table, key: str) -> Floats:
         # As in "Rin kohm".
         return numbers * sizes.get(_key(re.split(r"[\s_]", table.headers.get(key, ""))[-1]), 1)
     if (size := sizes.get(_key(unit))) is None:
-        raise InputError(
-            f"the column '{table.headers[key]}' has the unknown unit '{unit}'",
-            f"Give it in {next(iter(_OF_COLUMN[key]))}, and put no remark in its header.",
+        raise InputError.from_code(
+            "sensor_column_unit_unknown",
             file=table.path,
+            header=table.headers[key],
+            unit=unit,
+            expected=next(iter(_OF_COLUMN[key])),
         )
     return numbers * size

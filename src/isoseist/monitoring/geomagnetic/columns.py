@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
 from isoseist.core.notes import Note, assumption
@@ -19,7 +18,7 @@ from isoseist.files.tables.header_search import Required, Search
 from isoseist.files.tables.headers import Field, match_columns
 from isoseist.files.tables.read import Table, read_tables
 from isoseist.monitoring.geomagnetic.records import FIELD_NT, NO_VALUE_FROM
-from isoseist.monitoring.plausible import UTC_OFFSET
+from isoseist.monitoring.plausible import TABLE_LAYOUT, checking_settings
 
 STATION = Field("station", "station, code, iaga code, iaga, станция, код, stansiya, observatory, name, название, пункт")
 TOTAL = Field(
@@ -59,8 +58,8 @@ class Layout:
     utc_offset_h: float = 0.0
 
     def __post_init__(self) -> None:
-        with naming_mix_ups(UTC_OFFSET.warnings("--record-utc-offset", self.utc_offset_h)):
-            require_within("the offset from UTC", self.utc_offset_h, -14, 14)
+        with checking_settings(TABLE_LAYOUT, vars(self)):
+            require_within("utc_offset_h", self.utc_offset_h, -14, 14)
 
     def tables(self, path: Path, fields: Sequence[Field], required: Sequence[Required]) -> list[Table]:
         chosen = {name.lower(): header for name, header in self.columns.items()}
@@ -144,14 +143,14 @@ def times_of(table: Table, layout: Layout) -> tuple[Times, bool, bool]:
     dating = next(name for name in DATED if name in table)
     years = _decimal_years(table, dating) if "month" not in table else None
     if years is not None and "doy" not in table:
-        table.refuse(np.isnan(years), dating, "gives the reading no date", "Date it, or remove the row.")
+        table.refuse(np.isnan(years), dating, "magnetic_reading_undated")
         start, end = ((np.floor(years) - 1970 + n).astype("datetime64[Y]").astype("datetime64[ms]") for n in (0, 1))
         return start + (end - start) * (years % 1), False, bool((years % 1 == 0).all())
     time, precision = read_times(table, layout.date_order)
-    table.refuse(np.isnat(time), dating, "gives the reading no date", "Date it, or remove the row.")
+    table.refuse(np.isnat(time), dating, "magnetic_reading_undated")
     if years is not None:
         day = table.numbers("doy")
-        table.refuse(~((day >= 1) & (day < 367)), "doy", "is no day of the year", "Give 1 to 366.")
+        table.refuse(~((day >= 1) & (day < 367)), "doy", "magnetic_day_of_year_invalid")
         time = time + np.rint((day - 1) * 86_400_000).astype("timedelta64[ms]")
     has_clock = bool((time != time.astype("datetime64[D]")).any())
     if has_clock:
@@ -174,7 +173,7 @@ def _decimal_years(table: Table, name: str) -> Floats | None:
     if not all(re.fullmatch(r"([12]\d{3}([.,]\d+)?)?", tidy(cell)) for cell in table.cells[name][:50]):
         return None
     years = table.numbers(name)
-    table.refuse((years < 1500) | (years > 2200), name, "is no year", "Correct the cell.")
+    table.refuse((years < 1500) | (years > 2200), name, "magnetic_year_invalid")
     return years
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from isoseist.core.arrays import Floats, Ints, Mask
 from isoseist.core.errors import InputError
+from isoseist.core.messages import Message, message
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.dates import Times
 from isoseist.monitoring.geomagnetic.disturbed import robust_sigma, running_median
@@ -83,17 +84,17 @@ def subtract(station: Magnetogram, reference: Magnetogram) -> Magnetogram:
     if "D" in values:
         values["D"] = (values["D"] + 10_800) % 21_600 - 10_800
     if not any(np.isfinite(own).any() for own in values.values()):
-        raise InputError(
-            f"{_described(station)} and {_described(reference)} have no sample in common",
-            "Give the same days and elements for both, and check their clocks.",
+        raise InputError.from_code(
+            "magnetic_no_common_samples", station=_described(station), reference=_described(reference)
         )
     difference = replace(station, time=coarse.time[is_common], values=values, is_difference=True)
     return with_step(difference, coarse.step_s)
 
 
-def _described(record: Magnetogram) -> str:
+def _described(record: Magnetogram) -> Message:
     first, last = np.datetime_as_string(record.time[[0, -1]], "D")
-    return f"'{record.name}' ({''.join(record.values)}, {first} to {last})"
+    elements = "".join(record.values)
+    return message("magnetic_record_described", name=record.name, elements=elements, first=first, last=last)
 
 
 def matching(record: Magnetogram, time: Times) -> tuple[Ints, Mask]:

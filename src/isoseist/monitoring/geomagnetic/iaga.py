@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_line, located
 from isoseist.core.geodesy import wrap_longitude
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_number
@@ -54,16 +54,13 @@ def read_iaga(path: Path) -> Magnetogram:
     with located(path):
         text = decode(_unpacked(read_bytes(path)))
         if not (columns := _COLUMNS.search(text)):
-            raise InputError("the line DATE TIME DOY that names the columns is missing", "Get the file again.")
+            raise InputError.from_code("iaga_column_line_missing")
         head, names = text[: columns.start()], _names(columns)
         known = [name[-1] for name in names if _is_element(name)]
         if text.count("DOY") > 1 and any(_names(other) != names for other in _COLUMNS.finditer(text)):
-            raise InputError("files with unlike columns were joined into this one", "Give them as separate files.")
+            raise InputError.from_code("iaga_columns_differ")
         if not known or len(set(known)) < len(known):
-            raise InputError(
-                f"the columns {', '.join(names)[:80]} are not distinct elements of the field",
-                "Name them by the station's code and the element, as in BOUH.",
-            )
+            raise InputError.from_code("iaga_elements_invalid", names=", ".join(names)[:80])
         time, numbers, notes = _rows(text[columns.end() + 1 :], len(names), head.count("\n") + 2, path)
         numbers[~(np.abs(numbers) < NO_VALUE_FROM)] = np.nan
         values = {name[-1]: numbers[:, at].copy() for at, name in enumerate(names) if _is_element(name)}
@@ -100,9 +97,9 @@ def _unpacked(data: bytes) -> bytes:
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_LARGEST_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError("the gzip file is damaged or cut short", "Get the file again.") from error
+        raise InputError.from_code("iaga_gzip_damaged") from error
     if len(data) > _LARGEST_BYTES:
-        raise InputError(f"the file unpacks to over {_LARGEST_BYTES / 1e6:g} MB", "Split it by months.")
+        raise InputError.from_code("iaga_too_large", limit_mb=_LARGEST_BYTES / 1000000.0)
     return data
 
 
@@ -136,7 +133,7 @@ def _total_field(values: dict[str, Floats]) -> list[Note]:
 
 def _rows(body: str, count: int, first_line: int, path: Path) -> tuple[Times, Floats, list[Note]]:
     if not body.strip():
-        raise InputError("the file has a header but no values", "Get the file again, or leave it out.")
+        raise InputError.from_code("iaga_no_values")
     last = body[body.rstrip().rfind("\n") + 1 :]
     notes = []
     # A logger that is still writing leaves half a line, whose last number may have lost digits.
@@ -178,10 +175,8 @@ def _any_rows(body: str, count: int, first_line: int) -> tuple[Times, Floats]:
             day = date(int(found[1]), int(found[2]), int(found[3])).toordinal() - _EPOCH
             values.append([parse_number(cell) for cell in cells])
         except ValueError:
-            raise InputError(
-                f"'{line[:70]}' is not a date, a time, a day of the year and {count} numbers",
-                "Correct or remove the line. A missing value is 99999.00.",
-                where=f"line {number}",
+            raise InputError.from_code(
+                "iaga_line_malformed", where=at_line(number), line=line[:70], count=count
             ) from None
         times.append(round(((day * 24 + hour) * 3600 + minute * 60 + second) * 1000))
     return np.array(times, "datetime64[ms]"), np.array(values, dtype=np.float64).reshape(-1, count)

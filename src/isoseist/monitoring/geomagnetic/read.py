@@ -50,14 +50,13 @@ def read_magnetograms(
     )
     files = {path: is_iaga(path) for path in files_of([paths] if isinstance(paths, str | PathLike) else paths)}
     if (count := sum(rows_in(path) for path, known in files.items() if known)) > _MOST_SAMPLES:
-        raise InputError(
-            f"the files hold about {count / 1e6:.0f} million samples; the limit is {_MOST_SAMPLES / 1e6:.0f} million",
-            "Give minute or hourly means, or fewer stations at a time.",
+        raise InputError.from_code(
+            "magnetic_too_many_samples", millions=count / 1000000.0, limit=_MOST_SAMPLES / 1000000.0
         )
     parts: dict[str, list[Magnetogram]] = {}
     for path, known in files.items():
         if not known and read_start(path).startswith(GZIP_MARK):
-            raise InputError("this gzip file holds no IAGA-2002 data, or is damaged", "Unpack it.", file=path)
+            raise InputError.from_code("magnetic_gzip_not_iaga", file=path)
         for part in [read_iaga(path)] if known else read_table_records(path, layout):
             parts.setdefault(key_of(part.name), []).append(part)
     return [record for key in list(parts) for record in _by_kind(parts.pop(key))]
@@ -84,7 +83,7 @@ def files_of(names: Iterable[Name]) -> list[Path]:
         if path.is_dir():
             found = sorted(one for one in path.rglob("*") if _is_data(one))
             if not found:
-                raise InputError("the folder has no records", f"Their names end in {', '.join(_ENDINGS)}.", file=path)
+                raise InputError.from_code("magnetic_folder_empty", file=path, endings=", ".join(_ENDINGS))
         else:
             # Windows' shells leave patterns to the program.
             found = [] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
@@ -112,7 +111,7 @@ def read_places(path: Path, options: TableOptions | None = None) -> tuple[dict[s
         if np.isfinite(lon[row] + lat[row]):
             place = float(lon[row]), float(lat[row])
             differs = places.setdefault(name, place) != place
-            table.refuse((np.arange(len(table)) == row) & differs, "station", "has two places", "Keep one.")
+            table.refuse((np.arange(len(table)) == row) & differs, "station", "magnetic_station_has_two_places")
     return places, [*table.notes, *notes]
 
 
@@ -131,11 +130,11 @@ def read_disturbed_days(
             notes += table.notes
             marked = np.full(len(table), not any(name in table for name, *_ in _INDICES))
             if marked.all() and len(table) > 20 and (np.diff(np.unique(times_of(table, layout)[0])) <= _A_DAY).all():
-                raise InputError("every day is listed, and no column is Kp, Ap or Dst", "List only disturbed days.")
+                raise InputError.from_code("magnetic_every_day_disturbed")
             for name, sign, storm, most in (index for index in _INDICES if index[0] in table):
                 values = sign * table.numbers(name, _parse_index)
                 values[np.isin(np.abs(values), (999, 9999, 99999))] = np.nan
-                table.refuse(values > most, name, f"is beyond {most:g}", "Give the index itself, not a sum or tenths.")
+                table.refuse(values > most, name, "magnetic_index_too_large", limit=most)
                 marked |= values >= storm
             days.append(times_of(table, layout)[0][marked].astype("datetime64[D]"))
         return np.unique(np.concatenate(days)), notes

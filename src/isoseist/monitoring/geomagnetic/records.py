@@ -46,9 +46,9 @@ class Magnetogram:
         time = np.asarray(self.time, "datetime64[ms]")
         values = {name: floats(own) for name, own in self.values.items()}
         if not values.keys() <= set(ELEMENTS) or any(own.shape != time.shape for own in values.values()):
-            raise InputError("a record needs a value of each element for each time", f"Elements are {ELEMENTS}.")
+            raise InputError.from_code("magnetic_record_malformed", elements=ELEMENTS)
         if not len(time) or np.isnat(time).any():
-            raise InputError("a reading has no time", "Leave such readings out.")
+            raise InputError.from_code("magnetic_reading_without_time")
         order = np.argsort(time, kind="stable") if (time[1:] < time[:-1]).any() else slice(None)
         object.__setattr__(self, "time", time[order])
         object.__setattr__(self, "values", {name: own[order] for name, own in values.items() if np.isfinite(own).any()})
@@ -140,12 +140,12 @@ def joined(parts: Sequence[Magnetogram]) -> Magnetogram:
     inputs = {path: sha256 for part in parts for path, sha256 in part.inputs.items()}
     places = [part.place for part in parts if part.place]
     if any(distance_km(*places[0], *other) > _SAME_PLACE_KM for other in set(places)):
-        raise InputError(f"the files of '{name}' give places far apart", "Give each station a name of its own.")
+        raise InputError.from_code("magnetic_places_far_apart", name=name)
     if len({part.is_difference for part in parts}) > 1:
-        raise InputError(f"'{name}' is given both as the field and as differences", "Give one of the two.")
+        raise InputError.from_code("magnetic_field_and_differences", name=name)
     parts = [part for part in parts if part.values]
     if not parts:
-        raise InputError(f"every value of '{name}' is missing", "Leave its files out.", file=next(iter(inputs), None))
+        raise InputError.from_code("magnetic_all_values_missing", file=next(iter(inputs), None), name=name)
     if len(kinds := sorted({part.data_type for part in parts} - {""})) > 1:
         notes.append(warning("magnetic_data_types", kinds=", ".join(kinds)).about(name))
     steps = {part.step_s for part in parts if len(part.time) > 2 and part.is_mean}

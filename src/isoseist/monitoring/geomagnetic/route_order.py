@@ -48,13 +48,18 @@ def _order_of(label: str, time: Times) -> str:
 
 
 def base_of(route: str, epochs: list[str], wanted: str | None) -> int:
+    """Find the index of the base epoch, which may be named by a part of its name such as its year."""
     if wanted is None:
         return 0
-    fitting = [one for one in epochs if one == wanted] or [one for one in epochs if len(wanted) > 3 and wanted in one]
-    if len(fitting) != 1:
-        whose = f"those of the route '{route}'" if route else "the surveys'"
-        raise InputError(f"the base epoch '{wanted}' is not one of {whose}", choose_from(wanted, epochs))
-    return epochs.index(fitting[0])
+    matches = [epoch for epoch in epochs if epoch == wanted]
+    if not matches and len(wanted) > 3:
+        matches = [epoch for epoch in epochs if wanted in epoch]
+    if len(matches) == 1:
+        return epochs.index(matches[0])
+    remedy = choose_from(wanted, epochs)
+    if route:
+        raise InputError.from_code("magnetic_base_epoch_not_on_route", remedy=remedy, epoch=wanted, route=route)
+    raise InputError.from_code("magnetic_base_epoch_unknown", remedy=remedy, epoch=wanted)
 
 
 def along_the_route(points: list[str], along_km: Floats, epoch: Ints, point: Ints) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.core.errors import InputError, abridge, choose_from
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress
 from isoseist.monitoring.geomagnetic import ranges
@@ -64,16 +65,14 @@ def analyse_geomagnetic(
     others = [one for one in records if one is not reference and one.step_s < YEAR_S]
     element = settings.element or _common_element(records)
     if reference is not None and not others and surveys is None and all(one is reference for one in records):
-        raise InputError(
-            f"'{reference.name}' is the reference, and there is no other station", "Add one, or drop --reference."
-        )
+        raise InputError.from_code("magnetic_only_reference", name=reference.name)
     activity = None
     if reference is not None and reference.step_s <= DAY_S:
         activity = activity_of(reference, settings.storm_range_nt, is_reference=True)
     found, failures = [], []
     for number, record in enumerate(others):
         if progress:
-            progress("Seeking anomalies", 0.2 + 0.5 * number / len(others))
+            progress(message("magnetic_stage_searching"), 0.2 + 0.5 * number / len(others))
         try:
             found.append(analyse_station(record, reference, activity, element, settings))
         except InputError as error:
@@ -88,9 +87,7 @@ def analyse_geomagnetic(
         routes, said = analyse_surveys(surveys, reference, disturbed.astype(np.int64), settings)
         notes += said
     if catalog is not None and not stations:
-        raise InputError(
-            "a catalogue is held only against stations' daily or monthly records", "Add some, or drop --catalog."
-        )
+        raise InputError.from_code("magnetic_catalog_without_stations")
     skill = None if catalog is None else judge(stations, catalog, settings)
     spectra, said = _spectra(records, reference, element)
     inputs = {
@@ -115,7 +112,7 @@ def _check_span(record: Magnetogram) -> None:
     most = _MOST_YEARS if record.step_s > DAY_S else _MOST_YEARS_OF_DAYS
     if record.time[-1] - record.time[0] > np.timedelta64(most * YEAR_S, "s"):
         first, last = np.datetime_as_string(record.time[[0, -1]], "D")
-        raise InputError(f"'{record.name}' runs from {first} to {last}, over {most} years", "Check those dates.")
+        raise InputError.from_code("magnetic_record_too_long", name=record.name, first=first, last=last, limit=most)
 
 
 def _placed(
@@ -123,7 +120,7 @@ def _placed(
 ) -> tuple[list[Magnetogram], list[Note]]:
     by_key, keys = {key_of(name): place for name, place in places.items()}, [key_of(one.name) for one in records]
     if len(set(keys)) < len(keys):
-        raise InputError("two records have one name", "Read a station's files together, or rename one.")
+        raise InputError.from_code("magnetic_names_repeated")
     placed = [with_step(replace(one, place=by_key.get(key_of(one.name), one.place)), one.step_s) for one in records]
     unknown = [name for name in places if key_of(name) not in keys]
     is_doubt = bool(unknown) and (len(unknown) == len(places) or not all(one.place for one in placed))
@@ -134,20 +131,17 @@ def _reference(records: Sequence[Magnetogram], name: str | None, has_surveys: bo
     fields = [one for one in records if not one.is_difference]
     if name is not None:
         if not (named := [one for one in fields if key_of(one.name) == key_of(name)]):
-            remedy = choose_from(name, [one.name for one in fields]) if fields else "Give its file."
-            raise InputError(
-                f"the reference '{name}' is neither a file nor a station with a record of the field", remedy
+            remedy = (
+                choose_from(name, [one.name for one in fields]) if fields else message("magnetic_give_reference_file")
             )
+            raise InputError.from_code("magnetic_reference_unknown", remedy=remedy, name=name)
         return named[0]
     if len(marked := [one for one in fields if one.is_reference]) == 1:
         return marked[0]
     finer = [one for one in fields if one.step_s < YEAR_S]
     if len(finer) > 1:
         names = [one.name for one in finer]
-        raise InputError(
-            f"there are several stations ({abridge(names)}), and none is named as the reference",
-            f"Add --reference {names[0]}, or whichever it is. One station's tables are joined if they share a name.",
-        )
+        raise InputError.from_code("magnetic_reference_not_named", names=abridge(names), first=names[0])
     # The only record of the field, beside surveys or ready differences, is what those are held against.
     return finer[0] if finer and (has_surveys or len(fields) < len(records)) else None
 

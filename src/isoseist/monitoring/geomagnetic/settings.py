@@ -5,15 +5,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups, range_warnings, refuse_energy_class
+from isoseist.attenuation.plausible import refuse_energy_class
 from isoseist.catalog.limits import Limits
 from isoseist.core.arrays import Ints, floats
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.geodesy import check_places
+from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note
 from isoseist.monitoring.geomagnetic.ranges import DURATION_MAGNITUDES, RELATIONS, duration_days
 from isoseist.monitoring.geomagnetic.records import ELEMENTS
-from isoseist.monitoring.plausible import GEOMAGNETIC_FLAGS
+from isoseist.monitoring.plausible import GEOMAGNETIC_SETTINGS, checking_settings, range_warnings
+
+_HARD_LIMITS = {
+    "storm_range_nt": (10, 100_000),
+    "min_amplitude": (0, 10_000),
+    "survey_error_nt": (0.01, 100),
+    "target_magnitude": (1, 9),
+    "radius_km": (1, 2000),
+    "alarm_days": (1, 2000),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,42 +52,30 @@ class GeomagneticSettings:
 
     def __post_init__(self) -> None:
         if self.element is not None and self.element not in tuple(ELEMENTS):
-            raise InputError(f"there is no element '{self.element}'", choose_from(self.element, ELEMENTS))
+            remedy = choose_from(self.element, ELEMENTS)
+            raise InputError.from_code("magnetic_element_unknown", remedy=remedy, element=self.element)
         if self.relation not in RELATIONS:
-            raise InputError(f"there is no relation '{self.relation}'", choose_from(self.relation, RELATIONS))
-        refuse_energy_class("the magnitude", self.target_magnitude)
-        for name, value, low, high in (
-            ("the range of a storm", self.storm_range_nt, 10, 100_000),
-            ("the least amplitude", self.min_amplitude, 0, 10_000),
-            ("the surveys' error", self.survey_error_nt, 0.01, 100),
-            ("the magnitude", self.target_magnitude, 1, 9),
-            ("the radius", self.radius_km, 1, 2000),
-            ("the alarm's length", self.alarm_days, 1, 2000),
-        ):
-            with naming_mix_ups(self.warnings):
-                require_within(name, low if value is None else value, low, high)
+            remedy = choose_from(self.relation, RELATIONS)
+            raise InputError.from_code("magnetic_relation_unknown", remedy=remedy, relation=self.relation)
+        refuse_energy_class(setting_name("target_magnitude"), self.target_magnitude)
+        with checking_settings(GEOMAGNETIC_SETTINGS, vars(self)):
+            for name, (low, high) in _HARD_LIMITS.items():
+                if getattr(self, name) is not None:
+                    require_within(name, getattr(self, name), low, high)
         for lon, lat in self.places.values():
             check_places(floats([lon]), floats([lat]))
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible."""
-        flags = {
-            "--storm-range": self.storm_range_nt,
-            "--min-amplitude": self.min_amplitude,
-            "--survey-error": self.survey_error_nt,
-            "--target-magnitude": self.target_magnitude,
-            "--radius": self.radius_km,
-            "--alarm-days": self.alarm_days,
-        }
-        return range_warnings(GEOMAGNETIC_FLAGS, flags)
+        """The warnings about values that are possible but implausible."""
+        return range_warnings(GEOMAGNETIC_SETTINGS, vars(self))
 
     @property
     def disturbed_days(self) -> Ints:
         try:
             return np.array(self.disturbed_dates, "datetime64[D]").astype(np.int64)
         except ValueError as error:
-            raise InputError("a disturbed day is no date", "Write it as 2003-10-29.") from error
+            raise InputError.from_code("magnetic_disturbed_date_malformed") from error
 
     @property
     def alarm_length_days(self) -> float:

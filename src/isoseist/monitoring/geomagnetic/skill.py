@@ -71,10 +71,7 @@ def judge(stations: Sequence[Station], bulletin: Bulletin, settings: Geomagnetic
     places, notes = [own.place for own in searched if own.place], []
     if unplaced := [own.name for own in searched if not own.place]:
         if not places:
-            raise InputError(
-                f"the place of {abridge(unplaced)} is not known, and the catalogue needs it",
-                f"Add --place {unplaced[0]}=LON,LAT, or --stations with a table of name, lon and lat.",
-            )
+            raise InputError.from_code("magnetic_places_missing", unplaced=abridge(unplaced))
         notes.append(warning("magnetic_unplaced", names=abridge(unplaced)))
     if not places:
         return Skill()
@@ -86,9 +83,7 @@ def judge(stations: Sequence[Station], bulletin: Bulletin, settings: Geomagnetic
     is_near = distances.min(axis=1) <= map_radius_km
     events, distances = events.select(is_near), distances[is_near]
     if len(events) > _MOST_EVENTS:
-        raise InputError(
-            f"{len(events)} mainshocks lie near the stations, over {_MOST_EVENTS}", "Raise --target-magnitude."
-        )
+        raise InputError.from_code("magnetic_too_many_events", count=len(events), limit=_MOST_EVENTS)
     if not len(events):
         note = warning("magnetic_no_events", magnitude=settings.target_magnitude, km=map_radius_km)
         return Skill(scale=scale, notes=(*notes, note))

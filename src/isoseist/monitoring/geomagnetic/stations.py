@@ -73,15 +73,10 @@ def analyse_station(
     distance, series = None, record
     if reference is not None and not record.is_difference:
         if reference.step_s >= YEAR_S:
-            raise InputError(
-                f"'{record.name}' cannot be held against '{reference.name}', which has annual means only",
-                "Give a reference of monthly means or finer, or drop --reference.",
-            )
+            raise InputError.from_code("magnetic_reference_annual", name=record.name, reference=reference.name)
         series = differences.subtract(record, reference)
         if element not in series.values:
-            raise InputError(
-                f"'{record.name}' and the reference have no {element} in common", "Choose another --element."
-            )
+            raise InputError.from_code("magnetic_element_not_shared", name=record.name, element=element)
         notes += differences.doubts_about(record, reference, series, element)
         distance = float(distance_km(*record.place, *reference.place)) if record.place and reference.place else None
         if distance and distance > _FAR_KM:
@@ -90,8 +85,8 @@ def analyse_station(
         notes.append(warning("magnetic_alone"))
         activity = activity_of(record, settings.storm_range_nt, is_reference=False) if record.step_s <= DAY_S else None
     if series.element(element) is None:
-        raise InputError(
-            f"'{record.name}' has no {element}, only {', '.join(series.values)}", "Choose another --element."
+        raise InputError.from_code(
+            "magnetic_element_missing", name=record.name, element=element, available=", ".join(series.values)
         )
     disturbed = settings.disturbed_days
     if activity is not None:

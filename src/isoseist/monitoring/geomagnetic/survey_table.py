@@ -72,7 +72,7 @@ def read_route_surveys(
             part for table in layout.tables(Path(path), SURVEY_FIELDS, ["point"]) for part in _parts(table, layout)
         ]
         if len({part.is_difference for part in parts}) > 1:
-            raise InputError("some epochs give the field, and others its difference from a reference", "Give one kind.")
+            raise InputError.from_code("magnetic_survey_kinds_mixed")
     return replace(
         parts[0],
         routes=[one for part in parts for one in part.routes],
@@ -92,7 +92,7 @@ def read_route_surveys(
 def _parts(table: Table, layout: Layout) -> list[SurveyReadings]:
     for name in (name for name in ("point", "route", "epoch", "date", "year") if name in table):
         table = table.with_cells(name, filled_down(table.text(name)))
-    table.refuse(np.array([not one for one in table.text("point")]), "point", "names no point", "Name it.")
+    table.refuse(np.array([not one for one in table.text("point")]), "point", "magnetic_survey_point_unnamed")
     if "f" not in table and "dt" not in table:
         found = free_readings(table, YEAR)
         if not found:
@@ -121,7 +121,7 @@ def _part(
     table: Table, values: Floats, known: Ints, is_difference: bool, notes: list[Note], epoch: str, dating: Layout | None
 ) -> SurveyReadings:
     if not len(known):
-        raise InputError("the table has no reading", "Check the columns.")
+        raise InputError.from_code("magnetic_survey_empty")
     table = table.take(known)
     time, has_clock, is_yearly = (
         times_of(table, dating) if dating else (np.full(len(known), "NaT", "M8[ms]"), False, False)

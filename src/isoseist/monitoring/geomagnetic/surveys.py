@@ -63,19 +63,16 @@ def analyse_surveys(
         values = np.where(is_disturbed, np.nan, values)
     names, which = coded(table.routes)
     if len(names) > _MOST_ROUTES:
-        raise InputError(f"the surveys name {len(names)} routes, over {_MOST_ROUTES}", "Check the column of routes.")
+        raise InputError.from_code("magnetic_too_many_routes", count=len(names), limit=_MOST_ROUTES)
     routes, is_reduced = [], table.is_difference or reference is not None
     for number, name in enumerate(names):
         route, said = _route(name, table, values, np.flatnonzero(which == number), is_reduced, settings)
         routes += [route] if route else []
         notes += [note.about(name) for note in said]
     if not routes and (lost := int((np.isfinite(table.values_nt) & np.isnan(values)).sum())):
-        raise InputError(
-            f"no route has readings of two epochs: {lost} fell on disturbed days or outside the reference's record",
-            "Give the reference's files for the days of every survey, and check the surveys' clock.",
-        )
+        raise InputError.from_code("magnetic_survey_readings_lost", lost=lost)
     if not routes:
-        raise InputError("no route has readings of two epochs", "Add a column 'epoch', or the other surveys.")
+        raise InputError.from_code("magnetic_survey_single_epoch")
     return tuple(routes), [*table.notes, *notes]
 
 
@@ -85,10 +82,7 @@ def _less_the_reference(table: SurveyReadings, reference: Magnetogram | None) ->
     if reference is None:
         return table.values_nt, [warning("magnetic_survey_alone")]
     if np.isnat(table.time).any() or reference.element("F") is None:
-        raise InputError(
-            "the surveys cannot be reduced: that needs the date of each reading, and the reference's F",
-            "Add dates and times, or a column 'reference' with its F at each reading.",
-        )
+        raise InputError.from_code("magnetic_survey_not_reducible")
     notes = []
     if not table.has_clock or reference.step_s > HOUR_S:
         reference = averaged(reference, DAY_S) if reference.step_s < DAY_S else reference
@@ -113,7 +107,7 @@ def _route(
     if len(epochs) < 2:
         return None, [warning("magnetic_one_epoch")]
     if len(listed) > _MOST_EPOCHS or len(listed) * len(keys) > _MOST_CELLS:
-        raise InputError(f"a route has {len(listed)} epochs and {len(keys)} points", "Check those columns.")
+        raise InputError.from_code("magnetic_route_too_large", epochs=len(listed), points=len(keys))
     order = along_the_route([spelling[key] for key in keys], along, epoch, point)
     points, lon, lat, along = [spelling[keys[at]] for at in order], lon[order], lat[order], along[order]
     if np.isnan(along).any():

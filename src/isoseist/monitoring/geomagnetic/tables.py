@@ -69,9 +69,9 @@ def _records(table: Table, layout: Layout, inputs: dict[Path, str]) -> Iterator[
     names, which = coded(columns.filled_down(table.text("station")))
     used = np.flatnonzero(np.any([np.isfinite(own) for _, values, _ in series for own in values.values()], axis=0))
     if len(names) > _MOST_STATIONS:
-        raise InputError(f"the column '{table.headers['station']}' names {len(names)} stations", "Rename the column.")
+        raise InputError.from_code("magnetic_too_many_stations", header=table.headers["station"], count=len(names))
     if not len(used):
-        raise InputError("the table has no value of the field in nT", "Check the columns and their unit.")
+        raise InputError.from_code("magnetic_table_empty")
     table, which = table if len(used) == len(table) else table.take(used), which[used]
     time, has_clock, is_yearly = times_of(table, layout)
     past_the_hour = time.astype(np.int64) % (HOUR_S * 1000)
@@ -91,10 +91,7 @@ def _records(table: Table, layout: Layout, inputs: dict[Path, str]) -> Iterator[
                 continue
             placed = own[np.isfinite(lon[own] + lat[own])]
             if len(set(lon[placed])) > max(5, len(own) / 4) and np.std(lat[placed]) > 0.02:
-                raise InputError(
-                    "the place changes from row to row, so this is no station's record",
-                    "Earthquakes go with --catalog, and route surveys with --surveys.",
-                )
+                raise InputError.from_code("magnetic_place_changes")
             record = Magnetogram(
                 name=(column or name or _own_name(table))[:60],
                 time=time[own],
@@ -123,11 +120,7 @@ def _refuse_a_mixture(record: Magnetogram) -> None:
         (int((np.abs(own[repeats + 1] - own[repeats]) > 20).sum()) for own in record.values.values()), default=0
     )
     if differ > max(5, len(record.time) / 5):
-        raise InputError(
-            f"the times of '{record.name}' repeat with quite different values",
-            'Add a column of stations or of times, or name it beside the file: columns = { station = "your header" }. '
-            "A table of route surveys goes with --surveys.",
-        )
+        raise InputError.from_code("magnetic_times_repeat", name=record.name)
 
 
 def _own_name(table: Table) -> str:
@@ -142,7 +135,7 @@ def _places(table: Table) -> tuple[Floats, Floats]:
     lon, lat, _ = read_coordinates(table, is_typed=False)
     if "colat" in table and "lat" not in table:
         lat = 90 - table.numbers("colat")
-        table.refuse(np.abs(lat) > 90, "colat", "is no colatitude", "Give 0 to 180 degrees.")
+        table.refuse(np.abs(lat) > 90, "colat", "magnetic_colatitude_invalid")
     return lon, lat
 
 

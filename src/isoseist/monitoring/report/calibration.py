@@ -1,12 +1,12 @@
 """The folder of `monitor calibrate`."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 
+from isoseist.core.messages import Message, joined, message
 from isoseist.monitoring.calibration.channel import GIVEN, MEASURES, Channel, extrema_of
 from isoseist.monitoring.calibration.channel_notes import NAMES
 from isoseist.monitoring.calibration.delays import CLEAR
@@ -20,8 +20,6 @@ from isoseist.monitoring.report.calibration_tables import write_tables
 from isoseist.monitoring.report.stationxml import export_codes, write_stationxml
 from isoseist.render.document import Content, Document, Listing, Marked, Section, number, span
 from isoseist.render.language import Words
-
-_NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 
 
 def write_sensors(
@@ -47,40 +45,41 @@ def write_sensors(
         document=lambda scratch, words: _document(result, scratch, words),
         settings=asdict(result.settings),
         inputs=result.inputs,
-        translations={language: _translations(result, Words(language))},
     ).write(folder, language, report, overwrite)
 
 
-def _translations(result: SensorCalibration, words: Words) -> dict[str, str]:
-    """Of the notes' values that hold numbers. The wording has each clause of a cause with # for them."""
-
-    def translated(clause: str) -> str:
-        numbers = iter(_NUMBER.findall(clause))
-        return re.sub("#", lambda _: next(numbers, "#"), words.name(_NUMBER.sub("#", clause)))
-
-    causes = (str(note.values["cause"]) for note in result.notes if note.code == "sensor_record_unused")
-    sines = (str(note.values["sines"]) for note in result.notes if "sines" in note.values)
-    units = {text: re.sub(r"(?<= )[A-Za-z][\w/]*", lambda unit: words(unit_key(unit[0])), text) for text in sines}
-    return {cause: "; ".join(map(translated, cause.split("; "))) for cause in causes} | units
-
-
-def finding(result: SensorCalibration, words: Words) -> str:
-    """The result in a few sentences."""
-    parts = [words("sensor_found_channels", count=len(result.tested))] * bool(result.tested)
+def finding(result: SensorCalibration) -> Message:
+    """State the result in a few sentences."""
+    sentences = []
     if len(result.tested) == 1:
-        values = {key: one for key in MEASURES if (one := result.tested[0].measured.get(key))}
-        named = ", ".join(words(f"sensor_found_{key}", value=_measured(one)) for key, one in values.items())
-        parts = [f"{result.tested[0].name}: {named or words('sensor_found_nothing')}."]
-    for verdict in (CHANGED, UNCLEAR):
-        if names := dict.fromkeys(one.channel for one in result.deviations if one.verdict == verdict):
-            parts.append(words(f"sensor_found_{verdict}", names=", ".join(names)))
-    if result.deviations and all(one.verdict == WITHIN for one in result.deviations):
-        parts.append(words("sensor_found_within", percent=result.settings.tolerance_percent))
+        sentences.append(_channel_finding(result.tested[0]))
+    elif result.tested:
+        sentences.append(message("sensor_found_channels", count=len(result.tested)))
+    for verdict, code in ((CHANGED, "sensor_found_changed"), (UNCLEAR, "sensor_found_unclear")):
+        names = dict.fromkeys(deviation.channel for deviation in result.deviations if deviation.verdict == verdict)
+        if names:
+            sentences.append(message(code, names=", ".join(names)))
+    if result.deviations and all(deviation.verdict == WITHIN for deviation in result.deviations):
+        sentences.append(message("sensor_found_within", percent=result.settings.tolerance_percent))
     if result.delays:
         clear = sum(pair.delay.verdict == CLEAR for pair in result.delays)
-        parts.append(words("sensor_found_delays", count=len(result.delays), clear=clear))
+        sentences.append(message("sensor_found_delays", count=len(result.delays), clear=clear))
     warnings = sum(note.kind == "warning" for note in result.notes)
-    return " ".join([*parts, *[words("sensor_found_warnings", count=warnings)] * bool(warnings)])
+    if warnings:
+        sentences.append(message("sensor_found_warnings", count=warnings))
+    return joined(sentences, " ")
+
+
+def _channel_finding(channel: Channel) -> Message:
+    codes = {
+        "period_s": "sensor_found_period_s",
+        "damping": "sensor_found_damping",
+        "counts_per_v": "sensor_found_counts_per_v",
+        "sensitivity": "sensor_found_sensitivity",
+    }
+    measured = channel.measured
+    values = joined(message(codes[key], value=_measured(measured[key])) for key in MEASURES if measured.get(key))
+    return message("sensor_found_one_channel", name=channel.name, values=values or message("sensor_found_nothing"))
 
 
 def _measured(one: Estimate) -> str:
@@ -134,7 +133,7 @@ def _document(result: SensorCalibration, folder: Path, words: Words) -> Document
         for key, own in blocks.items()
         if own
     ]
-    return Document(words("sensor_title"), finding(result, words), sections)
+    return Document(words("sensor_title"), words.name(finding(result)), sections)
 
 
 _CHANNELS = "channel period damping extrema_period extrema_damping recorder_gain sensitivity"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.core.messages import Message, joined, message, term
 from isoseist.monitoring.report.reservoir_figures import (
     FEWEST_DAYS_FOR_A_BAR,
     draw_classes,
@@ -37,30 +38,38 @@ def write_reservoir(
         settings=settings_of(result),
         inputs=result.inputs,
         headline=("verdict", "p", "lag"),
-        translations={language: {zone: zone.replace("km", Words(language)("km")) for zone in result.settings.zones}},
     ).write(folder, language, report, overwrite)
 
 
-def finding(result: ReservoirSeismicity, words: Words) -> str:
-    """The result in a sentence or two."""
-    evidence, zones = result.evidence, result.settings.zones
+def finding(result: ReservoirSeismicity) -> Message:
+    """State the result in a sentence or two."""
+    evidence = result.evidence
     if evidence.p is None:
-        return words("reservoir_untested")
-    tested = evidence.tested_zones
-    # Silence about the nearest zone would pass for an all-clear.
-    others = ", ".join(words.name(zone) for zone in zones if zone not in tested)
-    rest = f" {words('reservoir_zones_untested', zones=others)}" if others else ""
+        return message("reservoir_untested")
     if evidence.lags:
-        return _strongest_lag(result, words) + rest
-    return words("reservoir_not_found", zones=", ".join(map(words.name, tested)), p=_chance(evidence.p)) + rest
+        sentences = [_strongest_lag(result)]
+    else:
+        tested = joined(map(term, evidence.tested_zones))
+        sentences = [message("reservoir_not_found", zones=tested, p=_chance(evidence.p))]
+    # A reader would take silence about the nearest zone for an all-clear.
+    untested = [term(zone) for zone in result.settings.zones if zone not in evidence.tested_zones]
+    if untested:
+        sentences.append(message("reservoir_zones_untested", zones=joined(untested)))
+    return joined(sentences, " ")
 
 
-def _strongest_lag(result: ReservoirSeismicity, words: Words) -> str:
+def _strongest_lag(result: ReservoirSeismicity) -> Message:
+    drivers = {
+        "level": message("reservoir_with_level"),
+        "level_rate": message("reservoir_with_level_rate"),
+        "volume": message("reservoir_with_volume"),
+        "volume_rate": message("reservoir_with_volume_rate"),
+    }
     lag = result.evidence.lags[0]
-    return words(
+    return message(
         "reservoir_correlated" if lag.rate_ratio >= 1 else "reservoir_anticorrelated",
-        zone=words.name(lag.zone),
-        driver=words(f"reservoir_with_{driver_key(result, lag.driver)}"),
+        zone=term(lag.zone),
+        driver=drivers[driver_key(result, lag.driver)],
         days=lag.days,
         low=lag.low_days,
         high=lag.high_days,
@@ -107,7 +116,7 @@ def _document(result: ReservoirSeismicity, folder: Path, words: Words) -> Docume
         sections.append(
             Section(words("reservoir_water_trends"), [words("reservoir_water_hint"), _water(result, words)])
         )
-    return Document(words("reservoir_title"), f"{finding(result, words)} {words('reservoir_caution')}", sections)
+    return Document(words("reservoir_title"), f"{words.name(finding(result))} {words('reservoir_caution')}", sections)
 
 
 def _correlations(result: ReservoirSeismicity, words: Words) -> Listing:

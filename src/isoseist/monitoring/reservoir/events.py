@@ -45,13 +45,13 @@ class Sizes:
     def edge_of(self, completeness: float | str) -> float:
         """A stated size takes in all that rounds to it: K9 is from 8.5, and a magnitude of 2.5 from 2.45."""
         if not (found := re.fullmatch(r"([KkКк]?) *(-?\d+(?:[.,]\d+)?)", str(completeness).strip())):
-            raise InputError(f"the completeness '{completeness}' is no magnitude or class", "Write it as 2.5 or K9.")
+            raise InputError.from_code("reservoir_completeness_malformed", completeness=completeness)
         value, is_class = float(found[2].replace(",", ".")), bool(found[1]) or self.is_class
-        require_within("the completeness", value, -3, 18 if is_class else 9.5)
+        require_within("completeness", value, -3, 18 if is_class else 9.5)
         edge = lower_edge(value, is_class)
         if is_class and not self.is_class:
             if Scale.named(self.scale) is None:
-                raise InputError("a class cannot be held against magnitudes of no known scale", "Add --scale.")
+                raise InputError.from_code("reservoir_scale_unknown")
             edge = float(self.route.convert(floats(edge), Scale.K, Scale(self.scale)))
         return round(edge, 3)
 
@@ -99,5 +99,5 @@ def _without_blasts(bulletin: Bulletin) -> Bulletin:
     if not is_blast.any():
         return bulletin
     if is_blast.all():
-        raise InputError("every event looks like a quarry blast", "Check the times of day, or add --keep-blasts.")
+        raise InputError.from_code("reservoir_all_blasts")
     return bulletin.select(~is_blast).noting(warning("reservoir_blasts", count=int(is_blast.sum())))

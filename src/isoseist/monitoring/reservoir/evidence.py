@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.core.arrays import Ints
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.monitoring.reservoir.correlation import (
     DRIVERS,
@@ -87,18 +88,17 @@ def _with_water(covered: Ints, water: Daily, max_lag_days: int) -> Ints:
     return days.compress(known[at + max_lag_days + 1] - known[at] >= (max_lag_days + 1) / 2)
 
 
-def _water_notes(bins: Bins, water: Daily, drivers: list[str]) -> Iterator[Note]:
-    if len(drivers) < len(DRIVERS):
-        yield warning(
-            "reservoir_no_variation",
-            drivers=", ".join(f"the water's {driver}" for driver in DRIVERS if driver not in drivers),
-        )
-    rows = left_by(basis_of(bins.slow_trend(TREND_YEARS)), lagged(bins, water, water.values, np.zeros(1, np.int64)))
-    if (
-        rows.var() > 1e-12
-        and (share := 1 - left_by(basis_of(bins.season(4)), rows).var() / rows.var()) > _SEASONAL_SHARE
-    ):
-        yield warning("reservoir_seasonal", share=float(share))
+def _water_notes(bins: Bins, water: Daily, tested: list[str]) -> Iterator[Note]:
+    names = {"level": message("reservoir_water_level"), "rate": message("reservoir_water_rate")}
+    untested = [names[driver] for driver in DRIVERS if driver not in tested]
+    if untested:
+        yield warning("reservoir_no_variation", drivers=joined(untested))
+    level = lagged(bins, water, water.values, np.zeros(1, np.int64))
+    detrended = left_by(basis_of(bins.slow_trend(TREND_YEARS)), level)
+    if detrended.var() > 1e-12:
+        seasonal_share = 1 - left_by(basis_of(bins.season(4)), detrended).var() / detrended.var()
+        if seasonal_share > _SEASONAL_SHARE:
+            yield warning("reservoir_seasonal", share=float(seasonal_share))
 
 
 def _test_notes(lags: list[Lag], max_lag_days: int, years: float, events: int) -> Iterator[Note]:

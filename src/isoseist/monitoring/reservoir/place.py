@@ -33,10 +33,10 @@ class Reservoir:
 
     def __post_init__(self) -> None:
         if shapely.is_empty(self.geometry):
-            raise InputError("the reservoir's geometry is empty", "Draw a point or an outline.")
+            raise InputError.from_code("reservoir_geometry_empty")
         check_places(*shapely.get_coordinates(self.geometry).T)
         if (length_km := np.ptp(shapely.get_coordinates(self.flat), axis=0).max()) > _LONGEST_KM:
-            raise InputError(f"the reservoir is {length_km:.0f} km long", "Give a layer with one reservoir in it.")
+            raise InputError.from_code("reservoir_too_long", length_km=length_km)
 
     @classmethod
     def at(cls, lon: float, lat: float) -> "Reservoir":
@@ -97,7 +97,7 @@ def _of_points(path: Path, options: TableOptions) -> Reservoir:
     table = read_table(path, (LON, LAT), required=("lon", "lat"), **options.keywords)
     with located(path):
         lon, lat, notes = read_coordinates(table)
-        table.refuse(np.isnan(lon + lat), "lon", "has no whole place beside it", "Give both coordinates, or remove it.")
+        table.refuse(np.isnan(lon + lat), "lon", "reservoir_point_incomplete")
         note = assumption("reservoir_points", count=len(lon), file=path.name)
         return Reservoir(
             shapely.MultiPoint(np.column_stack([lon, lat])), {path: checksum(path)}, (*table.notes, *notes, note)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.attenuation.plausible import naming_mix_ups, range_warnings
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.declustering import Declustering
 from isoseist.catalog.events import Catalog
@@ -17,7 +16,7 @@ from isoseist.core.arrays import Ints, Mask
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.monitoring.plausible import RESERVOIR_FLAGS
+from isoseist.monitoring.plausible import RESERVOIR_SETTINGS, checking_settings, range_warnings
 from isoseist.monitoring.reservoir.counts import YearCount, ZoneEvents, classes_of, count_by_year
 from isoseist.monitoring.reservoir.coverage import covered_days, years_at
 from isoseist.monitoring.reservoir.events import Sizes, prepared
@@ -53,21 +52,26 @@ class ReservoirSettings:
     keep_blasts: bool = False
 
     def __post_init__(self) -> None:
-        require_within("the number of zones", len(self.zones_km), 1, _MOST_ZONES)
-        with naming_mix_ups(self.warnings):
+        if not 1 <= len(self.zones_km) <= _MOST_ZONES:
+            raise InputError.from_code("reservoir_zone_count", count=len(self.zones_km), limit=_MOST_ZONES)
+        with checking_settings(RESERVOIR_SETTINGS, self._ranged_values):
             for edge in self.zones_km:
-                require_within("a zone's edge in km", edge, 0.1, 1000)
+                require_within("zones_km", edge, 0.1, 1000)
         if any(near >= far for near, far in pairwise(self.zones_km)):
-            raise InputError("the zones' edges do not increase", "List them from the nearest, as 100,200,350.")
-        require_within("the longest lag in days", self.max_lag_days, 0, 1100)
+            raise InputError.from_code("reservoir_zones_unordered")
+        require_within("max_lag_days", self.max_lag_days, 0, 1100)
         if any(not start < end for start, end in self.gaps):
-            raise InputError("a gap does not end after its start", "Give its first day, and the first day after it.")
+            raise InputError.from_code("reservoir_gap_reversed")
+
+    @property
+    def _ranged_values(self) -> dict[str, object]:
+        # A lag of 0 asks for no search, and is not implausible.
+        return {"zones_km": list(map(float, self.zones_km)), "max_lag_days": float(self.max_lag_days) or None}
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible. A lag of 0 asks for no search."""
-        flags = {"--zone-edges": tuple(self.zones_km), "--max-lag": self.max_lag_days or None}
-        return range_warnings(RESERVOIR_FLAGS, flags)
+        """The warnings about values that are possible but implausible."""
+        return range_warnings(RESERVOIR_SETTINGS, self._ranged_values)
 
     @property
     def zones(self) -> list[str]:
@@ -111,10 +115,7 @@ def analyse_reservoir(
         threshold, threshold_notes = chosen_threshold(catalog, events, sizes, settings.completeness, settings.zones_km)
         events = replace(events, is_complete=events.size >= threshold - 1e-6)
         if not events.is_complete.any():
-            raise InputError(
-                f"no event in the zones reaches the completeness; the largest is {sizes.scale} {events.size.max():.1f}",
-                "State a lower --completeness. A class is written as K9.",
-            )
+            raise InputError.from_code("reservoir_no_complete_events", scale=sizes.scale, size=events.size.max())
     tested = {zone: events.tested_days(number) for number, zone in enumerate(settings.zones)}
     evidence = weigh_evidence(days, tested, water, int(settings.max_lag_days))
     classes, trends = classes_of(events.size[events.is_complete], threshold, sizes.is_class), _rate_trends(days, tested)
@@ -153,13 +154,15 @@ def _period(bulletin: Bulletin, water: Daily, settings: ReservoirSettings) -> tu
     event_days = np.floor(days_of(bulletin.origin.time)).astype(np.int64)
     days, notes = covered_days(event_days, period, settings.gaps)
     if not len(days):
-        raise InputError(
-            f"the catalogue ({date_of(event_days.min())} to {date_of(event_days.max())}) covers no day from "
-            f"{period[0]:.1f} to {period[1]:.1f}",
-            "Give a catalogue and a water series of the same years, and check --start and --end.",
+        raise InputError.from_code(
+            "reservoir_periods_disjoint",
+            first=date_of(event_days.min()),
+            last=date_of(event_days.max()),
+            start=period[0],
+            end=period[1],
         )
     if days[-1] - days[0] > _LONGEST_YEARS * YEAR_DAYS:
-        raise InputError(f"the period is longer than {_LONGEST_YEARS} years", "Check the dates, or add --start.")
+        raise InputError.from_code("reservoir_period_too_long", limit=_LONGEST_YEARS)
     return days, notes
 
 
@@ -170,10 +173,8 @@ def _in_zones(
     distance_km = reservoir.distances_km(catalog.lon, catalog.lat, farthest)
     if not (kept := (distance_km <= farthest) & np.isin(day, days)).any():
         lon, lat = reservoir.centre
-        raise InputError(
-            f"no event from {date_of(days[0])} to {date_of(days[-1])} lies within {farthest:g} km of longitude "
-            f"{lon:.2f}, latitude {lat:.2f}",
-            "Check the reservoir's place, longitude first, and the zones.",
+        raise InputError.from_code(
+            "reservoir_no_events", first=date_of(days[0]), last=date_of(days[-1]), km=farthest, lon=lon, lat=lat
         )
     rows = np.flatnonzero(kept)[np.argsort(catalog.time[kept], kind="stable")]
     own, zone = catalog.select(rows), np.searchsorted(settings.zones_km, distance_km[rows])

@@ -117,7 +117,7 @@ def _without_codes(series: Series) -> Series:
     values = series.values
     is_code, is_doubtful = np.isin(values, _NEVER_READINGS), np.isin(values, _DOUBTFUL_READINGS)
     if len(sound := np.flatnonzero(~is_code & ~is_doubtful)) < 2:
-        raise InputError("nearly all readings are codes for no value, such as 0 or -999", "Check the column.")
+        raise InputError.from_code("water_only_codes")
     after = np.searchsorted(sound, np.arange(len(values)))
     apart = np.minimum(*(np.abs(values - values[sound[np.clip(at, 0, len(sound) - 1)]]) for at in (after - 1, after)))
     is_code |= is_doubtful & (apart > _CODE * _brisk_change(values[sound]))
@@ -169,9 +169,9 @@ def _step_at(date: str, days: Floats) -> int:
     try:
         at = int(np.searchsorted(days, days_of(np.array([date], "datetime64[D]"))[0]))
     except ValueError:
-        raise InputError(f"'{date}' is no date of a change of datum", "Write it as 2016-01-31.") from None
+        raise InputError.from_code("water_datum_date_malformed", date=date) from None
     if not 0 < at < len(days):
-        raise InputError(f"the datum changes on {date}, outside the series", "Give the first date on the new datum.")
+        raise InputError.from_code("water_datum_outside_series", date=date)
     return at - 1
 
 
@@ -181,7 +181,4 @@ def _refuse_new_unit(values: Floats, at: int, date: str) -> None:
     spreads = sorted(float(np.subtract(*np.quantile(side, [0.75, 0.25]))) for side in sides)
     sizes = sorted(np.abs(values[at : at + 2]))
     if len(sides) == 2 and spreads[1] > 20 * spreads[0] > 0 and sizes[1] > 20 * sizes[0]:
-        raise InputError(
-            f"the unit seems to change on {date}, from a reading of {values[at]:g} to one of {values[at + 1]:g}",
-            "Write the whole series in one unit.",
-        )
+        raise InputError.from_code("water_unit_changes", date=date, before=values[at], after=values[at + 1])

@@ -1,16 +1,18 @@
 """The report of `monitor geomagnetic`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 
+from isoseist.core.messages import Message, joined, message
 from isoseist.monitoring.geomagnetic.chance import Score
 from isoseist.monitoring.geomagnetic.differences import DISTURBED, INCOMPLETE, QUIET, SPIKE
 from isoseist.monitoring.geomagnetic.ranges import RELATIONS
 from isoseist.monitoring.geomagnetic.run import GeomagneticMonitoring
 from isoseist.monitoring.geomagnetic.shapes import BAY, STEP, TREND
-from isoseist.monitoring.geomagnetic.skill import FALSE_ALARM, FEWEST_TARGETS, LEVEL, UNTESTED, Skill
+from isoseist.monitoring.geomagnetic.skill import BETTER, FALSE_ALARM, FEWEST_TARGETS, LEVEL, UNTESTED, Skill
+from isoseist.monitoring.geomagnetic.stations import Station
 from isoseist.monitoring.report.geomagnetic import figures
 from isoseist.monitoring.report.geomagnetic.maps import draw_sensitivity
 from isoseist.monitoring.report.geomagnetic.tables import skill_of, unit_of, write_tables
@@ -41,39 +43,46 @@ def write_geomagnetic(
     ).write(folder, language, report, overwrite)
 
 
-def finding(result: GeomagneticMonitoring, words: Words) -> str:
-    """The result in a few sentences."""
-    said = []
+def finding(result: GeomagneticMonitoring) -> Message:
+    """State the result in a few sentences."""
+    sentences: list[Message] = []
     if result.stations:
-        searched = [own for own in result.stations if own.search]
-        aside = len({day for own in result.stations for day in own.means.days[own.means.status == DISTURBED].tolist()})
-        said.append(words("magnetic_found_stations", count=len(result.stations), aside=aside))
-        count = sum(len(own.anomalies) for own in searched)
-        said.append(
-            words("magnetic_found_anomalies", count=count, searched=len(searched))
-            if searched
-            else words("magnetic_unsought")
-        )
-    if skill := result.skill:
-        score = skill.network
-        if score is None or skill.verdict == UNTESTED:
-            said.append(words("magnetic_untested", count=score.targets if score else 0, least=FEWEST_TARGETS))
-        else:
-            counts = {"hits": score.hits, "targets": score.targets, "false": skill.count(FALSE_ALARM)}
-            said.append(words("magnetic_found_hits", **counts, expected=number(score.expected_hits, ".1f")))
-            said.append(words(f"magnetic_{skill.verdict}", p=number(score.p, ".2g")))
+        sentences += _station_findings(result.stations)
+    if result.skill:
+        sentences += _skill_findings(result.skill)
     if result.routes:
-        said.append(words("magnetic_found_stretches", count=sum(len(own.stretches) for own in result.routes)))
+        count = sum(len(route.stretches) for route in result.routes)
+        sentences.append(message("magnetic_found_stretches", count=count))
     if result.spectra:
-        count = sum(peak.p <= LEVEL for one in result.spectra for peak in one.peaks)
-        said.append(words("magnetic_found_peaks", spectra=len(result.spectra), count=count))
-    if not said:
-        magnitude = result.settings.target_magnitude
-        km = [one.range_km for one in result.reaches if one.magnitude == magnitude]
-        said.append(
-            words("magnetic_found_ranges", magnitude=f"{magnitude:g}", low=f"{min(km):.0f}", high=f"{max(km):.0f}")
-        )
-    return " ".join(said)
+        count = sum(peak.p <= LEVEL for spectrum in result.spectra for peak in spectrum.peaks)
+        sentences.append(message("magnetic_found_peaks", spectra=len(result.spectra), count=count))
+    if sentences:
+        return joined(sentences, " ")
+    magnitude = result.settings.target_magnitude
+    km = [reach.range_km for reach in result.reaches if reach.magnitude == magnitude]
+    return message("magnetic_found_ranges", magnitude=f"{magnitude:g}", low=f"{min(km):.0f}", high=f"{max(km):.0f}")
+
+
+def _station_findings(stations: Sequence[Station]) -> Iterator[Message]:
+    disturbed = {day for station in stations for day in station.means.days[station.means.status == DISTURBED].tolist()}
+    yield message("magnetic_found_stations", count=len(stations), aside=len(disturbed))
+    searched = [station for station in stations if station.search]
+    if searched:
+        count = sum(len(station.anomalies) for station in searched)
+        yield message("magnetic_found_anomalies", count=count, searched=len(searched))
+    else:
+        yield message("magnetic_unsought")
+
+
+def _skill_findings(skill: Skill) -> Iterator[Message]:
+    score = skill.network
+    if score is None or skill.verdict == UNTESTED:
+        yield message("magnetic_untested", count=score.targets if score else 0, least=FEWEST_TARGETS)
+        return
+    counts = {"hits": score.hits, "targets": score.targets, "false": skill.count(FALSE_ALARM)}
+    yield message("magnetic_found_hits", **counts, expected=number(score.expected_hits, ".1f"))
+    code = "magnetic_better_than_chance" if skill.verdict == BETTER else "magnetic_no_skill"
+    yield message(code, p=number(score.p, ".2g"))
 
 
 def _document(result: GeomagneticMonitoring, folder: Path, words: Words) -> Document:
@@ -86,7 +95,7 @@ def _document(result: GeomagneticMonitoring, folder: Path, words: Words) -> Docu
         "ranges": _ranges(result, words),
     }
     sections = [Section(words(f"magnetic_section_{key}"), blocks) for key, blocks in parts.items() if blocks]
-    return Document(words("magnetic_title"), f"{finding(result, words)} {words('magnetic_caution')}", sections)
+    return Document(words("magnetic_title"), f"{words.name(finding(result))} {words('magnetic_caution')}", sections)
 
 
 def _listing(
