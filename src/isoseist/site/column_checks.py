@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from isoseist.core.arrays import Floats
+from isoseist.core.messages import message, term
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.core.setting_checks import checking
@@ -21,8 +22,8 @@ def require_limits(
     is_wrong = (values < limits[0]) | (values > limits[1])
     if is_wrong.any():
         warnings = plausible.warnings(name, values[is_wrong][0])
-        remedy = with_mix_up(f"Check the value and its unit ({plausible.unit}).", warnings)
-        table.refuse(is_wrong, name, "is not from {:g} to {:g}".format(*limits), remedy)
+        remedy = with_mix_up(message("site_check_unit", unit=term(plausible.unit)), warnings)
+        table.refuse(is_wrong, name, "site_cell_out_of_range", remedy=remedy, low=limits[0], high=limits[1])
 
 
 def implausible(table: Table, name: str, values: Floats, plausible: PlausibleRange) -> list[Note]:

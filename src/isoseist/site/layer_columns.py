@@ -43,7 +43,7 @@ _DEPTH_WORDS = rf"depth|interval|глуб|интервал|chuqur|чуқур|tie
 SAYS_DEPTH = rf"^(?!.*({THICKNESS_WORDS})).*({_DEPTH_WORDS})|{_SUMMED}"
 SAYS_ELEVATION = rf"^(?!.*({THICKNESS_WORDS}|глуб|depth)).*({ELEVATION_WORDS})"
 SAYS_VP = r"^(?!.*(vs|попереч|shear)).*((?<![^\W_])v[pр](?![^\W_])|продольн|p.wave)"
-VS_REMEDY = "Give the velocity of shear waves, Vs. That of P waves, Vp, will not do."
+
 
 _METRES_IN = {"ft|feet|fps|фут\\w*": 0.3048, "km|км": 1000.0, "cm|см": 0.01, "mm|мм": 0.001}
 # So many layers seldom each exceed the one above, as depths always do.
@@ -82,21 +82,13 @@ def layer_numbers(table: Table, name: str, limits: tuple[float, float], plausibl
 
 def require_few_layers(table: Table) -> None:
     if len(table) > MOST_LAYERS:
-        raise InputError(f"it has more than {MOST_LAYERS} layers", "Join thin ones.", file=table.path)
+        raise InputError.from_code("profile_too_many_layers", file=table.path, limit=MOST_LAYERS)
 
 
 def require_half_space(table: Table, name: str, thickness_m: Floats) -> None:
     is_last = np.arange(len(table)) == len(table) - 1
-    table.refuse(
-        is_last & np.isfinite(thickness_m),
-        name,
-        "ends the profile with a layer",
-        "Add a last row for the half-space below it, with an empty thickness. The column must hold each layer's own "
-        "thickness, and not its depth.",
-    )
-    table.refuse(
-        ~is_last & np.isnan(thickness_m), name, "gives no thickness", "Only the last row, the half-space, has none."
-    )
+    table.refuse(is_last & np.isfinite(thickness_m), name, "profile_without_half_space")
+    table.refuse(~is_last & np.isnan(thickness_m), name, "layer_thickness_missing")
 
 
 def may_be_depths(table: Table, name: str, thickness_m: Floats, is_named: bool) -> list[Note]:

@@ -97,28 +97,13 @@ def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
         name, boundaries = "top_m", tops[1:]
         rows = slice(1, None)
     is_first, thickness_m = np.arange(len(table)) == 0, floats(np.diff([0.0, *boundaries]))
-    table.refuse(
-        is_first & (np.abs(tops) > 0),
-        "top_m",
-        "does not start at the surface",
-        "List the layers from a depth of 0 down, with depths below the surface and not elevations.",
-    )
+    table.refuse(is_first & (np.abs(tops) > 0), "top_m", "layer_top_not_at_surface")
     is_blank_depth, is_not_deeper = np.zeros((2, len(table)), dtype=bool)
     is_blank_depth[rows], is_not_deeper[rows] = np.isnan(boundaries), thickness_m <= 0
-    table.refuse(is_blank_depth, name, "gives no depth", "Fill it in. Only the half-space, last, has no bottom.")
+    table.refuse(is_blank_depth, name, "layer_depth_missing")
     is_not_deeper[-1] |= bottoms[-1] <= np.max(boundaries, initial=0)
-    table.refuse(
-        is_not_deeper,
-        name,
-        "is no deeper than the boundary above it",
-        "List one borehole's layers from the surface down, with depths below the surface and not elevations.",
-    )
-    table.refuse(
-        np.abs(tops - [0.0, *boundaries]) > SAME_DEPTH_M,
-        "top_m",
-        "is not where the layer above ends",
-        "Correct either depth, or add a row for the layer that is missing.",
-    )
+    table.refuse(is_not_deeper, name, "layer_depth_not_increasing")
+    table.refuse(np.abs(tops - [0.0, *boundaries]) > SAME_DEPTH_M, "top_m", "layer_top_mismatch")
     notes = [assumption("layers_from_depths", file=table.name, header=table.headers[name], field=name)]
     if np.isfinite(bottoms[-1]):
         notes.append(
@@ -139,12 +124,7 @@ def _split_intervals(table: Table, name: str) -> Table:
         else:
             ends.append(("", ""))
         is_wrong.append(ends[-1] == ("", "") and not is_blank(cell) and any(map(str.isdigit, cell)))
-    table.refuse(
-        np.array(is_wrong),
-        name,
-        "is no interval of depths",
-        "Write it as 8.7-16.7, in a cell formatted as text, and the half-space as >16.7.",
-    )
+    table.refuse(np.array(is_wrong), name, "layer_interval_malformed")
     tops, bottoms = map(list, zip(*ends, strict=True))
     header, unit = table.headers[name], table.units.get(name, "")
     table = table.without(name).with_cells("top_m", tops).with_cells("bottom_m", bottoms)
@@ -165,9 +145,4 @@ def _with_plain_depths(table: Table) -> Table:
         return table.renamed("depth_m", "top_m")
     if np.isnan(depths[-1]):
         return table.renamed("depth_m", "bottom_m")
-    raise InputError(
-        f"the column '{table.headers['depth_m']}' does not tell which depths it holds",
-        "If they are of the layers' bottoms, head it bottom_m. If of their tops, head it top_m and start with 0. "
-        "Depths of the layers' middles or of measured points must be turned into one of these.",
-        file=table.path,
-    )
+    raise InputError.from_code("layer_depths_ambiguous", file=table.path, header=table.headers["depth_m"])

@@ -12,6 +12,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, choose_from, located
+from isoseist.core.messages import joined, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import TEXT, format_of, read_stream
 from isoseist.files.formats.xml import checked_xml
@@ -82,12 +83,9 @@ def read_motion(
             acceleration_g = series.values * _unit_of_column(series.header, units)
             motion = Motion(acceleration_g=acceleration_g, step_s=series.step_s, notes=series.notes)
         else:
-            raise InputError(
-                f"this file is {format}, which is no accelerogram",
-                "Give AT2, ESM, K-NET, miniSEED with StationXML, or plain columns.",
-            )
+            raise InputError.from_code("motion_format_unsupported", format=term(format))
         if motion.pga_g > MOST_G:
-            raise InputError(f"its peak is {motion.pga_g:.3g} g, above any earthquake's", "Check the units.")
+            raise InputError.from_code("motion_peak_impossible", pga_g=motion.pga_g)
     if abs(mean := float(motion.acceleration_g.mean())) > 0.02 * motion.pga_g:
         note = warning("motion_offset", file=path.name, mean=mean)
         motion = _noted(replace(motion, acceleration_g=motion.acceleration_g - mean), note)
@@ -102,7 +100,7 @@ def _noted(motion: Motion, note: Note) -> Motion:
 
 def _unit_in_g(units: str | None) -> float:
     if units is None:
-        raise InputError("the file states no units", f"State them with --units: {', '.join(_IN_G)}.")
+        raise InputError.from_code("motion_units_missing", choices=", ".join(_IN_G))
     word = (
         re.sub(r"[\^\s*]", "", units.lower())
         .translate(str.maketrans("²смc", "2smc"))
@@ -111,32 +109,26 @@ def _unit_in_g(units: str | None) -> float:
         .replace("/s/s", "/s2")
     )
     if word not in _IN_G:
-        raise InputError(f"'{units}' is no unit of acceleration", choose_from(word, _IN_G))
+        raise InputError.from_code("motion_units_unknown", remedy=choose_from(word, _IN_G), units=units)
     return _IN_G[word]
 
 
 def _unit_of_column(header: str, units: str | None) -> float:
     if re.search(r"(?i)veloc|displac|скорост|смещени|перемещени", header):
-        raise InputError(
-            f"the column '{header[:40]}' is no acceleration",
-            "Give a column of accelerations, and name it with --component.",
-        )
+        raise InputError.from_code("motion_column_not_acceleration", header=header[:40])
     pattern = r"(?<![^\W_])(?:([cmсм]?[mм])[/_ ](?:sec|s|с|c)[_^]?[2²]|(gal|mg|g))(?![^\W_])"
     if not (found := re.search(pattern, header.lower())):
         return _unit_in_g(units)
     own = _unit_in_g(found[2] or f"{found[1]}/s2")
     if units is not None and _unit_in_g(units) != own:
-        raise InputError(
-            f"the column is headed '{header[:40]}', and the stated units are {units}",
-            "Find out which is true of the samples, and correct the other.",
-        )
+        raise InputError.from_code("motion_units_conflict", header=header[:40], units=units)
     return own
 
 
 def _counted(values: Floats, stated: float) -> Floats:
     # Some files fill their last line with zeros.
     if not 1 <= stated <= len(values) or values[int(stated) :].any():
-        raise InputError(f"it holds {len(values)} values, and its header says {stated:g}", "Download it again.")
+        raise InputError.from_code("motion_count_mismatch", count=len(values), stated=stated)
     return values[: int(stated)]
 
 
@@ -146,7 +138,7 @@ def _peer(text: str, name: str) -> Motion:
     at = next((number for number, line in enumerate(lines[:8]) if "NPTS" in line.upper()), 0)
     kind = re.search(r"(?i)(ACCELERATION|VELOCITY).*UNITS OF ([^\s,.]+)", "\n".join(lines[:at]))
     if not kind or len(stated := re.findall(r"\d*\.?\d+(?:[Ee][-+]?\d+)?", lines[at])) < 2:
-        raise InputError("its header tells of no acceleration or velocity with NPTS and DT", "Give the .AT2 file.")
+        raise InputError.from_code("motion_peer_header_invalid")
     values, step_s, notes = _counted(series_in(lines, at + 1), float(stated[0])), float(stated[1]), []
     if is_velocity := kind[1].upper() == "VELOCITY":
         size = 2 * len(values)
@@ -173,7 +165,7 @@ def _stated(keys: Mapping[str, str], key: str) -> float | None:
 
 def _number(keys: Mapping[str, str], key: str) -> float:
     if (value := _stated(keys, key)) is None:
-        raise InputError(f"its header gives no {key}", "Download it again.")
+        raise InputError.from_code("motion_header_key_missing", key=key)
     return value
 
 
@@ -186,7 +178,7 @@ def _esm(text: str, name: str) -> Motion:
     at = next((number for number, line in enumerate(lines) if line.strip() and ":" not in line), len(lines))
     keys = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[:at])}
     if (kind := keys.get("DATA_TYPE", "")).upper() not in ("ACCELERATION", "ACC", ""):
-        raise InputError(f"it holds {kind.lower()}", "Give the file of acceleration, whose name has ACC.")
+        raise InputError.from_code("motion_esm_not_acceleration", kind=kind.lower())
     return Motion(
         acceleration_g=_counted(series_in(lines, at), _number(keys, "NDATA")) * _unit_in_g(keys.get("UNITS")),
         step_s=_number(keys, "SAMPLING_INTERVAL_S"),
@@ -201,13 +193,14 @@ def _knet(text: str, name: str) -> Motion:
     at = next((number + 1 for number, line in enumerate(lines[:30]) if line.startswith("Memo")), 17)
     keys = {line[:18].strip(): line[18:].strip() for line in lines[:at]}
     scale = dict(zip("ab", keys.get("Scale Factor", "").split("(gal)/"), strict=False))
-    if not (gals := _stated(scale, "a")) or not (steps := _stated(scale, "b")):
-        raise InputError("its header gives no Scale Factor", "Download it again.")
+    gals, steps = _stated(scale, "a"), _stated(scale, "b")
+    if not gals or not steps:
+        raise InputError.from_code("motion_header_key_missing", key="Scale Factor")
     rate_hz = max(_number(keys, "Sampling Freq(Hz)"), 1e-9)
     counts = _counted(series_in(lines, at), round(rate_hz * _number(keys, "Duration Time(s)")))
     peak = np.abs(in_gal := (counts - counts.mean()) * gals / steps).max()
     if (stated := _stated(keys, "Max. Acc. (gal)")) and not stated / 1.5 < peak < stated * 1.5:
-        raise InputError(f"its peak is {peak:.4g} gal, and its header says {stated:g}", "Check the Scale Factor.")
+        raise InputError.from_code("motion_knet_peak_mismatch", peak=peak, stated=stated)
     return Motion(
         notes=(_borehole(name),) * (keys.get("Dir.") in ("1", "2", "3")),
         acceleration_g=in_gal * _IN_G["gal"],
@@ -221,15 +214,9 @@ def _recorded(path: Path, format: str, units: str | None, component: str | None,
     stream, damage = read_stream(path, format)
     chosen = [one for one in stream if one.id.upper().endswith((component or "").upper())]
     if len({one.id for one in chosen}) != 1:
-        raise InputError(
-            f"one channel is needed, and it holds {abridge(sorted({one.id for one in stream}))}",
-            "Name one with --component.",
-        )
+        raise InputError.from_code("motion_channel_ambiguous", channels=abridge(sorted({one.id for one in stream})))
     if len(chosen) > 1 or damage:
-        raise InputError(
-            f"the channel has gaps, overlaps or damage {damage}".strip(),
-            "Cut out the unbroken part with the earthquake.",
-        )
+        raise InputError.from_code("motion_channel_broken", detail=damage and joined([" ", damage], ""))
     trace = chosen[0]
     are_whole_numbers = trace.data.dtype.kind == "i"
     trace.data = floats(trace.data) - trace.data.mean()
@@ -240,11 +227,7 @@ def _recorded(path: Path, format: str, units: str | None, component: str | None,
         if are_whole_numbers:
             notes.append(warning("motion_counts", file=path.name, units=units))
     else:
-        raise InputError(
-            "its samples are counts",
-            "Give the StationXML with --response. Only if they were converted to acceleration already, state their "
-            "unit with --units.",
-        )
+        raise InputError.from_code("motion_in_counts")
     return Motion(
         acceleration_g=trace.data * factor,
         step_s=trace.stats.delta,
@@ -263,9 +246,11 @@ def _remove_response(trace: Any, path: Path) -> Note:
         inventory = obspy.read_inventory(io.BytesIO(checked), format="STATIONXML")
         trace.remove_response(inventory, output="ACC", water_level=None, pre_filt=corners, taper_fraction=0.02)
     except Exception as error:  # ObsPy raises errors of every kind
-        raise InputError(
-            f"it gives no response of {trace.id} on {trace.stats.starttime.date} ({str(error)[:100]})",
-            "Download the station's StationXML at the level of response.",
+        raise InputError.from_code(
+            "motion_response_missing",
             file=path,
+            channel=trace.id,
+            date=trace.stats.starttime.date,
+            reason=str(error)[:100],
         ) from error
     return assumption("response_removed", file=path.name, low=corners[1], high=corners[2])

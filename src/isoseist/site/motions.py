@@ -8,6 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, freeze
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
 G_M_S2 = 9.80665
@@ -28,16 +29,16 @@ class Motion:
 
     def __post_init__(self) -> None:
         values = freeze(self, "acceleration_g")
-        require_within("the time step in seconds", self.step_s, 1e-5, 0.5)
-        require_within("the number of samples", len(values), 16, _MOST_SAMPLES)
+        require_within(message("motion_time_step"), self.step_s, 1e-5, 0.5)
+        require_within(message("motion_sample_count"), len(values), 16, _MOST_SAMPLES)
         if not np.isfinite(values).all() or not np.ptp(values):
-            raise InputError("the motion is constant, or has values that are no numbers", "Check the file.")
+            raise InputError.from_code("motion_invalid")
 
     @property
     def pga_g(self) -> float:
         return float(np.abs(self.acceleration_g).max())
 
     def scaled_to(self, pga_g: float) -> "Motion":
-        require_within("the peak acceleration in g", pga_g, 1e-9, MOST_G)
+        require_within("pga_g", pga_g, 1e-9, MOST_G)
         note = assumption("motion_scaled", file=self.name, factor=pga_g / self.pga_g, pga=pga_g)
         return replace(self, acceleration_g=self.acceleration_g * pga_g / self.pga_g, notes=(*self.notes, note))

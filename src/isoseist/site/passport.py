@@ -130,19 +130,19 @@ def make_passport(
     progress : callable, optional
         Is told the stage and the share that is done.
     """
-    require_within("the water level in m", water_level_m or 0, -1000, 9000)
+    require_within("water_level_m", water_level_m or 0, -1000, 9000)
     settings, options = settings or HvsrSettings(), TableOptions(columns or {}, sheet, encoding)
     table = read_stations(Path(stations), _FIELDS, (), options)
     uses = Counter(keys := list(map(_key, table.text("name"))))
     is_repeated = np.array([bool(key) and uses[key] > 1 for key in keys])
-    table.refuse(is_repeated, "name", "is repeated", "Name each point apart: campaigns are matched by names.")
+    table.refuse(is_repeated, "name", "passport_point_repeated")
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]
     stored = [_stored(path, settings) for path in dict.fromkeys(files)]
     earlier = [campaign for campaign, _ in stored]
     batch = run_stations(table, settings, threads=threads, progress=progress, **options.keywords)
     by_name = {station.name: station for station in batch.stations}
     if base is not None and (base not in by_name or by_name[base].fault):
-        raise InputError(f"the base '{base}' is no point that can be used", choose_from(base, by_name))
+        raise InputError.from_code("passport_base_unusable", remedy=choose_from(base, by_name), base=base)
     is_upright = "floor" in table and "position" not in table
     positions, on_positions = read_positions(table, list(by_name))
     points = [
@@ -192,9 +192,7 @@ def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
         campaign = Campaign(str(results["name"]), points, None if level is None else float(level))
         unlike = [key for key in _COMPARED_SETTINGS if content["settings"][key] != getattr(settings, key)]
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            "this is no passport", "Give the folder that isoseist site passport wrote.", file=path
-        ) from error
+        raise InputError.from_code("passport_invalid", file=path) from error
     note = warning("passport_settings", name=campaign.name, settings=", ".join(unlike))
     return campaign, [note] * bool(unlike)
 

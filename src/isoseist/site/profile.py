@@ -56,10 +56,7 @@ class Profile:
         count = len(freeze(self, "thickness_m")) + 1
         object.__setattr__(self, "curves", tuple(self.curves) or ("",) * count)
         if len(freeze(self, "vs_m_s")) != count or len(self.curves) != count:
-            raise InputError(
-                "the layers' columns differ in length",
-                "Give each one value more than the thicknesses: the half-space's.",
-            )
+            raise InputError.from_code("profile_lengths_differ")
         for name, (low, high) in RANGES.items():
             if name != "thickness_m":
                 object.__setattr__(self, name, np.broadcast_to(freeze(self, name), count))
@@ -70,7 +67,9 @@ class Profile:
                 | (np.isnan(values) & (name in ("thickness_m", "vs_m_s")))
             )
             if wrong.any():
-                raise InputError(f"{name} is {values[wrong][0]:g}", f"Give a value from {low:g} to {high:g}.")
+                raise InputError.from_code(
+                    "value_out_of_range", setting=name, value=values[wrong][0], low=low, high=high
+                )
         object.__setattr__(
             self,
             "density_g_cm3",

@@ -11,6 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis.attributes import unused_attributes
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
@@ -26,7 +27,6 @@ from isoseist.site.layer_columns import (
     SAYS_VP,
     THICKNESS,
     VS,
-    VS_REMEDY,
     layer_numbers,
     may_be_depths,
     require_few_layers,
@@ -57,20 +57,7 @@ _PROPERTIES = (
 PROFILE_FIELDS = (_THICKNESS, *DEPTH_FIELDS, *_PROPERTIES)
 _DEPTHS = tuple(field.name for field in DEPTH_FIELDS)
 _GEOMETRY = ("thickness_m", *_DEPTHS)
-_CONFUSABLES = (
-    Confusable(
-        _GEOMETRY,
-        "Head the column by what it holds: thickness_m for each layer's own thickness; bottom_m or top_m for the "
-        "depths of the layers' bottoms or tops; depth_m for intervals such as 0-8.7. --column takes the same names. "
-        "Turn elevations into depths below the surface.",
-        SAYS_ELEVATION,
-    ),
-    Confusable(
-        ("vs_m_s",),
-        f"{VS_REMEDY} Head its column 'vs_m_s', or name it beside the file: columns = {{ vs_m_s = \"your header\" }}.",
-        SAYS_VP,
-    ),
-)
+
 _LIMITS = {name: limits for name, limits in RANGES.items() if name != "thickness_m"} | {"unit_weight": (8.0, 35.0)}
 
 
@@ -98,7 +85,7 @@ def read_profile(
     require_few_layers(table)
     thickness_m, on_layers = _thicknesses(table, is_named="thickness_m" in options.columns)
     values = {name: layer_numbers(table, name, limits, COLUMN_RANGES[name]) for name, limits in _LIMITS.items()}
-    table.refuse(np.isnan(values["vs_m_s"]), "vs_m_s", "gives no velocity", "Fill it in.")
+    table.refuse(np.isnan(values["vs_m_s"]), "vs_m_s", "layer_velocity_missing")
     _require_percent(table, values["damping_pct"])
     notes = [*table.notes, *on_layers]
     for name, own in {"thickness_m": thickness_m, **values}.items():
@@ -123,8 +110,12 @@ def read_profile(
 
 def _table(path: Path, options: TableOptions) -> Table:
     required = (_GEOMETRY, "vs_m_s")
+    confusables = (
+        Confusable(_GEOMETRY, message("profile_geometry_columns"), SAYS_ELEVATION),
+        Confusable(("vs_m_s",), message("profile_vs_column"), SAYS_VP),
+    )
     try:
-        return read_with_confusables(path, PROFILE_FIELDS, required, options, _CONFUSABLES)
+        return read_with_confusables(path, PROFILE_FIELDS, required, options, confusables)
     except InputError:
         # Columns of depths that are unclear do not matter beside thicknesses. Failing that, the letter H may stand
         # for a depth, as a tier above it or a remark in brackets says.
@@ -132,7 +123,7 @@ def _table(path: Path, options: TableOptions) -> Table:
         by_letter = replace(plain, headers=f"{plain.headers}, h m, h м, h")
         for geometry in ([_THICKNESS], [*ends, by_letter]):
             with suppress(InputError):
-                table = read_with_confusables(path, [*geometry, *_PROPERTIES], required, options, _CONFUSABLES)
+                table = read_with_confusables(path, [*geometry, *_PROPERTIES], required, options, confusables)
                 if "thickness_m" in table or re.match("[hHнН]", table.headers.get("depth_m", "")):
                     return table
         raise
@@ -182,9 +173,4 @@ def _against_depths(table: Table, thickness_m: Floats) -> list[Note]:
 def _require_percent(table: Table, damping_pct: Floats) -> None:
     header = table.label("damping_pct").lower()
     if not any(mark in header for mark in ("%", "pct", "percent")) and 0 < np.nan_to_num(damping_pct).max() < 0.4:
-        table.refuse(
-            damping_pct > 0,
-            "damping_pct",
-            "may be a fraction, not a percentage",
-            "If 0.05 means 5 %, write 5. Only if the values are in % already, head the column damping_pct.",
-        )
+        table.refuse(damping_pct > 0, "damping_pct", "profile_damping_fraction")

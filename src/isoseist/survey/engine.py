@@ -33,11 +33,7 @@ def pygimli() -> Any:
         try:
             return importlib.import_module("pygimli")
         except ImportError as error:
-            raise IsoseistError(
-                f"an inversion needs pyGIMLi, which cannot be loaded ({error})",
-                'In the repository of isoseist, run: pip install ".[survey]". On Windows that needs Python 3.12 or '
-                "later. Everything else works without it: add --no-invert.",
-            ) from error
+            raise IsoseistError.from_code("survey_pygimli_missing", reason=error) from error
         finally:
             for name, value in homes.items():
                 os.environ.pop(name) if value is None else os.environ.update({name: value})
@@ -76,10 +72,7 @@ class Currents:
         self._across, self._weights = wavenumbers(np.diff(line.along_ground_m).min(), 3 * np.ptp(line.along_ground_m))
         # The derivatives, and the potentials at some two nodes for each cell.
         if (len(electrodes) + 2 * len(stations) * len(self._across)) * len(self.is_inner) > _MOST_NUMBERS:
-            raise InputError(
-                f"{len(electrodes)} readings on {len(stations)} electrodes need too much memory",
-                "Cut the line into parts of up to 300 electrodes and 5000 readings.",
-            )
+            raise InputError.from_code("survey_line_too_large", readings=len(electrodes), electrodes=len(stations))
         mesh.setCellMarkers(list(range(mesh.cellCount())))
         self._quadratic, self._data = mesh.createP2(), _container(stations, electrodes, factors_m)
         self._electrodes, self._nodes, self._potentials = electrodes, _nodes(self._quadratic), pg.core.RMatrix()

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress, no_progress
 
@@ -45,7 +46,7 @@ class Fit:
     jacobian: Any
 
 
-def fit_smooth(problem: Problem, progress: Progress = no_progress, stage: str = "Inverting") -> Fit:
+def fit_smooth(problem: Problem, progress: Progress = no_progress, stage: str = "") -> Fit:
     """Minimise Σ residual² + regularization × Σ roughness². A model that stays at its start is an error."""
     penalty = problem.regularization * (problem.roughness.T @ problem.roughness)
 
@@ -67,7 +68,7 @@ def fit_smooth(problem: Problem, progress: Progress = no_progress, stage: str = 
     for iteration in range(1, MOST_ITERATIONS + 1):
         jacobian, before, misses = problem.jacobian(model), cost(model, response), residuals(response)
         if not abs(jacobian).sum(axis=1).min() > 0:
-            raise _stalled(history, "The data do not respond to the model: reinstall pyGIMLi.")
+            raise _stalled(history, message("survey_no_sensitivity"))
         weights = np.sqrt(_HUBER / np.maximum(np.abs(misses), _HUBER)) if problem.robust else 1.0
         weighted = sparse.diags_array(weights / problem.errors) @ jacobian
         step = _step(weighted, weighted.T @ (weights * misses) - penalty @ model, (1 + damping) * penalty)
@@ -89,7 +90,7 @@ def fit_smooth(problem: Problem, progress: Progress = no_progress, stage: str = 
     is_no_better = usual_square > POOR_CHI2 and misfit(response) > (1 - _LEAST_GAIN) * first_misfit
     is_shifted = np.ptp(model - problem.start) < _LEAST_CHANGE and history[-1] > POOR_CHI2
     if (is_unmoved or is_no_better or is_shifted) and not np.abs(at_start).max() < _EXACT:
-        raise _stalled(history, "Lower the regularization or the error, and look for wild values and wrong units.")
+        raise _stalled(history, message("survey_loosen_fit"))
     return Fit(model, response, residuals(response), tuple(history), jacobian)
 
 
@@ -102,9 +103,7 @@ def _step(weighted: Any, gradient: Floats, penalty: Any) -> Floats:
 
 
 def _stalled(history: list[float], remedy: str) -> InputError:
-    return InputError(
-        f"the inversion did not move from its starting model (χ² {history[0]:.3g}, then {history[-1]:.3g})", remedy
-    )
+    return InputError.from_code("survey_inversion_stalled", remedy=remedy, first=history[0], last=history[-1])
 
 
 def fit_notes(fit: Fit, rows: Ints) -> Iterator[Note]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
@@ -32,11 +33,7 @@ _FIELDS = (
     Field("f0_hz", "f0 hz, f0, f0 гц, частота, частота гц"),
     Field("a0", "a0, амплитуда"),
 )
-_KG = Confusable(
-    ("kg", "f0_hz", "a0"),
-    "Head the column of Kg = A0² / f0 'kg'; or give f0_hz (in Hz, not a period) and a0. --column takes the same names.",
-    r"period|период|^[tт]0?(?![^\W_])",
-)
+_SAYS_PERIOD = r"period|период|^[tт]0?(?![^\W_])"
 # Noise is not recorded at shorter steps, so bare numbers this close are those of pickets or of points.
 _SHORTEST_STEP_M = 2.0
 
@@ -72,10 +69,12 @@ def read_kg(
     sheet, encoding : str, optional
         The workbook's sheet and the text's encoding; found by default.
     """
-    require_within("the length of a picket in m", 1 if picket_m is None else picket_m, 0.01, 1000)
+    if picket_m is not None:
+        require_within("picket_m", picket_m, 0.01, 1000)
     path = _stored(Path(path)) if Path(path).is_dir() else Path(path)
     required = ("position", ("kg", "f0_hz"), ("kg", "a0"))
-    table = read_with_confusables(path, _FIELDS, required, TableOptions(columns or {}, sheet, encoding), [_KG])
+    peak = Confusable(("kg", "f0_hz", "a0"), message("survey_kg_columns"), _SAYS_PERIOD)
+    table = read_with_confusables(path, _FIELDS, required, TableOptions(columns or {}, sheet, encoding), [peak])
     is_on_map = "y" in table and header_key(table.headers["position"]) in ("x", "xm")
     # A passport has turned such names into metres already, with pickets that may be of another length.
     if (picket_m or is_on_map) and "name" in table and all(map(parse_picket, table.text("name"))):
@@ -88,7 +87,7 @@ def read_kg(
         places, point = np.unique(chainage[is_placed], return_inverse=True)
         np.fmax.at(highest := np.full(len(places), np.nan), point, kg[is_placed])
         if len(places) < 2 or np.isnan(highest).all():
-            raise InputError("it has fewer than two points, or no Kg", "Give a chainage and Kg for each point.")
+            raise InputError.from_code("survey_kg_too_few")
     if (is_blank := np.isnan(chainage + kg)).any():
         text = warning("survey_kg_blank", **table.listing(is_blank))
         notes.append(text)
@@ -105,8 +104,7 @@ def read_kg(
 
 def _stored(folder: Path) -> Path:
     if not (found := [folder / name for name in _STORED if (folder / name).is_file()]):
-        remedy = "Give a table, or the folder that site passport or site hvsr wrote for several points."
-        raise InputError("this folder holds no table of Kg", remedy, file=folder)
+        raise InputError.from_code("survey_kg_folder_invalid", file=folder)
     return found[0]
 
 
@@ -114,7 +112,7 @@ def _kg(table: Table) -> Floats:
     names = ("kg",) if "kg" in table else ("f0_hz", "a0")
     values = [table.numbers(name) for name in names]
     for name, own in zip(names, values, strict=True):
-        table.refuse(own <= 0, name, "is not positive", "Correct the cell, or empty it if the value is unknown.")
+        table.refuse(own <= 0, name, "survey_kg_not_positive")
     return values[0] if "kg" in table else values[1] ** 2 / values[0]
 
 
@@ -129,20 +127,20 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
     try:
         chainage = table.numbers("position", metres)
     except InputError as error:
-        error.remedy = "Give each point's place in metres, or as ПК12+50; site passport takes a column position."
+        error.remedy = message("survey_kg_position_format")
         raise
     pickets = list(map(parse_picket, table.text("position")))
     table.refuse(
-        np.array([one is not None and not one.fits(picket_m) for one in pickets]),
+        np.array([one is not None and (not one.fits(picket_m)) for one in pickets]),
         "position",
-        f"does not fit pickets of {picket_m or USUAL_PICKET_M:g} m",
-        "Correct it, or state a picket's length with --picket: 1000 for kilometres and metres.",
+        "survey_picket_length_mismatch",
+        length=picket_m or USUAL_PICKET_M,
     )
     chainage = chainage + np.nan_to_num(table.numbers("plus")) * [not (one and one.plus) for one in pickets]
     is_bare = np.array([one is None for one in pickets]) & np.isfinite(chainage)
     is_in_metres = re.search(r"(?i)(?<![^\W_])[mм]\b", header)
     if picket_m and is_bare.any() and (is_in_metres or is_in_km):
-        raise InputError(f"the column '{header.strip()}' holds no numbers of pickets", "Leave out --picket.")
+        raise InputError.from_code("survey_column_not_pickets", header=header.strip())
     if not picket_m and not is_bare.any():
         return chainage, [assumption("survey_kg_pickets", length=USUAL_PICKET_M)]
     if picket_m or is_in_km or is_in_metres or not is_bare.any():
@@ -150,11 +148,6 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
     steps = np.diff(np.unique(chainage[is_bare]))
     step = float(np.median(steps)) if len(steps) else math.inf
     if step <= _SHORTEST_STEP_M or "plus" in table or (np.isfinite(chainage) & ~is_bare).any():
-        table.refuse(
-            is_bare & (np.cumsum(is_bare) == 1),
-            "position",
-            "may be the number of a picket, and not metres",
-            "State a picket's length, such as --picket 100; or, if all places are in metres, head them chainage_m.",
-        )
+        table.refuse(is_bare & (np.cumsum(is_bare) == 1), "position", "survey_chainage_ambiguous")
     kind = warning if re.search(r"(?i)picket|пикет\b|пк|pk|name|назв", header) else assumption
     return chainage, [kind("survey_kg_metres")]

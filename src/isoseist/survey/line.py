@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import joined, message, term
 from isoseist.core.notes import Note, assumption, warning
 
 MOST_ROWS, MOST_STATIONS = 50_000, 1000
@@ -66,11 +67,7 @@ def horizontal(along_m: Floats, z_m: Floats) -> Floats:
     """
     squares = np.diff(along_m) ** 2 - np.diff(z_m) ** 2
     if (squares <= 0).any():
-        raise InputError(
-            f"after {along_m[np.argmax(squares <= 0)]:g} m the elevation changes by more than the distance along the "
-            "ground",
-            "Correct the elevation, or mark the distances as horizontal.",
-        )
+        raise InputError.from_code("survey_slope_impossible", along_m=along_m[np.argmax(squares <= 0)])
     return floats(np.cumsum([along_m[0], *np.sqrt(squares)]))
 
 
@@ -78,15 +75,15 @@ def line_through(chainage_m: Floats, z_m: Floats, is_along_ground: bool = False)
     """The line through places that repeat, and the station of each place. An elevation may be NaN."""
     distinct = np.unique(chainage_m)
     if (np.abs(distinct) > _FARTHEST_M).any() or (np.abs(z_m) > _FARTHEST_M).any():
-        raise InputError(f"it has a place beyond {_FARTHEST_M:g} m", "Give places and elevations in metres.")
+        raise InputError.from_code("survey_position_too_far", limit=_FARTHEST_M)
     gaps = np.diff(distinct)
     if len(distinct) < 4:
-        raise InputError(f"it has only {len(distinct)} places along the line", "Give four or more, in metres.")
+        raise InputError.from_code("survey_too_few_positions", count=len(distinct))
     # The gaps of rounding may be most of all gaps, but they make up little of the length.
     spacing = np.sort(gaps)[np.searchsorted(np.cumsum(np.sort(gaps)), 0.1 * gaps.sum())]
     is_apart = gaps > min(_SAME_PLACE * spacing, _SAME_PLACE_M)
     if is_apart.sum() >= MOST_STATIONS:
-        raise InputError(f"it has more than {MOST_STATIONS} places along the line", "Cut the line into parts.")
+        raise InputError.from_code("survey_too_many_positions", limit=MOST_STATIONS)
     station = np.cumsum([0, *is_apart])[np.searchsorted(distinct, chainage_m)]
     members = [station == one for one in range(station.max() + 1)]
     at = floats([np.median(chainage_m[own]) for own in members])
@@ -94,29 +91,28 @@ def line_through(chainage_m: Floats, z_m: Floats, is_along_ground: bool = False)
     heights = {number: z for number, own in enumerate(members) if len(z := z_m[own & np.isfinite(z_m)])}
     for number, own in heights.items():
         if np.ptp(own) > 0.5 * spacing:
-            raise InputError(
-                f"the place at {at[number]:g} m has elevations from {own.min():g} to {own.max():g} m",
-                "Give one line on the surface: boreholes and parallel lines are not supported.",
-            )
+            raise InputError.from_code("survey_elevations_conflict", at=at[number], low=own.min(), high=own.max())
     z = np.interp(at, at[list(heights)], [np.median(own) for own in heights.values()]) if heights else 0 * at
     x = horizontal(at, z) if is_along_ground else at
     if (is_cliff := np.abs(np.diff(z)) > _STEEPEST_SLOPE * np.maximum(np.diff(x), spacing / 2)).any():
         first = is_cliff.argmax()
-        raise InputError(
-            f"the elevation jumps from {z[first]:g} to {z[first + 1]:g} m after {at[first]:g} m",
-            "Correct it; 0 does not stand for an unknown elevation.",
-        )
+        raise InputError.from_code("survey_elevation_jump", before=z[first], after=z[first + 1], at=at[first])
     return Line(at, x, z), station
 
 
 def screened(rows: Ints, faults: Mapping[str, Mask], fewest: int) -> tuple[Mask, tuple[LeftOut, ...]]:
     """The rows without a fault; and the others, each with its first."""
     marks = np.array(list(faults.values()))
-    is_sound, reasons = np.asarray(~marks.any(axis=0)), list(faults)
-    left_out = tuple(LeftOut(int(rows[one]), reasons[marks[:, one].argmax()]) for one in np.flatnonzero(~is_sound))
+    is_sound, names = np.asarray(~marks.any(axis=0)), list(faults)
+    left_out = tuple(LeftOut(int(rows[row]), names[marks[:, row].argmax()]) for row in np.flatnonzero(~is_sound))
     if is_sound.sum() < fewest:
-        found = "".join(f"; {reason}: rows {abridge(own, 4)}" for reason, own in _by_reason(left_out).items())
-        raise InputError(f"only {is_sound.sum()} of its rows can be used{found}", f"Give at least {fewest}.")
+        reasons = [
+            message("survey_rows_with_reason", reason=term(reason), rows=abridge(numbers, 4))
+            for reason, numbers in _by_reason(left_out).items()
+        ]
+        raise InputError.from_code(
+            "survey_too_few_rows", count=is_sound.sum(), reasons=joined(reasons, ""), minimum=fewest
+        )
     return is_sound, left_out
 
 

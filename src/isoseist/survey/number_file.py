@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import InputError
+from isoseist.core.errors import InputError, at_line
+from isoseist.core.messages import Message, message
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import decode, read_bytes
 from isoseist.survey.line import MOST_ROWS
@@ -63,39 +65,45 @@ class NumberFile:
         self.move_to(self.index + 1)
         return text
 
-    def fault(self, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, where=f"line {min(self.index + 1, len(self.lines))}")
+    @property
+    def where(self) -> Message:
+        return at_line(min(self.index + 1, len(self.lines)))
 
-    def lacks(self, what: str) -> InputError:
-        found = f"'{self.text[:50]}' stands" if self.text else "the file ends"
-        return self.fault(f"{found} where {what} should be", "Correct the line, or export the file again.")
+    def lacks(self, what: Message) -> InputError:
+        """Make the error for a line that is not `what` the format has here."""
+        if not self.text:
+            return InputError.from_code("survey_file_ends", where=self.where, what=what)
+        return InputError.from_code("survey_line_unexpected", where=self.where, what=what, text=self.text[:50])
 
-    def whole(self, what: str, low: int, high: int) -> int:
+    def integer(self, what: Message, low: int, high: int) -> int:
+        """Read the whole number that starts the next line."""
         first = re.match(r"\d{1,12}(?=(?:[.,]0*)?(?![\d.,]))", self.text)
         if not first or not low <= int(first[0]) <= high:
-            raise self.lacks(f"{what} ({low} to {high})")
+            raise self.lacks(message("survey_item_within", what=what, low=low, high=high))
         self.take()
         return int(first[0])
 
-    def count(self, what: str, low: int = 1) -> int:
-        return self.whole(f"the number of {what}", low, MOST_ROWS)
+    def count(self, what: Message, low: int = 1) -> int:
+        return self.integer(message("survey_item_count", what=what), low, MOST_ROWS)
 
-    def rows(self, count: int, what: str, width: int | Callable[[str], int]) -> tuple[Ints, list[Floats]]:
-        """Rows of at least `width` numbers, and the numbers of their lines. No further such row may follow."""
+    def rows(self, count: int, what: Message, width: int | Callable[[str], int]) -> tuple[Ints, list[Floats]]:
+        """Read `count` rows of at least `width` numbers, with their line numbers. No further such row may follow."""
         lines, rows = [], []
-        remedy = f"Correct the line, or the number of {what} above, which is {count}."
         for done in range(count):
-            fewest = width if isinstance(width, int) else width(self.text)
-            if len(values := numbers_in(self.text, fewest)) < fewest:
-                found = f"'{self.text[:50]}' is no row of {fewest} numbers" if self.text else "the file ends"
-                raise self.fault(f"after {done} of {count} {what}, {found}", remedy)
+            needed = width if isinstance(width, int) else width(self.text)
+            values = numbers_in(self.text, needed)
+            if len(values) < needed:
+                place: dict[str, Any] = {"where": self.where, "done": done, "count": count, "what": what}
+                if not self.text:
+                    raise InputError.from_code("survey_rows_end_early", **place)
+                raise InputError.from_code("survey_row_too_short", text=self.text[:50], width=needed, **place)
             lines.append(self.index + 1)
             rows.append(floats(values))
             self.take()
-        if rows and len(numbers_in(self.text, fewest)) >= max(fewest, 2):
-            raise self.fault(f"there are more than {count} {what}", remedy)
+        if rows and len(numbers_in(self.text, needed)) >= max(needed, 2):
+            raise InputError.from_code("survey_rows_beyond_count", where=self.where, count=count, what=what)
         return np.array(lines, dtype=np.int64), rows
 
-    def table(self, count: int, what: str, width: int) -> tuple[Ints, Floats]:
+    def table(self, count: int, what: Message, width: int) -> tuple[Ints, Floats]:
         lines, rows = self.rows(count, what, width)
         return lines, floats([row[:width] for row in rows]).reshape(-1, width)

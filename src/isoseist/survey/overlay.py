@@ -35,11 +35,12 @@ class OverlaySettings:
     depth_to_m: float = math.inf
 
     def __post_init__(self) -> None:
-        require_within("the start in m", self.start_m, -1e7, 1e7)
-        require_within("the limit of Kg", self.high_kg, 0.1, 1000)
-        require_within("the limit of resistivity", 1 if self.low_ohm_m is None else self.low_ohm_m, 0.01, 1e6)
+        require_within("start_m", self.start_m, -1e7, 1e7)
+        require_within("high_kg", self.high_kg, 0.1, 1000)
+        if self.low_ohm_m is not None:
+            require_within("low_ohm_m", self.low_ohm_m, 0.01, 1e6)
         if not 0 <= self.depth_from_m < self.depth_to_m:
-            raise InputError("the depths are no range", "Give the upper one first, from 0 down.")
+            raise InputError.from_code("survey_depth_range_invalid")
 
 
 @dataclass(frozen=True)
@@ -94,17 +95,17 @@ def overlay_kg(ground: Ground, points: KgPoints, settings: OverlaySettings | Non
     limits = floats([settings.low_ohm_m or _usual_limit(row) for row in ohm_m])
     found = Overlay(ground, points, settings, edges, depth_edges, ohm_m, limits)
     if np.isnan(found.shares).all():
-        raise InputError(
-            "the line covers too little ground at these depths",
-            f"It reaches {ground.depth_m[ground.is_covered].max(initial=0):.3g} m; change the depths.",
+        raise InputError.from_code(
+            "survey_depths_not_covered", depth_m=ground.depth_m[ground.is_covered].max(initial=0)
         )
     found = replace(found, intervals=tuple(_intervals(found)))
     if all("unknown" in (one.kg, one.resistivity) for one in found.intervals):
-        raise InputError(
-            f"the line lies from {edges[0]:g} to {edges[-1]:g} m, and meets no Kg of those from "
-            f"{points.chainage_m[0]:g} to {points.chainage_m[-1]:g} m",
-            "Give the chainage of the line's zero with --line-start, and add --reverse if it runs backwards. "
-            "--picket is only for places that are numbers of pickets.",
+        raise InputError.from_code(
+            "survey_line_misses_kg",
+            start=edges[0],
+            end=edges[-1],
+            first=points.chainage_m[0],
+            last=points.chainage_m[-1],
         )
     return replace(found, notes=(*_notes(found), *points.notes))
 
@@ -126,7 +127,7 @@ def _blocks(ground: Ground, settings: OverlaySettings) -> tuple[Floats, Floats, 
     try:
         between = LinearNDInterpolator(np.column_stack([chainage, ground.depth_m]), np.c_[np.log(ground.ohm_m), inside])
     except QhullError as error:
-        raise InputError("the readings all lie at one depth", "Invert them, or give several spacings.") from error
+        raise InputError.from_code("survey_single_depth") from error
     logarithms, cover = np.moveaxis(between(x[None, :, None, :], depth[:, None, :, None]), -1, 0)
     counts = (is_seen := cover > 0.5).sum(axis=(2, 3))
     means = np.where(is_seen, logarithms, 0).sum(axis=(2, 3)) / np.maximum(counts, 1)

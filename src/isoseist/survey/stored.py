@@ -39,14 +39,13 @@ def read_ground(folder: str | PathLike[str]) -> Ground:
         spacing, chi2 = float(content["results"]["spacing_m"]), content["results"]["chi2"]
         chi2 = None if chi2 is None else float(chi2)
     except (KeyError, TypeError, ValueError) as error:
-        remedy = "Give the folder that isoseist survey resistivity wrote."
-        raise InputError("this is no resistivity result", remedy, file=folder) from error
+        raise InputError.from_code("survey_result_invalid", file=folder) from error
     path = summary.with_name("readings.csv" if chi2 is None else "section.csv")
     names = ["chainage_m", "depth_m", *(["apparent_ohm_m"] if chi2 is None else ["resistivity_ohm_m", "covered"])]
     table = read_table(path, [Field(name, name) for name in names], required=names)
     columns = [table.numbers(name) for name in names]
     for name, values in zip(names, columns, strict=True):
-        table.refuse(np.isnan(values) | ("ohm" in name) & (values <= 0), name, "cannot be used", "Write it again.")
+        table.refuse(np.isnan(values) | ("ohm" in name) & (values <= 0), name, "survey_result_value_invalid")
     return Ground(
         chainage_m=columns[0],
         depth_m=columns[1],

@@ -20,19 +20,16 @@ _NUMBERED = "no|nr|num|number|index|idx|id|номер|индекс"
 def as_text(path: Path, encoding: str | None) -> NumberFile | None:
     """None for a workbook."""
     if (start := read_start(path)).startswith(_SEG2_MARKS):
-        raise InputError("this is a SEG-2 record", "Pick its first arrivals in another program, and give their table.")
+        raise InputError.from_code("survey_seg2_record")
     return None if start.startswith(WORKBOOK_MARKS) else NumberFile(path, encoding)
 
 
 def require_metres(table: Table, names: Iterable[str]) -> None:
     if len(table) > MOST_ROWS:
-        raise InputError(f"it has more than {MOST_ROWS} rows", "Cut the line into parts.")
+        raise InputError.from_code("survey_too_many_rows", limit=MOST_ROWS)
     for name in names:
         if re.search(rf"(?i)(?<![^\W_])({_NOT_METRES}|{_NUMBERED})\b|№|#", table.label(name)):
-            raise InputError(
-                f"the column '{table.headers[name]}' is not in metres",
-                "Convert its values to metres along the line; a new header alone would leave them wrong.",
-            )
+            raise InputError.from_code("survey_column_not_metres", header=table.headers[name])
 
 
 def vague_places(table: Table, names: Sequence[str]) -> list[Note]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
@@ -18,20 +19,7 @@ TOPOGRAPHY_FIELDS = (
     Field("distance", with_units("chainage, distance, position, расстояние, положение, x", "m, м")),
     Field("elevation", with_units("elevation, z, height, h, отметка, высота, абс отметка", "m, м")),
 )
-_CONFUSABLES = (
-    Confusable(
-        ("distance",),
-        "Give metres along the ground, not numbers of electrodes or pickets. Head that column 'distance', or name it "
-        'beside the file: columns = { distance = "your header" }.',
-        r"^\W*(пк|pk|пикет|picket|electrode|электрод)\W*$",
-    ),
-    Confusable(
-        ("elevation",),
-        "Give elevations, positive upward, not depths. Head that column 'elevation', or name it beside the file: "
-        'columns = { elevation = "your header" }.',
-        "depth|глубин",
-    ),
-)
+_SAYS_NUMBER = r"^\W*(пк|pk|пикет|picket|electrode|электрод)\W*$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +36,7 @@ class Topography:
         distances, kept = np.unique(self.points[:, 0], return_index=True)
         z, start, length = self.points[kept, 1], places_m.min(), np.ptp(places_m)
         if len(distances) < 2 or not np.isfinite(self.points).all():
-            raise InputError("its topography lacks a value", "Give two points or more, each with both numbers.")
+            raise InputError.from_code("survey_topography_incomplete")
         origin, notes = start, list(self.notes)
         if self.first is not None and abs((stated := self.points[self.first, 0]) - start) > 0.001 * length:
             # Programs write point 1 as a matter of course, even where the line starts later.
@@ -61,10 +49,8 @@ class Topography:
             alike = (along_ground if is_along_ground else horizontal)(distances, z)
         alike = alike + start - origin - np.interp(origin, distances, alike - distances)
         if alike[0] >= start + length or alike[-1] <= start:
-            raise InputError(
-                f"the topography lies from {alike[0]:g} to {alike[-1]:g} m, and the electrodes from {start:g} to "
-                f"{start + length:g} m",
-                "Count both from the same zero.",
+            raise InputError.from_code(
+                "survey_topography_elsewhere", low=alike[0], high=alike[-1], start=start, end=start + length
             )
         if max(alike[0] - start, start + length - alike[-1]) > 0.02 * length:
             notes.append(warning("survey_topography_short", low=float(alike[0]), high=float(alike[-1])))
@@ -74,13 +60,17 @@ class Topography:
 def read_topography(path: Path, options: TableOptions | None = None) -> Topography:
     """A table of distance along the ground and elevation."""
     required = ("distance", "elevation")
-    table = read_with_confusables(path, TOPOGRAPHY_FIELDS, required, options or TableOptions(), _CONFUSABLES)
+    confusables = (
+        Confusable(("distance",), message("survey_distance_column"), _SAYS_NUMBER),
+        Confusable(("elevation",), message("survey_elevation_column"), "depth|глубин"),
+    )
+    table = read_with_confusables(path, TOPOGRAPHY_FIELDS, required, options or TableOptions(), confusables)
     with located(path):
         require_metres(table, table.headers)
         points = np.column_stack([table.numbers(name) for name in required])
         is_complete = np.isfinite(points).all(axis=1)
         if is_complete.sum() < 2:
-            raise InputError("it has fewer than two points", "Give a distance and an elevation for each.")
+            raise InputError.from_code("survey_topography_too_few")
     _, first_rows, place = np.unique(points[:, 0], return_index=True, return_inverse=True)
     is_unused = ~is_complete | (
         np.isfinite(points[first_rows[place], 1]) & (points[first_rows[place], 1] != points[:, 1])

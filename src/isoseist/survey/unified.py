@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import InputError, choose_from
+from isoseist.core.errors import InputError, at_line, choose_from
+from isoseist.core.messages import Message, message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 from isoseist.survey.numbering import first_number
@@ -15,7 +16,8 @@ from isoseist.survey.topography import Topography
 
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
 _AXES = {"x": "x", "y": "y", "z": "z", "h": "z"}
-_DATA_HELD = {"a b": ("resistivity readings", "resistivity"), "s g": ("first arrivals", "refraction")}
+# The errors for a file of the other command, by the first two of its columns.
+_OTHER_DATA = {"a b": "survey_file_of_resistivity", "s g": "survey_file_of_refraction"}
 _LIKE_WANTED = r"charg|phas|phi|ip\d|m\d|mx|dev|err|sigma"
 _HIGHEST_M, _WIDEST_SHARE = 9000, 0.1
 
@@ -36,7 +38,9 @@ class Block:
 
     def scaled(self, name: str, sizes: Mapping[str, float]) -> Floats:
         if (unit := self.units[name].lower()) not in sizes:
-            raise InputError(f"the column {name} has the unit '{unit}'", choose_from(unit, filter(None, sizes)))
+            raise InputError.from_code(
+                "survey_column_unit_unknown", remedy=choose_from(unit, filter(None, sizes)), name=name, unit=unit
+            )
         return self.columns[name] * sizes[unit]
 
 
@@ -59,10 +63,11 @@ class Unified:
         numbers = np.column_stack([given.get(name, absent) for name in names])
         is_wrong = ~np.isin(numbers, np.arange(first - 1, first + len(self.x_m)))
         if is_wrong.any():
-            raise InputError(
-                f"there is no point number {numbers[is_wrong][0]:g}",
-                f"Number the points from 1 to {len(self.x_m)}, in the order of their list.",
-                where=f"line {self.data.lines[is_wrong.any(axis=1).argmax()]}",
+            raise InputError.from_code(
+                "survey_point_unknown",
+                where=at_line(self.data.lines[is_wrong.any(axis=1).argmax()]),
+                number=numbers[is_wrong][0],
+                count=len(self.x_m),
             )
         x, z = (np.append(np.nan, own)[numbers.astype(int) + 1 - first] for own in (self.x_m, self.z_m))
         return x, z, notes
@@ -81,30 +86,29 @@ def is_unified(file: NumberFile) -> bool:
 
 def read_unified(file: NumberFile, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Unified:
     """`tokens` give the columns' names. Without a line of tokens the columns are the `usual` ones, or the `fewest`."""
-    points = _block(file, "points", _AXES, "xyz", 2)
-    data = _block(file, "data", tokens, usual, fewest)
+    points = _block(file, message("survey_items_points"), _AXES, "xyz", 2)
+    data = _block(file, message("survey_items_data"), tokens, usual, fewest)
     x, z, notes = _along_line(points)
     topography = None
     if file.text and numbers_in(file.text) != [0] and not np.ptp(z):
-        listed = _block(file, "points of topography", _AXES, "xyz", 2)
+        listed = _block(file, message("survey_items_topography"), _AXES, "xyz", 2)
         topography = Topography(np.column_stack(_along_line(listed)[:2]), is_along_ground=True)
     return Unified(x, z, data, topography, [*data.notes, *notes])
 
 
-def _block(file: NumberFile, what: str, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Block:
+def _block(file: NumberFile, what: Message, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Block:
     count = file.count(what)
     named = [re.findall(r"([^\s,;/(\[]+)(?:/|\s*[(\[])?((?<=[/(\[])[^\s,;)\]]*)?[)\]]?", text) for text in file.remarks]
     words = next((own for own in named[::-1] if own and own[0][0].lower() in tokens), None)
     found = len(numbers_in(file.text, fewest))
     notes = []
     if words is None:
-        if held := _DATA_HELD.get(" ".join(word for own in named[-1:] for word, _ in own[:2])):
-            raise file.fault(f"it holds {held[0]}", f"Give it to survey {held[1]}.")
+        first_columns = " ".join(word for remark in named[-1:] for word, _ in remark[:2])
+        if first_columns in _OTHER_DATA:
+            raise InputError.from_code(_OTHER_DATA[first_columns], where=file.where)
         if found > len(usual):
-            raise file.fault(
-                f"the {found} columns have no names",
-                f"Add a line with # above that names each column, from: {' '.join(dict.fromkeys(tokens.values()))}.",
-            )
+            names = " ".join(dict.fromkeys(tokens.values()))
+            raise InputError.from_code("survey_columns_unnamed", where=file.where, count=found, names=names)
         words = [(name, "") for name in usual[: max(found, fewest)]]
         if "rhoa" in usual:
             notes.append(warning("survey_unnamed_columns"))
@@ -138,7 +142,7 @@ def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
         points.scaled(name, _METRES) if name in points.columns else np.zeros(len(points.lines)) for name in "xyz"
     )
     if (is_blank := ~np.isfinite(x + y + z)).any():
-        raise InputError("a coordinate is missing", "Fill it in.", where=f"line {points.lines[is_blank.argmax()]}")
+        raise InputError.from_code("survey_coordinate_missing", where=at_line(points.lines[is_blank.argmax()]))
     if not np.ptp(y):
         return x, z if z.any() or abs(y[0]) > _HIGHEST_M else y, []
     if not z.any() and np.abs(y).max() < _HIGHEST_M:
@@ -147,8 +151,6 @@ def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
     plan = np.column_stack([x - x[0], y - y[0]])
     along, across = np.linalg.svd(plan - plan.mean(axis=0), full_matrices=False)[2] @ plan.T
     if np.ptp(across) > _WIDEST_SHARE * np.ptp(along):
-        raise InputError(
-            f"its points spread {np.ptp(across):.3g} m across the line", "Give one straight line: the model is 2-D."
-        )
+        raise InputError.from_code("survey_line_not_straight", width=np.ptp(across))
     note = assumption("survey_projected", width=float(np.ptp(across)))
     return floats(along * np.sign(along.sum())), z, [note]

@@ -72,7 +72,7 @@ class Hvsr:
             or not (np.diff(frequencies, prepend=0) > 0).all()
             or not (mean > 0).all()
         ):
-            raise InputError("this is no curve", "Give positive ratios at five or more distinct, positive frequencies.")
+            raise InputError.from_code("hvsr_curve_invalid")
 
     @cached_property
     def peak(self) -> int | None:

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, located
+from isoseist.core.messages import message
 from isoseist.core.notes import warning
 from isoseist.files.formats.waveforms import format_of
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
@@ -30,12 +31,6 @@ HVSR_FIELDS = (
     Field("frequency_hz", "frequency hz, frequency, freq, f, частота, частота гц, f hz"),
     Field("hv", "hv, hv mean, hvsr, ellipticity, average, ratio"),
     Field("ln_std", "ln std, hv ln std"),
-)
-_FREQUENCY = Confusable(
-    ("frequency_hz",),
-    "Give frequencies in Hz, not periods. Head their column 'frequency_hz', or name it beside the file: "
-    'columns = { frequency_hz = "your header" }.',
-    SAYS_PERIOD,
 )
 
 
@@ -63,7 +58,7 @@ def read_hvsr(
     settings = settings or HvsrSettings()
     with located(path := Path(path)):
         if path.suffix.lower() == ".spec":  # laid out as a ratio is
-            raise InputError("this is a spectrum of one component, and no H/V curve", "Give Geopsy's .hv file.")
+            raise InputError.from_code("hvsr_file_is_spectrum")
         if format_of(path) == GEOPSY:
             curve = _geopsy(read_text(path), settings)
         else:
@@ -93,7 +88,8 @@ def _at_named_peak(curve: Hvsr, named_hz: float) -> Hvsr:
 
 
 def _table(path: Path, settings: HvsrSettings, options: TableOptions) -> Hvsr:
-    table = read_with_confusables(path, HVSR_FIELDS, ("frequency_hz", "hv"), options, [_FREQUENCY])
+    frequency = Confusable(("frequency_hz",), message("hvsr_frequency_column"), SAYS_PERIOD)
+    table = read_with_confusables(path, HVSR_FIELDS, ("frequency_hz", "hv"), options, [frequency])
     frequencies, mean, ln_std = (table.numbers(field.name) for field in HVSR_FIELDS)
     if (is_incomplete := (np.isnan(frequencies) != np.isnan(mean)) & (frequencies != 0)).any():
         note = warning("curve_rows_blank", **table.listing(is_incomplete))
@@ -120,7 +116,7 @@ def _geopsy(text: str, settings: HvsrSettings) -> Hvsr:
     lines = re.sub(r"(?i)-?\b(nan|inf)\b", "0", text).split("\n")
     values, count = series_in(lines, 0), sum(line.strip()[:1] not in ("", "#") for line in lines)
     if len(values) != 4 * count:
-        raise InputError("its lines are not of frequency, average, min and max", "Save the curve from Geopsy again.")
+        raise InputError.from_code("hvsr_geopsy_malformed")
     rows = values.reshape(-1, 4)
     frequencies, mean, low, high = rows[(rows[:, :2] > 0).all(axis=1)].T
     has_bounds = (low > 0) & (high > low)

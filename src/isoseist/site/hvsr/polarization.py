@@ -35,10 +35,7 @@ def polarized_ratios(record: Record, runs: Ints, settings: HvsrSettings) -> tupl
     for centre in centres:
         modes = np.concatenate([_group_modes(*spectrum, centre, settings) for spectrum in spectra])
         if len(modes) < max(_FEWEST_GROUPS, PARTS):
-            raise InputError(
-                f"the record is too short for the polarisation method at {centre:.2g} Hz",
-                "Give a longer one, or raise --min-frequency.",
-            )
+            raise InputError.from_code("hvsr_too_short_for_polarization", frequency=centre)
         curves.append([_mode(own) for own in (modes, *np.array_split(modes, PARTS))])
     # Neighbouring filters overlap, so a running median of three only takes out stray modes.
     padded = np.pad(floats(curves), ((1, 1), (0, 0)), mode="edge")

@@ -10,6 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, freeze
 from isoseist.core.errors import InputError, abridge, located, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import Trace, read_traces
 from isoseist.files.text import checksum
@@ -34,8 +35,8 @@ class Record:
 
     def __post_init__(self) -> None:
         if freeze(self, "samples").ndim != 2 or len(self.samples) != 3:
-            raise InputError("a record needs three rows of samples", "Give the vertical, then the two horizontals.")
-        require_within("the sampling rate in Hz", self.rate_hz, 1e-3, 1e5)
+            raise InputError.from_code("hvsr_record_shape")
+        require_within(message("hvsr_sampling_rate"), self.rate_hz, 1e-3, 1e5)
 
 
 def component_of(channel: str) -> str:
@@ -67,10 +68,8 @@ def read_record(*paths: str | PathLike[str], vertical: str = "") -> Record:
 def _as_named(traces: Sequence[Trace], vertical: str) -> list[list[Trace]]:
     names = sorted({(one.channel.upper() != vertical.upper(), one.channel, one.station) for one in traces})
     if [is_horizontal for is_horizontal, *_ in names] != [False, True, True]:
-        raise InputError(
-            f"'{vertical}' and two other channels are needed, and those found are: "
-            f"{abridge([n[1] for n in names], 12)}",
-            "Give one sensor's files, and its vertical channel's whole name.",
+        raise InputError.from_code(
+            "hvsr_named_vertical_missing", vertical=vertical, channels=abridge([n[1] for n in names], 12)
         )
     return [[one for one in traces if [one.channel, one.station] == name] for _, *name in names]
 
@@ -83,11 +82,7 @@ def _three_channels(traces: Sequence[Trace], notes: list[Note]) -> list[list[Tra
     whole = [(own, naming) for own in sensors.values() for naming in _NAMINGS if own.keys() >= set(naming)]
     if len(whole) != 1:
         found = abridge(sorted({f"{trace.station}.{trace.channel}".strip(".") for trace in traces}), 12)
-        raise InputError(
-            f"one sensor's vertical and two horizontal channels are needed, and those found are: {found or 'none'}",
-            "Give all three files of one station, and name an unusual vertical channel (site hvsr takes --vertical). "
-            "For several stations, give a table of them.",
-        )
+        raise InputError.from_code("hvsr_channels_missing", channels=found or "—")
     own, naming = whole[0]
     if naming == "312":
         notes.append(warning("vertical_assumed"))
@@ -98,16 +93,13 @@ def _on_one_clock(channels: Sequence[Sequence[Trace]], notes: list[Note]) -> Flo
     rate = channels[0][0].rate_hz
     if any(abs(trace.rate_hz / rate - 1) > 1e-5 for own in channels for trace in own):
         rates = sorted({f"{trace.channel} {trace.rate_hz:g} Hz" for own in channels for trace in own})
-        raise InputError(f"the channels differ in their sampling rates: {abridge(rates)}", "Resample them to one.")
+        raise InputError.from_code("hvsr_rates_differ", rates=abridge(rates))
     starts = [min(trace.start_s for trace in own) for own in channels]
     ends = [max(trace.start_s + len(trace.samples) / rate for trace in own) for own in channels]
     if (count := round((min(ends) - max(starts)) * rate)) <= 0:
-        raise InputError("the three channels share no time", "Check that the files are of one measurement.")
+        raise InputError.from_code("hvsr_no_common_time")
     if count > _MOST_SAMPLES:
-        raise InputError(
-            f"the record spans {count / rate / 3600:.0f} hours, over the limit of {_MOST_SAMPLES:,} samples",
-            "Cut out one measurement.",
-        )
+        raise InputError.from_code("hvsr_record_too_long", hours=count / rate / 3600, limit=_MOST_SAMPLES)
     if (lost := max(ends) - min(starts) - count / rate) > 1.5 / rate:
         notes.append(assumption("record_trimmed", seconds=lost, common=count / rate))
     samples = np.full((3, count), np.nan)

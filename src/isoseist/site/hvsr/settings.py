@@ -36,25 +36,21 @@ class HvsrSettings:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise InputError(f"'{self.method}' is no method of H/V", choose_from(self.method, METHODS))
-        require_within("the window in seconds", self.window_s, 0.5, 20_000)
-        require_within("the lowest frequency in Hz", self.min_frequency_hz, 1 / self.window_s, 1000)
-        require_within("the highest frequency in Hz", self.max_frequency_hz, 1.5 * self.min_frequency_hz, 5000)
-        require_within("the number of frequencies", self.frequencies, 10, 10_000)
-        require_within("the smoothing", self.smoothing, 5, 500)
-        require_within("the taper", self.taper, 0, 1)
-        require_within("the end of the search for the peak", min(self.peak_to_hz, 5000), 0, 5000)
-        require_within(
-            "the start of the search for the peak", self.peak_from_hz, 0, min(self.peak_to_hz, self.max_frequency_hz)
-        )
-        require_within("the filters' sharpness", self.filter_sharpness, 10, 5000)
+            raise InputError.from_code(
+                "hvsr_method_unknown", remedy=choose_from(self.method, METHODS), method=self.method
+            )
+        require_within("window_s", self.window_s, 0.5, 20_000)
+        require_within("min_frequency_hz", self.min_frequency_hz, 1 / self.window_s, 1000)
+        require_within("max_frequency_hz", self.max_frequency_hz, 1.5 * self.min_frequency_hz, 5000)
+        require_within("frequencies", self.frequencies, 10, 10_000)
+        require_within("smoothing", self.smoothing, 5, 500)
+        require_within("taper", self.taper, 0, 1)
+        require_within("peak_to_hz", min(self.peak_to_hz, 5000), 0, 5000)
+        require_within("peak_from_hz", self.peak_from_hz, 0, min(self.peak_to_hz, self.max_frequency_hz))
+        require_within("filter_sharpness", self.filter_sharpness, 10, 5000)
 
     def frequencies_hz(self, rate_hz: float) -> Floats:
         highest = min(self.max_frequency_hz, _HIGHEST_SHARE_OF_RATE * rate_hz)
         if highest < min(3 * self.min_frequency_hz, self.max_frequency_hz):
-            raise InputError(
-                f"sampled at {rate_hz:g} Hz, the record holds nothing above {highest:g} Hz",
-                "Give a faster channel; or lower the lowest frequency, with a longer window (site hvsr takes "
-                "--min-frequency and --window).",
-            )
+            raise InputError.from_code("hvsr_rate_too_low", rate_hz=rate_hz, highest=highest)
         return floats(np.geomspace(self.min_frequency_hz, highest, self.frequencies))

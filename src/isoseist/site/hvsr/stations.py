@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.core.errors import InputError, abridge, located
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
 from isoseist.core.progress import Progress, no_progress
-from isoseist.core.remedies import without_settings
+from isoseist.core.spelling import chosen_spelling, settings_spelled
 from isoseist.core.threads import thread_count
 from isoseist.files.formats.waveforms import TEXT, format_of
 from isoseist.files.gis.attributes import distinct_names
@@ -37,12 +38,7 @@ STATION_FIELDS = (
     Field("f0_hz", "f0 hz, f0, f0 гц"),
     Field("a0", "a0, hvsr, а0"),
 )
-_PEAK = Confusable(
-    ("f0_hz",),
-    "A table of stations has a column file that names their records, or their peaks as f0_hz (in Hz, not a period) and "
-    "a0. One curve has the columns frequency_hz and hv. --column names them under other headers.",
-    SAYS_PERIOD,
-)
+
 _PEAK_RANGES = {"f0_hz": (0.01, 200.0), "a0": (0.05, 200.0)}
 _MOST_RECORDS_AT_ONCE = 4  # by default, since each is held in memory
 
@@ -62,8 +58,8 @@ class Station:
         return vulnerability(self.f0_hz, self.a0)
 
     def failed(self, error: InputError) -> "Station":
-        place = ", ".join(filter(None, (Path(error.file or "").name, error.where)))
-        return replace(self, fault=f"{place}: " * bool(place) + f"{error.cause}. {error.remedy}")
+        place = joined([Path(error.file or "").name, error.where])
+        return replace(self, fault=joined([joined([place, error.cause], ": "), error.remedy], ". "))
 
     @property
     def fault_note(self) -> Note:
@@ -82,7 +78,7 @@ def curve_of(paths: Sequence[Path], settings: HvsrSettings, options: TableOption
     """From one station's record, or from a file that is a curve already, or from the folder of one."""
     if len(paths) == 1 and paths[0].is_dir():
         if not (paths[0] / "curve.hv").is_file():
-            raise InputError("this folder holds no one station's curve", "Name an .hv file in it.", file=paths[0])
+            raise InputError.from_code("hvsr_folder_without_curve", file=paths[0])
         return replace(read_hvsr(paths[0] / "curve.hv", settings), name=paths[0].resolve().name)
     if len(paths) == 1 and (format_of(paths[0]) == GEOPSY or is_table(paths[0])):
         return read_hvsr(paths[0], settings, **options.keywords)
@@ -102,7 +98,8 @@ def read_stations(
     options, of_curves = options or TableOptions(), {field.name for field in HVSR_FIELDS}
     options = replace(options, columns={name: own for name, own in options.columns.items() if name not in of_curves})
     fields = (*STATION_FIELDS, *more)
-    return read_with_confusables(path, fields, [("file", "f0_hz"), *required], options, [_PEAK], numeric=False)
+    peak = Confusable(("f0_hz",), message("stations_columns"), SAYS_PERIOD)
+    return read_with_confusables(path, fields, [("file", "f0_hz"), *required], options, [peak], numeric=False)
 
 
 def run_stations(
@@ -163,14 +160,16 @@ def run_files(
     threads: int | None,
     progress: Progress,
 ) -> Batch:
+    spelling = chosen_spelling()  # a worker thread does not inherit it
+
     def measured(station: Station, source: tuple[Path, str] | Path) -> Station:
         try:
             paths = [source] if isinstance(source, Path) else _files_named(*source)
             if not paths and math.isfinite(station.kg):
                 return station
             if not paths:
-                raise InputError("it has no file, and no f0 and A0", "Give either.")
-            with without_settings():  # the fault becomes a note, which no front end rewords
+                raise InputError.from_code("station_without_data")
+            with settings_spelled(spelling):
                 curve = curve_of(paths, settings, options.applicable_to(paths[0], HVSR_FIELDS))
         except InputError as error:
             return Station(station.name).failed(error)
@@ -186,9 +185,9 @@ def run_files(
     with ThreadPoolExecutor(thread_count(threads or min(thread_count(None), _MOST_RECORDS_AT_ONCE))) as pool:
         for station in pool.map(measured, given, files):
             stations.append(station)
-            progress("Computing H/V", len(stations) / len(given))
+            progress(message("hvsr_computing"), len(stations) / len(given))
     if all(station.fault for station in stations):
-        raise InputError(f"no station can be used; the first, {stations[0].name}: {stations[0].fault}")
+        raise InputError.from_code("stations_all_failed", name=stations[0].name, fault=stations[0].fault)
     notes = [one.fault_note for one in stations if one.fault]
     notes += [note.about(one.name) for one in stations if one.curve for note in one.curve.notes]
     notes += _file_notes({one.name: one.curve for one in stations if one.curve})
@@ -219,6 +218,6 @@ def _files_named(folder: Path, cell: str) -> list[Path]:
         )
         matches = ([folder / one for one in sorted(glob.glob(pattern, root_dir=folder))] for pattern in patterns)  # noqa: PTH207
         if not (own := next(filter(None, matches), None)):
-            raise InputError(f"there is no file '{name}'", "Names count from the table's folder.")
+            raise InputError.from_code("station_file_missing", name=name)
         found += own
     return found

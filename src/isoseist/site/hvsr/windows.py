@@ -17,10 +17,7 @@ def window_starts(record: Record, length: int) -> Ints:
     starts = [start for first, end in whole.tolist() for start in range(first, end - length + 1, length)]
     if not starts:
         longest = np.diff(whole).max(initial=0) / record.rate_hz
-        raise InputError(
-            f"its longest unbroken part lasts {longest:.1f} s, less than one window",
-            "Give a longer record, or a shorter window (site hvsr takes --window).",
-        )
+        raise InputError.from_code("hvsr_shorter_than_window", longest=longest)
     return np.array(starts)
 
 
@@ -42,10 +39,7 @@ def dead_windows(record: Record, windows: Floats, level: Floats) -> tuple[Mask, 
     is_dead = (np.ptp(pieces, axis=-1) == 0).any(axis=-1) | (level < _DEAD_BELOW * level.max(axis=0))
     if is_dead.any(axis=0).all():
         names = [name for name, own in zip(record.channels, is_dead, strict=True) if own.mean() > 0.3]
-        raise InputError(
-            f"channel {' and '.join(names)} is dead: constant, or a thousand times weaker than the others",
-            "Check the sensor and its cable, and measure again.",
-        )
+        raise InputError.from_code("hvsr_channel_dead", names=", ".join(names))
     notes = [
         warning("channel_dead", channel=name, count=int(own.sum()))
         for name, own in zip(record.channels, is_dead, strict=True)

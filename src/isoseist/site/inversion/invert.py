@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.threads import thread_count
@@ -34,8 +35,8 @@ class InversionSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_within("the number of models", self.models, 30, 20_000)
-        require_within("the seed", self.seed, 0, 2**32)
+        require_within("models", self.models, 30, 20_000)
+        require_within("seed", self.seed, 0, 2**32)
 
 
 def invert_hvsr(
@@ -52,7 +53,9 @@ def invert_hvsr(
     problem = Problem(frequencies_hz, curve.at(frequencies_hz), priors, settings.halve)
     anchors = rng.normal(size=(settings.models, len(problem.bounds)))
     with ThreadPoolExecutor(thread_count(threads)) as pool:
-        found = problem.values(_drawn(problem, anchors, pool, rng, lambda share: progress("Inverting", share)))
+        found = problem.values(
+            _drawn(problem, anchors, pool, rng, lambda share: progress(message("hvsr_inverting"), share))
+        )
     fitted = problem.curves(found)
     ensemble = Ensemble(
         curve=curve,
@@ -105,9 +108,7 @@ def _band(curve: Hvsr, settings: InversionSettings) -> Floats:
     low = max(settings.from_hz or np.nan_to_num(curve.f0_hz / 3), curve.frequencies_hz[0] * (1 + 1e-9))
     high = min(settings.to_hz or np.inf, curve.frequencies_hz[-1] * (1 - 1e-9))
     if not high > 2 * low:
-        raise InputError(
-            f"the band to fit, {low:.3g} to {high:.3g} Hz, is under an octave wide", "Widen it, or give a wider curve."
-        )
+        raise InputError.from_code("hvsr_fit_band_narrow", low=low, high=high)
     return floats(np.geomspace(low, high, math.ceil(_FREQUENCIES_AN_OCTAVE * math.log2(high / low)) + 1))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
@@ -23,7 +24,6 @@ from isoseist.site.layer_columns import (
     SAYS_VP,
     THICKNESS,
     VS,
-    VS_REMEDY,
     layer_numbers,
     require_half_space,
 )
@@ -51,19 +51,6 @@ PRIOR_FIELDS = (
     *(Field(name, headers) for name, headers in _HEADERS.items()),
     DENSITY,
 )
-_CONFUSABLES = (
-    Confusable(
-        ("thickness_min", "thickness_max", "thickness"),
-        "Give each layer's own thickness: turn depths into thicknesses first. Head the columns thickness_min and "
-        "thickness_max, or name them with --column. A known depth of bedrock goes in a column bedrock.",
-        f"{SAYS_DEPTH}|{SAYS_ELEVATION}",
-    ),
-    Confusable(
-        ("vs_min", "vs_max", "vs"),
-        f"{VS_REMEDY} Head its columns vs_min and vs_max, or name them with --column.",
-        SAYS_VP,
-    ),
-)
 
 
 def read_priors(
@@ -87,7 +74,12 @@ def read_priors(
     """
     path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
     required = [(f"{name}_{end}", name) for name in ("thickness", "vs") for end in _ENDS]
-    table = read_with_confusables(path, PRIOR_FIELDS, required, options, _CONFUSABLES)
+    thickness_fields = ("thickness_min", "thickness_max", "thickness")
+    confusables = (
+        Confusable(thickness_fields, message("priors_thickness_columns"), f"{SAYS_DEPTH}|{SAYS_ELEVATION}"),
+        Confusable(("vs_min", "vs_max", "vs"), message("priors_vs_columns"), SAYS_VP),
+    )
+    table = read_with_confusables(path, PRIOR_FIELDS, required, options, confusables)
     ranges, notes = {}, list(table.notes)
     for name in LIMITS:
         ranges[name], on_range = _range(table, name)
@@ -118,10 +110,10 @@ def _range(table: Table, name: str) -> tuple[Floats, list[Note]]:
         if name == "thickness":
             require_half_space(table, own, values)
         elif name == "vs":
-            table.refuse(np.isnan(values), own, "gives no velocity", "Fill it in.")
+            table.refuse(np.isnan(values), own, "layer_velocity_missing")
         elif name == "bedrock":
             is_layer = np.arange(len(table)) < len(table) - 1
-            table.refuse(np.isfinite(values) & is_layer, own, "stands in a layer's row", "Move it to the last row.")
-    table.refuse(low > high, names[0], "is above the greatest value", "Swap them.")
+            table.refuse(np.isfinite(values) & is_layer, own, "priors_bedrock_in_layer_row")
+    table.refuse(low > high, names[0], "priors_minimum_above_maximum")
     # The least value of a wide range is small on purpose.
     return np.column_stack([low, high]), implausible(table, names[1], high, _PLAUSIBLE[name])

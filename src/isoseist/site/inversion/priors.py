@@ -9,6 +9,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats, freeze
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note
 from isoseist.site.profile import RANGES, usual_density
 
@@ -57,24 +58,19 @@ class Priors:
 
     def __post_init__(self) -> None:
         layers = len(freeze(self, "vs_m_s")) - 1
-        require_within("the number of layers above the half-space", layers, 1, _MOST_LAYERS)
+        require_within(message("priors_layer_count"), layers, 1, _MOST_LAYERS)
         object.__setattr__(self, "vp_over_vs", np.broadcast_to(floats(self.vp_over_vs), (layers + 1, 2)))
         if freeze(self, "thickness_m").shape != (layers, 2) or self.vs_m_s.shape[1:] != (2,):
-            raise InputError(
-                "the priors' rows do not fit each other", "Give a least and a greatest value for each layer."
-            )
+            raise InputError.from_code("priors_shapes_differ")
         every = (self.thickness_m, self.vs_m_s, self.vp_over_vs, self._drilled)
         for ranges, (low, high) in zip(every, LIMITS.values(), strict=True):
             if not ((low <= ranges[:, 0]) & (ranges[:, 0] <= ranges[:, 1]) & (ranges[:, 1] <= high)).all():
-                raise InputError(f"a range is not in rising order within {low:g} to {high:g}", "Correct it.")
+                raise InputError.from_code("priors_range_invalid", low=low, high=high)
         if self.vs_m_s[-1, 1] <= _LEAST_CONTRAST * self.vs_m_s[:-1, 0].max():
-            raise InputError("the half-space is no faster than a layer", "End the profile with its fastest material.")
+            raise InputError.from_code("priors_half_space_slow")
         least, most = self.thickness_m.sum(axis=0)
         if (self._drilled[:, 0] > most + 1e-6).any() or (self._drilled[:, 1] < least - 1e-6).any():
-            raise InputError(
-                f"the layers add up to {least:g} to {most:g} m, and cannot end at the depth of bedrock",
-                "Widen the ranges of their thicknesses.",
-            )
+            raise InputError.from_code("priors_bedrock_out_of_reach", low=least, high=most)
 
     @property
     def layers(self) -> int:

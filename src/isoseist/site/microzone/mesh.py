@@ -24,9 +24,7 @@ class Mesh:
         self.plane = TangentPlane(float(self.lon.mean()), float(lat.mean()))
         self.xy_m = 1000 * self.plane.project(lon, lat)
         if (extent_m := float(np.ptp(self.xy_m, axis=0).max())) > 1000 * _WIDEST_KM:
-            raise InputError(
-                f"the stations are {extent_m / 1000:.0f} km apart, which is no one survey", "Check their coordinates."
-            )
+            raise InputError.from_code("microzone_too_wide", extent_km=extent_m / 1000)
         self.step_m = step_m or max(extent_m / _CELLS_ACROSS, 2.0)
         self._tree = cKDTree(self.xy_m)
         try:
@@ -81,7 +79,7 @@ class Mesh:
             math.ceil(np.ptp(own) / step) + 5 for own, step in ((self.lon, step_lon), (self.lat, step_lat))
         )
         if columns * rows > _MOST_CELLS:
-            raise InputError(f"the map would have {columns * rows:,} cells", "Give a larger step_m.")
+            raise InputError.from_code("microzone_too_many_cells", count=columns * rows)
         return Grid(
             float(self.lon.min()) - 2 * step_lon,
             float(self.lat.min()) - 2 * step_lat,

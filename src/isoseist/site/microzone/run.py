@@ -8,9 +8,11 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, choose_from
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, distinct
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.soil import CATEGORY_VS30_M_S, mean_velocity
+from isoseist.core.spelling import renamed_settings, settings_as_keys
 from isoseist.files.gis.increments import increment_of_vs30
 from isoseist.site.hvsr.stations import run_stations
 from isoseist.site.inversion.ensemble import Ensemble
@@ -27,6 +29,8 @@ from isoseist.site.synthesis.run import Shaking, increment, one_of_each, shaking
 _LEAST_BY_WATER = 0.02
 
 
+@settings_as_keys()
+@renamed_settings(curves=None)
 def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress = no_progress) -> Microzonation:
     """From each station's H/V to its profile and its increment of intensity, and their maps."""
     batch = run_stations(
@@ -34,18 +38,18 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
     )
     names, notes = [station.name for station in batch.stations], [*survey.notes, *batch.notes]
     if isinstance(survey.reference, str) and survey.reference not in names:
-        raise InputError(
-            f"the reference '{survey.reference}' is none of the stations", choose_from(survey.reference, names)
+        raise InputError.from_code(
+            "microzone_reference_unknown", remedy=choose_from(survey.reference, names), reference=survey.reference
         )
     is_placed = np.isfinite(survey.lon + survey.lat)
     # The map's faults are told before the long work.
     _ = Mesh(survey.lon[is_placed], survey.lat[is_placed], None, survey.map.step_m).grid
     inverted: dict[int, Ensemble] = {}
     for row, station in enumerate(batch.stations):
-        progress("Inverting", row / len(names))
+        progress(message("hvsr_inverting"), row / len(names))
         try:
             if not is_placed[row] and not station.fault:
-                raise InputError("it has no longitude or no latitude", "Fill them in.")
+                raise InputError.from_code("station_without_coordinates")
             if station.curve:
                 inverted[row] = invert_hvsr(station.curve, survey.priors[row], survey.inversion, threads=threads)
                 warnings = (note for note in inverted[row].notes if note.kind == "warning")
@@ -53,16 +57,16 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
                 notes += [note.about(station.name) for note in warnings if note.code != "vs30_uncertain"]
                 if any(note.code == "inversion_misses_peak" for note in inverted[row].notes):
                     del inverted[row]
-                    raise InputError("no profile within the priors fits its peak", "Give it priors of its own.")
+                    raise InputError.from_code("station_peak_not_fitted")
             elif not station.fault:
-                raise InputError("it has no record and no curve", "Name its file.")
+                raise InputError.from_code("station_without_curve")
         except InputError as error:
             failed = station.failed(error)
             batch = replace(batch, stations=[failed if one is station else one for one in batch.stations])
             notes.append(failed.fault_note)
     if not inverted or (isinstance(survey.reference, str) and names.index(survey.reference) not in inverted):
         first = batch.stations[names.index(survey.reference) if isinstance(survey.reference, str) else 0]
-        raise InputError(f"the station {first.name} is needed, and cannot be used: {first.fault}")
+        raise InputError.from_code("microzone_station_needed", name=first.name, fault=first.fault)
     rows = list(inverted)
     mesh = Mesh(survey.lon[rows], survey.lat[rows], survey.map.longest_edge_m, survey.map.step_m)
     ensembles = dict(zip(rows, regularised(list(inverted.values()), mesh, survey.map.roughness), strict=True))
@@ -75,7 +79,7 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
     own_increment = own_increment if survey.reference_increment is None else survey.reference_increment
     sites, on_columns, carried = [], list[Note](), {}
     for number, (row, ensemble) in enumerate(ensembles.items()):
-        progress("Carrying the motions", number / len(rows))
+        progress(message("microzone_propagating"), number / len(rows))
         carried[row] = _by_acceleration(ensemble, shaking, survey.increments, float(survey.water_depth_m[row]))
     # The reference's typical profile is but one of its many: ground like it must come out at no increment.
     offset = np.median(carried[names.index(survey.reference)][0]) if isinstance(survey.reference, str) else 0.0

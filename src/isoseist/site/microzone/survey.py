@@ -4,24 +4,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.errors import InputError, at_key, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note, warning
 from isoseist.core.setting_checks import checking
-from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.core.spelling import settings_as_keys
+from isoseist.files.formats.settings import validate_settings
+from isoseist.files.formats.toml import read_toml
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 from isoseist.site.hvsr.settings import HvsrSettings
 from isoseist.site.inversion.invert import InversionSettings
 from isoseist.site.inversion.priors import Priors
+from isoseist.site.microzone.schema import ReferenceKeys, SectionKeys, SurveyFile
 from isoseist.site.microzone.survey_tables import (
-    TABLE_KEYS,
     named_table,
     read_placed_stations,
     read_station_priors,
@@ -37,7 +39,7 @@ from isoseist.site.synthesis.run import PER_LG_PGA
 from isoseist.site.synthesis.scaling import Earthquake, WeakRecord
 
 FORMAT = 1
-_TABLES = ("stations", "hvsr", "inversion", "reference", "scenario", "increments", "map", "sections")
+
 _MOST_SECTIONS = 20
 # A section's point farther than this from every station has a mistyped or swapped coordinate.
 _NEAR_STATIONS_DEG = 0.5
@@ -141,24 +143,24 @@ def load_survey(
         The sheet of each workbook that has it, and the encoding of every text table. These three serve where the
         survey file has no such key beside the table's name.
     """
-    with located(path := Path(path)):
-        content = read_toml(path, FORMAT)
-        content.allow_only(("format", "title", *_TABLES))
-        own = {name: content.table_or_empty(name) for name in _TABLES[:-1]}
-        own["stations"].allow_only(("file", *TABLE_KEYS))
-        options = table_options(own, path, TableOptions(columns or {}, sheet, encoding))
-        table, lon, lat, notes = read_placed_stations(named_table(own["stations"], "file", path), options["stations"])
-        increments = _settings(Increments, own["increments"], notes)
+    path = Path(path)
+    with located(path), settings_as_keys():
+        content = read_toml(path, FORMAT).content
+        keys = validate_settings(SurveyFile, content, path)
+        options = table_options(keys, path, TableOptions(columns or {}, sheet, encoding))
+        stations_path = named_table(keys.stations.file, "stations.file", path)
+        table, lon, lat, notes = read_placed_stations(stations_path, options["stations"])
+        increments = _settings(Increments, keys, "increments", notes)
         water_depth_m, water_factor = read_water(table, notes)
-        earthquake = _settings(Earthquake, own["scenario"], notes, "records", *TABLE_KEYS, needed="mw")
+        earthquake = _settings(Earthquake, keys, "scenario", notes)
         records: list[WeakRecord] = []
-        if "records" in own["scenario"]:
-            file = named_table(own["scenario"], "records", path)
-            records = read_weak_records(file, earthquake.stress_drop_mpa, **options["scenario"].keywords)
-        else:
-            own["scenario"].number("distance_km")
-        priors = read_station_priors(table, own["inversion"], path, options["inversion"], notes)
-        reference = _reference(own["reference"], path, options["reference"], notes)
+        if keys.scenario.records is not None:
+            records_path = named_table(keys.scenario.records, "scenario.records", path)
+            records = read_weak_records(records_path, earthquake.stress_drop_mpa, **options["scenario"].keywords)
+        elif earthquake.distance_km is None:
+            raise InputError.from_code("key_missing", where=at_key("scenario.distance_km"))
+        priors = read_station_priors(table, keys.inversion.priors, path, options["inversion"], notes)
+        reference = _reference(keys.reference, path, options["reference"], notes)
         inputs = {path: checksum(path)}
         for prior in priors:
             inputs |= prior.inputs
@@ -166,11 +168,12 @@ def load_survey(
             inputs |= record.motion.inputs
         if isinstance(reference, Profile):
             inputs |= reference.inputs
-        hvsr = _settings(HvsrSettings, own["hvsr"], notes)
-        inversion = _settings(InversionSettings, own["inversion"], notes, "priors", *TABLE_KEYS)
-        map_settings, sections = _settings(MapSettings, own["map"], notes), _sections(content)
+        hvsr = _settings(HvsrSettings, keys, "hvsr", notes)
+        inversion = _settings(InversionSettings, keys, "inversion", notes)
+        map_settings = _settings(MapSettings, keys, "map", notes)
+        sections = _sections(keys.sections)
         return Survey(
-            title=content.text("title", ""),
+            title=keys.title,
             stations=table,
             lon=lon,
             lat=lat,
@@ -180,7 +183,7 @@ def load_survey(
             hvsr=hvsr,
             inversion=inversion,
             reference=reference,
-            reference_increment=own["reference"].number("increment") if "increment" in own["reference"] else None,
+            reference_increment=keys.reference.increment,
             earthquake=earthquake,
             records=records,
             increments=increments,
@@ -188,44 +191,29 @@ def load_survey(
             sections=sections,
             notes=(*notes, *_far_sections(sections, lon, lat)),
             inputs=inputs,
-            settings=content.content,
+            settings=content,
             station_options=options["stations"],
         )
 
 
-def _settings(group: type[Settings], keys: Keys, notes: list[Note], *others: str, needed: str = "") -> Settings:
-    """A table whose keys are the fields of `group`, each of its default's type. Its warnings are added to `notes`."""
-    defaults = {one.name: one.default for one in fields(group)}  # type: ignore[arg-type]
-    keys.allow_only([*defaults, *others])
-    values: dict[str, Any] = {}
-    for name, default in defaults.items():
-        if name not in keys and name != needed:
-            continue
-        if isinstance(default, bool):
-            values[name] = keys.flag(name)
-        elif isinstance(default, str):
-            values[name] = keys.text(name)
-        elif isinstance(default, int):
-            values[name] = round(keys.number(name))
-        else:
-            values[name] = keys.number(name)
-    with keys.located(), checking(SURVEY_RANGES[keys.path], values, f"{keys.path}.") as warnings:
+def _settings(kind: type[Settings], keys: SurveyFile, table: str, notes: list[Note]) -> Settings:
+    """Make settings of the keys that one table of the file gives. Their warnings are added to `notes`."""
+    names = {attribute.name for attribute in fields(kind)}  # type: ignore[arg-type]
+    values = {name: value for name, value in getattr(keys, table) if name in names and value is not None}
+    with located(where=at_key(table)), checking(SURVEY_RANGES[table], values, f"{table}.") as warnings:
         notes += warnings
-        return group(**values)
+        return kind(**values)
 
 
-def _reference(keys: Keys, path: Path, options: TableOptions, notes: list[Note]) -> str | Profile | None:
-    keys.allow_only(("station", "profile", "increment", *TABLE_KEYS))
-    if "station" in keys and "profile" in keys:
-        keys.refuse("profile", "the reference is given twice", "Keep the station or the profile.")
-    if "increment" in keys:
-        if abs(increment := keys.number("increment")) > 3:
-            remedy = "Give the reference site's increment over average soil, and not its intensity."
-            keys.refuse("increment", "it is more than three degrees", remedy)
-        notes += SURVEY_RANGES["reference"]["increment"].warnings("reference.increment", increment)
-    if "profile" in keys:
-        return read_profile(named_table(keys, "profile", path), **options.keywords)
-    return keys.text("station", "") or None
+def _reference(keys: ReferenceKeys, path: Path, options: TableOptions, notes: list[Note]) -> str | Profile | None:
+    if keys.station is not None and keys.profile is not None:
+        raise InputError.from_code("microzone_reference_twice", where=at_key("reference.profile"))
+    if abs(keys.increment or 0) > 3:
+        raise InputError.from_code("microzone_reference_increment_large", where=at_key("reference.increment"))
+    notes += SURVEY_RANGES["reference"]["increment"].warnings("reference.increment", keys.increment)
+    if keys.profile is not None:
+        return read_profile(named_table(keys.profile, "reference.profile", path), **options.keywords)
+    return keys.station or None
 
 
 def _far_sections(sections: Mapping[str, Floats], lon: Floats, lat: Floats) -> list[Note]:
@@ -237,18 +225,16 @@ def _far_sections(sections: Mapping[str, Floats], lon: Floats, lat: Floats) -> l
     return notes
 
 
-def _sections(content: Keys) -> dict[str, Floats]:
-    found = {}
-    for number, keys in enumerate(content.tables("sections") if "sections" in content else (), start=1):
-        keys.allow_only(("name", "lon", "lat"))
-        lon, lat = floats(keys.numbers("lon")), floats(keys.numbers("lat"))
-        with keys.located():
+def _sections(listed: Sequence[SectionKeys]) -> dict[str, Floats]:
+    sections = {}
+    for number, keys in enumerate(listed, start=1):
+        lon, lat = floats(keys.lon), floats(keys.lat)
+        with located(where=at_key(f"sections[{number}]")):
             check_places(lon, lat)
             if not (np.diff(lon).any() or np.diff(lat).any()) or number > _MOST_SECTIONS:
-                raise InputError(
-                    "a section has no length, or there are too many",
-                    f"Give up to {_MOST_SECTIONS}, each of two places or more.",
-                )
-        name = keys.text("name", str(number))
-        found[f"{name} #{number}" if name in found else name] = np.column_stack([lon, lat])
-    return found
+                raise InputError.from_code("microzone_section_invalid", limit=_MOST_SECTIONS)
+        name = str(number) if keys.name is None else keys.name
+        if name in sections:
+            name = f"{name} #{number}"
+        sections[name] = np.column_stack([lon, lat])
+    return sections

@@ -1,16 +1,14 @@
 """The tables that a survey file names: how each is read, and what the stations' one says."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import located
+from isoseist.core.errors import InputError, at_key, at_row, located
 from isoseist.core.notes import Note, warning
-from isoseist.files.formats.toml import Keys
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON, Field
@@ -22,10 +20,10 @@ from isoseist.site.hvsr.stations import STATION_FIELDS, read_stations
 from isoseist.site.inversion.prior_files import PRIOR_FIELDS, read_priors
 from isoseist.site.inversion.priors import Priors
 from isoseist.site.layer_columns import SAYS_ELEVATION
+from isoseist.site.microzone.schema import SurveyFile
 from isoseist.site.profile_files import PROFILE_FIELDS
 from isoseist.site.synthesis.record_files import RECORD_FIELDS
 
-TABLE_KEYS = ("columns", "sheet", "encoding")
 _FIELDS = (
     Field("lon", f"{LON.headers}, xcoord"),
     Field("lat", f"{LAT.headers}, ycoord"),
@@ -44,28 +42,25 @@ _DEEPEST_WATER_M = 1000
 _DRY = re.compile(r"(?i)dry|not (reached|found|met)|сух\w+|не ?(вскрыт|встречен|обнаружен)\w?")
 
 
-def named_table(keys: Keys, key: str, path: Path) -> Path:
-    name = keys.text(key)
-    with located(path, f"key {keys.path}.{key}"):
+def named_table(name: str | None, key: str, path: Path) -> Path:
+    """Find the table that the survey file at `path` names under a dotted key."""
+    with located(path, at_key(key)):
+        if name is None:
+            raise InputError.from_code("key_missing")
         return named_file(name, path)
 
 
-def table_options(parts: Mapping[str, Keys], path: Path, general: TableOptions) -> dict[str, TableOptions]:
-    """For each part of the survey file, its own keys, and the `general` options where those are absent."""
-    shared = dict.fromkeys(_TABLES, TableOptions(encoding=general.encoding))
+def table_options(keys: SurveyFile, path: Path, general: TableOptions) -> dict[str, TableOptions]:
+    """Give the options of each table: the keys beside its name, and the `general` options where those are absent."""
+    defaults = dict.fromkeys(_TABLES, TableOptions(encoding=general.encoding))
     if general.columns or general.sheet:
-        named = {
-            part: (named_table(parts[part], key, path), fields)
-            for part, (key, fields) in _TABLES.items()
-            if key in parts[part] or part == "stations"
-        }
-        shared.update(zip(named, general.shared_among(*named.values()), strict=True))
-    found = {}
-    for part, others in shared.items():
-        keys = parts[part]
-        own = TableOptions(keys.texts("columns"), keys.text("sheet", "") or None, keys.text("encoding", "") or None)
-        found[part] = own.completed_by(others)
-    return found
+        named = {}
+        for part, (key, fields) in _TABLES.items():
+            name = getattr(getattr(keys, part), key)
+            if name is not None:
+                named[part] = named_table(name, f"{part}.{key}", path), fields
+        defaults.update(zip(named, general.shared_among(*named.values()), strict=True))
+    return {part: getattr(keys, part).options.completed_by(options) for part, options in defaults.items()}
 
 
 def read_placed_stations(path: Path, options: TableOptions) -> tuple[Table, Floats, Floats, list[Note]]:
@@ -75,7 +70,7 @@ def read_placed_stations(path: Path, options: TableOptions) -> tuple[Table, Floa
         table = table.with_cells(axis, [cell if any(map(str.isdigit, cell)) else "" for cell in table.text(axis)])
     lon, lat, notes = read_coordinates(table)
     if (unplaced := np.isnan(lon + lat)).all():
-        table.refuse(unplaced, "lon", "gives no place", "Give the stations' lon and lat.")
+        table.refuse(unplaced, "lon", "stations_without_coordinates")
     return table, lon, lat, list(notes)
 
 
@@ -95,18 +90,20 @@ def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
     return np.where(is_dry, _DEEPEST_WATER_M, numbers["water_depth_m"]), numbers["water_factor"]
 
 
-def read_station_priors(table: Table, keys: Keys, path: Path, options: TableOptions, notes: list[Note]) -> list[Priors]:
+def read_station_priors(
+    table: Table, default_name: str | None, path: Path, options: TableOptions, notes: list[Note]
+) -> list[Priors]:
     """A station's own, as at a borehole, or the survey's. Each file's notes are added to `notes` once."""
     read: dict[str, Priors] = {}
     for row, name in enumerate(table.text("priors")):
         if name in read:
             continue
         if name:
-            with located(table.path, f"row {table.rows[row]}"):
+            with located(table.path, at_row(table.rows[row])):
                 file = named_file(name, table.path)
                 priors = read_priors(file, **options.applicable_to(file, PRIOR_FIELDS).keywords)
         else:
-            priors = read_priors(named_table(keys, "priors", path), **options.keywords)
+            priors = read_priors(named_table(default_name, "inversion.priors", path), **options.keywords)
         notes += priors.notes
         read[name] = replace(priors, notes=())
     return [read[name] for name in table.text("priors")]

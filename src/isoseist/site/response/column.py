@@ -7,6 +7,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError, abridge, choose_from, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.site.motions import G_M_S2
 from isoseist.site.profile import Profile
@@ -39,11 +40,11 @@ class ResponseSettings:
     def __post_init__(self) -> None:
         for value, choices in ((self.method, METHODS), (self.input_at, INPUTS)):
             if value not in choices:
-                raise InputError(f"'{value}' is not known here", choose_from(value, choices))
-        require_within("the ratio of effective to peak strain", self.strain_ratio, 0.2, 1)
-        require_within("the tolerance in %", self.tolerance_pct, 1e-6, 10)
-        require_within("the number of iterations", self.max_iterations, 1, 2000)
-        require_within("the depth of the water in m", self.water_depth_m or 0, 0, 5000)
+                raise InputError.from_code("response_choice_unknown", remedy=choose_from(value, choices), value=value)
+        require_within("strain_ratio", self.strain_ratio, 0.2, 1)
+        require_within("tolerance_pct", self.tolerance_pct, 1e-6, 10)
+        require_within("max_iterations", self.max_iterations, 1, 2000)
+        require_within("water_depth_m", self.water_depth_m or 0, 0, 5000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +70,11 @@ def prepared(profile: Profile, settings: ResponseSettings) -> Column:
     for number, name in enumerate(pieces.curves):
         damping, is_base = float(pieces.damping_pct[number]), number == len(stress_kpa)
         if name and name not in settings.curves and name.lower() not in ("darendeli", "linear"):
-            raise InputError(
-                f"layer {layer[number] + 1} names the curves '{name}'",
-                choose_from(name, ["darendeli", "linear", *settings.curves])
-                + " Only site response and site synthesize take a table of your own curves, with --curves.",
+            raise InputError.from_code(
+                "response_curves_unknown",
+                choices=choose_from(name, ["darendeli", "linear", *settings.curves]),
+                layer=layer[number] + 1,
+                name=name,
             )
         is_linear = is_base or name.lower() == "linear" or (not name and pieces.vs_m_s[number] >= _ROCK_FROM_M_S)
         # A stated damping with no curves named is a layer that the user means to be linear.
@@ -112,14 +114,10 @@ def _notes(profile: Profile, settings: ResponseSettings, defaults: list[int], fi
     if settings.curves and defaults and not set(profile.curves) & settings.curves.keys():
         notes.append(warning("curves_unused", names=abridge(list(settings.curves))))
     if defaults:
-        notes.append(
-            assumption(
-                "curves_darendeli",
-                layers=abridge(defaults, 20),
-                index=PLASTICITY_INDEX,
-                water="no stated depth" if settings.water_depth_m is None else f"{settings.water_depth_m:g} m",
-            )
-        )
+        water = message("response_water_unknown")
+        if settings.water_depth_m is not None:
+            water = message("response_water_depth", depth=settings.water_depth_m)
+        notes.append(assumption("curves_darendeli", layers=abridge(defaults, 20), index=PLASTICITY_INDEX, water=water))
     if fixed and settings.method != "linear":
         kind = warning if (profile.vs_m_s[np.array(fixed) - 1] < _ROCK_FROM_M_S).any() else assumption
         notes.append(kind("layers_linear", layers=abridge(fixed, 20)))

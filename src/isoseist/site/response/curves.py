@@ -106,13 +106,12 @@ def read_curves(
     table = read_table(Path(path), CURVE_FIELDS, required=required, columns=columns, sheet=sheet, encoding=encoding)
     values, notes = plausible_numbers(table, _RANGES)
     names, found = np.array(_soils(table.text("name"))), {}
-    table.refuse(np.isnan(values["strain_pct"]), "strain_pct", "gives no strain", "Fill it in, in %.")
-    table.refuse(names == "", "name", "names no soil", "Name it in the first row of its curves.")
+    table.refuse(np.isnan(values["strain_pct"]), "strain_pct", "soil_curves_strain_missing")
+    table.refuse(names == "", "name", "soil_curves_name_missing")
     is_alone = np.isin(names, [name for name, rows in Counter(names).items() if rows == 1])
-    table.refuse(is_alone, "name", "has this row only", "Correct the name, or give two strains or more.")
+    table.refuse(is_alone, "name", "soil_curves_single_row")
     if values["strain_pct"].max() < 0.06 and not re.search("%|pct", table.label("strain_pct")):
-        remedy = "If 0.01 means 1 %, multiply by 100. Only if the values are in % already, head the column strain_pct."
-        table.refuse(names != "", "strain_pct", "may be a fraction", remedy)
+        table.refuse(names != "", "strain_pct", "soil_curves_strain_fraction")
     elif values["strain_pct"].max() <= _LARGEST_AS_FRACTION:
         notes.append(warning("curves_strain_small", file=table.name, strain=float(values["strain_pct"].max())))
     for name in dict.fromkeys(names.tolist()):
@@ -123,10 +122,6 @@ def read_curves(
         ]
         modulus, damping = (own[np.isfinite(own[:, 1])] for own in pairs)
         if not len(modulus) or not len(damping) or (len(damping) > 1 and damping[:, 1].max() < 0.5):
-            raise InputError(
-                f"'{name}' lacks a modulus or a damping, or its damping is a fraction",
-                "Give both, with strain and damping in %.",
-                file=path,
-            )
+            raise InputError.from_code("soil_curves_incomplete", file=path, name=name)
         found[name] = Curves(modulus, damping, (*table.notes, *notes))
     return found

@@ -47,7 +47,7 @@ class Response:
 
     def at(self, depth_m: float = 0.0, outcrop: bool = False) -> Motion:
         """The motion within the column, or on an outcrop at that depth."""
-        require_within("a depth in m", depth_m, 0, 10_000)
+        require_within("depth_m", depth_m, 0, 10_000)
         acceleration = np.fft.irfft(self.base * self.waves.motion(depth_m, outcrop))
         return Motion(acceleration_g=acceleration, step_s=self.motion.step_s, name=self.motion.name)
 
@@ -80,9 +80,7 @@ def soil_response(profile: Profile, motion: Motion, settings: ResponseSettings |
         (len(motion.acceleration_g) + int(max(_QUIET_S, _QUIET_PERIODS * period_s) / motion.step_s)) // 2 + 1, real=True
     )
     if size * len(layers.vs_m_s) > _MOST_VALUES:
-        raise InputError(
-            f"{size:,} samples in {len(layers.vs_m_s)} sublayers are too many", "Cut the motion to its strong part."
-        )
+        raise InputError.from_code("response_too_large", size=size, count=len(layers.vs_m_s))
     frequencies_hz, spectrum = floats(np.fft.rfftfreq(size, motion.step_s)), np.fft.rfft(motion.acceleration_g, size)
     to_metres = -G_M_S2 / np.where(frequencies_hz > 0, 2 * np.pi * frequencies_hz, np.inf) ** 2
     middles = layers.tops_m[:-1] + layers.thickness_m / 2

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import require_within
+from isoseist.core.messages import message
 from isoseist.site.motions import G_M_S2, Motion
 
 PERIODS_S = np.geomspace(0.01, 10, 100)
@@ -33,12 +34,12 @@ def response_spectra(
     from isoseist.site.response.oscillator import peak_responses
 
     periods, dampings = np.array(periods_s, dtype=np.float64, ndmin=1), tuple(dict.fromkeys(dampings_pct))
-    require_within("the number of periods", len(periods), 1, _MOST_PERIODS)
-    require_within("the number of dampings", len(dampings), 1, _MOST_DAMPINGS)
+    require_within(message("spectrum_period_count"), len(periods), 1, _MOST_PERIODS)
+    require_within(message("spectrum_damping_count"), len(dampings), 1, _MOST_DAMPINGS)
     for period in periods:
-        require_within("a period in seconds", period, 0.001, 100)
+        require_within("periods_s", period, 0.001, 100)
     for damping in dampings:
-        require_within("a damping in %", damping, 0.2, 60)
+        require_within("dampings_pct", damping, 0.2, 60)
     peaks = [
         peak_responses(np.array(motion.acceleration_g), motion.step_s, periods, damping / 100) for damping in dampings
     ]

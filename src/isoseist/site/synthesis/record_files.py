@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_row, located
 from isoseist.core.magnitude import Scale
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import warning
-from isoseist.core.remedies import without_settings
+from isoseist.core.spelling import renamed_settings, settings_as_keys
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.origins import MAGNITUDE_FIELDS, read_magnitudes
@@ -31,21 +32,23 @@ RECORD_FIELDS = (
     Field("response", "response, stationxml"),
     *MAGNITUDE_FIELDS,
 )
+_MOTION_SETTINGS = ("units", "step_s", "component", "response")
 
 
 @contextmanager
 def _in_row(path: Path, row: int) -> Iterator[None]:
-    """What a flag tells of a file that is named directly, a column tells of one in the table."""
+    """Locate the errors of a listed record at its row, whose columns stand for the settings of `read_motion`."""
     try:
-        with located(path, f"row {row}"):
+        with located(path, at_row(row)), settings_as_keys(), renamed_settings(columns=None, sheet=None):
             yield
     except InputError as error:
-        flag = r"--(units|step|component|response)"
-        error.remedy = re.sub(flag, rf"the column '\1' in row {row} of the table of records", error.remedy)
+        if settings := [name for name in _MOTION_SETTINGS if name in error.settings]:
+            advice = message("weak_record_setting_in_row", columns=", ".join(settings), row=row)
+            error.remedy = joined([error.remedy, advice], " ")
         raise
 
 
-@without_settings("magnitude_scale")
+@renamed_settings(magnitude_scale=None)
 def read_weak_records(
     path: str | PathLike[str],
     stress_drop_mpa: float = 10.0,
@@ -92,10 +95,7 @@ def read_weak_records(
                 **options.applicable_to(file, MOTION_FIELDS).keywords,
             )
             if magnitude is None and motion.magnitude is None:
-                raise InputError(
-                    "its earthquake's magnitude is not known",
-                    "Give it in a column headed by its scale, such as Mw or K.",
-                )
+                raise InputError.from_code("weak_record_magnitude_blank")
             motion = replace(motion, notes=(*notes, *motion.notes), inputs={**inputs, **motion.inputs})
             scale = None if magnitude is None else Scale.named(scales[row])
             found.append(weak_record(motion, magnitude, scale, km, stress_drop_mpa))

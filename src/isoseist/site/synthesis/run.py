@@ -8,6 +8,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.site.motions import Motion
 from isoseist.site.profile import Profile
@@ -67,10 +68,7 @@ def shaking_of(
     if records:
         bases = [rescaled(_at_base(record, reference, settings), earthquake, rng) for record in records]
     elif earthquake.distance_km is None:
-        raise InputError(
-            "there are no records, and the scenario has no distance",
-            "Give weak records, or the distance for stochastic motions.",
-        )
+        raise InputError.from_code("synthesis_without_distance")
     else:
         bases = [
             stochastic_motion(earthquake, impedance(reference), rng, f"stochastic {n + 1}")
@@ -136,7 +134,7 @@ def synthesize(
     seed: int = 0,
 ) -> Synthesis:
     """`settings` are of the way up under the strong motion; the way down, under the weak one, is linear."""
-    require_within("the number of records", len(records), 0, 500)
+    require_within(message("synthesis_record_count"), len(records), 0, 500)
     shaking = shaking_of(
         records, earthquake, reference, replace(settings or ResponseSettings(), input_at="outcrop"), seed
     )

@@ -27,9 +27,10 @@ class Earthquake:
     stress_drop_mpa: float = 10.0
 
     def __post_init__(self) -> None:
-        require_within("Mw", self.mw, 0, 9)
-        require_within("the distance in km", 1 if self.distance_km is None else self.distance_km, 0.5, 1000)
-        require_within("the stress drop in MPa", self.stress_drop_mpa, 0.1, 200)
+        require_within("mw", self.mw, 0, 9)
+        if self.distance_km is not None:
+            require_within("distance_km", self.distance_km, 0.5, 1000)
+        require_within("stress_drop_mpa", self.stress_drop_mpa, 0.1, 200)
 
     @property
     def moment_n_m(self) -> float:
@@ -61,11 +62,7 @@ def rescaled(weak: WeakRecord, strong: Earthquake, rng: np.random.Generator) -> 
     """The amplitudes take the ratio of the two source spectra, and the phases spread them over the longer rupture."""
     motion, small = weak.motion, weak.earthquake
     if strong.mw < small.mw:
-        raise InputError(
-            f"the record's Mw {small.mw:.1f} is above the scenario's {strong.mw:g}",
-            "Give a weaker record, or use it as it is.",
-            file=motion.name,
-        )
+        raise InputError.from_code("weak_record_too_strong", file=motion.name, mw=small.mw, scenario_mw=strong.mw)
     longer_s = max(1 / strong.corner_hz - 1 / small.corner_hz, 0)
     size = 2 * ((len(motion.acceleration_g) + int((3 * longer_s + 10) / motion.step_s)) // 2)
     frequencies_hz = floats(np.fft.rfftfreq(size, motion.step_s))
@@ -158,15 +155,11 @@ def weak_record(
 ) -> WeakRecord:
     """Without a magnitude, that of the motion's own header counts. Without a scale, it is taken as Mw."""
     if (mw := motion.magnitude if magnitude is None else magnitude) is None:
-        raise InputError(
-            "its earthquake's magnitude is not known",
-            "State it with --magnitude, and its scale with --scale.",
-            file=motion.name,
-        )
+        raise InputError.from_code("weak_record_magnitude_missing", file=motion.name)
     if scale is None:
         note = warning("weak_magnitude_as_mw", file=motion.name, mw=mw)
     elif (known := Scale.named(scale)) is None:
-        raise InputError(f"'{scale}' is no scale of magnitude", choose_from(scale, list(Scale)))
+        raise InputError.from_code("weak_record_scale_unknown", remedy=choose_from(scale, list(Scale)), scale=scale)
     else:
         mw = float(Route.IBRAGIMOV_2024.convert(mw, known, Scale.MW))
         note = assumption("weak_magnitude", file=motion.name, mw=mw)

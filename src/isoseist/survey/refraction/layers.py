@@ -72,7 +72,7 @@ def fit_layers(offsets_m: Floats, times_s: Floats, errors_s: Floats, count: int 
             default=None,
         )
         if best is None and count:
-            raise InputError(f"the picks show only {len(bends) + 1} layers, and not {count}", "Ask for fewer.")
+            raise InputError.from_code("survey_layers_unresolved", count=len(bends) + 1, wanted=count)
         least_gain = max(_LEAST_GAIN, 4 / len(times_s))
         if best is None or (not count and (misfit < _EXACT or broken_line(best)[1] > (1 - least_gain) * misfit)):
             break

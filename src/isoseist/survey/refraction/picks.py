@@ -10,6 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.core.errors import InputError, located
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
@@ -48,10 +49,6 @@ _FIELDS = (
     Field("offset", with_units("offset, distance, удаление, расстояние", "m, м")),
     Field("time", with_units(_TIMES, "s, ms, us, sec, msec, с, мс, мкс, сек, мсек")),
     Field("error", with_units("error, err, погрешность, ошибка", "s, ms, с, мс")),
-)
-_PLACES_REMEDY = (
-    "Give places in metres, not numbers of points. Head the columns shot_x and receiver_x, or name them with "
-    "--column; or give one shot's offset and time."
 )
 
 
@@ -109,7 +106,10 @@ def read_picks(
         if (file := as_text(path, encoding)) and is_unified(file):
             return _checked(_unified(file), path)
         required = ("time", ("receiver_x", "offset"))
-        options, places = TableOptions(columns or {}, sheet, encoding), Confusable(required[1], _PLACES_REMEDY)
+        options, places = (
+            TableOptions(columns or {}, sheet, encoding),
+            Confusable(required[1], message("survey_pick_columns")),
+        )
         table = read_with_confusables(path, _FIELDS, required, options, [places])
         return _checked(_tabled(table), path)
 
@@ -124,7 +124,7 @@ def _unified(file: NumberFile) -> _Listed:
     x, z, notes = found.places("sg")
     data, notes = found.data, notes + found.notes
     if "t" not in data.columns:
-        raise InputError("it has no times", "Head the columns # s g t.")
+        raise InputError.from_code("survey_times_missing")
     if found.topography:
         z, more = found.topography.at(np.where(np.isnan(x), found.x_m.min(), x), is_along_ground=False)
         notes = notes + more
@@ -148,7 +148,7 @@ def _tabled(table: Table) -> _Listed:
     if "shot_x" not in table and "receiver_x" not in table:
         shots, geophones = np.zeros(len(table)), table.numbers("offset")
     elif "shot_x" not in table or "receiver_x" not in table:
-        raise InputError("it does not place both the shots and the geophones", _PLACES_REMEDY)
+        raise InputError.from_code("survey_shots_or_geophones_missing", remedy=message("survey_pick_columns"))
     places = np.column_stack([shots, geophones])
     heights = np.column_stack([table.numbers("shot_z"), table.numbers("receiver_z")])
     # A shot is often written once, above its geophones.
@@ -195,7 +195,7 @@ def _checked(listed: _Listed, path: Path) -> Picks:
     kept, left_out = screened(listed.rows, faults, _FEWEST_PICKS)
     errors = listed.errors * _SECONDS[listed.units[1] or unit]
     if (errors[kept] > times[kept]).mean() > 0.5:
-        raise InputError("most errors are larger than their times", "Put the errors' unit in their header: s or ms.")
+        raise InputError.from_code("survey_pick_errors_too_large")
     note = assumption("survey_time_unit", file=path.name, unit=unit)
     # A mistyped place must not stretch the line once its pick is left out.
     first, last = stations[kept].min(), stations[kept].max()
@@ -215,7 +215,6 @@ def _fitting_unit(metres_per_unit: float, stated: str) -> str:
     for unit in [stated] if stated else _SECONDS:
         if _USUAL_M_S[0] <= metres_per_unit / _SECONDS[unit] <= _USUAL_M_S[1]:
             return unit
-    raise InputError(
-        f"with times in {stated or 's'}, the usual velocity is {metres_per_unit / _SECONDS[stated or 's']:.3g} m/s",
-        "Give places in metres, and put the times' unit in their header: s or ms.",
+    raise InputError.from_code(
+        "survey_time_unit_implausible", unit=stated or "s", velocity=metres_per_unit / _SECONDS[stated or "s"]
     )

@@ -41,18 +41,20 @@ class RefractionSettings:
 
     def __post_init__(self) -> None:
         if self.wave not in (None, "p", "s"):
-            raise InputError(f"there is no wave '{self.wave}'", choose_from(str(self.wave), "ps"))
+            raise InputError.from_code("survey_wave_unknown", remedy=choose_from(str(self.wave), "ps"), wave=self.wave)
         if self.wave == "s" and self.vp_vs:
-            raise InputError("S waves need no Vp/Vs", "State either the wave or the ratio.")
+            raise InputError.from_code("survey_ratio_with_s_waves")
         if self.vp_vs:
             object.__setattr__(self, "wave", "p")
         for ratio in self.vp_vs:
-            require_within("Vp/Vs", ratio, 1.4, 20)
+            require_within("vp_vs", ratio, 1.4, 20)
         for density in self.density_g_cm3:
-            require_within("the density in g/cm³", density, 0.8, 3.5)
-        require_within("the number of layers", 1 if self.layers is None else self.layers, 1, MOST_LAYERS)
-        require_within("the error in ms", 1 if self.error_ms is None else self.error_ms, 0.01, 100)
-        require_within("the regularization", self.regularization, 0.1, 1e9)
+            require_within("density_g_cm3", density, 0.8, 3.5)
+        if self.layers is not None:
+            require_within("layers", self.layers, 1, MOST_LAYERS)
+        if self.error_ms is not None:
+            require_within("error_ms", self.error_ms, 0.01, 100)
+        require_within("regularization", self.regularization, 0.1, 1e9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def run_refraction(
         fit_profile = fit_layers_robustly if settings.robust else fit_layers
         layers = fit_profile(picks.offsets_m[within], picks.times_s[within], errors[within], settings.layers)
         vs, notes = shear_velocities(layers.velocities_m_s, settings.wave, settings.vp_vs)
-        density = by_layer(settings.density_g_cm3, len(layers.velocities_m_s), "density")
+        density = by_layer(settings.density_g_cm3, len(layers.velocities_m_s), "density_g_cm3")
         found = Refraction(picks, settings, errors, within, layers, vs, density)
         if settings.invert:
             section, fit = velocity_section(picks, errors, settings.regularization, settings.robust, progress)
@@ -111,9 +113,8 @@ def _within(picks: Picks, settings: RefractionSettings) -> Mask:
     places = picks.line.chainage_m[picks.stations]
     within: Mask = np.all((places >= settings.profile_from_m) & (places <= settings.profile_to_m), axis=1)
     if within.sum() < _FEWEST_FOR_LAYERS:
-        raise InputError(
-            f"only {within.sum()} picks have their shot and geophone in the profile's stretch",
-            f"Widen it: the line runs from {places.min():g} to {places.max():g} m.",
+        raise InputError.from_code(
+            "survey_stretch_too_few_picks", count=within.sum(), start=places.min(), end=places.max()
         )
     return within
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note, assumption, warning
 
 # Water alone gives soil a Vp in this range, in m/s, and soft soil then has a ratio above this one.
@@ -15,10 +16,7 @@ _SATURATED_M_S, _SATURATED_RATIO = (1300.0, 2200.0), 4.0
 def by_layer(values: Sequence[float], count: int, name: str) -> Floats:
     """One value for all layers, or one for each; NaN for none."""
     if len(values) not in (0, 1, count):
-        raise InputError(
-            f"there are {len(values)} values of {name} for {count} layers, the half-space included",
-            "Give one for all, or one for each from the top down; --layers fixes their number.",
-        )
+        raise InputError.from_code("survey_values_per_layer", count=len(values), name=setting_name(name), layers=count)
     return floats(np.broadcast_to(values or np.nan, count))
 
 
@@ -31,7 +29,7 @@ def shear_velocities(
     if not vp_vs:
         text = warning("survey_no_vs")
         return None, [text]
-    ratios = by_layer(vp_vs, len(velocities_m_s), "Vp/Vs")
+    ratios = by_layer(vp_vs, len(velocities_m_s), "vp_vs")
     notes = [warning("survey_vs_from_vp", ratios=", ".join(f"{one:g}" for one in vp_vs))]
     may_be_wet = (velocities_m_s > _SATURATED_M_S[0]) & (velocities_m_s < _SATURATED_M_S[1])
     if (may_be_wet := may_be_wet & (ratios < _SATURATED_RATIO)).any():

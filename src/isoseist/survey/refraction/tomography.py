@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.messages import message
 from isoseist.core.progress import Progress
 from isoseist.survey.engine import mesh_for_rays
 from isoseist.survey.fitting import Fit, Problem, fit_smooth
@@ -62,7 +63,7 @@ def velocity_section(
         regularization=regularization,
         robust=robust,
     )
-    fit = fit_smooth(problem, progress, "Tracing rays")
+    fit = fit_smooth(problem, progress, message("survey_tracing_rays"))
     velocities = np.exp(-fit.model)
     lengths = times_by_cell(fit.model).sum(axis=0) * velocities
     # A ray along an edge is booked to one of its two cells.

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.progress import Progress, no_progress
 from isoseist.survey.engine import Currents
@@ -32,8 +33,9 @@ class ResistivitySettings:
     invert: bool = True
 
     def __post_init__(self) -> None:
-        require_within("the error in %", 3 if self.error_pct is None else self.error_pct, 0.2, 50)
-        require_within("the regularization", self.regularization, 0.1, 1e9)
+        if self.error_pct is not None:
+            require_within("error_pct", self.error_pct, 0.2, 50)
+        require_within("regularization", self.regularization, 0.1, 1e9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,7 @@ def _inverted(found: Resistivity, threads: int | None, progress: Progress) -> Re
     def logarithms(model: Floats) -> Floats:
         return floats(np.log(np.maximum(currents.apparent_ohm_m(np.exp(model)), 1e-3 * readings.apparent_ohm_m)))
 
-    progress("Inverting resistivity", 0.0)
+    progress(message("survey_inverting_resistivity"), 0.0)
     # On flat ground the start's true response is known, which gives the mesh's own error.
     bias = logarithms(start) - start[0] if line.is_flat else 0.0
     problem = Problem(
@@ -98,7 +100,7 @@ def _inverted(found: Resistivity, threads: int | None, progress: Progress) -> Re
         regularization=found.settings.regularization,
         robust=found.settings.robust,
     )
-    fit, inner = fit_smooth(problem, progress, "Inverting resistivity"), currents.is_inner
+    fit, inner = fit_smooth(problem, progress, message("survey_inverting_resistivity")), currents.is_inner
     mesh = Mesh(currents.mesh.nodes_m, currents.mesh.triangles[inner])
     coverage = np.log10(np.abs(fit.jacobian).sum(axis=0)[inner] / mesh.areas_m2)
     is_covered = _covered(readings, mesh, coverage)
@@ -106,10 +108,12 @@ def _inverted(found: Resistivity, threads: int | None, progress: Progress) -> Re
     found = replace(found, section=section, notes=(*fit_notes(fit, readings.rows), *found.notes, *_assumed(found)))
     if readings.polarization is None:
         return found
-    progress("Inverting chargeability", 0.0)
+    progress(message("survey_inverting_chargeability"), 0.0)
     try:
         sensitivity = currents.sensitivity(np.exp(fit.model))
-        model, modelled, history, notes = _chargeability(readings, readings.polarization, sensitivity, problem)
+        model, modelled, history, notes = _chargeability(
+            readings, readings.polarization, sensitivity, problem, progress
+        )
     except InputError as error:
         # The resistivity stands without it.
         note = warning("survey_ip_failed", cause=error.cause)
@@ -127,17 +131,17 @@ def _covered(readings: Readings, mesh: Mesh, coverage: Floats) -> Mask:
 
 
 def _chargeability(
-    readings: Readings, apparent: Polarization, sensitivity: Floats, like: Problem
+    readings: Readings, apparent: Polarization, sensitivity: Floats, like: Problem, progress: Progress
 ) -> tuple[Floats, Floats, tuple[float, ...], list[Note]]:
     """Seigel's rule: an apparent chargeability is the cells' mean, weighted by ∂ ln ρa / ∂ ln ρ."""
     if re.search(r"(?i)\bmf\b|metal", apparent.unit):
-        raise InputError("a metal factor is not inverted")
+        raise InputError.from_code("survey_ip_metal_factor")
     known = np.isfinite(apparent.values)
     # Phases are written with either sign.
     sign = -1 if re.search(r"(?i)rad|deg|°", apparent.unit) and np.median(apparent.values[known]) < 0 else 1
     data = sign * apparent.values[known]
     if not (usual := float(np.median(data))) > 0:
-        raise InputError("most of its values are zero or negative")
+        raise InputError.from_code("survey_ip_not_positive")
     used, assumed = sensitivity[known], IP_ERRORS[0] * np.minimum(np.abs(data), 3 * usual) + IP_ERRORS[1] * usual
     problem = replace(
         like,
@@ -149,9 +153,9 @@ def _chargeability(
         robust=True,
     )
     try:
-        fit = fit_smooth(problem)
+        fit = fit_smooth(problem, progress, message("survey_inverting_chargeability"))
     except InputError as error:
-        raise InputError("its inversion did not move from the start") from error
+        raise InputError.from_code("survey_ip_stalled") from error
     note = assumption("survey_ip", unit=apparent.unit, own=IP_ERRORS[0], usual=IP_ERRORS[1])
     notes = [note, *(one.about("Chargeability") for one in fit_notes(fit, readings.rows[known]))]
     return np.exp(fit.model), sign * sensitivity @ np.exp(fit.model), fit.chi2_history, notes

@@ -82,7 +82,7 @@ def read_readings(
         if topography is None:
             return found
         if not found.line.is_flat:
-            raise InputError("it has a topography of its own", "Leave out the table of topography.")
+            raise InputError.from_code("survey_topography_twice")
         ground = read_topography(Path(topography), of_topography)
         found = checked(replace(listed, topography=ground, is_along_ground=True), path)
         return replace(found, inputs={**found.inputs, Path(topography): checksum(Path(topography))})
@@ -125,11 +125,7 @@ def _values(data: Block) -> tuple[Floats, bool]:
     if data.has("u") and data.has("i"):
         return data.scaled("u", _VOLTS) / data.scaled("i", _AMPERES), True
     if not data.has("rhoa"):
-        raise InputError(
-            "it has no resistivities",
-            "Name the column rhoa if it is in Ω·m, or r if in Ω; or give u and i. First arrivals go to survey "
-            "refraction.",
-        )
+        raise InputError.from_code("survey_resistivities_missing")
     apparent = data.scaled("rhoa", _OHM_METRES)
     return (apparent / data.columns["k"], True) if data.has("k") else (apparent, False)
 
@@ -140,5 +136,5 @@ def _errors(data: Block, values: Floats, is_resistance: bool) -> Floats:
         return data.scaled("err", absolute) / np.abs(values)
     errors = data.scaled("err", {"": 1.0, "1": 1.0, "%": 0.01})
     if not unit and np.nanmedian(errors) >= 0.5:
-        raise InputError("its errors are too large for shares of the value", "Head the column err/% or err/Ohm.")
+        raise InputError.from_code("survey_errors_not_relative")
     return errors

@@ -147,7 +147,7 @@ def _near(x_m: Floats) -> Mask:
     """Not the remote electrodes: those without a place, and those twice the line's length from its ends."""
     places = np.unique(x_m[np.isfinite(x_m)])
     if not len(places):
-        raise InputError("its readings name no electrodes", "Give the places of A, B, M and N.")
+        raise InputError.from_code("survey_electrodes_missing")
     gaps = [np.inf, *np.diff(places), np.inf]
     for count in range(min(_MOST_REMOTE, len(places) - 5), 0, -1):
         for first in range(count + 1):

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError, abridge, at_line
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 from isoseist.survey.resistivity.arrays import geometric_factors_m
@@ -81,12 +82,12 @@ def _general(file: NumberFile, count: int, width: int) -> tuple[Ints, Floats, Fl
     def fewest(text: str) -> int:
         return 1 + 2 * int(first[0] if (first := re.match(r"[234](?!\d)", text)) else 4) + width
 
-    lines, rows = file.rows(count, "readings", fewest)
+    lines, rows = file.rows(count, message("survey_items_readings"), fewest)
     places, values = np.full((count, 4, 2), np.nan), np.empty((count, width))
     for number, row in enumerate(rows):
         if row[0] not in _LISTED:
-            where = f"line {lines[number]}"
-            raise InputError(f"a reading has {row[0]:g} electrodes", "Start the row with 2, 3 or 4.", where=where)
+            where = at_line(lines[number])
+            raise InputError.from_code("survey_electrode_count_invalid", where=where, count=row[0])
         own = _LISTED[int(row[0])]
         places[number, own] = row[1 : 1 + 2 * len(own)].reshape(-1, 2)
         values[number] = row[1 + 2 * len(own) :][:width]
@@ -97,13 +98,11 @@ def _general(file: NumberFile, count: int, width: int) -> tuple[Ints, Floats, Fl
 
 def _by_index(file: NumberFile, count: int, width: int, array: int, is_midpoint: bool) -> tuple[Ints, Floats, Floats]:
     first = 3 if array in _WITH_FACTOR else 2
-    lines, rows = file.rows(count, "readings", first + width)
+    lines, rows = file.rows(count, message("survey_items_readings"), first + width)
     if first == 2 and all(len(row) > first + width for row in rows):
         # Its n would pass for the resistivity.
-        raise InputError(
-            f"a row of an array of type {array} has {first + width} numbers, and this has {len(rows[0])}",
-            "Correct the array's type or the flag of polarisation, or remove the column.",
-            where=f"line {lines[0]}",
+        raise InputError.from_code(
+            "survey_array_row_width", where=at_line(lines[0]), array=array, expected=first + width, count=len(rows[0])
         )
     table = floats([row[: first + width] for row in rows])
     x, a, n = table[:, :1], table[:, 1:2], table[:, 2] if first == 3 else np.ones(count)
@@ -138,11 +137,11 @@ def _sheared(x_m: Floats, header: Header) -> list[Note]:
 def _topography(file: NumberFile) -> Topography | None:
     if file.text.lower().startswith("topo"):
         file.take()
-    if not numbers_in(file.text) or not (kind := file.whole("the flag of topography", 0, 2)):
+    if not numbers_in(file.text) or not (kind := file.integer(message("survey_item_topography_flag"), 0, 2)):
         return None
-    what = "points of topography"
+    what = message("survey_items_topography")
     points = file.table(file.count(what, 2), what, 2)[1]
-    first = file.whole("the first electrode's point", 0, len(points)) if numbers_in(file.text) else 0
+    first = file.integer(message("survey_item_first_electrode"), 0, len(points)) if numbers_in(file.text) else 0
     return Topography(points, is_along_ground=kind == 2, first=first - 1 if first else None)
 
 

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from isoseist.core.arrays import Floats, floats
+from isoseist.core.errors import InputError
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 
@@ -41,18 +43,17 @@ def is_res2dinv(file: NumberFile) -> bool:
 def read_header(file: NumberFile) -> Header:
     file.move_to(1)
     if not (spacing := numbers_in(file.text)[0]) > 0:
-        raise file.lacks("the electrodes' spacing")
+        raise file.lacks(message("survey_item_spacing"))
     file.take()
     if (array := numbers_in(file.take())[0]) not in (*range(1, 8), GENERAL, _GRADIENT):
         file.move_to(2)
-        remedy = "Give electrodes in one line on land: types 1 to 7, 11 or 15."
-        raise file.fault(f"arrays of type {array:g} are not supported", remedy)
+        raise InputError.from_code("survey_array_unsupported", where=file.where, array=array)
     header = Header(spacing_m=spacing, array=min(int(array), GENERAL))
     if header.array == GENERAL:
-        file.whole("the array's subtype", 0, 99)
+        file.integer(message("survey_item_subtype"), 0, 99)
     _options(file, header)
-    header.count = file.count("readings")
-    header.x_type = file.whole("the type of x", 0, 2)
+    header.count = file.count(message("survey_items_readings"))
+    header.x_type = file.integer(message("survey_item_x_type"), 0, 2)
     _columns(file, header)
     return header
 
@@ -65,30 +66,30 @@ def _options(file: NumberFile, header: Header) -> None:
             places = []
             for _ in range(1 + (header.array == POLE_POLE)):
                 file.take()
-                places.append(file.table(1, "remote electrodes", 3)[1][0])
+                places.append(file.table(1, message("survey_items_remote"), 3)[1][0])
             header.remotes_m = floats(places)
         elif re.match(r"exact|approx", words):
             header.has_exact_factors = words.startswith("exact")
         elif "factor" in words:
-            header.has_level_factors = not file.whole("the type of geometric factor, by distances", 0, 1)
+            header.has_level_factors = not file.integer(message("survey_item_factor_type"), 0, 1)
         else:
-            header.is_resistance = bool(file.whole("the type of measurement", 0, 1))
+            header.is_resistance = bool(file.integer(message("survey_item_measurement_type"), 0, 1))
 
 
 def _columns(file: NumberFile, header: Header) -> None:
     timing = []
-    if ip_flag := file.whole("the flag of polarisation", 0, 11):
+    if ip_flag := file.integer(message("survey_item_ip_flag"), 0, 11):
         if numbers_in(file.text):
-            raise file.lacks("the kind of polarisation, such as Chargeability,")
+            raise file.lacks(message("survey_item_ip_kind"))
         quantity, unit = file.take(), file.take()
         header.ip_unit = "MF" if "metal" in quantity.lower() else unit[:20]
         timing = numbers_in(file.take(), 2)
     if file.text.lower().startswith("time"):
-        raise file.fault("it holds a series of surveys", "Export each survey to a file of its own.")
+        raise InputError.from_code("survey_time_lapse", where=file.where)
     if has_errors := file.text.lower().startswith("error"):
         while file.text and not numbers_in(file.text):
             file.take()
-        file.whole("the type of error, in the unit of the data", 0, 0)
+        file.integer(message("survey_item_error_type"), 0, 0)
     if ip_flag > 1 or len(timing) > 3:
         _windows(header, timing, has_errors)
         return

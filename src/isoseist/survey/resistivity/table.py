@@ -10,6 +10,7 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field, with_units
@@ -45,35 +46,24 @@ READING_FIELDS = (
     Field("chargeability", with_units(f"{_CHARGE}, m", "mvv, мвв, ms, msec, мс, mrad, мрад")),
 )
 _VALUES = ("apparent", "resistance", "voltage")
-_PLACES_REMEDY = (
-    "Give each electrode's place in metres, not its number, and leave a remote one's cells empty. Head the columns "
-    'a_x, b_x, m_x and n_x, or name each beside the file: columns = { a_x = "your header" }.'
-)
-_CONFUSABLES = (
-    Confusable(
-        ("a_x",),
-        f"{_PLACES_REMEDY} The file is read as a table, since it starts like neither a file of Res2DInv nor a "
-        "unified one.",
-    ),
-    Confusable(
-        _VALUES,
-        "Head the column apparent if it holds apparent resistivity in Ω·m, or resistance if it holds voltage over "
-        "current in Ω. --column takes the same names.",
-    ),
-)
+
 # The first that fits. By custom η is in per cent.
 _CHARGE_UNITS = {"mV/V": "mv|мв", "mrad": "mrad|мрад", "msec": r"(?<![^\W_])(ms|msec|мс)\b", "%": r"%|η|\beta\b"}
 _MILLI, _WHOLE = r"(?i)(?<![^\W_])(m[va]|м[ва])\b", r"(?i)[^\W_][\W_]+[vaва]\b"
 
 
 def read_tabled(path: Path, options: TableOptions) -> Listed:
-    required = ("a_x", _VALUES)
+    required, position_remedy = ("a_x", _VALUES), message("survey_electrode_columns")
+    confusables = (
+        Confusable(("a_x",), joined([position_remedy, message("survey_read_as_table")], " ")),
+        Confusable(_VALUES, message("survey_value_columns")),
+    )
     plain = [field for field in READING_FIELDS if field.name not in _M_FIELDS]
     chosen = {name: header for name, header in options.columns.items() if name not in _M_FIELDS}
-    others = read_with_confusables(path, plain, required, replace(options, columns=chosen), _CONFUSABLES)
-    table = read_with_confusables(path, [*plain, *_fields_of_m(others)], required, options, _CONFUSABLES)
+    others = read_with_confusables(path, plain, required, replace(options, columns=chosen), confusables)
+    table = read_with_confusables(path, [*plain, *_fields_of_m(others)], required, options, confusables)
     if not all(name in table for name in _PLACES):
-        raise InputError("it does not place all of A, B, M and N", _PLACES_REMEDY)
+        raise InputError.from_code("survey_electrode_columns_missing", remedy=position_remedy)
     _refuse_shared_columns(table)
     require_metres(table, _PLACES + _HEIGHTS)
     x, z = (np.column_stack([table.numbers(name) for name in names]) for names in (_PLACES, _HEIGHTS))
@@ -128,9 +118,7 @@ def _refuse_shared_columns(table: Table) -> None:
     field_of: dict[str, str] = {}
     for name, header in table.headers.items():
         if field_of.setdefault(header, name) != name:
-            raise InputError(
-                f"the column '{header}' is given for both {field_of[header]} and {name}", "Give each its own column."
-            )
+            raise InputError.from_code("survey_column_shared", header=header, first=field_of[header], second=name)
 
 
 def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
@@ -160,13 +148,10 @@ def _buried(table: Table) -> list[Note]:
 def _require_units(table: Table, chosen: Mapping[str, str]) -> None:
     used = "apparent" if "apparent" in table else "resistance"
     if re.search(r"(?i)[km] ?(ohm|ω)|[км]ом|\b(ft|cm|см)\b", label := table.label(used)):
-        raise InputError(f"the column '{table.headers[used]}' has another unit", "Convert its values to Ω·m, or to Ω.")
+        raise InputError.from_code("survey_resistivity_unit_unsupported", header=table.headers[used])
     stated = re.search(r"(?i)(?:ohms?|ом|ω)([\W_]*[mм])?", label)
     if stated and used not in chosen and bool(stated[1]) != (used == "apparent"):
-        raise InputError(
-            f"the column '{table.headers[used]}' may be an apparent resistivity in Ω·m, or a resistance in Ω",
-            "Head it apparent if it is in Ω·m, or resistance if in Ω; or name it so with --column.",
-        )
+        raise InputError.from_code("survey_resistivity_ambiguous", header=table.headers[used])
 
 
 def _own_factors_m(table: Table) -> Floats | float:
@@ -180,24 +165,16 @@ def _resistances_ohm(table: Table) -> Floats:
     if "resistance" in table:
         return table.numbers("resistance")
     if "current" not in table:
-        raise InputError(
-            "it has voltages without currents", "Add a column of currents, with its unit: current_ma or current_a."
-        )
+        raise InputError.from_code("survey_currents_missing")
     labels = table.label("voltage"), table.label("current")
     sizes = [1e-3 if re.search(_MILLI, one) else 1.0 if re.search(_WHOLE, one) else np.nan for one in labels]
     if np.isnan(sizes).any():
-        raise InputError(
-            "its voltages or currents have no known unit",
-            "Put the unit of each in its header: voltage_mv or voltage_v, and current_ma or current_a.",
-        )
+        raise InputError.from_code("survey_voltage_unit_unknown")
     with np.errstate(divide="ignore", invalid="ignore"):
         return sizes[0] * table.numbers("voltage") / (sizes[1] * table.numbers("current"))
 
 
 def _errors(table: Table) -> Floats:
     if "error_pct" in table and not re.search(r"(?i)%|pct|percent|dev", table.label("error_pct")):
-        raise InputError(
-            f"the column '{table.headers['error_pct']}' has no unit",
-            "Convert it to % of the reading, and head it error_pct.",
-        )
+        raise InputError.from_code("survey_error_unit_unknown", header=table.headers["error_pct"])
     return table.numbers("error_pct") / 100
