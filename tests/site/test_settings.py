@@ -12,17 +12,27 @@ import pytest
 import typer.main
 from typer.testing import CliRunner
 
-from isoseist import site
+from isoseist import cli, site
 from isoseist.cli import site as site_commands
 from isoseist.cli import survey as survey_commands
 from isoseist.core import InputError
 from isoseist.examples import write_example
 from isoseist.site.microzone.survey import Increments, MapSettings
-from isoseist.site.plausible import FLAG_RANGES, SURVEY_RANGES
-from isoseist.survey.plausible import FLAG_RANGES as LINE_RANGES
+from isoseist.site.plausible import SETTING_RANGES, SURVEY_RANGES
+from isoseist.survey.plausible import SETTING_RANGES as LINE_RANGES
 
 from support.builders import codes, note_called, write
 
+SETTING_OF_FLAG = {
+    "--damping": "dampings_pct",
+    "--period": "periods_s",
+    "--depth-m": "depths_m",
+    "--fit-from": "from_hz",
+    "--fit-to": "to_hz",
+    "--density": "density_g_cm3",
+    "--line-start": "start_m",
+    "--low-resistivity": "low_ohm_m",
+}
 GROUPS = {
     "hvsr": site.HvsrSettings,
     "inversion": site.InversionSettings,
@@ -39,9 +49,9 @@ def town(tmp_path, monkeypatch):
     return tmp_path
 
 
-def run(line, app=site_commands.app):
+def run(line, group="site"):
     done = CliRunner().invoke(
-        app, [*line.split(), "--out", "out", "--no-report", "--overwrite"], catch_exceptions=False
+        cli.app, [group, *line.split(), "--out", "out", "--no-report", "--overwrite"], catch_exceptions=False
     )
     return json.loads(Path("out/summary.json").read_text(encoding="utf-8")), done
 
@@ -64,14 +74,15 @@ def test_every_numeric_key_has_a_range():
         )
 
 
-@pytest.mark.parametrize(("app", "ranges"), [(site_commands.app, FLAG_RANGES), (survey_commands.app, LINE_RANGES)])
+@pytest.mark.parametrize(("app", "ranges"), [(site_commands.app, SETTING_RANGES), (survey_commands.app, LINE_RANGES)])
 def test_every_command_has_the_flags_of_tables_and_a_range_for_each_number(app, ranges):
     for command in typer.main.get_command(app).commands.values():
         flags = {one.opts[0]: inspect.signature(command.callback).parameters[one.name] for one in command.params}
         assert {"--column", "--sheet", "--encoding"} <= flags.keys()
         numeric = {flag for flag, one in flags.items() if re.search(r"\b(int|float)\b", str(one.annotation))}
         assert numeric
-        assert numeric - {"--threads"} <= ranges.keys()
+        settings = {SETTING_OF_FLAG.get(flag, flag[2:].replace("-", "_")) for flag in numeric - {"--threads"}}
+        assert settings <= {*ranges, *(name.rpartition("_")[0] for name in ranges)}
 
 
 def test_the_example_is_plausible(town):
@@ -110,7 +121,7 @@ def test_flags_name_the_likely_unit(town):
     with pytest.raises(InputError, match=r"--damping is 0\.05.* If 0\.05 is meant as a fraction, write 5"):
         run("spectrum strong.csv --units cm/s2 --damping 0.05")
     write_example("geophysics", town / "line")
-    summary, _ = run("resistivity line/crest.dat --no-invert --error-pct 0.2", survey_commands.app)
+    summary, _ = run("resistivity line/crest.dat --no-invert --error-pct 0.2", "survey")
     assert "--error-pct is 0.2" in messages(summary)
 
 

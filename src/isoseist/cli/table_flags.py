@@ -17,8 +17,10 @@ class Tables:
         list[str] | None,
         typer.Option(metavar="FIELD=HEADER", help="Name a column that is not recognised, in each table that has it."),
     ] = None
-    sheet: Annotated[str | None, typer.Option(help="Of each workbook that has it; found by default.")] = None
-    encoding: Annotated[str | None, typer.Option(help="Of every text table, such as cp1251; found by default.")] = None
+    sheet: Annotated[str | None, typer.Option(help="Sheet of each workbook that has it; found by default.")] = None
+    encoding: Annotated[str | None, typer.Option(help="Encoding of text tables, such as cp1251; found by default.")] = (
+        None
+    )
 
     def options(self, example: str) -> "TableOptions":
         from isoseist.files.tables.options import TableOptions

@@ -1,8 +1,13 @@
-"""The plausible ranges of a survey file's keys, of the flags of `isoseist site`, and of its tables' columns."""
+"""The plausible ranges of a survey file's keys, of the operations' settings, and of the tables' columns."""
 
 import math
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 
+from isoseist.core.messages import setting_name
+from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
+from isoseist.core.setting_checks import checking
 
 _FROM_KM, _FROM_CM, _FROM_MM, _FROM_FEET = MixUp("km", 1000), MixUp("cm", 0.01), MixUp("mm", 0.001), MixUp("ft", 0.3048)
 _FROM_PERCENT, _FROM_FRACTION = MixUp("percent", 0.01), MixUp("a fraction", 100)
@@ -56,28 +61,24 @@ SURVEY_RANGES = {
 }
 """By the table and the key of survey.toml. A section's places are compared with those of the stations."""
 
-FLAG_RANGES = {
-    **{f"--{key.removesuffix('_hz').removesuffix('_s').replace('_', '-')}": own for key, own in _HVSR.items()},
-    "--fit-from": _INVERSION["from_hz"],
-    "--fit-to": _INVERSION["to_hz"],
-    "--models": _INVERSION["models"],
-    "--seed": _INVERSION["seed"],
-    "--mw": _SCENARIO["mw"],
-    "--distance": _SCENARIO["distance_km"],
-    "--record-distance": _SCENARIO["distance_km"],
-    "--stress-drop": _SCENARIO["stress_drop_mpa"],
-    "--magnitude": PlausibleRange(1, 15),  # up to the energy class of a weak earthquake
-    "--step": _STEP_S,
-    "--damping": PlausibleRange(0.5, 30, "percent", (_FROM_FRACTION,)),
-    "--period": PlausibleRange(0.005, 20, "seconds", (_FROM_MS,)),
-    "--water-depth": _WATER_DEPTH_M,
-    "--strain-ratio": PlausibleRange(0.3, 1, "a fraction", (_FROM_PERCENT,)),
-    "--tolerance": PlausibleRange(1e-4, 5, "percent", (_FROM_FRACTION,)),
-    "--max-iterations": PlausibleRange(3, 2000),
-    "--pga": PlausibleRange(1e-4, 1.5, "g", (MixUp("m/s²", 1 / 9.80665), MixUp("cm/s²", 1 / 980.665))),
-    "--depth-m": PlausibleRange(0, 1000, "m", (_FROM_CM,)),
-    "--water-level": PlausibleRange(-450, 5000, "m", (_FROM_CM,)),
+SETTING_RANGES = {
+    **_HVSR,
+    **_INVERSION,
+    **_SCENARIO,
+    "record_distance_km": _SCENARIO["distance_km"],
+    "magnitude": PlausibleRange(1, 15),  # up to the energy class of a weak earthquake
+    "step_s": _STEP_S,
+    "dampings_pct": PlausibleRange(0.5, 30, "percent", (_FROM_FRACTION,)),
+    "periods_s": PlausibleRange(0.005, 20, "seconds", (_FROM_MS,)),
+    "water_depth_m": _WATER_DEPTH_M,
+    "strain_ratio": PlausibleRange(0.3, 1, "a fraction", (_FROM_PERCENT,)),
+    "tolerance_pct": PlausibleRange(1e-4, 5, "percent", (_FROM_FRACTION,)),
+    "max_iterations": PlausibleRange(3, 2000),
+    "pga_g": PlausibleRange(1e-4, 1.5, "g", (MixUp("m/s²", 1 / 9.80665), MixUp("cm/s²", 1 / 980.665))),
+    "depths_m": PlausibleRange(0, 1000, "m", (_FROM_CM,)),
+    "water_level_m": PlausibleRange(-450, 5000, "m", (_FROM_CM,)),
 }
+"""By the name of an operation's setting."""
 
 COLUMN_RANGES = {
     "thickness_m": PlausibleRange(0.05, 2000, "m", (_FROM_KM, _FROM_CM, _FROM_MM)),
@@ -98,4 +99,11 @@ COLUMN_RANGES = {
     "distance_km": _SCENARIO["distance_km"],
     "step_s": _STEP_S,
 }
-"""Of profiles, priors, soil curves, stations and weak records, by field."""
+"""By the field in a table of layers, priors, soil curves, stations or weak records."""
+
+
+def checking_settings(values: Mapping[str, object]) -> AbstractContextManager[list[Note]]:
+    """Check an operation's settings against their ranges, naming each as the front end spells it."""
+    names = {name: setting_name(name) for name in SETTING_RANGES if name in values}
+    ranges: dict[str, PlausibleRange] = {spelled: SETTING_RANGES[name] for name, spelled in names.items()}
+    return checking(ranges, {spelled: values[name] for name, spelled in names.items()})

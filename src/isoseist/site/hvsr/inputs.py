@@ -13,7 +13,7 @@ from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.curve_files import GEOPSY, is_curve_table, read_hvsr
 from isoseist.site.hvsr.record import component_of
 from isoseist.site.hvsr.settings import HvsrSettings
-from isoseist.site.hvsr.stations import Batch, Station, curve_of, is_table, run_files, run_stations
+from isoseist.site.hvsr.stations import Batch, Station, load_curve, is_table, run_files, run_stations
 
 
 def curve_or_batch(
@@ -34,7 +34,7 @@ def curve_or_batch(
             return read_hvsr(files[0], settings, **options.keywords)
         return run_stations(files[0], settings, threads=threads, progress=progress, **options.keywords)
     if len(files) == 1 or one_station or not any(map(_is_whole, files[:3])):
-        return curve_of(files, settings, options)
+        return load_curve(files, settings, options)
     stations = [Station(name) for name in distinct_headers([file.stem for file in files])]
     return run_files(stations, files, settings, options, threads, progress)
 

@@ -74,7 +74,7 @@ class Batch:
     inputs: Mapping[Path, str] = field(default_factory=dict)
 
 
-def curve_of(paths: Sequence[Path], settings: HvsrSettings, options: TableOptions) -> Hvsr:
+def load_curve(paths: Sequence[Path], settings: HvsrSettings, options: TableOptions) -> Hvsr:
     """From one station's record, or from a file that is a curve already, or from the folder of one."""
     if len(paths) == 1 and paths[0].is_dir():
         if not (paths[0] / "curve.hv").is_file():
@@ -170,7 +170,7 @@ def run_files(
             if not paths:
                 raise InputError.from_code("station_without_data")
             with settings_spelled(spelling):
-                curve = curve_of(paths, settings, options.applicable_to(paths[0], HVSR_FIELDS))
+                curve = load_curve(paths, settings, options.applicable_to(paths[0], HVSR_FIELDS))
         except InputError as error:
             return Station(station.name).failed(error)
         none = np.empty((0, 0))  # a batch shows no single windows, which would fill the memory

@@ -72,7 +72,11 @@ def run_survey(survey: Survey, *, threads: int | None = None, progress: Progress
     ensembles = dict(zip(rows, regularised(list(inverted.values()), mesh, survey.map.roughness), strict=True))
     reference = _reference(survey, {names[row]: own for row, own in ensembles.items()})
     shaking = shaking_of(
-        survey.records, survey.earthquake, reference, ResponseSettings(method=survey.increments.method)
+        survey.records,
+        survey.earthquake,
+        reference,
+        ResponseSettings(method=survey.increments.method),
+        progress=progress,
     )
     is_average = reference.category == "II"
     own_increment = 0.0 if is_average else float(increment_of_vs30(floats(reference.vs30_m_s)))

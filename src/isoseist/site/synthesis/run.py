@@ -10,6 +10,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
+from isoseist.core.progress import Progress, no_progress
 from isoseist.site.motions import Motion
 from isoseist.site.profile import Profile
 from isoseist.site.response.column import ResponseSettings
@@ -61,7 +62,12 @@ def impedance(profile: Profile) -> float:
 
 
 def shaking_of(
-    records: Sequence[WeakRecord], earthquake: Earthquake, reference: Profile, settings: ResponseSettings, seed: int = 0
+    records: Sequence[WeakRecord],
+    earthquake: Earthquake,
+    reference: Profile,
+    settings: ResponseSettings,
+    seed: int = 0,
+    progress: Progress = no_progress,
 ) -> Shaking:
     """`records` are from the reference site's surface. Without any, the motions are stochastic."""
     rng = np.random.default_rng(seed)
@@ -75,7 +81,10 @@ def shaking_of(
             for n in range(STOCHASTIC_MOTIONS)
         ]
     bases = [_strong_part(base) for base in bases]
-    responses = [soil_response(reference, base, settings) for base in bases]
+    responses = []
+    for number, base in enumerate(bases):
+        progress(message("synthesis_reference"), number / len(bases))
+        responses.append(soil_response(reference, base, settings))
     notes = [note for response in responses for note in response.notes if note.code != "input_outcrop"]
     notes = [*_notes(records, earthquake), *one_of_each(notes)]
     if records and earthquake.distance_km:
@@ -132,18 +141,23 @@ def synthesize(
     settings: ResponseSettings | None = None,
     *,
     seed: int = 0,
+    progress: Progress = no_progress,
 ) -> Synthesis:
     """`settings` are of the way up under the strong motion; the way down, under the weak one, is linear."""
     require_within(message("synthesis_record_count"), len(records), 0, 500)
-    shaking = shaking_of(
-        records, earthquake, reference, replace(settings or ResponseSettings(), input_at="outcrop"), seed
-    )
-    motions, own = zip(*(shaking.at(site, number) for number in range(len(shaking.at_base))), strict=True)
-    notes = [*shaking.notes, *(note.about("Site") for note in one_of_each([note for some in own for note in some]))]
+    settings = replace(settings or ResponseSettings(), input_at="outcrop")
+    shaking = shaking_of(records, earthquake, reference, settings, seed, progress)
+    motions, site_notes = [], list[Note]()
+    for number in range(len(shaking.at_base)):
+        progress(message("synthesis_site"), number / len(shaking.at_base))
+        motion, motion_notes = shaking.at(site, number)
+        motions.append(motion)
+        site_notes += motion_notes
+    notes = [*shaking.notes, *(note.about("Site") for note in one_of_each(site_notes))]
     if abs(math.log(ratio := impedance(site) / impedance(reference))) > math.log(_MOST_ALIKE):
         notes.append(warning("bases_differ", factor=ratio**-0.5))
     increments = floats([increment(*pair) for pair in zip(motions, shaking.at_reference, strict=True)])
-    return Synthesis(shaking, site, list(motions), increments, distinct(notes))
+    return Synthesis(shaking, site, motions, increments, distinct(notes))
 
 
 def _notes(records: Sequence[WeakRecord], earthquake: Earthquake) -> Iterator[Note]:
