@@ -8,7 +8,7 @@ from isoseist.core import InputError
 from isoseist.core.progress import Cancelled, cancellable
 from isoseist.examples import write_example
 from isoseist.files.output.destination import Destination
-from isoseist.site import HvsrSettings, load_survey, read_weak_records, run_stations
+from isoseist.site import HvsrSettings, load_survey, run_stations
 from isoseist.site.operations.motions import SpectraRequest, run_spectra
 from isoseist.site.operations.noise import HvsrRequest, run_hvsr
 from isoseist.survey import RefractionSettings
@@ -41,16 +41,12 @@ def test_a_cancelled_operation_leaves_earlier_results_whole(town, tmp_path):
 
 def test_a_python_caller_is_told_of_arguments_and_not_of_flags(town, tmp_path):
     destination = Destination(tmp_path / "out", report=False)
+    bare = write(tmp_path / "bare.txt", "".join(f"{step / 100} {step % 7}\n" for step in range(50)))
     with pytest.raises(InputError, match="State them with units") as refusal:
-        run_spectra(SpectraRequest(files=[town / "strong.csv"]), destination)
+        run_spectra(SpectraRequest(files=[bare]), destination)
     assert "--" not in refusal.value.remedy
     result = run_spectra(SpectraRequest(files=[town / "strong.csv"], units="gal", periods_s=[50]), destination)
     assert str(note_called("setting_in_other_unit", result.notes)).startswith("periods_s is 50")
-
-
-def test_a_listed_record_is_told_of_its_row(town):
-    with pytest.raises(InputError, match="in row 2 of the table of records, under: units"):
-        read_weak_records(write(town / "weak.csv", "file,Mw\nstrong.csv,4\n"))
 
 
 def test_a_stations_fault_is_text_that_can_be_translated(town):

@@ -56,7 +56,7 @@ def test_new_noise_on_an_unchanged_structure_raises_no_flag(tmp_path):
 
 
 def test_another_result_is_no_passport(campaign, tmp_path):
-    with pytest.raises(InputError, match="no passport"):
+    with pytest.raises(InputError, match="not a passport"):
         campaign("later", {"A": (3, 4)}, against=[write(tmp_path / "summary.json", '{"kind": "hvsr"}')])
 
 

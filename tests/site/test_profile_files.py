@@ -117,7 +117,7 @@ def test_rising_values_under_an_unclear_header(tmp_path, header, columns):
     [
         ("Слой", ("8,71", "16,68", ""), {}, "by what it holds.*bottom_m"),
         ("Отметка подошвы, м", ("441", "433", ""), {}, "Turn elevations into depths"),
-        ("Отметка подошвы", ("441", "433", ""), {"thickness_m": "Отметка подошвы"}, "something else"),
+        ("Отметка подошвы", ("441", "433", ""), {"thickness_m": "Отметка подошвы"}, "something other"),
         ("Подошва", ("441", "433", ""), {}, "row 3.*no deeper"),
         ("Глубина", ("4", "12", "20"), {}, "does not tell which"),
         ("Кровля", ("450", "441", "433"), {}, "row 2.*surface"),

@@ -108,13 +108,13 @@ def test_a_bad_record_costs_only_its_own_row(tmp_path):
     assert stations[1].f0_hz == WHOLE.f0_hz
     dead, lost, cut = (Words("ru").note(one.fault_note) for one in stations if one.fault)
     assert dead.startswith("А: Пункт исключён: dead.mseed: канал HHZ не работает")
-    assert lost == "В: Пункт исключён: нет файла «lost.mseed». Имена отсчитываются от папки таблицы."
+    assert lost == "В: Пункт исключён: нет файла «lost.mseed». Имена файлов отсчитываются от папки с таблицей."
     assert cut.endswith("Скопируйте его с регистратора заново.")
 
 
 def test_an_unusual_vertical_can_be_named(tmp_path):
     path = write_record(tmp_path / "a", [N, Z, E], ["CH0", "CH1", "CH2"])
-    with pytest.raises(InputError, match="--vertical"):
+    with pytest.raises(InputError, match="channel with vertical"):
         read_record(path)
     assert (read_record(path, vertical="ch1").samples == SAMPLES).all()
 

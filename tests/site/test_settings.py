@@ -188,8 +188,8 @@ def test_the_readers_pass_on_their_tables_notes(town):
 @pytest.mark.parametrize(("language", "verdict"), [("en", ">safe<"), ("ru", "безопасно<")])
 def test_kg_is_no_verdict_of_safety(town, language, verdict):
     write(town / "points.csv", "name,f0,a0\n1,4,2\n2,2,5\n3,1,6\n")
-    done = CliRunner().invoke(site_commands.app, f"passport points.csv --out out --lang {language}")
-    assert "proves no safety" in done.output
+    done = CliRunner().invoke(cli.app, f"site passport points.csv --out out --lang {language}")
+    assert {"en": "proves no safety", "ru": "не доказывает безопасности"}[language] in done.output
     points = json.loads((town / "out/summary.json").read_text(encoding="utf-8"))["results"]["points"]
     assert [point["kg_class"] for point in points] == ["low", "raised", "needs attention"]
     assert verdict not in (town / "out/report.html").read_text(encoding="utf-8")

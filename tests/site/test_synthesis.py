@@ -70,11 +70,11 @@ def test_a_stated_scale_holds_for_the_headers_magnitude_too():
     assert (
         weak_record(motion, None, "mb", 30, 10).earthquake == weak_record(motion, 4, "mb", 30, 10).earthquake != SMALL
     )
-    with pytest.raises(InputError, match="no scale"):
+    with pytest.raises(InputError, match="not a magnitude scale"):
         weak_record(motion, 4, "Richter's", 30, 10)
 
 
 def test_a_table_of_records_is_told_of_its_own_columns(tmp_path):
     np.savetxt(tmp_path / "a.txt", np.sin(np.arange(100)))
-    with pytest.raises(InputError, match="column 'units' in row 2"):
+    with pytest.raises(InputError, match="row 2 of the table of records, under: units"):
         read_weak_records(write(tmp_path / "t.csv", "file,Mw,step\na.txt,4,0.01\n"))

@@ -60,7 +60,7 @@ def test_no_data_is_not_taken_for_sound_ground():
 
 
 def test_a_line_that_misses_the_points_or_the_depths():
-    with pytest.raises(InputError, match="--line-start"):
+    with pytest.raises(InputError, match="with start_m"):
         weak(points(30, start_m=1200))
     with pytest.raises(InputError, match="too little ground"):
         weak(points(30), depth_from_m=50)
@@ -92,7 +92,7 @@ def test_pickets_are_the_only_russian_in_a_windows_file(tmp_path):
 def test_a_real_dams_pickets_are_not_taken_for_metres(shared):
     """Yanbukhtin et al. 2021."""
     path = shared / "data" / "paper-tables" / "tailings-dam-kg.csv"
-    with pytest.raises(InputError, match="--picket 100"):
+    with pytest.raises(InputError, match="picket_m=100"):
         read_kg(path)
     found = read_kg(path, picket_m=100)
     assert (len(found.kg), found.chainage_m[found.kg.argmax()], found.kg.max()) == (40, 16600, 97.78)
@@ -108,11 +108,11 @@ def test_blank_and_unreliable_points_are_named(tmp_path):
     [
         ("x_m,kg\n0,5\n10,-999\n", None, "row 3: '-999'"),
         ("name,kg\nleft,5\nright,7\n", None, "as ПК12"),
-        ("chainage_m,kg\n0,5\n10,7\n", 100, "Leave out --picket"),
+        ("chainage_m,kg\n0,5\n10,7\n", 100, "Leave out picket_m"),
         ("chainage,kg\n0+950,5\n1+200,7\n", None, "pickets of 100 m"),
         ("chainage,kg\n1+000,5\n1+050,7\n", None, "pickets of 100 m"),
         ("name,kg\nПК1+50,5\nПК2,7\n", 20, "pickets of 20 m"),
-        ("ПК;Плюс;Kg\n10;0;5\n15;50;30\n", None, "--picket 100"),
+        ("ПК;Плюс;Kg\n10;0;5\n15;50;30\n", None, "picket_m=100"),
     ],
 )
 def test_faults_are_named(tmp_path, text, picket_m, message):
@@ -122,7 +122,7 @@ def test_faults_are_named(tmp_path, text, picket_m, message):
 
 def test_other_folders_are_refused(tmp_path):
     write(tmp_path / "summary.json", '{"kind": "refraction", "format": 1}')
-    with pytest.raises(InputError, match="no resistivity result"):
+    with pytest.raises(InputError, match="not a resistivity result"):
         read_ground(tmp_path)
     with pytest.raises(InputError, match="no table of Kg"):
         read_kg(tmp_path)

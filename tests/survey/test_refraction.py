@@ -76,7 +76,7 @@ def test_far_shots_and_a_mistyped_place_leave_the_geophones_apart(read):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (["shot_x,receiver_x,time_s", *rows(2)], "the usual velocity is 0.5 m/s"),
+        (["shot_x,receiver_x,time_s", *rows(2)], "the median velocity is 0.5 m/s"),
         (["shot_x,receiver_x (ft),time_ms", *rows(2)], "not in metres"),
         (["receiver_x,time_ms", "4,8"], "both the shots and the geophones"),
         (["shot_x,receiver_x,time_ms", "0,4,late"], "row 2: 'late'"),

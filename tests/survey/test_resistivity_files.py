@@ -291,7 +291,7 @@ def test_bad_readings_are_named_and_the_rest_is_kept(read):
         (["a_x,b_x,m_x,n_x,Rho (Ohm)", "0,3,1,2,5"], "or a resistance in Ω"),
         (["a_x,m_x,rhoa", "0,1,50"], "all of A, B, M and N"),
         (unified("#s g t", ""), "survey refraction"),
-        (["Some words", "and more"], "neither a file of Res2DInv"),
+        (["Some words", "and more"], "neither a Res2DInv file"),
     ],
 )
 def test_faults_are_named(read, lines, message):

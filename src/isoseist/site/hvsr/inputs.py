@@ -13,7 +13,7 @@ from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.curve_files import GEOPSY, is_curve_table, read_hvsr
 from isoseist.site.hvsr.record import component_of
 from isoseist.site.hvsr.settings import HvsrSettings
-from isoseist.site.hvsr.stations import Batch, Station, load_curve, is_table, run_files, run_stations
+from isoseist.site.hvsr.stations import Batch, Station, is_table, load_curve, run_files, run_stations
 
 
 def curve_or_batch(

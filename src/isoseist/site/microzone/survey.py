@@ -146,7 +146,8 @@ def load_survey(
     path = Path(path)
     with located(path), settings_as_keys():
         content = read_toml(path, FORMAT).content
-        keys = validate_settings(SurveyFile, content, path)
+        # With empty tables in place of missing ones, the error names the key that is needed.
+        keys = validate_settings(SurveyFile, {"stations": {}, "scenario": {}} | content, path)
         options = table_options(keys, path, TableOptions(columns or {}, sheet, encoding))
         stations_path = named_table(keys.stations.file, "stations.file", path)
         table, lon, lat, notes = read_placed_stations(stations_path, options["stations"])

@@ -28,7 +28,7 @@ from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, weak_record
 
 @dataclass(frozen=True, kw_only=True)
 class MotionRequest:
-    """How accelerograms are read, as in `read_motion`, and the oscillators of their spectra; the usual ones if empty."""
+    """How accelerograms are read, as in `read_motion`, and the periods and dampings of their spectra."""
 
     units: str | None = None
     step_s: float | None = None
