@@ -49,6 +49,15 @@ def test_a_python_caller_is_told_of_arguments_and_not_of_flags(town, tmp_path):
     assert str(note_called("setting_in_other_unit", result.notes)).startswith("periods_s is 50")
 
 
+def test_a_pattern_takes_no_hidden_files(town, tmp_path):
+    (folder := tmp_path / "records").mkdir()
+    for name in ("S1.mseed", "S2.mseed"):
+        (town / name).rename(folder / name)
+    write(folder / ".DS_Store", "")
+    batch = run_hvsr(HvsrRequest(files=[folder / "*"]), Destination(folder / "out", report=False))
+    assert [station.name for station in batch.stations] == ["S1", "S2"]
+
+
 def test_a_stations_fault_is_text_that_can_be_translated(town):
     batch = run_stations(write(town / "points.csv", "name,file,f0,a0\nA,lost.mseed,,\nB,,2,4\n"))
     assert batch.stations[0].fault.startswith("there is no file 'lost.mseed'. ")

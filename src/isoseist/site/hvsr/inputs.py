@@ -1,5 +1,6 @@
 """Telling what a list of files is: one station, several, or a table of them."""
 
+import glob
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -25,10 +26,7 @@ def curve_or_batch(
     progress: Progress,
 ) -> Hvsr | Batch:
     """Files that each hold three components are stations of their own: one recorder goes from place to place."""
-    # Windows' console leaves patterns to the program.
-    files = [
-        one for name in names for one in (sorted(name.parent.glob(name.name)) if "*" in name.name else ()) or [name]
-    ]
+    files = [file for name in names for file in _expanded(name)]
     if len(files) == 1 and is_table(files[0]):
         if is_curve_table(files[0], options):
             return read_hvsr(files[0], settings, **options.keywords)
@@ -37,6 +35,14 @@ def curve_or_batch(
         return load_curve(files, settings, options)
     stations = [Station(name) for name in distinct_headers([file.stem for file in files])]
     return run_files(stations, files, settings, options, threads, progress)
+
+
+def _expanded(name: Path) -> list[Path]:
+    """Expand a pattern with * as a shell does, without hidden files. Windows' console leaves that to the program."""
+    if "*" not in name.name:
+        return [name]
+    matches = sorted(glob.glob(name.name, root_dir=name.parent))  # noqa: PTH207
+    return [name.parent / match for match in matches] or [name]
 
 
 def _is_whole(path: Path) -> bool:
