@@ -16,7 +16,8 @@ from pathlib import Path
 from isoseist.core.errors import OutputError
 
 SCRATCH_PREFIX = ".isoseist-"
-_HELD_BY_ANOTHER = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
+# Any other failure counts as a lock that another run holds, because systems report that in different ways.
+_LOCKS_UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
 
 _owners: dict[Path, int] = {}  # the thread that has locked each target
 _open_locks: dict[Path, int] = {}  # the descriptor of each lock file
@@ -65,7 +66,7 @@ def _acquire(lock_file: Path, target: Path) -> bool:
             _lock_descriptor(descriptor)
         except OSError as error:
             os.close(descriptor)
-            if error.errno in _HELD_BY_ANOTHER:
+            if error.errno not in _LOCKS_UNSUPPORTED:
                 raise OutputError.from_code("output_folder_locked", file=target) from None
             with suppress(OSError):
                 lock_file.unlink()
