@@ -121,7 +121,7 @@ def test_four_ways_to_give_the_same_soil(study, tmp_path):
     place = {"crs": "EPSG:32642", "transform": rasterio.Affine(1e5, 0, x - 5e4, 0, -3e5, y + 2e5), "nodata": -1}
     with rasterio.open(tmp_path / "vs30.tif", "w", "GTiff", 2, 1, 1, dtype="int16", **place) as raster:
         raster.write(np.array([[[450, -1]]], dtype=np.int16))
-    with pytest.raises(InputError, match=r"no value at 1 of 2 places, the first \(68.2 40.3\)"):
+    with pytest.raises(InputError, match=r"no value at 1 of 2 places, first at \(68.2 40.3\)"):
         study(TOWNS + rest + '[soil]\nfile = "vs30.tif"\n')
     filled = study(TOWNS + rest + '[soil]\nfile = "vs30.tif"\nmissing_vs30_m_s = 200\n')
     assert maps_of(filled) == pytest.approx(np.array([firm[0], soft[1]]))
@@ -193,7 +193,7 @@ def test_a_users_model_as_a_class_and_as_a_table(study, tmp_path):
     ("old", "new", "cause"),
     [
         ("PGA;6.0;10.0", "#", "0 rows for magnitude 6 at 10 km"),
-        ("PGA;6.0;10.0", "PGD;6;10", "row 6: the measure PGD"),
+        ("PGA;6.0;10.0", "PGD;6;10", "row 6: the intensity measure PGD"),
         ("", "", "Give it in g"),
     ],
 )

@@ -41,14 +41,14 @@ def cancelling_after(code):
     stop = threading.Event()
 
     def watch(stage, share):
-        if getattr(stage, "code", "") == code:
+        if stage.code == code:
             stop.set()
 
     return cancellable(stop, watch)
 
 
 def cancel_writing(stage, share):
-    if stage == "Writing the tables":
+    if stage.code == "hazard_writing_tables":
         raise Cancelled
 
 

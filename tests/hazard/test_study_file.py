@@ -170,7 +170,7 @@ MISTAKES = {
     ZONES.replace("zones.geojson", "data\\new.shp"): "forward slashes",
     ZONES + 'weight = 0.5\n[[sources]]\nkind = "smoothed"\nweight = 0.6': r"sum to 1\.1, not 1: Zones = 0\.5, Smoothed",
     "[depths]\nkm = [10, 20]\nweights = [0.5, 0.4]": r"key depths: the weights sum to 0\.9",
-    "[depths]\nkm = [10, 20]": "2 depths and 1 weights",
+    "[depths]\nkm = [10, 20]": "2 depths and 1 weight",
     "[depths]\nkm = [200]": "valid down to 70 km",
     "deep_km = 300": "key catalog.deep_km",
     '[[equations]]\nname = "bindi"': "Did you mean 'bindi2011'",
@@ -216,7 +216,7 @@ def test_a_mistake_is_told_with_its_place_and_remedy(study, mistake):
         (TOWNS, "needs a catalogue"),
         (TOWNS + ZONES, r"zones.geojson, zone '#1': it lacks a rate"),
         (TOWNS + CATALOG.replace("from_year", "year"), r"(?s)key catalog.completeness\[1\].year.*from_year"),
-        (TOWNS + CATALOG.replace("4.0", "7.5"), "too few to fit b"),
+        (TOWNS + CATALOG.replace("4.0", "7.5"), "too few mainshocks to fit b"),
     ],
 )
 def test_mistakes_in_the_whole(study, text, cause):

@@ -1,4 +1,4 @@
-"""Probabilistic seismic hazard: studies, logic trees, curves and maps."""
+"""Probabilistic seismic hazard analysis (PSHA): studies, logic trees, hazard curves, maps and disaggregation."""
 
 from isoseist.hazard.blocks.checkpoint import Checkpoint
 from isoseist.hazard.calculation import Calculation

@@ -11,19 +11,40 @@ from isoseist.core.magnitude import Route, Scale
 from isoseist.core.messages import message
 from isoseist.core.weights import normalised
 
-_FARTHEST_KM = 3000.0
+_MAX_DISTANCE_KM = 3000.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calculation:
-    """How the integral is taken.
+    """The settings of the hazard integral.
 
-    The scatter is cut at `truncation_sigma` on both sides and renormalised; 0 is no scatter and `math.inf` no cut.
-    `sigma_mixture` makes it a mixture of normal laws, as pairs of a weight and a factor on the model's sigma.
-    `max_distance_km`, to the rupture, is one number or one a region. With `route` None, models take the sources'
-    magnitudes unconverted. `cell_km` None follows the depth of each source. `rupture_step_km` spaces floating ruptures
-    evenly; with None they are placed for each site, closely near it and sparsely far away. With
-    `average_rates`, the logic tree's mean and quantiles are those of rates of exceedance, not of probabilities.
+    Parameters
+    ----------
+    time_span_years : float
+        The investigation time to which probabilities of exceedance refer, in years.
+    truncation_sigma : float
+        The distribution of shaking is truncated on both sides at this many standard deviations, and renormalised.
+        0 means no scatter, and `math.inf` means no truncation.
+    max_distance_km : float or mapping of str to float
+        The maximum distance from a site to a rupture, in km: one number, or one for each tectonic region.
+    route : Route or None
+        The conversions between magnitude scales. With None, models take the sources' magnitudes unconverted.
+    magnitude_bin : float
+        The width of the bins of magnitude-frequency distributions, in magnitude units.
+    cell_km : float, optional
+        The size of the cells into which area sources are divided, in km. By default it follows each source's depth.
+    rupture_step_km : float, optional
+        An even spacing of floating ruptures, in km. By default they are placed for each site, closely near it and
+        sparsely far away.
+    sigma_mixture : tuple of (float, float)
+        Makes the scatter a mixture of normal distributions. Each pair is a weight and a factor on the model's sigma.
+    average_rates : bool
+        Take the logic tree's mean and quantiles over rates of exceedance instead of probabilities.
+
+    Examples
+    --------
+    >>> Calculation(max_distance_km={"crust": 300, "deep": 600}).reach_km("deep")
+    600
     """
 
     time_span_years: float = 50.0
@@ -42,7 +63,7 @@ class Calculation:
         require_within(message("hazard_magnitude_bin"), self.magnitude_bin, 0.001, 1)
         distances = self.max_distance_km
         for distance in distances.values() if isinstance(distances, Mapping) else (distances,):
-            require_within(message("hazard_max_distance"), distance, 1, _FARTHEST_KM)
+            require_within(message("hazard_max_distance"), distance, 1, _MAX_DISTANCE_KM)
         if self.cell_km is not None:
             require_within("cell_km", self.cell_km, 0.1, 50)
         if self.rupture_step_km is not None:
@@ -56,6 +77,18 @@ class Calculation:
             object.__setattr__(self, "route", Route(self.route))
 
     def reach_km(self, region: str) -> float:
+        """Give the maximum distance at which a region's ruptures count.
+
+        Parameters
+        ----------
+        region : str
+            The name of a tectonic region.
+
+        Returns
+        -------
+        float
+            The distance in km.
+        """
         if not isinstance(self.max_distance_km, Mapping):
             return self.max_distance_km
         if region not in self.max_distance_km:
@@ -68,4 +101,18 @@ class Calculation:
         return self.truncation_sigma < 1
 
     def converted(self, magnitudes: ArrayLike, source: Scale, target: Scale) -> Floats:
+        """Convert magnitudes by the calculation's route, or leave them unchanged if it has none.
+
+        Parameters
+        ----------
+        magnitudes : array-like
+            Magnitudes in the scale `source`.
+        source, target : Scale
+            The scale that they are in, and the one to convert them to.
+
+        Returns
+        -------
+        ndarray
+            The magnitudes in the scale `target`.
+        """
         return floats(magnitudes) if self.route is None else self.route.convert(magnitudes, source, target)

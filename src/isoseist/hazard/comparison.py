@@ -1,4 +1,4 @@
-"""How maps of hazard differ, pair by pair, as in table 3 of Artikov et al. 2020."""
+"""Pairwise differences between hazard maps, as in table 3 of Artikov et al. 2020."""
 
 import itertools
 import math
@@ -23,15 +23,33 @@ from isoseist.hazard.run import HazardResult, run_study
 from isoseist.hazard.study import Study
 
 PGA_FROM_INTENSITY = "PGA from intensity"
-_MOST_COMPARED = 12
-_USUAL_PERIOD_YEARS = 2475.0
+_MAX_COMPARED = 12
+_DEFAULT_PERIOD_YEARS = 2475.0
 # 10 % in 50 years and "475 years" are the same map.
-_SAME_PERIOD = 2e-3
+_PERIOD_TOLERANCE = 2e-3
 
 
 @dataclass(frozen=True)
 class Difference:
-    """The first map less the second, where that is largest in size, and its mean. NaN if no site has both."""
+    """The difference between two hazard maps: the first minus the second. Its numbers are NaN if no site has both.
+
+    Attributes
+    ----------
+    first, second : str
+        The names of the two runs.
+    measure : str
+        The name of the intensity measure.
+    unit : str
+        The unit of `largest` and `mean`.
+    return_period_years : float
+        The return period of the two maps, in years.
+    largest : float
+        The difference that is largest in absolute value, with its sign.
+    lon, lat : float
+        The site at which it lies, in degrees.
+    mean : float
+        The mean difference over the sites.
+    """
 
     first: str
     second: str
@@ -46,7 +64,27 @@ class Difference:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
-    """`maps[name][measure][site, return period]` at what all have in common, in `units`; accelerations in cm/s²."""
+    """Several runs' mean hazard maps at the sites, return periods and measures that all of them have.
+
+    Attributes
+    ----------
+    sites : Sites
+        The common sites.
+    return_periods_years : tuple of float
+        The common return periods, in years.
+    maps : mapping of str to mapping of str to ndarray
+        `maps[run][measure][site, return period]`, in `units`.
+    units : mapping of str to str
+        The unit of each measure. Accelerations are in cm/s².
+    differences : tuple of Difference
+        One for each return period, pair of runs and measure.
+    first : MapSet
+        The first run, which gives the report its title and its towns.
+    notes : tuple of Note
+        The assumptions and warnings of the runs and of the comparison.
+    inputs : mapping of Path to str
+        The SHA-256 checksum of each input file.
+    """
 
     sites: Sites
     return_periods_years: tuple[float, ...]
@@ -58,10 +96,22 @@ class Comparison:
     inputs: Mapping[Path, str]
 
     def period_near(self, years: float | None) -> float:
-        """The return period that is about `years`; without them, the nearest to that of Artikov's table."""
-        nearest = min(self.return_periods_years, key=lambda own: abs(math.log(own / (years or _USUAL_PERIOD_YEARS))))
+        """Find the common return period that matches a rounded one.
+
+        Parameters
+        ----------
+        years : float or None
+            A return period in years, within 6 % of a common one. None chooses the nearest to 2475 years.
+
+        Returns
+        -------
+        float
+            One of `return_periods_years`.
+        """
+        target = years or _DEFAULT_PERIOD_YEARS
+        nearest = min(self.return_periods_years, key=lambda period: abs(math.log(period / target)))
         if years and not math.isclose(nearest, years, rel_tol=0.06):
-            periods = ", ".join(f"{own:.0f}" for own in self.return_periods_years)
+            periods = ", ".join(f"{period:.0f}" for period in self.return_periods_years)
             raise InputError.from_code("comparison_period_unknown", years=years, choices=periods)
         return nearest
 
@@ -72,32 +122,54 @@ def compare_hazard(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """Compare results, stored maps or studies, which are run. Each is known by its key."""
-    require_within(message("comparison_count"), len(compared), 2, _MOST_COMPARED)
-    sets = {}
-    for number, (name, one) in enumerate(compared.items()):
+    """Compare the mean hazard maps of several runs, pair by pair.
+
+    Intensity maps are also compared as PGA, converted by Aptikaev's relation.
+
+    Parameters
+    ----------
+    compared : mapping of str to Study, HazardResult or MapSet
+        From 2 to 12 runs by name. Studies are computed first; `read_maps` gives the maps of a stored run.
+    threads : int, optional
+        The number of threads for computing studies; all cores by default.
+    progress : callable, optional
+        Called with the name of each stage and the share of it that is done.
+
+    Returns
+    -------
+    Comparison
+        The maps that all runs have in common, and their differences.
+
+    References
+    ----------
+    Artikov, Ibragimov, Ibragimova and Mirzaev (2020), Geodinamika i tektonofizika 11(3), 606–623, table 3.
+    """
+    require_within(message("comparison_count"), len(compared), 2, _MAX_COMPARED)
+    runs = {}
+    for number, (name, run) in enumerate(compared.items()):
 
         def report(stage: str, share: float, name: str = name, number: int = number) -> None:
             progress(message("comparison_computing", name=term(name)), (number + share) / len(compared))
 
-        one = run_study(one, threads=threads, progress=report) if isinstance(one, Study) else one
-        sets[name] = maps_of(one) if isinstance(one, HazardResult) else one
-    first = next(iter(sets.values()))
-    sites, site_of = _common_sites(list(sets.values()))
-    periods, column_of = _common_periods(list(sets.values()))
-    measures = [measure for measure in first.maps if all(measure in one.maps for one in sets.values())]
+        if isinstance(run, Study):
+            run = run_study(run, threads=threads, progress=report)
+        runs[name] = maps_of(run) if isinstance(run, HazardResult) else run
+    first = next(iter(runs.values()))
+    sites, site_indices = _common_sites(list(runs.values()))
+    periods, period_indices = _common_periods(list(runs.values()))
+    measures = [measure for measure in first.maps if all(measure in run.maps for run in runs.values())]
     if not measures:
         raise InputError.from_code("comparison_no_common_measure")
     maps = {
-        name: _in_usual_units({measure: one.maps[measure][rows][:, columns] for measure in measures})
-        for (name, one), rows, columns in zip(sets.items(), site_of, column_of, strict=True)
+        name: _in_display_units({measure: run.maps[measure][rows][:, columns] for measure in measures})
+        for (name, run), rows, columns in zip(runs.items(), site_indices, period_indices, strict=True)
     }
-    units = {measure.name: "cm/s²" if measure.unit == "g" else measure.unit for measure in measures}
-    units = {name: units.get(name, "cm/s²") for name in next(iter(maps.values()))}
+    other_units = {measure.name: measure.unit for measure in measures if measure.unit != "g"}
+    units = {name: other_units.get(name, "cm/s²") for name in next(iter(maps.values()))}
     differences = [
-        _difference(one, other, measure, unit, years, maps[one][measure][:, n] - maps[other][measure][:, n], sites)
+        _difference(name, other, measure, unit, years, maps[name][measure][:, n] - maps[other][measure][:, n], sites)
         for n, years in enumerate(periods)
-        for one, other in itertools.combinations(maps, 2)
+        for name, other in itertools.combinations(maps, 2)
         for measure, unit in units.items()
     ]
     return Comparison(
@@ -107,33 +179,36 @@ def compare_hazard(
         units=units,
         differences=tuple(differences),
         first=first,
-        notes=distinct(_notes(sets, len(sites), len(periods), measures)),
-        inputs={path: digest for one in sets.values() for path, digest in one.inputs.items()},
+        notes=distinct(_notes(runs, len(sites), len(periods), measures)),
+        inputs={path: digest for run in runs.values() for path, digest in run.inputs.items()},
     )
 
 
-def _common_sites(sets: Sequence[MapSet]) -> tuple[Sites, list[Ints]]:
+def _common_sites(runs: Sequence[MapSet]) -> tuple[Sites, list[Ints]]:
     def keys(sites: Sites) -> Ints:
         lon, lat = (np.rint(degrees * 1e5).astype(np.int64) for degrees in (wrap_longitude(sites.lon), sites.lat))
         return (lat + 10**7) * 10**8 + lon % (360 * 10**5)
 
-    each = [keys(one.sites) for one in sets]
-    kept = np.flatnonzero(np.all([np.isin(each[0], other) for other in each], axis=0))
-    if not len(kept):
+    site_keys = [keys(run.sites) for run in runs]
+    common = np.flatnonzero(np.all([np.isin(site_keys[0], other) for other in site_keys], axis=0))
+    if not len(common):
         raise InputError.from_code("comparison_no_common_site")
-    orders = [np.argsort(other, kind="stable") for other in each]
-    rows = [order[np.searchsorted(other[order], each[0][kept])] for other, order in zip(each, orders, strict=True)]
-    if len(kept) == len(each[0]):
-        return sets[0].sites, rows
-    sites = sets[0].sites.take(kept)
+    orders = [np.argsort(other, kind="stable") for other in site_keys]
+    rows = [
+        order[np.searchsorted(other[order], site_keys[0][common])]
+        for other, order in zip(site_keys, orders, strict=True)
+    ]
+    if len(common) == len(site_keys[0]):
+        return runs[0].sites, rows
+    sites = runs[0].sites.take(common)
     return replace(sites, grid=Grid.through(sites.lon, sites.lat)), rows
 
 
-def _common_periods(sets: Sequence[MapSet]) -> tuple[list[float], list[list[int]]]:
+def _common_periods(runs: Sequence[MapSet]) -> tuple[list[float], list[list[int]]]:
     periods, columns = [], []
-    for years in sets[0].return_periods_years:
-        gaps = [np.abs(np.log(floats(one.return_periods_years) / years)) for one in sets]
-        if all(gap.min() < _SAME_PERIOD for gap in gaps):
+    for years in runs[0].return_periods_years:
+        gaps = [np.abs(np.log(floats(run.return_periods_years) / years)) for run in runs]
+        if all(gap.min() < _PERIOD_TOLERANCE for gap in gaps):
             periods.append(years)
             columns.append([int(gap.argmin()) for gap in gaps])
     if not periods:
@@ -141,13 +216,13 @@ def _common_periods(sets: Sequence[MapSet]) -> tuple[list[float], list[list[int]
     return periods, np.transpose(columns).tolist()
 
 
-def _in_usual_units(maps: Mapping[Measure, Floats]) -> dict[str, Floats]:
-    found = {}
+def _in_display_units(maps: Mapping[Measure, Floats]) -> dict[str, Floats]:
+    converted = {}
     for measure, values in maps.items():
-        found[measure.name] = values * GRAVITY_CM_S2 if measure.unit == "g" else values
+        converted[measure.name] = values * GRAVITY_CM_S2 if measure.unit == "g" else values
         if measure == INTENSITY:
-            found[PGA_FROM_INTENSITY] = floats(pga_g_of(values) * GRAVITY_CM_S2)
-    return found
+            converted[PGA_FROM_INTENSITY] = floats(pga_g_of(values) * GRAVITY_CM_S2)
+    return converted
 
 
 def _difference(
@@ -156,36 +231,30 @@ def _difference(
     if np.isnan(values).all():
         return Difference(first, second, measure, unit, years, *[math.nan] * 4)
     site = np.nanargmax(np.abs(values))
-    found = map(float, (values[site], sites.lon[site], sites.lat[site], np.nanmean(values)))
-    return Difference(first, second, measure, unit, years, *found)
+    numbers = map(float, (values[site], sites.lon[site], sites.lat[site], np.nanmean(values)))
+    return Difference(first, second, measure, unit, years, *numbers)
 
 
-def _of_run(note: Note, name: str) -> Note:
-    """A note that is about one measure or source stays so."""
-    return note.about(f"{name}, {note.subject}" if note.subject else name)
-
-
-def _notes(sets: Mapping[str, MapSet], sites: int, periods: int, measures: Sequence[Measure]) -> list[Note]:
-    """What only some of the runs say is marked with their names."""
-    said = [{str(note) for note in one.notes} for one in sets.values()]
-    notes = [
-        note if all(str(note) in texts for texts in said) or name in str(note) else _of_run(note, name)
-        for name, one in sets.items()
-        for note in one.notes
-    ]
-    for name, one in sets.items():
-        if (len(one.sites), len(one.return_periods_years), len(one.maps)) != (sites, periods, len(measures)):
-            note = warning(
-                "partly_compared",
-                sites=sites,
-                all_sites=len(one.sites),
-                periods=periods,
-                all_periods=len(one.return_periods_years),
-                measures=len(measures),
-                all_measures=len(one.maps),
-            )
+def _notes(runs: Mapping[str, MapSet], sites: int, periods: int, measures: Sequence[Measure]) -> list[Note]:
+    """Collect the runs' notes. One that only some of the runs have is marked with the name of its run."""
+    shared = set.intersection(*({str(note) for note in run.notes} for run in runs.values()))
+    notes = []
+    for name, run in runs.items():
+        for note in run.notes:
+            if str(note) in shared or name in str(note):
+                notes.append(note)
+            else:
+                notes.append(note.about(", ".join(filter(None, (name, note.subject)))))
+    for name, run in runs.items():
+        totals = {
+            "all_sites": len(run.sites),
+            "all_periods": len(run.return_periods_years),
+            "all_measures": len(run.maps),
+        }
+        if tuple(totals.values()) != (sites, periods, len(measures)):
+            note = warning("partly_compared", sites=sites, periods=periods, measures=len(measures), **totals)
             notes.append(note.about(name))
-    if any(np.isnan(one.maps[measure]).any() for one in sets.values() for measure in measures):
+    if any(np.isnan(run.maps[measure]).any() for run in runs.values() for measure in measures):
         notes.append(warning("empty_not_compared"))
     if INTENSITY in measures:
         notes.append(assumption("compared_pga"))

@@ -1,4 +1,4 @@
-"""Which earthquakes make up the hazard at a place: by magnitude, distance, ε and source."""
+"""Disaggregation of hazard by magnitude, distance, ε and source."""
 
 import math
 from collections import defaultdict
@@ -25,15 +25,25 @@ from isoseist.hazard.study import Study
 if TYPE_CHECKING:
     from isoseist.hazard.integral.engine import Integral
 
-MOST_PLACES = 50
-_MAGNITUDES = (-3.0, 10.1)
+MAX_PLACES = 50
+_MAGNITUDE_RANGE = (-3.0, 10.1)
 _LOW_PGV_CM_S = (1.0, 10.0)
-_MOST_BINS = 20_000_000
+_MAX_BINS = 20_000_000
 
 
 @dataclass(frozen=True)
 class Bins:
-    """Widths of the bins of Mw and of distance to the rupture, and the inner edges of those of ε."""
+    """The bins of a disaggregation.
+
+    Parameters
+    ----------
+    magnitude : float
+        The width of the bins of Mw.
+    distance_km : float
+        The width of the bins of rupture distance, in km.
+    epsilon_edges : tuple of float
+        The inner edges of the bins of ε, in increasing order. The first and the last bin are open.
+    """
 
     magnitude: float = 0.5
     distance_km: float = 20.0
@@ -48,10 +58,32 @@ class Bins:
 
 @dataclass(frozen=True, eq=False)
 class Disaggregation:
-    """The annual rate of exceeding `level` at a place, averaged over the logic tree, and its parts.
+    """The contributions to the annual rate of exceeding one level at one place, averaged over the logic tree.
 
-    `shares[magnitude, distance, ε]` and `by_source` each sum to 1. A rupture's ε is the number of sigmas by which the
-    level lies above its median. `poe` is the probability for which the level was found; None if the level was given.
+    A rupture's ε is the number of standard deviations by which the level lies above the rupture's median.
+
+    Attributes
+    ----------
+    name : str
+        The name of the place; empty if it has none.
+    lon, lat : float
+        Its coordinates, in degrees.
+    measure : Measure
+        The intensity measure.
+    level : float
+        The level that is exceeded, in the measure's unit.
+    poe : float or None
+        The probability of exceedance for which the level was found; None if the level was given.
+    rate : float
+        The annual rate of exceedance.
+    magnitude_edges, distance_edges_km, epsilon_edges : ndarray
+        The edges of the bins of Mw, of rupture distance in km, and of ε.
+    shares : ndarray
+        `shares[magnitude, distance, ε]` is each bin's fraction of the rate. They sum to 1.
+    by_source : mapping of str to float
+        Each source's fraction of the rate, largest first.
+    mean_magnitude, mean_distance_km, mean_epsilon : float
+        The means of Mw, rupture distance in km and ε, weighted by contribution.
     """
 
     name: str
@@ -72,14 +104,24 @@ class Disaggregation:
 
     @property
     def mode(self) -> tuple[float, float]:
-        """The centre of the bin of magnitude and distance that gives most."""
+        """The centre of the magnitude-distance bin that contributes most, as Mw and km."""
         m, r = np.unravel_index(self.shares.sum(axis=2).argmax(), self.shares.shape[:2])
         return float(self.magnitude_edges[m : m + 2].mean()), float(self.distance_edges_km[r : r + 2].mean())
 
 
 @dataclass(frozen=True, eq=False)
 class DisaggregationResult:
-    """A disaggregation for each place, measure and level, with the notes on them all."""
+    """The disaggregations for all places, measures and levels that were asked for.
+
+    Attributes
+    ----------
+    study : Study
+        The study, narrowed to those places, measures and probabilities.
+    items : tuple of Disaggregation
+        One for each measure, place and level that any earthquake contributes to.
+    notes : tuple of Note
+        The assumptions and warnings.
+    """
 
     study: Study
     items: tuple[Disaggregation, ...]
@@ -87,6 +129,7 @@ class DisaggregationResult:
 
     @property
     def warnings(self) -> list[Note]:
+        """The notes that are warnings."""
         return [note for note in self.notes if note.kind == "warning"]
 
 
@@ -101,17 +144,40 @@ def disaggregate(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> DisaggregationResult:
-    """At `places` (by default the towns, else the sites), for `poes` (by default the study's first) or for `levels`.
+    """Disaggregate a study's hazard by magnitude, distance, ε and source.
 
-    A place without a soil takes that of the study's nearest site or town.
+    Parameters
+    ----------
+    study : Study
+        The study.
+    places : Sites, optional
+        Up to 50 places; by default the study's towns, or its sites if it has no towns. A place without a soil takes
+        that of the study's nearest site or town.
+    measures : sequence of str, optional
+        The names of some of the study's measures; all by default.
+    poes : sequence of float, optional
+        Probabilities of exceedance in the study's time span; by default the study's first.
+    levels : sequence of float, optional
+        Levels of a single measure, in its unit, instead of `poes`.
+    bins : Bins, optional
+        The bins; by default 0.5 in Mw by 20 km.
+    threads : int, optional
+        The number of threads; all cores by default.
+    progress : callable, optional
+        Called with the name of each stage and the share of it that is done.
+
+    Returns
+    -------
+    DisaggregationResult
+        A disaggregation for each place, measure and level.
     """
     from isoseist.hazard.integral.engine import Integral
     from isoseist.hazard.integral.task import SiteArrays
 
     places = _with_soil(places or study.towns or study.sites, study)
-    if len(places) > MOST_PLACES:
-        raise InputError.from_code("disaggregation_too_many_places", count=len(places), limit=MOST_PLACES)
-    chosen = _chosen(study, measures)
+    if len(places) > MAX_PLACES:
+        raise InputError.from_code("disaggregation_too_many_places", count=len(places), limit=MAX_PLACES)
+    chosen = _select_measures(study, measures)
     if len(levels) and (len(poes) or len(chosen) > 1):
         raise InputError.from_code("disaggregation_level_ambiguous")
     implausible = _target_warnings(study, next(iter(chosen)), poes, levels)
@@ -125,34 +191,27 @@ def disaggregate(
         raise
     result = run_study(narrowed, threads=threads, progress=progress)
     integral = Integral(study.tree, study.calculation, SiteArrays.of(places), threads, by_name=True)
-    items, notes = [], [*result.notes, *implausible, _METHOD]
+    items, notes = [], [*result.notes, *implausible, assumption("disaggregation")]
     for measure in chosen:
         targets = np.tile(floats(levels), (len(places), 1)) if len(levels) else result.at_sites[measure.name].maps
         report = partial(progress, message("disaggregation_computing", measure=term(measure.name)), 0)
         report()
-        sums = _summed(integral, narrowed, measure, targets, bins or Bins(), report)
+        sums = _sum_rates(integral, narrowed, measure, targets, bins or Bins(), report)
         for site, target in np.ndindex(*targets.shape):
-            if item := sums.item(places, site, target, None if len(levels) else narrowed.poes[target]):
+            poe = None if len(levels) else narrowed.poes[target]
+            item = sums.item(places, site, target, poe)
+            if item:
                 items.append(item)
             else:
-                notes.append(
-                    warning(
-                        "nothing_to_disaggregate",
-                        lon=float(places.lon[site]),
-                        lat=float(places.lat[site]),
-                        measure=measure.name,
-                    )
-                )
+                lon, lat = float(places.lon[site]), float(places.lat[site])
+                notes.append(warning("nothing_to_disaggregate", lon=lon, lat=lat, measure=measure.name))
     return DisaggregationResult(narrowed, tuple(items), distinct(notes))
-
-
-_METHOD = assumption("disaggregation")
 
 
 def _target_warnings(study: Study, measure: Measure, poes: Sequence[float], levels: Sequence[float]) -> list[Note]:
     notes = probability_warnings(setting_name("poes"), poes, study.calculation.time_span_years)
     for level in levels:
-        # Unlike the top of a curve, one level of PGV may well be low.
+        # A single level of PGV may well be low, unlike the highest level of a curve.
         if measure != PGV or not _LOW_PGV_CM_S[0] <= level <= _LOW_PGV_CM_S[1]:
             notes += level_warnings(setting_name("levels"), measure, [level])
     return notes
@@ -160,26 +219,34 @@ def _target_warnings(study: Study, measure: Measure, poes: Sequence[float], leve
 
 def _with_soil(places: Sites, study: Study) -> Sites:
     known = study.sites.joined(study.towns) if study.towns else study.sites
-    return places if places.soil or not known.soil else places.with_soil_of(known)
+    if places.soil or not known.soil:
+        return places
+    return places.with_soil_of(known)
 
 
-def _chosen(study: Study, names: Sequence[str]) -> dict[Measure, Floats]:
-    own = {measure.name: measure for measure in study.levels}
-    for name in (wanted := [name if name in own else Measure.named(name).name for name in names]):
-        if name not in own:
-            raise InputError.from_code("disaggregation_measure_unknown", remedy=choose_from(name, own), measure=name)
-    return {own[name]: floats(study.levels[own[name]]) for name in wanted or own}
+def _select_measures(study: Study, names: Sequence[str]) -> dict[Measure, Floats]:
+    """Give the named measures, or all of the study's, with their levels."""
+    computed = {measure.name: measure for measure in study.levels}
+    selected = {}
+    for typed in names or computed:
+        name = typed if typed in computed else Measure.named(typed).name
+        if name not in computed:
+            raise InputError.from_code(
+                "disaggregation_measure_unknown", remedy=choose_from(name, computed), measure=name
+            )
+        selected[computed[name]] = floats(study.levels[computed[name]])
+    return selected
 
 
-class _Sums:
-    """Rates of exceedance for each site and target level: by bin, by source, and weighted for the means."""
+class _RateSums:
+    """Sums rates of exceedance for each site and target level: by bin, by source, and weighted for the means."""
 
     def __init__(self, measure: Measure, targets: Floats, bins: Bins, reach_km: float) -> None:
         self.measure, self.targets, self.bins = measure, targets, bins
-        self.first_magnitude = math.floor(_MAGNITUDES[0] / bins.magnitude)
-        magnitudes = math.ceil(_MAGNITUDES[1] / bins.magnitude) - self.first_magnitude
+        self.first_magnitude = math.floor(_MAGNITUDE_RANGE[0] / bins.magnitude)
+        magnitudes = math.ceil(_MAGNITUDE_RANGE[1] / bins.magnitude) - self.first_magnitude
         shape = (*targets.shape, magnitudes, int(reach_km / bins.distance_km) + 1, len(bins.epsilon_edges) + 1)
-        if math.prod(shape) > _MOST_BINS:
+        if math.prod(shape) > _MAX_BINS:
             raise InputError.from_code("disaggregation_too_many_bins")
         self.by_bin, self.moments = np.zeros(shape), np.zeros((*targets.shape, 3))
         self.by_source: dict[str, Floats] = defaultdict(lambda: np.zeros(targets.shape))
@@ -200,7 +267,8 @@ class _Sums:
 
     def item(self, places: Sites, site: int, target: int, poe: float | None) -> Disaggregation | None:
         rates = self.by_bin[site, target]
-        if not (rate := float(rates.sum())):
+        rate = float(rates.sum())
+        if not rate:
             return None
         magnitudes, distances = np.flatnonzero(rates.any(axis=(1, 2))), np.flatnonzero(rates.any(axis=(0, 2)))
         shares = {
@@ -228,19 +296,21 @@ class _Sums:
         )
 
 
-def _summed(
+def _sum_rates(
     integral: "Integral", study: Study, measure: Measure, targets: Floats, bins: Bins, report: Callable[[], None]
-) -> _Sums:
+) -> _RateSums:
     tree, calculation = study.tree.for_measure(measure), study.calculation
-    sums = _Sums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
-    on_axis = measure.scatter.to_normal(targets) - np.nan_to_num(study.increments_at(study.sites, measure))[:, None]
+    sums = _RateSums(measure, targets, bins, max(map(calculation.reach_km, tree.regions)))
+    normal_levels = (
+        measure.scatter.to_normal(targets) - np.nan_to_num(study.increments_at(study.sites, measure))[:, None]
+    )
     with integral.task(measure, floats([measure.lowest])) as task:
         for models, weight, batch in integral.ruptures(measure):
             report()
             mw = floats(batch.magnitudes.in_scale(Scale.MW))
             for branch in models:
                 mean, sigma = task.predict(branch.model, batch.magnitudes, batch.inputs)
-                for target, level in enumerate(on_axis.T):
+                for target, level in enumerate(normal_levels.T):
                     epsilon = np.clip((level[batch.site] - mean) / np.maximum(sigma, 1e-9), -99, 99)
                     rate = weight * branch.weight * batch.rate * np.nan_to_num(task.thresholds.tail.chance_at(epsilon))
                     sums.add(batch.source, target, batch.site, rate, mw, floats(batch.inputs["rrup_km"]), epsilon)

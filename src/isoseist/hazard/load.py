@@ -1,4 +1,4 @@
-"""Reading a study of either kind."""
+"""Reading a study from a study file or an OpenQuake job."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -25,19 +25,24 @@ def load_study(
 
     Parameters
     ----------
-    path
+    path : str or path-like
         A study (.toml) or an OpenQuake job (.ini).
-    models
+    models : sequence of Model, optional
         Your own models, which the study or the job then names like built-in ones.
-    progress
+    progress : callable, optional
         Called with the name of each stage and the share of it that is done.
-    encoding
+    encoding : str, optional
         The encoding of each of a study's tables that has no key `encoding`: the catalogue, the sites and the models.
-    sheet
+    sheet : str, optional
         The sheet of the catalogue, or of the sites if there is no catalogue, unless the study names one.
-    columns
-        Headers by field, for the same table, where the study names none. The fields of soil always go to the sites.
-        In a job, all three serve the table of sites and the site model.
+    columns : mapping of str to str, optional
+        Headers by field, for the same table, where the study names none. Soil fields always apply to the sites.
+        In a job, `encoding`, `sheet` and `columns` apply to the table of sites and the site model.
+
+    Returns
+    -------
+    Study
+        The study, ready for `run_study`.
     """
     from isoseist.files.tables.options import TableOptions
 

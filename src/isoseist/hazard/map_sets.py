@@ -1,4 +1,4 @@
-"""The mean maps of one run, from its result or from the folder that it wrote."""
+"""The mean hazard maps of one run, taken from its result or read from the folder that it wrote."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +25,27 @@ _COLUMNS = ("lon", "lat", "measure", "poe", "value")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MapSet:
-    """`maps[measure][site, return period]`, NaN where a map has no value."""
+    """The mean hazard maps of one run.
+
+    Attributes
+    ----------
+    sites : Sites
+        The sites of the maps.
+    return_periods_years : sequence of float
+        The maps' return periods, in years.
+    maps : mapping of Measure to ndarray
+        `maps[measure][site, return period]`, in the measure's unit; NaN where a map has no value.
+    title, remark : str
+        The study's title, and the remark that is printed on its figures.
+    towns : Sites or None
+        The towns to label on a map.
+    translations : mapping of str to mapping of str to str
+        Translations of the user's own texts, by language.
+    notes : sequence of Note
+        The run's notes. A stored run has only its warnings.
+    inputs : mapping of Path to str
+        The SHA-256 checksum of each input file.
+    """
 
     sites: Sites
     return_periods_years: Sequence[float]
@@ -54,7 +74,18 @@ def maps_of(result: HazardResult) -> MapSet:
 
 
 def read_maps(folder: str | PathLike[str]) -> MapSet:
-    """From the summary.json and maps.csv of `isoseist hazard run`."""
+    """Read the mean hazard maps of a stored run, for `compare_hazard`.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A folder that `isoseist hazard run` or `write_hazard` wrote. Its summary.json and maps.csv are read.
+
+    Returns
+    -------
+    MapSet
+        The maps, with the run's title and warnings.
+    """
     summary_path, maps_path = Path(folder) / "summary.json", Path(folder) / "maps.csv"
     summary = read_json(summary_path)
     try:
@@ -72,8 +103,8 @@ def read_maps(folder: str | PathLike[str]) -> MapSet:
     places, site = np.unique(np.column_stack([lat, lon]), axis=0, return_inverse=True)
     poes, column = np.unique(-poe, return_inverse=True)
     with located(maps_path):
-        spelt = {cell: Measure.named(cell).name for cell in set(table.text("measure"))}
-    names, measure = np.unique([spelt[cell] for cell in table.text("measure")], return_inverse=True)
+        canonical = {cell: Measure.named(cell).name for cell in set(table.text("measure"))}
+    names, measure = np.unique([canonical[cell] for cell in table.text("measure")], return_inverse=True)
     maps = np.full((len(names), len(places), len(poes)), np.nan)
     maps[measure, site.ravel(), column] = value
     with located(maps_path):

@@ -5,20 +5,20 @@ import numpy as np
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.measure import Measure
 
-# About a fifth of a model's sigma, in degrees or in natural logarithms.
+# About a fifth of a model's sigma, in intensity degrees or in natural logarithms.
 _LADDER_STEP = 0.125
 
 
 def ladder(measure: Measure, levels: Floats) -> Floats:
-    """`levels` and the measure's own fine ladder, so that a map depends on neither their spacing nor their range."""
+    """Add a fine, fixed series of levels to `levels`, so that a map depends on neither their spacing nor range."""
     low, high = measure.scatter.to_normal(floats([measure.lowest, measure.highest]))
     return np.union1d(levels, measure.scatter.from_normal(np.arange(low, high + _LADDER_STEP / 2, _LADDER_STEP)))
 
 
 def level_at(poe: float, measure: Measure, levels: Floats, curves: Floats) -> Floats:
-    """The level of each curve at `poe`: −inf or +inf where the curve does not bracket it.
+    """Give the level of each curve at `poe`: −inf or +inf where the curve does not bracket it.
 
-    Interpolation is linear in log probability, and in probability where the curve falls to 0.
+    Interpolation is linear in log probability, or in probability where the curve falls to 0.
     """
     axis = measure.scatter.to_normal(levels)
     reached = (curves >= poe).sum(axis=1)
@@ -33,7 +33,7 @@ def level_at(poe: float, measure: Measure, levels: Floats, curves: Floats) -> Fl
 
 
 def raised(curves: Floats, levels: Floats, increments: Floats) -> Floats:
-    """Curves [statistic, site, level] of an intensity that is higher by each site's increment."""
+    """Shift curves `[statistic, site, level]` to those of an intensity that is higher by each site's increment."""
     if not increments.any():
         return curves
     position = np.interp(levels - increments[:, None], levels, np.arange(len(levels)))

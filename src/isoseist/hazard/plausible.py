@@ -19,7 +19,7 @@ _PERCENT = MixUp("percent", 0.01)
 
 FRACTION = PlausibleRange(0, 1, "a fraction", (_PERCENT,))
 POE = PlausibleRange(1e-7, 0.7, "a fraction", (_PERCENT,))
-# A longer span is more often a return period.
+# A longer time span is more likely a return period given by mistake.
 TIME_SPAN_YEARS = PlausibleRange(0.5, 250, "years")
 RETURN_PERIOD_YEARS = PlausibleRange(20, 1e7, "years")
 # 99 is the customary way to ask for no truncation. 0, for no scatter, is not checked.
@@ -32,7 +32,7 @@ CELL_KM = PlausibleRange(0.1, 20, "km", (METRES_FOR_KM, DEGREES_FOR_KM))
 RUPTURE_STEP_KM = PlausibleRange(0.05, 20, "km", (METRES_FOR_KM,))
 
 _GAL = MixUp("cm/s²", 1 / GRAVITY_CM_S2)
-_LEAST_TOP_LEVEL_GAL = 50.0
+_MIN_TOP_LEVEL_GAL = 50.0
 
 
 def level_warnings(setting: str, measure: Measure, levels: ArrayLike) -> list[Note]:
@@ -49,13 +49,12 @@ def level_warnings(setting: str, measure: Measure, levels: ArrayLike) -> list[No
     """
     lowest, highest = float(np.min(levels)), float(np.max(levels))
     if not measure.is_lognormal:
-        return PlausibleRange(measure.lowest, measure.highest, "degrees of intensity").warnings(
-            setting, lowest, highest
-        )
+        scale = PlausibleRange(measure.lowest, measure.highest, "degrees of intensity")
+        return scale.warnings(setting, lowest, highest)
     if measure == PGV:
-        # Curves may start as low as the user likes, so only the top level tells the unit.
+        # Curves may start as low as the user likes, so only the highest level shows the unit.
         return PlausibleRange(5, 1000, "cm/s", (MixUp("m/s", 100), MixUp("mm/s", 0.1))).warnings(setting, highest)
-    mix_up = _GAL if highest >= _LEAST_TOP_LEVEL_GAL else MixUp("m/s²", 100 / GRAVITY_CM_S2)
+    mix_up = _GAL if highest >= _MIN_TOP_LEVEL_GAL else MixUp("m/s²", 100 / GRAVITY_CM_S2)
     top_g = 20 if measure.period_s else 10
     notes = PlausibleRange(0, top_g, "g", (mix_up,)).warnings(setting, highest)
     if not notes and np.size(levels) > 1 and lowest >= 1:

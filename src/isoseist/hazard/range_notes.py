@@ -1,4 +1,4 @@
-"""What a run says of its models, and of where it takes them outside their ranges."""
+"""Notes on a run's models, and on where the run extrapolates them beyond their ranges of validity."""
 
 import itertools
 from collections.abc import Sequence
@@ -22,31 +22,31 @@ from isoseist.sources.source import Source, SpreadSource
 
 
 def range_notes(study: Study, sites: Sites, sources: Sequence[Source]) -> list[Note]:
-    """Each model's own notes, and where `sources` take it outside its range."""
+    """Give each model's own notes, and notes on where the sources and sites lie outside its range of validity."""
     notes = []
     checked = set()
     for measure in study.levels:
         tree = study.tree.for_measure(measure)
-        own = set(tree.sources)
+        tree_sources = set(tree.sources)
         for region in tree.regions:
-            members = [source for source in sources if source.region == region and source in own]
+            region_sources = [source for source in sources if source.region == region and source in tree_sources]
             models = [branch.model for branch in tree.models_for(region, measure)]
-            used = [(model, _validity(model, measure)) for model in models]
-            if (tree, region, *used) not in checked:
-                checked.add((tree, region, *used))
-                notes += _region_notes(used, members, sites, study.calculation, region)
+            validities = [(model, _validity(model, measure)) for model in models]
+            if (tree, region, *validities) not in checked:
+                checked.add((tree, region, *validities))
+                notes += _region_notes(validities, region_sources, sites, study.calculation, region)
     return notes
 
 
 def _validity(model: Model, measure: Measure) -> Validity:
-    """A table has a grid of magnitudes and distances for each of its measures."""
-    innermost = _innermost(model)
-    if isinstance(innermost, TableModel):
-        return innermost.validity_for(INTENSITY if isinstance(model, PgaFromIntensity) else measure)
+    """Give a model's range for one measure. A table has a separate grid of magnitudes and distances for each."""
+    base = _base_model(model)
+    if isinstance(base, TableModel):
+        return base.validity_for(INTENSITY if isinstance(model, PgaFromIntensity) else measure)
     return model.validity
 
 
-def _innermost(model: Model) -> Model:
+def _base_model(model: Model) -> Model:
     while hasattr(model, "base"):
         model = model.base
     return model
@@ -60,74 +60,59 @@ def _region_notes(
     region: str,
 ) -> list[Note]:
     notes = []
-    shapes = list(dict.fromkeys(source.distribution.shape(calculation.magnitude_bin)[0] for source in sources))
+    mfds = list(dict.fromkeys(source.distribution.shape(calculation.magnitude_bin)[0] for source in sources))
+    reach_km = calculation.reach_km(region)
     for model, validity in models:
         notes += model.notes()
-        notes += _magnitude_notes(model, validity, shapes, calculation)
+        notes += _magnitude_notes(model, validity, mfds, calculation)
         notes += _depth_notes(model, sources) + _soil_notes(model, sites)
-        notes += _rising_notes(_innermost(model), sources, shapes, calculation, region)
-        if (reach := calculation.reach_km(region)) > validity.distance_km:
-            notes.append(warning("beyond_distance_range", model=model.name, limit=validity.distance_km, reach=reach))
+        notes += _rising_notes(_base_model(model), sources, mfds, calculation, region)
+        if reach_km > validity.distance_km:
+            notes.append(warning("beyond_distance_range", model=model.name, limit=validity.distance_km, reach=reach_km))
     return notes + _subcrustal_notes([model for model, _ in models], sources)
 
 
 def _subcrustal_notes(models: Sequence[Model], sources: Sequence[Source]) -> list[Note]:
     """The built-in crustal models are allowed down to 70 km by convention, which is deeper than their data."""
-    floor_km = CRUSTAL_DEPTHS_KM[1]
+    max_depth_km = CRUSTAL_DEPTHS_KM[1]
     crustal = [
         model.name
         for model in models
-        if model.validity.supported_depth_km[1] == floor_km and _innermost(model).name in built_in_names()
+        if model.validity.supported_depth_km[1] == max_depth_km and _base_model(model).name in built_in_names()
     ]
     deep = {
         source.name: source.depth_range_km[1]
         for source in sources
-        if isinstance(source, SpreadSource) and CRUSTAL_DEPTH_KM.high < source.depth_range_km[1] <= floor_km
+        if isinstance(source, SpreadSource) and CRUSTAL_DEPTH_KM.high < source.depth_range_km[1] <= max_depth_km
     }
     if not crustal or not deep:
         return []
-    return [
-        warning(
-            "below_crustal_depths",
-            depth=max(deep.values()),
-            sources=abridge(list(deep)),
-            limit=CRUSTAL_DEPTH_KM.high,
-            models=abridge(crustal),
-        )
-    ]
+    names = {"sources": abridge(list(deep)), "models": abridge(crustal)}
+    return [warning("below_crustal_depths", depth=max(deep.values()), limit=CRUSTAL_DEPTH_KM.high, **names)]
 
 
 def _magnitude_notes(
-    model: Model, validity: Validity, laws: Sequence[IncrementalRates], calculation: Calculation
+    model: Model, validity: Validity, mfds: Sequence[IncrementalRates], calculation: Calculation
 ) -> list[Note]:
     notes = []
     low, high = validity.magnitude
-    for scale in dict.fromkeys(law.scale for law in laws):
-        own = floats([m for law in laws if law.scale == scale for m in law.magnitudes])
-        if not len(own):
+    for scale in dict.fromkeys(mfd.scale for mfd in mfds):
+        magnitudes = floats([m for mfd in mfds if mfd.scale == scale for m in mfd.magnitudes])
+        if not len(magnitudes):
             continue
-        used = calculation.converted(own, scale, model.scale)
+        converted = calculation.converted(magnitudes, scale, model.scale)
+        smallest, largest = float(converted.min()), float(converted.max())
         if calculation.route is not None and scale != model.scale:
+            formulas = calculation.route.describe(scale, model.scale)
+            notes.append(assumption("model_scale", source=scale, target=model.scale, formulas=formulas))
+        # Small earthquakes add little to a design level, so going below the range needs no warning.
+        if smallest < low:
             notes.append(
-                assumption(
-                    "model_scale",
-                    source=scale,
-                    target=model.scale,
-                    formulas=calculation.route.describe(scale, model.scale),
-                )
+                assumption("below_magnitude_range", model=model.name, scale=model.scale, limit=low, used=smallest)
             )
-        # Small earthquakes add little to a design level, so going below the range is no cause for alarm.
-        if used.min() < low:
+        if largest > high:
             notes.append(
-                assumption(
-                    "below_magnitude_range", model=model.name, scale=model.scale, limit=low, used=float(used.min())
-                )
-            )
-        if used.max() > high:
-            notes.append(
-                warning(
-                    "above_magnitude_range", model=model.name, scale=model.scale, limit=high, used=float(used.max())
-                )
+                warning("above_magnitude_range", model=model.name, scale=model.scale, limit=high, used=largest)
             )
     return notes
 
@@ -143,10 +128,10 @@ def _depth_notes(model: Model, sources: Sequence[Source]) -> list[Note]:
 
 
 def _rising_notes(
-    model: Model, sources: Sequence[Source], laws: Sequence[IncrementalRates], calculation: Calculation, region: str
+    model: Model, sources: Sequence[Source], mfds: Sequence[IncrementalRates], calculation: Calculation, region: str
 ) -> list[Note]:
-    """A fitted law may turn upward beyond its data."""
-    magnitudes = [m for law in laws for m in calculation.converted(law.magnitudes, law.scale, model.scale).tolist()]
+    """Warn if intensity increases with distance, as a fitted equation's may beyond its data."""
+    magnitudes = [m for mfd in mfds for m in calculation.converted(mfd.magnitudes, mfd.scale, model.scale).tolist()]
     if not isinstance(model, LinearEquation) or not magnitudes:
         return []
     depths, reach_km = [km for source in sources for km in source.depth_range_km], calculation.reach_km(region)
@@ -159,7 +144,10 @@ def _rising_notes(
 
 def _soil_notes(model: Model, sites: Sites) -> list[Note]:
     low, high = model.validity.vs30_m_s
-    vs30 = sites.soil.for_count(len(sites))["vs30_m_s"] if sites.soil else floats([])
-    if not (count := int(((vs30 < low) | (vs30 > high)).sum())):
+    if not sites.soil:
+        return []
+    vs30 = sites.soil.for_count(len(sites))["vs30_m_s"]
+    count = int(((vs30 < low) | (vs30 > high)).sum())
+    if not count:
         return []
     return [warning("beyond_soil_range", model=model.name, low=low, high=high, count=count)]

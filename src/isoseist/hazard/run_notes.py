@@ -1,4 +1,4 @@
-"""What a run says about its method and its maps."""
+"""Notes on a run's method and on its maps."""
 
 import numpy as np
 
@@ -19,10 +19,7 @@ def method_notes(study: Study) -> list[Note]:
         averaging = assumption("poisson_mean_rate", years=calculation.time_span_years)
     else:
         averaging = assumption("poisson", years=calculation.time_span_years)
-    notes = [
-        averaging,
-        assumption("truncation", sigma=calculation.truncation_sigma),
-    ]
+    notes = [averaging, assumption("truncation", sigma=calculation.truncation_sigma)]
     notes += [assumption("reach", region=region, km=calculation.reach_km(region)) for region in study.tree.regions]
     if study.quantiles:
         notes.append(assumption("quantiles"))
@@ -41,41 +38,40 @@ def _field_notes(study: Study) -> list[Note]:
     if not regions:
         return [assumption("intensity_field")]
     sources = [source for source in tree.sources if source.region in regions]
-    unturned = {
+    without_azimuth = {
         source.name: None
         for source in sources
         if isinstance(source, SpreadSource)
         and source.azimuth_deg is None
         and any(plane.strike_deg is None for plane in source.ruptures.planes)
     }
-    own_ratio = {source.name: None for source in sources if source.major_over_minor}
+    with_ratio = {source.name: None for source in sources if source.major_over_minor}
     notes = [assumption("elliptical_field")]
-    if unturned:
-        notes.append(warning("axes_unknown", sources=abridge(list(unturned))))
-    if own_ratio:
-        notes.append(assumption("own_ratios", sources=abridge(list(own_ratio))))
+    if without_azimuth:
+        notes.append(warning("axes_unknown", sources=abridge(list(without_azimuth))))
+    if with_ratio:
+        notes.append(assumption("own_ratios", sources=abridge(list(with_ratio))))
     return notes
 
 
 def map_notes(study: Study, measure: Measure, places: Sites, maps: Floats, quantile: float | None) -> list[Note]:
-    """Name the sites whose value is missing (±inf in `maps`) or impossible."""
+    """Warn of the sites whose value is missing (±inf in `maps`) or above the top of the intensity scale."""
 
-    def naming(marked: Mask) -> dict[str, str | float]:
-        (sites,) = np.nonzero(marked.any(axis=1))
-        first = [f"({places.lon[site]:g} {places.lat[site]:g})" for site in sites[:3]]
-        return {
-            "measure": measure.name
-            if quantile is None
-            else message("hazard_quantile_of", measure=term(measure.name), quantile=quantile),
-            "count": len(sites),
-            "sites": ", ".join(first) + (", …" if len(sites) > 3 else ""),
-            "poes": ", ".join(f"{poe:.4g}" for poe in np.compress(marked.any(axis=0), study.poes)),
-        }
+    def describe(affected: Mask) -> dict[str, str | float]:
+        (sites,) = np.nonzero(affected.any(axis=1))
+        listed = [f"({places.lon[site]:g} {places.lat[site]:g})" for site in sites[:3]]
+        if len(sites) > len(listed):
+            listed.append("…")
+        name: str = measure.name
+        if quantile is not None:
+            name = message("hazard_quantile_of", measure=term(name), quantile=quantile)
+        poes = ", ".join(f"{poe:.4g}" for poe in np.compress(affected.any(axis=0), study.poes))
+        return {"measure": name, "count": len(sites), "sites": ", ".join(listed), "poes": poes}
 
     notes = [
-        warning("map_below_range", level=measure.lowest, **naming(maps == -np.inf)),
-        warning("map_above_range", level=measure.highest, **naming(maps == np.inf)),
-        warning("map_above_scale", **naming(np.isfinite(maps) & (maps > TOP_DEGREE) & (measure == INTENSITY))),
+        warning("map_below_range", level=measure.lowest, **describe(maps == -np.inf)),
+        warning("map_above_range", level=measure.highest, **describe(maps == np.inf)),
+        warning("map_above_scale", **describe(np.isfinite(maps) & (maps > TOP_DEGREE) & (measure == INTENSITY))),
     ]
     return [note for note in notes if note.values["count"]]
 
@@ -85,12 +81,5 @@ def increment_notes(study: Study, measure: Measure, increments: Floats) -> list[
         return []
     known = increments[np.isfinite(increments)]
     kind = assumption if len(known) == len(increments) else warning
-    return [
-        kind(
-            "increments_added",
-            low=float(known.min()) if len(known) else 0.0,
-            high=float(known.max()) if len(known) else 0.0,
-            count=len(known),
-            places=len(increments),
-        )
-    ]
+    low, high = float(min(known, default=0.0)), float(max(known, default=0.0))
+    return [kind("increments_added", low=low, high=high, count=len(known), places=len(increments))]

@@ -24,22 +24,39 @@ from isoseist.sources.faults.budget import MomentBudget
 from isoseist.sources.faults.model import FaultBranch
 from isoseist.sources.fitting import SourceFit
 
-_USUAL_POES_IN_50_YEARS = (0.1, 0.05, 0.02, 0.01)
-_MOST_LEVELS, _MOST_POES, _MOST_QUANTILES, _MOST_MEASURES = 2000, 30, 10, 40
-_MOST_PATHS_FOR_QUANTILES = 50_000
+_DEFAULT_POES_IN_50_YEARS = (0.1, 0.05, 0.02, 0.01)
+_MAX_LEVELS, _MAX_POES, _MAX_QUANTILES, _MAX_MEASURES = 2000, 30, 10, 40
+_MAX_PATHS_FOR_QUANTILES = 50_000
 _DECADE = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 
 def default_levels(measure: Measure) -> Floats:
-    """Intensity 3 to 12 by quarters; ten levels a decade from 0.002 to 4 g, or from 0.2 to 400 cm/s."""
+    """Give intensities 3 to 12 by quarters, or ten levels a decade from 0.002 to 4 g or from 0.2 to 400 cm/s."""
     if not measure.is_lognormal:
         return floats(np.arange(3.0, 12.01, 0.25))
-    return floats(np.outer([0.001, 0.01, 0.1, 1], _DECADE).ravel()[3:-3] * (100 if measure == PGV else 1)).round(9)
+    levels = np.outer([0.001, 0.01, 0.1, 1], _DECADE).ravel()[3:-3]
+    if measure == PGV:
+        levels = 100 * levels
+    return floats(levels).round(9)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SourceModel:
-    """How one source model got its parameters, for reports and for export."""
+    """One alternative source model, with the origin of its parameters, for reports and for export.
+
+    Attributes
+    ----------
+    name : str
+        The model's name.
+    weight : float
+        Its weight in the logic tree.
+    fits : sequence of SourceFit
+        The recurrence of each zone and smoothed source, and what it is based on.
+    faults : sequence of FaultBranch
+        The faults on each branch of rupture length.
+    budget : MomentBudget or None
+        The moment rate of the model against that of the catalogue, if the model has faults.
+    """
 
     name: str
     weight: float
@@ -50,12 +67,43 @@ class SourceModel:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study:
-    """Everything that a run needs, and what its report tells of the inputs.
+    """Everything that a hazard run needs, and what its report says about the inputs.
 
-    `levels` names the measures to compute, each with the levels at which its curves are given. `poes` are the maps'
-    probabilities of exceedance in the time span; by default those of 475, 975, 2475 and 4975 years. `quantiles` are
-    taken over the paths of the tree. `towns` are computed beside the sites, for the report's table. `increments`
-    give, for longitudes and latitudes, the degrees that the ground adds to the intensity on average soil; NaN is none.
+    Parameters
+    ----------
+    tree : LogicTree
+        The source models, and the intensity prediction equations and ground-motion models.
+    sites : Sites
+        The sites. They need a soil if a model takes Vs30.
+    levels : mapping of Measure to array-like, optional
+        The measures to compute, each with the increasing levels of its curves, in its unit. By default, intensity.
+    poes : sequence of float, optional
+        The maps' probabilities of exceedance in the time span; by default those of 475, 975, 2475 and 4975 years.
+    quantiles : sequence of float, optional
+        Quantiles over the paths of the logic tree, between 0 and 1.
+    calculation : Calculation, optional
+        The settings of the hazard integral.
+    towns : Sites, optional
+        Named places that are computed in addition to the sites, for the report's table.
+    increments : callable, optional
+        Takes longitudes and latitudes, and gives the degrees that the ground adds to the intensity on average soil.
+        NaN means no increment.
+    rounding : Rounding, optional
+        How computed intensities become whole degrees.
+    title, remark : str, optional
+        The heading of the report, and a remark that is printed on every figure.
+    translations : mapping of str to mapping of str to str, optional
+        Translations of the user's own texts, by language code.
+    source_models : sequence of SourceModel, optional
+        How the sources got their parameters, for the report.
+    mainshocks : Catalog, optional
+        The declustered crustal catalogue, for the report's maps of sources.
+    notes : sequence of Note, optional
+        The assumptions and warnings from building the study.
+    inputs : mapping of Path to str, optional
+        The SHA-256 checksum of each input file.
+    settings : mapping of str to object, optional
+        The settings to record in summary.json.
     """
 
     tree: LogicTree
@@ -79,7 +127,7 @@ class Study:
     def __post_init__(self) -> None:
         if not len(self.sites):
             raise InputError.from_code("hazard_no_sites")
-        require_within(message("hazard_measure_count"), len(self.levels), 1, _MOST_MEASURES)
+        require_within(message("hazard_measure_count"), len(self.levels), 1, _MAX_MEASURES)
         object.__setattr__(self, "levels", {m: checked_levels(m, levels) for m, levels in self.levels.items()})
         object.__setattr__(self, "poes", checked_poes(self.poes, self.calculation.time_span_years))
         object.__setattr__(self, "quantiles", checked_quantiles(self.quantiles))
@@ -91,48 +139,62 @@ class Study:
 
     def _check_models(self, measure: Measure) -> None:
         choices = self.tree.choices(measure)
-        for model in (branch.model for some in choices.values() for branch in some):
+        for model in (branch.model for branches in choices.values() for branch in branches):
             if unknown := set(model.needs) - ALL_INPUTS:
                 remedy = choose_from(min(unknown), sorted(ALL_INPUTS))
                 raise InputError.from_code("hazard_input_unknown", remedy=remedy, model=model.name, name=min(unknown))
             if SOIL_INPUTS & set(model.needs) and any(s and s.soil is None for s in (self.sites, self.towns)):
                 raise InputError.from_code("hazard_sites_without_vs30", model=model.name)
         paths = len(self.tree.for_measure(measure).branches) * math.prod(map(len, choices.values()))
-        if self.quantiles and paths > _MOST_PATHS_FOR_QUANTILES:
-            raise InputError.from_code("hazard_too_many_paths", count=paths, limit=_MOST_PATHS_FOR_QUANTILES)
+        if self.quantiles and paths > _MAX_PATHS_FOR_QUANTILES:
+            raise InputError.from_code("hazard_too_many_paths", count=paths, limit=_MAX_PATHS_FOR_QUANTILES)
 
     def increments_at(self, sites: Sites, measure: Measure) -> Floats:
-        """NaN where there is none. Ground motion takes Vs30 instead."""
+        """Give the soil increments of intensity at some sites.
+
+        Parameters
+        ----------
+        sites : Sites
+            The sites.
+        measure : Measure
+            The measure. Only intensity has increments, because ground-motion models take Vs30 instead.
+
+        Returns
+        -------
+        ndarray
+            The increments in degrees; NaN where there is none.
+        """
         if self.increments is None or measure != INTENSITY:
             return np.full(len(sites), np.nan)
         return self.increments(sites.lon, sites.lat)
 
     @property
     def return_periods_years(self) -> list[float]:
+        """The return period of each of `poes`, in years."""
         return [return_period_years(poe, self.calculation.time_span_years) for poe in self.poes]
 
 
 def checked_levels(measure: Measure, levels: ArrayLike) -> Floats:
     values = np.atleast_1d(floats(levels))
-    rises = np.diff(values, prepend=0.0 if measure.is_lognormal else -np.inf) > 0
-    if not (0 < len(values) <= _MOST_LEVELS and np.isfinite(values).all() and rises.all()):
-        raise InputError.from_code("hazard_levels_invalid", measure=term(measure.name), limit=_MOST_LEVELS)
+    increases = np.diff(values, prepend=0.0 if measure.is_lognormal else -np.inf) > 0
+    if not (0 < len(values) <= _MAX_LEVELS and np.isfinite(values).all() and increases.all()):
+        raise InputError.from_code("hazard_levels_invalid", measure=term(measure.name), limit=_MAX_LEVELS)
     return values
 
 
 def checked_poes(poes: Sequence[float], time_span_years: float) -> tuple[float, ...]:
     if not len(poes):
-        poes = [round(poe_in(time_span_years, return_period_years(poe, 50)), 12) for poe in _USUAL_POES_IN_50_YEARS]
-    return _distinct_shares(message("hazard_a_poe"), poes, _MOST_POES)
+        poes = [round(poe_in(time_span_years, return_period_years(poe, 50)), 12) for poe in _DEFAULT_POES_IN_50_YEARS]
+    return _distinct_fractions(message("hazard_a_poe"), poes, _MAX_POES)
 
 
 def checked_quantiles(quantiles: Sequence[float]) -> tuple[float, ...]:
-    return _distinct_shares(message("hazard_a_quantile"), quantiles, _MOST_QUANTILES)
+    return _distinct_fractions(message("hazard_a_quantile"), quantiles, _MAX_QUANTILES)
 
 
-def _distinct_shares(name: str, values: Sequence[float], most: int) -> tuple[float, ...]:
+def _distinct_fractions(name: str, values: Sequence[float], limit: int) -> tuple[float, ...]:
     for value in values:
         require_within(name, value, 1e-9, 1 - 1e-9)
-    if len(set(values)) < len(values) or len(values) > most:
-        raise InputError.from_code("hazard_values_repeated", what=name, limit=most)
+    if len(set(values)) < len(values) or len(values) > limit:
+        raise InputError.from_code("hazard_values_repeated", what=name, limit=limit)
     return tuple(float(value) for value in values)

@@ -20,7 +20,7 @@ from isoseist.render.basemap import NO_VALUE, Sheet, save_png, window_for
 from isoseist.render.document import Content, Document, Listing, Section, number
 from isoseist.render.language import Words
 
-_MOST_MAPS = 15
+_MAX_MAPS = 15
 
 
 def write_comparison(
@@ -32,7 +32,23 @@ def write_comparison(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Tables for every return period, and maps for one: by default that nearest to 2475 years."""
+    """Write a comparison of hazard maps to a folder: tables for every return period, and difference maps for one.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of `compare_hazard`.
+    folder : str or path-like
+        The folder of results. It is written whole or not at all.
+    return_period_years : float, optional
+        The return period of the difference maps, in years; by default the nearest to 2475.
+    language : str
+        The code of the report's language, such as "ru".
+    report : bool
+        If False, only the CSV files and summary.json are written.
+    overwrite : bool
+        Allow a folder that is not empty, and replace an earlier run's files in it.
+    """
     shown = comparison.return_periods_years.index(comparison.period_near(return_period_years))
     Content(
         kind="comparison",
@@ -50,8 +66,8 @@ def write_comparison(
 
 def _tables(comparison: Comparison, folder: Path) -> dict[str, object]:
     rows = [
-        asdict(one) | {key: float(f"{getattr(one, key):.5g}") for key in ("return_period_years", "largest", "mean")}
-        for one in comparison.differences
+        asdict(pair) | {key: float(f"{getattr(pair, key):.5g}") for key in ("return_period_years", "largest", "mean")}
+        for pair in comparison.differences
     ]
     write_rows(folder / "differences.csv", rows)
     sites = comparison.sites
@@ -82,8 +98,9 @@ def _document(comparison: Comparison, shown: int, folder: Path, words: Words) ->
             [words("differences_hint", units=units), _matrix(comparison, shown, words)],
         ),
         Section(words("difference_maps"), [_maps(comparison, shown, periods[shown], folder, words)]),
-        *([Section(words("other_periods"), others)] if others else []),
     ]
+    if others:
+        sections.append(Section(words("other_periods"), others))
     lead = words("comparison_lead", count=len(comparison.maps), sites=len(comparison.sites))
     first = comparison.first
     return Document(words.name(first.title) or words("default_title"), lead, sections, words.name(first.remark))
@@ -91,23 +108,27 @@ def _document(comparison: Comparison, shown: int, folder: Path, words: Words) ->
 
 def _matrix(comparison: Comparison, index: int, words: Words) -> Listing:
     largest: dict[tuple[str, str], list[str]] = {}
-    for one in comparison.differences:
-        if one.return_period_years == comparison.return_periods_years[index]:
-            style = "+.2f" if one.measure == INTENSITY.name else "+.0f" if one.unit == "cm/s²" else "+.1f"
-            largest.setdefault((one.first, one.second), []).append(number(one.largest, style))
-            largest.setdefault((one.second, one.first), []).append(number(-one.largest, style))
+    for pair in comparison.differences:
+        if pair.return_period_years == comparison.return_periods_years[index]:
+            style = "+.0f" if pair.unit == "cm/s²" else "+.1f"
+            if pair.measure == INTENSITY.name:
+                style = "+.2f"
+            largest.setdefault((pair.first, pair.second), []).append(number(pair.largest, style))
+            largest.setdefault((pair.second, pair.first), []).append(number(-pair.largest, style))
     names = list(comparison.maps)
     rows = [[words.name(row), *(" / ".join(largest.get((row, column), [])) for column in names)] for row in names]
     return Listing(["", *map(words.name, names)], rows, "differences.csv")
 
 
 def _maps(comparison: Comparison, index: int, period: str, folder: Path, words: Words) -> list[Path]:
-    """Of the first measure, on one scale of colours. With very many pairs, each map is set against the first."""
+    """Map the first measure's differences on one colour scale. With many runs, only the first is compared to each."""
     sites, (measure, unit), names = comparison.sites, next(iter(comparison.units.items())), list(comparison.maps)
     pairs = list(itertools.combinations(names, 2))
-    pairs = pairs if len(pairs) <= _MOST_MAPS else pairs[: len(names) - 1]
+    if len(pairs) > _MAX_MAPS:
+        pairs = pairs[: len(names) - 1]
     values = [
-        comparison.maps[one][measure][:, index] - comparison.maps[other][measure][:, index] for one, other in pairs
+        comparison.maps[first][measure][:, index] - comparison.maps[second][measure][:, index]
+        for first, second in pairs
     ]
     limit = max(float(np.nanmax(np.abs(np.nan_to_num(values)))), 1e-2)
     edges = np.asarray(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10], symmetric=True).tick_values(-limit, limit)).round(9)
@@ -120,14 +141,14 @@ def _maps(comparison: Comparison, index: int, period: str, folder: Path, words: 
     handles = [Patch(facecolor=c, edgecolor="0.3", lw=0.4, label=text) for c, text in zip(colours, labels, strict=True)]
     sheet.legend(handles[::-1], f"Δ {words.name(measure)},\n{words.name(unit)}")
     paths = []
-    for (one, other), difference in zip(pairs, values, strict=True):
-        paths.append(folder / f"difference_{names.index(one) + 1}_{names.index(other) + 1}.png")
-        sheet.title.set_text(f"{words.name(one)[:34]} − {words.name(other)[:34]}")
+    for (first, second), difference in zip(pairs, values, strict=True):
+        paths.append(folder / f"difference_{names.index(first) + 1}_{names.index(second) + 1}.png")
+        sheet.title.set_text(f"{words.name(first)[:34]} − {words.name(second)[:34]}")
         drawn = _paint(sheet, comparison, difference, edges, colours)
         save_png(sheet.figure, paths[-1])
         drawn.remove()
         if sites.grid:
-            tags = {"first": one, "second": other, "measure": measure, "unit": unit}
+            tags = {"first": first, "second": second, "measure": measure, "unit": unit}
             tags["return_period_years"] = f"{comparison.return_periods_years[index]:.1f}"
             write_geotiff(paths[-1].with_suffix(".tif"), sites.grid, sites.raster(difference), tags)
     return paths
@@ -139,5 +160,5 @@ def _paint(sheet: Sheet, comparison: Comparison, values: Floats, edges: Floats, 
         sheet.axes.set_facecolor(NO_VALUE)
         lons = sheet.grid_longitudes(sites.grid)
         return sheet.axes.contourf(lons, sites.grid.lats, sites.raster(values), levels=edges, colors=list(colours))
-    own = [NO_VALUE if math.isnan(v) else colours[np.searchsorted(edges[1:-1], v)] for v in values]
-    return sheet.dots(sites.lon, sites.lat, own)
+    site_colours = [NO_VALUE if math.isnan(v) else colours[np.searchsorted(edges[1:-1], v)] for v in values]
+    return sheet.dots(sites.lon, sites.lat, site_colours)

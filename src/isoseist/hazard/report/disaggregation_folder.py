@@ -24,7 +24,23 @@ def write_disaggregation(
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> None:
-    """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
+    """Write a disaggregation to a folder, as CSV files and a report with figures.
+
+    Parameters
+    ----------
+    result : DisaggregationResult
+        The result of `disaggregate`.
+    folder : str or path-like
+        The folder of results. It is written whole or not at all.
+    language : str
+        The code of the report's language, such as "ru".
+    report : bool
+        If False, only the CSV files and summary.json are written.
+    overwrite : bool
+        Allow a folder that is not empty, and replace an earlier run's files in it.
+    progress : callable, optional
+        Called with the name of each stage and the share of it that is done.
+    """
     study = result.study
     words = Words(language, study.translations.get(language, {}))
     with result_folder(Path(folder), overwrite, study.inputs) as scratch:
@@ -34,15 +50,8 @@ def write_disaggregation(
             from isoseist.hazard.report.study_page import render_study
 
             progress(message("hazard_writing_report"), 0)
-            render_study(
-                "disaggregation.html",
-                scratch,
-                words,
-                study,
-                result.notes,
-                {},
-                **disaggregation_section(result, scratch, words),
-            )
+            section = disaggregation_section(result, scratch, words)
+            render_study("disaggregation.html", scratch, words, study, result.notes, {}, **section)
         write_summary(scratch, "disaggregation", results, result.notes, study.settings, study.inputs)
 
 
@@ -50,14 +59,12 @@ def write_disaggregation_tables(result: DisaggregationResult, folder: Path) -> d
     """Write the CSV files, and give what goes into summary.json."""
     if result.items:
         write_rows(folder / "disaggregation.csv", [row for item in result.items for row in _bin_rows(item)])
-        write_rows(
-            folder / "disaggregation_sources.csv",
-            [
-                _key(item) | {"source": name, "fraction": share}
-                for item in result.items
-                for name, share in item.by_source.items()
-            ],
-        )
+        source_rows = [
+            _key(item) | {"source": name, "fraction": share}
+            for item in result.items
+            for name, share in item.by_source.items()
+        ]
+        write_rows(folder / "disaggregation_sources.csv", source_rows)
     years = result.study.calculation.time_span_years
     return {
         "disaggregation": [
@@ -96,7 +103,7 @@ def _bin_rows(item: Disaggregation) -> Iterator[dict[str, object]]:
     for index in np.argwhere(item.shares):
         limits = {
             column.format(side): float(edge) if np.isfinite(edge) else None
-            for (column, edges), at in zip(axes.items(), index, strict=True)
-            for side, edge in zip(("min", "max"), edges[at : at + 2], strict=True)
+            for (column, edges), position in zip(axes.items(), index, strict=True)
+            for side, edge in zip(("min", "max"), edges[position : position + 2], strict=True)
         }
         yield _key(item) | limits | {"fraction": float(item.shares[tuple(index)])}

@@ -15,8 +15,8 @@ from isoseist.render.basemap import save_png
 from isoseist.render.language import Words
 from isoseist.render.page import embedded
 
-_MOST_FIGURES, _MOST_SOURCES = 60, 6
-# The far bins that add less than this in all are left off the figure.
+_MAX_FIGURES, _MAX_SOURCES = 60, 6
+# The farthest bins are left off the figure if together they contribute less than this fraction.
 _NEGLIGIBLE = 0.005
 
 
@@ -27,22 +27,14 @@ def disaggregation_section(result: DisaggregationResult, folder: Path, words: Wo
         place = words.town(item.name) or f"{item.lon:g}°, {item.lat:g}°"
         level = f"{words.name(item.measure.name)} {item.level:.3g} {words.name(item.measure.unit)}"
         years = return_period_years(item.poe, result.study.calculation.time_span_years) if item.poe else 1 / item.rate
-        period, path = (
-            words.years(f"{years:.0f}" if years >= 10 else f"{years:.2g}"),
-            folder / f"disaggregation_{number}.png",
-        )
-        if number <= _MOST_FIGURES:
-            _draw(item, f"{place[:40]}: {level}, {period}", words.name(result.study.remark), words, path)
+        period = words.years(f"{years:.0f}" if years >= 10 else f"{years:.2g}")
         source, share = next(iter(item.by_source.items()))
-        row = {
-            "item": item,
-            "place": place,
-            "level": level,
-            "period": period,
-            "source": words.name(source),
-            "share": share,
-        }
-        rows.append(row | {"image": embedded(path) if number <= _MOST_FIGURES else ""})
+        row = {"item": item, "place": place, "level": level, "period": period, "image": ""}
+        if number <= _MAX_FIGURES:
+            path = folder / f"disaggregation_{number}.png"
+            _draw(item, f"{place[:40]}: {level}, {period}", words.name(result.study.remark), words, path)
+            row["image"] = embedded(path)
+        rows.append(row | {"source": words.name(source), "share": share})
     return {"disaggregations": rows}
 
 
@@ -70,27 +62,23 @@ def _draw(item: Disaggregation, title: str, remark: str, words: Words, path: Pat
 def _draw_epsilon(axes: Axes, item: Disaggregation, edges: np.ndarray, percent: np.ndarray, words: Words) -> None:
     below = np.zeros(len(percent))
     for index, (low, high) in enumerate(pairwise(item.epsilon_edges)):
-        label = f"ε < {high:g}" if np.isinf(low) else f"ε ≥ {low:g}" if np.isinf(high) else f"{low:g} ≤ ε < {high:g}"
+        if np.isinf(low):
+            label = f"ε < {high:g}"
+        elif np.isinf(high):
+            label = f"ε ≥ {low:g}"
+        else:
+            label = f"{low:g} ≤ ε < {high:g}"
         colour = colormaps["viridis"](index / max(percent.shape[1] - 1, 1))
-        axes.bar(
-            edges[:-1],
-            percent[:, index],
-            np.diff(edges),
-            below,
-            align="edge",
-            color=colour,
-            ec="w",
-            lw=0.3,
-            label=label,
-        )
-        below += percent[:, index]
+        heights, widths = percent[:, index], np.diff(edges)
+        axes.bar(edges[:-1], heights, widths, below, align="edge", color=colour, ec="w", lw=0.3, label=label)
+        below += heights
     axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1.05), frameon=False, fontsize=7.5, reverse=True)
     _label(axes, "", words("share_axis"))
     axes.tick_params(labelbottom=False)
 
 
 def _draw_sources(axes: Axes, item: Disaggregation, words: Words) -> None:
-    largest = list(item.by_source.items())[:_MOST_SOURCES]
+    largest = list(item.by_source.items())[:_MAX_SOURCES]
     axes.barh(range(len(largest)), [100 * share for _, share in largest], 0.35, color="#1558b0")
     for row, (name, _) in enumerate(largest):
         axes.annotate(
@@ -101,12 +89,12 @@ def _draw_sources(axes: Axes, item: Disaggregation, words: Words) -> None:
             size=7,
             parse_math=False,
         )
-    axes.set(yticks=[], ylim=(_MOST_SOURCES - 0.5, -0.8))
+    axes.set(yticks=[], ylim=(_MAX_SOURCES - 0.5, -0.8))
     axes.spines[["top", "right"]].set_visible(False)
     _label(axes, words("share_axis"), "")
 
 
-def _label(axes: Axes, across: str, up: str) -> None:
-    axes.set_xlabel(across, size=8)
-    axes.set_ylabel(up, size=8)
+def _label(axes: Axes, x_label: str, y_label: str) -> None:
+    axes.set_xlabel(x_label, size=8)
+    axes.set_ylabel(y_label, size=8)
     axes.tick_params(labelsize=7)

@@ -20,11 +20,11 @@ from isoseist.render.basemap import NO_VALUE, Sheet, save_png, window_for
 from isoseist.render.language import Words
 from isoseist.render.legend_classes import Classes, classes_for, measure_label
 
-_MOST_CURVES = 10
+_MAX_CURVES = 10
 
 
 def _percent(poe: float) -> str:
-    """475 years is 9.99 % in 50, which people call 10.
+    """Write a probability in percent. That of 475 years is 9.99 % in 50 years, which is customarily called 10.
 
     >>> _percent(0.0999), _percent(0.0952)
     ('10', '9.52')
@@ -70,10 +70,10 @@ class MapPainter:
             colours = [NO_VALUE if np.isnan(value) else classes.colours[classes.number(value)] for value in values]
             drawn = [sheet.dots(sites.lon, sites.lat, colours)]
         handles.append(Line2D([], [], color="0.15", lw=0.9, label=words("border")))
-        sheet.legend(
-            handles,
-            measure_label(hazard.measure, words).replace(", ", ",\n" if hazard.measure.period_s is None else ", "),
-        )
+        title = measure_label(hazard.measure, words)
+        if hazard.measure.period_s is None:
+            title = title.replace(", ", ",\n")
+        sheet.legend(handles, title)
         sheet.subtitle.set_text(caption)
         save_png(sheet.figure, path)
         for artist in drawn:
@@ -101,7 +101,7 @@ class MapPainter:
 
 
 def draw_town_curves(study: Study, hazard: Hazard, words: Words, path: Path) -> None:
-    axes, curves, lowest = _town_axes(study, "", words), hazard.curves[:_MOST_CURVES], min(study.poes) / 100
+    axes, curves, lowest = _town_axes(study, "", words), hazard.curves[:_MAX_CURVES], min(study.poes) / 100
     lines = [axes.plot(hazard.levels, np.where(curve > 0, curve, np.nan), lw=1.3)[0] for curve in curves]
     for poe, label in zip(study.poes, period_labels(study), strict=True):
         axes.axhline(poe, color="0.4", lw=0.6, ls="--")
@@ -111,7 +111,8 @@ def draw_town_curves(study: Study, hazard: Hazard, words: Words, path: Path) -> 
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-    if len(shown := np.flatnonzero(curves.max(axis=0) >= lowest)) > 1:
+    shown = np.flatnonzero(curves.max(axis=0) >= lowest)
+    if len(shown) > 1:
         axes.set_xlim(hazard.levels[0], hazard.levels[min(shown[-1] + 1, len(hazard.levels) - 1)])
     axes.set_xlabel(measure_label(hazard.measure, words), size=9)
     axes.set_ylabel(words("poe_axis", span=words.years(f"{study.calculation.time_span_years:g}")), size=9)
@@ -119,10 +120,10 @@ def draw_town_curves(study: Study, hazard: Hazard, words: Words, path: Path) -> 
 
 
 def draw_town_spectra(study: Study, hazards: Mapping[str, Hazard], words: Words, path: Path) -> None:
-    """At the study's first probability."""
+    """Draw the towns' uniform hazard spectra at the study's first probability."""
     periods, spectra = uniform_hazard_spectra(hazards)
     axes = _town_axes(study, map_caption(study, 0, None, words), words)
-    lines = [axes.plot(periods, spectrum, "o-", lw=1.3, ms=3)[0] for spectrum in spectra[:_MOST_CURVES, 0]]
+    lines = [axes.plot(periods, spectrum, "o-", lw=1.3, ms=3)[0] for spectrum in spectra[:_MAX_CURVES, 0]]
     axes.set(xlim=(0, None), ylim=(0, None))
     axes.set_xlabel(words("period_axis"), size=9)
     axes.set_ylabel(words("spectrum_axis"), size=9)
@@ -144,10 +145,10 @@ def _town_axes(study: Study, caption: str, words: Words) -> Axes:
 
 def _save_with_legend(axes: Axes, lines: list[Line2D], hazard: Hazard, words: Words, path: Path) -> None:
     # The space keeps Matplotlib from hiding a name that starts with an underscore.
-    if names := [f" {words.town(name)[:24]}" for name in hazard.sites.names[: len(lines)]]:
-        for text in axes.legend(
-            lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
-        ).get_texts():
+    names = [f" {words.town(name)[:24]}" for name in hazard.sites.names[: len(lines)]]
+    if names:
+        legend = axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+        for text in legend.get_texts():
             text.set_parse_math(False)
     assert isinstance(axes.figure, Figure)
     save_png(axes.figure, path)

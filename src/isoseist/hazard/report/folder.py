@@ -25,15 +25,34 @@ def write_hazard(
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> None:
-    """Write the folder whole or not at all. Without `report` it holds the CSV files and summary.json only."""
+    """Write a hazard result to a folder: curves, maps and spectra as CSV, GIS files, figures and a report.
+
+    Parameters
+    ----------
+    result : HazardResult
+        The result of `run_study`.
+    folder : str or path-like
+        The folder of results. It is written whole or not at all.
+    disaggregation : DisaggregationResult, optional
+        A disaggregation of the same study, to include.
+    language : str
+        The code of the report's language, such as "ru".
+    report : bool
+        If False, only the CSV files and summary.json are written.
+    overwrite : bool
+        Allow a folder that is not empty, and replace an earlier run's files in it.
+    progress : callable, optional
+        Called with the name of each stage and the share of it that is done.
+    """
     words = Words(language, result.study.translations.get(language, {}))
-    notes = distinct([*result.notes, *(disaggregation.notes if disaggregation else ())])
+    notes = distinct(list(result.notes))
     with result_folder(Path(folder), overwrite, result.study.inputs) as scratch:
         progress(message("hazard_writing_tables"), 0)
         write_tables(result, scratch)
-        results = hazard_summary(result) | (
-            write_disaggregation_tables(disaggregation, scratch) if disaggregation else {}
-        )
+        results = hazard_summary(result)
+        if disaggregation:
+            results |= write_disaggregation_tables(disaggregation, scratch)
+            notes = distinct([*notes, *disaggregation.notes])
         if report:
             from isoseist.hazard.report.gis import write_gis
             from isoseist.hazard.report.page import write_page

@@ -17,7 +17,7 @@ from isoseist.core.progress import Progress
 from isoseist.hazard.disaggregation import DisaggregationResult
 from isoseist.hazard.report.disaggregation_page import disaggregation_section
 from isoseist.hazard.report.figures import MapPainter, draw_town_curves, draw_town_spectra, map_caption
-from isoseist.hazard.report.gis import file_label, map_stem, period_labels
+from isoseist.hazard.report.gis import all_statistics, file_label, map_stem, period_labels
 from isoseist.hazard.report.sources_page import sources_section
 from isoseist.hazard.report.study_page import render_study
 from isoseist.hazard.report.tables import has_spectra, named_places
@@ -28,42 +28,30 @@ from isoseist.render.legend_classes import classes_for, measure_label
 from isoseist.render.page import embedded
 
 # A page with more would take a browser too long to open; the CSV files hold everything.
-_MOST_CURVE_VALUES, _MOST_TOWNS = 6_000_000, 2000
+_MAX_CURVE_VALUES, _MAX_TOWNS = 6_000_000, 2000
 
 
 def write_page(
     result: HazardResult,
-    parts: DisaggregationResult | None,
+    disaggregation: DisaggregationResult | None,
     notes: Sequence[Note],
     folder: Path,
     words: Words,
     progress: Progress,
 ) -> None:
     study, painter = result.study, MapPainter(result.study, words)
-    wanted = [
-        (hazard, quantile, index)
-        for mean in result.at_sites.values()
-        for quantile, hazard in ((None, mean), *mean.quantiles.items())
-        for index in range(len(study.poes))
+    to_draw = [
+        (hazard, quantile, index) for quantile, hazard in all_statistics(result) for index in range(len(study.poes))
     ]
     maps = []
-    for done, (hazard, quantile, index) in enumerate(wanted):
-        progress(message("hazard_drawing_maps"), done / len(wanted))
-        path, caption = (
-            folder / f"{map_stem(study, hazard.measure, index, quantile)}.png",
-            map_caption(study, index, quantile, words),
-        )
+    for done, (hazard, quantile, index) in enumerate(to_draw):
+        progress(message("hazard_drawing_maps"), done / len(to_draw))
+        path = folder / f"{map_stem(study, hazard.measure, index, quantile)}.png"
+        caption = map_caption(study, index, quantile, words)
         painter.draw(hazard, index, caption, path)
         statistic = [None, *study.quantiles].index(quantile)
-        maps.append(
-            {
-                "measure": hazard.measure.name,
-                "period": index,
-                "statistic": statistic,
-                "image": embedded(path),
-                "caption": caption,
-            }
-        )
+        tabs = {"measure": hazard.measure.name, "period": index, "statistic": statistic}
+        maps.append({**tabs, "image": embedded(path), "caption": caption})
     progress(message("hazard_writing_report"), 0)
     for hazard in result.at_towns.values():
         draw_town_curves(study, hazard, words, folder / f"{file_label(hazard.measure)}_town_curves.png")
@@ -97,59 +85,53 @@ def write_page(
         town_tables=[_town_table(study, hazard, words) for hazard in result.at_towns.values()],
         models=_model_rows(study, words),
         **sources_context,
-        **(disaggregation_section(parts, folder, words) if parts else {"disaggregations": []}),
+        **(disaggregation_section(disaggregation, folder, words) if disaggregation else {"disaggregations": []}),
     )
 
 
 def _model_rows(study: Study, words: Words) -> list[dict[str, object]]:
-    """Each model of each region once, with the measures that it serves."""
+    """List each model of each region once, with the measures that it is used for."""
     served: dict[tuple[str, str, str, float], list[str]] = {}
     for measure in study.levels:
         for region, branches in study.tree.choices(measure).items():
             for branch in branches:
-                served.setdefault((branch.model.name, branch.model.reference, region, branch.weight), []).append(
-                    measure.name
-                )
-    return [
-        {
-            "name": name,
-            "reference": reference,
-            "region": region,
-            "weight": weight,
-            "measures": words.name(", ".join(measures)),
-        }
-        for (name, reference, region, weight), measures in served.items()
-    ]
+                key = (branch.model.name, branch.model.reference, region, branch.weight)
+                served.setdefault(key, []).append(measure.name)
+    columns = ("name", "reference", "region", "weight", "measures")
+    return [dict(zip(columns, (*key, words.name(", ".join(names))), strict=True)) for key, names in served.items()]
 
 
 def _curve_data(result: HazardResult, words: Words) -> dict[str, object]:
-    """The sites that can be clicked, followed by the towns."""
+    """Pack the curves and maps for the page's script: first those of the clickable sites, then the towns'."""
     study = result.study
-    values = (
-        len(study.sites) * (1 + len(study.quantiles)) * sum(len(hazard.levels) for hazard in result.at_sites.values())
-    )
+    level_count = sum(len(hazard.levels) for hazard in result.at_sites.values())
+    value_count = len(study.sites) * (1 + len(study.quantiles)) * level_count
     # A grid too large for the page is thinned evenly in both directions.
-    stride = math.ceil(math.sqrt(values / _MOST_CURVE_VALUES))
+    stride = math.ceil(math.sqrt(value_count / _MAX_CURVE_VALUES))
     if study.sites.grid:
         row, column = study.sites.grid.locate(study.sites.lon, study.sites.lat)
         kept = np.flatnonzero((row % stride == 0) & (column % stride == 0))
     else:
         kept = np.arange(0, len(study.sites), stride**2)
-    towns = named_places(study.towns)[:_MOST_TOWNS] if study.towns else []
+    towns = named_places(study.towns)[:_MAX_TOWNS] if study.towns else []
 
-    def gathered(name: str, part: str) -> Floats:
-        """`[statistic, site or town, level or probability]`."""
+    def gathered(name: str, attribute: str) -> Floats:
+        """Give the curves or the maps as `[statistic, site or town, level or probability]`."""
 
-        def stacked(hazard: Hazard) -> Floats:
-            return np.stack([getattr(one, part) for one in (hazard, *hazard.quantiles.values())])
+        def stacked(mean: Hazard) -> Floats:
+            return np.stack([getattr(hazard, attribute) for hazard in (mean, *mean.quantiles.values())])
 
-        extra = [stacked(result.at_towns[name])[:, : len(towns)]] if towns else []
-        return np.concatenate([stacked(result.at_sites[name])[:, kept], *extra], axis=1)
+        parts = [stacked(result.at_sites[name])[:, kept]]
+        if towns:
+            parts.append(stacked(result.at_towns[name])[:, : len(towns)])
+        return np.concatenate(parts, axis=1)
 
     def of_measure(name: str, hazard: Hazard) -> dict[str, object]:
         # −lg of the probability in steps of 1/4096; the top value stands for 0.
         curves = np.rint(-4096 * np.log10(np.maximum(gathered(name, "curves"), 1e-16))).clip(0, 65535)
-        maps = gathered(name, "maps")
+        maps, degrees = gathered(name, "maps"), None
+        if hazard.measure == INTENSITY:
+            degrees = _packed(np.nan_to_num(study.rounding.degree(maps)), "<u1")
         return {
             "label": measure_label(hazard.measure, words),
             "logarithmic": hazard.measure.is_lognormal,
@@ -157,9 +139,7 @@ def _curve_data(result: HazardResult, words: Words) -> dict[str, object]:
             "levels": hazard.levels,
             "curves": _packed(curves, "<u2"),
             "maps": _packed(maps, "<f4"),
-            "degrees": _packed(np.nan_to_num(study.rounding.degree(maps)), "<u1")
-            if hazard.measure == INTENSITY
-            else None,
+            "degrees": degrees,
         }
 
     return {
@@ -171,8 +151,8 @@ def _curve_data(result: HazardResult, words: Words) -> dict[str, object]:
     }
 
 
-def _packed(values: Floats, kind: str) -> str:
-    return base64.b64encode(values.astype(kind).tobytes()).decode()
+def _packed(values: Floats, dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
 def _town_table(study: Study, hazard: Hazard, words: Words) -> dict[str, object]:
@@ -181,17 +161,18 @@ def _town_table(study: Study, hazard: Hazard, words: Words) -> dict[str, object]
     def cell(value: float) -> dict[str, object]:
         if math.isnan(value):
             return {"degree": "", "value": words("no_value"), "colour": "transparent", "dark": False}
-        degree = ROMAN[int(study.rounding.degree(np.array(value)))] if hazard.measure == INTENSITY else ""
+        degree, text = "", f"{value:#.3g}"
+        if hazard.measure == INTENSITY:
+            degree, text = ROMAN[int(study.rounding.degree(np.array(value)))], f"{value:.2f}"
         number = classes.number(value)
-        text = f"{value:.2f}" if degree else f"{value:#.3g}"
         return {"degree": degree, "value": text, "colour": classes.colours[number], "dark": number >= 8}
 
-    rows = zip(named_places(hazard.sites)[:_MOST_TOWNS], hazard.maps.tolist(), strict=False)
+    rows = zip(named_places(hazard.sites)[:_MAX_TOWNS], hazard.maps.tolist(), strict=False)
     return {
         "label": measure_label(hazard.measure, words),
         "rows": [
             {"name": words.town(name), "lon": lon, "lat": lat, "cells": [cell(value) for value in values]}
             for (name, lon, lat), values in rows
         ],
-        "left_out": max(len(hazard.sites) - _MOST_TOWNS, 0),
+        "left_out": max(len(hazard.sites) - _MAX_TOWNS, 0),
     }

@@ -28,17 +28,17 @@ def fit_rows(study: Study) -> list[Row]:
 
 
 def fit_row(model: str, fit: SourceFit) -> Row:
-    law = fit.distribution
+    mfd = fit.distribution
     return {
         "model": model,
         "name": fit.name,
-        "scale": str(law.scale),
-        "a": law.a if law.cumulative_rate else None,
-        "b": law.b,
+        "scale": str(mfd.scale),
+        "a": mfd.a if mfd.cumulative_rate else None,
+        "b": mfd.b,
         "b_std": fit.b_std,
-        "mmin": law.mmin,
-        "mmax": law.mmax,
-        "cumulative_rate": law.cumulative_rate,
+        "mmin": mfd.mmin,
+        "mmax": mfd.mmax,
+        "cumulative_rate": mfd.cumulative_rate,
         "events": fit.events,
         "largest_observed": fit.largest,
         "rate_basis": fit.rate_basis,
@@ -48,7 +48,10 @@ def fit_row(model: str, fit: SourceFit) -> Row:
 
 
 def fault_row(fit: FaultFit) -> Row:
-    fault, law = fit.fault, fit.distribution
+    fault, mfd = fit.fault, fit.distribution
+    dip_direction = None
+    if fault.dips_right is not None:
+        dip_direction = (fault.strike_deg + (90 if fault.dips_right else 270)) % 360
     return {
         "name": fault.name,
         "confidence": fault.confidence or "",
@@ -57,18 +60,16 @@ def fault_row(fit: FaultFit) -> Row:
         "slip_rate_mm_yr": fault.slip_rate_mm_yr,
         "rake_deg": fault.rake_deg,
         "dip_deg": fault.dip_deg,
-        "dip_direction": None
-        if fault.dips_right is None
-        else (fault.strike_deg + (90 if fault.dips_right else 270)) % 360,
+        "dip_direction": dip_direction,
         "upper_km": fault.upper_km,
         "lower_km": fault.lower_km,
         "distribution": fault.distribution,
-        "a": law.a if isinstance(law, TruncatedGutenbergRichter) else None,
-        "b": getattr(law, "b", None),
-        "mmin": law.mmin,
-        "mmax": law.mmax,
+        "a": mfd.a if isinstance(mfd, TruncatedGutenbergRichter) else None,
+        "b": getattr(mfd, "b", None),
+        "mmin": mfd.mmin,
+        "mmax": mfd.mmax,
         "tectonic_region": fault.region or "",
-        "events_a_year": law.cumulative_rate,
+        "events_a_year": mfd.cumulative_rate,
         "moment_rate_n_m": fit.moment_rate_n_m,
     }
 

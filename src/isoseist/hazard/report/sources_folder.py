@@ -35,7 +35,28 @@ def write_sources(
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> list[Note]:
-    """Write the folder whole or not at all, and return what its summary assumes and warns of."""
+    """Write a study's source models to a folder, as a GeoPackage, CSV files and an OpenQuake job.
+
+    Parameters
+    ----------
+    study : Study
+        A study that `load_study` read from a study file (.toml).
+    folder : str or path-like
+        The folder of results. It is written whole or not at all.
+    language : str
+        The code of the report's language, such as "ru".
+    report : bool
+        If False, report.html and its figures are left out.
+    overwrite : bool
+        Allow a folder that is not empty, and replace an earlier run's files in it.
+    progress : callable, optional
+        Called with the name of each stage and the share of it that is done.
+
+    Returns
+    -------
+    list of Note
+        The assumptions and warnings of the study and of its export.
+    """
     from isoseist.hazard.openquake.export import write_nrml
 
     if study.calculation.route is None or not study.source_models:
@@ -47,18 +68,20 @@ def write_sources(
             layer for number, model in enumerate(study.source_models, start=1) for layer in _layers(number, model)
         ]
         smoothed = list(_smoothed_layers(study))
-        write_geopackage(scratch / "sources.gpkg", {str(about["layer"]): rows for about, rows in (*layers, *smoothed)})
+        write_geopackage(
+            scratch / "sources.gpkg", {str(metadata["layer"]): rows for metadata, rows in (*layers, *smoothed)}
+        )
         write_source_tables(study, scratch)
         progress(message("hazard_writing_nrml"), 0)
-        exported, remarks = _with_one_set_of_sources(study)
-        notes = distinct([*study.notes, *write_nrml(exported, scratch), *remarks])
+        exported, export_notes = _with_one_set_of_sources(study)
+        notes = distinct([*study.notes, *write_nrml(exported, scratch), *export_notes])
         if report:
             from isoseist.hazard.report.sources_page import write_sources_page
 
             progress(message("hazard_writing_report"), 0)
             write_sources_page(study, notes, scratch, words)
         results = {
-            "layers": [about for about, _ in (*layers, *smoothed)],
+            "layers": [metadata for metadata, _ in (*layers, *smoothed)],
             "sources": fit_rows(study),
             "moment_budget": budget_rows(study),
         }
@@ -67,22 +90,22 @@ def write_sources(
 
 
 def _with_one_set_of_sources(study: Study) -> tuple[Study, list[Note]]:
-    """An OpenQuake job has the same sources for all its measures. Ground motion comes before intensity."""
+    """Keep the measures that share one set of sources, as an OpenQuake job needs. Ground motion is preferred."""
     if not study.tree.branches_by_measure:
         return study, []
     first = next((measure for measure in study.levels if measure != INTENSITY), INTENSITY)
     tree = study.tree.for_measure(first)
-    levels = {measure: own for measure, own in study.levels.items() if study.tree.for_measure(measure) is tree}
+    levels = {measure: values for measure, values in study.levels.items() if study.tree.for_measure(measure) is tree}
     note = assumption("nrml_sources_of_measures", measures=", ".join(measure.name for measure in levels))
     return replace(study, tree=replace(tree, branches_by_measure={}), levels=levels), [note]
 
 
 def _layers(number: int, model: SourceModel) -> Iterator[tuple[dict[str, object], Features]]:
-    """Attributes bear the names that a study reads, so that an edited layer can be given back to one."""
+    """Give a model's layers. Attributes have the names that a study reads, so that it can use an edited layer."""
     zones: Features = [
         (
             split_at_180(fit.zone.outline),
-            # A rate of 0 has no a, and must not be fitted anew.
+            # A rate of 0 has no a-value. A tiny one keeps the zone from being fitted again.
             {key: value for key, value in fit_row(model.name, fit).items() if key not in ("model", "cumulative_rate")}
             | {"a": fit.distribution.a if fit.distribution.cumulative_rate else -15.0}
             | {key: getattr(fit.zone, key) for key in _ZONE_COLUMNS}
@@ -101,8 +124,8 @@ def _layers(number: int, model: SourceModel) -> Iterator[tuple[dict[str, object]
             )
             for fit in branch.fits
         ]
-        about = {"model": model.name, "branch": branch.name, "weight": model.weight * branch.weight}
-        yield {"layer": f"faults_{number}_{index}", **about}, lines
+        metadata = {"model": model.name, "branch": branch.name, "weight": model.weight * branch.weight}
+        yield {"layer": f"faults_{number}_{index}", **metadata}, lines
 
 
 def _smoothed_layers(study: Study) -> Iterator[tuple[dict[str, object], Features]]:

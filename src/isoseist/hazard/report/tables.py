@@ -15,28 +15,15 @@ from isoseist.hazard.report.source_tables import budget_rows, fit_rows, write_so
 from isoseist.hazard.run import Hazard, HazardResult, uniform_hazard_spectra
 from isoseist.hazard.study import Study
 
-_MOST_SITES_LISTED = 1000
+_MAX_SITES_LISTED = 1000
 
 
 def write_tables(result: HazardResult, folder: Path) -> None:
     study, means = result.study, result.at_sites.values()
-    sets = {"": ("measure", [(mean.measure.name, mean) for mean in means])}
+    _write_curves_and_maps(folder, "", "measure", [(mean.measure.name, mean) for mean in means], study.poes)
     if study.quantiles:
-        sets["quantile_"] = (
-            "measure,quantile",
-            [(f"{m.measure.name},{q:g}", one) for m in means for q, one in m.quantiles.items()],
-        )
-    for prefix, (key, hazards) in sets.items():
-        _write_long(
-            folder / f"{prefix}curves.csv",
-            f"{key},level,poe",
-            (_lines(h.sites, k, h.levels, h.curves, ".6e") for k, h in hazards),
-        )
-        _write_long(
-            folder / f"{prefix}maps.csv",
-            f"{key},poe,value",
-            (_lines(h.sites, k, study.poes, h.maps, ".5g") for k, h in hazards),
-        )
+        quantiles = [(f"{mean.measure.name},{q:g}", hazard) for mean in means for q, hazard in mean.quantiles.items()]
+        _write_curves_and_maps(folder, "quantile_", "measure,quantile", quantiles, study.poes)
     if has_spectra(result.at_sites):
         periods, spectra = uniform_hazard_spectra(result.at_sites)
         parts = (
@@ -59,6 +46,16 @@ def write_tables(result: HazardResult, folder: Path) -> None:
     write_source_tables(study, folder)
 
 
+def _write_curves_and_maps(
+    folder: Path, prefix: str, label_columns: str, hazards: Sequence[tuple[str, Hazard]], poes: Sequence[float]
+) -> None:
+    """Each hazard comes with its label: the cells of `label_columns`, joined by commas."""
+    curves = (_lines(hazard.sites, label, hazard.levels, hazard.curves, ".6e") for label, hazard in hazards)
+    _write_long(folder / f"{prefix}curves.csv", f"{label_columns},level,poe", curves)
+    maps = (_lines(hazard.sites, label, poes, hazard.maps, ".5g") for label, hazard in hazards)
+    _write_long(folder / f"{prefix}maps.csv", f"{label_columns},poe,value", maps)
+
+
 def has_spectra(hazards: Mapping[str, Hazard]) -> bool:
     return sum(hazard.measure.period_s is not None for hazard in hazards.values()) > 1
 
@@ -71,7 +68,7 @@ def _write_long(path: Path, columns: str, parts: Iterable[Iterable[str]]) -> Non
 
 
 def _lines(sites: Sites, label: str, keys: Sequence[float] | Floats, values: Floats, style: str) -> Iterator[str]:
-    """All rows of one site at a time: formatting them singly would take longer than the integral."""
+    """Format all rows of one site at once, because formatting them singly would take longer than the integral."""
     template = "".join(f"@,{label},{key:.10g},%{style}\n" for key in keys)
     for lon, lat, row in zip(sites.lon.tolist(), sites.lat.tolist(), values, strict=True):
         yield (template % tuple(row.tolist())).replace(",nan\n", ",\n").replace("@", f"{lon:.10g},{lat:.10g}")
@@ -85,7 +82,9 @@ def town_rows(result: HazardResult) -> list[dict[str, object]]:
     study = result.study
     rows: list[dict[str, object]] = []
     for hazard in result.at_towns.values():
-        degrees = study.rounding.degree(hazard.maps) if hazard.measure == INTENSITY else hazard.maps * np.nan
+        degrees = np.full_like(hazard.maps, np.nan)
+        if hazard.measure == INTENSITY:
+            degrees = study.rounding.degree(hazard.maps)
         for town, (name, lon, lat) in enumerate(named_places(hazard.sites)):
             rows += [
                 {
@@ -97,7 +96,10 @@ def town_rows(result: HazardResult) -> list[dict[str, object]]:
                     "return_period_years": round(years, 1),
                     "value": float(f"{hazard.maps[town, index]:.5g}"),
                     "degree": None if math.isnan(degrees[town, index]) else int(degrees[town, index]),
-                    **{f"quantile_{q:g}": float(f"{one.maps[town, index]:.5g}") for q, one in hazard.quantiles.items()},
+                    **{
+                        f"quantile_{q:g}": float(f"{other.maps[town, index]:.5g}")
+                        for q, other in hazard.quantiles.items()
+                    },
                 }
                 for index, (poe, years) in enumerate(zip(study.poes, study.return_periods_years, strict=True))
             ]
@@ -128,9 +130,9 @@ def hazard_summary(result: HazardResult) -> dict[str, object]:
 
 
 def _map_summary(study: Study, hazard: Hazard, index: int) -> dict[str, object]:
-    def flagged(marked: Mask) -> dict[str, object]:
-        places = np.column_stack([hazard.sites.lon, hazard.sites.lat])[marked[:, index]]
-        return {"count": len(places), "first_sites": places[:_MOST_SITES_LISTED]}
+    def flagged(mask: Mask) -> dict[str, object]:
+        places = np.column_stack([hazard.sites.lon, hazard.sites.lat])[mask[:, index]]
+        return {"count": len(places), "first_sites": places[:_MAX_SITES_LISTED]}
 
     values = hazard.maps[np.isfinite(hazard.maps[:, index]), index]
     return {
@@ -138,8 +140,8 @@ def _map_summary(study: Study, hazard: Hazard, index: int) -> dict[str, object]:
         "unit": hazard.measure.unit,
         "poe": study.poes[index],
         "return_period_years": round(study.return_periods_years[index], 1),
-        "min": values.min() if len(values) else None,
-        "max": values.max() if len(values) else None,
+        "min": min(values, default=None),
+        "max": max(values, default=None),
         "below_range": flagged(hazard.below_range),
         "above_range": flagged(hazard.above_range),
     }

@@ -1,4 +1,4 @@
-"""From a study file to a study. The cheap checks come first, so that a mistake is reported at once."""
+"""Building a study from a study file. The cheap checks come first, so that a mistake is reported at once."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -21,9 +21,9 @@ from isoseist.hazard.study import Study, checked_quantiles
 from isoseist.hazard.study_file.catalog import Populations, read_populations
 from isoseist.hazard.study_file.depth_limits import DepthLimit, depth_limits
 from isoseist.hazard.study_file.ellipses import StudyEllipses
-from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_MOTION, ModelChooser, with_defaults
-from isoseist.hazard.study_file.layers import AlreadyRead, Mapped, read_mapped, read_regions
-from isoseist.hazard.study_file.parse import Origin, parse_study
+from isoseist.hazard.study_file.equations import PAPER_EQUATIONS, PAPER_GROUND_MOTION, ModelBranchBuilder, with_defaults
+from isoseist.hazard.study_file.layers import FaultCache, SourceFeatures, read_features, read_regions
+from isoseist.hazard.study_file.parse import StudyContext, parse_study
 from isoseist.hazard.study_file.places import read_increments, read_places
 from isoseist.hazard.study_file.plausible import setting_warnings
 from isoseist.hazard.study_file.schema import CatalogSection, StudyFile
@@ -31,11 +31,11 @@ from isoseist.hazard.study_file.settings import (
     Models,
     calculation_of,
     depths_of,
+    distributed_source_notes,
     fit_rules_of,
     levels_of,
     poes_of,
     ruptures_of,
-    spread_notes,
 )
 from isoseist.hazard.study_file.sources import SourceBuilder
 from isoseist.hazard.study_file.tables import with_table_options
@@ -58,37 +58,37 @@ def _assemble(
     written: StudyFile, path: Path, own_models: Sequence[Model], progress: Progress, option_notes: list[Note]
 ) -> Study:
     implausible = setting_warnings(written)
-    origin = Origin(path, implausible)
+    context = StudyContext(path, implausible)
     file = _with_default_models(written)
-    outlines = read_regions(file.regions, origin)
+    outlines = read_regions(file.regions, context)
     regions = dict.fromkeys(
         [CRUST, STABLE, DEEP, *outlines, *(e.region for e in (*file.equations, *file.ground_motion))]
     )
-    with origin.at("hazard"):
+    with context.at("hazard"):
         calculation = calculation_of(file, regions)
         poes, levels = poes_of(file.hazard), levels_of(file.hazard)
         checked_quantiles(file.hazard.quantiles)
-    ellipses = StudyEllipses(file.ellipses, origin, Route(file.magnitudes.route))
-    models, notes = _models(file, list(levels), ModelChooser(origin, own_models, ellipses))
+    ellipses = StudyEllipses(file.ellipses, context, Route(file.magnitudes.route))
+    models, notes = _models(file, list(levels), ModelBranchBuilder(context, own_models, ellipses))
     notes += [*option_notes, *implausible, *ellipses.notes, *_language_notes(file)]
     names = _model_names(file)
-    with origin.at("sources"):
-        weights, remarks = normalised(names, [section.weight for section in file.sources])
+    with context.at("sources"):
+        weights, weight_notes = normalised(names, [section.weight for section in file.sources])
         check_branch_count(len(file.sources) * len(file.depths.km))
     deep_km = (file.catalog or CatalogSection(file="")).deep_km
-    depths, limits = depths_of(file, models, deep_km, origin), depth_limits(models, list(levels), deep_km)
-    rules, ruptures = fit_rules_of(file, origin), ruptures_of(file, depths, origin)
-    notes += [*remarks, *normalised([f"{km:g} km" for km in depths.km], file.depths.weights)[1]]
-    catalog_path = origin.file("catalog.file", file.catalog.file) if file.catalog else None
-    needs_soil = any(branch.model.needs & SOIL_INPUTS for some in models.values() for branch in some)
-    sites, towns = read_places(file, origin, needs_soil, notes)
-    increments = read_increments(file, origin, sites, notes)
-    already_read: AlreadyRead = {}
-    mapped = [
-        read_mapped(section, f"sources[{n}]", origin, regions, rules.scale, already_read)
+    depths, limits = depths_of(file, models, deep_km, context), depth_limits(models, list(levels), deep_km)
+    rules, ruptures = fit_rules_of(file, context), ruptures_of(file, depths, context)
+    notes += [*weight_notes, *normalised([f"{km:g} km" for km in depths.km], file.depths.weights)[1]]
+    catalog_path = context.file("catalog.file", file.catalog.file) if file.catalog else None
+    needs_soil = any(branch.model.needs & SOIL_INPUTS for branches in models.values() for branch in branches)
+    sites, towns = read_places(file, context, needs_soil, notes)
+    increments = read_increments(file, context, sites, notes)
+    fault_cache: FaultCache = {}
+    all_features = [
+        read_features(section, f"sources[{n}]", context, regions, rules.scale, fault_cache)
         for n, section in enumerate(file.sources, start=1)
     ]
-    _check_regions_are_used(file, outlines, mapped, origin)
+    _check_regions_are_used(file, outlines, all_features, context)
 
     populations = Populations()
     if file.catalog and catalog_path:
@@ -97,7 +97,7 @@ def _assemble(
             file.catalog,
             catalog_path,
             file.magnitudes,
-            origin,
+            context,
             limits=limits,
             sites=sites,
             reach_km=file.hazard.max_distance_km,
@@ -111,20 +111,20 @@ def _assemble(
     by_limit: dict[DepthLimit, list[SourceBranch]] = {limit: [] for limit in limits}
     for index, section in enumerate(file.sources):
         progress(message("study_fitting_sources"), index / len(file.sources))
-        with origin.at(f"sources[{index + 1}]"):
-            model, own_branches = builder.build(section, mapped[index], names[index], weights[index])
+        with context.at(f"sources[{index + 1}]"):
+            model, branches_by_limit = builder.build(section, all_features[index], names[index], weights[index])
         source_models.append(model)
         for limit in limits:
-            by_limit[limit] += own_branches[limit]
+            by_limit[limit] += branches_by_limit[limit]
     branches = by_limit[limits[0]]
     by_measure = {measure: by_limit[limit] for limit in limits[1:] for measure in limit.measures}
     fallbacks = {region: CRUST for region in regions if region != DEEP}
     if any(model.fits for model in source_models):
-        notes += spread_notes(file, setting, list(levels))
+        notes += distributed_source_notes(file, setting, list(levels))
     notes += _unused_model_notes(written, branches)
     sources = dict.fromkeys(source for branch in branches for source in branch.sources)
     notes += activity_warnings(sources, calculation.route, "a, rate, reference_magnitude, events_a_year")
-    notes += ellipses.zone_notes((zone for one in mapped for zone in one.zones), deep_km)
+    notes += ellipses.zone_notes((zone for features in all_features for zone in features.zones), deep_km)
     with located(path):
         return Study(
             tree=LogicTree(branches, models, fallbacks, branches_by_measure=by_measure),
@@ -142,7 +142,7 @@ def _assemble(
             source_models=source_models,
             mainshocks=crust.mainshocks if crust else None,
             notes=[*populations.notes, *notes, *builder.notes],
-            inputs={part: checksum(part) for named in origin.files for part in files_of(named)},
+            inputs={part: checksum(part) for named in context.files for part in files_of(named)},
             settings=file.model_dump(exclude_none=True),
         )
 
@@ -157,14 +157,16 @@ def _with_default_models(file: StudyFile) -> StudyFile:
     )
 
 
-def _models(file: StudyFile, measures: list[Measure], chooser: ModelChooser) -> tuple[Models, list[Note]]:
+def _models(file: StudyFile, measures: list[Measure], builder: ModelBranchBuilder) -> tuple[Models, list[Note]]:
     motions = [measure for measure in measures if measure != INTENSITY]
-    equations, ground_motion = chooser.equations(file.equations), chooser.ground_motion(file.ground_motion, motions)
+    equations, ground_motion = builder.equations(file.equations), builder.ground_motion(file.ground_motion, motions)
     models: dict[str, list[ModelBranch]] = {}
-    for wanted, by_region in ((INTENSITY in measures, equations), (bool(motions), ground_motion)):
-        for region, branches in by_region.items() if wanted else ():
+    if INTENSITY in measures:
+        models = {region: list(branches) for region, branches in equations.items()}
+    if motions:
+        for region, branches in ground_motion.items():
             models.setdefault(region, []).extend(branches)
-    notes = [note for note in chooser.notes if INTENSITY in measures or note.code != "paper_weights"]
+    notes = [note for note in builder.notes if INTENSITY in measures or note.code != "paper_weights"]
     if file.ground_motion and not motions:
         notes.append(warning("ground_motion_unused"))
     return models, notes
@@ -172,33 +174,31 @@ def _models(file: StudyFile, measures: list[Measure], chooser: ModelChooser) -> 
 
 def _unused_model_notes(written: StudyFile, branches: Sequence[SourceBranch]) -> list[Note]:
     used = {source.region for branch in branches for source in branch.sources}
-    return [
-        warning("models_unused", region=region)
-        for region in sorted(
-            {entry.region for entry in (*written.equations, *written.ground_motion)} - used - {CRUST, DEEP}
-        )
-    ]
+    given = {entry.region for entry in (*written.equations, *written.ground_motion)}
+    return [warning("models_unused", region=region) for region in sorted(given - used - {CRUST, DEEP})]
 
 
-def _check_regions_are_used(file: StudyFile, outlines: Collection[str], mapped: list[Mapped], origin: Origin) -> None:
-    """A misspelt region would leave its models unused, and its ground under the crust's."""
-    drawn = {
+def _check_regions_are_used(
+    file: StudyFile, outlines: Collection[str], layers: list[SourceFeatures], context: StudyContext
+) -> None:
+    """Refuse a misspelt region, whose models would go unused while its area took those of the crust."""
+    with_area = {
         CRUST,
         STABLE,
         DEEP,
         *outlines,
-        *(zone.region for m in mapped for zone in m.zones if zone.region),
-        *(fault.region for m in mapped for fault in m.faults if fault.region),
+        *(zone.region for layer in layers for zone in layer.zones if zone.region),
+        *(fault.region for layer in layers for fault in layer.faults if fault.region),
     }
-    served = {STABLE, *(entry.region for entry in (*file.equations, *file.ground_motion))}
-    if served - drawn:
-        name = min(served - drawn)
-        remedy = choose_from(name, sorted(drawn))
-        raise InputError.from_code("study_region_without_area", file=origin.path, remedy=remedy, name=name)
-    if set(outlines) - served:
-        name = min(set(outlines) - served)
-        remedy = choose_from(name, sorted(served - {CRUST, DEEP}))
-        raise InputError.from_code("study_region_without_models", file=origin.path, remedy=remedy, name=name)
+    with_models = {STABLE, *(entry.region for entry in (*file.equations, *file.ground_motion))}
+    if with_models - with_area:
+        name = min(with_models - with_area)
+        remedy = choose_from(name, sorted(with_area))
+        raise InputError.from_code("study_region_without_area", file=context.path, remedy=remedy, name=name)
+    if set(outlines) - with_models:
+        name = min(set(outlines) - with_models)
+        remedy = choose_from(name, sorted(with_models - {CRUST, DEEP}))
+        raise InputError.from_code("study_region_without_models", file=context.path, remedy=remedy, name=name)
 
 
 def _model_names(file: StudyFile) -> list[str]:

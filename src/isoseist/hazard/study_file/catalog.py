@@ -1,4 +1,4 @@
-"""A study's catalogue: read, converted, and parted into crustal and deep seismicity."""
+"""A study's catalogue: read, converted, and split into crustal and deep seismicity."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,16 +23,16 @@ from isoseist.core.messages import message, term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.sites import Sites
 from isoseist.hazard.study_file.depth_limits import DepthLimit
-from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.parse import StudyContext
 from isoseist.hazard.study_file.schema import CatalogSection, Magnitudes
 
 _SHORT_RECORD_YEARS = 30.0
-_MOST_UNCERTAIN = 1.5
+_MAX_UNCERTAINTY_FACTOR = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Populations:
-    """The crustal seismicity, and the deep one down to each limit. Either is absent if it has no events."""
+    """The crustal seismicity, and the deep seismicity down to each limit. Either is absent if it has no events."""
 
     crust: Seismicity | None = None
     deep: Mapping[DepthLimit, Seismicity] = field(default_factory=dict)
@@ -43,13 +43,16 @@ def read_populations(
     section: CatalogSection,
     path: Path,
     magnitudes: Magnitudes,
-    origin: Origin,
+    context: StudyContext,
     *,
     limits: Sequence[DepthLimit],
     sites: Sites,
     reach_km: float,
 ) -> Populations:
-    """Events below a limit are left out of its measures. Nothing fitted depends on `sites`; they serve the checks."""
+    """Read and decluster the catalogue.
+
+    Events below a depth limit are left out for its measures. `sites` are used only for checks, and affect no fit.
+    """
     with located(path):
         bulletin = read_bulletin(
             path,
@@ -59,21 +62,19 @@ def read_populations(
             sheet=section.sheet,
             encoding=section.encoding,
         )
-        written = bulletin.to_catalog()
-    with origin.at("catalog"):
-        chosen = _selected(written, section)
+        all_events = bulletin.to_catalog()
+    with context.at("catalog"):
+        selected = _selected(all_events, section)
     with located(path):
-        events = convert_magnitudes(chosen, magnitudes.scale, magnitudes.route)
+        events = convert_magnitudes(selected, magnitudes.scale, magnitudes.route)
     end_year = float(events.years.max()) if section.end_year is None else section.end_year
-    notes = [
-        _read_note(path, written, events),
-        *events.notes,
-        *(_role_notes(path, bulletin) if section.decluster == "none" else ()),
-        *_unknown_depth_notes(events),
-    ]
+    notes = [_read_note(path, all_events, events), *events.notes]
+    if section.decluster == "none":
+        notes += _role_notes(path, bulletin)
+    notes += _unknown_depth_notes(events)
 
-    def prepared(members: Mask) -> tuple[Seismicity, list[Note]]:
-        seismicity = _seismicity(events.select(members), section, magnitudes, end_year)
+    def prepare(is_selected: Mask) -> tuple[Seismicity, list[Note]]:
+        seismicity = _seismicity(events.select(is_selected), section, magnitudes, end_year)
         return seismicity, [*seismicity.notes, *_extrapolation_notes(seismicity, magnitudes.mmin)]
 
     is_deep = events.depth_km > section.deep_km
@@ -81,15 +82,15 @@ def read_populations(
         notes += limit.marked(_depth_notes(events, section.deep_km, limit, sites))
     crust, deep = None, {}
     if not is_deep.all():
-        with origin.at("catalog"):
-            crust, remarks = prepared(~is_deep)
-        notes += remarks
+        with context.at("catalog"):
+            crust, fit_notes = prepare(~is_deep)
+        notes += fit_notes
     for limit in limits:
-        members = is_deep & (events.depth_km <= limit.km)
-        if members.any():
-            with located(origin.path, message("study_at_deep_events")):
-                deep[limit], remarks = prepared(members)
-            notes += limit.marked(note.about("Deep events") for note in remarks)
+        is_selected = is_deep & (events.depth_km <= limit.km)
+        if is_selected.any():
+            with located(context.path, message("study_at_deep_events")):
+                deep[limit], fit_notes = prepare(is_selected)
+            notes += limit.marked(note.about("Deep events") for note in fit_notes)
         elif crust is None:
             raise InputError.from_code("study_all_events_too_deep", file=path, km=limit.km, measures=term(limit.label))
     with located(path):
@@ -107,12 +108,14 @@ def _selected(events: Catalog, section: CatalogSection) -> Catalog:
 
 
 def _seismicity(events: Catalog, section: CatalogSection, magnitudes: Magnitudes, end_year: float) -> Seismicity:
-    table = section.completeness
+    periods: Estimator | tuple[tuple[float, float], ...]
+    if isinstance(section.completeness, str):
+        periods = Estimator(section.completeness)
+    else:
+        periods = tuple((period.from_year, period.magnitude) for period in section.completeness)
     return prepare_seismicity(
         events,
-        periods=Estimator(table)
-        if isinstance(table, str)
-        else tuple((period.from_year, period.magnitude) for period in table),
+        periods=periods,
         end_year=end_year,
         declustering=None if section.decluster == "none" else Declustering(section.decluster),
         foreshock_fraction=section.foreshock_fraction,
@@ -121,30 +124,26 @@ def _seismicity(events: Catalog, section: CatalogSection, magnitudes: Magnitudes
     )
 
 
-def _read_note(path: Path, written: Catalog, events: Catalog) -> Note:
-    return assumption(
-        "catalogue_read",
-        file=path.name,
-        read=len(written),
-        used=len(events),
-        first=float(np.floor(events.years.min())),
-        last=float(np.floor(events.years.max())),
-    )
+def _read_note(path: Path, all_events: Catalog, events: Catalog) -> Note:
+    first, last = float(np.floor(events.years.min())), float(np.floor(events.years.max()))
+    return assumption("catalogue_read", file=path.name, read=len(all_events), used=len(events), first=first, last=last)
 
 
 def _role_notes(path: Path, bulletin: Bulletin) -> list[Note]:
-    """A declustered file labels its aftershocks, and keeps them."""
+    """Warn of dependent events in a declustered file, which labels them but still holds them."""
     count = sum(map(bulletin.text(ROLE).count, ROLES[1:]))
-    note = warning("aftershocks_counted", file=path.name, count=count)
-    return [note] if count else []
+    if not count:
+        return []
+    return [warning("aftershocks_counted", file=path.name, count=count)]
 
 
 def _extrapolation_notes(seismicity: Seismicity, mmin: float) -> list[Note]:
-    """Historical earthquakes alone say little of the moderate ones, which make much of the hazard."""
+    """Warn if the rate of moderate earthquakes, which make much of the hazard, is extrapolated from large ones."""
     regional = seismicity.regional
     factor = 10 ** (regional.b_std * (regional.mmin - mmin))
-    note = warning("small_events_extrapolated", complete=regional.mmin + BIN_WIDTH / 2, mmin=mmin, factor=factor)
-    return [note] if factor > _MOST_UNCERTAIN else []
+    if factor > _MAX_UNCERTAINTY_FACTOR:
+        return [warning("small_events_extrapolated", complete=regional.mmin + BIN_WIDTH / 2, mmin=mmin, factor=factor)]
+    return []
 
 
 def _unknown_depth_notes(events: Catalog) -> list[Note]:
@@ -157,7 +156,8 @@ def _unknown_depth_notes(events: Catalog) -> list[Note]:
 
 def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Sites) -> list[Note]:
     notes = []
-    if len(left_out := events.select(events.depth_km > limit.km)):
+    left_out = events.select(events.depth_km > limit.km)
+    if len(left_out):
         largest = left_out.select(np.array([left_out.magnitude.argmax()]))
         notes.append(
             warning(
@@ -170,8 +170,9 @@ def _depth_notes(events: Catalog, deep_km: float, limit: DepthLimit, sites: Site
                 distance=sites.nearest_km(float(largest.lon[0]), float(largest.lat[0])),
             )
         )
-        notes += limit.cut_notes()
-    if deep := int(((events.depth_km > deep_km) & (events.depth_km <= limit.km)).sum()):
+        notes += limit.shared_limit_notes()
+    deep = int(((events.depth_km > deep_km) & (events.depth_km <= limit.km)).sum())
+    if deep:
         notes.append(assumption("deep_included", count=deep, km=deep_km))
     return notes
 
@@ -180,16 +181,15 @@ def _coverage_notes(events: Catalog, sites: Sites, reach_km: float) -> list[Note
     notes = []
     lon = unwrap_longitudes(events.lon)
     site_lon = wrap_longitude(sites.lon, (lon.min() + lon.max()) / 2)
-    edge_lon, edge_lat = (
-        np.clip(site_lon, lon.min(), lon.max()),
-        np.clip(sites.lat, events.lat.min(), events.lat.max()),
-    )
+    edge_lon = np.clip(site_lon, lon.min(), lon.max())
+    edge_lat = np.clip(sites.lat, events.lat.min(), events.lat.max())
     outside_km = np.linalg.norm(to_cartesian_km(site_lon, sites.lat) - to_cartesian_km(edge_lon, edge_lat), axis=1)
     extent = message("study_extent", west=lon.min(), east=lon.max(), south=events.lat.min(), north=events.lat.max())
     if outside_km.min() > reach_km:
         raise InputError.from_code("study_events_out_of_reach", extent=extent, km=reach_km)
-    if outside := int((outside_km > 1).sum()):
+    outside, span_years = int((outside_km > 1).sum()), float(np.ptp(events.years))
+    if outside:
         notes.append(warning("sites_beyond_catalogue", count=outside, extent=extent))
-    if (span := float(np.ptp(events.years))) < _SHORT_RECORD_YEARS:
-        notes.append(warning("short_catalogue", years=span))
+    if span_years < _SHORT_RECORD_YEARS:
+        notes.append(warning("short_catalogue", years=span_years))
     return notes

@@ -1,4 +1,4 @@
-"""How deep the sources of each measure go. One measure's models never limit another's sources."""
+"""The maximum source depth for each measure. One measure's models never limit another's sources."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from isoseist.sources.source import DEEP
 
 @dataclass(frozen=True)
 class DepthLimit:
-    """The depth down to which all the models of some measures hold.
+    """The depth down to which all the models of a group of measures are valid.
 
-    `is_common` tells that these are all the measures of the study. `limiting` names the models that set the depth, and
-    `deeper` the other models of these measures.
+    `is_common` is true if the group holds all the measures of the study. `limiting` names the models that set the
+    depth, and `deeper` names the group's other models.
     """
 
     km: float
@@ -29,13 +29,13 @@ class DepthLimit:
         return ", ".join(measure.name for measure in self.measures)
 
     def marked(self, notes: Iterable[Note]) -> list[Note]:
-        """The notes with the names of the measures, unless they hold for every measure."""
+        """Mark notes with the names of the group's measures, unless the group holds every measure."""
         if self.is_common:
             return list(notes)
         return [note.about(", ".join(filter(None, (note.subject, self.label)))) for note in notes]
 
-    def cut_notes(self) -> list[Note]:
-        """For when sources below the limit are left out: a warning if only some of the models needed that."""
+    def shared_limit_notes(self) -> list[Note]:
+        """Warn if sources below the limit are left out although some of the models are valid for them."""
         if not self.deeper:
             return []
         return [
@@ -46,25 +46,25 @@ class DepthLimit:
 def depth_limits(
     models: Mapping[str, Sequence[ModelBranch]], measures: Sequence[Measure], deep_km: float
 ) -> list[DepthLimit]:
-    """The measures grouped by their limit, deepest first. Without a deep model, a measure's limit is `deep_km`."""
+    """Group the measures by their limit, deepest first. Without a deep model, a measure's limit is `deep_km`."""
     groups: dict[float, list[Measure]] = {}
-    holds_to_km: dict[float, dict[str, float]] = {}
+    model_limits: dict[float, dict[str, float]] = {}
     for measure in measures:
-        own = {
+        valid_to_km = {
             branch.model.name: branch.model.validity.depth_km[1]
             for branch in models.get(DEEP, ())
             if branch.serves(measure) and branch.weight > 0
         }
-        km = max(min(own.values(), default=deep_km), deep_km)
+        km = max(min(valid_to_km.values(), default=deep_km), deep_km)
         groups.setdefault(km, []).append(measure)
-        holds_to_km.setdefault(km, {}).update(own)
+        model_limits.setdefault(km, {}).update(valid_to_km)
     return [
         DepthLimit(
             km=km,
             measures=tuple(groups[km]),
             is_common=len(groups) == 1,
-            limiting=tuple(name for name, own_km in holds_to_km[km].items() if own_km <= km),
-            deeper=tuple(name for name, own_km in holds_to_km[km].items() if own_km > km),
+            limiting=tuple(name for name, max_km in model_limits[km].items() if max_km <= km),
+            deeper=tuple(name for name, max_km in model_limits[km].items() if max_km > km),
         )
         for km in sorted(groups, reverse=True)
     ]

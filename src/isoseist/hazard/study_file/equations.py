@@ -1,4 +1,4 @@
-"""A study's intensity equations and ground-motion models."""
+"""A study's intensity prediction equations and ground-motion models."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption
 from isoseist.core.weights import normalised
 from isoseist.hazard.study_file.ellipses import StudyEllipses
-from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.parse import StudyContext
 from isoseist.hazard.study_file.schema import ModelEntry
 from isoseist.hazard.tree import ModelBranch
 from isoseist.sources.source import CRUST, DEEP, STABLE
@@ -44,17 +44,19 @@ _FROM_INTENSITY = "aptikaev2012"
 
 
 def with_defaults(entries: list[ModelEntry], defaults: list[ModelEntry]) -> list[ModelEntry]:
-    """The study's models; if it has none for the crust, also the paper's for each region that it has none for."""
+    """Add the default models for each region that has none, unless the study gives models for the crust."""
     regions = {entry.region for entry in entries}
-    return entries if CRUST in regions else [*entries, *(entry for entry in defaults if entry.region not in regions)]
+    if CRUST in regions:
+        return entries
+    return [*entries, *(entry for entry in defaults if entry.region not in regions)]
 
 
-class ModelChooser:
-    """Turns the entries of a study into branches by region. `own` are the models that a program hands in."""
+class ModelBranchBuilder:
+    """Turns a study's entries into logic-tree branches by region. `user_models` are those passed from Python."""
 
-    def __init__(self, origin: Origin, own: Sequence[Model], ellipses: StudyEllipses) -> None:
+    def __init__(self, context: StudyContext, user_models: Sequence[Model], ellipses: StudyEllipses) -> None:
         self._ellipses = ellipses
-        self._origin, self._own = origin, {model.name: model for model in own}
+        self._context, self._user_models = context, {model.name: model for model in user_models}
         self._equations: dict[str, list[ModelBranch]] = {}
         self.notes: list[Note] = []
 
@@ -74,52 +76,54 @@ class ModelChooser:
         branches: dict[str, list[ModelBranch]] = {}
         for region in dict.fromkeys(entry.region for entry in entries):
             members = [(number, entry) for number, entry in enumerate(entries, start=1) if entry.region == region]
-            with self._origin.at(key):
-                weights, remarks = normalised(
+            with self._context.at(key):
+                weights, weight_notes = normalised(
                     [entry.name or entry.file or "" for _, entry in members], [entry.weight for _, entry in members]
                 )
-            self.notes += remarks
+            self.notes += weight_notes
             branches[region] = []
             for (number, entry), weight in zip(members, weights, strict=True):
-                with self._origin.at(f"{key}[{number}]"):
+                with self._context.at(f"{key}[{number}]"):
                     for share, model in self._models(entry, f"{key}[{number}].file"):
                         _require_measures(model, measures)
-                        shaped = self._ellipses.shaped(model, region) if key == "equations" else model
-                        branches[region].append(ModelBranch(shaped, weight * share, frozenset(measures)))
+                        if key == "equations":
+                            model = self._ellipses.elliptical(model, region)
+                        branches[region].append(ModelBranch(model, weight * share, frozenset(measures)))
         return branches
 
     def _models(self, entry: ModelEntry, file_key: str) -> list[tuple[float, Model]]:
         if entry.file is not None and is_law_file(entry.file):
-            return self._fitted(entry, self._origin.file(file_key, entry.file))
+            return self._from_law_file(entry, self._context.file(file_key, entry.file))
         if not entry.name:
             raise InputError.from_code("study_model_unnamed")
         if entry.coefficients is not None or entry.file is not None:
-            return [(1.0, self._defined(entry, file_key))]
-        if stray := entry.model_fields_set - {"name", "weight", "region", "sigma"}:
-            raise InputError.from_code("study_key_needs_own_model", key=min(stray))
+            return [(1.0, self._from_coefficients_or_table(entry, file_key))]
+        if extra_keys := entry.model_fields_set - {"name", "weight", "region", "sigma"}:
+            raise InputError.from_code("study_key_needs_own_model", key=min(extra_keys))
         if entry.name == _FROM_INTENSITY and self._equations:
             if entry.sigma is not None or (entry.region == DEEP and DEEP not in self._equations):
                 raise InputError.from_code("study_converted_model_has_keys", name=entry.name)
             equations = self._equations.get(entry.region, self._equations[CRUST])
             return [(branch.weight, PgaFromIntensity(branch.model)) for branch in equations]
-        if entry.name not in (known := [*self._own, *model_names()]):
+        known = [*self._user_models, *model_names()]
+        if entry.name not in known:
             remedy = choose_from(entry.name, [*known, _FROM_INTENSITY])
             raise InputError.from_code("study_model_unknown", remedy=remedy, name=entry.name)
-        return [(1.0, _with_sigma(self._own.get(entry.name) or get_model(entry.name), entry.sigma))]
+        return [(1.0, _with_sigma(self._user_models.get(entry.name) or get_model(entry.name), entry.sigma))]
 
-    def _fitted(self, entry: ModelEntry, path: Path) -> list[tuple[float, Model]]:
-        """The law of a file, or the weighted laws of a ranking."""
-        if stray := entry.model_fields_set - {"name", "weight", "region", "sigma", "file"}:
-            raise InputError.from_code("study_key_beside_law_file", key=min(stray))
-        laws, notes, others = read_laws(path)
+    def _from_law_file(self, entry: ModelEntry, path: Path) -> list[tuple[float, Model]]:
+        """Read the equation of a fit, or the weighted equations of a ranking."""
+        if extra_keys := entry.model_fields_set - {"name", "weight", "region", "sigma", "file"}:
+            raise InputError.from_code("study_key_beside_law_file", key=min(extra_keys))
+        laws, notes, other_files = read_laws(path)
         self.notes += notes
-        self._origin.files += others
+        self._context.files += other_files
         (_, first), *rest = laws
         if entry.name and not rest and isinstance(first, LinearEquation):
             laws = [(1.0, replace(first, name=entry.name))]
         return [(weight, _with_sigma(law, entry.sigma)) for weight, law in laws]
 
-    def _defined(self, entry: ModelEntry, file_key: str) -> Model:
+    def _from_coefficients_or_table(self, entry: ModelEntry, file_key: str) -> Model:
         if entry.name in built_in_names():
             raise InputError.from_code("study_model_name_taken", name=entry.name)
         if entry.region == DEEP and entry.max_depth_km is None:
@@ -136,7 +140,7 @@ class ModelChooser:
         if entry.distance is None or entry.scale is None or entry.coefficients is not None:
             raise InputError.from_code("study_model_table_keys")
         model = read_model_table(
-            self._origin.file(file_key, entry.file),
+            self._context.file(file_key, entry.file),
             name=entry.name,
             distance=entry.distance,
             scale=entry.scale,
@@ -151,7 +155,9 @@ class ModelChooser:
 def _with_sigma(model: Model, sigma: float | None) -> Model:
     if sigma is None:
         return model
-    return replace(model, sigma=sigma) if isinstance(model, LinearEquation) else FixedSigma(model, sigma)
+    if isinstance(model, LinearEquation):
+        return replace(model, sigma=sigma)
+    return FixedSigma(model, sigma)
 
 
 def _require_measures(model: Model, measures: Sequence[Measure]) -> None:

@@ -1,4 +1,4 @@
-"""A study file's text to checked settings, with one clear message for a mistake."""
+"""Reading a study file into checked settings, and finding the files that it names."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,8 +15,8 @@ from isoseist.hazard.study_file.plausible import value_warnings
 from isoseist.hazard.study_file.schema import FORMAT, StudyFile
 
 
-class Origin:
-    """The study file, for placing errors and for finding the files that it names."""
+class StudyContext:
+    """The study file's path, for locating errors and the files that it names. `files` lists all that were read."""
 
     def __init__(self, path: Path, implausible: Sequence[Note] = ()) -> None:
         self.path = path
@@ -25,14 +25,14 @@ class Origin:
 
     @contextmanager
     def at(self, key: str) -> Iterator[None]:
-        """Errors inside name this key. One that is the study file's own also names a likely mix-up of units there."""
+        """Locate the errors raised inside at this key, and add any likely mix-up of units there to their remedies."""
         try:
             with located(self.path, at_key(key)):
                 yield
         except InputError as error:
             if error.file == self.path and key_of(error) == key:
-                own = [note for note in self._implausible if str(note.values.get("setting")).startswith(key)]
-                error.remedy = with_mix_up(error.remedy, own)
+                notes = [note for note in self._implausible if str(note.values.get("setting")).startswith(key)]
+                error.remedy = with_mix_up(error.remedy, notes)
             raise
 
     def file(self, key: str, name: str) -> Path:
@@ -42,17 +42,15 @@ class Origin:
         return path
 
     def matching(self, key: str, names: str | list[str]) -> list[Path]:
-        """The files of one name or of several; a * in the last part of a name stands for anything."""
-        found = []
+        """Find the files of one name or of several. A * in the last part of a name matches anything."""
+        paths = []
         for name in [names] if isinstance(names, str) else names:
-            folder, _, last = name.replace("\\", "/").rpartition("/")
-            matches = (
-                sorted(path.name for path in (self.path.parent / folder).glob(last))
-                if "*" in last.replace("**", "")
-                else []
-            )
-            found += [self.file(key, str(Path(folder) / match)) for match in matches] or [self.file(key, name)]
-        return list(dict.fromkeys(found))
+            folder, _, pattern = name.replace("\\", "/").rpartition("/")
+            matches = []
+            if "*" in pattern.replace("**", ""):
+                matches = sorted(path.name for path in (self.path.parent / folder).glob(pattern))
+            paths += [self.file(key, str(Path(folder) / match)) for match in matches] or [self.file(key, name)]
+        return list(dict.fromkeys(paths))
 
 
 def parse_study(path: Path) -> StudyFile:

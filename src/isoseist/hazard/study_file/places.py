@@ -16,92 +16,102 @@ from isoseist.files.gis.increments import SoilIncrements, read_soil
 from isoseist.files.gis.rasters import sample_raster
 from isoseist.files.tables.sites import read_sites
 from isoseist.geodata.atlas import default_towns
-from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.parse import StudyContext
 from isoseist.hazard.study_file.schema import SoilSection, StudyFile
 
-_USUAL_CATEGORY = "II"
+_DEFAULT_CATEGORY = "II"
 
 
-def read_places(file: StudyFile, origin: Origin, needs_soil: bool, notes: list[Note]) -> tuple[Sites, Sites | None]:
+def read_places(
+    file: StudyFile, context: StudyContext, needs_soil: bool, notes: list[Note]
+) -> tuple[Sites, Sites | None]:
     towns = None
     if file.towns:
-        with origin.at("towns"):
+        with context.at("towns"):
             lon, lat, names = zip(*((town.lon, town.lat, town.name) for town in file.towns), strict=True)
             towns = Sites(floats(lon), floats(lat), names)
-    sites = _sites(file, origin, towns, needs_soil, notes)
-    towns = default_towns(sites) if file.towns is None else towns
+    sites = _sites(file, context, towns, needs_soil, notes)
+    if file.towns is None:
+        towns = default_towns(sites)
     notes += _unused_soil_notes(file, sites, needs_soil)
     if not needs_soil:
         return sites, towns
-    with origin.at("soil"):
-        with_soil = _with_soil(sites, file.soil, origin, notes)
+    with context.at("soil"):
+        with_soil = _with_soil(sites, file.soil, context, notes)
         if towns is None or towns is sites:
             return with_soil, towns and with_soil
         if sites.soil:
             return with_soil, towns.with_soil_of(with_soil)
-        return with_soil, _with_soil(towns, file.soil, origin, notes, are_towns=True)
+        return with_soil, _with_soil(towns, file.soil, context, notes, are_towns=True)
 
 
 def _unused_soil_notes(file: StudyFile, sites: Sites, needs_soil: bool) -> list[Note]:
-    """Whoever writes category = "III" for a map of intensity expects a degree more."""
+    """Warn of soil that has no effect: a user who writes category = "III" expects a higher intensity."""
     unused = []
     if not needs_soil:
         others = [key for key in ("measured", "z1_m", "z2p5_km") if getattr(file.soil, key) is not None]
-        unused = [*_ways_given(file.soil, sites), *others]
+        unused = [*_vs30_sources(file.soil, sites), *others]
     if file.soil.increments is not None and INTENSITY not in map(Measure.named, file.hazard.measures):
         unused.append("increments")
-    note = warning("soil_unused", keys=joined(unused))
-    return [note] if unused else []
+    if not unused:
+        return []
+    return [warning("soil_unused", keys=joined(unused))]
 
 
 def _vs30_keys(section: SoilSection) -> list[str]:
     return [key for key in ("vs30_m_s", "category", "file") if getattr(section, key) is not None]
 
 
-def _ways_given(section: SoilSection, sites: Sites) -> list[str]:
+def _vs30_sources(section: SoilSection, sites: Sites) -> list[str]:
     keys = _vs30_keys(section)
-    return [*keys, term("the sites' own column")] if sites.soil else keys
+    if sites.soil:
+        keys.append(term("the sites' own column"))
+    return keys
 
 
-def read_increments(file: StudyFile, origin: Origin, sites: Sites, notes: list[Note]) -> SoilIncrements | None:
+def read_increments(file: StudyFile, context: StudyContext, sites: Sites, notes: list[Note]) -> SoilIncrements | None:
     if file.soil.increments is None:
         return None
-    found = read_soil(path := origin.file("soil.increments", file.soil.increments), crs=file.soil.crs)
-    if np.isnan(found.at(sites.lon, sites.lat)).all():
+    path = context.file("soil.increments", file.soil.increments)
+    increments = read_soil(path, crs=file.soil.crs)
+    if np.isnan(increments.at(sites.lon, sites.lat)).all():
         raise InputError.from_code("study_increments_miss_sites", file=path)
-    notes += [*found.doubts(sites.lon, sites.lat), *found.notes]
-    return found
+    notes += [*increments.doubts(sites.lon, sites.lat), *increments.notes]
+    return increments
 
 
-def _sites(file: StudyFile, origin: Origin, towns: Sites | None, needs_soil: bool, notes: list[Note]) -> Sites:
+def _sites(file: StudyFile, context: StudyContext, towns: Sites | None, needs_soil: bool, notes: list[Note]) -> Sites:
     if file.grid and file.sites:
-        raise InputError.from_code("study_grid_and_sites", file=origin.path)
+        raise InputError.from_code("study_grid_and_sites", file=context.path)
     if file.grid:
-        with origin.at("grid"):
+        with context.at("grid"):
             return Sites.on_grid(Grid.covering(**file.grid.model_dump()))
     if file.sites:
-        path = origin.file("sites.file", file.sites.file)
+        path = context.file("sites.file", file.sites.file)
         options = file.sites.model_dump(include={"columns", "sheet", "encoding"})
-        sites, remarks = read_sites(path, find_vs30=needs_soil and not _vs30_keys(file.soil), **options)
-        notes += remarks
+        sites, file_notes = read_sites(path, find_vs30=needs_soil and not _vs30_keys(file.soil), **options)
+        notes += file_notes
         return sites
     if towns is None:
-        raise InputError.from_code("study_no_places", file=origin.path)
+        raise InputError.from_code("study_no_places", file=context.path)
     return towns
 
 
-def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[Note], are_towns: bool = False) -> Sites:
-    if len(ways := _ways_given(section, sites)) > 1:
-        raise InputError.from_code("study_vs30_given_twice", sources=joined(ways))
+def _with_soil(
+    sites: Sites, section: SoilSection, context: StudyContext, notes: list[Note], are_towns: bool = False
+) -> Sites:
+    sources = _vs30_sources(section, sites)
+    if len(sources) > 1:
+        raise InputError.from_code("study_vs30_given_twice", sources=joined(sources))
     if sites.soil:
         soil = sites.soil
         notes.append(assumption("soil_of_sites"))
     elif section.file is not None:
-        soil = Soil(_sampled(sites, section, section.file, origin, notes, are_towns))
+        soil = Soil(_sample_vs30(sites, section, section.file, context, notes, are_towns))
     elif section.vs30_m_s is not None:
         soil = Soil(floats(section.vs30_m_s))
     else:
-        category = section.category or _USUAL_CATEGORY
+        category = section.category or _DEFAULT_CATEGORY
         soil = Soil(floats(CATEGORY_VS30_M_S[category]))
         notes.append(assumption("soil_category", category=category, vs30=CATEGORY_VS30_M_S[category]))
     stated = {"vs30_measured": section.measured, "z1_m": section.z1_m, "z2p5_km": section.z2p5_km}
@@ -117,23 +127,22 @@ def _with_soil(sites: Sites, section: SoilSection, origin: Origin, notes: list[N
     return replace(sites, soil=soil)
 
 
-def _sampled(
-    sites: Sites, section: SoilSection, name: str, origin: Origin, notes: list[Note], are_towns: bool
+def _sample_vs30(
+    sites: Sites, section: SoilSection, name: str, context: StudyContext, notes: list[Note], are_towns: bool
 ) -> Floats:
-    path = origin.file("soil.file", name)
+    path = context.file("soil.file", name)
     vs30 = sample_raster(path, sites.lon, sites.lat, section.crs)
     missing = np.isnan(vs30) | (vs30 <= 0)
-    wrong = ~missing & ((vs30 < VS30_RANGE_M_S[0]) | (vs30 > VS30_RANGE_M_S[1]))
-    if wrong.any():
-        site = wrong.argmax()
+    out_of_range = ~missing & ((vs30 < VS30_RANGE_M_S[0]) | (vs30 > VS30_RANGE_M_S[1]))
+    if out_of_range.any():
+        site = out_of_range.argmax()
         place = f"{sites.lon[site]:g} {sites.lat[site]:g}"
         raise InputError.from_code("study_vs30_out_of_range", file=path, value=vs30[site], place=place)
     if (missing.all() and not are_towns) or (missing.any() and section.missing_vs30_m_s is None):
         site = missing.argmax()
         place = f"{sites.lon[site]:g} {sites.lat[site]:g}"
         raise InputError.from_code("study_vs30_missing", file=path, count=missing.sum(), total=len(sites), place=place)
+    fill_m_s = section.missing_vs30_m_s or 0
     if missing.any():
-        notes.append(
-            warning("soil_filled", file=path.name, count=int(missing.sum()), vs30=section.missing_vs30_m_s or 0)
-        )
-    return np.where(missing, section.missing_vs30_m_s or 0, vs30)
+        notes.append(warning("soil_filled", file=path.name, count=int(missing.sum()), vs30=fill_m_s))
+    return np.where(missing, fill_m_s, vs30)

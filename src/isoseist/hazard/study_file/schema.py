@@ -14,14 +14,14 @@ SlipRate = Annotated[float, Field(ge=0, le=200)]
 ScaleName = Literal["Mw", "Ms", "MLH", "ML", "mb", "K"]
 
 
-class Window(Section):
+class BoundsSection(Section):
     west: float
     east: float
     south: float
     north: float
 
 
-class GridSection(Window):
+class GridSection(BoundsSection):
     step_deg: float
 
 
@@ -39,7 +39,7 @@ class Period(Section):
 class CatalogSection(TableFile):
     magnitude_scale: ScaleName | None = None
     date_order: Literal["dmy", "mdy"] | None = None
-    bounds: Window | None = None
+    bounds: BoundsSection | None = None
     deep_km: float = Field(default=50.0, ge=5, le=800)
     decluster: Literal["gardner-knopoff", "gruenthal", "uhrhammer", "nearest-neighbour", "none"] = "gardner-knopoff"
     foreshock_fraction: float = Field(default=1.0, ge=0, le=1)
@@ -58,52 +58,52 @@ class Magnitudes(Section):
     fewest_events: int = Field(default=30, ge=2)
 
 
-class Smoothed(Section):
+class SmoothingKeys(Section):
     bandwidth_km: float = Field(default=35.0, ge=1, le=500)
 
 
-class SmoothedSources(Smoothed):
+class SmoothedSources(SmoothingKeys):
     kind: Literal["smoothed"]
     name: str = "Smoothed seismicity"
     weight: float = 1.0
     mmax: Magnitude | None = None
 
 
-class Layer(Section):
+class LayerKeys(Section):
     layer: str | None = None
     crs: str | None = None
     encoding: str | None = None
     columns: dict[str, str] = {}
 
 
-class Banded(Smoothed):
+class BackgroundKeys(SmoothingKeys):
     weight: float = 1.0
     background: bool = True
     background_mmax: Magnitude | None = None
 
 
-class ZoneSources(Layer, Banded):
+class ZoneSources(LayerKeys, BackgroundKeys):
     kind: Literal["zones"]
     name: str = "Zones"
     file: str
     reference_magnitude: float | None = Field(default=None, ge=0, le=9)
 
 
-class FaultFiles(Layer):
+class FaultFiles(LayerKeys):
     file: str | Annotated[list[str], Field(min_length=1)]
     confidence: str | None = Field(default=None, pattern="^[A-D]+$")
     join_km: float | None = Field(default=None, ge=0, le=30)
     rank_slip_rates_mm_yr: list[SlipRate] = Field(default=[7.0, 2.2, 0.3], min_length=3, max_length=3)
 
 
-class FaultZoneSources(FaultFiles, Banded):
+class FaultZoneSources(FaultFiles, BackgroundKeys):
     kind: Literal["fault_zones"]
     name: str = "Seismogenic zones"
     half_width_km: float = Field(default=10.0, ge=1, le=100)
     min_length_km: float = Field(default=50.0, ge=0)
 
 
-class FaultSources(FaultFiles, Smoothed):
+class FaultSources(FaultFiles, SmoothingKeys):
     kind: Literal["faults"]
     name: str = "Faults"
     weight: float = 1.0
@@ -165,7 +165,7 @@ class DepthsSection(Section):
     weights: list[float] = [1.0]
 
 
-class EllipsesSection(Layer):
+class EllipsesSection(LayerKeys):
     shape: str | float = "artikov2020"
     azimuth_deg: float | None = Field(default=None, ge=-180, le=360)
     file: str | None = None

@@ -1,4 +1,4 @@
-"""The sections of a study that hold plain settings, as the checked values that a run takes."""
+"""Converting the plain sections of a study file into the checked values that a run takes."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -12,7 +12,7 @@ from isoseist.core.notes import Note, assumption
 from isoseist.core.poisson import poe_in
 from isoseist.hazard.calculation import Calculation
 from isoseist.hazard.study import checked_levels, checked_poes, default_levels
-from isoseist.hazard.study_file.parse import Origin
+from isoseist.hazard.study_file.parse import StudyContext
 from isoseist.hazard.study_file.schema import HazardSection, StudyFile
 from isoseist.hazard.tree import ModelBranch
 from isoseist.sources.fitting import FitRules
@@ -44,7 +44,7 @@ def poes_of(hazard: HazardSection) -> tuple[float, ...]:
     if hazard.return_periods_years and max(poes) > 1 - 1e-9:
         years = min(hazard.return_periods_years)
         raise InputError.from_code("study_period_too_short", years=years, poe=years / 100)
-    # Russian codes state the probability of not exceeding, which would give a map of nearly nothing.
+    # Russian building codes state the probability of non-exceedance, which would give a map of almost no hazard.
     if hazard.poes and min(poes) >= 0.9:
         raise InputError.from_code("study_poes_too_high", poe=poes[0])
     return checked_poes(poes, hazard.time_span_years)
@@ -53,68 +53,65 @@ def poes_of(hazard: HazardSection) -> tuple[float, ...]:
 def levels_of(hazard: HazardSection) -> dict[Measure, Floats]:
     levels = {measure: default_levels(measure) for measure in map(Measure.named, hazard.measures)}
     for name, values in hazard.levels.items():
-        if (measure := Measure.named(name)) not in levels:
+        measure = Measure.named(name)
+        if measure not in levels:
             raise InputError.from_code("study_levels_without_measure", measure=name)
         levels[measure] = checked_levels(measure, values)
     return levels
 
 
-def depths_of(file: StudyFile, models: Models, deep_km: float, origin: Origin) -> Depths:
-    """The depths of crustal sources."""
-    limits = {region: min(branch.model.validity.depth_km[1] for branch in some) for region, some in models.items()}
-    crustal_limit = min(limit for region, limit in limits.items() if region != DEEP)
-    with origin.at("catalog.deep_km"):
+def depths_of(file: StudyFile, models: Models, deep_km: float, context: StudyContext) -> Depths:
+    """Give the depths of crustal sources, checked against the crustal models' range of validity."""
+    crustal = [branch.model for region, branches in models.items() if region != DEEP for branch in branches]
+    crustal_limit = min(model.validity.depth_km[1] for model in crustal)
+    with context.at("catalog.deep_km"):
         if file.catalog and deep_km > crustal_limit:
             raise InputError.from_code("study_deep_km_beyond_models", km=deep_km, limit=crustal_limit)
-    with origin.at("depths"):
+    with context.at("depths"):
         depths = Depths(tuple(file.depths.km), tuple(file.depths.weights))
         if max(depths.km) > crustal_limit:
             raise InputError.from_code("study_depth_beyond_models", km=max(depths.km), limit=crustal_limit)
     return depths
 
 
-def fit_rules_of(file: StudyFile, origin: Origin) -> FitRules:
-    given = file.magnitudes
-    with origin.at("magnitudes"):
-        if given.mmax_floor <= given.mmin:
-            raise InputError.from_code("study_mmax_floor_too_low", floor=given.mmax_floor, mmin=given.mmin)
+def fit_rules_of(file: StudyFile, context: StudyContext) -> FitRules:
+    section = file.magnitudes
+    with context.at("magnitudes"):
+        if section.mmax_floor <= section.mmin:
+            raise InputError.from_code("study_mmax_floor_too_low", floor=section.mmax_floor, mmin=section.mmin)
     return FitRules(
-        Scale(given.scale),
-        given.mmin,
-        given.mmax_margin,
-        given.mmax_floor,
-        given.fewest_events,
-        MmaxMethod(given.mmax_method),
+        Scale(section.scale),
+        section.mmin,
+        section.mmax_margin,
+        section.mmax_floor,
+        section.fewest_events,
+        MmaxMethod(section.mmax_method),
     )
 
 
-def ruptures_of(file: StudyFile, depths: Depths, origin: Origin) -> Ruptures:
-    given = file.ruptures
-    with origin.at("ruptures"):
-        plane = Plane(strike_deg=given.strike_deg, dip_deg=given.dip_deg, rake_deg=given.rake_deg)
-        layer = {"upper_km": given.upper_km, "lower_km": given.lower_km}
+def ruptures_of(file: StudyFile, depths: Depths, context: StudyContext) -> Ruptures:
+    section = file.ruptures
+    with context.at("ruptures"):
+        plane = Plane(strike_deg=section.strike_deg, dip_deg=section.dip_deg, rake_deg=section.rake_deg)
+        layer = {"upper_km": section.upper_km, "lower_km": section.lower_km}
         return Ruptures(
-            scaling=Scaling(given.scaling), aspect_ratio=given.aspect_ratio, planes=(plane,), **layer
+            scaling=Scaling(section.scaling), aspect_ratio=section.aspect_ratio, planes=(plane,), **layer
         ).holding(depths.km)
 
 
-def spread_notes(file: StudyFile, setting: Setting, measures: list[Measure]) -> list[Note]:
+def distributed_source_notes(file: StudyFile, setting: Setting, measures: list[Measure]) -> list[Note]:
     depths, ruptures = setting.depths, setting.ruptures
-    notes = [
-        assumption(
-            "depth_branches",
-            depths=", ".join(f"{km:g} ({weight:.3g})" for km, weight in zip(depths.km, depths.weights, strict=True)),
-            scale=file.magnitudes.scale,
-            mmin=file.magnitudes.mmin,
-        ),
-        assumption(
-            "ruptures",
-            strike=term("any") if file.ruptures.strike_deg is None else f"{file.ruptures.strike_deg:g}°",
-            dip=file.ruptures.dip_deg,
-            rake=file.ruptures.rake_deg,
-            scaling=ruptures.scaling,
-            upper=ruptures.upper_km,
-            lower=ruptures.lower_km,
-        ),
-    ]
-    return notes[:1] if measures == [INTENSITY] else notes
+    listed = ", ".join(f"{km:g} ({weight:.3g})" for km, weight in zip(depths.km, depths.weights, strict=True))
+    depth_note = assumption("depth_branches", depths=listed, scale=file.magnitudes.scale, mmin=file.magnitudes.mmin)
+    if measures == [INTENSITY]:
+        return [depth_note]
+    rupture_note = assumption(
+        "ruptures",
+        strike=term("any") if file.ruptures.strike_deg is None else f"{file.ruptures.strike_deg:g}°",
+        dip=file.ruptures.dip_deg,
+        rake=file.ruptures.rake_deg,
+        scaling=ruptures.scaling,
+        upper=ruptures.upper_km,
+        lower=ruptures.lower_km,
+    )
+    return [depth_note, rupture_note]

@@ -12,13 +12,8 @@ from isoseist.hazard.study import SourceModel
 from isoseist.hazard.study_file.catalog import Populations
 from isoseist.hazard.study_file.depth_limits import DepthLimit
 from isoseist.hazard.study_file.ellipses import StudyEllipses
-from isoseist.hazard.study_file.layers import Mapped
-from isoseist.hazard.study_file.schema import (
-    FaultSources,
-    FaultZoneSources,
-    SmoothedSources,
-    SourcesSection,
-)
+from isoseist.hazard.study_file.layers import SourceFeatures
+from isoseist.hazard.study_file.schema import FaultSources, FaultZoneSources, SmoothedSources, SourcesSection
 from isoseist.hazard.tree import SourceBranch
 from isoseist.sources.faults.activity import Activity
 from isoseist.sources.faults.budget import moment_budget
@@ -32,13 +27,13 @@ from isoseist.sources.scaling import Scaling
 from isoseist.sources.source import CRUST, DEEP, Depths, Source, SpreadSource
 from isoseist.sources.zones import Zone
 
-# The magnitude at which the paper sets a fault's activity.
+# The magnitude at which Ibragimov et al. 2024 set a fault's activity.
 _FAULT_MMIN_WITHOUT_BACKGROUND = 5.0
 
 
 @dataclass(eq=False)
 class SourceBuilder:
-    """Builds source models from what they all share. The measures of each limit get their own deep sources."""
+    """Builds a study's source models from their shared inputs. Each depth limit gets its own deep sources."""
 
     populations: Populations
     crust: Setting
@@ -52,23 +47,26 @@ class SourceBuilder:
     _smoothed: dict[tuple[str, Seismicity, Smoothing], Built] = field(default_factory=dict)
 
     def build(
-        self, section: SourcesSection, mapped: Mapped, name: str, weight: float
+        self, section: SourcesSection, features: SourceFeatures, name: str, weight: float
     ) -> tuple[SourceModel, dict[DepthLimit, list[SourceBranch]]]:
-        zones = self._bands(section, mapped) if isinstance(section, FaultZoneSources) else mapped.zones
+        zones = self._buffer_zones(section, features) if isinstance(section, FaultZoneSources) else features.zones
         crustal_zones = [zone for zone in zones if (zone.depth_km or 0) <= self.deep_km]
-        crust = self._spread(section, crustal_zones, mapped, self.crust)
-        deep = {limit: self._deep(section, zones, mapped, limit) for limit in self.limits}
+        crust = self._distributed(section, crustal_zones, features, self.crust)
+        deep = {limit: self._deep(section, zones, features, limit) for limit in self.limits}
         faults: list[FaultBranch] = []
         if isinstance(section, FaultSources):
-            faults = self._fault_branches(section, mapped, has_background=bool(crust.sources))
+            faults = self._fault_branches(section, features, has_background=bool(crust.sources))
         elif not crust.sources:
-            _require_sources(section, mapped, deep)
-        self.notes += [*mapped.notes, *crust.notes, *misfit_notes(name, crust.fits)]
+            _require_sources(section, features, deep)
+        self.notes += [*features.notes, *crust.notes, *misfit_notes(name, crust.fits)]
         for limit, built in deep.items():
             self.notes += limit.marked([*built.notes, *misfit_notes(name, built.fits)])
-        # The catalogue's side of the budget is crustal, so the model's is too.
-        budget = moment_budget(faults, crust.sources, self.populations.crust, self.route) if faults else None
-        self.notes += budget.notes(name) if budget else []
+        budget = None
+        if faults:
+            # The catalogue's side of the budget is crustal, so the model's is too.
+            budget = moment_budget(faults, crust.sources, self.populations.crust, self.route)
+        if budget:
+            self.notes += budget.notes(name)
         deepest, *others = self.limits
         fits = [*crust.fits, *deep[deepest].fits]
         for limit in others:
@@ -77,19 +75,23 @@ class SourceBuilder:
         model = SourceModel(name=name, weight=weight, fits=fits, faults=faults, budget=budget)
         return model, {limit: self._branches(model, crust.sources + built.sources) for limit, built in deep.items()}
 
-    def _deep(self, section: SourcesSection, zones: Sequence[Zone], mapped: Mapped, limit: DepthLimit) -> Built:
+    def _deep(
+        self, section: SourcesSection, zones: Sequence[Zone], features: SourceFeatures, limit: DepthLimit
+    ) -> Built:
         # Nothing is known of the planes of deep earthquakes.
         setting = replace(self.crust, region=DEEP, seismicity=self.populations.deep.get(limit), ruptures=Ruptures())
         members = [zone for zone in zones if self.deep_km < (zone.depth_km or 0) <= limit.km]
-        built = self._spread(section, members, mapped, setting)
+        built = self._distributed(section, members, features, setting)
         too_deep = [zone.name for zone in zones if (zone.depth_km or 0) > limit.km]
         if not too_deep:
             return built
-        note = warning("deep_zones_left_out", file=mapped.path.name, km=limit.km, zones=abridge(too_deep, 40))
-        return Built(notes=[note, *limit.cut_notes()]) + built
+        note = warning("deep_zones_left_out", file=features.path.name, km=limit.km, zones=abridge(too_deep, 40))
+        return Built(notes=[note, *limit.shared_limit_notes()]) + built
 
-    def _spread(self, section: SourcesSection, zones: Sequence[Zone], mapped: Mapped, setting: Setting) -> Built:
-        """The zones and the smoothed seismicity of the crust, or of the depths below it."""
+    def _distributed(
+        self, section: SourcesSection, zones: Sequence[Zone], features: SourceFeatures, setting: Setting
+    ) -> Built:
+        """Build the distributed seismicity, as zones and smoothed sources, of the crust or of the depths below it."""
         given_mmax = section.mmax if isinstance(section, SmoothedSources) else section.background_mmax
         smoothing = Smoothing(section.bandwidth_km, None)
         if setting.region == CRUST:
@@ -100,10 +102,10 @@ class SourceBuilder:
             return self._all_smoothed(BACKGROUND, setting, smoothing) if section.background else Built()
         if not zones and setting.seismicity is None:
             return Built()
-        return zone_model(zones, mapped.path, setting, smoothing if section.background else None)
+        return zone_model(zones, features.path, setting, smoothing if section.background else None)
 
     def _all_smoothed(self, name: str, setting: Setting, smoothing: Smoothing) -> Built:
-        """Models that ask for the same get the same sources."""
+        """Smooth the whole catalogue. Models with the same settings share the resulting sources."""
         if setting.seismicity is None:
             return Built()
         key = (name, setting.seismicity, smoothing)
@@ -111,24 +113,19 @@ class SourceBuilder:
             self._smoothed[key] = smoothed_model(name, outside([], setting.seismicity), setting, smoothing)
         return self._smoothed[key]
 
-    def _bands(self, section: FaultZoneSources, mapped: Mapped) -> list[Zone]:
-        long = [fault for fault in mapped.faults if fault.length_km >= section.min_length_km]
+    def _buffer_zones(self, section: FaultZoneSources, features: SourceFeatures) -> list[Zone]:
+        long = [fault for fault in features.faults if fault.length_km >= section.min_length_km]
         if not long:
             raise InputError.from_code("study_faults_too_short", km=section.min_length_km)
         zones = buffer_zones(long, section.half_width_km, self.crust.rules.scale, self.route)
-        self.notes.append(
-            assumption(
-                "zones_from_faults",
-                file=mapped.path.name,
-                count=len(zones),
-                km=section.half_width_km,
-                length=section.min_length_km,
-            )
-        )
+        sizes = {"km": section.half_width_km, "length": section.min_length_km}
+        self.notes.append(assumption("zones_from_faults", file=features.path.name, count=len(zones), **sizes))
         return zones
 
-    def _fault_branches(self, section: FaultSources, mapped: Mapped, has_background: bool) -> list[FaultBranch]:
-        # Faults begin where the background ends, so that no earthquake counts twice.
+    def _fault_branches(
+        self, section: FaultSources, features: SourceFeatures, has_background: bool
+    ) -> list[FaultBranch]:
+        # The faults' Mmin is the background's Mmax, so that no earthquake counts twice.
         cap = float(self.route.convert(section.background_mmax, self.crust.rules.scale, Scale.MW))
         keys = {"b", "balance", "distribution", "displacement_ratio", "rigidity_gpa", "max_width_km"}
         rules = FaultRules(
@@ -139,24 +136,27 @@ class SourceBuilder:
                 include={"slip_rate_mm_yr", "rake_deg", "dip_deg", "upper_km", "lower_km", "unknown_dip"}
             ),
         )
-        with located(mapped.path):
-            branches, notes = self._faults.branches(mapped.faults, rules, mapped.path.name)
+        with located(features.path):
+            branches, notes = self._faults.branches(features.faults, rules, features.path.name)
             if not any(branch.fits for branch in branches):
                 raise InputError.from_code("study_no_active_fault", mmin=rules.mmin)
         if not has_background:
-            notes.append(warning("faults_alone", file=mapped.path.name))
+            notes.append(warning("faults_alone", file=features.path.name))
         self.notes += notes
         return branches
 
     def _pieces(self, sources: Sequence[Source]) -> list[Source]:
-        return [piece for one in sources for part in self.regions.part(one) for piece in self.ellipses.turned(part)]
+        return [
+            piece for source in sources for part in self.regions.part(source) for piece in self.ellipses.oriented(part)
+        ]
 
-    def _branches(self, model: SourceModel, spread: Sequence[Source]) -> list[SourceBranch]:
-        """One for each rupture length and each of the study's depths. A source with its own depth keeps it in all."""
+    def _branches(self, model: SourceModel, distributed: Sequence[Source]) -> list[SourceBranch]:
+        """Make a branch for each rupture length and each depth. A source with its own depth keeps it on all."""
         depths = self.crust.depths
-        pieces = self._pieces(spread)
+        pieces = self._pieces(distributed)
         at_depths = [("", 1.0, pieces)]
-        if movable := {piece for piece in pieces if isinstance(piece, SpreadSource) and piece.depths is depths}:
+        movable = {piece for piece in pieces if isinstance(piece, SpreadSource) and piece.depths is depths}
+        if movable:
             at_depths = [
                 (f"{km:g} km", share, [replace(s, depths=Depths((km,))) if s in movable else s for s in pieces])
                 for km, share in zip(depths.km, depths.weights, strict=True)
@@ -172,11 +172,11 @@ class SourceBuilder:
         ]
 
 
-def _require_sources(section: SourcesSection, mapped: Mapped, deep: Mapping[DepthLimit, Built]) -> None:
-    """For a model without crustal sources."""
+def _require_sources(section: SourcesSection, features: SourceFeatures, deep: Mapping[DepthLimit, Built]) -> None:
+    """Refuse a model without crustal sources if it has no deep ones for some measure either."""
     for limit, built in deep.items():
         if built.sources:
             continue
         if isinstance(section, SmoothedSources):
             raise InputError.from_code("study_smoothing_without_catalog")
-        raise InputError.from_code("study_all_zones_too_deep", file=mapped.path, measures=term(limit.label))
+        raise InputError.from_code("study_all_zones_too_deep", file=features.path, measures=term(limit.label))

@@ -13,7 +13,7 @@ from isoseist.hazard.study_file.schema import StudyFile
 
 
 def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFile, list[Note]]:
-    """The study as if it held the options as keys, and a warning about those that serve no table."""
+    """Give the study as if it held the options as keys, and a warning about those that apply to no table."""
     if not any(options.keywords.values()):
         return file, []
     content = file.model_dump(exclude_unset=True)
@@ -23,8 +23,8 @@ def with_table_options(file: StudyFile, options: TableOptions) -> tuple[StudyFil
     models = [entry for entry in entries if "file" in entry and not is_law_file(entry["file"])]
     unused = []
     if options.encoding:
-        served = [_fill(table, "encoding", options.encoding) for table in (catalog, sites, *models)]
-        if not any(served):
+        applied = [_fill(table, "encoding", options.encoding) for table in (catalog, sites, *models)]
+        if not any(applied):
             unused.append("encoding")
     if options.sheet and not _fill(main, "sheet", options.sheet):
         unused.append("sheet")
