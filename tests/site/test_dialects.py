@@ -76,7 +76,9 @@ def test_safs_vertical_is_the_one_named(tmp_path, keys):
     assert (record.rate_hz, record.samples[0].tolist()) == (100, samples[:, 2].tolist())
 
 
-@pytest.mark.parametrize(("name", "columns", "cause"), [("a.hv", 2, "a minimum and a maximum"), ("a.spec", 4, "spectrum of one component")])
+@pytest.mark.parametrize(
+    ("name", "columns", "cause"), [("a.hv", 2, "a minimum and a maximum"), ("a.spec", 4, "spectrum of one component")]
+)
 def test_geopsys_other_files_are_no_curves(tmp_path, name, columns, cause):
     rows = np.geomspace(0.3, 20, 100)[:, None] * [1, 1, 0.8, 1.2]
     with pytest.raises(InputError, match=cause):

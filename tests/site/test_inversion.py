@@ -6,11 +6,11 @@ import pytest
 from isoseist.core import InputError
 from isoseist.site import Hvsr, InversionSettings, Priors, invert_hvsr, read_priors
 from isoseist.site.inversion.ensemble import quantiles
-from isoseist.site.inversion.fitting import fitted_draws
+from isoseist.site.inversion.mcmc import pcn_mcmc
 from isoseist.site.inversion.priors import Models
 from isoseist.site.inversion.problem import Problem, ellipticity
 from isoseist.site.inversion.rayleigh import fundamental_mode
-from isoseist.site.inversion.walking import walked
+from isoseist.site.inversion.rml import rml_samples
 
 from support.builders import codes, note_called, write
 from verification import site
@@ -50,7 +50,7 @@ def test_draws_of_a_linear_problem_have_its_posterior():
     def linearised(rows):
         return rows @ slopes - data, np.tile(slopes, (len(rows), 1, 1))
 
-    draws, guess = fitted_draws(rng.normal(size=(4000, 3)), linearised, lambda _: np.ones(5), rng, lambda _: None)
+    draws, guess = rml_samples(rng.normal(size=(4000, 3)), linearised, lambda _: np.ones(5), rng, lambda _: None)
     covariance = np.linalg.inv(slopes @ slopes.T + np.eye(3))
     standard = np.linalg.solve(np.linalg.cholesky(covariance), (draws - covariance @ slopes @ data).T)
     assert standard.mean(axis=1) == pytest.approx(0, abs=0.1)
@@ -65,7 +65,7 @@ def test_chains_reach_a_curved_posterior_from_a_clump():
     def chi_square(rows):
         return ((rows[:, 1] - rows[:, 0] ** 2 + 0.4 * rows[:, 0]) / 0.3) ** 2
 
-    draws = walked(0.1 * rng.normal(size=(4000, 2)), np.eye(2), chi_square, np.negative, rng, lambda _: None)
+    draws = pcn_mcmc(0.1 * rng.normal(size=(4000, 2)), np.eye(2), chi_square, np.negative, rng, lambda _: None)
     grid = np.reshape(np.meshgrid(*[np.linspace(-5, 5, 201)] * 2), (2, -1)).T
     weights = np.exp(-(chi_square(grid) + (grid**2).sum(axis=1)) / 2)
     assert draws.mean(axis=0) == pytest.approx(weights @ grid / weights.sum(), abs=0.05)

@@ -16,7 +16,7 @@ from isoseist.hazard import load_study, run_study
 from isoseist.report import write_microzonation
 from isoseist.site import load_survey, run_survey
 from isoseist.site.microzone.mesh import Mesh
-from isoseist.site.microzone.regularise import regularised
+from isoseist.site.microzone.regularise import regularise
 
 from support.builders import codes, note_called, write
 from verification import site
@@ -92,7 +92,7 @@ def test_neighbours_pull_a_sites_velocities_towards_theirs(town):
     ensemble = town[1].sites[0].ensemble
     fast = ensemble.take(np.resize(np.argsort(ensemble.vs30_m_s)[-15:], len(ensemble)))
     mesh = Mesh(np.array([69, 69.001, 69]), np.array([41, 41, 41.001]), None, None)
-    pulled, alone = (regularised([ensemble, fast, fast], mesh, roughness)[0] for roughness in (0.15, 0))
+    pulled, alone = (regularise([ensemble, fast, fast], mesh, roughness)[0] for roughness in (0.15, 0))
     assert np.median(pulled.vs30_m_s) > np.median(alone.vs30_m_s) == np.median(ensemble.vs30_m_s)
     assert set(pulled.misfit) <= set(ensemble.misfit)
 
@@ -102,7 +102,7 @@ def test_neighbours_narrow_a_site_only_if_they_are_surer(town):
     ensemble = town[1].sites[0].ensemble
     sure = ensemble.take(np.full(len(ensemble), ensemble.typical))
     mesh = Mesh(np.array([69, 69.001, 69]), np.array([41, 41, 41.001]), None, None)
-    alike, narrowed = (regularised([ensemble, other, other], mesh, 0.15)[0] for other in (ensemble, sure))
+    alike, narrowed = (regularise([ensemble, other, other], mesh, 0.15)[0] for other in (ensemble, sure))
     assert alike.vs30_m_s == pytest.approx(ensemble.vs30_m_s)
     after, before = (
         mean_velocity(own.models.thickness_m, own.models.vs_m_s, own.bedrock_m / 2) for own in (narrowed, ensemble)

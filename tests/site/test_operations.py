@@ -52,7 +52,7 @@ def test_a_python_caller_is_told_of_arguments_and_not_of_flags(town, tmp_path):
 def test_a_pattern_takes_no_hidden_files(town, tmp_path):
     (folder := tmp_path / "records").mkdir()
     for name in ("S1.mseed", "S2.mseed"):
-        (town / name).rename(folder / name)
+        (folder / name).write_bytes((town / "S1.mseed").read_bytes())
     write(folder / ".DS_Store", "")
     batch = run_hvsr(HvsrRequest(files=[folder / "*"]), Destination(folder / "out", report=False))
     assert [station.name for station in batch.stations] == ["S1", "S2"]

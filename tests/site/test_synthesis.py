@@ -6,7 +6,7 @@ import pytest
 from isoseist.core import InputError
 from isoseist.site import Earthquake, Profile, ResponseSettings, WeakRecord, synthesize
 from isoseist.site.synthesis.record_files import read_weak_records
-from isoseist.site.synthesis.scaling import rescaled, stochastic_motion, weak_record
+from isoseist.site.synthesis.scaling import rescale_record, stochastic_motion, weak_record
 
 from support.builders import codes, write
 
@@ -27,7 +27,7 @@ def power(motion, low_hz, high_hz):
 
 def test_amplitudes_take_the_ratio_of_the_source_spectra():
     record = weak()
-    strong = rescaled(record, LARGE, np.random.default_rng(0))
+    strong = rescale_record(record, LARGE, np.random.default_rng(0))
     corner_hz = 4.906e6 * 3.5 * (100 / 10 ** (1.5 * np.array([4, 6.5]) + 16.05)) ** (1 / 3)
     small, large = 1 + (10 / corner_hz) ** 2
     expected = 10**3.75 * small / large * SMALL.effective_km / LARGE.effective_km
@@ -36,7 +36,7 @@ def test_amplitudes_take_the_ratio_of_the_source_spectra():
 
 def test_rescaled_records_reach_the_level_of_the_strong_earthquake():
     rng = np.random.default_rng(0)
-    scaled = [rescaled(weak(seed), LARGE, rng).pga_g for seed in range(10)]
+    scaled = [rescale_record(weak(seed), LARGE, rng).pga_g for seed in range(10)]
     direct = [stochastic_motion(LARGE, 2500, rng, "").pga_g for _ in range(10)]
     assert np.median(scaled) == pytest.approx(np.median(direct), rel=0.25)
     # Empirical equations give 0.05 to 0.15 g on rock here.

@@ -8,7 +8,7 @@ from scipy import sparse
 from isoseist.core import InputError
 from isoseist.core.errors import IsoseistError
 from isoseist.survey import ResistivitySettings, engine, run_resistivity
-from isoseist.survey.fitting import Problem, fit_smooth
+from isoseist.survey.gauss_newton import Problem, fit_smooth
 from isoseist.survey.line import Line
 from isoseist.survey.resistivity.arrays import geometric_factors_m
 from isoseist.survey.resistivity.readings import Polarization

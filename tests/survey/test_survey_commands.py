@@ -13,7 +13,7 @@ from isoseist.cli import app
 from isoseist.core import InputError
 from isoseist.site import read_profile
 from isoseist.survey import read_readings, run_resistivity
-from isoseist.survey.overlay import LOW_SHARE
+from isoseist.survey.overlay import LOW_FRACTION
 from isoseist.survey.report.resistivity import write_resistivity
 
 from support.builders import write
@@ -52,7 +52,7 @@ def test_the_wet_zone_has_its_resistivity_and_chargeability(inverted):
 @pytest.mark.parametrize("depths_m", [(5, 10), (10, 15), (15, np.inf)])
 def test_the_wet_zone_fades_with_depth_but_stays_low_for_the_overlay(inverted, depths_m):
     inside, beside = (survey.typical(inverted.section, x, depths_m) for x in (survey.ZONE_M, (0, survey.ZONE_M[0])))
-    assert inside < LOW_SHARE * beside
+    assert inside < LOW_FRACTION * beside
 
 
 def test_the_russian_page(crest, open_page):

@@ -1,4 +1,4 @@
-"""A table's numbers against their hard limits and their plausible ranges."""
+"""Checks of a table's numbers against their hard limits and their plausible ranges."""
 
 from collections.abc import Callable, Mapping
 
@@ -26,16 +26,18 @@ def require_limits(
         table.refuse(is_wrong, name, "site_cell_out_of_range", remedy=remedy, low=limits[0], high=limits[1])
 
 
-def implausible(table: Table, name: str, values: Floats, plausible: PlausibleRange) -> list[Note]:
-    """A warning about the value of a column that lies farthest outside its range, or none."""
+def implausible_notes(table: Table, name: str, values: Floats, plausible: PlausibleRange) -> list[Note]:
+    """Warn of the value in a column that lies farthest outside its plausible range, if there is one."""
     return plausible.warnings(f"{table.name}, {table.headers.get(name, name)}", *values[np.isfinite(values)].tolist())
 
 
 def plausible_numbers(
     table: Table, limits: Mapping[str, tuple[float, float]], parse: Callable[[str], float] = parse_number
 ) -> tuple[dict[str, Floats], list[Note]]:
-    """As `checked_numbers`, with the warnings about implausible values."""
+    """Read columns as `checked_numbers` does, and also give the warnings about implausible values."""
     written = {name: table.numbers(name, parse).tolist() for name in limits}
     with checking(COLUMN_RANGES, written):
         values = checked_numbers(table, limits, parse)
-    return values, [note for name, own in values.items() for note in implausible(table, name, own, COLUMN_RANGES[name])]
+    return values, [
+        note for name, column in values.items() for note in implausible_notes(table, name, column, COLUMN_RANGES[name])
+    ]

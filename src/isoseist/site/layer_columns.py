@@ -12,7 +12,7 @@ from isoseist.files.tables.cells import is_blank
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
 from isoseist.site.column_checks import require_limits
-from isoseist.site.profile import MOST_LAYERS
+from isoseist.site.profile import MAX_LAYERS
 
 THICKNESS = (
     "thickness m, thickness, h m, h, мощность, мощность м, мощность слоя, мощность слоя м, толщина, толщина м, "
@@ -47,11 +47,11 @@ SAYS_VP = r"^(?!.*(vs|попереч|shear)).*((?<![^\W_])v[pр](?![^\W_])|пр�
 
 _METRES_IN = {"ft|feet|fps|фут\\w*": 0.3048, "km|км": 1000.0, "cm|см": 0.01, "mm|мм": 0.001}
 # So many layers seldom each exceed the one above, as depths always do.
-_FEWEST_RISING = 5
+_MIN_RISING = 5
 
 
-def in_metres(table: Table, name: str) -> Floats:
-    """A length or a velocity, converted from the unit in its header."""
+def read_metres(table: Table, name: str) -> Floats:
+    """Read a length or a velocity, converted from the unit in its header."""
     header = table.label(name).lower()
     for unit, size in _METRES_IN.items():
         if re.search(rf"(?<![^\W_])({unit})(?![^\W_])", header):
@@ -60,7 +60,7 @@ def in_metres(table: Table, name: str) -> Floats:
 
 
 def without_open_end(table: Table, name: str) -> Table:
-    """With an empty last cell where it says that the half-space has no end: 0, ∞, >30 or a word."""
+    """Empty the last cell if it says that the half-space has no end: 0, ∞, >30 or a word."""
     if name not in table:
         return table
     *layers, last = table.text(name)
@@ -70,10 +70,10 @@ def without_open_end(table: Table, name: str) -> Table:
 
 
 def layer_numbers(table: Table, name: str, limits: tuple[float, float], plausible: PlausibleRange) -> Floats:
-    """A column within its limits. Densities may be in kg/m³, and a half-space's thickness may be a word."""
+    """Read a column within its limits. Densities may be in kg/m³, and a half-space's thickness may be a word."""
     if name.startswith("thickness"):
         table = without_open_end(table, name)
-    values = in_metres(table, name) if name.startswith(("thickness", "vs", "bedrock")) else table.numbers(name)
+    values = read_metres(table, name) if name.startswith(("thickness", "vs", "bedrock")) else table.numbers(name)
     if name == DENSITY.name:
         values = np.where(values > 100, values / 1000, values)
     require_limits(table, name, values, limits, plausible)
@@ -81,8 +81,8 @@ def layer_numbers(table: Table, name: str, limits: tuple[float, float], plausibl
 
 
 def require_few_layers(table: Table) -> None:
-    if len(table) > MOST_LAYERS:
-        raise InputError.from_code("profile_too_many_layers", file=table.path, limit=MOST_LAYERS)
+    if len(table) > MAX_LAYERS:
+        raise InputError.from_code("profile_too_many_layers", file=table.path, limit=MAX_LAYERS)
 
 
 def require_half_space(table: Table, name: str, thickness_m: Floats) -> None:
@@ -92,11 +92,10 @@ def require_half_space(table: Table, name: str, thickness_m: Floats) -> None:
 
 
 def may_be_depths(table: Table, name: str, thickness_m: Floats, is_named: bool) -> list[Note]:
-    """Values that rise from row to row under a header that does not say thickness. A capital H is often a depth."""
+    """Note values that rise from row to row under a header that does not say thickness. H is often a depth."""
     header = table.label(name)
     if re.search(THICKNESS_WORDS, header.lower()) or len(thickness_m) < 2 or not (np.diff(thickness_m) > 0).all():
         return []
-    is_likely = is_named or header[0] in "HН" or len(thickness_m) >= _FEWEST_RISING
+    is_likely = is_named or header[0] in "HН" or len(thickness_m) >= _MIN_RISING
     kind = warning if is_likely else assumption
-    note = kind("thicknesses_may_be_depths", file=table.name, header=header, field=name)
-    return [note]
+    return [kind("thicknesses_may_be_depths", file=table.name, header=header, field=name)]

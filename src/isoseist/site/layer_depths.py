@@ -16,7 +16,7 @@ from isoseist.site.layer_columns import (
     SAYS_ELEVATION,
     THICKNESS_WORDS,
     TOP_WORDS,
-    in_metres,
+    read_metres,
     without_open_end,
 )
 
@@ -80,7 +80,7 @@ def holds_intervals(table: Table, name: str) -> bool:
 
 
 def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
-    """The thicknesses of the layers above the last row, which is the half-space."""
+    """Compute the thicknesses of the layers above the last row, which is the half-space."""
     for field in DEPTH_FIELDS:
         if field.name in table and _INTERVAL.fullmatch(tidy(table.text(field.name)[0]).lower()):
             table = _split_intervals(table, field.name)
@@ -89,7 +89,7 @@ def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
     table = without_open_end(table, "bottom_m")
     if "top_m" in table and (below := _BELOW.fullmatch(tidy(table.text("top_m")[-1]).lower())):
         table = table.with_cells("top_m", [*table.text("top_m")[:-1], below[1] or below[2]])
-    tops, bottoms = in_metres(table, "top_m"), in_metres(table, "bottom_m")
+    tops, bottoms = read_metres(table, "top_m"), read_metres(table, "bottom_m")
     if "bottom_m" in table:
         name, boundaries = "bottom_m", np.where(np.isnan(bottoms[:-1]), tops[1:], bottoms[:-1])
         rows = slice(None, -1)
@@ -113,7 +113,7 @@ def thicknesses_from_depths(table: Table) -> tuple[Floats, list[Note]]:
 
 
 def _split_intervals(table: Table, name: str) -> Table:
-    """With the two ends of each interval as top_m and bottom_m."""
+    """Replace a column of intervals with their two ends, as top_m and bottom_m."""
     ends, is_wrong = [], []
     for cell in table.text(name):
         text = tidy(cell).lower()
@@ -137,7 +137,10 @@ def _split_intervals(table: Table, name: str) -> Table:
 
 
 def _with_plain_depths(table: Table) -> Table:
-    """Beside tops, a bare depth is not needed. Alone, tops start with 0 and bottoms end with an empty cell."""
+    """Decide what a column of bare depths holds: tops start with 0, and bottoms end with an empty cell.
+
+    Beside a column of tops or bottoms, it is not needed.
+    """
     if "top_m" in table or "bottom_m" in table:
         return table.without("depth_m")
     depths = without_open_end(table, "depth_m").numbers("depth_m")

@@ -19,7 +19,7 @@ from isoseist.files.formats.xml import checked_xml
 from isoseist.files.tables.headers import Field, check_choice
 from isoseist.files.tables.number_lines import plain_series, series_in
 from isoseist.files.text import checksum, read_text
-from isoseist.site.motions import G_M_S2, MOST_G, Motion
+from isoseist.site.motions import G_M_S2, MAX_G, Motion
 
 _IN_G = {
     "g": 1.0,
@@ -45,38 +45,41 @@ def read_motion(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Motion:
-    """Read one component of acceleration.
+    """Read one component of an accelerogram.
 
     Parameters
     ----------
-    path : path
-        PEER, ESM, K-NET, miniSEED, SAC, GCF, or plain columns in a text file or a workbook.
+    path : str or path-like
+        A file of PEER, ESM, K-NET, miniSEED, SAC or GCF, or plain columns in a text file or a workbook.
     units : str, optional
-        Of samples whose file states none: g, m/s2, cm/s2, gal, mm/s2 or mg.
+        The unit of samples whose file states none: g, m/s2, cm/s2, gal, mm/s2 or mg.
     step_s : float, optional
-        The time step of plain columns that have no times.
+        The time step of plain columns that have no times, in s.
     component : str, optional
         A channel, or a column's header or number.
-    response : path, optional
+    response : str or path-like, optional
         The StationXML of a record in counts.
-    columns : mapping, optional
+    columns : mapping of str to str, optional
         The headers of `acceleration` and `time` among plain columns.
     sheet, encoding : str, optional
         The sheet and the encoding of plain columns; found by default.
+
+    Returns
+    -------
+    Motion
+        The acceleration in g, without any large constant offset.
     """
     columns = columns or {}
     check_choice(MOTION_FIELDS, columns)
-    with located(path := Path(path)):
+    path = Path(path)
+    with located(path):
         format = format_of(path)
         if format in ("PEER", "ESM", "K-NET"):
-            motion = {"PEER": _peer, "ESM": _esm, "K-NET": _knet}[format](read_text(path), path.name)
+            motion = {"PEER": _read_peer, "ESM": _read_esm, "K-NET": _read_knet}[format](read_text(path), path.name)
             if units or step_s:
-                motion = _noted(
-                    motion,
-                    warning("motion_own_units", file=path.name),
-                )
+                motion = _with_note(motion, warning("motion_own_units", file=path.name))
         elif format in ("miniSEED", "SAC", "GCF"):
-            motion = _recorded(path, format, units, component, Path(response) if response else None)
+            motion = _read_waveform(path, format, units, component, Path(response) if response else None)
         elif format == TEXT or "workbook" in format or path.suffix.lower() == ".xls":
             chosen = columns.get("acceleration", component)
             series = plain_series(path, step_s, chosen, time_column=columns.get("time"), sheet=sheet, encoding=encoding)
@@ -84,17 +87,17 @@ def read_motion(
             motion = Motion(acceleration_g=acceleration_g, step_s=series.step_s, notes=series.notes)
         else:
             raise InputError.from_code("motion_format_unsupported", format=term(format))
-        if motion.pga_g > MOST_G:
+        if motion.pga_g > MAX_G:
             raise InputError.from_code("motion_peak_impossible", pga_g=motion.pga_g)
-    if abs(mean := float(motion.acceleration_g.mean())) > 0.02 * motion.pga_g:
+    mean = float(motion.acceleration_g.mean())
+    if abs(mean) > 0.02 * motion.pga_g:
         note = warning("motion_offset", file=path.name, mean=mean)
-        motion = _noted(replace(motion, acceleration_g=motion.acceleration_g - mean), note)
-    return replace(
-        motion, name=path.name, inputs={one: checksum(one) for one in (path, *([Path(response)] if response else []))}
-    )
+        motion = _with_note(replace(motion, acceleration_g=motion.acceleration_g - mean), note)
+    inputs = {Path(file): checksum(Path(file)) for file in (path, response) if file}
+    return replace(motion, name=path.name, inputs=inputs)
 
 
-def _noted(motion: Motion, note: Note) -> Motion:
+def _with_note(motion: Motion, note: Note) -> Motion:
     return replace(motion, notes=(*motion.notes, note))
 
 
@@ -117,104 +120,112 @@ def _unit_of_column(header: str, units: str | None) -> float:
     if re.search(r"(?i)veloc|displac|скорост|смещени|перемещени", header):
         raise InputError.from_code("motion_column_not_acceleration", header=header[:40])
     pattern = r"(?<![^\W_])(?:([cmсм]?[mм])[/_ ](?:sec|s|с|c)[_^]?[2²]|(gal|mg|g))(?![^\W_])"
-    if not (found := re.search(pattern, header.lower())):
+    match = re.search(pattern, header.lower())
+    if not match:
         return _unit_in_g(units)
-    own = _unit_in_g(found[2] or f"{found[1]}/s2")
-    if units is not None and _unit_in_g(units) != own:
+    header_unit = _unit_in_g(match[2] or f"{match[1]}/s2")
+    if units is not None and _unit_in_g(units) != header_unit:
         raise InputError.from_code("motion_units_conflict", header=header[:40], units=units)
-    return own
+    return header_unit
 
 
-def _counted(values: Floats, stated: float) -> Floats:
+def _trim_to_count(values: Floats, stated: float) -> Floats:
     # Some files fill their last line with zeros.
     if not 1 <= stated <= len(values) or values[int(stated) :].any():
         raise InputError.from_code("motion_count_mismatch", count=len(values), stated=stated)
     return values[: int(stated)]
 
 
-def _peer(text: str, name: str) -> Motion:
+def _read_peer(text: str, name: str) -> Motion:
     lines = text.strip().split("\n")
-    lines = lines[:-1] if re.match(r"(?i)\W*end\b", lines[-1]) else lines
-    at = next((number for number, line in enumerate(lines[:8]) if "NPTS" in line.upper()), 0)
-    kind = re.search(r"(?i)(ACCELERATION|VELOCITY).*UNITS OF ([^\s,.]+)", "\n".join(lines[:at]))
-    if not kind or len(stated := re.findall(r"\d*\.?\d+(?:[Ee][-+]?\d+)?", lines[at])) < 2:
+    if re.match(r"(?i)\W*end\b", lines[-1]):
+        lines.pop()
+    npts_line = next((number for number, line in enumerate(lines[:8]) if "NPTS" in line.upper()), 0)
+    kind = re.search(r"(?i)(ACCELERATION|VELOCITY).*UNITS OF ([^\s,.]+)", "\n".join(lines[:npts_line]))
+    stated = re.findall(r"\d*\.?\d+(?:[Ee][-+]?\d+)?", lines[npts_line]) if kind else []
+    if not kind or len(stated) < 2:
         raise InputError.from_code("motion_peer_header_invalid")
-    values, step_s, notes = _counted(series_in(lines, at + 1), float(stated[0])), float(stated[1]), []
-    if is_velocity := kind[1].upper() == "VELOCITY":
+    values, step_s, notes = _trim_to_count(series_in(lines, npts_line + 1), float(stated[0])), float(stated[1]), []
+    units = kind[2]
+    if kind[1].upper() == "VELOCITY":
+        units += "2"
         size = 2 * len(values)
-        values = np.fft.irfft(np.fft.rfft(values, size) * 2j * np.pi * np.fft.rfftfreq(size, step_s), size)[
-            : len(values)
-        ]
+        derivative = np.fft.rfft(values, size) * 2j * np.pi * np.fft.rfftfreq(size, step_s)
+        values = np.fft.irfft(derivative, size)[: len(values)]
         notes.append(assumption("motion_differentiated", file=name))
     is_vertical = bool(
         re.search(r"(?i),\s*(\w*(UP|DWN|DOWN|VER\w*)\b[^,]*|(V|VRT|U-?D|(\w\w)?Z)\s*(\(.*)?)$", lines[1])
     )
-    return Motion(
-        acceleration_g=values * _unit_in_g(kind[2] + "2" * is_velocity),
-        step_s=step_s,
-        is_vertical=is_vertical,
-        notes=tuple(notes),
-    )
+    return Motion(acceleration_g=values * _unit_in_g(units), step_s=step_s, is_vertical=is_vertical, notes=tuple(notes))
 
 
-def _stated(keys: Mapping[str, str], key: str) -> float | None:
-    """None for a blank, a word or a negative code."""
-    found = re.match(rf"{_NUMBER}(?!\d)", keys.get(key, ""))
-    return value if found and (value := float(found[0].replace(",", "."))) <= 1e12 else None
+def _optional_number(keys: Mapping[str, str], key: str) -> float | None:
+    """Read a number of a header. It is None for a blank, a word or a negative code."""
+    match = re.match(rf"{_NUMBER}(?!\d)", keys.get(key, ""))
+    if not match:
+        return None
+    value = float(match[0].replace(",", "."))
+    return value if value <= 1e12 else None
 
 
-def _number(keys: Mapping[str, str], key: str) -> float:
-    if (value := _stated(keys, key)) is None:
+def _required_number(keys: Mapping[str, str], key: str) -> float:
+    value = _optional_number(keys, key)
+    if value is None:
         raise InputError.from_code("motion_header_key_missing", key=key)
     return value
 
 
-def _borehole(name: str) -> Note:
-    return warning("motion_borehole", file=name)
+def _borehole_notes(name: str, is_in_borehole: bool) -> tuple[Note, ...]:
+    if is_in_borehole:
+        return (warning("motion_borehole", file=name),)
+    return ()
 
 
-def _esm(text: str, name: str) -> Motion:
+def _read_esm(text: str, name: str) -> Motion:
     lines = text.strip().split("\n")
-    at = next((number for number, line in enumerate(lines) if line.strip() and ":" not in line), len(lines))
-    keys = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[:at])}
-    if (kind := keys.get("DATA_TYPE", "")).upper() not in ("ACCELERATION", "ACC", ""):
+    data_line = next((number for number, line in enumerate(lines) if line.strip() and ":" not in line), len(lines))
+    keys = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines[:data_line])}
+    kind = keys.get("DATA_TYPE", "")
+    if kind.upper() not in ("ACCELERATION", "ACC", ""):
         raise InputError.from_code("motion_esm_not_acceleration", kind=kind.lower())
     return Motion(
-        acceleration_g=_counted(series_in(lines, at), _number(keys, "NDATA")) * _unit_in_g(keys.get("UNITS")),
-        step_s=_number(keys, "SAMPLING_INTERVAL_S"),
+        acceleration_g=_trim_to_count(series_in(lines, data_line), _required_number(keys, "NDATA"))
+        * _unit_in_g(keys.get("UNITS")),
+        step_s=_required_number(keys, "SAMPLING_INTERVAL_S"),
         is_vertical=keys.get("STREAM", "").endswith(("Z", "U", "UP")),
-        magnitude=_stated(keys, "MAGNITUDE_W") or _stated(keys, "MAGNITUDE_L"),
-        notes=(_borehole(name),) * ((_stated(keys, "SENSOR_DEPTH_M") or 0) > _DEEPEST_VAULT_M),
+        magnitude=_optional_number(keys, "MAGNITUDE_W") or _optional_number(keys, "MAGNITUDE_L"),
+        notes=_borehole_notes(name, (_optional_number(keys, "SENSOR_DEPTH_M") or 0) > _DEEPEST_VAULT_M),
     )
 
 
-def _knet(text: str, name: str) -> Motion:
+def _read_knet(text: str, name: str) -> Motion:
     lines = text.strip().split("\n")
-    at = next((number + 1 for number, line in enumerate(lines[:30]) if line.startswith("Memo")), 17)
-    keys = {line[:18].strip(): line[18:].strip() for line in lines[:at]}
+    data_line = next((number + 1 for number, line in enumerate(lines[:30]) if line.startswith("Memo")), 17)
+    keys = {line[:18].strip(): line[18:].strip() for line in lines[:data_line]}
     scale = dict(zip("ab", keys.get("Scale Factor", "").split("(gal)/"), strict=False))
-    gals, steps = _stated(scale, "a"), _stated(scale, "b")
+    gals, steps = _optional_number(scale, "a"), _optional_number(scale, "b")
     if not gals or not steps:
         raise InputError.from_code("motion_header_key_missing", key="Scale Factor")
-    rate_hz = max(_number(keys, "Sampling Freq(Hz)"), 1e-9)
-    counts = _counted(series_in(lines, at), round(rate_hz * _number(keys, "Duration Time(s)")))
-    peak = np.abs(in_gal := (counts - counts.mean()) * gals / steps).max()
-    if (stated := _stated(keys, "Max. Acc. (gal)")) and not stated / 1.5 < peak < stated * 1.5:
+    rate_hz = max(_required_number(keys, "Sampling Freq(Hz)"), 1e-9)
+    counts = _trim_to_count(series_in(lines, data_line), round(rate_hz * _required_number(keys, "Duration Time(s)")))
+    in_gal = (counts - counts.mean()) * gals / steps
+    peak, stated = np.abs(in_gal).max(), _optional_number(keys, "Max. Acc. (gal)")
+    if stated and not stated / 1.5 < peak < stated * 1.5:
         raise InputError.from_code("motion_knet_peak_mismatch", peak=peak, stated=stated)
     return Motion(
-        notes=(_borehole(name),) * (keys.get("Dir.") in ("1", "2", "3")),
+        notes=_borehole_notes(name, keys.get("Dir.") in ("1", "2", "3")),
         acceleration_g=in_gal * _IN_G["gal"],
         step_s=1 / rate_hz,
         is_vertical=keys.get("Dir.") in ("U-D", "3", "6"),
-        magnitude=_stated(keys, "Mag."),
+        magnitude=_optional_number(keys, "Mag."),
     )
 
 
-def _recorded(path: Path, format: str, units: str | None, component: str | None, response: Path | None) -> Motion:
+def _read_waveform(path: Path, format: str, units: str | None, component: str | None, response: Path | None) -> Motion:
     stream, damage = read_stream(path, format)
-    chosen = [one for one in stream if one.id.upper().endswith((component or "").upper())]
-    if len({one.id for one in chosen}) != 1:
-        raise InputError.from_code("motion_channel_ambiguous", channels=abridge(sorted({one.id for one in stream})))
+    chosen = [trace for trace in stream if trace.id.upper().endswith((component or "").upper())]
+    if len({trace.id for trace in chosen}) != 1:
+        raise InputError.from_code("motion_channel_ambiguous", channels=abridge(sorted({trace.id for trace in stream})))
     if len(chosen) > 1 or damage:
         raise InputError.from_code("motion_channel_broken", detail=damage and joined([" ", damage], ""))
     trace = chosen[0]

@@ -12,12 +12,30 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
 G_M_S2 = 9.80665
-MOST_G, _MOST_SAMPLES = 5.0, 1_000_000
+MAX_G, _MAX_SAMPLES = 5.0, 1_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Motion:
-    """One component of acceleration. `magnitude` is what its file tells of the earthquake, in no stated scale."""
+    """One component of an accelerogram.
+
+    Parameters
+    ----------
+    acceleration_g : ndarray
+        From 16 to a million samples of acceleration, in g.
+    step_s : float
+        The time step, in s.
+    name : str
+        A name for reports and messages.
+    is_vertical : bool
+        Whether it is a vertical component.
+    magnitude : float, optional
+        The earthquake's magnitude as the file gives it, on no stated scale.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     acceleration_g: Floats
     step_s: float
@@ -30,15 +48,28 @@ class Motion:
     def __post_init__(self) -> None:
         values = freeze(self, "acceleration_g")
         require_within(message("motion_time_step"), self.step_s, 1e-5, 0.5)
-        require_within(message("motion_sample_count"), len(values), 16, _MOST_SAMPLES)
+        require_within(message("motion_sample_count"), len(values), 16, _MAX_SAMPLES)
         if not np.isfinite(values).all() or not np.ptp(values):
             raise InputError.from_code("motion_invalid")
 
     @property
     def pga_g(self) -> float:
+        """The peak absolute acceleration, in g."""
         return float(np.abs(self.acceleration_g).max())
 
     def scaled_to(self, pga_g: float) -> "Motion":
-        require_within("pga_g", pga_g, 1e-9, MOST_G)
+        """Scale the motion linearly.
+
+        Parameters
+        ----------
+        pga_g : float
+            The peak acceleration that is wanted, in g.
+
+        Returns
+        -------
+        Motion
+            The scaled motion, with a note of the factor.
+        """
+        require_within("pga_g", pga_g, 1e-9, MAX_G)
         note = assumption("motion_scaled", file=self.name, factor=pga_g / self.pga_g, pga=pga_g)
         return replace(self, acceleration_g=self.acceleration_g * pga_g / self.pga_g, notes=(*self.notes, note))

@@ -1,4 +1,4 @@
-"""A structure's frequencies and Kg point by point, and their changes since earlier campaigns."""
+"""The frequency passport of a structure: f0, A0 and Kg at its points, and their changes between campaigns."""
 
 import math
 from collections import Counter
@@ -22,10 +22,10 @@ from isoseist.site.hvsr.stations import Batch, Station, read_stations, run_stati
 from isoseist.site.positions import read_positions
 
 KIND, FORMAT = "passport", 1
-# In natural logarithms: how f0 and A0 differ from day to day beyond one record's scatter, and that scatter if unknown.
-DAY_TO_DAY, _USUAL_ERRORS = (0.02, 0.1), (0.04, 0.1)
+# Standard deviations of ln f0 and ln A0: between days, and within a record whose own errors are unknown.
+DAY_TO_DAY, _DEFAULT_ERRORS = (0.02, 0.1), (0.04, 0.1)
 STANDARD_ERRORS = 3.0
-_FEWEST_FOR_LEVEL = 3
+_MIN_FOR_LEVEL = 3
 _FIELDS = (
     Field("position", "position, position m, chainage, distance, положение, расстояние, пикетаж"),
     Field("floor", "floor, storey, height, height m, этаж, высота, qavat"),
@@ -35,7 +35,21 @@ _COMPARED_SETTINGS = ("method", "smoothing", "peak_from_hz", "peak_to_hz")
 
 @dataclass(frozen=True)
 class Point:
-    """NaN is unknown. `errors` are those of ln f0 and ln A0; `over_base` is A0 over the base's H/V at f0."""
+    """One point of a structure in one campaign. An unknown value is NaN.
+
+    Attributes
+    ----------
+    name : str
+        The name by which campaigns are matched.
+    position : float
+        Its chainage along a dam, or its floor or height in a building.
+    f0_hz, a0 : float
+        The frequency of the H/V peak in Hz, and its amplitude.
+    errors : tuple of float
+        The standard errors of ln f0 and ln A0.
+    over_base : float
+        A0 divided by the H/V of the base at f0.
+    """
 
     name: str
     position: float
@@ -47,23 +61,48 @@ class Point:
 
 @dataclass(frozen=True)
 class Campaign:
+    """One round of measurements on a structure.
+
+    Attributes
+    ----------
+    name : str
+        Its name, such as its date.
+    points : sequence of Point
+        The points that were measured.
+    water_level_m : float or None
+        The reservoir's level, in m.
+    """
+
     name: str
     points: Sequence[Point]
     water_level_m: float | None = None
 
     @property
     def level_m(self) -> float:
+        """The water level in m, or NaN if it is unknown."""
         return math.nan if self.water_level_m is None else self.water_level_m
 
     def namesakes(self, point: Point) -> list[Point]:
-        return [one for one in self.points if _key(one.name) == _key(point.name)]
+        """Find the points of the same name as `point`, whatever their case and spaces."""
+        return [other for other in self.points if _key(other.name) == _key(point.name)]
 
 
 @dataclass(frozen=True)
 class Change:
-    """Of one point's `measure`, f0_hz or a0, against what the earlier campaigns lead to expect.
+    """One point's f0 or A0, compared with what the earlier campaigns predict.
 
-    `limit` is the share by which chance may move it. `per_metre` is its share for a metre of water, if that was fitted.
+    Attributes
+    ----------
+    point : str
+        The point's name.
+    measure : str
+        "f0_hz" or "a0".
+    value, expected : float
+        The measured and the predicted value.
+    limit : float
+        The relative change that scatter alone can explain.
+    per_metre : float
+        The relative change for a metre of water; NaN if it was not fitted.
     """
 
     point: str
@@ -75,12 +114,31 @@ class Change:
 
     @property
     def is_flagged(self) -> bool:
+        """Whether the change exceeds its limit."""
         return abs(math.log(self.value / self.expected)) > math.log1p(self.limit)
 
 
 @dataclass(frozen=True, eq=False)
 class Passport:
-    """`is_upright` is a building, whose positions are floors or heights."""
+    """A structure's points in one campaign, and their changes since earlier ones.
+
+    Attributes
+    ----------
+    campaign : Campaign
+        This campaign.
+    batch : Batch
+        The H/V results of its points.
+    is_upright : bool
+        Whether the structure is a building, whose positions are floors or heights.
+    earlier : sequence of Campaign
+        The campaigns that it was compared with.
+    changes : sequence of Change
+        The comparisons, whether flagged or not.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     campaign: Campaign
     batch: Batch
@@ -105,63 +163,71 @@ def make_passport(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Passport:
-    """Measure a structure's points, and compare them with earlier campaigns.
+    """Measure the H/V peaks of a structure's points, and compare them with earlier campaigns.
 
     Parameters
     ----------
-    stations : path
+    stations : str or path-like
         A table of `name`, `file` (or `f0_hz` and `a0`), and `position` or `floor`.
     settings : HvsrSettings, optional
         How the records are processed.
-    against : sequence of paths
+    against : sequence of str or path-like
         The folders of earlier passports.
     base : str, optional
         The name of the point at the structure's foot.
     water_level_m : float, optional
-        The reservoir's level during this campaign.
+        The reservoir's level during this campaign, in m.
     name : str
-        Of this campaign; the table's own by default.
-    columns : mapping, optional
-        The headers of fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+        The name of this campaign; that of the table by default.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
     threads : int, optional
-        The number of records processed at once.
+        The number of records that are processed at once; up to four by default.
     progress : callable, optional
-        Is told the stage and the share that is done.
+        Called with the name of the stage and the fraction of it that is done.
+
+    Returns
+    -------
+    Passport
+        The points, and their changes.
     """
     require_within("water_level_m", water_level_m or 0, -1000, 9000)
     settings, options = settings or HvsrSettings(), TableOptions(columns or {}, sheet, encoding)
     table = read_stations(Path(stations), _FIELDS, (), options)
-    uses = Counter(keys := list(map(_key, table.text("name"))))
+    keys = list(map(_key, table.text("name")))
+    uses = Counter(keys)
     is_repeated = np.array([bool(key) and uses[key] > 1 for key in keys])
     table.refuse(is_repeated, "name", "passport_point_repeated")
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]
-    stored = [_stored(path, settings) for path in dict.fromkeys(files)]
+    stored = [_read_campaign(path, settings) for path in dict.fromkeys(files)]
     earlier = [campaign for campaign, _ in stored]
     batch = run_stations(table, settings, threads=threads, progress=progress, **options.keywords)
     by_name = {station.name: station for station in batch.stations}
     if base is not None and (base not in by_name or by_name[base].fault):
         raise InputError.from_code("passport_base_unusable", remedy=choose_from(base, by_name), base=base)
     is_upright = "floor" in table and "position" not in table
-    positions, on_positions = read_positions(table, list(by_name))
+    positions, position_notes = read_positions(table, list(by_name))
     points = [
-        _point(station, float(at), by_name[base] if base else None)
-        for station, at in zip(batch.stations, positions, strict=True)
+        _point(station, float(position), by_name[base] if base else None)
+        for station, position in zip(batch.stations, positions, strict=True)
     ]
     campaign = Campaign(name or Path(stations).stem, points, water_level_m)
     changes = [change for point in points for change in _changes(point, campaign, earlier)]
     passport = Passport(
-        campaign,
-        batch,
-        is_upright,
-        earlier,
-        changes,
-        (),
-        {**batch.inputs, **{path: checksum(path) for path in files}},
+        campaign, batch, is_upright, earlier, changes, (), {**batch.inputs, **{path: checksum(path) for path in files}}
     )
     return replace(
-        passport, notes=(*_notes(passport), *on_positions, *(note for _, own in stored for note in own), *batch.notes)
+        passport,
+        notes=(
+            *_notes(passport),
+            *position_notes,
+            *(note for _, stored_notes in stored for note in stored_notes),
+            *batch.notes,
+        ),
     )
 
 
@@ -170,13 +236,18 @@ def _key(name: str) -> str:
 
 
 def _point(station: Station, position: float, base: Station | None) -> Point:
-    below = math.nan if base is None else float(base.curve.at(floats(station.f0_hz))) if base.curve else base.a0
+    if base is None:
+        base_ratio = math.nan
+    elif base.curve:
+        base_ratio = float(base.curve.at(floats(station.f0_hz)))
+    else:
+        base_ratio = base.a0
     errors = station.curve.errors if station.curve else (math.nan, math.nan)
-    return Point(station.name, position, station.f0_hz, station.a0, errors, station.a0 / below)
+    return Point(station.name, position, station.f0_hz, station.a0, errors, station.a0 / base_ratio)
 
 
-def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
-    # Another kind of file, or a folder without a summary; but a name that leads nowhere is told as such.
+def _read_campaign(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
+    # Another kind of file, or a folder without a summary, is not a passport. A missing path gets the reader's error.
     is_other = path.suffix.lower() != ".json" if path.is_file() else path.name == "summary.json"
     content = {} if is_other else read_json(path)
     try:
@@ -190,35 +261,38 @@ def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
             points.append(Point(str(row["name"]), position, f0, a0, (errors[0], errors[1])))
         level = results["water_level_m"]
         campaign = Campaign(str(results["name"]), points, None if level is None else float(level))
-        unlike = [key for key in _COMPARED_SETTINGS if content["settings"][key] != getattr(settings, key)]
+        differing = [key for key in _COMPARED_SETTINGS if content["settings"][key] != getattr(settings, key)]
     except (KeyError, TypeError, ValueError) as error:
         raise InputError.from_code("passport_invalid", file=path) from error
-    note = warning("passport_settings", name=campaign.name, settings=", ".join(unlike))
-    return campaign, [note] * bool(unlike)
+    if differing:
+        return campaign, [warning("passport_settings", name=campaign.name, settings=", ".join(differing))]
+    return campaign, []
 
 
 def _changes(point: Point, campaign: Campaign, earlier: Sequence[Campaign]) -> Iterator[Change]:
-    """Against the weighted mean of the earlier values, or their straight line in the water level."""
-    past = [(one, own.level_m) for own in earlier for one in own.namesakes(point) if one.f0_hz * one.a0 > 0]
-    for number, measure in enumerate(("f0_hz", "a0")) if past and point.f0_hz > 0 else ():
+    """Compare a point with the weighted mean of its earlier values, or with their regression on the water level."""
+    past = [(other, old.level_m) for old in earlier for other in old.namesakes(point) if other.f0_hz * other.a0 > 0]
+    if not past or not point.f0_hz > 0:
+        return
+    for number, measure in enumerate(("f0_hz", "a0")):
         errors = np.nan_to_num(
-            [one.errors[number] for one in (point, *(one for one, _ in past))], nan=_USUAL_ERRORS[number]
+            [other.errors[number] for other in (point, *(other for other, _ in past))], nan=_DEFAULT_ERRORS[number]
         )
-        own, *variances = errors**2 + DAY_TO_DAY[number] ** 2
-        values, levels = (
-            np.log([getattr(one, measure) for one, _ in past]),
-            floats([level for _, level in past]) - campaign.level_m,
-        )
-        # A line is carried no farther beyond the earlier levels than they span.
-        by_level = len(past) >= _FEWEST_FOR_LEVEL and np.ptp(levels) > np.abs(levels).min()
+        variance, *variances = errors**2 + DAY_TO_DAY[number] ** 2
+        values = np.log([getattr(other, measure) for other, _ in past])
+        levels = floats([level for _, level in past]) - campaign.level_m
+        # The regression is extrapolated no farther beyond the earlier levels than they span.
+        by_level = len(past) >= _MIN_FOR_LEVEL and np.ptp(levels) > np.abs(levels).min()
         weights = floats(variances) ** -0.5
         design = np.column_stack([np.ones(len(past)), levels][: 1 + by_level]) * weights[:, None]
         covariance = np.linalg.inv(design.T @ design)
         fit = covariance @ design.T @ (values * weights)
         # Earlier campaigns that scatter more than their errors widen the limit.
-        spare = len(past) - len(fit)
-        widening = max(float(((values * weights - design @ fit) ** 2).sum()) / spare, 1) if spare > 1 else 1
-        limit = math.expm1(min(STANDARD_ERRORS * math.sqrt(widening * (own + covariance[0, 0])), 5))
+        degrees_of_freedom = len(past) - len(fit)
+        inflation = 1.0
+        if degrees_of_freedom > 1:
+            inflation = max(float(((values * weights - design @ fit) ** 2).sum()) / degrees_of_freedom, 1)
+        limit = math.expm1(min(STANDARD_ERRORS * math.sqrt(inflation * (variance + covariance[0, 0])), 5))
         yield Change(
             point.name,
             measure,
@@ -244,14 +318,14 @@ def _notes(passport: Passport) -> Iterator[Note]:
     if not passport.earlier:
         return
     yield assumption("change_limits", count=STANDARD_ERRORS, f0=DAY_TO_DAY[0], a0=DAY_TO_DAY[1])
-    every = {point.name: None for one in (campaign, *passport.earlier) for point in one.points}
-    if unmatched := [name for name in every if all(_key(change.point) != _key(name) for change in changes)]:
+    all_names = dict.fromkeys(point.name for other in (campaign, *passport.earlier) for point in other.points)
+    if unmatched := [name for name in all_names if all(_key(change.point) != _key(name) for change in changes)]:
         yield warning("points_not_compared", points=abridge(unmatched, 20))
     if vague := [change.point for change in changes if change.measure == "f0_hz" and change.limit > 0.3]:
         yield warning("points_too_vague", points=abridge(vague, 20))
-    levels = [one.water_level_m for one in passport.earlier if one.water_level_m is not None]
+    levels = [other.water_level_m for other in passport.earlier if other.water_level_m is not None]
     is_fitted = [math.isfinite(change.per_metre) for change in changes]
-    if not all(is_fitted) and len({campaign.water_level_m, *(one.water_level_m for one in passport.earlier)}) > 1:
-        yield warning("level_not_fitted", count=_FEWEST_FOR_LEVEL)
+    if not all(is_fitted) and len({campaign.water_level_m, *(other.water_level_m for other in passport.earlier)}) > 1:
+        yield warning("level_not_fitted", count=_MIN_FOR_LEVEL)
     if any(is_fitted) and not min(levels) <= (campaign.water_level_m or 0) <= max(levels):
         yield warning("level_extrapolated", low=min(levels), high=max(levels))

@@ -1,4 +1,4 @@
-"""Where a structure's points lie, as people write it: pickets along a dam, floors up a building."""
+"""The positions of a structure's points as people write them: pickets along a dam, or floors of a building."""
 
 import math
 import re
@@ -28,23 +28,31 @@ _FLOOR = re.compile(
 
 
 def read_positions(table: Table, names: Sequence[str]) -> tuple[Floats, list[Note]]:
-    """From `position`, else from `floor`, else from the names of pickets. NaN where a cell tells none."""
-    if "position" not in table and "floor" not in table:
-        own = floats(list(map(_chainage, names)))
-        return np.arange(1.0, len(own) + 1) if np.isnan(own).any() else own, []
-    cells, notes = table.text("position" if "position" in table else "floor"), []
-    numbers = floats(list(map(_chainage if "position" in table else _floor, cells)))
-    are_heights = bool(re.search("(?i)height|высот", table.headers.get("floor", "")))
-    positions = numbers if "position" in table else _with_named_floors(numbers, cells, are_heights)
-    if named := {cell: at for cell, at, own in zip(cells, positions, numbers, strict=True) if at == at and own != own}:
-        floors = ", ".join(f"{cell} = {at:g}" for cell, at in named.items())
-        notes.append(assumption("floors_named", floors=floors))
-    if lost := [
-        f"{name} ({cell})"
-        for name, cell, at in zip(names, cells, positions, strict=True)
-        if at != at and not is_blank(cell)
-    ]:
-        notes.append(warning("positions_unknown", points=abridge(lost, 20)))
+    """Read positions from `position`, else from `floor`, else from the names of pickets. An unknown one is NaN."""
+    if "position" in table:
+        cells = table.text("position")
+        positions = numbers = floats(list(map(_chainage, cells)))
+    elif "floor" in table:
+        cells = table.text("floor")
+        numbers = floats(list(map(_floor, cells)))
+        are_heights = bool(re.search("(?i)height|высот", table.headers.get("floor", "")))
+        positions = _with_named_floors(numbers, cells, are_heights)
+    else:
+        positions = floats(list(map(_chainage, names)))
+        if np.isnan(positions).any():
+            positions = floats(np.arange(1, len(positions) + 1))
+        return positions, []
+    notes = []
+    named = {cells[row]: positions[row] for row in np.flatnonzero(np.isnan(numbers) & ~np.isnan(positions))}
+    if named:
+        notes.append(assumption("floors_named", floors=", ".join(f"{cell} = {at:g}" for cell, at in named.items())))
+    unknown = [
+        f"{names[row]} ({cells[row]})"
+        for row in np.flatnonzero(np.isnan(positions)).tolist()
+        if not is_blank(cells[row])
+    ]
+    if unknown:
+        notes.append(warning("positions_unknown", points=abridge(unknown, 20)))
     return positions, notes
 
 
@@ -56,8 +64,9 @@ def _number(text: str) -> float:
 
 
 def _chainage(text: str) -> float:
-    """A number; or metres, from pickets of a hundred such as ПК7+20."""
-    if not (picket := parse_picket(text)):
+    """Read a number, or metres from pickets of 100 m such as ПК7+20."""
+    picket = parse_picket(text)
+    if not picket:
         return _number(text)
     return picket.metres() if picket.fits() else math.nan
 
@@ -68,11 +77,13 @@ def _floor(text: str) -> float:
 
 
 def _with_named_floors(numbers: Floats, cells: Sequence[str], are_heights: bool) -> Floats:
-    """A storey apart, beyond the numbered ones."""
-    known, found = np.unique(numbers[np.isfinite(numbers)]), numbers.copy()
+    """Place floors such as "basement" and "roof" a storey apart, beyond the numbered ones."""
+    known, positions = np.unique(numbers[np.isfinite(numbers)]), numbers.copy()
     storey = float(np.diff(known).min()) if are_heights and len(known) > 1 else 1.0
-    for patterns, at, step in ((_BELOW, known.min(initial=storey), -storey), (_ABOVE, known.max(initial=0), storey)):
+    for patterns, level, step in ((_BELOW, known.min(initial=storey), -storey), (_ABOVE, known.max(initial=0), storey)):
         for pattern in patterns:
-            if (is_named := np.isnan(found) & [bool(re.match(pattern, tidy(cell).lower())) for cell in cells]).any():
-                found[is_named] = at = at + step
-    return found
+            is_named = np.isnan(positions) & [bool(re.match(pattern, tidy(cell).lower())) for cell in cells]
+            if is_named.any():
+                level += step
+                positions[is_named] = level
+    return positions

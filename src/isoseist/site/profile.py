@@ -23,11 +23,11 @@ RANGES = {
     "plasticity_index": (0.0, 200.0),
     "ocr": (1.0, 40.0),
 }
-MOST_LAYERS = 300
+MAX_LAYERS = 300
 
 
 def usual_density(vs_m_s: ArrayLike) -> Floats:
-    """In g/cm³: 1.7 at 150 m/s, 2.0 at 500 and 2.3 at 1650. Our own line through customary values."""
+    """Estimate density in g/cm³ by our own line through customary values: 1.7 at 150 m/s and 2.3 at 1650."""
     return floats(np.clip(1.7 + 0.575 * np.log10(floats(vs_m_s) / 150), 1.5, 2.7))
 
 
@@ -37,9 +37,37 @@ def soil_category(vs30_m_s: float) -> str:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Profile:
-    """`thickness_m` is of the layers; the other columns have one more value, for the half-space, or one for all.
+    """A column of horizontal soil layers over a half-space.
 
-    NaN is not stated. `curves` name each layer's curves of modulus and damping; "" is the default.
+    Each property has a value for each layer and one for the half-space. The optional numbers may be one value for all,
+    and are NaN where they are not stated.
+
+    Parameters
+    ----------
+    thickness_m : ndarray
+        The thicknesses of the layers from the top down, in m, without the half-space.
+    vs_m_s : ndarray
+        The shear-wave velocity, in m/s.
+    density_g_cm3 : ndarray
+        The density, in g/cm³; it follows from Vs by default.
+    damping_pct : ndarray
+        The damping ratio, in %. A layer with a damping and no curves stays linear.
+    plasticity_index : ndarray
+        The plasticity index in %, for Darendeli's curves; 15 by default.
+    ocr : ndarray
+        The overconsolidation ratio, for Darendeli's curves; 1 by default.
+    curves : sequence of str
+        The name of each layer's modulus reduction and damping curves; "" is the default.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+
+    Examples
+    --------
+    >>> profile = Profile(thickness_m=[10, 20], vs_m_s=[200, 400, 900])
+    >>> round(profile.vs30_m_s), profile.category
+    (300, 'II')
     """
 
     thickness_m: Floats
@@ -78,23 +106,39 @@ class Profile:
 
     @property
     def tops_m(self) -> Floats:
+        """The depth of the top of each layer and of the half-space, in m."""
         return floats(np.cumsum([0.0, *self.thickness_m]))
 
     @property
     def vs30_m_s(self) -> float:
+        """The time-averaged Vs of the top 30 m, in m/s."""
         return float(mean_velocity(self.thickness_m, self.vs_m_s, 30.0))
 
     @property
     def category(self) -> str:
+        """The soil category by Vs30: "I" above 700 m/s, "II" above 250, "III" above 150, and else "IV"."""
         return soil_category(self.vs30_m_s)
 
     def divided(self, parts: Ints) -> tuple[Self, Ints]:
-        """With each layer in so many equal parts; and the layer of each part."""
+        """Divide the layers into equal sublayers.
+
+        Parameters
+        ----------
+        parts : ndarray of int
+            The number of sublayers of each layer.
+
+        Returns
+        -------
+        profile : Profile
+            The divided profile.
+        layer : ndarray of int
+            The index of the layer that each sublayer comes from.
+        """
         layer = np.repeat(np.arange(len(self.vs_m_s)), [*parts, 1])
         columns = {
-            one.name: getattr(self, one.name)[layer]
-            for one in fields(self)
-            if one.name in RANGES and one.name != "thickness_m"
+            attribute.name: getattr(self, attribute.name)[layer]
+            for attribute in fields(self)
+            if attribute.name in RANGES and attribute.name != "thickness_m"
         }
-        curves = [self.curves[own] for own in layer.tolist()]
+        curves = [self.curves[index] for index in layer.tolist()]
         return replace(self, thickness_m=(self.thickness_m / parts)[layer[:-1]], curves=curves, **columns), layer

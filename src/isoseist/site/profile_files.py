@@ -19,7 +19,7 @@ from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.site.column_checks import implausible
+from isoseist.site.column_checks import implausible_notes
 from isoseist.site.layer_columns import (
     DENSITY,
     SAYS_DEPTH,
@@ -68,28 +68,35 @@ def read_profile(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Profile:
-    """Read a table with a row for each layer from the surface down, and a last one for the half-space.
+    """Read a soil profile: a row for each layer from the surface down, and a last one for the half-space.
 
     Parameters
     ----------
-    path : path
-        The table. It gives `vs_m_s`, and the layers by `thickness_m`, by the depths `bottom_m` or `top_m` or both,
-        or by intervals in `depth_m`.
-    columns : mapping, optional
-        The headers of fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+    path : str or path-like
+        The table. It gives `vs_m_s`, and the layers by `thickness_m`, by the depths `bottom_m` or `top_m` or both, or
+        by intervals in `depth_m`.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
+
+    Returns
+    -------
+    Profile
+        The profile, with notes on how the table was understood.
     """
     path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
     table = _table(path, options)
     require_few_layers(table)
-    thickness_m, on_layers = _thicknesses(table, is_named="thickness_m" in options.columns)
+    thickness_m, layer_notes = _thicknesses(table, is_named="thickness_m" in options.columns)
     values = {name: layer_numbers(table, name, limits, COLUMN_RANGES[name]) for name, limits in _LIMITS.items()}
     table.refuse(np.isnan(values["vs_m_s"]), "vs_m_s", "layer_velocity_missing")
     _require_percent(table, values["damping_pct"])
-    notes = [*table.notes, *on_layers]
-    for name, own in {"thickness_m": thickness_m, **values}.items():
-        notes += implausible(table, name, own, COLUMN_RANGES[name])
+    notes = [*table.notes, *layer_notes]
+    for name, column in {"thickness_m": thickness_m, **values}.items():
+        notes += implausible_notes(table, name, column, COLUMN_RANGES[name])
     unit_weight = values.pop("unit_weight")
     values[DENSITY.name] = np.where(np.isnan(values[DENSITY.name]), unit_weight / G_M_S2, values[DENSITY.name])
     if np.isnan(values[DENSITY.name]).any():
@@ -146,7 +153,7 @@ def _thicknesses(table: Table, is_named: bool) -> tuple[Floats, list[Note]]:
 
 
 def _holds_depths(table: Table) -> bool:
-    """Of the column of thicknesses. Under a header that says only "depth", values that fall are no depths."""
+    """Tell whether the column given for thicknesses holds depths. Values that decrease under "depth" do not."""
     header = table.label("thickness_m").lower()
     if holds_intervals(table, "thickness_m"):
         return True

@@ -21,10 +21,10 @@ from isoseist.files.tables.pickets import USUAL_PICKET_M, parse_picket
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
 
-_PLACES = "position, chainage, distance, положение, расстояние, пикетаж, picket, пикет, пк, pk, x"
-_STORED = "passport.csv", "stations.csv"
+_POSITION_HEADERS = "position, chainage, distance, положение, расстояние, пикетаж, picket, пикет, пк, pk, x"
+_RESULT_TABLES = "passport.csv", "stations.csv"
 _FIELDS = (
-    Field("position", with_units(_PLACES, "m, м") + ", name, название"),
+    Field("position", with_units(_POSITION_HEADERS, "m, м") + ", name, название"),
     Field("plus", with_units("plus, плюс, плюсовка", "m, м")),
     Field("name", "name, название"),
     Field("y", "y, y m, y м"),
@@ -40,7 +40,19 @@ _SHORTEST_STEP_M = 2.0
 
 @dataclass(frozen=True, eq=False)
 class KgPoints:
-    """In the order of chainage. NaN is a point without a peak."""
+    """The vulnerability index Kg along a dam.
+
+    Attributes
+    ----------
+    chainage_m : ndarray
+        The points' chainages in ascending order, in m.
+    kg : ndarray
+        Kg at each point; NaN where there is no peak.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     chainage_m: Floats
     kg: Floats
@@ -56,22 +68,29 @@ def read_kg(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> KgPoints:
-    """Read Kg along a dam.
+    """Read the vulnerability index Kg along a dam.
 
     Parameters
     ----------
-    path : path
-        A table of chainage and `kg`, or `f0_hz` and `a0`; or the folder of `site passport` or `site hvsr`.
+    path : str or path-like
+        A table of chainage and `kg`, or of chainage, `f0_hz` and `a0`; or the folder of `site passport` or `site hvsr`.
     picket_m : float, optional
-        Bare numbers are pickets of this length; without it they are metres.
-    columns : mapping, optional
-        The headers of fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+        The length of a picket, in m. With it, bare numbers are picket numbers; without it, they are metres.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
+
+    Returns
+    -------
+    KgPoints
+        The highest Kg at each chainage.
     """
     if picket_m is not None:
         require_within("picket_m", picket_m, 0.01, 1000)
-    path = _stored(Path(path)) if Path(path).is_dir() else Path(path)
+    path = _table_in_folder(Path(path)) if Path(path).is_dir() else Path(path)
     required = ("position", ("kg", "f0_hz"), ("kg", "a0"))
     peak = Confusable(("kg", "f0_hz", "a0"), message("survey_kg_columns"), _SAYS_PERIOD)
     table = read_with_confusables(path, _FIELDS, required, TableOptions(columns or {}, sheet, encoding), [peak])
@@ -85,34 +104,35 @@ def read_kg(
         is_placed = np.isfinite(chainage)
         # Of several records at one point, the highest counts.
         places, point = np.unique(chainage[is_placed], return_inverse=True)
-        np.fmax.at(highest := np.full(len(places), np.nan), point, kg[is_placed])
+        highest = np.full(len(places), np.nan)
+        np.fmax.at(highest, point, kg[is_placed])
         if len(places) < 2 or np.isnan(highest).all():
             raise InputError.from_code("survey_kg_too_few")
-    if (is_blank := np.isnan(chainage + kg)).any():
-        text = warning("survey_kg_blank", **table.listing(is_blank))
-        notes.append(text)
-    if (is_doubtful := np.isin([cell.lower() for cell in table.text("reliable")], ["false", "ложь"])).any():
-        text = warning("survey_kg_unreliable", **table.listing(is_doubtful))
-        notes.append(text)
+    is_blank = np.isnan(chainage + kg)
+    if is_blank.any():
+        notes.append(warning("survey_kg_blank", **table.listing(is_blank)))
+    is_unreliable = np.isin([cell.lower() for cell in table.text("reliable")], ["false", "ложь"])
+    if is_unreliable.any():
+        notes.append(warning("survey_kg_unreliable", **table.listing(is_unreliable)))
     if is_on_map:
-        text = warning("survey_kg_map")
-        notes.append(text)
+        notes.append(warning("survey_kg_map"))
     if len(places) < is_placed.sum():
         notes.append(assumption("survey_kg_repeated"))
     return KgPoints(places, highest, (*table.notes, *notes), {path: checksum(path)})
 
 
-def _stored(folder: Path) -> Path:
-    if not (found := [folder / name for name in _STORED if (folder / name).is_file()]):
-        raise InputError.from_code("survey_kg_folder_invalid", file=folder)
-    return found[0]
+def _table_in_folder(folder: Path) -> Path:
+    for name in _RESULT_TABLES:
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError.from_code("survey_kg_folder_invalid", file=folder)
 
 
 def _kg(table: Table) -> Floats:
     names = ("kg",) if "kg" in table else ("f0_hz", "a0")
     values = [table.numbers(name) for name in names]
-    for name, own in zip(names, values, strict=True):
-        table.refuse(own <= 0, name, "survey_kg_not_positive")
+    for name, column in zip(names, values, strict=True):
+        table.refuse(column <= 0, name, "survey_kg_not_positive")
     return values[0] if "kg" in table else values[1] ** 2 / values[0]
 
 
@@ -122,7 +142,8 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
     bare_m = picket_m or (1000 if is_in_km else 1)
 
     def metres(cell: str) -> float:
-        return picket.metres(picket_m) if (picket := parse_picket(cell)) else bare_m * parse_number(cell)
+        picket = parse_picket(cell)
+        return picket.metres(picket_m) if picket else bare_m * parse_number(cell)
 
     try:
         chainage = table.numbers("position", metres)
@@ -131,13 +152,13 @@ def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]
         raise
     pickets = list(map(parse_picket, table.text("position")))
     table.refuse(
-        np.array([one is not None and (not one.fits(picket_m)) for one in pickets]),
+        np.array([picket is not None and (not picket.fits(picket_m)) for picket in pickets]),
         "position",
         "survey_picket_length_mismatch",
         length=picket_m or USUAL_PICKET_M,
     )
-    chainage = chainage + np.nan_to_num(table.numbers("plus")) * [not (one and one.plus) for one in pickets]
-    is_bare = np.array([one is None for one in pickets]) & np.isfinite(chainage)
+    chainage = chainage + np.nan_to_num(table.numbers("plus")) * [not (picket and picket.plus) for picket in pickets]
+    is_bare = np.array([picket is None for picket in pickets]) & np.isfinite(chainage)
     is_in_metres = re.search(r"(?i)(?<![^\W_])[mм]\b", header)
     if picket_m and is_bare.any() and (is_in_metres or is_in_km):
         raise InputError.from_code("survey_column_not_pickets", header=header.strip())

@@ -12,15 +12,25 @@ from isoseist.core.errors import InputError, abridge
 from isoseist.core.messages import joined, message, term
 from isoseist.core.notes import Note, assumption, warning
 
-MOST_ROWS, MOST_STATIONS = 50_000, 1000
-# Places closer than both, a share of the spacing and metres, are one station written with another rounding.
+MAX_ROWS, MAX_STATIONS = 50_000, 1000
+# Positions closer than both this fraction of the spacing and these metres are one station, rounded differently.
 _SAME_PLACE, _SAME_PLACE_M = 0.05, 0.11
 _STEEPEST_SLOPE, _FARTHEST_M = 3.0, 1e8
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Stations in order. `chainage_m` is as the file counts, perhaps along the ground; `x_m` is horizontal."""
+    """The stations of a survey line, in order.
+
+    Attributes
+    ----------
+    chainage_m : ndarray
+        The positions as the file gives them, perhaps along the ground, in m.
+    x_m : ndarray
+        The horizontal distances, in m.
+    z_m : ndarray
+        The elevations, in m.
+    """
 
     chainage_m: Floats
     x_m: Floats
@@ -28,29 +38,43 @@ class Line:
 
     @property
     def spacing_m(self) -> float:
+        """The median distance between neighbouring stations, in m."""
         return float(np.median(np.diff(self.chainage_m)))
 
     @property
     def along_ground_m(self) -> Floats:
+        """The stations' distances along the ground, in m."""
         return along_ground(self.x_m, self.z_m)
 
     @property
     def is_flat(self) -> bool:
+        """Whether all stations have one elevation."""
         return not np.ptp(self.z_m)
 
     def part(self, first: int, last: int) -> "Line":
-        return Line(*(own[first : last + 1] for own in (self.chainage_m, self.x_m, self.z_m)))
+        """Give the part of the line from station `first` to station `last`, both included."""
+        return Line(*(values[first : last + 1] for values in (self.chainage_m, self.x_m, self.z_m)))
 
     def surface_m(self, x_m: Floats) -> Floats:
+        """Give the elevation of the ground at horizontal distances, in m."""
         return floats(np.interp(x_m, self.x_m, self.z_m))
 
     def chainage_at(self, x_m: Floats) -> Floats:
+        """Convert horizontal distances to the file's chainage, in m."""
         return floats(x_m + np.interp(x_m, self.x_m, self.chainage_m - self.x_m))
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """A row of the file that is not used."""
+    """A row of the file that is not used.
+
+    Attributes
+    ----------
+    row : int
+        Its number in the file.
+    reason : str
+        Why it is left out.
+    """
 
     row: int
     reason: str
@@ -61,7 +85,8 @@ def along_ground(x_m: Floats, z_m: Floats) -> Floats:
 
 
 def horizontal(along_m: Floats, z_m: Floats) -> Floats:
-    """
+    """Convert distances along the ground to horizontal ones.
+
     >>> horizontal(floats([0, 5, 10]), floats([0, 3, 3])).tolist()
     [0.0, 4.0, 9.0]
     """
@@ -72,7 +97,7 @@ def horizontal(along_m: Floats, z_m: Floats) -> Floats:
 
 
 def line_through(chainage_m: Floats, z_m: Floats, is_along_ground: bool = False) -> tuple[Line, Ints]:
-    """The line through places that repeat, and the station of each place. An elevation may be NaN."""
+    """Give the line through positions that repeat, and the station of each position. An elevation may be NaN."""
     distinct = np.unique(chainage_m)
     if (np.abs(distinct) > _FARTHEST_M).any() or (np.abs(z_m) > _FARTHEST_M).any():
         raise InputError.from_code("survey_position_too_far", limit=_FARTHEST_M)
@@ -82,44 +107,48 @@ def line_through(chainage_m: Floats, z_m: Floats, is_along_ground: bool = False)
     # The gaps of rounding may be most of all gaps, but they make up little of the length.
     spacing = np.sort(gaps)[np.searchsorted(np.cumsum(np.sort(gaps)), 0.1 * gaps.sum())]
     is_apart = gaps > min(_SAME_PLACE * spacing, _SAME_PLACE_M)
-    if is_apart.sum() >= MOST_STATIONS:
-        raise InputError.from_code("survey_too_many_positions", limit=MOST_STATIONS)
+    if is_apart.sum() >= MAX_STATIONS:
+        raise InputError.from_code("survey_too_many_positions", limit=MAX_STATIONS)
     station = np.cumsum([0, *is_apart])[np.searchsorted(distinct, chainage_m)]
-    members = [station == one for one in range(station.max() + 1)]
-    at = floats([np.median(chainage_m[own]) for own in members])
+    members = [station == number for number in range(station.max() + 1)]
+    at = floats([np.median(chainage_m[group]) for group in members])
     spacing = np.median(np.diff(at))
-    heights = {number: z for number, own in enumerate(members) if len(z := z_m[own & np.isfinite(z_m)])}
-    for number, own in heights.items():
-        if np.ptp(own) > 0.5 * spacing:
-            raise InputError.from_code("survey_elevations_conflict", at=at[number], low=own.min(), high=own.max())
-    z = np.interp(at, at[list(heights)], [np.median(own) for own in heights.values()]) if heights else 0 * at
+    stated = [z_m[group & np.isfinite(z_m)] for group in members]
+    heights = {number: group for number, group in enumerate(stated) if len(group)}
+    for number, group in heights.items():
+        if np.ptp(group) > 0.5 * spacing:
+            raise InputError.from_code("survey_elevations_conflict", at=at[number], low=group.min(), high=group.max())
+    z = 0 * at
+    if heights:
+        z = np.interp(at, at[list(heights)], [np.median(group) for group in heights.values()])
     x = horizontal(at, z) if is_along_ground else at
-    if (is_cliff := np.abs(np.diff(z)) > _STEEPEST_SLOPE * np.maximum(np.diff(x), spacing / 2)).any():
+    is_cliff = np.abs(np.diff(z)) > _STEEPEST_SLOPE * np.maximum(np.diff(x), spacing / 2)
+    if is_cliff.any():
         first = is_cliff.argmax()
         raise InputError.from_code("survey_elevation_jump", before=z[first], after=z[first + 1], at=at[first])
     return Line(at, x, z), station
 
 
-def screened(rows: Ints, faults: Mapping[str, Mask], fewest: int) -> tuple[Mask, tuple[LeftOut, ...]]:
-    """The rows without a fault; and the others, each with its first."""
-    marks = np.array(list(faults.values()))
-    is_sound, names = np.asarray(~marks.any(axis=0)), list(faults)
-    left_out = tuple(LeftOut(int(rows[row]), names[marks[:, row].argmax()]) for row in np.flatnonzero(~is_sound))
-    if is_sound.sum() < fewest:
+def screen_rows(rows: Ints, defects: Mapping[str, Mask], minimum: int) -> tuple[Mask, tuple[LeftOut, ...]]:
+    """Mark the rows that have no defect, and list the others, each with its first defect."""
+    marks = np.array(list(defects.values()))
+    is_usable, names = np.asarray(~marks.any(axis=0)), list(defects)
+    left_out = tuple(LeftOut(int(rows[row]), names[marks[:, row].argmax()]) for row in np.flatnonzero(~is_usable))
+    if is_usable.sum() < minimum:
         reasons = [
             message("survey_rows_with_reason", reason=term(reason), rows=abridge(numbers, 4))
             for reason, numbers in _by_reason(left_out).items()
         ]
         raise InputError.from_code(
-            "survey_too_few_rows", count=is_sound.sum(), reasons=joined(reasons, ""), minimum=fewest
+            "survey_too_few_rows", count=is_usable.sum(), reasons=joined(reasons, ""), minimum=minimum
         )
-    return is_sound, left_out
+    return is_usable, left_out
 
 
 def _by_reason(left_out: Sequence[LeftOut]) -> dict[str, list[int]]:
     rows = defaultdict(list)
-    for one in left_out:
-        rows[one.reason].append(one.row)
+    for entry in left_out:
+        rows[entry.reason].append(entry.row)
     return rows
 
 

@@ -13,32 +13,33 @@ from isoseist.core.errors import InputError, at_line
 from isoseist.core.messages import Message, message
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import decode, read_bytes
-from isoseist.survey.line import MOST_ROWS
+from isoseist.survey.line import MAX_ROWS
 
 _LARGEST_BYTES = 30_000_000
 _PADDING = ' \t,;"\xa0'
 
 
-def numbers_in(text: str, fewest: int = 1) -> list[float]:
-    """Those that start a line. A comma is a decimal mark if that still leaves enough of them.
+def numbers_in(text: str, minimum: int = 1) -> list[float]:
+    """Read the numbers that start a line. A comma is a decimal mark if that still leaves enough of them.
 
     >>> numbers_in("0,5 2,5 # end", 2), numbers_in("0,175", 2), numbers_in("4, 1,2"), numbers_in("2,5")
     ([0.5, 2.5], [0.0, 175.0], [4.0, 1.0, 2.0], [2.5])
     """
     text = text.partition("#")[0].replace('"', "").strip(_PADDING)
     has_decimal_commas = not re.search(r"\d\.\d|,\s|\s,|\d,\d+,", text)
-    for marks in (r"[\s;]+", r"[\s;,]+")[not has_decimal_commas :]:
+    separators = [r"[\s;]+", r"[\s;,]+"] if has_decimal_commas else [r"[\s;,]+"]
+    for separator in separators:
         values = []
         with suppress(ValueError):
-            for cell in filter(None, re.split(marks, text)):
+            for cell in filter(None, re.split(separator, text)):
                 values.append(parse_number(re.sub(r"(?<=\d)[dD](?=[-+]?\d)", "e", cell)))
-        if len(values) >= fewest:
+        if len(values) >= minimum:
             break
     return values
 
 
 class NumberFile:
-    """A cursor over the lines that hold anything. `remarks` are the lines with # just above the one it is at."""
+    """A cursor over the lines that are not blank. `remarks` are the comment lines just above the current one."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.lines = decode(read_bytes(path, _LARGEST_BYTES), encoding).split("\n")
@@ -57,7 +58,7 @@ class NumberFile:
 
     @property
     def text(self) -> str:
-        """Of the line that comes next; empty at the end."""
+        """The line that comes next; empty at the end of the file."""
         return self.lines[self.index].strip(_PADDING) if self.index < len(self.lines) else ""
 
     def take(self) -> str:
@@ -84,7 +85,7 @@ class NumberFile:
         return int(first[0])
 
     def count(self, what: Message, low: int = 1) -> int:
-        return self.integer(message("survey_item_count", what=what), low, MOST_ROWS)
+        return self.integer(message("survey_item_count", what=what), low, MAX_ROWS)
 
     def rows(self, count: int, what: Message, width: int | Callable[[str], int]) -> tuple[Ints, list[Floats]]:
         """Read `count` rows of at least `width` numbers, with their line numbers. No further such row may follow."""

@@ -12,16 +12,16 @@ _USES_OF_REMOTE = 1.5
 
 
 def first_number(columns: Mapping[str, Floats], may_be_remote: Sequence[str], count: int) -> tuple[int, list[Note]]:
-    """The number of the first of `count` points. The number below it stands for no point.
+    """Find the number of the first of `count` points. The number below it stands for no point.
 
-    A file that counts from 0 never names point `count`, and uses its point 0 as it does the others.
+    A file that counts from 0 never names point `count`, and uses its point 0 as often as the others.
     """
     if not columns:
         return 1, []
     numbers = np.column_stack(list(columns.values()))
     is_zero = numbers == 0
     if (numbers >= count).any():
-        zero_is_unusual = any((own == 0).any() for name, own in columns.items() if name not in may_be_remote)
+        zero_is_unusual = any((column == 0).any() for name, column in columns.items() if name not in may_be_remote)
         if zero_is_unusual and may_be_remote:
             return 1, [_zero_as_remote(count)]
         return 1, []

@@ -18,7 +18,23 @@ KIND, FORMAT = "resistivity", 1
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ground:
-    """Resistivities at scattered points under a line. Without an inversion `chi2` is None, and they are apparent."""
+    """Resistivities at scattered points under a line.
+
+    Attributes
+    ----------
+    chainage_m, depth_m : ndarray
+        The points' distances along the line and their depths, in m.
+    ohm_m : ndarray
+        The resistivities, in Ω·m. They are apparent ones if the line was not inverted.
+    is_covered : ndarray of bool
+        Which points the data constrain.
+    spacing_m : float
+        The electrode spacing, in m.
+    chi2 : float or None
+        The inversion's χ²; None if the line was not inverted.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     chainage_m: Floats
     depth_m: Floats
@@ -30,7 +46,18 @@ class Ground:
 
 
 def read_ground(folder: str | PathLike[str]) -> Ground:
-    """The resistivities under a line, from the folder that `survey resistivity` wrote."""
+    """Read the resistivities under a line from its folder of results.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The folder that `survey resistivity` or `write_resistivity` wrote.
+
+    Returns
+    -------
+    Ground
+        The section, or the pseudo-section if the line was not inverted.
+    """
     summary = (Path(folder) if Path(folder).is_dir() else Path(folder).parent) / "summary.json"
     try:
         content = read_json(summary) if summary.is_file() and Path(folder).exists() else {}

@@ -32,33 +32,34 @@ class Topography:
     notes: tuple[Note, ...] = ()
 
     def at(self, places_m: Floats, is_along_ground: bool) -> tuple[Floats, list[Note]]:
-        """The elevations of places whose distances may be measured the other way."""
+        """Give the elevations at positions, which may be measured horizontally or along the ground."""
         distances, kept = np.unique(self.points[:, 0], return_index=True)
         z, start, length = self.points[kept, 1], places_m.min(), np.ptp(places_m)
         if len(distances) < 2 or not np.isfinite(self.points).all():
             raise InputError.from_code("survey_topography_incomplete")
         origin, notes = start, list(self.notes)
-        if self.first is not None and abs((stated := self.points[self.first, 0]) - start) > 0.001 * length:
+        stated = start if self.first is None else self.points[self.first, 0]
+        if abs(stated - start) > 0.001 * length:
             # Programs write point 1 as a matter of course, even where the line starts later.
             origin = start if self.first == 0 and distances[0] < start < distances[-1] - 0.9 * length else stated
             notes.append(
                 warning("survey_topography_origin", start=float(start), stated=float(stated), origin=float(origin))
             )
-        alike = distances
+        converted = distances
         if is_along_ground != self.is_along_ground:
-            alike = (along_ground if is_along_ground else horizontal)(distances, z)
-        alike = alike + start - origin - np.interp(origin, distances, alike - distances)
-        if alike[0] >= start + length or alike[-1] <= start:
+            converted = along_ground(distances, z) if is_along_ground else horizontal(distances, z)
+        converted = converted + start - origin - np.interp(origin, distances, converted - distances)
+        if converted[0] >= start + length or converted[-1] <= start:
             raise InputError.from_code(
-                "survey_topography_elsewhere", low=alike[0], high=alike[-1], start=start, end=start + length
+                "survey_topography_elsewhere", low=converted[0], high=converted[-1], start=start, end=start + length
             )
-        if max(alike[0] - start, start + length - alike[-1]) > 0.02 * length:
-            notes.append(warning("survey_topography_short", low=float(alike[0]), high=float(alike[-1])))
-        return floats(np.interp(places_m, alike, z)), notes
+        if max(converted[0] - start, start + length - converted[-1]) > 0.02 * length:
+            notes.append(warning("survey_topography_short", low=float(converted[0]), high=float(converted[-1])))
+        return floats(np.interp(places_m, converted, z)), notes
 
 
 def read_topography(path: Path, options: TableOptions | None = None) -> Topography:
-    """A table of distance along the ground and elevation."""
+    """Read a table of distance along the ground and elevation."""
     required = ("distance", "elevation")
     confusables = (
         Confusable(("distance",), message("survey_distance_column"), _SAYS_NUMBER),
@@ -76,6 +77,5 @@ def read_topography(path: Path, options: TableOptions | None = None) -> Topograp
         np.isfinite(points[first_rows[place], 1]) & (points[first_rows[place], 1] != points[:, 1])
     )
     if is_unused.any():
-        note = warning("survey_topography_unused", **table.listing(is_unused))
-        table = table.noting(note)
+        table = table.noting(warning("survey_topography_unused", **table.listing(is_unused)))
     return Topography(points[is_complete], is_along_ground=True, notes=table.notes)

@@ -19,7 +19,7 @@ _AXES = {"x": "x", "y": "y", "z": "z", "h": "z"}
 # The errors for a file of the other command, by the first two of its columns.
 _OTHER_DATA = {"a b": "survey_file_of_resistivity", "s g": "survey_file_of_refraction"}
 _LIKE_WANTED = r"charg|phas|phi|ip\d|m\d|mx|dev|err|sigma"
-_HIGHEST_M, _WIDEST_SHARE = 9000, 0.1
+_HIGHEST_M, _WIDEST_FRACTION = 9000, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +33,12 @@ class Block:
     notes: tuple[Note, ...] = ()
 
     def has(self, name: str) -> bool:
-        """pyGIMLi fills the columns that it has no values for with zeros."""
+        """Tell whether a column holds values. pyGIMLi fills the columns that it has no values for with zeros."""
         return name in self.columns and bool(np.nan_to_num(self.columns[name]).any())
 
     def scaled(self, name: str, sizes: Mapping[str, float]) -> Floats:
-        if (unit := self.units[name].lower()) not in sizes:
+        unit = self.units[name].lower()
+        if unit not in sizes:
             raise InputError.from_code(
                 "survey_column_unit_unknown", remedy=choose_from(unit, filter(None, sizes)), name=name, unit=unit
             )
@@ -53,7 +54,7 @@ class Unified:
     notes: list[Note]
 
     def places(self, names: Sequence[str], may_be_remote: Sequence[str] = ()) -> tuple[Floats, Floats, list[Note]]:
-        """The x and z of the points that these columns number; NaN for no point, or without the column.
+        """Give the x and z of the points that these columns number; NaN for no point, or without the column.
 
         `may_be_remote` are the columns in which it is usual to name no point.
         """
@@ -69,12 +70,12 @@ class Unified:
                 number=numbers[is_wrong][0],
                 count=len(self.x_m),
             )
-        x, z = (np.append(np.nan, own)[numbers.astype(int) + 1 - first] for own in (self.x_m, self.z_m))
+        x, z = (np.append(np.nan, coordinates)[numbers.astype(int) + 1 - first] for coordinates in (self.x_m, self.z_m))
         return x, z, notes
 
 
 def is_unified(file: NumberFile) -> bool:
-    """It starts with a count alone, and then a point."""
+    """Tell whether the file starts with a count alone, followed by a point."""
     start, is_count = file.index, re.fullmatch(r"\d+[\s,;]*(#.*)?", file.text)
     file.take()
     is_point = any(re.match(r"(?i)x\b", text) for text in file.remarks)
@@ -84,35 +85,39 @@ def is_unified(file: NumberFile) -> bool:
     return bool(is_count) and is_point
 
 
-def read_unified(file: NumberFile, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Unified:
-    """`tokens` give the columns' names. Without a line of tokens the columns are the `usual` ones, or the `fewest`."""
-    points = _block(file, message("survey_items_points"), _AXES, "xyz", 2)
-    data = _block(file, message("survey_items_data"), tokens, usual, fewest)
+def read_unified(
+    file: NumberFile, tokens: Mapping[str, str], default_names: Sequence[str], min_columns: int
+) -> Unified:
+    """Read the blocks. `tokens` name the columns; unnamed ones are the `default_names`, at least `min_columns`."""
+    points = _read_block(file, message("survey_items_points"), _AXES, "xyz", 2)
+    data = _read_block(file, message("survey_items_data"), tokens, default_names, min_columns)
     x, z, notes = _along_line(points)
     topography = None
     if file.text and numbers_in(file.text) != [0] and not np.ptp(z):
-        listed = _block(file, message("survey_items_topography"), _AXES, "xyz", 2)
+        listed = _read_block(file, message("survey_items_topography"), _AXES, "xyz", 2)
         topography = Topography(np.column_stack(_along_line(listed)[:2]), is_along_ground=True)
     return Unified(x, z, data, topography, [*data.notes, *notes])
 
 
-def _block(file: NumberFile, what: Message, tokens: Mapping[str, str], usual: Sequence[str], fewest: int) -> Block:
+def _read_block(
+    file: NumberFile, what: Message, tokens: Mapping[str, str], default_names: Sequence[str], min_columns: int
+) -> Block:
     count = file.count(what)
     named = [re.findall(r"([^\s,;/(\[]+)(?:/|\s*[(\[])?((?<=[/(\[])[^\s,;)\]]*)?[)\]]?", text) for text in file.remarks]
-    words = next((own for own in named[::-1] if own and own[0][0].lower() in tokens), None)
-    found = len(numbers_in(file.text, fewest))
+    words = next((remark for remark in named[::-1] if remark and remark[0][0].lower() in tokens), None)
+    width = len(numbers_in(file.text, min_columns))
     notes = []
     if words is None:
         first_columns = " ".join(word for remark in named[-1:] for word, _ in remark[:2])
         if first_columns in _OTHER_DATA:
             raise InputError.from_code(_OTHER_DATA[first_columns], where=file.where)
-        if found > len(usual):
+        if width > len(default_names):
             names = " ".join(dict.fromkeys(tokens.values()))
-            raise InputError.from_code("survey_columns_unnamed", where=file.where, count=found, names=names)
-        words = [(name, "") for name in usual[: max(found, fewest)]]
-        if "rhoa" in usual:
+            raise InputError.from_code("survey_columns_unnamed", where=file.where, count=width, names=names)
+        words = [(name, "") for name in default_names[: max(width, min_columns)]]
+        if "rhoa" in default_names:
             notes.append(warning("survey_unnamed_columns"))
-    notes += _unused_columns([word for word, _ in words[:found]], tokens)
+    notes += _unused_columns([word for word, _ in words[:width]], tokens)
     # A remark may follow the names, but no known name may lack its column.
     words = words[: 1 + max(place for place, (word, _) in enumerate(words) if word.lower() in tokens)]
     lines, values = file.table(count, what, len(words))
@@ -122,7 +127,7 @@ def _block(file: NumberFile, what: Message, tokens: Mapping[str, str], usual: Se
 
 
 def _unused_columns(words: Sequence[str], tokens: Mapping[str, str]) -> list[Note]:
-    """A second column of one name, such as a chargeability M after the electrode m; or a likely unknown name."""
+    """Warn of a second column of one name, such as a chargeability M after the electrode m, or of a likely typo."""
     unused, seen = [], set()
     for word in words:
         name = tokens.get(word.lower())
@@ -137,20 +142,22 @@ def _unused_columns(words: Sequence[str], tokens: Mapping[str, str]) -> list[Not
 
 
 def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
-    """Distances and elevations, from two coordinates or three."""
+    """Give distances and elevations from two coordinates or three."""
     x, y, z = (
         points.scaled(name, _METRES) if name in points.columns else np.zeros(len(points.lines)) for name in "xyz"
     )
-    if (is_blank := ~np.isfinite(x + y + z)).any():
+    is_blank = ~np.isfinite(x + y + z)
+    if is_blank.any():
         raise InputError.from_code("survey_coordinate_missing", where=at_line(points.lines[is_blank.argmax()]))
     if not np.ptp(y):
         return x, z if z.any() or abs(y[0]) > _HIGHEST_M else y, []
     if not z.any() and np.abs(y).max() < _HIGHEST_M:
-        note = assumption("survey_y_elevation")
-        return x, y, [note] * ("z" in points.columns)
+        if "z" in points.columns:
+            return x, y, [assumption("survey_y_elevation")]
+        return x, y, []
     plan = np.column_stack([x - x[0], y - y[0]])
     along, across = np.linalg.svd(plan - plan.mean(axis=0), full_matrices=False)[2] @ plan.T
-    if np.ptp(across) > _WIDEST_SHARE * np.ptp(along):
+    if np.ptp(across) > _WIDEST_FRACTION * np.ptp(along):
         raise InputError.from_code("survey_line_not_straight", width=np.ptp(across))
     note = assumption("survey_projected", width=float(np.ptp(across)))
     return floats(along * np.sign(along.sum())), z, [note]

@@ -1,1 +1,1 @@
-"""The ratio of horizontal to vertical ambient motion."""
+"""The horizontal-to-vertical spectral ratio (HVSR, or H/V) of ambient noise."""

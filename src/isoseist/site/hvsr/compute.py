@@ -1,4 +1,4 @@
-"""From a record to its curve."""
+"""The H/V curve of a record, with the rejection of windows."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -18,13 +18,42 @@ from isoseist.site.hvsr.record import Record
 from isoseist.site.hvsr.sesame import peak_notes
 from isoseist.site.hvsr.settings import HvsrSettings
 
-_FEWEST_KEPT, _LEAST_SHARE_KEPT = 10, 0.25
-_MOST_DEVIATIONS = 4.0
-_MOST_BETWEEN_HORIZONTALS, _FAR_FROM_ONE = 5.0, 2.5
+_MIN_KEPT, _MIN_FRACTION_KEPT = 10, 0.25
+_MAX_DEVIATIONS = 4.0
+_MAX_BETWEEN_HORIZONTALS, _FAR_FROM_ONE = 5.0, 2.5
 
 
 def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
-    """The H/V curve of a record of noise, from the windows that pass the rejections."""
+    """Compute the H/V spectral ratio of a record of ambient noise.
+
+    The record is cut into windows. Those that are dead, clipped, disturbed by a transient or unlike the others are
+    rejected, and the curve is the geometric mean of the rest.
+
+    Parameters
+    ----------
+    record : Record
+        The three components of one station.
+    settings : HvsrSettings, optional
+        How the record is processed; classic H/V in 30 s windows by default.
+
+    Returns
+    -------
+    Hvsr
+        The curve, with its peak frequency f0, its amplitude A0 and the vulnerability index Kg.
+
+    References
+    ----------
+    SESAME (2004). Guidelines for the implementation of the H/V spectral ratio technique on ambient vibrations.
+
+    Examples
+    --------
+    White noise whose horizontal components are twice as strong as the vertical one:
+
+    >>> noise = np.random.default_rng(0).normal(size=(3, 30_000)) * [[1], [2], [2]]
+    >>> curve = compute_hvsr(Record(samples=noise, rate_hz=100))
+    >>> round(float(np.median(curve.mean)))
+    2
+    """
     settings = settings or HvsrSettings()
     frequencies_hz, length = settings.frequencies_hz(record.rate_hz), round(settings.window_s * record.rate_hz)
     starts = cutting.window_starts(record, length)
@@ -45,7 +74,7 @@ def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
     if settings.method == "classic":
         ratios = window_ratios(windows, record.rate_hz, settings)
         kept = _kept_windows(ratios, is_clipped, by_second, settings, counts, notes)
-        own, rejected, mean = ratios[kept], ratios[~kept], ratios[kept].mean(axis=0)
+        kept_ratios, rejected, mean = ratios[kept], ratios[~kept], ratios[kept].mean(axis=0)
     else:
         # Modes need no rejection of transients, and long stretches keep the filters' edges few.
         if not settings.keep_all_windows and not is_clipped.all():
@@ -53,28 +82,29 @@ def compute_hvsr(record: Record, settings: HvsrSettings | None = None) -> Hvsr:
             counts["not clipped"] = len(starts)
         used = np.zeros(record.samples.shape[1], dtype=bool)
         used[(starts[:, None] + np.arange(length)).ravel()] = True
-        (mean, own), rejected = polarized_ratios(record, runs(used), settings), np.empty((0, 0))
-        notes.append(assumption("polarization_parts", count=len(own)))
-    peaks = highest_peaks(own, frequencies_hz, settings)
+        (mean, kept_ratios), rejected = polarized_ratios(record, runs(used), settings), np.empty((0, 0))
+        notes.append(assumption("polarization_parts", count=len(kept_ratios)))
+    peaks = highest_peaks(kept_ratios, frequencies_hz, settings)
     peaks_hz = frequencies_hz[peaks[peaks >= 0]]
+    window_f0_hz = (math.nan, math.nan)
+    if len(peaks_hz) > 1:
+        window_f0_hz = (float(peaks_hz.mean()), float(peaks_hz.std(ddof=1)))
     curve = Hvsr(
         frequencies_hz=frequencies_hz,
         mean=np.exp(mean),
-        ln_std=own.std(axis=0, ddof=1) if len(own) > 1 else floats(np.nan),
+        ln_std=kept_ratios.std(axis=0, ddof=1) if len(kept_ratios) > 1 else floats(np.nan),
         name=record.name,
         windows=list(counts.values())[-1],
         window_s=settings.window_s,
-        window_f0_hz=(float(peaks_hz.mean()), float(peaks_hz.std(ddof=1)))
-        if len(peaks_hz) > 1
-        else (math.nan, math.nan),
+        window_f0_hz=window_f0_hz,
         window_counts=counts,
         settings=settings,
-        kept_curves=np.exp(own),
+        kept_curves=np.exp(kept_ratios),
         rejected_curves=np.exp(rejected),
         inputs=record.inputs,
     )
-    errors, on_rivals = peak_errors(own, curve)
-    notes += [*_gain_notes(record, curve), *peak_notes(curve), *on_rivals]
+    errors, rival_notes = peak_errors(kept_ratios, curve)
+    notes += [*_gain_notes(record, curve), *peak_notes(curve), *rival_notes]
     return replace(curve, errors=errors, notes=(*record.notes, *notes))
 
 
@@ -86,35 +116,40 @@ def _kept_windows(
     counts: dict[str, int],
     notes: list[Note],
 ) -> Mask:
-    """Each step adds to `counts`."""
+    """Reject windows step by step, and record in `counts` how many are left after each step."""
     kept = np.ones(len(ratios), dtype=bool)
+    if settings.keep_all_windows:
+        return kept
     steps: dict[str, Callable[[], Floats]] = {
         "not clipped": lambda: floats(2 * is_clipped),
-        "without transients": lambda: cutting.unrest(by_second),
-        "like the others": lambda: _strangeness(ratios, kept),
+        "without transients": lambda: cutting.transient_scores(by_second),
+        "like the others": lambda: _outlier_scores(ratios, kept),
     }
-    for step, excess in () if settings.keep_all_windows else steps.items():
-        kept = _keeping(kept, excess(), step, notes)
+    for step, excess in steps.items():
+        kept = _reject_windows(kept, excess(), step, notes)
         counts[step] = int(kept.sum())
     return kept
 
 
-def _keeping(kept: Mask, excess: Floats, step: str, notes: list[Note]) -> Mask:
-    """Those whose excess is at most 1, or the best few if too many would go."""
-    fewest = min(max(_FEWEST_KEPT, math.ceil(_LEAST_SHARE_KEPT * len(kept))), math.ceil(kept.sum() / 2))
-    if (passed := kept & (excess <= 1)).sum() >= fewest:
+def _reject_windows(kept: Mask, excess: Floats, step: str, notes: list[Note]) -> Mask:
+    """Keep the windows whose `excess` is at most 1, or the best ones if too few would be left."""
+    minimum = min(max(_MIN_KEPT, math.ceil(_MIN_FRACTION_KEPT * len(kept))), math.ceil(kept.sum() / 2))
+    passed = kept & (excess <= 1)
+    if passed.sum() >= minimum:
         return passed
-    notes.append(warning("few_windows_pass", count=int(passed.sum()), step=step, kept=fewest))
-    return np.asarray(kept & (excess <= np.sort(excess[kept])[fewest - 1]))
+    notes.append(warning("few_windows_pass", count=int(passed.sum()), step=step, kept=minimum))
+    return np.asarray(kept & (excess <= np.sort(excess[kept])[minimum - 1]))
 
 
-def _strangeness(ratios: Floats, kept: Mask) -> Floats:
-    """Each curve's distance from the median curve, over the limit that the spread of those distances sets."""
-    few = ratios[:, :: max(ratios.shape[1] // 100, 1)]
-    distances = np.sqrt(((few - np.median(few[kept], axis=0)) ** 2).mean(axis=1))
-    usual = np.median(distances[kept])
-    limit = max(usual + _MOST_DEVIATIONS * 1.4826 * np.median(np.abs(distances[kept] - usual)), 1.5 * usual, 1e-9)
-    return floats(distances / limit * (kept.sum() >= _FEWEST_KEPT))
+def _outlier_scores(ratios: Floats, kept: Mask) -> Floats:
+    """Give each curve's distance from the median curve, divided by the outlier limit of those distances."""
+    if kept.sum() < _MIN_KEPT:
+        return np.zeros(len(ratios))
+    sampled = ratios[:, :: max(ratios.shape[1] // 100, 1)]
+    distances = np.sqrt(((sampled - np.median(sampled[kept], axis=0)) ** 2).mean(axis=1))
+    median = np.median(distances[kept])
+    limit = max(median + _MAX_DEVIATIONS * 1.4826 * np.median(np.abs(distances[kept] - median)), 1.5 * median, 1e-9)
+    return floats(distances / limit)
 
 
 def _gain_notes(record: Record, curve: Hvsr) -> Iterator[Note]:
@@ -129,8 +164,8 @@ def _gain_notes(record: Record, curve: Hvsr) -> Iterator[Note]:
 def _sensor_notes(record: Record, by_second: Floats, frequencies_hz: Floats, settings: HvsrSettings) -> list[Note]:
     notes, levels = [], np.median(by_second.mean(axis=-1), axis=1)
     if (
-        levels.max() > 10 * _MOST_BETWEEN_HORIZONTALS * levels.min()
-        or levels[1:].max() > _MOST_BETWEEN_HORIZONTALS * levels[1:].min()
+        levels.max() > 10 * _MAX_BETWEEN_HORIZONTALS * levels.min()
+        or levels[1:].max() > _MAX_BETWEEN_HORIZONTALS * levels[1:].min()
     ):
         notes.append(
             warning(

@@ -1,4 +1,4 @@
-"""An H/V curve, its peak, and what can be said of both."""
+"""An H/V curve, its peak, and the vulnerability index."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from isoseist.core.notes import Note, assumption
 from isoseist.site.hvsr.settings import HvsrSettings
 
 KG_LOW, KG_ATTENTION = 10.0, 20.0
-_MOST_PEAKS, _LEAST_PROMINENCE = 4, 1.25
+_MAX_PEAKS, _MIN_PROMINENCE = 4, 1.25
 
 
 def kg_note() -> Note:
@@ -22,18 +22,20 @@ def kg_note() -> Note:
 
 
 def vulnerability(f0_hz: float, a0: float) -> float:
-    """Nakamura's Kg."""
+    """Compute Nakamura's vulnerability index Kg."""
     return a0**2 / f0_hz
 
 
 def kg_class(kg: float) -> str:
     if kg <= KG_LOW:
         return "low"
-    return "raised" if kg <= KG_ATTENTION else "needs attention"
+    if kg <= KG_ATTENTION:
+        return "raised"
+    return "needs attention"
 
 
 def highest_peaks(curves: Floats, frequencies_hz: Floats, settings: HvsrSettings, among: Mask | None = None) -> Ints:
-    """For each row, the index of its highest local maximum in the band of the search, or -1. An edge is no peak."""
+    """Find the index of each row's highest local maximum in the search band, or −1. An edge is not a peak."""
     inner = curves[:, 1:-1]
     in_band = (frequencies_hz[1:-1] >= settings.peak_from_hz) & (frequencies_hz[1:-1] <= settings.peak_to_hz)
     is_peak = (inner > curves[:, :-2]) & (inner >= curves[:, 2:]) & in_band & (among is None or among[1:-1])
@@ -42,10 +44,36 @@ def highest_peaks(curves: Floats, frequencies_hz: Floats, settings: HvsrSettings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Hvsr:
-    """`mean` is the geometric mean over windows, and `ln_std` their scatter, NaN if it is unknown.
+    """An H/V spectral ratio curve.
 
-    `window_f0_hz` is the mean and the standard deviation of the windows' own peaks. `errors` are the standard errors of
-    ln f0 and ln A0. `window_counts` tell how many windows were left after each step.
+    Parameters
+    ----------
+    frequencies_hz : ndarray
+        At least five ascending, positive frequencies, in Hz.
+    mean : ndarray
+        The geometric mean of H/V over the windows.
+    ln_std : ndarray
+        The standard deviation of ln H/V over the windows; NaN if it is unknown.
+    name : str
+        The name of the station.
+    windows : int
+        The number of windows that were used; 0 if it is unknown.
+    window_s : float
+        The length of a window, in s.
+    window_f0_hz : tuple of float
+        The mean and the standard deviation of the windows' own peak frequencies, in Hz.
+    errors : tuple of float
+        The standard errors of ln f0 and ln A0.
+    window_counts : mapping of str to int
+        The number of windows that were left after each step of rejection.
+    settings : HvsrSettings
+        The settings of the processing, which include the band in which the peak is sought.
+    kept_curves, rejected_curves : ndarray
+        H/V [window, frequency] of the windows that were kept, and of those that were rejected.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
     """
 
     frequencies_hz: Floats
@@ -76,34 +104,52 @@ class Hvsr:
 
     @cached_property
     def peak(self) -> int | None:
-        found = int(highest_peaks(self.mean[None], self.frequencies_hz, self.settings)[0])
-        return None if found < 0 else found
+        """The index of the highest peak in the search band, or None if there is no peak."""
+        index = int(highest_peaks(self.mean[None], self.frequencies_hz, self.settings)[0])
+        return None if index < 0 else index
 
     @property
     def f0_hz(self) -> float:
-        """NaN without a peak, as are `a0` and `kg`."""
+        """The frequency of the peak, in Hz; NaN without a peak."""
         return math.nan if self.peak is None else float(self.frequencies_hz[self.peak])
 
     @property
     def a0(self) -> float:
+        """The amplitude of the peak; NaN without a peak."""
         return math.nan if self.peak is None else float(self.mean[self.peak])
 
     @property
     def kg(self) -> float:
+        """Nakamura's vulnerability index, A0² / f0; NaN without a peak."""
         return vulnerability(self.f0_hz, self.a0)
 
     def at(self, frequencies_hz: Floats) -> Floats:
-        """NaN outside the curve."""
+        """Interpolate the curve in logarithms.
+
+        Parameters
+        ----------
+        frequencies_hz : ndarray
+            Frequencies, in Hz.
+
+        Returns
+        -------
+        ndarray
+            H/V at these frequencies; NaN outside the curve.
+        """
         return floats(
             np.exp(np.interp(np.log(frequencies_hz), np.log(self.frequencies_hz), np.log(self.mean), np.nan, np.nan))
         )
 
     @property
     def peaks_hz(self) -> list[float]:
-        """The highest few that stand a quarter above the dips that part them from higher ground."""
-        mean, found = self.mean, []
-        for at in np.flatnonzero((mean[1:-1] > mean[:-2]) & (mean[1:-1] >= mean[2:])) + 1:
-            dips = (side[: np.append(side > mean[at], True).argmax()].min() for side in (mean[at::-1], mean[at:]))
-            if at == self.peak or mean[at] >= max(_LEAST_PROMINENCE * max(dips), 1.5):
-                found.append(at)
-        return sorted(float(self.frequencies_hz[at]) for at in sorted(found, key=lambda at: -mean[at])[:_MOST_PEAKS])
+        """The frequencies in Hz of up to four highest peaks, among f0 and those with a prominence of 25 %."""
+        mean, peaks = self.mean, []
+        for index in np.flatnonzero((mean[1:-1] > mean[:-2]) & (mean[1:-1] >= mean[2:])) + 1:
+            dips = (
+                side[: np.append(side > mean[index], True).argmax()].min() for side in (mean[index::-1], mean[index:])
+            )
+            if index == self.peak or mean[index] >= max(_MIN_PROMINENCE * max(dips), 1.5):
+                peaks.append(index)
+        return sorted(
+            float(self.frequencies_hz[index]) for index in sorted(peaks, key=lambda index: -mean[index])[:_MAX_PEAKS]
+        )

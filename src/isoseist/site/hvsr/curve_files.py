@@ -1,4 +1,4 @@
-"""Curves in Geopsy's .hv files, or in a table."""
+"""H/V curves in Geopsy's .hv files and in tables."""
 
 import math
 import re
@@ -42,21 +42,29 @@ def read_hvsr(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Hvsr:
-    """Read an H/V curve. An ellipticity's sign is dropped.
+    """Read an H/V curve. The sign of an ellipticity is dropped.
 
     Parameters
     ----------
-    path : path
-        Geopsy's .hv file, or a table of `frequency_hz`, `hv` and perhaps `ln_std`.
+    path : str or path-like
+        Geopsy's .hv file, or a table of `frequency_hz`, `hv` and optionally `ln_std`.
     settings : HvsrSettings, optional
-        Only the band of the search for the peak counts. Without one, the peak that the file names stands.
-    columns : mapping, optional
-        The headers of fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+        Only the band in which the peak is sought is used. Without a band, the peak that the file names is kept.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
+
+    Returns
+    -------
+    Hvsr
+        The curve, named after its file.
     """
     settings = settings or HvsrSettings()
-    with located(path := Path(path)):
+    path = Path(path)
+    with located(path):
         if path.suffix.lower() == ".spec":  # laid out as a ratio is
             raise InputError.from_code("hvsr_file_is_spectrum")
         if format_of(path) == GEOPSY:
@@ -67,7 +75,7 @@ def read_hvsr(
 
 
 def is_curve_table(path: Path, options: TableOptions) -> bool:
-    """A table of stations may have their peaks under the same headers, but it names their files."""
+    """Tell a curve from a table of stations, which may have the same headers but also names files."""
     fields = (*HVSR_FIELDS, Field("file", "file, файл"))
     with suppress(InputError):
         table = read_table(path, fields, required=("frequency_hz", "hv"), **options.keywords)
@@ -91,9 +99,9 @@ def _table(path: Path, settings: HvsrSettings, options: TableOptions) -> Hvsr:
     frequency = Confusable(("frequency_hz",), message("hvsr_frequency_column"), SAYS_PERIOD)
     table = read_with_confusables(path, HVSR_FIELDS, ("frequency_hz", "hv"), options, [frequency])
     frequencies, mean, ln_std = (table.numbers(field.name) for field in HVSR_FIELDS)
-    if (is_incomplete := (np.isnan(frequencies) != np.isnan(mean)) & (frequencies != 0)).any():
-        note = warning("curve_rows_blank", **table.listing(is_incomplete))
-        table = table.noting(note)
+    is_incomplete = (np.isnan(frequencies) != np.isnan(mean)) & (frequencies != 0)
+    if is_incomplete.any():
+        table = table.noting(warning("curve_rows_blank", **table.listing(is_incomplete)))
     rows = np.flatnonzero(np.isfinite(frequencies + mean) & (frequencies != 0))
     rows = rows[np.argsort(frequencies[rows])]
     return Hvsr(
@@ -108,9 +116,8 @@ def _table(path: Path, settings: HvsrSettings, options: TableOptions) -> Hvsr:
 def _geopsy(text: str, settings: HvsrSettings) -> Hvsr:
     def stated(key: str, count: int) -> list[float]:
         line = re.search(rf"(?m)^# ?{key}[ \t=]+([-\d.e \t]+)$", text)
-        return [*map(float, re.findall(r"\d+(?:\.\d*)?(?:e-?\d+)?", line[1]) if line else ()), *[math.nan] * count][
-            :count
-        ]
+        numbers = re.findall(r"\d+(?:\.\d*)?(?:e-?\d+)?", line[1]) if line else []
+        return [*map(float, numbers), *[math.nan] * count][:count]
 
     # Geopsy writes nan for the bounds of a single window.
     lines = re.sub(r"(?i)-?\b(nan|inf)\b", "0", text).split("\n")

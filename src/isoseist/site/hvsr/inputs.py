@@ -1,4 +1,4 @@
-"""Telling what a list of files is: one station, several, or a table of them."""
+"""Tell whether a list of files holds one station, several stations, or a table of stations."""
 
 import glob
 from collections.abc import Sequence
@@ -25,13 +25,17 @@ def curve_or_batch(
     threads: int | None,
     progress: Progress,
 ) -> Hvsr | Batch:
-    """Files that each hold three components are stations of their own: one recorder goes from place to place."""
+    """Compute one station's curve, or a batch.
+
+    Files that each hold three components are taken as separate stations, because one recorder is moved from place to
+    place.
+    """
     files = [file for name in names for file in _expanded(name)]
     if len(files) == 1 and is_table(files[0]):
         if is_curve_table(files[0], options):
             return read_hvsr(files[0], settings, **options.keywords)
         return run_stations(files[0], settings, threads=threads, progress=progress, **options.keywords)
-    if len(files) == 1 or one_station or not any(map(_is_whole, files[:3])):
+    if len(files) == 1 or one_station or not any(map(_is_whole_station, files[:3])):
         return load_curve(files, settings, options)
     stations = [Station(name) for name in distinct_headers([file.stem for file in files])]
     return run_files(stations, files, settings, options, threads, progress)
@@ -45,7 +49,7 @@ def _expanded(name: Path) -> list[Path]:
     return [name.parent / match for match in matches] or [name]
 
 
-def _is_whole(path: Path) -> bool:
+def _is_whole_station(path: Path) -> bool:
     with suppress(InputError):
         return format_of(path) == GEOPSY or len({component_of(trace.channel) for trace in read_traces(path)[0]}) >= 3
     return False

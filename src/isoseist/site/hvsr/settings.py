@@ -9,15 +9,37 @@ from isoseist.core.errors import InputError, choose_from, require_within
 
 METHODS = ("classic", "polarization", "polarization-linear")
 # Recorders' filters cut off a little below half the sampling rate.
-_HIGHEST_SHARE_OF_RATE = 0.45
+_HIGHEST_FRACTION_OF_RATE = 0.45
 
 
 @dataclass(frozen=True, kw_only=True)
 class HvsrSettings:
-    """`smoothing` is Konno and Ohmachi's b, and `taper` the share of a window in Tukey's.
+    """How a record of noise is turned into an H/V curve.
 
-    f0 is sought from `peak_from_hz` to `peak_to_hz`. `filter_sharpness` is the β of the polarisation method.
-    Without `padding`, a window's spectrum is as coarse as Geopsy's. `vertical` names that channel in a file.
+    Parameters
+    ----------
+    method : {"classic", "polarization", "polarization-linear"}
+        The ratio of smoothed spectra, or Abaseev's polarisation method, whose linear form is for buildings.
+    window_s : float
+        The length of a window, in s.
+    min_frequency_hz, max_frequency_hz : float
+        The band of the curve, in Hz.
+    frequencies : int
+        The number of frequencies, which are evenly spaced in the logarithm.
+    smoothing : float
+        The bandwidth b of the Konno–Ohmachi smoothing.
+    taper : float
+        The fraction of a window that the Tukey taper covers.
+    padding : bool
+        Whether to pad the windows with zeros. Without padding, the spectra are as coarse as Geopsy's.
+    keep_all_windows : bool
+        Whether to reject only gaps and dead channels.
+    peak_from_hz, peak_to_hz : float
+        The band in which f0 is sought, in Hz.
+    filter_sharpness : float
+        The sharpness β of the polarisation method's filters.
+    vertical : str
+        The name of the vertical channel in a file, if the channels' names do not tell it.
     """
 
     method: str = "classic"
@@ -50,7 +72,19 @@ class HvsrSettings:
         require_within("filter_sharpness", self.filter_sharpness, 10, 5000)
 
     def frequencies_hz(self, rate_hz: float) -> Floats:
-        highest = min(self.max_frequency_hz, _HIGHEST_SHARE_OF_RATE * rate_hz)
+        """Give the frequencies of the curve of a record.
+
+        Parameters
+        ----------
+        rate_hz : float
+            The record's sampling rate, in Hz. The curve ends at 0.45 of it at most.
+
+        Returns
+        -------
+        ndarray
+            The frequencies, in Hz.
+        """
+        highest = min(self.max_frequency_hz, _HIGHEST_FRACTION_OF_RATE * rate_hz)
         if highest < min(3 * self.min_frequency_hz, self.max_frequency_hz):
             raise InputError.from_code("hvsr_rate_too_low", rate_hz=rate_hz, highest=highest)
         return floats(np.geomspace(self.min_frequency_hz, highest, self.frequencies))

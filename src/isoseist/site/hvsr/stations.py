@@ -1,4 +1,4 @@
-"""A table of stations, each with its record, its curve or only its peak. One bad record costs only its own row."""
+"""Batches of stations, each with a record, a curve or only a peak. A bad record fails only its own station."""
 
 import glob
 import math
@@ -40,12 +40,26 @@ STATION_FIELDS = (
 )
 
 _PEAK_RANGES = {"f0_hz": (0.01, 200.0), "a0": (0.05, 200.0)}
-_MOST_RECORDS_AT_ONCE = 4  # by default, since each is held in memory
+_MAX_RECORDS_AT_ONCE = 4  # by default, since each is held in memory
 
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """`curve` is None if only the peak was given, or if `fault` says why there is none. NaN is unknown."""
+    """One station of a batch.
+
+    Attributes
+    ----------
+    name : str
+        The station's name.
+    curve : Hvsr or None
+        Its curve; None if only the peak was given, or if the station failed.
+    f0_hz : float
+        The frequency of the peak, in Hz; NaN if it is unknown.
+    a0 : float
+        The amplitude of the peak; NaN if it is unknown.
+    fault : str
+        Why the station cannot be used; empty if it can.
+    """
 
     name: str
     curve: Hvsr | None = None
@@ -55,19 +69,36 @@ class Station:
 
     @property
     def kg(self) -> float:
+        """Nakamura's vulnerability index, A0² / f0."""
         return vulnerability(self.f0_hz, self.a0)
 
     def failed(self, error: InputError) -> "Station":
+        """Give the same station, with the error as its `fault`."""
         place = joined([Path(error.file or "").name, error.where])
         return replace(self, fault=joined([joined([place, error.cause], ": "), error.remedy], ". "))
 
     @property
     def fault_note(self) -> Note:
+        """The warning that this station is left out."""
         return warning("station_failed", cause=self.fault).about(self.name)
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
+    """The H/V results of several stations.
+
+    Attributes
+    ----------
+    stations : sequence of Station
+        Every station, those that failed included, in the order of the table.
+    settings : HvsrSettings
+        How the records were processed.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
+
     stations: Sequence[Station]
     settings: HvsrSettings
     notes: tuple[Note, ...] = ()
@@ -75,7 +106,7 @@ class Batch:
 
 
 def load_curve(paths: Sequence[Path], settings: HvsrSettings, options: TableOptions) -> Hvsr:
-    """From one station's record, or from a file that is a curve already, or from the folder of one."""
+    """Compute the curve of one station's record, or read it from a curve's file or a folder of results."""
     if len(paths) == 1 and paths[0].is_dir():
         if not (paths[0] / "curve.hv").is_file():
             raise InputError.from_code("hvsr_folder_without_curve", file=paths[0])
@@ -88,16 +119,19 @@ def load_curve(paths: Sequence[Path], settings: HvsrSettings, options: TableOpti
 
 
 def is_table(path: Path) -> bool:
-    return (format := format_of(path)) == TEXT or "workbook" in format or path.suffix.lower() == ".xls"
+    file_format = format_of(path)
+    return file_format == TEXT or "workbook" in file_format or path.suffix.lower() == ".xls"
 
 
 def read_stations(
-    path: Path, more: Sequence[Field] = (), required: Sequence[str] = (), options: TableOptions | None = None
+    path: Path, extra_fields: Sequence[Field] = (), required: Sequence[str] = (), options: TableOptions | None = None
 ) -> Table:
-    """`more` are the caller's own columns. Of `options`, the columns of curves are left to the stations' files."""
-    options, of_curves = options or TableOptions(), {field.name for field in HVSR_FIELDS}
-    options = replace(options, columns={name: own for name, own in options.columns.items() if name not in of_curves})
-    fields = (*STATION_FIELDS, *more)
+    """Read a table of stations with the caller's `extra_fields`. Headers of curves are left to the curves' files."""
+    options, curve_fields = options or TableOptions(), {field.name for field in HVSR_FIELDS}
+    options = replace(
+        options, columns={name: header for name, header in options.columns.items() if name not in curve_fields}
+    )
+    fields = (*STATION_FIELDS, *extra_fields)
     peak = Confusable(("f0_hz",), message("stations_columns"), SAYS_PERIOD)
     return read_with_confusables(path, fields, [("file", "f0_hz"), *required], options, [peak], numeric=False)
 
@@ -116,26 +150,33 @@ def run_stations(
 
     Parameters
     ----------
-    stations : path
-        The table. Its column `file` names records or curves from the table's folder, apart by ; or as a pattern
-        with *. A row may give `f0_hz` and `a0` instead.
+    stations : str or path-like
+        The table. Its column `file` names records or curves relative to the table's folder, separated by ; or as a
+        pattern with *. A row may give `f0_hz` and `a0` instead.
     settings : HvsrSettings, optional
         How the records are processed.
-    columns : mapping, optional
+    columns : mapping of str to str, optional
         The headers of fields that are not recognised, in the table or in the curves that it names.
     sheet, encoding : str, optional
-        Of the table, and of those curves where they apply; found by default.
+        The sheet and the encoding of the table, and of those curves where they apply; found by default.
     threads : int, optional
-        The number of records processed at once.
+        The number of records that are processed at once; up to four by default.
     progress : callable, optional
-        Is told the stage and the share that is done.
+        Called with the name of the stage and the fraction of it that is done.
+
+    Returns
+    -------
+    Batch
+        Every station. One that cannot be used has its reason in `fault`, and does not stop the others.
     """
     options = TableOptions(columns or {}, sheet, encoding)
     table = stations if isinstance(stations, Table) else read_stations(Path(stations), options=options)
     cells = table.text("file")
-    peaks, on_peaks = plausible_numbers(table, _PEAK_RANGES, _number_or_remark)
-    own = [name or Path(cell.replace("\\", "/")).stem for name, cell in zip(table.text("name"), cells, strict=True)]
-    names = distinct_names(table.with_cells("name", own))
+    peaks, peak_notes = plausible_numbers(table, _PEAK_RANGES, _number_or_remark)
+    written_names = [
+        name or Path(cell.replace("\\", "/")).stem for name, cell in zip(table.text("name"), cells, strict=True)
+    ]
+    names = distinct_names(table.with_cells("name", written_names))
     given = [
         Station(name, None, f0, a0)
         for name, f0, a0 in zip(names, *(values.tolist() for values in peaks.values()), strict=True)
@@ -143,12 +184,14 @@ def run_stations(
     files = [(table.path.parent, cell) for cell in cells]
     batch = run_files(given, files, settings or HvsrSettings(), options, threads, progress)
     return replace(
-        batch, notes=(*table.notes, *on_peaks, *batch.notes), inputs={table.path: checksum(table.path), **batch.inputs}
+        batch,
+        notes=(*table.notes, *peak_notes, *batch.notes),
+        inputs={table.path: checksum(table.path), **batch.inputs},
     )
 
 
 def _number_or_remark(cell: str) -> float:
-    """A remark such as "no peak" costs only its own row."""
+    """Read a remark such as "no peak" as NaN, so that it fails only its own station."""
     return parse_number(cell) if any(map(str.isdigit, cell)) else math.nan
 
 
@@ -162,7 +205,7 @@ def run_files(
 ) -> Batch:
     spelling = chosen_spelling()  # a worker thread does not inherit it
 
-    def measured(station: Station, source: tuple[Path, str] | Path) -> Station:
+    def process(station: Station, source: tuple[Path, str] | Path) -> Station:
         try:
             paths = [source] if isinstance(source, Path) else _files_named(*source)
             if not paths and math.isfinite(station.kg):
@@ -173,30 +216,30 @@ def run_files(
                 curve = load_curve(paths, settings, options.applicable_to(paths[0], HVSR_FIELDS))
         except InputError as error:
             return Station(station.name).failed(error)
-        none = np.empty((0, 0))  # a batch shows no single windows, which would fill the memory
+        empty = np.empty((0, 0))  # a batch shows no single windows, which would fill the memory
         return Station(
             station.name,
-            replace(curve, name=station.name, kept_curves=none, rejected_curves=none),
+            replace(curve, name=station.name, kept_curves=empty, rejected_curves=empty),
             curve.f0_hz,
             curve.a0,
         )
 
     stations: list[Station] = []
-    with ThreadPoolExecutor(thread_count(threads or min(thread_count(None), _MOST_RECORDS_AT_ONCE))) as pool:
-        for station in pool.map(measured, given, files):
+    with ThreadPoolExecutor(thread_count(threads or min(thread_count(None), _MAX_RECORDS_AT_ONCE))) as pool:
+        for station in pool.map(process, given, files):
             stations.append(station)
             progress(message("hvsr_computing"), len(stations) / len(given))
     if all(station.fault for station in stations):
         raise InputError.from_code("stations_all_failed", name=stations[0].name, fault=stations[0].fault)
-    notes = [one.fault_note for one in stations if one.fault]
-    notes += [note.about(one.name) for one in stations if one.curve for note in one.curve.notes]
-    notes += _file_notes({one.name: one.curve for one in stations if one.curve})
-    inputs = {path: own for one in stations if one.curve for path, own in one.curve.inputs.items()}
+    notes = [station.fault_note for station in stations if station.fault]
+    notes += [note.about(station.name) for station in stations if station.curve for note in station.curve.notes]
+    notes += _file_notes({station.name: station.curve for station in stations if station.curve})
+    inputs = {path: digest for station in stations if station.curve for path, digest in station.curve.inputs.items()}
     return Batch(stations, settings, tuple(notes), inputs)
 
 
 def _file_notes(curves: Mapping[str, Hvsr]) -> Iterator[Note]:
-    """The pattern P1* takes P10 too."""
+    """Warn of files that may belong to another station: the pattern P1* also matches P10."""
     uses = Counter(path for curve in curves.values() for path in curve.inputs)
     for name, curve in curves.items():
         has_gaps = any(note.code == "record_gaps" for note in curve.notes)
@@ -208,16 +251,18 @@ def _file_notes(curves: Mapping[str, Hvsr]) -> Iterator[Note]:
 
 
 def _files_named(folder: Path, cell: str) -> list[Path]:
-    """A name may lack its ending."""
-    found = []
+    """Find the files that a cell names. A name may lack its extension."""
+    files = []
     for name in filter(None, map(str.strip, cell.replace("\\", "/").split(";"))):
-        patterns = (
-            [name]
-            if "*" in name or "?" in name
-            else [glob.escape(name), f"{glob.escape(name)}.hv", f"{glob.escape(name)}.*"]
-        )
-        matches = ([folder / one for one in sorted(glob.glob(pattern, root_dir=folder))] for pattern in patterns)  # noqa: PTH207
-        if not (own := next(filter(None, matches), None)):
+        if "*" in name or "?" in name:
+            patterns = [name]
+        else:
+            patterns = [glob.escape(name) + extension for extension in ("", ".hv", ".*")]
+        for pattern in patterns:
+            matches = sorted(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
+            if matches:
+                break
+        else:
             raise InputError.from_code("station_file_missing", name=name)
-        found += own
-    return found
+        files += [folder / match for match in matches]
+    return files

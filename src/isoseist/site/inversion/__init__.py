@@ -1,1 +1,1 @@
-"""From an H/V curve to an ensemble of layered profiles."""
+"""Bayesian inversion of an H/V curve for an ensemble of layered Vs profiles."""

@@ -15,7 +15,7 @@ from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.site.column_checks import implausible
+from isoseist.site.column_checks import implausible_notes
 from isoseist.site.inversion.priors import LIMITS, VP_OVER_VS, Priors
 from isoseist.site.layer_columns import (
     DENSITY,
@@ -60,17 +60,24 @@ def read_priors(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Priors:
-    """Read a row for each layer and a last one for the half-space.
+    """Read the priors of an inversion: a row for each layer, and a last one for the half-space.
 
     Parameters
     ----------
-    path : path
+    path : str or path-like
         A table of `thickness_min`, `thickness_max`, `vs_min` and `vs_max`, in m and m/s. A column without min or max
-        holds the value fixed. `bedrock_min` and `bedrock_max` stand in the last row.
-    columns : mapping, optional
-        The headers of fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+        holds the value fixed. `bedrock_min` and `bedrock_max`, in m, stand in the last row.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
+
+    Returns
+    -------
+    Priors
+        The ranges.
     """
     path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
     required = [(f"{name}_{end}", name) for name in ("thickness", "vs") for end in _ENDS]
@@ -82,13 +89,13 @@ def read_priors(
     table = read_with_confusables(path, PRIOR_FIELDS, required, options, confusables)
     ranges, notes = {}, list(table.notes)
     for name in LIMITS:
-        ranges[name], on_range = _range(table, name)
-        notes += on_range
+        ranges[name], range_notes = _range(table, name)
+        notes += range_notes
     density = layer_numbers(table, DENSITY.name, RANGES[DENSITY.name], COLUMN_RANGES[DENSITY.name])
-    notes += implausible(table, DENSITY.name, density, COLUMN_RANGES[DENSITY.name])
-    # A borehole that stopped in the sediments gives only the least depth.
-    drilled, reach = ranges["bedrock"][-1], ranges["thickness"][:-1].sum(axis=0)
-    low, high = np.where(np.isnan(drilled), [np.fmin(reach[0], drilled[1]), np.fmax(reach[1], drilled[0])], drilled)
+    notes += implausible_notes(table, DENSITY.name, density, COLUMN_RANGES[DENSITY.name])
+    # A borehole that stopped in the sediments gives only the minimum depth.
+    drilled, total_m = ranges["bedrock"][-1], ranges["thickness"][:-1].sum(axis=0)
+    low, high = np.where(np.isnan(drilled), [np.fmin(total_m[0], drilled[1]), np.fmax(total_m[1], drilled[0])], drilled)
     with located(path):
         return Priors(
             thickness_m=ranges["thickness"][:-1],
@@ -102,18 +109,18 @@ def read_priors(
 
 
 def _range(table: Table, name: str) -> tuple[Floats, list[Note]]:
-    """Rows of the least and the greatest value. An empty end takes the fixed value."""
+    """Read rows of the minimum and the maximum. An empty end takes the fixed value."""
     names = [f"{name}_{end}" if f"{name}_{end}" in table else name for end in _ENDS]
-    fixed, *ends = (layer_numbers(table, one, LIMITS[name], _PLAUSIBLE[name]) for one in (name, *names))
+    fixed, *ends = (layer_numbers(table, column, LIMITS[name], _PLAUSIBLE[name]) for column in (name, *names))
     low, high = np.where(np.isnan(ends), fixed, ends)
-    for own, values in zip(names, (low, high), strict=True):
+    for column_name, values in zip(names, (low, high), strict=True):
         if name == "thickness":
-            require_half_space(table, own, values)
+            require_half_space(table, column_name, values)
         elif name == "vs":
-            table.refuse(np.isnan(values), own, "layer_velocity_missing")
+            table.refuse(np.isnan(values), column_name, "layer_velocity_missing")
         elif name == "bedrock":
             is_layer = np.arange(len(table)) < len(table) - 1
-            table.refuse(np.isfinite(values) & is_layer, own, "priors_bedrock_in_layer_row")
+            table.refuse(np.isfinite(values) & is_layer, column_name, "priors_bedrock_in_layer_row")
     table.refuse(low > high, names[0], "priors_minimum_above_maximum")
-    # The least value of a wide range is small on purpose.
-    return np.column_stack([low, high]), implausible(table, names[1], high, _PLAUSIBLE[name])
+    # The minimum of a wide range is small on purpose.
+    return np.column_stack([low, high]), implausible_notes(table, names[1], high, _PLAUSIBLE[name])

@@ -16,7 +16,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.compiled import compiled, compiled_inner
 
-_STEP, _FINER, _MOST_REFINEMENTS = 1.02, 25, 40
+_STEP, _FINER, _MAX_REFINEMENTS = 1.02, 25, 40
 _LANES = 16
 # Where each row starts: those of a layer of the ground, and then the trials' own.
 _H, _VP, _VS, _RHO, _C, _OMEGA, _US, _WT, _UW, _UT, _SW, _ST, _TRIALS = range(0, 13 * _LANES, _LANES)
@@ -30,7 +30,7 @@ _SEARCH = np.dtype(
 
 
 @compiled_inner
-def _waves(square: float, kh: float) -> tuple[float, float, float]:
+def _hyperbolic_terms(square: float, kh: float) -> tuple[float, float, float]:
     """cosh, sinh / r and r sinh of r kh, where r² is `square`: by series at a 64th of the angle, then doubled."""
     r = max(math.sqrt(abs(square)), 1e-9)
     angle, sign = r * kh, -1.0 if square < 0 else 1.0
@@ -45,8 +45,8 @@ def _waves(square: float, kh: float) -> tuple[float, float, float]:
 
 
 @compiled_inner
-def _keep(trials: Floats, lane: int, a: float, d: float, minors: tuple[float, ...]) -> None:
-    """The potentials' minors, as those of motions and stresses."""
+def _store_minors(trials: Floats, lane: int, a: float, d: float, minors: tuple[float, ...]) -> None:
+    """Store the potentials' minors as those of motions and stresses."""
     p_q, p_dq, dp_q, dp_dq, p_dp, dq_q = minors
     b = a - d
     x1, x2, x3, x4 = p_dp - dp_dq, p_q + dq_q, b * p_dp - a * dp_dq, b * p_q + a * dq_q
@@ -57,22 +57,22 @@ def _keep(trials: Floats, lane: int, a: float, d: float, minors: tuple[float, ..
 
 
 @compiled_inner
-def _enter(trials: Floats, layer: Floats) -> None:
-    """A loop over a single array is spared the check that two do not overlap, whose failure would undo the lanes."""
-    for at in range(_LAYER):
-        trials[at] = layer[at]
+def _load_layer(trials: Floats, layer: Floats) -> None:
+    """Copy a layer into `trials`. A loop over one array needs no check for overlap, which would stop vectorisation."""
+    for index in range(_LAYER):
+        trials[index] = layer[index]
 
 
 @compiled_inner
-def _carry_up(trials: Floats, ground: Floats) -> None:
-    """Leaves the minors at the surface. That of the two stresses is 0 for a mode."""
-    _enter(trials, ground[-1])
+def _propagate(trials: Floats, ground: Floats) -> None:
+    """Propagate the minors to the surface. The minor of the two stresses is the secular function: 0 for a mode."""
+    _load_layer(trials, ground[-1])
     for lane in range(_LANES):
         c, vs, d = trials[_C + lane], trials[_VS + lane], trials[_RHO + lane]
         r, s = math.sqrt(1 - (c / trials[_VP + lane]) ** 2), math.sqrt(max(1 - (c / vs) ** 2, 0.0))
-        _keep(trials, lane, 2 * d * (vs / c) ** 2, d, (1.0, -s, -r, r * s, 0.0, 0.0))
+        _store_minors(trials, lane, 2 * d * (vs / c) ** 2, d, (1.0, -s, -r, r * s, 0.0, 0.0))
     for layer in range(len(ground) - 2, -1, -1):
-        _enter(trials, ground[layer])
+        _load_layer(trials, ground[layer])
         for lane in range(_LANES):
             c, vs, d = trials[_C + lane], trials[_VS + lane], trials[_RHO + lane]
             uw, ut, sw, st = trials[_UW + lane], trials[_UT + lane], trials[_SW + lane], trials[_ST + lane]
@@ -82,23 +82,23 @@ def _carry_up(trials: Floats, ground: Floats) -> None:
             x1, x2, x3, x4 = a * uw - sw, a * ut - st, sw - b * uw, st - b * ut
             p_dp, p_q, dq_dp, dq_q = x2 - b * x1, a * x1 - x2, x4 - b * x3, a * x3 - x4
             p_dq, dp_q = trials[_US + lane] * d, -trials[_WT + lane] * d
-            cp, sp, rp = _waves(1 - (c / trials[_VP + lane]) ** 2, kh)
-            cq, sq, rq = _waves(1 - (c / vs) ** 2, kh)
+            cp, sp, rp = _hyperbolic_terms(1 - (c / trials[_VP + lane]) ** 2, kh)
+            cq, sq, rq = _hyperbolic_terms(1 - (c / vs) ** 2, kh)
             x1, x2, x3, x4 = cp * p_q - sp * dp_q, cp * p_dq + sp * dq_dp, cp * dp_q - rp * p_q, -cp * dq_dp - rp * p_dq
             p_q, p_dq, dp_q, dp_dq = cq * x1 - sq * x2, cq * x2 - rq * x1, cq * x3 - sq * x4, cq * x4 - rq * x3
-            _keep(trials, lane, a, d, (p_q, p_dq, dp_q, dp_dq, p_dp, dq_q))
+            _store_minors(trials, lane, a, d, (p_q, p_dq, dp_q, dp_dq, p_dp, dq_q))
 
 
 @compiled_inner
-def _ratio(trials: Floats, lane: int) -> float:
+def _ellipticity(trials: Floats, lane: int) -> float:
     """U / W of a mode."""
     wt, sw = trials[_WT + lane], trials[_SW + lane]
     return float((trials[_UT + lane] * wt - trials[_US + lane] * sw) / (wt * wt + sw * sw))
 
 
 @compiled_inner
-def _lay(ground: Floats, first: int, h: Floats, vp: Floats, vs: Floats, rho: Floats) -> None:
-    """A model in each lane; spare lanes repeat the last."""
+def _load_models(ground: Floats, first: int, h: Floats, vp: Floats, vs: Floats, rho: Floats) -> None:
+    """Load a model into each lane. Spare lanes repeat the last model."""
     for lane in range(_LANES):
         model = min(first + lane, len(vs) - 1)
         for layer in range(len(ground)):
@@ -108,64 +108,69 @@ def _lay(ground: Floats, first: int, h: Floats, vp: Floats, vs: Floats, rho: Flo
 
 
 @compiled_inner
-def _next_trial(own: Any, c: float, value: float) -> float:
-    """In the search for the first root, given the `value` at the last trial; 0 if that is the root, NaN if none is."""
-    if own.stage == _FIRST:
-        own.sign, own.stage = value, _STARTING
-    if own.stage == _STARTING:
-        if not value * own.sign > 0 and c > own.slowest:  # the root lies below the start
-            return float(own.slowest)
-        own.low, own.at_low, own.at_below, own.fine_until, own.stage = c, value, 0.0, 0.0, _SCANNING
-    elif own.stage == _REFINING:
-        own.refinements += 1
-        if abs(value) < 1e-10 or abs(c - own.high) < 1e-8 * own.high or own.refinements == _MOST_REFINEMENTS:
+def _next_trial(search: Any, c: float, value: float) -> float:
+    """Give the next trial velocity in the search for the first root, from the `value` at the last trial.
+
+    It is 0 if the last trial is the root, and NaN if there is no root.
+    """
+    if search.stage == _FIRST:
+        search.sign, search.stage = value, _STARTING
+    if search.stage == _STARTING:
+        if not value * search.sign > 0 and c > search.slowest:  # the root lies below the start
+            return float(search.slowest)
+        search.low, search.at_low, search.at_below, search.fine_until, search.stage = c, value, 0.0, 0.0, _SCANNING
+    elif search.stage == _REFINING:
+        search.refinements += 1
+        if abs(value) < 1e-10 or abs(c - search.high) < 1e-8 * search.high or search.refinements == _MAX_REFINEMENTS:
             return 0.0
-        own.low, own.at_low = (own.high, own.at_high) if value * own.at_high < 0 else (own.low, own.at_low / 2)
-    elif own.at_low * value <= 0:
-        own.stage, own.refinements = _REFINING, 0
-    elif own.low > own.fine_until and abs(own.at_low) < min(abs(own.at_below), abs(value), 0.05):
-        own.low, own.at_low, own.fine_until = own.below, own.at_below, c  # two roots may hide in a step
+        search.low, search.at_low = (
+            (search.high, search.at_high) if value * search.at_high < 0 else (search.low, search.at_low / 2)
+        )
+    elif search.at_low * value <= 0:
+        search.stage, search.refinements = _REFINING, 0
+    elif search.low > search.fine_until and abs(search.at_low) < min(abs(search.at_below), abs(value), 0.05):
+        search.low, search.at_low, search.fine_until = search.below, search.at_below, c  # two roots may hide in a step
     else:
-        own.below, own.at_below, own.low, own.at_low = own.low, own.at_low, c, value
-    if own.stage == _REFINING:
-        own.high, own.at_high = c, value
-        return float((own.low * value - c * own.at_low) / (value - own.at_low))
-    step = _STEP ** (1 / _FINER) if own.low < own.fine_until else _STEP
-    return float(min(own.low * step, own.fastest)) if own.low < own.fastest else np.nan
+        search.below, search.at_below, search.low, search.at_low = search.low, search.at_low, c, value
+    if search.stage == _REFINING:
+        search.high, search.at_high = c, value
+        return float((search.low * value - c * search.at_low) / (value - search.at_low))
+    step = _STEP ** (1 / _FINER) if search.low < search.fine_until else _STEP
+    return float(min(search.low * step, search.fastest)) if search.low < search.fastest else np.nan
 
 
 @compiled
 def fundamental_mode(frequencies_hz: Floats, h: Floats, vp: Floats, vs: Floats, rho: Floats) -> tuple[Floats, Floats]:
-    """Phase velocity and ellipticity [model, frequency], for rising frequencies and rows of models; NaN if it has none.
+    """Compute phase velocity and ellipticity [model, frequency], for ascending frequencies and rows of models.
 
-    Ellipticity is H / V, and positive where the motion is retrograde.
+    Ellipticity is H / V, and is positive where the motion is retrograde. Both are NaN where there is no mode.
     """
     velocity, ellipticity = np.empty((len(vs), len(frequencies_hz))), np.empty((len(vs), len(frequencies_hz)))
     trials, ground, searches = np.ones(_TRIALS), np.empty((vs.shape[1], _LAYER)), np.empty(_LANES, _SEARCH)
     for first in range(0, len(vs), _LANES):
-        _lay(ground, first, h, vp, vs, rho)
+        _load_models(ground, first, h, vp, vs, rho)
         searching = used = min(_LANES, len(vs) - first)
         for lane in range(used):
-            own = searches[lane]
-            own.slowest, own.fastest = 0.8 * vs[first + lane].min(), vs[first + lane, -1]
-            own.stage, own.frequency = _FIRST, len(frequencies_hz) - 1
-            trials[_C + lane], trials[_OMEGA + lane] = own.slowest, 2 * np.pi * frequencies_hz[-1]
+            search = searches[lane]
+            search.slowest, search.fastest = 0.8 * vs[first + lane].min(), vs[first + lane, -1]
+            search.stage, search.frequency = _FIRST, len(frequencies_hz) - 1
+            trials[_C + lane], trials[_OMEGA + lane] = search.slowest, 2 * np.pi * frequencies_hz[-1]
         while searching:
-            _carry_up(trials, ground)
+            _propagate(trials, ground)
             for lane in range(used):
-                own, c = searches[lane], trials[_C + lane]
-                if own.frequency < 0:
+                search, c = searches[lane], trials[_C + lane]
+                if search.frequency < 0:
                     continue
-                trials[_C + lane] = following = _next_trial(own, c, trials[_ST + lane])
-                if not following > 0:
-                    is_found = following == 0
-                    velocity[first + lane, own.frequency] = c if is_found else np.nan
-                    ellipticity[first + lane, own.frequency] = _ratio(trials, lane) if is_found else np.nan
-                    own.stage, own.frequency = _STARTING, own.frequency - 1
-                    searching -= own.frequency < 0
+                trials[_C + lane] = next_velocity = _next_trial(search, c, trials[_ST + lane])
+                if not next_velocity > 0:
+                    is_found = next_velocity == 0
+                    velocity[first + lane, search.frequency] = c if is_found else np.nan
+                    ellipticity[first + lane, search.frequency] = _ellipticity(trials, lane) if is_found else np.nan
+                    search.stage, search.frequency = _STARTING, search.frequency - 1
+                    searching -= search.frequency < 0
                     # Waves get faster towards low frequencies, so the last root is a start.
-                    trials[_C + lane] = max(c / _STEP**1.5, own.slowest) if is_found else own.slowest
-                    trials[_OMEGA + lane] = 2 * np.pi * frequencies_hz[own.frequency]
+                    trials[_C + lane] = max(c / _STEP**1.5, search.slowest) if is_found else search.slowest
+                    trials[_OMEGA + lane] = 2 * np.pi * frequencies_hz[search.frequency]
     return velocity, ellipticity
 
 
@@ -173,39 +178,42 @@ def fundamental_mode(frequencies_hz: Floats, h: Floats, vp: Floats, vs: Floats, 
 def ellipticity_nearby(
     frequencies_hz: Floats, velocity: Floats, h: Floats, vp: Floats, vs: Floats, rho: Floats
 ) -> Floats:
-    """Of models that differ minutely from those whose phase `velocity` is known: one step of Newton's finds the root.
+    """Compute the ellipticity of models that differ minutely from those whose phase `velocity` is known.
 
-    Each known model is a row, followed by as many rows of its variants as any other.
+    One Newton step finds the root. Each known model is a row, followed by its variants; all have equally many.
     """
-    each = len(vs) // len(velocity)
-    minor, found = _at_velocity(frequencies_hz, velocity, each, h, vp, vs, rho)
-    known = (h[::each].copy(), vp[::each].copy(), vs[::each].copy(), rho[::each].copy())
+    group_size = len(vs) // len(velocity)
+    minor, ratio = _at_velocity(frequencies_hz, velocity, group_size, h, vp, vs, rho)
+    known = (h[::group_size].copy(), vp[::group_size].copy(), vs[::group_size].copy(), rho[::group_size].copy())
     slower_minor, slower = _at_velocity(frequencies_hz, velocity * (1 - 1e-7), 1, *known)
     for model in range(len(velocity)):
-        first = model * each
-        for at in range(len(frequencies_hz)):
-            change = minor[first, at] - slower_minor[model, at]
-            slope = (found[first, at] - slower[model, at]) / change if change else 0.0
-            for row in range(first + 1, first + each):
-                found[row, at] -= slope * (minor[row, at] - minor[first, at])
-    return found
+        first = model * group_size
+        for frequency in range(len(frequencies_hz)):
+            change = minor[first, frequency] - slower_minor[model, frequency]
+            slope = (ratio[first, frequency] - slower[model, frequency]) / change if change else 0.0
+            for row in range(first + 1, first + group_size):
+                ratio[row, frequency] -= slope * (minor[row, frequency] - minor[first, frequency])
+    return ratio
 
 
 @compiled
 def _at_velocity(
-    frequencies_hz: Floats, velocity: Floats, each: int, h: Floats, vp: Floats, vs: Floats, rho: Floats
+    frequencies_hz: Floats, velocity: Floats, group_size: int, h: Floats, vp: Floats, vs: Floats, rho: Floats
 ) -> tuple[Floats, Floats]:
-    """The stresses' minor and U / W [model, frequency]. `each` models in turn share a row of `velocity`."""
+    """Give the secular function and U / W [model, frequency]. Each `group_size` models share a row of `velocity`."""
     minor, ratio = np.empty((len(vs), len(frequencies_hz))), np.empty((len(vs), len(frequencies_hz)))
     trials, ground = np.ones(_TRIALS), np.empty((vs.shape[1], _LAYER))
     for first in range(0, len(vs), _LANES):
-        _lay(ground, first, h, vp, vs, rho)
+        _load_models(ground, first, h, vp, vs, rho)
         used = min(_LANES, len(vs) - first)
-        for at in range(len(frequencies_hz)):
+        for frequency in range(len(frequencies_hz)):
             for lane in range(used):
-                trials[_C + lane] = velocity[(first + lane) // each, at]
-                trials[_OMEGA + lane] = 2 * np.pi * frequencies_hz[at]
-            _carry_up(trials, ground)
+                trials[_C + lane] = velocity[(first + lane) // group_size, frequency]
+                trials[_OMEGA + lane] = 2 * np.pi * frequencies_hz[frequency]
+            _propagate(trials, ground)
             for lane in range(used):
-                minor[first + lane, at], ratio[first + lane, at] = trials[_ST + lane], _ratio(trials, lane)
+                minor[first + lane, frequency], ratio[first + lane, frequency] = (
+                    trials[_ST + lane],
+                    _ellipticity(trials, lane),
+                )
     return minor, ratio

@@ -1,1 +1,1 @@
-"""From a survey of stations to maps of the ground."""
+"""Seismic microzonation: from a survey of stations to maps of the ground."""

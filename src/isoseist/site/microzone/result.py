@@ -1,4 +1,4 @@
-"""A survey's sites with their profiles and increments, the maps between them, and what they rest on."""
+"""The result of a microzonation: its sites, the maps between them, and its assumptions."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,9 +23,25 @@ from isoseist.site.synthesis.run import Shaking
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Site:
-    """`by_acceleration` has a value for each motion, and is over the reference site, as is `by_impedance`.
+    """One station of a microzonation, with its profiles and intensity increments in degrees of MSK-64.
 
-    `delta_i` is over average soil: the larger of the median by acceleration, and `by_water` where that counts.
+    Attributes
+    ----------
+    station : Station
+        Its H/V curve and peak.
+    lon, lat : float
+        Its location, in degrees.
+    ensemble : Ensemble
+        Its Vs profiles, after regularisation.
+    by_acceleration : ndarray
+        The increment over the reference site from the ratio of PGA, for each motion.
+    by_impedance : float
+        Medvedev's increment over the reference site from seismic impedance, for comparison only.
+    by_water : float
+        Medvedev's increment for groundwater; NaN if the depth of water is unknown.
+    delta_i : float
+        The mapped increment over average soil: the larger of the median by acceleration, and `by_water` where that
+        counts.
     """
 
     station: Station
@@ -40,7 +56,27 @@ class Site:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Microzonation:
-    """`batch` has every station, and `sites` those that could be used."""
+    """The sites of a survey, and the maps between them.
+
+    Attributes
+    ----------
+    survey : Survey
+        The survey that was run.
+    batch : Batch
+        The H/V results of every station.
+    sites : sequence of Site
+        The stations that could be used.
+    mesh : Mesh
+        The triangulation of the sites.
+    shaking : Shaking
+        The scenario's motions at the reference site.
+    reference_increment : float
+        The reference site's increment over average soil, in degrees of intensity.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     survey: Survey
     batch: Batch
@@ -53,7 +89,7 @@ class Microzonation:
 
     @cached_property
     def values(self) -> dict[str, Floats]:
-        """What is mapped, at the sites."""
+        """The mapped quantities at the sites: `delta_i`, `f0_hz`, `vs30_m_s`, `kg` and `bedrock_m`."""
         return {
             "delta_i": floats([site.delta_i for site in self.sites]),
             "f0_hz": floats([site.station.f0_hz for site in self.sites]),
@@ -64,13 +100,14 @@ class Microzonation:
 
     @cached_property
     def maps(self) -> dict[str, Floats]:
-        """On the mesh's grid, with rows from south to north; NaN outside the surveyed area."""
+        """The same quantities on the mesh's grid, with rows from south to north; NaN outside the surveyed area."""
         lon, lat = np.meshgrid(self.mesh.grid.lons, self.mesh.grid.lats)
         weights = self.mesh.weights(lon.ravel(), lat.ravel())
-        return {
-            name: (weights.of(own) if name == "delta_i" else np.exp(weights.of(np.log(own)))).reshape(lon.shape)
-            for name, own in self.values.items()
-        }
+        maps = {}
+        for name, values in self.values.items():
+            interpolated = weights.of(values) if name == "delta_i" else np.exp(weights.of(np.log(values)))
+            maps[name] = interpolated.reshape(lon.shape)
+        return maps
 
     @cached_property
     def _stretched(self) -> Floats:
@@ -81,7 +118,7 @@ class Microzonation:
         )
 
     def vs_at(self, lon: Floats, lat: Floats, depths_m: Floats) -> Floats:
-        """[place, depth]. Profiles are stretched to the depth of bedrock there, so that its surface stays sharp."""
+        """Give Vs [point, depth] in m/s. Profiles are stretched to the local depth of bedrock, to keep it sharp."""
         weights, stretched = self.mesh.weights(lon, lat), self._stretched
         bedrock_m = np.exp(weights.of(np.log(self.values["bedrock_m"])))
         level = np.minimum(np.nan_to_num(100 * depths_m / bedrock_m[:, None]), 100).astype(int)
@@ -90,30 +127,30 @@ class Microzonation:
         )
 
 
-def result_notes(found: Microzonation) -> Iterator[Note]:
-    survey, reference = found.survey, found.shaking.reference
+def result_notes(result: Microzonation) -> Iterator[Note]:
+    survey, reference = result.survey, result.shaking.reference
     yield assumption(
         "survey_priors", files=", ".join(dict.fromkeys(path.name for priors in survey.priors for path in priors.inputs))
     )
     yield spread_note()
-    if unsure := [site for site in found.sites if site.ensemble.vs30_error > VS30_TARGET]:
+    if uncertain := [site for site in result.sites if site.ensemble.vs30_error > VS30_TARGET]:
         yield warning(
             "survey_vs30_uncertain",
             percent=100 * VS30_TARGET,
-            most=100 * max(site.ensemble.vs30_error for site in unsure),
-            names=abridge([site.station.name for site in unsure]),
+            most=100 * max(site.ensemble.vs30_error for site in uncertain),
+            names=abridge([site.station.name for site in uncertain]),
         )
-    kind = warning if survey.reference_increment is None and found.reference_increment else assumption
-    yield kind("survey_reference", vs30=reference.vs30_m_s, increment=found.reference_increment)
+    kind = warning if survey.reference_increment is None and result.reference_increment else assumption
+    yield kind("survey_reference", vs30=reference.vs30_m_s, increment=result.reference_increment)
     yield assumption("survey_increments", per_lg=survey.increments.per_lg_pga, method=survey.increments.method)
     yield kg_note()
-    if dry := sum(math.isnan(site.by_water) for site in found.sites):
-        yield warning("water_unknown", count=dry)
-    if twins := [" = ".join(found.sites[own].station.name for own in pair) for pair in found.mesh.twins]:
+    if without_water := sum(math.isnan(site.by_water) for site in result.sites):
+        yield warning("water_unknown", count=without_water)
+    if twins := [" = ".join(result.sites[index].station.name for index in pair) for pair in result.mesh.twins]:
         yield warning("stations_coincide", pairs=abridge(twins))
-    if not len(found.mesh.triangles):
+    if not len(result.mesh.triangles):
         yield warning("no_area")
     else:
-        yield assumption("survey_area", longest=found.mesh.longest_edge_m)
-    if np.abs(found.values["delta_i"]).max() > LARGEST_INCREMENT:
+        yield assumption("survey_area", longest=result.mesh.longest_edge_m)
+    if np.abs(result.values["delta_i"]).max() > LARGEST_INCREMENT:
         yield warning("increment_implausible", most=LARGEST_INCREMENT)

@@ -40,7 +40,7 @@ from isoseist.site.synthesis.scaling import Earthquake, WeakRecord
 
 FORMAT = 1
 
-_MOST_SECTIONS = 20
+_MAX_SECTIONS = 20
 # A section's point farther than this from every station has a mistyped or swapped coordinate.
 _NEAR_STATIONS_DEG = 0.5
 
@@ -49,10 +49,24 @@ Settings = TypeVar("Settings")
 
 @dataclass(frozen=True, kw_only=True)
 class Increments:
-    """ΔI is `per_lg_pga` lg of the ratio of peaks; `per_lg_impedance` lg of that of impedances over
-    `impedance_depth_m`; and `water_factor` exp(−`water_decay` h²) for water h metres deep.
+    """The table `[increments]` of a survey file: how intensity increments ΔI are computed.
 
-    `motions` are run at each site, on as many of its profiles. `damping_pct` is that of the linear method.
+    Attributes
+    ----------
+    method : str
+        The method of site response: "linear" or "equivalent-linear".
+    damping_pct : float
+        The damping ratio of the layers in the linear method, in %.
+    motions : int
+        The number of runs at each site, each on another of its profiles.
+    per_lg_pga : float
+        ΔI for a tenfold PGA.
+    per_lg_impedance : float
+        ΔI for a tenfold lower seismic impedance.
+    impedance_depth_m : float
+        The depth over which the impedance is averaged, in m.
+    water_factor, water_decay : float
+        k and c in ΔI = k exp(−c h²), for groundwater h metres deep.
     """
 
     method: str = "linear"
@@ -79,9 +93,16 @@ class Increments:
 
 @dataclass(frozen=True, kw_only=True)
 class MapSettings:
-    """Ground a kilometre apart is expected to differ in Vs by `roughness`, as a share; 0 leaves each site on its own.
+    """The table `[map]` of a survey file.
 
-    Triangles with an edge above `longest_edge_m` are left blank.
+    Attributes
+    ----------
+    step_m : float or None
+        The size of a cell, in m; 1/200 of the survey's width by default.
+    longest_edge_m : float or None
+        Triangles with a longer edge are left blank, in m; four times the median edge by default.
+    roughness : float
+        The fraction by which Vs is expected to differ over a kilometre; 0 turns regularisation off.
     """
 
     step_m: float | None = None
@@ -89,17 +110,56 @@ class MapSettings:
     roughness: float = 0.15
 
     def __post_init__(self) -> None:
-        for name in ("step_m", "longest_edge_m"):
-            require_within(name, 2 if getattr(self, name) is None else getattr(self, name), 2, 1e6)
+        for name, value in (("step_m", self.step_m), ("longest_edge_m", self.longest_edge_m)):
+            if value is not None:
+                require_within(name, value, 2, 1e6)
         require_within("roughness", self.roughness, 0, 10)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Survey:
-    """The arrays and `priors` go by the rows of `stations`. A station without a place has NaN.
+    """A microzonation survey: its stations, priors, scenario and settings.
 
-    `reference` is a station's name or a profile; None is average soil. `reference_increment` is its own over that.
-    `station_options` say how the stations' table, and the curves that it names, are read.
+    Attributes
+    ----------
+    title : str
+        The title of the report.
+    stations : Table
+        The table of stations. The arrays and `priors` follow its rows.
+    lon, lat : ndarray
+        The stations' locations, in degrees; NaN for a station without one.
+    water_depth_m : ndarray
+        The depth of groundwater, in m; NaN where it is unknown.
+    water_factor : ndarray
+        The factor k of each station's increment for groundwater.
+    priors : sequence of Priors
+        Each station's priors.
+    hvsr : HvsrSettings
+        How the records are processed.
+    inversion : InversionSettings
+        How the curves are inverted.
+    reference : str, Profile or None
+        The reference site, as a station's name or a profile; None is average soil.
+    reference_increment : float or None
+        The reference site's increment over average soil, if the file states it.
+    earthquake : Earthquake
+        The scenario earthquake.
+    records : sequence of WeakRecord
+        The weak records made at the reference site.
+    increments : Increments
+        How the increments are computed.
+    map : MapSettings
+        How the maps are made.
+    sections : mapping of str to ndarray
+        The points of each vertical section, as rows of longitude and latitude.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    settings : mapping
+        The content of the survey file.
+    station_options : TableOptions
+        How the table of stations, and the curves that it names, are read.
     """
 
     title: str
@@ -133,15 +193,23 @@ def load_survey(
 ) -> Survey:
     """Read a microzonation's survey.toml and the tables that it names.
 
+    `columns`, `sheet` and `encoding` apply where the survey file has no such key beside a table's name.
+
     Parameters
     ----------
-    path : path
+    path : str or path-like
         The survey file.
-    columns : mapping, optional
+    columns : mapping of str to str, optional
         The headers of fields that are not recognised, in each table that has them.
-    sheet, encoding : str, optional
-        The sheet of each workbook that has it, and the encoding of every text table. These three serve where the
-        survey file has no such key beside the table's name.
+    sheet : str, optional
+        The sheet of each workbook that has it.
+    encoding : str, optional
+        The encoding of every text table.
+
+    Returns
+    -------
+    Survey
+        The checked survey, for `run_survey`.
     """
     path = Path(path)
     with located(path), settings_as_keys():
@@ -232,8 +300,8 @@ def _sections(listed: Sequence[SectionKeys]) -> dict[str, Floats]:
         lon, lat = floats(keys.lon), floats(keys.lat)
         with located(where=at_key(f"sections[{number}]")):
             check_places(lon, lat)
-            if not (np.diff(lon).any() or np.diff(lat).any()) or number > _MOST_SECTIONS:
-                raise InputError.from_code("microzone_section_invalid", limit=_MOST_SECTIONS)
+            if not (np.diff(lon).any() or np.diff(lat).any()) or number > _MAX_SECTIONS:
+                raise InputError.from_code("microzone_section_invalid", limit=_MAX_SECTIONS)
         name = str(number) if keys.name is None else keys.name
         if name in sections:
             name = f"{name} #{number}"

@@ -1,4 +1,4 @@
-"""The tables that a survey file names: how each is read, and what the stations' one says."""
+"""The tables that a survey file names, and the columns of its table of stations."""
 
 import re
 from dataclasses import replace
@@ -64,18 +64,19 @@ def table_options(keys: SurveyFile, path: Path, general: TableOptions) -> dict[s
 
 
 def read_placed_stations(path: Path, options: TableOptions) -> tuple[Table, Floats, Floats, list[Note]]:
-    """The table, with each station's longitude and latitude."""
+    """Read the table of stations, with each station's longitude and latitude."""
     table = read_stations(path, _FIELDS, ("file", "lon", "lat"), options)
-    for axis in ("lon", "lat"):  # a remark such as "no GPS" costs only its own row
+    for axis in ("lon", "lat"):  # a remark such as "no GPS" fails only its own station
         table = table.with_cells(axis, [cell if any(map(str.isdigit, cell)) else "" for cell in table.text(axis)])
     lon, lat, notes = read_coordinates(table)
-    if (unplaced := np.isnan(lon + lat)).all():
-        table.refuse(unplaced, "lon", "stations_without_coordinates")
+    is_unlocated = np.isnan(lon + lat)
+    if is_unlocated.all():
+        table.refuse(is_unlocated, "lon", "stations_without_coordinates")
     return table, lon, lat, list(notes)
 
 
 def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
-    """Each station's depth of water and its factor. Water that a borehole did not reach is written as >10, or "dry"."""
+    """Read each station's depth of water and its factor. Water that was not reached is written as >10 or "dry"."""
     cells = table.text("water_depth_m")
     is_dry = [bool(_DRY.fullmatch(cell)) for cell in cells]
     if "water_depth_m" in table:
@@ -93,10 +94,10 @@ def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
 def read_station_priors(
     table: Table, default_name: str | None, path: Path, options: TableOptions, notes: list[Note]
 ) -> list[Priors]:
-    """A station's own, as at a borehole, or the survey's. Each file's notes are added to `notes` once."""
-    read: dict[str, Priors] = {}
+    """Read each station's own priors, or else the survey's. Each file's notes are added to `notes` once."""
+    by_name: dict[str, Priors] = {}
     for row, name in enumerate(table.text("priors")):
-        if name in read:
+        if name in by_name:
             continue
         if name:
             with located(table.path, at_row(table.rows[row])):
@@ -105,5 +106,5 @@ def read_station_priors(
         else:
             priors = read_priors(named_table(default_name, "inversion.priors", path), **options.keywords)
         notes += priors.notes
-        read[name] = replace(priors, notes=())
-    return [read[name] for name in table.text("priors")]
+        by_name[name] = replace(priors, notes=())
+    return [by_name[name] for name in table.text("priors")]

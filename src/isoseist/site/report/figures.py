@@ -1,5 +1,6 @@
 """What the figures of sites share."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -19,14 +20,18 @@ from isoseist.site.motions import Motion
 Item = TypeVar("Item")
 
 PALE = "#c6dbef"
-_MOST_ON_EVEN_AXIS = 20
-_PANELS_IN_A_FIGURE, _MOST_PANELS, _STRIPS_IN_A_FIGURE, _MOST_LINES = 16, 96, 60, 150
+_MAX_ON_EVEN_AXIS = 20
+_PANELS_IN_A_FIGURE, _MAX_PANELS, _STRIPS_IN_A_FIGURE, _MAX_LINES = 16, 96, 60, 150
 
 
 def plot_curve(axes: Axes, curve: Hvsr, colour: str = BLUE) -> list[Artist]:
-    """The mean with one standard deviation."""
-    own = slice(None, None, max(len(curve.mean) // 500, 1))
-    frequencies_hz, mean, factor = curve.frequencies_hz[own], curve.mean[own], np.exp(np.nan_to_num(curve.ln_std[own]))
+    """Plot the mean curve with a band of one standard deviation."""
+    thinned = slice(None, None, max(len(curve.mean) // 500, 1))
+    frequencies_hz, mean, factor = (
+        curve.frequencies_hz[thinned],
+        curve.mean[thinned],
+        np.exp(np.nan_to_num(curve.ln_std[thinned])),
+    )
     band = axes.fill_between(frequencies_hz, mean / factor, mean * factor, color=colour, alpha=0.18, lw=0, zorder=2)
     line = axes.plot(frequencies_hz, mean, color=colour, lw=1.4, zorder=3)[0]
     logarithmic(axes, axes.xaxis)
@@ -44,8 +49,11 @@ def draw_curve(curve: Hvsr, path: Path, words: Words) -> Path:
         (curve.kept_curves, "0.75", "windows_kept"),
     ):
         if len(curves):
-            some, own = curves[:: -(-len(curves) // _MOST_LINES)], slice(None, None, max(len(curve.mean) // 400, 1))
-            handles.append(axes.plot(curve.frequencies_hz[own], some[:, own].T, color=colour, lw=0.3, zorder=1)[0])
+            shown = curves[:: math.ceil(len(curves) / _MAX_LINES)]
+            thinned = slice(None, None, max(len(curve.mean) // 400, 1))
+            handles.append(
+                axes.plot(curve.frequencies_hz[thinned], shown[:, thinned].T, color=colour, lw=0.3, zorder=1)[0]
+            )
             names.append(words(key))
     if curve.peak is not None:
         handles += axes.plot(curve.f0_hz, curve.a0, "D", color=RED, ms=5, zorder=4)
@@ -59,16 +67,16 @@ def draw_curve(curve: Hvsr, path: Path, words: Words) -> Path:
 def draw_panels(
     items: Sequence[Item], plot: Callable[[Axes, Item], None], x: str, y: str, stem: Path, height: float = 1.45
 ) -> list[Path]:
-    """A small panel for each, in as many figures as it takes, up to a limit."""
+    """Draw a small panel for each item, in as many figures as that takes, up to a limit."""
     paths = []
-    for start in range(0, min(len(items), _MOST_PANELS), _PANELS_IN_A_FIGURE):
-        some = items[start : start + _PANELS_IN_A_FIGURE]
-        figure, found = panels(len(some), 4 if len(some) > 6 else 3, height if len(some) > 3 else 2.2)
+    for start in range(0, min(len(items), _MAX_PANELS), _PANELS_IN_A_FIGURE):
+        shown = items[start : start + _PANELS_IN_A_FIGURE]
+        figure, all_axes = panels(len(shown), 4 if len(shown) > 6 else 3, height if len(shown) > 3 else 2.2)
         # Fixed margins and few ticks: laying out many panels by their content takes longer than computing them.
         figure.set_layout_engine(None)
         inch = 1 / figure.get_figheight()
         figure.subplots_adjust(0.09, 0.5 * inch, 0.98, 1 - 0.28 * inch, wspace=0.25, hspace=0.55)
-        for axes, item in zip(found, some, strict=True):
+        for axes, item in zip(all_axes, shown, strict=True):
             plot(axes, item)
             axes.minorticks_off()
             axes.locator_params("y", nbins=3)
@@ -99,7 +107,7 @@ def draw_curves(curves: Sequence[Hvsr], folder: Path, words: Words) -> list[Path
 
 
 def _draw_strips(curves: Sequence[Hvsr], path: Path, words: Words) -> Path:
-    """A coloured strip for each curve, in the table's order, with a dot at its peak."""
+    """Draw a coloured strip for each curve, in the table's order, with a dot at its peak."""
     ends_hz = np.array([curve.frequencies_hz[[0, -1]] for curve in curves])
     frequencies_hz, rows = np.geomspace(ends_hz.min(), ends_hz.max(), 300), np.arange(len(curves))
     ratios = [np.interp(frequencies_hz, curve.frequencies_hz, curve.mean, np.nan, np.nan) for curve in curves]
@@ -116,7 +124,7 @@ def _draw_strips(curves: Sequence[Hvsr], path: Path, words: Words) -> Path:
 
 
 def plot_ensemble(axes: Axes, ensemble: Ensemble) -> list[Artist]:
-    """The 90 % range, the median and the typical profile."""
+    """Plot the 90 % range of Vs, its median and the typical profile."""
     depths_m = np.linspace(0, 1.15 * float(np.quantile(ensemble.bedrock_m, 0.95)), 300)
     velocities = ensemble.vs_at(depths_m)
     low, median, high = quantiles(velocities)
@@ -136,7 +144,8 @@ def plot_spectra(axes: Axes, periods_s: Floats, spectra: Iterable[Floats], words
         lines += axes.plot(periods_s[order], psa_g[order], lw=1.1, marker="o" if len(order) < 15 else "", ms=3)
     logarithmic(axes, axes.xaxis, (1,))
     # Weak motions would lie flat beside strong ones.
-    if max(peaks := [np.max(line.get_ydata()) for line in axes.lines]) > _MOST_ON_EVEN_AXIS * min(peaks):
+    peaks = [np.max(line.get_ydata()) for line in axes.lines]
+    if max(peaks) > _MAX_ON_EVEN_AXIS * min(peaks):
         logarithmic(axes, axes.yaxis, (1,))
     else:
         axes.set_ylim(bottom=0)
@@ -145,7 +154,7 @@ def plot_spectra(axes: Axes, periods_s: Floats, spectra: Iterable[Floats], words
 
 
 def plot_increments(axes: Axes, increments: Floats, among: Floats) -> None:
-    """A histogram by tenths of a degree, over the range of `among` with room on both sides, and the median."""
+    """Plot a histogram by tenths of a degree, with its median, over a little more than the range of `among`."""
     tenths = np.arange(np.floor(10 * among.min()) - 2, np.ceil(10 * among.max()) + 3)
     axes.hist(increments, (tenths / 10).tolist(), color=BLUE)
     axes.axvline(float(np.median(increments)), color=RED, lw=0.9)
@@ -153,10 +162,10 @@ def plot_increments(axes: Axes, increments: Floats, among: Floats) -> None:
 
 
 def draw_motions(motions: Mapping[str, Motion], path: Path, words: Words, shared: bool = True) -> Path:
-    figure, found = panels(len(motions), 1, 1.45, shared)
-    for axes, (name, motion) in zip(found, motions.items(), strict=True):
-        own = motion.acceleration_g[: np.flatnonzero(np.abs(motion.acceleration_g) > 0.01 * motion.pga_g)[-1] + 1]
-        axes.plot(np.arange(len(own)) * motion.step_s, own, color=BLUE, lw=0.4)
-        label(axes, words("time_axis") * (axes is found[-1]), "g", f"{name[:34]}: {motion.pga_g:.3g} g")
+    figure, all_axes = panels(len(motions), 1, 1.45, shared)
+    for axes, (name, motion) in zip(all_axes, motions.items(), strict=True):
+        samples = motion.acceleration_g[: np.flatnonzero(np.abs(motion.acceleration_g) > 0.01 * motion.pga_g)[-1] + 1]
+        axes.plot(np.arange(len(samples)) * motion.step_s, samples, color=BLUE, lw=0.4)
+        label(axes, words("time_axis") if axes is all_axes[-1] else "", "g", f"{name[:34]}: {motion.pga_g:.3g} g")
     save_png(figure, path)
     return path

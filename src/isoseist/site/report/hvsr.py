@@ -17,7 +17,21 @@ from isoseist.site.report.hvsr_results import curve_results, station_row, write_
 def write_hvsr(
     curve: Hvsr, folder: str | PathLike[str], *, language: str = "en", report: bool = True, overwrite: bool = False
 ) -> None:
-    """Write the folder of `site hvsr` for one station."""
+    """Write the folder of `site hvsr` for one station.
+
+    Parameters
+    ----------
+    curve : Hvsr
+        The station's curve.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
 
     def tables(scratch: Path) -> dict[str, object]:
         write_curve(curve, scratch)
@@ -27,7 +41,7 @@ def write_hvsr(
         kind="hvsr",
         notes=(*curve.notes, kg_note()),
         tables=tables,
-        document=lambda scratch, words: _of_one(curve, scratch, words),
+        document=lambda scratch, words: _station_document(curve, scratch, words),
         settings=vars(curve.settings),
         inputs=curve.inputs,
         headline=("f0_hz", "a0", "kg"),
@@ -37,15 +51,32 @@ def write_hvsr(
 def write_stations(
     batch: Batch, folder: str | PathLike[str], *, language: str = "en", report: bool = True, overwrite: bool = False
 ) -> None:
-    """Write the folder of `site hvsr` for a batch of stations."""
+    """Write the folder of `site hvsr` for a batch of stations.
+
+    Parameters
+    ----------
+    batch : Batch
+        The result of `run_stations`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
 
     def tables(scratch: Path) -> dict[str, object]:
-        write_rows(scratch / "stations.csv", rows := list(map(station_row, batch.stations)))
+        rows = list(map(station_row, batch.stations))
+        write_rows(scratch / "stations.csv", rows)
         write_curves_of(batch.stations, scratch)
         return {"stations": rows, "failed": sum(bool(station.fault) for station in batch.stations)}
 
     def document(scratch: Path, words: Words) -> Document:
-        lead = words("stations_lead", count=len(batch.stations), failed=sum(bool(one.fault) for one in batch.stations))
+        lead = words(
+            "stations_lead", count=len(batch.stations), failed=sum(bool(station.fault) for station in batch.stations)
+        )
         return Document(
             "H/V",
             lead,
@@ -66,25 +97,31 @@ def write_stations(
 
 
 def answer(value: bool | None, words: Words) -> str:
-    return "—" if value is None else words("yes") if value else Marked(words("no"))
+    if value is None:
+        return "—"
+    return words("yes") if value else Marked(words("no"))
 
 
 def peak_cells(station: Station, words: Words) -> list[str]:
     """f0, A0, Kg and its class."""
-    own = words.name(kg_class(station.kg)) if math.isfinite(station.kg) else ""
-    own = Marked(words("left_out")) if station.fault else Marked(own) if station.kg > KG_ATTENTION else own
-    return [number(station.f0_hz, ".3g"), number(station.a0), number(station.kg, ".1f"), own]
+    level = words.name(kg_class(station.kg)) if math.isfinite(station.kg) else ""
+    if station.fault:
+        level = Marked(words("left_out"))
+    elif station.kg > KG_ATTENTION:
+        level = Marked(level)
+    return [number(station.f0_hz, ".3g"), number(station.a0), number(station.kg, ".1f"), level]
 
 
 def stations_listing(stations: Sequence[Station], words: Words) -> Listing:
     rows = []
-    for one in stations:
-        quality = (
-            [str(one.curve.windows or "—"), *(answer(own, words) for own in verdicts(one.curve).values())]
-            if one.curve
-            else ["—"] * 3
-        )
-        rows.append([one.name, *peak_cells(one, words), *quality])
+    for station in stations:
+        quality = ["—"] * 3
+        if station.curve:
+            quality = [
+                str(station.curve.windows or "—"),
+                *(answer(verdict, words) for verdict in verdicts(station.curve).values()),
+            ]
+        rows.append([station.name, *peak_cells(station, words), *quality])
     return Listing(
         [words("station"), words("f0"), "A0", "Kg", *map(words, ("kg_level", "windows", "reliable", "clear_peak"))],
         rows,
@@ -99,7 +136,7 @@ def curves_section(batch: Batch, folder: Path, words: Words) -> list[Section]:
     return [Section(words("curves"), draw_curves(curves, folder, words))] if curves else []
 
 
-def _of_one(curve: Hvsr, folder: Path, words: Words) -> Document:
+def _station_document(curve: Hvsr, folder: Path, words: Words) -> Document:
     from isoseist.site.report.figures import draw_curve
 
     listing = stations_listing([Station(curve.name, curve, curve.f0_hz, curve.a0)], words)
@@ -108,13 +145,13 @@ def _of_one(curve: Hvsr, folder: Path, words: Words) -> Document:
     ]
     rows = [
         [
-            words(one.group),
-            words.name(one.name),
-            number(one.value, ".0f" if one.value >= 100 else ".3g"),
-            f"{one.relation} {number(one.limit, '.3g')}",
-            answer(one.passed, words),
+            words(criterion.group),
+            words.name(criterion.name),
+            number(criterion.value, ".0f" if criterion.value >= 100 else ".3g"),
+            f"{criterion.relation} {number(criterion.limit, '.3g')}",
+            answer(criterion.passed, words),
         ]
-        for one in sesame_criteria(curve)
+        for criterion in sesame_criteria(curve)
     ]
     if rows:
         sections.append(

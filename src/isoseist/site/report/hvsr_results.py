@@ -14,15 +14,16 @@ from isoseist.site.hvsr.stations import Station
 
 
 def file_names(names: Iterable[str]) -> list[str]:
-    """Users' names as names of files that Windows takes, and tells apart."""
-    found: dict[str, str] = {}
+    """Turn users' names into file names that Windows accepts and tells apart."""
+    stems: dict[str, str] = {}
     for name in names:
-        own = re.sub(r"[^\w.-]+", "_", name).strip("._")[:60] or "_"
-        own = "_" * bool(re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", own)) + own
-        while own.casefold() in found:
-            own += f"_{len(found) + 1}"
-        found[own.casefold()] = own
-    return list(found.values())
+        stem = re.sub(r"[^\w.-]+", "_", name).strip("._")[:60] or "_"
+        if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", stem):
+            stem = f"_{stem}"
+        while stem.casefold() in stems:
+            stem += f"_{len(stems) + 1}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
 
 
 def curve_results(curve: Hvsr) -> dict[str, object]:
@@ -31,26 +32,27 @@ def curve_results(curve: Hvsr) -> dict[str, object]:
         "window_f0_mean_hz": curve.window_f0_hz[0],
         "window_f0_std_hz": curve.window_f0_hz[1],
         "window_counts": curve.window_counts,
-        "sesame": [vars(one) | {"passed": one.passed} for one in sesame_criteria(curve)],
+        "sesame": [vars(criterion) | {"passed": criterion.passed} for criterion in sesame_criteria(curve)],
     }
 
 
 def station_row(station: Station) -> dict[str, object]:
-    curve = station.curve
-    return {
+    row: dict[str, object] = {
         "name": station.name,
         "f0_hz": station.f0_hz,
         "a0": station.a0,
         "kg": station.kg,
         "kg_class": kg_class(station.kg) if station.kg > 0 else None,
-        **dict(zip(("ln_f0_error", "ln_a0_error"), curve.errors if curve else (np.nan, np.nan), strict=True)),
-        "windows": curve.windows if curve else None,
-        **(verdicts(curve) if curve else {"reliable": None, "clear_peak": None}),
-        "failed_criteria": "; ".join(one.name for one in sesame_criteria(curve) if one.passed is False)
-        if curve
-        else "",
+        **dict.fromkeys(("ln_f0_error", "ln_a0_error"), np.nan),
+        **dict.fromkeys(("windows", "reliable", "clear_peak")),
+        "failed_criteria": "",
         "fault": station.fault,
     }
+    if curve := station.curve:
+        failed = [criterion.name for criterion in sesame_criteria(curve) if criterion.passed is False]
+        row["ln_f0_error"], row["ln_a0_error"] = curve.errors
+        row.update(verdicts(curve), windows=curve.windows, failed_criteria="; ".join(failed))
+    return row
 
 
 def write_curve(curve: Hvsr, folder: Path) -> None:
@@ -61,6 +63,6 @@ def write_curve(curve: Hvsr, folder: Path) -> None:
 
 
 def write_curves_of(stations: Sequence[Station], folder: Path) -> None:
-    for station, name in zip(stations, file_names(one.name for one in stations), strict=True):
+    for station, name in zip(stations, file_names(station.name for station in stations), strict=True):
         if station.curve:
             write_geopsy(station.curve, folder / f"{name}.hv")

@@ -25,7 +25,21 @@ def write_inversion(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `site invert`."""
+    """Write the folder of `site invert`.
+
+    Parameters
+    ----------
+    ensemble : Ensemble
+        The result of `invert_hvsr`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     Content(
         kind="inversion",
         notes=(*ensemble.notes, *ensemble.curve.notes),
@@ -50,10 +64,12 @@ def _tables(ensemble: Ensemble, folder: Path) -> dict[str, object]:
     models, count = ensemble.models, len(ensemble)
     layers = {"thickness_m": np.column_stack([models.thickness_m, np.full(count, np.nan)])}
     layers |= {name: getattr(models, name) for name in ("vs_m_s", "vp_m_s", "density_g_cm3")}
-    write_columns(folder / "profile.csv", {name: own[ensemble.typical].round(3) for name, own in layers.items()})
+    write_columns(folder / "profile.csv", {name: values[ensemble.typical].round(3) for name, values in layers.items()})
     numbers = {"model": floats(np.arange(1, count + 1)), "misfit": ensemble.misfit.round(4)}
-    every = {name: own.repeat(models.vs_m_s.shape[1]) for name, own in numbers.items()}
-    write_columns(folder / "ensemble.csv", every | {name: own.ravel().round(3) for name, own in layers.items()})
+    repeated = {name: values.repeat(models.vs_m_s.shape[1]) for name, values in numbers.items()}
+    write_columns(
+        folder / "ensemble.csv", repeated | {name: values.ravel().round(3) for name, values in layers.items()}
+    )
     depths_m = np.linspace(0, 1.1 * ensemble.bedrock_m.max(), 201).round(2)
     low, median, high = quantiles(ensemble.vs_at(depths_m)).round(1)
     write_columns(
@@ -68,22 +84,22 @@ def _span(ends: Floats, style: str = "g") -> str:
 
 def priors_listing(priors: Priors, words: Words) -> Listing:
     drilled = "—" if priors.bedrock_m is None else f"Σ = {_span(floats(priors.bedrock_m))}"
-    thicknesses = [*(_span(own) for own in priors.thickness_m), drilled]
+    thicknesses = [*(_span(thickness) for thickness in priors.thickness_m), drilled]
     rows = [
-        [str(row + 1), own, _span(priors.vs_m_s[row]), _span(priors.vp_over_vs[row])]
-        for row, own in enumerate(thicknesses)
+        [str(row + 1), thickness, _span(priors.vs_m_s[row]), _span(priors.vp_over_vs[row])]
+        for row, thickness in enumerate(thicknesses)
     ]
     return Listing([words("layer"), words("thickness_axis"), words("vs_axis"), "Vp/Vs"], rows)
 
 
 def _document(ensemble: Ensemble, folder: Path, words: Words) -> Document:
     prior, rows = ensemble.prior, []
-    for key, own, before in (
+    for key, posterior, prior_samples in (
         ("vs30_axis", ensemble.vs30_m_s, vs30_of(prior)),
         ("bedrock_axis", ensemble.bedrock_m, prior.thickness_m.sum(axis=1)),
     ):
-        ranges = (_span(quantiles(values)[::2], ".0f") for values in (own, before))
-        rows.append([words(key), number(float(np.median(own)), ".0f"), *ranges])
+        ranges = (_span(quantiles(values)[::2], ".0f") for values in (posterior, prior_samples))
+        rows.append([words(key), number(float(np.median(posterior)), ".0f"), *ranges])
     header = ["", words("median"), words("interval_90"), words("priors_alone")]
     sections = [
         Section(

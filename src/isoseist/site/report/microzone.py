@@ -36,8 +36,22 @@ def write_microzonation(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `site microzone`."""
-    priors = {name: prior_values(own) for name, own in _named_priors(found).items()}
+    """Write the folder of `site microzone`.
+
+    Parameters
+    ----------
+    found : Microzonation
+        The result of `run_survey`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
+    priors = {name: prior_values(prior) for name, prior in _named_priors(found).items()}
     cuts = sections_of(found)
     Content(
         kind="microzonation",
@@ -49,11 +63,11 @@ def write_microzonation(
     ).write(folder, language, report, overwrite)
 
 
-def _named_priors(found: Microzonation) -> dict[str, Priors]:
-    """By their files' names, with the folders where two share a name."""
-    files = {next(iter(own.inputs)): own for own in found.survey.priors}
+def _named_priors(result: Microzonation) -> dict[str, Priors]:
+    """Give the priors by their files' names, with the folders where two share a name."""
+    files = {next(iter(prior.inputs)): prior for prior in result.survey.priors}
     names = [file.name for file in files]
-    return {file.name if names.count(file.name) == 1 else file.as_posix(): own for file, own in files.items()}
+    return {file.name if names.count(file.name) == 1 else file.as_posix(): prior for file, prior in files.items()}
 
 
 def _row(site: Site) -> dict[str, object]:
@@ -70,32 +84,32 @@ def _row(site: Site) -> dict[str, object]:
     )
 
 
-def _tables(found: Microzonation, cuts: Sequence[Cut], folder: Path) -> dict[str, object]:
-    rows, grid = list(map(_row, found.sites)), found.mesh.grid
+def _tables(result: Microzonation, cuts: Sequence[Cut], folder: Path) -> dict[str, object]:
+    rows, grid = list(map(_row, result.sites)), result.mesh.grid
     write_rows(folder / "sites.csv", rows)
-    write_rows(folder / "stations.csv", list(map(station_row, found.batch.stations)))
-    write_curves_of(found.batch.stations, folder)
+    write_rows(folder / "stations.csv", list(map(station_row, result.batch.stations)))
+    write_curves_of(result.batch.stations, folder)
     write_geojson(
         folder / "sites.geojson",
         [
             (shapely.Point(float(wrap_longitude(site.lon)), site.lat), row)
-            for site, row in zip(found.sites, rows, strict=True)
+            for site, row in zip(result.sites, rows, strict=True)
         ],
     )
-    for name, raster in found.maps.items():
+    for name, raster in result.maps.items():
         write_geotiff(folder / f"{name}.tif", grid, raster, {"content": name})
     write_rows(
         folder / "increments.csv",
         [
-            {"name": site.station.name, "by_acceleration": own}
-            for site in found.sites
-            for own in site.by_acceleration.tolist()
+            {"name": site.station.name, "by_acceleration": increment}
+            for site in result.sites
+            for increment in site.by_acceleration.tolist()
         ],
     )
     layers = []
-    for site in found.sites:
+    for site in result.sites:
         profile = site.ensemble.profile()
-        each = zip(
+        columns_of_layers = zip(
             np.append(profile.thickness_m, np.nan).tolist(),
             profile.vs_m_s.tolist(),
             profile.density_g_cm3.tolist(),
@@ -103,71 +117,74 @@ def _tables(found: Microzonation, cuts: Sequence[Cut], folder: Path) -> dict[str
         )
         layers += [
             {"name": site.station.name, "thickness_m": h, "vs_m_s": vs, "density_g_cm3": density}
-            for h, vs, density in each
+            for h, vs, density in columns_of_layers
         ]
     write_rows(folder / "profiles.csv", layers)
-    every = max(max(grid.rows, grid.columns) // _NODES_IN_3D, 1)
-    lon, lat = (axis.ravel() for axis in np.meshgrid(grid.lons[::every], grid.lats[::every]))
-    vs_m_s = found.vs_at(lon, lat, depths_m := model_depths_m(found, _DEPTHS_IN_3D))
+    stride = max(max(grid.rows, grid.columns) // _NODES_IN_3D, 1)
+    lon, lat = (axis.ravel() for axis in np.meshgrid(grid.lons[::stride], grid.lats[::stride]))
+    depths_m = model_depths_m(result, _DEPTHS_IN_3D)
+    vs_m_s = result.vs_at(lon, lat, depths_m)
     place, depth = np.nonzero(np.isfinite(vs_m_s))
     write_columns(
         folder / "vs_3d.csv",
         {"lon": lon[place], "lat": lat[place], "depth_m": depths_m[depth], "vs_m_s": vs_m_s[place, depth].round(1)},
     )
-    for count, one in enumerate(cuts, start=1):
-        place, depth = np.nonzero(np.isfinite(one.vs_m_s))
-        columns = {name: getattr(one, name)[place].round(6) for name in ("along_m", "lon", "lat")}
+    for count, cut in enumerate(cuts, start=1):
+        place, depth = np.nonzero(np.isfinite(cut.vs_m_s))
+        columns = {name: getattr(cut, name)[place].round(6) for name in ("along_m", "lon", "lat")}
         write_columns(
             folder / f"section_{count}.csv",
-            columns | {"depth_m": one.depths_m[depth], "vs_m_s": one.vs_m_s[place, depth].round(1)},
+            columns | {"depth_m": cut.depths_m[depth], "vs_m_s": cut.vs_m_s[place, depth].round(1)},
         )
     reference = {
-        "reference_vs30_m_s": found.shaking.reference.vs30_m_s,
-        "reference_increment": found.reference_increment,
+        "reference_vs30_m_s": result.shaking.reference.vs30_m_s,
+        "reference_increment": result.reference_increment,
     }
-    return {"sites": rows, "failed": [one.name for one in found.batch.stations if one.fault], **reference}
+    return {"sites": rows, "failed": [station.name for station in result.batch.stations if station.fault], **reference}
 
 
-def _document(found: Microzonation, cuts: Sequence[Cut], folder: Path, words: Words) -> Document:
+def _document(result: Microzonation, cuts: Sequence[Cut], folder: Path, words: Words) -> Document:
     maps = [
-        draw_map(found, name, folder / f"{name}.png", words) for name in MAPS if np.isfinite(found.values[name]).any()
+        draw_map(result, name, folder / f"{name}.png", words) for name in MAPS if np.isfinite(result.values[name]).any()
     ]
-    every = np.concatenate([site.by_acceleration for site in found.sites])
+    all_increments = np.concatenate([site.by_acceleration for site in result.sites])
 
     def histogram(axes: Axes, site: Site) -> None:
-        plot_increments(axes, site.by_acceleration, every)
+        plot_increments(axes, site.by_acceleration, all_increments)
         label(axes, title=site.station.name[:22])
 
     def profile(axes: Axes, site: Site) -> None:
         plot_ensemble(axes, site.ensemble)
         label(axes, title=site.station.name[:22])
 
-    profiles = draw_panels(found.sites, profile, words("vs_axis"), words("depth_m_axis"), folder / "profiles", 1.9)
-    if cut := [one for one in cuts if np.isfinite(one.vs_m_s).any()]:
-        profiles.insert(0, draw_sections(cut, folder / "sections.png", words))
-    priors = [block for name, own in _named_priors(found).items() for block in (name, priors_listing(own, words))]
+    profiles = draw_panels(result.sites, profile, words("vs_axis"), words("depth_m_axis"), folder / "profiles", 1.9)
+    if covered := [section for section in cuts if np.isfinite(section.vs_m_s).any()]:
+        profiles.insert(0, draw_sections(covered, folder / "sections.png", words))
+    priors = [block for name, prior in _named_priors(result).items() for block in (name, priors_listing(prior, words))]
     sections = [
         Section(
             words("increments"),
             [
                 maps[0],
-                _listing(found, words),
+                _listing(result, words),
                 words("increments_hint"),
-                *draw_panels(found.sites, histogram, words("by_acceleration"), words("motions"), folder / "increments"),
+                *draw_panels(
+                    result.sites, histogram, words("by_acceleration"), words("motions"), folder / "increments"
+                ),
             ],
         ),
         Section(words("maps"), [maps[1:]]),
         Section(words("profiles"), [*profiles, words("profiles_hint")]),
         Section(words("priors"), priors),
-        Section(words("stations"), [stations_listing(found.batch.stations, words)]),
-        *curves_section(found.batch, folder, words),
+        Section(words("stations"), [stations_listing(result.batch.stations, words)]),
+        *curves_section(result.batch, folder, words),
     ]
-    delta_i = found.values["delta_i"]
-    lead = words("microzonation_lead", count=len(found.sites), low=delta_i.min(), high=delta_i.max())
-    return Document(found.survey.title or words("microzonation_title"), lead, sections)
+    delta_i = result.values["delta_i"]
+    lead = words("microzonation_lead", count=len(result.sites), low=delta_i.min(), high=delta_i.max())
+    return Document(result.survey.title or words("microzonation_title"), lead, sections)
 
 
-def _listing(found: Microzonation, words: Words) -> Listing:
+def _listing(result: Microzonation, words: Words) -> Listing:
     def with_range(values: Floats, style: str) -> str:
         median, low, high = spread("", values).values()
         return f"{number(median, style)} ({span(low, high, style)})"
@@ -182,7 +199,7 @@ def _listing(found: Microzonation, words: Words) -> Listing:
             with_range(site.ensemble.vs30_m_s, ".0f"),
             with_range(site.ensemble.bedrock_m, ".0f"),
         ]
-        for site in found.sites
+        for site in result.sites
     ]
     return Listing(
         [

@@ -24,19 +24,19 @@ MAPS = {
     "kg": ("kg_axis", "OrRd"),
     "bedrock_m": ("bedrock_axis", "PuBu"),
 }
-_MOST_NAMED = 40
+_MAX_NAMED = 40
 # Finer classes would draw zones out of differences far below the increments' own spread.
-_LEAST_SPAN_OF_INCREMENTS = 0.7
+_MIN_SPAN_OF_INCREMENTS = 0.7
 
 
-def _levels(values: Floats, least_span: float) -> Floats:
+def _levels(values: Floats, min_span: float) -> Floats:
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    room = max((least_span - high + low) / 2, 0.01 * abs(low) + 1e-3)
-    return floats(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low - room, high + room))
+    margin = max((min_span - high + low) / 2, 0.01 * abs(low) + 1e-3)
+    return floats(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low - margin, high + margin))
 
 
-def draw_map(found: Microzonation, name: str, path: Path, words: Words) -> Path:
-    (key, palette), mesh, values = MAPS[name], found.mesh, found.values[name]
+def draw_map(result: Microzonation, name: str, path: Path, words: Words) -> Path:
+    (key, palette), mesh, values = MAPS[name], result.mesh, result.values[name]
     around = Bounds.around(mesh.lon, mesh.lat)
     across = math.cos(math.radians(around.south))
     size = max((around.east - around.west) * across, around.north - around.south, 0.002)
@@ -50,21 +50,22 @@ def draw_map(found: Microzonation, name: str, path: Path, words: Words) -> Path:
         Bounds(bounds.west - wider, bounds.south - taller, bounds.east + wider, bounds.north + taller),
         words,
         words(key),
-        found.survey.title[:90],
+        result.survey.title[:90],
         "",
     )
-    levels = _levels(values, _LEAST_SPAN_OF_INCREMENTS * (name == "delta_i"))
+    levels = _levels(values, _MIN_SPAN_OF_INCREMENTS if name == "delta_i" else 0)
     # A palette's white end would pass for ground that was not surveyed.
     colours = ListedColormap(colormaps[palette](np.linspace(0.15, 1, len(levels) - 1)))
     norm = BoundaryNorm(levels, colours.N)
     image = sheet.axes.pcolormesh(
-        sheet.grid_longitudes(mesh.grid), mesh.grid.lats, found.maps[name], cmap=colours, norm=norm
+        sheet.grid_longitudes(mesh.grid), mesh.grid.lats, result.maps[name], cmap=colours, norm=norm
     )
     lon = sheet.bounds.own_longitudes(mesh.lon)
     if len(mesh.triangles):
         sheet.axes.triplot(lon, mesh.lat, mesh.triangles, color="0.3", lw=0.25)
-    sheet.dots(mesh.lon, mesh.lat, [colours(norm(value)) if value == value else "w" for value in values], largest=45)
-    for site, x in zip(found.sites, lon, strict=True) if len(lon) <= _MOST_NAMED else ():
+    sheet.dots(mesh.lon, mesh.lat, ["w" if np.isnan(value) else colours(norm(value)) for value in values], largest=45)
+    named_sites = result.sites if len(lon) <= _MAX_NAMED else ()
+    for site, x in zip(named_sites, lon, strict=False):
         sheet.axes.annotate(
             site.station.name[:20],
             (x, site.lat),
@@ -87,20 +88,21 @@ def draw_map(found: Microzonation, name: str, path: Path, words: Words) -> Path:
 
 
 def draw_sections(sections: list[Section], path: Path, words: Words) -> Path:
-    figure, found = panels(len(sections), 1, 2.2)
-    known: Floats = np.concatenate([one.vs_m_s[np.isfinite(one.vs_m_s)] for one in sections])
+    figure, all_axes = panels(len(sections), 1, 2.2)
+    known: Floats = np.concatenate([section.vs_m_s[np.isfinite(section.vs_m_s)] for section in sections])
     norm = LogNorm(0.99 * known.min(), 1.01 * known.max())
-    for axes, one in zip(found, sections, strict=True):
-        image = axes.pcolormesh(one.along_m, one.depths_m, one.vs_m_s.T, cmap="turbo_r", norm=norm)
-        axes.set_ylim(one.depths_m[-1], 0)
+    for axes, section in zip(all_axes, sections, strict=True):
+        image = axes.pcolormesh(section.along_m, section.depths_m, section.vs_m_s.T, cmap="turbo_r", norm=norm)
+        axes.set_ylim(section.depths_m[-1], 0)
         label(
             axes,
             words("along_section_axis"),
             words("depth_m_axis"),
-            f"{words.name(one.name)[:14]}: {one.lon[0]:.4f} {one.lat[0]:.4f} → {one.lon[-1]:.4f} {one.lat[-1]:.4f}",
+            f"{words.name(section.name)[:14]}: {section.lon[0]:.4f} {section.lat[0]:.4f} → "
+            f"{section.lon[-1]:.4f} {section.lat[-1]:.4f}",
         )
     bar = figure.colorbar(
-        image, ax=found, ticks=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), format="{x:g}", aspect=15 * len(found)
+        image, ax=all_axes, ticks=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), format="{x:g}", aspect=15 * len(all_axes)
     )
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
     bar.ax.tick_params(labelsize=7.5)

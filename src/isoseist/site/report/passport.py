@@ -1,5 +1,6 @@
 """The folder of `site passport`."""
 
+import math
 from os import PathLike
 from pathlib import Path
 
@@ -26,7 +27,21 @@ def write_passport(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `site passport`."""
+    """Write the folder of `site passport`.
+
+    Parameters
+    ----------
+    passport : Passport
+        The result of `make_passport`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     Content(
         kind=KIND,
         notes=passport.notes,
@@ -38,19 +53,20 @@ def write_passport(
 
 
 def _peaks(passport: Passport) -> list[str]:
-    return ["; ".join(f"{hz:.3g}" for hz in one.curve.peaks_hz) if one.curve else "" for one in passport.batch.stations]
+    return [
+        "; ".join(f"{hz:.3g}" for hz in station.curve.peaks_hz) if station.curve else ""
+        for station in passport.batch.stations
+    ]
 
 
 def _tables(passport: Passport, folder: Path) -> dict[str, object]:
-    campaign, each = (
-        passport.campaign,
-        zip(passport.campaign.points, passport.batch.stations, _peaks(passport), strict=True),
-    )
+    campaign = passport.campaign
+    measured = zip(campaign.points, passport.batch.stations, _peaks(passport), strict=True)
     points = [
         {"name": point.name, "position": point.position}
         | station_row(station)
         | {"peaks_hz": peaks, "over_base": point.over_base}
-        for point, station, peaks in each
+        for point, station, peaks in measured
     ]
     write_rows(folder / "passport.csv", points)
     write_curves_of(passport.batch.stations, folder)
@@ -83,8 +99,8 @@ def _document(passport: Passport, folder: Path, words: Words) -> Document:
         words("over_base"),
     ]
     # Bare peaks, or no base, would leave a column empty.
-    shown = [at for at in range(len(header)) if at < 6 or any(row[at].strip("—") for row in rows)]
-    header, *rows = ([row[at] for at in shown] for row in (header, *rows))
+    shown = [column for column in range(len(header)) if column < 6 or any(row[column].strip("—") for row in rows)]
+    header, *rows = ([row[column] for column in shown] for row in (header, *rows))
     sections = [
         Section(
             words("points_of_structure"),
@@ -95,7 +111,7 @@ def _document(passport: Passport, folder: Path, words: Words) -> Document:
         sections.insert(
             0, Section(words("changes"), [_changes(passport, words), *_draw_levels(passport, folder, words)])
         )
-    lead = words("passport_lead", count=len(stations), high=sum(one.kg > KG_ATTENTION for one in stations))
+    lead = words("passport_lead", count=len(stations), high=sum(station.kg > KG_ATTENTION for station in stations))
     if passport.earlier:
         flagged = {change.point for change in passport.changes if change.is_flagged}
         lead += " " + words(
@@ -109,16 +125,20 @@ def _document(passport: Passport, folder: Path, words: Words) -> Document:
 
 def _changes(passport: Passport, words: Words) -> Listing:
     rows = []
-    for one in sorted(passport.changes, key=lambda change: not change.is_flagged):
-        change = number(one.value / one.expected - 1, "+z.1%")
-        values = (number(one.expected, ".3g"), number(one.value, ".3g"), Marked(change) if one.is_flagged else change)
+    for change in sorted(passport.changes, key=lambda percent: not percent.is_flagged):
+        percent = number(change.value / change.expected - 1, "+z.1%")
+        values = (
+            number(change.expected, ".3g"),
+            number(change.value, ".3g"),
+            Marked(percent) if change.is_flagged else percent,
+        )
         rows.append(
             [
-                one.point,
-                words("f0") if one.measure == "f0_hz" else "A0",
+                change.point,
+                words("f0") if change.measure == "f0_hz" else "A0",
                 *values,
-                f"± {one.limit:.0%}",
-                number(one.per_metre, "+z.2%"),
+                f"± {change.limit:.0%}",
+                number(change.per_metre, "+z.2%"),
             ]
         )
     return Listing(
@@ -129,38 +149,49 @@ def _changes(passport: Passport, words: Words) -> Listing:
 
 
 def _measures(campaign: Campaign) -> tuple[Floats, Floats]:
-    """Positions in order, and rows of f0, A0 and Kg."""
-    own = floats(
+    """Give the positions in order, and rows of f0, A0 and Kg."""
+    rows = floats(
         sorted(
-            (one.position, one.f0_hz, one.a0, vulnerability(one.f0_hz, one.a0))
-            for one in campaign.points
-            if one.position == one.position
+            (point.position, point.f0_hz, point.a0, vulnerability(point.f0_hz, point.a0))
+            for point in campaign.points
+            if not math.isnan(point.position)
         )
     ).reshape(-1, 4)
-    return own[:, 0], own[:, 1:].T
+    return rows[:, 0], rows[:, 1:].T
 
 
 def _draw_along(passport: Passport, path: Path, words: Words) -> Path:
     is_upright, flagged = passport.is_upright, {change.point for change in passport.changes if change.is_flagged}
-    figure, found = panels(3, 3, 3.2) if is_upright else panels(3, 1, 1.55)
+    figure, all_axes = panels(3, 3, 3.2) if is_upright else panels(3, 1, 1.55)
     changed = Campaign(words("changed"), [point for point in passport.campaign.points if point.name in flagged])
-    styles = [(own, {"color": "0.65", "marker": ".", "lw": 0.7}) for own in passport.earlier]
+    styles = [(earlier, {"color": "0.65", "marker": ".", "lw": 0.7}) for earlier in passport.earlier]
     styles += [(passport.campaign, {"color": BLUE, "marker": "o", "ms": 3.5, "lw": 1.1})]
-    styles += [(changed, {"color": RED, "marker": "o", "ms": 8, "mfc": "none", "ls": ""})] * bool(flagged)
+    if flagged:
+        styles.append((changed, {"color": RED, "marker": "o", "ms": 8, "mfc": "none", "ls": ""}))
     handles, place = {}, words("floor_axis" if is_upright else "position_axis")
-    for row, (axes, name) in enumerate(zip(found, (words("f0"), "A0", "Kg"), strict=True)):
+    for row, (axes, name) in enumerate(zip(all_axes, (words("f0"), "A0", "Kg"), strict=True)):
         for campaign, style in styles:
             positions, values = _measures(campaign)
-            shown = words("earlier_campaigns") if any(campaign is own for own in passport.earlier) else campaign.name
-            handles[shown] = axes.plot(*(positions, values[row])[:: -1 if is_upright else 1], **style)[0]  # type: ignore[arg-type]
-        axes.margins(*(0.12, 0.05) if is_upright else (0.02, 0.15))
-        (axes.set_xlim if is_upright else axes.set_ylim)(0)
-        axes.locator_params("y" if is_upright else "x", integer=True)
-        label(axes, *((name, place * (row == 0)) if is_upright else (place * (row == 2), name)))
+            shown = (
+                words("earlier_campaigns")
+                if any(campaign is earlier for earlier in passport.earlier)
+                else campaign.name
+            )
+            x, y = (values[row], positions) if is_upright else (positions, values[row])
+            handles[shown] = axes.plot(x, y, **style)[0]  # type: ignore[arg-type]
+        if is_upright:
+            axes.margins(0.12, 0.05)
+            axes.set_xlim(0)
+            axes.locator_params("y", integer=True)
+            label(axes, name, place if row == 0 else "")
+        else:
+            axes.margins(0.02, 0.15)
+            axes.set_ylim(0)
+            axes.locator_params("x", integer=True)
+            label(axes, place if row == 2 else "", name)
+    draw_limit = all_axes[2].axvline if is_upright else all_axes[2].axhline
     for limit in (KG_LOW, KG_ATTENTION):
-        handles[words("kg_limits")] = (found[2].axvline if is_upright else found[2].axhline)(
-            limit, color=RED, ls="--", lw=0.6
-        )
+        handles[words("kg_limits")] = draw_limit(limit, color=RED, ls="--", lw=0.6)
     legend_below(figure, list(handles.values()), list(handles), 4)
     save_png(figure, path)
     return path
@@ -168,11 +199,15 @@ def _draw_along(passport: Passport, path: Path, words: Words) -> Path:
 
 def _draw_levels(passport: Passport, folder: Path, words: Words) -> list[Path]:
     def plot(axes: Axes, point: Point) -> None:
-        past = [(own.level_m, one.f0_hz) for own in passport.earlier for one in own.namesakes(point)]
+        past = [
+            (campaign.level_m, namesake.f0_hz)
+            for campaign in passport.earlier
+            for namesake in campaign.namesakes(point)
+        ]
         axes.plot(*floats(past).reshape(-1, 2).T, "o", color="0.55", ms=3)
         axes.plot(passport.campaign.level_m, point.f0_hz, "o", color=BLUE, ms=4)
         label(axes, title=point.name[:22])
 
-    if passport.campaign.water_level_m is None or all(own.water_level_m is None for own in passport.earlier):
+    if passport.campaign.water_level_m is None or all(campaign.water_level_m is None for campaign in passport.earlier):
         return []
     return draw_panels(passport.campaign.points, plot, words("water_level_axis"), words("f0"), folder / "levels")

@@ -35,7 +35,29 @@ def write_response(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """With the motions and spectra of the surface, and of `depths_m`: within the column, or as `outcrop`."""
+    """Write the folder of `site response`, with the motions and spectra of the surface and of further depths.
+
+    Parameters
+    ----------
+    response : Response
+        The result of `soil_response`.
+    depths_m : sequence of float
+        Further depths, in m.
+    outcrop : bool
+        Whether the motions at those depths are outcrop motions, and not motions within the column.
+    periods_s : array_like
+        The periods of the response spectra, in s; 100 from 0.01 to 10 s by default.
+    dampings_pct : sequence of float
+        The damping ratios of the response spectra, in %.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     where = "outcrop" if outcrop else "within"
     motions = {"input": response.motion, "surface": response.at()}
     motions |= {f"{where}_{depth:g}_m": response.at(depth, outcrop) for depth in depths_m if depth}
@@ -52,7 +74,7 @@ def write_response(
 
 
 def response_settings(settings: ResponseSettings) -> dict[str, object]:
-    return vars(settings) | {"curves": {name: vars(own) for name, own in settings.curves.items()}}
+    return vars(settings) | {"curves": {name: vars(curves) for name, curves in settings.curves.items()}}
 
 
 def _tables(response: Response, spectra: dict[str, Spectra], folder: Path) -> dict[str, object]:
@@ -91,7 +113,7 @@ def _tables(response: Response, spectra: dict[str, Spectra], folder: Path) -> di
         "sublayers": len(layers.thickness_m),
         "iterations": response.iterations,
         "converged": response.converged,
-        "motions": [{"name": name} | measures(one.motion) for name, one in spectra.items()],
+        "motions": [{"name": name} | measures(spectrum.motion) for name, spectrum in spectra.items()],
     }
 
 
@@ -100,8 +122,8 @@ def _document(response: Response, spectra: dict[str, Spectra], folder: Path, wor
         where, _, depth = name.removesuffix("_m").partition("_")
         return words(f"motion_{where}", depth=depth, where=words.name(response.settings.input_at))
 
-    named = {shown(name): one for name, one in spectra.items()}
-    motions = {name: one.motion for name, one in named.items()}
+    named = {shown(name): spectrum for name, spectrum in spectra.items()}
+    motions = {name: spectrum.motion for name, spectrum in named.items()}
     sections = [
         Section(words("with_depth"), [_draw_depths(response, folder / "depths.png", words)]),
         Section(
@@ -148,7 +170,7 @@ def _draw_depths(response: Response, path: Path, words: Words) -> Path:
     ):
         axes.set_ylim(edges_m[-1], 0)
         axes.set_xlim(0, 1.05 * axes.get_xlim()[1])
-        label(axes, words(key), words("depth_m_axis") * (axes is pga))
+        label(axes, words(key), words("depth_m_axis") if axes is pga else "")
     save_png(figure, path)
     return path
 

@@ -32,11 +32,29 @@ def write_synthesis(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `site synthesize`, with spectra at these periods and dampings."""
+    """Write the folder of `site synthesize`.
+
+    Parameters
+    ----------
+    synthesis : Synthesis
+        The result of `synthesize`.
+    periods_s : array_like
+        The periods of the response spectra, in s; 100 from 0.01 to 10 s by default.
+    dampings_pct : sequence of float
+        The damping ratios of the response spectra, in %.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     shaking = synthesis.shaking
     spectra = [
-        [response_spectra(one, periods_s, dampings_pct) for one in own]
-        for own in (shaking.at_reference, synthesis.at_site)
+        [response_spectra(motion, periods_s, dampings_pct) for motion in motions]
+        for motions in (shaking.at_reference, synthesis.at_site)
     ]
     sources = (shaking.reference, synthesis.site, *shaking.at_base)
     Content(
@@ -45,12 +63,12 @@ def write_synthesis(
         tables=lambda scratch: _tables(synthesis, spectra, scratch),
         document=lambda scratch, words: _document(synthesis, spectra, scratch, words),
         settings=vars(shaking.earthquake) | response_settings(shaking.settings),
-        inputs={path: own for source in sources for path, own in source.inputs.items()},  # type: ignore[attr-defined]
+        inputs={path: digest for source in sources for path, digest in source.inputs.items()},  # type: ignore[attr-defined]
     ).write(folder, language, report, overwrite)
 
 
 def _rows(synthesis: Synthesis) -> list[dict[str, float | str]]:
-    each = zip(synthesis.shaking.at_reference, synthesis.at_site, synthesis.increments.tolist(), strict=True)
+    records = zip(synthesis.shaking.at_reference, synthesis.at_site, synthesis.increments.tolist(), strict=True)
     return [
         {
             "number": count,
@@ -59,27 +77,28 @@ def _rows(synthesis: Synthesis) -> list[dict[str, float | str]]:
             "site_pga_g": site.pga_g,
             "delta_i": increment,
         }
-        for count, (reference, site, increment) in enumerate(each, start=1)
+        for count, (reference, site, increment) in enumerate(records, start=1)
     ]
 
 
 def _tables(synthesis: Synthesis, spectra: list[list[Spectra]], folder: Path) -> dict[str, object]:
     named = {
-        f"{place}_{count}": one
-        for place, own in zip(_PLACES, spectra, strict=True)
-        for count, one in enumerate(own, start=1)
+        f"{place}_{count}": spectrum
+        for place, at_place in zip(_PLACES, spectra, strict=True)
+        for count, spectrum in enumerate(at_place, start=1)
     }
-    for name, one in named.items():
-        write_motion(one.motion, folder / f"{name}.csv")
+    for name, spectrum in named.items():
+        write_motion(spectrum.motion, folder / f"{name}.csv")
     write_spectra_table(named, folder)
-    write_rows(folder / "increments.csv", rows := _rows(synthesis))
+    rows = _rows(synthesis)
+    write_rows(folder / "increments.csv", rows)
     return {**spread("delta_i", synthesis.increments), "records": rows}
 
 
 def _document(synthesis: Synthesis, spectra: list[list[Spectra]], folder: Path, words: Words) -> Document:
     names, first = [words(f"at_{place}") for place in _PLACES], spectra[0][0]
     figure, (left, right) = panels(2, height=2.9)
-    means = [np.exp(np.mean([np.log(one.psa_g[0]) for one in own], axis=0)) for own in spectra]
+    means = [np.exp(np.mean([np.log(spectrum.psa_g[0]) for spectrum in at_place], axis=0)) for at_place in spectra]
     legend_below(figure, plot_spectra(left, first.periods_s, means, words), names)
     left.set_title(words("damping_is", damping=first.dampings_pct[0]), size=9)
     plot_increments(right, synthesis.increments, synthesis.increments)
@@ -90,7 +109,7 @@ def _document(synthesis: Synthesis, spectra: list[list[Spectra]], folder: Path, 
         for row in _rows(synthesis)
     ]
     example = draw_motions(
-        dict(zip(names, (own[0].motion for own in spectra), strict=True)), folder / "motions.png", words
+        dict(zip(names, (at_place[0].motion for at_place in spectra), strict=True)), folder / "motions.png", words
     )
     sections = [
         Section(

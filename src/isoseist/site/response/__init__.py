@@ -1,1 +1,1 @@
-"""Vertical shear waves in a column of soil."""
+"""One-dimensional site response: vertically propagating shear waves in a soil column."""

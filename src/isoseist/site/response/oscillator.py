@@ -7,25 +7,25 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.compiled import compiled
 
-_STEPS_A_PERIOD, _MOST_PARTS = 20, 20
+_STEPS_PER_PERIOD, _MAX_PARTS = 20, 20
 
 
 @compiled
 def peak_responses(acceleration: Floats, step_s: float, periods_s: Floats, damping: float) -> Floats:
-    """ω² times the greatest displacement; and the greatest absolute acceleration at the samples, as SHAKE gives it.
+    """Give the pseudo-spectral acceleration, and the peak absolute acceleration at the samples, as SHAKE does.
 
-    Exact for a motion that is straight between samples, and still after them.
+    The solution is exact for a motion that is linear between its samples and zero after them.
     """
     peaks = np.zeros((2, len(periods_s)))
     for number, period in enumerate(periods_s):
-        parts = min(math.ceil(_STEPS_A_PERIOD * step_s / period), _MOST_PARTS)
+        parts = min(math.ceil(_STEPS_PER_PERIOD * step_s / period), _MAX_PARTS)
         omega, dt = 2 * math.pi / period, step_s / parts
         damped, decay = omega * math.sqrt(1 - damping**2), math.exp(-damping * omega * dt)
         cosine, sine = decay * math.cos(damped * dt), decay * math.sin(damped * dt)
         u = v = before = peak = 0.0
         for sample in range(len(acceleration) + int(period / step_s) + 1):
             now = acceleration[sample] if sample < len(acceleration) else 0.0
-            # A straight line solves the forced equation; the rest swings freely.
+            # The particular solution is linear in time, and the rest is free vibration.
             drift = (before - now) / step_s / omega**2
             for part in range(parts):
                 offset = -before / omega**2 + drift * (part * dt - 2 * damping / omega)

@@ -11,24 +11,51 @@ from isoseist.core.errors import InputError, require_within
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.site.motions import G_M_S2, Motion
 from isoseist.site.profile import Profile
-from isoseist.site.response.column import Column, ResponseSettings, prepared
+from isoseist.site.response.column import Column, ResponseSettings, prepare_column
 from isoseist.site.response.waves import Spectrum, Waves
 
-# Quiet after the motion, in which the column rings out.
-_QUIET_S, _QUIET_PERIODS = 30.0, 40
-# Going down undoes damping, which would blow up the record's noise.
-_HIGHEST_DOWNWARD_HZ, _MOST_DOWNWARD_GAIN = 25.0, 20.0
+# Zeros after the motion, during which the column's free vibration dies out.
+_PADDING_S, _PADDING_PERIODS = 30.0, 40
+# Deconvolution undoes damping, which would amplify the record's noise without limit.
+_HIGHEST_DOWNWARD_HZ, _MAX_DOWNWARD_GAIN = 25.0, 20.0
 _VALID_TO_STRAIN_PCT, _LINEAR_TO_STRAIN_PCT = 0.5, 0.05
 # From here on, the one damping of the equivalent-linear method is too high for the short periods.
 _OVERDAMPED_FROM_STRAIN_PCT = 0.1
-_MOST_VALUES = 40_000_000
+_MAX_VALUES = 40_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Response:
-    """By sublayer: the final `vs_m_s` and `damping_pct`, and `strain_pct`, the peak at its middle.
+    """The response of a soil column to a motion.
 
-    `base` is the spectrum of the motion on an outcrop of the half-space.
+    Parameters
+    ----------
+    profile : Profile
+        The user's profile.
+    motion : Motion
+        The input motion.
+    settings : ResponseSettings
+        The settings of the analysis.
+    column : Column
+        The profile in sublayers.
+    vs_m_s : ndarray
+        The strain-compatible Vs of each sublayer and of the half-space, in m/s.
+    damping_pct : ndarray
+        Their strain-compatible damping ratios, in %.
+    strain_pct : ndarray
+        The peak shear strain at the middle of each sublayer, in %.
+    frequencies_hz : ndarray
+        The frequencies of the Fourier spectra, in Hz.
+    waves : Waves
+        The up-going and down-going waves in each sublayer.
+    base : ndarray of complex
+        The Fourier spectrum of the motion on an outcrop of the half-space.
+    iterations : int
+        The number of equivalent-linear iterations.
+    converged : bool
+        Whether the iteration reached its tolerance.
+    notes : tuple of Note
+        The warnings and assumptions.
     """
 
     profile: Profile
@@ -46,40 +73,84 @@ class Response:
     notes: tuple[Note, ...] = ()
 
     def at(self, depth_m: float = 0.0, outcrop: bool = False) -> Motion:
-        """The motion within the column, or on an outcrop at that depth."""
+        """Give the motion at a depth.
+
+        Parameters
+        ----------
+        depth_m : float
+            The depth, in m; the surface by default.
+        outcrop : bool
+            Whether to give the outcrop motion there, in place of the motion within the column.
+
+        Returns
+        -------
+        Motion
+            The accelerogram.
+        """
         require_within("depth_m", depth_m, 0, 10_000)
         acceleration = np.fft.irfft(self.base * self.waves.motion(depth_m, outcrop))
         return Motion(acceleration_g=acceleration, step_s=self.motion.step_s, name=self.motion.name)
 
     @cached_property
     def pga_g(self) -> Floats:
-        """Within the column, at the top of each sublayer and of the half-space."""
+        """The PGA within the column, in g, at the top of each sublayer and of the half-space."""
         return floats([self.at(depth).pga_g for depth in self.waves.tops_m])
 
     @property
     def amplification(self) -> Floats:
-        """Of the surface over the outcrop, at `frequencies_hz`."""
+        """The amplitude of the transfer function from the outcrop to the surface, at `frequencies_hz`."""
         return floats(np.abs(self.waves.motion(0)))
 
     @property
     def resonance_hz(self) -> float:
-        """The first peak of the amplification; NaN without one."""
-        own = self.amplification
-        peaks = np.flatnonzero((own[1:-1] > own[:-2]) & (own[1:-1] >= own[2:]) & (own[1:-1] > 1.02)) + 1
+        """The frequency of the first peak of the amplification, in Hz; NaN without one."""
+        gain = self.amplification
+        peaks = np.flatnonzero((gain[1:-1] > gain[:-2]) & (gain[1:-1] >= gain[2:]) & (gain[1:-1] > 1.02)) + 1
         return float(self.frequencies_hz[peaks[0]]) if len(peaks) else np.nan
 
 
 def soil_response(profile: Profile, motion: Motion, settings: ResponseSettings | None = None) -> Response:
-    """The linear or equivalent-linear response of a soil column to a motion."""
+    """Compute the linear or equivalent-linear response of a soil column to a motion.
+
+    Shear waves propagate vertically through horizontal layers, and are solved for in the frequency domain as in SHAKE.
+
+    Parameters
+    ----------
+    profile : Profile
+        The layers and the half-space.
+    motion : Motion
+        One horizontal component, by default on an outcrop of the half-space.
+    settings : ResponseSettings, optional
+        The method, and where the motion is given.
+
+    Returns
+    -------
+    Response
+        The motions, strains and strain-compatible properties in the column.
+
+    References
+    ----------
+    Darendeli (2001), for the default modulus reduction and damping curves.
+
+    Examples
+    --------
+    A layer resonates near Vs / 4H:
+
+    >>> layer = Profile(thickness_m=[25], vs_m_s=[200, 2000], damping_pct=1)
+    >>> pulse = Motion(acceleration_g=0.01 * np.sinc(np.arange(-200, 200) / 2), step_s=0.01)
+    >>> round(soil_response(layer, pulse, ResponseSettings(method="linear")).resonance_hz, 1)
+    2.0
+    """
     from scipy.fft import irfft, next_fast_len
 
     settings = settings or ResponseSettings()
-    column = prepared(profile, settings)
+    column = prepare_column(profile, settings)
     layers, period_s = column.profile, 4 * float((profile.thickness_m / profile.vs_m_s[:-1]).sum())
     size = 2 * next_fast_len(
-        (len(motion.acceleration_g) + int(max(_QUIET_S, _QUIET_PERIODS * period_s) / motion.step_s)) // 2 + 1, real=True
+        (len(motion.acceleration_g) + int(max(_PADDING_S, _PADDING_PERIODS * period_s) / motion.step_s)) // 2 + 1,
+        real=True,
     )
-    if size * len(layers.vs_m_s) > _MOST_VALUES:
+    if size * len(layers.vs_m_s) > _MAX_VALUES:
         raise InputError.from_code("response_too_large", size=size, count=len(layers.vs_m_s))
     frequencies_hz, spectrum = floats(np.fft.rfftfreq(size, motion.step_s)), np.fft.rfft(motion.acceleration_g, size)
     to_metres = -G_M_S2 / np.where(frequencies_hz > 0, 2 * np.pi * frequencies_hz, np.inf) ** 2
@@ -116,14 +187,15 @@ def soil_response(profile: Profile, motion: Motion, settings: ResponseSettings |
 
 
 def _to_base(waves: Waves, frequencies_hz: Floats, input_at: str) -> Spectrum:
-    """From the motion where it is given to that on an outcrop of the half-space."""
+    """Give the transfer function from the input motion to that on an outcrop of the half-space."""
     if input_at == "outcrop":
         return np.ones(len(frequencies_hz), dtype=np.complex128)
-    there = waves.motion(waves.tops_m[-1] if input_at == "within" else 0)
     if input_at == "within":
-        return np.asarray(1 / np.where(np.abs(there) > 1e-9, there, 1e-9), dtype=np.complex128)
-    fade = np.cos(np.pi / 2 * np.clip(5 * (frequencies_hz / _HIGHEST_DOWNWARD_HZ - 1), 0, 1)) ** 2
-    return np.asarray(fade * np.exp(-1j * np.angle(there)) / np.maximum(np.abs(there), 1 / _MOST_DOWNWARD_GAIN))
+        within = waves.motion(waves.tops_m[-1])
+        return np.asarray(1 / np.where(np.abs(within) > 1e-9, within, 1e-9), dtype=np.complex128)
+    surface = waves.motion(0)
+    taper = np.cos(np.pi / 2 * np.clip(5 * (frequencies_hz / _HIGHEST_DOWNWARD_HZ - 1), 0, 1)) ** 2
+    return np.asarray(taper * np.exp(-1j * np.angle(surface)) / np.maximum(np.abs(surface), 1 / _MAX_DOWNWARD_GAIN))
 
 
 def _notes(response: Response, change: Floats) -> Iterator[Note]:
@@ -134,7 +206,7 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
     elif settings.input_at == "within":
         yield assumption("input_within", depth=depth_m)
     else:
-        yield assumption("input_surface", highest=_HIGHEST_DOWNWARD_HZ, gain=_MOST_DOWNWARD_GAIN)
+        yield assumption("input_surface", highest=_HIGHEST_DOWNWARD_HZ, gain=_MAX_DOWNWARD_GAIN)
     if response.motion.is_vertical:
         yield warning("motion_vertical", file=response.motion.name)
     if not len(strain):
@@ -155,6 +227,6 @@ def _notes(response: Response, change: Floats) -> Iterator[Note]:
         yield warning("strain_large", method=settings.method, **place(int(strain.argmax())))
     if settings.method != "linear" and strain.max() > _OVERDAMPED_FROM_STRAIN_PCT:
         yield assumption("short_periods_overdamped", strain=float(strain.max()))
-    beyond = settings.strain_ratio * strain > [own.last_strain_pct for own in column.curves[:-1]]
+    beyond = settings.strain_ratio * strain > [curves.last_strain_pct for curves in column.curves[:-1]]
     if beyond.any() and settings.method != "linear":
         yield warning("beyond_curves", **place(int(beyond.argmax())))

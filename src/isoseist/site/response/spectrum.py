@@ -1,4 +1,4 @@
-"""Response spectra and measures of a motion."""
+"""Response spectra and intensity measures of a motion."""
 
 import math
 from collections.abc import Sequence
@@ -13,12 +13,26 @@ from isoseist.core.messages import message
 from isoseist.site.motions import G_M_S2, Motion
 
 PERIODS_S = np.geomspace(0.01, 10, 100)
-_MOST_PERIODS, _MOST_DAMPINGS = 2000, 10
+_MAX_PERIODS, _MAX_DAMPINGS = 2000, 10
 
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Pseudo-acceleration and absolute acceleration in g [damping, period]."""
+    """The response spectra of a motion.
+
+    Attributes
+    ----------
+    motion : Motion
+        The motion.
+    periods_s : ndarray
+        The oscillators' periods, in s.
+    dampings_pct : tuple of float
+        Their damping ratios, in %.
+    psa_g : ndarray
+        The pseudo-spectral acceleration [damping, period], in g.
+    sa_g : ndarray
+        The absolute spectral acceleration [damping, period], in g.
+    """
 
     motion: Motion
     periods_s: Floats
@@ -30,12 +44,35 @@ class Spectra:
 def response_spectra(
     motion: Motion, periods_s: ArrayLike = PERIODS_S, dampings_pct: Sequence[float] = (5.0,)
 ) -> Spectra:
-    """A motion's response spectra, for each damping in %."""
+    """Compute the response spectra of a motion.
+
+    Parameters
+    ----------
+    motion : Motion
+        The accelerogram.
+    periods_s : array_like
+        The periods of the response spectra, in s; 100 from 0.01 to 10 s by default.
+    dampings_pct : sequence of float
+        The damping ratios of the response spectra, in %.
+
+    Returns
+    -------
+    Spectra
+        The pseudo-spectral and the absolute acceleration.
+
+    Examples
+    --------
+    At resonance, an oscillator with 5 % damping amplifies a sine wave ten times:
+
+    >>> sine = Motion(acceleration_g=0.1 * np.sin(2 * np.pi * np.arange(4000) / 100), step_s=0.01)
+    >>> round(float(response_spectra(sine, [1.0]).psa_g[0, 0]), 2)
+    1.0
+    """
     from isoseist.site.response.oscillator import peak_responses
 
     periods, dampings = np.array(periods_s, dtype=np.float64, ndmin=1), tuple(dict.fromkeys(dampings_pct))
-    require_within(message("spectrum_period_count"), len(periods), 1, _MOST_PERIODS)
-    require_within(message("spectrum_damping_count"), len(dampings), 1, _MOST_DAMPINGS)
+    require_within(message("spectrum_period_count"), len(periods), 1, _MAX_PERIODS)
+    require_within(message("spectrum_damping_count"), len(dampings), 1, _MAX_DAMPINGS)
     for period in periods:
         require_within("periods_s", period, 0.001, 100)
     for damping in dampings:
@@ -47,7 +84,7 @@ def response_spectra(
 
 
 def measures(motion: Motion) -> dict[str, float]:
-    """PGV is of the motion as it stands, with no filter. The duration holds 5 to 95 % of the Arias intensity."""
+    """Give PGA, unfiltered PGV, Arias intensity, and the significant duration from 5 to 95 % of that intensity."""
     energy = np.cumsum(motion.acceleration_g**2) * motion.step_s
     start, end = np.searchsorted(energy, [0.05 * energy[-1], 0.95 * energy[-1]])
     velocity = (np.cumsum(motion.acceleration_g) - motion.acceleration_g / 2) * motion.step_s * G_M_S2

@@ -1,4 +1,4 @@
-"""Shear waves that go straight up and down through layers."""
+"""Vertically propagating shear waves in horizontal layers."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,17 @@ Spectrum = NDArray[np.complex128]
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """At the top of each layer [layer, frequency], for a motion of 1 on an outcrop of the half-space."""
+    """The waves in a column, for a unit motion on an outcrop of the half-space.
+
+    Attributes
+    ----------
+    tops_m : ndarray
+        The depth of the top of each layer, in m.
+    wavenumbers : ndarray of complex
+        The vertical wavenumbers [layer, frequency], in 1/m.
+    up, down : ndarray of complex
+        The amplitudes [layer, frequency] of the up-going and the down-going wave at the top of each layer.
+    """
 
     tops_m: Floats
     wavenumbers: Spectrum
@@ -22,20 +32,20 @@ class Waves:
 
     @classmethod
     def through(cls, profile: Profile, vs_m_s: Floats, damping_pct: Floats, frequencies_hz: Floats) -> "Waves":
-        """With the complex modulus G (√(1 − 4D²) + 2iD), as in SHAKE."""
+        """Solve for the waves with the complex modulus G (√(1 − 4D²) + 2iD), as in SHAKE."""
         velocity = vs_m_s * np.sqrt(np.sqrt(1 - 4 * (damping_pct / 100) ** 2) + 2j * damping_pct / 100)
         wavenumbers, impedance = 2 * np.pi * frequencies_hz / velocity[:, None], profile.density_g_cm3 * velocity
         # Ratios of decaying waves only, so that deep, damped columns cannot overflow.
-        reflected, passed = np.ones_like(wavenumbers), np.full_like(wavenumbers, 0.5)
+        reflected, transmitted = np.ones_like(wavenumbers), np.full_like(wavenumbers, 0.5)
         for layer, thickness in enumerate(profile.thickness_m):
             delay, contrast = np.exp(-1j * wavenumbers[layer] * thickness), impedance[layer] / impedance[layer + 1]
             back = reflected[layer] * delay**2
             inverse = 1 / ((1 + contrast) + (1 - contrast) * back)
-            reflected[layer + 1], passed[layer] = (
+            reflected[layer + 1], transmitted[layer] = (
                 ((1 - contrast) + (1 + contrast) * back) * inverse,
                 2 * delay * inverse,
             )
-        up = np.cumprod(passed[::-1], axis=0)[::-1]
+        up = np.cumprod(transmitted[::-1], axis=0)[::-1]
         return cls(profile.tops_m, wavenumbers, up, up * reflected)
 
     def _at(self, depth_m: float) -> tuple[Spectrum, Spectrum, Spectrum]:
@@ -44,11 +54,11 @@ class Waves:
         return self.up[layer] * phase, self.down[layer] / phase, self.wavenumbers[layer]
 
     def motion(self, depth_m: float, outcrop: bool = False) -> Spectrum:
-        """Within the column, or as it would be if the soil above were gone and sent nothing back."""
+        """Give the transfer function to a depth: within the column, or on an outcrop, with no soil above it."""
         up, down, _ = self._at(depth_m)
         return 2 * up if outcrop else up + down
 
     def slope(self, depth_m: float) -> Spectrum:
-        """The motion's derivative by depth."""
+        """Give the derivative of the motion with respect to depth, from which the shear strain follows."""
         up, down, wavenumbers = self._at(depth_m)
         return 1j * wavenumbers * (up - down)

@@ -61,27 +61,32 @@ def read_weak_records(
 
     Parameters
     ----------
-    path : path
-        A table of `file`, a magnitude as in a catalogue, and `distance_km` to the hypocentre; also `units`, `step_s`,
-        `component` and `response` where a file needs them.
+    path : str or path-like
+        A table of `file`, a magnitude as in a catalogue, and the hypocentral `distance_km`. It also has `units`,
+        `step_s`, `component` and `response` where a file needs them.
     stress_drop_mpa : float
-        Of the weak earthquakes.
-    columns : mapping, optional
+        The stress drop of the weak earthquakes, in MPa.
+    columns : mapping of str to str, optional
         The headers of fields that are not recognised.
     sheet, encoding : str, optional
-        Of the table, and of the motions in plain columns where they apply; found by default.
+        The sheet and the encoding of the table, and of motions in plain columns; found by default.
+
+    Returns
+    -------
+    list of WeakRecord
+        The records, with their magnitudes converted to Mw.
     """
     path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
     table = read_table(path, RECORD_FIELDS, required=("file",), numeric=False, **options.keywords)
     magnitudes, scales, notes = read_magnitudes(table, None, only_named=False)
-    numbers, on_numbers = plausible_numbers(table, {"distance_km": (0.5, 1000), "step_s": (1e-5, 0.5)})
-    notes = [*table.notes, *notes, *on_numbers]
+    numbers, number_notes = plausible_numbers(table, {"distance_km": (0.5, 1000), "step_s": (1e-5, 0.5)})
+    notes = [*table.notes, *notes, *number_notes]
     if re.search("epicent|repi|эпицентр", table.label("distance_km").lower()):
         notes.append(warning("record_distance_epicentral", file=table.name, header=table.headers["distance_km"]))
-    found, inputs = [], {path: checksum(path)}
+    records, inputs = [], {path: checksum(path)}
     for row, name in enumerate(table.text("file")):
         units, component, response = (table.text(key)[row] or None for key in ("units", "component", "response"))
-        magnitude, km, step = (
+        magnitude, distance_km, step_s = (
             None if np.isnan(values[row]) else float(values[row]) for values in (magnitudes, *numbers.values())
         )
         with _in_row(path, table.rows[row]):
@@ -89,7 +94,7 @@ def read_weak_records(
             motion = read_motion(
                 file,
                 units=units,
-                step_s=step,
+                step_s=step_s,
                 component=component,
                 response=response and named_file(response, path),
                 **options.applicable_to(file, MOTION_FIELDS).keywords,
@@ -98,5 +103,5 @@ def read_weak_records(
                 raise InputError.from_code("weak_record_magnitude_blank")
             motion = replace(motion, notes=(*notes, *motion.notes), inputs={**inputs, **motion.inputs})
             scale = None if magnitude is None else Scale.named(scales[row])
-            found.append(weak_record(motion, magnitude, scale, km, stress_drop_mpa))
-    return found
+            records.append(weak_record(motion, magnitude, scale, distance_km, stress_drop_mpa))
+    return records

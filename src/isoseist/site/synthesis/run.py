@@ -1,4 +1,4 @@
-"""Carrying motions down the reference site's profile and up another's, and the increment of intensity."""
+"""Deconvolve motions through the reference site's profile, propagate them up another, and compare the intensities."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,17 +15,33 @@ from isoseist.site.motions import Motion
 from isoseist.site.profile import Profile
 from isoseist.site.response.column import ResponseSettings
 from isoseist.site.response.run import soil_response
-from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, rescaled, stochastic_motion
+from isoseist.site.synthesis.scaling import Earthquake, WeakRecord, rescale_record, stochastic_motion
 
 PER_LG_PGA = 3.3
 STOCHASTIC_MOTIONS = 8
 _KEPT_ENERGY = (1e-4, 1 - 1e-4)
-_MOST_ALIKE, _MOST_OFF_USUAL = 1.2, 3.0
+_MAX_ALIKE, _MAX_OFF_USUAL = 1.2, 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
-    """A scenario's motions on an outcrop of the reference site's half-space, and at its surface."""
+    """A scenario's motions at the reference site.
+
+    Attributes
+    ----------
+    reference : Profile
+        The reference site's profile.
+    earthquake : Earthquake
+        The scenario earthquake.
+    settings : ResponseSettings
+        How the motions are propagated upwards.
+    at_base : list of Motion
+        The motions on an outcrop of the reference site's half-space.
+    at_reference : list of Motion
+        The same motions at its surface.
+    notes : tuple of Note
+        The warnings and assumptions.
+    """
 
     reference: Profile
     earthquake: Earthquake
@@ -37,7 +53,10 @@ class Shaking:
     def at(
         self, site: Profile, number: int, settings: ResponseSettings | None = None
     ) -> tuple[Motion, tuple[Note, ...]]:
-        """One of them at another site's surface. A stiffer half-space carries the same energy in a smaller motion."""
+        """Give one of the motions at another site's surface, with the notes of that site's response.
+
+        A stiffer half-space carries the same energy flux in a smaller motion.
+        """
         base = self.at_base[number]
         base = replace(
             base, acceleration_g=base.acceleration_g * math.sqrt(impedance(self.reference) / impedance(site))
@@ -48,7 +67,21 @@ class Shaking:
 
 @dataclass(frozen=True, eq=False)
 class Synthesis:
-    """For each record, the motion at the site and its `increments` of intensity over the reference site."""
+    """The motions of a scenario at a site, and the site's intensity increments.
+
+    Attributes
+    ----------
+    shaking : Shaking
+        The motions at the reference site.
+    site : Profile
+        The site's profile.
+    at_site : list of Motion
+        The motion at the site's surface, for each record.
+    increments : ndarray
+        The intensity increment over the reference site for each record, in degrees of MSK-64.
+    notes : tuple of Note
+        The warnings and assumptions.
+    """
 
     shaking: Shaking
     site: Profile
@@ -61,7 +94,7 @@ def impedance(profile: Profile) -> float:
     return float(profile.vs_m_s[-1] * profile.density_g_cm3[-1])
 
 
-def shaking_of(
+def reference_shaking(
     records: Sequence[WeakRecord],
     earthquake: Earthquake,
     reference: Profile,
@@ -69,10 +102,10 @@ def shaking_of(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Shaking:
-    """`records` are from the reference site's surface. Without any, the motions are stochastic."""
+    """Compute a scenario's motions from records at the reference site's surface, or else stochastically."""
     rng = np.random.default_rng(seed)
     if records:
-        bases = [rescaled(_at_base(record, reference, settings), earthquake, rng) for record in records]
+        bases = [rescale_record(_at_base(record, reference, settings), earthquake, rng) for record in records]
     elif earthquake.distance_km is None:
         raise InputError.from_code("synthesis_without_distance")
     else:
@@ -86,7 +119,7 @@ def shaking_of(
         progress(message("synthesis_reference"), number / len(bases))
         responses.append(soil_response(reference, base, settings))
     notes = [note for response in responses for note in response.notes if note.code != "input_outcrop"]
-    notes = [*_notes(records, earthquake), *one_of_each(notes)]
+    notes = [*_notes(records, earthquake), *worst_of_each_kind(notes)]
     if records and earthquake.distance_km:
         notes += _level_notes(bases, stochastic_motion(earthquake, impedance(reference), rng, ""))
     return Shaking(
@@ -94,7 +127,7 @@ def shaking_of(
         earthquake,
         settings,
         [replace(base, notes=(), is_vertical=False) for base in bases],
-        [own.at() for own in responses],
+        [response.at() for response in responses],
         tuple(notes),
     )
 
@@ -105,19 +138,21 @@ def _at_base(record: WeakRecord, reference: Profile, settings: ResponseSettings)
     return replace(record, motion=replace(record.motion, acceleration_g=samples))
 
 
-def _level_notes(bases: Sequence[Motion], usual: Motion) -> Iterator[Note]:
-    if unusual := [one for one in bases if abs(math.log(one.pga_g / usual.pga_g)) > math.log(_MOST_OFF_USUAL)]:
+def _level_notes(bases: Sequence[Motion], generic: Motion) -> Iterator[Note]:
+    if unusual := [
+        motion for motion in bases if abs(math.log(motion.pga_g / generic.pga_g)) > math.log(_MAX_OFF_USUAL)
+    ]:
         yield warning(
             "level_unusual",
-            low=min(one.pga_g for one in unusual),
-            high=max(one.pga_g for one in unusual),
-            usual=usual.pga_g,
-            files=abridge([one.name for one in unusual]),
+            low=min(motion.pga_g for motion in unusual),
+            high=max(motion.pga_g for motion in unusual),
+            usual=generic.pga_g,
+            files=abridge([motion.name for motion in unusual]),
         )
 
 
-def one_of_each(notes: Sequence[Note]) -> list[Note]:
-    """Of the notes on a column under many motions, the worst of each kind; and each file's own."""
+def worst_of_each_kind(notes: Sequence[Note]) -> list[Note]:
+    """Of the notes on a column under many motions, keep the worst of each kind, and each file's own."""
     ordered = sorted(notes, key=lambda note: float(note.values.get("strain", 0)))
     kinds = ((note.code, note.subject, note.values.get("file"), note.values.get("setting")) for note in ordered)
     return list(dict(zip(kinds, ordered, strict=True)).values())
@@ -143,18 +178,48 @@ def synthesize(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Synthesis:
-    """`settings` are of the way up under the strong motion; the way down, under the weak one, is linear."""
+    """Rescale weak records to a strong earthquake, and compute its motion at another site.
+
+    Each record is deconvolved linearly to the half-space of the reference site, scaled by the ratio of two ω² source
+    spectra, and propagated up both profiles. The intensity increment is 3.3 lg of the ratio of their PGA.
+
+    Parameters
+    ----------
+    records : sequence of WeakRecord
+        Up to 500 horizontal records from the reference site's surface. Without any, stochastic motions are used.
+    earthquake : Earthquake
+        The strong earthquake.
+    reference : Profile
+        The profile of the site where the records were made.
+    site : Profile
+        The profile of the site whose motion is wanted.
+    settings : ResponseSettings, optional
+        How the strong motion is propagated upwards.
+    seed : int
+        The seed of the random phases.
+    progress : callable, optional
+        Called with the name of the stage and the fraction of it that is done.
+
+    Returns
+    -------
+    Synthesis
+        The motions at both sites, and the increments.
+
+    References
+    ----------
+    Boore (1983), for the stochastic motions; Yenier and Atkinson (2015), for the saturation of distance.
+    """
     require_within(message("synthesis_record_count"), len(records), 0, 500)
     settings = replace(settings or ResponseSettings(), input_at="outcrop")
-    shaking = shaking_of(records, earthquake, reference, settings, seed, progress)
+    shaking = reference_shaking(records, earthquake, reference, settings, seed, progress)
     motions, site_notes = [], list[Note]()
     for number in range(len(shaking.at_base)):
         progress(message("synthesis_site"), number / len(shaking.at_base))
         motion, motion_notes = shaking.at(site, number)
         motions.append(motion)
         site_notes += motion_notes
-    notes = [*shaking.notes, *(note.about("Site") for note in one_of_each(site_notes))]
-    if abs(math.log(ratio := impedance(site) / impedance(reference))) > math.log(_MOST_ALIKE):
+    notes = [*shaking.notes, *(note.about("Site") for note in worst_of_each_kind(site_notes))]
+    if abs(math.log(ratio := impedance(site) / impedance(reference))) > math.log(_MAX_ALIKE):
         notes.append(warning("bases_differ", factor=ratio**-0.5))
     increments = floats([increment(*pair) for pair in zip(motions, shaking.at_reference, strict=True)])
     return Synthesis(shaking, site, motions, increments, distinct(notes))

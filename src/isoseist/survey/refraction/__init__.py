@@ -1,1 +1,1 @@
-"""First arrivals to velocities."""
+"""Seismic refraction: from first arrivals to velocities."""

@@ -17,14 +17,14 @@ from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum
-from isoseist.survey.line import LeftOut, Line, line_through, reading_notes, screened
+from isoseist.survey.line import LeftOut, Line, line_through, reading_notes, screen_rows
 from isoseist.survey.number_file import NumberFile
 from isoseist.survey.table_columns import as_text, require_metres, vague_places
 from isoseist.survey.unified import is_unified, read_unified
 
-_FEWEST_PICKS = 5
+_MIN_PICKS = 5
 # Less than a thousandfold, so that only one unit of time can fit.
-_USUAL_M_S, _POSSIBLE_M_S = (40.0, 9000.0), (10.0, 20_000.0)
+_PLAUSIBLE_M_S, _POSSIBLE_M_S = (40.0, 9000.0), (10.0, 20_000.0)
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _UNIT_WORDS = {"ms": "ms|msec|milliseconds?|мс|мсек", "us": "us|µs|μs|мкс", "s": "s|sec|seconds?|с|c|сек"}
 _TOKENS = {name: name for name in ("s", "g", "t", "err", "valid")}
@@ -32,7 +32,7 @@ _SHOT, _GEOPHONE = "shot source src sp пв источник источника 
 _GEOPHONE += "приемника сейсмоприемник сейсмоприемника геофон геофона"
 
 
-def _place(name: str, measures: str, points: str, others: str) -> Field:
+def _position_field(name: str, measures: str, points: str, others: str) -> Field:
     pairs = [(measure, point) for measure in measures.split() for point in points.split()]
     headers = [f"{a} {b}" for pair in pairs for a, b in (pair, pair[::-1])] + others.split()
     return Field(name, with_units(", ".join(headers), "m, м"))
@@ -42,10 +42,12 @@ _ALONG, _UP = "x position location координата положение", "z 
 _TIMES = "time,t,first arrival,first break,travel time,arrival time,pick,время,время вступления,время прихода,"
 _TIMES += "время первого вступления,первое вступление,vaqt"
 _FIELDS = (
-    _place("shot_x", _ALONG, _SHOT, "sx xs shot source пв источник"),
-    _place("receiver_x", _ALONG, _GEOPHONE, "gx rx xg xr x receiver geophone пп приемник сейсмоприемник геофон"),
-    _place("shot_z", _UP, _SHOT, "sz zs"),
-    _place("receiver_z", _UP, _GEOPHONE, "gz rz zg zr z elevation отметка высота"),
+    _position_field("shot_x", _ALONG, _SHOT, "sx xs shot source пв источник"),
+    _position_field(
+        "receiver_x", _ALONG, _GEOPHONE, "gx rx xg xr x receiver geophone пп приемник сейсмоприемник геофон"
+    ),
+    _position_field("shot_z", _UP, _SHOT, "sz zs"),
+    _position_field("receiver_z", _UP, _GEOPHONE, "gz rz zg zr z elevation отметка высота"),
     Field("offset", with_units("offset, distance, удаление, расстояние", "m, м")),
     Field("time", with_units(_TIMES, "s, ms, us, sec, msec, с, мс, мкс, сек, мсек")),
     Field("error", with_units("error, err, погрешность, ошибка", "s, ms, с, мс")),
@@ -54,7 +56,27 @@ _FIELDS = (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Picks:
-    """`stations` are rows of the line's stations for the shot and the geophone. An error of NaN is not stated."""
+    """The first arrivals of a refraction line.
+
+    Attributes
+    ----------
+    line : Line
+        The positions of the shots and geophones.
+    stations : ndarray of int
+        For each pick, the indices in `line` of its shot and its geophone.
+    times_s : ndarray
+        The travel times, in s.
+    errors_s : ndarray
+        Their errors, in s; NaN where the file states none.
+    rows : ndarray of int
+        Each pick's row in the file.
+    left_out : tuple of LeftOut
+        The rows that are not used.
+    notes : tuple of Note
+        The warnings and assumptions.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    """
 
     line: Line
     stations: Ints
@@ -67,12 +89,13 @@ class Picks:
 
     @property
     def offsets_m(self) -> Floats:
+        """The straight distance from each pick's shot to its geophone, in m."""
         return _offsets_m(self.line, self.stations)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Listed:
-    """`x_m` and `z_m` are rows of the shot and the geophone. `units` are of times and errors, or "" if not stated."""
+class _RawPicks:
+    """Picks as a file lists them. `x_m` and `z_m` are [pick, shot or geophone]; an unstated unit is ""."""
 
     rows: Ints
     x_m: Floats
@@ -91,27 +114,36 @@ def read_picks(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Picks:
-    """Read first arrivals from an .sgt file or a table.
+    """Read the first arrivals of a refraction line.
 
     Parameters
     ----------
-    path : path
-        The file of picks.
-    columns : mapping, optional
-        The headers of a table's fields that are not recognised.
-    sheet, encoding : str, optional
-        The workbook's sheet and the text's encoding; found by default.
+    path : str or path-like
+        A unified .sgt file, or a table of `shot_x`, `receiver_x` and `time`.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, by the name of the field.
+    sheet : str, optional
+        The sheet of a workbook; found by default.
+    encoding : str, optional
+        The encoding of a text file; found by default.
+
+    Returns
+    -------
+    Picks
+        The usable picks, and the rows that were left out.
     """
-    with located(path := Path(path)):
-        if (file := as_text(path, encoding)) and is_unified(file):
-            return _checked(_unified(file), path)
+    path = Path(path)
+    with located(path):
+        file = as_text(path, encoding)
+        if file and is_unified(file):
+            return _check_picks(_read_unified_picks(file), path)
         required = ("time", ("receiver_x", "offset"))
         options, places = (
             TableOptions(columns or {}, sheet, encoding),
             Confusable(required[1], message("survey_pick_columns")),
         )
         table = read_with_confusables(path, _FIELDS, required, options, [places])
-        return _checked(_tabled(table), path)
+        return _check_picks(_read_pick_table(table), path)
 
 
 def _unit(text: str) -> str:
@@ -119,17 +151,17 @@ def _unit(text: str) -> str:
     return next((unit for unit, spelt in _UNIT_WORDS.items() if set(words) & set(spelt.split("|"))), "")
 
 
-def _unified(file: NumberFile) -> _Listed:
-    found = read_unified(file, _TOKENS, ("s", "g", "t", "err"), 3)
-    x, z, notes = found.places("sg")
-    data, notes = found.data, notes + found.notes
+def _read_unified_picks(file: NumberFile) -> _RawPicks:
+    content = read_unified(file, _TOKENS, ("s", "g", "t", "err"), 3)
+    x, z, notes = content.places("sg")
+    data, notes = content.data, notes + content.notes
     if "t" not in data.columns:
         raise InputError.from_code("survey_times_missing")
-    if found.topography:
-        z, more = found.topography.at(np.where(np.isnan(x), found.x_m.min(), x), is_along_ground=False)
-        notes = notes + more
+    if content.topography:
+        z, topography_notes = content.topography.at(np.where(np.isnan(x), content.x_m.min(), x), is_along_ground=False)
+        notes = notes + topography_notes
     unknown = np.full(len(x), np.nan)
-    return _Listed(
+    return _RawPicks(
         rows=data.lines,
         x_m=x,
         z_m=z,
@@ -141,7 +173,7 @@ def _unified(file: NumberFile) -> _Listed:
     )
 
 
-def _tabled(table: Table) -> _Listed:
+def _read_pick_table(table: Table) -> _RawPicks:
     require_metres(table, table.headers.keys() - {"time", "error"})
     notes = [*table.notes, *vague_places(table, ("shot_x", "receiver_x"))]
     shots, geophones = table.numbers("shot_x"), table.numbers("receiver_x")
@@ -153,14 +185,15 @@ def _tabled(table: Table) -> _Listed:
     heights = np.column_stack([table.numbers("shot_z"), table.numbers("receiver_z")])
     # A shot is often written once, above its geophones.
     latest = np.maximum.accumulate(np.where(np.isfinite(shots), np.arange(len(table)), 0))
-    if (is_filled := np.isnan(shots) & np.isfinite(shots[latest])).any():
+    is_filled = np.isnan(shots) & np.isfinite(shots[latest])
+    if is_filled.any():
         places[:, 0] = shots[latest]
         notes.append(assumption("survey_shot_above", **table.listing(is_filled)))
     times, errors = table.numbers("time"), table.numbers("error")
     units = _unit(table.label("time")), _unit(table.label("error"))
     if re.search(r"(?i)%|pct|per ?cent|проц", table.label("error")):
         errors, units = errors / 100 * times, (units[0], units[0])
-    return _Listed(
+    return _RawPicks(
         rows=table.rows,
         x_m=places,
         z_m=heights,
@@ -176,27 +209,29 @@ def _offsets_m(line: Line, stations: Ints) -> Floats:
     return floats(np.hypot(np.diff(line.x_m[stations]), np.diff(line.z_m[stations]))[:, 0])
 
 
-def _checked(listed: _Listed, path: Path) -> Picks:
-    is_placed, stations = np.isfinite(listed.x_m).all(axis=1), np.zeros(listed.x_m.shape, dtype=np.int64)
-    line, found = line_through(listed.x_m[is_placed].ravel(), listed.z_m[is_placed].ravel())
-    stations[is_placed] = found.reshape(-1, 2)
+def _check_picks(raw: _RawPicks, path: Path) -> Picks:
+    is_placed, stations = np.isfinite(raw.x_m).all(axis=1), np.zeros(raw.x_m.shape, dtype=np.int64)
+    line, indices = line_through(raw.x_m[is_placed].ravel(), raw.z_m[is_placed].ravel())
+    stations[is_placed] = indices.reshape(-1, 2)
     offsets = _offsets_m(line, stations)
-    faults = {
-        "marked as invalid": ~listed.is_valid,
+    defects = {
+        "marked as invalid": ~raw.is_valid,
         "no place": ~is_placed,
-        "no value": np.isnan(listed.times),
+        "no value": np.isnan(raw.times),
         "the geophone is at the shot": offsets == 0,
-        "zero or negative time": listed.times <= 0,
+        "zero or negative time": raw.times <= 0,
     }
-    kept, _ = screened(listed.rows, faults, _FEWEST_PICKS)
-    unit = _fitting_unit(float(np.median(offsets[kept] / listed.times[kept])), listed.units[0])
-    times = listed.times * _SECONDS[unit]
-    faults["impossible velocity"] = (offsets < _POSSIBLE_M_S[0] * times) | (offsets > _POSSIBLE_M_S[1] * times)
-    kept, left_out = screened(listed.rows, faults, _FEWEST_PICKS)
-    errors = listed.errors * _SECONDS[listed.units[1] or unit]
+    kept, _ = screen_rows(raw.rows, defects, _MIN_PICKS)
+    unit = _fitting_unit(float(np.median(offsets[kept] / raw.times[kept])), raw.units[0])
+    times = raw.times * _SECONDS[unit]
+    defects["impossible velocity"] = (offsets < _POSSIBLE_M_S[0] * times) | (offsets > _POSSIBLE_M_S[1] * times)
+    kept, left_out = screen_rows(raw.rows, defects, _MIN_PICKS)
+    errors = raw.errors * _SECONDS[raw.units[1] or unit]
     if (errors[kept] > times[kept]).mean() > 0.5:
         raise InputError.from_code("survey_pick_errors_too_large")
-    note = assumption("survey_time_unit", file=path.name, unit=unit)
+    notes = [*reading_notes(path, line, left_out), *raw.notes]
+    if not raw.units[0]:
+        notes.append(assumption("survey_time_unit", file=path.name, unit=unit))
     # A mistyped place must not stretch the line once its pick is left out.
     first, last = stations[kept].min(), stations[kept].max()
     return Picks(
@@ -204,16 +239,16 @@ def _checked(listed: _Listed, path: Path) -> Picks:
         stations=stations[kept] - first,
         times_s=times[kept],
         errors_s=errors[kept],
-        rows=listed.rows[kept],
+        rows=raw.rows[kept],
         left_out=left_out,
-        notes=(*reading_notes(path, line, left_out), *listed.notes, *[note] * (not listed.units[0])),
+        notes=tuple(notes),
         inputs={path: checksum(path)},
     )
 
 
 def _fitting_unit(metres_per_unit: float, stated: str) -> str:
     for unit in [stated] if stated else _SECONDS:
-        if _USUAL_M_S[0] <= metres_per_unit / _SECONDS[unit] <= _USUAL_M_S[1]:
+        if _PLAUSIBLE_M_S[0] <= metres_per_unit / _SECONDS[unit] <= _PLAUSIBLE_M_S[1]:
             return unit
     raise InputError.from_code(
         "survey_time_unit_implausible", unit=stated or "s", velocity=metres_per_unit / _SECONDS[stated or "s"]

@@ -1,4 +1,4 @@
-"""The quickest paths through a mesh, by Dijkstra's method."""
+"""Ray tracing by the shortest-path method (Dijkstra's algorithm)."""
 
 from typing import Any
 
@@ -15,16 +15,16 @@ _NODES_ON_EDGE = 3
 
 
 class Rays:
-    """They run straight between the cells' corners and three more nodes on each edge."""
+    """Rays that run straight between the cells' corners and three more nodes on each edge."""
 
     def __init__(self, mesh: Mesh, line: Line, stations: Ints) -> None:
         edges, sides = np.unique(mesh.sides, axis=0, return_inverse=True)
         start, end = mesh.nodes_m[edges.T][:, :, None]
-        shares = np.linspace(0, 1, _NODES_ON_EDGE + 2)[1:-1, None]
-        nodes_m = np.concatenate([mesh.nodes_m, (start + shares * (end - start)).reshape(-1, 2)])
+        fractions = np.linspace(0, 1, _NODES_ON_EDGE + 2)[1:-1, None]
+        nodes_m = np.concatenate([mesh.nodes_m, (start + fractions * (end - start)).reshape(-1, 2)])
         added = len(mesh.nodes_m) + _NODES_ON_EDGE * sides.reshape(-1, 3, 1) + np.arange(_NODES_ON_EDGE)
         around = np.sort(np.column_stack([mesh.triangles, added.reshape(len(added), -1)]), axis=1)
-        low, high = (around[:, own] for own in np.triu_indices(around.shape[1], 1))
+        low, high = (around[:, indices] for indices in np.triu_indices(around.shape[1], 1))
         self._count, keys = len(nodes_m), (low * len(nodes_m) + high).ravel()
         # A link along an edge lies in two cells.
         self._keys, first = np.unique(keys, return_index=True)
@@ -35,16 +35,16 @@ class Rays:
         self._shots, self._shot = np.unique(shots, return_inverse=True)
 
     def lengths_m(self, slowness_s_m: Floats) -> Any:
-        """Of each ray in each cell."""
+        """Give the length of each ray in each cell, as a sparse matrix."""
         cells = np.where(slowness_s_m[self._cells[0]] <= slowness_s_m[self._cells[1]], *self._cells)
         graph = sparse.csr_matrix((self._lengths_m * slowness_s_m[cells], self._ends), (self._count, self._count))
-        before = dijkstra(graph, directed=False, indices=self._shots, return_predecessors=True)[1]
-        rays, at, steps = np.arange(len(self._shot)), self._geophones, []
+        predecessors = dijkstra(graph, directed=False, indices=self._shots, return_predecessors=True)[1]
+        rays, node, steps = np.arange(len(self._shot)), self._geophones, []
         while len(rays):
-            previous = before[self._shot[rays], at].astype(np.int64)
-            rays, at, previous = (own[previous >= 0] for own in (rays, at, previous))
-            keys = np.minimum(at, previous) * self._count + np.maximum(at, previous)
+            previous = predecessors[self._shot[rays], node].astype(np.int64)
+            rays, node, previous = (values[previous >= 0] for values in (rays, node, previous))
+            keys = np.minimum(node, previous) * self._count + np.maximum(node, previous)
             steps.append([rays, np.searchsorted(self._keys, keys)])
-            at = previous
+            node = previous
         rays, links = np.concatenate(steps, axis=1)
         return sparse.csr_array((self._lengths_m[links], (rays, cells[links])), (len(self._shot), len(slowness_s_m)))

@@ -14,7 +14,7 @@ _SATURATED_M_S, _SATURATED_RATIO = (1300.0, 2200.0), 4.0
 
 
 def by_layer(values: Sequence[float], count: int, name: str) -> Floats:
-    """One value for all layers, or one for each; NaN for none."""
+    """Give a value for each layer, from one for all or one for each; NaN if none is given."""
     if len(values) not in (0, 1, count):
         raise InputError.from_code("survey_values_per_layer", count=len(values), name=setting_name(name), layers=count)
     return floats(np.broadcast_to(values or np.nan, count))
@@ -24,14 +24,13 @@ def shear_velocities(
     velocities_m_s: Floats, wave: str | None, vp_vs: Sequence[float]
 ) -> tuple[Floats | None, list[Note]]:
     if wave == "s":
-        text = assumption("survey_s_waves")
-        return velocities_m_s, [text]
+        return velocities_m_s, [assumption("survey_s_waves")]
     if not vp_vs:
-        text = warning("survey_no_vs")
-        return None, [text]
+        return None, [warning("survey_no_vs")]
     ratios = by_layer(vp_vs, len(velocities_m_s), "vp_vs")
-    notes = [warning("survey_vs_from_vp", ratios=", ".join(f"{one:g}" for one in vp_vs))]
+    notes = [warning("survey_vs_from_vp", ratios=", ".join(f"{ratio:g}" for ratio in vp_vs))]
     may_be_wet = (velocities_m_s > _SATURATED_M_S[0]) & (velocities_m_s < _SATURATED_M_S[1])
-    if (may_be_wet := may_be_wet & (ratios < _SATURATED_RATIO)).any():
+    may_be_wet &= ratios < _SATURATED_RATIO
+    if may_be_wet.any():
         notes.append(warning("survey_saturated", layers=abridge((np.flatnonzero(may_be_wet) + 1).tolist())))
     return velocities_m_s / ratios, notes

@@ -1,4 +1,4 @@
-"""First arrivals to a section of velocity."""
+"""First-arrival travel-time tomography."""
 
 from functools import lru_cache
 from typing import Any
@@ -10,7 +10,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.messages import message
 from isoseist.core.progress import Progress
 from isoseist.survey.engine import mesh_for_rays
-from isoseist.survey.fitting import Fit, Problem, fit_smooth
+from isoseist.survey.gauss_newton import Fit, Problem, fit_smooth
 from isoseist.survey.refraction.picks import Picks
 from isoseist.survey.refraction.rays import Rays
 from isoseist.survey.section import Section
@@ -21,26 +21,28 @@ _DEPTH_PER_OFFSET, _FASTEST_START_M_S, _BEYOND_SPREAD = 0.4, 6000.0, 2
 
 
 def _gradient(offsets_m: Floats, times_s: Floats) -> tuple[float, float]:
-    """The velocity at the surface, and its rise for each metre, that fit the times best."""
+    """Fit a starting model: the velocity at the surface, and its linear gradient with depth."""
 
-    def misses(logarithms: Floats) -> Floats:
-        top, rise = np.exp(logarithms)
-        return floats(2 / rise * np.arcsinh(rise * offsets_m / (2 * top)) / times_s.mean() - times_s / times_s.mean())
+    def residuals(logarithms: Floats) -> Floats:
+        top, gradient = np.exp(logarithms)
+        return floats(
+            2 / gradient * np.arcsinh(gradient * offsets_m / (2 * top)) / times_s.mean() - times_s / times_s.mean()
+        )
 
-    usual = np.median(offsets_m / times_s)
-    start = np.log([usual, usual / offsets_m.max()])
-    top, rise = np.exp(least_squares(misses, start, bounds=(start - 3, start + 5)).x)
-    return float(top), float(rise)
+    median = np.median(offsets_m / times_s)
+    start = np.log([median, median / offsets_m.max()])
+    top, gradient = np.exp(least_squares(residuals, start, bounds=(start - 3, start + 5)).x)
+    return float(top), float(gradient)
 
 
 def velocity_section(
     picks: Picks, errors_s: Floats, regularization: float, robust: bool, progress: Progress
 ) -> tuple[Section, Fit]:
-    """Its coverage is the length of rays in a cell, in m."""
+    """Invert the picks for a section. Its coverage is the length of rays in a cell, in m."""
     line, offsets = picks.line, picks.offsets_m
     mesh = mesh_for_rays(line, _DEPTH_PER_OFFSET * float(offsets.max()))
     rays = Rays(mesh, line, picks.stations)
-    top, rise = _gradient(offsets, picks.times_s)
+    top, gradient = _gradient(offsets, picks.times_s)
 
     # A step tries up to four models.
     @lru_cache(maxsize=5)
@@ -49,7 +51,7 @@ def velocity_section(
         return rays.lengths_m(slowness).multiply(slowness).tocsr()
 
     def times_by_cell(model: Floats) -> Any:
-        """Also the derivatives by the logarithm of slowness."""
+        """Give each ray's time in each cell, which is also the derivative by the logarithm of slowness."""
         return traced(model.tobytes())
 
     roughness = mesh.roughness(_VERTICAL_WEIGHT)
@@ -58,7 +60,7 @@ def velocity_section(
         jacobian=times_by_cell,
         data=picks.times_s,
         errors=errors_s,
-        start=-np.log(np.minimum(top + rise * mesh.depths_m(line), _FASTEST_START_M_S)),
+        start=-np.log(np.minimum(top + gradient * mesh.depths_m(line), _FASTEST_START_M_S)),
         roughness=roughness,
         regularization=regularization,
         robust=robust,
@@ -69,6 +71,6 @@ def velocity_section(
     # A ray along an edge is booked to one of its two cells.
     is_covered = abs(roughness).T @ (abs(roughness) @ lengths) > 0
     # The rays of a far shot give only their sum of times. A hammer's survey may have the shots for its spread.
-    spread, x = max((np.unique(line.x_m[own]) for own in picks.stations.T), key=len), mesh.centres_m[:, 0]
+    spread, x = max((np.unique(line.x_m[stations]) for stations in picks.stations.T), key=len), mesh.centres_m[:, 0]
     is_covered &= np.abs(x - np.clip(x, spread[0], spread[-1])) <= _BEYOND_SPREAD * line.spacing_m
     return Section(mesh, velocities, lengths, is_covered, fit.response, fit.chi2_history), fit

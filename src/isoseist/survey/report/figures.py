@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullLocator
 
 from isoseist.core.arrays import Floats
 from isoseist.render.basemap import save_png
@@ -29,7 +29,7 @@ class Scale:
 
     @classmethod
     def of(cls, title: str, values: Floats, palette: str, is_logarithmic: bool = False) -> "Scale":
-        """Without the wildest values; and wide enough that noise on uniform ground does not look like structure."""
+        """Make a scale without outliers, and so wide that noise on uniform ground does not look like structure."""
         low, high = np.nanpercentile(values, [1, 99])
         middle, spare = (low + high) / 2, max(0.1 * abs(low + high) / 2, 1e-6)
         limits = min(low, middle - spare), max(high, middle + spare)
@@ -41,17 +41,24 @@ class Scale:
 
     def show_beside(self, axes: Axes) -> None:
         bar = axes.figure.colorbar(self.colours, ax=axes, extend="both", pad=0.015, aspect=14, format="{x:g}")
-        if isinstance(norm := self.colours.norm, LogNorm):
-            ratio = (norm.vmax or 1) / (norm.vmin or 1)
-            steps = (1, 3) if ratio > 100 else (1, 2, 5) if ratio > 10 else (1, 1.5, 2, 3, 5, 7)
-            bar.locator = LogLocator(subs=steps) if ratio > 3 else MaxNLocator(5)
+        norm = self.colours.norm
+        if isinstance(norm, LogNorm):
+            bar.locator = _tick_locator((norm.vmax or 1) / (norm.vmin or 1))
             bar.ax.yaxis.set_minor_locator(NullLocator())
         bar.ax.tick_params(labelsize=7.5)
         bar.set_label(self.title, size=8, parse_math=False)
 
 
+def _tick_locator(ratio: float) -> Locator:
+    """Choose the ticks of a logarithmic scale by the ratio of its ends."""
+    for above, steps in ((100, (1, 3)), (10, (1, 2, 5)), (3, (1, 1.5, 2, 3, 5, 7))):
+        if ratio > above:
+            return LogLocator(subs=steps)
+    return MaxNLocator(5)
+
+
 def draw_section(path: Path, line: Line, section: Section, values: Floats, scale: Scale, words: Words) -> Path:
-    """Cells that the data do not cover are faded. It is true to scale, unless that would make it too flat or tall."""
+    """Draw a section, true to scale unless it would be too flat or tall. Cells without coverage are faded."""
     corners = section.mesh.nodes_m[section.mesh.triangles]
     top, bottom = line.z_m.max(), section.mesh.centres_m[section.is_covered, 1].min()
     bottom, top = max(bottom - 0.15 * (top - bottom), corners[..., 1].min()), top + 0.05 * (top - bottom)
@@ -74,7 +81,7 @@ def draw_section(path: Path, line: Line, section: Section, values: Floats, scale
 
 
 def draw_points(axes: Axes, x_m: Floats, y_m: Floats, values: Floats, scale: Scale, line: Line) -> None:
-    """Squares about as wide as the stations' spacing."""
+    """Draw values as squares about as wide as the stations' spacing."""
     known, width_pt = np.isfinite(values), 72 * _WIDTH_IN * line.spacing_m / np.ptp(line.chainage_m)
     colours = scale.colours.to_rgba(values[known])
     axes.scatter(x_m[known], y_m[known], np.clip(width_pt, 2, 9) ** 2, colours, marker="s", linewidths=0)
@@ -83,5 +90,5 @@ def draw_points(axes: Axes, x_m: Floats, y_m: Floats, values: Floats, scale: Sca
 
 
 def misfit_scale(title: str, errors: Floats) -> Scale:
-    """Out to three usual errors."""
+    """Make a scale that reaches three median errors."""
     return Scale.between(title, Normalize(-3 * np.median(errors), 3 * np.median(errors)), "coolwarm")

@@ -14,9 +14,9 @@ from isoseist.survey.section import Section
 
 
 def write_line(folder: Path, line: Line, left_out: Sequence[LeftOut], section: Section | None) -> dict[str, object]:
-    """And give the results that both summaries have."""
+    """Write the line's stations and the rows left out, and give the results that both summaries have."""
     write_columns(folder / "line.csv", vars(line))
-    if rows := [vars(one) for one in left_out]:
+    if rows := [vars(entry) for entry in left_out]:
         write_rows(folder / "left_out.csv", rows)
     return {
         "stations": len(line.x_m),
@@ -32,7 +32,7 @@ def write_section(folder: Path, line: Line, section: Section, values: Mapping[st
     x, z = section.mesh.centres_m.T
     places = {"chainage_m": line.chainage_at(x), "x_m": x, "z_m": z, "depth_m": section.mesh.depths_m(line)}
     cells = {"area_m2": section.mesh.areas_m2, **values}
-    rounded = {name: own.round(3) for name, own in places.items()}
+    rounded = {name: column.round(3) for name, column in places.items()}
     write_columns(folder / "section.csv", rounded | cells | {"covered": section.is_covered.astype(np.int64)})
 
 
@@ -47,6 +47,8 @@ def fit_text(section: Section, words: Words) -> str:
 
 
 def left_out_sections(left_out: Sequence[LeftOut], words: Words) -> list[document.Section]:
-    rows = [[str(one.row), words.name(one.reason)] for one in left_out]
+    if not left_out:
+        return []
+    rows = [[str(entry.row), words.name(entry.reason)] for entry in left_out]
     listing = document.Listing([words("survey_row"), words("survey_reason")], rows, "left_out.csv")
-    return [document.Section(words("survey_left_out"), [listing])] * bool(rows)
+    return [document.Section(words("survey_left_out"), [listing])]

@@ -28,7 +28,21 @@ def write_refraction(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `survey refraction`."""
+    """Write the folder of `survey refraction`.
+
+    Parameters
+    ----------
+    result : Refraction
+        The result of `run_refraction`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     Content(
         kind="refraction",
         notes=result.notes,
@@ -62,8 +76,8 @@ def _tables(result: Refraction, folder: Path) -> dict[str, object]:
     write_columns(folder / "picks.csv", columns)
     thickness = np.append(layers.thickness_m, np.nan).round(3)
     rows = [
-        {"top_m": round(top, 3), "thickness_m": own, velocity: round(speed, 1)}
-        for top, own, speed in zip(layers.tops_m, thickness, layers.velocities_m_s, strict=True)
+        {"top_m": round(top, 3), "thickness_m": layer_thickness, velocity: round(layer_velocity, 1)}
+        for top, layer_thickness, layer_velocity in zip(layers.tops_m, thickness, layers.velocities_m_s, strict=True)
     ]
     write_rows(folder / "layers.csv", rows)
     if result.vs_m_s is not None:
@@ -96,10 +110,10 @@ def _document(result: Refraction, folder: Path, words: Words) -> Document:
             draw_section(folder / "coverage.png", picks.line, section, section.coverage, rays, words),
         ]
         sections.append(Section(words("survey_velocity_section"), blocks))
-    said = words("survey_layers_fit", rms=result.layers_rms_ms)
+    summary = words("survey_layers_fit", rms=result.layers_rms_ms)
     if (vs30 := _vs30_m_s(result)) is not None:
-        said += " " + words("survey_vs30", vs30=vs30)
-    profile = [_layers(result, axis, words), said, _draw_layers(result, folder / "layers.png", axis, words)]
+        summary += " " + words("survey_vs30", vs30=vs30)
+    profile = [_layers(result, axis, words), summary, _draw_layers(result, folder / "layers.png", axis, words)]
     sections += [
         Section(words("survey_profile"), profile),  # type: ignore[arg-type]
         Section(words("survey_times"), [_draw_times(result, folder / "times.png", words)]),
@@ -111,12 +125,12 @@ def _document(result: Refraction, folder: Path, words: Words) -> Document:
 def _layers(result: Refraction, axis: str, words: Words) -> Listing:
     layers = result.layers
     columns = {
-        words("survey_top"): [number(one, ".1f") for one in layers.tops_m],
-        words("survey_thickness"): [number(one, ".1f") for one in (*layers.thickness_m, np.nan)],
-        axis: [number(one, ".0f") for one in layers.velocities_m_s],
+        words("survey_top"): [number(value, ".1f") for value in layers.tops_m],
+        words("survey_thickness"): [number(value, ".1f") for value in (*layers.thickness_m, np.nan)],
+        axis: [number(value, ".0f") for value in layers.velocities_m_s],
     }
     if result.vs_m_s is not None and result.settings.vp_vs:
-        columns[words("survey_assumed_vs")] = [number(one, ".0f") for one in result.vs_m_s]
+        columns[words("survey_assumed_vs")] = [number(value, ".0f") for value in result.vs_m_s]
     return Listing(list(columns), list(zip(*columns.values(), strict=True)), "layers.csv")
 
 
@@ -130,8 +144,8 @@ def _draw_layers(result: Refraction, path: Path, axis: str, words: Words) -> Pat
     shown = {words("survey_picks"): dots, words("survey_layers"): fitted}
     if section:
         x, places = section.mesh.centres_m[:, 0], picks.line.x_m[picks.stations[result.in_profile]]
-        own = section.is_covered & (x >= places.min()) & (x <= places.max())
-        cells = section.values[own], section.mesh.depths_m(picks.line)[own]
+        is_shown = section.is_covered & (x >= places.min()) & (x <= places.max())
+        cells = section.values[is_shown], section.mesh.depths_m(picks.line)[is_shown]
         shown[words("survey_cells")] = depths.plot(*cells, ".", color=BLUE, ms=1.5, alpha=0.5)[0]
     depths.plot(np.repeat(layers.velocities_m_s, 2), np.repeat([*layers.tops_m, bottom], 2)[1:-1], color=RED, lw=1.2)
     times.set(xlim=0, ylim=0)
@@ -145,22 +159,22 @@ def _draw_layers(result: Refraction, path: Path, axis: str, words: Words) -> Pat
 
 def _draw_times(result: Refraction, path: Path, words: Words) -> Path:
     picks, section = result.picks, result.section
-    figure, found = panels(2 if section else 1, 1, 2.7)
+    figure, all_axes = panels(2 if section else 1, 1, 2.7)
     shots, geophones = picks.line.x_m[picks.stations].T
     modelled = section.modelled if section else result.layers.times_s(picks.offsets_m)
-    for place, shot in enumerate(np.unique(shots)):
-        colour = colormaps["tab10"](place % 10)
-        own = np.flatnonzero(shots == shot)
-        x, times = np.append(geophones[own], shot), 1000 * np.append(modelled[own], 0)
-        found[0].plot(np.sort(x), times[np.argsort(x)], color=colour, lw=0.6)
-        found[0].plot(geophones[own], 1000 * picks.times_s[own], ".", color=colour, ms=2.5)
-    found[0].set_ylim(0)
-    label(found[0], words("survey_geophone_axis"), words("survey_time_axis"))
+    for shot_number, shot in enumerate(np.unique(shots)):
+        colour = colormaps["tab10"](shot_number % 10)
+        of_shot = np.flatnonzero(shots == shot)
+        x, times = np.append(geophones[of_shot], shot), 1000 * np.append(modelled[of_shot], 0)
+        all_axes[0].plot(np.sort(x), times[np.argsort(x)], color=colour, lw=0.6)
+        all_axes[0].plot(geophones[of_shot], 1000 * picks.times_s[of_shot], ".", color=colour, ms=2.5)
+    all_axes[0].set_ylim(0)
+    label(all_axes[0], words("survey_geophone_axis"), words("survey_time_axis"))
     if section:
         scale = misfit_scale(words("survey_misfit_ms"), 1000 * result.errors_s)
-        draw_points(found[1], geophones, shots, 1000 * (picks.times_s - modelled), scale, picks.line)
-        found[0].set_xlim(found[1].get_xlim())
-        label(found[1], words("survey_geophone_axis"), words("survey_shot_axis"))
+        draw_points(all_axes[1], geophones, shots, 1000 * (picks.times_s - modelled), scale, picks.line)
+        all_axes[0].set_xlim(all_axes[1].get_xlim())
+        label(all_axes[1], words("survey_geophone_axis"), words("survey_shot_axis"))
     handles = [Line2D([], [], color="0.3", marker=".", ls=""), Line2D([], [], color="0.3", lw=0.6)]
     legend_below(figure, handles, [words("survey_picks"), words("survey_modelled" if section else "survey_layers")])
     save_png(figure, path)

@@ -28,7 +28,21 @@ def write_resistivity(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `survey resistivity`."""
+    """Write the folder of `survey resistivity`.
+
+    Parameters
+    ----------
+    result : Resistivity
+        The result of `run_resistivity`.
+    folder : str or path-like
+        The folder for the results.
+    language : str
+        The language of the report, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures as well as the tables.
+    overwrite : bool
+        Whether to replace the files of an earlier run in the folder.
+    """
     Content(
         kind=KIND,
         notes=result.notes,
@@ -52,7 +66,9 @@ def _tables(result: Resistivity, folder: Path) -> dict[str, object]:
     }
     if section:
         columns |= {"modelled_ohm_m": section.modelled, "misfit_pct": result.misfits_pct}
-        values = {"resistivity_ohm_m": section.values} | ({"chargeability": charge.values} if charge else {})
+        values = {"resistivity_ohm_m": section.values}
+        if charge:
+            values["chargeability"] = charge.values
         write_section(folder, line, section, values | {"lg_coverage": section.coverage})
     if readings.polarization:
         columns["apparent_chargeability"] = readings.polarization.values
@@ -79,10 +95,12 @@ def _document(result: Resistivity, folder: Path, words: Words) -> Document:
         lead += " " + words("survey_resistivity_lead", low=low, high=high, chi2=section.chi2, rms=result.rms_pct)
         misfits = misfit_scale(words("survey_misfit_pct"), 100 * result.relative_errors)
         shown += [(words("survey_modelled"), section.modelled, scale), ("", result.misfits_pct, misfits)]
-        own = Scale.of(words("survey_ohm_axis"), section.values[section.is_covered], _RESISTIVITY_COLOURS, True)
+        section_scale = Scale.of(
+            words("survey_ohm_axis"), section.values[section.is_covered], _RESISTIVITY_COLOURS, True
+        )
         cover = Scale.of(words("survey_coverage_axis"), section.coverage[section.is_covered], "cividis")
         blocks: list[str | Path] = [
-            draw_section(folder / "section.png", line, section, section.values, own, words),
+            draw_section(folder / "section.png", line, section, section.values, section_scale, words),
             f"{words('survey_faded')} {fit_text(section, words)}",
             draw_section(folder / "coverage.png", line, section, section.coverage, cover, words),
         ]
@@ -101,8 +119,10 @@ def _chargeability(result: Resistivity, folder: Path, words: Words) -> list[Sect
     scale = Scale.of(title, apparent.values, _CHARGE_COLOURS)
     shown = [(words("survey_measured"), apparent.values, scale)]
     if charge:
-        own = Scale.of(title, charge.values[charge.is_covered], _CHARGE_COLOURS)
-        blocks += [draw_section(folder / "chargeability.png", readings.line, charge, charge.values, own, words)]
+        section_scale = Scale.of(title, charge.values[charge.is_covered], _CHARGE_COLOURS)
+        blocks += [
+            draw_section(folder / "chargeability.png", readings.line, charge, charge.values, section_scale, words)
+        ]
         blocks += [fit_text(charge, words)]
         shown.append((words("survey_modelled"), np.where(np.isnan(apparent.values), np.nan, charge.modelled), scale))
     blocks.append(_draw_pseudo(folder / "pseudosection_ip.png", readings, shown, words))
@@ -110,10 +130,10 @@ def _chargeability(result: Resistivity, folder: Path, words: Words) -> list[Sect
 
 
 def _draw_pseudo(path: Path, readings: Readings, shown: list[tuple[str, Floats, Scale]], words: Words) -> Path:
-    figure, found = panels(len(shown), 1, 1.75, shared=True)
-    for axes, (title, values, scale) in zip(found, shown, strict=True):
+    figure, all_axes = panels(len(shown), 1, 1.75, shared=True)
+    for axes, (title, values, scale) in zip(all_axes, shown, strict=True):
         draw_points(axes, readings.line.chainage_at(readings.x_m), readings.depths_m, values, scale, readings.line)
         axes.set_ylim(1.08 * readings.depths_m.max(), 0)
-        label(axes, words("survey_along_axis") * (axes is found[-1]), words("survey_pseudo_axis"), title)
+        label(axes, words("survey_along_axis") if axes is all_axes[-1] else "", words("survey_pseudo_axis"), title)
     save_png(figure, path)
     return path

@@ -1,4 +1,4 @@
-"""Four electrodes on a half-space. Places are rows of A, B, M and N, with NaN for a remote one."""
+"""Four-electrode arrays on a half-space. Positions are rows of A, B, M and N, with NaN for a remote electrode."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ _SIGNS = floats([1, -1, -1, 1])
 
 
 def separations_m(places_m: NDArray[Any]) -> Floats:
-    """AM, AN, BM and BN."""
+    """Give the distances AM, AN, BM and BN."""
     return floats(np.nan_to_num(np.abs(places_m[:, [0, 0, 1, 1]] - places_m[:, [2, 3, 2, 3]]), nan=np.inf))
 
 
@@ -30,16 +30,17 @@ def geometric_factors_m(places_m: NDArray[Any]) -> Floats:
 
 
 def median_depths_m(places_m: Floats) -> Floats:
-    """Edwards's depth of investigation: the ground above it gives half of the signal."""
+    """Give Edwards's median depth of investigation: the ground above it contributes half of the signal."""
     separations = separations_m(places_m)
     whole, low = _signal_below(separations, 0.0), np.zeros(len(places_m))
     high = np.nanmax(places_m, axis=1) - np.nanmin(places_m, axis=1)
     for _ in range(30):
-        is_deeper = _signal_below(separations, middle := (low + high) / 2) / whole > 0.5
+        middle = (low + high) / 2
+        is_deeper = _signal_below(separations, middle) / whole > 0.5
         low, high = np.where(is_deeper, middle, low), np.where(is_deeper, high, middle)
     return floats((low + high) / 2)
 
 
 def centres_m(places_m: Floats) -> Floats:
-    """Half-way between the middles of the two pairs."""
+    """Give the point half-way between the middles of the two electrode pairs."""
     return floats(np.nanmean(places_m.reshape(-1, 2, 2), axis=2).mean(axis=1))

@@ -13,10 +13,10 @@ from isoseist.core.notes import warning
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
 from isoseist.survey.number_file import NumberFile
-from isoseist.survey.resistivity.readings import Listed, Polarization, Readings, checked
+from isoseist.survey.resistivity.readings import Polarization, RawReadings, Readings, check_readings
 from isoseist.survey.resistivity.res2dinv import read_res2dinv
 from isoseist.survey.resistivity.res2dinv_header import is_res2dinv
-from isoseist.survey.resistivity.table import READING_FIELDS, read_tabled
+from isoseist.survey.resistivity.table import READING_FIELDS, read_reading_table
 from isoseist.survey.table_columns import as_text
 from isoseist.survey.topography import TOPOGRAPHY_FIELDS, read_topography
 from isoseist.survey.unified import Block, is_unified, read_unified
@@ -52,46 +52,54 @@ def read_readings(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Readings:
-    """Read a file of Res2DInv, a unified one or a table; its content tells which.
+    """Read a resistivity line from a Res2DInv file, a unified (BERT) file or a table. The content tells which.
 
     Parameters
     ----------
-    path : path
+    path : str or path-like
         The file of readings.
-    topography : path, optional
+    topography : str or path-like, optional
         A table of distance along the ground and elevation, in m, for a file that has no elevations.
-    columns : mapping, optional
+    columns : mapping of str to str, optional
         The headers of fields that are not recognised, in either table.
     sheet : str, optional
         The sheet of the readings' workbook, and of the topography's if it has one of that name.
     encoding : str, optional
         The encoding of the text files; found by default.
+
+    Returns
+    -------
+    Readings
+        The usable readings, and the rows that were left out.
     """
     path, options = Path(path), TableOptions(columns or {}, sheet, encoding)
-    of_topography = None
+    topography_options = None
     if topography is not None:
-        options, of_topography = options.shared_among((path, READING_FIELDS), (Path(topography), TOPOGRAPHY_FIELDS))
+        options, topography_options = options.shared_among(
+            (path, READING_FIELDS), (Path(topography), TOPOGRAPHY_FIELDS)
+        )
     with located(path):
-        if (file := as_text(path, encoding)) and is_unified(file):
-            listed = _unified(file)
+        file = as_text(path, encoding)
+        if file and is_unified(file):
+            raw = _read_unified_readings(file)
         elif file and is_res2dinv(file):
-            listed = read_res2dinv(file)
+            raw = read_res2dinv(file)
         else:
-            listed = read_tabled(path, options)
-        found = checked(listed, path)
+            raw = read_reading_table(path, options)
+        readings = check_readings(raw, path)
         if topography is None:
-            return found
-        if not found.line.is_flat:
+            return readings
+        if not readings.line.is_flat:
             raise InputError.from_code("survey_topography_twice")
-        ground = read_topography(Path(topography), of_topography)
-        found = checked(replace(listed, topography=ground, is_along_ground=True), path)
-        return replace(found, inputs={**found.inputs, Path(topography): checksum(Path(topography))})
+        ground = read_topography(Path(topography), topography_options)
+        readings = check_readings(replace(raw, topography=ground, is_along_ground=True), path)
+        return replace(readings, inputs={**readings.inputs, Path(topography): checksum(Path(topography))})
 
 
-def _unified(file: NumberFile) -> Listed:
-    found = read_unified(file, _TOKENS, ("a", "b", "m", "n", "rhoa", "err"), 5)
-    data = found.data
-    x, z, notes = found.places("abmn", may_be_remote="bn")
+def _read_unified_readings(file: NumberFile) -> RawReadings:
+    content = read_unified(file, _TOKENS, ("a", "b", "m", "n", "rhoa", "err"), 5)
+    data = content.data
+    x, z, notes = content.places("abmn", may_be_remote="bn")
     unknown = np.full(len(x), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         values, is_resistance = _values(data)
@@ -101,25 +109,27 @@ def _unified(file: NumberFile) -> Listed:
     if data.has("ip"):
         unit = data.units["ip"] or ("mV/V" if data.tokens["ip"].lower() == "ma" else "mrad")
         polarization = Polarization(data.columns["ip"], data.columns.get("iperr", unknown), unit)
-    on_rho = warning("survey_rho")
-    return Listed(
+    notes += content.notes
+    if data.tokens.get("r", "").lower() == "rho":
+        notes.append(warning("survey_rho"))
+    return RawReadings(
         rows=data.lines,
         x_m=x,
         z_m=z,
-        is_along_ground=found.topography is not None,
+        is_along_ground=content.topography is not None,
         values=values,
         is_resistance=is_resistance,
         relative_errors=errors,
         polarization=polarization,
-        topography=found.topography,
+        topography=content.topography,
         is_valid=data.columns["valid"] != 0 if "valid" in data.columns else True,
         own_factors_m=factors,
-        notes=notes + found.notes + [on_rho] * (data.tokens.get("r", "").lower() == "rho"),
+        notes=notes,
     )
 
 
 def _values(data: Block) -> tuple[Floats, bool]:
-    """Resistances where they can be had, because apparent resistivities depend on someone's geometric factors."""
+    """Prefer resistances, because apparent resistivities depend on someone's geometric factors."""
     if data.has("r"):
         return data.scaled("r", _OHMS), True
     if data.has("u") and data.has("i"):
@@ -132,7 +142,8 @@ def _values(data: Block) -> tuple[Floats, bool]:
 
 def _errors(data: Block, values: Floats, is_resistance: bool) -> Floats:
     absolute = _OHMS if is_resistance else _OHM_METRES
-    if (unit := data.units["err"].lower()) and unit in absolute:
+    unit = data.units["err"].lower()
+    if unit and unit in absolute:
         return data.scaled("err", absolute) / np.abs(values)
     errors = data.scaled("err", {"": 1.0, "1": 1.0, "%": 0.01})
     if not unit and np.nanmedian(errors) >= 0.5:

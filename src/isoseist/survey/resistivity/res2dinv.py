@@ -1,4 +1,4 @@
-"""The files of Res2DInv: arrays by index, and general ones."""
+"""Res2DInv files, with index-based or general arrays."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
 from isoseist.survey.number_file import NumberFile, numbers_in
 from isoseist.survey.resistivity.arrays import geometric_factors_m
-from isoseist.survey.resistivity.readings import Listed, Polarization, remote_notes
+from isoseist.survey.resistivity.readings import Polarization, RawReadings, remote_notes
 from isoseist.survey.resistivity.res2dinv_header import GENERAL, POLE_DIPOLE, Header, read_header
 from isoseist.survey.topography import Topography
 
@@ -30,15 +30,17 @@ _LAYOUTS: dict[int, Callable[[float], tuple[float, float, float, float]]] = {
 _LISTED = {2: [0, 2], 3: [0, 2, 3], 4: [0, 1, 2, 3]}
 
 
-def read_res2dinv(file: NumberFile) -> Listed:
+def read_res2dinv(file: NumberFile) -> RawReadings:
     header = read_header(file)
     count, notes = header.count, header.notes
     if header.array == GENERAL:
-        rows, x, z, values = _general(file, count, len(header.names))
+        rows, x, z, values = _read_general_array(file, count, len(header.names))
     else:
-        rows, x, values = _by_index(file, count, len(header.names), header.array, is_midpoint=header.x_type == 1)
-        x, more = _on_grid(x, header.spacing_m, rows)
-        z, notes = np.full(x.shape, np.nan), notes + (more or _sheared(x, header))
+        rows, x, values = _read_indexed_array(
+            file, count, len(header.names), header.array, is_midpoint=header.x_type == 1
+        )
+        x, grid_notes = _on_grid(x, header.spacing_m, rows)
+        z, notes = np.full(x.shape, np.nan), notes + (grid_notes or _x_type_notes(x, header))
     columns, unknown = dict(zip(header.names, values.T, strict=True)), np.full(count, np.nan)
     if header.ip_windows_s:
         columns["ip"] = np.average(values[:, 1:], axis=1, weights=header.ip_windows_s)
@@ -51,7 +53,7 @@ def read_res2dinv(file: NumberFile) -> Listed:
         is_levelled = header.array == GENERAL and header.x_type == 1 and header.has_level_factors
         factors = geometric_factors_m(x) if is_levelled and not header.is_resistance else 1.0
         measured = columns["value"] / factors / _remote_gain(x, header, notes)
-    return Listed(
+    return RawReadings(
         rows=rows,
         x_m=x,
         z_m=z,
@@ -61,12 +63,12 @@ def read_res2dinv(file: NumberFile) -> Listed:
         relative_errors=errors,
         polarization=polarization,
         topography=topography,
-        notes=notes + _unread(file),
+        notes=notes + _unread_notes(file),
     )
 
 
 def _remote_gain(x_m: Floats, header: Header, notes: list[Note]) -> Floats | float:
-    """By what factor the remote electrodes change the file's values, over a half-space."""
+    """Give the factor by which the remote electrodes change the file's values, over a half-space."""
     if header.remotes_m is None:
         return 1.0
     # A remote electrode's place is a complex number, so that it may lie beside the line.
@@ -78,25 +80,28 @@ def _remote_gain(x_m: Floats, header: Header, notes: list[Note]) -> Floats | flo
     return 1.0 if header.has_exact_factors and not header.is_resistance else np.where(gains > 0, gains, np.nan)
 
 
-def _general(file: NumberFile, count: int, width: int) -> tuple[Ints, Floats, Floats, Floats]:
-    def fewest(text: str) -> int:
-        return 1 + 2 * int(first[0] if (first := re.match(r"[234](?!\d)", text)) else 4) + width
+def _read_general_array(file: NumberFile, count: int, width: int) -> tuple[Ints, Floats, Floats, Floats]:
+    def row_width(text: str) -> int:
+        first = re.match(r"[234](?!\d)", text)
+        return 1 + 2 * int(first[0] if first else 4) + width
 
-    lines, rows = file.rows(count, message("survey_items_readings"), fewest)
+    lines, rows = file.rows(count, message("survey_items_readings"), row_width)
     places, values = np.full((count, 4, 2), np.nan), np.empty((count, width))
     for number, row in enumerate(rows):
         if row[0] not in _LISTED:
             where = at_line(lines[number])
             raise InputError.from_code("survey_electrode_count_invalid", where=where, count=row[0])
-        own = _LISTED[int(row[0])]
-        places[number, own] = row[1 : 1 + 2 * len(own)].reshape(-1, 2)
-        values[number] = row[1 + 2 * len(own) :][:width]
-        if np.isnan(places[number, own, 0]).any():
+        electrodes = _LISTED[int(row[0])]
+        places[number, electrodes] = row[1 : 1 + 2 * len(electrodes)].reshape(-1, 2)
+        values[number] = row[1 + 2 * len(electrodes) :][:width]
+        if np.isnan(places[number, electrodes, 0]).any():
             places[number] = np.nan
     return lines, places[..., 0], places[..., 1], values
 
 
-def _by_index(file: NumberFile, count: int, width: int, array: int, is_midpoint: bool) -> tuple[Ints, Floats, Floats]:
+def _read_indexed_array(
+    file: NumberFile, count: int, width: int, array: int, is_midpoint: bool
+) -> tuple[Ints, Floats, Floats]:
     first = 3 if array in _WITH_FACTOR else 2
     lines, rows = file.rows(count, message("survey_items_readings"), first + width)
     if first == 2 and all(len(row) > first + width for row in rows):
@@ -106,38 +111,44 @@ def _by_index(file: NumberFile, count: int, width: int, array: int, is_midpoint:
         )
     table = floats([row[: first + width] for row in rows])
     x, a, n = table[:, :1], table[:, 1:2], table[:, 2] if first == 3 else np.ones(count)
-    offsets = a * floats([_LAYOUTS[array](own) for own in n])
+    offsets = a * floats([_LAYOUTS[array](factor) for factor in n])
     places = x + offsets - is_midpoint * np.nan_to_num(offsets).max(axis=1, keepdims=True) / 2
     places[~((a[:, 0] > 0) & ((np.abs(n) if array == POLE_DIPOLE else n) > 0))] = np.nan
     return lines, places, table[:, first:]
 
 
 def _on_grid(x_m: Floats, spacing_m: float, rows: Ints) -> tuple[Floats, list[Note]]:
-    """A rounded n, such as 1.33, must not make new electrodes. Those far between the real ones stay, with a note."""
+    """Snap positions to the spacing, so that a rounded n such as 1.33 makes no new electrodes. Warn if they are far
+    off.
+    """
     start = np.fmin.reduce(x_m, axis=None)
     steps = (x_m - start) / spacing_m
-    if not (is_off := (np.abs(steps - steps.round()) > 0.1).any(axis=1)).any():
+    is_off = (np.abs(steps - steps.round()) > 0.1).any(axis=1)
+    if not is_off.any():
         shift = np.median(np.nan_to_num(steps - steps.round()))
         return floats((start + spacing_m * (steps.round() + shift)).round(6)), []
     note = warning("survey_off_grid", spacing=spacing_m, rows=abridge(rows[is_off].tolist()))
     return x_m, [note]
 
 
-def _sheared(x_m: Floats, header: Header) -> list[Note]:
-    """With the wrong kind of x, long arrays stick out beyond the short ones at one end of the line."""
-    if not len(placed := x_m[np.isfinite(x_m[:, 0])]):
+def _x_type_notes(x_m: Floats, header: Header) -> list[Note]:
+    """Warn if x seems to be of the other kind: long arrays then stick out beyond the short ones at one end."""
+    placed = x_m[np.isfinite(x_m[:, 0])]
+    if not len(placed):
         return []
     left, right = np.nanmin(placed, axis=1), np.nanmax(placed, axis=1)
     shift = (right - left) / 2 * (1 if header.x_type == 1 else -1)
     length, other = right.max() - left.min(), (right + shift).max() - (left + shift).min()
-    note = warning("survey_sheared", length=float(length), other=float(other))
-    return [note] * bool(other < length - 1.1 * header.spacing_m)
+    if other < length - 1.1 * header.spacing_m:
+        return [warning("survey_sheared", length=float(length), other=float(other))]
+    return []
 
 
 def _topography(file: NumberFile) -> Topography | None:
     if file.text.lower().startswith("topo"):
         file.take()
-    if not numbers_in(file.text) or not (kind := file.integer(message("survey_item_topography_flag"), 0, 2)):
+    kind = file.integer(message("survey_item_topography_flag"), 0, 2) if numbers_in(file.text) else 0
+    if not kind:
         return None
     what = message("survey_items_topography")
     points = file.table(file.count(what, 2), what, 2)[1]
@@ -145,10 +156,9 @@ def _topography(file: NumberFile) -> Topography | None:
     return Topography(points, is_along_ground=kind == 2, first=first - 1 if first else None)
 
 
-def _unread(file: NumberFile) -> list[Note]:
+def _unread_notes(file: NumberFile) -> list[Note]:
     while (zeros := numbers_in(file.text)) and not any(zeros):
         file.take()
     if not file.text:
         return []
-    note = warning("survey_unread", line=file.index + 1)
-    return [note]
+    return [warning("survey_unread", line=file.index + 1)]

@@ -1,4 +1,4 @@
-"""What stands above the readings in a file of Res2DInv."""
+"""The header of a Res2DInv file."""
 
 import re
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ _GRADIENT = 15
 
 @dataclass(kw_only=True)
 class Header:
-    """`remotes_m` are rows of x, y and z for B and perhaps N. `names` are of what a row holds after its electrodes."""
+    """`remotes_m` are rows of x, y and z for B and perhaps N. `names` name the values after a row's electrodes."""
 
     spacing_m: float
     array: int
@@ -32,7 +32,7 @@ class Header:
 
 
 def is_res2dinv(file: NumberFile) -> bool:
-    """Under a title, which may be blank, stand the spacing and the array's type, each alone in its line."""
+    """Tell whether the spacing and the array's type stand, each alone in its line, under a title that may be blank."""
     start = file.index
     file.move_to(1)
     counts = [len(numbers_in(file.take())) for _ in range(2)]
@@ -42,29 +42,31 @@ def is_res2dinv(file: NumberFile) -> bool:
 
 def read_header(file: NumberFile) -> Header:
     file.move_to(1)
-    if not (spacing := numbers_in(file.text)[0]) > 0:
+    spacing = numbers_in(file.text)[0]
+    if not spacing > 0:
         raise file.lacks(message("survey_item_spacing"))
     file.take()
-    if (array := numbers_in(file.take())[0]) not in (*range(1, 8), GENERAL, _GRADIENT):
+    array = numbers_in(file.take())[0]
+    if array not in (*range(1, 8), GENERAL, _GRADIENT):
         file.move_to(2)
         raise InputError.from_code("survey_array_unsupported", where=file.where, array=array)
     header = Header(spacing_m=spacing, array=min(int(array), GENERAL))
     if header.array == GENERAL:
         file.integer(message("survey_item_subtype"), 0, 99)
-    _options(file, header)
+    _read_options(file, header)
     header.count = file.count(message("survey_items_readings"))
     header.x_type = file.integer(message("survey_item_x_type"), 0, 2)
-    _columns(file, header)
+    _read_columns(file, header)
     return header
 
 
-def _options(file: NumberFile, header: Header) -> None:
-    """Each starts with a line of words."""
+def _read_options(file: NumberFile, header: Header) -> None:
+    """Read the optional blocks, each of which starts with a line of words."""
     while file.text and not numbers_in(file.text):
         words = file.take().lower()
         if words.startswith("remote") and header.array in (POLE_POLE, POLE_DIPOLE):
             places = []
-            for _ in range(1 + (header.array == POLE_POLE)):
+            for _ in range(2 if header.array == POLE_POLE else 1):
                 file.take()
                 places.append(file.table(1, message("survey_items_remote"), 3)[1][0])
             header.remotes_m = floats(places)
@@ -76,9 +78,10 @@ def _options(file: NumberFile, header: Header) -> None:
             header.is_resistance = bool(file.integer(message("survey_item_measurement_type"), 0, 1))
 
 
-def _columns(file: NumberFile, header: Header) -> None:
+def _read_columns(file: NumberFile, header: Header) -> None:
     timing = []
-    if ip_flag := file.integer(message("survey_item_ip_flag"), 0, 11):
+    ip_flag = file.integer(message("survey_item_ip_flag"), 0, 11)
+    if ip_flag:
         if numbers_in(file.text):
             raise file.lacks(message("survey_item_ip_kind"))
         quantity, unit = file.take(), file.take()
@@ -86,19 +89,24 @@ def _columns(file: NumberFile, header: Header) -> None:
         timing = numbers_in(file.take(), 2)
     if file.text.lower().startswith("time"):
         raise InputError.from_code("survey_time_lapse", where=file.where)
-    if has_errors := file.text.lower().startswith("error"):
+    has_errors = file.text.lower().startswith("error")
+    if has_errors:
         while file.text and not numbers_in(file.text):
             file.take()
         file.integer(message("survey_item_error_type"), 0, 0)
     if ip_flag > 1 or len(timing) > 3:
-        _windows(header, timing, has_errors)
+        _read_ip_windows(header, timing, has_errors)
         return
-    header.names += ["error"] * has_errors + ["ip", "ip error"][: ip_flag * (1 + has_errors)]
+    if has_errors:
+        header.names.append("error")
+    if ip_flag:
+        header.names.append("ip")
     if ip_flag and has_errors:
+        header.names.append("ip error")
         header.notes.append(assumption("survey_ip_order"))
 
 
-def _windows(header: Header, timing: list[float], has_errors: bool) -> None:
+def _read_ip_windows(header: Header, timing: list[float], has_errors: bool) -> None:
     """`timing` is the number of windows, the delay, their widths, and how long the current is on and off."""
     widths = timing[2:-2]
     if has_errors or not widths or timing[0] != len(widths) or not min(widths) > 0:

@@ -1,4 +1,4 @@
-"""Resistivity readings in a table: a row for each, with the places of its electrodes."""
+"""Resistivity readings in a table: a row for each, with the positions of its electrodes."""
 
 import re
 from collections.abc import Mapping
@@ -16,11 +16,11 @@ from isoseist.files.tables.confusable_columns import Confusable, read_with_confu
 from isoseist.files.tables.headers import Field, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table
-from isoseist.survey.resistivity.readings import Listed, Polarization
+from isoseist.survey.resistivity.readings import Polarization, RawReadings
 from isoseist.survey.table_columns import require_metres, vague_places
 
 _ELECTRODES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
-_PLACES, _HEIGHTS = [f"{one}_x" for one in _ELECTRODES], [f"{one}_z" for one in _ELECTRODES]
+_PLACES, _HEIGHTS = [f"{letter}_x" for letter in _ELECTRODES], [f"{letter}_z" for letter in _ELECTRODES]
 _APPARENT = "apparent, apparent resistivity, rhoa, rho, ρa, ρк, ρ, rok, рок, кажущееся сопротивление, resistivity, уэс"
 _CHARGE = "apparent chargeability, chargeability, ip, ma, поляризуемость, ηк, η, eta"
 # The letter M names an electrode, the chargeability and the metre. `_fields_of_m` tells which a table means.
@@ -29,13 +29,20 @@ _NOT_AN_ELECTRODE = r"^[xz] ?[(\[,]|(?<![^\W_])(mv|мв|ms|msec|mrad|мс|мра
 _PSEUDO_DEPTH = r"pseudo|псевдо|^(depth|глубина)(_[mм]|, ?[mм]| ?[(\[][mм][)\]])?$"
 READING_FIELDS = (
     *(
-        Field(f"{one}_x", with_units(f"spa {number}, {one} x, x {one}, {other} x, {one}, {other}", "m, м"))
-        for number, (one, other) in enumerate(_ELECTRODES.items(), start=1)
+        Field(f"{letter}_x", with_units(f"spa {number}, {letter} x, x {letter}, {other} x, {letter}, {other}", "m, м"))
+        for number, (letter, other) in enumerate(_ELECTRODES.items(), start=1)
     ),
-    *(Field(f"{one}_z", with_units(f"{one} z, z {one}, {other} z", "m, м")) for one, other in _ELECTRODES.items()),
     *(
-        Field(f"{one}_depth", with_units(f"depth {one}, {one} depth, глубина {one}", "m, м"), unless=_PSEUDO_DEPTH)
-        for one in _ELECTRODES
+        Field(f"{letter}_z", with_units(f"{letter} z, z {letter}, {other} z", "m, м"))
+        for letter, other in _ELECTRODES.items()
+    ),
+    *(
+        Field(
+            f"{letter}_depth",
+            with_units(f"depth {letter}, {letter} depth, глубина {letter}", "m, м"),
+            unless=_PSEUDO_DEPTH,
+        )
+        for letter in _ELECTRODES
     ),
     Field("apparent", with_units(_APPARENT, "ohmm, омм, ωm")),
     Field("resistance", with_units("resistance, r", "ohm, ом, ω")),
@@ -52,7 +59,7 @@ _CHARGE_UNITS = {"mV/V": "mv|мв", "mrad": "mrad|мрад", "msec": r"(?<![^\W_
 _MILLI, _WHOLE = r"(?i)(?<![^\W_])(m[va]|м[ва])\b", r"(?i)[^\W_][\W_]+[vaва]\b"
 
 
-def read_tabled(path: Path, options: TableOptions) -> Listed:
+def read_reading_table(path: Path, options: TableOptions) -> RawReadings:
     required, position_remedy = ("a_x", _VALUES), message("survey_electrode_columns")
     confusables = (
         Confusable(("a_x",), joined([position_remedy, message("survey_read_as_table")], " ")),
@@ -76,7 +83,7 @@ def read_tabled(path: Path, options: TableOptions) -> Listed:
         unit = next((unit for unit, spelt in _CHARGE_UNITS.items() if re.search(spelt, label, re.IGNORECASE)), "mV/V")
         polarization = Polarization(table.numbers("chargeability"), x[:, 0] * np.nan, unit)
     _require_units(table, options.columns)
-    return Listed(
+    return RawReadings(
         rows=table.rows,
         x_m=x,
         z_m=z,
@@ -86,7 +93,7 @@ def read_tabled(path: Path, options: TableOptions) -> Listed:
         relative_errors=_errors(table),
         polarization=polarization,
         own_factors_m=_own_factors_m(table),
-        notes=[*table.notes, *vague_places(table, _PLACES), *_marks_of_remote(table, x), *_buried(table)],
+        notes=[*table.notes, *vague_places(table, _PLACES), *_remote_mark_notes(table, x), *_buried_notes(table)],
     )
 
 
@@ -121,7 +128,7 @@ def _refuse_shared_columns(table: Table) -> None:
             raise InputError.from_code("survey_column_shared", header=header, first=field_of[header], second=name)
 
 
-def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
+def _remote_mark_notes(table: Table, x_m: Floats) -> list[Note]:
     """Programs that number the electrodes write 0 or −1 for a remote one, which here would be a place."""
     marked = [
         table.headers[name]
@@ -130,24 +137,23 @@ def _marks_of_remote(table: Table, x_m: Floats) -> list[Note]:
     ]
     if not marked:
         return []
-    note = warning("survey_remote_mark", columns=", ".join(marked))
-    return [note]
+    return [warning("survey_remote_mark", columns=", ".join(marked))]
 
 
-def _buried(table: Table) -> list[Note]:
-    depths = [f"{one}_depth" for one in _ELECTRODES]
+def _buried_notes(table: Table) -> list[Note]:
+    depths = [f"{letter}_depth" for letter in _ELECTRODES]
     if "a_depth" not in table:
         return []  # a lone "depth m" is the reading's, in metres
     buried = [table.headers[name] for name in depths if re.search("[1-9]", "".join(table.text(name)))]
     if not buried:
         return []
-    note = warning("survey_buried", columns=", ".join(buried))
-    return [note]
+    return [warning("survey_buried", columns=", ".join(buried))]
 
 
 def _require_units(table: Table, chosen: Mapping[str, str]) -> None:
     used = "apparent" if "apparent" in table else "resistance"
-    if re.search(r"(?i)[km] ?(ohm|ω)|[км]ом|\b(ft|cm|см)\b", label := table.label(used)):
+    label = table.label(used)
+    if re.search(r"(?i)[km] ?(ohm|ω)|[км]ом|\b(ft|cm|см)\b", label):
         raise InputError.from_code("survey_resistivity_unit_unsupported", header=table.headers[used])
     stated = re.search(r"(?i)(?:ohms?|ом|ω)([\W_]*[mм])?", label)
     if stated and used not in chosen and bool(stated[1]) != (used == "apparent"):
@@ -155,10 +161,17 @@ def _require_units(table: Table, chosen: Mapping[str, str]) -> None:
 
 
 def _own_factors_m(table: Table) -> Floats | float:
-    """They serve only as a check, so columns that cannot be read are no fault."""
+    """Read the file's geometric factors. They serve only as a check, so unreadable columns are not an error."""
     with suppress(InputError), np.errstate(divide="ignore", invalid="ignore"):
         return table.numbers("factor") if "factor" in table else table.numbers("apparent") / _resistances_ohm(table)
     return np.nan
+
+
+def _unit_size(header: str) -> float:
+    """Give the size in volts or amperes of the unit in a header; NaN if it has none."""
+    if re.search(_MILLI, header):
+        return 1e-3
+    return 1.0 if re.search(_WHOLE, header) else np.nan
 
 
 def _resistances_ohm(table: Table) -> Floats:
@@ -166,8 +179,7 @@ def _resistances_ohm(table: Table) -> Floats:
         return table.numbers("resistance")
     if "current" not in table:
         raise InputError.from_code("survey_currents_missing")
-    labels = table.label("voltage"), table.label("current")
-    sizes = [1e-3 if re.search(_MILLI, one) else 1.0 if re.search(_WHOLE, one) else np.nan for one in labels]
+    sizes = [_unit_size(table.label(name)) for name in ("voltage", "current")]
     if np.isnan(sizes).any():
         raise InputError.from_code("survey_voltage_unit_unknown")
     with np.errstate(divide="ignore", invalid="ignore"):
