@@ -12,7 +12,8 @@ from isoseist.flood import Failure, ShallowWater, load_flood_study, run_flood
 from isoseist.flood.breach import IDEAL_WEIR, Breach, breach_of
 from isoseist.flood.dam import Dam, placed_dam
 from isoseist.flood.dammed import DammedWater
-from isoseist.flood.reservoir import Reservoir, impound
+from isoseist.flood.impoundment import impound
+from isoseist.flood.reservoir import Reservoir
 from isoseist.flood.terrain import Terrain
 
 from verification.tables import table

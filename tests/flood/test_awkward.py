@@ -50,7 +50,7 @@ def test_a_line_across_the_terrain_is_not_swapped(tmp_path):
 
 @pytest.mark.parametrize("patience", [4, 1])
 def test_a_narrow_front_beyond_a_wide_flood_is_followed_or_told(tmp_path, monkeypatch, patience):
-    monkeypatch.setattr(routing, "_PATIENCE", patience)
+    monkeypatch.setattr(routing, "_MAX_EXTENSION", patience)
     bed_m = np.full((100, 85), 30.0)
     bed_m[:, :50] = bed_m[50, :] = 10
     bed_m[:, :10] = 12

@@ -113,7 +113,7 @@ def test_the_command_and_its_slider(terrain, tmp_path, open_page, monkeypatch):
     done = CliRunner().invoke(
         app, ["flood", "run", "terrain.tif", "--dam", dam, *flags.split(), "--out", str(tmp_path)]
     )
-    assert "2 of 4 places reached" in done.stdout, done.exception
+    assert "затронуто пунктов: 2 из 4" in done.stdout, done.exception
     page = open_page(tmp_path / "report.html")
     assert page.locator("h2", has_text="<b>Проран").count() == page.locator("td", has_text="<script>").count() == 1
     slider = page.locator(".film input")

@@ -1,6 +1,5 @@
 """Plausible ranges of a flood study's numbers, and the flags for its tables."""
 
-from dataclasses import fields
 from pathlib import Path
 
 import openpyxl
@@ -10,9 +9,8 @@ from typer.testing import CliRunner
 import isoseist
 from isoseist.cli import app
 from isoseist.core import InputError
-from isoseist.flood import Failure, load_flood_study
+from isoseist.flood import load_flood_study, schema
 from isoseist.flood.plausible import RANGES
-from isoseist.flood.study import KEYS
 
 from support.builders import codes, write
 from support.valley import DAM, FLOOR_M, WEST_M, study_on, write_terrain
@@ -27,7 +25,9 @@ def terrain(tmp_path):
 
 
 def test_every_number_has_a_range():
-    tables = KEYS | {"failures": [one.name for one in fields(Failure)]}
+    names = ("terrain", "dam", "reservoir", "places", "run")
+    tables = {name: schema.FloodFile.model_fields[name].annotation.model_fields for name in names}
+    tables["failures"] = schema.FailureSection.model_fields
     assert {f"{table}.{key}" for table, keys in tables.items() for key in keys if key not in NO_NUMBERS} == set(RANGES)
 
 

@@ -122,11 +122,11 @@ def test_froehlichs_breach(terrain):
     ("tables", "message"),
     [
         ({"reservoir": {"level_m": 20}}, "not above the ground.*not as a depth"),
-        ({"reservoir": {}}, "no level and no volume"),
+        ({"reservoir": {}}, "neither a level nor a volume"),
         ({"reservoir": {"volume_million_m3": 5000}}, "does not stay behind"),
         ({"reservoir": {"level_m": LEVEL_M, "volume_million_m3": 50}}, "do not fit"),
         ({"reservoir": {"level": LEVEL_M}}, "level_m"),
-        ({"dam": {"line": [[10, 10], [20, 20]]}}, "off the terrain"),
+        ({"dam": {"line": [[10, 10], [20, 20]]}}, "outside the terrain"),
         ({"dam": {"line": [DAM[0]]}}, "no length"),
         ({"dam": {"line": [1, 2, 3, 4]}}, "not made of positions"),
         ({"dam": {}}, "needs one line"),
@@ -135,7 +135,7 @@ def test_froehlichs_breach(terrain):
         ({"failures": [{"kind": "partial", "bottom_m": 999}]}, "not below the water"),
         ({"terrain": {"manning": 30}}, "manning"),
         ({"terrain": {"cell_m": 0.01}}, "the limit is 16,000,000 cells"),
-        ({"terrain": {"crs": "Pulkovo?"}}, "no coordinate system"),
+        ({"terrain": {"crs": "Pulkovo?"}}, "not a known coordinate system"),
         ({"run": {"duration_min": -1}}, "duration_min"),
     ],
 )

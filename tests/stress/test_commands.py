@@ -12,9 +12,9 @@ from isoseist.core.errors import InputError
 from isoseist.files.gis.rasters import sample_raster
 from isoseist.stress import Mechanism
 from isoseist.stress.report.balls import compressions
-from isoseist.stress.study_keys import EDGE_KEYS, KEYS
 
 from support.builders import write
+from support.stress_keys import STRESS_KEYS
 from verification.tables import read_rows
 
 EXAMPLE = resources.files("isoseist.examples") / "stress"
@@ -26,7 +26,7 @@ def stress(*arguments):
 
 def test_the_example_in_russian(tmp_path):
     done = stress("run", EXAMPLE / "stress.toml", "--lang", "ru", "--out", tmp_path)
-    assert "Compression is positive" in done.stdout
+    assert "Сжатие положительно" in done.stdout
     summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
     score = summary["results"]["directions"]["left_out"]
     assert (summary["format"], score["winner"], score["is_clear"]) == (1, "plate", True)
@@ -94,4 +94,4 @@ def test_errors_speak_of_flags(arguments, words):
 def test_every_key_is_documented():
     page = (Path(__file__).parents[2] / "docs" / "stress.md").read_text("utf-8")
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
-    assert {key for keys in (*KEYS.values(), EDGE_KEYS, KEYS) for key in keys} <= words
+    assert {key for keys in (*STRESS_KEYS.values(), STRESS_KEYS) for key in keys} <= words

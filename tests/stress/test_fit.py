@@ -8,8 +8,8 @@ import pytest
 from isoseist.core.axial import axial_difference_deg
 from isoseist.core.errors import InputError
 from isoseist.stress import load_stress_study, run_stress
+from isoseist.stress.cross_validation import Squares, _bootstrap_score
 from isoseist.stress.directions import read_directions
-from isoseist.stress.left_out import Squares, _score
 
 from support.builders import codes, write
 from verification import stress
@@ -83,7 +83,7 @@ def test_folds_keep_their_distance_and_test_each_record_once():
 def test_five_squares_of_noise_seldom_show_a_clear_gain():
     """A 95 % range should miss zero in 5 % of trials. Bare percentiles of the draws miss it in 15 %."""
     noise = np.random.default_rng(0).normal(30, 5, (150, 2, 5))
-    assert np.mean([_score(*pair, np.ones(5)).is_clear for pair in noise]) < 0.09
+    assert np.mean([_bootstrap_score(*pair, np.ones(5)).is_clear for pair in noise]) < 0.09
 
 
 def test_a_cluster_cannot_be_tested(tmp_path):

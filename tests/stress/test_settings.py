@@ -10,9 +10,9 @@ from isoseist.cli import app
 from isoseist.core import InputError
 from isoseist.stress import load_stress_study
 from isoseist.stress.plausible import RANGES
-from isoseist.stress.study_keys import EDGE_KEYS, KEYS
 
 from support.builders import codes, write
+from support.stress_keys import STRESS_KEYS
 
 IMPLAUSIBLE = {"setting_implausible", "setting_in_other_unit"}
 NO_NUMBERS = {"file", "crs", "layer", "sheet", "encoding", "columns", "qualities", "kind", "name", "side"}
@@ -22,7 +22,7 @@ RECORDS = "lon,lat,Ось\n" + "".join(f"{62 + 2 * at},{38 + at},10\n" for at in
 
 
 def test_every_number_has_a_range():
-    tables = KEYS | {"edges": EDGE_KEYS}
+    tables = STRESS_KEYS
     numbers = {f"{table}.{key}" for table, keys in tables.items() for key in keys if key not in NO_NUMBERS | POSITIONS}
     assert numbers == set(RANGES)
 

@@ -1,4 +1,4 @@
-"""The worst of a flood in each cell, and the outline of the land that it covers."""
+"""The maxima of a flood in each cell, and the outline of the land that it covers."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,16 @@ from isoseist.core.arrays import Floats, Mask
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Depth and speed are 0 on dry ground and NaN off the terrain; the arrival is NaN wherever no water came.
+    """The maxima of a flood and its arrival time, as rasters on the terrain's grid.
 
-    `is_flooded` is the land that water reached, without what was water before.
+    Attributes
+    ----------
+    depth_m, speed_m_s : ndarray
+        The maximum depth in m and the maximum speed in m/s. Both are 0 on dry ground and NaN where there is no ground.
+    arrival_min : ndarray
+        The arrival time in minutes after the failure starts; NaN where no water arrived.
+    is_flooded : ndarray of bool
+        The land that the water reached. It excludes what was under water before the failure.
     """
 
     depth_m: Floats
@@ -22,7 +29,7 @@ class Envelope:
 
 
 def outline_of(marked: Mask) -> shapely.MultiPolygon:
-    """In cells."""
+    """The outline of the marked cells, in cell coordinates."""
     from rasterio.features import shapes
 
     parts = shapes(marked.view(np.uint8), mask=marked)

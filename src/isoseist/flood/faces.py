@@ -1,4 +1,4 @@
-"""A line on a grid, as the faces between cells that it cuts. Places are (column, row), a cell's centre at a half."""
+"""A line on a grid, as the cell faces that it cuts. Positions are (column, row), with cell centres at halves."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,24 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 
-# A line through centres of cells must pass each on one side.
+# This offset makes a line through cell centres pass each centre on one side.
 _NUDGE = np.array([1.3e-6, 0.7e-6])
 
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """In order along the line. `left` and `right` hold the (row, column) of the cells on either side of it.
+    """The cell faces that a line cuts, in their order along it.
 
-    A face stands for `width` of the line about `along`, both in cells; the widths add up to the line's length.
-    `normal` is the line's own, from left to right.
+    Attributes
+    ----------
+    left, right : ndarray of int
+        The (row, column) of the cell on each side of each face.
+    along : ndarray
+        The distance of each face along the line, in cells.
+    width : ndarray
+        The length of line that each face stands for, in cells. The widths add up to the line's length.
+    normal : ndarray
+        The unit normal of the line at each face, from left to right.
     """
 
     left: Ints
@@ -28,9 +36,11 @@ class Faces:
         return len(self.along)
 
     def take(self, which: Mask | slice) -> "Faces":
+        """Select some of the faces."""
         return Faces(self.left[which], self.right[which], self.along[which], self.width[which], self.normal[which])
 
     def turned(self) -> "Faces":
+        """The same faces with left and right exchanged."""
         return Faces(self.right, self.left, self.along, self.width, -self.normal)
 
     @property
@@ -46,16 +56,18 @@ class Faces:
         return signs
 
     def sides(self, values: Floats) -> Floats:
-        """`[side, face]` of a raster."""
+        """The values of a raster on both sides of the faces, by side and face."""
         return floats([values[*self.left.T], values[*self.right.T]])
 
 
 def faces_cut(line: Floats, shape: tuple[int, ...]) -> Faces:
-    """Those whose two cells lie on a grid of this shape. Left is as on a map, whose rows run down."""
-    found, start_along = [], 0.0
+    """The faces that a line cuts within a grid of this shape. Left is as on a map, whose rows run southwards."""
+    parts, start_along = [], 0.0
     for start, end in zip(line[:-1] + _NUDGE, line[1:] + _NUDGE, strict=True):
         length = float(np.hypot(*(end - start)))
-        for axis in (0, 1) if length else ():
+        if not length:
+            continue
+        for axis in (0, 1):
             low, high = sorted((start[axis], end[axis]))
             centres = np.arange(np.ceil(low - 0.5), np.ceil(high - 0.5))
             share = (centres + 0.5 - start[axis]) / ((end - start)[axis] or 1)
@@ -63,10 +75,10 @@ def faces_cut(line: Floats, shape: tuple[int, ...]) -> Faces:
             first_is_left = (end[axis] > start[axis]) == (axis == 0)
             left, right = (before, before + 1) if first_is_left else (before + 1, before)
             cells = (left, centres, right, centres) if axis == 0 else (centres, left, centres, right)
-            own = np.tile((high - low, start[1] - end[1], end[0] - start[0]), (len(share), 1)) / length
-            found.append(np.column_stack([*cells, start_along + share * length, own]))
+            width_and_normal = np.tile((high - low, start[1] - end[1], end[0] - start[0]), (len(share), 1)) / length
+            parts.append(np.column_stack([*cells, start_along + share * length, width_and_normal]))
         start_along += length
-    rows = np.concatenate([np.empty((0, 8)), *found])
+    rows = np.concatenate([np.empty((0, 8)), *parts])
     rows = rows[((rows[:, :4] >= 0) & (rows[:, :4] < [*shape, *shape])).all(axis=1)]
     rows = rows[np.argsort(rows[:, 4], kind="stable")]
     # A face that a sharp bend cuts twice has both its cells on one side.
@@ -78,7 +90,7 @@ def faces_cut(line: Floats, shape: tuple[int, ...]) -> Faces:
 
 
 def open_faces(closed: Faces, shape: tuple[int, ...]) -> Mask:
-    """`[direction, row, column]`: whether the face after each cell lets water through."""
+    """Whether the face after each cell lets water through, by direction, row and column."""
     is_open = np.ones((2, *shape), dtype=bool)
     is_open[closed.owners] = False
     return is_open

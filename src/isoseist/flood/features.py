@@ -30,15 +30,18 @@ def parse_crs(text: str) -> CRS:
     try:
         return CRS.from_user_input(text)
     except ProjError:
-        raise InputError(f"'{text[:60]}' is no coordinate system", 'Give its code, such as "EPSG:28412".') from None
+        raise InputError.from_code("flood_crs_unknown", text=text[:60]) from None
 
 
-def on_terrain(
+def to_cells(
     xy: Floats, terrain: Terrain, subject: str, crs: CRS | None = None, is_line: bool = False
 ) -> tuple[Floats, list[Note]]:
-    """Positions as cells. Unless `crs` says, they are the terrain file's own coordinates or degrees, whichever fit."""
+    """Convert positions to cell coordinates.
 
-    def held(cells: Floats) -> int:
+    Unless `crs` is given, they are in the terrain file's coordinates or in degrees, whichever puts more on the terrain.
+    """
+
+    def count_inside(cells: Floats) -> int:
         # A line may cross the terrain with both its ends outside.
         finite = cells[np.isfinite(cells).all(axis=1)]
         return int(terrain.holds(np.linspace(finite[:-1], finite[1:], 21) if is_line else finite).sum())
@@ -47,15 +50,18 @@ def on_terrain(
     if crs and terrain.crs and (crs.is_projected or (crs.is_geographic and may_be_degrees)):
         systems: list[CRS | None] = [crs]
     else:
-        systems = [terrain.own_crs, *[WGS84] * (may_be_degrees and terrain.crs is not None)]
-    straight, swapped = (
-        max((terrain.cells_of(pairs, one) for one in systems), key=held) for pairs in (xy, xy[:, ::-1])
+        systems = [terrain.own_crs]
+        if may_be_degrees and terrain.crs is not None:
+            systems.append(WGS84)
+    as_given, swapped = (
+        max((terrain.cells_of(pairs, system) for system in systems), key=count_inside) for pairs in (xy, xy[:, ::-1])
     )
-    if held(straight) or not held(swapped):
-        return straight, []
-    # In Gauss-Krüger coordinates x is the northing.
-    note = warning("flood_swapped")
-    return swapped, [note.about(subject)]
+    cells, notes = as_given, []
+    if count_inside(swapped) and not count_inside(as_given):
+        # In Gauss-Krüger coordinates x is the northing.
+        cells, notes = swapped, [warning("flood_swapped").about(subject)]
+    # A position that the projection cannot represent is put far outside the terrain.
+    return np.nan_to_num(cells, nan=-1e9, posinf=-1e9, neginf=-1e9), notes
 
 
 def read_features(
@@ -69,22 +75,21 @@ def read_features(
     encoding: str | None = None,
     is_line: bool = False,
 ) -> tuple[Any, Table]:
-    """Geometries in cells, and their attributes. A table's rows are points."""
+    """Read geometries in cell coordinates, with their attributes. The rows of a table are points."""
     if is_layer(path):
         layer = read_layer(path, fields, columns=columns, layer=sheet, encoding=encoding, in_degrees=False)
         geometries, table = np.array(layer.geometries, dtype=object), layer.attributes
-        with located(path):
-            crs = crs or (parse_crs(layer.crs) if layer.crs else None)
+        if not crs and layer.crs:
+            with located(path):
+                crs = parse_crs(layer.crs)
     else:
         wanted = (*POSITION, *fields)
         table = read_table(path, wanted, required=("lon", "lat"), columns=columns, sheet=sheet, encoding=encoding)
         axes = {axis: table.numbers(axis, partial(parse_angle, axis=axis)) for axis in ("lon", "lat")}
         for axis, values in axes.items():
-            table.refuse(np.isnan(values), axis, "gives no position", "Fill it in, or remove the row.")
+            table.refuse(np.isnan(values), axis, "flood_position_missing")
         geometries = np.asarray(shapely.points(axes["lon"], axes["lat"]))
-    cells, notes = on_terrain(shapely.get_coordinates(geometries), terrain, path.name, crs, is_line)
-    # What the projection cannot hold lies far off.
-    cells = np.nan_to_num(cells, nan=-1e9, posinf=-1e9, neginf=-1e9)
+    cells, notes = to_cells(shapely.get_coordinates(geometries), terrain, path.name, crs, is_line)
     return shapely.set_coordinates(geometries, cells), table.noting(*notes)
 
 
@@ -95,5 +100,5 @@ def as_line(geometries: Any) -> Floats:
         lines = [part.exterior if isinstance(part, shapely.Polygon) else part for part in parts]
         parts = shapely.get_parts(shapely.line_merge(shapely.GeometryCollection(lines)))
         if len(parts) != 1:
-            raise InputError(f"it holds {len(parts)} separate lines", "Keep the one line of the dam's crest.")
+            raise InputError.from_code("flood_dam_several_lines", count=len(parts))
     return shapely.get_coordinates(parts)

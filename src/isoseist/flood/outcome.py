@@ -13,8 +13,16 @@ from isoseist.flood.sections import CrossSection
 
 @dataclass(frozen=True, kw_only=True)
 class Balance:
-    """Where the reservoir's water is at the end; each part is counted on its own. `in_hollows_m3` of that below
-    the dam cannot run off.
+    """The water balance at the end of a run. Each part is measured independently.
+
+    Attributes
+    ----------
+    initial_m3 : float
+        The reservoir's volume at the start, in m³.
+    in_reservoir_m3, below_dam_m3, left_terrain_m3 : float
+        The volumes that are still in the reservoir, are below the dam, and have left the terrain, in m³.
+    in_hollows_m3 : float
+        The part of the water below the dam that is trapped in depressions, in m³.
     """
 
     initial_m3: float
@@ -25,14 +33,44 @@ class Balance:
 
     @property
     def error(self) -> float:
-        """As a share of the reservoir."""
+        """The error of the balance, as a share of the initial volume."""
         return (self.in_reservoir_m3 + self.below_dam_m3 + self.left_terrain_m3) / self.initial_m3 - 1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
-    """`key` names its files. `in_reservoir_m3` and `left_terrain_m3` go by `times_s`, and `discharges_m3_s` are
-    the means between them, out of the reservoir.
+    """The flood of one failure scenario.
+
+    Attributes
+    ----------
+    key : str
+        The prefix of its output files: the failure's kind, numbered if that kind repeats.
+    failure : Failure
+        The scenario as it was given.
+    breach : Breach or None
+        The breach that was used; None for an instant failure.
+    envelope : Envelope
+        The rasters of maximum depth, maximum speed and arrival time.
+    area_km2 : float
+        The flooded area in km².
+    places : sequence of Reached
+        The result at each place: the reached ones by arrival time, and then the dry ones by distance from the flood.
+    sections : sequence of CrossSection
+        The cross-sections, from the dam downstream.
+    balance : Balance
+        The water balance at the end.
+    times_s : ndarray
+        The times of the readings, in s.
+    in_reservoir_m3, left_terrain_m3 : ndarray
+        The volume in the reservoir, and the volume that has left the terrain, at each of those times, in m³.
+    discharges_m3_s : ndarray
+        The mean outflow from the reservoir between consecutive times, in m³/s.
+    frames : sequence of Frame
+        Snapshots of the depth at even intervals.
+    is_settled : bool
+        Whether the flood had stopped spreading when the run ended.
+    steps : int
+        The number of time steps.
     """
 
     key: str
@@ -53,9 +91,10 @@ class Outcome:
 
     @property
     def name(self) -> str:
+        """The failure's name, or its key if it has none."""
         return self.failure.name or self.key
 
     @property
     def middles_min(self) -> Floats:
-        """The times of the discharges."""
+        """The midpoints of `times_s` in minutes, to which the discharges belong."""
         return floats((self.times_s[1:] + self.times_s[:-1]) / 120)

@@ -32,6 +32,6 @@ RANGES = {
     "run.section_spacing_km": PlausibleRange(0.02, 50, "km", (MixUp("m", 0.001),)),
 }
 HINTS = {
-    "terrain.manning": "Manning's n is 1 / K, where K is Strickler's coefficient.",
-    "failures.side_slope": "It is the run for a rise of 1, not an angle: 45° is 1.",
+    "terrain.manning": "flood_hint_strickler",
+    "failures.side_slope": "flood_hint_side_slope",
 }

@@ -9,19 +9,44 @@ from scipy import ndimage
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.flood.envelope import Envelope
 from isoseist.flood.terrain import Terrain
-from isoseist.flood.valley import SAMPLE, SectionLine
+from isoseist.flood.valley import SAMPLE_SPACING, SectionLine
 
-# Dry ground this far above the flood is a bank, and what lies behind it another valley.
+# Dry ground this far above the flood is a bank, and what lies behind it is another valley.
 _BANK_M = 2.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CrossSection:
-    """The greatest flood at one distance below the dam; NaN where it does not come.
+    """The maximum flood at one distance below the dam. Its values are NaN if the flood does not reach it.
 
-    The banks are the first dry ground, and NaN where the water runs past the section's end. `points` (in cells),
-    `offsets_m`, `ground_m` and `water_m` go from the left bank to the right. `discharges_m3_s` are the means between
-    the outcome's times.
+    Attributes
+    ----------
+    distance_km : float
+        The distance from the dam along the valley's floor, in km.
+    middle : ndarray
+        The (column, row) at which it crosses the valley's floor.
+    bed_m : float
+        The height of the lowest flooded ground, or of the floor if it stays dry, in m.
+    points : ndarray
+        The (column, row) of the points of its profile, from the left bank to the right, looking downstream.
+    offsets_m, ground_m, water_m : ndarray
+        At each point: the distance from the floor, the ground's height and the maximum water level, in m.
+    discharges_m3_s : ndarray
+        The mean discharge between consecutive times of the outcome, in m³/s.
+    left_bank_m, right_bank_m : float
+        The height of the first dry ground on each side, in m; NaN if the water runs past the section's end.
+    level_m : float
+        The maximum water level, averaged across the section with the depths as weights, in m.
+    depth_m, width_m, area_m2 : float
+        The maximum depth and the flooded width in m, and the wetted area in m².
+    speed_m_s : float
+        The maximum speed, in m/s.
+    arrival_min, peak_min : float
+        The times of the water's arrival and of the peak discharge, in minutes.
+    peak_m3_s : float
+        The peak discharge, in m³/s.
+    volume_m3 : float
+        The volume that has passed, in m³.
     """
 
     distance_km: float
@@ -48,22 +73,22 @@ class CrossSection:
 def cross_section(
     line: SectionLine, terrain: Terrain, envelope: Envelope, times_s: Floats, passed_m3: Floats
 ) -> CrossSection:
-    """`passed_m3` is `[time, face]`, counted from the start."""
+    """Measure the flood along a line. `passed_m3` is the volume since the start, by time and face."""
     ground_m, arrival_min = terrain.at(terrain.bed_m, line.points), terrain.at(envelope.arrival_min, line.points)
     depth_m = np.where(np.isfinite(arrival_min), terrain.at(envelope.depth_m, line.points), 0.0)
-    at_point, step_m = line.faces.along / SAMPLE, SAMPLE * terrain.cell_m
-    wet = _flooded_stretch(line.middle, ground_m, depth_m, at_point, passed_m3[-1])
+    face_positions, step_m = line.faces.along / SAMPLE_SPACING, SAMPLE_SPACING * terrain.cell_m
+    wet = _flooded_stretch(line.middle, ground_m, depth_m, face_positions, passed_m3[-1])
     margin = max((wet.stop - wet.start) // 3, 12) if wet else len(ground_m)
-    own = wet or slice(line.middle, line.middle)
-    shown = slice(max(own.start - margin, 0), own.stop + margin)
+    stretch = wet or slice(line.middle, line.middle)
+    shown = slice(max(stretch.start - margin, 0), stretch.stop + margin)
     water_m = np.full(len(ground_m), np.nan)
-    water_m[own] = np.where(depth_m > 0, ground_m + depth_m, np.nan)[own]
-    volumes_m3 = passed_m3[:, _beside(at_point, own) & bool(wet)].sum(axis=1, dtype=np.float64)
+    water_m[stretch] = np.where(depth_m > 0, ground_m + depth_m, np.nan)[stretch]
+    volumes_m3 = passed_m3[:, _faces_within(face_positions, stretch) & bool(wet)].sum(axis=1, dtype=np.float64)
     discharges_m3_s = floats(np.diff(volumes_m3) / np.diff(times_s))
-    flood = {}
+    values = {}
     if wet:
         peak, banks_m = int(discharges_m3_s.argmax()), np.pad(ground_m, 1, constant_values=np.nan)
-        flood = {
+        values = {
             "left_bank_m": banks_m[wet.start],
             "right_bank_m": banks_m[wet.stop + 1],
             "level_m": np.nansum(water_m[wet] * depth_m[wet]) / depth_m[wet].sum(),
@@ -79,25 +104,27 @@ def cross_section(
     return CrossSection(
         distance_km=line.distance_m / 1000,
         middle=line.points[line.middle],
-        bed_m=float(np.nanmin(ground_m[own]) if wet else ground_m[line.middle]),
+        bed_m=float(np.nanmin(ground_m[stretch]) if wet else ground_m[line.middle]),
         points=line.points[shown],
         offsets_m=floats((np.arange(len(ground_m))[shown] - line.middle) * step_m),
         ground_m=ground_m[shown],
         water_m=water_m[shown],
         discharges_m3_s=discharges_m3_s,
-        **{name: float(value) for name, value in flood.items()},
+        **{name: float(value) for name, value in values.items()},
     )
 
 
-def _beside(at_point: Floats, stretch: slice) -> Mask:
-    return np.asarray((at_point > stretch.start - 1 / SAMPLE) & (at_point < stretch.stop + 1 / SAMPLE))
+def _faces_within(face_positions: Floats, stretch: slice) -> Mask:
+    return np.asarray(
+        (face_positions > stretch.start - 1 / SAMPLE_SPACING) & (face_positions < stretch.stop + 1 / SAMPLE_SPACING)
+    )
 
 
 def _flooded_stretch(
-    middle: int, ground_m: Floats, depth_m: Floats, at_point: Floats, total_m3: Floats
+    middle: int, ground_m: Floats, depth_m: Floats, face_positions: Floats, total_m3: Floats
 ) -> slice | None:
-    """The water nearest the floor, and that beyond low islands, but not the valley's next loop."""
-    stretches: list[slice] = [own for (own,) in ndimage.find_objects(ndimage.label(depth_m > 0)[0])]
+    """The wet stretch nearest to the floor, with those beyond low islands but not the valley's next meander."""
+    stretches: list[slice] = [stretch for (stretch,) in ndimage.find_objects(ndimage.label(depth_m > 0)[0])]
     if not stretches:
         return None
     main = min(range(len(stretches)), key=lambda n: max(stretches[n].start - middle, middle - stretches[n].stop))
@@ -106,7 +133,7 @@ def _flooded_stretch(
     for others in (stretches[:main][::-1], stretches[main + 1 :]):
         for other in others:
             between_m = ground_m[min(other.stop, stop) : max(other.start, start)]
-            is_backward = total_m3[_beside(at_point, other)].sum() < -0.01 * np.abs(total_m3).sum()
+            is_backward = total_m3[_faces_within(face_positions, other)].sum() < -0.01 * np.abs(total_m3).sum()
             if is_backward or not between_m.max() < bank_m:
                 break
             start, stop = min(start, other.start), max(stop, other.stop)

@@ -1,4 +1,4 @@
-"""Water on a grid of square cells, advanced in time."""
+"""The two-dimensional shallow-water solver, on a grid of square cells."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,38 +13,53 @@ from isoseist.flood import tile_loops as loops
 from isoseist.flood.terrain import outside_of
 from isoseist.flood.tile_loops import MARGIN, TILE, G
 
-# The terrain's first cell. A ring of cells around it takes the water that leaves.
+# The index of the terrain's first cell. A ring of cells around the terrain takes the water that leaves.
 ORIGIN = MARGIN + 1
 _COURANT = 0.9
-_SLOWEST_M_S, _FASTEST_M_S = 1.0, 2000.0
-# With fewer, waking a thread costs more than it saves.
-_TILES_FOR_A_THREAD = 12
-_BESIDE = ndimage.generate_binary_structure(2, 1)
+_MIN_WAVE_SPEED_M_S, _MAX_WAVE_SPEED_M_S = 1.0, 2000.0
+# With fewer tiles, starting a thread costs more than it saves.
+_MIN_TILES_PER_THREAD = 12
+_FOUR_NEIGHBOURS = ndimage.generate_binary_structure(2, 1)
 
 
 class ShallowWater:
-    """The depth-averaged flow over a bed, from rest. Rows run from north to south; NaN in the bed is a wall.
+    """A finite-volume solver of the two-dimensional shallow-water equations, starting from rest.
 
-    With `open_edges`, water falls freely off the outer edge, except where it stands against the edge at the start.
-    Water has arrived in a cell once it is `wet_depth_m` deeper than at the start.
+    The scheme is MUSCL-Hancock with minmod slopes, the HLL flux, hydrostatic reconstruction and implicit Manning
+    friction. Rows run from north to south.
 
     Parameters
     ----------
-    bed_m, depth_m
-        The height of the ground in each cell, and the depth of the water on it.
-    cell_m
-        The side of a cell.
-    manning
-        Manning's n, as one number or by cell.
-    open_edges
-        Whether water may leave the grid.
-    wet_depth_m
-        The rise that counts as arrival.
-    threads
-        All cores by default.
-    crests_m
-        The heights of thin walls between cells, by direction, row and column: first those on the east side of each
-        cell, and then those on its south side. NaN or −inf is no wall.
+    bed_m : array_like
+        The height of the ground in each cell, in m. NaN is a wall.
+    depth_m : array_like
+        The initial depth of the water in m, as one number or by cell.
+    cell_m : float
+        The side of a cell, in m.
+    manning : array_like
+        Manning's n in s/m^(1/3), as one number or by cell.
+    open_edges : bool
+        If true, water falls freely off the outer edge, except where it stands against the edge at the start.
+    wet_depth_m : float
+        Water has arrived in a cell once it is this much deeper than at the start, in m.
+    threads : int, optional
+        The number of threads; all cores by default.
+    crests_m : array_like, optional
+        The heights of thin walls between cells in m, by direction, row and column: first those on the east side of each
+        cell, and then those on its south side. NaN or −inf means that there is no wall.
+
+    Attributes
+    ----------
+    cell_m : float
+        The side of a cell, in m.
+    time_s : float
+        The time that has been reached, in s.
+    steps : int
+        The number of time steps so far.
+
+    References
+    ----------
+    Chen and Noelle (2017): the hydrostatic reconstruction.
 
     Examples
     --------
@@ -71,107 +86,125 @@ class ShallowWater:
         self.cell_m, self.time_s, self.steps = float(cell_m), 0.0, 0
         tiles = [-(-(size + 2) // TILE) for size in bed.shape]
         padded = [count * TILE + 2 * MARGIN for count in tiles]
-        self._own = np.s_[ORIGIN : ORIGIN + bed.shape[0], ORIGIN : ORIGIN + bed.shape[1]]
+        self._interior = np.s_[ORIGIN : ORIGIN + bed.shape[0], ORIGIN : ORIGIN + bed.shape[1]]
         self._water, self._next, self._record = (np.zeros((planes, *padded)) for planes in (4, 4, 5))
-        self._water[loops.DEPTH][self._own] = self._record[loops.GREATEST_DEPTH][self._own] = depth
+        self._water[loops.DEPTH][self._interior] = self._record[loops.GREATEST_DEPTH][self._interior] = depth
         self._record[loops.ARRIVAL] = np.inf
         self._ground = np.zeros((loops.CREST_X if crests_m is None else loops.CREST_Y + 1, *padded))
-        self._ground[loops.ROUGHNESS][self._own] = G * roughness**2
+        self._ground[loops.ROUGHNESS][self._interior] = G * roughness**2
         self._ground[loops.WET_DEPTH] = wet_depth_m
-        self._ground[loops.ARRIVAL_DEPTH][self._own] = depth + wet_depth_m
-        self._lay_bed(bed, open_edges)
+        self._ground[loops.ARRIVAL_DEPTH][self._interior] = depth + wet_depth_m
+        self._set_bed(bed, open_edges)
         wet = self._water[loops.DEPTH, MARGIN:-MARGIN, MARGIN:-MARGIN] > 0
-        self._awake = ndimage.binary_dilation(wet.reshape(tiles[0], TILE, tiles[1], TILE).any(axis=(1, 3)), _BESIDE)
+        self._active_tiles = ndimage.binary_dilation(
+            wet.reshape(tiles[0], TILE, tiles[1], TILE).any(axis=(1, 3)), _FOUR_NEIGHBOURS
+        )
         self._lost_m = np.zeros(tiles)
-        self._fastest_m_s = 2 * float(np.sqrt(G * depth.max()))
+        self._wave_speed_m_s = 2 * float(np.sqrt(G * depth.max()))
         self._scratch = np.zeros((thread_count(threads), 1), dtype=loops.SCRATCH)
         self._scratch["x"]["crest"] = self._scratch["y"]["crest"] = -np.inf
         if crests_m is not None:
-            self._lay_crests(floats(crests_m), bed.shape)
+            self._set_crests(floats(crests_m), bed.shape)
 
-    def _lay_crests(self, crests_m: Floats, shape: tuple[int, ...]) -> None:
+    def _set_crests(self, crests_m: Floats, shape: tuple[int, ...]) -> None:
         if crests_m.shape != (2, *shape):
-            raise InputError("the crests do not fit the bed", "Give two rasters of the bed's shape.")
+            raise InputError.from_code("flood_crests_shape")
         self._ground[loops.CREST_X :] = -np.inf
-        self._ground[loops.CREST_X :, *self._own] = np.where(np.isnan(crests_m), -np.inf, crests_m)
+        self._ground[loops.CREST_X :, *self._interior] = np.where(np.isnan(crests_m), -np.inf, crests_m)
 
-    def _lay_bed(self, bed: Floats, open_edges: bool) -> None:
+    def _set_bed(self, bed: Floats, open_edges: bool) -> None:
         padded = np.full(self._ground.shape[1:], np.inf)
-        padded[self._own] = np.nan_to_num(bed, nan=np.inf)
+        padded[self._interior] = np.nan_to_num(bed, nan=np.inf)
         inside = np.isfinite(padded)
         self._ground[loops.BED][inside] = padded[inside]
         if open_edges:
-            lowest = ndimage.minimum_filter(padded, footprint=_BESIDE)
+            lowest = ndimage.minimum_filter(padded, footprint=_FOUR_NEIGHBOURS)
             sink = outside_of(inside) & np.isfinite(lowest)
-            sink &= ~ndimage.binary_dilation(self._water[loops.DEPTH] > 0, _BESIDE)
+            sink &= ~ndimage.binary_dilation(self._water[loops.DEPTH] > 0, _FOUR_NEIGHBOURS)
             self._ground[loops.SINK], self._ground[loops.BED][sink] = sink, lowest[sink]
             inside |= sink
         self._ground[loops.OPEN_X, :, :-1] = inside[:, :-1] & inside[:, 1:]
         self._ground[loops.OPEN_Y, :-1] = inside[:-1] & inside[1:]
 
     def advance(self, until_s: float) -> None:
-        """Go on to this time."""
+        """Advance the flow to a later time.
+
+        Parameters
+        ----------
+        until_s : float
+            The time to reach, in s since the start.
+        """
         with ThreadPoolExecutor(len(self._scratch)) as pool:
             while self.time_s < until_s:
                 self._step(until_s, pool)
 
     def _step(self, until_s: float, pool: ThreadPoolExecutor) -> None:
-        if not self._fastest_m_s < _FASTEST_M_S:
-            raise IsoseistError(
-                f"the flow became unstable after {self.time_s:.0f} s", "Check the terrain for spikes and deep holes."
-            )
-        end_s = min(self.time_s + _COURANT * self.cell_m / max(self._fastest_m_s, _SLOWEST_M_S), until_s)
-        dt, tiles = end_s - self.time_s, np.argwhere(self._awake)
-        count = min(len(self._scratch), max(len(tiles) // _TILES_FOR_A_THREAD, 1))
-        state = (self._water, self._next, self._ground, self._record, self._awake, self._lost_m, dt, self.cell_m, end_s)
-        own, *others = ((tiles[n::count].copy(), self._scratch[n], *state) for n in range(count))
+        if not self._wave_speed_m_s < _MAX_WAVE_SPEED_M_S:
+            raise IsoseistError.from_code("flood_unstable", time_s=self.time_s)
+        end_s = min(self.time_s + _COURANT * self.cell_m / max(self._wave_speed_m_s, _MIN_WAVE_SPEED_M_S), until_s)
+        dt, tiles = end_s - self.time_s, np.argwhere(self._active_tiles)
+        count = min(len(self._scratch), max(len(tiles) // _MIN_TILES_PER_THREAD, 1))
+        state = (
+            self._water,
+            self._next,
+            self._ground,
+            self._record,
+            self._active_tiles,
+            self._lost_m,
+            dt,
+            self.cell_m,
+            end_s,
+        )
+        first, *others = ((tiles[n::count].copy(), self._scratch[n], *state) for n in range(count))
         running = [pool.submit(loops.advance_tiles, *arguments) for arguments in others]
-        signals = [loops.advance_tiles(*own), *(task.result() for task in running)]
+        wave_speeds = [loops.advance_tiles(*first), *(task.result() for task in running)]
         self._water, self._next = self._next, self._water
-        signals.append(self._pass_structures(self.time_s + dt / 2, dt))
-        self._fastest_m_s, self.time_s, self.steps = max(signals), end_s, self.steps + 1
+        wave_speeds.append(self._pass_structures(self.time_s + dt / 2, dt))
+        self._wave_speed_m_s, self.time_s, self.steps = max(wave_speeds), end_s, self.steps + 1
 
     def _pass_structures(self, time_s: float, dt: float) -> float:
-        """Move the water that the grid's faces do not, and give its fastest signal."""
+        """Move water through structures such as a breach, and give the maximum wave speed there."""
         return 0.0
 
     def _plane(self, planes: Floats, which: int) -> Floats:
-        return planes[which, *self._own]
+        return planes[which, *self._interior]
 
     @property
     def depth_m(self) -> Floats:
+        """The present depth in each cell, in m."""
         return self._plane(self._water, loops.DEPTH).copy()
 
     @property
     def velocity_m_s(self) -> tuple[Floats, Floats]:
-        """To the east and to the north."""
+        """The present eastward and northward velocity in each cell, in m/s."""
         return self._plane(self._water, loops.U).copy(), -self._plane(self._water, loops.V)
 
     @property
     def greatest_depth_m(self) -> Floats:
+        """The maximum depth so far in each cell, in m."""
         return np.maximum(self._plane(self._record, loops.GREATEST_DEPTH), self._plane(self._water, loops.DEPTH))
 
     @property
     def greatest_speed_m_s(self) -> Floats:
-        """Of water deeper than `wet_depth_m`."""
+        """The maximum speed so far in each cell while its depth exceeded `wet_depth_m`, in m/s."""
         return self._plane(self._record, loops.GREATEST_SPEED).copy()
 
     @property
     def arrival_s(self) -> Floats:
-        """NaN where no water has arrived."""
+        """The arrival time in each cell, in s; NaN where no water has arrived."""
         return np.nan_to_num(self._plane(self._record, loops.ARRIVAL), posinf=np.nan)
 
     @property
     def outflow_m3(self) -> float:
-        """What has left the terrain."""
+        """The volume that has left the terrain, in m³."""
         return float(self._lost_m.sum()) * self.cell_m**2
 
 
 def _checked(bed_m: ArrayLike, depth_m: ArrayLike, manning: ArrayLike) -> tuple[Floats, Floats, Floats]:
     bed = floats(bed_m)
-    if bed.ndim != 2 or not bed.size or any(np.shape(one) not in ((), bed.shape) for one in (depth_m, manning)):
-        raise InputError("the bed, the depth and Manning's n do not fit", "Give rasters of one shape, or numbers.")
-    depth, roughness = (np.where(np.isnan(bed), 0.0, floats(one)) for one in (depth_m, manning))
-    if np.isinf(bed).any() or not all((np.isfinite(one) & (one >= 0)).all() for one in (depth, roughness)):
-        raise InputError("a depth or Manning's n is negative, or a value is no number", "Correct it.")
+    if bed.ndim != 2 or not bed.size or any(np.shape(values) not in ((), bed.shape) for values in (depth_m, manning)):
+        raise InputError.from_code("flood_arrays_shape")
+    depth, roughness = (np.where(np.isnan(bed), 0.0, floats(values)) for values in (depth_m, manning))
+    if np.isinf(bed).any() or not all((np.isfinite(values) & (values >= 0)).all() for values in (depth, roughness)):
+        raise InputError.from_code("flood_arrays_invalid")
     return bed, depth, roughness

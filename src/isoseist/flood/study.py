@@ -1,48 +1,74 @@
-"""The file of a flood study, and what it names."""
+"""Loading a flood study and the files that it names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from contextlib import ExitStack
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from isoseist.core.arrays import Floats, floats
-from isoseist.core.errors import InputError, choose_from, located
+from isoseist.core.errors import InputError, at_key, located, require_within
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
-from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.core.spelling import settings_as_keys
+from isoseist.files.formats.settings import validate_settings
+from isoseist.files.formats.studies import as_toml_values, checking_keys, with_table_options
+from isoseist.files.formats.toml import read_toml
 from isoseist.files.gis.layers import files_of
 from isoseist.files.gis.rasters import is_raster
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
-from isoseist.files.tables.plausible_keys import implausible_keys, naming_mix_ups
-from isoseist.files.tables.study_tables import with_table_options
 from isoseist.files.text import checksum, named_file
-from isoseist.flood.breach import KINDS, LIMITS, Failure, breach_of, failure_keys
+from isoseist.flood.breach import Failure, breach_of, failure_keys
 from isoseist.flood.dam import placed_dam
-from isoseist.flood.features import POSITION, as_line, on_terrain, parse_crs, read_features
+from isoseist.flood.features import POSITION, as_line, parse_crs, read_features, to_cells
+from isoseist.flood.impoundment import impound
 from isoseist.flood.places import PLACE_FIELDS, Place, built_in_places, read_places
 from isoseist.flood.plausible import HINTS, RANGES
-from isoseist.flood.reservoir import Reservoir, impound
-from isoseist.flood.terrain import Terrain, read_on, read_terrain
+from isoseist.flood.reservoir import Reservoir
+from isoseist.flood.schema import FORMAT, MANNING_LIMITS, FeatureFile, FloodFile
+from isoseist.flood.terrain import Terrain, read_on_grid, read_terrain
 
-FORMAT = 1
-MOST_FAILURES = 12
-MANNING, _MANNING_RANGE = 0.04, (0.0, 0.5)
-_FILE_KEYS = ("file", "crs", "layer", "sheet", "encoding", "columns")
-KEYS = {
-    "terrain": ("file", "crs", "cell_m", "manning", "edges", "voids", "sea_level_m"),
-    "dam": (*_FILE_KEYS, "line", "thickness_m"),
-    "reservoir": ("level_m", "volume_million_m3", "point"),
-    "places": (*_FILE_KEYS, "radius_m"),
-    "run": ("duration_min", "wet_depth_m", "section_spacing_km"),
-}
+DEFAULT_MANNING = 0.04
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FloodStudy:
-    """With no `duration_min`, a flood is followed until it has stopped spreading."""
+    """A checked dam-break study, as `load_flood_study` gives it.
+
+    Attributes
+    ----------
+    title, remark : str
+        The heading of the report, and the text below it.
+    reservoir : Reservoir
+        The water behind the dam. It holds the dam and the terrain.
+    failures : sequence of Failure
+        The failure scenarios. Each is routed separately.
+    places : sequence of Place
+        The settlements and other places for which results are listed.
+    manning : float or ndarray
+        Manning's n in s/m^(1/3), as one number or by cell.
+    open_edges : bool
+        Whether water may leave the terrain.
+    sea_level_m : float or None
+        Ground below this height, in m, is under water at the start.
+    duration_min : float or None
+        The simulated time in minutes. If it is None, a run ends when the flood stops spreading.
+    wet_depth_m : float
+        The rise of the water, in m, that counts as arrival.
+    section_spacing_km : float or None
+        The spacing of the cross-sections in km. If it is None, there are up to ten.
+    notes : tuple of Note
+        The assumptions and warnings from reading the study.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    settings : mapping of str to object
+        The study's keys, after any changes.
+    """
 
     title: str
     remark: str
@@ -60,17 +86,17 @@ class FloodStudy:
     settings: Mapping[str, object]
 
     def __post_init__(self) -> None:
-        names = [one.name.strip() or key for one, key in zip(self.failures, failure_keys(self.failures), strict=True)]
-        for at, name in enumerate(names):
-            if name in names[:at]:
-                raise InputError(
-                    f"two failures are called '{name}'",
-                    "Name them apart: the tables tell them by their names.",
-                    where=f"key failures[{at + 1}]",
-                )
+        names = set()
+        for index, key in enumerate(failure_keys(self.failures)):
+            name = self.failures[index].name.strip() or key
+            if name in names:
+                where = at_key(f"failures[{index + 1}]")
+                raise InputError.from_code("flood_failure_names_repeat", where=where, name=name)
+            names.add(name)
 
     @property
     def terrain(self) -> Terrain:
+        """The terrain that the flood runs on, after the dam's body is removed and the reservoir's bed is lowered."""
         return self.reservoir.dam.terrain
 
 
@@ -82,200 +108,211 @@ def load_flood_study(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> FloodStudy:
-    """Read a flood study and the files that it names.
+    """Read a dam-break study and the files that it names, and fill its reservoir.
 
     Parameters
     ----------
-    path
-        A study (.toml), or a terrain's raster alone.
-    changes
-        Tables of keys, which replace the file's.
-    encoding, sheet, columns
-        How to read the study's tables where it does not say: the encoding of text, the sheet of a workbook, and the
-        headers of fields. The sheet and the headers serve the places, and the dam if its file has them.
+    path : str or path-like
+        A study (.toml), or only the raster of a terrain.
+    changes : mapping, optional
+        Tables of keys that replace those of the file, such as ``{"reservoir": {"level_m": 890}}``. Paths, tuples and
+        NumPy values are accepted. Relative paths count from the folder of `path`.
+    encoding : str, optional
+        The text encoding of the study's tables, where the study does not state it.
+    sheet : str, optional
+        The sheet of the workbook of places, and of the dam's if it has that sheet.
+    columns : mapping of str to str, optional
+        The header of each field of the places that is not recognised. It also serves the dam's file.
+
+    Returns
+    -------
+    FloodStudy
+        The study, ready for `run_flood`.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> example = files("isoseist.examples") / "flood" / "flood.toml"
+    >>> study = load_flood_study(example, {"failures": [{"kind": "partial", "width_m": 80}]})
+    >>> study.failures[0].width_m
+    80.0
     """
     path = Path(path)
-    wanted = "a study (.toml) or a terrain's raster, such as GeoTIFF,"
-    content = Keys({"terrain": {"file": path.name}}) if is_raster(path) else read_toml(path, FORMAT, wanted)
-    with located(None if is_raster(path) else path):
-        content = _changed(content, changes or {})
-        content, notes = with_table_options(
-            content, TableOptions(columns or {}, sheet, encoding), _feature_files(content, path)
-        )
-        with naming_mix_ups(content, RANGES, HINTS):
-            return _Reader(path, content, notes).study()
+    with ExitStack() as stack:
+        content: dict[str, Any] = {"terrain": {"file": path.name}}
+        if not is_raster(path):
+            stack.enter_context(settings_as_keys())
+            stack.enter_context(located(path))
+            content = read_toml(path, FORMAT, message("flood_study_wanted")).content
+        content = _with_changes(content, as_toml_values(changes or {}))
+        with checking_keys(content, RANGES, HINTS) as range_notes:
+            files = _feature_files(validate_settings(FloodFile, content), path)
+            options = TableOptions(dict(columns or {}), sheet, encoding)
+            content, option_notes = with_table_options(content, options, files)
+            return _Reader(path, content, option_notes).study(range_notes)
 
 
-def _feature_files(content: Keys, path: Path) -> dict[str, tuple[Path, Sequence[Field]]]:
+def _feature_files(keys: FloodFile, path: Path) -> dict[str, tuple[Path, Sequence[Field]]]:
     files: dict[str, tuple[Path, Sequence[Field]]] = {}
-    for name, own in (("places", PLACE_FIELDS), ("dam", ())):
-        if "file" in (keys := content.table_or_empty(name)):
-            with keys.located("file"):
-                files[name] = named_file(keys.text("file"), path), (*POSITION, *own)
+    for table, name, fields in (("places", keys.places.file, PLACE_FIELDS), ("dam", keys.dam.file, ())):
+        if name is not None:
+            with located(where=at_key(f"{table}.file")):
+                files[table] = named_file(name, path), (*POSITION, *fields)
     return files
 
 
-def _changed(content: Keys, changes: Mapping[str, Any]) -> Keys:
-    merged = dict(content.content)
-    for name, keys in changes.items():
-        if isinstance(keys, Mapping):
-            own = content.table_or_empty(name).content
-            gone = _outdated(name, own, keys)
-            keys = {key: value for key, value in own.items() if key not in gone} | dict(keys)
-        merged[name] = keys
-    return Keys(merged)
+def _with_changes(content: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {**content, **changes}
+    for table, new in changes.items():
+        old = content.get(table)
+        if isinstance(new, dict) and isinstance(old, dict):
+            outdated = _outdated_keys(table, old, new)
+            merged[table] = {key: value for key, value in old.items() if key not in outdated} | new
+    return merged
 
 
-def _outdated(table: str, own: Mapping[str, Any], changed: Mapping[str, Any]) -> set[str]:
-    """How to read the old file says nothing of the new. A level and a volume that stood together stay together."""
-    if table in ("dam", "places") and {"file", "line"} & set(changed):
-        return {"line", *_FILE_KEYS}
-    amounts = {"level_m", "volume_million_m3"}
-    return amounts if amounts & set(changed) and not amounts <= set(own) else set()
+def _outdated_keys(table: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> set[str]:
+    """A new file drops the old file's options. A new level or volume replaces either, unless the study has both."""
+    if table in ("dam", "places") and {"file", "line"} & set(new):
+        return {"line", *FeatureFile.model_fields}
+    sizes = {"level_m", "volume_million_m3"}
+    if sizes & set(new) and not sizes <= set(old):
+        return sizes
+    return set()
 
 
-def _is_first(keys: Keys, key: str, choices: tuple[str, str]) -> bool:
-    if (choice := keys.text(key, choices[0])) not in choices:
-        keys.refuse(key, f"it is '{choice}'", choose_from(choice, choices))
-    return choice == choices[0]
+def _stated_crs(table: str, text: str | None) -> CRS | None:
+    if text is None:
+        return None
+    with located(where=at_key(f"{table}.crs")):
+        return parse_crs(text)
+
+
+def _reading_options(table: str, keys: FeatureFile) -> dict[str, Any]:
+    return {
+        "columns": keys.columns,
+        "sheet": keys.layer or keys.sheet or None,
+        "encoding": keys.encoding or None,
+        "crs": _stated_crs(table, keys.crs),
+    }
 
 
 class _Reader:
-    def __init__(self, path: Path, content: Keys, notes: list[Note]) -> None:
-        content.allow_only(("format", "title", "remark", "failures", *KEYS))
-        self.path, self.content, self.files = path, content, [path]
-        self.notes = notes
-        self.own = {name: content.table_or_empty(name) for name in KEYS}
-        for name, keys in self.own.items():
-            keys.allow_only(KEYS[name])
+    """Reads what a study names, and collects the files and the notes on the way."""
 
-    def study(self) -> FloodStudy:
-        ground, run, failures = self.own["terrain"], self.own["run"], self._failures()
-        cell_m, fills = ground.number_within("cell_m", 0.001, 2000), _is_first(ground, "voids", ("fill", "wall"))
-        terrain = read_terrain(self._file(ground), self._crs(ground), cell_m, fills)
+    def __init__(self, path: Path, content: dict[str, Any], notes: list[Note]) -> None:
+        self.path, self.content, self.notes = path, content, notes
+        self.keys = validate_settings(FloodFile, content)
+        self.files = [path]
+
+    def study(self, range_notes: Sequence[Note]) -> FloodStudy:
+        keys, failures = self.keys, self._failures()
+        terrain = read_terrain(
+            self._file("terrain.file", keys.terrain.file),
+            _stated_crs("terrain", keys.terrain.crs),
+            keys.terrain.cell_m,
+            fill_voids=keys.terrain.voids == "fill",
+        )
         reservoir = self._reservoir(terrain)
         for number, failure in enumerate(failures, start=1):
-            with located(where=f"key failures[{number}]"):
+            with located(where=at_key(f"failures[{number}]")):
                 breach_of(failure, reservoir)
         places, manning = self._places(terrain), self._manning(terrain)
+        if keys.terrain.sea_level_m is not None:
+            with located(where=at_key("terrain.sea_level_m")):
+                require_within("sea_level_m", keys.terrain.sea_level_m, -900, reservoir.level_m)
         return FloodStudy(
-            title=self.content.text("title", ""),
-            remark=self.content.text("remark", ""),
+            title=keys.title,
+            remark=keys.remark,
             reservoir=reservoir,
             failures=failures,
             places=places,
             manning=manning,
-            open_edges=_is_first(ground, "edges", ("open", "closed")),
-            sea_level_m=ground.number_within("sea_level_m", -900, reservoir.level_m),
-            duration_min=run.number_within("duration_min", 0.001, 14_400),
-            wet_depth_m=run.number_within("wet_depth_m", 0.0001, 2) or 0.1,
-            section_spacing_km=run.number_within("section_spacing_km", 0.001, 1000),
-            notes=(*implausible_keys(self.content, RANGES), *terrain.notes, *reservoir.notes, *self.notes),
+            open_edges=keys.terrain.edges == "open",
+            sea_level_m=keys.terrain.sea_level_m,
+            duration_min=keys.run.duration_min,
+            wet_depth_m=keys.run.wet_depth_m,
+            section_spacing_km=keys.run.section_spacing_km,
+            notes=(*range_notes, *terrain.notes, *reservoir.notes, *self.notes),
             inputs={part: checksum(part) for file in self.files for part in files_of(file)},
-            settings=self.content.content,
+            settings=self.content,
         )
 
-    def _file(self, keys: Keys, key: str = "file") -> Path:
-        with keys.located(key):
-            self.files.append(named_file(keys.text(key), self.path))
+    def _file(self, key: str, name: str | None) -> Path:
+        with located(where=at_key(key)):
+            if name is None:
+                raise InputError.from_code("key_missing")
+            self.files.append(named_file(name, self.path))
         return self.files[-1]
 
-    def _crs(self, keys: Keys) -> Any:
-        with keys.located("crs"):
-            return parse_crs(keys.text("crs")) if "crs" in keys else None
-
-    def _file_options(self, keys: Keys) -> dict[str, Any]:
-        return {
-            "columns": keys.texts("columns"),
-            "sheet": keys.text("layer", "") or keys.text("sheet", "") or None,
-            "encoding": keys.text("encoding", "") or None,
-            "crs": self._crs(keys),
-        }
-
-    def _typed(self, keys: Keys, key: str, terrain: Terrain) -> Floats:
-        xy = floats(keys.positions(key, is_one=key == "point"))
-        cells, notes = on_terrain(xy, terrain, f"{keys.path}.{key}", self._crs(keys), is_line=len(xy) > 1)
+    def _cells(self, key: str, positions: list[list[float]], terrain: Terrain, crs: CRS | None = None) -> Floats:
+        cells, notes = to_cells(floats(positions), terrain, key, crs, is_line=len(positions) > 1)
         self.notes += notes
-        return np.nan_to_num(cells, nan=-1e9, posinf=-1e9, neginf=-1e9)
+        return cells
 
     def _failures(self) -> list[Failure]:
-        if "failures" not in self.content:
-            return [Failure(kind=kind) for kind in KINDS]
-        tables, failures = self.content.tables("failures"), []
-        if len(tables) > MOST_FAILURES:
-            self.content.refuse("failures", f"there are {len(tables)}", f"Give up to {MOST_FAILURES} in one study.")
-        for keys in tables:
-            keys.allow_only([one.name for one in fields(Failure)])
-            numbers = {key: keys.number_within(key, *LIMITS[key]) for key in keys if key in LIMITS}
-            with keys.located():
-                failures.append(Failure(kind=keys.text("kind"), name=keys.text("name", ""), **numbers))
+        failures = []
+        for number, keys in enumerate(self.keys.failures, start=1):
+            with located(where=at_key(f"failures[{number}]")):
+                failures.append(Failure(**dict(keys)))
         return failures
 
+    def _dam_line(self, terrain: Terrain) -> Floats:
+        keys = self.keys.dam
+        if (keys.file is None) == (keys.line is None):
+            raise InputError.from_code("flood_dam_line_needed")
+        if keys.line is not None:
+            return self._cells("dam.line", keys.line, terrain, _stated_crs("dam", keys.crs))
+        path = self._file("dam.file", keys.file)
+        geometries, table = read_features(path, terrain, is_line=True, **_reading_options("dam", keys))
+        self.notes += table.notes
+        with located(table.path):
+            return as_line(geometries)
+
     def _reservoir(self, terrain: Terrain) -> Reservoir:
-        keys, water = self.own["dam"], self.own["reservoir"]
-        if ("file" in keys) == ("line" in keys):
-            raise InputError("the dam needs one line", "Give either file or line under [dam], or add --dam.")
-        if "line" in keys:
-            line = self._typed(keys, "line", terrain)
-        else:
-            geometries, table = read_features(self._file(keys), terrain, is_line=True, **self._file_options(keys))
-            self.notes += table.notes
-            with located(table.path):
-                line = as_line(geometries)
-        point = self._typed(water, "point", terrain)[0] if "point" in water else None
-        if point is not None and not terrain.holds(point):
-            water.refuse("point", "it lies off the terrain", "Give a place in the reservoir.")
-        volume = water.number_within("volume_million_m3", 1e-9, 1e6)
-        thickness_m = keys.number_within("thickness_m", 0, 10_000)
-        dam = placed_dam(terrain, line, thickness_m or 0)
-        reservoir = impound(dam, water.number_within("level_m", -900, 9000), volume and 1e6 * volume, point)
+        keys, thickness_m = self.keys.reservoir, self.keys.dam.thickness_m
+        line, point = self._dam_line(terrain), None
+        if keys.point is not None:
+            (point,) = self._cells("reservoir.point", [keys.point], terrain)
+            if not terrain.holds(point):
+                raise InputError.from_code("flood_point_off_terrain", where=at_key("reservoir.point"))
+        volume_m3 = None if keys.volume_million_m3 is None else 1e6 * keys.volume_million_m3
+        reservoir = impound(placed_dam(terrain, line, thickness_m), keys.level_m, volume_m3, point)
         if thickness_m:
-            self.notes.append(self._thickness_note(terrain, reservoir, thickness_m))
+            if np.mean(terrain.bed_m[*reservoir.cells.T] > reservoir.level_m) > 0.5:
+                raise InputError.from_code("flood_level_below_surface", level_m=reservoir.level_m)
+            self.notes.append(assumption("flood_dam_removed", thickness_m=thickness_m))
         return reservoir
 
-    @staticmethod
-    def _thickness_note(terrain: Terrain, reservoir: Reservoir, thickness_m: float) -> Note:
-        if np.mean(terrain.bed_m[*reservoir.cells.T] > reservoir.level_m) > 0.5:
-            raise InputError(
-                f"at {reservoir.level_m:.1f} m the water fills little but the place of the dam itself",
-                "The level must not be below a water surface that the terrain shows. Give it with the volume.",
-            )
-        return assumption("flood_dam_removed", thickness_m=thickness_m)
-
     def _places(self, terrain: Terrain) -> list[Place]:
-        keys = self.own["places"]
-        if keys.content:
-            radius_m = keys.number_within("radius_m", 0, 50_000)
-            places, notes = read_places(self._file(keys), terrain, radius_m, **self._file_options(keys))
+        keys = self.keys.places
+        if keys.model_fields_set:
+            path = self._file("places.file", keys.file)
+            places, notes = read_places(path, terrain, keys.radius_m, **_reading_options("places", keys))
         else:
             places, notes = built_in_places(terrain)
         self.notes += notes
         return places
 
     def _manning(self, terrain: Terrain) -> float | Floats:
-        keys, (low, high) = self.own["terrain"], _MANNING_RANGE
-        if "manning" not in keys:
-            self.notes.append(assumption("flood_manning", value=MANNING))
-            return MANNING
-        if not isinstance(keys.content["manning"], str):
-            return keys.number_within("manning", low, high) or 0.0
-        path = self._file(keys, "manning")
-        values, is_ground = read_on(terrain, path), np.isfinite(terrain.bed_m)
+        manning, (low, high) = self.keys.terrain.manning, MANNING_LIMITS
+        if manning is None:
+            self.notes.append(assumption("flood_manning", value=DEFAULT_MANNING))
+            return DEFAULT_MANNING
+        if not isinstance(manning, str):
+            return manning
+        path = self._file("terrain.manning", manning)
+        values, is_ground = read_on_grid(terrain, path), np.isfinite(terrain.bed_m)
         known = values[is_ground & np.isfinite(values)]
-        if not len(known) or known.min() < low or known.max() > high:
-            raise InputError(
-                f"it holds values from {known.min():g} to {known.max():g}" if len(known) else "it misses the terrain",
-                f"Give Manning's n, from {low:g} to {high:g}, over the terrain.",
-                file=path,
+        if not len(known):
+            raise InputError.from_code("flood_manning_raster_outside", file=path, low=low, high=high)
+        minimum, median, maximum = float(known.min()), float(np.median(known)), float(known.max())
+        if minimum < low or maximum > high:
+            raise InputError.from_code(
+                "flood_manning_raster_invalid", file=path, minimum=minimum, maximum=maximum, low=low, high=high
             )
-        self.notes += RANGES["terrain.manning"].warnings(f"{path.name}: n", float(known.min()), float(known.max()))
-        if len(known) < is_ground.sum():
-            self.notes.append(
-                assumption(
-                    "flood_manning_gaps",
-                    file=path.name,
-                    count=int(is_ground.sum() - len(known)),
-                    value=float(np.median(known)),
-                )
-            )
-        return floats(np.nan_to_num(values, nan=np.median(known)))
+        self.notes += RANGES["terrain.manning"].warnings(f"{path.name}: n", minimum, maximum)
+        missing = int(is_ground.sum() - len(known))
+        if missing:
+            self.notes.append(assumption("flood_manning_gaps", file=path.name, count=missing, value=median))
+        return floats(np.nan_to_num(values, nan=median))

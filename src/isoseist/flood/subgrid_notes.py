@@ -1,4 +1,4 @@
-"""The barriers that a resampled terrain keeps, and the places whose fate its cells are too coarse to tell."""
+"""The barriers that a resampled terrain keeps, and the places whose status its cells are too coarse to decide."""
 
 import numpy as np
 from scipy import ndimage
@@ -18,7 +18,7 @@ from isoseist.flood.terrain import Terrain
 _UNCERTAIN_SHARE = 0.25
 # Less water than this behind a barrier may be due to the cells, which widen its gaps and lengthen its crest.
 _SHALLOW_M = 0.5
-_MOST_NAMED = 30
+_MAX_NAMED = 30
 
 
 def doubtful_places(study: FloodStudy, outcome: Outcome) -> tuple[list[str], list[str]]:
@@ -30,27 +30,27 @@ def doubtful_places(study: FloodStudy, outcome: Outcome) -> tuple[list[str], lis
     may_be_wet = _may_be_wet(study, terrain.subgrid, envelope.depth_m, levels_m)
     may_be_dry = _may_be_dry(study, terrain.subgrid, envelope.depth_m, levels_m)
     dry, reached = [], []
-    for one in outcome.places:
-        cells = tuple(cells_of_place(one.place, terrain).T[::-1])
+    for result in outcome.places:
+        cells = tuple(cells_of_place(result.place, terrain).T[::-1])
         is_flooded = envelope.is_flooded[cells]
-        if one.status == "dry" and may_be_wet[cells].any():
-            dry.append(one.place.name)
-        elif one.status == "reached" and is_flooded.any() and may_be_dry[cells][is_flooded].all():
-            reached.append(one.place.name)
+        if result.status == "dry" and may_be_wet[cells].any():
+            dry.append(result.place.name)
+        elif result.status == "reached" and is_flooded.any() and may_be_dry[cells][is_flooded].all():
+            reached.append(result.place.name)
     return dry, reached
 
 
 def subgrid_notes(study: FloodStudy, outcome: Outcome) -> list[Note]:
-    """There are none for a terrain that was not resampled."""
+    """The notes on barriers and doubtful places. A terrain that was not resampled has none."""
     terrain = study.terrain
     if terrain.subgrid is None:
         return []
     notes = _barrier_notes(terrain, terrain.subgrid, outcome.envelope.is_flooded)
     dry, reached = doubtful_places(study, outcome)
     if dry:
-        notes.append(warning("flood_may_be_reached", cell_m=terrain.cell_m, names=abridge(dry, _MOST_NAMED)))
+        notes.append(warning("flood_may_be_reached", cell_m=terrain.cell_m, names=abridge(dry, _MAX_NAMED)))
     if reached:
-        notes.append(warning("flood_may_be_dry", cell_m=terrain.cell_m, names=abridge(reached, _MOST_NAMED)))
+        notes.append(warning("flood_may_be_dry", cell_m=terrain.cell_m, names=abridge(reached, _MAX_NAMED)))
     return notes
 
 
@@ -88,9 +88,9 @@ def _may_be_wet(study: FloodStudy, subgrid: Subgrid, depth_m: Floats, levels_m: 
 
 
 def _is_by_reservoir(study: FloodStudy) -> Mask:
-    is_lake = np.zeros(study.terrain.bed_m.shape, dtype=bool)
-    is_lake[*study.reservoir.cells.T] = True
-    return np.asarray(ndimage.binary_dilation(is_lake, np.ones((3, 3))))
+    is_reservoir = np.zeros(study.terrain.bed_m.shape, dtype=bool)
+    is_reservoir[*study.reservoir.cells.T] = True
+    return np.asarray(ndimage.binary_dilation(is_reservoir, np.ones((3, 3))))
 
 
 def _may_be_dry(study: FloodStudy, subgrid: Subgrid, depth_m: Floats, levels_m: Floats) -> Mask:
@@ -104,7 +104,7 @@ def _may_be_dry(study: FloodStudy, subgrid: Subgrid, depth_m: Floats, levels_m: 
 
 
 def _joined_to_reservoir(study: FloodStudy, cells: Mask, faces: Mask) -> Mask:
-    """Through these cells and faces."""
+    """The cells that are connected to the reservoir through the marked cells and faces."""
     row, column = study.reservoir.cells[0].tolist()
     is_joined = np.zeros(cells.shape, dtype=bool)
     is_joined[*filled(np.where(cells, 0.0, 1.0), faces, row, column, 0.0)[:, :2].T] = True

@@ -18,7 +18,7 @@ DRY_M = 1e-6
 TILE, MARGIN = 26, 3
 _ROW = TILE + 2 * MARGIN
 _CELLS = _ROW * _ROW
-# From a cell to the next. An index that may be negative keeps a loop from vectorising.
+# The strides from a cell to the next. An index that may be negative keeps a loop from vectorising.
 _X, _Y = np.uint64(1), np.uint64(_ROW)
 
 # The planes of the water, the ground and the record. Drag is g n² / h^(4/3); a face is that after its cell.
@@ -33,7 +33,7 @@ def _arrays(names: str) -> list[tuple[str, type, tuple[int]]]:
     return [(name, np.float64, (_CELLS + 8,)) for name in names.split()]
 
 
-# What belongs to one direction. `along` is the velocity in it, and d_ is half the change over a cell.
+# The arrays of one direction. `along` is the velocity in it, and d_ is half the change over a cell.
 _AXIS = np.dtype(
     _arrays("open crest along half_along d_h d_level d_along d_across mass push_before push_after carried aside")
 )
@@ -50,17 +50,17 @@ def _cells(first_row: int, end_row: int) -> range:
 
 
 @compiled_inner
-def _root(value: float) -> float:
+def _sqrt32(value: float) -> float:
     return float(np.float64(np.sqrt(_Single(value))))
 
 
 @compiled_inner
-def _inverse(value: float) -> float:
+def _reciprocal32(value: float) -> float:
     return float(np.float64(_Single(1) / _Single(value)))
 
 
 @compiled_inner
-def _half_slope(before: float, here: float, after: float) -> float:
+def _half_minmod(before: float, here: float, after: float) -> float:
     back, ahead = here - before, after - here
     return 0.5 * (max(min(back, ahead), 0.0) + min(max(back, ahead), 0.0))
 
@@ -70,32 +70,33 @@ def _slopes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
     for k in _cells(1, rows - 1):
         back, ahead = k - step, k + step
         # Dry ground has no water level, and the far side of a dam has another.
-        smooth = axis.open[back] * axis.open[k] * (min(tile.h[back], tile.h[k], tile.h[ahead]) > DRY_M)
+        is_smooth = axis.open[back] * axis.open[k] * (min(tile.h[back], tile.h[k], tile.h[ahead]) > DRY_M)
         # So has the far side of a barrier that is not drowned.
-        smooth *= max(axis.crest[back], axis.crest[k]) < min(tile.level[back], tile.level[k], tile.level[ahead])
-        axis.d_h[k] = smooth * _half_slope(tile.h[back], tile.h[k], tile.h[ahead])
-        axis.d_level[k] = smooth * _half_slope(tile.level[back], tile.level[k], tile.level[ahead])
-        axis.d_along[k] = smooth * _half_slope(axis.along[back], axis.along[k], axis.along[ahead])
-        axis.d_across[k] = smooth * _half_slope(other.along[back], other.along[k], other.along[ahead])
+        is_smooth *= max(axis.crest[back], axis.crest[k]) < min(tile.level[back], tile.level[k], tile.level[ahead])
+        axis.d_h[k] = is_smooth * _half_minmod(tile.h[back], tile.h[k], tile.h[ahead])
+        axis.d_level[k] = is_smooth * _half_minmod(tile.level[back], tile.level[k], tile.level[ahead])
+        axis.d_along[k] = is_smooth * _half_minmod(axis.along[back], axis.along[k], axis.along[ahead])
+        axis.d_across[k] = is_smooth * _half_minmod(other.along[back], other.along[k], other.along[ahead])
 
 
 @compiled_inner
 def _half_step(tile: Any, rows: int, dt: float, ratio: float) -> None:
+    """The predictor step of MUSCL-Hancock. `ratio` is the time step over the cell size."""
     x, y = tile.x, tile.y
     for k in _cells(1, rows - 1):
         h, u, v = tile.h[k], x.along[k], y.along[k]
         rise = -ratio * (u * x.d_h[k] + v * y.d_h[k] + h * (x.d_along[k] + y.d_along[k]))
         rise = max(rise, max(abs(x.d_h[k]), abs(y.d_h[k])) - h)
         # Without friction here, a sheet on a slope would pass more water than its speed carries.
-        kept = _inverse(1.0 + 0.5 * dt * tile.drag[k] * _root(u * u + v * v))
+        friction_factor = _reciprocal32(1.0 + 0.5 * dt * tile.drag[k] * _sqrt32(u * u + v * v))
         tile.half_h[k], tile.half_level[k] = h + rise, tile.level[k] + rise
-        x.half_along[k] = kept * (u - ratio * (u * x.d_along[k] + v * y.d_across[k] + G * x.d_level[k]))
-        y.half_along[k] = kept * (v - ratio * (v * y.d_along[k] + u * x.d_across[k] + G * y.d_level[k]))
+        x.half_along[k] = friction_factor * (u - ratio * (u * x.d_along[k] + v * y.d_across[k] + G * x.d_level[k]))
+        y.half_along[k] = friction_factor * (v - ratio * (v * y.d_along[k] + u * x.d_across[k] + G * y.d_level[k]))
 
 
 @compiled_inner
 def _fluxes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
-    """A push is the flux of momentum less the hydrostatic force of its own side, so it is 0 in still water."""
+    """HLL fluxes. A "push" is the momentum flux minus its own side's hydrostatic force, so it is 0 in still water."""
     for k in _cells(1, rows - 2):
         n = k + step
         depth_1, depth_2 = max(tile.half_h[k] + axis.d_h[k], 0.0), max(tile.half_h[n] - axis.d_h[n], 0.0)
@@ -107,7 +108,7 @@ def _fluxes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
         sill_1, sill_2 = max(sill, min(axis.crest[k], level_1)), max(sill, min(axis.crest[k], level_2))
         h_1, h_2 = min(level_1 - sill_1, depth_1), min(level_2 - sill_2, depth_2)
         h_1, h_2 = h_1 * (h_1 > DRY_M), h_2 * (h_2 > DRY_M)
-        c_1, c_2 = _root(G * h_1), _root(G * h_2)
+        c_1, c_2 = _sqrt32(G * h_1), _sqrt32(G * h_2)
         slowest, fastest = min(u_1 - c_1, u_2 - c_2, 0.0), max(u_1 + c_1, u_2 + c_2, 0.0)
         weight = axis.open[k] / max(fastest - slowest, 1e-12)
         out, back = weight * fastest * h_1 * (u_1 - slowest), weight * slowest * h_2 * (fastest - u_2)
@@ -122,16 +123,17 @@ def _fluxes(tile: Any, axis: Any, other: Any, step: Any, rows: int) -> None:
 
 
 @compiled_inner
-def _shares(tile: Any, rows: int, ratio: float) -> None:
-    """The share of its outflow that each cell has the water for."""
+def _draining_factors(tile: Any, rows: int, ratio: float) -> None:
+    """The share of its outflow that each cell has enough water for."""
     x, y = tile.x, tile.y
     for k in _cells(2, rows - 2):
-        wanted = max(x.mass[k], 0.0) + max(y.mass[k], 0.0) - min(x.mass[k - _X], 0.0) - min(y.mass[k - _Y], 0.0)
-        tile.share[k] = min(tile.h[k] / max(ratio * wanted, 1e-30), 1.0)
+        outflow = max(x.mass[k], 0.0) + max(y.mass[k], 0.0) - min(x.mass[k - _X], 0.0) - min(y.mass[k - _Y], 0.0)
+        tile.share[k] = min(tile.h[k] / max(ratio * outflow, 1e-30), 1.0)
 
 
 @compiled_inner
-def _limit(tile: Any, axis: Any, step: Any, rows: int) -> None:
+def _limit_outflow(tile: Any, axis: Any, step: Any, rows: int) -> None:
+    """Scale the fluxes by the draining factors, so that no depth becomes negative."""
     for k in _cells(2, rows - 3):
         forward, backward = max(axis.mass[k], 0.0), min(axis.mass[k], 0.0)
         withheld = forward * (1.0 - tile.share[k]) + backward * (1.0 - tile.share[k + step])
@@ -163,8 +165,10 @@ def _update(tile: Any, rows: int, ratio: float) -> None:
 
 @compiled_inner
 def _friction(tile: Any, rows: int, dt: float) -> None:
-    """Implicit, and solved exactly. The cube root is Halley's step from the power 5/16, within 0.2 % from 1 mm up:
-    a call of the library would not vectorise. Short loops let the processor overlap the slow roots.
+    """Implicit Manning friction, solved exactly.
+
+    The cube root is one step of Halley's method from the power 5/16, which is within 0.2 % from 1 mm up; a library call
+    would not vectorise. Short loops let the processor overlap the slow square roots.
     """
     for k in _cells(MARGIN, rows - MARGIN):
         fourth = np.sqrt(np.sqrt(_Single(max(tile.new_h[k], DRY_M))))
@@ -173,12 +177,12 @@ def _friction(tile: Any, rows: int, dt: float) -> None:
         h, root = max(tile.new_h[k], DRY_M), tile.drag[k]
         cube = root * root * root
         tile.drag[k] = tile.roughness[k] * (2.0 * cube + h) / (h * root * (cube + 2.0 * h))
-        tile.speed[k] = _root(tile.x.along[k] * tile.x.along[k] + tile.y.along[k] * tile.y.along[k])
+        tile.speed[k] = _sqrt32(tile.x.along[k] * tile.x.along[k] + tile.y.along[k] * tile.y.along[k])
     for k in _cells(MARGIN, rows - MARGIN):
-        kept = _inverse(0.5 + _root(0.25 + dt * tile.drag[k] * tile.speed[k]))
-        tile.x.along[k] *= kept
-        tile.y.along[k] *= kept
-        tile.speed[k] *= kept
+        friction_factor = _reciprocal32(0.5 + _sqrt32(0.25 + dt * tile.drag[k] * tile.speed[k]))
+        tile.x.along[k] *= friction_factor
+        tile.y.along[k] *= friction_factor
+        tile.speed[k] *= friction_factor
 
 
 @compiled_inner
@@ -222,8 +226,8 @@ def _load(tile: Any, water: Floats, ground: Floats, top: int, left: int, rows: i
 def _store(
     tile: Any, new: Floats, ground: Floats, record: Floats, top: int, left: int, rows: int, ratio: float, end_s: float
 ) -> tuple[float, float]:
-    """Gives the fastest signal, and the depth that left the terrain."""
-    fastest, lost = 0.0, 0.0
+    """Write a tile back and update the maxima. Gives the maximum wave speed, and the depth that left the terrain."""
+    max_wave_speed, lost = 0.0, 0.0
     for row in range(MARGIN, MARGIN + rows):
         for column in range(MARGIN, MARGIN + TILE):
             k, i, j = row * _ROW + column, np.uint64(top + row), np.uint64(left + column)
@@ -234,7 +238,7 @@ def _store(
                 record[GREATEST_DEPTH, i, j] = max(record[GREATEST_DEPTH, i, j], h, tile.h[k])
                 if ground[SINK, i, j]:
                     lost, h, u, v = lost + h, 0.0, 0.0, 0.0
-                fastest = max(fastest, abs(u) + abs(v) + 2.0 * _root(G * h))
+                max_wave_speed = max(max_wave_speed, abs(u) + abs(v) + 2.0 * _sqrt32(G * h))
                 if h > ground[WET_DEPTH, i, j]:
                     record[GREATEST_SPEED, i, j] = max(record[GREATEST_SPEED, i, j], tile.speed[k])
                 if h > ground[ARRIVAL_DEPTH, i, j]:
@@ -242,7 +246,7 @@ def _store(
             elif record[GREATEST_DEPTH, i, j] == 0.0:
                 continue
             new[DEPTH, i, j], new[U, i, j], new[V, i, j], new[DRAG, i, j] = h, u, v, tile.drag[k]
-    return fastest, lost
+    return max_wave_speed, lost
 
 
 @compiled
@@ -253,35 +257,35 @@ def advance_tiles(
     new: Floats,
     ground: Floats,
     record: Floats,
-    awake: Mask,
+    active: Mask,
     lost: Floats,
     dt: float,
     cell_m: float,
     end_s: float,
 ) -> float:
-    """Write the tiles' next state into `new`, and give their fastest signal. `lost` and `awake` go by tile."""
-    tile, ratio, fastest = scratch[0], dt / cell_m, 0.0
+    """Write the tiles' next state into `new`, and give their maximum wave speed. `lost` and `active` are by tile."""
+    tile, ratio, max_wave_speed = scratch[0], dt / cell_m, 0.0
     for number in range(len(tiles)):
         row, column = tiles[number, 0], tiles[number, 1]
         first, rows = _wetted_rows(water, record, row * TILE, column * TILE)
         if rows <= 0:
             continue
-        top, left, held = row * TILE + first, column * TILE, rows + 2 * MARGIN
-        _load(tile, water, ground, top, left, held)
-        _slopes(tile, tile.x, tile.y, _X, held)
-        _slopes(tile, tile.y, tile.x, _Y, held)
-        _half_step(tile, held, dt, ratio)
-        _fluxes(tile, tile.x, tile.y, _X, held)
-        _fluxes(tile, tile.y, tile.x, _Y, held)
-        _shares(tile, held, ratio)
-        _limit(tile, tile.x, _X, held)
-        _limit(tile, tile.y, _Y, held)
-        _update(tile, held, ratio)
-        _friction(tile, held, dt)
-        signal, gone = _store(tile, new, ground, record, top, left, rows, ratio, end_s)
-        fastest = max(fastest, signal)
-        lost[row, column] += gone
-        for i in range(max(row - 1, 0), min(row + 2, awake.shape[0])):
-            for j in range(max(column - 1, 0), min(column + 2, awake.shape[1])):
-                awake[i, j] = True
-    return fastest
+        top, left, padded_rows = row * TILE + first, column * TILE, rows + 2 * MARGIN
+        _load(tile, water, ground, top, left, padded_rows)
+        _slopes(tile, tile.x, tile.y, _X, padded_rows)
+        _slopes(tile, tile.y, tile.x, _Y, padded_rows)
+        _half_step(tile, padded_rows, dt, ratio)
+        _fluxes(tile, tile.x, tile.y, _X, padded_rows)
+        _fluxes(tile, tile.y, tile.x, _Y, padded_rows)
+        _draining_factors(tile, padded_rows, ratio)
+        _limit_outflow(tile, tile.x, _X, padded_rows)
+        _limit_outflow(tile, tile.y, _Y, padded_rows)
+        _update(tile, padded_rows, ratio)
+        _friction(tile, padded_rows, dt)
+        wave_speed, outflow = _store(tile, new, ground, record, top, left, rows, ratio, end_s)
+        max_wave_speed = max(max_wave_speed, wave_speed)
+        lost[row, column] += outflow
+        for i in range(max(row - 1, 0), min(row + 2, active.shape[0])):
+            for j in range(max(column - 1, 0), min(column + 2, active.shape[1])):
+                active[i, j] = True
+    return max_wave_speed

@@ -1,4 +1,4 @@
-"""The blocks of a plate: what each is made of, and what holds its base."""
+"""The blocks of a plate: their elastic properties, and the conditions at their base."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats
-from isoseist.core.errors import InputError, located, require_within
+from isoseist.core.errors import InputError, at_feature, located, require_within
 from isoseist.core.notes import Note, warning
 from isoseist.core.polygons import Outline, checked_outline, moved_near, polygons_of
 from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
@@ -18,11 +18,11 @@ from isoseist.files.gis.layers import read_layer
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import NAME, Field
 from isoseist.files.tables.read import Table
-from isoseist.stress import plausible
+from isoseist.stress.plausible import RANGES
 from isoseist.stress.units import IN_METRES, IN_PASCALS, factor_to, stated_unit
 
-MOST_BLOCKS = 500
-RANGES = {
+MAX_BLOCKS = 500
+LIMITS = {
     "young_gpa": (0.01, 1000),
     "shear_gpa": (0.004, 400),
     "poisson": (0.01, 0.49),
@@ -64,10 +64,26 @@ _CRACK_DEG = 0.01
 
 @dataclass(frozen=True, kw_only=True)
 class Rock:
-    """`thickness_km` lies below sea level, and relief adds to it.
+    """The properties of a block, or of the plate between blocks.
 
-    The mantle drags the base towards `drag_azimuth_deg` with `drag_mpa`, or with `friction` times the column's weight.
-    It also resists each metre of the plate's displacement with `stiffness_mpa_m`.
+    Attributes
+    ----------
+    young_gpa : float
+        Young's modulus, in GPa.
+    poisson : float
+        Poisson's ratio.
+    thickness_km : float
+        The thickness below sea level, in km. Relief adds to it.
+    elevation_m : float
+        The height of the surface in m, used where there is no file of relief.
+    drag_mpa : float
+        The basal drag of the mantle, in MPa.
+    friction : float
+        The basal drag as a share of the column's weight, instead of `drag_mpa`.
+    drag_azimuth_deg : float or None
+        The azimuth towards which the mantle drags the base, in degrees.
+    stiffness_mpa_m : float
+        The resistance of the base to displacement, in MPa per m.
     """
 
     young_gpa: float = 75.0
@@ -82,76 +98,89 @@ class Rock:
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
             if value is not None:
-                require_within(key, value, *RANGES[key])
+                require_within(key, value, *LIMITS[key])
 
     def changed(self, **values: float) -> "Rock":
-        """`shear_gpa` may stand for `young_gpa`."""
-        for one, other in (("young_gpa", "shear_gpa"), ("drag_mpa", "friction")):
-            if values.get(one) and values.get(other):
-                raise InputError(f"both {one} and {other} are given", "Keep one of them.")
+        """A copy with some properties replaced. `shear_gpa` may stand for `young_gpa`."""
+        for first, second in (("young_gpa", "shear_gpa"), ("drag_mpa", "friction")):
+            if values.get(first) and values.get(second):
+                raise InputError.from_code("stress_keys_exclusive", first=first, second=second)
         if "shear_gpa" in values:
             values["young_gpa"] = 2 * values.pop("shear_gpa") * (1 + values.get("poisson", self.poisson))
         if values.keys() & {"drag_mpa", "friction"}:
             values = {"drag_mpa": 0.0, "friction": 0.0} | values
         rock = replace(self, **values)
         if (rock.drag_mpa or rock.friction) and rock.drag_azimuth_deg is None:
-            raise InputError(
-                "the basal drag has no direction", "Give drag_azimuth_deg, towards which the mantle drags."
-            )
+            raise InputError.from_code("stress_drag_direction_missing")
         return rock
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """A part of the plate with its own properties.
+
+    Attributes
+    ----------
+    name : str
+        Its name.
+    outline : shapely.Polygon or shapely.MultiPolygon
+        Its outline, in degrees.
+    rock : Rock
+        Its properties.
+    """
+
     name: str
     outline: Outline
     rock: Rock
 
 
-def read_blocks(path: Path, usual: Rock, **options: Any) -> tuple[list[Block], list[Note]]:
-    """What a polygon's attributes do not give is as in `usual`."""
+def read_blocks(path: Path, default: Rock, **options: Any) -> tuple[list[Block], list[Note]]:
+    """Read polygons as blocks. A property that a polygon's attributes do not give comes from `default`."""
     layer = read_layer(path, _FIELDS, **options)
     table, blocks = layer.attributes, []
-    if len(table) > MOST_BLOCKS:
-        raise InputError(f"it has {len(table)} features", f"Give up to {MOST_BLOCKS} blocks.", file=path)
-    values = {key: _numbers(table, key) for key in RANGES}
+    if len(table) > MAX_BLOCKS:
+        raise InputError.from_code("stress_too_many_blocks", file=path, count=len(table), limit=MAX_BLOCKS)
+    values = {key: _numbers(table, key) for key in LIMITS}
     for index, (name, shape) in enumerate(zip(distinct_names(table), layer.geometries, strict=True)):
-        with located(path, f"feature {index + 1}"):
-            own = {key: float(column[index]) for key, column in values.items() if np.isfinite(column[index])}
-            blocks.append(Block(name, checked_outline(shape), usual.changed(**own)))
+        with located(path, at_feature(index + 1)):
+            stated = {key: float(column[index]) for key, column in values.items() if np.isfinite(column[index])}
+            blocks.append(Block(name, checked_outline(shape), default.changed(**stated)))
     notes = [*table.notes, *unused_attributes(table)]
     for key, column in values.items():
         given = column[np.isfinite(column) & (column != 0)].tolist()
-        notes += plausible.RANGES[f"plate.{key}"].warnings(f"{path.name}: {key}", *given)
-    if all(block.rock == usual for block in blocks):
+        notes += RANGES[f"plate.{key}"].warnings(f"{path.name}: {key}", *given)
+    if all(block.rock == default for block in blocks):
         notes.append(warning("stress_blocks_alike", file=path.name))
-    return near(blocks, blocks[0].outline.centroid.x), notes
+    return moved_to_longitude(blocks, blocks[0].outline.centroid.x), notes
 
 
 def _numbers(table: Table, key: str) -> Floats:
-    """In the unit of the key, whichever the header names."""
-    factor = factor_to(_UNITS[key][0], table, key, _UNITS[key][1]) if key in _UNITS else 1.0
-    factor /= (stated_unit(table, key, IN_METRES) or 1) if key == "stiffness_mpa_m" else 1
-    return checked_numbers(table, {key: RANGES[key]}, partial(_scaled, factor))[key]
+    """A column's values in the unit of its key, whichever unit its header names."""
+    factor = 1.0
+    if key in _UNITS:
+        factor = factor_to(_UNITS[key][0], table, key, _UNITS[key][1])
+    if key == "stiffness_mpa_m":
+        factor /= stated_unit(table, key, IN_METRES) or 1
+    return checked_numbers(table, {key: LIMITS[key]}, partial(_scaled, factor))[key]
 
 
 def _scaled(factor: float, cell: str) -> float:
     value = parse_number(cell)
-    return value if value in (-999, -9999) else value * factor
+    if value in (-999, -9999):  # marks of missing data
+        return value
+    return value * factor
 
 
-def near(blocks: Sequence[Block], lon: float) -> list[Block]:
+def moved_to_longitude(blocks: Sequence[Block], lon: float) -> list[Block]:
+    """Shift the blocks by whole turns, so that they lie near this longitude."""
     return [replace(block, outline=moved_near(block.outline, lon)) for block in blocks]
 
 
 def outline_of(blocks: Sequence[Block]) -> shapely.Polygon:
-    """All that the blocks enclose."""
+    """The outline of the area that the blocks enclose."""
     whole = shapely.union_all([block.outline for block in blocks])
     closed = whole.buffer(_CRACK_DEG, join_style="mitre").buffer(-_CRACK_DEG, join_style="mitre")
     parts = polygons_of(shapely.union_all([shapely.Polygon(part.exterior) for part in polygons_of(closed)]))
     if len(parts) != 1:
-        raise InputError(
-            f"the blocks make {len(parts)} pieces that do not touch",
-            "Give the plate a region, which they then lie in, or close the gaps between them.",
-        )
+        raise InputError.from_code("stress_blocks_disconnected", count=len(parts))
     return parts[0]

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from isoseist.core.arrays import Floats, Ints, Mask
-from isoseist.core.errors import InputError, abridge
+from isoseist.core.errors import InputError, abridge, at_feature
 from isoseist.core.geodesy import follow_great_circles
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.gis import fault_notation as notation
@@ -23,13 +23,23 @@ from isoseist.stress.field import StressField
 from isoseist.stress.ground import Ground
 from isoseist.stress.sources import Sources
 
-MOST_PIECES = 200_000
+MAX_PIECES = 200_000
 _FIELDS = (notation.NAME, notation.SENSE, notation.DIP, notation.RAKE)
 
 
 @dataclass(frozen=True, eq=False)
 class Faults:
-    """A dip or a rake that is not known is NaN."""
+    """The receiver faults, on which a stress change is resolved.
+
+    Attributes
+    ----------
+    names : sequence of str
+        Their names.
+    lines : sequence of shapely.Geometry
+        Their traces, in degrees.
+    dip_deg, rake_deg : ndarray
+        Their dips and rakes in degrees; NaN where they are unknown.
+    """
 
     names: Sequence[str]
     lines: Sequence[shapely.Geometry]
@@ -39,7 +49,23 @@ class Faults:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FaultPieces:
-    """The faults' straight pieces in the plate. `ends` are by piece, start or end, and longitude or latitude."""
+    """The stress change on the straight pieces of the faults that lie in the plate, with one element for each piece.
+
+    Attributes
+    ----------
+    fault : ndarray of int
+        The index of its fault.
+    ends : ndarray
+        The longitude and latitude of its start and its end, in degrees.
+    length_km, strike_deg : ndarray
+        Its length in km and its strike in degrees.
+    shear_mpa, normal_mpa : ndarray
+        The change of shear stress along the slip and of normal stress (compression positive), in MPa.
+    coulomb_mpa : ndarray
+        The Coulomb stress change in MPa. A positive value favours slip.
+    is_near : ndarray of bool
+        Whether it is too near a source for the result to be reliable.
+    """
 
     fault: Ints
     ends: Floats
@@ -52,32 +78,33 @@ class FaultPieces:
 
 
 def read_faults(path: Path, dip_deg: float | None, rake_deg: float | None, **options: Any) -> tuple[Faults, list[Note]]:
-    """A fault's own numbers come first, then those of its sense of slip, then `dip_deg` and `rake_deg`."""
+    """Read fault traces. A dip or rake is the fault's own, or else typical of its sense of slip, or the default."""
     layer = read_layer(path, _FIELDS, **options)
     table = layer.attributes
-    for index in np.flatnonzero(shapely.get_dimensions(layer.geometries) != 1).tolist():
+    is_line = shapely.get_dimensions(layer.geometries) == 1
+    if not is_line.all():
+        index = int(is_line.argmin())
         kind = type(layer.geometries[index]).__name__
-        raise InputError(f"it is a {kind}", "Draw faults as lines.", file=path, where=f"feature {index + 1}")
+        raise InputError.from_code("stress_fault_not_line", file=path, where=at_feature(index + 1), kind=kind)
     ranges = {"dip_deg": (1, 90), "rake_deg": (-180, 360)}
-    own = checked_numbers(table, ranges, notation.likeliest, zero_if_not={"rake_deg": "dip_deg"})
+    stated = checked_numbers(table, ranges, notation.likeliest, zero_if_not={"rake_deg": "dip_deg"})
     senses = table.text("sense")
-    usual_rakes, usual_dips = np.array([notation.rake_and_dip(sense) for sense in senses], dtype=float).T
+    typical_rakes, typical_dips = np.array([notation.rake_and_dip(sense) for sense in senses], dtype=float).T
     # A Shapefile has 0 for a rake that was left empty, which here would be left-lateral.
-    own["rake_deg"][(own["rake_deg"] == 0) & (np.abs(usual_rakes) >= 90)] = np.nan
-    is_handless = np.array([notation.lacks_hand(sense) for sense in senses])
-    is_opposed = (np.cos(np.radians(own["rake_deg"] - usual_rakes)) < -1e-9) & ~is_handless
-    from_sense = (np.isnan(own["dip_deg"]) | np.isnan(own["rake_deg"])) & np.isfinite(usual_dips)
-    dips, rakes = (
-        np.where(np.isnan(own[k]), usual, own[k]) for k, usual in zip(own, (usual_dips, usual_rakes), strict=True)
-    )
-    # The reader of senses takes such a fault as left-lateral, which here would be the sign of the result.
-    rakes[np.isnan(own["rake_deg"]) & is_handless] = np.nan
-    lacking = np.isnan(dips + rakes)
+    stated["rake_deg"][(stated["rake_deg"] == 0) & (np.abs(typical_rakes) >= 90)] = np.nan
+    lacks_direction = np.array([notation.lacks_hand(sense) for sense in senses])
+    is_opposed = (np.cos(np.radians(stated["rake_deg"] - typical_rakes)) < -1e-9) & ~lacks_direction
+    from_sense = (np.isnan(stated["dip_deg"]) | np.isnan(stated["rake_deg"])) & np.isfinite(typical_dips)
+    dips = np.where(np.isnan(stated["dip_deg"]), typical_dips, stated["dip_deg"])
+    rakes = np.where(np.isnan(stated["rake_deg"]), typical_rakes, stated["rake_deg"])
+    # A strike slip of unknown direction is read as left-lateral, which here would decide the sign of the result.
+    rakes[np.isnan(stated["rake_deg"]) & lacks_direction] = np.nan
+    needs_default = np.isnan(dips + rakes)
     dips[np.isnan(dips)], rakes[np.isnan(rakes)] = np.array([dip_deg, rake_deg], dtype=float)
     unknown, names = np.isnan(dips + rakes), distinct_names(table)
     notes = [
-        assumption("stress_faults_by_sense", file=path.name, count=int((from_sense & ~lacking).sum())),
-        assumption("stress_faults_by_default", file=path.name, count=int((lacking & ~unknown).sum())),
+        assumption("stress_faults_by_sense", file=path.name, count=int((from_sense & ~needs_default).sum())),
+        assumption("stress_faults_by_default", file=path.name, count=int((needs_default & ~unknown).sum())),
         warning(
             "stress_faults_opposed",
             file=path.name,
@@ -91,10 +118,16 @@ def read_faults(path: Path, dip_deg: float | None, rake_deg: float | None, **opt
             names=abridge([names[index] for index in np.flatnonzero(unknown)], 5),
         ),
     ]
-    return Faults(names, layer.geometries, dips, rakes), [*table.notes, *(one for one in notes if one.values["count"])]
+    return Faults(names, layer.geometries, dips, rakes), [
+        *table.notes,
+        *(note for note in notes if note.values["count"]),
+    ]
 
 
-def resolved(faults: Faults, sources: Sources, change: StressField, friction: float, step_km: float) -> FaultPieces:
+def resolve_on_faults(
+    faults: Faults, sources: Sources, change: StressField, friction: float, step_km: float
+) -> FaultPieces:
+    """Resolve a stress change on the faults, in pieces of about `step_km`."""
     ground = sources.ground
     fault, ends = _pieces(faults, ground, step_km)
     middles, chords = ends.mean(axis=1), ends[:, 1] - ends[:, 0]
@@ -114,20 +147,23 @@ def resolved(faults: Faults, sources: Sources, change: StressField, friction: fl
 
 
 def _pieces(faults: Faults, ground: Ground, step_km: float) -> tuple[Ints, Floats]:
-    """Chords of equal steps along each trace, which pass over its small bends."""
-    owners, found = list[int](), [np.empty((0, 2, 2))]
+    """Divide each trace into chords of equal steps, which skip its small bends. Gives their faults and their ends."""
+    owners, chords = list[int](), [np.empty((0, 2, 2))]
     for part, owner in zip(*shapely.get_parts(shapely.line_merge(faults.lines), return_index=True), strict=True):
         vertices = shapely.get_coordinates(part)
         xy = ground.plane.project(*follow_great_circles(vertices, 50).T)
         # The far side of the Earth is torn apart on the plane.
-        if np.hypot(*xy.T).max() > 15_000 or not (line := shapely.LineString(xy)).intersects(ground.flat):
+        if np.hypot(*xy.T).max() > 15_000:
+            continue
+        line = shapely.LineString(xy)
+        if not line.intersects(ground.flat):
             continue
         shares = np.linspace(0, 1, math.ceil(line.length / step_km) + 1)
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, shares, normalized=True))
-        found.append(np.stack([points[:-1], points[1:]], axis=1))
-        owners += [owner] * len(found[-1])
-        if len(owners) > MOST_PIECES:
-            raise InputError(f"the faults make more than {MOST_PIECES} pieces", "Raise their step_km.")
-    ends = np.concatenate(found)
+        chords.append(np.stack([points[:-1], points[1:]], axis=1))
+        owners += [owner] * len(chords[-1])
+        if len(owners) > MAX_PIECES:
+            raise InputError.from_code("stress_too_many_fault_pieces", limit=MAX_PIECES)
+    ends = np.concatenate(chords)
     kept = ground.holds(*ground.degrees(ends.mean(axis=1))) & (ends[:, 0] != ends[:, 1]).any(axis=1)
     return np.array(owners, dtype=np.int64)[kept], ends[kept]

@@ -1,4 +1,4 @@
-"""Stress in a solved plate, in the directions of the compass. From here on, compression is positive."""
+"""Stress in a solved plate, in geographic axes. Outside the solver, compression is positive."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from isoseist.stress.plate import Density, Plate
 Complex = NDArray[np.complex128]
 
 # A stress whose principal values differ by less than this share of their size has no direction.
-_NO_DIRECTION, _NOTHING_MPA = 1e-5, 1e-9
+_NO_DIRECTION, _NEGLIGIBLE_MPA = 1e-5, 1e-9
 
 
 def deviators(stress: Floats, north_rad: Floats) -> Complex:
@@ -28,10 +28,18 @@ def azimuths_deg(deviator: Complex) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """The mean over the thickness of the horizontal stress in excess of the lithostatic, compression positive.
+    """The horizontal stress at some points: the mean over the thickness, in excess of the lithostatic.
 
-    `north_east_mpa` is positive where the compression runs from north-east to south-west. `vertical_m` is the rise of
-    the surface above the plate's base.
+    Compression is positive.
+
+    Attributes
+    ----------
+    north_mpa, east_mpa : ndarray
+        The normal stresses along north and along east, in MPa.
+    north_east_mpa : ndarray
+        The shear stress in MPa. It is positive where the compression runs from north-east to south-west.
+    vertical_m : ndarray
+        The rise of the surface above the plate's base, in m.
     """
 
     north_mpa: Floats
@@ -49,39 +57,65 @@ class Stress:
 
     @property
     def shmax_mpa(self) -> Floats:
+        """The maximum horizontal stress, SHmax, in MPa."""
         return floats(self._mean_mpa + np.abs(self._deviator))
 
     @property
     def shmin_mpa(self) -> Floats:
+        """The minimum horizontal stress, Shmin, in MPa."""
         return floats(self._mean_mpa - np.abs(self._deviator))
 
     @property
     def shmax_azimuth_deg(self) -> Floats:
-        """From true north; NaN where the stress is the same in all directions."""
-        has_one = np.abs(self._deviator) > _NO_DIRECTION * np.abs(self._mean_mpa) + _NOTHING_MPA
-        return np.where(has_one, azimuths_deg(self._deviator), np.nan)
+        """The azimuth of SHmax from true north, in degrees; NaN where the stress is the same in all directions."""
+        has_direction = np.abs(self._deviator) > _NO_DIRECTION * np.abs(self._mean_mpa) + _NEGLIGIBLE_MPA
+        return np.where(has_direction, azimuths_deg(self._deviator), np.nan)
 
     @property
     def shear_intensity_mpa(self) -> Floats:
-        """The root of the second invariant of the deviator, in three dimensions."""
+        """The square root of the second invariant of the three-dimensional stress deviator, in MPa."""
         return floats(np.sqrt(np.abs(self._deviator) ** 2 + self._mean_mpa**2 / 3))
 
     def on_planes(self, strike_deg: ArrayLike, dip_deg: ArrayLike, rake_deg: ArrayLike) -> tuple[Floats, Floats]:
-        """The shear that drives this slip, and the normal stress that clamps the plane."""
+        """Resolve the stress on fault planes.
+
+        Parameters
+        ----------
+        strike_deg, dip_deg, rake_deg : array_like
+            The planes and their slip in degrees, in the convention of Aki and Richards.
+
+        Returns
+        -------
+        shear_mpa, normal_mpa : ndarray
+            The shear stress along the slip, and the normal stress that clamps the plane, in MPa.
+        """
         normal, slip = normal_and_slip(strike_deg, dip_deg, rake_deg)
         north = self.north_mpa * normal[..., 0] + self.north_east_mpa * normal[..., 1]
         east = self.north_east_mpa * normal[..., 0] + self.east_mpa * normal[..., 1]
         return -(north * slip[..., 0] + east * slip[..., 1]), north * normal[..., 0] + east * normal[..., 1]
 
     def coulomb_mpa(self, strike_deg: ArrayLike, dip_deg: ArrayLike, rake_deg: ArrayLike, friction: float) -> Floats:
-        """Positive brings the plane closer to slip."""
+        """Give the Coulomb stress on fault planes.
+
+        Parameters
+        ----------
+        strike_deg, dip_deg, rake_deg : array_like
+            The planes and their slip in degrees, in the convention of Aki and Richards.
+        friction : float
+            The effective coefficient of friction.
+
+        Returns
+        -------
+        ndarray
+            The shear stress minus friction times the normal stress, in MPa. A positive value favours slip.
+        """
         shear, normal = self.on_planes(strike_deg, dip_deg, rake_deg)
         return shear - friction * normal
 
 
 @dataclass(frozen=True, eq=False)
 class StressField:
-    """One state of a plate."""
+    """The stress in a solved plate, which `at` evaluates at any point."""
 
     _ground: Ground
     _plate: Plate
@@ -89,7 +123,18 @@ class StressField:
     _density: Density | None = None
 
     def at(self, lon: ArrayLike, lat: ArrayLike) -> Stress:
-        """NaN outside the plate."""
+        """Evaluate the stress at some points.
+
+        Parameters
+        ----------
+        lon, lat : array_like
+            Their positions, in degrees.
+
+        Returns
+        -------
+        Stress
+            The stress at each point; NaN outside the plate.
+        """
         lons, lats = np.broadcast_arrays(np.atleast_1d(floats(lon)), floats(lat))
         inside, values = self._ground.holds(lons, lats), np.full((4, *lons.shape), np.nan)
         if inside.any():

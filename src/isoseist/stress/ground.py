@@ -13,23 +13,37 @@ from isoseist.core.geodesy import KM_PER_DEGREE, TangentPlane, wrap_longitude
 
 Shape = TypeVar("Shape", bound=shapely.Geometry)
 
-FARTHEST_KM = 2500.0
-_LEAST_KM, _HIGHEST_LATITUDE = 1.0, 85.0
-_LEAST_MARGIN_KM = 100.0
+MAX_REACH_KM = 2500.0
+_MIN_WIDTH_KM, _MAX_LATITUDE = 1.0, 85.0
+_MIN_MARGIN_KM = 100.0
 
 
 def window_around(lon: Floats, lat: Floats, margin_km: float | None = None) -> Bounds:
-    """To tenths of a degree. The margin is by default a tenth of the places' spread, and half a degree at least."""
+    """Bounds to tenths of a degree. The default margin is a tenth of the points' extent, and at least half a degree."""
     west, south, east, north = Bounds.around(lon, lat)
-    shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
-    up = margin_km / KM_PER_DEGREE if margin_km else max(0.1 * max((east - west) * shrink, north - south), 0.5)
-    across = min(up / shrink, (359 - east + west) / 2)
-    sides = (west - across, max(south - up, -90), east + across, min(north + up, 90))
+    cos_lat = max(math.cos(math.radians((south + north) / 2)), 0.1)
+    margin_lat = margin_km / KM_PER_DEGREE if margin_km else max(0.1 * max((east - west) * cos_lat, north - south), 0.5)
+    margin_lon = min(margin_lat / cos_lat, (359 - east + west) / 2)
+    sides = (west - margin_lon, max(south - margin_lat, -90), east + margin_lon, min(north + margin_lat, 90))
     return Bounds(*(round(side, 1) for side in sides))
 
 
 class Ground:
-    """`outline` is in degrees, continuous across 180°, and `flat` the same in km, running clockwise."""
+    """A plate's outline, and the azimuthal equidistant plane on which it is solved.
+
+    Attributes
+    ----------
+    outline : shapely.Polygon
+        The outline in degrees, continuous across 180°.
+    bounds : Bounds
+        Its bounding box, in degrees.
+    plane : TangentPlane
+        The projection.
+    flat : shapely.Polygon
+        The outline in km on the plane, running clockwise.
+    reach_km : float
+        The greatest distance of the outline from the plane's centre, in km.
+    """
 
     def __init__(self, outline: shapely.Polygon) -> None:
         self.outline, self.bounds = outline, Bounds(*outline.bounds)
@@ -37,47 +51,53 @@ class Ground:
         self.plane = TangentPlane((west + east) / 2, (south + north) / 2)
         self.flat: shapely.Polygon = shapely.orient_polygons(self.flattened(outline), exterior_cw=True)
         self.reach_km = float(np.linalg.norm(shapely.get_coordinates(self.flat), axis=1).max(initial=0))
-        if self.reach_km > FARTHEST_KM or max(-south, north) > _HIGHEST_LATITUDE:
-            raise InputError(
-                f"the plate reaches {self.reach_km:.0f} km from its middle, and latitude {max(-south, north):g}°",
-                f"It is flat, so give it a region within {FARTHEST_KM:g} km and {_HIGHEST_LATITUDE:g}°.",
+        if self.reach_km > MAX_REACH_KM or max(-south, north) > _MAX_LATITUDE:
+            raise InputError.from_code(
+                "stress_plate_too_large",
+                reach_km=self.reach_km,
+                latitude=max(-south, north),
+                max_km=MAX_REACH_KM,
+                max_latitude=_MAX_LATITUDE,
             )
-        if not self.flat.area > _LEAST_KM * self.flat.length / 4:
-            raise InputError(f"the plate is less than {_LEAST_KM:g} km across", "Give its outline in degrees.")
+        if not self.flat.area > _MIN_WIDTH_KM * self.flat.length / 4:
+            raise InputError.from_code("stress_plate_too_small", min_km=_MIN_WIDTH_KM)
 
     @classmethod
     def of_window(cls, bounds: Bounds) -> "Ground":
+        """A plate that fills a bounding box."""
         west = float(wrap_longitude(bounds.west))
         return cls(shapely.box(west, bounds.south, west + bounds.width_deg, bounds.north))
 
     @classmethod
     def around(cls, lon: Floats, lat: Floats, margin_km: float | None) -> "Ground":
-        """With as much of the margin as a flat plate has room for."""
+        """A plate around some points, with as much of the margin as a flat plate allows."""
         try:
             return cls.of_window(window_around(lon, lat, margin_km))
         except InputError:
-            if margin_km is None or margin_km < _LEAST_MARGIN_KM:
+            if margin_km is None or margin_km < _MIN_MARGIN_KM:
                 raise
         return cls.around(lon, lat, 0.85 * margin_km)
 
     @property
     def span_km(self) -> float:
-        """The side of a square as large."""
+        """The side of a square with the plate's area, in km."""
         return float(np.sqrt(self.flat.area))
 
     def flattened(self, shape: Shape) -> Shape:
-        """Its edges are straight in degrees."""
-        return shapely.transform(shapely.segmentize(shape, 0.1), lambda own: self.plane.project(*own.T))
+        """Project a shape whose edges are straight in degrees onto the plane."""
+        return shapely.transform(shapely.segmentize(shape, 0.1), lambda lon_lat: self.plane.project(*lon_lat.T))
 
     def in_degrees(self, shape: Shape) -> Shape:
+        """Convert a shape on the plane to longitudes and latitudes."""
         return shapely.transform(shape, lambda xy: np.column_stack(self.degrees(xy)))
 
     def degrees(self, xy: Floats) -> tuple[Floats, Floats]:
+        """Convert points on the plane to longitudes and latitudes."""
         lon, lat = self.plane.unproject(xy)
         return self.bounds.own_longitudes(lon), lat
 
     def holds(self, lon: Floats, lat: Floats) -> Mask:
-        """With its edge."""
+        """Whether each point lies in the plate or on its edge."""
         return np.asarray(shapely.intersects_xy(self.outline.buffer(1e-7), self.bounds.own_longitudes(lon), lat))
 
     def spread_points(self, across: int = 60) -> Floats:

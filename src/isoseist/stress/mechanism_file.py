@@ -25,8 +25,8 @@ from isoseist.stress.mechanism import COMPONENTS, CONVENTION, Mechanism
 from isoseist.stress.moments import SIZE_FIELDS, read_sizes
 from isoseist.stress.units import IN_METRES, factor_to, parse_degrees
 
-MOST_MECHANISMS = 100_000
-_AGREEING_DEG = 20.0
+MAX_MECHANISMS = 100_000
+_MAX_KAGAN_ANGLE_DEG = 20.0
 _FIRST, _SECOND = ("strike", "dip", "rake"), ("strike2", "dip2", "rake2")
 _NORTH_EAST_DOWN = ("mzz", "mxx", "myy", "mxz", "myz", "mxy")
 _AXES = ("t_azimuth", "t_plunge", "p_azimuth", "p_plunge")
@@ -70,7 +70,25 @@ FIELDS = (
 
 @dataclass(frozen=True, eq=False)
 class Earthquake:
-    """What is not known is NaN. `radius_km` is that over which a plate spreads its moment."""
+    """An earthquake with its focal mechanism. A number that is unknown is NaN.
+
+    Attributes
+    ----------
+    name : str
+        Its name, or the number of its row.
+    mechanism : Mechanism
+        Its mechanism and scalar moment.
+    lon, lat : float
+        The position of its centroid, in degrees.
+    depth_km : float
+        Its depth, in km.
+    mw : float
+        Its moment magnitude.
+    time : str
+        Its origin time, as the file writes it.
+    radius_km : float
+        The radius over which a plate model spreads its moment, in km.
+    """
 
     name: str
     mechanism: Mechanism
@@ -82,12 +100,25 @@ class Earthquake:
     radius_km: float = math.nan
 
     def described(self) -> dict[str, float | str]:
-        own = {key: getattr(self, key) for key in ("name", "time", "lon", "lat", "depth_km", "mw")}
-        return own | self.mechanism.described()
+        """Its row of mechanisms.csv."""
+        origin = {key: getattr(self, key) for key in ("name", "time", "lon", "lat", "depth_km", "mw")}
+        return origin | self.mechanism.described()
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanisms:
+    """The focal mechanisms of a file, as `read_mechanisms` gives them.
+
+    Attributes
+    ----------
+    earthquakes : sequence of Earthquake
+        One for each row that has a mechanism.
+    notes : tuple of Note
+        The assumptions and warnings.
+    inputs : mapping of Path to str
+        The checksum of the file.
+    """
+
     earthquakes: Sequence[Earthquake]
     notes: tuple[Note, ...]
     inputs: Mapping[Path, str]
@@ -100,43 +131,62 @@ def read_mechanisms(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Mechanisms:
-    """Read each row's tensor if it has one, else its nodal plane, else its T and P axes.
+    """Read focal mechanisms from a table or from an ndk file of Global CMT.
+
+    A row's mechanism comes from its tensor if it has one, or else from its nodal plane, or else from its T and P axes.
 
     Parameters
     ----------
-    path
-        A table, or an ndk file of Global CMT.
-    columns, sheet, encoding
-        The headers of fields, the sheet of a workbook and the encoding of text; all are found by default.
+    path : str or path-like
+        The file.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised, such as ``{"strike": "STK"}``.
+    sheet : str, optional
+        The sheet of a workbook; detected by default.
+    encoding : str, optional
+        The encoding of a text file; detected by default.
+
+    Returns
+    -------
+    Mechanisms
+        The earthquakes with their mechanisms, and the notes from reading them.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> mechanisms = read_mechanisms(files("isoseist.examples") / "stress" / "earthquakes.csv")
+    >>> mechanisms.earthquakes[0].mechanism.planes[0]
+    NodalPlane(strike_deg=125.0, dip_deg=85.0, rake_deg=175.0)
     """
     path = Path(path)
     with located(path):
         table = _table(path, columns or {}, sheet, encoding)
-        if len(table) > MOST_MECHANISMS:
-            raise InputError(f"it has {len(table)} rows", f"Give up to {MOST_MECHANISMS} mechanisms.")
-        mechanisms, tensor_sizes, notes = _shapes(table)
+        if len(table) > MAX_MECHANISMS:
+            raise InputError.from_code("stress_too_many_rows", count=len(table), limit=MAX_MECHANISMS)
+        mechanisms, tensor_sizes, notes = _read_unit_mechanisms(table)
         moments, mw, size_notes = read_sizes(table, tensor_sizes)
         lon, lat, place_notes = read_coordinates(table)
         depths, radii = read_depths(table), table.numbers("radius_km") * factor_to(1e3, table, "radius_km", IN_METRES)
         radii[radii == 0] = np.nan
-        table.refuse((radii < 0.1) | (radii > 500), "radius_km", "is not from 0.1 to 500", "Correct it, or empty it.")
+        table.refuse((radii < 0.1) | (radii > 500), "radius_km", "stress_radius_invalid")
     names = [name or str(row) for name, row in zip(table.text("name"), table.rows, strict=True)]
     numbers, times = np.column_stack([lon, lat, depths, mw]).tolist(), table.text("time")
     earthquakes = [
-        Earthquake(names[i], replace(one, moment_n_m=float(moments[i])), *numbers[i], times[i], float(radii[i]))  # type: ignore[call-arg]
-        for i, one in enumerate(mechanisms)
-        if one is not None
+        Earthquake(names[i], replace(mechanism, moment_n_m=float(moments[i])), *numbers[i], times[i], float(radii[i]))  # type: ignore[call-arg]
+        for i, mechanism in enumerate(mechanisms)
+        if mechanism is not None
     ]
-    notes += weak_couples(earthquakes)
+    notes += non_double_couple_notes(earthquakes)
     return Mechanisms(
         earthquakes, (CONVENTION, *table.notes, *notes, *size_notes, *place_notes), {path: checksum(path)}
     )
 
 
-def weak_couples(earthquakes: Sequence[Earthquake]) -> list[Note]:
-    names = [one.name for one in earthquakes if one.mechanism.double_couple_share < 0.2]
-    note = warning("mechanisms_no_couple", names=abridge(names, 5))
-    return [note] if names else []
+def non_double_couple_notes(earthquakes: Sequence[Earthquake]) -> list[Note]:
+    names = [earthquake.name for earthquake in earthquakes if earthquake.mechanism.double_couple_share < 0.2]
+    if not names:
+        return []
+    return [warning("mechanisms_no_couple", names=abridge(names, 5))]
 
 
 def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: str | None) -> Table:
@@ -146,28 +196,28 @@ def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: 
         table = table_of(path, {key: [row[key] for row in rows] for key in rows[0]}, FIELDS, {}, "line")
         return replace(table, rows=np.array([event.line for event in events]))
     required = [("strike", "mrr", "mzz", "t_azimuth")]
-    search = Search(FIELDS, required, columns, _spelt_out)
-    table, *more = read_tables(path, search, sheet, encoding)
-    if more:
-        raise several_sheets([one.sheet for one in (table, *more)])
+    search = Search(FIELDS, required, columns, _normalised_headers)
+    table, *others = read_tables(path, search, sheet, encoding)
+    if others:
+        raise several_sheets([each.sheet for each in (table, *others)])
     groups = [group for group in (COMPONENTS, _NORTH_EAST_DOWN, _FIRST, _AXES) if group[0] in table]
     if not any(all(name in table for name in group) for group in groups):
         raise missing_column(next(name for name in groups[0] if name not in table), table.all_headers, columns)
     return with_best_values(table)
 
 
-def _spelt_out(headers: list[str]) -> list[str]:
-    """Bulletins head both planes alike, under a line that tells them apart. A moment's power goes into brackets."""
-    found = match_columns(headers, FIELDS[: len(_FIRST)], {})
-    spelt = [_POWER.sub(r"\1 (\2)", header) for header in headers]
-    for name, columns in found.items():
+def _normalised_headers(headers: list[str]) -> list[str]:
+    """Number the second plane's headers, which bulletins repeat, and put a moment's power of ten into brackets."""
+    matched = match_columns(headers, FIELDS[: len(_FIRST)], {})
+    normalised = [_POWER.sub(r"\1 (\2)", header) for header in headers]
+    for name, columns in matched.items():
         if len(columns) == 2:
-            spelt[columns[1]] = f"{name}2"
-    return spelt
+            normalised[columns[1]] = f"{name}2"
+    return normalised
 
 
-def _group(table: Table, names: Sequence[str]) -> Floats:
-    """Numbers that only count together. A row of zeros, or of marks for no value, is an empty one."""
+def _column_group(table: Table, names: Sequence[str]) -> Floats:
+    """Read columns that are only valid together. A row of zeros or of missing-data marks counts as empty."""
     if not all(name in table for name in names):
         return np.full((len(table), len(names)), np.nan)
     are_angles = len(names) < len(COMPONENTS)
@@ -177,36 +227,37 @@ def _group(table: Table, names: Sequence[str]) -> Floats:
     values[(values == 0).all(axis=1)] = np.nan
     for name, column in zip(names, values.T, strict=True):
         lacking = np.isnan(column) & np.isfinite(values).any(axis=1)
-        table.refuse(lacking, name, "gives no value", f"Give all of {', '.join(names)}, or none.")
+        table.refuse(lacking, name, "stress_mechanism_incomplete", names=", ".join(names))
     return values
 
 
-def _shapes(table: Table) -> tuple[list[Mechanism | None], Floats, list[Note]]:
-    """Also the scalar moment of each tensor, in the unit of its columns."""
+def _read_unit_mechanisms(table: Table) -> tuple[list[Mechanism | None], Floats, list[Note]]:
+    """Each row's mechanism without its size, and the scalar moment of each tensor in the unit of its columns."""
     names = COMPONENTS if "mrr" in table else _NORTH_EAST_DOWN
-    tensors = _group(table, names) * (1 if names is COMPONENTS else floats([1, 1, 1, 1, -1, -1]))
-    first, second, axes = (_group(table, group) for group in (_FIRST, _SECOND, _AXES))
-    found: list[Mechanism | None] = []
+    tensors = _column_group(table, names)
+    if names is _NORTH_EAST_DOWN:
+        tensors *= floats([1, 1, 1, 1, -1, -1])
+    first, second, axes = (_column_group(table, group) for group in (_FIRST, _SECOND, _AXES))
+    mechanisms: list[Mechanism | None] = []
     sizes, differs = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
-    for i, row in enumerate(table.rows):
-        with located(table.path, f"{table.row_word} {row}"):
-            ways = [Mechanism.from_plane(*plane) for plane in (first[i], second[i]) if np.isfinite(plane[0])]
+    for i in range(len(table)):
+        with located(table.path, table.at(i)):
+            candidates = [Mechanism.from_plane(*plane) for plane in (first[i], second[i]) if np.isfinite(plane[0])]
             if np.isfinite(tensors[i, 0]):
-                whole = Mechanism.from_tensor(tensors[i].tolist(), math.nan)
-                sizes[i] = np.abs(tensors[i]).max() / np.abs(whole.shape).max()
-                ways.insert(0, whole.led_by(ways[0].planes[0]) if ways else whole)
-            if not ways and np.isfinite(axes[i, 0]):
-                ways = [Mechanism.from_axes(axes[i, :2].tolist(), axes[i, 2:].tolist())]
-        differs[i] = any(ways[0].angle_to_deg(other) > _AGREEING_DEG for other in ways[1:])
-        found.append(ways[0] if ways else None)
-    empty = np.array([one is None for one in found])
+                from_tensor = Mechanism.from_tensor(tensors[i].tolist(), math.nan)
+                sizes[i] = np.abs(tensors[i]).max() / np.abs(from_tensor.shape).max()
+                candidates.insert(0, from_tensor.led_by(candidates[0].planes[0]) if candidates else from_tensor)
+            if not candidates and np.isfinite(axes[i, 0]):
+                candidates = [Mechanism.from_axes(axes[i, :2].tolist(), axes[i, 2:].tolist())]
+        differs[i] = any(candidates[0].angle_to_deg(other) > _MAX_KAGAN_ANGLE_DEG for other in candidates[1:])
+        mechanisms.append(candidates[0] if candidates else None)
+    empty = np.array([mechanism is None for mechanism in mechanisms])
     if empty.all():
-        raise InputError("no row has a mechanism", "Give a strike, dip and rake, a tensor, or the T and P axes.")
+        raise InputError.from_code("stress_no_mechanisms")
     notes = [
         warning("mechanisms_absent", **table.listing(empty)),
         warning("mechanisms_disagree", **table.listing(differs)),
-        assumption(
-            "mechanisms_frame", file=table.name, count=int(np.isfinite(sizes).sum()) * (names is _NORTH_EAST_DOWN)
-        ),
     ]
-    return found, sizes, [note for note in notes if note.values["count"]]
+    if names is _NORTH_EAST_DOWN:
+        notes.append(assumption("mechanisms_frame", file=table.name, count=int(np.isfinite(sizes).sum())))
+    return mechanisms, sizes, [note for note in notes if note.values["count"]]

@@ -11,10 +11,10 @@ from scipy.spatial import Delaunay, KDTree
 from isoseist.core.arrays import Floats, Ints, floats, ragged_range
 from isoseist.core.errors import InputError, import_extra
 
-MOST_TRIANGLES = 100_000
-# In sides of a triangle: wiggles that are smoothed away, and the distance within which two borders are one.
+MAX_TRIANGLES = 100_000
+# As shares of a triangle's side: the wiggles that are smoothed away, and the distance within which two borders are one.
 _SMOOTHED, _SAME_BORDER = 0.01, 0.02
-_MOST_SPLITS = 6
+_MAX_SPLITS = 6
 
 
 def finite_elements() -> Any:
@@ -25,19 +25,19 @@ def triangulate(
     outline: shapely.Polygon, size_km: float, borders: Sequence[shapely.Geometry] = (), marks: Floats | None = None
 ) -> Any:
     """A mesh of scikit-fem with sides of about `size_km`. `marks` are places on the outline that get a node."""
-    _require_few(outline.area / (math.sqrt(3) / 4 * size_km**2), size_km)
+    _check_triangle_count(outline.area / (math.sqrt(3) / 4 * size_km**2), size_km)
     lines = _linework(outline, size_km, borders, np.empty((0, 2)) if marks is None else marks)
     nodes, segments = _divided(lines, size_km)
-    _require_few(len(nodes), size_km)
+    _check_triangle_count(len(nodes), size_km)
     west, south, east, north = outline.bounds
     reach = 3 * max(east - west, north - south)
     # Far corners keep the straight parts of the outline off the hull, where rounding would make flat triangles.
     far = shapely.get_coordinates(shapely.box(west - reach, south - reach, east + reach, north + reach))[:4]
     nodes = np.concatenate([nodes, far, _lattice(outline, lines, size_km)])
     triangles = Delaunay(nodes).simplices
-    for _ in range(_MOST_SPLITS):
+    for _ in range(_MAX_SPLITS):
         sides = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-        missing = ~np.isin(_codes(segments), _codes(sides))
+        missing = ~np.isin(_edge_keys(segments), _edge_keys(sides))
         if not missing.any():
             break
         (start, end), middle = segments[missing].T, len(nodes) + np.arange(missing.sum())
@@ -53,31 +53,25 @@ def triangulate(
     return finite_elements().MeshTri(np.ascontiguousarray(nodes[used].T), corners)
 
 
-def refined(mesh: Any, wanted_km: Callable[[Floats], Floats]) -> Any:
-    """With triangles divided until none is larger than is wanted at its middle."""
+def refined(mesh: Any, local_size_km: Callable[[Floats], Floats]) -> Any:
+    """Divide triangles until none is much larger than `local_size_km` at its centroid."""
     while True:
         corners = mesh.p.T[mesh.t.T]
         longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-        large = np.flatnonzero(longest > 1.3 * wanted_km(corners.mean(axis=1)))
+        large = np.flatnonzero(longest > 1.3 * local_size_km(corners.mean(axis=1)))
         if not len(large):
             return mesh
-        if mesh.nelements + 3 * len(large) > MOST_TRIANGLES:
-            raise InputError(
-                f"the earthquakes need more than {MOST_TRIANGLES} triangles",
-                "Leave out the small ones with min_mw, or give a larger radius_km.",
-            )
+        if mesh.nelements + 3 * len(large) > MAX_TRIANGLES:
+            raise InputError.from_code("stress_sources_mesh_too_fine", limit=MAX_TRIANGLES)
         mesh = mesh.refined(large)
 
 
-def _require_few(count: float, size_km: float) -> None:
-    if count > MOST_TRIANGLES:
-        raise InputError(
-            f"triangles of {size_km:g} km would number {count:.0f}, and the limit is {MOST_TRIANGLES}",
-            "Raise mesh_km, or simplify the blocks' borders.",
-        )
+def _check_triangle_count(count: float, size_km: float) -> None:
+    if count > MAX_TRIANGLES:
+        raise InputError.from_code("stress_mesh_too_fine", size_km=size_km, count=count, limit=MAX_TRIANGLES)
 
 
-def _codes(pairs: Ints) -> Ints:
+def _edge_keys(pairs: Ints) -> Ints:
     ordered = np.sort(pairs, axis=1).astype(np.int64)
     return ordered[:, 0] << 32 | ordered[:, 1]
 
@@ -101,19 +95,19 @@ def _with_nodes(line: shapely.LineString, places: Floats, reach_km: float) -> tu
 def _linework(
     outline: shapely.Polygon, size_km: float, borders: Sequence[shapely.Geometry], marks: Floats
 ) -> list[shapely.LineString]:
-    """The outline first. Neighbours' borders seldom coincide exactly, so what runs along an earlier line is dropped."""
+    """The outline and the borders. Neighbours' borders seldom coincide, so a part along an earlier line is dropped."""
     same_km = _SAME_BORDER * size_km
     ring = shapely.LineString(shapely.get_coordinates(outline.simplify(_SMOOTHED * size_km)))
     lines = [_with_nodes(ring, marks, same_km)[0]]
-    room = shapely.Polygon(ring.coords).buffer(-same_km)
+    uncovered = shapely.Polygon(ring.coords).buffer(-same_km)
     for border in borders:
-        pieces = shapely.get_parts(shapely.line_merge(shapely.intersection(border, room)))
-        for piece in (one.simplify(_SMOOTHED * size_km) for one in pieces if one.length > 5 * same_km):
+        pieces = shapely.get_parts(shapely.line_merge(shapely.intersection(border, uncovered)))
+        for piece in (part.simplify(_SMOOTHED * size_km) for part in pieces if part.length > 5 * same_km):
             vertices = shapely.get_coordinates(piece)
             for index in np.flatnonzero(shapely.dwithin(lines, shapely.multipoints(vertices[[0, -1]]), 1.1 * same_km)):
                 lines[index], vertices[[0, -1]] = _with_nodes(lines[index], vertices[[0, -1]], 1.1 * same_km)
             lines.append(shapely.LineString(vertices))
-            room = room.difference(piece.buffer(same_km, quad_segs=2))
+            uncovered = uncovered.difference(piece.buffer(same_km, quad_segs=2))
     return lines
 
 
@@ -127,7 +121,7 @@ def _divided(lines: Sequence[shapely.Geometry], size_km: float) -> tuple[Floats,
 
 
 def _lattice(outline: shapely.Polygon, lines: Sequence[shapely.Geometry], size_km: float) -> Floats:
-    """The corners of equilateral triangles, but for those close to a line."""
+    """The nodes of a lattice of equilateral triangles, except those close to a line."""
     west, south, east, north = outline.bounds
     rise = size_km * math.sqrt(3) / 2
     row, column = ragged_range(np.full(math.ceil((north - south) / rise) + 1, math.ceil((east - west) / size_km) + 1))

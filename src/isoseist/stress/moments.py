@@ -20,11 +20,11 @@ SIZE_FIELDS = (
     Field("exponent", "exponent, iexp, exp"),
 )
 _N_M_IN_DYNE_CM = 1e-7
-# Another scale's magnitude may be this far from Mw; a slip of the unit moves it by 4.7.
-_AGREEING = 1.5
+# Another scale's magnitude may be this far from Mw; a mistaken unit moves it by 4.7.
+_MAX_MW_DIFFERENCE = 1.5
 # Without a magnitude, a smaller number is more likely one that lacks its power of ten.
-LEAST_ALONE_N_M = 1e7
-# Beside a greater exponent a moment is far more often GMT's, in dyne cm, than that of an Mw 8 in N m.
+MIN_UNCHECKED_MOMENT_N_M = 1e7
+# With a greater exponent, a moment is far more often in dyne cm, as in GMT, than that of an Mw 8 in N m.
 _USUAL_EXPONENT_N_M = 20
 
 
@@ -32,37 +32,44 @@ def read_sizes(table: Table, tensor_sizes: Floats) -> tuple[Floats, Floats, list
     """Moments in N m and Mw, NaN where a row has neither. `tensor_sizes` are in the unit of the tensor's columns."""
     mw, is_converted, is_unnamed = _magnitudes(table)
     stated, exponents = table.numbers("moment"), table.numbers("exponent")
-    table.refuse(np.abs(exponents) > 40, "exponent", "is no power of ten of a moment", "Give one such as 24.")
+    table.refuse(np.abs(exponents) > 40, "exponent", "stress_exponent_invalid")
     stated[np.isin(stated, (0, -1, -999, -9999))] = np.nan
-    table.refuse(stated < 0, "moment", "is negative", "Give the scalar moment.")
+    table.refuse(stated < 0, "moment", "stress_moment_negative")
     moments, has_unit = _in_stated_units(table, "moment", stated, exponents)
     of_tensors, tensor_has_unit = _in_stated_units(table, "mrr" if "mrr" in table else "mzz", tensor_sizes, exponents)
     moments = np.where(np.isnan(stated), of_tensors, moments)
-    in_dyne_cm = np.abs(_mw(moments * _N_M_IN_DYNE_CM) - mw) < _AGREEING
-    is_alone = np.isnan(mw) & (moments >= LEAST_ALONE_N_M) & ~np.where(np.isnan(stated), tensor_has_unit, has_unit)
+    in_dyne_cm = np.abs(_mw(moments * _N_M_IN_DYNE_CM) - mw) < _MAX_MW_DIFFERENCE
+    is_unchecked = (
+        np.isnan(mw) & (moments >= MIN_UNCHECKED_MOMENT_N_M) & ~np.where(np.isnan(stated), tensor_has_unit, has_unit)
+    )
     # Those without a magnitude follow the rest of their column.
     checked = np.isfinite(moments + mw).sum()
-    is_usual = 2 * in_dyne_cm.sum() > checked if checked else (exponents[is_alone] > _USUAL_EXPONENT_N_M).any()
-    if is_usual or (_mw(moments[is_alone]) > HIGHEST_MAGNITUDE).any():
-        in_dyne_cm |= is_alone
+    if checked:
+        is_mostly_dyne_cm = 2 * in_dyne_cm.sum() > checked
+    else:
+        is_mostly_dyne_cm = (exponents[is_unchecked] > _USUAL_EXPONENT_N_M).any()
+    if is_mostly_dyne_cm or (_mw(moments[is_unchecked]) > HIGHEST_MAGNITUDE).any():
+        in_dyne_cm |= is_unchecked
     moments[in_dyne_cm] *= _N_M_IN_DYNE_CM
-    is_sound = np.where(np.isnan(mw), moments >= LEAST_ALONE_N_M, np.abs(_mw(moments) - mw) < _AGREEING)
-    is_sound &= (moments >= MOMENT_RANGE_N_M[0]) & (moments <= MOMENT_RANGE_N_M[1])
-    by_magnitude = ~is_sound & (seismic_moment_n_m(mw) >= MOMENT_RANGE_N_M[0])
+    is_consistent = np.where(
+        np.isnan(mw), moments >= MIN_UNCHECKED_MOMENT_N_M, np.abs(_mw(moments) - mw) < _MAX_MW_DIFFERENCE
+    )
+    is_consistent &= (moments >= MOMENT_RANGE_N_M[0]) & (moments <= MOMENT_RANGE_N_M[1])
+    by_magnitude = ~is_consistent & (seismic_moment_n_m(mw) >= MOMENT_RANGE_N_M[0])
     notes = [
         warning("moments_in_dyne_cm", **table.listing(in_dyne_cm & np.isnan(exponents))),
-        warning("moments_unsound", **table.listing(np.isfinite(stated) & ~is_sound)),
-        warning("moments_unchecked", **table.listing(is_sound & is_alone & ~in_dyne_cm)),
+        warning("moments_unsound", **table.listing(np.isfinite(stated) & ~is_consistent)),
+        warning("moments_unchecked", **table.listing(is_consistent & is_unchecked & ~in_dyne_cm)),
         assumption("moments_converted", **table.listing(by_magnitude & is_converted)),
         warning("moments_from_unnamed", **table.listing(by_magnitude & is_unnamed)),
     ]
-    moments = np.where(is_sound, moments, np.where(by_magnitude, seismic_moment_n_m(mw), np.nan))
+    moments = np.where(is_consistent, moments, np.where(by_magnitude, seismic_moment_n_m(mw), np.nan))
     is_published = np.isfinite(mw) & ~is_converted & ~is_unnamed
     return moments, np.where(is_published, mw, _mw(moments)), [note for note in notes if note.values["count"]]
 
 
 def _in_stated_units(table: Table, field: str, values: Floats, exponents: Floats) -> tuple[Floats, bool]:
-    """With their power of ten, and in N m if the column names a unit; and whether it does."""
+    """Apply the power of ten, and convert to N m if the column names a unit. Also says whether it names one."""
     unit = stated_unit(table, field, IN_NEWTON_METRES)
     powers = np.where(np.isfinite(exponents) & (values < 1e4), 10**exponents, stated_power(table, field))
     return values * powers * (unit or 1), unit is not None
@@ -73,11 +80,12 @@ def _mw(moments_n_m: Floats) -> Floats:
 
 
 def _magnitudes(table: Table) -> tuple[Floats, Mask, Mask]:
-    """As Mw; which were converted to it; and which were only taken for it."""
+    """The magnitudes as Mw, which of them were converted to Mw, and which were only assumed to be Mw."""
     values, labels, _ = read_magnitudes(table, None, only_named=False)
     for scale in set(Scale) - {Scale.MW}:
-        if (own := labels == scale).any():
-            values[own] = Route("ibragimov2024").convert(values[own], scale, Scale.MW)
+        in_scale = labels == scale
+        if in_scale.any():
+            values[in_scale] = Route("ibragimov2024").convert(values[in_scale], scale, Scale.MW)
     is_named = np.isin(labels, list(Scale))
-    table.refuse(~is_named & (values > 10), "magnitude", "is no Mw", "Head the column Mw, Ms, mb, ML or K.")
+    table.refuse(~is_named & (values > 10), "magnitude", "stress_magnitude_not_mw")
     return values, is_named & (labels != Scale.MW), ~is_named

@@ -53,13 +53,12 @@ RANGES = {
     "coulomb.friction": PlausibleRange(0, 0.85, mix_ups=_PERCENT),
     "maps.step_deg": PlausibleRange(0.001, 1, "degrees", (MixUp("km", 1 / 111.2),)),
 }
-# Of `stress mechanism`, which has no study.
+# The scalar moment of a single mechanism, which is not a key of a study.
 MOMENT = PlausibleRange(1e6, 1e24, "N m", (MixUp("dyne cm", 1e-7), MixUp("10^17 N m", 1e17)))
 
-_ENERGY_CLASS = "An energy class K must first be converted to Mw."
 HINTS = {
-    "earthquakes.mw": _ENERGY_CLASS,
-    "earthquakes.min_mw": _ENERGY_CLASS,
-    "coulomb.friction": "It is a coefficient, the tangent of the angle of friction.",
-    "plate.friction": "It is the drag on the base as a share of its load. That of faults belongs under [coulomb].",
+    "earthquakes.mw": "stress_hint_energy_class",
+    "earthquakes.min_mw": "stress_hint_energy_class",
+    "coulomb.friction": "stress_hint_fault_friction",
+    "plate.friction": "stress_hint_basal_friction",
 }

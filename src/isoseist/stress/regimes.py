@@ -25,7 +25,13 @@ _LIMIT_RAD, _LIMIT_SOFTNESS_RAD = np.radians([80, 5])
 
 @dataclass(frozen=True)
 class RegimeScore:
-    """The weighted shares of the records whose regime is matched by the plate, and by the commonest regime."""
+    """How often the faulting regime of the records is predicted correctly.
+
+    Attributes
+    ----------
+    plate_share, commonest_share : float
+        The weighted shares of the records that agree with the plate's regime, and with the commonest regime.
+    """
 
     plate_share: float
     commonest_share: float
@@ -42,18 +48,18 @@ def regimes_of(mean: Floats, half_difference: Floats) -> Texts:
 
 def agrees(modelled: Texts, stated: Texts) -> Mask:
     """An oblique record agrees with both of its regimes."""
-    found = np.zeros(len(stated), dtype=bool)
+    matches = np.zeros(len(stated), dtype=bool)
     for regime, agreeing in _AGREEING.items():
-        found |= (modelled == regime) & np.isin(stated, agreeing)
-    return found
+        matches |= (modelled == regime) & np.isin(stated, agreeing)
+    return matches
 
 
 def is_opposite(modelled: Texts, stated: Texts) -> Mask:
     """Tension where a record shows thrusting, or compression where it shows normal faulting."""
-    found = np.zeros(len(stated), dtype=bool)
+    matches = np.zeros(len(stated), dtype=bool)
     for regime, opposite in _OPPOSITE.items():
-        found |= (modelled == regime) & np.isin(stated, _AGREEING[opposite])
-    return found
+        matches |= (modelled == regime) & np.isin(stated, _AGREEING[opposite])
+    return matches
 
 
 def commonest_regime(stated: Texts, weights: Floats) -> str:
@@ -64,21 +70,23 @@ def commonest_regime(stated: Texts, weights: Floats) -> str:
 
 
 def regime_score(plate: Texts, commonest: Texts, stated: Texts, weights: Floats) -> RegimeScore | None:
-    """Over the records that state a regime and have both predictions; None if there are none."""
+    """Score the records that state a regime and have both predictions; None if there are none."""
     scored = is_stated(stated) & (plate != "") & (commonest != "")
     if not scored.any():
         return None
-    shares = (np.average(agrees(one, stated)[scored], weights=weights[scored]) for one in (plate, commonest))
+    shares = (
+        np.average(agrees(predicted, stated)[scored], weights=weights[scored]) for predicted in (plate, commonest)
+    )
     return RegimeScore(*map(float, shares))
 
 
 def angle_ranges_rad(stated: Texts) -> Floats:
-    """The least and the greatest regime angle of each record; unbounded where it states no regime."""
+    """The minimum and maximum regime angle of each record; unbounded where it states no regime."""
     return floats(np.radians([ANGLES_DEG.get(regime, (-np.inf, np.inf)) for regime in stated.tolist()]).T)
 
 
 def scatter_rad(stated: Texts, weights: Floats) -> float:
-    """The most likely scatter of the records' regimes about one angle. Mixed regimes then weigh less in a fit."""
+    """The maximum-likelihood scatter of the regimes about one angle. Mixed regimes then weigh less in a fit."""
     regimes = np.array(list(ANGLES_DEG))
     totals = floats([weights[stated == regime].sum() for regime in regimes])
     low, high = angle_ranges_rad(regimes)

@@ -14,11 +14,11 @@ from isoseist.stress.ground import Ground
 from isoseist.stress.mechanism import Mechanism
 from isoseist.stress.mechanism_file import Earthquake
 
-MOST_SOURCES = 2000
-# It allows for either nodal plane, in whole degrees.
+MAX_SOURCES = 2000
+# This allows for either nodal plane being listed, in whole degrees.
 SAME_MECHANISM_DEG = 3.0
 _MPA_KM3_IN_N_M = 1e-15
-# In radii: beyond it the Gaussian is below 10⁻¹³.
+# Beyond this many radii, the Gaussian is below 10⁻¹³.
 _REACH = 5.5
 # A triangle's side, as a share of the radius within a source and of the distance outside it.
 _FINEST, _GROWTH = 0.3, 0.15
@@ -35,8 +35,11 @@ def spread_moment(xy: Floats, centres: Floats, radii_km: Floats, tensors: Floats
     return total.reshape(*xy.shape[:-1], -1)
 
 
-def radius_of(earthquake: Earthquake, given_km: float | None, thickness_km: float) -> float:
-    """Its own; else that given; else the spread of Wells and Coppersmith's length, or a quarter of the thickness."""
+def source_radius_km(earthquake: Earthquake, given_km: float | None, thickness_km: float) -> float:
+    """The earthquake's own radius, or else the given one, or else one from its magnitude.
+
+    That is the spread of Wells and Coppersmith's rupture length, and at least a quarter of the plate's thickness.
+    """
     if earthquake.radius_km > 0:
         return earthquake.radius_km
     return given_km or float(max(10 ** (0.59 * earthquake.mw - 2.44) / math.sqrt(6), thickness_km / 4))
@@ -44,7 +47,19 @@ def radius_of(earthquake: Earthquake, given_km: float | None, thickness_km: floa
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`left_out` is the reason why the earthquake is not used, and empty if it is."""
+    """An earthquake as a source in the plate.
+
+    Attributes
+    ----------
+    earthquake : Earthquake
+        The earthquake.
+    left_out : str
+        The reason why it is not used; empty if it is used.
+    radius_km : float
+        The radius of the Gaussian over which its moment is spread, in km.
+    thickness_km : float
+        The plate's thickness at the source, in km.
+    """
 
     earthquake: Earthquake
     left_out: str
@@ -53,81 +68,100 @@ class Source:
 
     @property
     def near_km(self) -> float:
-        """Within it the true stress depends on depth and on the details of the slip."""
+        """The radius of the near field in km, within which the true stress depends on depth and on details of slip."""
         return max(2 * self.radius_km, self.thickness_km)
 
     @property
     def acting_share(self) -> float:
-        """Of the tensor's norm: Mrt and Mrp only bend a plate, and leave its mean stress as it was."""
+        """The share of the tensor's norm that acts. Mrt and Mrp only bend a plate, and leave its mean stress."""
         shape = self.earthquake.mechanism.shape
         return math.sqrt(max(1 - 2 * (shape[:2, 2] ** 2).sum() / (shape**2).sum(), 0))
 
 
-def placed(crust: Crust, earthquakes: Sequence[Earthquake], radius_km: float | None, min_mw: float) -> list[Source]:
-    """An earthquake of unknown depth is taken to be in the plate."""
-    lon, lat = floats([[one.lon, one.lat] for one in earthquakes]).reshape(-1, 2).T
+def select_sources(
+    crust: Crust, earthquakes: Sequence[Earthquake], radius_km: float | None, min_mw: float
+) -> list[Source]:
+    """Decide which earthquakes are used. One of unknown depth is assumed to lie in the plate."""
+    lon, lat = floats([[earthquake.lon, earthquake.lat] for earthquake in earthquakes]).reshape(-1, 2).T
     inside, thicknesses = crust.ground.holds(lon, lat), np.full(len(lon), np.nan)
     thicknesses[inside] = crust.thickness_km(lon[inside], lat[inside])
     sources = []
     seen: dict[str, list[Mechanism]] = {}
-    for one, is_inside, thickness_km in zip(earthquakes, inside, thicknesses.tolist(), strict=True):
+    for earthquake, is_inside, thickness_km in zip(earthquakes, inside, thicknesses.tolist(), strict=True):
         reasons = {
-            "no_position": math.isnan(one.lon + one.lat),
-            "no_size": math.isnan(one.mechanism.moment_n_m),
-            "small": one.mw < min_mw,
+            "no_position": math.isnan(earthquake.lon + earthquake.lat),
+            "no_size": math.isnan(earthquake.mechanism.moment_n_m),
+            "small": earthquake.mw < min_mw,
             "outside": not is_inside,
-            "below": one.depth_km > thickness_km,
+            "below": earthquake.depth_km > thickness_km,
         }
         reason = next((name for name, holds in reasons.items() if holds), "")
-        own_km = radius_of(one, radius_km, thickness_km)
-        reason = reason or "repeat" * _is_repeat(one, seen)
-        sources.append(Source(one, reason) if reason else Source(one, "", own_km, thickness_km))
+        if not reason and _is_repeat(earthquake, seen):
+            reason = "repeat"
+        if reason:
+            sources.append(Source(earthquake, reason))
+        else:
+            sources.append(Source(earthquake, "", source_radius_km(earthquake, radius_km, thickness_km), thickness_km))
     return sources
 
 
-def _is_repeat(one: Earthquake, seen: dict[str, list[Mechanism]]) -> bool:
-    """Of one that is in `seen`, which it otherwise joins. A doublet differs in time, and a rupture's parts in place."""
-    earlier = seen.setdefault(f"{one.lon % 360:.4f} {one.lat:.4f} {one.depth_km:.1f} {one.mw:.2f} {one.time}", [])
-    if any(one.mechanism.angle_to_deg(other) < SAME_MECHANISM_DEG for other in earlier):
+def _is_repeat(event: Earthquake, seen: dict[str, list[Mechanism]]) -> bool:
+    """Whether the event is in `seen`; if not, it is added. Doublets differ in time, and subevents in position."""
+    key = f"{event.lon % 360:.4f} {event.lat:.4f} {event.depth_km:.1f} {event.mw:.2f} {event.time}"
+    earlier = seen.setdefault(key, [])
+    if any(event.mechanism.angle_to_deg(other) < SAME_MECHANISM_DEG for other in earlier):
         return True
-    earlier.append(one.mechanism)
+    earlier.append(event.mechanism)
     return False
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """Those that are used, on the plane."""
+    """The earthquakes that are used, projected onto the plane.
+
+    Attributes
+    ----------
+    ground : Ground
+        The plate's outline and projection.
+    used : sequence of Source
+        The sources.
+    """
 
     ground: Ground
     used: Sequence[Source]
 
     @cached_property
     def xy(self) -> Floats:
-        return self.ground.plane.project(*floats([[one.earthquake.lon, one.earthquake.lat] for one in self.used]).T)
+        """Their positions, in km on the plane."""
+        return self.ground.plane.project(
+            *floats([[source.earthquake.lon, source.earthquake.lat] for source in self.used]).T
+        )
 
     @cached_property
     def _tensors(self) -> Floats:
         """The xx, yy, xy and zz on the plane, in MPa km³."""
-        mechanisms = [one.earthquake.mechanism for one in self.used]
-        tensors = floats([one.shape * one.moment_n_m * _MPA_KM3_IN_N_M for one in mechanisms])
-        turns = np.stack([self.ground.towards(self.xy, azimuth_deg) for azimuth_deg in (0, 90)], axis=-1)
-        flat = turns @ tensors[:, :2, :2] @ turns.transpose(0, 2, 1)
+        mechanisms = [source.earthquake.mechanism for source in self.used]
+        tensors = floats([mechanism.shape * mechanism.moment_n_m * _MPA_KM3_IN_N_M for mechanism in mechanisms])
+        rotations = np.stack([self.ground.towards(self.xy, azimuth_deg) for azimuth_deg in (0, 90)], axis=-1)
+        flat = rotations @ tensors[:, :2, :2] @ rotations.transpose(0, 2, 1)
         return np.column_stack([flat[:, 0, 0], flat[:, 1, 1], flat[:, 0, 1], tensors[:, 2, 2]])
 
     def density(self, xy: Floats) -> Floats:
-        return spread_moment(xy, self.xy, floats([one.radius_km for one in self.used]), self._tensors)
+        """The xx, yy, xy and zz of their summed moment per unit area at points on the plane, in MPa km."""
+        return spread_moment(xy, self.xy, floats([source.radius_km for source in self.used]), self._tensors)
 
     def triangle_km(self, xy: Floats) -> Floats:
-        """How fine the mesh must be at some places. A source weaker than the strongest is allowed a coarser one."""
-        moments = floats([one.earthquake.mechanism.moment_n_m for one in self.used])
+        """The triangle size that is needed at points on the plane, in km. Weaker sources allow a coarser mesh."""
+        moments = floats([source.earthquake.mechanism.moment_n_m for source in self.used])
         sizes = np.full(len(xy), np.inf)
-        for centre, one, share in zip(self.xy, self.used, moments / moments.max(), strict=True):
-            own = np.maximum(_FINEST * one.radius_km, _GROWTH * np.hypot(*(xy - centre).T))
-            sizes = np.minimum(sizes, own * min(share**-0.15, 2))
+        for centre, source, share in zip(self.xy, self.used, moments / moments.max(), strict=True):
+            needed_km = np.maximum(_FINEST * source.radius_km, _GROWTH * np.hypot(*(xy - centre).T))
+            sizes = np.minimum(sizes, needed_km * min(share**-0.15, 2))
         return sizes
 
     def is_near(self, xy: Floats) -> Mask:
+        """Whether each point on the plane lies in the near field of a source."""
         near = np.zeros(len(xy), dtype=bool)
-        for centre, one in zip(self.xy, self.used, strict=True):
-            near |= np.hypot(*(xy - centre).T) < one.near_km
+        for centre, source in zip(self.xy, self.used, strict=True):
+            near |= np.hypot(*(xy - centre).T) < source.near_km
         return near

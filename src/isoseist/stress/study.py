@@ -1,6 +1,7 @@
-"""The file of a stress study, and what it names."""
+"""Loading a stress study and the files that it names."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -10,39 +11,86 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.bounds import Bounds
-from isoseist.core.errors import InputError, located
+from isoseist.core.errors import InputError, at_key, located
 from isoseist.core.magnitude import seismic_moment_n_m
+from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, assumption
-from isoseist.files.formats.toml import Keys, read_toml
+from isoseist.core.spelling import settings_as_keys
+from isoseist.files.formats.settings import validate_settings
+from isoseist.files.formats.studies import as_toml_values, checking_keys, with_table_options
+from isoseist.files.formats.toml import read_toml
 from isoseist.files.gis.layers import files_of
 from isoseist.files.gis.rasters import is_raster
 from isoseist.files.tables.options import TableOptions
-from isoseist.files.tables.plausible_keys import implausible_keys, naming_mix_ups
-from isoseist.files.tables.study_tables import with_table_options
-from isoseist.files.text import checksum
-from isoseist.stress import directions, mechanism_file, plausible, relief
-from isoseist.stress.blocks import RANGES, Block, Rock, near, outline_of, read_blocks
+from isoseist.files.text import checksum, named_file, require_file
+from isoseist.stress import directions, mechanism_file, relief
+from isoseist.stress.blocks import LIMITS, Block, Rock, moved_to_longitude, outline_of, read_blocks
 from isoseist.stress.crust import Crust
-from isoseist.stress.directions import ERRORS_DEG, Directions, read_directions
+from isoseist.stress.directions import Directions, read_directions
 from isoseist.stress.edges import Edge
 from isoseist.stress.faults import Faults, read_faults
 from isoseist.stress.ground import Ground
 from isoseist.stress.mechanism import Mechanism, NodalPlane, checked_plane
 from isoseist.stress.mechanism_file import Earthquake, read_mechanisms
+from isoseist.stress.plausible import HINTS, RANGES
 from isoseist.stress.relief import Isostasy, Relief, read_relief
-from isoseist.stress.sources import MOST_SOURCES, Source, placed, radius_of
-from isoseist.stress.study_keys import PLANE_KEYS, TYPED_KEYS, Tables, edges_of
+from isoseist.stress.schema import FORMAT, StressFile, stated_values
+from isoseist.stress.sources import MAX_SOURCES, Source, select_sources, source_radius_km
+from isoseist.stress.study_edges import edges_of
 from isoseist.stress.tectonic import Observed
 
-FORMAT = 1
-_TRIANGLES_ACROSS, _FEWEST_RECORDS = 40, 5
-# The margin round earthquakes that have no region, in radii and in km at least: edges then change little near them.
-_ROOM_RADII, _ROOM_KM, _MOST_ROOM_KM = 20, 700.0, 1200.0
+_TRIANGLES_ACROSS, _MIN_RECORDS = 40, 5
+# Without a region, the plate extends this far around the earthquakes, so that its edges hardly affect their stress.
+_MARGIN_RADII, _MIN_MARGIN_KM, _MAX_MARGIN_KM = 20, 700.0, 1200.0
+_EARTHQUAKE_KEYS = ("lon", "lat", "depth_km", "mw", *NodalPlane._fields)
+_TABLE_FIELDS = {"directions": directions.FIELDS, "earthquakes": mechanism_file.FIELDS, "relief": relief.FIELDS}
+_REASON_CODES = {
+    "below": "stress_reason_below",
+    "no_azimuth": "stress_reason_no_azimuth",
+    "no_position": "stress_reason_no_position",
+    "no_size": "stress_reason_no_size",
+    "outside": "stress_reason_outside",
+    "quality": "stress_reason_quality",
+    "repeat": "stress_reason_repeat",
+    "small": "stress_reason_small",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StressStudy:
-    """`receiver` is the plane of the map of Coulomb stress, and `friction` the effective one of faults."""
+    """A checked study of crustal stress, as `load_stress_study` gives it.
+
+    Attributes
+    ----------
+    title, remark : str
+        The heading of the report, and the text below it.
+    crust : Crust
+        The plate's outline, blocks and relief.
+    mesh_km : float
+        The side of a triangle away from earthquakes, in km.
+    edges : sequence of Edge
+        The boundary conditions. The rest of the outline is free.
+    observed : Observed or None
+        The observed stress directions, and the settings of the fit to them.
+    sources : sequence of Source
+        All earthquakes, including those that are left out.
+    faults : Faults or None
+        The receiver faults.
+    fault_step_km : float
+        The length of the pieces into which faults are divided, in km.
+    receiver : NodalPlane or None
+        The receiver plane of the Coulomb stress map. None means the first plane of the largest earthquake.
+    friction : float
+        The effective coefficient of friction on faults.
+    step_deg : float or None
+        The grid step of the maps in degrees. None gives about 25,000 nodes.
+    notes : tuple of Note
+        The assumptions and warnings from reading the study.
+    inputs : mapping of Path to str
+        The checksum of each file that was read.
+    settings : mapping of str to object
+        The study's keys.
+    """
 
     title: str
     remark: str
@@ -68,190 +116,235 @@ def load_stress_study(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> StressStudy:
-    """Read a stress study and the files that it names.
+    """Read a study of crustal stress and the files that it names.
 
     Parameters
     ----------
-    study
-        A study file, or its tables of keys, whose files then count from the current folder.
-    encoding, sheet, columns
-        How to read the study's tables where it does not say: the encoding of text, the sheet of a workbook, and the
-        headers of fields. The sheet and the headers serve the directions, or else the earthquakes,
-        and any other table that has them.
+    study : str, path-like or mapping
+        A study file, or its tables of keys. In a mapping, relative paths count from the current folder, and paths,
+        tuples and NumPy values are accepted.
+    encoding : str, optional
+        The text encoding of the study's tables, where the study does not state it.
+    sheet : str, optional
+        The sheet of the workbook of directions, or else of earthquakes, and of any other that has that sheet.
+    columns : mapping of str to str, optional
+        The header of each field that is not recognised. It serves the same tables as `sheet`.
+
+    Returns
+    -------
+    StressStudy
+        The study, ready for `run_stress`.
+
+    Examples
+    --------
+    >>> edges = [{"side": "north", "kind": "fixed"}, {"side": "south", "push_mpa": 30}]
+    >>> study = load_stress_study({"plate": {"region": (60, 76, 36, 45)}, "edges": edges})
+    >>> [(edge.name, edge.kind) for edge in study.edges]
+    [('north', 'fixed'), ('south', 'force')]
     """
-    options = TableOptions(columns or {}, sheet, encoding)
+    options = TableOptions(dict(columns or {}), sheet, encoding)
     if isinstance(study, Mapping):
-        return _read(Keys(dict(study)), None, options)
+        return _read_study(as_toml_values(study), None, options)
     path = Path(study)
     if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ndk"):
-        raise InputError("this is no study", "Give such a file to `stress fit` or to `stress coulomb`.", file=path)
-    content = read_toml(path, FORMAT)
-    with located(path):
-        return _read(content, path, options)
+        raise InputError.from_code("stress_not_a_study", file=path)
+    with settings_as_keys(), located(path):
+        return _read_study(read_toml(path, FORMAT).content, path, options)
 
 
-def _read(content: Keys, path: Path | None, options: TableOptions) -> StressStudy:
-    written = Tables(content, path)
-    fields = {"directions": directions.FIELDS, "earthquakes": mechanism_file.FIELDS, "relief": relief.FIELDS}
-    files = {name: (written.file(name), own) for name, own in fields.items() if "file" in written[name]}
-    if "relief" in files and is_raster(files["relief"][0]):
-        del files["relief"]
-    content, notes = with_table_options(content, options, files)
-    with naming_mix_ups(content, plausible.RANGES, plausible.HINTS):
-        return _Reader(Tables(content, path), notes).study()
+def _read_study(content: dict[str, Any], path: Path | None, options: TableOptions) -> StressStudy:
+    with checking_keys(content, RANGES, HINTS) as range_notes:
+        keys = validate_settings(StressFile, content)
+        files = {
+            table: (_file_of(keys, table, path), fields)
+            for table, fields in _TABLE_FIELDS.items()
+            if getattr(keys, table).file is not None
+        }
+        if "relief" in files and is_raster(files["relief"][0]):
+            del files["relief"]
+        content, option_notes = with_table_options(content, options, files)
+        return _Reader(path, content, [*range_notes, *option_notes]).study()
+
+
+def _file_of(keys: StressFile, table: str, study_path: Path | None) -> Path:
+    name = getattr(keys, table).file
+    with located(where=at_key(f"{table}.file")):
+        if name is None:
+            raise InputError.from_code("key_missing")
+        path = named_file(name, study_path) if study_path else Path(name)
+    require_file(path)
+    return path
 
 
 class _Reader:
-    def __init__(self, tables: Tables, notes: list[Note]) -> None:
-        self.tables = tables
-        self.notes = notes
-        self._radius_km = tables.number("earthquakes", "radius_km")
-        self._min_mw = tables.numbers("earthquakes", ["min_mw"]).get("min_mw", -np.inf)
+    """Reads what a study names, and collects the files and the notes on the way.
+
+    The caller's options serve only tables, so messages about GIS layers and rasters always name the study's keys.
+    """
+
+    def __init__(self, path: Path | None, content: dict[str, Any], notes: list[Note]) -> None:
+        self.path, self.content, self.notes = path, content, notes
+        self.keys = validate_settings(StressFile, content)
+        self.files = [path] if path else []
 
     def study(self) -> StressStudy:
-        tables, content = self.tables, self.tables.content
-        with located(where="key plate"):
-            rock = Rock().changed(**tables.numbers("plate", RANGES))
+        keys = self.keys
+        with located(where=at_key("plate")):
+            rock = Rock().changed(**stated_values(keys.plate, *LIMITS))
         blocks, records, earthquakes = self._blocks(rock), self._records(), self._earthquakes()
-        ground = self._ground(blocks, records, earthquakes, rock)
-        blocks = near(blocks, ground.outline.centroid.x)
-        isostasy = Isostasy(**tables.numbers("relief", ("crust_km", "crust_kg_m3", "mantle_kg_m3")))
+        with located(where=at_key("plate.region")):
+            ground = self._ground(blocks, records, earthquakes, rock)
+        blocks = moved_to_longitude(blocks, ground.outline.centroid.x)
+        isostasy = Isostasy(**stated_values(keys.relief, "crust_km", "crust_kg_m3", "mantle_kg_m3"))
         crust = Crust(ground, rock, blocks, self._relief(ground), isostasy)
-        edges = edges_of(content, ground, has_records=records is not None)
-        mesh_km = tables.number("plate", "mesh_km") or ground.span_km / _TRIANGLES_ACROSS
+        mesh_km = keys.plate.mesh_km or ground.span_km / _TRIANGLES_ACROSS
         return StressStudy(
-            title=content.text("title", ""),
-            remark=content.text("remark", ""),
+            title=keys.title,
+            remark=keys.remark,
             crust=crust,
             mesh_km=min(mesh_km, ground.span_km / 4),
-            edges=edges,
-            observed=self._observed(records, crust) if records is not None else None,
+            edges=edges_of(keys.edges, ground, has_records=records is not None),
+            observed=self._observed(records, crust),
             sources=self._sources(earthquakes, crust),
             faults=self._faults(),
-            fault_step_km=tables.number("faults", "step_km") or 5.0,
+            fault_step_km=keys.faults.step_km,
             receiver=self._receiver(),
-            friction=tables.numbers("coulomb", ["friction"]).get("friction", 0.4),
-            step_deg=tables.number("maps", "step_deg"),
-            notes=(*implausible_keys(content, plausible.RANGES), *self.notes),
-            inputs={part: checksum(part) for file in tables.files for part in files_of(file)},
-            settings=content.content,
+            friction=keys.coulomb.friction,
+            step_deg=keys.maps.step_deg,
+            notes=tuple(self.notes),
+            inputs={part: checksum(part) for file in self.files for part in files_of(file)},
+            settings=self.content,
         )
 
+    def _file(self, table: str) -> Path:
+        self.files.append(_file_of(self.keys, table, self.path))
+        return self.files[-1]
+
     def _blocks(self, rock: Rock) -> list[Block]:
-        if "blocks" not in self.tables.content:
+        if "blocks" not in self.content:
             return []
-        blocks, notes = read_blocks(self.tables.file("blocks"), rock, **self.tables.options("blocks"))
+        with settings_as_keys():
+            blocks, notes = read_blocks(self._file("blocks"), rock, **self.keys.blocks.reading_options)
         self.notes += notes
         return blocks
 
     def _records(self) -> Directions | None:
-        if "directions" not in self.tables.content:
+        if "directions" not in self.content:
             return None
-        keys = self.tables["directions"]
-        qualities = "".join(filter(str.isalnum, keys.text("qualities", "ABC").upper()))
-        if not qualities or set(qualities) - ERRORS_DEG.keys() or "-" in keys.text("qualities", ""):
-            keys.refuse("qualities", f"it is '{keys.text('qualities')}'", 'List some of A to D, such as "ABC".')
-        records, notes = read_directions(self.tables.file("directions"), qualities, **self.tables.options("directions"))
+        keys = self.keys.directions
+        records, notes = read_directions(self._file("directions"), keys.qualities, **keys.reading_options)
         self.notes += notes
         return records
 
     def _earthquakes(self) -> Sequence[Earthquake]:
-        tables, keys = self.tables, self.tables["earthquakes"]
-        if "earthquakes" not in tables.content:
-            if "faults" in tables.content or "coulomb" in tables.content:
-                raise InputError("there is no earthquake whose stress could be resolved", "Add [earthquakes].")
+        if "earthquakes" not in self.content:
+            if "faults" in self.content or "coulomb" in self.content:
+                raise InputError.from_code("stress_earthquakes_missing")
             return []
-        if "file" in keys:
-            for key in filter(keys.__contains__, TYPED_KEYS):
-                keys.refuse(key, "the file gives the earthquakes", "Give either a file or one earthquake.")
-            found = read_mechanisms(tables.file("earthquakes"), **tables.options("earthquakes"))
-            self.notes += [note for note in found.notes if note.code != "mechanisms_no_couple"]
-            return found.earthquakes
-        for key in (key for key in TYPED_KEYS if key not in keys and key != "depth_km"):
-            keys.refuse(key, "this is missing", "Give a file of earthquakes, or one's place, Mw, strike, dip and rake.")
-        own = tables.numbers("earthquakes", TYPED_KEYS)
-        strike, dip, rake = (own.pop(key) for key in PLANE_KEYS)
-        mechanism = Mechanism.from_plane(strike, dip, rake, float(seismic_moment_n_m(own["mw"])))
-        return [Earthquake("1", mechanism, own["lon"], own["lat"], own.get("depth_km", np.nan), own["mw"])]
+        keys = self.keys.earthquakes
+        values = stated_values(keys, *_EARTHQUAKE_KEYS)
+        if keys.file is not None:
+            if values:
+                where = at_key(f"earthquakes.{next(iter(values))}")
+                raise InputError.from_code("stress_earthquake_given_twice", where=where)
+            mechanisms = read_mechanisms(self._file("earthquakes"), **keys.reading_options)
+            self.notes += [note for note in mechanisms.notes if note.code != "mechanisms_no_couple"]
+            return mechanisms.earthquakes
+        values.setdefault("depth_km", np.nan)
+        missing = [key for key in _EARTHQUAKE_KEYS if key not in values]
+        if missing:
+            raise InputError.from_code("stress_earthquake_incomplete", where=at_key(f"earthquakes.{missing[0]}"))
+        strike_deg, dip_deg, rake_deg = (values[key] for key in NodalPlane._fields)
+        mechanism = Mechanism.from_plane(strike_deg, dip_deg, rake_deg, float(seismic_moment_n_m(values["mw"])))
+        return [Earthquake("1", mechanism, values["lon"], values["lat"], values["depth_km"], values["mw"])]
 
     def _ground(
         self, blocks: Sequence[Block], records: Directions | None, earthquakes: Sequence[Earthquake], rock: Rock
     ) -> Ground:
-        keys = self.tables["plate"]
-        with located(where="key plate.region"):
-            if "region" in keys:
-                if len(sides := keys.numbers("region")) != 4:
-                    keys.refuse("region", "it is not four numbers", "Write [west, east, south, north].")
-                return Ground.of_window(Bounds(sides[0], sides[2], sides[1], sides[3]))
-            if blocks:
-                return Ground(outline_of(blocks))
-            places: Floats = np.empty((0, 2))
-            margin_km = None
-            if records is not None:
-                places = np.column_stack([records.lon, records.lat])[records.used]
-            elif earthquakes:
-                kept = [one for one in earthquakes if one.mw >= self._min_mw and not one.depth_km > rock.thickness_km]
-                places = floats([[one.lon, one.lat] for one in kept or earthquakes])
-                radius_km = max((radius_of(one, self._radius_km, rock.thickness_km) for one in kept), default=0)
-                margin_km = min(max(_ROOM_KM, _ROOM_RADII * radius_km), _MOST_ROOM_KM)
-            places = places[np.isfinite(places).all(axis=1)]
-            if not len(places):
-                raise InputError("the plate has no outline", "Give a region, blocks, or data with usable positions.")
-            ground = Ground.around(places[:, 0], places[:, 1], margin_km)
-            self.notes.append(assumption("stress_region_assumed", **ground.bounds._asdict()))
-            return ground
+        region = self.keys.plate.region
+        if region is not None:
+            if len(region) != 4:
+                raise InputError.from_code("stress_region_malformed")
+            west, east, south, north = region
+            return Ground.of_window(Bounds(west, south, east, north))
+        if blocks:
+            return Ground(outline_of(blocks))
+        positions: Floats = np.empty((0, 2))
+        margin_km = None
+        if records is not None:
+            positions = np.column_stack([records.lon, records.lat])[records.used]
+        elif earthquakes:
+            keys, thickness_km = self.keys.earthquakes, rock.thickness_km
+            usable = [event for event in earthquakes if event.mw >= keys.min_mw and not event.depth_km > thickness_km]
+            positions = floats([[event.lon, event.lat] for event in usable or earthquakes])
+            radius_km = max((source_radius_km(event, keys.radius_km, thickness_km) for event in usable), default=0)
+            margin_km = min(max(_MIN_MARGIN_KM, _MARGIN_RADII * radius_km), _MAX_MARGIN_KM)
+        positions = positions[np.isfinite(positions).all(axis=1)]
+        if not len(positions):
+            raise InputError.from_code("stress_outline_missing")
+        ground = Ground.around(positions[:, 0], positions[:, 1], margin_km)
+        self.notes.append(assumption("stress_region_assumed", **ground.bounds._asdict()))
+        return ground
 
     def _relief(self, ground: Ground) -> Relief | None:
-        tables = self.tables
-        if "file" not in tables["relief"]:
+        keys = self.keys.relief
+        if keys.file is None:
             return None
-        smoothing_km = tables.numbers("relief", ["smoothing_km"]).get("smoothing_km", 25.0)
-        found, notes = read_relief(tables.file("relief"), ground, smoothing_km, **tables.options("relief"))
-        self.notes += notes
-        self.notes.append(assumption("stress_relief_smoothed", km=smoothing_km))
-        return found
+        heights, notes = read_relief(self._file("relief"), ground, keys.smoothing_km, **keys.reading_options)
+        self.notes += [*notes, assumption("stress_relief_smoothed", km=keys.smoothing_km)]
+        return heights
 
-    def _observed(self, records: Directions, crust: Crust) -> Observed:
+    def _observed(self, records: Directions | None, crust: Crust) -> Observed | None:
+        if records is None:
+            return None
         records = records.without(~crust.ground.holds(records.lon, records.lat), "outside")
-        below, used = np.zeros(len(records.lon), dtype=bool), records.used
-        below[used] = records.depth_km[used] > crust.thickness_km(records.lon[used], records.lat[used])
-        records = records.without(below, "below")
-        if (count := int(records.used.sum())) < _FEWEST_RECORDS:
-            raise InputError(
-                f"{count} of the {len(used)} directions can be used{_reasons(records.left_out.tolist())}",
-                f"Give at least {_FEWEST_RECORDS}. Check the qualities, the region, and that longitude comes first.",
+        is_below, used = np.zeros(len(records.lon), dtype=bool), records.used
+        is_below[used] = records.depth_km[used] > crust.thickness_km(records.lon[used], records.lat[used])
+        records = records.without(is_below, "below")
+        if records.used.sum() < _MIN_RECORDS:
+            raise InputError.from_code(
+                "stress_too_few_directions",
+                used=int(records.used.sum()),
+                count=len(used),
+                reasons=_counted_reasons(records.left_out.tolist()),
+                minimum=_MIN_RECORDS,
             )
-        own = self.tables.numbers("directions", ("difference_mpa", "mean_mpa", "square_km"))
-        return Observed(records=records, **own)
+        fit_settings = stated_values(self.keys.directions, "difference_mpa", "mean_mpa", "square_km")
+        return Observed(records=records, **fit_settings)
 
     def _sources(self, earthquakes: Sequence[Earthquake], crust: Crust) -> list[Source]:
-        sources = placed(crust, earthquakes, self._radius_km, self._min_mw)
-        count = sum(not one.left_out for one in sources)
+        sources = select_sources(crust, earthquakes, self.keys.earthquakes.radius_km, self.keys.earthquakes.min_mw)
+        count = sum(not source.left_out for source in sources)
         if sources and not count:
-            raise InputError(
-                f"no earthquake can be used{_reasons([one.left_out for one in sources])}",
-                "Each needs a position in the plate, a depth within thickness_km, and a moment or a magnitude.",
-            )
-        if count > MOST_SOURCES:
-            raise InputError(f"{count} earthquakes lie in the plate", f"Keep up to {MOST_SOURCES} with min_mw.")
+            reasons = _counted_reasons(source.left_out for source in sources)
+            raise InputError.from_code("stress_no_usable_earthquake", reasons=reasons)
+        if count > MAX_SOURCES:
+            raise InputError.from_code("stress_too_many_earthquakes", count=count, limit=MAX_SOURCES)
         return sources
 
     def _faults(self) -> Faults | None:
-        tables = self.tables
-        if "faults" not in tables.content:
+        if "faults" not in self.content:
             return None
-        usual = tables.number("faults", "dip_deg"), tables.number("faults", "rake_deg")
-        faults, notes = read_faults(tables.file("faults"), *usual, **tables.options("faults"))
+        keys = self.keys.faults
+        with settings_as_keys():
+            faults, notes = read_faults(self._file("faults"), keys.dip_deg, keys.rake_deg, **keys.reading_options)
         self.notes += notes
         return faults
 
     def _receiver(self) -> NodalPlane | None:
-        keys = self.tables["coulomb"]
-        if not self.tables.numbers("coulomb", PLANE_KEYS):
+        angles = stated_values(self.keys.coulomb, *NodalPlane._fields)
+        if not angles:
             return None
-        return checked_plane(*map(keys.number, PLANE_KEYS))
+        missing = [key for key in NodalPlane._fields if key not in angles]
+        if missing:
+            raise InputError.from_code("key_missing", where=at_key(f"coulomb.{missing[0]}"))
+        return checked_plane(**angles)
 
 
-def _reasons(left_out: list[str]) -> str:
-    counts = (f"{reason.replace('_', ' ')}: {left_out.count(reason)}" for reason in sorted(set(left_out) - {""}))
-    return f" ({listed})" if (listed := ", ".join(counts)) else ""
+def _counted_reasons(reasons: Iterable[str]) -> str:
+    """How many records were left out for each reason, in brackets after a space; empty if none was."""
+    counts = Counter(reasons)
+    parts = [message(code, count=counts[reason]) for reason, code in _REASON_CODES.items() if counts[reason]]
+    if not parts:
+        return ""
+    return joined([" (", joined(parts), ")"], "")

@@ -1,4 +1,4 @@
-"""What fixed and sliding edges leave of a plate's freedom."""
+"""The constraints of fixed and sliding edges, and the rigid-body motions that they leave free."""
 
 from typing import Any
 
@@ -30,22 +30,22 @@ def unconstrained(basis: Any, fixed: Ints, sliding: Ints) -> Any:
     sums, uses = np.zeros((count, 2)), np.bincount(nodes_of(sliding).ravel(), minlength=count)
     np.add.at(sums, nodes_of(sliding), outward_normals(mesh, sliding))
     lengths = np.linalg.norm(sums, axis=1)
-    held = lengths < _CORNER * uses
-    held[nodes_of(fixed)] = True
-    free, slides = np.flatnonzero(~held & (uses == 0)), np.flatnonzero(~held & (uses > 0))
-    across, own = sums[slides] / lengths[slides, None], 2 * len(free) + np.arange(len(slides))
-    values = np.concatenate([np.ones(2 * len(free)), -across[:, 1], across[:, 0]])
+    is_constrained = lengths < _CORNER * uses
+    is_constrained[nodes_of(fixed)] = True
+    free, slides = np.flatnonzero(~is_constrained & (uses == 0)), np.flatnonzero(~is_constrained & (uses > 0))
+    normals, sliding_columns = sums[slides] / lengths[slides, None], 2 * len(free) + np.arange(len(slides))
+    values = np.concatenate([np.ones(2 * len(free)), -normals[:, 1], normals[:, 0]])
     rows = np.concatenate([free, free + count, slides, slides + count])
-    columns = np.concatenate([np.arange(2 * len(free)), own, own])
+    columns = np.concatenate([np.arange(2 * len(free)), sliding_columns, sliding_columns])
     return sparse.csr_array((values, (rows, columns)), shape=(2 * count, 2 * len(free) + len(slides)))
 
 
 def free_motions(basis: Any, kept: Any, mass: Any) -> Floats:
-    """The shifts and turns of the whole plate that no support holds, as columns orthonormal over its area."""
+    """The rigid-body translations and rotations that no support holds, as columns orthonormal over the plate's area."""
     x, y = basis.doflocs - basis.doflocs.mean(axis=1, keepdims=True)
-    one, zero = np.ones_like(x), np.zeros_like(x)
-    rigid = np.column_stack([np.concatenate(pair) for pair in ((one, zero), (zero, one), (-y, x))])
+    ones, zeros = np.ones_like(x), np.zeros_like(x)
+    rigid = np.column_stack([np.concatenate(pair) for pair in ((ones, zeros), (zeros, ones), (-y, x))])
     crossing = rigid - kept @ (kept.T @ rigid)
     supports = max(kept.shape[0] - kept.shape[1], 1)
-    shares, mixes = linalg.eigh(crossing.T @ crossing / supports, rigid.T @ (mass @ rigid))
-    return floats(rigid @ mixes[:, shares * basis.dx.sum() < _NEARLY_FREE**2])
+    eigenvalues, eigenvectors = linalg.eigh(crossing.T @ crossing / supports, rigid.T @ (mass @ rigid))
+    return floats(rigid @ eigenvectors[:, eigenvalues * basis.dx.sum() < _NEARLY_FREE**2])

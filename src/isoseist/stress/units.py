@@ -34,12 +34,12 @@ def stated_unit(table: Table, field: str, units: Mapping[str, float]) -> float |
 
 def stated_power(table: Table, field: str) -> float:
     """The power of ten in which a column counts; 1 if it names none."""
-    found = re.search(r"(?:10 ?(?:\^|\*\*) ?|1e)([+-]?\d\d?)", _label(table, field))
-    return 10.0 ** int(found[1]) if found else 1.0
+    match = re.search(r"(?:10 ?(?:\^|\*\*) ?|1e)([+-]?\d\d?)", _label(table, field))
+    return 10.0 ** int(match[1]) if match else 1.0
 
 
 def factor_to(wanted: float, table: Table, field: str, units: Mapping[str, float]) -> float:
-    """What brings a column to the unit of size `wanted`, in which it is if it names no other."""
+    """The factor that converts a column to the unit of size `wanted`. A column that names no unit is in that one."""
     return stated_power(table, field) * (stated_unit(table, field, units) or wanted) / wanted
 
 

@@ -1,9 +1,10 @@
 """`isoseist stress mechanism`."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,14 +21,12 @@ from isoseist.cli.options import (
     Sheet,
     Writing,
     pairs_of,
-    remedies_as_flags,
 )
 from isoseist.cli.printing import print_json, print_notes, print_table
 from isoseist.cli.progress import print_outcome
-from isoseist.cli.stress.typed import numbers_of
-
-if TYPE_CHECKING:
-    from isoseist.stress.mechanism_file import Earthquake, Mechanisms
+from isoseist.cli.terminal import terminal
+from isoseist.core.messages import message
+from isoseist.core.spelling import renamed_settings
 
 app = typer.Typer()
 
@@ -36,14 +35,17 @@ app = typer.Typer()
 class Plane:
     """One earthquake's fault plane and size."""
 
-    strike: Annotated[float | None, typer.Option(help="Clockwise from north, with the plane dipping to the right.")] = (
-        None
-    )
-    dip: Annotated[float | None, typer.Option(help="From 0 to 90°.")] = None
-    rake: Annotated[float | None, typer.Option(help="0 left-lateral, 90 reverse, 180 right-lateral, -90 normal.")] = (
-        None
-    )
-    mw: Annotated[float | None, typer.Option(help="Moment magnitude.")] = None
+    strike: Annotated[
+        float | None, typer.Option(help="In degrees clockwise from north, with the plane dipping to the right.")
+    ] = None
+    dip: Annotated[float | None, typer.Option(help="The plane's dip, from 0 to 90°.")] = None
+    rake: Annotated[
+        float | None, typer.Option(help="In degrees: 0 is left-lateral, 90 reverse, 180 right-lateral and -90 normal.")
+    ] = None
+    mw: Annotated[float | None, typer.Option(help="The moment magnitude.")] = None
+
+    def settings(self) -> dict[str, Any]:
+        return {"strike_deg": self.strike, "dip_deg": self.dip, "rake_deg": self.rake, "mw": self.mw}
 
 
 @dataclass
@@ -62,81 +64,44 @@ class _Other:
     ] = None
 
 
-def _typed(plane: Plane, other: _Other) -> "Mechanisms":
-    from dataclasses import replace
-
-    from isoseist.core.errors import InputError, require_within
-    from isoseist.core.magnitude import seismic_moment_n_m
-    from isoseist.core.notes import assumption, warning
-    from isoseist.stress.mechanism import CONVENTION, Mechanism
-    from isoseist.stress.mechanism_file import Earthquake, Mechanisms, weak_couples
-    from isoseist.stress.moments import LEAST_ALONE_N_M
-    from isoseist.stress.plausible import MOMENT, RANGES
-
-    angles = [angle for angle in (plane.strike, plane.dip, plane.rake) if angle is not None]
-    if len(angles) not in (0, 3) or sum(map(bool, (angles, other.tensor, other.axes))) != 1:
-        raise InputError(
-            "one mechanism is needed", "Give a file; or --strike, --dip and --rake; or --tensor; or --axes."
-        )
-    if plane.mw is not None and other.moment is not None:
-        raise InputError("the size is given twice", "Give --mw or --moment.")
-    moment = math.nan if other.moment is None else other.moment
-    if plane.mw is not None:
-        require_within("--mw", plane.mw, -4, 9.6)
-        moment = float(seismic_moment_n_m(plane.mw))
-    if other.tensor:
-        components = numbers_of(other.tensor, 6, "--tensor", "2.2e17,-3.8e17,1.6e17,16e17,3.2e17,1.6e17")
-        is_in_n_m = math.isnan(moment) and max(map(abs, components)) >= LEAST_ALONE_N_M
-        found = Mechanism.from_tensor(components, None if is_in_n_m else moment)
-    elif other.axes:
-        axes = numbers_of(other.axes, 4, "--axes", "340,49,177,40")
-        found = Mechanism.from_axes(axes[:2], axes[2:], moment)
+def _print_one(row: Mapping[str, Any]) -> None:
+    for number in (1, 2):
+        angles = {name: row[f"{name}{number}_deg"] for name in ("strike", "dip", "rake")}
+        terminal.say(message("stress_line_plane", number=number, **angles))
+    for axis in "tbp":
+        azimuth, plunge = row[f"{axis}_azimuth_deg"], row[f"{axis}_plunge_deg"]
+        terminal.say(message("stress_line_axis", name=axis.upper(), azimuth=azimuth, plunge=plunge))
+    components = ", ".join(f"M{name} {row[f'm{name}']:.4g}" for name in ("rr", "tt", "pp", "rt", "rp", "tp"))
+    terminal.say(message("stress_line_tensor", components=components))
+    if math.isfinite(row["moment_n_m"]):
+        terminal.say(message("stress_line_moment", moment_n_m=row["moment_n_m"], mw=row["mw"]))
+    share = row["double_couple_share"]
+    if row["regime"] == "U":
+        terminal.say(message("stress_line_regime_unknown", share=share))
     else:
-        found = replace(Mechanism.from_plane(*angles), moment_n_m=moment)
-    earthquakes, notes = [Earthquake("1", found, mw=found.mw)], [CONVENTION]
-    notes += RANGES["earthquakes.dip_deg"].warnings("--dip", plane.dip or None)
-    notes += RANGES["earthquakes.mw"].warnings("--mw", plane.mw) + MOMENT.warnings("--moment", other.moment)
-    if math.isnan(found.moment_n_m):
-        notes.append(assumption("mechanism_unit"))
-    if plane.mw is None and found.mw > 8.5:
-        notes.append(warning("mechanism_huge", mw=found.mw))
-    return Mechanisms(earthquakes, (*notes, *weak_couples(earthquakes)), {})
+        terminal.say(message("stress_line_regime", regime=row["regime"], shmax_deg=row["shmax_deg"], share=share))
 
 
-def _angles(angles: tuple[float, ...], style: str = ".0f") -> str:
-    return "/".join(format(angle, f"z{style}") for angle in angles)
+def _print_all(rows: Sequence[Mapping[str, Any]]) -> None:
+    def angles(row: Mapping[str, Any], *names: str) -> str:
+        return "/".join(f"{row[f'{name}_deg']:z.0f}" for name in names)
 
-
-def _print_one(one: "Earthquake") -> None:
-    own, row = one.mechanism, one.described()
-    for number, plane in enumerate(own.planes, start=1):
-        print("Plane {}   strike {:.1f}, dip {:.1f}, rake {:z.1f}".format(number, *plane))
-    for name, axis in own.axes.items():
-        print("{} axis    azimuth {:.1f}, plunge {:.1f}".format(name.upper(), *axis))
-    print("Tensor    " + ", ".join(f"M{name[1:]} {value:.4g}" for name, value in own.components.items()))
-    if math.isfinite(own.moment_n_m):
-        print(f"Moment    {own.moment_n_m:.4g} N m, Mw {one.mw:.2f}")
-    direction = "" if row["regime"] == "U" else f", SHmax at {row['shmax_deg']:.0f}"
-    print(f"Regime    {row['regime']}{direction}; {own.double_couple_share:.0%} double couple")
-
-
-def _print_all(found: "Mechanisms") -> None:
-    rows = [
+    table = [
         {
-            "name": one.name,
-            "mw": one.mw,
-            **{f"plane {number}": _angles(plane) for number, plane in enumerate(one.mechanism.planes, start=1)},
-            **{name.upper(): _angles(axis) for name, axis in one.mechanism.axes.items()},
-            **{key: value for key, value in one.described().items() if key in ("regime", "shmax_deg")},
+            "name": row["name"],
+            "mw": row["mw"],
+            **{f"plane {n}": angles(row, f"strike{n}", f"dip{n}", f"rake{n}") for n in (1, 2)},
+            **{axis.upper(): angles(row, f"{axis}_azimuth", f"{axis}_plunge") for axis in "tbp"},
+            "regime": row["regime"],
+            "shmax_deg": row["shmax_deg"],
         }
-        for one in found.earthquakes
+        for row in rows
     ]
-    print_table(rows, {"mw": ".2f", "shmax_deg": ".0f"})
+    print_table(table, {"mw": ".2f", "shmax_deg": ".0f"})
 
 
 @app.command(epilog="Example: isoseist stress mechanism --strike 250 --dip 31 --rake 74 --mw 7.2")
 @grouped
-@remedies_as_flags()
 def mechanism(
     plane: Plane,
     other: _Other,
@@ -155,28 +120,30 @@ def mechanism(
     overwrite: Overwrite = False,
     quiet: Quiet = False,
 ) -> None:
-    """Moment tensor, axes and nodal planes, each from any of the others."""
-    from isoseist.core.errors import InputError
-    from isoseist.stress import read_mechanisms
+    """Convert between a moment tensor, its principal axes and its nodal planes."""
+    from isoseist.files.tables.options import TableOptions
+    from isoseist.stress.operations.mechanisms import MechanismSettings, convert_mechanisms
+    from isoseist.stress.operations.parsing import parse_numbers
 
-    writing = out and Writing(out, lang, report, overwrite, quiet)
-    if writing:
-        writing.check()
-    if file is None:
-        found = _typed(plane, other)
-    elif any(value is not None for value in (*vars(plane).values(), *vars(other).values())):
-        raise InputError("both a file and a typed mechanism are given", "Give one of them.")
-    else:
-        columns = pairs_of(column, "--column", "strike=STK")
-        found = read_mechanisms(file, columns=columns, sheet=sheet, encoding=encoding)
-    if writing:
-        from isoseist.stress.report.mechanisms import write_mechanisms
-
-        write_mechanisms(found, **writing.options)
+    settings = MechanismSettings(
+        file=file,
+        tensor=parse_numbers(other.tensor, 6, "tensor", "2.2e17,-3.8e17,1.6e17,16e17,3.2e17,1.6e17"),
+        axes=parse_numbers(other.axes, 4, "axes", "340,49,177,40"),
+        moment_n_m=other.moment,
+        table_options=TableOptions(pairs_of(column, "--column", "strike=STK"), sheet, encoding),
+        **plane.settings(),
+    )
+    destination = Writing(out, lang, report, overwrite, quiet).destination if out else None
+    with renamed_settings(moment_n_m="moment"):
+        mechanisms = convert_mechanisms(settings, destination)
+    rows = [earthquake.described() for earthquake in mechanisms.earthquakes]
     if as_json:
-        print_json({"format": 1, "mechanisms": [one.described() for one in found.earthquakes]}, found.notes)
-    elif writing:
-        print_outcome(f"Mechanisms: {len(found.earthquakes)}.", found.notes, writing.out, report, quiet)
+        print_json({"format": 1, "mechanisms": rows}, mechanisms.notes)
+    elif out:
+        print_outcome(message("stress_outcome_mechanisms", count=len(rows)), mechanisms.notes, out, report, quiet)
     else:
-        _print_one(found.earthquakes[0]) if file is None else _print_all(found)
-        print_notes(found.notes, with_assumptions=not quiet)
+        if file is None:
+            _print_one(rows[0])
+        else:
+            _print_all(rows)
+        print_notes(mechanisms.notes, with_assumptions=not quiet)

@@ -22,7 +22,7 @@ _SECTION_KEYS = (
 
 
 def write_tables(flood: Flood, folder: Path) -> dict[str, object]:
-    """And give the summary's results."""
+    """Write the rasters, layers and tables, and give the results for summary.json."""
     terrain, reservoir = flood.study.terrain, flood.study.reservoir
     crs = terrain.crs.to_wkt() if terrain.crs else None
     for outcome in flood.outcomes:
@@ -39,7 +39,7 @@ def write_tables(flood: Flood, folder: Path) -> dict[str, object]:
         ("failure", "distance_km", "time_min", "discharge_m3_s"),
         (row for outcome in flood.outcomes for row in _hydrographs(outcome)),
     )
-    write_rows(folder / "balance.csv", [{"failure": one.name, **_balance(one)} for one in flood.outcomes])
+    write_rows(folder / "balance.csv", [{"failure": outcome.name, **_balance(outcome)} for outcome in flood.outcomes])
     return {
         "crs": terrain.crs.to_string() if terrain.crs else None,
         "cell_m": terrain.cell_m,
@@ -64,17 +64,17 @@ def _summary(outcome: Outcome, terrain: Terrain) -> dict[str, object]:
         "peak_m3_s": outcome.discharges_m3_s.max(),
         "area_km2": outcome.area_km2,
         "balance": _balance(outcome),
-        "places_reached": [_place(one, terrain) for one in outcome.places if one.status == "reached"],
-        "sections": [_section(one, terrain) for one in outcome.sections],
+        "places_reached": [_place(result, terrain) for result in outcome.places if result.status == "reached"],
+        "sections": [_section(section, terrain) for section in outcome.sections],
     }
 
 
 def _position(middle: shapely.Point, terrain: Terrain) -> dict[str, float]:
     names = ("lon", "lat") if terrain.crs else ("x_m", "y_m")
-    return dict(zip(names, shapely.get_coordinates(_placed(middle, terrain))[0].tolist(), strict=True))
+    return dict(zip(names, shapely.get_coordinates(_georeferenced(middle, terrain))[0].tolist(), strict=True))
 
 
-def _placed(in_cells: shapely.Geometry, terrain: Terrain) -> shapely.Geometry:
+def _georeferenced(in_cells: shapely.Geometry, terrain: Terrain) -> shapely.Geometry:
     return shapely.transform(in_cells, lambda cells: terrain.positions_of(cells).round(7))
 
 
@@ -82,21 +82,21 @@ def _rounded(values: object, keys: tuple[str, ...]) -> dict[str, float]:
     return {key: round(float(getattr(values, key)), 3) for key in keys}
 
 
-def _place(one: Reached, terrain: Terrain) -> dict[str, object]:
+def _place(result: Reached, terrain: Terrain) -> dict[str, object]:
     return {
-        "name": one.place.name,
-        **_position(shapely.Point(one.place.middle), terrain),
-        "people": float(one.place.people),
-        "status": one.status,
-        **_rounded(one, _PLACE_KEYS),
+        "name": result.place.name,
+        **_position(shapely.Point(result.place.middle), terrain),
+        "people": float(result.place.people),
+        "status": result.status,
+        **_rounded(result, _PLACE_KEYS),
     }
 
 
-def _section(one: CrossSection, terrain: Terrain) -> dict[str, object]:
+def _section(section: CrossSection, terrain: Terrain) -> dict[str, object]:
     return {
-        "distance_km": one.distance_km,
-        **_position(shapely.Point(one.middle), terrain),
-        **_rounded(one, _SECTION_KEYS),
+        "distance_km": section.distance_km,
+        **_position(shapely.Point(section.middle), terrain),
+        **_rounded(section, _SECTION_KEYS),
     }
 
 
@@ -105,43 +105,48 @@ def _outlines(flood: Flood) -> Iterator[tuple[shapely.Geometry, Mapping[str, obj
     for outcome in flood.outcomes:
         if outcome.area_km2:
             attributes = {"failure": outcome.name, "area_km2": outcome.area_km2}
-            yield _placed(outline_of(outcome.envelope.is_flooded), terrain), attributes
+            yield _georeferenced(outline_of(outcome.envelope.is_flooded), terrain), attributes
 
 
 def _write_places(flood: Flood, folder: Path) -> None:
     terrain = flood.study.terrain
-    found = [
-        (_placed(shapely.Point(one.place.middle), terrain), {"failure": outcome.name, **_place(one, terrain)})
+    features = [
+        (
+            _georeferenced(shapely.Point(result.place.middle), terrain),
+            {"failure": outcome.name, **_place(result, terrain)},
+        )
         for outcome in flood.outcomes
-        for one in outcome.places
+        for result in outcome.places
     ]
-    if found:
-        write_rows(folder / "places.csv", [row for _, row in found])
-        write_geojson(folder / "places.geojson", found)
+    if features:
+        write_rows(folder / "places.csv", [row for _, row in features])
+        write_geojson(folder / "places.geojson", features)
 
 
 def _write_sections(flood: Flood, folder: Path) -> None:
     terrain = flood.study.terrain
-    sections = [(outcome.name, one) for outcome in flood.outcomes for one in outcome.sections]
+    sections = [(outcome.name, section) for outcome in flood.outcomes for section in outcome.sections]
     if not sections:
         return
-    rows = [{"failure": name, **_section(one, terrain)} for name, one in sections]
+    rows = [{"failure": name, **_section(section, terrain)} for name, section in sections]
     write_rows(folder / "sections.csv", rows)
-    lines = [_placed(shapely.LineString(one.points[[0, -1]]), terrain) for _, one in sections]
+    lines = [_georeferenced(shapely.LineString(section.points[[0, -1]]), terrain) for _, section in sections]
     write_geojson(folder / "sections.geojson", zip(lines, rows, strict=True))
     write_csv(
         folder / "section_profiles.csv",
         ("failure", "distance_km", "offset_m", "ground_m", "water_m"),
         (
-            (name, one.distance_km, *point)
-            for name, one in sections
-            for point in np.column_stack([one.offsets_m, one.ground_m, one.water_m]).round(2).tolist()
+            (name, section.distance_km, *point)
+            for name, section in sections
+            for point in np.column_stack([section.offsets_m, section.ground_m, section.water_m]).round(2).tolist()
         ),
     )
 
 
 def _hydrographs(outcome: Outcome) -> Iterator[tuple[object, ...]]:
-    discharges = {0.0: outcome.discharges_m3_s} | {one.distance_km: one.discharges_m3_s for one in outcome.sections}
+    discharges = {0.0: outcome.discharges_m3_s} | {
+        section.distance_km: section.discharges_m3_s for section in outcome.sections
+    }
     for distance_km, values in discharges.items():
         for time_min, value in zip(outcome.middles_min.tolist(), values.tolist(), strict=True):
             yield outcome.name, distance_km, round(time_min, 4), float(f"{value:.5g}")

@@ -21,7 +21,7 @@ _RAYS = np.stack(
 
 
 def compressions(mechanism: Mechanism) -> Path:
-    """Within the unit circle, with north up."""
+    """The compressional quadrants within the unit circle, with north up."""
     motion = np.einsum("...i,ij,...j", _RAYS, mechanism.shape, _RAYS)
     x, y = _RADII * np.sin(_AZIMUTHS), _RADII * np.cos(_AZIMUTHS)
     filled: Any = contourpy.contour_generator(x, y, motion, fill_type="ChunkCombinedCode").filled(1e-9, np.inf)
@@ -32,15 +32,15 @@ def compressions(mechanism: Mechanism) -> Path:
 def draw_balls(
     axes: Axes, xy: Floats, mechanisms: Sequence[Mechanism], radii_pt: Floats, colours: Sequence[str]
 ) -> None:
-    """Later ones lie on top."""
+    """Draw beach balls. Later ones lie on top."""
     disc = Path.unit_circle()
     balls = PathCollection(
-        [path for one in mechanisms for path in (disc, compressions(one))],
+        [path for mechanism in mechanisms for path in (disc, compressions(mechanism))],
         sizes=np.repeat(floats(radii_pt) ** 2, 2),
         offsets=np.repeat(xy, 2, axis=0),
         offset_transform=axes.transData,
         transform=IdentityTransform(),
-        facecolors=[own for colour in colours for own in ("w", colour)],
+        facecolors=[fill for colour in colours for fill in ("w", colour)],
         edgecolors=["k", "none"],
         linewidths=0.5,
         zorder=5.5,

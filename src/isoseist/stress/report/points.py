@@ -11,9 +11,10 @@ from isoseist.core.geodesy import wrap_longitude
 from isoseist.files.output.writers import write_geojson, write_rows
 
 
-def write_placed(stem: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    """As a table, and those whose position is known as a layer too."""
+def write_points(stem: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Write the rows as a table, and those whose position is known as a point layer too."""
     write_rows(stem.with_suffix(".csv"), rows)
-    if placed := [row for row in rows if math.isfinite(row["lon"] + row["lat"])]:
+    placed = [row for row in rows if math.isfinite(row["lon"] + row["lat"])]
+    if placed:
         points = ((shapely.Point(float(wrap_longitude(row["lon"])), row["lat"]), row) for row in placed)
         write_geojson(stem.with_suffix(".geojson"), points)
