@@ -166,7 +166,7 @@ main()
 
 @pytest.mark.parametrize(
     ("owner", "name", "left"),
-    [("isoseist.hazard import Checkpoint", "keep", 2), ("isoseist.report import hazard_folder", "write_tables", 0)],
+    [("isoseist.hazard import Checkpoint", "keep", 2), ("isoseist.hazard.report import folder", "write_tables", 0)],
     ids=["computing", "writing"],
 )
 def test_a_killed_command_resumes_and_refuses_changed_inputs(owner, name, left, computed, tmp_path):
