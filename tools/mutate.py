@@ -33,6 +33,7 @@ TIME_LIMIT_S = 600
 GROUND_MOTION = "tests/attenuation/test_ground_motion.py"
 EQUATIONS = "tests/attenuation/test_reference_tables.py"
 VERIFICATION = "tests/test_verification.py"
+KERNEL_TESTS = "tests/test_kernels.py"
 
 
 @dataclass(frozen=True)
@@ -162,12 +163,14 @@ def peer_cases():
     for name, file, pattern, template, case in (
         ("rupture area", "sources/scaling.py", "10 ** (intercept + slope * mw)", "1.2 * {}", "Set1-Case2"),
         ("area scatter", "sources/ruptures.py", "z * sigma", "1.5 * {}", "Set1-Case3"),
-        ("characteristic", "sources/distributions.py", "sigma * sqrt(2)", "1.2 * {}", "Set1-Case6"),
-        ("Youngs and Coppersmith", "sources/distributions.py", "b * log(10)", "1.2 * {}", "Set1-Case7"),
         ("truncation", "hazard/integral/exceedance.py", "min(truncation, widest)", "1.1 * {}", "Set1-Case8b"),
         ("dip", "sources/surface.py", "tan(radians(dip))", "1.2 * {}", "Set2-Case3b"),
     ):
         yield code("PEER", f"PEER {name}", file, pattern, template, VERIFICATION, f"peer_cases and {case}")
+    # At a balanced moment rate, these two move the curves by less than PEER's tolerance, but the rates by more.
+    tests = "tests/sources/test_distributions.py"
+    for name, pattern in (("characteristic", "sigma * sqrt(2)"), ("Youngs and Coppersmith", "b * log(10)")):
+        yield code("PEER", f"PEER {name}", "sources/distributions.py", pattern, "1.2 * {}", tests, "peer_rates")
 
 
 # A name, a file, an expression in it, what that becomes, a test file, and a selection of its tests.
@@ -189,17 +192,17 @@ KERNELS = (
     ("nearest-neighbour declustering", "catalog/neighbour_loop.py", "max(low - x, x - high, 0.0) ** 2", "1.05 * {}",
      "tests/catalog/test_statistics.py", "all_pairs"),
     ("Weichert's likelihood", "catalog/recurrence.py", "widths / expm1(beta * widths)", "1.02 * {}",
-     "tests/catalog/test_recurrence.py", "closed_form or uncertainties or empty_bins"),
+     KERNEL_TESTS, "weichert"),
     ("Rayleigh half-space", "site/inversion/rayleigh.py", "2 * d * (vs / c) ** 2", "1.02 * {}",
      "tests/site/test_inversion.py", "test_a_poisson_half_space"),
     ("Rayleigh layers", "site/inversion/rayleigh.py", "omega / c * h", "1.02 * {}",
-     "tests/site/test_inversion.py", "half_space or derivatives or beside"),
+     KERNEL_TESTS, "rayleigh"),
     ("site response", "site/response/waves.py", "2 * pi * frequencies / velocity", "1.01 * {}",
      "tests/site/test_response.py", "closed_form"),
     ("response spectrum", "site/response/oscillator.py", "-damping * omega * dt", "1.05 * {}",
      "tests/site/test_motions.py", "oscillator"),
     ("H/V smoothing", "site/hvsr/classic.py", "sinc(away / pi) ** 4", "{} ** 0.5",
-     "tests/site/test_hvsr.py", "horizontals or polarization or published"),
+     KERNEL_TESTS, "konno"),
     ("shallow-water fluxes", "flood/tile_loops.py", "fastest * h * h - slowest * h * h", "1.05 * {}",
      "tests/flood/test_solver.py", "dam_breaks_within or lake_at_rest"),
     ("shallow-water friction", "flood/tile_loops.py", "roughness * (2.0 * cube + h)", "1.1 * {}",
@@ -219,7 +222,7 @@ KERNELS = (
     ("head waves", "survey/refraction/layers.py", "2 * sqrt(maximum(a**2 - b**2, 0))", "1.05 * {}",
      "tests/survey/test_refraction.py", "head_waves"),
     ("geometric factor", "survey/resistivity/arrays.py", "2 * pi / signal(separations(places), 0.0)", "1.05 * {}",
-     "tests/survey/test_resistivity.py", "ridge or along_the_line"),
+     "src/isoseist/survey/resistivity/arrays.py", ""),
 )  # fmt: skip
 
 
