@@ -1,4 +1,4 @@
-"""Resistivity and refraction against pyGIMLi's own inversions and closed forms, for docs/survey.md."""
+"""Resistivity and refraction against pyGIMLi's own inversions and closed forms, for docs/survey-methods.md."""
 
 import time
 

@@ -129,11 +129,15 @@ def _table_in_folder(folder: Path) -> Path:
 
 
 def _kg(table: Table) -> Floats:
-    names = ("kg",) if "kg" in table else ("f0_hz", "a0")
-    values = [table.numbers(name) for name in names]
-    for name, column in zip(names, values, strict=True):
-        table.refuse(column <= 0, name, "survey_kg_not_positive")
-    return values[0] if "kg" in table else values[1] ** 2 / values[0]
+    def positive(name: str) -> Floats:
+        values = table.numbers(name)
+        table.refuse(values <= 0, name, "survey_kg_not_positive")
+        return values
+
+    if "kg" in table:
+        return positive("kg")
+    f0_hz = positive("f0_hz")
+    return positive("a0") ** 2 / f0_hz
 
 
 def _chainages(table: Table, picket_m: float | None) -> tuple[Floats, list[Note]]:

@@ -58,17 +58,20 @@ def read_ground(folder: str | PathLike[str]) -> Ground:
     Ground
         The section, or the pseudo-section if the line was not inverted.
     """
-    summary = (Path(folder) if Path(folder).is_dir() else Path(folder).parent) / "summary.json"
+    given = Path(folder)
+    summary = given / "summary.json" if given.is_dir() else given.parent / "summary.json"
     try:
-        content = read_json(summary) if summary.is_file() and Path(folder).exists() else {}
+        content = read_json(summary) if summary.is_file() and given.exists() else {}
         if (content["kind"], content["format"]) != (KIND, FORMAT):
             raise KeyError
         spacing, chi2 = float(content["results"]["spacing_m"]), content["results"]["chi2"]
         chi2 = None if chi2 is None else float(chi2)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError.from_code("survey_result_invalid", file=folder) from error
-    path = summary.with_name("readings.csv" if chi2 is None else "section.csv")
-    names = ["chainage_m", "depth_m", *(["apparent_ohm_m"] if chi2 is None else ["resistivity_ohm_m", "covered"])]
+    if chi2 is None:
+        path, names = summary.with_name("readings.csv"), ["chainage_m", "depth_m", "apparent_ohm_m"]
+    else:
+        path, names = summary.with_name("section.csv"), ["chainage_m", "depth_m", "resistivity_ohm_m", "covered"]
     table = read_table(path, [Field(name, name) for name in names], required=names)
     columns = [table.numbers(name) for name in names]
     for name, values in zip(names, columns, strict=True):

@@ -150,7 +150,8 @@ def _along_line(points: Block) -> tuple[Floats, Floats, list[Note]]:
     if is_blank.any():
         raise InputError.from_code("survey_coordinate_missing", where=at_line(points.lines[is_blank.argmax()]))
     if not np.ptp(y):
-        return x, z if z.any() or abs(y[0]) > _HIGHEST_M else y, []
+        has_z = z.any() or abs(y[0]) > _HIGHEST_M
+        return x, (z if has_z else y), []
     if not z.any() and np.abs(y).max() < _HIGHEST_M:
         if "z" in points.columns:
             return x, y, [assumption("survey_y_elevation")]

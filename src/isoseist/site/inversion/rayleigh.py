@@ -123,9 +123,10 @@ def _next_trial(search: Any, c: float, value: float) -> float:
         search.refinements += 1
         if abs(value) < 1e-10 or abs(c - search.high) < 1e-8 * search.high or search.refinements == _MAX_REFINEMENTS:
             return 0.0
-        search.low, search.at_low = (
-            (search.high, search.at_high) if value * search.at_high < 0 else (search.low, search.at_low / 2)
-        )
+        if value * search.at_high < 0:
+            search.low, search.at_low = search.high, search.at_high
+        else:
+            search.at_low /= 2  # the Illinois variant of regula falsi
     elif search.at_low * value <= 0:
         search.stage, search.refinements = _REFINING, 0
     elif search.low > search.fine_until and abs(search.at_low) < min(abs(search.at_below), abs(value), 0.05):

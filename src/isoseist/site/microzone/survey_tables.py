@@ -80,9 +80,8 @@ def read_water(table: Table, notes: list[Note]) -> tuple[Floats, Floats]:
     cells = table.text("water_depth_m")
     is_dry = [bool(_DRY.fullmatch(cell)) for cell in cells]
     if "water_depth_m" in table:
-        table = table.with_cells(
-            "water_depth_m", ["" if dry else cell for cell, dry in zip(cells, is_dry, strict=True)]
-        )
+        depths = ["" if dry else cell for cell, dry in zip(cells, is_dry, strict=True)]
+        table = table.with_cells("water_depth_m", depths)
     limits = {"water_depth_m": (0.0, _DEEPEST_WATER_M), "water_factor": (0.0, 5.0)}
     numbers, warnings = plausible_numbers(table, limits, lambda cell: parse_number(cell.strip().lstrip(">≥")))
     if re.search(SAYS_ELEVATION, table.label("water_depth_m").lower()):

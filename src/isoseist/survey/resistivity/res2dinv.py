@@ -110,10 +110,12 @@ def _read_indexed_array(
             "survey_array_row_width", where=at_line(lines[0]), array=array, expected=first + width, count=len(rows[0])
         )
     table = floats([row[: first + width] for row in rows])
-    x, a, n = table[:, :1], table[:, 1:2], table[:, 2] if first == 3 else np.ones(count)
+    x, a = table[:, :1], table[:, 1:2]
+    n = table[:, 2] if array in _WITH_FACTOR else np.ones(count)
     offsets = a * floats([_LAYOUTS[array](factor) for factor in n])
     places = x + offsets - is_midpoint * np.nan_to_num(offsets).max(axis=1, keepdims=True) / 2
-    places[~((a[:, 0] > 0) & ((np.abs(n) if array == POLE_DIPOLE else n) > 0))] = np.nan
+    has_factor = np.abs(n) > 0 if array == POLE_DIPOLE else n > 0
+    places[~((a[:, 0] > 0) & has_factor)] = np.nan
     return lines, places, table[:, first:]
 
 
