@@ -22,7 +22,7 @@ ELECTRODES = np.array([(0, 3, 1, 2), (0, 11, 5, 6), (1, 2, 5, 6), (1, 0, 9, 10),
 
 def currents(line, electrodes=ELECTRODES):
     places = np.append(line.along_ground_m, np.nan)[electrodes]
-    return engine.Currents(line, electrodes, geometric_factors_m(places), 30, None)
+    return engine.ResistivityForwardModel(line, electrodes, geometric_factors_m(places), 30, None)
 
 
 @pytest.fixture(scope="module")

@@ -33,8 +33,8 @@ class Earthquake:
 
     Examples
     --------
-    >>> round(Earthquake(mw=6).corner_hz, 1)
-    0.3
+    >>> round(Earthquake(mw=6).corner_hz, 2)
+    0.36
     """
 
     mw: float
