@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from isoseist.attenuation import get_model, locate
 from isoseist.attenuation.location.constants import Constants
-from isoseist.attenuation.location.errors import SATURATION_RANGE, THRESHOLD_RANGE, ErrorModel, expected_report
+from isoseist.attenuation.location.error_model import SATURATION_RANGE, THRESHOLD_RANGE, ErrorModel, expected_report
 from isoseist.attenuation.location.offsets import OffsetModel, layout_of
 from isoseist.attenuation.model import Inputs
 from isoseist.attenuation.registry import DEFAULT_LAW
@@ -102,7 +102,7 @@ def located(earthquake, constants, law=None):
 
 def radius_losses(earthquake, constants):
     """For each of `ASYMMETRIES`, the quantile loss of the logarithm of the 90 % radius."""
-    with patch("isoseist.attenuation.location.posterior._DRAWS", DRAWS_IN_FIT):
+    with patch("isoseist.attenuation.location.posterior._SAMPLES", DRAWS_IN_FIT):
         found = located(earthquake, replace(constants, asymmetry=0))
     draws_km = TangentPlane(found.lon, found.lat).project(*found.epicentres.T)
     shifts_km = np.random.default_rng(0).normal(0, source_height_km(found.magnitude.value), (5, *draws_km.shape))

@@ -60,7 +60,7 @@ def shaken(tmp_path, rng, lon=69.0, ratio=2.0, count=60, between=0.42, east_only
 
 
 def test_located_ranges_hold_the_truth_about_nine_times_in_ten(tmp_path, monkeypatch):
-    monkeypatch.setattr("isoseist.attenuation.location.posterior._DRAWS", 200)
+    monkeypatch.setattr("isoseist.attenuation.location.posterior._SAMPLES", 200)
     rng, held, errors_km = np.random.default_rng(0), [], []
     for lon in [69.0, 179.9] * 10:
         truth, found = shaken(tmp_path, rng, lon)

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 from isoseist.attenuation import get_model, locate, read_observations
 from isoseist.attenuation.location.constants import FITTED
-from isoseist.attenuation.location.errors import expected_report
+from isoseist.attenuation.location.error_model import expected_report
 from isoseist.attenuation.location.posterior import Likelihood
 from isoseist.attenuation.model import Inputs
 
@@ -17,8 +17,8 @@ from verification.location_sets import known_earthquakes
 
 @pytest.fixture
 def few_draws(monkeypatch):
-    monkeypatch.setattr("isoseist.attenuation.location.posterior._DRAWS", 200)
-    monkeypatch.setattr("isoseist.attenuation.location.locate._MOST_POINTS", 60)
+    monkeypatch.setattr("isoseist.attenuation.location.posterior._SAMPLES", 200)
+    monkeypatch.setattr("isoseist.attenuation.location.locate._MAX_POINTS", 60)
 
 
 def ring_file(tmp_path, repeats=1):

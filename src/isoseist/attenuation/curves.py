@@ -18,7 +18,7 @@ from isoseist.core.messages import message, setting_name
 from isoseist.core.notes import Note, distinct
 from isoseist.core.spelling import renamed_settings
 
-_MOST_CASES = 12
+_MAX_PANELS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def attenuation_curves(
     >>> len(attenuation_curves(ms=[6, 7]).curves)
     10
     """
-    require_within(message("the_number_of_curve_panels"), len(ms) * len(depths_km), 1, _MOST_CASES)
+    require_within(message("the_number_of_curve_panels"), len(ms) * len(depths_km), 1, _MAX_PANELS)
     refuse_energy_class(setting_name("ms"), *ms)
     with (
         renamed_settings(depth_km="depths_km"),
@@ -109,7 +109,7 @@ def attenuation_curves(
             for law in laws or map(get_model, USUAL_LAWS):
                 field = IntensityField(law=law, magnitude=magnitude, depth_km=depth_km, route=Route(route))
                 outside = outside_range(law, field.magnitude_as(law.scale), max(depth_km, LEAST_DEPTH_KM), distance_km)
-                marked = outside["magnitude"] | outside["depth"] | outside["distance"]
-                curves.append(Curve(field, field.circular(distance_km), field.sigma(distance_km), marked))
+                is_extrapolated = outside["magnitude"] | outside["depth"] | outside["distance"]
+                curves.append(Curve(field, field.circular(distance_km), field.sigma(distance_km), is_extrapolated))
                 notes += field.notes(max_distance_km)
     return Curves(distance_km, tuple(curves), distinct(notes))

@@ -47,10 +47,7 @@ class FixedSigma(_Derived):
 
     def notes(self) -> list[Note]:
         kept = [note for note in self.base.notes() if not note.code.startswith("sigma")]
-        return [
-            *kept,
-            assumption("sigma_replaced", name=self.name, sigma=self.sigma),
-        ]
+        return [*kept, assumption("sigma_replaced", name=self.name, sigma=self.sigma)]
 
 
 class Elliptical(_Derived):
@@ -79,8 +76,8 @@ class Elliptical(_Derived):
         def circular(distance_km: Values) -> Values:
             return self.base.predict(measure, replace(inputs, epicentral_km=distance_km))[0]
 
-        own_ratio = float(next(inputs.major_over_minor.flat, math.nan))  # one source at a time
-        ellipse = self.ellipse if math.isnan(own_ratio) else FixedRatio(own_ratio)
+        source_ratio = float(next(inputs.major_over_minor.flat, math.nan))  # one source at a time
+        ellipse = self.ellipse if math.isnan(source_ratio) else FixedRatio(source_ratio)
         magnitude = inputs.magnitude
         if ellipse.scale != self.scale:
             magnitude = self.route.convert(magnitude, self.scale, ellipse.scale).astype(magnitude.dtype)
@@ -121,5 +118,4 @@ class PgaFromIntensity(_Derived):
         return _LN_PGA_PER_DEGREE * mean - _LN_PGA_OFFSET, _LN_PGA_PER_DEGREE * sigma
 
     def notes(self) -> list[Note]:
-        note = warning("pga_from_intensity")
-        return [*self.base.notes(), note]
+        return [*self.base.notes(), warning("pga_from_intensity")]

@@ -11,7 +11,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from isoseist.attenuation.linear import LEAST_DEPTH_KM, written_sum
+from isoseist.attenuation.linear import LEAST_DEPTH_KM, format_sum
 from isoseist.attenuation.model import Values
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
@@ -23,8 +23,8 @@ Circular = Callable[[Values], Values]
 
 MOST_ELONGATED = 6.0
 RATIO_TERMS = {"i": "I", "h": "H", "m": "M", "constant": ""}
-# A relation for the ratio is not followed below this; a steeper one than this would make isoseismals cross.
-_LEAST_VARYING_RATIO, _STEEPEST_RATIO = 0.25, 0.15
+# The ratio is not allowed below the first. A slope with intensity above the second would make isoseismals cross.
+_MIN_VARYING_RATIO, _MAX_RATIO_SLOPE = 0.25, 0.15
 
 
 class Ellipse(ABC):
@@ -75,12 +75,12 @@ class Ellipse(ABC):
 
 
 def mean_radius_km(along_km: Values, across_km: Values, minor_over_major: Values | float) -> Values:
-    """The radius at 45° of the ellipse through a place. That is the circular law's radius in Artikov's table 2."""
+    """The radius at 45° of the ellipse through a place, which is the circular law's radius in Artikov's table 2."""
     squared = minor_over_major**2
     return np.asarray(np.sqrt((squared * along_km**2 + across_km**2) * (2 / (1 + squared))))
 
 
-def _is_single(*arrays: Values) -> bool:
+def _is_single_precision(*arrays: Values) -> bool:
     return np.result_type(*arrays) == np.float32
 
 
@@ -152,7 +152,7 @@ class VaryingRatio(Ellipse):
         for term, value in self.coefficients.items():
             if term not in RATIO_TERMS:
                 raise InputError.from_code("ellipse_term_unknown", remedy=choose_from(term, RATIO_TERMS), term=term)
-            limit = _STEEPEST_RATIO if term == "i" else 20
+            limit = _MAX_RATIO_SLOPE if term == "i" else 20
             require_within(message("the_ratio_coefficient", term=term), value, -limit, limit)
         object.__setattr__(self, "coefficients", MappingProxyType({t: float(v) for t, v in self.coefficients.items()}))
         object.__setattr__(self, "scale", Scale(self.scale))
@@ -160,7 +160,7 @@ class VaryingRatio(Ellipse):
     @property
     def formula(self) -> str:
         """The relation as text."""
-        return "minor/major = " + written_sum(self.coefficients, RATIO_TERMS)
+        return "minor/major = " + format_sum(self.coefficients, RATIO_TERMS)
 
     @property
     def elongation(self) -> float:
@@ -184,22 +184,24 @@ class VaryingRatio(Ellipse):
         ndarray
             The ratio of the minor to the major axis, limited to the range from 0.25 to 1.
         """
-        of = self.coefficients.get
-        rest = of("constant", 0.0) + of("m", 0.0) * magnitude + of("h", 0.0) * depth_km
-        return np.asarray(np.clip(of("i", 0.0) * intensity + rest, _LEAST_VARYING_RATIO, 1.0))
+        coefficient = self.coefficients.get
+        intercept = coefficient("constant", 0.0) + coefficient("m", 0.0) * magnitude + coefficient("h", 0.0) * depth_km
+        return np.asarray(np.clip(coefficient("i", 0.0) * intensity + intercept, _MIN_VARYING_RATIO, 1.0))
 
     def intensity(
         self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
     ) -> Values:
-        # The ratio depends on the intensity sought. With Artikov's slope each round leaves a sixth of the error.
-        rounds = 3 if abs(self.coefficients.get("i", 0)) <= 0.05 else 10
-        found = circular(mean_radius_km(along_km, across_km, 0.65))
-        for _ in range(rounds if _is_single(found) else 5 * rounds):
-            found = circular(mean_radius_km(along_km, across_km, self.minor_over_major(found, magnitude, depth_km)))
-        return found
+        # The ratio depends on the intensity, so iterate. With Artikov's slope each step leaves a sixth of the error.
+        iterations = 3 if abs(self.coefficients.get("i", 0)) <= 0.05 else 10
+        intensity = circular(mean_radius_km(along_km, across_km, 0.65))
+        for _ in range(iterations if _is_single_precision(intensity) else 5 * iterations):
+            intensity = circular(
+                mean_radius_km(along_km, across_km, self.minor_over_major(intensity, magnitude, depth_km))
+            )
+        return intensity
 
     def notes(self) -> list[Note]:
-        note = assumption("ellipse_varying", formula=self.formula, least=_LEAST_VARYING_RATIO, name=self.name)
+        note = assumption("ellipse_varying", formula=self.formula, least=_MIN_VARYING_RATIO, name=self.name)
         return [note, *self.remarks]
 
 
@@ -229,25 +231,28 @@ class AlongAndAcross(Ellipse):
             return np.asarray(mean + departure[0] / 2 * np.log10(semi_axis_squared + depth_squared) + departure[1])
 
         # Of the ellipses through the place, bisect for the (minor/major)² at which both axes give one intensity.
-        ln_middle, ln_step, rounds = (-1.5, 1.75, 6) if _is_single(x2, y2) else (0.0, 16.0, 30)
-        squared = np.exp(np.full((), ln_middle, dtype=np.result_type(x2, y2)))
-        for _ in range(rounds):
-            a2 = x2 + y2 / squared
-            b2, across_part = squared * a2, y2 / squared
+        ln_middle, ln_step, iterations = (-1.5, 1.75, 6) if _is_single_precision(x2, y2) else (0.0, 16.0, 30)
+        ratio_squared = np.exp(np.full((), ln_middle, dtype=np.result_type(x2, y2)))
+        for _ in range(iterations):
+            a2 = x2 + y2 / ratio_squared
+            b2, across_part = ratio_squared * a2, y2 / ratio_squared
             major, minor = (
                 on_axis(self.along, circular(np.sqrt(a2)), a2),
                 on_axis(self.across, circular(np.sqrt(b2)), b2),
             )
-            squared, ln_step = squared * np.exp(np.copysign(ln_step, minor - major)), ln_step / 2
-        # What is left between the two is shared by how little each changes with the ratio.
-        by_major, by_minor = across_part / (a2 + depth_squared) + 1e-30, x2 * b2 / ((a2 + 1e-30) * (b2 + depth_squared))
-        centre = circular(np.zeros((), dtype=squared.dtype))
+            ratio_squared, ln_step = ratio_squared * np.exp(np.copysign(ln_step, minor - major)), ln_step / 2
+        # Interpolate the remaining difference, giving more weight to the axis that changes less with the ratio.
+        major_slope, minor_slope = (
+            across_part / (a2 + depth_squared) + 1e-30,
+            x2 * b2 / ((a2 + 1e-30) * (b2 + depth_squared)),
+        )
+        centre = circular(np.zeros((), dtype=ratio_squared.dtype))
         peak = np.minimum(on_axis(self.along, centre, 0.0), on_axis(self.across, centre, 0.0))
-        return np.asarray(np.minimum(minor + (major - minor) * by_minor / (by_major + by_minor), peak))
+        return np.asarray(np.minimum(minor + (major - minor) * minor_slope / (major_slope + minor_slope), peak))
 
     def notes(self) -> list[Note]:
         along, across = (
-            written_sum({"lg_r": slope, "constant": shift}, {"lg_r": "lg R", "constant": ""})
+            format_sum({"lg_r": slope, "constant": shift}, {"lg_r": "lg R", "constant": ""})
             for slope, shift in (self.along, self.across)
         )
         return [assumption("ellipse_two_equations", name=self.name, along=along, across=across)]

@@ -142,36 +142,39 @@ class IntensityField:
         ndarray
             The intensities, in MSK-64 degrees.
         """
-        kind = np.result_type(along_km, across_km, np.float32)
-        depth = np.maximum(np.asarray(self.depth_km if depth_km is None else depth_km, dtype=kind), LEAST_DEPTH_KM)
+        dtype = np.result_type(along_km, across_km, np.float32)
+        depth = np.maximum(np.asarray(self.depth_km if depth_km is None else depth_km, dtype=dtype), LEAST_DEPTH_KM)
 
         def magnitude_as(scale: Scale) -> Values:
             given = self.magnitude if magnitude is None else magnitude
-            return np.asarray(self.route.convert(given, self.scale, scale), dtype=kind)
+            return np.asarray(self.route.convert(given, self.scale, scale), dtype=dtype)
 
-        own = magnitude_as(self.law.scale)
+        law_magnitude = magnitude_as(self.law.scale)
 
         def circular(distance_km: Values) -> Values:
-            return self.law.predict(INTENSITY, Inputs(magnitude=own, depth_km=depth, epicentral_km=distance_km))[0]
+            return self.law.predict(
+                INTENSITY, Inputs(magnitude=law_magnitude, depth_km=depth, epicentral_km=distance_km)
+            )[0]
 
         def elliptical(ellipse: Ellipse, along: Values, across: Values) -> Values:
             return ellipse.intensity(circular, magnitude_as(ellipse.scale), depth, along, across)
 
         if not self.is_finite:
-            return (
-                elliptical(self.ellipse, along_km, across_km)
-                if self.ellipse
-                else circular(np.hypot(along_km, across_km))
-            )
-        line = circular(line_source_km(along_km, across_km, depth, source_length_km(magnitude_as(Scale.MS))))
+            if self.ellipse:
+                return elliptical(self.ellipse, along_km, across_km)
+            return circular(np.hypot(along_km, across_km))
+        by_line = circular(line_source_km(along_km, across_km, depth, source_length_km(magnitude_as(Scale.MS))))
         if not self.ellipse:
-            return line
-        # Observed ellipses already hold the source's length, so of two departures the same way only the larger counts.
-        shaped, peak = elliptical(self.ellipse, along_km, across_km), elliptical(self.ellipse, 0 * depth, 0 * depth)
-        line, plain = np.minimum(line, peak), np.minimum(circular(np.hypot(along_km, across_km)), peak)
-        return np.asarray(
-            np.maximum(np.maximum(shaped, line), plain) + np.minimum(np.minimum(shaped, line), plain) - plain
-        )
+            return by_line
+        # Observed ellipses already include the source's length. So where the ellipse and the line both raise the
+        # circular law's intensity, or both lower it, only the larger change counts.
+        by_ellipse = elliptical(self.ellipse, along_km, across_km)
+        peak = elliptical(self.ellipse, 0 * depth, 0 * depth)
+        by_line = np.minimum(by_line, peak)
+        by_circle = np.minimum(circular(np.hypot(along_km, across_km)), peak)
+        highest = np.maximum(np.maximum(by_ellipse, by_line), by_circle)
+        lowest = np.minimum(np.minimum(by_ellipse, by_line), by_circle)
+        return np.asarray(highest + lowest - by_circle)
 
     def circular(self, distance_km: ArrayLike) -> Floats:
         """Compute the law's own intensity, without the ellipse and the finite source.
@@ -201,8 +204,8 @@ class IntensityField:
         ndarray
             The standard deviations, in degrees of intensity.
         """
-        distance, own = floats(distance_km), floats(self.magnitude_as(self.law.scale))
-        inputs = Inputs(magnitude=own, depth_km=floats(self.depth_km), epicentral_km=distance)
+        distance, law_magnitude = floats(distance_km), floats(self.magnitude_as(self.law.scale))
+        inputs = Inputs(magnitude=law_magnitude, depth_km=floats(self.depth_km), epicentral_km=distance)
         return floats(np.broadcast_to(self.law.predict(INTENSITY, inputs)[1], distance.shape))
 
     def notes(self, reach_km: float) -> list[Note]:
@@ -218,11 +221,11 @@ class IntensityField:
         list of Note
             The assumptions and warnings.
         """
-        own, ms = self.magnitude_as(self.law.scale), self.magnitude_as(Scale.MS)
+        law_magnitude, ms = self.magnitude_as(self.law.scale), self.magnitude_as(Scale.MS)
         notes = [
             *self.law.notes(),
             *conversion_notes(self.route, floats([self.magnitude]), self.scale, self.law.scale),
-            *extrapolation_notes(self.law, own, max(self.depth_km, LEAST_DEPTH_KM), reach_km),
+            *extrapolation_notes(self.law, law_magnitude, max(self.depth_km, LEAST_DEPTH_KM), reach_km),
             *(self.ellipse.notes() if self.ellipse else ()),
             *shallowness_notes(ms, self.depth_km),
         ]
@@ -235,6 +238,7 @@ def conversion_notes(route: Route, magnitudes: Floats, source: Scale, target: Sc
     if source == target or not len(magnitudes):
         return []
     notes = [assumption("magnitude_converted", source=source, target=target, formulas=route.describe(source, target))]
-    if len(outside := magnitudes[route.extrapolates(magnitudes, source, target)]):
+    outside = magnitudes[route.extrapolates(magnitudes, source, target)]
+    if len(outside):
         notes.append(warning("magnitude_extrapolated", source=source, magnitude=float(outside.max()), target=target))
     return notes

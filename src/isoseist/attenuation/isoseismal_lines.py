@@ -14,7 +14,7 @@ from isoseist.core.intensity import TOP_DEGREE
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.polygons import Outline, checked_outline
 
-_FARTHEST_KM = 2500.0
+_MAX_RADIUS_KM = 2500.0
 _RAYS = 360
 
 
@@ -97,18 +97,18 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
     [(8, 10), (7, 25), (6, 51)]
     """
     require_within("lowest", lowest, 1, TOP_DEGREE)
-    law, own = field.law, field.magnitude_as(field.law.scale)
-    reach_km = require_falling(law, own, field.depth_km, _FARTHEST_KM)
+    law, magnitude = field.law, field.magnitude_as(field.law.scale)
+    reach_km = require_falling(law, magnitude, field.depth_km, _MAX_RADIUS_KM)
     peak = float(field.at_km(floats(0), floats(0)))
     degrees = floats(np.arange(min(np.ceil(peak) - 1, TOP_DEGREE), lowest - 1, -1))[:, None]
     angle = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
     radii = _radii_km(field, degrees, angle, reach_km)
     circular = replace(field, ellipse=None, is_finite=False)
     circles = _radii_km(circular, degrees, angle[:1], reach_km)[:, 0]
-    closed = np.maximum(radii.max(axis=1, initial=0), circles) < 0.999 * reach_km
+    is_closed = np.maximum(radii.max(axis=1, initial=0), circles) < 0.999 * reach_km
     lines = []
-    for degree, rays, circle in zip(degrees[closed, 0], radii[closed], circles[closed].tolist(), strict=True):
-        outside = outside_range(law, own, max(field.depth_km, LEAST_DEPTH_KM), circle)
+    for degree, rays, circle in zip(degrees[is_closed, 0], radii[is_closed], circles[is_closed].tolist(), strict=True):
+        outside = outside_range(law, magnitude, max(field.depth_km, LEAST_DEPTH_KM), circle)
         lines.append(
             Isoseismal(
                 intensity=int(degree),
@@ -121,7 +121,7 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
                 outline=None if field.lon is None else _outline(field, angle, rays),
             )
         )
-    notes = field.notes(lines[-1].radius_km if lines else 0.0) + _notes(peak, lowest, degrees[~closed, 0], reach_km)
+    notes = field.notes(lines[-1].radius_km if lines else 0.0) + _notes(peak, lowest, degrees[~is_closed, 0], reach_km)
     return Isoseismals(field, peak, tuple(lines), distinct(notes))
 
 

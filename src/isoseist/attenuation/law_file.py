@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from isoseist.attenuation.ellipses import ELLIPSES, Ellipse, FixedRatio, VaryingRatio
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
@@ -55,7 +57,8 @@ def find_law(name: str | PathLike[str]) -> Model:
         return read_law(name)
     if str(name) in model_names() or not Path(name).exists():
         return get_model(str(name))
-    if (fitted := Path(name) / "law.toml").is_file():
+    fitted = Path(name) / "law.toml"
+    if fitted.is_file():
         return read_law(fitted)
     raise InputError.from_code("law_file_unrecognised", file=name)
 
@@ -88,8 +91,7 @@ def find_ellipse(name: str | float | PathLike[str]) -> Ellipse | None:
             if isinstance(error, InputError):
                 raise
     if text != CIRCLE and text not in ELLIPSES:
-        choices = choose_from(text, [*ELLIPSES, CIRCLE])
-        raise InputError.from_code("ellipse_unknown", text=text, choices=choices)
+        raise InputError.from_code("ellipse_unknown", text=text, choices=choose_from(text, [*ELLIPSES, CIRCLE]))
     return ELLIPSES.get(text)
 
 
@@ -183,8 +185,8 @@ def _checking_keys(
 
 def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, float], distance_km: float) -> Validity:
     """A fitted law is used throughout the crust like a built-in one, with a warning outside its data's depths."""
-    serves = (CRUSTAL_DEPTHS_KM[0], max(CRUSTAL_DEPTHS_KM[1], depth_km[1]))
-    return Validity(magnitude, serves, distance_km, observed_depth_km=depth_km)
+    used_depth_km = (CRUSTAL_DEPTHS_KM[0], max(CRUSTAL_DEPTHS_KM[1], depth_km[1]))
+    return Validity(magnitude, used_depth_km, distance_km, observed_depth_km=depth_km)
 
 
 def assumed_scale_note(name: str, scale: Scale) -> Note:
@@ -205,10 +207,9 @@ def write_law(
     fit : mapping of str to object, optional
         Statistics of the fit to keep in the file. They are for people, and are not read back.
     """
-    is_law = isinstance(law, LinearEquation)
     content: dict[str, object] = {
         "format": FORMAT,
-        "kind": "law" if is_law else "ellipse",
+        "kind": "ellipse",
         "name": law.name,
         "reference": law.reference or None,
         "scale": law.scale,
@@ -218,17 +219,19 @@ def write_law(
     }
     if isinstance(law, LinearEquation):
         validity = law.validity
-        spans = {"magnitude": validity.magnitude, "depth_km": validity.supported_depth_km}
-        content |= {"sigma_between": law.sigma_between, "fixed_depth_km": law.fixed_depth_km}
-        content["range"] = {key: span for key, span in spans.items() if all(map(math.isfinite, span))} | (
-            {"distance_km": validity.distance_km} if math.isfinite(validity.distance_km) else {}
-        )
+        ranges = {
+            "magnitude": validity.magnitude,
+            "depth_km": validity.supported_depth_km,
+            "distance_km": validity.distance_km,
+        }
+        content |= {"kind": "law", "sigma_between": law.sigma_between, "fixed_depth_km": law.fixed_depth_km}
+        content["range"] = {key: limits for key, limits in ranges.items() if np.isfinite(np.asarray(limits)).all()}
     write_toml(Path(path), content | {"fit": fit}, law.formula)
 
 
 def write_laws(weighted: Sequence[tuple[float, Model]], path: Path) -> list[Model]:
     """Write a weighted set for a study, with a file for each fitted law. Return the laws that no file can hold."""
-    entries, unwritten = [], []
+    entries, unwritable = [], []
     known_models = [*map(get_model, built_in_names()), *usable_plugins()[0]]
     for number, (weight, law) in enumerate(weighted, start=1):
         entry: dict[str, object] = {"name": law.name, "weight": round(weight, 9)}
@@ -237,9 +240,9 @@ def write_laws(weighted: Sequence[tuple[float, Model]], path: Path) -> list[Mode
                 entry["file"] = f"law_{number}.toml"
                 write_law(law, path.with_name(str(entry["file"])))
             else:
-                unwritten.append(law)
+                unwritable.append(law)
         entries.append(entry)
-    if not unwritten:
+    if not unwritable:
         comment = f'In a study: [[equations]] with file = "FOLDER/{path.name}".'
         write_toml(path, {"format": FORMAT, "kind": "equations", "equations": entries}, comment)
-    return unwritten
+    return unwritable

@@ -15,7 +15,7 @@ from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
-# Of the order that the equations fitted in Central Asia have.
+# This is close to the sigmas of the equations fitted in Central Asia.
 DEFAULT_SIGMA = 0.7
 # The equations take the logarithm of depth, and catalogues hold depths of 0.
 LEAST_DEPTH_KM = CRUSTAL_DEPTHS_KM[0]
@@ -34,7 +34,8 @@ TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]]
 }
 
 
-def written_sum(coefficients: Mapping[str, float], symbols: Mapping[str, str]) -> str:
+def format_sum(coefficients: Mapping[str, float], symbols: Mapping[str, str]) -> str:
+    """Write a sum of terms as text, such as "1.5 M − 3.5 lg R + 3"."""
     terms = (
         f"{'−' if value < 0 else '+'} {abs(value):g} {symbols[term]}".strip() for term, value in coefficients.items()
     )
@@ -99,19 +100,19 @@ class LinearEquation(Model):
         if self.fixed_depth_km is not None:
             require_within("fixed_depth_km", self.fixed_depth_km, 0, 800)
         validity = self.validity
-        usual = Inputs(
+        trial = Inputs(
             magnitude=floats(np.clip(7, *validity.magnitude)),
             depth_km=floats(max(validity.supported_depth_km[0], 15.0)),
             epicentral_km=floats([0, min(200, validity.distance_km)]),
         )
-        near, far = np.broadcast_to(self.predict(INTENSITY, usual)[0], 2)
+        near, far = np.broadcast_to(self.predict(INTENSITY, trial)[0], 2)
         if not far < near:
             raise InputError.from_code("law_formula_not_falling", formula=self.formula)
 
     @property
     def formula(self) -> str:
         """The equation as text."""
-        return "I = " + written_sum(self.coefficients, {term: symbol for term, (symbol, _) in TERMS.items()})
+        return "I = " + format_sum(self.coefficients, {term: symbol for term, (symbol, _) in TERMS.items()})
 
     def predicts(self, measure: Measure) -> bool:
         return measure == INTENSITY
@@ -126,15 +127,14 @@ class LinearEquation(Model):
 
     def notes(self) -> list[Note]:
         sigma = DEFAULT_SIGMA if self.sigma is None else self.sigma
-        notes = [
-            assumption(
-                "equation",
-                name=self.name,
-                formula=self.formula + (f", H = {self.fixed_depth_km:g}" if self.fixed_depth_km else ""),
-                scale=self.scale,
-                sigma=sigma,
-            )
-        ]
+        notes = [assumption("equation", name=self.name, formula=full_formula(self), scale=self.scale, sigma=sigma)]
         if self.sigma is None:
             notes.append(assumption("sigma_default", name=self.name, sigma=sigma))
         return [*notes, *self.remarks]
+
+
+def full_formula(law: LinearEquation) -> str:
+    """The law's formula, with its fixed depth if it has one."""
+    if law.fixed_depth_km:
+        return f"{law.formula}, H = {law.fixed_depth_km:g}"
+    return law.formula

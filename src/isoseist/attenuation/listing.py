@@ -1,9 +1,9 @@
-"""Everything published that the package knows, as one table."""
+"""The published equations and relations that the package knows, as one table."""
 
 from dataclasses import dataclass
 
 from isoseist.attenuation.ellipses import ELLIPSES, VaryingRatio
-from isoseist.attenuation.linear import LinearEquation
+from isoseist.attenuation.linear import LinearEquation, full_formula
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.ranges import is_point_law
 from isoseist.attenuation.registry import built_in_names, get_model, usable_plugins
@@ -115,7 +115,7 @@ def list_equations() -> list[Equation]:
 def describe_law(law: Model) -> Equation:
     formula, sigma = "", None
     if isinstance(law, LinearEquation):
-        formula, sigma = law.formula + (f", H = {law.fixed_depth_km:g}" if law.fixed_depth_km else ""), law.sigma
+        formula, sigma = full_formula(law), law.sigma
     validity = law.validity
     return Equation(
         name=law.name,

@@ -1,4 +1,4 @@
-"""Where a law of intensity is used outside its range."""
+"""Checks of a law of intensity: its kind, its fall with distance, and its range of validity."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,21 +21,22 @@ def require_point_law(model: Model) -> None:
 
 
 def circular_intensity(law: Model, magnitude: ArrayLike, depth_km: ArrayLike, distance_km: ArrayLike) -> Floats:
-    """The mean at epicentral distances; the magnitude is in the law's own scale, and the arguments broadcast."""
+    """The mean intensity at epicentral distances. The magnitude is in the law's scale; the arguments broadcast."""
     inputs = Inputs(magnitude=floats(magnitude), depth_km=floats(depth_km), epicentral_km=floats(distance_km))
     return floats(law.predict(INTENSITY, inputs)[0])
 
 
 def falls_to_km(law: Model, magnitude: float, depth_km: float, reach_km: float) -> float:
-    """How far out, up to `reach_km`, the intensity keeps falling."""
+    """The distance, up to `reach_km`, out to which the intensity keeps falling."""
     distance = np.append(0, np.geomspace(min(1, reach_km), reach_km, 300))
     rises = np.flatnonzero(np.diff(circular_intensity(law, magnitude, depth_km, distance)) > 1e-9)
     return float(distance[rises[0]]) if len(rises) else reach_km
 
 
 def require_falling(law: Model, magnitude: float, depth_km: float, reach_km: float) -> float:
-    """The same, but refuse a law that hardly falls at all."""
-    if (km := falls_to_km(law, magnitude, depth_km, reach_km)) < 10:
+    """Give `falls_to_km`, but refuse a law that stops falling within 10 km."""
+    km = falls_to_km(law, magnitude, depth_km, reach_km)
+    if km < 10:
         raise InputError.from_code(
             "law_not_falling", name=law.name, scale=law.scale, magnitude=magnitude, depth_km=depth_km
         )

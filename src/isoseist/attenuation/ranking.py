@@ -17,9 +17,9 @@ from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note, assumption, distinct, warning
 
-# Each class's least median LH, largest mean and median of z, and largest standard deviation of z.
+# Each class's minimum median LH, maximum |mean| and |median| of z, and maximum standard deviation of z.
 _CLASSES = {"A": (0.4, 0.25, 1.125), "B": (0.3, 0.5, 1.25), "C": (0.2, 0.75, 1.5)}
-_FEWEST_POINTS = 5
+_MIN_POINTS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -135,10 +135,13 @@ def rank_laws(
         require_point_law(law)
         if sum(other.name == law.name for other in laws) > 1:
             raise InputError.from_code("ranking_law_repeated", name=law.name)
-    sample = sample_of(observations, selection, route, fewest=_FEWEST_POINTS)
+    sample = sample_of(observations, selection, route, min_rows=_MIN_POINTS)
     scores = sorted((_score(law, sample) for law in laws), key=lambda score: score.llh)
-    odds = np.exp2(scores[0].llh - floats([score.llh for score in scores]))
-    scores = [replace(score, weight=weight) for score, weight in zip(scores, (odds / odds.sum()).tolist(), strict=True)]
+    likelihood_ratios = np.exp2(scores[0].llh - floats([score.llh for score in scores]))
+    scores = [
+        replace(score, weight=weight)
+        for score, weight in zip(scores, (likelihood_ratios / likelihood_ratios.sum()).tolist(), strict=True)
+    ]
     notes = sample.observations.all_notes()
     for law in laws:
         notes += [*law.notes(), *sample.conversion_notes(law.scale)]
@@ -155,23 +158,22 @@ def _score(law: Model, sample: Sample) -> Score:
         raise InputError.from_code("ranking_sigma_zero", name=law.name)
     residuals = sample.intensity - mean
     z = residuals / sigma
-    median_lh, mean_z, median_z, std_z = (
-        np.median(erfc(np.abs(z) / math.sqrt(2))),
-        z.mean(),
-        np.median(z),
-        z.std(ddof=1),
-    )
-    passed = (
+    median_lh = np.median(erfc(np.abs(z) / math.sqrt(2)))
+    mean_z, median_z, std_z = z.mean(), np.median(z), z.std(ddof=1)
+    classes_met = (
         name
         for name, (lh, centre, spread) in _CLASSES.items()
         if median_lh >= lh and max(abs(mean_z), abs(median_z)) < centre and std_z < spread
     )
     llh_on_z = float(np.mean(z**2) / 2 + 0.5 * math.log(2 * math.pi)) / math.log(2)
-    mde_norm, sqrt_kappa = root_mean_square(_mean_distances(residuals, sigma)), _sqrt_kappa(sample.intensity, mean)
+    mde_norm, sqrt_kappa = (
+        root_mean_square(_modified_euclidean_distances(residuals, sigma)),
+        _sqrt_kappa(sample.intensity, mean),
+    )
     outside = outside_range(law, sample.magnitude(law.scale), sample.depth_km, sample.epicentral_km)
     return Score(
         law=law,
-        lh_class=next(passed, "D"),
+        lh_class=next(classes_met, "D"),
         median_lh=float(median_lh),
         mean_z=float(mean_z),
         median_z=float(median_z),
@@ -190,14 +192,14 @@ def _score(law: Model, sample: Sample) -> Score:
     )
 
 
-def _mean_distances(residuals: Floats, sigma: Floats) -> Floats:
+def _modified_euclidean_distances(residuals: Floats, sigma: Floats) -> Floats:
     """Each MDE: the mean of |d| for d normal about the residual, up to the paper's largest d, in closed form."""
     from scipy.special import ndtr
 
-    largest = math.ceil((np.abs(residuals) + 3 * sigma).max())
+    max_difference = math.ceil((np.abs(residuals) + 3 * sigma).max())
 
     def positive_part(centre: Floats) -> Floats:
-        low, high = -centre / sigma, (largest - centre) / sigma
+        low, high = -centre / sigma, (max_difference - centre) / sigma
         densities = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / math.sqrt(2 * math.pi)
         return floats(centre * (ndtr(high) - ndtr(low)) + sigma * densities)
 
@@ -205,7 +207,7 @@ def _mean_distances(residuals: Floats, sigma: Floats) -> Floats:
 
 
 def _sqrt_kappa(observed: Floats, predicted: Floats) -> float:
-    """How much of the misfit is a trend of the predictions against the observations; NaN if all of it is."""
+    """Measure the trend of the predictions against the observations. NaN if the trend explains all the misfit."""
     design = np.column_stack([np.ones(len(observed)), observed])
     detrended = root_mean_square(predicted - design @ np.linalg.lstsq(design, predicted)[0])
     return root_mean_square(observed - predicted) / detrended if detrended > 1e-9 else math.nan

@@ -19,10 +19,10 @@ from isoseist.attenuation.plugins import declared_plugins, load_plugin
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.notes import Note, assumption, warning
 
-_USUAL_MAGNITUDES = (3.7, 8.4)
+_ASSUMED_MAGNITUDES = (3.7, 8.4)
 DEFAULT_LAW, DEEP_LAW = "artikov2020_depth", "dowrick2005_deep"
 USUAL_LAWS = ("shebalin1968", "artikov2020_blake", "artikov2020_kovesligethy", "artikov2020_depth", "bindi2011")
-_FARTHEST_KM = 600.0
+_ASSUMED_DISTANCE_KM = 600.0
 _CLASSES: tuple[type[Model], ...] = (
     Bindi2011Hypocentral,
     Allen2012,
@@ -43,28 +43,30 @@ _REMARKS = {
 }
 
 
-def _published(file: str) -> dict[str, Any]:
+def _read_published(file: str) -> dict[str, Any]:
     return tomllib.loads(resources.files(__package__).joinpath(file).read_text(encoding="utf-8"))
 
 
 @cache
 def _models() -> dict[str, Model]:
     models: dict[str, Model] = {}
-    for name, entry in _published("equations.toml").items():
+    for name, entry in _read_published("equations.toml").items():
         validity = Validity(
             tuple(entry.pop("magnitude")),
             tuple(entry.pop("depth_km", CRUSTAL_DEPTHS_KM)),
-            entry.pop("distance_km", _FARTHEST_KM),
+            entry.pop("distance_km", _ASSUMED_DISTANCE_KM),
         )
         models[name] = LinearEquation(name=name, validity=validity, remarks=_REMARKS.get(name, ()), **entry)
-    for name, (reference, b, nu, c, *absorption) in _published("regional.toml").items():
-        unstated = assumption("range_assumed", name=name)
+    for name, (reference, b, nu, c, *absorption) in _read_published("regional.toml").items():
+        coefficients = {"m": b, "lg_r": -nu}
+        if absorption:
+            coefficients["r"] = -absorption[0]
         models[name] = LinearEquation(
             name=name,
             reference=reference,
-            coefficients={"m": b, "lg_r": -nu, **({"r": -absorption[0]} if absorption else {}), "constant": c},
-            validity=Validity(_USUAL_MAGNITUDES, CRUSTAL_DEPTHS_KM, _FARTHEST_KM),
-            remarks=(unstated, *_REMARKS.get(name, ())),
+            coefficients=coefficients | {"constant": c},
+            validity=Validity(_ASSUMED_MAGNITUDES, CRUSTAL_DEPTHS_KM, _ASSUMED_DISTANCE_KM),
+            remarks=(assumption("range_assumed", name=name), *_REMARKS.get(name, ())),
         )
     return models | {model_class.name: model_class() for model_class in _CLASSES}
 

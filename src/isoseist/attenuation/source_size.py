@@ -98,8 +98,8 @@ def source_height_km(ms: Values) -> Values:
     return np.asarray(10 ** (0.3 * ms - 0.8))
 
 
-def least_depth_km(ms: float) -> float:
-    """At this depth the source reaches the ground."""
+def surface_rupture_depth_km(ms: float) -> float:
+    """Dzhanuzakov's minimum focal depth, at which the source reaches the ground."""
     return float(10 ** (0.24 * ms - 0.48))
 
 
@@ -129,8 +129,8 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
     """
     refuse_energy_class(setting_name("ms"), ms)
     require_within("ms", ms, 3, 9)
-    least = least_depth_km(ms)
-    depth_km = least if depth_km is None else depth_km
+    min_depth_km = surface_rupture_depth_km(ms)
+    depth_km = min_depth_km if depth_km is None else depth_km
     with checking_settings(depth_km=depth_km):
         require_within("depth_km", depth_km, 1, 70)
     notes = [
@@ -143,7 +143,7 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
         length_km=float(source_length_km(np.array(ms))),
         height_km=float(source_height_km(np.array(ms))),
         width_km=10 ** (0.26 * ms - 0.56),
-        least_depth_km=least,
+        least_depth_km=min_depth_km,
         largest_epicentral_intensity=0.59 * ms + 5.2,
         nu_by_depth=5.3 - 1.5 * math.log10(depth_km),
         nu_by_magnitude=6.02 - 0.36 * ms,
@@ -152,9 +152,9 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
 
 
 def shallowness_notes(ms: float, depth_km: float) -> list[Note]:
-    if depth_km >= round(least_depth_km(ms), 6) - 1e-6:
+    if depth_km >= round(surface_rupture_depth_km(ms), 6) - 1e-6:
         return []
-    return [assumption("above_least_depth", depth=depth_km, ms=ms, least=least_depth_km(ms))]
+    return [assumption("above_least_depth", depth=depth_km, ms=ms, least=surface_rupture_depth_km(ms))]
 
 
 def inclined_source(

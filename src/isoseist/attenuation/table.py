@@ -25,8 +25,8 @@ Distance = Literal["epicentral", "hypocentral", "rrup", "rjb"]
 PLAUSIBLE_LN_SIGMA = PlausibleRange(0.37, 1.3, "natural logarithm", (MixUp("decimal logarithm", math.log(10)),))
 PLAUSIBLE_INTENSITY_SIGMA = PlausibleRange(0.25, 1.5, "degrees of intensity")
 _PLAUSIBLE_MAGNITUDE = PlausibleRange(1, 10, "magnitude")
-_PLAUSIBLE_FARTHEST_KM = PlausibleRange(20, 3000, "km", (MixUp("m", 1e-3), MixUp("degrees", 111.2)))
-_JUDGED_MAGNITUDE, _JUDGED_KM = 6.0, 30.0
+_PLAUSIBLE_MAX_DISTANCE_KM = PlausibleRange(20, 3000, "km", (MixUp("m", 1e-3), MixUp("degrees", 111.2)))
+_REFERENCE_MAGNITUDE, _REFERENCE_KM = 6.0, 30.0
 _NEEDS = {"epicentral": POINT_INPUTS, "hypocentral": POINT_INPUTS, "rrup": {"rrup_km"}, "rjb": {"rjb_km"}}
 _FIELDS = (
     Field("measure", "measure, imt, мера, величина"),
@@ -39,7 +39,7 @@ _FIELDS = (
 
 @dataclass(frozen=True, eq=False)
 class _Surface:
-    """Mean (on the normal axis) and sigma as `[magnitude, distance]`."""
+    """The mean (of the logarithm, for a log-normal measure) and sigma, as `[magnitude, distance]`."""
 
     magnitudes: Floats
     distances_km: Floats
@@ -94,14 +94,19 @@ class TableModel(Model):
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
         surface = self._surfaces[measure]
         distance = np.maximum(getattr(inputs, f"{self._distance}_km"), surface.distances_km[0])
-        row, up = _place(inputs.magnitude, surface.magnitudes)
-        column, along = _place(np.log1p(distance), np.log1p(surface.distances_km))
+        row, row_fraction = _bracket(inputs.magnitude, surface.magnitudes)
+        column, column_fraction = _bracket(np.log1p(distance), np.log1p(surface.distances_km))
 
-        def between(values: Floats, up: Values, along: Values) -> Values:
-            low, high = (values[i, column] * (1 - along) + values[i, column + 1] * along for i in (row, row + 1))
-            return np.asarray(low * (1 - up) + high * up)
+        def interpolate(values: Floats, row_fraction: Values, column_fraction: Values) -> Values:
+            low, high = (
+                values[i, column] * (1 - column_fraction) + values[i, column + 1] * column_fraction
+                for i in (row, row + 1)
+            )
+            return np.asarray(low * (1 - row_fraction) + high * row_fraction)
 
-        return between(surface.mean, up, along), between(surface.sigma, np.clip(up, 0, 1), np.clip(along, 0, 1))
+        return interpolate(surface.mean, row_fraction, column_fraction), interpolate(
+            surface.sigma, np.clip(row_fraction, 0, 1), np.clip(column_fraction, 0, 1)
+        )
 
     def notes(self) -> list[Note]:
         return [
@@ -110,7 +115,8 @@ class TableModel(Model):
         ]
 
 
-def _place(values: Values, nodes: Floats) -> tuple[Ints, Values]:
+def _bracket(values: Values, nodes: Floats) -> tuple[Ints, Values]:
+    """The index of the interval of `nodes` for each value, and the value's fractional position in it."""
     index = np.clip(np.searchsorted(nodes, values) - 1, 0, len(nodes) - 2)
     return index, (values - nodes[index]) / (nodes[index + 1] - nodes[index])
 
@@ -176,22 +182,24 @@ def read_model_table(
 
 
 def _unit_warnings(measure: Measure, surface: _Surface) -> list[Note]:
-    usual_sigma = PLAUSIBLE_LN_SIGMA if measure.is_lognormal else PLAUSIBLE_INTENSITY_SIGMA
+    plausible_sigma = PLAUSIBLE_LN_SIGMA if measure.is_lognormal else PLAUSIBLE_INTENSITY_SIGMA
     notes = [
         *_PLAUSIBLE_MAGNITUDE.warnings("magnitude", float(surface.magnitudes[0]), float(surface.magnitudes[-1])),
-        *_PLAUSIBLE_FARTHEST_KM.warnings("the largest distance", float(surface.distances_km[-1])),
-        # The largest σ, because that of strong shaking on soft soil may be small. 0 is no scatter.
-        *usual_sigma.warnings("sigma", float(surface.sigma.max()) or None),
+        *_PLAUSIBLE_MAX_DISTANCE_KM.warnings("the largest distance", float(surface.distances_km[-1])),
+        # Check the maximum σ, because that of strong shaking on soft soil may be small. 0 means no scatter.
+        *plausible_sigma.warnings("sigma", float(surface.sigma.max()) or None),
     ]
     if notes:
         return notes
     # The largest median depends on the table's extent, so the unit is judged at one earthquake and distance.
-    row, up = _place(floats(_JUDGED_MAGNITUDE), surface.magnitudes)
-    profile = surface.mean[row] * (1 - up) + surface.mean[row + 1] * up
-    column, along = _place(np.log1p(floats(_JUDGED_KM)), np.log1p(surface.distances_km))
-    if abs(up - 0.5) > 1.5 or along < -0.5:
+    row, row_fraction = _bracket(floats(_REFERENCE_MAGNITUDE), surface.magnitudes)
+    profile = surface.mean[row] * (1 - row_fraction) + surface.mean[row + 1] * row_fraction
+    column, column_fraction = _bracket(np.log1p(floats(_REFERENCE_KM)), np.log1p(surface.distances_km))
+    if abs(row_fraction - 0.5) > 1.5 or column_fraction < -0.5:
         return []
-    median = measure.scatter.from_normal(floats(profile[column] * (1 - along) + profile[column + 1] * along))
+    median = measure.scatter.from_normal(
+        floats(profile[column] * (1 - column_fraction) + profile[column + 1] * column_fraction)
+    )
     return _plausible_median(measure).warnings("the median at M 6 and 30 km", float(f"{median:.3g}"))
 
 

@@ -14,17 +14,13 @@ from isoseist.scenario.exposure.built_in import nearest_settlements
 def local_time(earthquake: Earthquake) -> tuple[datetime | None, str, list[Note]]:
     """The civil time at the nearest settlement, else the solar time; and its period, with PAGER's hours."""
     if earthquake.time is None:
-        return (
-            None,
-            "night",
-            [warning("time_unknown")],
-        )
+        return None, "night", [warning("time_unknown")]
     (row,) = nearest_settlements(floats([earthquake.lon]), floats([earthquake.lat]))
-    solar = timezone(timedelta(hours=round(float(wrap_longitude(earthquake.lon)) / 15)))
-    local = earthquake.time.astimezone(ZoneInfo(settlements()["time_zone"][row]) if row >= 0 else solar)
-    note = assumption("solar_time")
-    return (
-        local,
-        "day" if 10 <= local.hour < 17 else "transit" if 5 <= local.hour < 22 else "night",
-        [note] * bool(row < 0),
-    )
+    if row >= 0:
+        local, notes = earthquake.time.astimezone(ZoneInfo(settlements()["time_zone"][row])), []
+    else:
+        solar_zone = timezone(timedelta(hours=round(float(wrap_longitude(earthquake.lon)) / 15)))
+        local, notes = earthquake.time.astimezone(solar_zone), [assumption("solar_time")]
+    if 10 <= local.hour < 17:
+        return local, "day", notes
+    return local, "transit" if 5 <= local.hour < 22 else "night", notes

@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, Ints, floats
 
 # Places this close are one, and share the uncorrelated part too.
 _SAME_PLACE_KM = 0.02
-_PAIRS_AT_ONCE, _PAIRS_IN_DOUBLE = 400_000, 3_000_000
+_CHUNK_PAIRS, _PAIRS_IN_DOUBLE = 400_000, 3_000_000
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Scatter:
 
     def covariance(self, first_km: Floats, second_km: Floats) -> Floats:
         """`[first, second]` for places as km east and north, in their own precision."""
-        apart_km = np.sqrt(
+        separation_km = np.sqrt(
             (first_km[:, None, 0] - second_km[:, 0]) ** 2 + (first_km[:, None, 1] - second_km[:, 1]) ** 2
         )
-        shared = correlation(apart_km)
-        shared[apart_km < _SAME_PLACE_KM] += UNCORRELATED_SHARE
+        shared = correlation(separation_km)
+        shared[separation_km < _SAME_PLACE_KM] += UNCORRELATED_SHARE
         return np.asarray(self.within**2 * shared + self.between**2)
 
 
@@ -80,8 +80,8 @@ class Conditioning:
         return floats(np.concatenate([part @ weights.astype(part.dtype) for part in self._covariances(targets_km)]))
 
     def variance(self, targets_km: Floats) -> Floats:
-        root = np.linalg.cholesky(self.precision)
-        explained = [((part @ root.astype(part.dtype)) ** 2).sum(axis=1) for part in self._covariances(targets_km)]
+        cholesky = np.linalg.cholesky(self.precision)
+        explained = [((part @ cholesky.astype(part.dtype)) ** 2).sum(axis=1) for part in self._covariances(targets_km)]
         return floats(np.maximum(self.scatter.between**2 + self.scatter.within**2 - np.concatenate(explained), 0))
 
     def covariance(self, targets_km: Floats) -> Floats:
@@ -89,14 +89,14 @@ class Conditioning:
         return floats(self.scatter.covariance(targets_km, targets_km) - across @ self.precision @ across.T)
 
     def left_out(self) -> tuple[Floats, Floats]:
-        """Each observation less what all the others predict there, and the sigma of that."""
+        """The leave-one-out residual of each observation, and its standard deviation."""
         diagonal = np.diag(self.precision)
         return floats(self.precision @ self.residuals / diagonal), floats(diagonal**-0.5)
 
     def _covariances(self, targets_km: Floats) -> Iterator[Floats]:
-        """In blocks; and in single precision where there are very many."""
+        """Give the covariances in blocks, and in single precision if there are very many."""
         count = max(len(self.places_km), 1)
-        kind: Any = np.float64 if count * len(targets_km) <= _PAIRS_IN_DOUBLE else np.float32
-        step, places_km = max(_PAIRS_AT_ONCE // count, 1), self.places_km.astype(kind)
+        dtype: Any = np.float64 if count * len(targets_km) <= _PAIRS_IN_DOUBLE else np.float32
+        step, places_km = max(_CHUNK_PAIRS // count, 1), self.places_km.astype(dtype)
         for start in range(0, max(len(targets_km), 1), step):
-            yield self.scatter.covariance(targets_km[start : start + step].astype(kind), places_km)
+            yield self.scatter.covariance(targets_km[start : start + step].astype(dtype), places_km)

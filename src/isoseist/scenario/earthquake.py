@@ -21,7 +21,7 @@ from isoseist.scenario.plausible import EARTHQUAKE_RANGES, require_possible
 # One standard deviation of a first solution: of each coordinate, of ln depth, and of magnitude.
 LOCATION_ERROR_KM, LN_DEPTH_ERROR = 10.0, 0.4
 MAGNITUDE_ERRORS = {Scale.MW: 0.2, Scale.MS: 0.2, Scale.MLH: 0.2, Scale.ML: 0.3, Scale.MB: 0.3, Scale.K: 0.6}
-_MOST_DEPTH_ERROR_KM = 15.0
+_MAX_DEPTH_ERROR_KM = 15.0
 _LIMITS = {
     "depth_km": ("the_depth_km", (-10, 800)),
     "location_error_km": ("the_location_error_km", (0, 200)),
@@ -99,9 +99,11 @@ class Earthquake:
     @property
     def errors(self) -> tuple[float, float, float]:
         """The standard deviations of each coordinate in km, of the depth in km and of the magnitude, with defaults."""
-        usual = usual_errors(self.depth_km, self.scale)
+        defaults = default_errors(self.depth_km, self.scale)
         given = (self.location_error_km, self.depth_error_km, self.magnitude_error)
-        first, second, third = (default if own is None else own for own, default in zip(given, usual, strict=True))
+        first, second, third = (
+            default if error is None else error for error, default in zip(given, defaults, strict=True)
+        )
         return first, second, third
 
 
@@ -117,8 +119,8 @@ def _check_magnitude(magnitude: float, scale: Scale) -> None:
     raise InputError.from_code("scenario_magnitude_out_of_range", remedy=remedy, scale=scale, magnitude=magnitude)
 
 
-def usual_errors(depth_km: float, scale: Scale) -> tuple[float, float, float]:
-    return LOCATION_ERROR_KM, min(LN_DEPTH_ERROR * max(depth_km, 5.0), _MOST_DEPTH_ERROR_KM), MAGNITUDE_ERRORS[scale]
+def default_errors(depth_km: float, scale: Scale) -> tuple[float, float, float]:
+    return LOCATION_ERROR_KM, min(LN_DEPTH_ERROR * max(depth_km, 5.0), _MAX_DEPTH_ERROR_KM), MAGNITUDE_ERRORS[scale]
 
 
 def parse_time(text: str) -> tuple[datetime | None, list[Note]]:

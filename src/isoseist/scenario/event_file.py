@@ -21,12 +21,12 @@ from isoseist.files.formats.xml import read_xml
 from isoseist.files.tables.origins import is_no_earthquake
 from isoseist.files.tables.read import Table
 from isoseist.files.text import checksum, require_file
-from isoseist.scenario.earthquake import Earthquake, time_in, usual_errors
+from isoseist.scenario.earthquake import Earthquake, default_errors, time_in
 
 if TYPE_CHECKING:
     from isoseist.catalog import Bulletin
 
-_USUAL_DEPTH_KM = 15.0
+_DEFAULT_DEPTH_KM = 15.0
 # Early services wrote km where QuakeML wants metres, which puts any earthquake above this depth.
 _DEEPEST_IF_KM, _STRONG_MAGNITUDE = 0.7, 4.5
 # A catalogue's notes on all its events, which `earthquake_in` gives for the chosen one.
@@ -48,7 +48,8 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
     Earthquake
         The earthquake, with the reader's notes.
     """
-    require_file(path := Path(path))
+    path = Path(path)
+    require_file(path)
     root = read_xml(path) if markup_of(path) == "<" else None
     if root is None or root.tag == "seiscomp":
         bulletin = _read_bulletin(path)
@@ -66,14 +67,14 @@ def read_earthquake(path: str | PathLike[str], event: str | None = None) -> Eart
 
 
 def _chosen_row(ids: Sequence[str], names: Sequence[str], event: str | None, path: Path) -> int:
-    found = [row for row, key in enumerate(ids) if event and event in (key, short_id(key))]
-    if not found:
+    matches = [row for row, key in enumerate(ids) if event and event in (key, short_id(key))]
+    if not matches:
         part = (event or "").casefold()
-        found = [row for row, key in enumerate(ids) if part in f"{key} {names[row]}".casefold()]
-    if len(found) != 1:
+        matches = [row for row, key in enumerate(ids) if part in f"{key} {names[row]}".casefold()]
+    if len(matches) != 1:
         labels = [f"{short_id(key)} {name}".strip() for key, name in zip(ids, names, strict=True)]
-        raise InputError.from_code("event_file_choice_ambiguous", file=path, count=len(found), labels=abridge(labels))
-    return found[0]
+        raise InputError.from_code("event_file_choice_ambiguous", file=path, count=len(matches), labels=abridge(labels))
+    return matches[0]
 
 
 def _read_bulletin(path: Path) -> "Bulletin":
@@ -89,16 +90,20 @@ def _read_bulletin(path: Path) -> "Bulletin":
 
 def _row_of(bulletin: "Bulletin", event: int, path: Path) -> Table:
     """One event with the fields of `quakeml_events`."""
-    one = bulletin.select(np.array([event]))
-    origin, magnitudes = one.origin, one.magnitudes
-    cells = {"id": one.text("id")[0], "name": one.text("place")[0], "event_type": one.text("event_type")[0]}
-    cells |= {"agency": origin.agency[0], "magnitude_type": one.magnitude.type[0]}
+    selected = bulletin.select(np.array([event]))
+    origin, magnitudes = selected.origin, selected.magnitudes
+    cells = {
+        "id": selected.text("id")[0],
+        "name": selected.text("place")[0],
+        "event_type": selected.text("event_type")[0],
+    }
+    cells |= {"agency": origin.agency[0], "magnitude_type": selected.magnitude.type[0]}
     if origin.time_precision[0] not in ("year", "month", "day"):
         cells["time"] = str(origin.time[0])
     numbers = {
         name: getattr(origin, name)[0] for name in ("lon", "lat", "depth_km", "location_error_km", "depth_error_km")
     }
-    numbers |= {"magnitude": one.magnitude.value[0], "magnitude_error": one.magnitude.error[0]}
+    numbers |= {"magnitude": selected.magnitude.value[0], "magnitude_error": selected.magnitude.error[0]}
     cells |= {name: "" if math.isnan(value) else f"{value:.10g}" for name, value in numbers.items()}
     listed = [
         {"magnitude": f"{value:g}", "magnitude_type": kind, "agency": agency}
@@ -113,44 +118,45 @@ def _row_of(bulletin: "Bulletin", event: int, path: Path) -> Table:
     return Table(path, origin.row, columns, {name: name for name in cells}, list(cells), row_word="line")
 
 
-def disowned_as(table: Table, row: int) -> str:
-    """What its agency calls an event that is no earthquake or is rejected; empty for an earthquake."""
-    one = table.take(np.array([row]))
-    (kind,), (status,) = one.text("event_type"), one.text("evaluation_status")
+def non_earthquake_type(table: Table, row: int) -> str:
+    """The agency's word for an event that is rejected or is not an earthquake; empty for an earthquake."""
+    event = table.take(np.array([row]))
+    (kind,), (status,) = event.text("event_type"), event.text("evaluation_status")
     # Old files of the ISC call ordinary earthquakes "other". Anyone else means something by it.
-    is_from_isc = one.text("agency") == ["ISC"] or one.text("id")[0].lower().startswith("smi:isc/")
+    is_from_isc = event.text("agency") == ["ISC"] or event.text("id")[0].lower().startswith("smi:isc/")
     if is_no_earthquake(kind) or (kind.lower() == "other" and not is_from_isc):
         return kind
     return REJECTED if status == REJECTED else ""
 
 
 def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None) -> Earthquake:
-    """One row of a table of events. Formal errors are hopeful, so they count only if they exceed the usual."""
-    one = table.take(np.array([row]))
-    values: dict[str, Any] = {name: float(one.numbers(name)[0]) for name in ("lon", "lat", "depth_km", "magnitude")}
+    """Read one row of a table of events. Formal errors are optimistic, so they count only above the defaults."""
+    event = table.take(np.array([row]))
+    values: dict[str, Any] = {name: float(event.numbers(name)[0]) for name in ("lon", "lat", "depth_km", "magnitude")}
     for name in ("lon", "lat", "magnitude"):
         if math.isnan(values[name]):
             raise InputError.from_code(
-                "event_file_value_missing", file=table.path, where=at_line(one.rows[0]), name=name
+                "event_file_value_missing", file=table.path, where=at_line(event.rows[0]), name=name
             )
-    scale, scale_notes = _scale(one.text("magnitude_type")[0] if "magnitude_type" in one else Scale.MW)
-    notes = [*_type_notes(one), *scale_notes, *magnitude_notes(one, 0)]
+    scale, scale_notes = _scale(event.text("magnitude_type")[0] if "magnitude_type" in event else Scale.MW)
+    notes = [*_type_notes(event), *scale_notes, *magnitude_notes(event, 0)]
     if math.isnan(values["depth_km"]):
-        values["depth_km"] = _USUAL_DEPTH_KM
-        notes.append(warning("depth_assumed", km=_USUAL_DEPTH_KM))
-    elif "evaluation_status" in one and 0 < values["depth_km"] <= _DEEPEST_IF_KM:
+        values["depth_km"] = _DEFAULT_DEPTH_KM
+        notes.append(warning("depth_assumed", km=_DEFAULT_DEPTH_KM))
+    elif "evaluation_status" in event and 0 < values["depth_km"] <= _DEEPEST_IF_KM:
         notes += _shallow_notes(values["depth_km"] * 1000, values["magnitude"])
     names = ("location_error_km", "depth_error_km", "magnitude_error")
-    for name, usual, most in zip(names, usual_errors(values["depth_km"], scale), (100, 50, 1), strict=True):
-        values[name] = min(stated, most) if (stated := float(one.numbers(name)[0])) > usual else None
-    time = time_in(one) if "time" in one or "year" in one else None
-    with located(table.path, at_line(one.rows[0])):
-        values |= {name: one.text(name)[0] for name in ("id", "name")}
+    for name, default, maximum in zip(names, default_errors(values["depth_km"], scale), (100, 50, 1), strict=True):
+        stated = float(event.numbers(name)[0])
+        values[name] = min(stated, maximum) if stated > default else None
+    time = time_in(event) if "time" in event or "year" in event else None
+    with located(table.path, at_line(event.rows[0])):
+        values |= {name: event.text(name)[0] for name in ("id", "name")}
         return Earthquake(**values, scale=scale, time=time, notes=tuple(notes), inputs=inputs or {})
 
 
-def _type_notes(one: Table) -> list[Note]:
-    kind = disowned_as(one, 0)
+def _type_notes(event: Table) -> list[Note]:
+    kind = non_earthquake_type(event, 0)
     if not kind:
         return []
     return [warning("event_disowned", kind=kind)]

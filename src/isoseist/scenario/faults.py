@@ -44,14 +44,14 @@ class FaultTraces:
 
     def nearest(self, lon: float, lat: float, length_km: float) -> tuple[str, float, float] | None:
         """Find the nearest trace within 30 km: its name, its distance in km, and its strike over `length_km` there."""
-        plane, found = TangentPlane(lon, lat), []
+        plane, candidates = TangentPlane(lon, lat), []
         for name, trace in zip(self.names, self.traces, strict=True):
             if distance_km(trace[0, 0], trace[0, 1], lon, lat) < 3000:
                 line = flattened(
                     shapely.LineString(np.column_stack([unwrap_longitudes(trace[:, 0]), trace[:, 1]])), plane
                 )
-                found.append((float(shapely.distance(line, shapely.Point(0, 0))), name, line))
-        km, name, line = min(found, key=lambda fault: fault[0], default=(math.inf, "", shapely.LineString()))
+                candidates.append((float(shapely.distance(line, shapely.Point(0, 0))), name, line))
+        km, name, line = min(candidates, key=lambda fault: fault[0], default=(math.inf, "", shapely.LineString()))
         if km > NEAREST_FAULT_KM:
             return None
         assert isinstance(line, shapely.LineString)
@@ -77,7 +77,8 @@ def read_fault_traces(path: str | PathLike[str], *, layer: str | None = None, cr
     FaultTraces
         The traces with their names.
     """
-    features = read_layer(path := Path(path), (NAME,), layer=layer, crs=crs)
+    path = Path(path)
+    features = read_layer(path, (NAME,), layer=layer, crs=crs)
     table, names, traces = features.attributes, [], []
     for number, (name, geometry) in enumerate(zip(table.text("name"), features.geometries, strict=True), start=1):
         for part in shapely.get_parts(shapely.get_parts(geometry)):

@@ -18,10 +18,10 @@ EARTHQUAKE_RANGES = {
 }
 # The deepest earthquakes of the Hindu Kush lie at about 300 km, and the largest of the region was about Mw 8.
 CENTRAL_ASIAN_DEPTHS = PlausibleRange(-10, 400, "km", (_METRES,))
-LARGEST_CENTRAL_ASIAN_MAGNITUDE = 8.6
-LARGEST_MAGNITUDES = {Scale.MW: 9.6, Scale.MS: 9.0, Scale.MLH: 9.0, Scale.ML: 8.0, Scale.MB: 8.0}
+MAX_CENTRAL_ASIAN_MAGNITUDE = 8.6
+MAX_MAGNITUDES = {Scale.MW: 9.6, Scale.MS: 9.0, Scale.MLH: 9.0, Scale.ML: 8.0, Scale.MB: 8.0}
 # K 8 is about magnitude 2, for which nobody runs a scenario.
-LEAST_ENERGY_CLASS = 8.0
+MIN_ENERGY_CLASS = 8.0
 
 WATCH_RANGES = {
     "min_magnitude": PlausibleRange(2, 7.5),

@@ -32,7 +32,7 @@ from isoseist.scenario.shaping import Shaping, shaped_field
 from isoseist.scenario.soil_notes import soil_notes
 
 _MAPPED_FROM = 4.0
-_MOST_SAMPLES = 20_000
+_MAX_SAMPLES = 20_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -179,21 +179,27 @@ def run_scenario(
     progress(message("stage_scenario_losses"), 0)
     local, period, notes = local_time(earthquake)
     year = None if local is None else local.year + (local.month - 0.5) / 12
-    reach_km = shaking.reach_km(SAMPLED_FROM - 0.5 * bool(soil))
+    reach_km = shaking.reach_km(SAMPLED_FROM - 0.5 if soil else SAMPLED_FROM)
     assets = (exposure or BuiltInExposure(model)).around(earthquake.lon, earthquake.lat, reach_km, year)
     if assets.people.shape[1] != len(model.classes):
         raise InputError.from_code("exposure_of_other_model")
     at_assets = shaking.mean(assets.lon, assets.lat)
     is_estimated, coverage_notes = coverage(earthquake, shaking, assets, at_assets, float(intensity.max()), reach_km)
-    losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed) if is_estimated else None
     by_country = _people_by_degree(assets, at_assets)
-    pager = pager_estimate(by_country, model.pager) if is_estimated else None
+    losses, pager = None, None
+    if is_estimated:
+        losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed)
+        pager = pager_estimate(by_country, model.pager)
     notes += [*earthquake.notes, *coverage_notes, *shaped.notes, *shaped.field.notes(_damaging_km(shaking))]
-    notes += shaking.reports.notes if shaking.reports else ()
+    if shaking.reports:
+        notes += shaking.reports.notes
     notes += soil_notes(soil, assets.lon[at_assets >= SAMPLED_FROM], assets.lat[at_assets >= SAMPLED_FROM])
-    notes += [*assets.notes, *model.notes(), *_sampling_notes(shaking, samples)] if losses else []
-    notes += _pager_notes(by_country, model, losses, pager, period, earthquake.is_deep)
-    holders = (earthquake, shaping.zones, shaping.faults, soil, observations, assets, model)
+    if losses and pager:
+        km, depth_km, magnitude = shaking.errors
+        notes += [*assets.notes, *model.notes()]
+        notes.append(assumption("sampled", samples=samples, km=km, depth=depth_km, magnitude=magnitude))
+        notes += _pager_notes(by_country, model, losses.dead[period].median, pager.median, earthquake.is_deep)
+    sources = (earthquake, shaping.zones, shaping.faults, soil, observations, assets, model)
     return Scenario(
         earthquake=earthquake,
         local_time=local,
@@ -205,18 +211,20 @@ def run_scenario(
         sigma=sigma,
         exposure=assets,
         at_assets=at_assets,
-        people={d: sum(some[d] for some in by_country.values()) for d in range(LOWEST_DEGREE, 13)},
+        people={
+            degree: sum(by_degree[degree] for by_degree in by_country.values()) for degree in range(LOWEST_DEGREE, 13)
+        },
         losses=losses,
         pager=pager,
         settings={"samples": samples, "seed": seed, "route": shaped.field.route, "keep_outliers": keep_outliers}
         | {"casualties": model.files["casualties"].name, **model.settings},
-        inputs={path: digest for holder in holders if holder is not None for path, digest in holder.inputs.items()},
+        inputs={path: digest for source in sources if source is not None for path, digest in source.inputs.items()},
         notes=distinct(without_shallowness_note(notes)),
     )
 
 
 def check_sampling(samples: int, seed: int) -> None:
-    require_within("samples", samples, 100, _MOST_SAMPLES)
+    require_within("samples", samples, 100, _MAX_SAMPLES)
     require_within("seed", seed, 0, 2**32)
 
 
@@ -226,37 +234,26 @@ def _damaging_km(shaking: Shaking) -> float:
 
 
 def _people_by_degree(assets: Exposure, intensity: Floats) -> dict[str, dict[int, float]]:
-    countries, which = np.unique(np.array(assets.places.countries, dtype=str), return_inverse=True)
+    countries, country_index = np.unique(np.array(assets.places.countries, dtype=str), return_inverse=True)
     degree = np.maximum(Rounding.NEAREST.degree(intensity), LOWEST_DEGREE).astype(np.int64)
-    people = np.bincount(which[assets.place] * 13 + degree, assets.people.sum(axis=1), 13 * len(countries)).reshape(
-        -1, 13
-    )
+    people = np.bincount(
+        country_index[assets.place] * 13 + degree, assets.people.sum(axis=1), 13 * len(countries)
+    ).reshape(-1, 13)
     return {
         str(code): dict(list(enumerate(floats(row).tolist()))[LOWEST_DEGREE:])
         for code, row in zip(countries, people, strict=True)
     }
 
 
-def _sampling_notes(shaking: Shaking, samples: int) -> list[Note]:
-    km, depth_km, magnitude = shaking.errors
-    return [assumption("sampled", samples=samples, km=km, depth=depth_km, magnitude=magnitude)]
-
-
 def _pager_notes(
-    people: Mapping[str, Mapping[int, float]],
-    model: LossModel,
-    losses: Losses | None,
-    pager: PagerEstimate | None,
-    period: str,
-    is_deep: bool,
+    people: Mapping[str, Mapping[int, float]], model: LossModel, deaths: float, pager_deaths: float, is_deep: bool
 ) -> list[Note]:
-    if losses is None or pager is None:
-        return []
     notes = [assumption("pager")]
-    if any(code not in model.pager and sum(some.values()) > some[LOWEST_DEGREE] for code, some in people.items()):
+    unlisted = [by_degree for country, by_degree in people.items() if country not in model.pager]
+    if any(sum(by_degree.values()) > by_degree[LOWEST_DEGREE] for by_degree in unlisted):
         notes.append(warning("pager_unlisted"))
     if is_deep:
         notes.append(warning("pager_too_high"))
-    elif max(losses.dead[period].median, pager.median) > 10 * max(min(losses.dead[period].median, pager.median), 10):
+    elif max(deaths, pager_deaths) > 10 * max(min(deaths, pager_deaths), 10):
         notes.append(warning("estimates_differ"))
     return notes

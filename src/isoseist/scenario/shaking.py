@@ -18,13 +18,13 @@ from isoseist.core.grid import Grid
 from isoseist.core.magnitude import Scale
 from isoseist.files.gis.increments import SoilIncrements
 from isoseist.scenario.conditioning import Conditioning, Scatter
-from isoseist.scenario.reports import Reports, prepared
+from isoseist.scenario.observed import Reports, prepare_reports
 
 SCALE_ENDS = (1.0, 12.0)
 REACH_KM = (60.0, 1200.0)
 _NODES, _NODES_WITH_MANY_REPORTS, _MANY_REPORTS = 301, 181, 100
-# With observations, sources are drawn by their likelihood from this many times more.
-_POOL = 3
+# With observations, sources are resampled by their likelihood from a pool this many times larger.
+_OVERSAMPLING = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,12 @@ class Shaking:
 
     @cached_property
     def conditioning(self) -> Conditioning:
-        none = Conditioning(self.scatter, np.empty((0, 2)), np.empty(0), np.empty(0))
-        return self.reports.conditioning if self.reports else none
+        unconditioned = Conditioning(self.scatter, np.empty((0, 2)), np.empty(0), np.empty(0))
+        return self.reports.conditioning if self.reports else unconditioned
 
     def given(self, observations: Observations, keep_outliers: bool = False) -> Self:
         return replace(
-            self, reports=prepared(observations, self.field.plane, self._expected, self.scatter, keep_outliers)
+            self, reports=prepare_reports(observations, self.field.plane, self._expected, self.scatter, keep_outliers)
         )
 
     def mean(self, lon: Floats, lat: Floats) -> Floats:
@@ -72,16 +72,16 @@ class Shaking:
         return floats(np.clip(self._expected(lon, lat) + shift, *SCALE_ENDS))
 
     def sigma(self, lon: Floats, lat: Floats) -> Floats:
-        """The law's scatter as far as the observations leave it, with the errors of the source to first order."""
+        """The standard deviation: the law's, reduced by the observations, plus the source's errors to first order."""
         places_km = self.field.plane.project(lon, lat)
         changes = self._changes(places_km, np.concatenate([np.eye(4), -np.eye(4)]))
         return floats(np.sqrt(self.conditioning.variance(places_km) + (changes**2).sum(axis=0) / 2))
 
     def departures(self, places_km: Floats, count: int, rng: np.random.Generator) -> Floats:
-        """Random fields less the mean, `[field, place]`: each of another source, with correlated scatter."""
+        """Sample fields minus the mean, `[field, place]`, each with its own source and correlated residuals."""
         covariance = self.conditioning.covariance(places_km) + 1e-8 * np.eye(len(places_km))
         scatter = rng.standard_normal((count, len(places_km))) @ np.linalg.cholesky(covariance).T
-        return floats(self._changes(places_km, self._sources(count, rng)) + scatter)
+        return floats(self._changes(places_km, self._sample_sources(count, rng)) + scatter)
 
     def reach_km(self, intensity: float) -> float:
         """How far the mean may stay above an intensity."""
@@ -104,34 +104,33 @@ class Shaking:
     def _expected(self, lon: Floats, lat: Floats) -> Floats:
         return floats(self.field.at(lon, lat) + (np.nan_to_num(self.soil.at(lon, lat)) if self.soil else 0.0))
 
-    def _under(self, places_km: Floats, sources: Floats) -> Floats:
-        """The law `[source, place]` for sources off by so many sigmas east, north, in depth and in magnitude."""
+    def _perturbed_intensity(self, places_km: Floats, sources: Floats) -> Floats:
+        """The intensity `[source, place]` for sources shifted by sigmas east, north, in depth and in magnitude."""
         field, (km, depth_km, magnitude) = self.field, self.errors
         magnitudes = field.magnitude + magnitude * np.clip(sources[:, 3:], -3, 3)
         depths_km = field.depth_km * np.exp(min(depth_km / field.depth_km, 1.0) * np.clip(sources[:, 2:3], -3, 3))
-        least_km = np.minimum(
-            min_centre_depth_km(field.route.convert(magnitudes, field.scale, Scale.MS)), field.depth_km
-        )
+        ms = field.route.convert(magnitudes, field.scale, Scale.MS)
+        min_depths_km = np.minimum(min_centre_depth_km(ms), field.depth_km)
         along, across = along_and_across(places_km, field.azimuth_deg or 0)
-        own_along, own_across = along_and_across(km * sources[:, None, :2], field.azimuth_deg or 0)
-        offsets = ((along - own_along).astype(np.float32), (across - own_across).astype(np.float32))
-        return floats(field.at_km(*offsets, magnitudes, np.maximum(depths_km, least_km)))
+        source_along, source_across = along_and_across(km * sources[:, None, :2], field.azimuth_deg or 0)
+        offsets = ((along - source_along).astype(np.float32), (across - source_across).astype(np.float32))
+        return floats(field.at_km(*offsets, magnitudes, np.maximum(depths_km, min_depths_km)))
 
     def _law_changes(self, places_km: Floats, sources: Floats) -> Floats:
-        return self._under(places_km, sources) - self._under(places_km, np.zeros((1, 4)))
+        return self._perturbed_intensity(places_km, sources) - self._perturbed_intensity(places_km, np.zeros((1, 4)))
 
     def _changes(self, places_km: Floats, sources: Floats) -> Floats:
-        """What other sources change of the mean. Near an observation that is little, for it holds the field."""
+        """The change of the mean under other sources. It is small near an observation, which constrains the field."""
         changes, conditioning = self._law_changes(places_km, sources), self.conditioning
         if not len(conditioning.residuals):
             return changes
         return changes - conditioning.shift(places_km, self._law_changes(conditioning.places_km, sources).T).T
 
-    def _sources(self, count: int, rng: np.random.Generator) -> Floats:
+    def _sample_sources(self, count: int, rng: np.random.Generator) -> Floats:
         conditioning = self.conditioning
         if not len(conditioning.residuals):
             return rng.standard_normal((count, 4))
-        pool = rng.standard_normal((_POOL * count, 4))
+        pool = rng.standard_normal((_OVERSAMPLING * count, 4))
         residuals = conditioning.residuals - self._law_changes(conditioning.places_km, pool)
         misfit = ((residuals @ conditioning.precision) * residuals).sum(axis=1)
         # Where the reports scatter more than the law says, they fix the source that much less.

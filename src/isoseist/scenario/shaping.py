@@ -22,14 +22,14 @@ from isoseist.scenario.faults import NEAREST_FAULT_KM, FaultTraces
 from isoseist.scenario.plausible import (
     CENTRAL_ASIAN_DEPTHS,
     EARTHQUAKE_RANGES,
-    LARGEST_CENTRAL_ASIAN_MAGNITUDE,
-    LARGEST_MAGNITUDES,
-    LEAST_ENERGY_CLASS,
+    MAX_CENTRAL_ASIAN_MAGNITUDE,
+    MAX_MAGNITUDES,
+    MIN_ENERGY_CLASS,
 )
 
 _FINITE_FROM_MS = 6.5
 # Bulletins count from sea level, so a source under mountains may be a little above it.
-_HIGHEST_KM = -3.0
+_MIN_DEPTH_KM = -3.0
 _SATURATES_FROM = {Scale.MB: 6.0, Scale.ML: 6.5, Scale.K: 15.5}
 
 
@@ -103,15 +103,18 @@ def shaped_field(earthquake: Earthquake, shaping: Shaping) -> Shaped:
 
 
 def _range_notes(earthquake: Earthquake, strike_deg: float | None) -> list[Note]:
-    ranges, largest = EARTHQUAKE_RANGES, LARGEST_MAGNITUDES.get(earthquake.scale, math.inf)
+    ranges, max_magnitude = EARTHQUAKE_RANGES, MAX_MAGNITUDES.get(earthquake.scale, math.inf)
     if is_central_asian(earthquake.lon, earthquake.lat):
-        ranges, largest = ranges | {"depth_km": CENTRAL_ASIAN_DEPTHS}, min(largest, LARGEST_CENTRAL_ASIAN_MAGNITUDE)
+        ranges, max_magnitude = (
+            ranges | {"depth_km": CENTRAL_ASIAN_DEPTHS},
+            min(max_magnitude, MAX_CENTRAL_ASIAN_MAGNITUDE),
+        )
     values = vars(earthquake) | {"strike_deg": strike_deg}
     notes = [note for name, plausible in ranges.items() for note in plausible.warnings(name, values[name])]
     if earthquake.scale is Scale.K:
-        if earthquake.magnitude < LEAST_ENERGY_CLASS:
+        if earthquake.magnitude < MIN_ENERGY_CLASS:
             notes.append(warning("class_may_be_magnitude", value=earthquake.magnitude))
-    elif earthquake.magnitude > largest:
+    elif earthquake.magnitude > max_magnitude:
         notes.append(warning("magnitude_may_be_class", scale=earthquake.scale, value=earthquake.magnitude))
     return notes
 
@@ -125,14 +128,14 @@ def _azimuth(
     if zone and zone.azimuth_deg is not None:
         note = assumption("axis_of_zone", azimuth=zone.azimuth_deg)
         return zone.azimuth_deg, "zone", [note]
-    faults = None if earthquake.is_deep else shaping.faults
-    if faults and (near := faults.nearest(earthquake.lon, earthquake.lat, float(source_length_km(floats(ms))))):
-        note = assumption("axis_of_fault", name=near[0], km=near[1], azimuth=near[2])
-        return near[2], "fault", [*faults.notes, note]
-    notes = [assumption("circles")]
-    if faults:
-        notes.append(assumption("no_fault_near", km=NEAREST_FAULT_KM))
-    return None, "none", notes
+    if not shaping.faults or earthquake.is_deep:
+        return None, "none", [assumption("circles")]
+    nearest = shaping.faults.nearest(earthquake.lon, earthquake.lat, float(source_length_km(floats(ms))))
+    if nearest is None:
+        return None, "none", [assumption("circles"), assumption("no_fault_near", km=NEAREST_FAULT_KM)]
+    name, km, strike_deg = nearest
+    note = assumption("axis_of_fault", name=name, km=km, azimuth=strike_deg)
+    return strike_deg, "fault", [*shaping.faults.notes, note]
 
 
 def _ellipse(shaping: Shaping, zone: CalibrationZone | None, has_azimuth: bool) -> tuple[Ellipse | None, str]:
@@ -150,7 +153,7 @@ def _ellipse(shaping: Shaping, zone: CalibrationZone | None, has_azimuth: bool) 
 
 def _source_notes(earthquake: Earthquake, ms: float, field: IntensityField) -> list[Note]:
     notes = []
-    if earthquake.depth_km < _HIGHEST_KM:
+    if earthquake.depth_km < _MIN_DEPTH_KM:
         notes.append(warning("depth_above_ground", km=earthquake.depth_km))
     if earthquake.magnitude >= _SATURATES_FROM.get(earthquake.scale, math.inf):
         notes.append(warning("magnitude_saturates", scale=earthquake.scale))

@@ -1,4 +1,4 @@
-"""What a scenario says of its soil."""
+"""The notes on a scenario's soil."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from isoseist.files.gis.increments import SoilIncrements
 
 
 def soil_notes(soil: SoilIncrements | None, lon: Floats, lat: Floats) -> list[Note]:
-    """For the places that are shaken."""
+    """List the assumptions and warnings about the soil at the shaken places."""
     if soil is None:
         return [assumption("average_soil")]
     if len(lon) and np.isnan(soil.at(lon, lat)).all():

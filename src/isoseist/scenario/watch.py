@@ -17,17 +17,17 @@ from isoseist.files.formats.fdsn import EventService, ServiceError, TimedOutErro
 from isoseist.files.output.writers import replace_json
 from isoseist.files.tables.read import Table
 from isoseist.files.text import read_json
-from isoseist.scenario.briefed import Briefed, folder_name, parameters_of, read_briefed
+from isoseist.scenario.briefings import Briefing, folder_name, parameters_of, read_briefings
 from isoseist.scenario.earthquake import Earthquake
-from isoseist.scenario.event_file import disowned_as, earthquake_in
+from isoseist.scenario.event_file import earthquake_in, non_earthquake_type
 from isoseist.scenario.plausible import WATCH_RANGES, require_possible
 
 # The service is asked for a little more, so that a revision out of the region or below the limit is seen.
 _MARGIN_DEG, _MARGIN_MAGNITUDE = 1.0, 1.0
-_SHORTEST_REQUEST, _SHORTEST_AFTER_TIME_OUT = timedelta(minutes=1), timedelta(days=4)
+_MIN_REQUEST_SPAN, _MIN_SPAN_AFTER_TIME_OUT = timedelta(minutes=1), timedelta(days=4)
 # A missing earthquake is asked for this far around its time. The second reply is too short for any service to cut.
 _SEARCHES = (timedelta(minutes=10), timedelta(seconds=2))
-# An event that is never mended must not widen the requests for ever.
+# An event that is never corrected must not widen the requests for ever.
 _FAILURES_RETRIED = timedelta(days=30)
 _STATE = "watch.json"
 
@@ -37,10 +37,10 @@ _Rows = dict[str, tuple[Table, int]]
 
 @dataclass(frozen=True)
 class Poll:
-    """The folders written and withdrawn, and what must be tried again.
+    """The outcome of one poll: the folders written and withdrawn, and the failures that must be tried again.
 
-    `reasons` are those of the withdrawals. `remarks` tell of events that got no briefing since they are no
-    earthquakes, and of revisions that take an earthquake out of the limits.
+    `reasons` explain the withdrawals. `remarks` name the events that got no briefing because they are not earthquakes,
+    and the revisions that take an earthquake out of the limits.
     """
 
     written: list[Path]
@@ -72,47 +72,58 @@ class Watch:
         now = now or datetime.now(UTC)
         checked = self._checked_until(now)
         start = min(checked, now) - timedelta(days=self.days)
-        least = {"minmagnitude": round(self.min_magnitude - _MARGIN_MAGNITUDE, 3)}
-        windows = window_parameters(self._widened())
-        rows = _rows([table for window in windows for table in self._ask(window | least, start, None, now)])
-        briefed, outcome = list(read_briefed(self.folder, start)), Poll([], [], [])
-        self._take_in(rows, briefed, outcome)
+        magnitude_limit = {"minmagnitude": round(self.min_magnitude - _MARGIN_MAGNITUDE, 3)}
+        windows = window_parameters(self._request_bounds())
+        rows = _rows(
+            [table for window in windows for table in self._request(window | magnitude_limit, start, None, now)]
+        )
+        briefings, outcome = list(read_briefings(self.folder, start)), Poll([], [], [])
+        self._process(rows, briefings, outcome)
         # After the briefings, so that no alert waits for these requests.
-        for one in list(briefed):
-            if one in briefed and one.time >= start and one.id not in rows and not one.is_withdrawn:
+        for briefing in list(briefings):
+            if (
+                briefing in briefings
+                and briefing.time >= start
+                and briefing.id not in rows
+                and not briefing.is_withdrawn
+            ):
                 try:
-                    self._look_for(one, rows, briefed, outcome)
+                    self._search_missing(briefing, rows, briefings, outcome)
                 except ServiceError as error:
-                    outcome.failures.append(message("watch_search_failed", event=short_id(one.id), cause=error.cause))
-        self._remember(max(min(checked, now), now - _FAILURES_RETRIED) if outcome.failures else now)
+                    outcome.failures.append(
+                        message("watch_search_failed", event=short_id(briefing.id), cause=error.cause)
+                    )
+        self._save_checked_until(max(min(checked, now), now - _FAILURES_RETRIED) if outcome.failures else now)
         return outcome
 
-    def _take_in(self, rows: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
-        """Brief the earthquakes that are new or revised, and withdraw those that the agency disowns."""
+    def _process(self, rows: _Rows, briefings: list[Briefing], outcome: Poll) -> None:
+        """Brief the earthquakes that are new or revised, and withdraw those that the agency rejects."""
         earthquakes = []
         for key, (table, row) in rows.items():
-            if kind := disowned_as(table, row):
-                self._disown(key, kind, _readable(table, row), briefed, outcome)
+            kind = non_earthquake_type(table, row)
+            if kind:
+                self._reject(key, kind, _readable(table, row), briefings, outcome)
                 continue
             try:
-                if (earthquake := earthquake_in(table, row)).time is None:
+                earthquake = earthquake_in(table, row)
+                if earthquake.time is None:
                     raise InputError.from_code("watch_event_without_time")
                 earthquakes.append(earthquake)
             except InputError as error:
                 outcome.failures.append(joined([short_id(key), error.cause], ": "))
-        live = {earthquake.id for earthquake in earthquakes}
-        # The largest first: it is the one that is waited for.
+        listed_ids = {earthquake.id for earthquake in earthquakes}
+        # The largest comes first, because its briefing is the most urgent.
         for earthquake in sorted(earthquakes, key=_as_mw, reverse=True):
             try:
-                self._handle(earthquake, briefed, live, outcome)
+                self._brief_if_changed(earthquake, briefings, listed_ids, outcome)
             except IsoseistError as error:
                 outcome.failures.append(joined([short_id(earthquake.id), quoted(error)], ": "))
 
-    def _disown(self, key: str, kind: str, event: Earthquake | None, briefed: list[Briefed], outcome: Poll) -> None:
-        earlier = [one for one in briefed if one.id == key]
-        for one in earlier:
-            if not one.is_withdrawn:
-                _withdraw(one, message("watch_event_reclassified", kind=kind), outcome)
+    def _reject(self, key: str, kind: str, event: Earthquake | None, briefings: list[Briefing], outcome: Poll) -> None:
+        earlier = [briefing for briefing in briefings if briefing.id == key]
+        for briefing in earlier:
+            if not briefing.is_withdrawn:
+                _withdraw(briefing, message("watch_event_reclassified", kind=kind), outcome)
         if not earlier and event and self._is_wanted(event):
             outcome.remarks.append(
                 message(
@@ -120,7 +131,7 @@ class Watch:
                 )
             )
 
-    def _look_for(self, missing: Briefed, listed: _Rows, briefed: list[Briefed], outcome: Poll) -> None:
+    def _search_missing(self, missing: Briefing, listed: _Rows, briefings: list[Briefing], outcome: Poll) -> None:
         """Withdraw a briefing whose earthquake the service has deleted.
 
         An earthquake is also missing from a reply that was cut short, or after a revision far beyond the limits. So it
@@ -128,32 +139,35 @@ class Watch:
         """
         for reach in _SEARCHES:
             moment = missing.time.replace(microsecond=0)
-            rows = _rows(self._ask({}, moment - reach, moment + reach, moment))
+            rows = _rows(self._request({}, moment - reach, moment + reach, moment))
             if missing.id in rows:
-                self._take_in({missing.id: rows[missing.id]}, briefed, outcome)
+                self._process({missing.id: rows[missing.id]}, briefings, outcome)
                 return
-            for key, earthquake in self._alike(missing, rows):
-                if not earthquake.id or all(one.id != key for one in briefed):
+            for key, earthquake in self._possible_duplicates(missing, rows):
+                if not earthquake.id or all(briefing.id != key for briefing in briefings):
                     # It has a new id. If that was listed, it has been handled.
                     if key not in listed and earthquake.id:
-                        self._take_in({key: rows[key]}, briefed, outcome)
+                        self._process({key: rows[key]}, briefings, outcome)
                     return
-        duplicates = [message("watch_duplicate_listed", event=short_id(key)) for key, _ in self._alike(missing, listed)]
+        duplicates = [
+            message("watch_duplicate_listed", event=short_id(key))
+            for key, _ in self._possible_duplicates(missing, listed)
+        ]
         _withdraw(missing, joined([message("watch_event_deleted"), *duplicates], " "), outcome)
 
-    def _alike(self, briefed: Briefed, rows: _Rows) -> Iterator[tuple[str, Earthquake]]:
-        """The earthquakes that may be a briefed one under another id. A small neighbour is none of them."""
+    def _possible_duplicates(self, briefing: Briefing, rows: _Rows) -> Iterator[tuple[str, Earthquake]]:
+        """The earthquakes that may be a briefed one under another id. A small neighbour is not counted."""
         for key, (table, row) in rows.items():
             earthquake = _readable(table, row)
-            if earthquake is None or disowned_as(table, row):
+            if earthquake is None or non_earthquake_type(table, row):
                 continue
-            if briefed.is_near(earthquake) and _as_listed(earthquake) >= self.min_magnitude - _MARGIN_MAGNITUDE:
+            if briefing.is_near(earthquake) and _as_listed(earthquake) >= self.min_magnitude - _MARGIN_MAGNITUDE:
                 yield key, earthquake
 
-    def _widened(self) -> Bounds:
+    def _request_bounds(self) -> Bounds:
         west, south, _, north = self.region
         east = west + min(self.region.width_deg + 2 * _MARGIN_DEG, 360) - _MARGIN_DEG
-        shift = 360 * (east > 360)
+        shift = 360 if east > 360 else 0
         return Bounds(
             max(west - _MARGIN_DEG - shift, -360),
             max(south - _MARGIN_DEG, -90),
@@ -161,43 +175,55 @@ class Watch:
             min(north + _MARGIN_DEG, 90),
         )
 
-    def _ask(self, limits: dict[str, float], start: datetime, end: datetime | None, now: datetime) -> list[Table]:
-        """With no end, so that a slow clock here hides nothing. A refusal for size halves the span.
+    def _request(self, limits: dict[str, float], start: datetime, end: datetime | None, now: datetime) -> list[Table]:
+        """Request the events of a time span. An open end keeps a slow local clock from hiding any.
 
-        So does a time-out, if an outage has made the span long.
+        If the service refuses the size, the span is halved. The same is done after a time-out, if an outage has made
+        the span long.
         """
         try:
             table = self.service.events({"starttime": start, "endtime": end, **limits})
         except (TooMuchDataError, TimedOutError) as error:
-            shortest = _SHORTEST_AFTER_TIME_OUT if isinstance(error, TimedOutError) else _SHORTEST_REQUEST
-            if (span := (end or now) - start) < shortest:
+            min_span = _MIN_SPAN_AFTER_TIME_OUT if isinstance(error, TimedOutError) else _MIN_REQUEST_SPAN
+            span = (end or now) - start
+            if span < min_span:
                 raise
-            return [*self._ask(limits, start, start + span / 2, now), *self._ask(limits, start + span / 2, end, now)]
+            return [
+                *self._request(limits, start, start + span / 2, now),
+                *self._request(limits, start + span / 2, end, now),
+            ]
         return [] if table is None else [table]
 
-    def _handle(self, earthquake: Earthquake, briefed: list[Briefed], live: set[str], outcome: Poll) -> None:
+    def _brief_if_changed(
+        self, earthquake: Earthquake, briefings: list[Briefing], listed_ids: set[str], outcome: Poll
+    ) -> None:
         assert earthquake.time
         parameters = parameters_of(earthquake)
-        earlier = next((one for one in briefed if one.id == earthquake.id != ""), None) or next(
-            (one for one in briefed if (not one.id or one.id not in live) and one.is_near(earthquake)), None
+        earlier = next((briefing for briefing in briefings if briefing.id == earthquake.id != ""), None) or next(
+            (
+                briefing
+                for briefing in briefings
+                if (not briefing.id or briefing.id not in listed_ids) and briefing.is_near(earthquake)
+            ),
+            None,
         )
         if earlier and earlier.parameters == parameters and not earlier.is_withdrawn:
             if earlier.id != earthquake.id:
-                briefed[briefed.index(earlier)] = earlier.renamed(earthquake.id)
+                briefings[briefings.index(earlier)] = earlier.renamed(earthquake.id)
             return
         if not (earlier or self._is_wanted(earthquake)):
             return
         folder, revision = self.folder / folder_name(earthquake), 1
         if earlier:
             folder, revision = earlier.folder, earlier.revision + 1
-        new = Briefed(folder, revision, earthquake.id, earthquake.time, parameters)
-        self.brief(earthquake, new.last)
-        briefed[:] = [*(one for one in briefed if one is not earlier), new]
-        outcome.written.append(new.last)
+        new = Briefing(folder, revision, earthquake.id, earthquake.time, parameters)
+        self.brief(earthquake, new.latest_folder)
+        briefings[:] = [*(briefing for briefing in briefings if briefing is not earlier), new]
+        outcome.written.append(new.latest_folder)
         if not self._is_wanted(earthquake):
             code = "watch_revised_below" if _as_listed(earthquake) < self.min_magnitude else "watch_revised_outside"
             size = {"scale": earthquake.scale, "magnitude": earthquake.magnitude}
-            outcome.remarks.append(message(code, event=short_id(earthquake.id), folder=new.last, **size))
+            outcome.remarks.append(message(code, event=short_id(earthquake.id), folder=new.latest_folder, **size))
 
     def _is_wanted(self, earthquake: Earthquake) -> bool:
         is_inside = bool(self.region.holds(floats(earthquake.lon), floats(earthquake.lat)))
@@ -210,10 +236,10 @@ class Watch:
         except (InputError, KeyError, TypeError, ValueError):
             days = (re.match(r"(\d{8}T\d{6})Z_", path.name) for path in self.folder.glob("[0-9]*_*"))
             checked = max((datetime.fromisoformat(f"{day[1]}Z") for day in days if day), default=now)
-            self._remember(checked)
+            self._save_checked_until(checked)
             return checked
 
-    def _remember(self, moment: datetime) -> None:
+    def _save_checked_until(self, moment: datetime) -> None:
         replace_json(self.folder / _STATE, {"format": 1, "checked_until": moment.isoformat()})
 
 
@@ -223,7 +249,8 @@ def _rows(tables: Sequence[Table]) -> _Rows:
 
 def _readable(table: Table, row: int) -> Earthquake | None:
     with suppress(InputError):
-        if (earthquake := earthquake_in(table, row)).time:
+        earthquake = earthquake_in(table, row)
+        if earthquake.time:
             return earthquake
     return None
 
@@ -237,7 +264,7 @@ def _as_listed(earthquake: Earthquake) -> float:
     return _as_mw(earthquake) if earthquake.scale is Scale.K else earthquake.magnitude
 
 
-def _withdraw(briefed: Briefed, reason: str, outcome: Poll) -> None:
-    briefed.withdraw(reason)
-    outcome.withdrawn.append(briefed.last)
-    outcome.reasons[briefed.last] = reason
+def _withdraw(briefing: Briefing, reason: str, outcome: Poll) -> None:
+    briefing.withdraw(reason)
+    outcome.withdrawn.append(briefing.latest_folder)
+    outcome.reasons[briefing.latest_folder] = reason

@@ -11,11 +11,11 @@ import shapely
 
 from isoseist.attenuation.calibration.control import LIMIT, RING_KM, Control, rings_under
 from isoseist.attenuation.calibration.events import EventParameters, event_parameters, given_notes
-from isoseist.attenuation.calibration.means import LEAST_AGREEMENT, ZoneMeans, zone_means
+from isoseist.attenuation.calibration.means import MIN_AGREEMENT, ZoneMeans, zone_means
 from isoseist.attenuation.calibration.suggestions import Suggestion, suggestions
-from isoseist.attenuation.calibration.updating import joined, with_lasting_names
+from isoseist.attenuation.calibration.updating import merge_events, with_lasting_names
 from isoseist.attenuation.calibration.zones import NEAR_BOUNDARY_KM, RANGES, CalibrationZone, CalibrationZones
-from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, FEWEST_POINTS
+from isoseist.attenuation.fitting.single_event import MIN_ELLIPSE_POINTS, MIN_POINTS
 from isoseist.attenuation.observed.data import Observations
 from isoseist.attenuation.observed.sample import Sample, Selection, sample_of
 from isoseist.attenuation.plausible import setting_warnings
@@ -25,7 +25,7 @@ from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.polygons import Outline, buffered
 
-USUAL_B = 1.5
+DEFAULT_B = 1.5
 WHOLE = "All earthquakes"
 _FEW_EVENTS = 3
 _AROUND_EPICENTRES_KM = 50.0
@@ -110,35 +110,39 @@ def calibrate(
     Frolova et al. (2019).
     """
     selection, route = selection or Selection(), Route(route)
-    require_within("b", USUAL_B if b is None else b, *RANGES["b"])
+    require_within("b", DEFAULT_B if b is None else b, *RANGES["b"])
     require_within("damaging", damaging, 1, 12)
     if check_only and not (zones and any(zone.law for zone in zones.zones)):
         raise InputError.from_code("calibration_nothing_to_check")
     observations = with_lasting_names(observations, earlier, route)
     sample = _sample(observations, selection, route)
     earlier_b = next((value for value, _ in Counter(event.b for event in earlier).most_common(1)), None)
-    usual_b = b or earlier_b or USUAL_B
-    new = event_parameters(observations.events, sample, usual_b, route)
+    default_b = b or earlier_b or DEFAULT_B
+    new = event_parameters(observations.events, sample, default_b, route)
     unfitted = [event.event for event in new if event.points and math.isnan(event.nu)]
-    events, joining_notes = joined(
+    events, joining_notes = merge_events(
         [event for event in earlier if event.is_informative],
         [event for event in new if event.is_informative or event.points],
     )
     if not events:
         raise InputError.from_code("calibration_without_events", file=observations.path)
-    given = zones or CalibrationZones((CalibrationZone(name=WHOLE, outline=_around(events)),))
+    given = zones or CalibrationZones((CalibrationZone(name=WHOLE, outline=_outline_around(events)),))
     events, near = _in_zones(events, given, b, earlier_b, is_whole=zones is None)
     means = [zone_means(zone, [e for e in events if e.zone == zone.name]) for zone in given.zones]
     if not any(zone.members for zone in means):
         raise InputError.from_code("calibration_epicentres_outside")
-    means = [replace(zone, zone=zone.before) for zone in means] if check_only else means
-    controls = _controls(means, sample, check_only, damaging) if sample else []
-    notes = [*given.notes, *(sample.observations.all_notes() if sample else observations.notes)]
+    if check_only:
+        means = [replace(zone, zone=zone.before) for zone in means]
+    controls, notes = [], list(given.notes)
+    if sample:
+        controls = _controls(means, sample, check_only, damaging)
+        notes += [*sample.observations.all_notes(), *sample.conversion_notes(Scale.MS)]
+    else:
+        notes += observations.notes
     notes += setting_warnings(b=b, damaging=damaging)
-    notes += sample.conversion_notes(Scale.MS) if sample else []
-    notes += [*given_notes(observations, new, usual_b, route), *joining_notes]
-    was = {event.event: event.b for event in earlier if not math.isnan(event.c)}
-    rebased = [event.event for event in events if was.get(event.event, event.b) != event.b]
+    notes += [*given_notes(observations, new, default_b, route), *joining_notes]
+    earlier_b_by_event = {event.event: event.b for event in earlier if not math.isnan(event.c)}
+    rebased = [event.event for event in events if earlier_b_by_event.get(event.event, event.b) != event.b]
     notes += _event_notes(unfitted, [e.event for e in events if not e.zone], near, rebased)
     notes += _zone_notes(means, controls, check_only, damaging)
     return Calibration(
@@ -155,14 +159,14 @@ def calibrate(
 
 
 def _sample(observations: Observations, selection: Selection, route: Route) -> Sample | None:
-    """None for a table of parameters, which has no points."""
+    """Select the points. A table of parameters has none, and gives None."""
     events = observations.events
     has_parameters = np.isfinite([events.nu, events.azimuth_deg, events.major_over_minor]).any()
     has_points = np.isfinite(observations.lon).any() or (observations.epicentral_km > 0).any()
     return None if has_parameters and not has_points else sample_of(observations, selection, route)
 
 
-def _around(events: Sequence[EventParameters]) -> Outline:
+def _outline_around(events: Sequence[EventParameters]) -> Outline:
     placed = [event for event in events if not math.isnan(event.lon)]
     if not placed:
         return shapely.MultiPolygon()
@@ -176,16 +180,22 @@ def _around(events: Sequence[EventParameters]) -> Outline:
 def _in_zones(
     events: Sequence[EventParameters], zones: CalibrationZones, b: float | None, earlier_b: float | None, is_whole: bool
 ) -> tuple[list[EventParameters], list[str]]:
-    """Each earthquake with its zone's name and b; and those near a boundary."""
+    """Give each earthquake its zone's name and b, and list the earthquakes that lie near a boundary."""
     placed, near = [], []
-    stated = {event.b for event in events}
-    usual = earlier_b or (stated.pop() if len(stated) == 1 else USUAL_B)
+    stated_b = {event.b for event in events}
+    default_b = earlier_b or (stated_b.pop() if len(stated_b) == 1 else DEFAULT_B)
     for event in events:
-        zone, notes = (zones.zones[0] if is_whole else None), list[Note]()
-        if not is_whole and not math.isnan(event.lon):
+        zone = None
+        if is_whole:
+            zone = zones.zones[0]
+        elif not math.isnan(event.lon):
             zone, notes = zones.at(event.lon, event.lat)
-        near += [event.event] * any(note.kind == "warning" for note in notes)
-        placed.append(replace(event.under(b or zone.b or usual), zone=zone.name) if zone else replace(event, zone=""))
+            if any(note.kind == "warning" for note in notes):
+                near.append(event.event)
+        if zone:
+            placed.append(replace(event.under(b or zone.b or default_b), zone=zone.name))
+        else:
+            placed.append(replace(event, zone=""))
     return placed, near
 
 
@@ -193,17 +203,21 @@ def _controls(means: Sequence[ZoneMeans], sample: Sample, check_only: bool, dama
     numbers = {name: number for number, name in enumerate(sample.observations.events.ids)}
     controls = []
     for zone in means:
-        for member in (member for member in zone.members if member.event in numbers):
-            others = zone_means(zone.before, [] if check_only else [one for one in zone.members if one is not member])
-            if rings := rings_under(others.zone, sample, numbers[member.event]):
+        for member in zone.members:
+            if member.event not in numbers:
+                continue
+            other_members = [] if check_only else [other for other in zone.members if other is not member]
+            others = zone_means(zone.before, other_members)
+            rings = rings_under(others.zone, sample, numbers[member.event])
+            if rings:
                 controls.append(Control(member.event, zone.zone.name, not others.nu.events, rings, damaging))
     return controls
 
 
 def _event_notes(unfitted: list[str], outside: list[str], near: list[str], rebased: list[str]) -> list[Note]:
     notes = [
-        assumption("calibration", points=FEWEST_FOR_ELLIPSE),
-        warning("events_unfitted", points=FEWEST_POINTS, events=abridge(unfitted)),
+        assumption("calibration", points=MIN_ELLIPSE_POINTS),
+        warning("events_unfitted", points=MIN_POINTS, events=abridge(unfitted)),
         warning("events_in_no_zone", events=abridge(outside)),
         warning("events_near_boundary", km=NEAR_BOUNDARY_KM, events=abridge(near)),
         warning("b_changed", events=abridge(rebased)),
@@ -224,7 +238,7 @@ def _zone_notes(
         assumption("zones_unchanged", names=abridge([zone.zone.name for zone in calibrated if not zone.nu.events])),
         warning(
             "azimuths_disagree",
-            names=abridge([zone.zone.name for zone in calibrated if zone.agreement < LEAST_AGREEMENT]),
+            names=abridge([zone.zone.name for zone in calibrated if zone.agreement < MIN_AGREEMENT]),
         ),
         warning(
             "control_failed",
@@ -233,5 +247,7 @@ def _zone_notes(
             names=abridge([control.event for control in controls if control.passes is False]),
         ),
     ]
-    control = assumption("control", km=RING_KM)
-    return [note for note in notes if note.values["names"]] + [control] * bool(controls)
+    notes = [note for note in notes if note.values["names"]]
+    if controls:
+        notes.append(assumption("control", km=RING_KM))
+    return notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.attenuation.calibration.zones import CalibrationZone
 from isoseist.attenuation.ellipses import mean_radius_km
-from isoseist.attenuation.fitting.one_event import east_north_km
+from isoseist.attenuation.fitting.single_event import east_north_km
 from isoseist.attenuation.observed.sample import Sample
 from isoseist.attenuation.ranges import circular_intensity
 from isoseist.core.axial import along_and_across
@@ -74,7 +74,9 @@ class Control:
     def bands(self) -> list[Ring]:
         """The rings of damaging intensity, pooled by computed degree as in Frolova's table 5 to reduce noise."""
         degrees = np.minimum.accumulate([np.floor(ring.computed) for ring in self.rings])
-        bands = (_pooled(list(itertools.compress(self.rings, degrees == one))) for one in np.unique(degrees)[::-1])
+        bands = (
+            _pooled(list(itertools.compress(self.rings, degrees == degree))) for degree in np.unique(degrees)[::-1]
+        )
         return [band for band in bands if self.is_damaging(band)]
 
     def is_damaging(self, ring: Ring) -> bool:
@@ -93,17 +95,17 @@ def _pooled(rings: list[Ring]) -> Ring:
 
 
 def rings_under(zone: CalibrationZone, sample: Sample, event: int) -> tuple[Ring, ...]:
-    law, own = zone.law, sample.event == event
-    if law is None or not own.any():
+    law, of_event = zone.law, sample.event == event
+    if law is None or not of_event.any():
         return ()
-    radius_km, places = sample.epicentral_km[own], east_north_km(sample, own)
+    radius_km, places = sample.epicentral_km[of_event], east_north_km(sample, of_event)
     ring = (radius_km // RING_KM).astype(int)
     if zone.azimuth_deg is not None and zone.major_over_minor and np.isfinite(places).all():
         radius_km = mean_radius_km(*along_and_across(places, zone.azimuth_deg), 1 / zone.major_over_minor)
-    computed = circular_intensity(law, sample.magnitude(law.scale)[own], sample.depth_km[own], radius_km)
+    computed = circular_intensity(law, sample.magnitude(law.scale)[of_event], sample.depth_km[of_event], radius_km)
     rings = []
     for number in np.unique(ring).tolist():
-        means = [float(values[ring == number].mean()) for values in (sample.intensity[own], computed)]
+        means = [float(values[ring == number].mean()) for values in (sample.intensity[of_event], computed)]
         count = int((ring == number).sum())
         rings.append(Ring(number * RING_KM, (number + 1) * RING_KM, count, means[0], means[1]))
     return tuple(rings)

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from isoseist.attenuation.field import conversion_notes
-from isoseist.attenuation.fitting.one_event import own_law
+from isoseist.attenuation.fitting.single_event import fit_event
 from isoseist.attenuation.observed.data import Events, Observations
 from isoseist.attenuation.observed.sample import Sample, assumed_scale_note
-from isoseist.core.arrays import Floats, floats
+from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note, assumption, warning
@@ -118,37 +118,48 @@ def magnitudes_as_ms(events: Events, route: Route) -> Floats:
 
 
 def event_parameters(events: Events, sample: Sample | None, b: float, route: Route) -> list[EventParameters]:
-    """What the file gives comes before what the points give. Earthquakes with neither have NaN throughout."""
-    found = []
+    """Take each earthquake's parameters from the file, or else fit them to its points. With neither, they are NaN."""
+    parameters = []
     for number, (name, ms) in enumerate(zip(events.ids, magnitudes_as_ms(events, route).tolist(), strict=True)):
         given: dict[str, Any] = {
             key: float(getattr(events, key)[number])
             for key in ("lon", "lat", "depth_km", "b", "nu", "c", "azimuth_deg", "major_over_minor")
         }
-        given["b"] = b if math.isnan(given["b"]) else given["b"]
+        if math.isnan(given["b"]):
+            given["b"] = b
         if math.isnan(given["nu"] + given["c"]):
             given["nu"] = given["c"] = math.nan
-        if sample and (own := sample.event == number).any():
-            given["points"] = int(own.sum())
-            if law := own_law(sample, own):
-                lg_r = np.log10(sample.hypocentral_km[own])
-                if math.isnan(given["nu"]) and law.nu > 0:
-                    given |= {"nu": law.nu, "nu_error": law.nu_error, "c": law.level - given["b"] * ms}
-                    given |= {"sigma_within": law.sigma, "mean_lg_r": float(lg_r.mean()), "std_lg_r": float(lg_r.std())}
-                if math.isnan(given["major_over_minor"]) and not math.isnan(law.major_over_minor):
-                    given["ellipse_points"] = given["points"]
-                for key in ("azimuth_deg", "major_over_minor"):
-                    given[key] = getattr(law, key) if math.isnan(given[key]) else given[key]
-        found.append(EventParameters(event=name, ms=ms, **given))
-    return found
+        if sample and (sample.event == number).any():
+            given |= _fitted_parameters(sample, sample.event == number, given, ms)
+        parameters.append(EventParameters(event=name, ms=ms, **given))
+    return parameters
 
 
-def given_notes(observations: Observations, found: list[EventParameters], b: float, route: Route) -> list[Note]:
-    """What is assumed of the parameters that the file gives, and which of them are of no use."""
+def _fitted_parameters(sample: Sample, of_event: Mask, given: dict[str, Any], ms: float) -> dict[str, Any]:
+    """Estimate from one earthquake's points those parameters that are not given."""
+    fitted: dict[str, Any] = {"points": int(of_event.sum())}
+    fit = fit_event(sample, of_event)
+    if fit is None:
+        return fitted
+    if math.isnan(given["nu"]) and fit.nu > 0:
+        lg_r = np.log10(sample.hypocentral_km[of_event])
+        fitted |= {"nu": fit.nu, "nu_error": fit.nu_error, "c": fit.level - given["b"] * ms}
+        fitted |= {"sigma_within": fit.sigma, "mean_lg_r": float(lg_r.mean()), "std_lg_r": float(lg_r.std())}
+    if math.isnan(given["major_over_minor"]) and not math.isnan(fit.major_over_minor):
+        fitted |= {"major_over_minor": fit.major_over_minor, "ellipse_points": fitted["points"]}
+    if math.isnan(given["azimuth_deg"]):
+        fitted["azimuth_deg"] = fit.azimuth_deg
+    return fitted
+
+
+def given_notes(observations: Observations, parameters: list[EventParameters], b: float, route: Route) -> list[Note]:
+    """List the assumptions about the parameters that the file gives, and warn of those that cannot be used."""
     events = observations.events
     ids, has_law = np.array(events.ids), np.isfinite(events.nu + events.c)
     is_partial = np.isnan(events.nu) != np.isnan(events.c)
-    is_empty = np.array([not (one.is_informative or observations.has_intensities) for one in found], dtype=bool)
+    is_empty = np.array(
+        [not (event.is_informative or observations.has_intensities) for event in parameters], dtype=bool
+    )
     unnamed = [f"#{row}" for row in observations.rows[(observations.event < 0) & (not observations.has_intensities)]]
     notes = [
         warning("parameters_partial", events=abridge(ids[is_partial].tolist())),
@@ -160,6 +171,7 @@ def given_notes(observations: Observations, found: list[EventParameters], b: flo
     if counted.any() and not any(events.scales) and not observations.has_intensities:
         notes.append(assumed_scale_note(int(counted.sum())))
     for scale in filter(None, dict.fromkeys(events.scales)):
-        if (own := counted & [other is scale for other in events.scales]).any():
-            notes += conversion_notes(route, events.magnitude[own], scale, Scale.MS)
+        in_scale = counted & [other is scale for other in events.scales]
+        if in_scale.any():
+            notes += conversion_notes(route, events.magnitude[in_scale], scale, Scale.MS)
     return notes

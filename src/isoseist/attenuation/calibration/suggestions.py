@@ -1,4 +1,4 @@
-"""Zones whose earthquakes fall into two groups, and neighbours that could be one."""
+"""Suggestions to split a zone whose earthquakes fall into two groups, or to merge similar neighbours."""
 
 import itertools
 import math
@@ -20,8 +20,8 @@ from isoseist.core.polygons import Outline, moved_near, polygons_of
 
 # Laws are compared where shaking does damage and where it fades.
 _DISTANCES_KM = floats([20.0, 100.0])
-_FEWEST_ON_A_SIDE, _FEWEST_TO_MERGE = 3, 3
-_SHUFFLES, _SIGNIFICANCE = 999, 0.025
+_MIN_EVENTS_PER_SIDE, _MIN_EVENTS_TO_MERGE = 3, 3
+_PERMUTATIONS, _SIGNIFICANCE = 999, 0.025
 _SPLIT_DEG, _MERGE_DEG, _MERGE_RATIO, _NEIGHBOURS_KM = 30.0, 20.0, 1.25, 25.0
 
 
@@ -57,9 +57,15 @@ class Suggestion:
 
 
 def suggestions(zones: Sequence[ZoneMeans]) -> list[Suggestion]:
-    splits = [split for zone in zones if (split := min(_splits(zone), key=lambda s: s.p_value, default=None))]
-    whole = [zone for zone in zones if not any(zone.zone.name in split.zones for split in splits)]
-    return splits + [merge for pair in itertools.combinations(whole, 2) if (merge := _merge(*pair))]
+    splits, unsplit = [], []
+    for zone in zones:
+        split = min(_splits(zone), key=lambda candidate: candidate.p_value, default=None)
+        if split:
+            splits.append(split)
+        else:
+            unsplit.append(zone)
+    merges = (_merge(*pair) for pair in itertools.combinations(unsplit, 2))
+    return [*splits, *filter(None, merges)]
 
 
 def _levels(nu: float, c: float) -> Floats:
@@ -67,9 +73,9 @@ def _levels(nu: float, c: float) -> Floats:
 
 
 def _differences(first: ZoneMeans, second: ZoneMeans) -> tuple[float, float]:
-    levels = [_levels(one.nu.value, one.c.value) + (one.zone.b or 0) * 6 for one in (first, second)]
-    turn = axial_difference_deg(first.azimuth_deg.value, second.azimuth_deg.value)
-    return float(np.abs(levels[0] - levels[1]).max()), abs(float(turn))
+    levels = [_levels(means.nu.value, means.c.value) + (means.zone.b or 0) * 6 for means in (first, second)]
+    angle_deg = axial_difference_deg(first.azimuth_deg.value, second.azimuth_deg.value)
+    return float(np.abs(levels[0] - levels[1]).max()), abs(float(angle_deg))
 
 
 def _splits(zone: ZoneMeans) -> Iterator[Suggestion]:
@@ -79,47 +85,55 @@ def _splits(zone: ZoneMeans) -> Iterator[Suggestion]:
     doubled = 2 * np.radians([member.azimuth_deg for member in placed])
     for is_law, features in ((True, by_law), (False, np.column_stack([np.cos(doubled), np.sin(doubled)]))):
         known = np.isfinite(features).all(axis=1)
-        if known.sum() < 2 * _FEWEST_ON_A_SIDE:
+        if known.sum() < 2 * _MIN_EVENTS_PER_SIDE:
             continue
         plane = TangentPlane(*shapely.get_coordinates(zone.zone.outline.centroid)[0])
         places = plane.project([member.lon for member in placed], [member.lat for member in placed])
-        if not (cut := _best_cut(places[known], features[known])) or cut[2] > _SIGNIFICANCE:
+        cut = _best_cut(places[known], features[known])
+        if cut is None or cut[2] > _SIGNIFICANCE:
             continue
-        beyond = along_and_across(places, cut[0])[0] > cut[1]
+        azimuth_deg, offset_km, p_value = cut
+        beyond = along_and_across(places, azimuth_deg)[0] > offset_km
         sides = [zone_means(zone.zone, list(itertools.compress(placed, side))) for side in (~beyond, beyond)]
-        intensity, turn = _differences(*sides)
-        if intensity > LIMIT if is_law else turn > _SPLIT_DEG:
+        intensity, angle_deg = _differences(*sides)
+        is_large = intensity > LIMIT if is_law else angle_deg > _SPLIT_DEG
+        if is_large:
             groups = tuple(_names(side.members) for side in sides)
-            halves = _halves(zone.zone, plane, *cut[:2])
-            yield Suggestion("split", (zone.zone.name,), groups, intensity, turn, cut[2], halves)
+            halves = _halves(zone.zone, plane, azimuth_deg, offset_km)
+            yield Suggestion("split", (zone.zone.name,), groups, intensity, angle_deg, p_value, halves)
 
 
 def _best_cut(places_km: Floats, features: Floats) -> tuple[float, float, float] | None:
-    """The azimuth square to the cut, its place along that, and its p value. Shuffles get their best cut too."""
+    """Find the straight cut that best separates the features, with a permutation test that re-optimises the cut.
+
+    It gives the azimuth of the cut's normal, the cut's offset along that in km, and the p-value.
+    """
     cuts: list[tuple[float, float]] = []
     sides: list[Mask] = []
     for azimuth in range(0, 180, 15):
         along = along_and_across(places_km, azimuth)[0]
-        ordered = np.sort(along)[_FEWEST_ON_A_SIDE - 1 : 1 - _FEWEST_ON_A_SIDE]
+        ordered = np.sort(along)[_MIN_EVENTS_PER_SIDE - 1 : 1 - _MIN_EVENTS_PER_SIDE]
         for low, high in itertools.pairwise(ordered.tolist()):
             if high - low > 1:
                 cuts.append((azimuth, (low + high) / 2))
                 sides.append(along > cuts[-1][1])
     if not cuts:
         return None
-    chosen, centred, rng = floats(sides), features - features.mean(axis=0), np.random.default_rng(0)
-    sizes = chosen.sum(axis=1)
+    membership, centred, rng = floats(sides), features - features.mean(axis=0), np.random.default_rng(0)
+    sizes = membership.sum(axis=1)
 
-    def parted(values: Floats) -> Floats:
-        return floats(((chosen @ values) ** 2).sum(axis=1) / (sizes * (len(values) - sizes)))
+    def between_group_variance(values: Floats) -> Floats:
+        return floats(((membership @ values) ** 2).sum(axis=1) / (sizes * (len(values) - sizes)))
 
-    own = parted(centred)
-    as_good = sum(parted(rng.permutation(centred)).max() >= own.max() - 1e-12 for _ in range(_SHUFFLES))
-    best = np.flatnonzero(own >= own.max() - 1e-12)
-    # Of the cuts that part the same groups, the one that keeps farthest from the epicentres.
-    room = [np.abs(along_and_across(places_km, cuts[n][0])[0] - cuts[n][1]).min() for n in best]
-    azimuth_deg, at_km = cuts[best[np.argmax(room)]]
-    return azimuth_deg, at_km, (1 + int(as_good)) / (1 + _SHUFFLES)
+    variances = between_group_variance(centred)
+    at_least_as_good = sum(
+        between_group_variance(rng.permutation(centred)).max() >= variances.max() - 1e-12 for _ in range(_PERMUTATIONS)
+    )
+    best = np.flatnonzero(variances >= variances.max() - 1e-12)
+    # Of the cuts that separate the same groups, take the one that is farthest from any epicentre.
+    margins_km = [np.abs(along_and_across(places_km, cuts[n][0])[0] - cuts[n][1]).min() for n in best]
+    azimuth_deg, at_km = cuts[best[np.argmax(margins_km)]]
+    return azimuth_deg, at_km, (1 + int(at_least_as_good)) / (1 + _PERMUTATIONS)
 
 
 def _halves(zone: CalibrationZone, plane: TangentPlane, azimuth_deg: float, at_km: float) -> tuple[Outline, ...]:
@@ -138,22 +152,25 @@ def _halves(zone: CalibrationZone, plane: TangentPlane, azimuth_deg: float, at_k
 
 
 def _merge(first: ZoneMeans, second: ZoneMeans) -> Suggestion | None:
-    if min(first.nu.events, second.nu.events) < _FEWEST_TO_MERGE:
+    if min(first.nu.events, second.nu.events) < _MIN_EVENTS_TO_MERGE:
         return None
-    one, other = first.zone, second.zone
-    intensity, turn = _differences(first, second)
-    ratios = sorted(zone.major_over_minor or 1.0 for zone in (one, other))
-    plane = TangentPlane(*shapely.get_coordinates(one.outline.centroid)[0])
+    first_zone, second_zone = first.zone, second.zone
+    intensity, angle_deg = _differences(first, second)
+    ratios = sorted(zone.major_over_minor or 1.0 for zone in (first_zone, second_zone))
+    plane = TangentPlane(*shapely.get_coordinates(first_zone.outline.centroid)[0])
     if (
         intensity > LIMIT
-        or (one.azimuth_deg is None) != (other.azimuth_deg is None)
-        or (one.azimuth_deg is not None and (turn > _MERGE_DEG or ratios[1] > _MERGE_RATIO * ratios[0]))
-        or shapely.distance(flattened(one.outline, plane), flattened(other.outline, plane)) > _NEIGHBOURS_KM
+        or (first_zone.azimuth_deg is None) != (second_zone.azimuth_deg is None)
+        or (first_zone.azimuth_deg is not None and (angle_deg > _MERGE_DEG or ratios[1] > _MERGE_RATIO * ratios[0]))
+        or shapely.distance(flattened(first_zone.outline, plane), flattened(second_zone.outline, plane))
+        > _NEIGHBOURS_KM
     ):
         return None
-    joined = shapely.MultiPolygon(polygons_of(one.outline.union(moved_near(other.outline, one.outline.centroid.x))))
+    union = shapely.MultiPolygon(
+        polygons_of(first_zone.outline.union(moved_near(second_zone.outline, first_zone.outline.centroid.x)))
+    )
     groups = (_names(first.members), _names(second.members))
-    return Suggestion("merge", (one.name, other.name), groups, intensity, turn, math.nan, (joined,))
+    return Suggestion("merge", (first_zone.name, second_zone.name), groups, intensity, angle_deg, math.nan, (union,))
 
 
 def _names(members: Sequence[EventParameters]) -> tuple[str, ...]:

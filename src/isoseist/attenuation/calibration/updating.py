@@ -30,7 +30,7 @@ def with_lasting_names(observations: Observations, earlier: Sequence[EventParame
     free = (name for name in numbered if name.casefold() not in taken)
     names: list[str] = []
     for lon, lat, ms in zip(events.lon, events.lat, magnitudes_as_ms(events, route), strict=True):
-        same = (e.event for e in earlier if _is_same_source(e, lon, lat, ms) and e.event not in names)
+        same = (other.event for other in earlier if _is_same_source(other, lon, lat, ms) and other.event not in names)
         names.append(next(same, None) or next(free))
     return replace(observations, events=replace(events, ids=tuple(names), are_named=True))
 
@@ -39,32 +39,38 @@ def _is_same_source(event: EventParameters, lon: float, lat: float, ms: float) -
     return float(distance_km(event.lon, event.lat, lon, lat)) < 0.1 and not abs(event.ms - ms) > 0.01
 
 
-def joined(
+def merge_events(
     earlier: Sequence[EventParameters], new: Sequence[EventParameters]
 ) -> tuple[list[EventParameters], list[Note]]:
-    """All the earthquakes. One of an earlier name keeps whatever it does not bring anew."""
+    """Add new earthquakes to earlier ones. One with an earlier name keeps the earlier values that it lacks."""
     before = {event.event.casefold(): event for event in earlier}
-    events, replaced, kept, twins = [], list[str](), list[str](), []
+    events, replaced, amended, duplicates = [], [], [], []
     for event in new:
         old = before.pop(event.event.casefold(), None)
-        events.append(event if old is None else _merged(old, event))
         if old is None:
-            twins += [event.event] * any(_is_same_source(e, event.lon, event.lat, event.ms) for e in earlier)
+            events.append(event)
+            if any(_is_same_source(other, event.lon, event.lat, event.ms) for other in earlier):
+                duplicates.append(event.event)
+            continue
+        events.append(_merge_event(old, event))
+        if math.isnan(event.nu) and not math.isnan(old.nu):
+            amended.append(event.event)
         else:
-            (kept if math.isnan(event.nu) and not math.isnan(old.nu) else replaced).append(event.event)
+            replaced.append(event.event)
     notes = [
         warning("events_replaced", events=abridge(replaced)),
-        warning("events_amended", events=abridge(kept)),
-        warning("events_twice", events=abridge(twins)),
+        warning("events_amended", events=abridge(amended)),
+        warning("events_twice", events=abridge(duplicates)),
     ]
     return [*before.values(), *events], [note for note in notes if note.values["events"]]
 
 
-def _merged(old: EventParameters, new: EventParameters) -> EventParameters:
-    if (km := float(distance_km(old.lon, old.lat, new.lon, new.lat))) > _SAME_NAME_KM:
+def _merge_event(old: EventParameters, new: EventParameters) -> EventParameters:
+    km = float(distance_km(old.lon, old.lat, new.lon, new.lat))
+    if km > _SAME_NAME_KM:
         raise InputError.from_code("calibration_event_name_reused", event=new.event, km=km)
     unknown = [key for key in ("lon", "lat", "ms", "depth_km") if math.isnan(getattr(new, key))]
-    # Points that were tried for an ellipse and show no axis have the last word on it.
+    # If an ellipse was fitted to the new points and shows no axis, the earlier azimuth is dropped.
     if math.isnan(new.azimuth_deg) and not new.ellipse_points:
         unknown.append("azimuth_deg")
     if math.isnan(new.major_over_minor):

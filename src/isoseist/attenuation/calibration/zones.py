@@ -138,16 +138,17 @@ class CalibrationZones:
             The zone, and notes that include a warning if a boundary is within 15 km.
         """
         ordered = self.smallest_first
-        holding = [zone for zone in ordered if contains(zone.outline, floats([lon]), floats([lat]))[0]]
+        containing = [zone for zone in ordered if contains(zone.outline, floats([lon]), floats([lat]))[0]]
         # The edges of a larger zone that a smaller one covers here change nothing.
-        rivals = [zone for zone in ordered if zone not in holding[1:]]
-        gaps_km = {zone.name: boundary_km(zone.outline, lon, lat) for zone in rivals}
+        candidates = [zone for zone in ordered if zone not in containing[1:]]
+        distances_km = {zone.name: boundary_km(zone.outline, lon, lat) for zone in candidates}
         notes = []
-        if near := {name: km for name, km in gaps_km.items() if km < NEAR_BOUNDARY_KM}:
+        near = {name: km for name, km in distances_km.items() if km < NEAR_BOUNDARY_KM}
+        if near:
             notes.append(warning("near_zone_boundary", km=min(near.values()), zones=abridge(list(near))))
-        if len(holding) > 1:
-            notes.append(assumption("zones_nested", zones=abridge([zone.name for zone in holding])))
-        return (holding[0] if holding else None), notes
+        if len(containing) > 1:
+            notes.append(assumption("zones_nested", zones=abridge([zone.name for zone in containing])))
+        return next(iter(containing), None), notes
 
 
 def flattened(outline: shapely.Geometry, plane: TangentPlane) -> shapely.Geometry:
@@ -216,7 +217,8 @@ def _without_lone_b(table: Table) -> Table:
     """Ignore a b that comes without ν and c, because it may be a source zone's Gutenberg–Richter b-value."""
     # A Shapefile has 0 where a number was left empty.
     b, nu, c = (np.nan_to_num(table.numbers(name)) for name in ("b", "nu", "c"))
-    if not (is_alone := (b > 0) & (nu <= 0) & (c == 0)).any():
+    is_alone = (b > 0) & (nu <= 0) & (c == 0)
+    if not is_alone.any():
         return table
     note = warning("lone_b_ignored", **table.listing(is_alone))
     return replace(table, cells={**table.cells, "b": np.where(is_alone, "", table.cells["b"]).tolist()}).noting(note)
@@ -234,5 +236,4 @@ def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note
             where=table.at(first),
             header=table.headers[RATIO.name],
         )
-    note = assumption("ratios_inverted", file=table.path.name)
-    return 1 / ratios, [note]
+    return 1 / ratios, [assumption("ratios_inverted", file=table.path.name)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.attenuation.fitting.one_event import FEWEST_FOR_ELLIPSE, own_law
+from isoseist.attenuation.fitting.single_event import MIN_ELLIPSE_POINTS, fit_event
 from isoseist.attenuation.observed.sample import Sample
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.errors import InputError
@@ -39,15 +39,17 @@ def _epicentres(sample: Sample) -> Cases:
 
 def _ellipses(sample: Sample) -> Cases:
     ratios = sample.observations.minor_over_major[sample.rows]
-    if len(known := np.flatnonzero(np.isfinite(ratios))):
+    known = np.flatnonzero(np.isfinite(ratios))
+    if len(known):
         return Cases(known, ratios[known], sample.intensity[known])
-    found = []
+    ellipses = []
     for event, first in zip(*np.unique(sample.event, return_index=True), strict=True):
-        law = own_law(sample, own := sample.event == event)
+        of_event = sample.event == event
+        law = fit_event(sample, of_event)
         if law and np.isfinite(law.major_over_minor):
-            found.append((first, 1 / law.major_over_minor, sample.intensity[own].mean()))
-    if not found:
-        raise InputError.from_code("fit_without_ellipses", file=sample.observations.path, points=FEWEST_FOR_ELLIPSE)
-    note = warning("ratios_from_points", count=len(found))
-    first, observed, intensity = floats(found).T
+            ellipses.append((first, 1 / law.major_over_minor, sample.intensity[of_event].mean()))
+    if not ellipses:
+        raise InputError.from_code("fit_without_ellipses", file=sample.observations.path, points=MIN_ELLIPSE_POINTS)
+    note = warning("ratios_from_points", count=len(ellipses))
+    first, observed, intensity = floats(ellipses).T
     return Cases(first.astype(np.int64), observed, intensity, (note,))

@@ -10,8 +10,8 @@ import numpy as np
 from isoseist.attenuation.ellipses import ELLIPSES, VaryingRatio
 from isoseist.attenuation.fitting.cases import cases_of
 from isoseist.attenuation.fitting.fit_notes import method_notes, outlier_notes
+from isoseist.attenuation.fitting.fitted_law import build_law
 from isoseist.attenuation.fitting.forms import Form
-from isoseist.attenuation.fitting.made_law import made_law
 from isoseist.attenuation.fitting.regression import LeastSquares, RandomEffects, Rows
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.observed.data import Observations, Reason
@@ -32,8 +32,8 @@ _METHODS: dict[str, type[LeastSquares | RandomEffects]] = {
     "random-effects": RandomEffects,
 }
 # With fewer earthquakes, leaving each out says little about the coefficients' errors.
-_FEWEST_FOR_JACKKNIFE = 5
-_MOST_FOLDS = 200
+_MIN_JACKKNIFE_EVENTS = 5
+_MAX_FOLDS = 200
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -194,23 +194,25 @@ def fit_law(
     sources = (values[cases.of_sample] for values in (sample.magnitude(scale), sample.hypocentral_km, sample.depth_km))
     design, is_free = form.design(cases.intensity, *sources), np.array([term not in fixed for term in form.terms])
     free_terms = tuple(term for term in form.terms if term not in fixed)
-    held = design @ floats([fixed.get(term, 0) for term in form.terms])
-    floor, floor_notes = _floors(sample, selection) if truncated else (-np.inf, [])
+    fixed_part = design @ floats([fixed.get(term, 0) for term in form.terms])
+    floor, floor_notes = _truncation_limits(sample, selection) if truncated else (-np.inf, [])
     group = np.unique(sample.event[cases.of_sample], return_inverse=True)[1]
-    rows = Rows(design[:, is_free], cases.observed - held, group, floor - held)
+    rows = Rows(design[:, is_free], cases.observed - fixed_part, group, floor - fixed_part)
     with located(observations.path):
         _check_rows(rows, free_terms, method)
     progress(message("stage_fitting_law"), 0)
     regression = _METHODS[method](rows)
     estimate = regression.estimate
-    left_out, by_event = _cross_validated(regression, rows, progress)
-    has_jackknife = bool(np.isfinite(by_event).all()) and len(rows.counts) >= _FEWEST_FOR_JACKKNIFE
-    freedom = max(len(rows.counts) - max(rows.between_terms, 1), 1) if has_jackknife else len(group) - len(free_terms)
-    half = stdtrit(freedom, 0.975) * np.sqrt(np.diag(by_event if has_jackknife else estimate.covariance))
-    found = dict(zip(free_terms, estimate.coefficients.tolist(), strict=True))
-    coefficients = {term: float((found | fixed)[term]) for term in form.terms}
-    law, law_notes = made_law(name, form, coefficients, estimate, sample, scale)
-    predicted = held + rows.design @ estimate.coefficients
+    left_out, jackknife_covariance = _cross_validate(regression, rows, progress)
+    has_jackknife = bool(np.isfinite(jackknife_covariance).all()) and len(rows.counts) >= _MIN_JACKKNIFE_EVENTS
+    covariance, degrees_of_freedom = estimate.covariance, len(group) - len(free_terms)
+    if has_jackknife:
+        covariance, degrees_of_freedom = jackknife_covariance, max(len(rows.counts) - max(rows.between_terms, 1), 1)
+    half_widths = stdtrit(degrees_of_freedom, 0.975) * np.sqrt(np.diag(covariance))
+    estimates = dict(zip(free_terms, estimate.coefficients.tolist(), strict=True))
+    coefficients = {term: float((estimates | fixed)[term]) for term in form.terms}
+    law, law_notes = build_law(name, form, coefficients, estimate, sample, scale)
+    predicted = fixed_part + rows.design @ estimate.coefficients
     notes = [*sample.observations.all_notes(), *sample.conversion_notes(scale), *cases.notes, *floor_notes, *law_notes]
     if form.subject != "I0":
         ranges = ELLIPSE_KEYS if form.subject == "minor/major" else LAW_KEYS
@@ -228,8 +230,11 @@ def fit_law(
         coefficients=coefficients,
         free_terms=free_terms,
         covariance=estimate.covariance,
-        covariance_by_event=by_event,
-        intervals={term: (found[term] - h, found[term] + h) for term, h in zip(free_terms, half.tolist(), strict=True)},
+        covariance_by_event=jackknife_covariance,
+        intervals={
+            term: (estimates[term] - half_width, estimates[term] + half_width)
+            for term, half_width in zip(free_terms, half_widths.tolist(), strict=True)
+        },
         sigma=estimate.sigma,
         sigma_between=estimate.sigma_between,
         sigma_within=estimate.sigma_within,
@@ -239,7 +244,7 @@ def fit_law(
         intensity=cases.intensity,
         observed=cases.observed,
         predicted=predicted,
-        predicted_left_out=held + left_out,
+        predicted_left_out=fixed_part + left_out,
         event_terms=estimate.group_terms[group],
         settings={"form": form, "method": method, "fixed": fixed, "truncated": truncated, "route": sample.route}
         | vars(selection),
@@ -274,8 +279,8 @@ def _check_rows(rows: Rows, terms: tuple[str, ...], method: str) -> None:
         raise InputError.from_code("fit_variances_inseparable", count=count, events=events)
 
 
-def _floors(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
-    """A recorded degree stands for half a step to each side, so the floor lies that far below the lowest one taken."""
+def _truncation_limits(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
+    """A recorded degree covers half a step to each side, so the limit lies that far below the lowest one used."""
     steps = (
         step
         for step in (1.0, 0.5, 0.1)
@@ -287,15 +292,16 @@ def _floors(sample: Sample, selection: Selection) -> tuple[Floats, list[Note]]:
     return np.where(np.isnan(floor), -np.inf, np.minimum(floor, sample.intensity)), [note]
 
 
-def _cross_validated(regression: LeastSquares | RandomEffects, rows: Rows, progress: Progress) -> tuple[Floats, Floats]:
-    """Each row as predicted without its earthquake, and the jackknife's covariance. Very many are left out in folds."""
-    folds, terms = min(len(rows.counts), _MOST_FOLDS), rows.design.shape[1]
+def _cross_validate(regression: LeastSquares | RandomEffects, rows: Rows, progress: Progress) -> tuple[Floats, Floats]:
+    """Predict each row without its earthquake, and give the jackknife covariance. Over 200 earthquakes share folds."""
+    folds, terms = min(len(rows.counts), _MAX_FOLDS), rows.design.shape[1]
     predicted, estimates = np.full(len(rows.y), np.nan), np.full((folds, terms), np.nan)
     for fold in range(folds):
         progress(message("stage_cross_validating_law"), fold / folds)
-        out = rows.group % folds == fold
-        if (~out).sum() > terms and (rest := rows.take(~out)).has_full_rank:
-            estimates[fold] = regression.refit(rest)
-            predicted[out] = rows.design[out] @ estimates[fold]
+        is_test = rows.group % folds == fold
+        training = rows.take(~is_test)
+        if len(training.y) > terms and training.has_full_rank:
+            estimates[fold] = regression.refit(training)
+            predicted[is_test] = rows.design[is_test] @ estimates[fold]
     deviations = estimates - estimates.mean(axis=0)
     return predicted, floats(deviations.T @ deviations * (folds - 1) / folds)

@@ -1,4 +1,4 @@
-"""What a fit says of its method and of its outliers."""
+"""The notes on a fit's method and on its outliers."""
 
 import numpy as np
 
@@ -25,15 +25,16 @@ def method_notes(form: Form, rows: Rows, has_jackknife: bool, has_converged: boo
     return notes
 
 
-def outlier_notes(sample: Sample, sigmas: Floats) -> list[Note]:
-    if not (marked := np.abs(sigmas) > _OUTLIER_SIGMAS).any():
+def outlier_notes(sample: Sample, normalised_residuals: Floats) -> list[Note]:
+    is_outlier = np.abs(normalised_residuals) > _OUTLIER_SIGMAS
+    if not is_outlier.any():
         return []
     return [
         warning(
             "fit_outliers",
             file=sample.observations.path.name,
-            count=int(marked.sum()),
+            count=int(is_outlier.sum()),
             sigmas=_OUTLIER_SIGMAS,
-            rows=abridge(sample.observations.rows[sample.rows[marked]].tolist()),
+            rows=abridge(sample.observations.rows[sample.rows[is_outlier]].tolist()),
         )
     ]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from isoseist.attenuation.ellipses import RATIO_TERMS
-from isoseist.attenuation.linear import TERMS, written_sum
+from isoseist.attenuation.linear import TERMS, format_sum
 from isoseist.core.arrays import Floats
 from isoseist.core.choice import Choice
 
@@ -35,7 +35,9 @@ class Form(Choice, what="form"):
     @property
     def subject(self) -> str:
         """The quantity that it predicts: "I", "I0" or "minor/major"."""
-        return "I0" if self.startswith("i0") else "minor/major" if self.startswith("ellipse") else "I"
+        if self.startswith("i0"):
+            return "I0"
+        return "minor/major" if self.startswith("ellipse") else "I"
 
     @property
     def symbols(self) -> dict[str, str]:
@@ -43,7 +45,7 @@ class Form(Choice, what="form"):
 
     def formula(self, coefficients: dict[str, float]) -> str:
         rounded = {term: float(f"{value:.4g}") for term, value in coefficients.items()}
-        return f"{self.subject} = {written_sum(rounded, self.symbols)}"
+        return f"{self.subject} = {format_sum(rounded, self.symbols)}"
 
     def design(self, intensity: Floats, magnitude: Floats, hypocentral_km: Floats, depth_km: Floats) -> Floats:
         """Build the design matrix, `[row, term]`."""

@@ -1,4 +1,4 @@
-"""Regression on rows that come in groups, one an earthquake: least squares, and a random term for each group."""
+"""Regression on rows that are grouped by earthquake: ordinary least squares, and a random-effects model."""
 
 import math
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ class Estimate:
 
 
 class LeastSquares:
-    """Every row counts alike. The two sigmas come from the analysis of variance of the residuals."""
+    """Ordinary least squares. The two sigmas come from a one-way analysis of variance of the residuals."""
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
@@ -72,8 +72,10 @@ class LeastSquares:
         between = within = math.nan
         if count > groups > max(rows.between_terms, 1):
             within = float(((residuals - means[rows.group]) ** 2).sum()) / (count - groups)
-            usual_count = (count - rows.counts @ rows.counts / count) / (groups - 1)
-            between = max((rows.counts @ means**2 / (groups - max(rows.between_terms, 1)) - within) / usual_count, 0)
+            effective_group_size = (count - rows.counts @ rows.counts / count) / (groups - 1)
+            between = max(
+                (rows.counts @ means**2 / (groups - max(rows.between_terms, 1)) - within) / effective_group_size, 0
+            )
         inverse = np.linalg.pinv(rows.design)
         self.estimate = Estimate(
             coefficients, variance * inverse @ inverse.T, variance**0.5, between**0.5, within**0.5, means
@@ -93,29 +95,30 @@ class RandomEffects:
         start = LeastSquares(rows).estimate
         within, (_, terms), groups = max(start.sigma_within, 1e-3), rows.design.shape, len(rows.counts)
         between = max(start.sigma_between, 0.2 * within)
-        # Steps are taken in units of the parameters' errors, at first as they would be without floors.
-        shrink = 1 - within / np.sqrt(within**2 + rows.counts * between**2)
-        means = np.column_stack([rows.means(column) * shrink for column in rows.design.T] or [np.empty((groups, 0))])
+        # The optimiser works in units of the parameters' errors, first estimated as if there were no truncation.
+        shrinkage = 1 - within / np.sqrt(within**2 + rows.counts * between**2)
+        means = np.column_stack([rows.means(column) * shrinkage for column in rows.design.T] or [np.empty((groups, 0))])
         self._steps = np.diag([*np.zeros(terms), between / groups**0.5, len(rows.y) ** -0.5])
         self._steps[:terms, :terms] = within * np.linalg.inv(np.linalg.qr(rows.design - means[rows.group], mode="r"))
         self._best = np.append(start.coefficients, [between, math.log(within)])
         self._best, has_converged = self._maximum(rows)
-        changes = [
-            _score(rows, self._best - step)[1] - _score(rows, self._best + step)[1] for step in self._steps.T / 100
+        gradient_differences = [
+            _log_likelihood(rows, self._best - step)[1] - _log_likelihood(rows, self._best + step)[1]
+            for step in self._steps.T / 100
         ]
-        curvature = 50 * floats(changes) @ self._steps
+        curvature = 50 * floats(gradient_differences) @ self._steps
         values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
         self._steps = self._steps @ vectors / np.sqrt(np.maximum(np.abs(values), 1e-2))
         # Maximum likelihood takes no account of the terms that were fitted to the groups' means.
-        few_groups = groups / (groups - rows.between_terms)
-        between, within = abs(self._best[-2]) * few_groups**0.5, math.exp(self._best[-1])
+        small_sample_factor = groups / (groups - rows.between_terms)
+        between, within = abs(self._best[-2]) * small_sample_factor**0.5, math.exp(self._best[-1])
         self.estimate = Estimate(
             self._best[:terms],
-            (self._steps @ self._steps.T)[:terms, :terms] * few_groups,
+            (self._steps @ self._steps.T)[:terms, :terms] * small_sample_factor,
             math.hypot(between, within),
             between,
             within,
-            _score(rows, self._best)[2],
+            _log_likelihood(rows, self._best)[2],
             has_converged,
         )
 
@@ -125,52 +128,67 @@ class RandomEffects:
     def _maximum(self, rows: Rows) -> tuple[Floats, bool]:
         from scipy.optimize import minimize
 
-        def cost(steps: Floats) -> tuple[float, Floats]:
-            value, gradient, _ = _score(rows, self._best + self._steps @ steps)
+        def negative_log_likelihood(steps: Floats) -> tuple[float, Floats]:
+            value, gradient, _ = _log_likelihood(rows, self._best + self._steps @ steps)
             return -value, -gradient @ self._steps
 
         with np.errstate(all="ignore"):
-            found = minimize(cost, np.zeros(len(self._best)), jac=True, method="BFGS", options={"gtol": 1e-3})
-        return self._best + self._steps @ found.x, bool(np.abs(found.jac).max() < 0.05)
+            result = minimize(
+                negative_log_likelihood, np.zeros(len(self._best)), jac=True, method="BFGS", options={"gtol": 1e-3}
+            )
+        return self._best + self._steps @ result.x, bool(np.abs(result.jac).max() < 0.05)
 
 
-def _score(rows: Rows, parameters: Floats) -> tuple[float, Floats, Floats]:
-    """The log likelihood, its gradient and each group's expected term, by Gauss–Hermite nodes about that term."""
+def _log_likelihood(rows: Rows, parameters: Floats) -> tuple[float, Floats, Floats]:
+    """Compute the log-likelihood, its gradient and each group's expected term, by adaptive Gauss–Hermite quadrature."""
     from scipy.special import log_ndtr
 
     between, within = parameters[-2], math.exp(np.clip(parameters[-1], -12, 5))
     mean, ratio, group = rows.design @ parameters[:-2], between / within, rows.group
-    residual, room = (rows.y - mean) / within, (mean - rows.floor) / within
-    has_floors = bool(np.isfinite(room).any())
-    room = np.minimum(room, 40.0)
+    residual, margin = (rows.y - mean) / within, (mean - rows.floor) / within
+    has_floors = bool(np.isfinite(margin).any())
+    margin = np.minimum(margin, 40.0)
 
-    def at(terms: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """For groups' terms in sigmas: each row's residual, room above its floor, ln chance and hazard of passing."""
+    def row_terms(terms: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each row's residual, margin above its floor, ln probability of exceeding that, and inverse Mills ratio."""
         shift = ratio * terms[..., group]
-        own_room = room + shift
+        shifted_margin = margin + shift
         if not has_floors:
-            return residual - shift, own_room, np.zeros(1), np.zeros(1)
-        ln_chance = log_ndtr(own_room)
-        return residual - shift, own_room, ln_chance, np.exp(-0.5 * own_room**2 - _LN_ROOT_2_PI - ln_chance)
+            return residual - shift, shifted_margin, np.zeros(1), np.zeros(1)
+        ln_exceedance = log_ndtr(shifted_margin)
+        return (
+            residual - shift,
+            shifted_margin,
+            ln_exceedance,
+            np.exp(-0.5 * shifted_margin**2 - _LN_ROOT_2_PI - ln_exceedance),
+        )
 
-    def summed(values: Floats) -> Floats:
-        return floats([np.bincount(group, one) for one in np.atleast_2d(values)])
+    def sum_by_group(values: Floats) -> Floats:
+        return floats([np.bincount(group, row) for row in np.atleast_2d(values)])
 
     mode = np.zeros(len(rows.counts))
     for _ in range(20):
-        own, own_room, _, hazard = at(mode)
-        precision = 1 + ratio**2 * summed(np.broadcast_to(1 - hazard * (hazard + own_room), own.shape))[0]
-        step = (ratio * summed(own - hazard)[0] - mode) / precision
+        within_residual, shifted_margin, _, mills_ratio = row_terms(mode)
+        precision = (
+            1
+            + ratio**2
+            * sum_by_group(np.broadcast_to(1 - mills_ratio * (mills_ratio + shifted_margin), within_residual.shape))[0]
+        )
+        step = (ratio * sum_by_group(within_residual - mills_ratio)[0] - mode) / precision
         mode = mode + step
         if not has_floors or np.abs(step * np.sqrt(precision)).max() < 0.02:
             break
     terms = mode + _NODES[:, None] / np.sqrt(precision)
-    own, own_room, ln_chance, hazard = at(terms)
-    ln_weights = summed(-0.5 * own**2 - ln_chance) - 0.5 * terms**2 + (np.log(_WEIGHTS) + 0.5 * _NODES**2)[:, None]
+    within_residual, shifted_margin, ln_exceedance, mills_ratio = row_terms(terms)
+    ln_weights = (
+        sum_by_group(-0.5 * within_residual**2 - ln_exceedance)
+        - 0.5 * terms**2
+        + (np.log(_WEIGHTS) + 0.5 * _NODES**2)[:, None]
+    )
     total = np.logaddexp.reduce(ln_weights, axis=0)
     weights = np.exp(ln_weights - total)
-    slope = weights[:, group] * (own - hazard) / within
-    by_within = (weights[:, group] * (own**2 + hazard * own_room)).sum() - len(group)
+    slope = weights[:, group] * (within_residual - mills_ratio) / within
+    by_within = (weights[:, group] * (within_residual**2 + mills_ratio * shifted_margin)).sum() - len(group)
     gradient = np.append(slope.sum(axis=0) @ rows.design, [(slope * terms[:, group]).sum(), by_within])
     value = total.sum() - 0.5 * np.log(precision).sum() - len(group) * math.log(within)
     return float(value), gradient, floats(between * (weights * terms).sum(axis=0))

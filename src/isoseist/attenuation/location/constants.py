@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from isoseist.attenuation.location.errors import ErrorModel
+from isoseist.attenuation.location.error_model import ErrorModel
 from isoseist.attenuation.location.offsets import OffsetModel
 
 

@@ -8,11 +8,18 @@ import numpy as np
 
 from isoseist.attenuation.ellipses import FixedRatio
 from isoseist.attenuation.field import IntensityField
-from isoseist.attenuation.fitting.one_event import ratio_and_azimuth, widest_gap_deg
+from isoseist.attenuation.fitting.single_event import ratio_and_azimuth, widest_gap_deg
 from isoseist.attenuation.location.constants import FITTED
-from isoseist.attenuation.location.errors import ms_of
+from isoseist.attenuation.location.error_model import ms_of
 from isoseist.attenuation.location.offsets import layout_of
-from isoseist.attenuation.location.posterior import SEARCHED_KM, Draws, Likelihood, Prior, depth_prior_km, draw_sources
+from isoseist.attenuation.location.posterior import (
+    SEARCHED_KM,
+    Likelihood,
+    PosteriorSamples,
+    Prior,
+    depth_prior_km,
+    sample_posterior,
+)
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.observed.places import of_one_event, strongest_place
@@ -29,12 +36,12 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
 
-_FEWEST_POINTS, _FEW_POINTS = 3, 10
-# More cost time and, being correlated, add little.
-_MOST_POINTS = 200
-_WIDEST_MAGNITUDES = 3.0
+_MIN_POINTS, _FEW_POINTS = 3, 10
+# More points cost time, and add little because they are correlated.
+_MAX_POINTS = 200
+_MAX_MAGNITUDE_INTERVAL = 3.0
 _LOOSE_DEPTH_RATIO, _UNKNOWN_DEPTH_RATIO = 4, 8
-_ONE_SIDED_DEG, _WIDEST_AZIMUTHS_DEG = 180.0, 90.0
+_ONE_SIDED_DEG, _MAX_AZIMUTH_INTERVAL_DEG = 180.0, 90.0
 
 
 class Interval(NamedTuple):
@@ -155,28 +162,30 @@ def locate(
     observations, name = of_one_event(observations, event, "event")
     observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
     observations = observations.without(observations.intensity < (min_intensity or 0), Reason.TOO_WEAK)
-    observations.require_used(_FEWEST_POINTS)
+    observations.require_used(_MIN_POINTS)
     lon, lat, intensity = observations.lon, observations.lat, observations.intensity
     centre = strongest_place(lon[observations.used], lat[observations.used], intensity[observations.used])
     observations = observations.without(distance_km(*centre, lon, lat) > max_distance_km, Reason.TOO_FAR)
-    observations.require_used(_FEWEST_POINTS)
+    observations.require_used(_MIN_POINTS)
     # In a fixed order, so that the order of the file's rows changes nothing.
     rows = np.flatnonzero(observations.used)
     rows = rows[np.lexsort((intensity[rows], lon[rows], lat[rows]))]
     plane, rng = TangentPlane(*centre), np.random.default_rng(0)
     places = plane.project(lon[rows], lat[rows])
-    off_km = np.hypot(*places.T)
-    # Near points tell most, so they are the likeliest to be kept.
-    kept = np.argsort(rng.exponential(size=len(rows)) * (off_km + 10))[:_MOST_POINTS]
+    offset_km = np.hypot(*places.T)
+    # Near points are the most informative, so they are the likeliest to be kept.
+    kept = np.argsort(rng.exponential(size=len(rows)) * (offset_km + 10))[:_MAX_POINTS]
     prior = Prior(law, FITTED.offsets.of(layout_of(places, intensity[rows])))
     likelihood = Likelihood(law, FITTED.errors.for_law(law), places[kept], intensity[rows][kept], depth_km)
-    draws = draw_sources(prior, likelihood, elliptical, rng, lambda share: progress(message("stage_locating"), share))
-    middle = np.median(draws.centre_km, axis=0)
-    width_km = source_height_km(ms_of(law, floats(np.median(draws.magnitude))))
-    epicentres_km = draws.start_km + rng.normal(0, FITTED.asymmetry * width_km, draws.start_km.shape)
-    best_lon, best_lat = map(float, plane.unproject(middle))
-    magnitude, depth = _interval(draws.magnitude), _interval(draws.depth_km)
-    ratio, azimuth = _axes(draws) if elliptical else (None, None)
+    samples = sample_posterior(
+        prior, likelihood, elliptical, rng, lambda share: progress(message("stage_locating"), share)
+    )
+    centre_km = np.median(samples.centre_km, axis=0)
+    width_km = source_height_km(ms_of(law, floats(np.median(samples.magnitude))))
+    epicentres_km = samples.start_km + rng.normal(0, FITTED.asymmetry * width_km, samples.start_km.shape)
+    best_lon, best_lat = map(float, plane.unproject(centre_km))
+    magnitude, depth = _interval(samples.magnitude), _interval(samples.depth_km)
+    ratio, azimuth = _axes(samples) if elliptical else (None, None)
     field = IntensityField(
         law=law,
         magnitude=magnitude.value,
@@ -187,22 +196,22 @@ def locate(
         ellipse=FixedRatio(ratio.value) if ratio and azimuth else None,
         azimuth_deg=azimuth.value if azimuth else None,
     )
-    field = _closest_field(field, lon[rows][kept], lat[rows][kept], intensity[rows][kept], magnitude, depth)
-    gap_deg = widest_gap_deg(places - middle)
-    notes = [*warnings, *observations.all_notes(), *law.notes(), *_notes(draws, len(rows), gap_deg)]
-    notes += extrapolation_notes(law, magnitude.value, depth.value, np.hypot(*(places - middle).T))
+    field = _best_fitting_field(field, lon[rows][kept], lat[rows][kept], intensity[rows][kept], magnitude, depth)
+    gap_deg = widest_gap_deg(places - centre_km)
+    notes = [*warnings, *observations.all_notes(), *law.notes(), *_notes(samples, len(rows), gap_deg)]
+    notes += extrapolation_notes(law, magnitude.value, depth.value, np.hypot(*(places - centre_km).T))
     notes += _resolution_notes(law, magnitude, depth if depth_km is None else None, elliptical and azimuth is None)
     notes.append(assumption("field_fitted", scale=law.scale, magnitude=field.magnitude, depth=field.depth_km))
     return Location(
         event=name,
         lon=best_lon,
         lat=best_lat,
-        epicentre_error_km=float(np.quantile(np.hypot(*(epicentres_km - middle).T), 0.9)),
+        epicentre_error_km=float(np.quantile(np.hypot(*(epicentres_km - centre_km).T), 0.9)),
         magnitude=magnitude,
         depth_km=depth,
         major_over_minor=ratio,
         azimuth_deg=azimuth,
-        sigma_within=float(np.median(draws.sigma_within)),
+        sigma_within=float(np.median(samples.sigma_within)),
         widest_gap_deg=gap_deg,
         field=field,
         epicentres=np.column_stack(plane.unproject(epicentres_km)),
@@ -213,10 +222,10 @@ def locate(
     )
 
 
-def _closest_field(
+def _best_fitting_field(
     field: IntensityField, lon: Floats, lat: Floats, intensity: Floats, magnitude: Interval, depth_km: Interval
 ) -> IntensityField:
-    """With the magnitude and depth, within their ranges, at which the plain law has the least squared residuals."""
+    """Give the field the magnitude and depth, within their intervals, that minimise its squared residuals."""
     along_km, across_km = along_and_across(field.plane.project(lon, lat), field.azimuth_deg or 0.0)
     magnitudes, depths_km = np.linspace(magnitude.low, magnitude.high, 61), np.linspace(depth_km.low, depth_km.high, 21)
     predicted = field.at_km(along_km, across_km, magnitudes[:, None, None], depths_km[:, None])
@@ -229,42 +238,41 @@ def _interval(values: Floats) -> Interval:
     return Interval(*np.quantile(values, [0.5, 0.05, 0.95]).tolist())
 
 
-def _axes(draws: Draws) -> tuple[Interval, Interval | None]:
-    ratios, azimuths = ratio_and_azimuth(draws.stretch)
-    ratio, azimuth = map(float, ratio_and_azimuth(draws.stretch.mean(axis=0)))
-    _, less, more = _interval(axial_difference_deg(azimuths, azimuth))
+def _axes(samples: PosteriorSamples) -> tuple[Interval, Interval | None]:
+    ratios, azimuths = ratio_and_azimuth(samples.stretch)
+    ratio, azimuth = map(float, ratio_and_azimuth(samples.stretch.mean(axis=0)))
+    _, low_turn, high_turn = _interval(axial_difference_deg(azimuths, azimuth))
     _, low, high = _interval(ratios)
-    is_shown = more - less < _WIDEST_AZIMUTHS_DEG
-    # The draws' ratios are all above 1 even about a circle, which only the azimuths' spread can tell.
-    return Interval(ratio, min(low, ratio) if is_shown else 1.0, high), (
-        Interval(azimuth, azimuth + less, azimuth + more) if is_shown else None
-    )
+    if high_turn - low_turn < _MAX_AZIMUTH_INTERVAL_DEG:
+        return Interval(ratio, min(low, ratio), high), Interval(azimuth, azimuth + low_turn, azimuth + high_turn)
+    # The sampled ratios exceed 1 even for a circle, which shows only in the spread of the azimuths.
+    return Interval(ratio, 1.0, high), None
 
 
-def _notes(draws: Draws, count: int, gap_deg: float) -> list[Note]:
+def _notes(samples: PosteriorSamples, count: int, gap_deg: float) -> list[Note]:
     notes = [assumption("located", km=SEARCHED_KM)]
-    if count > _MOST_POINTS:
-        notes.append(assumption("points_thinned", kept=_MOST_POINTS, count=count))
+    if count > _MAX_POINTS:
+        notes.append(assumption("points_thinned", kept=_MAX_POINTS, count=count))
     if count < _FEW_POINTS:
         notes.append(warning("few_points", count=count))
     if gap_deg > _ONE_SIDED_DEG:
         notes.append(warning("points_on_one_side", gap=gap_deg))
-    if np.mean(np.hypot(*draws.centre_km.T) > 0.9 * SEARCHED_KM) > 0.05 or draws.share_at_magnitude_limit > 0.05:
+    if np.mean(np.hypot(*samples.centre_km.T) > 0.9 * SEARCHED_KM) > 0.05 or samples.share_at_magnitude_limit > 0.05:
         notes.append(warning("location_at_limit"))
     return notes
 
 
 def _resolution_notes(law: Model, magnitude: Interval, depth: Interval | None, lacks_axis: bool) -> list[Note]:
     notes = []
-    if magnitude.high - magnitude.low > _WIDEST_MAGNITUDES * units_per_magnitude(law.scale):
+    if magnitude.high - magnitude.low > _MAX_MAGNITUDE_INTERVAL * units_per_magnitude(law.scale):
         notes.append(warning("magnitude_unresolved"))
-    least_km, usual_km, greatest_km = depth_prior_km(law)
+    min_km, median_km, max_km = depth_prior_km(law)
     if depth:
-        notes.append(assumption("depth_sought", low=least_km, high=greatest_km))
+        notes.append(assumption("depth_sought", low=min_km, high=max_km))
     if depth and depth.high / depth.low > _LOOSE_DEPTH_RATIO:
         # Most surveys leave the depth loose. It deserves a warning where they add nothing to the prior.
         kind = warning if depth.high / depth.low > _UNKNOWN_DEPTH_RATIO else assumption
-        notes.append(kind("depth_unresolved", km=usual_km))
+        notes.append(kind("depth_unresolved", km=median_km))
     if lacks_axis:
         notes.append(assumption("axis_unresolved"))
     return notes

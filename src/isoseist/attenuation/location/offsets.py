@@ -1,11 +1,11 @@
-"""How far an epicentre lies from the strongest reports, judged by how the reports are laid out."""
+"""The prior of the epicentre's offset from the strongest reports, which depends on how the reports are laid out."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.attenuation.fitting.one_event import widest_gap_deg
+from isoseist.attenuation.fitting.single_event import widest_gap_deg
 from isoseist.core.arrays import Floats, floats
 
 # Reports this close together are of one town.

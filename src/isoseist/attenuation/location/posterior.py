@@ -1,4 +1,4 @@
-"""The sources that could have given a set of intensity points, as draws from their posterior."""
+"""The prior, the likelihood and the posterior samples of a source, given its intensity data points."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,14 @@ import numpy as np
 from scipy.linalg import eigh
 
 from isoseist.attenuation.ellipses import MOST_ELONGATED, mean_radius_km
-from isoseist.attenuation.fitting.one_event import ratio_and_azimuth
-from isoseist.attenuation.location.errors import SATURATION_RANGE, THRESHOLD_RANGE, ErrorModel, expected_report, ms_of
+from isoseist.attenuation.fitting.single_event import ratio_and_azimuth
+from isoseist.attenuation.location.error_model import (
+    SATURATION_RANGE,
+    THRESHOLD_RANGE,
+    ErrorModel,
+    expected_report,
+    ms_of,
+)
 from isoseist.attenuation.location.offsets import Offset
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Inputs, Model
 from isoseist.attenuation.source_size import source_height_km, source_length_km
@@ -19,18 +25,18 @@ from isoseist.core.magnitude import Route, Scale
 from isoseist.core.tempering import posterior_draws
 
 SEARCHED_KM = 1000.0
-_DRAWS = 800
+_SAMPLES = 800
 _MW = (3.2, 9.5)
 _CRUSTAL_DEPTH_KM, _DEEPEST_KM = 12.0, 700.0
-# The priors' sigmas: of ln depth, of each part of the ellipse's stretch, and of ln scatter about the usual one.
+# The priors' sigmas: of ln depth, of each part of the ellipse's stretch, and of the ln factor on the scatter.
 _LN_DEPTH_SIGMA, _STRETCH_SIGMA, _LN_SCATTER_SIGMA = 0.7, 0.35, 0.4
 _SCATTER_FACTORS = (0.1, 5.0)
-# The columns of a draw.
+# The columns of a sample.
 _PLACE, _MAGNITUDE, _LN_DEPTH, _STRETCH, _LN_SCATTER, _SATURATION, _THRESHOLD = slice(0, 2), 2, 3, slice(4, 6), 6, 7, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Draws:
+class PosteriorSamples:
     """`centre_km` is the centre of the shaking, and `start_km` where the rupture began; both are east and north."""
 
     centre_km: Floats
@@ -43,13 +49,13 @@ class Draws:
 
 
 def depth_prior_km(law: Model) -> tuple[float, float, float]:
-    """The least, usual and greatest depth: crustal ones, unless the law is one for deep earthquakes."""
-    least, greatest = law.validity.supported_depth_km
-    if least < CRUSTAL_DEPTHS_KM[1]:
+    """The prior's minimum, median and maximum depth: crustal ones, unless the law is one for deep earthquakes."""
+    shallowest, deepest = law.validity.supported_depth_km
+    if shallowest < CRUSTAL_DEPTHS_KM[1]:
         return CRUSTAL_DEPTHS_KM[0], _CRUSTAL_DEPTH_KM, CRUSTAL_DEPTHS_KM[1]
-    least, greatest = law.validity.depth_km
-    least, greatest = max(least, CRUSTAL_DEPTHS_KM[1]), min(greatest, _DEEPEST_KM)
-    return least, round(math.sqrt(least * greatest)), max(greatest, 1.1 * least)
+    shallowest, deepest = law.validity.depth_km
+    shallowest, deepest = max(shallowest, CRUSTAL_DEPTHS_KM[1]), min(deepest, _DEEPEST_KM)
+    return shallowest, round(math.sqrt(shallowest * deepest)), max(deepest, 1.1 * shallowest)
 
 
 class Prior:
@@ -58,7 +64,7 @@ class Prior:
     def __init__(self, law: Model, offset: Offset) -> None:
         self.offset = offset
         self.magnitudes = Route.IBRAGIMOV_2024.convert(_MW, Scale.MW, law.scale)
-        least, usual, greatest = np.log(depth_prior_km(law))
+        shallowest, median, deepest = np.log(depth_prior_km(law))
         stretch = (-math.log(MOST_ELONGATED), math.log(MOST_ELONGATED), 0, _STRETCH_SIGMA)
         place = (-SEARCHED_KM, SEARCHED_KM, 0, np.inf)
         self.low, self.high, self.mean, self.sigma = floats(
@@ -66,7 +72,7 @@ class Prior:
                 place,
                 place,
                 (*self.magnitudes, 0, np.inf),
-                (least, greatest, usual, _LN_DEPTH_SIGMA),
+                (shallowest, deepest, median, _LN_DEPTH_SIGMA),
                 stretch,
                 stretch,
                 (*np.log(_SCATTER_FACTORS), 0, _LN_SCATTER_SIGMA),
@@ -75,18 +81,18 @@ class Prior:
             ]
         ).T
 
-    def ln_density(self, draws: Floats) -> Floats:
-        offset_km = np.hypot(*draws[:, _PLACE].T)
-        inside = ((draws >= self.low) & (draws <= self.high)).all(axis=1) & (offset_km <= SEARCHED_KM)
-        normal = -0.5 * (((draws - self.mean) / self.sigma) ** 2).sum(axis=1)
+    def ln_density(self, samples: Floats) -> Floats:
+        offset_km = np.hypot(*samples[:, _PLACE].T)
+        inside = ((samples >= self.low) & (samples <= self.high)).all(axis=1) & (offset_km <= SEARCHED_KM)
+        normal = -0.5 * (((samples - self.mean) / self.sigma) ** 2).sum(axis=1)
         return np.where(inside, normal + self.offset.ln_density(offset_km), -np.inf)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         shape = (5 * count, len(self.low))
         normal = rng.normal(self.mean, np.minimum(self.sigma, 1.0), shape)
-        draws = np.where(np.isinf(self.sigma), rng.uniform(self.low, self.high, shape), normal)
-        draws[:, _PLACE] = self.offset.sample(len(draws), rng)
-        return floats(draws[np.isfinite(self.ln_density(draws))][:count])
+        samples = np.where(np.isinf(self.sigma), rng.uniform(self.low, self.high, shape), normal)
+        samples[:, _PLACE] = self.offset.sample(len(samples), rng)
+        return floats(samples[np.isfinite(self.ln_density(samples))][:count])
 
 
 class Likelihood:
@@ -102,25 +108,25 @@ class Likelihood:
         variances, vectors = eigh(errors.regional_covariance(separation_km), errors.local_covariance(separation_km))
         self.regional_variances, self.vectors = variances.astype(np.float32), vectors.astype(np.float32)
 
-    def depth_km(self, draws: Floats) -> Floats:
+    def depth_km(self, samples: Floats) -> Floats:
         if self.fixed_depth_km is None:
-            return np.exp(draws[:, _LN_DEPTH])
-        return np.full(len(draws), self.fixed_depth_km, dtype=draws.dtype)
+            return np.exp(samples[:, _LN_DEPTH])
+        return np.full(len(samples), self.fixed_depth_km, dtype=samples.dtype)
 
-    def ln_density(self, draws: Floats, elliptical: bool) -> Floats:
-        draws = draws.astype(np.float32)
-        offsets_km = self.places_km - draws[:, None, _PLACE]
+    def ln_density(self, samples: Floats, elliptical: bool) -> Floats:
+        samples = samples.astype(np.float32)
+        offsets_km = self.places_km - samples[:, None, _PLACE]
         if elliptical:
-            ratio, azimuth_deg = (part.astype(np.float32) for part in ratio_and_azimuth(draws[:, None, _STRETCH]))
+            ratio, azimuth_deg = (part.astype(np.float32) for part in ratio_and_azimuth(samples[:, None, _STRETCH]))
             radius_km = mean_radius_km(*along_and_across(offsets_km, azimuth_deg), 1 / ratio)
         else:
             radius_km = np.hypot(offsets_km[..., 0], offsets_km[..., 1])
         source = Inputs(
-            magnitude=draws[:, [_MAGNITUDE]], depth_km=self.depth_km(draws)[:, None], epicentral_km=radius_km
+            magnitude=samples[:, [_MAGNITUDE]], depth_km=self.depth_km(samples)[:, None], epicentral_km=radius_km
         )
         weakest = float(self.intensity.min())
-        expected = expected_report(self.law, source, draws[:, [_SATURATION]], draws[:, [_THRESHOLD]], weakest)
-        variances = np.exp(2 * draws[:, [_LN_SCATTER]]) + self.regional_variances
+        expected = expected_report(self.law, source, samples[:, [_SATURATION]], samples[:, [_THRESHOLD]], weakest)
+        variances = np.exp(2 * samples[:, [_LN_SCATTER]]) + self.regional_variances
         columns = [*self.errors.radial_terms(radius_km), self.intensity - expected]
         whitened = np.stack([column @ self.vectors for column in columns], axis=1) / np.sqrt(variances)[:, None]
         # Woodbury's identity adds the radial terms to the diagonal covariance.
@@ -130,24 +136,32 @@ class Likelihood:
         return floats(-0.5 * (misfit + np.log(variances).sum(axis=1) + np.linalg.slogdet(inner)[1]))
 
 
-def draw_sources(
-    prior: Prior, likelihood: Likelihood, elliptical: bool, rng: np.random.Generator, advance: Callable[[float], None]
-) -> Draws:
+def sample_posterior(
+    prior: Prior,
+    likelihood: Likelihood,
+    elliptical: bool,
+    rng: np.random.Generator,
+    report_progress: Callable[[float], None],
+) -> PosteriorSamples:
     """Sample the posterior. Without `elliptical` the stretch keeps its prior, so a rupture may have any strike."""
-    draws = posterior_draws(
-        prior.sample(_DRAWS, rng), prior.ln_density, lambda own: likelihood.ln_density(own, elliptical), rng, advance
+    samples = posterior_draws(
+        prior.sample(_SAMPLES, rng),
+        prior.ln_density,
+        lambda proposals: likelihood.ln_density(proposals, elliptical),
+        rng,
+        report_progress,
     )
-    magnitude = draws[:, _MAGNITUDE]
+    magnitude = samples[:, _MAGNITUDE]
     at_limit = np.abs(magnitude - prior.magnitudes.mean()) > 0.48 * np.ptp(prior.magnitudes)
-    _, strike_deg = ratio_and_azimuth(draws[:, _STRETCH])
+    _, strike_deg = ratio_and_azimuth(samples[:, _STRETCH])
     starts_km = _rupture_starts_km(floats(ms_of(likelihood.law, magnitude)), strike_deg, rng)
-    return Draws(
-        centre_km=draws[:, _PLACE],
-        start_km=draws[:, _PLACE] + starts_km,
+    return PosteriorSamples(
+        centre_km=samples[:, _PLACE],
+        start_km=samples[:, _PLACE] + starts_km,
         magnitude=magnitude,
-        depth_km=likelihood.depth_km(draws),
-        stretch=draws[:, _STRETCH],
-        sigma_within=likelihood.errors.within * np.exp(draws[:, _LN_SCATTER]),
+        depth_km=likelihood.depth_km(samples),
+        stretch=samples[:, _STRETCH],
+        sigma_within=likelihood.errors.within * np.exp(samples[:, _LN_SCATTER]),
         share_at_magnitude_limit=float(at_limit.mean()),
     )
 

@@ -1,1 +1,1 @@
-"""Observed intensities: reading them, and telling which can be used."""
+"""Intensity data points and isoseismals: reading them, and selecting those that can be used."""

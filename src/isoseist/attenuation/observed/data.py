@@ -44,8 +44,8 @@ class Reason(StrEnum):
     OUTLIER = "an outlier"
 
 
-# These are slips in the file, which the user may want to mend.
-_SLIPS = {
+# These suggest mistakes in the file, so they get a warning.
+_LIKELY_MISTAKES = {
     Reason.UNREADABLE,
     Reason.AT_ORIGIN,
     Reason.BAD_POSITION,
@@ -60,7 +60,7 @@ _SLIPS = {
 }
 _MAY_LACK_A_COLUMN = {Reason.NO_POSITION, Reason.NO_EPICENTRE, Reason.NO_MAGNITUDE, Reason.NO_DEPTH}
 # A few rows may lack these. Many are a sign of merged cells, or of a column that was not read.
-_GAPS, _MANY_GAPS = {Reason.NO_INTENSITY, Reason.NO_POSITION}, 0.2
+_BLANKS, _MANY_BLANKS = {Reason.NO_INTENSITY, Reason.NO_POSITION}, 0.2
 _REMEDY_CODES = {
     Reason.NO_EVENT: "give_events_table",
     Reason.NO_EPICENTRE: "give_epicentres",
@@ -315,8 +315,8 @@ class Observations:
         """List the reader's notes, and a note for each reason for which rows are left out."""
         notes = list(self.notes)
         for reason, count in self.dropped.items():
-            is_slip = reason in _SLIPS or (reason in _GAPS and count > _MANY_GAPS * len(self))
-            kind = warning if is_slip else assumption
+            is_mistake = reason in _LIKELY_MISTAKES or (reason in _BLANKS and count > _MANY_BLANKS * len(self))
+            kind = warning if is_mistake else assumption
             rows = self.rows[self.reasons == reason]
             listed = ", ".join(map(str, rows[:8]))
             if count > 8:

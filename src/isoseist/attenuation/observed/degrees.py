@@ -1,4 +1,4 @@
-"""Intensity as people type it."""
+"""Parsing intensities as people type them."""
 
 import datetime
 import math
@@ -14,9 +14,9 @@ from isoseist.files.tables.cells import is_blank, tidy
 from isoseist.files.tables.date_text import month_named
 from isoseist.files.tables.read import Table
 
-_WIDEST_RANGE = 2
+_MAX_RANGE = 2
 _ROMAN = {numeral.lower(): degree for degree, numeral in enumerate(ROMAN) if numeral}
-_ROMAN_TWINS = str.maketrans("іхуѵ", "ixvv")
+_CYRILLIC_LOOKALIKES = str.maketrans("іхуѵ", "ixvv")
 _VALUE = r"(\d+(?:[.,]\d+)?|[ivx]+)"
 _NOT_FELT = re.compile(r"nf|n/f|not ?felt|unfelt|н/о|не ?ощ\w*\.?|sezilma\w*")
 # Felt; and damage, or effects on the ground or at sea, with no degree. In SisFrance −1 is felt.
@@ -39,18 +39,20 @@ def parse_degree(cell: str) -> tuple[float, Reason | None]:
         if pattern.fullmatch(text):
             return math.nan, reason
     text = re.sub(r"(?<=[\d+]) ?(?:б\.?|балл\w*|ball)$| (?![ivxіху]+$)[a-zа-я]{3,}(-?64)?\.?$| б\.?$", "", text)
-    found = re.fullmatch(
+    match = re.fullmatch(
         rf"([<>≤≥]=?)? ?{_VALUE}(?: ?(?:-+|/|÷|\.\.+|…|или|or|to) ?{_VALUE}| ?([+-]))?",
-        re.sub(r"\b[ivxіхуѵ]+\b", lambda numeral: numeral[0].translate(_ROMAN_TWINS), text),
+        re.sub(r"\b[ivxіхуѵ]+\b", lambda numeral: numeral[0].translate(_CYRILLIC_LOOKALIKES), text),
     )
-    ends = [_value(part) for part in found.group(2, 3) if part] if found else [math.nan]
-    if not found or not all(end == 0 or 1 <= end <= 12 for end in ends):
+    if not match:
+        return math.nan, Reason.UNREADABLE
+    ends = [_value(part) for part in match.group(2, 3) if part]
+    if not all(end == 0 or 1 <= end <= 12 for end in ends):
         return math.nan, Reason.UNREADABLE
     if max(ends) == 0:
         return math.nan, Reason.NOT_FELT
-    if found[1] or min(ends) == 0 or max(ends) - min(ends) > _WIDEST_RANGE:
+    if match[1] or min(ends) == 0 or max(ends) - min(ends) > _MAX_RANGE:
         return math.nan, Reason.BOUND
-    return min(max(sum(ends) / len(ends) + {"+": 0.5, "-": -0.5}.get(found[4], 0), 1.0), 12.0), None
+    return min(max(sum(ends) / len(ends) + {"+": 0.5, "-": -0.5}.get(match[4], 0), 1.0), 12.0), None
 
 
 def _value(text: str) -> float:
@@ -85,10 +87,10 @@ def read_degrees(table: Table, field: str) -> tuple[Floats, Reasons, list[Note]]
 def _day_and_month(cell: str) -> tuple[int, int] | None:
     """A date in figures is shown in the order in which it was typed, so its first number is taken as the day."""
     text = tidy(cell).lower()
-    if found := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)([ t]00:00(:00)?)?", text):
-        return int(found[2]), int(found[1])
-    if found := re.fullmatch(r"(\d\d?)([-./])(\d\d?)\2(\d\d|\d{4})( 0?0:00(:00)?)?", text):
-        return int(found[1]), int(found[3])
+    if match := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)([ t]00:00(:00)?)?", text):
+        return int(match[2]), int(match[1])
+    if match := re.fullmatch(r"(\d\d?)([-./])(\d\d?)\2(\d\d|\d{4})( 0?0:00(:00)?)?", text):
+        return int(match[1]), int(match[3])
     if re.fullmatch(r"[345]\d{4}", text):
         date = _EXCEL_DAY_ZERO + datetime.timedelta(int(text))
         return date.day, date.month
@@ -125,5 +127,5 @@ def _restored(dates: dict[str, tuple[int, int]]) -> dict[str, float]:
 def _ranges(pairs: dict[str, tuple[int, int]]) -> dict[str, float]:
     """The middles of those pairs that are rising ranges of degrees."""
     return {
-        cell: (low + high) / 2 for cell, (low, high) in pairs.items() if 1 <= low < high <= min(low + _WIDEST_RANGE, 12)
+        cell: (low + high) / 2 for cell, (low, high) in pairs.items() if 1 <= low < high <= min(low + _MAX_RANGE, 12)
     }

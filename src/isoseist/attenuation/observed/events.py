@@ -1,4 +1,4 @@
-"""The earthquakes of a table, whether each has a row of its own or stands again beside each of its points."""
+"""The earthquakes of a table, whether each has its own row or is repeated beside each of its points."""
 
 import math
 import re
@@ -25,13 +25,13 @@ _PREFERRED = (Scale.MW, Scale.MS, Scale.MLH, Scale.K, Scale.ML, Scale.MB)
 
 
 def read_events(
-    table: Table, labels: list[str] | None, axes: tuple[str, str], stated: Scale | None
+    table: Table, labels: list[str] | None, axes: tuple[str, str], stated_scale: Scale | None
 ) -> tuple[Events, Ints, list[Note]]:
     """The distinct earthquakes, and each row's index among them (−1 for a row that names none).
 
     `axes` are the fields of the epicentre. With `labels` None, rows of the same parameters are one earthquake.
     """
-    values, notes = _values(table, axes, stated)
+    values, notes = _values(table, axes, stated_scale)
     are_named = labels is not None
     if labels is None:
         keys = np.column_stack([values[name] for name in ("lon", "lat", "magnitude", "depth_km")])
@@ -40,12 +40,12 @@ def read_events(
     ids = {label.casefold(): label for label in labels if label}
     numbers = {key: number for number, key in enumerate(ids)}
     index = np.array([numbers.get(label.casefold(), -1) for label in labels], dtype=np.int64)
-    own = {}
+    by_event = {}
     for name, column in values.items():
         rows = np.flatnonzero((index >= 0) & np.isfinite(column))[::-1]
-        own[name] = np.full(len(ids), np.nan)
-        own[name][index[rows]] = column[rows]
-        differs = (index >= 0) & (np.abs(np.append(own[name], np.nan)[index] - column) > 1e-3)
+        by_event[name] = np.full(len(ids), np.nan)
+        by_event[name][index[rows]] = column[rows]
+        differs = (index >= 0) & (np.abs(np.append(by_event[name], np.nan)[index] - column) > 1e-3)
         field = {"lon": axes[0], "lat": axes[1]}.get(name, name)
         table.refuse(
             differs,
@@ -53,21 +53,24 @@ def read_events(
             "event_parameter_conflict",
             name=name,
         )
-    scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in own.pop("scale"))
-    return Events(ids=tuple(ids.values()), are_named=are_named, scales=scales, **own), index, notes
+    scales = tuple(None if math.isnan(number) else _SCALES[int(number)] for number in by_event.pop("scale"))
+    return Events(ids=tuple(ids.values()), are_named=are_named, scales=scales, **by_event), index, notes
 
 
-def overridden_values(points: Table, events: Events, index: Ints, stated: Scale | None) -> list[Note]:
+def overridden_values(points: Table, events: Events, index: Ints, stated_scale: Scale | None) -> list[Note]:
     """A warning for the depth and the magnitude, if those beside the points differ from the earthquakes' own."""
-    readers = {"H": lambda: read_depths(points), "M": lambda: read_magnitudes(points, stated, only_named=False)[0]}
+    readers = {
+        "H": lambda: read_depths(points),
+        "M": lambda: read_magnitudes(points, stated_scale, only_named=False)[0],
+    }
     notes = []
-    for symbol, taken in (("H", events.depth_km), ("M", events.magnitude)):
+    for symbol, event_values in (("H", events.depth_km), ("M", events.magnitude)):
         try:
-            beside = readers[symbol]()
+            point_values = readers[symbol]()
         except InputError:
             continue  # the column is not used, and another warning names it
-        used = np.append(taken, np.nan)[index]
-        differs = np.abs(beside - used) > 1e-3
+        used = np.append(event_values, np.nan)[index]
+        differs = np.abs(point_values - used) > 1e-3
         if differs.any():
             first = differs.argmax()
             notes.append(
@@ -76,49 +79,57 @@ def overridden_values(points: Table, events: Events, index: Ints, stated: Scale 
                     symbol=symbol,
                     event=events.ids[index[first]],
                     used=float(used[first]),
-                    unused=float(beside[first]),
+                    unused=float(point_values[first]),
                     **points.listing(differs),
                 )
             )
     return notes
 
 
-def _values(table: Table, axes: tuple[str, str], stated: Scale | None) -> tuple[dict[str, Floats], list[Note]]:
+def _values(table: Table, axes: tuple[str, str], stated_scale: Scale | None) -> tuple[dict[str, Floats], list[Note]]:
     """Every parameter row by row; the scale as its number."""
     lon, lat = (table.numbers(f, partial(parse_angle, axis=a)) for f, a in zip(axes, ("lon", "lat"), strict=True))
     unknown = ((lon == 0) & (lat == 0)) | np.isin(lon, (-999, -9999)) | np.isin(lat, (-999, -9999))
     lon[unknown | np.isnan(lat)] = lat[unknown | np.isnan(lon)] = np.nan
     for field, degrees, limit in ((axes[0], lon, 360), (axes[1], lat, 90)):
         table.refuse(np.abs(degrees) > limit, field, "epicentre_coordinate_too_large", limit=limit)
-    magnitude, labels, notes = read_magnitudes(table, stated, only_named=False)
+    magnitude, labels, notes = read_magnitudes(table, stated_scale, only_named=False)
     lists, which = np.unique(table.text("magnitudes"), return_inverse=True)
-    for number, cell in ((number, cell) for number, cell in enumerate(lists.tolist()) if not is_blank(cell)):
+    for number, cell in enumerate(lists.tolist()):
+        if is_blank(cell):
+            continue
         rows = (which == number) & np.isnan(magnitude)
         try:
-            magnitude[rows], labels[rows] = _best_of(cell, stated)
+            magnitude[rows], labels[rows] = _preferred_magnitude(cell, stated_scale)
         except ValueError:
             table.refuse(rows, "magnitudes", "magnitude_list_unreadable")
     ranges = {name: RANGES[name] for name in ("b", "nu", "c", "azimuth_deg", "major_over_minor")}
     # Columns headed b or c may be anything; they count only beside ν.
-    ranges = ranges if "nu" in table else {name: span for name, span in ranges.items() if name not in ("b", "c")}
+    if "nu" not in table:
+        del ranges["b"], ranges["c"]
     values = {name: np.full(len(table), np.nan) for name in ("b", "c")}
-    values |= checked_numbers(table, ranges) | {"complete_km": in_km(table, "complete_km", least_km=0.1)}
+    values |= checked_numbers(table, ranges) | {"complete_km": in_km(table, "complete_km", min_km=0.1)}
     values["major_over_minor"], remarks = as_major_over_minor(table, values["major_over_minor"])
     for name in ("epicentral_intensity", "complete_intensity"):
         values[name], _, restored = read_degrees(table, name)
         remarks += restored
-    scale = np.select([labels == one for one in _SCALES], np.arange(len(_SCALES), dtype=float), np.nan)
+    scale = np.select([labels == candidate for candidate in _SCALES], np.arange(len(_SCALES), dtype=float), np.nan)
     values |= {"lon": lon, "lat": lat, "depth_km": read_depths(table), "magnitude": magnitude}
     return values | {"scale": np.where(np.isnan(magnitude), np.nan, scale)}, [*notes, *remarks]
 
 
-def _best_of(cell: str, stated: Scale | None) -> tuple[float, str]:
-    """Of a list such as "ML_BMR=5.1;MS=4.9", the scale that saturates last. One marked _I is from intensity itself."""
-    found: list[tuple[int, int, float, str]] = []
+def _preferred_magnitude(cell: str, stated_scale: Scale | None) -> tuple[float, str]:
+    """Choose the scale that saturates last from a list such as "ML_BMR=5.1;MS=4.9".
+
+    A magnitude marked _I was derived from intensity, so it comes after the others.
+    """
+    candidates: list[tuple[int, int, float, str]] = []
     for label, _, number in (entry.partition("=") for entry in re.split(r";|, ", tidy(cell)) if entry.strip()):
         scale, value = Scale.named(label.strip().split("_")[0]), parse_number(number)
         if not -5 < value <= (20 if scale is Scale.K else 9.6):
             raise ValueError
         rank = _PREFERRED.index(scale) if scale else 99
-        found.append((rank + 10 * label.upper().endswith("_I"), len(found), value, str(scale or stated or "")))
-    return min(found)[2:] if found else (math.nan, "")
+        if label.upper().endswith("_I"):
+            rank += 10
+        candidates.append((rank, len(candidates), value, str(scale or stated_scale or "")))
+    return min(candidates)[2:] if candidates else (math.nan, "")

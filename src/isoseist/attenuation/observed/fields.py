@@ -8,15 +8,17 @@ from isoseist.files.tables.origins import DEPTH, MAGNITUDE_FIELDS
 from isoseist.files.tables.read import Table
 
 
-def _qualified(name: str, axis: Field, before: str, after: str, own: str) -> Field:
+def _coordinate_field(name: str, axis: Field, before: str, after: str, extra_headers: str) -> Field:
     """An axis under headers that say whose coordinate it is, such as "site lon" or "долгота пункта"."""
     words = [word.strip() for word in axis.headers.split(",") if " " not in word.strip() and word.strip() != "x"]
     owners = [owner.strip() for owner in f"{before}, {after}".split(",")]
-    return Field(name, ", ".join([own, *(f"{o} {w}, {w} {o}" for o in owners for w in words)]))
+    return Field(
+        name, ", ".join([extra_headers, *(f"{owner} {word}, {word} {owner}" for owner in owners for word in words)])
+    )
 
 
-def _length(name: str, headers: str) -> Field:
-    """Also in metres, which other tables' headers must not shed as they do km."""
+def _length_field(name: str, headers: str) -> Field:
+    """A field of lengths. Its headers are listed with "m" too, because only "km" is dropped from any header."""
     return Field(name, ", ".join(header + unit for unit in ("", " m") for header in headers.split(", ")))
 
 
@@ -35,12 +37,12 @@ IDENTITY = (
     ),
     Field("event", "event, event name, eq name, earthquake, землетрясение, название землетрясения, событие, zilzila"),
     *(Field(time.name, f"{time.headers}, eq {time.name}") for time in TIME_FIELDS[:2]),
-    *(Field(part.name, part.headers + ", mm" * (part.name == "month")) for part in TIME_FIELDS[2:5]),
+    *(Field(part.name, f"{part.headers}, mm" if part.name == "month" else part.headers) for part in TIME_FIELDS[2:5]),
 )
 EVENT_FIELDS = (
     *IDENTITY,
-    _qualified("event_lon", LON, *_EVENT, "evlo, lon0, λ0"),
-    _qualified("event_lat", LAT, *_EVENT, "evla, lat0, φ0"),
+    _coordinate_field("event_lon", LON, *_EVENT, "evlo, lon0, λ0"),
+    _coordinate_field("event_lat", LAT, *_EVENT, "evla, lat0, φ0"),
     LON,
     LAT,
     Field(DEPTH.name, f"{DEPTH.headers}, hypocenter depth, hypocentre depth, event depth, eq depth, evdp"),
@@ -66,27 +68,27 @@ POINT_FIELDS = (
     Field("intensity_number", "intensity number, interp mmi"),
     Field("sigma", "intensity sigma, intensity stddev, sigma, σ"),
     Field("flag", "intensity flag"),
-    _qualified("site_lon", LON, *_SITE, "oblo, stlo"),
-    _qualified("site_lat", LAT, *_SITE, "obla, stla"),
+    _coordinate_field("site_lon", LON, *_SITE, "oblo, stlo"),
+    _coordinate_field("site_lat", LAT, *_SITE, "obla, stla"),
     Field(
         "name",
         "пункт, населенный пункт, place, locality, location, settlement, town, city, site, name, название, город, nomi",
     ),
-    _length(
+    _length_field(
         "distance_km",
         "epicentral, epicentral distance, repi, эпицентральное расстояние, δ, delta, radius, mean radius, радиус, "
         "средний радиус, δc, distance, dist, расстояние, masofa, расстояние эпицентральное, "
         "расстояние до эпицентра, расстояние от эпицентра",
     ),
-    _length(
+    _length_field(
         "hypocentral_km",
         "hypocentral, hypocentral distance, rhyp, rhypo, гипоцентральное расстояние, расстояние гипоцентральное",
     ),
-    _length("semi_major_km", "semi major, semi major axis, большая полуось, δa"),
-    _length("semi_minor_km", "semi minor, semi minor axis, малая полуось, δb"),
+    _length_field("semi_major_km", "semi major, semi major axis, большая полуось, δa"),
+    _length_field("semi_minor_km", "semi minor, semi minor axis, малая полуось, δb"),
 )
 RADIUS_FIELDS = {
-    degree: _length(
+    degree: _length_field(
         f"radius_{degree}",
         ", ".join(f"{word} {n}" for word in ("r", "δ", "radius", "радиус") for n in (degree, ROMAN[degree])),
     )

@@ -13,50 +13,58 @@ from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
 
 # In a table of earthquakes, a plain number or name is the earthquake's.
-OWN_FIELDS = (Field("id", "id, no, n, номер, no п п, код"), Field("name", "name, название, наименование, nomi"))
+EVENT_LABEL_FIELDS = (Field("id", "id, no, n, номер, no п п, код"), Field("name", "name, название, наименование, nomi"))
 _DAY = ("year", "month", "day")
 
 
-def matching_labels(points: Table, listed: Table) -> tuple[list[str], list[str]]:
+def matching_labels(points: Table, events_table: Table) -> tuple[list[str], list[str]]:
     """The labels of both tables' rows, by the ids, names or dates that they share.
 
     All are empty for the points of a single earthquake that has no name.
     """
-    points, listed = _with_date(points, listed), _with_date(listed, points)
-    if "date" in points and "date" in listed and not any(":" in day for day in event_labels(points, ("date",))):
-        days = [moment.partition(" ")[0] if ":" in moment else moment for moment in event_labels(listed, ("date",))]
-        listed = replace(listed, cells={**listed.cells, "date": days})
-    if parts := identifying_parts(points, listed):
-        return event_labels(points, parts), event_labels(listed, parts)
-    theirs = [(part,) for part in ("event_id", "event", "name", "id") if part in listed]
-    named = [event_labels(listed, parts) for parts in theirs] or [event_labels(listed)]
+    points, events_table = _with_date(points, events_table), _with_date(events_table, points)
+    if "date" in points and "date" in events_table and not any(":" in day for day in event_labels(points, ("date",))):
+        days = [
+            moment.partition(" ")[0] if ":" in moment else moment for moment in event_labels(events_table, ("date",))
+        ]
+        events_table = replace(events_table, cells={**events_table.cells, "date": days})
+    parts = identifying_parts(points, events_table)
+    if parts:
+        return event_labels(points, parts), event_labels(events_table, parts)
+    label_fields = [(part,) for part in ("event_id", "event", "name", "id") if part in events_table]
+    event_labelings = [event_labels(events_table, parts) for parts in label_fields] or [event_labels(events_table)]
     keys = event_labels(points)
-    if len(listed) == 1 and len(set(keys)) == 1:
-        label = named[0][0] or keys[0]
+    if len(events_table) == 1 and len(set(keys)) == 1:
+        label = event_labelings[0][0] or keys[0]
         return [label] * len(points), [label]
     if not any(keys):
         raise InputError.from_code("observations_event_column_missing", file=points.path)
-    # Beside an id, the name may be what the other table has. A name counts with its date, which tells namesakes apart.
-    own = [keys, *([event_labels(points.without("event_id"))] if "event_id" in points else [])]
-    pairs = [(ours, labels) for ours in own for labels in named]
+    # Points with ids may match by name instead. A name is taken with its date, which tells namesakes apart.
+    point_labelings = [keys]
+    if "event_id" in points:
+        point_labelings.append(event_labels(points.without("event_id")))
+    pairs = [(point_labels, labels) for point_labels in point_labelings for labels in event_labelings]
     return max(pairs, key=lambda pair: int((_index(*pair) >= 0).sum()))
 
 
-def index_in(ids: tuple[str, ...], keys: list[str], points: Table, listed: Table) -> tuple[Ints, list[Note]]:
+def index_in(ids: tuple[str, ...], keys: list[str], points: Table, events_table: Table) -> tuple[Ints, list[Note]]:
     """Each point's earthquake among `ids`, or −1."""
     index = _index(keys, list(ids))
-    lost = abridge([f"'{key}'" for key in dict.fromkeys(np.array(keys)[index < 0].tolist()) if key], 3)
+    unmatched = abridge([f"'{key}'" for key in dict.fromkeys(np.array(keys)[index < 0].tolist()) if key], 3)
     known = abridge([f"'{label}'" for label in ids], 3)
     if (index < 0).all():
         raise InputError.from_code(
             "observations_events_unmatched",
             file=points.path,
-            unmatched=lost or message("events_unnamed"),
-            listed=listed.path.name,
+            unmatched=unmatched or message("events_unnamed"),
+            listed=events_table.path.name,
             known=known or message("events_unnamed"),
         )
-    note = warning("events_unmatched", file=points.path.name, lost=lost, listed=listed.path.name, known=known)
-    return index, [note] if lost else []
+    if not unmatched:
+        return index, []
+    return index, [
+        warning("events_unmatched", file=points.path.name, lost=unmatched, listed=events_table.path.name, known=known)
+    ]
 
 
 def _index(keys: list[str], labels: list[str]) -> Ints:
@@ -65,7 +73,7 @@ def _index(keys: list[str], labels: list[str]) -> Ints:
 
 
 def _with_date(table: Table, other: Table) -> Table:
-    """With a date made of its year, month and day, if only that can be held against the other table."""
+    """Make a date from the table's year, month and day, if the other table has only dates to compare with."""
     if "date" in table or "date" not in other or not all(part in table for part in _DAY):
         return table
     dates = [label.replace(" ", "-") for label in event_labels(table, _DAY)]

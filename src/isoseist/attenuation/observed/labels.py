@@ -1,4 +1,4 @@
-"""What each row of a table calls its earthquake."""
+"""The label by which each row of a table names its earthquake."""
 
 import re
 
@@ -21,7 +21,7 @@ def event_labels(table: Table, parts: tuple[str, ...] | None = None) -> list[str
 
 
 def identifying_parts(*tables: Table) -> tuple[str, ...]:
-    """The fields by which all the tables tell their earthquakes."""
+    """The fields that identify an earthquake in all of these tables."""
     shared = [part for part in ("event_id", *_PARTS) if all(part in table for table in tables)]
     return ("event_id",) if "event_id" in shared else tuple(shared)
 

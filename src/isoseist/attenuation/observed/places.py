@@ -1,4 +1,4 @@
-"""The places of observations. A bad one costs only its own row, because published lists all have some."""
+"""The positions of observations. A bad one loses only its own row, because all published lists have some."""
 
 import math
 import re
@@ -17,32 +17,37 @@ from isoseist.files.tables.cells import parse_angle
 from isoseist.files.tables.coordinates import minutes_as_decimals, turn_by_header
 from isoseist.files.tables.read import Table
 
-# A place is misplaced if it is this far off, and its twin under a usual slip is four times nearer.
-_POINT_OFF_KM, _EPICENTRE_OFF_KM, _NEARER = 500.0, 150.0, 4.0
+# A position is wrong if it is this far off, and a swap or a change of sign brings it four times nearer.
+_MISPLACED_POINT_KM, _MISPLACED_EPICENTRE_KM, _NEARER = 500.0, 150.0, 4.0
 
 
 def read_points(table: Table, axes: tuple[str, str]) -> tuple[Floats, Floats, Reasons, list[Note]]:
-    """Longitudes and latitudes, NaN where a row has a fault."""
+    """Longitudes and latitudes, NaN where a row's position is unusable, with the reason."""
 
     def parsed(cell: str, axis: str) -> float:
         try:
-            return math.nan if (degrees := parse_angle(cell, axis)) in (-999, -9999) else degrees
+            degrees = parse_angle(cell, axis)
         except ValueError:
             return math.inf
+        return math.nan if degrees in (-999, -9999) else degrees
 
     columns = []
     for field, axis in zip(axes, ("lon", "lat"), strict=True):
         values = {cell: parsed(cell, axis) for cell in set(table.text(field))}
         columns.append(floats([values[cell] for cell in table.text(field)]))
     lon, lat = columns
-    notes = [note for field, own in zip(axes, columns, strict=True) for note in turn_by_header(table, field, own)]
-    faults = np.full(len(table), None, dtype=object)
-    faults[np.isnan(lon) | np.isnan(lat)] = Reason.NO_POSITION
-    faults[(np.abs(lon) > 360) | (np.abs(lat) > 90)] = Reason.BAD_POSITION
-    faults[(np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90)] = Reason.SWAPPED
-    faults[(lon == 0) & (lat == 0)] = Reason.AT_ORIGIN
-    lon[faults.astype(bool)] = lat[faults.astype(bool)] = np.nan
-    return lon, lat, faults, notes + minutes_as_decimals(table, lon, lat)
+    notes = [
+        note
+        for field, degrees_column in zip(axes, columns, strict=True)
+        for note in turn_by_header(table, field, degrees_column)
+    ]
+    reasons = np.full(len(table), None, dtype=object)
+    reasons[np.isnan(lon) | np.isnan(lat)] = Reason.NO_POSITION
+    reasons[(np.abs(lon) > 360) | (np.abs(lat) > 90)] = Reason.BAD_POSITION
+    reasons[(np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90)] = Reason.SWAPPED
+    reasons[(lon == 0) & (lat == 0)] = Reason.AT_ORIGIN
+    lon[reasons.astype(bool)] = lat[reasons.astype(bool)] = np.nan
+    return lon, lat, reasons, notes + minutes_as_decimals(table, lon, lat)
 
 
 def by_event(observations: Observations) -> dict[int, Ints]:
@@ -72,41 +77,42 @@ def of_one_event(observations: Observations, event: str | None, setting: str) ->
             setting=setting_name(setting),
         )
     wanted = with_iso_dates(event).casefold()
-    # A short number is no word where it is part of a date or a magnitude.
-    joins = r"\S" if re.fullmatch(r"\d{1,3}", wanted) else r"[^\W_]"
-    words = re.compile(rf"(?<!{joins}){re.escape(wanted)}(?!{joins})")
-    found = [name for name in present if name.casefold() == wanted]
-    found = found or [name for name in present if wanted and words.search(name.casefold())]
-    if len(found) != 1:
-        remedy = choose_from(event, (found or list(present))[:30])
+    # A short number does not count as a word where it is part of a date or a magnitude.
+    word_character = r"\S" if re.fullmatch(r"\d{1,3}", wanted) else r"[^\W_]"
+    words = re.compile(rf"(?<!{word_character}){re.escape(wanted)}(?!{word_character})")
+    matches = [name for name in present if name.casefold() == wanted]
+    matches = matches or [name for name in present if wanted and words.search(name.casefold())]
+    if len(matches) != 1:
+        remedy = choose_from(event, (matches or list(present))[:30])
         raise InputError.from_code(
-            "observations_event_not_unique", file=observations.path, remedy=remedy, count=len(found), event=event
+            "observations_event_not_unique", file=observations.path, remedy=remedy, count=len(matches), event=event
         )
-    return observations.only(observations.event == present[found[0]]), found[0]
+    return observations.only(observations.event == present[matches[0]]), matches[0]
 
 
 def strongest_place(lon: Floats, lat: Floats, intensity: Floats) -> tuple[float, float]:
     """The median place of the highest intensities: the top half degree, and at least three points."""
-    least = min(intensity.max() - 0.5, np.sort(intensity)[-3:][0])
-    centre = from_cartesian(np.median(to_cartesian_km(lon, lat)[intensity >= least], axis=0))
+    threshold = min(intensity.max() - 0.5, np.sort(intensity)[-3:][0])
+    centre = from_cartesian(np.median(to_cartesian_km(lon, lat)[intensity >= threshold], axis=0))
     return float(centre[0]), float(centre[1])
 
 
-def placed(observations: Observations) -> Observations:
-    """With distances from the epicentres, and without points or epicentres whose coordinates have slipped."""
+def with_distances(observations: Observations) -> Observations:
+    """Add the epicentral distances, and mark points and epicentres with swapped coordinates or a wrong sign."""
     events, lon, lat = observations.events, observations.lon, observations.lat
     from_epicentre = distance_km(observations.of_event(events.lon), observations.of_event(events.lat), lon, lat)
     swapped, misplaced = np.zeros(len(observations), dtype=bool), []
-    for event, rows in by_event(observations).items():
-        if not len(rows := rows[np.isfinite(lon[rows])]):
+    for event, event_rows in by_event(observations).items():
+        rows = event_rows[np.isfinite(lon[event_rows])]
+        if not len(rows):
             continue
         centre = strongest_place(lon[rows], lat[rows], observations.intensity[rows])
-        off = distance_km(*centre, lon[rows], lat[rows])
-        twin_off = distance_km(*centre, lat[rows], np.clip(wrap_longitude(lon[rows]), -90, 90))
-        swapped[rows] = (off > _POINT_OFF_KM) & (twin_off < off / _NEARER)
+        offset_km = distance_km(*centre, lon[rows], lat[rows])
+        swapped_km = distance_km(*centre, lat[rows], np.clip(wrap_longitude(lon[rows]), -90, 90))
+        swapped[rows] = (offset_km > _MISPLACED_POINT_KM) & (swapped_km < offset_km / _NEARER)
         x, y = float(wrap_longitude(events.lon[event])), events.lat[event]
-        own, *twins = distance_km(*centre, [x, -x, x, y], [y, y, -y, np.clip(x, -90, 90)])
-        if own > _EPICENTRE_OFF_KM and min(twins) < own / _NEARER:
+        epicentre_km, *corrected_km = distance_km(*centre, [x, -x, x, y], [y, y, -y, np.clip(x, -90, 90)])
+        if epicentre_km > _MISPLACED_EPICENTRE_KM and min(corrected_km) < epicentre_km / _NEARER:
             misplaced.append(event)
     observations = replace(
         observations, epicentral_km=np.where(np.isfinite(lon), from_epicentre, observations.epicentral_km)

@@ -20,10 +20,10 @@ from isoseist.attenuation.observed.fields import (
     SOURCE_FIELDS,
     has_intensities,
 )
-from isoseist.attenuation.observed.joining import OWN_FIELDS, index_in, matching_labels
+from isoseist.attenuation.observed.joining import EVENT_LABEL_FIELDS, index_in, matching_labels
 from isoseist.attenuation.observed.labels import event_labels
 from isoseist.attenuation.observed.layout import tidied_events, tidied_points, with_degrees_from_subtitles
-from isoseist.attenuation.observed.places import placed, read_points
+from isoseist.attenuation.observed.places import read_points, with_distances
 from isoseist.attenuation.plausible import checking_settings
 from isoseist.core.arrays import Ints
 from isoseist.core.errors import InputError, abridge, require_within
@@ -37,9 +37,9 @@ from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
 from isoseist.files.text import checksum
 
-_OF_EARTHQUAKE = ("event_lon", "event_lat", "depth_km", "epicentral_intensity", *SOURCE_FIELDS)
+_EARTHQUAKE_FIELDS = ("event_lon", "event_lat", "depth_km", "epicentral_intensity", *SOURCE_FIELDS)
 _POINTS_FIELDS = (*POINT_FIELDS, *EVENT_FIELDS, *RADIUS_FIELDS.values())
-_EVENTS_FIELDS = (*EVENT_FIELDS, *OWN_FIELDS)
+_EVENTS_FIELDS = (*EVENT_FIELDS, *EVENT_LABEL_FIELDS)
 
 
 def read_observations(
@@ -84,28 +84,36 @@ def read_observations(
     Observations
         Every row of the file, with a reason for each that cannot be used.
     """
-    path, stated = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
-    events_path = Path(events) if events is not None else path if events_sheet else None
-    of_events = TableOptions(event_columns or {}, events_sheet, encoding)
+    path, stated_scale = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
+    events_path = None
+    if events is not None or events_sheet:
+        events_path = Path(path if events is None else events)
+    event_options = TableOptions(event_columns or {}, events_sheet, encoding)
     if events_path is not None and events_path.resolve() != path.resolve():
         given = TableOptions(columns or {}, sheet, encoding)
-        of_points, shared = given.shared_among((path, _POINTS_FIELDS), (events_path, _EVENTS_FIELDS))
-        columns, sheet, of_events = of_points.columns, of_points.sheet, of_events.completed_by(shared)
+        point_options, shared = given.shared_among((path, _POINTS_FIELDS), (events_path, _EVENTS_FIELDS))
+        columns, sheet, event_options = point_options.columns, point_options.sheet, event_options.completed_by(shared)
+    events_table = None
     if markup_of(path):
         table = read_stations(path)
-        listed = earthquake_of(read_xml(path)) if events_path is None and markup_of(path) == "<" else None
+        if events_path is None and markup_of(path) == "<":
+            events_table = earthquake_of(read_xml(path))
     else:
-        table, listed = _points_table(path, events_path is not None, columns, sheet, encoding), None
+        table = _points_table(path, events_path is not None, columns, sheet, encoding)
     if events_path is not None:
-        listed = _events_table(events_path, **of_events.keywords)
-    if listed and listed.row_word == "line":
-        stated = stated or Scale.MW  # ShakeMap's magnitudes are taken as Mw
-    found, index, remarks = _joined(table, listed, stated) if listed else _own_events(table, stated)
-    found, depth_notes = _with_depths(found, default_depth_km)
-    notes = [*table.notes, *(listed.notes if listed else ()), *remarks, *depth_notes]
-    observations = _observations(table, found, index, columns or (), has_own_events=listed is None).noting(*notes)
+        events_table = _events_table(events_path, **event_options.keywords)
+    if events_table and events_table.row_word == "line":
+        stated_scale = stated_scale or Scale.MW  # ShakeMap's magnitudes are taken as Mw
+    earthquakes, index, remarks = (
+        _join_events(table, events_table, stated_scale) if events_table else _events_beside_points(table, stated_scale)
+    )
+    earthquakes, depth_notes = _with_depths(earthquakes, default_depth_km)
+    notes = [*table.notes, *(events_table.notes if events_table else ()), *remarks, *depth_notes]
+    observations = _observations(
+        table, earthquakes, index, columns or (), has_event_columns=events_table is None
+    ).noting(*notes)
     inputs = {file: checksum(file) for file in (path, events_path) if file}
-    return placed(replace(observations, inputs=inputs))
+    return with_distances(replace(observations, inputs=inputs))
 
 
 def _points_table(
@@ -121,15 +129,19 @@ def _points_table(
         places = None
         with suppress(InputError):
             places = read(required=["name", ("distance_km", "lon", "site_lon")])
-        if places is None or has_intensities(places) or (listed := with_degrees_from_subtitles(places)) is None:
+        if places is None or has_intensities(places):
             raise
-        table = listed
+        with_degrees = with_degrees_from_subtitles(places)
+        if with_degrees is None:
+            raise
+        table = with_degrees
     return tidied_points(table, columns or ())
 
 
 def _events_table(path: Path, columns: Mapping[str, str] | None, sheet: str | None, encoding: str | None) -> Table:
     if markup_of(path) == "<":
-        if (table := earthquake_of(read_xml(path))) is None:
+        table = earthquake_of(read_xml(path))
+        if table is None:
             raise InputError.from_code("shakemap_earthquake_missing", file=path)
         return table
     table = read_table(
@@ -148,26 +160,32 @@ def _epicentre_fields(table: Table) -> tuple[str, str]:
     return ("event_lon", "event_lat") if "event_lon" in table else ("lon", "lat")
 
 
-def _joined(points: Table, listed: Table, stated: Scale | None) -> tuple[Events, Ints, list[Note]]:
-    keys, labels = matching_labels(points, listed)
-    is_only_one = len(listed) == 1 and not any(keys) and not any(labels)
-    found, _, notes = read_events(listed, None if is_only_one else labels, _epicentre_fields(listed), stated)
-    index, remarks = index_in(found.ids, list(found.ids) * len(keys) if is_only_one else keys, points, listed)
-    unused = [points.headers[field] for field in _OF_EARTHQUAKE if field in points and any(points.text(field))]
-    note = warning("event_columns_unused", file=points.path.name, listed=listed.path.name, headers=abridge(unused))
+def _join_events(points: Table, events_table: Table, stated_scale: Scale | None) -> tuple[Events, Ints, list[Note]]:
+    keys, labels = matching_labels(points, events_table)
+    is_only_one = len(events_table) == 1 and not any(keys) and not any(labels)
+    earthquakes, _, notes = read_events(
+        events_table, None if is_only_one else labels, _epicentre_fields(events_table), stated_scale
+    )
+    index, remarks = index_in(
+        earthquakes.ids, list(earthquakes.ids) * len(keys) if is_only_one else keys, points, events_table
+    )
+    unused = [points.headers[field] for field in _EARTHQUAKE_FIELDS if field in points and any(points.text(field))]
+    note = warning(
+        "event_columns_unused", file=points.path.name, listed=events_table.path.name, headers=abridge(unused)
+    )
     if unused:
-        remarks += [note, *overridden_values(points, found, index, stated)]
-    return found, index, [*notes, *remarks]
+        remarks += [note, *overridden_values(points, earthquakes, index, stated_scale)]
+    return earthquakes, index, [*notes, *remarks]
 
 
-def _own_events(table: Table, stated: Scale | None) -> tuple[Events, Ints, list[Note]]:
+def _events_beside_points(table: Table, stated_scale: Scale | None) -> tuple[Events, Ints, list[Note]]:
     labels = event_labels(table)
     axes = _epicentre_fields(table) if _has_epicentres(table) else ("event_lon", "event_lat")
-    return read_events(table, labels if any(labels) else None, axes, stated)
+    return read_events(table, labels if any(labels) else None, axes, stated_scale)
 
 
 def _has_epicentres(table: Table) -> bool:
-    """Whether plain lon and lat are the epicentre's: beside the places' own, with isoseismals, or without points."""
+    """Tell whether the plain columns lon and lat hold the epicentres rather than the observed places."""
     if "event_lon" in table or "site_lon" in table or not has_intensities(table):
         return True
     if not any(field in table for field in ("distance_km", "hypocentral_km", "semi_major_km")):
@@ -188,7 +206,7 @@ def _with_depths(events: Events, default_km: float | None) -> tuple[Events, list
 
 
 def _observations(
-    table: Table, events: Events, index: Ints, chosen: Collection[str], has_own_events: bool
+    table: Table, events: Events, index: Ints, named_fields: Collection[str], has_event_columns: bool
 ) -> Observations:
     field = next((name for name in ("intensity", "intensity_number") if name in table), "epicentral_intensity")
     intensity, reasons, notes = read_degrees(table, field)
@@ -198,21 +216,22 @@ def _observations(
         intensity[blank], reasons[blank] = numbers[blank], number_reasons[blank]
     reasons[np.array([not is_blank(flag) and flag not in ("0", "0.0") for flag in table.text("flag")])] = Reason.FLAGGED
     reasons[np.array(table.text("kind")) == "instrument"] = Reason.INSTRUMENT
-    if (doubtful := np.array(table.text("kind")) == "doubtful").any():
+    doubtful = np.array(table.text("kind")) == "doubtful"
+    if doubtful.any():
         notes.append(warning("stations_doubtful", **table.listing(doubtful)))
-    plain_is_own = "event_lon" in table or not (has_own_events and _has_epicentres(table))
-    axes = ("lon", "lat") if "site_lon" not in table and plain_is_own else ("site_lon", "site_lat")
+    lon_lat_are_sites = "event_lon" in table or not (has_event_columns and _has_epicentres(table))
+    axes = ("lon", "lat") if "site_lon" not in table and lon_lat_are_sites else ("site_lon", "site_lat")
     if table.headers.get(axes[0], "") == table.headers.get("event_lon"):
         axes = ("site_lon", "site_lat")
-    lon, lat, faults, remarks = read_points(table, axes)
+    lon, lat, position_reasons, remarks = read_points(table, axes)
     depth_km = np.append(events.depth_km, np.nan)[index]
     distance_km, ratio = np.full((2, len(table)), np.nan)
     if not has_intensities(table):
         distance_km = np.zeros(len(table))
     elif axes[0] not in table:  # beside coordinates, a column of distances may be to anything
-        distance_km, ratio, distance_notes = read_distances(table, depth_km, chosen)
+        distance_km, ratio, distance_notes = read_distances(table, depth_km, named_fields)
         remarks += distance_notes
-    faults[np.isfinite(distance_km)] = None
+    position_reasons[np.isfinite(distance_km)] = None
     return Observations(
         path=table.path,
         events=events,
@@ -226,7 +245,7 @@ def _observations(
         names=tuple(table.text("name")),
         written=tuple(table.text(field)),
         rows=table.rows,
-        reasons=np.where(reasons.astype(bool), reasons, faults),
+        reasons=np.where(reasons.astype(bool), reasons, position_reasons),
         has_intensities=has_intensities(table),
         unread_headers=tuple(h for h in map(str.strip, table.all_headers) if h and h not in table.headers.values()),
         notes=(*notes, *remarks),

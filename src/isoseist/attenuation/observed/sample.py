@@ -1,4 +1,4 @@
-"""The observations that an analysis takes, with their earthquakes' magnitudes in one scale."""
+"""The observations that an analysis uses, with their earthquakes' magnitudes converted to one scale."""
 
 import math
 from collections import Counter
@@ -67,15 +67,12 @@ class Selection:
         events, intensity, distance_km = observations.events, observations.intensity, observations.epicentral_km
         observations = observations.without(distance_km > self.max_distance_km, Reason.TOO_FAR)
         observations = observations.without(intensity < (self.min_intensity or 0), Reason.TOO_WEAK)
-        for is_wanted, name, limits, outside in (
-            (self.from_complete_intensity, "complete_intensity (Ic)", events.complete_intensity, -intensity),
-            (self.within_complete_distance, "complete_km (Dc)", events.complete_km, distance_km),
-        ):
-            if is_wanted and np.isnan(limits).all():
-                raise InputError.from_code("observations_completeness_missing", file=observations.path, name=name)
-            if is_wanted:
-                beyond = outside > np.copysign(observations.of_event(limits), outside)
-                observations = observations.without(beyond, Reason.INCOMPLETE)
+        if self.from_complete_intensity:
+            limits = _completeness(observations, events.complete_intensity, "complete_intensity (Ic)")
+            observations = observations.without(intensity < limits, Reason.INCOMPLETE)
+        if self.within_complete_distance:
+            limits = _completeness(observations, events.complete_km, "complete_km (Dc)")
+            observations = observations.without(distance_km > limits, Reason.INCOMPLETE)
         return observations.noting(*self.warnings)
 
     def lowest_intensity(self, observations: Observations) -> Floats:
@@ -91,8 +88,15 @@ class Selection:
         ndarray
             For each row, the intensity below which none is selected; NaN where there is no such limit.
         """
-        own = observations.of_event(observations.events.complete_intensity)
-        return np.fmax(own if self.from_complete_intensity else own * np.nan, self.min_intensity or math.nan)
+        complete = observations.of_event(observations.events.complete_intensity)
+        return np.fmax(complete if self.from_complete_intensity else complete * np.nan, self.min_intensity or math.nan)
+
+
+def _completeness(observations: Observations, limits: Floats, name: str) -> Floats:
+    """Each row's limit of completeness, which at least one earthquake must have."""
+    if np.isnan(limits).all():
+        raise InputError.from_code("observations_completeness_missing", file=observations.path, name=name)
+    return observations.of_event(limits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,10 +176,10 @@ class Sample:
 
     @cached_property
     def _by_scale(self) -> dict[Scale, list[int]]:
-        found: dict[Scale, list[int]] = {}
+        events_by_scale: dict[Scale, list[int]] = {}
         for event in np.unique(self.event).tolist():
-            found.setdefault(self.observations.events.scales[event] or self.scale, []).append(event)
-        return found
+            events_by_scale.setdefault(self.observations.events.scales[event] or self.scale, []).append(event)
+        return events_by_scale
 
 
 def assumed_scale_note(count: int) -> Note:
@@ -187,7 +191,7 @@ def sample_of(
     selection: Selection,
     route: Route | str,
     needs_depth: bool = True,
-    fewest: int = 1,
+    min_rows: int = 1,
     takes_i0: bool = False,
 ) -> Sample:
     """Leave out the rows that are not selected, and those whose earthquake lacks an epicentre, a magnitude or a depth.
@@ -198,26 +202,26 @@ def sample_of(
         observations.require_intensities()
     events = observations.events
     is_scale_assumed = not any(events.scales)
-    known = np.where([is_scale_assumed or scale is not None for scale in events.scales], events.magnitude, np.nan)
+    magnitudes = np.where([is_scale_assumed or scale is not None for scale in events.scales], events.magnitude, np.nan)
     for marked, reason in (
         (observations.event < 0, Reason.NO_EVENT),
         (np.isin(observations.event, observations.misplaced_events), Reason.WRONG_EPICENTRE),
         (np.isnan(observations.epicentral_km) & np.isfinite(observations.lon), Reason.NO_EPICENTRE),
-        (np.isnan(observations.of_event(known)), Reason.NO_MAGNITUDE),
+        (np.isnan(observations.of_event(magnitudes)), Reason.NO_MAGNITUDE),
         (np.isnan(observations.of_event(events.depth_km)) & needs_depth, Reason.NO_DEPTH),
     ):
         observations = observations.without(marked, reason)
     observations = selection.applied(observations)
-    observations.require_used(fewest)
+    observations.require_used(min_rows)
     used = np.unique(observations.event[observations.used])
     scale = Counter(events.scales[event] or Scale.MS for event in used).most_common(1)[0][0]
     columns = (observations.event, observations.lon, observations.lat, observations.intensity)
     points = np.column_stack(columns)[observations.used & np.isfinite(observations.lon)]
     notes = [assumption("observed_as_msk")]
-    counted = [
-        assumed_scale_note(len(used) * is_scale_assumed),
-        assumption("depths_raised", count=int((events.depth_km[used] < LEAST_DEPTH_KM).sum())),
-        assumption("points_repeated", count=len(points) - len(np.unique(points, axis=0))),
-    ]
-    notes += [note for note in counted if note.values["count"]]
+    if is_scale_assumed:
+        notes.append(assumed_scale_note(len(used)))
+    if shallow := int((events.depth_km[used] < LEAST_DEPTH_KM).sum()):
+        notes.append(assumption("depths_raised", count=shallow))
+    if repeated := len(points) - len(np.unique(points, axis=0)):
+        notes.append(assumption("points_repeated", count=repeated))
     return Sample(observations.noting(*notes), Route(route), scale, is_scale_assumed)

@@ -30,6 +30,8 @@ from isoseist.core.polygons import split_at_180
 from isoseist.core.progress import Progress, no_progress
 from isoseist.files.output.destination import Destination
 
+ListedEquation = Equation
+
 
 @dataclass(frozen=True)
 class EquationList:

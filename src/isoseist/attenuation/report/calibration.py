@@ -56,7 +56,7 @@ def write_calibration(
 
 def _attributes(zone: CalibrationZone) -> dict[str, object]:
     values = {key: getattr(zone, key) for key in ("b", "nu", "c", "sigma", "azimuth_deg", "major_over_minor")}
-    return {"name": zone.name, "scale": zone.scale} | {k: v and round(v, 4) for k, v in values.items()}
+    return {"name": zone.name, "scale": zone.scale} | {key: value and round(value, 4) for key, value in values.items()}
 
 
 def _zone_row(means: ZoneMeans) -> dict[str, object]:
@@ -86,29 +86,34 @@ def _suggestion_row(suggestion: Suggestion) -> dict[str, object]:
     return {key: value for key, value in vars(suggestion).items() if key != "outlines"}
 
 
+def _suggested_name(suggestion: Suggestion, part: int) -> str:
+    name = " + ".join(suggestion.zones)
+    return f"{name} {part}" if suggestion.action == "split" else name
+
+
 def _tables(calibration: Calibration, folder: Path) -> dict[str, object]:
     zones = [_zone_row(means) for means in calibration.means]
     write_rows(folder / "zones.csv", zones)
     write_rows(folder / "events.csv", [vars(event) for event in calibration.events])
     drawn = [means for means in calibration.means if not means.zone.outline.is_empty]
     if drawn:
-        features = ((split_at_180(m.zone.outline), _attributes(m.zone) | {"events": len(m.members)}) for m in drawn)
+        features = (
+            (split_at_180(means.zone.outline), _attributes(means.zone) | {"events": len(means.members)})
+            for means in drawn
+        )
         write_geojson(folder / "zones.geojson", features)
     if calibration.suggestions:
         features = (
-            (
-                split_at_180(outline),
-                {"name": " + ".join(one.zones) + f" {part}" * (one.action == "split"), "action": one.action},
-            )
-            for one in calibration.suggestions
-            for part, outline in enumerate(one.outlines, start=1)
+            (split_at_180(outline), {"name": _suggested_name(suggestion, part), "action": suggestion.action})
+            for suggestion in calibration.suggestions
+            for part, outline in enumerate(suggestion.outlines, start=1)
         )
         write_geojson(folder / "suggestions.geojson", features)
     for name, part in (("control.csv", "bands"), ("control_rings.csv", "rings")):
         rows = [
-            {"event": c.event, "zone": c.zone} | _ring_row(ring)
-            for c in calibration.controls
-            for ring in getattr(c, part)
+            {"event": control.event, "zone": control.zone} | _ring_row(ring)
+            for control in calibration.controls
+            for ring in getattr(control, part)
         ]
         if rows:
             write_rows(folder / name, rows)
@@ -159,14 +164,12 @@ def _document(calibration: Calibration, folder: Path, words: Words) -> Document:
 def _zones_listing(calibration: Calibration, words: Words) -> Listing:
     def cell(means: ZoneMeans, name: str, style: str) -> str:
         now, before, mean = getattr(means.zone, name), getattr(means.before, name), getattr(means, name)
-        text = number(now, style) + (
-            f" ({span(mean.low, mean.high, style)})" if mean.events > 1 and now == mean.value else ""
-        )
-        return (
-            text
-            if before is None or number(before, style) == number(now, style)
-            else f"{text} ← {number(before, style)}"
-        )
+        text = number(now, style)
+        if mean.events > 1 and now == mean.value:
+            text += f" ({span(mean.low, mean.high, style)})"
+        if before is not None and number(before, style) != number(now, style):
+            text += f" ← {number(before, style)}"
+        return text
 
     rows = [
         [

@@ -19,7 +19,7 @@ from isoseist.render.basemap import Sheet, save_png, window_for
 from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, RED, label, legend_below, panels
 
-_MOST_CONTROLS, _MOST_NAMED = 12, 20
+_MAX_CONTROLS, _MAX_LEGEND_ENTRIES = 12, 20
 
 
 def _colour(number: int) -> str:
@@ -40,7 +40,7 @@ def draw_zones(calibration: Calibration, folder: Path, words: Words) -> list[Pat
     events = [event for event in calibration.events if not math.isnan(event.lon)]
     corners = [
         *(shapely.get_coordinates(means.zone.outline) for means in drawn),
-        floats([(e.lon, e.lat) for e in events]),
+        floats([(event.lon, event.lat) for event in events]),
     ]
     lon, lat = np.concatenate(corners).T
     sheet = Sheet(window_for(Sites(lon, lat)), words, words("calibration_title"), words("zones_caption"), "")
@@ -59,11 +59,12 @@ def draw_zones(calibration: Calibration, folder: Path, words: Words) -> list[Pat
             axes.plot(inside.x, inside.y, marker=marker, ms=34, mfc="none", mec=_colour(number), mew=1.6)
         name = words.name(zone.name)[:18].replace("$", r"\$")
         handles.append(Patch(facecolor=(_colour(number), 0.18), edgecolor=_colour(number), label=f" {name}"))
-    handles = handles[:_MOST_NAMED]
-    for suggestion in (one for one in calibration.suggestions if one.action == "split"):
-        for ring in rings(suggestion.outlines[0]):
+    handles = handles[:_MAX_LEGEND_ENTRIES]
+    splits = [suggestion for suggestion in calibration.suggestions if suggestion.action == "split"]
+    for split in splits:
+        for ring in rings(split.outlines[0]):
             axes.plot(*ring.T, "--", color="0.2", lw=0.9)
-    if any(one.action == "split" for one in calibration.suggestions):
+    if splits:
         handles.append(Line2D([], [], ls="--", color="0.2", lw=0.9, label=words("suggested_split")))
     for event in events:
         place = sheet.bounds.own_longitudes(floats(event.lon)), event.lat
@@ -91,7 +92,12 @@ def draw_parameters(calibration: Calibration, folder: Path, words: Words) -> lis
         if means.nu.events:
             colour, nu, c = _colour(number), means.nu, means.c
             handles += axes.plot(
-                [e.nu for e in means.members], [e.c for e in means.members], "o", color=colour, ms=4, alpha=0.7
+                [event.nu for event in means.members],
+                [event.c for event in means.members],
+                "o",
+                color=colour,
+                ms=4,
+                alpha=0.7,
             )
             axes.errorbar(
                 nu.value, c.value, c.high - c.value, nu.high - nu.value, "s", color=colour, mec="k", capsize=3
@@ -100,22 +106,24 @@ def draw_parameters(calibration: Calibration, folder: Path, words: Words) -> lis
     if not handles:
         return []
     label(axes, "ν", "c", words("parameters_caption"))
-    legend_below(figure, handles[:_MOST_NAMED], names[:_MOST_NAMED])
+    legend_below(figure, handles[:_MAX_LEGEND_ENTRIES], names[:_MAX_LEGEND_ENTRIES])
     save_png(figure, folder / "parameters.png")
     return [folder / "parameters.png"]
 
 
 def draw_controls(calibration: Calibration, folder: Path, words: Words) -> Path:
-    """For the earthquakes with most points of damaging intensity."""
+    """Draw the residuals of the earthquakes that have the most points of damaging intensity."""
     shown = sorted(calibration.controls, key=lambda control: -sum(band.points for band in control.bands))[
-        :_MOST_CONTROLS
+        :_MAX_CONTROLS
     ]
     figure, all_axes = panels(len(shown), columns=3, height=1.9 if len(shown) > 3 else 2.6)
     limit = max(1.0, *(abs(ring.difference) for control in shown for ring in control.rings)) * 1.1
     for axes, control in zip(all_axes, shown, strict=True):
         axes.axhspan(-LIMIT, LIMIT, color="#e3f1dc")
         for ring in control.rings:
-            colour = "0.6" if not control.is_damaging(ring) else BLUE if ring.is_within_limit else RED
+            colour = "0.6"
+            if control.is_damaging(ring):
+                colour = BLUE if ring.is_within_limit else RED
             axes.plot(
                 (ring.from_km + ring.to_km) / 2,
                 ring.difference,

@@ -77,9 +77,9 @@ def _document(curves: Curves, folder: Path, words: Words) -> Document:
         (lines[field.law],) = axes.plot(curves.epicentral_km, inside, color=colour, lw=1.3)
     for axes, (ms, depth_km) in zip(all_axes, cases, strict=True):
         logarithmic(axes, axes.xaxis, (1,))
-        is_first = bool((spec := axes.get_subplotspec()) and spec.is_first_col())
-        title = f"Ms {ms:g}, H = {depth_km:g} {words('km')}"
-        label(axes, words("epicentral_axis"), words("intensity_axis") * is_first, title)
+        spec = axes.get_subplotspec()
+        y_label = words("intensity_axis") if spec and spec.is_first_col() else ""
+        label(axes, words("epicentral_axis"), y_label, f"Ms {ms:g}, H = {depth_km:g} {words('km')}")
     all_axes[0].set(xlim=curves.epicentral_km[[0, -1]], ylim=(max(all_axes[0].get_ylim()[0], 1), None))
     legend_below(figure, list(lines.values()), [law.name for law in lines])
     save_png(figure, folder / "curves.png")

@@ -17,7 +17,7 @@ from isoseist.render.document import Content, Document, Listing, Section, number
 from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, label, logarithmic, panels
 
-_SCATTERS = ("sigma", "sigma_between", "sigma_within", "left_out_error", "left_out_error_by_event")
+_ERROR_MEASURES = ("sigma", "sigma_between", "sigma_within", "left_out_error", "left_out_error_by_event")
 
 
 def write_fit(
@@ -54,29 +54,32 @@ def _law_file(fit: Fit) -> str:
 
 def _event_rows(fit: Fit) -> list[dict[str, Any]]:
     sample, event, magnitude = fit.sample, fit.event, fit.sample.magnitude(fit.scale)[fit.of_sample]
-    return [
-        {
-            "event": sample.observations.events.ids[event[first]],
-            "magnitude": round(float(magnitude[first]), 3),
-            "depth_km": float(sample.depth_km[fit.of_sample[first]]),
-            "cases": int((own := event == event[first]).sum()),
-            "event_term": round(float(fit.event_terms[first]), 4),
-            "left_out_error": round(root_mean_square((fit.observed - fit.predicted_left_out)[own]), 4),
-        }
-        for first in np.unique(event, return_index=True)[1]
-    ]
+    rows = []
+    for first in np.unique(event, return_index=True)[1]:
+        of_event = event == event[first]
+        rows.append(
+            {
+                "event": sample.observations.events.ids[event[first]],
+                "magnitude": round(float(magnitude[first]), 3),
+                "depth_km": float(sample.depth_km[fit.of_sample[first]]),
+                "cases": int(of_event.sum()),
+                "event_term": round(float(fit.event_terms[first]), 4),
+                "left_out_error": round(root_mean_square((fit.observed - fit.predicted_left_out)[of_event]), 4),
+            }
+        )
+    return rows
 
 
 def _tables(fit: Fit, folder: Path) -> dict[str, object]:
     about = {"form": fit.form, "method": fit.method, "cases": len(fit.observed), "events": len(np.unique(fit.event))}
-    scatters = {name: getattr(fit, name) for name in _SCATTERS}
+    error_measures = {name: getattr(fit, name) for name in _ERROR_MEASURES}
     errors = {
         "free_terms": fit.free_terms,
         "covariance": fit.covariance,
         "covariance_by_event": fit.covariance_by_event,
     }
     if fit.law:
-        write_law(fit.law, folder / _law_file(fit), about | scatters | errors)
+        write_law(fit.law, folder / _law_file(fit), about | error_measures | errors)
     write_rows(folder / "events.csv", _event_rows(fit))
     columns = {"observed": fit.observed, "predicted": fit.predicted, "residual": fit.observed - fit.predicted}
     columns["predicted_left_out"] = fit.predicted_left_out
@@ -88,7 +91,7 @@ def _tables(fit: Fit, folder: Path) -> dict[str, object]:
         "coefficients": fit.coefficients,
         "standard_errors": fit.standard_errors,
         "intervals": fit.intervals,
-        **scatters,
+        **error_measures,
         **errors,
         "observations": write_observations(fit.sample.observations, folder, fit.sample.rows[fit.of_sample], columns),
     }
@@ -104,7 +107,7 @@ def _document(fit: Fit, folder: Path, words: Words) -> Document:
         ]
         for term, value in fit.coefficients.items()
     ]
-    scatters = [[words(name), number(getattr(fit, name), ".3f")] for name in _SCATTERS]
+    error_measures = [[words(name), number(getattr(fit, name), ".3f")] for name in _ERROR_MEASURES]
     styles = {
         "event": "",
         "magnitude": ".1f",
@@ -123,7 +126,7 @@ def _document(fit: Fit, folder: Path, words: Words) -> Document:
             words("coefficients"),
             [
                 Listing(list(map(words, ("term", "value", "standard_error", "interval_95"))), coefficients),
-                Listing(["", words("value")], scatters),
+                Listing(["", words("value")], error_measures),
                 *([words("law_file_hint", file=_law_file(fit))] if fit.law else []),
             ],
         ),
@@ -152,21 +155,24 @@ def _draw(fit: Fit, path: Path, words: Words) -> None:
     else:
         known = np.isfinite(depth_km)
         plots = [("magnitude", "residual", magnitude, residuals)]
-        plots += [("depth_axis", "residual", depth_km[known], residuals[known])] * bool(known.any())
-        plots += [("intensity_axis", "residual", fit.intensity, residuals)] * (fit.form.subject != "I0")
-    figure, (*all_axes, against, spread) = panels(len(plots) + 2, height=2.4)
+        if known.any():
+            plots.append(("depth_axis", "residual", depth_km[known], residuals[known]))
+        if fit.form.subject != "I0":
+            plots.append(("intensity_axis", "residual", fit.intensity, residuals))
+    figure, (*all_axes, scatter_axes, histogram_axes) = panels(len(plots) + 2, height=2.4)
     for axes, (x_name, y_name, x, y) in zip(all_axes, plots, strict=True):
         plot_residuals(axes, x, y, x_name == "hypocentral_axis")
         if x_name == "hypocentral_axis":
             logarithmic(axes, axes.xaxis)
         label(axes, words(x_name), words(y_name))
-    against.scatter(
+    scatter_axes.scatter(
         fit.predicted, fit.observed, 6, BLUE, alpha=float(np.clip(300 / len(residuals), 0.08, 0.8)), linewidths=0
     )
-    against.axline((fit.observed.mean(),) * 2, slope=1, color="0.3", lw=0.8)
-    label(against, words("computed"), words("observed"))
-    spread.hist(residuals, bins=int(np.clip(len(residuals) ** 0.5, 5, 40)), density=True, color=BLUE, alpha=0.6)
-    x = np.linspace(-4, 4, 100) * (sigma := max(fit.sigma, 1e-3))
-    spread.plot(x, np.exp(-((x / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi)), color="0.2", lw=1)
-    label(spread, words("residual"), words("density"))
+    scatter_axes.axline((fit.observed.mean(),) * 2, slope=1, color="0.3", lw=0.8)
+    label(scatter_axes, words("computed"), words("observed"))
+    histogram_axes.hist(residuals, bins=int(np.clip(len(residuals) ** 0.5, 5, 40)), density=True, color=BLUE, alpha=0.6)
+    sigma = max(fit.sigma, 1e-3)
+    x = np.linspace(-4, 4, 100) * sigma
+    histogram_axes.plot(x, np.exp(-((x / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi)), color="0.2", lw=1)
+    label(histogram_axes, words("residual"), words("density"))
     save_png(figure, path)

@@ -104,9 +104,8 @@ def _document(result: Isoseismals, folder: Path, words: Words) -> Document:
         sheet.legend(draw_field(sheet, result, words), words("intensity_axis").replace(", ", ",\n"))
         sheet.finish(None)
         save_png(sheet.figure, path)
-    return Document(
-        words("isoseismals"), lead, [Section(words("sizes"), [Listing(header, rows), *[path] * bool(rows)])]
-    )
+    figures = [path] if rows else []
+    return Document(words("isoseismals"), lead, [Section(words("sizes"), [Listing(header, rows), *figures])])
 
 
 def draw_field(sheet: Sheet, result: Isoseismals, words: Words, alpha: float = 1.0) -> list[Artist]:

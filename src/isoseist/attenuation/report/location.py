@@ -82,7 +82,9 @@ def _document(location: Location, folder: Path, words: Words) -> Document:
     for name, (key, style) in zip(names, _STYLES.items(), strict=True):
         value, low, high = getattr(location, key) or (np.nan,) * 3
         rows.append([name, number(value, style), span(low, high, style)])
-    title = words("location_title") + f": {location.event}" * (location.event not in ("", "1"))
+    title = words("location_title")
+    if location.event not in ("", "1"):
+        title += f": {location.event}"
     _draw_map(location, title, folder / "location.png", words)
     _draw_profile(location, folder / "attenuation.png", words)
     sections = [
@@ -105,9 +107,9 @@ def _draw_map(location: Location, title: str, path: Path, words: Words) -> None:
     sheet = Sheet(window, words, title, words("location_caption"), "")
     degrees = Rounding.DOWN.degree(intensity).astype(int).tolist()
     *_, star = draw_field(sheet, isoseismals(location.field, lowest=min(degrees)), words, alpha=0.45)
-    draws = location.epicentres
+    samples = location.epicentres
     sheet.axes.plot(
-        window.own_longitudes(draws[:, 0]), draws[:, 1], ".", color=BLUE, ms=2, alpha=0.6, mew=0, zorder=5.5
+        window.own_longitudes(samples[:, 0]), samples[:, 1], ".", color=BLUE, ms=2, alpha=0.6, mew=0, zorder=5.5
     )
     sheet.dots(lon, lat, [degree_colour(degree) for degree in degrees], largest=30)
     handles = [
@@ -123,9 +125,9 @@ def _draw_map(location: Location, title: str, path: Path, words: Words) -> None:
 def _draw_profile(location: Location, path: Path, words: Words) -> None:
     observations, used, field = location.observations, location.observations.used, location.field
     figure, (axes,) = panels(1, height=3.2)
-    own_km = np.maximum(distance_km(location.lon, location.lat, observations.lon[used], observations.lat[used]), 1)
-    axes.scatter(own_km, observations.intensity[used], 10, BLUE, alpha=0.5, linewidths=0, label=words("observed"))
-    km = np.geomspace(1, 1.2 * own_km.max(), 100)
+    points_km = np.maximum(distance_km(location.lon, location.lat, observations.lon[used], observations.lat[used]), 1)
+    axes.scatter(points_km, observations.intensity[used], 10, BLUE, alpha=0.5, linewidths=0, label=words("observed"))
+    km = np.geomspace(1, 1.2 * points_km.max(), 100)
     axes.plot(km, field.at_km(km, 0 * km), color=RED, label=words("computed" if field.is_circular else "along_major"))
     if not field.is_circular:
         axes.plot(km, field.at_km(0 * km, km), "--", color=RED, label=words("across_major"))

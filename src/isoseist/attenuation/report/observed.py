@@ -1,4 +1,4 @@
-"""What every result from observed intensities tells of them."""
+"""The parts that all reports on observed intensities share."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +9,7 @@ from isoseist.render.document import Listing, Section
 from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, RED
 
-_BINS, _FEWEST_IN_BIN = 10, 5
+_BINS, _MIN_POINTS_IN_BIN = 10, 5
 
 
 def observations_section(observations: Observations, words: Words) -> Section:
@@ -25,7 +25,7 @@ def plot_residuals(axes: Axes, x: Floats, residuals: Floats, is_logarithmic: boo
     size, alpha = np.clip(3000 / len(x), 2, 14), np.clip(400 / len(x), 0.12, 0.8)
     axes.scatter(x, residuals, float(size), BLUE, alpha=float(alpha), linewidths=0)
     axis = np.log(x) if is_logarithmic else x
-    which = np.digitize(axis, np.linspace(axis.min(), axis.max(), _BINS + 1)[1:-1])
-    for members in (which == number for number in np.flatnonzero(np.bincount(which) >= _FEWEST_IN_BIN)):
-        own = residuals[members]
-        axes.errorbar(np.median(x[members]), own.mean(), own.std(), fmt="o", color=RED, ms=3.5, lw=1, capsize=2)
+    bins = np.digitize(axis, np.linspace(axis.min(), axis.max(), _BINS + 1)[1:-1])
+    for members in (bins == number for number in np.flatnonzero(np.bincount(bins) >= _MIN_POINTS_IN_BIN)):
+        binned = residuals[members]
+        axes.errorbar(np.median(x[members]), binned.mean(), binned.std(), fmt="o", color=RED, ms=3.5, lw=1, capsize=2)

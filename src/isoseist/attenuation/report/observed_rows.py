@@ -13,12 +13,12 @@ from isoseist.files.output.writers import write_csv
 def write_observations(
     observations: Observations, folder: Path, rows: Ints | None = None, columns: Mapping[str, Floats] | None = None
 ) -> dict[str, object]:
-    """Every row of the file as used or not, with `columns` for `rows`. Gives the summary's account of them."""
-    more = np.full((len(columns or {}), len(observations)), np.nan)
-    for own, values in zip(more, (columns or {}).values(), strict=True):
-        own[rows] = values
+    """Write every row of the file with its reason, and `columns` for `rows`. Return the counts for the summary."""
+    extra = np.full((len(columns or {}), len(observations)), np.nan)
+    for column, values in zip(extra, (columns or {}).values(), strict=True):
+        column[rows] = values
     ids = [*observations.events.ids, ""]
-    numbers = np.vstack([observations.intensity, observations.epicentral_km.round(3), more.round(4)]).T.tolist()
+    numbers = np.vstack([observations.intensity, observations.epicentral_km.round(3), extra.round(4)]).T.tolist()
     write_csv(
         folder / "observations.csv",
         [
@@ -59,5 +59,5 @@ def write_observations(
 
 
 def _as_text(written: str) -> str:
-    """Excel would make 7-8 a date."""
+    """Mark a range as text, because Excel would turn 7-8 into a date."""
     return f"'{written}" if written[:1].isdigit() and ("-" in written or "/" in written) else written

@@ -16,7 +16,7 @@ from isoseist.render.document import Content, Document, Listing, Marked, Section
 from isoseist.render.language import Words
 from isoseist.render.plots import label, logarithmic, panels
 
-_MOST_PLOTS = 12
+_MAX_PLOTS = 12
 
 
 def write_ranking(
@@ -63,7 +63,7 @@ def write_ranking(
 
 
 def _document(ranking: Ranking, folder: Path, words: Words) -> Document:
-    sample, shown = ranking.sample, ranking.scores[:_MOST_PLOTS]
+    sample, shown = ranking.sample, ranking.scores[:_MAX_PLOTS]
     rows = [
         [
             score.law.name,

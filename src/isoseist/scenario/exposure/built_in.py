@@ -21,7 +21,7 @@ COUNTRYSIDE_POINTS = 40
 # GeoNames' totals for countries are of about this year.
 BASE_YEAR = 2018
 LAND_STEP_DEG = 0.25
-_PEOPLE_AT_A_POINT, _MOST_POINTS, _PEOPLE_PER_KM2 = 40_000, 40, 6000.0
+_PEOPLE_AT_A_POINT, _MAX_POINTS, _PEOPLE_PER_KM2 = 40_000, 40, 6000.0
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _SAME_COUNTRY_KM = 300.0
 
@@ -56,7 +56,7 @@ def spread(rows: Ints, urban_from: float) -> Spread:
     """A city covers a disc, so that all its people do not stand at one distance from an epicentre."""
     data = settlements()
     towns = rows[data["people"][rows] > 0]
-    counts = np.minimum(np.ceil(data["people"][towns] / _PEOPLE_AT_A_POINT), _MOST_POINTS).astype(np.int64)
+    counts = np.minimum(np.ceil(data["people"][towns] / _PEOPLE_AT_A_POINT), _MAX_POINTS).astype(np.int64)
     town, number = ragged_range(counts)
     people = data["people"][towns][town]
     radius_km = np.sqrt(people / (np.pi * _PEOPLE_PER_KM2) * (number + 0.5) / counts[town]) * (counts[town] > 1)
@@ -90,9 +90,9 @@ def local_names(rows: Ints) -> dict[str, list[str]]:
 
 def by_class(people: Floats, countries: NDArray[Any], is_urban: NDArray[np.bool_], model: LossModel) -> Floats:
     """People `[asset, class]`, by the usual buildings of their country."""
-    codes, which = np.unique(countries.astype(str), return_inverse=True)
+    codes, index = np.unique(countries.astype(str), return_inverse=True)
     mixes = floats([[model.mix(code, setting) for setting in ("rural", "urban")] for code in codes.tolist()])
-    return floats(people[:, None] * mixes.reshape(-1, 2, len(model.classes))[which, is_urban.astype(int)])
+    return floats(people[:, None] * mixes.reshape(-1, 2, len(model.classes))[index, is_urban.astype(int)])
 
 
 def mix_note() -> Note:
@@ -111,7 +111,7 @@ class BuiltInExposure:
         used_year = float(np.clip(years[-1] if year is None else year, years[0], years[-1]))
         growths = {country: growth(country, used_year) for country in set(countries.tolist())}
         people = by_class(
-            points.people * floats([growths[c] for c in countries]), countries, points.is_urban, self.model
+            points.people * floats([growths[country] for country in countries]), countries, points.is_urban, self.model
         )
         note = assumption("built_in_exposure", year=used_year // 1)
         return Exposure(
@@ -142,14 +142,14 @@ def nearest_settlements(lon: Floats, lat: Floats, step_deg: float = 0.05) -> Int
     """Each place's nearest row of the table, to within `step_deg`; −1 if none is near enough to tell its country."""
     data = settlements()
     keys = np.rint(wrap_longitude(lon) / step_deg) * 1e6 + np.rint(lat / step_deg)
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
     if len(first) > 20_000:
         return nearest_settlements(lon, lat, 2 * step_deg)
-    own, listed = to_cartesian_km(lon[first], lat[first]), to_cartesian_km(data["lon"], data["lat"])
+    query_km, listed = to_cartesian_km(lon[first], lat[first]), to_cartesian_km(data["lon"], data["lat"])
     rows = np.concatenate(
-        [(own[start : start + 200] @ listed.T).argmax(axis=1) for start in range(0, max(len(own), 1), 200)]
+        [(query_km[start : start + 200] @ listed.T).argmax(axis=1) for start in range(0, max(len(query_km), 1), 200)]
     )
-    return np.where(np.linalg.norm(own - listed[rows], axis=1) < _SAME_COUNTRY_KM, rows, -1)[which]
+    return np.where(np.linalg.norm(query_km - listed[rows], axis=1) < _SAME_COUNTRY_KM, rows, -1)[index]
 
 
 def countries_at(lon: Floats, lat: Floats) -> NDArray[Any]:

@@ -37,18 +37,18 @@ def _latin(label: str, all_labels: set[str], table: Table) -> str:
 
 
 def shares_of_labels(table: Table, model: LossModel) -> Floats:
-    written, which = coded(table.cells["class"])
+    written, label_index = coded(table.cells["class"])
     labels = [tidy(cell).upper() for cell in written]
     if "Б" in labels and "B" in labels and "В" not in labels:
         raise InputError.from_code("exposure_class_alphabets_mixed", file=table.path)
     shares = [model.shares_of(_latin(label, set(labels), table)) for label in labels]
     table.refuse(
-        np.array([one is None for one in shares])[which],
+        np.array([row_shares is None for row_shares in shares])[label_index],
         "class",
         "exposure_class_unknown",
         classes=", ".join(model.classes),
     )
-    return floats(np.array(shares)[which])
+    return floats(np.array(shares)[label_index])
 
 
 def class_columns(table: Table, model: LossModel) -> dict[str, Floats]:
@@ -59,7 +59,8 @@ def class_columns(table: Table, model: LossModel) -> dict[str, Floats]:
         labels["of_B"] = "В"
     columns = {}
     for field, label in labels.items():
-        if (shares := model.shares_of(_latin(label, set(labels.values()), table))) is None:
+        shares = model.shares_of(_latin(label, set(labels.values()), table))
+        if shares is None:
             raise InputError.from_code(
                 "exposure_class_column_unknown",
                 file=table.path,

@@ -20,11 +20,11 @@ def city_of(lon: Floats, lat: Floats, people: Floats, province: ArrayLike) -> In
     xyz_km, province, city = to_cartesian_km(lon, lat), np.asarray(province), np.full(len(lon), -1)
     for number in np.argsort(-people, kind="stable")[: int((people >= _CITY_FROM_PEOPLE).sum())]:
         if city[number] < 0:
-            apart_km = floats(np.linalg.norm(xyz_km - xyz_km[number], axis=1))
-            is_inside = apart_km < np.sqrt(people[number] / (np.pi * _PEOPLE_PER_KM2))
-            found = np.flatnonzero(
+            separation_km = floats(np.linalg.norm(xyz_km - xyz_km[number], axis=1))
+            is_inside = separation_km < np.sqrt(people[number] / (np.pi * _PEOPLE_PER_KM2))
+            districts = np.flatnonzero(
                 is_inside & (province == province[number]) & (people < people[number] / 2) & (city < 0)
             )
-            found = found[np.argsort(apart_km[found], kind="stable")]
-            city[found[np.cumsum(people[found]) <= 1.2 * people[number]]] = number
+            districts = districts[np.argsort(separation_km[districts], kind="stable")]
+            city[districts[np.cumsum(people[districts]) <= 1.2 * people[number]]] = number
     return city

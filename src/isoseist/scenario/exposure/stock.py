@@ -66,18 +66,19 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
         _refuse_unread_people(table)
     people, buildings = (read_counts(table, name) for name in ("people", "buildings"))
     by_period = floats([read_counts(table, period) for period in PERIODS])
-    if len(given := [period for period in PERIODS if period in table]) not in (0, len(PERIODS)) and "people" in table:
+    given = [period for period in PERIODS if period in table]
+    if len(given) not in (0, len(PERIODS)) and "people" in table:
         raise InputError.from_code("exposure_periods_incomplete", file=table.path, given=", ".join(given))
-    notes = _doubts(table, people, buildings)
+    notes = _unit_warnings(table, people, buildings)
     people = np.where(np.isnan(people), by_period[-1] / (model.settings["indoors_night"] or 1), people)
     per_building = model.people_per_building
     if "class" in table:
-        of_buildings = of_people = shares_of_labels(table, model)
+        building_shares = people_shares = shares_of_labels(table, model)
         if "people" not in table and "buildings" not in table and not given:
             buildings = np.ones(len(table))
     elif columns := class_columns(table, model):
-        of_buildings, buildings, note = shares_of_columns(table, columns, buildings)
-        of_people = normalised(of_buildings * per_building)
+        building_shares, buildings, note = shares_of_columns(table, columns, buildings)
+        people_shares = normalised(building_shares * per_building)
         notes.append(note)
     elif countries is None:
         raise InputError.from_code("exposure_taxonomy_missing", file=table.path)
@@ -85,40 +86,42 @@ def stock_of(table: Table, model: LossModel, countries: NDArray[Any] | None) -> 
         is_urban = (
             np.where(np.isnan(people), buildings * per_building.min(), people) >= model.settings["urban_from_people"]
         )
-        of_people = by_class(np.ones(len(table)), countries, is_urban, model)
-        of_buildings = normalised(of_people / per_building)
+        people_shares = by_class(np.ones(len(table)), countries, is_urban, model)
+        building_shares = normalised(people_shares / per_building)
         notes.append(mix_note())
-    if (empty := np.isnan(people) & np.isnan(buildings)).all():
+    empty = np.isnan(people) & np.isnan(buildings)
+    if empty.all():
         raise InputError.from_code("exposure_empty", file=table.path)
-    counted = [
-        warning("rows_without_people", **table.listing(empty)),
-        assumption(
-            "people_per_building", file=table.path.name, count=int((np.isnan(people) != np.isnan(buildings)).sum())
-        ),
-    ]
-    own_people, own_buildings = people[:, None] * of_people, buildings[:, None] * of_buildings
-    own_people = np.nan_to_num(np.where(np.isnan(own_people), own_buildings * per_building, own_people))
-    own_buildings = np.where(np.isnan(own_buildings), own_people / per_building, own_buildings)
+    if empty.any():
+        notes.append(warning("rows_without_people", **table.listing(empty)))
+    inferred = int((np.isnan(people) != np.isnan(buildings)).sum())
+    if inferred:
+        notes.append(assumption("people_per_building", file=table.path.name, count=inferred))
+    class_people, class_buildings = people[:, None] * people_shares, buildings[:, None] * building_shares
+    class_people = np.nan_to_num(np.where(np.isnan(class_people), class_buildings * per_building, class_people))
+    class_buildings = np.where(np.isnan(class_buildings), class_people / per_building, class_buildings)
     occupants = None
     if len(given) == len(PERIODS):
-        usual = floats([model.settings[f"indoors_{period}"] for period in PERIODS])[:, None, None] * own_people
-        occupants = np.where(np.isnan(by_period)[..., None], usual, by_period[..., None] * of_people)
-    return Stock(
-        own_people, own_buildings, occupants, empty, notes + [note for note in counted if note.values["count"]]
-    )
+        default_occupants = (
+            floats([model.settings[f"indoors_{period}"] for period in PERIODS])[:, None, None] * class_people
+        )
+        occupants = np.where(np.isnan(by_period)[..., None], default_occupants, by_period[..., None] * people_shares)
+    return Stock(class_people, class_buildings, occupants, empty, notes)
 
 
 def _refuse_unread_people(table: Table) -> None:
-    """Rather than infer the people from the buildings, beside a column that holds them."""
+    """Refuse to infer the people from the buildings when an unrecognised column seems to hold them."""
     unread = (header.strip() for header in table.all_headers if header.strip() not in table.headers.values())
-    for header in (header for header in unread if re.search(_LIKE_PEOPLE, header.lower())):
+    header = next((header for header in unread if re.search(_LIKE_PEOPLE, header.lower())), None)
+    if header:
         raise InputError.from_code("exposure_people_column_unrecognised", file=table.path, header=header)
 
 
-def _doubts(table: Table, people: Floats, buildings: Floats) -> list[Note]:
+def _unit_warnings(table: Table, people: Floats, buildings: Floats) -> list[Note]:
     """Signs of a wrong unit or a wrong column."""
     both = (people > 0) & (buildings > 0)
     ratio = people[both].sum() / buildings[both].sum() if both.any() else _PEOPLE_IN_A_BUILDING[0]
     is_fractional = "class" not in table and np.nanmax(people, initial=0) < 5000 and (people % 1 > 1e-6).any()
-    note = warning("counts_doubtful", file=table.path.name)
-    return [note] * bool(is_fractional or not _PEOPLE_IN_A_BUILDING[0] <= ratio <= _PEOPLE_IN_A_BUILDING[1])
+    if is_fractional or not _PEOPLE_IN_A_BUILDING[0] <= ratio <= _PEOPLE_IN_A_BUILDING[1]:
+        return [warning("counts_doubtful", file=table.path.name)]
+    return []

@@ -31,8 +31,8 @@ _FIELDS = (
 )
 # Rows of one name are one settlement if they lie this close to their middle.
 _ONE_PLACE_KM = 25.0
-_MOST_FOR_DISTRICTS = 50_000
-_A_PART = re.compile(r"(?i)(в т\.? ?ч|в том числе|из них|including|of which|shu jumladan)\b")
+_MAX_PLACES_FOR_DISTRICTS = 50_000
+_SUBTOTAL_PREFIX = re.compile(r"(?i)(в т\.? ?ч|в том числе|из них|including|of which|shu jumladan)\b")
 
 
 def read_exposure_table(
@@ -41,7 +41,9 @@ def read_exposure_table(
     fields = stock_fields(model)
     required = [("lon", "province"), tuple(field.name for field in fields if field.name != "number")]
     table = read_table(path, (*_FIELDS, *fields), required=required, columns=columns, sheet=sheet, encoding=encoding)
-    table.refuse(np.array([bool(_A_PART.match(name)) for name in table.text("name")]), "name", "exposure_row_is_part")
+    table.refuse(
+        np.array([bool(_SUBTOTAL_PREFIX.match(name)) for name in table.text("name")]), "name", "exposure_row_is_part"
+    )
     if "lon" not in table:
         return _by_province(table, stock_of(table, model, None))
     if "lat" not in table:
@@ -58,7 +60,7 @@ def read_exposure_table(
     stock, names = stock_of(table, model, countries), table.text("name")
     place, first = _places(names, lon, lat)
     notes += [*table.notes, *stock.notes, *_without_districts(table, stock, lon, lat, place, first, countries)]
-    own = [names[row] for row in first]
+    place_names = [names[row] for row in first]
     return Exposure(
         lon=lon,
         lat=lat,
@@ -67,23 +69,21 @@ def read_exposure_table(
         occupants=stock.occupants,
         is_blank=stock.is_blank,
         place=place,
-        places=Places(own, ["settlement" if name else "site" for name in own], countries[first].tolist()),
-        notes=(_own_note(path), *notes),
+        places=Places(
+            place_names, ["settlement" if name else "site" for name in place_names], countries[first].tolist()
+        ),
+        notes=(assumption("own_exposure", file=path.name), *notes),
         inputs={path: checksum(path)},
     )
-
-
-def _own_note(path: Path) -> Note:
-    return assumption("own_exposure", file=path.name)
 
 
 def _places(names: list[str], lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
     """Each row's place, and each place's first row. Namesakes far apart, and unnamed rows, go by their positions."""
     numbers: dict[str, int] = {"": 0}
-    name = np.array([numbers.setdefault(one, len(numbers)) for one in names])
+    name = np.array([numbers.setdefault(text, len(numbers)) for text in names])
     xyz_km, counts = to_cartesian_km(lon, lat), np.maximum(np.bincount(name), 1)
-    middles = np.column_stack([np.bincount(name, axis) / counts for axis in xyz_km.T])
-    is_scattered = np.bincount(name, np.linalg.norm(xyz_km - middles[name], axis=1) > _ONE_PLACE_KM) > 0
+    centres = np.column_stack([np.bincount(name, axis) / counts for axis in xyz_km.T])
+    is_scattered = np.bincount(name, np.linalg.norm(xyz_km - centres[name], axis=1) > _ONE_PLACE_KM) > 0
     position = np.unique(lon + 1j * lat, return_inverse=True)[1] + 1
     keys = name * (len(name) + 1) + position * (is_scattered[name] | (name == 0))
     _, first, place = np.unique(keys, return_index=True, return_inverse=True)
@@ -94,13 +94,14 @@ def _without_districts(
     table: Table, stock: Stock, lon: Floats, lat: Floats, place: Ints, first: Ints, countries: np.ndarray
 ) -> list[Note]:
     """In GeoNames' own rows, districts are emptied. In any other table they may be meant, and are only named."""
-    if "name" not in table or len(first) > _MOST_FOR_DISTRICTS:
+    if "name" not in table or len(first) > _MAX_PLACES_FOR_DISTRICTS:
         return []
     provinces = [f"{country} {code}" for country, code in zip(countries, table.text("province"), strict=True)]
     city = city_of(
         lon[first], lat[first], floats(np.bincount(place, stock.people.sum(axis=1))), np.array(provinces)[first]
     )
-    if not (is_district := city >= 0).any():
+    is_district = city >= 0
+    if not is_district.any():
         return []
     names = np.array(table.text("name"), dtype=object)[first]
     listing = abridge(
@@ -124,7 +125,7 @@ def _by_province(table: Table, stock: Stock) -> Exposure:
     province = np.searchsorted(provinces, listed[points.row].astype(str))
     share = points.people / np.bincount(province, points.people)[province]
 
-    def shared_out(values: Floats) -> Floats:
+    def distribute(values: Floats) -> Floats:
         totals = np.column_stack([np.bincount(row_province, column) for column in values.T])
         return floats(share[:, None] * totals[province])
 
@@ -132,11 +133,11 @@ def _by_province(table: Table, stock: Stock) -> Exposure:
     return Exposure(
         lon=points.lon,
         lat=points.lat,
-        people=shared_out(stock.people),
-        buildings=shared_out(stock.buildings),
-        occupants=None if stock.occupants is None else floats([shared_out(one) for one in stock.occupants]),
+        people=distribute(stock.people),
+        buildings=distribute(stock.buildings),
+        occupants=None if stock.occupants is None else floats([distribute(occupants) for occupants in stock.occupants]),
         place=points.place,
         places=points.places,
-        notes=(_own_note(table.path), note, *table.notes, *stock.notes),
+        notes=(assumption("own_exposure", file=table.path.name), note, *table.notes, *stock.notes),
         inputs={table.path: checksum(table.path)},
     )

@@ -48,11 +48,11 @@ def grade_probabilities(intensity: ArrayLike, vulnerability: ArrayLike, ductilit
     """
     mean = mean_damage(intensity, vulnerability, ductility)[..., None]
     r = np.clip(_T * (0.007 * mean**3 - 0.0525 * mean**2 + 0.2875 * mean), 1e-9, _T - 1e-9)
-    below = [_beta_below(k / 6, r, _T - r) if k <= 3 else 1 - _beta_below(1 - k / 6, _T - r, r) for k in GRADES[1:]]
-    return floats(np.maximum(np.diff(np.concatenate(below, axis=-1), prepend=0.0, append=1.0), 0))
+    cumulative = [_beta_cdf(k / 6, r, _T - r) if k <= 3 else 1 - _beta_cdf(1 - k / 6, _T - r, r) for k in GRADES[1:]]
+    return floats(np.maximum(np.diff(np.concatenate(cumulative, axis=-1), prepend=0.0, append=1.0), 0))
 
 
-def _beta_below(x: float, a: Floats, b: Floats) -> Floats:
+def _beta_cdf(x: float, a: Floats, b: Floats) -> Floats:
     """The beta distribution function by its series, for x up to ½. Importing SciPy's would take a tenth of a run."""
     term, total = np.ones_like(a), np.ones_like(a)
     for n in range(_SERIES_TERMS):

@@ -23,7 +23,7 @@ LOWEST_DEGREE = 4
 _CELL_KM, _CELL_SHARE = 2.5, 0.2
 _SAME_INTENSITY = 0.2
 _STEP, _STEPS = 0.01, 1800
-_VALUES_AT_ONCE = 250_000
+_CHUNK_VALUES = 250_000
 
 
 class Range(NamedTuple):
@@ -96,39 +96,43 @@ class _Nodes:
 def estimate_losses(
     shaking: Shaking, exposure: Exposure, intensity: Floats, model: LossModel, period: str, samples: int, seed: int
 ) -> Losses:
-    """`intensity` is each asset's mean."""
+    """Estimate the losses by Monte Carlo sampling. `intensity` is the mean at each asset."""
     rng, settings = np.random.default_rng(seed), model.settings
     nodes = _nodes(exposure, intensity, shaking.field.plane.project(exposure.lon, exposure.lat), model)
     departures = shaking.departures(nodes.cells_km, samples, rng).astype(np.float32)
     shifts = DEGREES_PER_V * settings["vulnerability_sigma"] * rng.standard_normal((samples, len(model.classes)))
     lethality = np.exp(settings["casualty_ln_sigma"] * rng.standard_normal(samples))
-    sums = _Sums(nodes, model, period, shifts, lethality)
-    step = max(_VALUES_AT_ONCE // samples, 1)
+    totals = _LossAccumulator(nodes, model, period, shifts, lethality)
+    step = max(_CHUNK_VALUES // samples, 1)
     for span in (slice(start, start + step) for start in range(0, len(nodes.cell), step)):
-        sums.add(span, np.clip(nodes.intensity[span].astype(np.float32) + departures[:, nodes.cell[span]], *SCALE_ENDS))
+        totals.add(
+            span, np.clip(nodes.intensity[span].astype(np.float32) + departures[:, nodes.cell[span]], *SCALE_ENDS)
+        )
     # What is not sampled stays undamaged, and below the lowest degree that is counted.
-    sums.buildings[:, 0] += exposure.buildings.sum() - nodes.buildings.sum()
-    sums.people[:, 0] += exposure.people.sum() - nodes.people.sum()
+    totals.buildings[:, 0] += exposure.buildings.sum() - nodes.buildings.sum()
+    totals.people[:, 0] += exposure.people.sum() - nodes.people.sum()
     present = nodes.occupants.sum(axis=(1, 2))
 
-    def counted(expected: Floats, most: float) -> Range:
-        """With the chance in whole numbers of people."""
-        return _range(np.minimum(rng.poisson(expected), np.floor(most)), float(expected.mean()))
+    def poisson_range(expected: Floats, maximum: float) -> Range:
+        """Add Poisson's scatter, since people are counted in whole numbers."""
+        return _range(np.minimum(rng.poisson(expected), np.floor(maximum)), float(expected.mean()))
 
-    dead = {name: counted(sums.dead[n], present[n]) for n, name in enumerate(PERIODS)}
-    injured = {name: counted(sums.injured[n], present[n]) for n, name in enumerate(PERIODS)}
-    levels = np.searchsorted(ALERT_LIMITS, rng.poisson(sums.dead[PERIODS.index(period)]), side="right")
+    dead = {name: poisson_range(totals.dead[n], present[n]) for n, name in enumerate(PERIODS)}
+    injured = {name: poisson_range(totals.injured[n], present[n]) for n, name in enumerate(PERIODS)}
+    levels = np.searchsorted(ALERT_LIMITS, rng.poisson(totals.dead[PERIODS.index(period)]), side="right")
     _, has_injured, has_homeless = (bool(np.isfinite(rates).all()) for rates in model.consequences)
-    by_place = {name: sums.by_place(name, exposure) for name in BY_PLACE}
-    for name in ["injured"] * (not has_injured) + ["homeless"] * (not has_homeless):
-        by_place[name] *= np.nan
+    by_place = {name: totals.by_place(name, exposure) for name in BY_PLACE}
+    if not has_injured:
+        by_place["injured"] *= np.nan
+    if not has_homeless:
+        by_place["homeless"] *= np.nan
     return Losses(
-        people={LOWEST_DEGREE + n: _range(column) for n, column in enumerate(sums.people.T)},
-        buildings={grade: _range(sums.buildings[:, grade]) for grade in GRADES},
-        destroyed=_range(sums.buildings[:, 4:].sum(axis=1)),
+        people={LOWEST_DEGREE + n: _range(column) for n, column in enumerate(totals.people.T)},
+        buildings={grade: _range(totals.buildings[:, grade]) for grade in GRADES},
+        destroyed=_range(totals.buildings[:, 4:].sum(axis=1)),
         dead=dead,
         injured=injured if has_injured else None,
-        homeless=_range(sums.homeless) if has_homeless else None,
+        homeless=_range(totals.homeless) if has_homeless else None,
         alert=alert_of(dead[period].median),
         alert_probabilities={alert: float(np.mean(levels == n)) for n, alert in enumerate(ALERTS)},
         by_place=by_place,
@@ -163,16 +167,13 @@ def _nodes(exposure: Exposure, intensity: Floats, places_km: Floats, model: Loss
     return _Nodes(assets, node, cell[first], cells_km, mean(intensity, node), people, buildings, occupants)
 
 
-class _Sums:
+class _LossAccumulator:
     """Each sample's totals, and for each node the mean rates by class and the quantiles over the mean."""
 
     def __init__(self, nodes: _Nodes, model: LossModel, period: str, shifts: Floats, lethality: Floats) -> None:
         self._nodes, self._model, self._period = nodes, model, period
-        self._shifts, self._lethality, samples = (
-            shifts.astype(np.float32),
-            lethality[:, None].astype(np.float32),
-            len(shifts),
-        )
+        self._shifts, self._lethality = shifts.astype(np.float32), lethality[:, None].astype(np.float32)
+        samples = len(shifts)
         # Step 0 stands for no damage.
         steps = np.arange(_STEPS)[:, None] * _STEP
         self._grades = grade_probabilities(steps, model.vulnerability, model.ductility).transpose(1, 0, 2).copy()
@@ -200,13 +201,18 @@ class _Sums:
             # Casualties stay within those whom the damage makes homeless or harms, and the dead are not homeless.
             rates[:2] *= np.minimum(self._lethality, np.maximum(homeless / (killed + injured + 1e-30), 1))
             occupants, people = nodes.occupants[:, span, number].astype(np.float32), nodes.people[span, number]
-            own = occupants[PERIODS.index(self._period)]
+            present_now = occupants[PERIODS.index(self._period)]
             np.maximum(
-                homeless - killed * np.minimum(own / np.maximum(people, 1e-9), 1).astype(np.float32), 0, out=homeless
+                homeless - killed * np.minimum(present_now / np.maximum(people, 1e-9), 1).astype(np.float32),
+                0,
+                out=homeless,
             )
             self.dead += occupants @ killed.T
             self.injured += occupants @ injured.T
-            by_node += rates * floats([own, own, people, nodes.buildings[span, number]]).astype(np.float32)[:, None]
+            by_node += (
+                rates
+                * floats([present_now, present_now, people, nodes.buildings[span, number]]).astype(np.float32)[:, None]
+            )
             self._mean_rates[:, span, number] = rates.mean(axis=1, dtype=np.float64)
         self.homeless += by_node[2].sum(axis=1, dtype=np.float64)
         ordered = np.sort(by_node.transpose(0, 2, 1), axis=-1)[..., [max(round(q * samples) - 1, 0) for q in QUANTILES]]
@@ -218,21 +224,17 @@ class _Sums:
         return floats(np.bincount(flat, np.tile(weights, len(index)), size * len(index)).reshape(-1, size))
 
     def by_place(self, name: str, exposure: Exposure) -> Floats:
-        """`[place, (low, median, high, mean)]`. The parts of one place are taken to fare alike."""
+        """`[place, (low, median, high, mean)]`. The assets of one place are taken as fully correlated."""
         nodes, outcome = self._nodes, BY_PLACE.index(name)
-        held = (
-            exposure.occupants_in(self._period, self._model)
-            if outcome < 2
-            else (exposure.people, exposure.buildings)[outcome - 2]
-        )
-        mean = np.einsum("ac,ac->a", held[nodes.assets], self._mean_rates[outcome][nodes.of_asset])
-        columns = (
-            *(
-                np.minimum(mean * spread[nodes.of_asset], held[nodes.assets].sum(axis=1))
-                for spread in self._spreads[outcome].T
-            ),
-            mean,
-        )
-        return floats(
-            np.column_stack([np.bincount(exposure.place[nodes.assets], one, len(exposure.places)) for one in columns])
-        )
+        if name == "homeless":
+            exposed = exposure.people[nodes.assets]
+        elif name == "destroyed":
+            exposed = exposure.buildings[nodes.assets]
+        else:
+            exposed = exposure.occupants_in(self._period, self._model)[nodes.assets]
+        mean = np.einsum("ac,ac->a", exposed, self._mean_rates[outcome][nodes.of_asset])
+        quantiles = [
+            np.minimum(mean * ratio[nodes.of_asset], exposed.sum(axis=1)) for ratio in self._spreads[outcome].T
+        ]
+        place, count = exposure.place[nodes.assets], len(exposure.places)
+        return floats(np.column_stack([np.bincount(place, column, count) for column in (*quantiles, mean)]))

@@ -151,7 +151,7 @@ class LossModel:
         if label.casefold() in names:
             return floats(np.eye(len(names))[names.index(label.casefold())])
         return next(
-            (shares for one, shares in self.taxonomy.items() if fnmatchcase(label.casefold(), one.casefold())), None
+            (shares for key, shares in self.taxonomy.items() if fnmatchcase(label.casefold(), key.casefold())), None
         )
 
     def notes(self) -> list[Note]:
@@ -159,8 +159,9 @@ class LossModel:
         notes = [
             assumption("loss_model", least=self.settings["damage_from_intensity"], table=self.files["casualties"].name)
         ]
-        if own := [path.name for path in self.inputs]:
-            notes.append(assumption("own_tables", files=abridge(own)))
+        user_tables = [path.name for path in self.inputs]
+        if user_tables:
+            notes.append(assumption("own_tables", files=abridge(user_tables)))
         return [*notes, *self.table_notes]
 
 
@@ -185,7 +186,7 @@ def model_tables(folder: str | PathLike[str] | None, casualties: str | None) -> 
 
 
 def _files(folder: str | PathLike[str] | None, casualties: str | None) -> dict[str, Path]:
-    files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS} | (_own_files(Path(folder)) if folder else {})
+    files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS} | (_user_files(Path(folder)) if folder else {})
     if casualties is not None:
         named = {path.stem.removeprefix("casualties_"): path for path in sorted(_BUILT_IN.glob("casualties_*.csv"))}
         named["regional"] = _BUILT_IN / "casualties.csv"
@@ -264,16 +265,16 @@ def read_loss_model(
     )
 
 
-def _own_files(folder: Path) -> dict[str, Path]:
+def _user_files(folder: Path) -> dict[str, Path]:
     tables = sorted(path for path in folder.glob("*") if path.suffix.lower() in _TABLE_SUFFIXES)
-    found: dict[str, Path] = {}
+    files: dict[str, Path] = {}
     for path in (path for path in tables if not path.name.startswith(("casualties_", "~$"))):
-        if path.stem.lower() not in _PARTS or path.stem.lower() in found:
+        if path.stem.lower() not in _PARTS or path.stem.lower() in files:
             raise InputError.from_code("loss_table_unknown", file=path, remedy=choose_from(path.stem, _PARTS))
-        found[path.stem.lower()] = path
-    if not found:
+        files[path.stem.lower()] = path
+    if not files:
         raise InputError.from_code("loss_folder_empty", file=folder)
-    return found
+    return files
 
 
 def _fields(part: str) -> list[Field]:
@@ -287,9 +288,9 @@ class _Tables:
     def __init__(self, files: Mapping[str, Path], options: TableOptions) -> None:
         self.files = files
         self.notes: list[Note] = []
-        own = [part for part, path in files.items() if path.parent != _BUILT_IN]
-        shared = options.shared_among(*((files[part], _fields(part)) for part in own)) if own else []
-        self._options = dict(zip(own, shared, strict=True))
+        user_tables = [part for part, path in files.items() if path.parent != _BUILT_IN]
+        shared = options.shared_among(*((files[part], _fields(part)) for part in user_tables)) if user_tables else []
+        self._options = dict(zip(user_tables, shared, strict=True))
 
     def read(self, part: str) -> tuple[Table, dict[str, Floats]]:
         fields, limits = _fields(part), _PARTS[part][1]
@@ -354,24 +355,24 @@ def _countries(table: Table) -> list[str]:
 
 def _refuse_unreachable(table: Table) -> None:
     patterns = [pattern.casefold() for pattern in table.text("pattern")]
-    is_hidden = [any(fnmatchcase(one, other) for other in patterns[: patterns.index(one)]) for one in patterns]
+    is_hidden = [any(fnmatchcase(key, other) for other in patterns[: patterns.index(key)]) for key in patterns]
     table.refuse(np.array(is_hidden), "pattern", "loss_pattern_unreachable")
 
 
 def _shares(
     table: Table, values: Mapping[str, Floats], keys: Sequence[str], classes: Sequence[str]
 ) -> dict[tuple[str, ...], Floats]:
-    found: dict[tuple[str, ...], Floats] = {}
+    shares_by_key: dict[tuple[str, ...], Floats] = {}
     rows = list(zip(*(_countries(table) if key == "country" else table.text(key) for key in keys), strict=True))
     if "pattern" in keys:
         _refuse_unreachable(table)
     for key, number, share in zip(rows, _class_numbers(table, classes), values["share"], strict=True):
-        found.setdefault(key, np.zeros(len(classes)))[number] += share
-    off = np.array([abs(found[key].sum() - 1) > 0.011 for key in rows])
-    table.refuse(off, keys[0], "loss_shares_sum")
+        shares_by_key.setdefault(key, np.zeros(len(classes)))[number] += share
+    is_wrong_sum = np.array([abs(shares_by_key[key].sum() - 1) > 0.011 for key in rows])
+    table.refuse(is_wrong_sum, keys[0], "loss_shares_sum")
     if "setting" in keys:
         table.refuse(~np.isin(table.text("setting"), ("urban", "rural")), "setting", "loss_mix_setting_unknown")
-    return {key: shares / shares.sum() for key, shares in found.items()}
+    return {key: shares / shares.sum() for key, shares in shares_by_key.items()}
 
 
 def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
@@ -387,16 +388,18 @@ def _consequences(tables: _Tables, classes: Sequence[str]) -> dict[str, Any]:
     table.refuse(is_half, "grade", "loss_fall_incomplete")
     columns = floats([*(values[name] for name in OUTCOMES), *(np.nan_to_num(values[name], nan=1) for name in _FALL)])
     numbers = np.array(_class_numbers(table, [*classes, ANY]))
-    found, is_given = np.zeros((len(columns), len(classes), 6)), np.zeros((len(classes), 6), dtype=bool)
+    rates, is_given = np.zeros((len(columns), len(classes), 6)), np.zeros((len(classes), 6), dtype=bool)
     for row in np.argsort(-numbers, kind="stable"):
-        own = slice(None) if numbers[row] == len(classes) else slice(numbers[row], numbers[row] + 1)
+        is_any_class = numbers[row] == len(classes)
+        class_slice = slice(None) if is_any_class else slice(numbers[row], numbers[row] + 1)
         grade = int(values["grade"][row])
-        found[:, own, grade], is_given[own, grade] = columns[:, row, None], True
+        rates[:, class_slice, grade] = columns[:, row, None]
+        is_given[class_slice, grade] = True
     if not is_given[:, 1:].all():
         number, missing = np.argwhere(~is_given[:, 1:])[0]
         raise InputError.from_code("loss_grade_missing", file=table.path, name=classes[number], grade=missing + 1)
-    found[np.isnan(found).any(axis=(1, 2))] = np.nan
-    return {"consequences": found[:3], "full_from": found[3], "fall_per_degree": np.maximum(found[4], 1)}
+    rates[np.isnan(rates).any(axis=(1, 2))] = np.nan
+    return {"consequences": rates[:3], "full_from": rates[3], "fall_per_degree": np.maximum(rates[4], 1)}
 
 
 def _settings(tables: _Tables) -> dict[str, float]:

@@ -30,7 +30,7 @@ class Fatality(NamedTuple):
     def deaths(self, people: Mapping[int, float]) -> float:
         """From the people at each degree. Below V nobody dies, and above IX counts as IX."""
         return sum(
-            count * _normal(math.log(min(degree, 9) / self.theta) / self.beta)
+            count * _normal_cdf(math.log(min(degree, 9) / self.theta) / self.beta)
             for degree, count in people.items()
             if degree >= 5
         )
@@ -68,7 +68,7 @@ class PagerEstimate:
     by_country: Mapping[str, int]
 
 
-def _normal(z: float) -> float:
+def _normal_cdf(z: float) -> float:
     return 0.5 * math.erfc(-z / math.sqrt(2))
 
 
@@ -100,16 +100,18 @@ def pager_estimate(people: Mapping[str, Mapping[int, float]], parameters: Mappin
     >>> pager_estimate({"UZ": {9: 1_000_000}}, {}).alert
     'yellow'
     """
-    own = {country: parameters.get(country, UNLISTED) for country in people}
-    by_country = {country: int(own[country].deaths(people[country])) for country in people}
+    rates = {country: parameters.get(country, UNLISTED) for country in people}
+    by_country = {country: int(rates[country].deaths(people[country])) for country in people}
     deaths = sum(by_country.values())
     # Without deaths, the spread is that of the country that comes nearest to having any.
-    struck = [c for c in people if by_country[c]] or sorted(people, key=lambda c: own[c].deaths(people[c]))[-1:]
-    g = min(math.hypot(*(own[country].g for country in struck)), 2.5) or UNLISTED.g
+    affected = [country for country in people if by_country[country]] or sorted(
+        people, key=lambda country: rates[country].deaths(people[country])
+    )[-1:]
+    g = min(math.hypot(*(rates[country].g for country in affected)), 2.5) or UNLISTED.g
     g = 1.7613 if deaths < 1 and g > 1.7 else g
-    exposed = sum(count for some in people.values() for degree, count in some.items() if degree >= 5)
-    centre, half = deaths or 0.5, math.exp(_NINETY_PERCENT_SIGMAS * g)
-    below = [0.0, *(_normal(math.log(limit / centre) / g) if exposed else 1.0 for limit in ALERT_LIMITS), 1.0]
-    chances = {alert: below[n + 1] - below[n] for n, alert in enumerate(ALERTS)}
-    low, high = math.floor(deaths / half), min(round(centre * half), math.floor(exposed))
-    return PagerEstimate(low, deaths, high, g, alert_of(deaths), chances, by_country)
+    exposed = sum(count for by_degree in people.values() for degree, count in by_degree.items() if degree >= 5)
+    centre, factor = deaths or 0.5, math.exp(_NINETY_PERCENT_SIGMAS * g)
+    cumulative = [0.0, *(_normal_cdf(math.log(limit / centre) / g) if exposed else 1.0 for limit in ALERT_LIMITS), 1.0]
+    probabilities = {alert: cumulative[n + 1] - cumulative[n] for n, alert in enumerate(ALERTS)}
+    low, high = math.floor(deaths / factor), min(round(centre * factor), math.floor(exposed))
+    return PagerEstimate(low, deaths, high, g, alert_of(deaths), probabilities, by_country)

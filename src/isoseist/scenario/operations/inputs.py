@@ -123,8 +123,8 @@ class RegionSettings:
                 law=None if self.law is None else find_law(self.law),
                 ellipse=self.ellipse,
                 strike_deg=strike_deg,
-                zones=self.zones and read_calibration_zones(self.zones),
-                faults=self.faults and read_fault_traces(self.faults),
+                zones=read_calibration_zones(self.zones) if self.zones else None,
+                faults=read_fault_traces(self.faults) if self.faults else None,
                 route=Route(self.route),
             )
             find_ellipse(self.ellipse or CIRCLE)
@@ -132,7 +132,7 @@ class RegionSettings:
         if self.exposure:
             exposure = read_exposure(*self.exposure, model=model, crs=self.exposure_crs, **options["exposure"].keywords)
         with renamed_settings(crs="soil_crs", layer=None):
-            soil = self.soil and read_soil(self.soil, crs=self.soil_crs)
+            soil = read_soil(self.soil, crs=self.soil_crs) if self.soil else None
         return {
             "shaping": shaping,
             "soil": soil,

@@ -15,10 +15,10 @@ from isoseist.core.spelling import renamed_settings
 from isoseist.files.formats.fdsn import LONGEST_WAIT_S, EventService, PassingError
 from isoseist.files.output.destination import Destination
 from isoseist.scenario.earthquake import Earthquake
+from isoseist.scenario.input_checks import check_inputs
 from isoseist.scenario.operations.inputs import RegionSettings
 from isoseist.scenario.operations.run import summarise
 from isoseist.scenario.plausible import WATCH_RANGES
-from isoseist.scenario.readiness import check_inputs
 from isoseist.scenario.run import run_scenario
 from isoseist.scenario.watch import Poll, Watch
 

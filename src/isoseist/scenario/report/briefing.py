@@ -21,7 +21,7 @@ from isoseist.scenario.run import Scenario
 
 _WORST_SHOWN, _COUNTRYSIDES_SHOWN, _DEGREES_SHOWN = 8, 3, 6
 # The page has room for this many lines of notes, of about so many letters.
-_NOTE_LINES, _LETTERS_IN_LINE = 19, 150
+_NOTE_LINES, _CHARACTERS_PER_LINE = 19, 150
 _FIRST_ASSUMPTIONS = (
     "conditioned",
     "circles",
@@ -37,15 +37,15 @@ _FIRST_ASSUMPTIONS = (
 
 
 def rounded(count: float) -> str:
-    """To two figures, which is more than is known."""
+    """Round a count to two significant figures, which is already more than is known."""
     whole = round(count, 1 - math.floor(math.log10(count))) if count >= 10 else round(count)
     return f"{whole:,.0f}".replace(",", "\u202f")
 
 
-def span_of(found: Range | None, words: Words) -> str:
-    if found is None or math.isnan(found.high):
+def span_of(loss: Range | None, words: Words) -> str:
+    if loss is None or math.isnan(loss.high):
         return words("not_estimated")
-    low, high = rounded(found.low), rounded(found.high)
+    low, high = rounded(loss.low), rounded(loss.high)
     return low if low == high else f"{low} – {high}"
 
 
@@ -53,18 +53,19 @@ def write_briefing(
     scenario: Scenario, places: PlaceTable, zones: Mapping[int, shapely.MultiPolygon], folder: Path, words: Words
 ) -> None:
     earthquake, losses, pager, period = scenario.earthquake, scenario.losses, scenario.pager, scenario.period
-    totals = [
-        ("dead", losses.dead[period] if losses else None),
-        ("dead_by_pager", Range(pager.low, pager.median, pager.high, math.nan) if pager else None),
-        ("injured", losses.injured[period] if losses and losses.injured else None),
-        ("homeless", losses.homeless if losses else None),
-        ("destroyed", losses.destroyed if losses else None),
-    ]
+    totals: dict[str, Range | None] = dict.fromkeys(("dead", "dead_by_pager", "injured", "homeless", "destroyed"))
+    if losses:
+        totals |= {"dead": losses.dead[period], "homeless": losses.homeless, "destroyed": losses.destroyed}
+        totals["injured"] = (losses.injured or {}).get(period)
+    if pager:
+        totals["dead_by_pager"] = Range(pager.low, pager.median, pager.high, math.nan)
     worst, lon, lat = _worst(scenario, places), places.columns["lon"], places.columns["lat"]
     labels = [(_name(scenario, place, words), float(lon[place]), float(lat[place])) for place in worst]
     by_degree = losses.people if losses else {}
-    top = max((degree for degree, some in by_degree.items() if max(some.high, scenario.people[degree]) >= 1), default=0)
-    printed, left_over = _printed(scenario.notes, words)
+    top = max(
+        (degree for degree, people in by_degree.items() if max(people.high, scenario.people[degree]) >= 1), default=0
+    )
+    printed, omitted = _printed(scenario.notes, words)
     render(
         "briefing.html",
         folder,
@@ -86,7 +87,9 @@ def write_briefing(
         alert=scenario.alert,
         chances=scenario.alerting.alert_probabilities if scenario.alerting else {},
         chances_label=words("alert_chances_by_pager" if scenario.alerting is pager else "alert_chances"),
-        totals=[(words(key), span_of(found, words), rounded(found.median) if found else "") for key, found in totals],
+        totals=[
+            (words(key), span_of(loss, words), rounded(loss.median) if loss else "") for key, loss in totals.items()
+        ],
         degrees=[
             (
                 ROMAN[degree],
@@ -105,14 +108,14 @@ def write_briefing(
                 words(name),
                 name == period,
                 span_of(losses.dead[name], words),
-                span_of(losses.injured[name] if losses.injured else None, words),
+                span_of((losses.injured or {}).get(name), words),
             )
             for name in PERIODS
             if losses
         ],
         worst=[_place_row(scenario, places, place, words) for place in worst],
         printed=printed,
-        left_over=left_over,
+        left_over=omitted,
         map=briefing_map(scenario, zones, labels, words),
     )
 
@@ -144,7 +147,7 @@ def _place_row(scenario: Scenario, places: PlaceTable, place: int, words: Words)
         "cells": [
             f"{value['distance_km']:.0f}",
             "" if math.isnan(value["people"]) else rounded(value["people"]),
-            *(span_of(found, words) for found in ranges),
+            *(span_of(loss, words) for loss in ranges),
         ],
     }
 
@@ -160,13 +163,13 @@ def _title(scenario: Scenario, places: PlaceTable, words: Words) -> str:
         km, people = places.columns["distance_km"], np.nan_to_num(places.columns["people"])
         town = max((town for town in towns if km[town] < km[towns[0]] + 15), key=people.__getitem__)
         where = words("near_place", km=km[town], name=_name(scenario, town, words)[:40])
-    return words("briefing_title", magnitude=f"{earthquake.scale} {earthquake.magnitude:g}") + f": {where}" * bool(
-        where
-    )
+    title = words("briefing_title", magnitude=f"{earthquake.scale} {earthquake.magnitude:g}")
+    return f"{title}: {where}" if where else title
 
 
 def _when(scenario: Scenario, words: Words) -> str:
-    if (local := scenario.local_time) is None:
+    local = scenario.local_time
+    if local is None:
         return words("time_not_given")
     offset = local.isoformat(timespec="minutes")[16:22]
     return words(
@@ -175,15 +178,16 @@ def _when(scenario: Scenario, words: Words) -> str:
 
 
 def _printed(notes: Sequence[Note], words: Words) -> tuple[list[tuple[str, str]], int]:
-    """The warnings and then the chief assumptions, as far as there is room; and how many are left."""
+    """Choose the warnings and then the chief assumptions that fit on the page, and count the notes left out."""
 
     def rank(note: Note) -> tuple[bool, int]:
-        firsts = (n for n, code in enumerate(_FIRST_ASSUMPTIONS) if note.code.startswith(code))
-        return note.kind != "warning", next(firsts, len(_FIRST_ASSUMPTIONS))
+        positions = (n for n, code in enumerate(_FIRST_ASSUMPTIONS) if note.code.startswith(code))
+        return note.kind != "warning", next(positions, len(_FIRST_ASSUMPTIONS))
 
     printed, lines = [], 0
     for note in sorted(notes, key=rank):
-        lines += -(-len(text := words.note(note)) // _LETTERS_IN_LINE)
+        text = words.note(note)
+        lines += math.ceil(len(text) / _CHARACTERS_PER_LINE)
         if lines > _NOTE_LINES:
             break
         printed.append((str(note.kind), text))

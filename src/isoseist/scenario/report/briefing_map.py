@@ -17,8 +17,8 @@ from isoseist.render.legend_classes import degree_colour
 from isoseist.scenario.run import Scenario
 
 SIZE = 400
-_LEAST_HALF_KM, _MOST_LABELS = 40.0, 16
-_LETTER, _LINE = 6.2, 12.0
+_MIN_HALF_WIDTH_KM, _MAX_LABELS = 40.0, 16
+_LETTER_WIDTH, _LINE_HEIGHT = 6.2, 12.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def briefing_map(
         ]
         for lines in border_lines(frame.bounds)
     )
-    towns = towns_within(frame.bounds, _MOST_LABELS)
+    towns = towns_within(frame.bounds, _MAX_LABELS)
     others = [(words.town(name), lon, lat) for name, lon, lat in zip(towns.names, towns.lon, towns.lat, strict=True)]
     tolerance = (frame.bounds.north - frame.bounds.south) / SIZE / 4
     shapes = {degree: shapely.get_rings(shapely.get_parts(zone.simplify(tolerance))) for degree, zone in zones.items()}
@@ -87,57 +87,65 @@ def briefing_map(
 
 
 def _frame(scenario: Scenario, zones: Mapping[int, shapely.MultiPolygon]) -> _Frame:
-    """Around the damaging degrees, if there are any."""
+    """Frame the zones of damaging intensity, if there are any."""
     grid, lat = scenario.grid, scenario.earthquake.lat
     whole_km = grid.step_lat * (grid.columns // 2) * KM_PER_DEGREE
     shown = [zone for degree, zone in zones.items() if degree >= min(6, max(zones))]
-    _, south, _, north = shapely.total_bounds(shown) if shown else (0, lat, 0, lat)
-    width = np.ptp(shapely.total_bounds(shown)[::2]) * math.cos(math.radians(lat)) if shown else 0
-    half_km = 1.1 * KM_PER_DEGREE * max(north - lat, lat - south, width / 2)
+    half_km = 0.0
+    if shown:
+        west, south, east, north = shapely.total_bounds(shown)
+        width = (east - west) * math.cos(math.radians(lat))
+        half_km = 1.1 * KM_PER_DEGREE * max(north - lat, lat - south, width / 2)
     return _Frame(
         float(wrap_longitude(scenario.earthquake.lon)),
         lat,
-        float(np.clip(half_km, min(_LEAST_HALF_KM, whole_km), whole_km)),
+        float(np.clip(half_km, min(_MIN_HALF_WIDTH_KM, whole_km), whole_km)),
     )
 
 
 def _labels(frame: _Frame, places: Sequence[tuple[str, float, float]]) -> list[dict[str, object]]:
-    """Each on the first side of its dot that is free; the epicentre's star and the scale bar keep their room."""
+    """Place each label on the first free side of its dot, clear of the epicentre's star and the scale bar."""
     taken = [shapely.box(SIZE / 2 - 5, SIZE / 2 - 5, SIZE / 2 + 5, SIZE / 2 + 5), shapely.box(0, SIZE - 40, 130, SIZE)]
     sheet, labels = shapely.box(16, 2, SIZE - 2, SIZE - 14), dict[str, dict[str, object]]()
     for name, lon, lat in places:
         (x, y), text = frame.xy(floats([lon]), floats([lat]))[0].tolist(), name[:22]
-        width = _LETTER * len(text)
-        for left, top in ((x + 3, y - _LINE), (x - 3 - width, y - _LINE), (x + 3, y + 1), (x - 3 - width, y + 1)):
-            box = shapely.box(left, top, left + width, top + _LINE)
+        width = _LETTER_WIDTH * len(text)
+        for left, top in (
+            (x + 3, y - _LINE_HEIGHT),
+            (x - 3 - width, y - _LINE_HEIGHT),
+            (x + 3, y + 1),
+            (x - 3 - width, y + 1),
+        ):
+            box = shapely.box(left, top, left + width, top + _LINE_HEIGHT)
             if (
                 text
                 and text not in labels
-                and len(labels) < _MOST_LABELS
+                and len(labels) < _MAX_LABELS
                 and sheet.contains(box)
                 and not any(map(box.intersects, taken))
             ):
                 anchor = {"anchor": "start", "left": x + 3} if left > x else {"anchor": "end", "left": x - 3}
-                labels[text] = {"text": text, "x": x, "y": y, "base": top + _LINE - 3} | anchor
+                labels[text] = {"text": text, "x": x, "y": y, "base": top + _LINE_HEIGHT - 3} | anchor
                 taken += [box, shapely.box(x - 2, y - 0.5, x + 2, y + 0.5)]
     return list(labels.values())
 
 
 def _reports(scenario: Scenario, frame: _Frame) -> list[tuple[float, float, str, bool]]:
     """Each observation's place and colour, and whether it is used."""
-    if not (reports := scenario.shaking.reports):
+    reports = scenario.shaking.reports
+    if not reports:
         return []
     observations = reports.observations
     rows = reports.rows[np.argsort(observations.intensity[reports.rows], kind="stable")]
     degrees = Rounding.NEAREST.degree(observations.intensity[rows]).astype(int).tolist()
-    found = zip(
+    markers = zip(
         frame.xy(observations.lon[rows], observations.lat[rows]).tolist(),
         degrees,
         observations.used[rows].tolist(),
         strict=True,
     )
     return [
-        (x, y, degree_colour(degree), is_used) for (x, y), degree, is_used in found if 0 < x < SIZE and 0 < y < SIZE
+        (x, y, degree_colour(degree), is_used) for (x, y), degree, is_used in markers if 0 < x < SIZE and 0 < y < SIZE
     ]
 
 

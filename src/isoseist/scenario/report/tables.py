@@ -58,12 +58,12 @@ def _listed(scenario: Scenario, table: PlaceTable, order: Ints) -> tuple[dict[st
     )
 
 
-def _range(found: Range | None) -> dict[str, float | None]:
-    return {name: round(getattr(found, name), 3) if found else None for name in Range._fields}
+def _range(loss: Range | None) -> dict[str, float | None]:
+    return {name: round(getattr(loss, name), 3) if loss else None for name in Range._fields}
 
 
 def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[str, object]:
-    """Gives the summary's results, in which null is not estimated."""
+    """Write the CSV files, and return the summary's results, in which None means not estimated."""
     losses = scenario.losses
     texts, numbers = _listed(scenario, places, places.order)
     write_columns(folder / "settlements.csv", {**texts, **numbers})
@@ -77,16 +77,17 @@ def write_tables(scenario: Scenario, places: PlaceTable, folder: Path) -> dict[s
         outcome: {period: _range((getattr(losses, outcome, None) or {}).get(period)) for period in PERIODS}
         for outcome in ("dead", "injured")
     }
-    totals = {outcome: found[scenario.period] for outcome, found in by_period.items()}
+    totals = {outcome: ranges[scenario.period] for outcome, ranges in by_period.items()}
     totals |= {outcome: _range(getattr(losses, outcome, None)) for outcome in ("homeless", "destroyed")}
     pager = {name: getattr(scenario.pager, name, None) for name in Range._fields}
     rows = [
-        {"outcome": outcome, "period": period} | one
-        for outcome, found in by_period.items()
-        for period, one in found.items()
+        {"outcome": outcome, "period": period} | values
+        for outcome, ranges in by_period.items()
+        for period, values in ranges.items()
     ]
     rows += [
-        {"outcome": name, "period": ""} | one for name, one in (*list(totals.items())[2:], ("dead by PAGER", pager))
+        {"outcome": name, "period": ""} | values
+        for name, values in (*list(totals.items())[2:], ("dead by PAGER", pager))
     ]
     for name, listed in (("people_by_degree", people), ("damage", damage), ("losses", rows)):
         write_rows(folder / f"{name}.csv", listed)
@@ -140,7 +141,8 @@ def _field(scenario: Scenario) -> dict[str, object]:
 
 
 def _observations(scenario: Scenario, folder: Path) -> dict[str, object] | None:
-    if not (reports := scenario.shaking.reports):
+    reports = scenario.shaking.reports
+    if not reports:
         return None
     observations, rows = reports.observations, reports.rows
     conditioned = scenario.shaking.mean(observations.lon[rows], observations.lat[rows])

@@ -23,13 +23,13 @@ SATURATION_RANGE = (0.0, 0.8)
 # The reporting threshold, in degrees from the weakest report.
 THRESHOLD_RANGE = (-2.5, 0.0)
 # From this degree up, shaking is noticed by many and is seldom missed.
-_HIGHEST_THRESHOLD = 3.0
+_MAX_THRESHOLD = 3.0
 _THRESHOLD_WIDTH = 0.5
 _PIVOT_KM, _NEAR_FIELD_KM = 30.0, 15.0
-# The usual distance between two reports. What they share is what a fit sees as the scatter between earthquakes.
+# The typical distance between two reports. A fit sees their covariance as the between-event variance.
 _SURVEY_KM = 200.0
 # A law fitted to a few earthquakes may state too small a scatter between them.
-_LEAST_SCALING = 0.5
+_MIN_SCALING = 0.5
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class ErrorModel:
         """A law that states its own scatter between earthquakes, as a fitted one does, scales the shared parts."""
         if not isinstance(law, LinearEquation) or law.sigma_between is None:
             return self
-        usual_between = math.sqrt(self.regional_covariance(floats(_SURVEY_KM)))
-        scaling = max(law.sigma_between / usual_between, _LEAST_SCALING)
+        default_between = math.sqrt(self.regional_covariance(floats(_SURVEY_KM)))
+        scaling = max(law.sigma_between / default_between, _MIN_SCALING)
         return replace(
             self,
             level=scaling * self.level,
@@ -118,6 +118,6 @@ def expected_report(law: Model, source: Inputs, saturation: Values, threshold: V
     distance_km = np.sqrt(source.epicentral_km**2 + saturation_km**2)
     mean = law.predict(INTENSITY, replace(source, epicentral_km=distance_km))[0]
     # The softplus function is close to the mean of a normal variable that is truncated from below.
-    floor = min(weakest, _HIGHEST_THRESHOLD) + threshold
+    floor = min(weakest, _MAX_THRESHOLD) + threshold
     excess = np.minimum((mean - floor) / _THRESHOLD_WIDTH, 60)
     return np.asarray(floor + _THRESHOLD_WIDTH * np.log1p(np.exp(excess)))

@@ -12,11 +12,11 @@ from isoseist.core.geodesy import TangentPlane
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.scenario.conditioning import Conditioning, Scatter
 
-# ShakeMap's, for a report that states none.
-_USUAL_SIGMA = 0.3
-_LEAST_SIGMA, _FARTHEST_KM = 0.1, 1000.0
-_MOST_PLACES = 600
-_OUTLIER_SIGMAS, _FEWEST_TO_REJECT, _MOST_REJECTED = 3.5, 8, 0.1
+# ShakeMap's sigma for a report that states none.
+_DEFAULT_SIGMA = 0.3
+_MIN_SIGMA, _MAX_DISTANCE_KM = 0.1, 1000.0
+_MAX_PLACES = 600
+_OUTLIER_SIGMAS, _MIN_REPORTS_TO_REJECT, _MAX_REJECTED_SHARE = 3.5, 8, 0.1
 _LARGE_EVENT_TERM = 1.0
 
 
@@ -48,7 +48,7 @@ class Reports:
     notes: tuple[Note, ...]
 
 
-def prepared(
+def prepare_reports(
     observations: Observations,
     plane: TangentPlane,
     expected_at: Callable[[Floats, Floats], Floats],
@@ -57,10 +57,10 @@ def prepared(
 ) -> Reports:
     observations = observations.without(np.isnan(observations.lon), Reason.NO_POSITION)
     places_km = plane.project(observations.lon, observations.lat)
-    observations = observations.without(np.hypot(*places_km.T) > _FARTHEST_KM, Reason.TOO_FAR)
+    observations = observations.without(np.hypot(*places_km.T) > _MAX_DISTANCE_KM, Reason.TOO_FAR)
     rows = np.flatnonzero(observations.used)
     expected = expected_at(observations.lon[rows], observations.lat[rows])
-    variances = np.maximum(np.nan_to_num(observations.sigma[rows], nan=_USUAL_SIGMA), _LEAST_SIGMA) ** 2
+    variances = np.maximum(np.nan_to_num(observations.sigma[rows], nan=_DEFAULT_SIGMA), _MIN_SIGMA) ** 2
     group, cell_km = _groups(places_km[rows])
     weights = np.bincount(group, 1 / variances)
 
@@ -68,10 +68,12 @@ def prepared(
         return floats(np.bincount(group, values / variances) / weights)
 
     residuals = merged(observations.intensity[rows] - expected)
-    whole = Conditioning(scatter, np.column_stack([merged(axis) for axis in places_km[rows].T]), residuals, 1 / weights)
-    sigmas_off, is_outlier = _screened(whole)
-    is_rejected = is_outlier & (not keep_outliers) & (len(residuals) >= _FEWEST_TO_REJECT)
-    conditioning = whole.take(np.flatnonzero(~is_rejected)) if is_rejected.any() else whole
+    unscreened = Conditioning(
+        scatter, np.column_stack([merged(axis) for axis in places_km[rows].T]), residuals, 1 / weights
+    )
+    sigmas_off, is_outlier = _find_outliers(unscreened)
+    is_rejected = is_outlier & (not keep_outliers) & (len(residuals) >= _MIN_REPORTS_TO_REJECT)
+    conditioning = unscreened.take(np.flatnonzero(~is_rejected)) if is_rejected.any() else unscreened
     observations = observations.without(np.isin(np.arange(len(observations)), rows[is_rejected[group]]), Reason.OUTLIER)
     kept_outliers = observations.rows[rows[(is_outlier & ~is_rejected)[group]]].tolist()
     notes = [*observations.all_notes(), *_notes(observations, conditioning, cell_km, kept_outliers)]
@@ -79,25 +81,25 @@ def prepared(
 
 
 def _groups(places_km: Floats) -> tuple[Ints, float]:
-    """Each its own; or those of a cell together, in the smallest cells that leave few enough. Cells grow outward."""
+    """Group the places by cell if they are too many, with the smallest cells that will do. Cells grow with distance."""
     group, cell_km = np.arange(len(places_km)), 0.0
     growth = 2 ** np.floor(np.log2(np.maximum(np.hypot(*places_km.T) / 50, 1)))[:, None]
-    while group.max(initial=0) >= _MOST_PLACES:
+    while group.max(initial=0) >= _MAX_PLACES:
         cell_km = cell_km * 1.3 or 0.5
         keys = np.column_stack([np.floor(places_km / (cell_km * growth)), growth])
         group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     return group, cell_km
 
 
-def _screened(whole: Conditioning) -> tuple[Floats, Mask]:
-    """Take out the worst one at a time, since a wild one makes its neighbours look wild too."""
-    precision, count = whole.precision.copy(), len(whole.residuals)
+def _find_outliers(unscreened: Conditioning) -> tuple[Floats, Mask]:
+    """Remove the worst outlier and test again, since one gross error makes its neighbours look like outliers too."""
+    precision, count = unscreened.precision.copy(), len(unscreened.residuals)
     sigmas_off, is_outlier = np.zeros(count), np.zeros(count, dtype=bool)
-    for _ in range(int(_MOST_REJECTED * count) + 1 if count else 0):
-        own = (precision @ whole.residuals)[~is_outlier] / np.sqrt(np.diag(precision)[~is_outlier])
+    for _ in range(int(_MAX_REJECTED_SHARE * count) + 1 if count else 0):
+        standardised = (precision @ unscreened.residuals)[~is_outlier] / np.sqrt(np.diag(precision)[~is_outlier])
         # Real reports often scatter more than a law of isoseismals says; that alone makes none an outlier.
-        scale = max(1.4826 * float(np.median(np.abs(own))), 1.0) if count >= _FEWEST_TO_REJECT else 1.0
-        sigmas_off[~is_outlier] = own / scale
+        scale = max(1.4826 * float(np.median(np.abs(standardised))), 1.0) if count >= _MIN_REPORTS_TO_REJECT else 1.0
+        sigmas_off[~is_outlier] = standardised / scale
         worst = int(np.argmax(np.abs(sigmas_off) * ~is_outlier))
         if abs(sigmas_off[worst]) <= _OUTLIER_SIGMAS:
             break

@@ -15,13 +15,13 @@ from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, warning
 
-_USUAL_REACH_KM = 300.0
+_MIN_CHECKED_KM = 300.0
 
 
-def made_law(
+def build_law(
     name: str, form: Form, coefficients: dict[str, float], estimate: Estimate, sample: Sample, scale: Scale
 ) -> tuple[LinearEquation | VaryingRatio | None, list[Note]]:
-    """Its range is that of the data."""
+    """Build the law, valid over the range of the data. An unusable fit gives None and a warning."""
     if form.subject == "I0":
         return None, []
     remarks = (assumed_scale_note(name, Scale.MS),) if sample.is_scale_assumed else ()
@@ -45,8 +45,7 @@ def made_law(
             remarks=remarks,
         )
     except InputError as error:
-        note = warning("fit_unusable", cause=error.cause)
-        return None, [note]
+        return None, [warning("fit_unusable", cause=error.cause)]
     return law, _shape_notes(law, magnitudes, depths_km)
 
 
@@ -55,7 +54,7 @@ def _span(values: Floats) -> tuple[float, float]:
 
 
 def _shape_notes(law: LinearEquation, magnitudes: tuple[float, float], depths_km: tuple[float, float]) -> list[Note]:
-    notes, reach_km = [], max(law.validity.distance_km, _USUAL_REACH_KM)
+    notes, reach_km = [], max(law.validity.distance_km, _MIN_CHECKED_KM)
     km = min(falls_to_km(law, *corner, reach_km) for corner in itertools.product(magnitudes, depths_km))
     if km < reach_km:
         notes.append(warning("fit_rises", km=km))

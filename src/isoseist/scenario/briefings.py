@@ -1,7 +1,7 @@
-"""What a watch has briefed.
+"""The earthquakes that a watch has briefed.
 
-That is known from the folders themselves, each of which appears whole or not at all. So a stop at any moment can
-neither lose a briefing nor double one.
+They are known from the folders themselves, each of which appears whole or not at all. So a stop at any moment can
+neither lose a briefing nor duplicate one.
 """
 
 import hashlib
@@ -23,7 +23,7 @@ _NAMES = ("lon", "lat", "depth_km", "magnitude", "scale")
 
 
 @dataclass(frozen=True)
-class Briefed:
+class Briefing:
     """An earthquake's folder, and its last briefing. `parameters` are empty if that cannot be read."""
 
     folder: Path
@@ -33,12 +33,12 @@ class Briefed:
     parameters: tuple[object, ...]
 
     @property
-    def last(self) -> Path:
+    def latest_folder(self) -> Path:
         return self.folder / f"revision_{self.revision}"
 
     @property
     def is_withdrawn(self) -> bool:
-        return (self.last / _WITHDRAWN).exists()
+        return (self.latest_folder / _WITHDRAWN).exists()
 
     def is_near(self, earthquake: Earthquake) -> bool:
         """Whether it may be this earthquake under another id."""
@@ -49,35 +49,38 @@ class Briefed:
         apart_km = distance_km(float(str(lon)), float(str(lat)), earthquake.lon, earthquake.lat)
         return abs((earthquake.time - self.time).total_seconds()) <= _SAME_S and bool(apart_km <= _SAME_KM)
 
-    def renamed(self, new_id: str) -> "Briefed":
-        replace_json(self.last / _NEW_ID, {"id": new_id})
+    def renamed(self, new_id: str) -> "Briefing":
+        replace_json(self.latest_folder / _NEW_ID, {"id": new_id})
         return replace(self, id=new_id)
 
     def withdraw(self, reason: str) -> None:
         try:
-            (self.last / _WITHDRAWN).write_text(f"{reason}\n", encoding="utf-8")
+            (self.latest_folder / _WITHDRAWN).write_text(f"{reason}\n", encoding="utf-8")
         except OSError as error:
-            raise OutputError.from_code("watch_withdrawal_unwritable", file=self.last, reason=error.strerror) from error
+            raise OutputError.from_code(
+                "watch_withdrawal_unwritable", file=self.latest_folder, reason=error.strerror
+            ) from error
 
 
-def read_briefed(watch_folder: Path, start: datetime) -> Iterator[Briefed]:
+def read_briefings(watch_folder: Path, start: datetime) -> Iterator[Briefing]:
     """The earthquakes from a little before `start`."""
     since = f"{start - timedelta(days=2):%Y%m%d}"
     for folder in sorted(path for path in watch_folder.glob("[0-9]*_*") if path.name >= since):
         revisions = [int(path.name[9:]) for path in folder.glob("revision_*") if path.name[9:].isdigit()]
         if revisions:
-            yield _read_one(folder, max(revisions))
+            yield _read_briefing(folder, max(revisions))
 
 
-def _read_one(folder: Path, revision: int) -> Briefed:
+def _read_briefing(folder: Path, revision: int) -> Briefing:
     """A briefing that was damaged by hand is known by its folder's name, and made again."""
     try:
-        known = read_json(folder / f"revision_{revision}" / "summary.json")["results"]["earthquake"]
-        time, renamed = datetime.fromisoformat(known["time"]), folder / f"revision_{revision}" / _NEW_ID
-        known |= read_json(renamed) if renamed.exists() else {}
-        return Briefed(folder, revision, known["id"], time, _rounded(time, *(known[name] for name in _NAMES)))
+        stored = read_json(folder / f"revision_{revision}" / "summary.json")["results"]["earthquake"]
+        time, renamed = datetime.fromisoformat(stored["time"]), folder / f"revision_{revision}" / _NEW_ID
+        if renamed.exists():
+            stored |= read_json(renamed)
+        return Briefing(folder, revision, stored["id"], time, _rounded(time, *(stored[name] for name in _NAMES)))
     except (InputError, KeyError, TypeError, ValueError):
-        return Briefed(folder, revision, "", datetime.min.replace(tzinfo=UTC), ())
+        return Briefing(folder, revision, "", datetime.min.replace(tzinfo=UTC), ())
 
 
 def parameters_of(earthquake: Earthquake) -> tuple[object, ...]:
