@@ -1,13 +1,12 @@
 """Plausible ranges of the settings of attenuation, of the keys of law files, and of calibration zones."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 
 from isoseist.core.errors import InputError
 from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note
-from isoseist.core.plausible import MixUp, PlausibleRange, with_mix_up
+from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.core.setting_checks import checking
 
 _METRES, _ARC = MixUp("m", 1e-3), MixUp("degrees", 111.2)
@@ -69,27 +68,6 @@ ZONE_ATTRIBUTES = {
     "major_over_minor": PlausibleRange(1, 4),
 }
 _ENERGY_CLASSES = (9.7, 20)
-
-
-def range_warnings(
-    ranges: Mapping[str, PlausibleRange], values: Mapping[str, float | Sequence[float] | None]
-) -> list[Note]:
-    """A warning for each setting that has a value outside its range. None is a setting that was not given."""
-    notes = []
-    for name, value in values.items():
-        own = value if isinstance(value, Sequence) else [value]
-        notes += ranges[name].warnings(name, *own)
-    return notes
-
-
-@contextmanager
-def naming_mix_ups(warnings: Sequence[Note]) -> Iterator[None]:
-    """Around a check of hard limits: a refusal also names the mix-up of units that the warnings found."""
-    try:
-        yield
-    except InputError as error:
-        error.remedy = with_mix_up(error.remedy, warnings)
-        raise
 
 
 def checking_settings(**values: object) -> AbstractContextManager[list[Note]]:
