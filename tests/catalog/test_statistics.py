@@ -19,7 +19,7 @@ from isoseist.catalog import (
     write_catalog,
 )
 from isoseist.catalog.completeness_checks import shortfall_notes
-from isoseist.catalog.completeness_estimates import _Histogram
+from isoseist.catalog.completeness_estimates import _FrequencyMagnitude
 from isoseist.catalog.mmax import NoEstimate, kijko_sellevoll
 from isoseist.core.bounds import Bounds
 from isoseist.core.geodesy import to_cartesian_km
@@ -76,7 +76,7 @@ def test_every_row_gets_a_role_and_a_later_step_takes_the_labels(catalogs, tmp_p
 def test_maximum_curvature_and_b_stability_of_seismostats(catalogs, name, expected):
     """Its version 1.0.1, on all distinct events, rounded half up to 0.1."""
     events = decluster_bulletin(catalogs(name), Preparation(scale="as-is", round_to=0.1, declustering="none")).events
-    histogram = _Histogram(events)
+    histogram = _FrequencyMagnitude(events)
     assert histogram.centres[[histogram.curvature_bin, histogram.stable_bin(0)]].tolist() == expected
 
 

@@ -13,19 +13,47 @@ from isoseist.catalog.completeness_estimates import Estimator, estimate_complete
 from isoseist.catalog.mmax import USUAL_ERROR, MaximumMagnitude, MmaxMethod, estimate_mmax
 from isoseist.catalog.preparation import Declustered
 from isoseist.catalog.recurrence import AkiUtsu, Recurrence, fit_aki_utsu
-from isoseist.catalog.seismicity import Periods, fit_region, settle_completeness
+from isoseist.catalog.seismicity import Periods, fit_region, resolve_completeness
 from isoseist.core.bounds import Bounds
 from isoseist.core.errors import InputError, require_within
 from isoseist.core.geodesy import EARTH_RADIUS_KM
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note, assumption, warning
 
-_DEEP_KM, _MOST_DEEP_SHARE = 50.0, 0.1
+_DEEP_KM, _MIXED_DEPTH_SHARE = 50.0, 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """What the events are too few for is None or empty; `fault` then says why. `estimates` go by estimator."""
+    """The statistics of a declustered catalogue.
+
+    A result for which there are too few events is None or empty, and `fault` then says why.
+
+    Attributes
+    ----------
+    declustered : Declustered
+        The catalogue that was analysed.
+    end_year : float
+        The end of the period of observation, as a decimal year.
+    settings : mapping of str to object
+        The arguments of `analyse`.
+    notes : tuple of Note
+        Assumptions and warnings, including those of the catalogue.
+    estimates : mapping of Estimator to Completeness
+        The completeness table by each estimator that gave one.
+    completeness : Completeness or None
+        The table that was used for the fit.
+    weichert : Recurrence or None
+        The law fitted to all periods by Weichert's method.
+    aki_utsu : AkiUtsu or None
+        The Aki–Utsu estimate for the period with the most complete events.
+    activity : Activity or None
+        A10 and γ. None if the magnitude scale is unknown.
+    maxima : tuple of MaximumMagnitude
+        Mmax by each method.
+    fault : InputError or None
+        The error that prevented the completeness estimate or the fit.
+    """
 
     declustered: Declustered
     end_year: float
@@ -51,65 +79,84 @@ def analyse(
     area_km2: float | None = None,
     fit: bool = True,
 ) -> Analysis:
-    """`completeness` is an estimator, or pairs of a first year and a magnitude.
+    """Estimate a catalogue's completeness, Gutenberg–Richter law, activity and maximum magnitude.
 
-    The law is fitted up to `mmax`, by default the largest event plus the margin. `area_km2` is for A10. Without
-    `fit`, only completeness is settled.
+    Parameters
+    ----------
+    declustered : Declustered
+        The result of `decluster_bulletin`.
+    completeness : str or sequence of (float, float)
+        An estimator ("auto", "stepp", "max-curvature" or "b-stability"), or pairs of a first year and a magnitude.
+    mmax : float, optional
+        The upper limit of the fitted law. By default it is the largest magnitude plus `mmax_margin`.
+    mmax_margin : float
+        The margin above the largest magnitude, in magnitude units.
+    b : float, optional
+        A fixed b-value. By default b is fitted.
+    bin_width : float
+        The width of a magnitude bin. With 0, magnitudes are treated as exact.
+    area_km2 : float, optional
+        The area for A10, in km². By default it is that of the limits' region, or of the events' bounding box.
+    fit : bool
+        If False, only the completeness is determined.
+
+    Returns
+    -------
+    Analysis
+        All results that the events allow.
     """
     require_within("mmax_margin", mmax_margin, 0, 2)
     require_within("bin_width", bin_width, 0, 1)
     mainshocks, limits = declustered.mainshocks, declustered.preparation.limits
     end = float(declustered.events.years.max()) if limits.end_year is None else limits.end_year
-    periods = (
-        Estimator(completeness) if isinstance(completeness, str) else _from(tuple(completeness), limits.start_year)
-    )
+    periods: Estimator | Periods
+    if isinstance(completeness, str):
+        periods = Estimator(completeness)
+    else:
+        periods = _periods_from(tuple(completeness), limits.start_year)
     settings = {"completeness": periods, "mmax": mmax, "mmax_margin": mmax_margin, "b": b, "bin_width": bin_width}
-    found = Analysis(declustered, end, settings, (*declustered.notes, *_depth_notes(declustered)))
+    estimates = {}
     for method in Estimator:
         with suppress(InputError):
-            found = replace(
-                found, estimates={**found.estimates, method: estimate_completeness(mainshocks, end, method)}
-            )
+            estimates[method] = estimate_completeness(mainshocks, end, method)
+    analysis = Analysis(declustered, end, settings, (*declustered.notes, *_depth_notes(declustered)), estimates)
     try:
-        table, notes = settle_completeness(mainshocks, periods, end, declustered.scale, bin_width)
-        found = replace(found, completeness=table, notes=(*found.notes, *notes))
+        table, notes = resolve_completeness(mainshocks, periods, end, declustered.scale, bin_width)
+        analysis = replace(analysis, completeness=table, notes=(*analysis.notes, *notes))
         if not fit:
-            return found
-        top = float(declustered.events.magnitude.max()) + max(mmax_margin, bin_width / 2) if mmax is None else mmax
-        law, note = fit_region(mainshocks, table, top, b, bin_width)
+            return analysis
+        if mmax is None:
+            mmax = float(declustered.events.magnitude.max()) + max(mmax_margin, bin_width / 2)
+        law, note = fit_region(mainshocks, table, mmax, b, bin_width)
     except InputError as error:
-        if found.completeness is None and not isinstance(periods, Estimator):
+        if analysis.completeness is None and not isinstance(periods, Estimator):
             raise
         note = warning("no_recurrence", cause=error.cause)
-        return replace(found, fault=error, notes=(*found.notes, note))
+        return replace(analysis, fault=error, notes=(*analysis.notes, note))
     with suppress(InputError):
-        found = replace(found, aki_utsu=fit_aki_utsu(mainshocks, table, bin_width=bin_width))
+        analysis = replace(analysis, aki_utsu=fit_aki_utsu(mainshocks, table, bin_width=bin_width))
     activity, area_notes = _activity(declustered, law, area_km2)
-    maxima, mmax_notes = _maxima(declustered, table, law.b, mmax_margin)
-    return replace(
-        found,
-        weichert=law,
-        activity=activity,
-        maxima=maxima,
-        notes=(*found.notes, note, *_misfit_notes(law), *area_notes, *mmax_notes),
-    )
+    maxima, mmax_notes = _mmax_estimates(declustered, table, law.b, mmax_margin)
+    notes = [*analysis.notes, note]
+    if law.observed.exceeds(law.expected_counts):
+        notes.append(warning("law_too_steep"))
+    return replace(analysis, weichert=law, activity=activity, maxima=maxima, notes=(*notes, *area_notes, *mmax_notes))
 
 
-def _from(periods: Periods, start_year: float | None) -> Periods:
-    """Years that the limits cut off were not observed."""
-    earlier = sorted(period for period in periods if start_year is not None and period[0] <= start_year)
-    kept = tuple(period for period in periods if period not in earlier)
-    return ((start_year, earlier[-1][1]), *kept) if earlier and start_year is not None else kept
+def _periods_from(periods: Periods, start_year: float | None) -> Periods:
+    """Start the table at `start_year`, because the years that the limits cut off were not observed."""
+    if start_year is None:
+        return periods
+    earlier = sorted(period for period in periods if period[0] <= start_year)
+    if not earlier:
+        return periods
+    return ((start_year, earlier[-1][1]), *(period for period in periods if period not in earlier))
 
 
 def _depth_notes(declustered: Declustered) -> Iterator[Note]:
-    if _MOST_DEEP_SHARE < (share := float((declustered.events.depth_km > _DEEP_KM).mean())) < 1 - _MOST_DEEP_SHARE:
-        yield warning("depths_mixed", share=share, km=_DEEP_KM)
-
-
-def _misfit_notes(law: Recurrence) -> Iterator[Note]:
-    if law.observed.exceeds(law.expected_counts):
-        yield warning("law_too_steep")
+    deep_share = float((declustered.events.depth_km > _DEEP_KM).mean())
+    if _MIXED_DEPTH_SHARE < deep_share < 1 - _MIXED_DEPTH_SHARE:
+        yield warning("depths_mixed", share=deep_share, km=_DEEP_KM)
 
 
 def _activity(declustered: Declustered, law: Recurrence, area_km2: float | None) -> tuple[Activity | None, list[Note]]:
@@ -130,21 +177,23 @@ def _activity(declustered: Declustered, law: Recurrence, area_km2: float | None)
     return activity, notes
 
 
-def _maxima(
+def _mmax_estimates(
     declustered: Declustered, table: Completeness, b: float, margin: float
 ) -> tuple[tuple[MaximumMagnitude, ...], list[Note]]:
     events = declustered.events
     largest, row = float(events.magnitude.max()), declustered.usable.events[events.magnitude.argmax()]
     magnitude = declustered.bulletin.magnitude.take(np.array([row]))
-    error = (
-        float(magnitude.error[0]) if magnitude.error[0] > 0 and magnitude.kinds[0] == declustered.scale else USUAL_ERROR
-    )
+    error = USUAL_ERROR
+    if magnitude.error[0] > 0 and magnitude.kinds[0] == declustered.scale:
+        error = float(magnitude.error[0])
     maxima = tuple(
         estimate_mmax(declustered.mainshocks, table, method, b=b, margin=margin, largest=largest, largest_error=error)
         for method in MmaxMethod
     )
     notes = [
-        warning("mmax_no_estimate", method=str(one.method), cause=str(one.failure)) for one in maxima if one.failure
+        warning("mmax_no_estimate", method=str(result.method), cause=str(result.failure))
+        for result in maxima
+        if result.failure
     ]
     note = assumption("mmax_statistical", scale=declustered.scale, largest=largest, error=error)
     return maxima, [*notes, note]

@@ -1,4 +1,4 @@
-"""Estimating from when, and above what magnitude, a declustered catalogue in one scale is complete."""
+"""Estimating the magnitude of completeness, Mc, of a declustered catalogue in one scale."""
 
 import math
 from contextlib import suppress
@@ -17,11 +17,13 @@ from isoseist.core.errors import InputError
 
 FEWEST_TO_ESTIMATE = 50
 CLASS_WIDTH = 0.5
-_MOST_HALVINGS = 4
+_MAX_SPLITS = 4
 _CURVATURE_BINS, _STABLE_BINS = 2, 5
 
 
 class Estimator(Choice, what="estimator of completeness"):
+    """The methods that estimate completeness: "auto", "stepp", "max-curvature" and "b-stability"."""
+
     AUTO = "auto"
     STEPP = "stepp"
     MAX_CURVATURE = "max-curvature"
@@ -30,7 +32,7 @@ class Estimator(Choice, what="estimator of completeness"):
 
 @dataclass(frozen=True)
 class Period:
-    """Mc by either method in a span of steady recording. None is for too few events, or a b that never settles."""
+    """A period of steady recording, with Mc by two methods. Mc is None if events are too few or b never stabilises."""
 
     start_year: float
     end_year: float
@@ -41,18 +43,21 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class MagnitudeClass:
-    """Half a unit of magnitude from `magnitude`: the times of its events, and since when their rate is steady."""
+    """Half a unit of magnitude, starting at `magnitude`: its events' times, and the year since which their rate is
+    steady.
+    """
 
     magnitude: float
     years: Floats
     start_year: float
 
 
-class _Histogram:
+class _FrequencyMagnitude:
+    """The frequency–magnitude distribution in bins of 0.1, with b as a function of the cut-off magnitude."""
+
     def __init__(self, events: Catalog) -> None:
-        self.centres = np.round(
-            np.arange(round(events.magnitude.min(), 1), events.magnitude.max() + 0.15, BIN_WIDTH), 1
-        )
+        lowest = round(events.magnitude.min(), 1)
+        self.centres = np.round(np.arange(lowest, events.magnitude.max() + 0.15, BIN_WIDTH), 1)
         self.above = events.counts_above(self.centres - BIN_WIDTH / 2)
         self.counts = -np.diff(self.above, append=0)
         self.curvature_bin = min(int(np.argmax(self.counts)) + _CURVATURE_BINS, len(self.centres) - 1)
@@ -62,22 +67,40 @@ class _Histogram:
         self.b = np.log10(1 + self.above[: self.usable] / excess[: self.usable]) / BIN_WIDTH
 
     def stable_bin(self, first: int) -> int | None:
-        """The first whose b lies within Shi and Bolt's error of the mean b of the next half unit (Cao and Gao 2002)."""
-        for at in range(first, self.usable - _STABLE_BINS + 1):
-            spread = math.sqrt(np.cov(self.centres[at:], aweights=np.maximum(self.counts[at:], 0), ddof=0))
-            error = math.log(10) * self.b[at] ** 2 * spread / math.sqrt(self.above[at] - 1)
-            if abs(self.b[at : at + _STABLE_BINS].mean() - self.b[at]) <= error:
-                return at
+        """Find the first bin whose b is within its error of the mean b of the next half unit (Cao and Gao 2002)."""
+        for index in range(first, self.usable - _STABLE_BINS + 1):
+            spread = math.sqrt(np.cov(self.centres[index:], aweights=np.maximum(self.counts[index:], 0), ddof=0))
+            error = math.log(10) * self.b[index] ** 2 * spread / math.sqrt(self.above[index] - 1)
+            if abs(self.b[index : index + _STABLE_BINS].mean() - self.b[index]) <= error:
+                return index
         return None
 
 
 def estimate_completeness(
     mainshocks: Catalog, end_year: float | None = None, method: Estimator | str = Estimator.AUTO
 ) -> Completeness:
-    """By Stepp's steady rates of classes, or by maximum curvature or a stable b in each period of steady recording.
+    """Estimate the magnitude of completeness for each period of a catalogue.
 
-    "auto" is Stepp's, from the larger of the other two methods' magnitudes in the later half of the events, and
-    without the lowest classes if they make the law miss the large events.
+    Parameters
+    ----------
+    mainshocks : Catalog
+        A declustered catalogue in one scale, with at least 50 events.
+    end_year : float, optional
+        The end of observation, as a decimal year. By default it is the time of the last event.
+    method : str
+        "stepp" finds since when the rate of each magnitude class is steady. "max-curvature" and "b-stability" estimate
+        Mc in each period of steady recording. "auto" is Stepp's method, starting at the larger of the other two
+        estimates for the later half of the events; it drops the lowest classes if they make the law overpredict the
+        large events.
+
+    Returns
+    -------
+    Completeness
+        The completeness table.
+
+    References
+    ----------
+    Stepp (1972), for steady rates; Cao and Gao (2002), for the stability of b.
     """
     method = Estimator(method)
     if len(mainshocks) < FEWEST_TO_ESTIMATE:
@@ -87,38 +110,43 @@ def estimate_completeness(
         return _by_periods(steady_periods(mainshocks, end), method, end)
     classes = steady_classes(mainshocks, end, method)
     tables = [_by_classes(classes[first:], end) for first in range(len(classes))]
-    return _first_unflattened(tables, mainshocks) if method is Estimator.AUTO else tables[0]
+    return _first_unbiased_table(tables, mainshocks) if method is Estimator.AUTO else tables[0]
 
 
 def _by_classes(classes: list[MagnitudeClass], end_year: float) -> Completeness:
     periods: list[tuple[float, float]] = []
-    for one in classes:
-        if not periods or one.start_year < periods[-1][0]:
-            periods.append((one.start_year, one.magnitude))
+    for magnitude_class in classes:
+        if not periods or magnitude_class.start_year < periods[-1][0]:
+            periods.append((magnitude_class.start_year, magnitude_class.magnitude))
     return Completeness(tuple(periods), end_year)
 
 
 def _by_periods(steady: list[Period], method: Estimator, end_year: float) -> Completeness:
     periods: list[tuple[float, float]] = []
+    previous = NEVER
     for period in steady:
-        stable = period.b_stability if method is Estimator.B_STABILITY else None
-        magnitude = next(one for one in (stable, period.max_curvature, NEVER) if one is not None)
-        if magnitude != (periods[-1][1] if periods else NEVER):
+        magnitude = NEVER if period.max_curvature is None else period.max_curvature
+        if method is Estimator.B_STABILITY and period.b_stability is not None:
+            magnitude = period.b_stability
+        if magnitude != previous:
             periods.append((period.start_year, magnitude))
+        previous = magnitude
     if not periods:
         raise InputError.from_code("completeness_no_steady_period")
     return Completeness(tuple(periods), end_year)
 
 
-def _first_unflattened(tables: list[Completeness], mainshocks: Catalog) -> Completeness:
-    """Where a local bulletin is merged in, small events are complete only in its area and years, and flatten the law.
+def _first_unbiased_table(tables: list[Completeness], mainshocks: Catalog) -> Completeness:
+    """Drop the lowest classes for as long as that raises b.
 
-    Then the lowest classes go for as long as that raises b.
+    Where a local bulletin is merged in, small events are complete only in its area and years, and so they lower b.
     """
     best, top = tables[0], float(mainshocks.magnitude.max()) + BIN_WIDTH
     with suppress(InputError):
         law = fit_recurrence(mainshocks, best, top)
-        for table in tables[1:] if law.is_too_flat else ():
+        if not law.is_too_flat:
+            return best
+        for table in tables[1:]:
             higher = fit_recurrence(mainshocks, table, top)
             if not law.is_too_flat and higher.b < law.b + 3 * higher.b_std:
                 break
@@ -127,9 +155,11 @@ def _first_unflattened(tables: list[Completeness], mainshocks: Catalog) -> Compl
 
 
 def steady_classes(mainshocks: Catalog, end_year: float, method: Estimator) -> list[MagnitudeClass]:
-    """Stepp (1972), with the end of each class's steady rate found by a test of likelihood instead of by eye."""
+    """Apply Stepp's (1972) method, finding the start of each class's steady rate by a likelihood test instead of by
+    eye.
+    """
     years = mainshocks.years
-    recent = _Histogram(mainshocks.select(years >= np.median(years)))
+    recent = _FrequencyMagnitude(mainshocks.select(years >= np.median(years)))
     lowest = recent.curvature_bin
     if method is Estimator.AUTO:
         stable = recent.stable_bin(lowest)
@@ -139,9 +169,11 @@ def steady_classes(mainshocks: Catalog, end_year: float, method: Estimator) -> l
         return mainshocks.share_above(magnitude - BIN_WIDTH / 2) >= 0.5
 
     classes, magnitude = list[MagnitudeClass](), float(recent.centres[lowest])
-    while (own := above(magnitude)).sum() >= 8 or not classes:
-        in_class = own & ~above(magnitude + CLASS_WIDTH)
-        times, start = years[in_class if in_class.sum() >= 20 else own], float(years.min())
+    while (is_above := above(magnitude)).sum() >= 8 or not classes:
+        in_class = is_above & ~above(magnitude + CLASS_WIDTH)
+        if in_class.sum() < 20:
+            in_class = is_above
+        times, start = years[in_class], float(years.min())
         while (rise := step_in_rate(times, start, end_year)) is not None:
             start = rise
         classes.append(MagnitudeClass(magnitude, times, _rounded_down(start)))
@@ -150,20 +182,21 @@ def steady_classes(mainshocks: Catalog, end_year: float, method: Estimator) -> l
 
 
 def steady_periods(mainshocks: Catalog, end_year: float) -> list[Period]:
-    """The catalogue is cut where its rate of all events steps up or down."""
+    """Divide the catalogue at the times where the rate of all events steps up or down."""
     years, cuts = mainshocks.years, {_rounded_down(float(mainshocks.years.min())), end_year}
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MAX_SPLITS):
         steps = [step_in_rate(years, *span, falls=True) for span in pairwise(sorted(cuts))]
         cuts |= {_rounded_down(step) for step in steps if step is not None}
     periods = []
     for start, end in pairwise(sorted(cuts)):
-        own = mainshocks.select((years >= start) & ((years < end) | (end == end_year)))
-        if len(own) < FEWEST_TO_ESTIMATE:
-            periods.append(Period(start, end, len(own), None, None))
+        events = mainshocks.select((years >= start) & ((years < end) | (end == end_year)))
+        if len(events) < FEWEST_TO_ESTIMATE:
+            periods.append(Period(start, end, len(events), None, None))
             continue
-        histogram = _Histogram(own)
-        stable = None if (at := histogram.stable_bin(0)) is None else float(histogram.centres[at])
-        periods.append(Period(start, end, len(own), float(histogram.centres[histogram.curvature_bin]), stable))
+        histogram = _FrequencyMagnitude(events)
+        stable_bin = histogram.stable_bin(0)
+        stable = None if stable_bin is None else float(histogram.centres[stable_bin])
+        periods.append(Period(start, end, len(events), float(histogram.centres[histogram.curvature_bin]), stable))
     return periods
 
 

@@ -1,4 +1,4 @@
-"""Bringing a catalogue to one magnitude scale."""
+"""Converting a catalogue to one magnitude scale."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,18 +14,38 @@ from isoseist.core.notes import Note, assumption, warning
 
 
 def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str = Route.IBRAGIMOV_2024) -> Catalog:
-    """The catalogue in `scale`, with a note for each relation used and for each that was extrapolated."""
+    """Convert every magnitude of a catalogue to one scale.
+
+    A few magnitudes of unknown type are taken unchanged, with a warning. If most are of unknown type, that is an
+    error.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        The events.
+    scale : Scale or str
+        The target scale: Mw, Ms, MLH, ML, mb or K.
+    route : Route or str
+        The set of relations between scales: "ibragimov2024" or "artikov2020".
+
+    Returns
+    -------
+    Catalog
+        The converted events, with a note for each relation that was used and for each that was extrapolated.
+    """
     scale, route = Scale(scale), Route(route)
     magnitude, step = catalog.magnitude.copy(), catalog.magnitude_step.copy()
     labels = catalog.magnitude_type
     notes = unknown_type_notes(labels, catalog.magnitude, ~np.isin(labels, list(Scale)), scale)
     for source in Scale:
-        these = catalog.magnitude_type == source
-        if source is scale or not these.any():
+        is_source = catalog.magnitude_type == source
+        if source is scale or not is_source.any():
             continue
-        values, half = catalog.magnitude[these], catalog.magnitude_step[these] / 2
-        magnitude[these] = route.convert(values, source, scale)
-        step[these] = route.convert(values + half, source, scale) - route.convert(values - half, source, scale)
+        values, half_step = catalog.magnitude[is_source], catalog.magnitude_step[is_source] / 2
+        magnitude[is_source] = route.convert(values, source, scale)
+        step[is_source] = route.convert(values + half_step, source, scale) - route.convert(
+            values - half_step, source, scale
+        )
         notes += conversion_notes(values, source, scale, route)
     return replace(
         catalog,
@@ -37,26 +57,12 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
 
 
 def conversion_notes(values: Floats, source: Scale, scale: Scale, route: Route) -> list[Note]:
-    notes = [
-        assumption(
-            "magnitudes_converted",
-            count=len(values),
-            source=source,
-            target=scale,
-            formulas=route.describe(source, scale),
-        )
-    ]
-    if len(outside := values[route.extrapolates(values, source, scale)]):
-        notes.append(
-            warning(
-                "conversion_extrapolated",
-                count=len(outside),
-                source=source,
-                target=scale,
-                low=float(outside.min()),
-                high=float(outside.max()),
-            )
-        )
+    formulas = route.describe(source, scale)
+    notes = [assumption("magnitudes_converted", count=len(values), source=source, target=scale, formulas=formulas)]
+    outside = values[route.extrapolates(values, source, scale)]
+    if len(outside):
+        span = {"low": float(outside.min()), "high": float(outside.max())}
+        notes.append(warning("conversion_extrapolated", count=len(outside), source=source, target=scale, **span))
     return notes
 
 
@@ -72,8 +78,5 @@ def unknown_type_notes(types: NDArray[Any], values: Floats, unknown: Mask, scale
         if set(types[unknown].tolist()) <= {"", "M"}:
             raise InputError.from_code("catalog_scale_not_stated", scales=", ".join(Scale), **details)
         raise InputError.from_code("catalog_scale_unsupported", scales=", ".join(Scale), **details)
-    return [
-        warning(
-            "scale_unknown", count=int(unknown.sum()), largest=float(values[unknown].max()), types=labels, scale=scale
-        )
-    ]
+    largest = float(values[unknown].max())
+    return [warning("scale_unknown", count=int(unknown.sum()), largest=largest, types=labels, scale=scale)]

@@ -15,11 +15,13 @@ from isoseist.core.magnitude import Scale
 
 # The columns of a declustered bulletin.
 ROLE, CLUSTER = "role", "cluster"
-# That of hmtk and SeismoStats, so that an event on a window's very edge falls as it does there.
+# The Earth's radius in hmtk and SeismoStats, so that an event on the edge of a window is classified as it is there.
 _CUSTOMARY_RADIUS_KM = 6371.227
 
 
 class Declustering(Choice, what="method of declustering"):
+    """The methods of declustering: three space-time windows, and nearest neighbours."""
+
     GARDNER_KNOPOFF = "gardner-knopoff"
     GRUENTHAL = "gruenthal"
     UHRHAMMER = "uhrhammer"
@@ -40,9 +42,16 @@ _OTHER_SPELLINGS |= dict.fromkeys(("nearest-neighbor", "zaliapin"), "nearest-nei
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """For each event, the index of its mainshock. A mainshock, and so a lone event, is its own.
+    """The assignment of events to clusters.
 
-    `links` are those of the nearest-neighbour method, in order of time.
+    Attributes
+    ----------
+    mainshock_of : array of int
+        For each event, the index of its mainshock. A mainshock or an isolated event has its own index.
+    links : Links or None
+        The proximities of the nearest-neighbour method, in order of time. None for the window methods.
+    is_mainshock : array of bool
+        Whether each event is independent.
     """
 
     mainshock_of: Ints
@@ -54,7 +63,7 @@ class Clusters:
 
 
 def window(method: Declustering, magnitude: Floats) -> tuple[Floats, Floats]:
-    """Its radius in km, and its length in days."""
+    """Give the radius in km and the duration in days of each magnitude's aftershock window."""
     is_small = magnitude + EDGE_NOISE < 6.5
     if method is Declustering.UHRHAMMER:
         return np.exp(-1.024 + 0.804 * magnitude), np.exp(-2.87 + 1.235 * magnitude)
@@ -73,9 +82,37 @@ def decluster(
     foreshock_fraction: float = 1.0,
     proximity: Proximity | None = None,
 ) -> Clusters:
-    """With windows, each free event from the largest down claims the free ones in its own.
+    """Separate mainshocks from their foreshocks and aftershocks.
 
-    A window reaches back in time by `foreshock_fraction` of its length forward. `proximity` is for nearest neighbours.
+    In the window methods, each unassigned event, from the largest down, takes the unassigned events within its
+    window into its cluster.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        Events with magnitudes, not energy classes.
+    method : str
+        "gardner-knopoff", "gruenthal", "uhrhammer" or "nearest-neighbour".
+    foreshock_fraction : float
+        The length of the foreshock window as a fraction of the aftershock window, from 0 to 1.
+    proximity : Proximity, optional
+        The parameters of the nearest-neighbour method.
+
+    Returns
+    -------
+    Clusters
+        The mainshock of each event.
+
+    References
+    ----------
+    Gardner and Knopoff (1974), Bull. Seism. Soc. Am. 64(5), 1363–1367; Zaliapin et al. (2008); Zaliapin and Ben-Zion
+    (2013).
+
+    Examples
+    --------
+    >>> catalog = Catalog(time=["2020-01-01", "2020-01-02"], lon=69, lat=41, magnitude=[6, 4], magnitude_type="Mw")
+    >>> decluster(catalog).is_mainshock.tolist()
+    [True, False]
     """
     method = Declustering(method)
     require_within("foreshock_fraction", foreshock_fraction, 0, 1)
@@ -86,20 +123,20 @@ def decluster(
     by_time = np.argsort(catalog.time, kind="stable")
     events = catalog.select(by_time) if (np.diff(by_time) < 0).any() else catalog
     if method is Declustering.NEAREST_NEIGHBOUR:
-        claimed_by, links = link_neighbours(events, proximity or Proximity())
+        sorted_mainshock_of, links = link_neighbours(events, proximity or Proximity())
     else:
-        claimed_by, links = _by_windows(events, method, foreshock_fraction), None
+        sorted_mainshock_of, links = _by_windows(events, method, foreshock_fraction), None
     mainshock_of = np.empty(len(catalog), dtype=np.int64)
-    mainshock_of[by_time] = by_time[claimed_by]
+    mainshock_of[by_time] = by_time[sorted_mainshock_of]
     return Clusters(mainshock_of, links)
 
 
 def _by_windows(events: Catalog, method: Declustering, foreshock_fraction: float) -> Ints:
-    from isoseist.catalog.window_loop import claim_windows
+    from isoseist.catalog.window_loop import assign_mainshocks
 
     radius_km, after_days = window(method, events.magnitude)
     days = (events.time - np.datetime64("2000")) / np.timedelta64(1, "D")
-    return claim_windows(
+    return assign_mainshocks(
         np.argsort(-np.round(events.magnitude, 6), kind="stable"),
         to_cartesian_km(events.lon, events.lat),
         arc_to_chord_km(radius_km * EARTH_RADIUS_KM / _CUSTOMARY_RADIUS_KM),

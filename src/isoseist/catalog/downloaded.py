@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from isoseist.catalog.bulletin import Bulletin, as_bulletin
+from isoseist.catalog.formats.builder import BulletinBuilder, Entry
 from isoseist.catalog.formats.quakeml import add_events, with_checked_depths
-from isoseist.catalog.formats.reported import Entry, Reported
 from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.notes import Note, assumption, warning
@@ -20,7 +20,7 @@ from isoseist.files.text import Text
 REVISION_SHIFT = timedelta(seconds=60)
 # Short numbers may only count the events of one reply, so they must also agree in time.
 _SHORT_NUMBER_DIGITS, _SHORT_NUMBER_SHIFT = 4, timedelta(hours=1)
-_FORMAT, _MOST_DESCRIBED = "FDSN service", 20
+_FORMAT, _MAX_DESCRIBED = "FDSN service", 20
 
 
 @dataclass(eq=False)
@@ -48,7 +48,7 @@ class _Event:
             moment = datetime.fromisoformat(self.origin.get("time", ""))
         except ValueError:
             return None
-        return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return moment.replace(tzinfo=moment.tzinfo or UTC)
 
     def __str__(self) -> str:
         magnitude = self.magnitudes[0][1] if self.magnitudes else {}
@@ -57,7 +57,7 @@ class _Event:
         return f"{self.id} ({details})".strip() if details else self.id
 
 
-class _Reply(Reported):
+class _Reply(BulletinBuilder):
     """Keeps the events of one reply apart, so that each can be replaced or left out."""
 
     def __init__(self, path: Path) -> None:
@@ -75,8 +75,8 @@ class _Reply(Reported):
         self.events.append(_Event(line, columns, origins, magnitudes, disagreement))
 
 
-class Downloaded:
-    """Gathers replies in the order in which they were asked for. `path` names the service in messages."""
+class DownloadedEvents:
+    """The events of a service's replies, in the order of the requests. `path` names the service in messages."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -89,12 +89,13 @@ class Downloaded:
 
     def add(self, reply: bytes) -> list[datetime]:
         """Take the events of a QuakeML document, and give their times. A broken document adds nothing."""
-        add_events(Text(reply), found := _Reply(self.path))
+        parsed = _Reply(self.path)
+        add_events(Text(reply), parsed)
         self.replies += 1
-        uses = Counter(event.id for event in found.events)
-        for event in found.events:
+        id_counts = Counter(event.id for event in parsed.events)
+        for event in parsed.events:
             key = event.id
-            if not key or uses[key] > 1 or self._is_number_of_another(event):
+            if not key or id_counts[key] > 1 or self._is_number_of_another(event):
                 key += " ".join(event.origin.get(name, "") for name in ("time", "lon", "lat"))
             if earlier := self._events.get(key):
                 event.replies = earlier.replies
@@ -103,7 +104,7 @@ class Downloaded:
             event.replies.add(self.replies)
             self._events[key] = event
         refuse_too_many(len(self))
-        return [time for event in found.events if (time := event.time)]
+        return [time for event in parsed.events if (time := event.time)]
 
     def _is_number_of_another(self, event: _Event) -> bool:
         earlier = self._events.get(event.id)
@@ -112,11 +113,11 @@ class Downloaded:
         return not (earlier.time and event.time and abs(earlier.time - event.time) <= _SHORT_NUMBER_SHIFT)
 
     def possibly_renamed(self) -> list[tuple[str, str, datetime]]:
-        """The keys of each two events close in time that no reply held together, and the time of the first."""
+        """List the pairs of events that are close in time but shared no reply, as two keys and a time."""
         timed = sorted((time, key) for key, event in self._events.items() if (time := event.time))
         pairs = []
-        for place, (time, key) in enumerate(timed):
-            for later in range(place + 1, len(timed)):
+        for index, (time, key) in enumerate(timed):
+            for later in range(index + 1, len(timed)):
                 other_time, other = timed[later]
                 if other_time - time > REVISION_SHIFT:
                     break
@@ -124,11 +125,11 @@ class Downloaded:
                     pairs.append((key, other, time))
         return pairs
 
-    def drop_replaced(self, one: str, other: str, after_reply: int) -> None:
-        """If the replies after `after_reply` held only one of two events, the other is an earlier version of it."""
-        if one not in self._events or other not in self._events:
+    def drop_replaced(self, first: str, second: str, after_reply: int) -> None:
+        """If the replies after `after_reply` had only one of two events, drop the other as its earlier version."""
+        if first not in self._events or second not in self._events:
             return
-        old, new = sorted((one, other), key=lambda key: max(self._events[key].replies))
+        old, new = sorted((first, second), key=lambda key: max(self._events[key].replies))
         if max(self._events[old].replies) <= after_reply < max(self._events[new].replies):
             self._revised[f"{self._events.pop(old).id} = {self._events[new].id}"] = None
 
@@ -136,44 +137,44 @@ class Downloaded:
         """The events that can be read, in order of time, with notes that name the others."""
         events = list(self._events.values())
         try:
-            bulletin, faults = self._read(events), {}
+            bulletin, errors = self._read(events), {}
         except InputError:
-            faults = dict(self._faults(events))
-            if len(faults) == len(events):
+            errors = dict(self._unreadable(events))
+            if len(errors) == len(events):
                 raise InputError.from_code(
                     "fetch_no_readable_event",
                     file=self.path,
                     count=len(events),
                     event=events[0],
-                    reason=faults[events[0]],
+                    reason=errors[events[0]],
                 ) from None
-            bulletin = self._read([event for event in events if event not in faults])
-        return as_bulletin(with_checked_depths(bulletin).in_order_of_time().noting(*self._notes(faults)))
+            bulletin = self._read([event for event in events if event not in errors])
+        return as_bulletin(with_checked_depths(bulletin).in_order_of_time().noting(*self._notes(errors)))
 
     def _read(self, events: Sequence[_Event]) -> EventRecords:
-        reported = Reported(self.path, _FORMAT)
+        builder = BulletinBuilder(self.path, _FORMAT)
         for event in events:
-            reported.add(event.line, event.columns, event.origins, event.magnitudes, event.disagreement)
-        bulletin = reported.bulletin(None)
+            builder.add(event.line, event.columns, event.origins, event.magnitudes, event.disagreement)
+        bulletin = builder.bulletin(None)
         if any(note.code == "rows_unplaced" for note in bulletin.notes):
             raise InputError.from_code("fetch_event_unlocated")
         return bulletin
 
-    def _faults(self, events: Sequence[_Event]) -> Iterator[tuple[_Event, str]]:
-        """Found by bisection, so that the checks are the very ones that a file gets."""
+    def _unreadable(self, events: Sequence[_Event]) -> Iterator[tuple[_Event, str]]:
+        """Find the unreadable events by bisection, so that they get exactly the checks that a file gets."""
         try:
             self._read(events)
         except InputError as error:
             if len(events) == 1:
                 yield events[0], error.cause
             else:
-                yield from self._faults(events[: len(events) // 2])
-                yield from self._faults(events[len(events) // 2 :])
+                yield from self._unreadable(events[: len(events) // 2])
+                yield from self._unreadable(events[len(events) // 2 :])
 
-    def _notes(self, faults: Mapping[_Event, str]) -> Iterator[Note]:
-        for event, cause in list(faults.items())[:_MOST_DESCRIBED]:
+    def _notes(self, errors: Mapping[_Event, str]) -> Iterator[Note]:
+        for event, cause in list(errors.items())[:_MAX_DESCRIBED]:
             yield warning("fetch_set_aside", event=str(event), cause=cause)
-        if others := list(faults)[_MOST_DESCRIBED:]:
+        if others := list(errors)[_MAX_DESCRIBED:]:
             yield warning("fetch_more_set_aside", count=len(others), events=", ".join(map(str, others)))
         if self._revised:
             yield assumption("fetch_revised", count=len(self._revised), events=abridge(list(self._revised)))

@@ -1,4 +1,4 @@
-"""The catalogue as an immutable value."""
+"""The catalogue that statistics work on: earthquakes with one origin and one magnitude each."""
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -27,10 +27,33 @@ EDGE_NOISE = 1e-6
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Catalog:
-    """Earthquakes as columns, with the notes of everything done to them. A single value fills its column.
+    """Earthquakes as immutable columns. A single value fills its whole column.
 
-    `depth_km` is NaN where unknown. `magnitude_type` is a `Scale`'s name, or the agency's label for any other.
-    `magnitude_step` is the width to which a magnitude was rounded, 0 if it is exact.
+    Parameters
+    ----------
+    time : array of datetime64
+        Origin times, in UTC.
+    lon, lat : array of float
+        Epicentres, in degrees east and north.
+    magnitude : array of float
+        Magnitudes or energy classes.
+    magnitude_type : array of str
+        The name of a `Scale`, or the agency's label for any other type.
+    depth_km : array of float
+        Depths in km; NaN where unknown.
+    magnitude_step : array of float
+        The step to which each magnitude was rounded; 0 if it is exact.
+    time_precision : array of str
+        The last known part of each time, from "year" to "second".
+    notes : tuple of Note
+        Assumptions and warnings from everything that was done to the events.
+
+    Examples
+    --------
+    >>> catalog = Catalog(time=["1966-04-25", "1976-04-08"], lon=[69.3, 63.8], lat=[41.3, 40.3],
+    ...                   magnitude=[5.3, 7.0], magnitude_type="Ms")
+    >>> len(catalog.select(catalog.magnitude >= 6))
+    1
     """
 
     time: Times
@@ -62,53 +85,102 @@ class Catalog:
 
     @cached_property
     def years(self) -> Floats:
-        """Times as years with a fraction."""
+        """The origin times as decimal years."""
         return decimal_years(self.time)
 
     def to_dataframe(self) -> "pandas.DataFrame":
+        """Give a `pandas.DataFrame` with the columns of a converted catalogue."""
         from isoseist.catalog.formats.libraries import to_dataframe
 
         return to_dataframe(records_of(self))
 
     def to_obspy(self) -> Any:
+        """Give the events as an `obspy.Catalog`."""
         from isoseist.catalog.formats.libraries import to_obspy
 
         return to_obspy(records_of(self))
 
     @staticmethod
     def from_dataframe(frame: "pandas.DataFrame", **options: Any) -> "Catalog":
+        """Read and check a data frame, keeping the earthquakes that have a magnitude.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            One event in each row.
+        **options
+            `magnitude_scale`, `columns` and `date_order`, as for `read_catalog`.
+        """
         from isoseist.catalog.formats.libraries import from_dataframe
 
         return usable_events(from_dataframe(frame, **options)).catalog
 
     @staticmethod
     def from_obspy(events: Any, **options: Any) -> "Catalog":
+        """Take the preferred origin and magnitude of each earthquake. `Bulletin.from_obspy` keeps the others too.
+
+        Parameters
+        ----------
+        events : obspy.Catalog
+            The events.
+        **options
+            `magnitude_scale`, as for `read_catalog`.
+        """
         from isoseist.catalog.formats.libraries import from_obspy
 
         return usable_events(from_obspy(events, **options)).catalog
 
     def select(self, which: Mask | Ints) -> Self:
+        """Give a subset of the events.
+
+        Parameters
+        ----------
+        which : array of bool or int
+            A mask over the events, or their indices.
+        """
         return replace(self, **{name: getattr(self, name)[which] for name in self._columns()})
 
     def share_above(self, magnitude: ArrayLike) -> Floats:
-        """For each event, the chance that its magnitude before rounding was at least `magnitude`.
+        """Give, for each event, the probability that its magnitude before rounding reached a threshold.
 
-        Whole energy classes, or tenths of mb converted to Mw, do not line up with magnitude bins; putting each event
-        in one bin would bias b. Within its rounding step an event follows Gutenberg–Richter with b = 1.
+        Whole energy classes, or tenths of mb converted to Mw, do not line up with magnitude bins, so putting each
+        event in one bin would bias b. Within its rounding step, an event is taken to follow the Gutenberg–Richter
+        law with b = 1.
+
+        Parameters
+        ----------
+        magnitude : float or array of float
+            The threshold: one for all events, or one for each.
         """
         return _share_above(self.magnitude, self.magnitude_step, floats(magnitude))
 
     def counts_above(self, edges: Floats, lowest: ArrayLike = -np.inf, weights: ArrayLike = 1.0) -> Floats:
-        """The sum of those chances for each of rising `edges`. No event counts below its own `lowest` magnitude."""
-        step, own = self.magnitude_step, self.magnitude
-        most, weights = self.share_above(lowest), np.broadcast_to(floats(weights), len(self))
+        """Give the expected number of events at or above each magnitude: the sums of `share_above`.
+
+        Parameters
+        ----------
+        edges : array of float
+            Magnitudes in increasing order.
+        lowest : float or array of float
+            The magnitude of completeness for each event. The part of an event below it is not counted.
+        weights : float or array of float
+            The weight of each event.
+        """
+        step, magnitude = self.magnitude_step, self.magnitude
+        complete_share, weights = self.share_above(lowest), np.broadcast_to(floats(weights), len(self))
         counts = np.zeros(len(edges))
-        for place, edge in enumerate(edges):
-            shares = np.minimum(_share_above(own, step, edge), most)
-            counts[place] = shares @ weights
-            if not (left := shares > 0).any():
+        for index, edge in enumerate(edges):
+            shares = np.minimum(_share_above(magnitude, step, edge), complete_share)
+            counts[index] = shares @ weights
+            remaining = shares > 0
+            if not remaining.any():
                 break
-            own, step, most, weights = own[left], step[left], most[left], weights[left]
+            magnitude, step, complete_share, weights = (
+                magnitude[remaining],
+                step[remaining],
+                complete_share[remaining],
+                weights[remaining],
+            )
         return counts
 
 
@@ -122,6 +194,18 @@ def _share_above(magnitude: Floats, step: Floats, edge: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Usable:
+    """The events of a bulletin that statistics can use.
+
+    Attributes
+    ----------
+    catalog : Catalog
+        The usable earthquakes.
+    events : array of int
+        The index in the bulletin of each of them.
+    left_out : dict of Unusable to array of bool
+        For each reason, a mask of the bulletin's events that were left out for it.
+    """
+
     catalog: Catalog
     events: Ints
     left_out: dict[Unusable, Mask]

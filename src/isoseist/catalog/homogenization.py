@@ -9,7 +9,7 @@ import numpy as np
 
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
-from isoseist.catalog.outliers import outlying_sizes
+from isoseist.catalog.outliers import outlying_magnitudes
 from isoseist.catalog.regression import Regression, kinds_for_relations
 from isoseist.catalog.regression_checks import relation_warnings
 from isoseist.catalog.solutions import Magnitudes, kind_of
@@ -23,12 +23,28 @@ from isoseist.files.tables.origins import SCALE_FIELDS, approximation_notes
 # Deeper earthquakes make weak surface waves, so their Ms is too low for a relation of shallow ones.
 _DEEPEST_FOR_SURFACE_WAVES_KM = 70.0
 _SURFACE = (Scale.MS, Scale.MLH)
-_SATURATION_FROM_MW, _SATURATED_BY, _MOST_APART = 5.0, 0.3, 1.0
+_SATURATION_FROM_MW, _SATURATED_BY, _MAX_DISAGREEMENT = 5.0, 0.3, 1.0
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """What became of the events whose best magnitude is of the kind `source`."""
+    """A summary of the events whose best magnitude was of one type.
+
+    Attributes
+    ----------
+    source : str
+        The magnitude type.
+    events : int
+        The number of these events.
+    lowest, highest : float
+        The range of their magnitudes before conversion.
+    extrapolated : int
+        How many lie outside the range of the relations.
+    median_error : float
+        The median standard error after conversion, in units of the target scale.
+    formula : str
+        The relations that were applied.
+    """
 
     source: str
     events: int
@@ -41,7 +57,21 @@ class Conversion:
 
 @dataclass(frozen=True, eq=False)
 class Homogenized:
-    """A bulletin in one scale, with the conversions and the user's regressions that brought it there."""
+    """A bulletin in one magnitude scale.
+
+    Attributes
+    ----------
+    bulletin : Bulletin
+        The events. The converted magnitude is the preferred one, and the measured ones follow it.
+    scale : Scale
+        The target scale.
+    conversions : tuple of Conversion
+        A summary for each magnitude type that was used.
+    regressions : tuple of Regression
+        The user's own relations.
+    settings : mapping of str to object
+        The scale, the route, and the order of preference of the magnitude types.
+    """
 
     bulletin: Bulletin
     scale: Scale
@@ -51,50 +81,53 @@ class Homogenized:
 
 
 @dataclass(frozen=True)
-class _Way:
-    """From one kind of magnitude: by the user's relation if there is one, then along the route."""
+class _ConversionPath:
+    """The conversion of one magnitude type: by the user's regression if there is one, and then along the route."""
 
     kind: str
-    own: Regression | None
+    regression: Regression | None
     route: Route
     target: Scale
 
     @property
     def scale(self) -> Scale | None:
-        return self.own.target if self.own else Scale.named(self.kind)
+        """The scale at which the route is entered. None if the type cannot be converted."""
+        return self.regression.target if self.regression else Scale.named(self.kind)
 
     @property
     def formula(self) -> str:
         if self.scale is None:
             return UNCHANGED
         first_step = ""
-        if self.own:
-            first_step = self.own.formula
+        if self.regression:
+            first_step = self.regression.formula
         elif is_approximate(self.kind):
             first_step = f"{self.scale} = {self.kind}"
         return "; ".join(filter(None, (first_step, self.route.describe(self.scale, self.target))))
 
-    def entered(self, values: Floats) -> Floats:
-        return self.own.slope * values + self.own.intercept if self.own else values
+    def apply_regression(self, values: Floats) -> Floats:
+        return self.regression.slope * values + self.regression.intercept if self.regression else values
 
     def convert(self, values: Floats) -> Floats:
-        return self.route.convert(self.entered(values), self.scale or self.target, self.target)
+        return self.route.convert(self.apply_regression(values), self.scale or self.target, self.target)
 
     def error(self, values: Floats, stated: Floats) -> Floats:
-        if self.scale is None or not self.formula:
-            return stated if self.scale else np.full_like(values, np.nan)
-        error = (
-            np.hypot(self.own.slope * np.nan_to_num(stated), self.own.scatter) if self.own else np.nan_to_num(stated)
-        )
-        return self.route.error(self.entered(values), error, self.scale, self.target)
+        if self.scale is None:
+            return np.full_like(values, np.nan)
+        if not self.formula:
+            return stated
+        error = np.nan_to_num(stated)
+        if self.regression:
+            error = np.hypot(self.regression.slope * error, self.regression.scatter)
+        return self.route.error(self.apply_regression(values), error, self.scale, self.target)
 
-    def beyond_own(self, values: Floats) -> Mask:
-        low, high = self.own.valid if self.own else (-np.inf, np.inf)
+    def outside_regression(self, values: Floats) -> Mask:
+        low, high = self.regression.valid if self.regression else (-np.inf, np.inf)
         return (values < low - 1e-9) | (values > high + 1e-9)
 
     def extrapolates(self, values: Floats) -> Mask:
-        on_route = self.route.extrapolates(self.entered(values), self.scale or self.target, self.target)
-        return self.beyond_own(values) | on_route | (self.scale is None)
+        on_route = self.route.extrapolates(self.apply_regression(values), self.scale or self.target, self.target)
+        return self.outside_regression(values) | on_route | (self.scale is None)
 
 
 def homogenize(
@@ -105,49 +138,65 @@ def homogenize(
     regressions: Sequence[Regression] = (),
     order: Sequence[str] = (),
 ) -> Homogenized:
-    """The measured magnitudes stay, behind the new one. `regressions` replace the route's first step.
+    """Give every event of a bulletin a magnitude in one scale, converted from its best measured magnitude.
 
-    An event takes the first kind that it has of `order`, `scale`, Mw, Ms, MLH, K, ML and mb; but one within the range
-    of its relation comes before one outside, unless that would make a large earthquake much smaller.
+    An event takes the first type that it has of `order`, `scale`, Mw, Ms, MLH, K, ML and mb. However, a magnitude
+    within the range of its relation comes before one outside, unless that would make a large earthquake much
+    smaller.
+
+    Parameters
+    ----------
+    bulletin : Bulletin
+        The events.
+    scale : Scale or str
+        The target scale: Mw, Ms, MLH, ML, mb or K.
+    route : Route or str
+        The set of relations between scales: "ibragimov2024" or "artikov2020".
+    regressions : sequence of Regression
+        The user's own relations, at most one for each magnitude type. They replace the route's first step.
+    order : sequence of str
+        The magnitude types to take first.
+
+    Returns
+    -------
+    Homogenized
+        The converted bulletin, which keeps the measured magnitudes too, and a summary of the conversions.
     """
     scale, route = Scale(scale), Route(route)
-    measured = _measured(bulletin)
-    kinds, which = coded(kinds_for_relations(measured, [one.source for one in regressions]))
-    ways, preference = _ways(kinds, regressions, route, scale), _preference(kinds, order, scale)
+    measured = _measured_magnitudes(bulletin)
+    kinds, which = coded(kinds_for_relations(measured, [relation.source for relation in regressions]))
+    paths, preference = _conversion_paths(kinds, regressions, route, scale), _preference(kinds, order, scale)
     outside, values = np.zeros(len(measured), dtype=bool), np.empty(len(measured))
-    for number, way in enumerate(ways):
-        own = measured.value[which == number]
-        outside[which == number], values[which == number] = way.extrapolates(own), way.convert(own)
+    for index, path in enumerate(paths):
+        original = measured.value[which == index]
+        outside[which == index], values[which == index] = path.extrapolates(original), path.convert(original)
     is_deep = bulletin.origin.depth_km[measured.event] > _DEEPEST_FOR_SURFACE_WAVES_KM
-    too_deep = (
-        is_deep
-        & np.array([Scale.named(one.kind) in _SURFACE and scale not in _SURFACE for one in ways], dtype=bool)[which]
-    )
-    no_way = np.array([way.scale is None for way in ways], dtype=bool)[which]
-    places = np.array(preference, dtype=np.int64)[which]
+    is_surface = np.array([Scale.named(path.kind) in _SURFACE for path in paths], dtype=bool)[which]
+    too_deep = is_deep & is_surface & (scale not in _SURFACE)
+    unconvertible = np.array([path.scale is None for path in paths], dtype=bool)[which]
+    ranks = np.array(preference, dtype=np.int64)[which]
     # A kind that the user asks for is taken whatever the others say.
-    asked_for = [*map(kind_of, order), *([scale] if scale is not Scale.MW else [])]
-    is_outlier = outlying_sizes(measured) & ~np.isin(kinds, asked_for)[which]
-    first, safest = (
-        np.lexsort((places, *doubt, is_outlier, no_way, measured.event))[measured.is_preferred]
-        for doubt in ((), (outside | too_deep,))
-    )
+    asked_for = list(map(kind_of, order))
+    if scale is not Scale.MW:
+        asked_for.append(scale)
+    is_outlier = outlying_magnitudes(measured) & ~np.isin(kinds, asked_for)[which]
+    first = np.lexsort((ranks, is_outlier, unconvertible, measured.event))[measured.is_preferred]
+    in_range = np.lexsort((ranks, outside | too_deep, is_outlier, unconvertible, measured.event))[measured.is_preferred]
     # A large earthquake's magnitude never gives way to a much lower one, which has probably saturated.
     is_large = values[first] >= route.convert(_SATURATION_FROM_MW, Scale.MW, scale)
-    is_saturated = values[first] - values[safest] > _SATURATED_BY * units_per_magnitude(scale)
-    best = np.where(is_large & is_saturated, first, safest)
-    highest = np.maximum.reduceat(np.where(no_way, -np.inf, values), np.flatnonzero(measured.is_preferred))
-    doubted = measured.event[best][highest - values[best] > _MOST_APART * units_per_magnitude(scale)]
+    is_saturated = values[first] - values[in_range] > _SATURATED_BY * units_per_magnitude(scale)
+    best = np.where(is_large & is_saturated, first, in_range)
+    highest = np.maximum.reduceat(np.where(unconvertible, -np.inf, values), np.flatnonzero(measured.is_preferred))
+    disagreeing = measured.event[best][highest - values[best] > _MAX_DISAGREEMENT * units_per_magnitude(scale)]
     chosen = replace(measured, step=rounding_steps(measured)).take(best)
-    converted, conversions, notes = _converted(chosen, which[best], ways)
-    notes = [*unknown_type_notes(chosen.type, chosen.value, no_way[best], scale), *notes]
+    converted, conversions, notes = _convert(chosen, which[best], paths)
+    notes = [*unknown_type_notes(chosen.type, chosen.value, unconvertible[best], scale), *notes]
     notes += [note for relation in regressions for note in relation_warnings(relation)]
-    notes += approximation_notes((kinds[kind] for kind in which[best] if not ways[kind].own), len(best))
-    notes += _deep_notes(int(too_deep[best].sum()))
-    notes += [
-        warning("magnitudes_disagree", **listed)
-        for listed in listings(bulletin.origin, np.isin(np.arange(len(bulletin)), doubted))
-    ]
+    notes += approximation_notes((kinds[kind] for kind in which[best] if not paths[kind].regression), len(best))
+    if too_deep[best].any():
+        notes.append(warning("surface_waves_deep", count=int(too_deep[best].sum()), km=_DEEPEST_FOR_SURFACE_WAVES_KM))
+    disagrees = np.isin(np.arange(len(bulletin)), disagreeing)
+    notes += [warning("magnitudes_disagree", **listed) for listed in listings(bulletin.origin, disagrees)]
     has_outlier = np.isin(np.arange(len(bulletin)), measured.event[is_outlier & (measured.kinds == Scale.MW)])
     notes += [warning("outlying_mw_passed_over", **listed) for listed in listings(bulletin.origin, has_outlier)]
     flags, sources = texts([""] * len(bulletin)), texts([""] * len(bulletin))
@@ -155,16 +204,16 @@ def homogenize(
     sources[chosen.event] = [f"{kinds[kind]} {value:g}" for kind, value in zip(which[best], chosen.value, strict=True)]
     is_copy = np.zeros(len(measured), dtype=bool)
     is_copy[best] = converted.conversion == ""
-    every = Magnitudes.joined([converted, measured.take(~is_copy)], [0, 0])
-    done = replace(bulletin, magnitudes=every.regrouped(every.event)).with_columns(
+    combined = Magnitudes.joined([converted, measured.take(~is_copy)], [0, 0])
+    result = replace(bulletin, magnitudes=combined.regrouped(combined.event)).with_columns(
         converted_from=sources, extrapolated=flags
     )
-    settings = {"scale": scale, "route": route, "order": [kinds[place] for place in np.argsort(preference)]}
-    return Homogenized(done.noting(*notes), scale, tuple(conversions), tuple(regressions), settings)
+    settings = {"scale": scale, "route": route, "order": [kinds[rank] for rank in np.argsort(preference)]}
+    return Homogenized(result.noting(*notes), scale, tuple(conversions), tuple(regressions), settings)
 
 
-def _measured(bulletin: Bulletin) -> Magnitudes:
-    """An earlier conversion is made anew, unless the magnitude that it came from is gone."""
+def _measured_magnitudes(bulletin: Bulletin) -> Magnitudes:
+    """Drop the results of an earlier conversion, except for events that have no measured magnitude left."""
     magnitudes = bulletin.magnitudes
     if not len(magnitudes):
         raise InputError.from_code("catalog_no_magnitudes")
@@ -172,11 +221,13 @@ def _measured(bulletin: Bulletin) -> Magnitudes:
     return magnitudes.take(is_measured | (np.bincount(magnitudes.event, is_measured) == 0)[magnitudes.event])
 
 
-def _ways(kinds: Sequence[str], regressions: Sequence[Regression], route: Route, scale: Scale) -> list[_Way]:
-    own = {one.source: one for one in regressions}
-    if len(own) < len(regressions) or scale in own:
+def _conversion_paths(
+    kinds: Sequence[str], regressions: Sequence[Regression], route: Route, scale: Scale
+) -> list[_ConversionPath]:
+    by_source = {relation.source: relation for relation in regressions}
+    if len(by_source) < len(regressions) or scale in by_source:
         raise InputError.from_code("relations_conflict")
-    return [_Way(kind, own.get(kind), route, scale) for kind in kinds]
+    return [_ConversionPath(kind, by_source.get(kind), route, scale) for kind in kinds]
 
 
 def _preference(kinds: Sequence[str], order: Sequence[str], scale: Scale) -> list[int]:
@@ -187,38 +238,35 @@ def _preference(kinds: Sequence[str], order: Sequence[str], scale: Scale) -> lis
     return [min(listed.index(kind), listed.index(kind_of(kind))) for kind in kinds]
 
 
-def _converted(
-    chosen: Magnitudes, which: Ints, ways: Sequence[_Way]
+def _convert(
+    chosen: Magnitudes, which: Ints, paths: Sequence[_ConversionPath]
 ) -> tuple[Magnitudes, list[Conversion], list[Note]]:
     value, error, step = (np.empty(len(chosen)) for _ in range(3))
     formulas, conversions, notes = chosen.conversion.copy(), [], list[Note]()
-    for way, these in ((way, which == number) for number, way in enumerate(ways) if (which == number).any()):
-        own, half = chosen.value[these], chosen.step[these] / 2
-        value[these], error[these] = way.convert(own), way.error(own, chosen.error[these])
-        step[these] = way.convert(own + half) - way.convert(own - half)
-        if way.formula:
-            formulas[these] = re.sub(r" \([^()]*\d{4}\)", "", way.formula)
-        known = error[these][np.isfinite(error[these])]
-        extrapolated, median = int(way.extrapolates(own).sum()), float(np.median(known)) if len(known) else np.nan
-        conversions.append(Conversion(way.kind, len(own), own.min(), own.max(), extrapolated, median, way.formula))
-        notes += _notes(way, own)
+    for index in np.unique(which):
+        path, rows = paths[index], which == index
+        original, half_step = chosen.value[rows], chosen.step[rows] / 2
+        value[rows], error[rows] = path.convert(original), path.error(original, chosen.error[rows])
+        step[rows] = path.convert(original + half_step) - path.convert(original - half_step)
+        if path.formula:
+            formulas[rows] = re.sub(r" \([^()]*\d{4}\)", "", path.formula)
+        known = error[rows][np.isfinite(error[rows])]
+        median = float(np.median(known)) if len(known) else np.nan
+        span, extrapolated = (original.min(), original.max()), int(path.extrapolates(original).sum())
+        conversions.append(Conversion(path.kind, len(original), *span, extrapolated, median, path.formula))
+        notes += _path_notes(path, original)
     rounded: dict[str, Any] = {"value": value.round(4), "error": error.round(3), "step": step.round(4)}
-    return replace(chosen, type=texts([str(ways[0].target)]), conversion=formulas, **rounded), conversions, notes
+    return replace(chosen, type=texts([str(paths[0].target)]), conversion=formulas, **rounded), conversions, notes
 
 
-def _notes(way: _Way, values: Floats) -> Iterator[Note]:
-    if way.own:
-        yield assumption("own_relation", count=len(values), formula=way.own.formula, scatter=way.own.scatter)
-        if beyond := int(way.beyond_own(values).sum()):
-            yield warning(
-                "own_relation_extrapolated", count=beyond, source=way.kind, low=way.own.valid[0], high=way.own.valid[1]
-            )
-    if way.scale and way.scale is not way.target:
-        yield from conversion_notes(way.entered(values), way.scale, way.target, way.route)
-        if way.route.assumes_scatter(way.scale, way.target):
-            yield assumption("scatter_assumed", source=way.scale, target=way.target, scatter=ASSUMED_SCATTER)
-
-
-def _deep_notes(count: int) -> Iterator[Note]:
-    if count:
-        yield warning("surface_waves_deep", count=count, km=_DEEPEST_FOR_SURFACE_WAVES_KM)
+def _path_notes(path: _ConversionPath, values: Floats) -> Iterator[Note]:
+    relation = path.regression
+    if relation:
+        yield assumption("own_relation", count=len(values), formula=relation.formula, scatter=relation.scatter)
+        outside, (low, high) = int(path.outside_regression(values).sum()), relation.valid
+        if outside:
+            yield warning("own_relation_extrapolated", count=outside, source=path.kind, low=low, high=high)
+    if path.scale and path.scale is not path.target:
+        yield from conversion_notes(path.apply_regression(values), path.scale, path.target, path.route)
+        if path.route.assumes_scatter(path.scale, path.target):
+            yield assumption("scatter_assumed", source=path.scale, target=path.target, scatter=ASSUMED_SCATTER)

@@ -10,15 +10,31 @@ from isoseist.core.arrays import Floats, Ints
 from isoseist.core.errors import require_within
 from isoseist.core.geodesy import to_cartesian_km
 
-# Rounded times and places would otherwise be infinitely near.
-LEAST_KM, _LEAST_YEARS = 1.0, 1 / 31_557_600
-FEWEST_FOR_THRESHOLD, _USUAL_THRESHOLD = 100, -5.0
-_MOST_BY_CHANCE = 0.02
+# Lower bounds on distance and time, without which rounded values could give a proximity of zero.
+_MIN_KM, _SECOND_IN_YEARS = 1.0, 1 / 31_557_600
+MIN_EVENTS_FOR_THRESHOLD, _USUAL_THRESHOLD = 100, -5.0
+_MAX_FALSE_LINK_RATE = 0.02
 
 
 @dataclass(frozen=True)
 class Proximity:
-    """η = years × km^`dimension` × 10^(−`b` M of the earlier event). `lg_threshold` is found by default."""
+    """The parameters of the nearest-neighbour proximity η = t × r^dimension × 10^(−b M).
+
+    Here t is the time between two events in years, r their distance in km, and M the magnitude of the earlier one.
+
+    Parameters
+    ----------
+    b : float
+        The b-value that weights the magnitude.
+    dimension : float
+        The fractal dimension of the epicentres.
+    lg_threshold : float, optional
+        lg η below which two events are linked. By default it is estimated from the catalogue.
+
+    References
+    ----------
+    Zaliapin et al. (2008); Zaliapin and Ben-Zion (2013).
+    """
 
     b: float = 1.0
     dimension: float = 1.6
@@ -33,7 +49,17 @@ class Proximity:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Each event's lg η (infinite for the first), that of unlinked events at shuffled times, and the cut."""
+    """The proximities of the nearest-neighbour method.
+
+    Attributes
+    ----------
+    lg_proximity : array of float
+        lg η of each event to its nearest earlier neighbour, in order of time. It is infinite for the first.
+    lg_shuffled : array of float
+        The same for the unlinked events at shuffled times. It is empty if the threshold was not estimated.
+    lg_threshold : float
+        lg η below which events were linked.
+    """
 
     lg_proximity: Floats
     lg_shuffled: Floats
@@ -41,44 +67,44 @@ class Links:
 
 
 def link_neighbours(events: Catalog, proximity: Proximity) -> tuple[Ints, Links]:
-    """For events in order of time, the index of the largest event in each one's tree of links."""
+    """For events in order of time, find the largest event in each one's tree of links."""
     from isoseist.catalog.neighbour_loop import nearest_earlier
 
-    years = (events.time - events.time[-1]) / np.timedelta64(1, "s") * _LEAST_YEARS
+    years = (events.time - events.time[-1]) / np.timedelta64(1, "s") * _SECOND_IN_YEARS
     xyz_km, weight = to_cartesian_km(events.lon, events.lat), 10 ** (-proximity.b * events.magnitude)
 
-    def nearest(which: Ints, at: Floats) -> tuple[Ints, Floats]:
-        parent, eta = nearest_earlier(at, xyz_km[which], weight[which], proximity.dimension, _LEAST_YEARS, LEAST_KM)
+    def nearest(which: Ints, times: Floats) -> tuple[Ints, Floats]:
+        parent, eta = nearest_earlier(
+            times, xyz_km[which], weight[which], proximity.dimension, _SECOND_IN_YEARS, _MIN_KM
+        )
         return parent, np.log10(eta)
 
-    own = np.arange(len(events))
-    parent, lg_eta = nearest(own, years)
+    indices = np.arange(len(events))
+    parent, lg_eta = nearest(indices, years)
     threshold, shuffled = proximity.lg_threshold, np.empty(0)
-    if threshold is None and len(events) >= FEWEST_FOR_THRESHOLD:
-        between = _between_modes(lg_eta[1:])
-        apart = own[lg_eta >= min(between, np.quantile(lg_eta[1:], 0.98))]
-        shuffled = nearest(np.random.default_rng(0).permutation(apart), years[apart])[1][1:]
+    if threshold is None and len(events) >= MIN_EVENTS_FOR_THRESHOLD:
+        crossing = _mixture_crossing(lg_eta[1:])
+        unlinked = indices[lg_eta >= min(crossing, np.quantile(lg_eta[1:], 0.98))]
+        shuffled = nearest(np.random.default_rng(0).permutation(unlinked), years[unlinked])[1][1:]
         # A catalogue without clusters has one mode, which a mixture would cut in two.
-        threshold = min(between, float(np.quantile(shuffled, _MOST_BY_CHANCE)))
-    threshold = _USUAL_THRESHOLD if threshold is None else threshold
-    root = np.where(lg_eta < threshold, parent, own)
+        threshold = min(crossing, float(np.quantile(shuffled, _MAX_FALSE_LINK_RATE)))
+    if threshold is None:
+        threshold = _USUAL_THRESHOLD
+    root = np.where(lg_eta < threshold, parent, indices)
     while (root[root] != root).any():
         root = root[root]
-    largest = own.copy()
+    largest = indices.copy()
     by_size = np.argsort(-np.round(events.magnitude, 6), kind="stable")[::-1]
     largest[root[by_size]] = by_size
     return largest[root], Links(lg_eta, shuffled, threshold)
 
 
-def _between_modes(values: Floats) -> float:
-    """Where the two normal distributions of the likeliest mixture are equally likely."""
+def _mixture_crossing(values: Floats) -> float:
+    """Fit a mixture of two normal distributions by expectation-maximisation, and find where their densities cross."""
     counts, edges = np.histogram(values, 200)
     x = (edges[1:] + edges[:-1]) / 2
-    means, stds, shares = (
-        np.quantile(values, [0.05, 0.75])[:, None],
-        np.full((2, 1), values.std() + 0.1),
-        np.ones((2, 1)),
-    )
+    means = np.quantile(values, [0.05, 0.75])[:, None]
+    stds, shares = np.full((2, 1), values.std() + 0.1), np.ones((2, 1))
     for _ in range(300):
         density = shares / stds * np.exp(-0.5 * ((x - means) / stds) ** 2) + 1e-300
         weights = counts * density / density.sum(axis=0) + 1e-12

@@ -8,10 +8,10 @@ from isoseist.core.magnitude import Scale, class_as_magnitude
 from isoseist.files.formats.preference import FEWEST_FOR_OUTLIERS, find_outliers
 
 # Events whose magnitudes span less are not examined, which keeps a long catalogue fast.
-_LEAST_SPAN = 1.0
+_MIN_SPAN = 1.0
 
 
-def outlying_sizes(magnitudes: Magnitudes) -> Mask:
+def outlying_magnitudes(magnitudes: Magnitudes) -> Mask:
     """Which Mw, Ms and MLH are outliers by the rule of `isoseist.files.formats.preference`.
 
     Other scales are not marked, since they fall behind by saturation.
@@ -24,7 +24,7 @@ def outlying_sizes(magnitudes: Magnitudes) -> Mask:
     is_class = magnitudes.kinds == Scale.K
     sizes = np.where(is_class, class_as_magnitude(magnitudes.value), magnitudes.value)
     spans = np.maximum.reduceat(sizes, starts) - np.minimum.reduceat(sizes, starts)
-    for event in np.flatnonzero((ends - starts >= FEWEST_FOR_OUTLIERS) & (spans > _LEAST_SPAN)):
+    for event in np.flatnonzero((ends - starts >= FEWEST_FOR_OUTLIERS) & (spans > _MIN_SPAN)):
         rows = slice(starts[event], ends[event])
         for index in find_outliers(magnitudes.type[rows].tolist(), magnitudes.value[rows].tolist()):
             marked[starts[event] + index] = True

@@ -1,4 +1,4 @@
-"""What a bulletin holds, at a glance."""
+"""A summary of the contents of a bulletin."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -15,18 +15,21 @@ from isoseist.files.tables.dates import time_texts
 
 
 def overview(bulletin: Bulletin) -> dict[str, object]:
-    """`events` = `usable` + `without_magnitude` + `not_earthquakes` + `repeats`. Magnitudes are the preferred ones."""
+    """Summarize a bulletin by its preferred origins and magnitudes.
+
+    The number of `events` is the sum of `usable`, `without_magnitude`, `not_earthquakes` and `repeats`.
+    """
     origin, magnitude, unusable = bulletin.origin, bulletin.magnitude, unusable_events(bulletin)
-    lacking, others, repeats = (int(unusable[reason].sum()) for reason in Unusable)
+    without_magnitude, not_earthquakes, repeats = (int(unusable[reason].sum()) for reason in Unusable)
     ends = origin.take(np.array([origin.time.argmin(), origin.time.argmax()]))
     kinds = magnitude.kinds
     by_kind = _counted(kinds[np.isfinite(magnitude.value)])
     return {
         "format": bulletin.format,
         "events": len(bulletin),
-        "usable": len(bulletin) - lacking - others - repeats,
-        "without_magnitude": lacking,
-        "not_earthquakes": others,
+        "usable": len(bulletin) - without_magnitude - not_earthquakes - repeats,
+        "without_magnitude": without_magnitude,
+        "not_earthquakes": not_earthquakes,
         "repeats": repeats,
         "origins": len(bulletin.origins),
         **dict(zip(("first", "last"), time_texts(ends.time, ends.time_precision), strict=True)),
@@ -46,11 +49,13 @@ def _counted(labels: Iterable[str]) -> dict[str, int]:
 
 def _range(values: Floats) -> dict[str, float | None]:
     known = values[np.isfinite(values)]
-    return {key: float(take(known)) if len(known) else None for key, take in (("min", np.min), ("max", np.max))}
+    if not len(known):
+        return {"min": None, "max": None}
+    return {"min": float(known.min()), "max": float(known.max())}
 
 
 def usability_notes(bulletin: Bulletin) -> Iterator[Note]:
-    """What is kept in a bulletin, and would trouble statistics."""
+    """Warn of the events that a bulletin keeps but that statistics cannot use as they are."""
     unusable = unusable_events(bulletin)
     for reason, marked in unusable.items():
         for values in listings(bulletin.origin, marked):

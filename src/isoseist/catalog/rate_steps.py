@@ -1,4 +1,4 @@
-"""Steps in the rate of a Poisson series, which tell of changes in a network."""
+"""Change points in the rate of a Poisson process, which indicate changes in a seismic network."""
 
 import math
 
@@ -11,9 +11,9 @@ _SIGNIFICANT_GAIN = 6.0
 
 
 def step_in_rate(
-    years: Floats, start: float, end: float, *, falls: bool = False, least_ratio: float = 1.5
+    years: Floats, start: float, end: float, *, falls: bool = False, min_ratio: float = 1.5
 ) -> float | None:
-    """The likeliest time of a step up in the rate of events between `start` and `end`, if there is a clear one.
+    """Find the maximum-likelihood time of a step up in rate between `start` and `end`, or None if none is significant.
 
     With `falls`, a step down counts too.
     """
@@ -26,5 +26,5 @@ def step_in_rate(
     times, before, after, total = times[inside], before[inside], after[inside], len(times)
     early, late = before / (times - start), after / (end - times)
     gain = before * np.log(np.maximum(early, 1e-300)) + after * np.log(late) - total * math.log(total / (end - start))
-    gain[(late < least_ratio * early) & ~(falls & (early > least_ratio * late))] = 0
+    gain[(late < min_ratio * early) & ~(falls & (early > min_ratio * late))] = 0
     return float(times[gain.argmax()]) if gain.max() > _SIGNIFICANT_GAIN else None

@@ -36,35 +36,41 @@ def read_bulletin(
     encoding: str | None = None,
     utc_offset_h: float | None = None,
 ) -> Bulletin:
-    """Read every event of a catalogue, in order of time. The format is told from the content.
+    """Read every event of a catalogue, with all its origins and magnitudes.
 
-    A cell that cannot be right is an error.
+    The format is detected from the content. A cell that cannot be right is an error.
 
     Parameters
     ----------
-    path
-        A table, a layer of points, a folder of results, or a file of QuakeML, SeisComP XML, ISF, GSE2, Nordic, ndk,
+    path : str or path-like
+        A table, a GIS layer of points, a folder of results, or a file of QuakeML, SeisComP XML, ISF, GSE2, Nordic, ndk,
         CMTSOLUTION or ZMAP.
-    magnitude_scale
-        The scale of the magnitudes whose type the file does not give, or gives as one that is not known.
-    columns
+    magnitude_scale : Scale or str, optional
+        The scale of the magnitudes whose type is missing or unknown.
+    columns : mapping of str to str, optional
         A table's headers by field, where they are not recognised.
-    date_order
-        "dmy" or "mdy", for dates such as 01/02/2020.
-    sheet
+    date_order : {"dmy", "mdy"}, optional
+        The order of day and month in dates such as 01/02/2020.
+    sheet : str, optional
         A workbook's sheet, or a GIS file's layer.
-    encoding
-        That of a text file; found by default.
-    utc_offset_h
-        How far the file's clock is ahead of UTC.
+    encoding : str, optional
+        The encoding of a text file. It is detected by default.
+    utc_offset_h : float, optional
+        The hours by which the file's clock is ahead of UTC.
+
+    Returns
+    -------
+    Bulletin
+        The events in order of time.
     """
     path = Path(path)
-    path = path / FOLDER_CATALOG if (path / FOLDER_CATALOG).is_file() else path
+    if (path / FOLDER_CATALOG).is_file():
+        path /= FOLDER_CATALOG
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
     if date_order not in (None, "dmy", "mdy"):
         remedy = choose_from(str(date_order), ("dmy", "mdy"))
         raise InputError.from_code("catalog_date_order_unknown", remedy=remedy, date_order=date_order)
-    with located(path), _without_collection():
+    with located(path), _garbage_collection_paused():
         head = "" if is_layer(path) else _head(path)
         if is_layer(path) or head.lstrip().startswith("{"):
             from isoseist.catalog.formats.layer import read_from_layer
@@ -103,11 +109,11 @@ def options_for_each(paths: Sequence[Path], options: TableOptions) -> list[Table
         As the user gave them.
     """
     shares = options.shared_among(*((path, catalog_fields()) for path in paths))
-    for place, path in enumerate(paths):
+    for index, path in enumerate(paths):
         if options.encoding and _is_utf8(path):
-            shares[place] = replace(shares[place], encoding=None)
-        if shares[place].columns and path.is_file() and any(one.recognises(_head(path)) for one in _TEXT_FORMATS):
-            shares[place] = replace(shares[place], columns={})
+            shares[index] = replace(shares[index], encoding=None)
+        if shares[index].columns and path.is_file() and any(module.recognises(_head(path)) for module in _TEXT_FORMATS):
+            shares[index] = replace(shares[index], columns={})
     return shares
 
 
@@ -130,8 +136,8 @@ def _is_utf8(path: Path) -> bool:
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """A million rows are a million lists without cycles, which the collector would search for seconds."""
+def _garbage_collection_paused() -> Iterator[None]:
+    """A million rows are a million lists without cycles, which the garbage collector would search for seconds."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -150,7 +156,30 @@ def read_catalog(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Catalog:
-    """The same as a catalogue: rows without a magnitude, repeated rows and blasts are left out, with a note."""
+    """Read the earthquakes of a catalogue for statistics.
+
+    Rows without a magnitude, repeated rows and blasts are left out, with a note. `read_bulletin` keeps them.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file or folder in any format that `read_bulletin` reads.
+    magnitude_scale : Scale or str, optional
+        The scale of the magnitudes whose type is missing or unknown.
+    columns : mapping of str to str, optional
+        A table's headers by field, where they are not recognised.
+    date_order : {"dmy", "mdy"}, optional
+        The order of day and month in dates such as 01/02/2020.
+    sheet : str, optional
+        A workbook's sheet, or a GIS file's layer.
+    encoding : str, optional
+        The encoding of a text file. It is detected by default.
+
+    Returns
+    -------
+    Catalog
+        The earthquakes in order of time, each with its preferred origin and magnitude.
+    """
     bulletin = read_bulletin(
         path, magnitude_scale=magnitude_scale, columns=columns, date_order=date_order, sheet=sheet, encoding=encoding
     )

@@ -17,10 +17,24 @@ from isoseist.files.tables.columns import Column
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventRecords:
-    """Each event has one origin or more, and any number of magnitudes; of either, the first is the preferred.
+    """Events with all their origins, magnitudes and text columns.
 
-    `columns` hold the events' texts: id, place, event_type and whatever else the file has. `inputs` are the files read,
-    with their checksums. Statistics take the `Catalog` that `to_catalog` gives.
+    Each event has at least one origin and any number of magnitudes. The first of each is the preferred one.
+
+    Attributes
+    ----------
+    origins : Origins
+        Every origin, grouped by event.
+    magnitudes : Magnitudes
+        Every magnitude, grouped by event.
+    columns : mapping of str to Column
+        Text with one cell for each event: id, place, event_type and the file's other columns.
+    format : str
+        The name of the format that was read.
+    inputs : mapping of Path to str
+        The files that were read, with their checksums.
+    notes : tuple of Note
+        Assumptions and warnings from reading and processing the events.
     """
 
     origins: Origins
@@ -35,57 +49,92 @@ class EventRecords:
 
     @cached_property
     def origin(self) -> Origins:
-        """The preferred ones: a row for each event."""
+        """The preferred origins, one row for each event."""
         return self.origins if len(self.origins) == len(self) else self.origins.take(self.origins.is_preferred)
 
     @cached_property
     def magnitude(self) -> Magnitudes:
-        """The preferred ones: a row for each event, with a value of NaN where it has none."""
+        """The preferred magnitudes, one row for each event. The value is NaN where an event has none."""
         is_first = self.magnitudes.is_preferred
         preferred = self.magnitudes if is_first.all() else self.magnitudes.take(is_first)
         if len(preferred) == len(self):
             return preferred
-        lacking = np.setdiff1d(np.arange(len(self)), preferred.event)
-        unknown = Magnitudes(event=lacking, value=np.array(np.nan), type=np.array(""))
+        without_magnitude = np.setdiff1d(np.arange(len(self)), preferred.event)
+        unknown = Magnitudes(event=without_magnitude, value=np.array(np.nan), type=np.array(""))
         both = Magnitudes.joined([preferred, unknown], [0, 0])
         return both.regrouped(both.event)
 
     def text(self, name: str) -> list[str]:
-        """A column's cells, all empty if there is none."""
+        """Give the cells of a text column, or empty strings if there is no such column.
+
+        Parameters
+        ----------
+        name : str
+            The column's name, such as "id" or "event_type".
+        """
         return list(self.columns[name]) if name in self.columns else [""] * len(self)
 
     def select(self, which: Mask | Ints) -> Self:
-        """Some events, in the order given."""
+        """Give a subset of the events, in the order given.
+
+        Parameters
+        ----------
+        which : array of bool or int
+            A mask over the events, or their indices.
+        """
         events = np.arange(len(self))[which]
         if np.array_equal(events, np.arange(len(self))):
             return self
-        number = np.full(len(self), -1)
-        number[events] = np.arange(len(events))
-        events = np.flatnonzero(number >= 0)[np.argsort(number[number >= 0])]
-        number[events] = np.arange(len(events))
+        new_index = np.full(len(self), -1)
+        new_index[events] = np.arange(len(events))
+        events = np.flatnonzero(new_index >= 0)[np.argsort(new_index[new_index >= 0])]
+        new_index[events] = np.arange(len(events))
         return replace(
             self,
-            origins=self.origins.regrouped(number[self.origins.event]),
-            magnitudes=self.magnitudes.regrouped(number[self.magnitudes.event]),
+            origins=self.origins.regrouped(new_index[self.origins.event]),
+            magnitudes=self.magnitudes.regrouped(new_index[self.magnitudes.event]),
             columns={name: column.take(events) for name, column in self.columns.items()},
         )
 
     def in_order_of_time(self) -> Self:
+        """Give the same events, sorted by origin time."""
         return self.select(self.order_in_time())
 
     def order_in_time(self) -> Ints:
-        """Ties are ordered too, so that the order of a file's rows changes nothing."""
+        """Give the indices that sort the events by time. Ties are broken, so that the order of a file's rows is
+        irrelevant.
+        """
         return order_by(self.origin.time, self.magnitude.value, self.origin.lon, self.origin.lat)
 
     def with_columns(self, **cells: Iterable[str]) -> Self:
-        return replace(self, columns={**self.columns, **{name: Column(own) for name, own in cells.items()}})
+        """Give the same events with text columns added or replaced.
+
+        Parameters
+        ----------
+        **cells : iterable of str
+            For each column's name, one cell for each event.
+        """
+        return replace(self, columns={**self.columns, **{name: Column(values) for name, values in cells.items()}})
 
     def noting(self, *notes: Note) -> Self:
+        """Give the same events with more notes.
+
+        Parameters
+        ----------
+        *notes : Note
+            The notes to append.
+        """
         return replace(self, notes=(*self.notes, *notes))
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        """One after another, with no search for duplicates."""
+        """Concatenate bulletins without searching for duplicates, which `merge_bulletins` does.
+
+        Parameters
+        ----------
+        parts : sequence of Bulletin
+            The bulletins, in order.
+        """
         if len(parts) == 1:
             return parts[0]
         first_events = np.cumsum([0, *map(len, parts[:-1])]).tolist()

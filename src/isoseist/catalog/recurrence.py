@@ -16,13 +16,25 @@ LN10 = math.log(10)
 B_RANGE = (0.05, 5.0)
 # A true law is exceeded this far, at some magnitude, in about one source of 200.
 _SIGNIFICANT_EXCESS = 4.5
-# Under half of so many expected events is no chance, nor a law's unknown upper end.
-_FEWEST_MISSED = 50
+# Observing less than half of this many expected events is explained neither by chance nor by an uncertain Mmax.
+_MIN_EXPECTED = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Complete events in magnitude bins, and the years for which each bin was observed."""
+    """The complete events in magnitude bins.
+
+    Attributes
+    ----------
+    edges : array of float
+        The edges of the bins; one more than there are bins.
+    counts : array of float
+        The number of events in each bin. It need not be whole, because a rounded magnitude may span several bins.
+    years : array of float
+        The number of years for which each bin is complete.
+    cumulative_rate_stds : array of float
+        The Poisson standard errors of `cumulative_rates`, per year.
+    """
 
     edges: Floats
     counts: Floats
@@ -30,7 +42,7 @@ class Observed:
 
     @property
     def cumulative_rates(self) -> Floats:
-        """Events a year at or above each bin's lower edge."""
+        """The annual rate of events at or above each bin's lower edge."""
         return floats(np.cumsum((self.counts / self.years)[::-1])[::-1])
 
     @property
@@ -38,17 +50,33 @@ class Observed:
         return floats(np.sqrt(np.cumsum((self.counts / self.years**2)[::-1])[::-1]))
 
     def exceeds(self, expected_counts: Floats) -> bool:
-        """Whether there are significantly more large events than a law puts in the bins."""
-        seen, expected = (np.cumsum(counts[::-1]) for counts in (self.counts, expected_counts))
+        """Whether significantly more large events were observed than a law predicts."""
+        observed, expected = (np.cumsum(counts[::-1]) for counts in (self.counts, expected_counts))
         # The log-likelihood ratio of a Poisson count; one large event alone proves nothing.
-        excess = (seen >= 1.5) & (seen > 2 * expected) & (expected > 0)
-        seen, expected = seen[excess], expected[excess]
-        return bool((seen * np.log(seen / expected) - seen + expected > _SIGNIFICANT_EXCESS).any())
+        excess = (observed >= 1.5) & (observed > 2 * expected) & (expected > 0)
+        observed, expected = observed[excess], expected[excess]
+        return bool((observed * np.log(observed / expected) - observed + expected > _SIGNIFICANT_EXCESS).any())
 
 
 @dataclass(frozen=True, eq=False)
 class Recurrence:
-    """A fitted law: `cumulative_rate` events a year from `mmin` to `mmax`. `b_std` is 0 where b was given."""
+    """A truncated Gutenberg–Richter law that was fitted to a catalogue.
+
+    Attributes
+    ----------
+    cumulative_rate, cumulative_rate_std : float
+        The annual rate of events from `mmin` to `mmax`, and its standard error.
+    b, b_std : float
+        The b-value and its standard error, which is 0 if b was given.
+    mmin, mmax : float
+        The lower edge of the lowest complete bin, and the law's upper limit.
+    events : float
+        The number of complete events that were fitted.
+    observed : Observed
+        Those events in magnitude bins.
+    expected_counts : array of float
+        The number of events that the law predicts in each of those bins.
+    """
 
     cumulative_rate: float
     cumulative_rate_std: float
@@ -61,11 +89,17 @@ class Recurrence:
 
     @property
     def a(self) -> float:
-        """lg of the annual rate from `mmin`, carried along the slope b to magnitude 0."""
+        """The a-value: lg of the annual rate from `mmin`, extrapolated with the slope b to magnitude 0."""
         return math.log10(self.cumulative_rate) + self.b * self.mmin
 
     def cumulative_rates(self, magnitudes: Floats) -> Floats:
-        """Events a year from each magnitude up to `mmax`."""
+        """Give the annual rate of events from each magnitude up to `mmax`.
+
+        Parameters
+        ----------
+        magnitudes : array of float
+            Magnitudes from `mmin` to `mmax`.
+        """
         beyond = 10 ** (-self.b * (self.mmax - self.mmin))
         return floats(self.cumulative_rate * (10 ** (-self.b * (magnitudes - self.mmin)) - beyond) / (1 - beyond))
 
@@ -75,15 +109,15 @@ class Recurrence:
 
     @property
     def is_too_flat(self) -> bool:
-        """Whether it gives twice the large events that were seen, as it does if small ones are missing."""
-        seen, expected = (np.cumsum(counts[::-1]) for counts in (self.observed.counts, self.expected_counts))
-        return bool(((expected >= _FEWEST_MISSED) & (expected > 2 * seen)).any())
+        """Whether the law predicts over twice the observed large events, as it does when small ones are missing."""
+        observed, expected = (np.cumsum(counts[::-1]) for counts in (self.observed.counts, self.expected_counts))
+        return bool(((expected >= _MIN_EXPECTED) & (expected > 2 * observed)).any())
 
 
 def count_events(
     catalog: Catalog, completeness: Completeness, mmax: float, bin_width: float, weights: ArrayLike = 1.0
 ) -> Observed:
-    """Bins from the lowest complete magnitude to `mmax`, the empty ones included. The last may be narrower."""
+    """Count events in bins from the lowest complete magnitude to `mmax`, even empty ones. The last may be narrower."""
     thresholds = completeness.edges(bin_width)
     if not mmax > thresholds.min():
         raise InputError.from_code("mmax_below_completeness", mmax=mmax, threshold=thresholds.min())
@@ -104,44 +138,92 @@ def fit_recurrence(
     bin_width: float = BIN_WIDTH,
     weights: ArrayLike = 1.0,
 ) -> Recurrence:
-    """Fit the rate and, unless it is given, b. `bin_width` 0 takes magnitudes as exact.
+    """Fit a truncated Gutenberg–Richter law by maximum likelihood, over periods of unequal completeness.
 
-    `weights` lets an event count in part, as where two zones share it.
+    Parameters
+    ----------
+    catalog : Catalog
+        A declustered catalogue in one scale.
+    completeness : Completeness
+        Its completeness table.
+    mmax : float
+        The upper limit of the law. It must not be below any complete event.
+    b : float, optional
+        A fixed b-value. By default b is fitted together with the rate.
+    bin_width : float
+        The width of a magnitude bin. With 0, magnitudes are treated as exact.
+    weights : float or array of float
+        The weight of each event, as where two zones share it.
+
+    Returns
+    -------
+    Recurrence
+        The annual rate and the b-value, with their standard errors.
+
+    References
+    ----------
+    Weichert (1980).
+
+    Examples
+    --------
+    >>> magnitudes = np.repeat([4.0, 5.0, 6.0], [100, 10, 1])
+    >>> catalog = Catalog(time=["2010"] * 111, lon=69, lat=41, magnitude=magnitudes, magnitude_type="Mw")
+    >>> law = fit_recurrence(catalog, Completeness(((2000, 4.0),), 2020), mmax=6.5, bin_width=1)
+    >>> round(law.b, 2), round(law.cumulative_rate, 2)
+    (1.0, 5.55)
     """
     require_within("bin_width", bin_width, 0, 1)
     _require_one_type(catalog)
     counted = completeness.counted(catalog, bin_width) * floats(weights)
     if not counted.sum() > 0:
         raise InputError.from_code("recurrence_no_complete_events")
-    if (largest := catalog.magnitude[counted > 0].max()) > mmax + EDGE_NOISE:
+    largest = catalog.magnitude[counted > 0].max()
+    if largest > mmax + EDGE_NOISE:
         raise InputError.from_code("recurrence_mmax_below_observed", mmax=mmax, largest=largest)
     observed = count_events(catalog, completeness, mmax, bin_width, weights)
     events = float(observed.counts.sum())
     exact_mean = float(np.average(catalog.magnitude, weights=counted))
 
     def score(beta: float) -> float:
-        """The slope of the log-likelihood per event: expected less observed mean magnitude."""
+        """The derivative of the log-likelihood per event: the expected minus the observed mean magnitude."""
         means, expected = _bin_means(observed.edges, beta), observed.years * _bin_shares(observed.edges, beta)
-        return float(
-            means @ expected / expected.sum() - (means @ observed.counts / events if bin_width else exact_mean)
-        )
+        observed_mean = means @ observed.counts / events if bin_width else exact_mean
+        return float(means @ expected / expected.sum() - observed_mean)
 
     if b is None:
-        beta = _falling_root(score, *(LN10 * limit for limit in B_RANGE))
+        beta = _bisect_decreasing(score, *(LN10 * limit for limit in B_RANGE))
         beta_std = 1 / math.sqrt(events * (score(beta - 1e-4) - score(beta + 1e-4)) / 2e-4)
     else:
         require_within("b", b, *B_RANGE)
         beta, beta_std = b * LN10, 0.0
     rate = events / effective_years(observed, beta / LN10)
     # The longer periods of large events tie the rate to b.
-    lever = math.log(effective_years(observed, (beta + 1e-4) / LN10) * rate / events) / 1e-4
-    rate_std = rate * math.sqrt(1 / events + (lever * beta_std) ** 2)
+    sensitivity = math.log(effective_years(observed, (beta + 1e-4) / LN10) * rate / events) / 1e-4
+    rate_std = rate * math.sqrt(1 / events + (sensitivity * beta_std) ** 2)
     return Recurrence(rate, rate_std, beta / LN10, beta_std / LN10, float(observed.edges[0]), mmax, events, observed)
 
 
 @dataclass(frozen=True)
 class AkiUtsu:
-    """The law from the mean magnitude of one period. `binned_b` is Tinti and Mulargia's, which is exact for bins."""
+    """The Aki–Utsu estimate of the Gutenberg–Richter law, from the mean magnitude of one period.
+
+    Attributes
+    ----------
+    b, b_std : float
+        The b-value, and its standard error by Shi and Bolt.
+    binned_b : float
+        Tinti and Mulargia's b-value, which is exact for binned magnitudes.
+    cumulative_rate, cumulative_rate_std : float
+        The annual rate of events from `mmin`, and its standard error.
+    mmin : float
+        The lower edge of the lowest complete bin.
+    events : float
+        The number of complete events in the period.
+    start_year, end_year : float
+        The period, in decimal years.
+    a : float
+        The a-value: lg of the annual rate, extrapolated to magnitude 0.
+    """
 
     b: float
     b_std: float
@@ -159,12 +241,27 @@ class AkiUtsu:
 
 
 def fit_aki_utsu(catalog: Catalog, completeness: Completeness, *, bin_width: float = BIN_WIDTH) -> AkiUtsu:
-    """For the period that holds the most complete events, with Shi and Bolt's error."""
+    """Estimate the b-value by the Aki–Utsu formula, for the period that has the most complete events.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        A declustered catalogue in one scale.
+    completeness : Completeness
+        Its completeness table.
+    bin_width : float
+        The width of a magnitude bin. With 0, magnitudes are treated as exact.
+
+    Returns
+    -------
+    AkiUtsu
+        The b-value with Shi and Bolt's standard error, and the annual rate.
+    """
     require_within("bin_width", bin_width, 0, 1)
     _require_one_type(catalog)
     ends = [*completeness.start_years[1:].tolist(), completeness.end_year]
-    alone = (Completeness((period,), end) for period, end in zip(completeness.periods, ends, strict=True))
-    period = max(alone, key=lambda one: one.counted(catalog, bin_width).sum())
+    single_periods = (Completeness((period,), end) for period, end in zip(completeness.periods, ends, strict=True))
+    period = max(single_periods, key=lambda table: table.counted(catalog, bin_width).sum())
     mmin, weights, magnitudes = float(period.edges(bin_width)[0]), period.counted(catalog, bin_width), catalog.magnitude
     if bin_width and weights.any():
         top = float((magnitudes + catalog.magnitude_step).max()) + bin_width
@@ -200,7 +297,7 @@ def _no_b_value() -> InputError:
 
 
 def effective_years(observed: Observed, b: float) -> float:
-    """The length of a wholly complete catalogue that would hold as many events."""
+    """Give the length of a fully complete catalogue that would contain as many events."""
     return float(observed.years @ _bin_shares(observed.edges, b * LN10))
 
 
@@ -214,10 +311,13 @@ def _bin_means(edges: Floats, beta: float) -> Floats:
     return floats(edges[:-1] + 1 / beta - widths / np.expm1(beta * widths))
 
 
-def _falling_root(function: Callable[[float], float], low: float, high: float) -> float:
+def _bisect_decreasing(function: Callable[[float], float], low: float, high: float) -> float:
     if not function(low) > 1e-9 or not function(high) < -1e-9:
         raise _no_b_value()
     for _ in range(50):
         middle = (low + high) / 2
-        low, high = (middle, high) if function(middle) > 0 else (low, middle)
+        if function(middle) > 0:
+            low = middle
+        else:
+            high = middle
     return (low + high) / 2

@@ -23,26 +23,41 @@ from isoseist.files.tables.origins import SCALE_FIELDS, checked_magnitudes
 from isoseist.files.tables.read import read_table
 
 FORMAT = 1
-_FEWEST_PAIRS, _LEAST_CORRELATION = 10, 0.5
+_MIN_PAIRS, _MIN_CORRELATION = 10, 0.5
 _VARIANT = re.compile(r"(?i:ml[vcr])|MLh|Mw\(\w+\)")
 
 
 def source_kind(label: str) -> str:
-    """The kind of magnitude that a relation converts. That of a variant such as MLv serves the variant alone."""
+    """Give the magnitude type that a relation converts. A relation for a variant such as MLv applies to it alone."""
     return label if _VARIANT.fullmatch(label) else kind_of(label)
 
 
 def kinds_for_relations(magnitudes: Magnitudes, sources: Sequence[str]) -> Texts:
-    """The kind of each magnitude, with the variants kept apart that have relations of their own."""
+    """Give the type of each magnitude, keeping apart the variants that have relations of their own."""
     variants = [source for source in sources if _VARIANT.fullmatch(source)]
     return np.where(np.isin(magnitudes.type, variants), magnitudes.type, magnitudes.kinds)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Regression:
-    """`target` = `slope` × `source` + `intercept`, where `source` lies within `valid`. `scatter` is that of `target`.
+    """A linear relation between two magnitudes: target = slope × source + intercept.
 
-    `source` is a scale, or any other label of a magnitude. The rest is known of a relation that was fitted here.
+    Parameters
+    ----------
+    source : str
+        The scale to convert from, or the label of any other magnitude type.
+    target : Scale or str
+        The scale to convert to.
+    slope, intercept : float
+        The coefficients of the line.
+    scatter : float
+        The standard deviation of the target about the line, in its own units.
+    valid : (float, float)
+        The minimum and maximum of the source for which the relation holds.
+    slope_std, intercept_std : float
+        The standard errors of the coefficients; NaN if unknown.
+    pairs : array of float, shape (n, 2)
+        The source and target magnitudes to which it was fitted; empty for a published relation.
     """
 
     source: str
@@ -65,6 +80,7 @@ class Regression:
 
     @property
     def formula(self) -> str:
+        """The relation as text, such as "Mw = 0.85 mb + 1.03"."""
         sign = "−" if self.intercept < 0 else "+"
         return f"{self.target} = {self.slope:.4g} {self.source} {sign} {abs(self.intercept):.4g}"
 
@@ -72,19 +88,42 @@ class Regression:
 def fit_regression(
     x: ArrayLike, y: ArrayLike, source: str, target: Scale | str, variance_ratio: float = 1.0
 ) -> Regression:
-    """General orthogonal regression of `y` on `x`, with the jackknife's errors. Pairs with a NaN are left out.
+    """Fit a relation between two magnitudes by general orthogonal regression, with jackknife standard errors.
 
-    `variance_ratio` is the error variance of `y` over that of `x`, with an energy class counted as 1/1.8 magnitude.
+    It needs at least ten pairs and a correlation of at least 0.5. Pairs with a NaN are left out.
+
+    Parameters
+    ----------
+    x, y : array of float
+        The source and the target magnitude of each event.
+    source : str
+        The magnitude type of `x`.
+    target : Scale or str
+        The scale of `y`.
+    variance_ratio : float
+        The error variance of `y` divided by that of `x`. One energy class counts as 1/1.8 magnitude units.
+
+    Returns
+    -------
+    Regression
+        The relation, valid over the range of `x`.
+
+    Examples
+    --------
+    >>> mb = np.linspace(4, 6, 11)
+    >>> fit_regression(mb, 0.85 * mb + 1.03, "mb", "Mw").formula
+    'Mw = 0.85 mb + 1.03'
     """
     require_within("variance_ratio", variance_ratio, 1e-4, 1e4)
     source, target, pairs = source_kind(source), Scale(target), np.column_stack([floats(x), floats(y)])
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
-    if (count := len(pairs)) < _FEWEST_PAIRS:
+    count = len(pairs)
+    if count < _MIN_PAIRS:
         raise InputError.from_code(
-            "regression_too_few_pairs", count=count, source=source, target=target, minimum=_FEWEST_PAIRS
+            "regression_too_few_pairs", count=count, source=source, target=target, minimum=_MIN_PAIRS
         )
     correlation = float(np.corrcoef(pairs.T).min()) if np.ptp(pairs, axis=0).all() else 0.0
-    if correlation < _LEAST_CORRELATION:
+    if correlation < _MIN_CORRELATION:
         raise InputError.from_code(
             "regression_weak_correlation", source=source, target=target, count=count, correlation=correlation
         )
@@ -92,7 +131,7 @@ def fit_regression(
     means = pairs.mean(axis=0)
     # The first row is for all pairs, and each further one leaves a pair out.
     dx, dy = np.vstack([[0.0, 0.0], pairs - means]).T
-    xx, yy, xy = ((one @ other - one * other * count / (count - 1)) for one, other in ((dx, dx), (dy, dy), (dx, dy)))
+    xx, yy, xy = ((u @ v - u * v * count / (count - 1)) for u, v in ((dx, dx), (dy, dy), (dx, dy)))
     slopes = np.sqrt(ratio) * np.tan(np.arctan2(2 * np.sqrt(ratio) * xy, ratio * xx - yy) / 2)
     intercepts = means[1] - dy / (count - 1) - slopes * (means[0] - dx / (count - 1))
     residuals = pairs[:, 1] - slopes[0] * pairs[:, 0] - intercepts[0]
@@ -110,15 +149,30 @@ def fit_regression(
 
 
 def paired_magnitudes(bulletin: Bulletin, source: str, target: Scale | str) -> tuple[Floats, Floats]:
-    """Each event's first measured magnitude of either kind, NaN where it has none."""
+    """Extract two types of measured magnitude from a bulletin, for `fit_regression`.
+
+    Parameters
+    ----------
+    bulletin : Bulletin
+        The events.
+    source : str
+        The magnitude type to convert from.
+    target : Scale or str
+        The scale to convert to.
+
+    Returns
+    -------
+    x, y : array of float
+        Each event's first measured magnitude of each type; NaN where it has none.
+    """
     measured = bulletin.magnitudes.take(bulletin.magnitudes.conversion == "")
-    kinds, found = kinds_for_relations(measured, [source]), np.full((2, len(bulletin)), np.nan)
-    for values, kind in zip(found, (source_kind(source), Scale(target)), strict=True):
-        own = measured.take(kinds == kind)
-        if not len(own):
+    kinds, pairs = kinds_for_relations(measured, [source]), np.full((2, len(bulletin)), np.nan)
+    for values, kind in zip(pairs, (source_kind(source), Scale(target)), strict=True):
+        of_kind = measured.take(kinds == kind)
+        if not len(of_kind):
             raise InputError.from_code("regression_type_absent", kind=kind, kinds=abridge(sorted(set(kinds)), 20))
-        values[own.event[own.is_preferred]] = own.value[own.is_preferred]
-    return found[0], found[1]
+        values[of_kind.event[of_kind.is_preferred]] = of_kind.value[of_kind.is_preferred]
+    return pairs[0], pairs[1]
 
 
 def pair_fields(source: str, target: Scale | str) -> list[Field]:
@@ -155,6 +209,18 @@ def read_pairs(
 
 
 def read_regressions(path: str | PathLike[str]) -> list[Regression]:
+    """Read relations between magnitudes from a TOML file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file such as the relations.toml that `write_homogenized` writes.
+
+    Returns
+    -------
+    list of Regression
+        One relation for each table [[relation]].
+    """
     from isoseist.catalog.schema import RelationsFile
     from isoseist.files.formats.settings import validate_settings
 
@@ -170,5 +236,5 @@ def read_regressions(path: str | PathLike[str]) -> list[Regression]:
 
 
 def write_regressions(path: Path, regressions: Sequence[Regression]) -> None:
-    relations = [{key: value for key, value in vars(one).items() if key != "pairs"} for one in regressions]
+    relations = [{key: value for key, value in vars(fit).items() if key != "pairs"} for fit in regressions]
     write_toml(path, {"format": FORMAT, "relation": relations}, "target = slope * source + intercept, within valid.")

@@ -1,11 +1,13 @@
 """The plausible range of every numeric key of a file of relations between magnitudes."""
 
+import math
+
 from isoseist.catalog.regression import Regression
 from isoseist.core.magnitude import class_as_magnitude, is_energy_class, units_per_magnitude
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import MixUp, PlausibleRange
 
-_MOST_APART = 1.5
+_MAX_SHIFT = 1.5
 
 
 def relation_ranges(relation: Regression) -> dict[str, PlausibleRange]:
@@ -28,21 +30,13 @@ def relation_warnings(relation: Regression) -> list[Note]:
     notes = []
     for key, plausible in relation_ranges(relation).items():
         values = relation.valid if key == "valid" else (getattr(relation, key),)
-        known = [value for value in values if value == value]
+        known = [value for value in values if not math.isnan(value)]
         notes += [note.about(f"{relation.source} → {relation.target}") for note in plausible.warnings(key, *known)]
     middle = sum(relation.valid) / 2
     result = relation.slope * middle + relation.intercept
-    if abs(_as_magnitude(result, relation.target) - _as_magnitude(middle, relation.source)) > _MOST_APART:
-        notes.append(
-            warning(
-                "relation_implausible",
-                formula=relation.formula,
-                source=relation.source,
-                target=relation.target,
-                value=middle,
-                result=result,
-            )
-        )
+    if abs(_as_magnitude(result, relation.target) - _as_magnitude(middle, relation.source)) > _MAX_SHIFT:
+        names = {"formula": relation.formula, "source": relation.source, "target": relation.target}
+        notes.append(warning("relation_implausible", value=middle, result=result, **names))
     return notes
 
 

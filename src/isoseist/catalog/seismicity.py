@@ -9,7 +9,7 @@ from isoseist.catalog.completeness_checks import check_completeness, fall_notes,
 from isoseist.catalog.completeness_estimates import Estimator, estimate_completeness, steady_periods
 from isoseist.catalog.declustering import Clusters, Declustering, decluster
 from isoseist.catalog.events import EDGE_NOISE, Catalog
-from isoseist.catalog.neighbours import FEWEST_FOR_THRESHOLD, Proximity
+from isoseist.catalog.neighbours import MIN_EVENTS_FOR_THRESHOLD, Proximity
 from isoseist.catalog.recurrence import Recurrence, fit_recurrence
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
@@ -19,7 +19,7 @@ from isoseist.core.spelling import renamed_settings
 Periods = tuple[tuple[float, float], ...]
 
 PLAUSIBLE_B = (0.6, 1.6)
-_FEWEST_FOR_REGIONAL_B = 20
+_MIN_EVENTS_FOR_B = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +44,15 @@ def prepare_seismicity(
     regional_b: float | None,
     mmax_margin: float,
 ) -> Seismicity:
-    """Decluster, settle completeness, and fit the whole region."""
+    """Decluster the events, determine their completeness, and fit the law of the whole region."""
     scale = Scale(str(events.magnitude_type[0]))
     events = replace(events, notes=())
     clusters, notes = independent_events(events, declustering, foreshock_fraction)
     mainshocks = events.select(clusters.is_mainshock)
-    completeness, doubts = settle_completeness(mainshocks, periods, end_year, scale)
+    completeness, completeness_notes = resolve_completeness(mainshocks, periods, end_year, scale)
     with renamed_settings(b="regional_b"):
         regional, note = fit_region(mainshocks, completeness, float(events.magnitude.max()) + mmax_margin, regional_b)
-    return Seismicity(scale, events, mainshocks, completeness, regional, (*notes, *doubts, note))
+    return Seismicity(scale, events, mainshocks, completeness, regional, (*notes, *completeness_notes, note))
 
 
 def independent_events(
@@ -61,44 +61,36 @@ def independent_events(
     if method is None:
         return Clusters(np.arange(len(events))), [assumption("not_declustered")]
     clusters = decluster(events, method, foreshock_fraction=foreshock_fraction, proximity=proximity)
-    notes = [
-        assumption(
-            "declustered", method=method.authors, mainshocks=int(clusters.is_mainshock.sum()), events=len(events)
-        )
-    ]
+    mainshocks = int(clusters.is_mainshock.sum())
+    notes = [assumption("declustered", method=method.authors, mainshocks=mainshocks, events=len(events))]
     if clusters.links:
         is_found = len(clusters.links.lg_shuffled) or (proximity and proximity.lg_threshold is not None)
         kind = assumption if is_found else warning
-        notes.append(kind("neighbour_threshold", threshold=clusters.links.lg_threshold, fewest=FEWEST_FOR_THRESHOLD))
+        notes.append(
+            kind("neighbour_threshold", threshold=clusters.links.lg_threshold, fewest=MIN_EVENTS_FOR_THRESHOLD)
+        )
     return clusters, notes
 
 
-def settle_completeness(
+def resolve_completeness(
     mainshocks: Catalog, periods: Periods | Estimator, end_year: float, scale: str, bin_width: float = BIN_WIDTH
 ) -> tuple[Completeness, list[Note]]:
-    """The stated table or an estimate, with the doubts that the events raise."""
+    """Give the stated table or an estimated one, with the warnings from checking it against the events."""
     if isinstance(periods, Estimator):
         table = estimate_completeness(mainshocks, end_year, periods)
         notes = [warning("completeness_estimated", method=str(periods))]
-        if periods is Estimator.B_STABILITY and (
-            unsettled := [
-                f"{one.start_year:g}"
-                for one in steady_periods(mainshocks, end_year)
-                if one.b_stability is None and one.max_curvature is not None
-            ]
-        ):
-            notes.append(warning("b_never_stable", years=", ".join(unsettled)))
-        notes += check_completeness(table, mainshocks)[1] if periods is not Estimator.AUTO else []
+        if periods is Estimator.B_STABILITY:
+            counted = [period for period in steady_periods(mainshocks, end_year) if period.max_curvature is not None]
+            unstable = [f"{period.start_year:g}" for period in counted if period.b_stability is None]
+            if unstable:
+                notes.append(warning("b_never_stable", years=", ".join(unstable)))
+        if periods is not Estimator.AUTO:
+            notes += check_completeness(table, mainshocks)[1]
         table = _in_wider_bins(table, bin_width)
     else:
         table, notes = check_completeness(Completeness(periods, end_year), mainshocks, bin_width)
-    summary = assumption(
-        "completeness",
-        scale=scale,
-        table=str(table),
-        end=end_year,
-        count=float(table.counted(mainshocks, bin_width).sum()),
-    )
+    count = float(table.counted(mainshocks, bin_width).sum())
+    summary = assumption("completeness", scale=scale, table=str(table), end=end_year, count=count)
     notes += shortfall_notes(table, mainshocks)
     return table, [*notes, *(gap_notes(table, mainshocks) or fall_notes(table, mainshocks)), summary]
 
@@ -116,7 +108,7 @@ def fit_region(
     mainshocks: Catalog, completeness: Completeness, mmax: float, b: float | None, bin_width: float = BIN_WIDTH
 ) -> tuple[Recurrence, Note]:
     complete = float(completeness.counted(mainshocks, bin_width).sum())
-    if b is None and complete < _FEWEST_FOR_REGIONAL_B:
+    if b is None and complete < _MIN_EVENTS_FOR_B:
         raise InputError.from_code("recurrence_too_few_mainshocks", count=complete, completeness=completeness)
     regional = fit_recurrence(mainshocks, completeness, mmax, b=b, bin_width=bin_width)
     return regional, _regional_b_note(regional)

@@ -20,7 +20,17 @@ def _filled(value: object) -> Any:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solutions:
-    """Each row belongs to the event of the index `event`. A single value fills its column, and NaN is unknown."""
+    """Rows that belong to events. A single value fills its column, and NaN means unknown.
+
+    Attributes
+    ----------
+    event : array of int
+        The index of each row's event, in increasing order.
+    agency : array of str
+        The agency that reported the row.
+    is_preferred : array of bool
+        Whether the row is the first of its event.
+    """
 
     event: Ints
     agency: Texts = _filled("")
@@ -28,7 +38,8 @@ class Solutions:
     def __post_init__(self) -> None:
         for column in fields(self):
             values = np.asarray(getattr(self, column.name))
-            values = texts(values.ravel().tolist()) if values.dtype.kind == "U" else values
+            if values.dtype.kind == "U":
+                values = texts(values.ravel().tolist())
             if values.dtype == object and values.size > 1 and not _is_single(values) and (values == values[0]).all():
                 values = values[:1].copy()
             # A view that is read-only, and takes no memory for a single value.
@@ -43,7 +54,7 @@ class Solutions:
         return replace(self, event=self.event[rows], **taken)
 
     def regrouped(self, event: Ints, *keys: Ints | Floats) -> Self:
-        """As rows of other events (-1 is none), ordered within each by `keys`, the first deciding."""
+        """Assign the rows to other events (-1 drops a row), and sort the rows of each event by `keys` in turn."""
         order = np.lexsort((*reversed(keys), event))
         return replace(self, event=event).take(order[event[order] >= 0])
 
@@ -53,7 +64,9 @@ class Solutions:
 
     @classmethod
     def joined(cls, parts: Sequence[Self], first_events: Sequence[int]) -> Self:
-        columns = {one.name: np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)}
+        columns = {
+            column.name: np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)
+        }
         return cls(**columns | {"event": columns["event"] + np.repeat(first_events, list(map(len, parts)))})
 
 
@@ -63,7 +76,25 @@ def _is_single(values: np.ndarray[Any, Any]) -> bool:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Origins(Solutions):
-    """`file` and `row` say where an origin was read, and `clock_shift_h` what was added to its time."""
+    """Origin times and hypocentres, as columns.
+
+    Attributes
+    ----------
+    time : array of datetime64
+        The origin time.
+    lon, lat : array of float
+        The epicentre, in degrees east and north.
+    time_precision : array of str
+        The last known part of the time, from "year" to "second".
+    depth_km, depth_error_km, location_error_km : array of float
+        The depth, its error and the epicentre's error, in km, as the agency states them; NaN if unknown.
+    id : array of str
+        The origin's identifier.
+    file, row : array of str, array of int
+        The file and the row or line from which the origin was read.
+    clock_shift_h : array of float
+        The hours that were added to the time in the file.
+    """
 
     time: Times
     lon: Floats
@@ -80,7 +111,23 @@ class Origins(Solutions):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Magnitudes(Solutions):
-    """`type` is the agency's own label. `conversion` is empty for a measured magnitude; `step` is as in a `Catalog`."""
+    """Magnitudes and energy classes, as columns.
+
+    Attributes
+    ----------
+    value : array of float
+        The magnitude.
+    type : array of str
+        The agency's own label of its type, such as "mww".
+    error : array of float
+        Its standard error; NaN if unknown.
+    step : array of float
+        The step to which it was rounded; 0 if it is exact, and NaN if unknown.
+    conversion : array of str
+        The relations by which it was computed; empty for a measured magnitude.
+    kinds : array of str
+        The scale that each label stands for, or the label itself if it stands for none.
+    """
 
     value: Floats
     type: Texts

@@ -1,4 +1,4 @@
-"""What the readers of all formats share: checked origins, and a bulletin of those that have a date and a place."""
+"""What the readers of all formats share: checking origins, and keeping the events with a date and an epicentre."""
 
 import re
 from dataclasses import replace
@@ -19,7 +19,7 @@ from isoseist.files.tables.dates import Times, read_times
 from isoseist.files.tables.origins import read_depths
 from isoseist.files.tables.read import Table
 
-# An agency's slip may be somewhat above any earthquake; the rest of its bulletin is still worth reading.
+# An agency's mistake may be somewhat above any real magnitude; the rest of its bulletin is still worth reading.
 HIGHEST_READ = 9.9
 
 
@@ -51,7 +51,7 @@ def origins_of(table: Table, event: Ints, date_order: DateOrder | None, is_typed
 
 
 def errors_in(table: Table, field: str) -> Floats:
-    """Agencies write 0 or a negative number for an error that they do not know."""
+    """Read a column of uncertainties. Agencies write 0 or a negative number for one that they do not know."""
     if field not in table:
         return np.array(np.nan)
     values = table.numbers(field)
@@ -69,44 +69,39 @@ def _refuse_short_years(table: Table, time: Times, has_clock: Mask) -> None:
         table.refuse(wrong, field, "catalog_two_digit_year")
 
 
-def assembled(
+def assemble_records(
     origins: Origins, magnitudes: Magnitudes, columns: dict[str, Column], format: str, notes: list[Note]
 ) -> EventRecords:
-    """Every event must have a row among `origins`, be it blank."""
+    """Combine the columns, and drop unlocated events. Every event must have a row in `origins`, even a blank one."""
     columns, type_notes = with_event_types(columns, origins)
     notes = [*notes, *type_notes]
     kept = {name: column for name, column in columns.items() if not column.is_blank()}
     bulletin = EventRecords(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
-    placed = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))
-    if not placed.any():
+    is_located = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))
+    if not is_located.any():
         raise InputError.from_code("catalog_no_located_event")
-    if not placed.all():
-        has_one = np.bincount(origins.event, placed) > 0
-        for values in listings(bulletin.origin, ~has_one):
-            note = warning("rows_unplaced", **values)
-            bulletin = bulletin.noting(note)
-        bulletin = replace(bulletin, origins=origins.take(placed | ~has_one[origins.event])).select(has_one)
-    return bulletin.noting(
-        *(
-            warning("magnitude_implausible", **values)
-            for values in listings(bulletin.origin, too_large(bulletin.magnitude))
-        )
-    )
+    if not is_located.all():
+        has_origin = np.bincount(origins.event, is_located) > 0
+        for values in listings(bulletin.origin, ~has_origin):
+            bulletin = bulletin.noting(warning("rows_unplaced", **values))
+        bulletin = replace(bulletin, origins=origins.take(is_located | ~has_origin[origins.event])).select(has_origin)
+    implausible = listings(bulletin.origin, too_large(bulletin.magnitude))
+    return bulletin.noting(*(warning("magnitude_implausible", **values) for values in implausible))
 
 
 def shifted(origins: Origins, hours: Floats) -> Origins:
-    """With `hours` added to the times that have an hour."""
+    """Add `hours` to the times whose hour is known."""
     hours = np.where(np.isin(origins.time_precision, PARTS[3:]), hours, 0.0)
     time = origins.time + np.rint(hours * 3600).astype("timedelta64[s]")
     return replace(origins, time=time, clock_shift_h=origins.clock_shift_h + hours)
 
 
 def in_utc(bulletin: EventRecords, offset_h: float | None) -> EventRecords:
-    """`offset_h` is how far the file's clock is ahead of UTC; a shift that its header has made is undone."""
+    """Convert times to UTC. `offset_h` is how far the file's clock is ahead; it replaces any offset from the header."""
     if offset_h is None:
         return bulletin
     require_within("utc_offset_h", offset_h, -12, 14)
     note = assumption("clock_stated", file=bulletin.origins.file[0], hours=offset_h)
-    notes = tuple(one for one in bulletin.notes if one.code not in (note.code, "clock_local"))
+    notes = tuple(earlier for earlier in bulletin.notes if earlier.code not in (note.code, "clock_local"))
     origins = shifted(bulletin.origins, -offset_h - bulletin.origins.clock_shift_h)
     return replace(bulletin, origins=origins, notes=(*notes, note))

@@ -44,7 +44,7 @@ _OTHER, _OTHER_EVENT = "other", "other event"
 
 
 def names_an_event_type(cell: str) -> bool:
-    """The ISC's codes are in lower case; in upper case, SR or SN is a mechanism."""
+    """Whether a cell is an event type. The ISC's codes count only in lower case, because SR or SN is a mechanism."""
     return cell in _CODES or is_no_earthquake(cell) or bool(_EARTHQUAKE.search(cell))
 
 
@@ -77,16 +77,17 @@ def with_event_types(columns: Mapping[str, Column], origins: Origins) -> tuple[d
                 types[which_word == number] = word.lower()
     notes = [
         warning("other_events_counted", **listed)
-        for listed in listings(preferred, _is_doubtful(types, columns, preferred))
+        for listed in listings(preferred, _is_ambiguous_other(types, columns, preferred))
     ]
     return {**columns, "event_type": Column(types)}, notes
 
 
-def _is_doubtful(types: Texts, columns: Mapping[str, Column], preferred: Origins) -> Mask:
+def _is_ambiguous_other(types: Texts, columns: Mapping[str, Column], preferred: Origins) -> Mask:
     is_other = np.asarray(types == _OTHER)
     return is_other & ~_is_from_isc(columns, preferred) if is_other.any() else is_other
 
 
 def _is_from_isc(columns: Mapping[str, Column], preferred: Origins) -> Mask:
+    """Mark the events that the ISC reported, by their id or their agency."""
     has_isc_id = [bool(re.match(r"(?i)smi:(www\.)?isc[/.]", key)) for key in columns.get("id", [""] * len(preferred))]
     return np.asarray(np.array(has_isc_id) | (preferred.agency == "ISC"))

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Origins
@@ -17,10 +19,10 @@ _TIMES_AT_ONCE = 50_000
 
 
 def flat_columns(bulletin: EventRecords) -> Flat:
-    """Seven columns that are always there, and those others that hold anything."""
-    origin, magnitude, texts = bulletin.origin, bulletin.magnitude, dict(bulletin.columns)
-    always: Flat = {
-        "id": texts.pop("id", repeat("", len(bulletin))),
+    """Give the seven columns that are always written, and those others that are not empty."""
+    origin, magnitude, text_columns = bulletin.origin, bulletin.magnitude, dict(bulletin.columns)
+    columns: Flat = {
+        "id": text_columns.pop("id", repeat("", len(bulletin))),
         "time": written_times(origin),
         "lon": origin.lon,
         "lat": origin.lat,
@@ -37,9 +39,15 @@ def flat_columns(bulletin: EventRecords) -> Flat:
         "location_error_km": origin.location_error_km,
         "agency": origin.agency,
     }
-    filled = {name: own for name, own in optional.items() if (own != "" if own.dtype == object else own == own).any()}
-    precision: Flat = {"time_precision": origin.time_precision} if (origin.time_precision != "second").any() else {}
-    return always | precision | filled | texts
+    if (origin.time_precision != "second").any():
+        columns["time_precision"] = origin.time_precision
+    return columns | {name: values for name, values in optional.items() if _has_values(values)} | text_columns
+
+
+def _has_values(values: NDArray[Any]) -> bool:
+    if values.dtype == object:
+        return bool((values != "").any())
+    return not np.isnan(values).all()
 
 
 def written_times(origins: Origins) -> Iterator[str]:
@@ -55,11 +63,11 @@ def _by_kind(bulletin: EventRecords) -> Iterator[tuple[str, Floats]]:
     measured = bulletin.magnitudes.take(bulletin.magnitudes.conversion == "")
     kinds, which = coded(measured.kinds)
     names = {str(scale): field.name for scale, field in SCALE_FIELDS.items()}
-    for kind in sorted(kinds, key=lambda kind: list(names).index(kind) if kind in names else len(names)):
-        own = measured.take(which == kinds.index(kind))
-        own = own.take(own.is_preferred)
+    for kind in [name for name in names if name in kinds] + [kind for kind in kinds if kind not in names]:
+        of_kind = measured.take(which == kinds.index(kind))
+        of_kind = of_kind.take(of_kind.is_preferred)
         values, errors = np.full((2, len(bulletin)), np.nan)
-        values[own.event], errors[own.event] = own.value, own.error
+        values[of_kind.event], errors[of_kind.event] = of_kind.value, of_kind.error
         if kind in names:
             yield from ((names[kind], values), (f"{names[kind]}_error", errors))
         else:

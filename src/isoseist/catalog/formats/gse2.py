@@ -1,11 +1,11 @@
-"""Bulletins in GSE2.0. Phases are passed over. Those of GSE2.1 have the layout of ISF, and are read as such."""
+"""Bulletins in GSE2.0, without their phases. GSE2.1 has the layout of ISF, and is read as ISF."""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from isoseist.catalog.formats.reported import Entry, Reported
-from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
+from isoseist.catalog.formats.builder import BulletinBuilder, Entry
+from isoseist.catalog.formats.obspy_parsers import as_elements, damaged, parsed_events, translating_obspy_errors
 from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.files.formats.preference import rank_origins
@@ -33,25 +33,27 @@ def recognises(head: str) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    reported = Reported(path, _FORMAT)
+    builder = BulletinBuilder(path, _FORMAT)
     for (start, title), *lines in _events(text):
         origins: list[Entry] = []
         magnitudes: list[Entry] = []
         # ObsPy reads only an event's first origin, so it is given each by itself.
         for index, (number, line) in enumerate(lines):
             if _ORIGIN.match(line):
-                errors = next((one for _, one in lines[index + 1 : index + 3] if _ERRORS.match(one)), "")
-                origin, sizes = _solution(line, errors, path, number)
+                errors = next(
+                    (following for _, following in lines[index + 1 : index + 3] if _ERRORS.match(following)), ""
+                )
+                origin, origin_magnitudes = _solution(line, errors, path, number)
                 origins.append((number, origin))
-                magnitudes += [(number, size) for size in sizes]
+                magnitudes += [(number, cells) for cells in origin_magnitudes]
         origins = [origins[index] for index in rank_origins([cells for _, cells in origins])]
         columns = {
             "id": title[len("EVENT") :].strip(),
             "place": next((line.strip() for _, line in lines if _PLACE.match(line)), ""),
             "event_type": origins[0][1]["event_type"] if origins else "",
         }
-        reported.add_unranked(start, columns, origins, magnitudes)
-    return reported.bulletin(stated)
+        builder.add_unranked(start, columns, origins, magnitudes)
+    return builder.bulletin(stated)
 
 
 def _events(text: Text) -> Iterator[Lines]:
@@ -82,12 +84,12 @@ def _solution(line: str, errors: str, path: Path, number: int) -> tuple[dict[str
     for end in _STATION_COUNT_ENDS:
         if letters[end - 1] == " ":
             letters[end - 1] = "0"  # a magnitude without a count of stations would be dropped
-    with obspy_faults(_FORMAT, number):
+    with translating_obspy_errors(_FORMAT, number):
         events = parsed_events(_MESSAGE.format(origin="".join(letters) + "  author  1", errors=errors or "-"), "GSE2")
         (event,) = as_elements(events, path, [number])
     # Agencies shift these last fields by a column or two, which would make ObsPy cut them.
     author, origin_id, *_ = [*line[_AUTHOR:].split(), "", ""]
     event_type = _EVENT_TYPE.search(errors)
-    own = {"agency": author, "id": origin_id, "created": "", "event_type": event_type[1] if event_type else ""}
-    sizes = [magnitude_cells(one) | {"agency": author} for one in event.all("magnitude")]
-    return origin_cells(event.one("origin"), event) | own, sizes
+    overrides = {"agency": author, "id": origin_id, "created": "", "event_type": event_type[1] if event_type else ""}
+    magnitudes = [magnitude_cells(element) | {"agency": author} for element in event.all("magnitude")]
+    return origin_cells(event.one("origin"), event) | overrides, magnitudes

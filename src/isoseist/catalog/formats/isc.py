@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from isoseist.catalog.formats.builder import BulletinBuilder
 from isoseist.catalog.formats.isf import shortfall_notes
-from isoseist.catalog.formats.reported import Reported
 from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError, at_line
 from isoseist.core.magnitude import Scale
@@ -29,21 +29,23 @@ def holds(table: Table) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    bulletin = _of_rows(_text_rows(text), path, stated)
+    bulletin = _read_rows(_text_rows(text), path, stated)
     return bulletin.noting(*shortfall_notes(text.head, bulletin))
 
 
 def read_sheet(table: Table, stated: Scale | None) -> EventRecords:
     rows = zip(table.rows.tolist(), map(list, zip(*table.every_column.values(), strict=True)), strict=True)
-    return _of_rows([(0, list(table.all_headers)), *rows], table.path, stated)
+    return _read_rows([(0, list(table.all_headers)), *rows], table.path, stated)
 
 
 def _text_rows(text: Text) -> Iterator[Row]:
-    """From the header on. A page that was saved from a browser has links in it."""
+    """Give the rows from the header on, without the links that a page saved from a browser contains."""
     delimiter = ""
     for number, line in enumerate(text.lines(), start=1):
-        line = _TAG.sub("", line) if "<" in line else line
-        delimiter = header[1] if (header := _HEADER.match(line)) else delimiter
+        if "<" in line:
+            line = _TAG.sub("", line)
+        if header := _HEADER.match(line):
+            delimiter = header[1]
         if delimiter:
             try:
                 yield number, next(csv.reader([line], delimiter=delimiter), [])
@@ -51,24 +53,22 @@ def _text_rows(text: Text) -> Iterator[Row]:
                 raise _damaged(number) from error
 
 
-def _of_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> EventRecords:
-    reported, names = Reported(path, "ISC CSV"), list[str]()
+def _read_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> EventRecords:
+    builder, names = BulletinBuilder(path, "ISC CSV"), list[str]()
     for number, row in rows:
         cells = [cell.strip() for cell in row]
         if cells and cells[0].upper() == "EVENTID" and "DEPFIX" in (words := [cell.upper() for cell in cells]):
             names = words[: words.index("DEPFIX") + 1]
         elif names and len(cells) > 1 and (cells[0].isdigit() or any(map(_CLOCK.fullmatch, cells))):
-            own, rest = dict(zip(names, cells, strict=False)), cells[len(names) :]
-            if len(own) < len(names) or any(rest[len(rest) // 3 * 3 :]):
+            named, rest = dict(zip(names, cells, strict=False)), cells[len(names) :]
+            if len(named) < len(names) or any(rest[len(rest) // 3 * 3 :]):
                 raise _damaged(number)
-            origin = {field: own.get(name, "") for name, field in _ORIGIN.items()}
-            sizes = [
-                dict(zip(("agency", "magnitude_type", "magnitude"), three, strict=True))
-                for three in zip(*[iter(rest)] * 3, strict=False)
-            ]
-            columns = {"id": own["EVENTID"], "event_type": own.get("TYPE", "")}
-            reported.add_unranked(number, columns, [(number, origin)], [(number, size) for size in sizes])
-    return reported.bulletin(stated)
+            origin = {field: named.get(name, "") for name, field in _ORIGIN.items()}
+            keys = ("agency", "magnitude_type", "magnitude")
+            magnitudes = [dict(zip(keys, rest[start : start + 3], strict=True)) for start in range(0, len(rest) - 2, 3)]
+            columns = {"id": named["EVENTID"], "event_type": named.get("TYPE", "")}
+            builder.add_unranked(number, columns, [(number, origin)], [(number, entry) for entry in magnitudes])
+    return builder.bulletin(stated)
 
 
 def _damaged(number: int) -> InputError:

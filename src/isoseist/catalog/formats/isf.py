@@ -1,10 +1,10 @@
-"""The ISC's bulletin format: ISF 1 and 2, which extend IMS1.0. Phases and references are passed over."""
+"""The ISC's bulletin format: ISF 1 and 2, which extend IMS1.0. Phases and references are skipped."""
 
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from isoseist.catalog.formats.reported import Entry, Reported
+from isoseist.catalog.formats.builder import BulletinBuilder, Entry
 from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError, abridge, at_line
 from isoseist.core.magnitude import Scale
@@ -43,12 +43,12 @@ class _Event:
     magnitudes: list[Entry] = field(default_factory=list)
     prime: int = -1
 
-    def add_to(self, reported: Reported) -> None:
-        """The prime origin is the marked one, else the last."""
+    def add_to(self, builder: BulletinBuilder) -> None:
+        """Add the event with its prime origin first. That is the marked origin, or else the last."""
         origins = [self.origins.pop(self.prime), *self.origins] if self.origins else []
         prime = origins[0][1] if origins else {}
         columns = {"id": self.id, "place": self.place, "event_type": prime.get("event_type", "")}
-        reported.add_unranked(self.line, columns, origins, self.magnitudes)
+        builder.add_unranked(self.line, columns, origins, self.magnitudes)
 
 
 def recognises(head: str) -> bool:
@@ -56,12 +56,12 @@ def recognises(head: str) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    reported, event, block, bounds = Reported(path, "ISF"), None, "", []
+    builder, event, block, bounds = BulletinBuilder(path, "ISF"), None, "", []
     for number, line in enumerate(text.lines(), start=1):
         word = next(iter(line.split(maxsplit=1)), "")
         if title := _EVENT.match(line):
             if event:
-                event.add_to(reported)
+                event.add_to(builder)
             event, block = _Event(number, title[1], title[2].strip()), ""
         elif word in _BLOCKS:
             if word == "Date" and event and event.origins:
@@ -82,19 +82,21 @@ def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
         elif (not word and block == "magnitudes" and event and event.magnitudes) or word.startswith("DATA_TYPE"):
             block = ""
     if event:
-        event.add_to(reported)
+        event.add_to(builder)
     if bounds:
-        reported.notes.append(assumption("magnitude_bounds", file=path.name, count=len(bounds), rows=abridge(bounds)))
-    bulletin = reported.bulletin(stated)
+        builder.notes.append(assumption("magnitude_bounds", file=path.name, count=len(bounds), rows=abridge(bounds)))
+    bulletin = builder.bulletin(stated)
     return bulletin.noting(*shortfall_notes(text.head, bulletin))
 
 
 def shortfall_notes(head: str, bulletin: EventRecords) -> list[Note]:
-    """The ISC's pages state their count, and a long one may be saved before it has all come."""
-    found = re.search(r"Events found: *(\d{1,9})", head)
-    if not found or int(found[1]) <= len(bulletin):
+    """Warn if there are fewer events than the ISC's page states, as when it was saved before it had loaded."""
+    stated_count = re.search(r"Events found: *(\d{1,9})", head)
+    if not stated_count or int(stated_count[1]) <= len(bulletin):
         return []
-    return [warning("bulletin_cut_short", file=bulletin.origins.file[0], stated=int(found[1]), count=len(bulletin))]
+    return [
+        warning("bulletin_cut_short", file=bulletin.origins.file[0], stated=int(stated_count[1]), count=len(bulletin))
+    ]
 
 
 def _cells(line: str, columns: dict[str, slice]) -> dict[str, str]:
@@ -102,11 +104,8 @@ def _cells(line: str, columns: dict[str, slice]) -> dict[str, str]:
 
 
 def _is_aligned(line: str, block: str) -> bool:
-    """Numbers end with their field, so a shifted line shows there."""
+    """Whether a line's numbers end where their fields do, which reveals a shifted line."""
     if block == "magnitudes":
         return bool(re.match(r".{6}[ \d-]\d\.\d(\s|$)|.{6}\d\.\d\d(\s|$)", line))
-    return bool(
-        re.match(
-            r"\d{4}/\d\d/\d\d .{24} ( *-?\d*\.\d+ *| +)(?<=^.{44}) ( *-?\d*\.\d+ *| +)(?<=^.{54})[ f\n]", line + "\n"
-        )
-    )
+    pattern = r"\d{4}/\d\d/\d\d .{24} ( *-?\d*\.\d+ *| +)(?<=^.{44}) ( *-?\d*\.\d+ *| +)(?<=^.{54})[ f\n]"
+    return bool(re.match(pattern, line + "\n"))

@@ -29,7 +29,7 @@ def read_from_layer(
     name: str | None,
     encoding: str | None,
 ) -> EventRecords:
-    """The place is the geometry's, whatever the attributes say."""
+    """Read a layer of points. The epicentre comes from the geometry, whatever the attributes say."""
     layer = read_layer(path, (), layer=name, encoding=encoding)
     is_point = shapely.get_num_coordinates(layer.geometries) == 1
     if not is_point.all():
@@ -46,7 +46,7 @@ def read_from_layer(
 
 
 def _as_written(path: Path) -> dict[str, list[str]]:
-    """GeoJSON's properties, before GDAL has made dates of some."""
+    """Give GeoJSON's properties as they are written, because GDAL converts some of them to dates."""
     features = read_json(path).get("features") or ()
     rows = [feature.get("properties") or {} for feature in features]
     columns = {key: [cell_text(row.get(key)) for row in rows] for key in {key: None for row in rows for key in row}}

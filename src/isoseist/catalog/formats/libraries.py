@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def to_dataframe(bulletin: EventRecords) -> "pandas.DataFrame":
     columns = flat_columns(bulletin) | {"time": bulletin.origin.time}
-    arrays = {name: np.array(own) if isinstance(own, np.ndarray) else list(own) for name, own in columns.items()}
+    arrays = {name: np.array(data) if isinstance(data, np.ndarray) else list(data) for name, data in columns.items()}
     frame: pandas.DataFrame = import_extra("pandas").DataFrame(arrays)
     return frame
 
@@ -44,7 +44,7 @@ def from_dataframe(
     if any(name is not None and name not in frame for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     headers = distinct_headers([str(header) for header in frame.columns])
-    cells = {header: _cells(frame.iloc[:, place]) for place, header in enumerate(headers)}
+    cells = {header: _cells(frame.iloc[:, index]) for index, header in enumerate(headers)}
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
     with located(path := Path("DataFrame")):
         bulletin = bulletin_of_columns(path, cells, "row", stated, columns or {}, date_order)
@@ -59,18 +59,20 @@ def _cells(column: "pandas.Series[Any]") -> list[str]:
         # Through NumPy's own text, so that a float32 of 4.7 does not become 4.69999981.
         values = column.to_numpy().astype(str).astype(float) if column.dtype == np.float32 else column
         written = values.tolist()
-    return ["" if lacks else cell_text(cell) for cell, lacks in zip(written, column.isna(), strict=True)]
+    return ["" if is_missing else cell_text(cell) for cell, is_missing in zip(written, column.isna(), strict=True)]
 
 
 def to_obspy(bulletin: EventRecords) -> Any:
     import obspy
 
-    if (ancient := bulletin.origins.time < np.datetime64("0001")).any():
+    ancient = bulletin.origins.time < np.datetime64("0001")
+    if ancient.any():
         raise InputError.from_code("catalog_too_ancient_for_obspy", count=ancient.sum())
     return obspy.read_events(io.BytesIO("".join(quakeml_lines(bulletin)).encode()), format="QUAKEML")
 
 
 def from_obspy(events: Any, *, magnitude_scale: Scale | str | None = None) -> EventRecords:
-    events.write(stream := io.BytesIO(), format="QUAKEML")
+    stream = io.BytesIO()
+    events.write(stream, format="QUAKEML")
     stated = None if magnitude_scale is None else Scale(magnitude_scale)
     return quakeml.read(Text(stream.getvalue()), Path("ObsPy"), stated).in_order_of_time()

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from isoseist.catalog.formats.builder import BulletinBuilder
+from isoseist.catalog.formats.obspy_parsers import as_elements, damaged, parsed_events, translating_obspy_errors
 from isoseist.catalog.formats.quakeml import add_event
-from isoseist.catalog.formats.reported import Reported
-from isoseist.catalog.formats.through_obspy import as_elements, damaged, obspy_faults, parsed_events
 from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Scale
@@ -36,31 +36,35 @@ def recognises(head: str) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    reported, short_years = Reported(path, _FORMAT), []
+    builder, short_years = BulletinBuilder(path, _FORMAT), []
     for lines in _events(text):
         number, first = lines[0]
         if first[1:3] == "  ":
             short_years.append(number)
         content = "".join(f"{_completed(line)}\n" for _, line in lines if line[-1] in _TYPES_READ)
-        with obspy_faults(_FORMAT, number):
+        with translating_obspy_errors(_FORMAT, number):
             # A line of comment keeps ObsPy from taking several hypocentres for several events.
             events = parsed_events(content + "3".rjust(_WIDTH) + "\n", "NORDIC")
             events[0].preferred_magnitude_id = None  # ObsPy's own choice, not the file's
             (event,) = as_elements(events, path, [number])
         ids = [line[60:74].strip() for _, line in lines if line[-1] == "I"]
-        origin = {"id": ""} if first[11:15].strip() else {"id": "", "time_precision": "day"}
-        add_event(event, reported, {"id": next(iter(ids), ""), "place": ""}, origin)
+        origin = {"id": ""}
+        if not first[11:15].strip():
+            origin["time_precision"] = "day"
+        add_event(event, builder, {"id": next(iter(ids), ""), "place": ""}, origin)
     if short_years:
-        reported.notes.append(
+        builder.notes.append(
             warning("nordic_short_years", file=path.name, count=len(short_years), rows=abridge(short_years))
         )
-    return reported.bulletin(stated)
+    return builder.bulletin(stated)
 
 
 def _events(text: Text) -> Iterator[Lines]:
-    """Blank lines part the events, except in a compact file, which has one hypocentre line for each."""
+    """Split the lines into events. Blank lines separate them, except in a compact file, which has one line for each."""
     numbered = ((number, line.rstrip().ljust(_WIDTH)[:_WIDTH]) for number, line in enumerate(text.lines(), start=1))
-    blocks = [list(block) for is_blank, block in groupby(numbered, key=lambda one: one[1].isspace()) if not is_blank]
+    blocks = [
+        list(block) for is_blank, block in groupby(numbered, key=lambda entry: entry[1].isspace()) if not is_blank
+    ]
     for block in blocks:
         is_compact = len(blocks) == 1 and all(_HYPOCENTRE.fullmatch(line) for _, line in block)
         event: Lines = []
@@ -80,7 +84,7 @@ def _events(text: Text) -> Iterator[Lines]:
 
 
 def _is_another_event(line: str, first: str, is_compact: bool) -> bool:
-    """Further hypocentre lines of one event are other agencies' solutions, or hold more magnitudes and no place."""
+    """Whether a hypocentre line starts a new event, rather than adding another agency's origin or more magnitudes."""
     if not line[23:38].strip():
         return is_compact and line[1:20] != first[1:20] and bool(line[11:15].strip())
     return is_compact or abs(_minutes(line) - _minutes(first)) > _LONGEST_EVENT_MINUTES

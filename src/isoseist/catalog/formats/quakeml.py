@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.formats.reported import Reported
+from isoseist.catalog.formats.builder import BulletinBuilder
 from isoseist.catalog.records import EventRecords
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import warning
@@ -27,7 +27,7 @@ from isoseist.files.formats.xml import Element, parse_xml
 from isoseist.files.tables.origins import is_no_earthquake
 from isoseist.files.text import Text
 
-# What QuakeML has no element for stands in a comment that starts so, as JSON.
+# Values for which QuakeML has no element are stored as JSON, in a comment with this prefix.
 COMMENT_MARK = "isoseist: "
 _DEEPEST_KM, _LARGE_MAGNITUDE = 750.0, 5.0
 
@@ -37,42 +37,44 @@ def recognises(head: str) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    reported = Reported(path, "QuakeML")
-    add_events(text, reported)
-    return with_checked_depths(reported.bulletin(stated))
+    builder = BulletinBuilder(path, "QuakeML")
+    add_events(text, builder)
+    return with_checked_depths(builder.bulletin(stated))
 
 
-def add_events(text: Text, reported: Reported) -> None:
+def add_events(text: Text, builder: BulletinBuilder) -> None:
     """Add the events of a document, each as soon as it is parsed."""
 
     def take(element: Element) -> bool:
         if element.tag == "event":
-            add_event(element, reported, {}, {})
+            add_event(element, builder, {}, {})
         return element.tag == "event"
 
-    require_quakeml(parse_xml(text, reported.path, take))
+    require_quakeml(parse_xml(text, builder.path, take))
 
 
 def add_event(
-    event: Element, reported: Reported, columns: Mapping[str, str], origin_columns: Mapping[str, str]
+    event: Element, builder: BulletinBuilder, columns: Mapping[str, str], origin_columns: Mapping[str, str]
 ) -> None:
     """Add one event. `columns` replace cells of its own, and `origin_columns` those of each of its origins."""
     cells, solutions = event_cells(event), solutions_of(event)
     texts = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"], **columns}
     if solutions.is_rejected and not is_no_earthquake(texts["event_type"]):
         texts["event_type"] = REJECTED
-    origins = [(one.line, {**_origin_cells(one, event), **origin_columns}) for one in solutions.origins]
-    magnitudes = [
-        (one.line, magnitude_cells(one) | {"agency": agency_of(one)} | _own(one)) for one in solutions.magnitudes
-    ]
-    reported.add(event.line, texts | _own(event), origins, magnitudes, solutions.magnitude_disagreement)
+    origins = [(solution.line, {**_origin_cells(solution, event), **origin_columns}) for solution in solutions.origins]
+    magnitudes = [(solution.line, _magnitude_cells(solution)) for solution in solutions.magnitudes]
+    builder.add(event.line, texts | _comment_cells(event), origins, magnitudes, solutions.magnitude_disagreement)
 
 
 def _origin_cells(origin: Element, event: Element) -> dict[str, str]:
-    return origin_cells(origin, event) | {"id": origin.attributes.get("publicID", "")} | _own(origin)
+    return origin_cells(origin, event) | {"id": origin.attributes.get("publicID", "")} | _comment_cells(origin)
 
 
-def _own(element: Element) -> dict[str, str]:
+def _magnitude_cells(magnitude: Element) -> dict[str, str]:
+    return magnitude_cells(magnitude) | {"agency": agency_of(magnitude)} | _comment_cells(magnitude)
+
+
+def _comment_cells(element: Element) -> dict[str, str]:
     for comment in element.all("comment"):
         if (text := text_at(comment, "text")).startswith(COMMENT_MARK):
             with suppress(ValueError, AttributeError, RecursionError):
@@ -81,14 +83,14 @@ def _own(element: Element) -> dict[str, str]:
 
 
 def with_checked_depths(bulletin: EventRecords) -> EventRecords:
-    """QuakeML's depths are metres, but early services wrote km."""
+    """Detect depths in km. QuakeML defines them in metres, but early services wrote km."""
     metres, file = bulletin.origins.depth_km * 1000, bulletin.origins.file[0]
     is_natural = np.array([not is_no_earthquake(kind) for kind in bulletin.text("event_type")])
-    own = bulletin.origin.depth_km * 1000
-    if (metres > _DEEPEST_KM).any() or not (is_natural & (own > 0)).any():
+    preferred_metres = bulletin.origin.depth_km * 1000
+    if (metres > _DEEPEST_KM).any() or not (is_natural & (preferred_metres > 0)).any():
         return bulletin
     is_large = (bulletin.magnitude.value >= _LARGE_MAGNITUDE) & (bulletin.magnitude.kinds != Scale.K)
-    if not (is_natural & is_large & (own > 0) & (own < 100)).any():
+    if not (is_natural & is_large & (preferred_metres > 0) & (preferred_metres < 100)).any():
         return bulletin.noting(warning("depths_may_be_km", file=file))
     errors = bulletin.origins.depth_error_km * 1000
     origins = replace(bulletin.origins, depth_km=np.round(metres, 6), depth_error_km=np.round(errors, 6))

@@ -30,22 +30,24 @@ def quakeml_lines(bulletin: EventRecords) -> Iterator[str]:
     yield f'<eventParameters publicID="{OWN_IDS}/catalog">\n'
     origins, magnitudes, events = bulletin.origins, bulletin.magnitudes, np.arange(len(bulletin) + 1)
     first_origin, first_magnitude = (np.searchsorted(rows.event, events).tolist() for rows in (origins, magnitudes))
-    times, taken = time_texts(origins.time), set[str]()
+    times, used_ids = time_texts(origins.time), set[str]()
     for event, (_, *cells) in enumerate(zip(events[:-1], *bulletin.columns.values(), strict=True)):
-        own = {name: cell for name, cell in zip(bulletin.columns, cells, strict=True) if cell}
-        identifier = own.setdefault("id", "")
-        is_valid = _RESOURCE.fullmatch(identifier) and identifier not in taken and not identifier.startswith(OWN_IDS)
-        taken.add(identifier := own.pop("id") if is_valid else f"{OWN_IDS}/event/{event + 1}")
+        extra = {name: cell for name, cell in zip(bulletin.columns, cells, strict=True) if cell}
+        identifier = extra.setdefault("id", "")
+        is_valid = _RESOURCE.fullmatch(identifier) and identifier not in used_ids and not identifier.startswith(OWN_IDS)
+        identifier = extra.pop("id") if is_valid else f"{OWN_IDS}/event/{event + 1}"
+        used_ids.add(identifier)
         yield f'<event publicID="{escape(identifier)}">\n'
         yield _element("preferredOriginID", f"{OWN_IDS}/origin/{first_origin[event] + 1}")
         if first_magnitude[event] < first_magnitude[event + 1]:
             yield _element("preferredMagnitudeID", f"{OWN_IDS}/magnitude/{first_magnitude[event] + 1}")
-        kind = own.get("event_type", "")
-        yield _element(
-            "type", own.pop("event_type") if kind in _EVENT_TYPES else "other event" * is_no_earthquake(kind)
-        )
-        yield _group("description", _element("text", own.pop("place", "")))
-        yield _comment(own) + "\n"
+        kind = extra.get("event_type", "")
+        if kind in _EVENT_TYPES:
+            yield _element("type", extra.pop("event_type"))
+        elif is_no_earthquake(kind):
+            yield _element("type", "other event")
+        yield _group("description", _element("text", extra.pop("place", "")))
+        yield _comment(extra) + "\n"
         yield from (_origin(origins, row, times[row]) for row in range(*first_origin[event : event + 2]))
         yield from (_magnitude(magnitudes, row) for row in range(*first_magnitude[event : event + 2]))
         yield "</event>\n"
@@ -53,7 +55,9 @@ def quakeml_lines(bulletin: EventRecords) -> Iterator[str]:
 
 
 def _origin(origins: Origins, row: int, time: str) -> str:
-    precision = origins.time_precision[row]
+    extra = {"id": origins.id[row]}
+    if origins.time_precision[row] != "second":
+        extra["time_precision"] = origins.time_precision[row]
     parts = (
         _group("time", _element("value", f"{time}Z")),
         _quantity("latitude", origins.lat[row]),
@@ -61,19 +65,20 @@ def _origin(origins: Origins, row: int, time: str) -> str:
         _quantity("depth", origins.depth_km[row] * 1000, origins.depth_error_km[row] * 1000),
         _group("originUncertainty", _number("horizontalUncertainty", origins.location_error_km[row] * 1000)),
         _group("creationInfo", _element("agencyID", origins.agency[row][:64])),
-        _comment({"id": origins.id[row]} | ({} if precision == "second" else {"time_precision": precision})),
+        _comment(extra),
     )
     return f'<origin publicID="{OWN_IDS}/origin/{row + 1}">{"".join(parts)}</origin>\n'
 
 
 def _magnitude(magnitudes: Magnitudes, row: int) -> str:
-    step = magnitudes.step[row]
-    own = {"conversion": magnitudes.conversion[row], "magnitude_step": f"{step:.10g}" * bool(step == step)}
+    extra = {"conversion": magnitudes.conversion[row]}
+    if not np.isnan(magnitudes.step[row]):
+        extra["magnitude_step"] = f"{magnitudes.step[row]:.10g}"
     parts = (
         _quantity("mag", magnitudes.value[row], magnitudes.error[row]),
         _element("type", magnitudes.type[row][:32]),
         _group("creationInfo", _element("agencyID", magnitudes.agency[row][:64])),
-        _comment({key: text for key, text in own.items() if text}),
+        _comment({key: text for key, text in extra.items() if text}),
     )
     return f'<magnitude publicID="{OWN_IDS}/magnitude/{row + 1}">{"".join(parts)}</magnitude>\n'
 
@@ -87,11 +92,11 @@ def _element(tag: str, text: str) -> str:
 
 
 def _number(tag: str, value: float) -> str:
-    return _group(tag, f"{value:.10g}") if value == value else ""
+    return "" if np.isnan(value) else _group(tag, f"{value:.10g}")
 
 
 def _quantity(tag: str, value: float, error: float = np.nan) -> str:
-    return _group(tag, _number("value", value) + _number("uncertainty", error)) if value == value else ""
+    return "" if np.isnan(value) else _group(tag, _number("value", value) + _number("uncertainty", error))
 
 
 def _comment(values: Mapping[str, str]) -> str:

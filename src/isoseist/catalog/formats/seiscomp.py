@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from isoseist.catalog.formats.builder import BulletinBuilder
+from isoseist.catalog.formats.obspy_parsers import as_elements, parsed_events, translating_obspy_errors
 from isoseist.catalog.formats.quakeml import add_event
-from isoseist.catalog.formats.reported import Reported
-from isoseist.catalog.formats.through_obspy import as_elements, obspy_faults, parsed_events
 from isoseist.catalog.records import EventRecords
 from isoseist.core.errors import InputError
 from isoseist.core.magnitude import Scale
@@ -37,7 +37,7 @@ def recognises(head: str) -> bool:
 
 
 def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
-    reported = Reported(path, _FORMAT)
+    builder = BulletinBuilder(path, _FORMAT)
     root = parse_xml(text, path, takes=lambda element: element.tag in _NOT_READ)
     parts = [part for parameters in root.all("EventParameters") for part in parameters.children]
     events = [part for part in parts if part.tag == "event"]
@@ -47,14 +47,16 @@ def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     for start in range(0, len(events), _EVENTS_AT_ONCE):
         batch = events[start : start + _EVENTS_AT_ONCE]
         content = "".join(_copy_of_event(event, by_id) for event in batch)
-        with obspy_faults(_FORMAT, batch[0].line):
-            converted = as_elements(parsed_events(_DOCUMENT.format(content), "SCML"), path, [one.line for one in batch])
+        with translating_obspy_errors(_FORMAT, batch[0].line):
+            converted = as_elements(
+                parsed_events(_DOCUMENT.format(content), "SCML"), path, [item.line for item in batch]
+            )
         for event, element in zip(batch, converted, strict=True):
             # The type is taken from the file, since the conversion would call a duplicate "other event".
             event_type = text_at(event, "type")
             columns = {"id": _id_of(event), "place": _place_of(event), "event_type": event_type}
-            add_event(element, reported, columns, {"id": ""})
-    return reported.bulletin(stated)
+            add_event(element, builder, columns, {"id": ""})
+    return builder.bulletin(stated)
 
 
 def _id_of(element: Element) -> str:
@@ -62,13 +64,13 @@ def _id_of(element: Element) -> str:
 
 
 def _place_of(event: Element) -> str:
-    descriptions = sorted(event.all("description"), key=lambda one: text_at(one, "type") != "region name")
+    descriptions = sorted(event.all("description"), key=lambda item: text_at(item, "type") != "region name")
     return text_at(next(iter(descriptions), None), "text")
 
 
 def _origins_of(event: Element, by_id: Mapping[str, Element]) -> Iterator[Element]:
-    """With those of its moment tensors, which hold the Mw that the event often prefers."""
-    ids = [text_at(event, "preferredOriginID"), *(one.text.strip() for one in event.all("originReference"))]
+    """Give an event's origins, including those of its moment tensors, which hold the Mw that it often prefers."""
+    ids = [text_at(event, "preferredOriginID"), *(item.text.strip() for item in event.all("originReference"))]
     for reference in (*event.all("preferredFocalMechanismID"), *event.all("focalMechanismReference")):
         if mechanism := by_id.get(reference.text.strip()):
             ids += [text_at(tensor, "derivedOriginID") for tensor in mechanism.all("momentTensor")]
@@ -108,6 +110,6 @@ def _copy_inside(element: Element, without: str = "") -> str:
 
 
 def _require_number(quantity: Element) -> None:
-    """ObsPy would read a damaged value as a missing one."""
+    """Refuse a damaged value, which ObsPy would read as a missing one."""
     if text_at(quantity, "value"):
         quantity.one("value").number()

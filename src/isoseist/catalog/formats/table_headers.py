@@ -1,4 +1,4 @@
-"""The headers by which the columns of a catalogue go."""
+"""The headers by which the columns of a catalogue are recognised."""
 
 import re
 
@@ -21,14 +21,14 @@ FIELDS = (
     _MAGNITUDE,
     *MAGNITUDE_FIELDS[1:],
 )
-_SIZES = (_MAGNITUDE, *SCALE_FIELDS.values())
+_MAGNITUDES = (_MAGNITUDE, *SCALE_FIELDS.values())
 REQUIRED = ("lon", "lat", ("time", "date", "year"), ("magnitude", *(field.name for field in SCALE_FIELDS.values())))
 ERROR_FIELDS = (
     Field("magnitude_error", "magnitude error, mag error, sigma magnitude, magnitude uncertainty"),
     Field("depth_error_km", "depth error km, depth error, h error, глубина error"),
     Field("location_error_km", "location error km, horizontal error, semi major 90, smajax"),
 )
-# They take no part in finding the header, and no fault of theirs stops the reading.
+# These fields play no part in finding the header row, and an error in them does not stop the reading.
 OPTIONAL_FIELDS = (
     Field("id", "id, event id, evid, eqid, usgs id, идентификатор"),
     Field("place", "place, event location name, location name, region name, место, район, регион"),
@@ -38,7 +38,7 @@ OPTIONAL_FIELDS = (
     Field("conversion", "magnitude conversion"),
     *ERROR_FIELDS,
 )
-# Of the event, of its magnitude or of its mechanism: only the cells tell.
+# The type of the event, of its magnitude or of its mechanism: only the cells show which.
 ANY_TYPE = Field("type", "type, тип, turi")
 OTHER_MAGNITUDE = re.compile(r"other_(\S+)|(?i:eq_mag_)?((?i:md|mpv[ab]?|mplp|mfa|mlv|msh|mb_?lg|[kк][sсcф]))")
 PART_OF_ANGLE = " of arc"
@@ -70,21 +70,22 @@ _FOOTNOTE = re.compile(rf"(?<=\S) ?[{FOOTNOTE_MARKS}]+$")
 
 
 def spell_out(headers: list[str]) -> list[str]:
-    """Headers that only their neighbours explain, written in full.
+    """Expand the abbreviated headers whose meaning follows from their neighbours.
 
     >>> spell_out(["Г", "М", "Д", "h", "m", "s", "H", "M", "unc"])
     ['year', 'month', 'day', 'hour', 'minute', 'second', 'H', 'M', 'M error']
     >>> spell_out(["Дата", "ч", "м", "φ", "мин", "Класс (Ks)", "MLH¹"])
     ['Дата', 'hour', 'minute', 'φ', 'φ minutes of arc', 'Ks', 'MLH']
     """
-    full = [_plain(header) for header in headers]
+    full = [_simplified(header) for header in headers]
     words = [re.sub(r",.*|[\s.]", "", header.lower()) for header in full]
     for start, word in enumerate(words):
-        for run in (*_RUNS, _RUNS[1][:2]) if word else ():
-            if _is_run(words, start, run) and (len(run) == 3 or _is_clock(full, words, start)):
-                for place, name in enumerate(run, start):
-                    is_known = len(words[place]) > 2 and match_columns([full[place]], TIME_FIELDS, {})
-                    full[place] = full[place] if is_known else name
+        for run in (*_RUNS, _RUNS[1][:2]):
+            if word and _is_run(words, start, run) and (len(run) == 3 or _is_clock(full, words, start)):
+                for index, name in enumerate(run, start):
+                    is_known = len(words[index]) > 2 and match_columns([full[index]], TIME_FIELDS, {})
+                    if not is_known:
+                        full[index] = name
                 break
         if start and _ERROR.fullmatch(word):
             full[start] = f"{headers[start - 1].partition(',')[0].strip()} error"
@@ -98,28 +99,28 @@ def spell_out(headers: list[str]) -> list[str]:
 
 
 def _with_a_magnitude(headers: list[str]) -> list[str]:
-    """Part mB from mb and Mw(mB) from Mw, and if no header is a usual one of a magnitude, spell out one that is."""
+    """Distinguish mB from mb and Mw(mB) from Mw. If no usual header names a magnitude, expand one that may."""
     if len(match_columns(headers, (LON, LAT), {})) < 2:
         return headers
     plain = [header.strip() for header in headers]
-    for place, header in enumerate(plain):
+    for index, header in enumerate(plain):
         if header == "mB":
-            headers[place] = "other_mB"
-        elif "(" in header and is_proxy_mw(header) and sum(one.lower().startswith("mw") for one in plain) > 1:
-            headers[place] = re.sub(r"\W", "", header)
-    if match_columns(headers, _SIZES, {}):
+            headers[index] = "other_mB"
+        elif "(" in header and is_proxy_mw(header) and sum(other.lower().startswith("mw") for other in plain) > 1:
+            headers[index] = re.sub(r"\W", "", header)
+    if match_columns(headers, _MAGNITUDES, {}):
         return headers
-    for place, header in enumerate(plain):
+    for index, header in enumerate(plain):
         if scale := scale_of_header(header):
-            return [*headers[:place], f"{scale} ({header})", *headers[place + 1 :]]
-    for place, header in enumerate(plain):
+            return [*headers[:index], f"{scale} ({header})", *headers[index + 1 :]]
+    for index, header in enumerate(plain):
         if any(map(is_approximate, header.split())):
-            return [*headers[:place], f"magnitude ({header})", *headers[place + 1 :]]
+            return [*headers[:index], f"magnitude ({header})", *headers[index + 1 :]]
     return headers
 
 
-def _plain(header: str) -> str:
-    """Without a footnote's mark, with the layout of a date in brackets, and a foreign type of magnitude by itself."""
+def _simplified(header: str) -> str:
+    """Remove a footnote mark, bracket the layout of a date, and reduce a foreign magnitude type to its symbol."""
     if len(header) > 60:
         return header
     header = _FOOTNOTE.sub("", header)
@@ -130,12 +131,14 @@ def _plain(header: str) -> str:
 
 
 def _is_run(words: list[str], start: int, run: tuple[str, ...]) -> bool:
-    own = words[start : start + len(run)]
-    return len(own) == len(run) and all(re.fullmatch(_SHORT[name], one) for name, one in zip(run, own, strict=True))
+    span = words[start : start + len(run)]
+    return len(span) == len(run) and all(
+        re.fullmatch(_SHORT[name], other) for name, other in zip(run, span, strict=True)
+    )
 
 
 def _is_clock(headers: list[str], words: list[str], start: int) -> bool:
-    """Hours and minutes without seconds follow a date, and are no depth H and magnitude M."""
+    """Whether two headers are hours and minutes after a date, and not the depth H and the magnitude M."""
     follows_date = start and re.fullmatch(f"{_SHORT['day']}|date|дата", words[start - 1])
     is_depth = re.search("(?i)km|км", headers[start])
     is_magnitude = headers[start + 1].strip() in ("M", "М") and headers[start].strip() != "Ч"

@@ -1,4 +1,4 @@
-"""What typed catalogues say beside their values: marks of footnotes and of doubt, and blasts among the remarks."""
+"""Annotations in hand-typed catalogues: marks of footnotes and of doubt, and remarks that identify blasts."""
 
 import re
 
@@ -28,33 +28,32 @@ _BLAST = re.compile(
 def without_marks(table: Table) -> Table:
     for field in filter(table.__contains__, (*fields_read(table), "lon", "lat", *_MEASURED)):
         # Brackets round a depth or a magnitude are read with its other estimates.
-        patterns = {_FOOTNOTE: ""} | ({} if field in _MEASURED else {_IN_BRACKETS: r"\1"})
-        patterns |= {_FIXED: ""} if field == "depth_km" else {}
+        patterns, hints = {_FOOTNOTE: ""}, FOOTNOTE_MARKS + "("
+        if field not in _MEASURED:
+            patterns[_IN_BRACKETS] = r"\1"
+        if field == "depth_km":
+            patterns[_FIXED] = ""
+            hints += "fFGND"
         column = Columns(table.cells).stored[field]
-        hints = FOOTNOTE_MARKS + "(" + "fFGND" * (field == "depth_km")
         blocks = column.blocks if isinstance(column, Column) else ["".join(column)]
         if not any(hint in block for block in blocks for hint in hints):
             continue
         cells = plain = table.cells[field]
         for pattern, kept in patterns.items():
             plain = [pattern.sub(kept, cell) for cell in plain]
-        if (marked := np.array([one != other for one, other in zip(cells, plain, strict=True)])).any():
-            note = assumption(
-                "marks_passed_over",
-                header=table.headers[field],
-                cell=cells[marked.argmax()].strip(),
-                value=plain[marked.argmax()].strip(),
-                **table.listing(marked),
-            )
+        marked = np.array([cell != stripped for cell, stripped in zip(cells, plain, strict=True)])
+        if marked.any():
+            example = {"cell": cells[marked.argmax()].strip(), "value": plain[marked.argmax()].strip()}
+            note = assumption("marks_passed_over", header=table.headers[field], **example, **table.listing(marked))
             table = table.with_cells(field, plain).noting(note)
     return table
 
 
 def blasts_in_remarks(table: Table) -> Column | None:
-    """The remarks that call an event a blast, as its type."""
+    """Give the remarks that call an event a blast, as a column of event types."""
     free = table.free_headers
-    for place in match_columns(free, [_REMARKS], {}).get(_REMARKS.name, ()):
-        remarks = table.every_column[free[place]].tidied()
+    for index in match_columns(free, [_REMARKS], {}).get(_REMARKS.name, ()):
+        remarks = table.every_column[free[index]].tidied()
         if blasts := {cell for cell in set(remarks) if len(cell) < 60 and _BLAST.fullmatch(cell)}:
             return Column(cell if cell in blasts else "" for cell in remarks)
     return None

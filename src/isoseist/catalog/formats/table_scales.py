@@ -32,18 +32,21 @@ _LIMIT_OR_MEAN = re.compile(r"(?i)res|min|max|low|up|lim|mean|мин|макс|\b
 
 
 def with_named_scales(table: Table) -> Table:
-    """They fill the gaps in their scale's own column. Unread, a great earthquake would get its saturated mb."""
+    """Read such columns, or fill the gaps in their scale's column. Otherwise a great earthquake might get its mb."""
     for header in table.free_headers:
-        if (scale := scale_of_header(header)) is None or (values := _sizes(table, header, scale)) is None:
+        scale = scale_of_header(header)
+        values = _plausible_magnitudes(table, header, scale) if scale else None
+        if scale is None or values is None:
             continue
         field = SCALE_FIELDS[scale].name
-        if field not in table:
-            table = table.with_fields({field: header})
-        elif (own := _values(table, field, scale)) is not None and (gaps := np.isnan(own) & np.isfinite(values)).any():
+        if field in table:
+            existing = _values(table, field, scale)
+            if existing is None or not (gaps := np.isnan(existing) & np.isfinite(values)).any():
+                continue
             cells = zip(table.cells[field], table.every_column[header], gaps, strict=True)
             table = table.with_cells(field, [other if is_gap else cell for cell, other, is_gap in cells])
         else:
-            continue
+            table = table.with_fields({field: header})
         table = table.noting(table.taken(header, field))
     return table
 
@@ -94,12 +97,13 @@ def _values(table: Table, field: str, scale: Scale) -> Floats | None:
     return None
 
 
-def _sizes(table: Table, header: str, scale: Scale) -> Floats | None:
-    """None for errors, which are small, and for counts and grades, which are whole. So may energy classes be."""
+def _plausible_magnitudes(table: Table, header: str, scale: Scale) -> Floats | None:
+    """Give a column's values, or None if they look like errors (small) or counts (whole, unless they are classes)."""
     values = _values(table.with_fields({"tried": header}), "tried", scale)
     if values is None or np.isnan(values).all():
         return None
     may_be_whole = scale is Scale.K and (_ENERGY.search(header) or np.nanmin(values) >= _LOWEST_WHOLE_CLASS)
     if not (values % 1 > 0).any() and not may_be_whole:
         return None
-    return values if np.nanmedian(values) >= (5 if scale is Scale.K else 1.5) else None
+    min_median = 5 if scale is Scale.K else 1.5
+    return values if np.nanmedian(values) >= min_median else None

@@ -9,6 +9,7 @@ import numpy as np
 from isoseist.catalog.formats.table_scales import may_name_a_magnitude
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, abridge
+from isoseist.core.messages import term
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.cells import parse_estimate, parse_number
 from isoseist.files.tables.read import Table
@@ -22,7 +23,12 @@ _NOT_AN_ORIGIN_TIME = re.compile(
 )
 _CLOCK = re.compile(r"(?i)(.*[ T])?\d\d?:\d\d(:\d\d([.,]\d+)?)?Z?")
 # The columns that this program writes beside a catalogue.
-_OWN_COLUMNS = re.compile(r"original_.*|converted_from")
+_GENERATED_COLUMNS = re.compile(r"original_.*|converted_from")
+_QUANTITY_AND_HEADERS = {
+    "magnitude": ("magnitudes", "Mw, Ms, MLH, ML, mb, MPV, Md, K"),
+    "depth_km": ("depths", "depth_km, depth_m"),
+    "time": ("origin times", "time"),
+}
 
 
 def unused_column_notes(
@@ -43,42 +49,32 @@ def unused_column_notes(
     """
     gap_fillers = _filling_gaps(table, headers, lacks_magnitude)
     if gap_fillers:
-        yield warning(
-            "magnitude_column_unread",
-            file=table.name,
-            count=int(lacks_magnitude.sum()),
-            headers=abridge(gap_fillers),
-            first=gap_fillers[0],
-        )
+        count, listed = int(lacks_magnitude.sum()), abridge(gap_fillers)
+        yield warning("magnitude_column_unread", file=table.name, count=count, headers=listed, first=gap_fillers[0])
     taken_in_part = [note.values["header"] for note in table.notes if note.code == "column_taken"]
     for header in headers:
-        if header in (*gap_fillers, *taken_in_part) or _OWN_COLUMNS.fullmatch(header) or len(header) > 200:
+        if header in (*gap_fillers, *taken_in_part) or _GENERATED_COLUMNS.fullmatch(header) or len(header) > 200:
             continue
         field = _likely_field(table, header)
         if field is None or (field == "magnitude" and is_magnitude_chosen):
             continue
         # A second clock beside the one that was read, such as local time, is usual.
         kind = assumption if field == "time" and has_clock.any() else warning
-        yield kind(
-            "catalog_column_unused",
-            file=table.name,
-            header=header,
-            quantity={"magnitude": "magnitudes", "depth_km": "depths", "time": "origin times"}[field],
-            usual={"magnitude": "Mw, Ms, MLH, ML, mb, MPV, Md, K", "depth_km": "depth_km, depth_m"}.get(field, field),
-        )
+        quantity, usual = _QUANTITY_AND_HEADERS[field]
+        yield kind("catalog_column_unused", file=table.name, header=header, quantity=term(quantity), usual=usual)
 
 
 def _likely_field(table: Table, header: str) -> str | None:
-    """By its header and its first cells, so that one slip further down does not hide a column."""
+    """Guess a column's field from its header and first cells, so that a typing error further down does not hide it."""
     cells = table.every_column[header].first_cells()
     if not cells:
         return None
     values = _numbers(cells)
-    middle = float(np.median(values)) if 2 * len(values) >= len(cells) else np.nan
-    if may_name_a_magnitude(header) and 0.5 < middle < 20:
+    median = float(np.median(values)) if 2 * len(values) >= len(cells) else np.nan
+    if may_name_a_magnitude(header) and 0.5 < median < 20:
         return "magnitude"
     if (DEPTH_HEADER.search(header) or _DEPTH_SYMBOL.match(header)) and not NOT_A_DEPTH.search(header):
-        return None if np.isnan(middle) else "depth_km"
+        return None if np.isnan(median) else "depth_km"
     if _NOT_AN_ORIGIN_TIME.search(header):
         return None
     has_digits = all(any(map(str.isdigit, cell)) for cell in cells)
@@ -96,7 +92,7 @@ def _numbers(cells: Sequence[str]) -> Floats:
 
 
 def _filling_gaps(table: Table, headers: Sequence[str], lacks_magnitude: Mask) -> list[str]:
-    """Columns of any header that hold what may be a magnitude or a class in most of the rows without one."""
+    """Find the columns, under any header, that hold a possible magnitude or class in most of the rows without one."""
     if lacks_magnitude.sum() < max(0.1 * len(table), 2):
         return []
     likely = []

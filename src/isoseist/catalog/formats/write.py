@@ -40,9 +40,27 @@ def output_format(path: Path, format: str | None) -> str:
 def write_catalog(
     events: Bulletin | Catalog, path: str | PathLike[str], *, format: str | None = None, overwrite: bool = False
 ) -> list[Note]:
-    """Write csv, hmtk, geojson or quakeml; by default, what the name ends with. The notes say what it cannot hold."""
+    """Write events to a file.
+
+    Parameters
+    ----------
+    events : Bulletin or Catalog
+        The events.
+    path : str or path-like
+        The file to write.
+    format : {"csv", "hmtk", "geojson", "quakeml"}, optional
+        By default the format follows from the file's extension. Only QuakeML keeps every origin and magnitude.
+    overwrite : bool
+        Whether an existing file may be replaced.
+
+    Returns
+    -------
+    list of Note
+        Warnings on what the format cannot hold.
+    """
     bulletin = events if isinstance(events, Bulletin) else Bulletin.from_catalog(events)
-    format = output_format(path := Path(path), format)
+    path = Path(path)
+    format = output_format(path, format)
     with whole_file(path, overwrite=overwrite, inputs=bulletin.inputs) as scratch:
         _WRITERS[format](bulletin, scratch)
     notes = []
@@ -58,7 +76,9 @@ def write_table(bulletin: Bulletin, path: Path) -> None:
 
 
 def copy_rows(table: Path, path: Path, which: Mask) -> None:
-    """The header and some rows of what `write_table` wrote, which is ten times faster than writing them anew."""
+    """Copy the header and selected rows of a file from `write_table`, which is ten times faster than writing them
+    again.
+    """
     with table.open("rb", _BUFFER_BYTES) as lines, path.open("wb", _BUFFER_BYTES) as stream:
         stream.writelines(compress(_whole_rows(lines), [True, *which.tolist()]))
 
@@ -90,7 +110,7 @@ def _write_hmtk(bulletin: Bulletin, path: Path) -> None:
     parts[1], parts[2] = parts[1] + 1, parts[2] + 1
     blank = np.full(len(bulletin), np.nan)
     columns: Flat = {
-        "eventID": [own or str(number) for number, own in enumerate(bulletin.text("id"), start=1)],
+        "eventID": [identifier or str(number) for number, identifier in enumerate(bulletin.text("id"), start=1)],
         "Agency": origin.agency,
         **{name: floats(values) for name, values in zip(PARTS, parts, strict=False)},
         "second": (origin.time - starts[-1]) / np.timedelta64(1, "s"),

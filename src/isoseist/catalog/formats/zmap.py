@@ -20,7 +20,7 @@ from isoseist.files.text import Text
 
 _FIELDS = ("lon", "lat", "year", "month", "day", "magnitude", "depth_km", "hour", "minute", "second")
 _ERRORS = ("location_error_km", "depth_error_km", "magnitude_error")
-_FEWEST_COLUMNS, _ROWS_AT_ONCE = 9, 2000
+_MIN_COLUMNS, _ROWS_AT_ONCE = 9, 2000
 
 
 def _rows(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
@@ -32,9 +32,8 @@ def recognises(head: str) -> bool:
     lines = head.splitlines()
     number, cells = next(_rows(lines), (0, []))
     # A comment with a word for each column is a header.
-    if len(cells) < _FEWEST_COLUMNS or any(
-        len(line.strip("#% ").split()) == len(cells) for line in lines[: number - 1]
-    ):
+    has_header = any(len(line.strip("#% ").split()) == len(cells) for line in lines[: number - 1])
+    if len(cells) < _MIN_COLUMNS or has_header:
         return False
     try:
         lon, lat, year, month, day, *_ = map(parse_number, cells)
@@ -48,15 +47,16 @@ def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     while block := list(islice(rows, _ROWS_AT_ONCE)):
         width = len(columns) or len(block[0][1])
         # Only the layout of 13 columns has errors; other programs keep other things there.
-        names = [*_FIELDS, *_ERRORS * (width == 13), *(f"column {number + 1}" for number in range(10, width))][:width]
+        further = _ERRORS if width == 13 else [f"column {number + 1}" for number in range(10, width)]
+        names = [*_FIELDS, *further][:width]
         columns = columns or {name: Column() for name in names}
         for number, cells in block:
             if len(cells) != width:
                 raise InputError.from_code("zmap_line_width", where=at_line(number), count=len(cells), width=width)
             numbers.append(number)
         refuse_too_many(len(numbers))
-        for column, own in zip(columns.values(), zip(*(cells for _, cells in block), strict=True), strict=True):
-            column.extend(own)
+        for column, values in zip(columns.values(), zip(*(cells for _, cells in block), strict=True), strict=True):
+            column.extend(values)
     fields = {name: column for name, column in columns.items() if name in (*_FIELDS, *_ERRORS)}
     note = assumption("zmap_assumed", file=path.name)
     headers = {name: name for name in fields}
@@ -67,7 +67,7 @@ def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
 
 
 def _with_whole_years(table: Table) -> Table:
-    """A decimal year may have been rounded across New Year; the month tells."""
+    """Convert decimal years to whole ones. The month shows whether one was rounded across New Year."""
     years, months = table.numbers("year"), table.numbers("month")
     if not (years % 1 > 0).any():
         return table

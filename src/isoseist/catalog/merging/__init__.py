@@ -1,1 +1,1 @@
-"""Several bulletins to one."""
+"""Merging several bulletins into one."""

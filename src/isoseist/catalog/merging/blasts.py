@@ -8,16 +8,18 @@ from isoseist.core.arrays import Floats, Mask
 RADIUS_KM, WORKING_HOURS = 12.0, (7, 19)
 LARGEST_MW, DEEPEST_KM = 4.3, 30.0
 _CELL_KM = 4.0
-_LEAST_RATIO, _CHANCE = 3.0, 0.01
+_MIN_DAY_NIGHT_RATIO, _SIGNIFICANCE = 3.0, 0.01
 
 
 def solar_hours(reports: Reports) -> Floats:
-    """Since a local midnight long ago."""
+    """Give each origin time in hours since a midnight of local solar time."""
     return reports.seconds / 3600 + reports.origins.lon / 15
 
 
 def likely_blasts(reports: Reports) -> Mask:
-    """One day counts once at a place, so that a burst of aftershocks is no quarry."""
+    """Mark the likely blasts. Each day counts once at a place, so that a burst of aftershocks is not taken for a
+    quarry.
+    """
     from scipy.spatial import cKDTree
     from scipy.special import bdtrc
 
@@ -30,15 +32,17 @@ def likely_blasts(reports: Reports) -> Mask:
         return flagged
     xyz = reports.xyz_km[rows]
     cells, cell_of = np.unique(np.rint(xyz[by_day] / _CELL_KM), axis=0, return_inverse=True)
-    once = np.unique(np.column_stack([date, by_day, np.floor(xyz / (4 * RADIUS_KM))]), axis=0, return_index=True)[1]
+    distinct = np.unique(np.column_stack([date, by_day, np.floor(xyz / (4 * RADIUS_KM))]), axis=0, return_index=True)[1]
     day, night = (
-        cKDTree(xyz[once[by_day[once] == wanted]]).query_ball_point(cells * _CELL_KM, RADIUS_KM, return_length=True)
+        cKDTree(xyz[distinct[by_day[distinct] == wanted]]).query_ball_point(
+            cells * _CELL_KM, RADIUS_KM, return_length=True
+        )
         for wanted in (True, False)
     )
-    # The cells overlap; so many places could have stood out by chance.
-    places = max(float(np.sum(np.bincount(cell_of.ravel()) / np.maximum(day, 1) * (day >= 8))), 1.0)
+    # The cells overlap. This is the effective number of independent tests, for the Bonferroni correction.
+    test_count = max(float(np.sum(np.bincount(cell_of.ravel()) / np.maximum(day, 1) * (day >= 8))), 1.0)
     share = (WORKING_HOURS[1] - WORKING_HOURS[0]) / 24
-    chance = bdtrc(np.maximum(day, 1) - 1, np.maximum(day, 1) + night, share)
-    is_quarry = (day >= _LEAST_RATIO * night) & (chance < _CHANCE / places)
+    p_value = bdtrc(np.maximum(day, 1) - 1, np.maximum(day, 1) + night, share)
+    is_quarry = (day >= _MIN_DAY_NIGHT_RATIO * night) & (p_value < _SIGNIFICANCE / test_count)
     flagged[rows[by_day]] = is_quarry[cell_of.ravel()]
     return flagged

@@ -1,4 +1,4 @@
-"""Which events of several bulletins are one earthquake."""
+"""Finding which events of several bulletins are the same earthquake."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,14 +12,27 @@ from isoseist.catalog.solutions import Origins
 from isoseist.core.arrays import Ints, Mask
 
 # Within one file, rows this close are one event entered twice.
-_TWICE = Tolerance(time_s=1.0, distance_km=5.0, magnitude=0.3)
+_REPEAT_TOLERANCE = Tolerance(time_s=1.0, distance_km=5.0, magnitude=0.3)
 
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """What one bulletin brought: `events` = `repeats` + those in `pairs` with earlier bulletins + `new`.
+    """What one bulletin contributed to a merge. `events` is the sum of `repeats`, the number of `pairs` and `new`.
 
-    `by_id_alone` counts the pairs that lie beyond the tolerance, and share an id.
+    Attributes
+    ----------
+    name : str
+        The bulletin's name.
+    events : int
+        The number of its events.
+    repeats : int
+        How many repeat another event of the same bulletin.
+    new : int
+        How many are in no earlier bulletin.
+    pairs : Pairs
+        Its events that matched those of earlier bulletins, with their differences.
+    by_id_alone : int
+        How many of those pairs lie beyond the tolerance, and were joined by a shared id.
     """
 
     name: str
@@ -37,11 +50,8 @@ class Contribution:
     def numbers(self) -> dict[str, object]:
         """The counts, and the pairs' median differences from the earlier bulletins."""
         counts = {"events": self.events, "repeats": self.repeats, "pairs": len(self.pairs.first), "new": self.new}
-        return {
-            "name": self.name,
-            **counts,
-            **{key: self.median(key) for key in ("time_s", "distance_km", "magnitude")},
-        }
+        medians = {key: self.median(key) for key in ("time_s", "distance_km", "magnitude")}
+        return {"name": self.name, **counts, **medians}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +67,9 @@ class Grouping:
     same_id: Ints
 
 
-def grouped(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], tolerance: Tolerance) -> Grouping:
+def group_events(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], tolerance: Tolerance) -> Grouping:
     """Match each bulletin with those before it. `ids` are those of the bulletins, by the same names."""
-    groups, doubts, contributions, same_id = [], [], [], []
+    groups, doubtful_flags, contributions, same_id = [], [], [], []
     earlier: Reports | None = None
     earlier_ids: list[EventIds] = []
     count = 0
@@ -67,45 +77,56 @@ def grouped(parts: Mapping[str, Bulletin], ids: Mapping[str, EventIds], toleranc
         reports = Reports.of(part)
         first = _first_entries(reports, ids[name])
         is_first = first == np.arange(len(part))
-        own, own_row = reports.take(is_first), (np.cumsum(is_first) - 1)[first]
-        own = replace(own, is_disowned=np.bincount(own_row, ~reports.is_disowned) == 0)
-        earlier = earlier or own.take(own.size == np.inf)
-        own_ids = ids[name].renumbered(own_row)
-        by_id = [pairs_by_id(earlier, known, own, own_ids) for known in earlier_ids]
-        near = candidates(earlier, own, tolerance)
-        pairs, is_doubtful = best_pairs(earlier, own, tolerance, Pairs.joined([joined for joined, _ in by_id]), near)
+        distinct, distinct_row = reports.take(is_first), (np.cumsum(is_first) - 1)[first]
+        distinct = replace(distinct, is_withdrawn=np.bincount(distinct_row, ~reports.is_withdrawn) == 0)
+        earlier = earlier or distinct.take(distinct.size == np.inf)
+        distinct_ids = ids[name].renumbered(distinct_row)
+        by_id = [pairs_by_id(earlier, known, distinct, distinct_ids) for known in earlier_ids]
+        near = candidates(earlier, distinct, tolerance)
+        pairs, is_doubtful = best_pairs(
+            earlier, distinct, tolerance, Pairs.joined([joined for joined, _ in by_id]), near
+        )
         is_near = np.isin(pairs.first * len(part) + pairs.second, near.first * len(part) + near.second)
         by_id_alone = int((~is_near).sum())
         group, doubtful = np.full(len(part), -1), np.zeros(len(part), dtype=bool)
-        group[own.origins.event[pairs.second]] = earlier.origins.event[pairs.first]
-        doubtful[own.origins.event[pairs.second]] = is_doubtful
-        new = own.origins.event[group[own.origins.event] < 0]
+        group[distinct.origins.event[pairs.second]] = earlier.origins.event[pairs.first]
+        doubtful[distinct.origins.event[pairs.second]] = is_doubtful
+        new = distinct.origins.event[group[distinct.origins.event] < 0]
         group[new] = count + np.arange(len(new))
         count += len(new)
         apart = Pairs.joined([apart for _, apart in by_id])
-        same_id.append(np.column_stack([earlier.origins.event[apart.first], group[own.origins.event[apart.second]]]))
-        earlier_ids.append(ids[name].renumbered(own_row + len(earlier.size)))
-        origins = Origins.joined([earlier.origins, replace(own.origins, event=group[own.origins.event])], [0, 0])
+        same_id.append(
+            np.column_stack([earlier.origins.event[apart.first], group[distinct.origins.event[apart.second]]])
+        )
+        earlier_ids.append(ids[name].renumbered(distinct_row + len(earlier.size)))
+        origins = Origins.joined(
+            [earlier.origins, replace(distinct.origins, event=group[distinct.origins.event])], [0, 0]
+        )
         earlier = Reports(
-            origins, np.concatenate([earlier.size, own.size]), np.concatenate([earlier.is_disowned, own.is_disowned])
+            origins,
+            np.concatenate([earlier.size, distinct.size]),
+            np.concatenate([earlier.is_withdrawn, distinct.is_withdrawn]),
         )
         groups.append(group[first])
-        doubts.append(doubtful)
-        contributions.append(Contribution(name, len(part), len(part) - len(own.size), len(new), pairs, by_id_alone))
-    return Grouping(np.concatenate(groups), np.concatenate(doubts), contributions, np.concatenate(same_id))
+        doubtful_flags.append(doubtful)
+        contributions.append(
+            Contribution(name, len(part), len(part) - len(distinct.size), len(new), pairs, by_id_alone)
+        )
+    return Grouping(np.concatenate(groups), np.concatenate(doubtful_flags), contributions, np.concatenate(same_id))
 
 
 def _first_entries(reports: Reports, ids: EventIds) -> Ints:
-    """For each event the first entry of it, mostly itself. With a vague time, only an exact repeat is one."""
+    """Give each event's first entry, usually itself. An event with an imprecise time must be repeated exactly."""
     first = np.arange(len(reports.size))
     timed = np.flatnonzero(reports.span_s == 0)
-    near = candidates(own := reports.take(timed), own, _TWICE)
+    timed_reports = reports.take(timed)
+    near = candidates(timed_reports, timed_reports, _REPEAT_TOLERANCE)
     np.minimum.at(first, timed[near.second], timed[near.first])
-    vague = np.flatnonzero(reports.span_s > 0)
+    imprecise = np.flatnonzero(reports.span_s > 0)
     keys = (reports.seconds, reports.origins.lon, reports.origins.lat, reports.origins.depth_km, reports.size)
-    rows = np.nan_to_num(np.column_stack(keys)[vague], nan=-99)
+    rows = np.nan_to_num(np.column_stack(keys)[imprecise], nan=-99)
     _, firsts, which = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    first[vague] = vague[firsts[which.ravel()]]
+    first[imprecise] = imprecise[firsts[which.ravel()]]
     revised = repeats_by_id(reports, ids)
     np.minimum.at(first, revised.second, revised.first)
     while (first[first] != first).any():

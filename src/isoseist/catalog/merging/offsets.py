@@ -7,7 +7,7 @@ from itertools import combinations, groupby
 
 import numpy as np
 
-from isoseist.catalog.merging.clocks import Run, find_runs
+from isoseist.catalog.merging.clocks import OffsetRun, find_runs
 from isoseist.catalog.merging.pairs import Reports, Tolerance
 from isoseist.core.arrays import Floats, Ints, Mask, floats
 from isoseist.files.tables.dates import Times
@@ -15,7 +15,21 @@ from isoseist.files.tables.dates import Times
 
 @dataclass(frozen=True)
 class ClockOffset:
-    """From `first` to `last` by its own clock, `file` is `hours` ahead, as `pairs` events in `other` files show."""
+    """A period in which one bulletin's clock is off.
+
+    Attributes
+    ----------
+    file : str
+        The bulletin's name.
+    other : str
+        The names of the bulletins that it was compared with.
+    hours : float
+        The hours by which its clock is ahead.
+    pairs : int
+        The number of common events that show the offset.
+    first, last : datetime64
+        The times of the first and last of them, by the bulletin's own clock.
+    """
 
     file: str
     other: str
@@ -40,13 +54,15 @@ class Clock:
 
 
 def find_clocks(catalogues: Mapping[str, Reports], tolerance: Tolerance) -> dict[str, Clock]:
-    """Of those that are off at some time. Of two that differ, it is the one nearer to local time: ahead in the east."""
-    runs: list[tuple[str, str, Run]] = []
-    for one, other in combinations(catalogues, 2):
-        is_east = np.sin(np.radians(catalogues[other].origins.lon)).mean() >= -0.2
-        for run in find_runs(catalogues[one], catalogues[other], tolerance):
-            is_second_off = (run.hours > 0) == is_east
-            runs.append((one, other, run) if is_second_off else (other, one, Run(-run.hours, run.times[::-1])))
+    """Find the clocks that are off at some time. Of two that differ, it is the one nearer to local time."""
+    runs: list[tuple[str, str, OffsetRun]] = []
+    for first, second in combinations(catalogues, 2):
+        is_east = np.sin(np.radians(catalogues[second].origins.lon)).mean() >= -0.2
+        for run in find_runs(catalogues[first], catalogues[second], tolerance):
+            if (run.hours > 0) == is_east:
+                runs.append((first, second, run))
+            else:
+                runs.append((second, first, OffsetRun(-run.hours, run.times[::-1])))
 
     def shown_off(name: str, times: Times) -> Floats:
         hours = np.zeros(len(times))
@@ -54,28 +70,27 @@ def find_clocks(catalogues: Mapping[str, Reports], tolerance: Tolerance) -> dict
             hours[(times >= run.times[1].min()) & (times <= run.times[1].max())] = run.hours
         return hours
 
-    # Agreeing with a clock that is shown to be off is being off as well.
+    # A clock that agrees with one that is known to be off is off as well.
     anchors: dict[str, list[tuple[np.datetime64, float, str]]] = defaultdict(list)
-    for right, off, run in runs:
-        shown = [shown_off(name, times) for name, times in zip((right, off), run.times, strict=True)]
+    for reference, off, run in runs:
+        shown = [shown_off(name, times) for name, times in zip((reference, off), run.times, strict=True)]
         common = np.where(shown[0] != 0, shown[0], shown[1] * (run.hours == 0))
-        anchors[right] += zip(run.times[0], common, [off] * len(common), strict=True)
-        anchors[off] += zip(run.times[1], common + run.hours, [right] * len(common), strict=True)
+        anchors[reference] += zip(run.times[0], common, [off] * len(common), strict=True)
+        anchors[off] += zip(run.times[1], common + run.hours, [reference] * len(common), strict=True)
     clocks = {}
-    for name, own in anchors.items():
+    for name, clock_anchors in anchors.items():
         spans = []
-        for hours, alike in groupby(sorted(own), key=lambda anchor: anchor[1]):
-            times, _, others = zip(*alike, strict=True)
-            spans.append(
-                ClockOffset(name, ", ".join(sorted(set(others))), float(hours), len(set(times)), times[0], times[-1])
-            )
+        for hours, same_offset in groupby(sorted(clock_anchors), key=lambda anchor: anchor[1]):
+            times, _, others = zip(*same_offset, strict=True)
+            compared = ", ".join(sorted(set(others)))
+            spans.append(ClockOffset(name, compared, float(hours), len(set(times)), times[0], times[-1]))
         if any(span.hours for span in spans):
             clocks[name] = _clock(spans, catalogues[name].origins.time)
     return clocks
 
 
 def _clock(spans: list[ClockOffset], times: Times) -> Clock:
-    """Between two spans the smaller offset counts. The outer ones hold for as long again as they were seen."""
+    """Give each time its offset. Between two spans the smaller counts; the outer spans extend by their length."""
     hours = floats([span.hours for span in spans])
     first, last = np.array([span.first for span in spans]), np.array([span.last for span in spans])
     before = np.maximum(np.searchsorted(first, times, side="right") - 1, 0)

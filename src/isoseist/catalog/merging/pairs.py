@@ -1,4 +1,4 @@
-"""Finding the reports that may be of one earthquake."""
+"""Finding the pairs of reports that may be of the same earthquake."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,17 @@ _LOCAL_DATE_S = DAY_S / 2
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How far two reports of one earthquake may differ. Magnitudes are compared as Mw, where their scale is known."""
+    """How far two reports of one earthquake may differ.
+
+    Parameters
+    ----------
+    time_s : float
+        The maximum difference of origin times, in seconds.
+    distance_km : float
+        The maximum distance between epicentres, in km.
+    magnitude : float
+        The maximum difference of magnitudes. They are compared as Mw where their scale is known.
+    """
 
     time_s: float = 60.0
     distance_km: float = 150.0
@@ -41,21 +51,21 @@ class Tolerance:
 
 @dataclass(frozen=True, eq=False)
 class Reports:
-    """Preferred origins, each with a size that can be compared (NaN if it has none).
+    """Preferred origins, each with a comparable magnitude in `size` (NaN if it has none).
 
-    `is_disowned` marks those that their own agency has withdrawn, as duplicates or false.
+    `is_withdrawn` marks the reports that their own agency has withdrawn, as duplicates or as false.
     """
 
     origins: Origins
     size: Floats
-    is_disowned: Mask
+    is_withdrawn: Mask
 
     @classmethod
     def of(cls, bulletin: Bulletin) -> "Reports":
-        return cls(bulletin.origin, as_mw(bulletin), disowned_events(bulletin))
+        return cls(bulletin.origin, as_mw(bulletin), withdrawn_events(bulletin))
 
     def take(self, which: Mask | Ints) -> "Reports":
-        return Reports(self.origins.take(which), self.size[which], self.is_disowned[which])
+        return Reports(self.origins.take(which), self.size[which], self.is_withdrawn[which])
 
     @cached_property
     def xyz_km(self) -> Floats:
@@ -67,7 +77,9 @@ class Reports:
 
     @cached_property
     def span_s(self) -> Floats:
-        """Midnight sharp stands for a time that is not known."""
+        """The uncertainty of each time that follows from its precision. Exact midnight stands for an unknown time of
+        day.
+        """
         spans = floats(list(map(_SPANS_S.__getitem__, self.origins.time_precision)))
         return np.where((self.seconds % DAY_S == 0) & (spans < DAY_S), DAY_S, spans)
 
@@ -78,7 +90,19 @@ class Reports:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Indices into two lists of reports, and the second's differences from the first."""
+    """Pairs of reports from two lists.
+
+    Attributes
+    ----------
+    first, second : array of int
+        The indices of each pair's reports in the two lists.
+    time_s : array of float
+        The second origin time minus the first, in seconds.
+    distance_km : array of float
+        The distance between the epicentres, in km.
+    magnitude : array of float
+        The second magnitude minus the first, as Mw; NaN if either is unknown.
+    """
 
     first: Ints
     second: Ints
@@ -87,11 +111,10 @@ class Pairs:
     magnitude: Floats
 
     @classmethod
-    def between(cls, first: Reports, second: Reports, ones: Ints, others: Ints) -> "Pairs":
-        km = chord_to_arc_km(np.linalg.norm(first.xyz_km[ones] - second.xyz_km[others], axis=1))
-        return cls(
-            ones, others, second.seconds[others] - first.seconds[ones], km, second.size[others] - first.size[ones]
-        )
+    def between(cls, first: Reports, second: Reports, first_rows: Ints, second_rows: Ints) -> "Pairs":
+        km = chord_to_arc_km(np.linalg.norm(first.xyz_km[first_rows] - second.xyz_km[second_rows], axis=1))
+        time_s = second.seconds[second_rows] - first.seconds[first_rows]
+        return cls(first_rows, second_rows, time_s, km, second.size[second_rows] - first.size[first_rows])
 
     @classmethod
     def joined(cls, parts: Sequence["Pairs"]) -> "Pairs":
@@ -112,33 +135,33 @@ def as_mw(bulletin: Bulletin) -> Floats:
     return size
 
 
-def disowned_events(bulletin: Bulletin) -> Mask:
+def withdrawn_events(bulletin: Bulletin) -> Mask:
     kinds, which = coded(bulletin.text("event_type"))
     return np.array([is_disowned(kind) for kind in kinds], dtype=bool)[which]
 
 
 def candidates(first: Reports, second: Reports, tolerance: Tolerance, time_s: float | None = None) -> Pairs:
-    """Every pair within the tolerance; `time_s` replaces its own."""
-    found = []
-    for one, other in _near_in_time(first, second, time_s or tolerance.time_s):
-        pairs = Pairs.between(first, second, one, other)
-        may_saturate = np.minimum(first.size[one], second.size[other]) >= _SATURATION_FROM_MW
+    """Find every pair within the tolerance. `time_s`, if given, replaces the tolerance in time."""
+    blocks = []
+    for first_rows, second_rows in _near_in_time(first, second, time_s or tolerance.time_s):
+        pairs = Pairs.between(first, second, first_rows, second_rows)
+        may_saturate = np.minimum(first.size[first_rows], second.size[second_rows]) >= _SATURATION_FROM_MW
         is_alike = ~(np.abs(pairs.magnitude) > tolerance.magnitude + 1e-9) | may_saturate
-        found.append(pairs.take((pairs.distance_km <= tolerance.distance_km) & is_alike))
-    return Pairs.joined(found)
+        blocks.append(pairs.take((pairs.distance_km <= tolerance.distance_km) & is_alike))
+    return Pairs.joined(blocks)
 
 
 def _near_in_time(first: Reports, second: Reports, time_s: float) -> Iterator[tuple[Ints, Ints]]:
     (starts, ends), (other_starts, other_ends) = first.interval(), second.interval()
     for span in np.unique(second.span_s):
-        alike = np.flatnonzero(second.span_s == span)
-        alike = alike[np.argsort(other_starts[alike], kind="stable")]
-        low = np.searchsorted(other_ends[alike], starts - time_s, side="left")
-        counts = np.maximum(np.searchsorted(other_starts[alike], ends + time_s, side="right") - low, 0)
+        same_span = np.flatnonzero(second.span_s == span)
+        same_span = same_span[np.argsort(other_starts[same_span], kind="stable")]
+        low = np.searchsorted(other_ends[same_span], starts - time_s, side="left")
+        counts = np.maximum(np.searchsorted(other_starts[same_span], ends + time_s, side="right") - low, 0)
         cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _PAIRS_AT_ONCE)) + 1
         for block in np.split(np.arange(len(counts)), cuts):
-            group, place = ragged_range(counts[block])
-            yield block[group], alike[low[block][group] + place]
+            group, offset = ragged_range(counts[block])
+            yield block[group], same_span[low[block][group] + offset]
 
 
 def best_pairs(first: Reports, second: Reports, tolerance: Tolerance, by_id: Pairs, near: Pairs) -> tuple[Pairs, Mask]:
@@ -148,22 +171,24 @@ def best_pairs(first: Reports, second: Reports, tolerance: Tolerance, by_id: Pai
     """
     pairs = Pairs.joined([by_id, near])
     has_id = np.arange(len(pairs)) < len(by_id)
-    vague_s = first.span_s[pairs.first] + second.span_s[pairs.second]
+    uncertainty_s = first.span_s[pairs.first] + second.span_s[pairs.second]
     # Times agree far better than places and sizes do, so they weigh most. Exact ones come before vague ones.
-    misfit = np.where(vague_s > 0, 0.1 * np.log1p(vague_s), 0) + 3 * np.abs(pairs.time_s) / (tolerance.time_s + vague_s)
+    misfit = np.where(uncertainty_s > 0, 0.1 * np.log1p(uncertainty_s), 0) + 3 * np.abs(pairs.time_s) / (
+        tolerance.time_s + uncertainty_s
+    )
     misfit += pairs.distance_km / tolerance.distance_km
     misfit += np.nan_to_num(np.abs(pairs.magnitude) / tolerance.magnitude, nan=0.3)
-    # A disowned duplicate must not take the partner of the valid report, which would then count twice.
-    has_disowned = first.is_disowned[pairs.first] | second.is_disowned[pairs.second]
-    order = np.lexsort((misfit, has_disowned, ~has_id))
-    ones, others = first.origins.event[pairs.first].tolist(), second.origins.event[pairs.second].tolist()
+    # A withdrawn duplicate must not take the partner of the valid report, which would then count twice.
+    has_withdrawn = first.is_withdrawn[pairs.first] | second.is_withdrawn[pairs.second]
+    order = np.lexsort((misfit, has_withdrawn, ~has_id))
+    first_events, second_events = first.origins.event[pairs.first].tolist(), second.origins.event[pairs.second].tolist()
     of_first, of_second, doubtful = dict[int, int](), dict[int, int](), set[int]()
     for pair in order.tolist():
-        rivals = {of_first.get(ones[pair]), of_second.get(others[pair])}
+        rivals = {of_first.get(first_events[pair]), of_second.get(second_events[pair])}
         if rivals == {None}:
-            of_first[ones[pair]] = of_second[others[pair]] = pair
+            of_first[first_events[pair]] = of_second[second_events[pair]] = pair
         elif len(rivals) > 1:
             doubtful.update(rival for rival in rivals if rival is not None and misfit[pair] < misfit[rival] + 0.15)
     chosen = np.array(list(of_first.values()), dtype=np.int64)
-    is_doubtful = np.isin(chosen, list(doubtful)) | (vague_s[chosen] >= DAY_S)
+    is_doubtful = np.isin(chosen, list(doubtful)) | (uncertainty_s[chosen] >= DAY_S)
     return pairs.take(chosen), is_doubtful & ~has_id[chosen]

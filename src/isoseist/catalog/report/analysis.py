@@ -25,7 +25,21 @@ def write_analysis(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `catalog report`: completeness, recurrence and Mmax."""
+    """Write a catalogue's completeness, recurrence and Mmax to a folder.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        The result of `analyse`.
+    folder : str or path-like
+        The folder to write. It is written whole or not at all.
+    language : str
+        The language of the report, such as "ru".
+    report : bool
+        If False, only the tables and summary.json are written.
+    overwrite : bool
+        Whether an earlier run's files may be replaced.
+    """
     Content(
         kind="catalog",
         notes=analysis.notes,
@@ -51,35 +65,26 @@ def _tables(analysis: Analysis, folder: Path) -> dict[str, object]:
 
 def _document(analysis: Analysis, folder: Path, words: Words) -> Document:
     declustered, events = analysis.declustered, analysis.declustered.events
-    caption = words(
-        "catalog_span", first=int(events.years.min() // 1), last=int(events.years.max() // 1), scale=declustered.scale
-    )
+    first, last = int(events.years.min() // 1), int(events.years.max() // 1)
+    caption = words("catalog_span", first=first, last=last, scale=declustered.scale)
     groups = depth_groups(events.depth_km, words)
-    sections = [
-        Section(
-            words("epicentres"),
-            [draw_map(events.lon, events.lat, events.magnitude, groups, caption, folder / "map.png", words)],
-        ),
-        counts_section(declustered, words),
-    ]
+    epicentres = draw_map(events.lon, events.lat, events.magnitude, groups, caption, folder / "map.png", words)
+    sections = [Section(words("epicentres"), [epicentres]), counts_section(declustered, words)]
     if np.isfinite(events.depth_km).any():
-        sections.append(
-            Section(words("depths"), [draw_depths(declustered, folder / "depths.png", words), words("depths_hint")])
-        )
+        depths = draw_depths(declustered, folder / "depths.png", words)
+        sections.append(Section(words("depths"), [depths, words("depths_hint")]))
     sections.append(_completeness_section(analysis, folder, words))
     if law := analysis.weichert:
         sections += [_recurrence_section(analysis, law, folder, words), _mmax_section(analysis, words)]
     files = ", ".join(path.name for path in declustered.bulletin.inputs)
-    return Document(words("catalog_title") + f": {files}" * bool(files), caption, sections)
+    return Document(": ".join(filter(None, (words("catalog_title"), files))), caption, sections)
 
 
 def _completeness_section(analysis: Analysis, folder: Path, words: Words) -> Section:
-    blocks: list[str | Listing | Path] = [
-        draw_history(analysis.declustered, analysis.completeness, folder / "history.png", words)
-    ]
-    tables = {words("table_used"): analysis.completeness} | {
-        words.name(key): own for key, own in analysis.estimates.items()
-    }
+    history = draw_history(analysis.declustered, analysis.completeness, folder / "history.png", words)
+    blocks: list[str | Listing | Path] = [history]
+    tables = {words("table_used"): analysis.completeness}
+    tables |= {words.name(method): table for method, table in analysis.estimates.items()}
     if rows := [[name, str(table)] for name, table in tables.items() if table]:
         blocks.append(Listing([words("method"), words("first_year_and_magnitude")], rows))
     if analysis.estimates:
@@ -101,10 +106,8 @@ def _recurrence_section(analysis: Analysis, law: Recurrence, folder: Path, words
         if fit
     ]
     header = [words("method"), words("mainshocks"), words("from_magnitude"), words("events_a_year"), "a", "b"]
-    blocks: list[str | Listing | Path] = [
-        draw_recurrence(analysis, law, folder / "recurrence.png", words),
-        Listing(header, rows),
-    ]
+    figure = draw_recurrence(analysis, law, folder / "recurrence.png", words)
+    blocks: list[str | Listing | Path] = [figure, Listing(header, rows)]
     if aki := analysis.aki_utsu:
         blocks.append(words("aki_utsu_hint", start=aki.start_year, end=aki.end_year))
     if activity := analysis.activity:
@@ -113,15 +116,9 @@ def _recurrence_section(analysis: Analysis, law: Recurrence, folder: Path, words
 
 
 def _mmax_section(analysis: Analysis, words: Words) -> Section:
-    rows = [
-        [
-            words.name(one.method),
-            number(one.mmax),
-            number(one.std),
-            Marked(words.name(one.failure)) if one.failure else "",
-        ]
-        for one in analysis.maxima
-    ]
-    return Section(
-        words("mmax"), [Listing([words("method"), "Mmax", words("standard_error"), words("no_convergence")], rows)]
-    )
+    rows = []
+    for estimate in analysis.maxima:
+        failure = Marked(words.name(estimate.failure)) if estimate.failure else ""
+        rows.append([words.name(estimate.method), number(estimate.mmax), number(estimate.std), failure])
+    header = [words("method"), "Mmax", words("standard_error"), words("no_convergence")]
+    return Section(words("mmax"), [Listing(header, rows)])

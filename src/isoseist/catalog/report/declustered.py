@@ -27,7 +27,21 @@ def write_declustered(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `catalog decluster`."""
+    """Write a declustered catalogue, and its mainshocks alone, to a folder.
+
+    Parameters
+    ----------
+    declustered : Declustered
+        The result of `decluster_bulletin`.
+    folder : str or path-like
+        The folder to write. It is written whole or not at all.
+    language : str
+        The language of the report, such as "ru".
+    report : bool
+        If False, only the tables and summary.json are written.
+    overwrite : bool
+        Whether an earlier run's files may be replaced.
+    """
     Content(
         kind="declustered",
         notes=declustered.notes,
@@ -46,34 +60,33 @@ def preparation_settings(declustered: Declustered) -> dict[str, object]:
 
 def counts_section(declustered: Declustered, words: Words) -> Section:
     rows = [[words.name(role).capitalize(), str(count)] for role, count in declustered.counts.items() if count]
-    return Section(
-        words("declustering"),
-        [Listing(["", words("event_count")], [*rows, [words("all_events"), str(len(declustered.bulletin))]])],
-    )
+    rows.append([words("all_events"), str(len(declustered.bulletin))])
+    return Section(words("declustering"), [Listing(["", words("event_count")], rows)])
 
 
 def _tables(declustered: Declustered, folder: Path) -> dict[str, object]:
     write_table(declustered.labelled(), folder / FOLDER_CATALOG)
     copy_rows(folder / FOLDER_CATALOG, folder / "mainshocks.csv", declustered.roles == ROLES[0])
     links, counts = declustered.clusters.links, declustered.counts
-    results = {
+    return {
         "events": len(declustered.bulletin),
         "mainshocks": counts[ROLES[0]],
         "counts": counts,
         "scale": declustered.scale,
+        "lg_threshold": links and links.lg_threshold,
     }
-    return results | {"lg_threshold": links and links.lg_threshold}
 
 
 def _document(declustered: Declustered, folder: Path, words: Words) -> Document:
     events = declustered.events
     sizes = np.bincount(declustered.clusters.mainshock_of, minlength=len(events))
     listed = np.argsort(-sizes, kind="stable")[: min(_CLUSTERS_LISTED, int((sizes > 1).sum()))]
-    own = events.select(listed)
-    times = time_texts(own.time, own.time_precision.astype(object), "s")
+    mainshocks = events.select(listed)
+    times = time_texts(mainshocks.time, mainshocks.time_precision.astype(object), "s")
+    columns = zip(times, mainshocks.lon, mainshocks.lat, mainshocks.magnitude, sizes[listed], strict=True)
     rows = [
         [time.replace("T", " "), number(lon), number(lat), number(magnitude, ".1f"), str(size)]
-        for time, lon, lat, magnitude, size in zip(times, own.lon, own.lat, own.magnitude, sizes[listed], strict=True)
+        for time, lon, lat, magnitude, size in columns
     ]
     header = [words.name(ROLES[0]).capitalize(), words("lon"), words("lat"), declustered.scale, words("event_count")]
     figures = [
@@ -81,32 +94,28 @@ def _document(declustered: Declustered, folder: Path, words: Words) -> Document:
         draw_history(declustered, None, folder / "history.png", words),
     ]
     sections = [counts_section(declustered, words), Section(words("in_time"), [*figures, words("declustering_hint")])]
-    sections += [Section(words("largest_clusters"), [Listing(header, rows)])] * bool(rows)
-    return Document(
-        words("declustered_title"),
-        words("declustered_lead", mainshocks=len(declustered.mainshocks), events=len(events)),
-        sections,
-    )
+    if rows:
+        sections.append(Section(words("largest_clusters"), [Listing(header, rows)]))
+    lead = words("declustered_lead", mainshocks=len(declustered.mainshocks), events=len(events))
+    return Document(words("declustered_title"), lead, sections)
 
 
 def _draw_rates(declustered: Declustered, path: Path, words: Words) -> Path:
     links = declustered.clusters.links
-    figure, found = panels(2 if links else 1)
-    for events, colour, name in (
-        (declustered.events, GREY, "all_events"),
-        (declustered.mainshocks, BLUE, "mainshocks"),
-    ):
+    figure, plots = panels(2 if links else 1)
+    curves = ((declustered.events, GREY, "all_events"), (declustered.mainshocks, BLUE, "mainshocks"))
+    for events, colour, name in curves:
         rows = np.linspace(0, len(events) - 1, min(len(events), 3000)).astype(int)
-        found[0].step(np.sort(events.years)[rows], rows + 1, where="post", color=colour, label=words(name))
-    show_recent(found[0], declustered.events.years)
-    label(found[0], words("year_axis"), words("events_so_far"))
+        plots[0].plot(np.sort(events.years)[rows], rows + 1, drawstyle="steps-post", color=colour, label=words(name))
+    show_recent(plots[0], declustered.events.years)
+    label(plots[0], words("year_axis"), words("events_so_far"))
     if links:
-        _, edges, _ = found[1].hist(links.lg_proximity[1:], 60, color=GREY, label=words("all_events"))
+        _, edges, _ = plots[1].hist(links.lg_proximity[1:], 60, color=GREY, label=words("all_events"))
         if len(links.lg_shuffled):
-            found[1].hist(links.lg_shuffled, edges.tolist(), histtype="step", color=BLUE, label=words("shuffled"))
-        found[1].axvline(links.lg_threshold, color=RED, label=words("threshold"))
-        label(found[1], "lg η", words("event_count"))
-    for axes in found:
+            plots[1].hist(links.lg_shuffled, edges.tolist(), histtype="step", color=BLUE, label=words("shuffled"))
+        plots[1].axvline(links.lg_threshold, color=RED, label=words("threshold"))
+        label(plots[1], "lg η", words("event_count"))
+    for axes in plots:
         axes.legend(frameon=False, fontsize=7.5, loc="upper left")
     save_png(figure, path)
     return path

@@ -16,17 +16,19 @@ from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, RED, label, legend_below, panels
 
 GREY = "0.7"
-_MOST_DRAWN = 30_000
+_MAX_DRAWN = 30_000
 _DEPTH_CLASSES = ((0, 20, "#e6550d"), (20, 50, "#fdae3b"), (50, 150, "#31a354"), (150, 800, BLUE))
 
 
 def sample_of(magnitudes: Floats) -> Ints:
-    """All events, or of very many the largest and a fixed sample of the rest; from the smallest up."""
+    """Choose the events to draw, from the smallest up. Of very many, these are the largest and a fixed sample of the
+    rest.
+    """
     order = np.argsort(magnitudes, kind="stable")
-    if len(order) <= _MOST_DRAWN:
+    if len(order) <= _MAX_DRAWN:
         return order
-    rest = np.linspace(0, len(order) - _MOST_DRAWN // 2 - 1, _MOST_DRAWN // 2).astype(int)
-    return np.concatenate([order[rest], order[-_MOST_DRAWN // 2 :]])
+    rest = np.linspace(0, len(order) - _MAX_DRAWN // 2 - 1, _MAX_DRAWN // 2).astype(int)
+    return np.concatenate([order[rest], order[-_MAX_DRAWN // 2 :]])
 
 
 def recent_start(years: Floats) -> float:
@@ -40,7 +42,8 @@ def show_recent(axes: Axes, years: Floats) -> None:
 
 
 def show_years(axes: Axes, start: float, last: float) -> None:
-    axes.set_xlim(start - (margin := max(0.02 * (last - start), 1e-3)), last + margin)
+    margin = max(0.02 * (last - start), 1e-3)
+    axes.set_xlim(start - margin, last + margin)
     axes.ticklabel_format(useOffset=False, style="plain")
 
 
@@ -65,46 +68,25 @@ def draw_map(
     """Epicentres, sized by magnitude and coloured by group."""
     magnitude = np.nan_to_num(magnitude, nan=float(np.nanmin(magnitude, initial=4)))
     drawn, top = sample_of(magnitude), float(magnitude.max())
-    remark = words("events_sampled", count=len(drawn)) * (len(drawn) < len(lon))
+    remark = words("events_sampled", count=len(drawn)) if len(drawn) < len(lon) else ""
     sheet = Sheet(window_for(Sites(lon[drawn], lat[drawn])), words, words("epicentres"), caption, remark)
     colours = np.zeros(len(lon), dtype=object)
     for colour, members in groups.values():
         colours[members] = colour
 
-    def spot(size: Floats) -> Floats:
+    def marker_area(size: Floats) -> Floats:
         return floats(np.maximum(130 * 2.9 ** (size - top), np.clip(1500 / len(drawn), 1, 10)))
 
-    own = sheet.bounds.own_longitudes(lon[drawn])
-    edges = np.where(spot(magnitude[drawn]) > 8, 0.25, 0).tolist()
-    sheet.axes.scatter(
-        own,
-        lat[drawn],
-        spot(magnitude[drawn]),
-        colours[drawn].tolist(),
-        alpha=0.75,
-        linewidths=edges,
-        edgecolors="0.2",
-        zorder=3,
-    )
-    handles = [
-        Line2D([], [], ls="", marker="o", color=colour, label=name)
-        for name, (colour, own) in groups.items()
-        if own.any()
-    ]
+    x, y, areas = sheet.bounds.own_longitudes(lon[drawn]), lat[drawn], marker_area(magnitude[drawn])
+    edges = np.where(areas > 8, 0.25, 0).tolist()
+    sheet.axes.scatter(x, y, areas, colours[drawn].tolist(), alpha=0.75, linewidths=edges, edgecolors="0.2", zorder=3)
+    handles = []
+    for name, (colour, members) in groups.items():
+        if members.any():
+            handles.append(Line2D([], [], ls="", marker="o", color=colour, label=name))
     for size in range(int(top), max(int(top) - 4, int(np.ceil(magnitude.min())) - 1), -1):
-        handles.append(
-            Line2D(
-                [],
-                [],
-                ls="",
-                marker="o",
-                ms=float(spot(floats(size))) ** 0.5,
-                mfc="w",
-                mec="0.2",
-                mew=0.5,
-                label=f"M {size}",
-            )
-        )
+        diameter = float(marker_area(floats(size))) ** 0.5
+        handles.append(Line2D([], [], ls="", marker="o", ms=diameter, mfc="w", mec="0.2", mew=0.5, label=f"M {size}"))
     sheet.legend(handles, "")
     sheet.finish(None, 10)
     save_png(sheet.figure, path)
@@ -112,16 +94,19 @@ def draw_map(
 
 
 def draw_depths(declustered: Declustered, path: Path, words: Words) -> Path:
-    """A second panel shows the crust, if there are deeper events."""
-    depths = [own[np.isfinite(own)] for own in (declustered.events.depth_km, declustered.mainshocks.depth_km)]
+    """Plot histograms of depth. If there are deep events, a second panel shows the crust alone."""
+    depths = [values[np.isfinite(values)] for values in (declustered.events.depth_km, declustered.mainshocks.depth_km)]
     deepest = float(depths[0].max())
-    spans = [(deepest, 10.0), (50.0, 2.0)] if deepest > 80 else [(max(deepest, 10), 2.0 if deepest > 25 else 1.0)]
-    figure, found = panels(len(spans))
-    for axes, (bottom, step) in zip(found, spans, strict=True):
+    if deepest > 80:
+        spans = [(deepest, 10.0), (50.0, 2.0)]
+    else:
+        spans = [(max(deepest, 10), 2.0 if deepest > 25 else 1.0)]
+    figure, plots = panels(len(spans))
+    for axes, (bottom, step) in zip(plots, spans, strict=True):
         edges = np.arange(np.floor(min(depths[0].min(), 0) / step) * step, bottom + step * 1.001, step)
         bars = [
-            axes.stairs(np.histogram(own, edges)[0], edges, orientation="horizontal", fill=True, color=colour)
-            for own, colour in zip(depths, (GREY, BLUE), strict=True)
+            axes.stairs(np.histogram(values, edges)[0], edges, orientation="horizontal", fill=True, color=colour)
+            for values, colour in zip(depths, (GREY, BLUE), strict=True)
         ]
         axes.set_ylim(edges[-1], edges[0])
         label(axes, words("events_in_bin", step=step), words("depth_axis"))
@@ -131,26 +116,26 @@ def draw_depths(declustered: Declustered, path: Path, words: Words) -> Path:
 
 
 def draw_history(declustered: Declustered, table: Completeness | None, path: Path, words: Words) -> Path:
-    """Magnitude against time. A second panel shows the later events, if a long past would squeeze them."""
+    """Plot magnitude against time. If a long history would squeeze the later events, a second panel shows them."""
     events, is_main = declustered.events, declustered.clusters.is_mainshock
     drawn, first, last = sample_of(events.magnitude), float(events.years.min()), float(events.years.max())
     starts = sorted({first, recent_start(events.years)})
-    figure, found = panels(len(starts), columns=1, height=3.0)
+    figure, plots = panels(len(starts), columns=1, height=3.0)
     # The largest events are few, and must not be lost among the dots of the many.
     size = np.zeros(len(events))
     size[drawn] = np.clip(2500 / np.arange(len(drawn), 0, -1), np.clip(4000 / len(drawn), 1.5, 14), 14)
-    for axes, start in zip(found, starts, strict=True):
+    for axes, start in zip(plots, starts, strict=True):
         handles: list[Line2D] = []
         for rows, colour in ((drawn[~is_main[drawn]], GREY), (drawn[is_main[drawn]], BLUE)):
             axes.scatter(events.years[rows], events.magnitude[rows], size[rows], colour, linewidths=0, alpha=0.8)
             handles.append(Line2D([], [], ls="", marker="o", ms=4, color=colour))
         if table:
             edges = np.where([magnitude < NEVER for _, magnitude in table.periods], table.edges(BIN_WIDTH), np.nan)
-            handles += axes.step([*table.start_years, table.end_year], [*edges, edges[-1]], where="post", color=RED)
+            years = [*table.start_years, table.end_year]
+            handles += axes.plot(years, [*edges, edges[-1]], drawstyle="steps-post", color=RED)
         show_years(axes, start, last)
         label(axes, words("year_axis"), f"{words('magnitude')}, {declustered.scale}")
-    legend_below(
-        figure, handles, [words(key) for key in ("dependent_events", "mainshocks", "complete_above")][: len(handles)]
-    )
+    names = [words(key) for key in ("dependent_events", "mainshocks", "complete_above")]
+    legend_below(figure, handles, names[: len(handles)])
     save_png(figure, path)
     return path

@@ -28,7 +28,21 @@ def write_homogenized(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `catalog homogenize`."""
+    """Write a homogenized catalogue, and the user's own relations, to a folder.
+
+    Parameters
+    ----------
+    homogenized : Homogenized
+        The result of `homogenize`.
+    folder : str or path-like
+        The folder to write. It is written whole or not at all.
+    language : str
+        The language of the report, such as "ru".
+    report : bool
+        If False, only the tables and summary.json are written.
+    overwrite : bool
+        Whether an earlier run's files may be replaced.
+    """
     Content(
         kind="homogenized",
         notes=homogenized.bulletin.notes,
@@ -47,40 +61,32 @@ def _tables(homogenized: Homogenized, folder: Path) -> dict[str, object]:
         "events": len(homogenized.bulletin),
         "scale": homogenized.scale,
         "conversions": list(map(asdict, homogenized.conversions)),
-        "relations": [vars(one) | {"pairs": len(one.pairs) or None} for one in homogenized.regressions],
+        "relations": [vars(fit) | {"pairs": len(fit.pairs) or None} for fit in homogenized.regressions],
     }
 
 
 def _document(homogenized: Homogenized, folder: Path, words: Words) -> Document:
     rows = [
         [
-            one.source,
-            str(one.events),
-            span(one.lowest, one.highest, ".1f"),
-            Marked(one.extrapolated) if one.extrapolated else "0",
-            number(one.median_error),
-            words.name(one.formula),
+            conversion.source,
+            str(conversion.events),
+            span(conversion.lowest, conversion.highest, ".1f"),
+            Marked(conversion.extrapolated) if conversion.extrapolated else "0",
+            number(conversion.median_error),
+            words.name(conversion.formula),
         ]
-        for one in homogenized.conversions
+        for conversion in homogenized.conversions
     ]
     header = [words(key) for key in ("magnitude", "event_count", "range", "out_of_range", "standard_error", "formula")]
-    sections = [
-        Section(
-            words("conversions"), [Listing(header, rows), _draw_sources(homogenized, folder / "sources.png", words)]
-        )
-    ]
-    if fitted := [one for one in homogenized.regressions if len(one.pairs)]:
+    figure = _draw_sources(homogenized, folder / "sources.png", words)
+    sections = [Section(words("conversions"), [Listing(header, rows), figure])]
+    fitted = [fit for fit in homogenized.regressions if len(fit.pairs)]
+    if fitted:
         header = [words(key) for key in ("formula", "pairs", "range", "slope_error", "scatter")]
-        rows = [
-            [
-                one.formula,
-                str(len(one.pairs)),
-                span(*one.valid, ".1f"),
-                number(one.slope_std, ".3f"),
-                number(one.scatter),
-            ]
-            for one in fitted
-        ]
+        rows = []
+        for fit in fitted:
+            errors = [number(fit.slope_std, ".3f"), number(fit.scatter)]
+            rows.append([fit.formula, str(len(fit.pairs)), span(*fit.valid, ".1f"), *errors])
         figure = _draw_regressions(fitted, Route(str(homogenized.settings["route"])), folder / "regressions.png", words)
         sections.append(Section(words("own_relations"), [Listing(header, rows), figure, words("relations_hint")]))
     lead = words("homogenized_lead", events=len(homogenized.bulletin), scale=homogenized.scale)
@@ -88,7 +94,7 @@ def _document(homogenized: Homogenized, folder: Path, words: Words) -> Document:
 
 
 def _draw_sources(homogenized: Homogenized, path: Path, words: Words) -> Path:
-    """A step in magnitude where the source changes tells of a poor relation."""
+    """Plot magnitudes by the type that they came from. A step where the type changes indicates a poor relation."""
     bulletin = homogenized.bulletin
     magnitude, years = bulletin.magnitude.value, decimal_years(bulletin.origin.time)
     kinds, which = coded(cell.rpartition(" ")[0] for cell in bulletin.text("converted_from"))
@@ -97,8 +103,8 @@ def _draw_sources(homogenized: Homogenized, path: Path, words: Words) -> Path:
     shown = [code for code in np.argsort(-np.bincount(which))[:10] if kinds[code]]
     size = float(np.clip(4000 / len(drawn), 2, 14)) ** 0.5
     for code in shown:
-        own = drawn[which[drawn] == code]
-        axes.plot(years[own], magnitude[own], "o", ms=size, mew=0, label=kinds[code])
+        rows = drawn[which[drawn] == code]
+        axes.plot(years[rows], magnitude[rows], "o", ms=size, mew=0, label=kinds[code])
     axes.legend(
         frameon=False,
         fontsize=7.5,
@@ -115,16 +121,16 @@ def _draw_sources(homogenized: Homogenized, path: Path, words: Words) -> Path:
 
 
 def _draw_regressions(fitted: list[Regression], route: Route, path: Path, words: Words) -> Path:
-    figure, found = panels(len(fitted), height=3.0)
+    figure, plots = panels(len(fitted), height=3.0)
     handles = {}
-    for axes, one in zip(found, fitted, strict=True):
-        x, y = one.pairs[sample_of(one.pairs[:, 0])].T
-        line, alpha = np.linspace(*one.valid, 50), float(np.clip(150 / len(x), 0.15, 0.8))
+    for axes, fit in zip(plots, fitted, strict=True):
+        x, y = fit.pairs[sample_of(fit.pairs[:, 0])].T
+        line, alpha = np.linspace(*fit.valid, 50), float(np.clip(150 / len(x), 0.15, 0.8))
         handles[words("pairs")] = axes.plot(x, y, "o", color=BLUE, ms=3, mew=0, alpha=alpha)[0]
-        handles[words("own_relation")] = axes.plot(line, one.slope * line + one.intercept, color=RED)[0]
-        if scale := Scale.named(one.source):
-            handles[str(route)] = axes.plot(line, route.convert(line, scale, one.target), "--", color="0.2", lw=0.9)[0]
-        label(axes, one.source, one.target, one.formula)
+        handles[words("own_relation")] = axes.plot(line, fit.slope * line + fit.intercept, color=RED)[0]
+        if scale := Scale.named(fit.source):
+            handles[str(route)] = axes.plot(line, route.convert(line, scale, fit.target), "--", color="0.2", lw=0.9)[0]
+        label(axes, fit.source, fit.target, fit.formula)
     legend_below(figure, list(handles.values()), list(handles))
     save_png(figure, path)
     return path

@@ -27,5 +27,5 @@ def analysis_results(analysis: Analysis) -> dict[str, object]:
         "weichert": law and {"a": law.a} | {key: value for key, value in vars(law).items() if key != "observed"},
         "aki_utsu": aki and {"a": aki.a} | asdict(aki),
         "activity": analysis.activity and asdict(analysis.activity),
-        "mmax": [asdict(one) | {"converged": one.converged} for one in analysis.maxima],
+        "mmax": [asdict(estimate) | {"converged": estimate.converged} for estimate in analysis.maxima],
     }

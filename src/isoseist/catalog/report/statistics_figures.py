@@ -25,7 +25,8 @@ def draw_completeness(analysis: Analysis, path: Path, words: Words) -> Path:
     for method, table in analysis.estimates.items():
         magnitudes = [magnitude if magnitude < NEVER else np.nan for _, magnitude in table.periods]
         years = [*table.start_years, table.end_year]
-        tables.step(years, [*magnitudes, magnitudes[-1]], _STYLES[method], where="post", label=words.name(method))
+        magnitudes.append(magnitudes[-1])
+        tables.plot(years, magnitudes, _STYLES[method], drawstyle="steps-post", label=words.name(method))
     tables.legend(frameon=False, fontsize=7)
     show_recent(tables, analysis.declustered.mainshocks.years)
     label(tables, words("year_axis"), f"Mc, {analysis.declustered.scale}")
@@ -39,13 +40,13 @@ def _draw_stepp(axes: Axes, analysis: Analysis) -> None:
     mainshocks, end = analysis.declustered.mainshocks, analysis.end_year
     span = end - float(mainshocks.years.min())
     lengths = np.geomspace(min(span / 60, 2), span, 40)
-    for one in steady_classes(mainshocks, end, Estimator.STEPP):
-        counts = np.searchsorted(np.sort(end - one.years), lengths, side="right")
-        is_open = one.years.size == (mainshocks.share_above(one.magnitude - 0.05) >= 0.5).sum()
-        name = f"≥ {one.magnitude:g}" if is_open else f"{one.magnitude:g}–{one.magnitude + CLASS_WIDTH - 0.1:.1f}"
+    for group in steady_classes(mainshocks, end, Estimator.STEPP):
+        counts = np.searchsorted(np.sort(end - group.years), lengths, side="right")
+        is_open = group.years.size == (mainshocks.share_above(group.magnitude - 0.05) >= 0.5).sum()
+        name = f"≥ {group.magnitude:g}" if is_open else f"{group.magnitude:g}–{group.magnitude + CLASS_WIDTH - 0.1:.1f}"
         (dots,) = axes.plot(lengths[counts > 0], (np.sqrt(counts) / lengths)[counts > 0], ".", ms=3, label=name)
-        steady = floats([lengths[0], end - one.start_year])
-        line = np.sqrt((one.years >= one.start_year).sum() / steady[1] / steady)
+        steady = floats([lengths[0], end - group.start_year])
+        line = np.sqrt((group.years >= group.start_year).sum() / steady[1] / steady)
         axes.plot(steady, line, "-", color=dots.get_color(), lw=0.8, marker="|", ms=8, markevery=[1])
     logarithmic(axes, axes.xaxis)
     logarithmic(axes, axes.yaxis)
@@ -55,13 +56,15 @@ def _draw_stepp(axes: Axes, analysis: Analysis) -> None:
 def draw_recurrence(analysis: Analysis, law: Recurrence, path: Path, words: Words) -> Path:
     figure, (axes,) = panels(1, height=3.6)
     observed, lower = law.observed, law.observed.edges[:-1]
-    seen, filled = observed.cumulative_rates > 0, observed.counts >= 0.5
-    rates, errors = observed.cumulative_rates[seen], observed.cumulative_rate_stds[seen]
+    is_observed, filled = observed.cumulative_rates > 0, observed.counts >= 0.5
+    rates, errors = observed.cumulative_rates[is_observed], observed.cumulative_rate_stds[is_observed]
     magnitudes = np.linspace(law.mmin, law.mmax - 0.01, 200)
     in_bins = (observed.counts / observed.years)[filled]
-    axes.errorbar(lower[seen], rates, [np.minimum(errors, 0.85 * rates), errors], fmt="none", ecolor=BLUE, lw=0.7)
+    axes.errorbar(
+        lower[is_observed], rates, [np.minimum(errors, 0.85 * rates), errors], fmt="none", ecolor=BLUE, lw=0.7
+    )
     handles: list[Artist] = [
-        *axes.plot(lower[seen], rates, "o", color=BLUE, ms=3.5),
+        *axes.plot(lower[is_observed], rates, "o", color=BLUE, ms=3.5),
         *axes.plot((lower + np.diff(observed.edges) / 2)[filled], in_bins, "s", color=GREY, ms=3),
         *axes.plot(magnitudes, law.cumulative_rates(magnitudes), color=RED),
     ]
@@ -71,8 +74,8 @@ def draw_recurrence(analysis: Analysis, law: Recurrence, path: Path, words: Word
         f"{words.name('Weichert')}: b = {law.b:.2f} ± {law.b_std:.2f}",
     ]
     if aki := analysis.aki_utsu:
-        own = magnitudes[magnitudes >= aki.mmin]
-        handles += axes.plot(own, 10 ** (aki.a - aki.b * own), "--", color="0.2", lw=0.9)
+        complete = magnitudes[magnitudes >= aki.mmin]
+        handles += axes.plot(complete, 10 ** (aki.a - aki.b * complete), "--", color="0.2", lw=0.9)
         names.append(f"{words.name('Aki–Utsu')}: b = {aki.b:.2f} ± {aki.b_std:.2f}")
     logarithmic(axes, axes.yaxis, (1,))
     axes.set_ylim(rates.min() / 10, rates.max() * 2)

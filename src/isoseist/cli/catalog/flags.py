@@ -30,7 +30,7 @@ from isoseist.core.messages import message
 from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
-    from isoseist.catalog import Bulletin, Limits
+    from isoseist.catalog import Limits
     from isoseist.catalog.operations.common import CatalogFile, CatalogInput
     from isoseist.catalog.operations.statistics import DeclusterSettings
     from isoseist.core import Note
@@ -90,9 +90,6 @@ class Reading:
 
         date_order = self.date_order and self.date_order.value
         return CatalogInput(file, self.scale, date_order, self.utc_offset, self.table_options)  # type: ignore[arg-type]
-
-    def read(self, file: Path) -> "Bulletin":
-        return self.input_of(file).read()
 
 
 @dataclass

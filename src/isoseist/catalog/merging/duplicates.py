@@ -28,7 +28,7 @@ def possible_duplicates(events: Reports, is_in_file: Mask, tolerance: Tolerance)
     -------
     The indices of the two events, a row for each pair.
     """
-    is_compared = (events.span_s <= DAY_S) & ~events.is_disowned
+    is_compared = (events.span_s <= DAY_S) & ~events.is_withdrawn
     large = np.flatnonzero((events.size >= _LARGE_MW) & is_compared)
     partners = np.flatnonzero(~(events.size < _SMALL_MW) & is_compared)
     reach = Tolerance(distance_km=_FAR_KM, magnitude=10)
@@ -55,5 +55,5 @@ def possible_duplicates(events: Reports, is_in_file: Mask, tolerance: Tolerance)
     # A file that lists both takes them for two. That is doubted only if they are too far apart to be a doublet.
     is_listed_as_two = (is_in_file[pairs.first] & is_in_file[pairs.second]).any(axis=1)
     is_twin = is_simultaneous & both_large & is_alike & ~is_same_place & (pairs.distance_km <= _NEARER_KM)
-    found = pairs.take(np.where(is_listed_as_two, is_twin, is_suspect))
-    return np.column_stack([found.first, found.second])
+    duplicates = pairs.take(np.where(is_listed_as_two, is_twin, is_suspect))
+    return np.column_stack([duplicates.first, duplicates.second])

@@ -17,7 +17,7 @@ from isoseist.files.text import Text
 
 
 @contextmanager
-def obspy_faults(format_name: str, line: int) -> Iterator[None]:
+def translating_obspy_errors(format_name: str, line: int) -> Iterator[None]:
     """Silence ObsPy's remarks on fields that are not read, and turn its failures into an error that names the line."""
     try:
         with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
@@ -40,8 +40,9 @@ def parsed_events(content: str, obspy_format: str, **options: Any) -> Any:
 
 
 def as_elements(events: Any, path: Path, lines: list[int]) -> list[Element]:
-    """ObsPy's events as QuakeML elements, each of which tells its line in the user's file."""
-    events.write(stream := io.BytesIO(), format="QUAKEML")
+    """Convert ObsPy's events to QuakeML elements, each of which carries its line number in the user's file."""
+    stream = io.BytesIO()
+    events.write(stream, format="QUAKEML")
     elements = parse_xml(Text(stream.getvalue(), "utf-8"), path).one("eventParameters").all("event")
     for element, line in zip(elements, lines, strict=True):
         for part in (element, *element.children):

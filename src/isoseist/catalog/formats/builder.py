@@ -1,4 +1,4 @@
-"""Gathering the events of an agency's format as text, to be checked like the cells of a table."""
+"""Collecting the events of an agency's format as text, so that they are checked like the cells of a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.catalog.formats.assembly import HIGHEST_READ, assembled, errors_in, origins_of
+from isoseist.catalog.formats.assembly import HIGHEST_READ, assemble_records, errors_in, origins_of
 from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import Magnitudes
 from isoseist.core.arrays import texts
@@ -44,7 +44,9 @@ class _Rows:
         return Table(path, lines, cells, {field: field for field in cells}, list(cells), row_word="line")
 
 
-class Reported:
+class BulletinBuilder:
+    """Collects events one by one, and then checks and converts all their cells at once."""
+
     def __init__(self, path: Path, format: str) -> None:
         self.path, self.format = path, format
         self.notes: list[Note] = []
@@ -57,7 +59,7 @@ class Reported:
     def add_unranked(
         self, line: int, columns: Mapping[str, str], origins: Sequence[Entry], magnitudes: Sequence[Entry]
     ) -> None:
-        """An event with its preferred origin first, from a format that marks no magnitude as preferred."""
+        """Add an event with its preferred origin first, from a format that marks no magnitude as preferred."""
         ranking = rank_magnitudes([cells for _, cells in magnitudes], origins[0][1] if origins else {})
         self.add(line, columns, origins, [magnitudes[index] for index in ranking.order], ranking.disagreement)
 
@@ -69,7 +71,7 @@ class Reported:
         magnitudes: Sequence[Entry],
         disagreement: str = "",
     ) -> None:
-        """An event, its preferred origin and magnitude first. `disagreement` is that of a `MagnitudeRanking`."""
+        """Add an event, its preferred origin and magnitude first. `disagreement` is from a `MagnitudeRanking`."""
         if disagreement:
             self._disagreements[len(self)] = disagreement
         for rows, entries in ((self._origins, origins or [(line, {})]), (self._magnitudes, magnitudes)):
@@ -86,15 +88,16 @@ class Reported:
         magnitudes, notes = self._checked_magnitudes(stated)
         columns = {name: Column(cells) for name, cells in self._events.cells.items()}
         origins = replace(origins, id=texts(table.text("id")))
-        return assembled(origins, magnitudes, columns, self.format, self.notes + notes + self._spread_notes())
+        return assemble_records(
+            origins, magnitudes, columns, self.format, self.notes + notes + self._disagreement_notes()
+        )
 
-    def _spread_notes(self) -> list[Note]:
+    def _disagreement_notes(self) -> list[Note]:
         if not self._disagreements:
             return []
         ids = self._events.cells.get("id", [""] * len(self))
         events = [f"{ids[event] or self._events.lines[event]} ({text})" for event, text in self._disagreements.items()]
-        note = warning("magnitudes_spread", file=self.path.name, count=len(events), events=abridge(events))
-        return [note]
+        return [warning("magnitudes_spread", file=self.path.name, count=len(events), events=abridge(events))]
 
     def _checked_magnitudes(self, stated: Scale | None) -> tuple[Magnitudes, list[Note]]:
         table = self._magnitudes.table(self.path, ("magnitude", "magnitude_type", "agency", "conversion"))
@@ -104,9 +107,9 @@ class Reported:
                 table, stated, only_named=True, highest=HIGHEST_READ, keep_approximate=True
             )
             labels = texts(
-                own if Scale.named(own) else scale for own, scale in zip(labels, scales.tolist(), strict=True)
+                label if Scale.named(label) else scale for label, scale in zip(labels, scales.tolist(), strict=True)
             )
-        found = Magnitudes(
+        magnitudes = Magnitudes(
             event=np.array(self._magnitudes.events, dtype=np.int64),
             value=np.array(np.nan),
             type=labels,
@@ -115,7 +118,6 @@ class Reported:
             agency=texts(table.text("agency")),
             conversion=texts(table.text("conversion")),
         )
-        values = checked_magnitudes(
-            table, "magnitude", np.array(list(map(is_energy_class, labels)), dtype=bool), HIGHEST_READ
-        )
-        return replace(found, value=values).take(np.isfinite(values)), notes
+        is_class = np.array(list(map(is_energy_class, labels)), dtype=bool)
+        values = checked_magnitudes(table, "magnitude", is_class, HIGHEST_READ)
+        return replace(magnitudes, value=values).take(np.isfinite(values)), notes
