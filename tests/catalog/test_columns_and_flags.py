@@ -13,8 +13,7 @@ from typer.testing import CliRunner
 
 from isoseist.catalog import Preparation, analyse, decluster_bulletin, homogenize, read_bulletin
 from isoseist.catalog.plausible import SETTING_RANGES, setting_warnings
-from isoseist.catalog.regression import Regression, read_regressions
-from isoseist.catalog.regression_checks import relation_ranges, relation_warnings
+from isoseist.catalog.regression import Regression, read_regressions, relation_ranges, relation_warnings
 from isoseist.cli.catalog import app, bulletins, statistics
 from isoseist.cli.catalog.flags import _PARAMETER_OF_SETTING
 from isoseist.core import InputError

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self
 
 from isoseist.catalog.events import Catalog, records_of, usable_events
+from isoseist.catalog.formats import libraries
 from isoseist.catalog.records import EventRecords
 
 if TYPE_CHECKING:
@@ -50,15 +51,11 @@ class Bulletin(EventRecords):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Give a `pandas.DataFrame` with the columns of a converted catalogue."""
-        from isoseist.catalog.formats.libraries import to_dataframe
-
-        return to_dataframe(self)
+        return libraries.to_dataframe(self)
 
     def to_obspy(self) -> Any:
         """Give an `obspy.Catalog` with every origin and magnitude."""
-        from isoseist.catalog.formats.libraries import to_obspy
-
-        return to_obspy(self)
+        return libraries.to_obspy(self)
 
     @staticmethod
     def from_dataframe(frame: "pandas.DataFrame", **options: Any) -> "Bulletin":
@@ -71,9 +68,7 @@ class Bulletin(EventRecords):
         **options
             `magnitude_scale`, `columns` and `date_order`, as for `read_bulletin`.
         """
-        from isoseist.catalog.formats.libraries import from_dataframe
-
-        return as_bulletin(from_dataframe(frame, **options))
+        return as_bulletin(libraries.from_dataframe(frame, **options))
 
     @staticmethod
     def from_obspy(events: Any, **options: Any) -> "Bulletin":
@@ -86,9 +81,7 @@ class Bulletin(EventRecords):
         **options
             `magnitude_scale`, as for `read_bulletin`.
         """
-        from isoseist.catalog.formats.libraries import from_obspy
-
-        return as_bulletin(from_obspy(events, **options))
+        return as_bulletin(libraries.from_obspy(events, **options))
 
 
 def as_bulletin(records: EventRecords) -> Bulletin:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from isoseist.catalog.formats import libraries
 from isoseist.catalog.records import EventRecords
 from isoseist.catalog.solutions import UNTYPED, Magnitudes, Origins
 from isoseist.catalog.usable import Unusable, refuse_too_large, rounding_steps, screening_notes, unusable_events
@@ -90,15 +91,11 @@ class Catalog:
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Give a `pandas.DataFrame` with the columns of a converted catalogue."""
-        from isoseist.catalog.formats.libraries import to_dataframe
-
-        return to_dataframe(records_of(self))
+        return libraries.to_dataframe(records_of(self))
 
     def to_obspy(self) -> Any:
         """Give the events as an `obspy.Catalog`."""
-        from isoseist.catalog.formats.libraries import to_obspy
-
-        return to_obspy(records_of(self))
+        return libraries.to_obspy(records_of(self))
 
     @staticmethod
     def from_dataframe(frame: "pandas.DataFrame", **options: Any) -> "Catalog":
@@ -111,9 +108,7 @@ class Catalog:
         **options
             `magnitude_scale`, `columns` and `date_order`, as for `read_catalog`.
         """
-        from isoseist.catalog.formats.libraries import from_dataframe
-
-        return usable_events(from_dataframe(frame, **options)).catalog
+        return usable_events(libraries.from_dataframe(frame, **options)).catalog
 
     @staticmethod
     def from_obspy(events: Any, **options: Any) -> "Catalog":
@@ -126,9 +121,7 @@ class Catalog:
         **options
             `magnitude_scale`, as for `read_catalog`.
         """
-        from isoseist.catalog.formats.libraries import from_obspy
-
-        return usable_events(from_obspy(events, **options)).catalog
+        return usable_events(libraries.from_obspy(events, **options)).catalog
 
     def select(self, which: Mask | Ints) -> Self:
         """Give a subset of the events.

@@ -10,8 +10,7 @@ import numpy as np
 from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.convert import conversion_notes, unknown_type_notes
 from isoseist.catalog.outliers import outlying_magnitudes
-from isoseist.catalog.regression import Regression, kinds_for_relations
-from isoseist.catalog.regression_checks import relation_warnings
+from isoseist.catalog.regression import Regression, kinds_for_relations, relation_warnings
 from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.catalog.usable import UNCHANGED, listings, rounding_steps
 from isoseist.core.arrays import Floats, Ints, Mask, coded, texts

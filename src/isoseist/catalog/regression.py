@@ -14,8 +14,9 @@ from isoseist.catalog.bulletin import Bulletin
 from isoseist.catalog.solutions import Magnitudes, kind_of
 from isoseist.core.arrays import Floats, Texts, floats
 from isoseist.core.errors import InputError, abridge, at_key, located, require_within
-from isoseist.core.magnitude import Scale, is_energy_class, units_per_magnitude
-from isoseist.core.notes import Note
+from isoseist.core.magnitude import Scale, class_as_magnitude, is_energy_class, units_per_magnitude
+from isoseist.core.notes import Note, warning
+from isoseist.core.plausible import MixUp, PlausibleRange
 from isoseist.core.spelling import settings_as_keys
 from isoseist.files.formats.toml import read_toml, write_toml
 from isoseist.files.tables.headers import Field
@@ -24,6 +25,8 @@ from isoseist.files.tables.read import read_table
 
 FORMAT = 1
 _MIN_PAIRS, _MIN_CORRELATION = 10, 0.5
+# A relation that shifts a magnitude by more than this is probably mistyped.
+_MAX_SHIFT = 1.5
 _VARIANT = re.compile(r"(?i:ml[vcr])|MLh|Mw\(\w+\)")
 
 
@@ -238,3 +241,37 @@ def read_regressions(path: str | PathLike[str]) -> list[Regression]:
 def write_regressions(path: Path, regressions: Sequence[Regression]) -> None:
     relations = [{key: value for key, value in vars(fit).items() if key != "pairs"} for fit in regressions]
     write_toml(path, {"format": FORMAT, "relation": relations}, "target = slope * source + intercept, within valid.")
+
+
+def relation_ranges(relation: Regression) -> dict[str, PlausibleRange]:
+    """The ranges by key. They depend on which of the relation's two sides are energy classes."""
+    from_class, target_unit = is_energy_class(relation.source), units_per_magnitude(relation.target)
+    slope_unit = target_unit / units_per_magnitude(relation.source)
+    reverse = (MixUp("the slope of the reverse relation", 1 / relation.slope**2),)
+    return {
+        "slope": PlausibleRange(round(0.45 * slope_unit, 2), round(2.2 * slope_unit, 2), mix_ups=reverse),
+        "intercept": PlausibleRange(-7 * target_unit, 7 * target_unit),
+        "scatter": PlausibleRange(0, 0.8 * target_unit),
+        "valid": PlausibleRange(0, 20) if from_class else PlausibleRange(-3, 10, "magnitude"),
+        "slope_std": PlausibleRange(0, round(slope_unit, 2)),
+        "intercept_std": PlausibleRange(0, 5 * target_unit),
+    }
+
+
+def relation_warnings(relation: Regression) -> list[Note]:
+    """Warnings on a relation's implausible numbers, and on a result that is far from the magnitude it comes from."""
+    notes = []
+    for key, plausible in relation_ranges(relation).items():
+        values = relation.valid if key == "valid" else (getattr(relation, key),)
+        known = [value for value in values if not math.isnan(value)]
+        notes += [note.about(f"{relation.source} → {relation.target}") for note in plausible.warnings(key, *known)]
+    middle = sum(relation.valid) / 2
+    result = relation.slope * middle + relation.intercept
+    if abs(_as_magnitude(result, relation.target) - _as_magnitude(middle, relation.source)) > _MAX_SHIFT:
+        names = {"formula": relation.formula, "source": relation.source, "target": relation.target}
+        notes.append(warning("relation_implausible", value=middle, result=result, **names))
+    return notes
+
+
+def _as_magnitude(value: float, label: str) -> float:
+    return class_as_magnitude(value) if is_energy_class(label) else value
