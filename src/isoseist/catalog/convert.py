@@ -47,13 +47,8 @@ def convert_magnitudes(catalog: Catalog, scale: Scale | str, route: Route | str 
             values - half_step, source, scale
         )
         notes += conversion_notes(values, source, scale, route)
-    return replace(
-        catalog,
-        magnitude=magnitude,
-        magnitude_step=step,
-        magnitude_type=np.array([scale]),
-        notes=(*catalog.notes, *notes),
-    )
+    converted = replace(catalog, magnitude=magnitude, magnitude_step=step, magnitude_type=np.array([scale]))
+    return replace(converted, notes=(*catalog.notes, *notes))
 
 
 def conversion_notes(values: Floats, source: Scale, scale: Scale, route: Route) -> list[Note]:

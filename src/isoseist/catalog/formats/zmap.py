@@ -60,9 +60,8 @@ def read(text: Text, path: Path, stated: Scale | None) -> EventRecords:
     fields = {name: column for name, column in columns.items() if name in (*_FIELDS, *_ERRORS)}
     note = assumption("zmap_assumed", file=path.name)
     headers = {name: name for name in fields}
-    table = Table(
-        path, np.array(numbers), Columns(fields), headers, list(columns), (note,), "line", every_column=columns
-    )
+    lines = np.array(numbers)
+    table = Table(path, lines, Columns(fields), headers, list(columns), (note,), "line", every_column=columns)
     return replace(bulletin_of(_with_whole_years(table), stated, {}, None), format="ZMAP")
 
 

@@ -56,19 +56,14 @@ def duplicate_notes(merged: Bulletin, pairs: Pairs) -> Iterator[Note]:
 
     def described(event: int) -> str:
         time, magnitude = merged.origin.time[event].astype("datetime64[s]"), merged.magnitude
-        size = ""
-        if np.isfinite(magnitude.value[event]):
-            size = f", {magnitude.kinds[event]} {magnitude.value[event]:g}"
-        return f"{sources[event]} ({time}{size})"
+        if np.isnan(magnitude.value[event]):
+            return f"{sources[event]} ({time})"
+        return f"{sources[event]} ({time}, {magnitude.kinds[event]} {magnitude.value[event]:g})"
 
     for pair in range(min(len(pairs), _MAX_NAMED)):
-        yield warning(
-            "merge_possible_duplicate",
-            one=described(pairs.first[pair]),
-            other=described(pairs.second[pair]),
-            seconds=abs(float(pairs.time_s[pair])),
-            km=float(pairs.distance_km[pair]),
-        )
+        first, second = described(pairs.first[pair]), described(pairs.second[pair])
+        seconds, km = abs(float(pairs.time_s[pair])), float(pairs.distance_km[pair])
+        yield warning("merge_possible_duplicate", one=first, other=second, seconds=seconds, km=km)
     if len(pairs) > _MAX_NAMED:
         yield warning("merge_more_possible_duplicates", count=len(pairs) - _MAX_NAMED)
 

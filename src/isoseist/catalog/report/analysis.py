@@ -93,18 +93,11 @@ def _completeness_section(analysis: Analysis, folder: Path, words: Words) -> Sec
 
 
 def _recurrence_section(analysis: Analysis, law: Recurrence, folder: Path, words: Words) -> Section:
-    rows = [
-        [
-            words.name(name),
-            number(fit.events, ".0f"),
-            number(fit.mmin),
-            f"{fit.cumulative_rate:.3g} ± {fit.cumulative_rate_std:.2g}",
-            number(fit.a, ".3f"),
-            f"{fit.b:.3f} ± {fit.b_std:.3f}",
-        ]
-        for name, fit in (("Weichert", law), ("Aki–Utsu", analysis.aki_utsu))
-        if fit
-    ]
+    rows = []
+    for name, fit in (("Weichert", law), ("Aki–Utsu", analysis.aki_utsu)):
+        if fit:
+            rate, b = f"{fit.cumulative_rate:.3g} ± {fit.cumulative_rate_std:.2g}", f"{fit.b:.3f} ± {fit.b_std:.3f}"
+            rows.append([words.name(name), number(fit.events, ".0f"), number(fit.mmin), rate, number(fit.a, ".3f"), b])
     header = [words("method"), words("mainshocks"), words("from_magnitude"), words("events_a_year"), "a", "b"]
     figure = draw_recurrence(analysis, law, folder / "recurrence.png", words)
     blocks: list[str | Listing | Path] = [figure, Listing(header, rows)]
