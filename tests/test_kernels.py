@@ -46,6 +46,9 @@ def test_weichert_fit_is_the_maximum_of_the_poisson_likelihood():
     ln_rate, b = minimize(negative_log_likelihood, [2, 1], method="Nelder-Mead", tol=1e-9).x
     fit = fit_recurrence(events, Completeness(((1900, 6.0), (1950, 5.0), (1990, 4.0)), 2020), 6.95)
     assert (fit.b, fit.cumulative_rate) == pytest.approx((b, np.exp(ln_rate)), rel=1e-5)
+    shares = 10 ** (-b * centres)
+    rates = np.exp(ln_rate) * shares / shares.sum()
+    assert fit.cumulative_rates(centres - 0.05) == pytest.approx(rates[::-1].cumsum()[::-1], rel=1e-4)
 
 
 def test_hv_ratio_against_konno_ohmachi_smoothing_written_out():
