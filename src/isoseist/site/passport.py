@@ -203,7 +203,7 @@ def make_passport(
     is_repeated = np.array([bool(key) and uses[key] > 1 for key in keys])
     table.refuse(is_repeated, "name", "passport_point_repeated")
     files = [Path(folder) / "summary.json" if Path(folder).is_dir() else Path(folder) for folder in against]
-    stored = [_read_campaign(path, settings) for path in dict.fromkeys(files)]
+    stored = [_stored(path, settings) for path in dict.fromkeys(files)]
     earlier = [campaign for campaign, _ in stored]
     batch = run_stations(table, settings, threads=threads, progress=progress, **options.keywords)
     by_name = {station.name: station for station in batch.stations}
@@ -246,7 +246,7 @@ def _point(station: Station, position: float, base: Station | None) -> Point:
     return Point(station.name, position, station.f0_hz, station.a0, errors, station.a0 / base_ratio)
 
 
-def _read_campaign(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
+def _stored(path: Path, settings: HvsrSettings) -> tuple[Campaign, list[Note]]:
     # Another kind of file, or a folder without a summary, is not a passport. A missing path gets the reader's error.
     is_other = path.suffix.lower() != ".json" if path.is_file() else path.name == "summary.json"
     content = {} if is_other else read_json(path)
