@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,6 +18,26 @@ from verification import flood as checks
 @pytest.mark.parametrize("lower_m", [0, 1, 5], ids=["Ritter", "Stoker", "weak Stoker"])
 def test_dam_breaks_within_two_percent(lower_m, angle_deg):
     assert checks.dam_break_error(lower_m, angle_deg) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("still_m", "errors_percent"),
+    [(0.1, [2.9, 24.5]), (0.5, [4.4, 20.6]), (1, [4.3, 17.7]), (3, [2.8, 10.5]), (7, [0.6, 2.3])],
+)
+def test_a_reflected_bore_overshoots_at_the_wall_as_documented(still_m, errors_percent):
+    """The exact depths are Stoker's, and those of the Rankine-Hugoniot conditions at the wall."""
+
+    def jump_m_s(behind_m, ahead_m):
+        return (behind_m - ahead_m) * np.sqrt(9.81 / 2 * (1 / behind_m + 1 / ahead_m))
+
+    bore_m = brentq(lambda h: 2 * (np.sqrt(9.81 * 10) - np.sqrt(9.81 * h)) - jump_m_s(h, still_m), still_m, 10)
+    flow_m_s = jump_m_s(bore_m, still_m)
+    reflected_m = brentq(lambda h: jump_m_s(h, bore_m) - flow_m_s, bore_m, 99)
+    depth_m = np.where(np.arange(300) < 200, 10.0, still_m)[None]
+    water = ShallowWater(0 * depth_m, depth_m, 10)
+    water.advance(1000 * (bore_m - still_m) / (flow_m_s * bore_m) + 15)
+    assert 100 * (water.greatest_depth_m[0, -2:] / reflected_m - 1) == pytest.approx(errors_percent, abs=0.3)
+    assert water.depth_m[0, -1] == pytest.approx(reflected_m, rel=0.04)
 
 
 def test_a_moving_shore_converges_to_thackers():

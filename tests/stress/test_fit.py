@@ -123,6 +123,6 @@ def test_the_world_stress_map(shared):
     assert score.plate_deg == pytest.approx(np.average(misfits, weights=used.weights))
     assert comparison.plate_deg < score.plate_deg < 45
     assert comparison.uniform_deg < score.uniform_deg < 45
-    # As docs/stress.md says.
+    # As docs/stress-methods.md says.
     assert (score.plate_deg, score.uniform_deg) == pytest.approx((27.1, 29.7), abs=0.5)
     assert {"stress_gain_unclear", "stress_extrapolated"} <= codes(result.notes)
