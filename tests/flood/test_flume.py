@@ -1,4 +1,4 @@
-"""The laboratory dam break of Soares-Frazão and Zech (2007): the figures of docs/flood-methods.md, on cells of 10 cm."""
+"""The laboratory dam break of Soares-Frazão and Zech (2007), as in docs/flood-methods.md, on cells of 10 cm."""
 
 import pytest
 

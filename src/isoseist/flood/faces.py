@@ -73,7 +73,9 @@ def faces_cut(line: Floats, shape: tuple[int, ...]) -> Faces:
             share = (centres + 0.5 - start[axis]) / ((end - start)[axis] or 1)
             before = np.floor(start[1 - axis] + share * (end - start)[1 - axis] - 0.5)
             first_is_left = (end[axis] > start[axis]) == (axis == 0)
-            left, right = (before, before + 1) if first_is_left else (before + 1, before)
+            left, right = before + 1, before
+            if first_is_left:
+                left, right = right, left
             cells = (left, centres, right, centres) if axis == 0 else (centres, left, centres, right)
             width_and_normal = np.tile((high - low, start[1] - end[1], end[0] - start[0]), (len(share), 1)) / length
             parts.append(np.column_stack([*cells, start_along + share * length, width_and_normal]))

@@ -16,7 +16,6 @@ from isoseist.flood.reservoir_notes import reservoir_notes
 
 _BISECTIONS = 32
 _SAME_VOLUME = 0.02
-_THICKNESS = "If the terrain shows the dam itself, draw the line along its crest and give its thickness_m at the base."
 
 
 def impound(dam: Dam, level_m: float | None, volume_m3: float | None, point: Floats | None = None) -> Reservoir:
@@ -98,13 +97,9 @@ def _spill_error(dams: Sequence[Dam], levels_m: tuple[float, float], water: str)
         return InputError.from_code("flood_no_basin", water=water)
     pool = dams[-1].pool(high_m)
     saddle = pool[np.argmax(terrain.bed_m[*pool[:, :2].T] > low_m), :2]
-    return InputError.from_code(
-        "flood_reservoir_spills",
-        water=water,
-        low_m=low_m,
-        volume=reservoir.volume_m3 / 1e6 if reservoir else 0,
-        place=terrain.describe(*saddle),
-    )
+    volume = reservoir.volume_m3 / 1e6 if reservoir else 0
+    place = terrain.describe(*saddle)
+    return InputError.from_code("flood_reservoir_spills", water=water, low_m=low_m, volume=volume, place=place)
 
 
 def _with_volume(reservoir: Reservoir, volume_m3: float) -> Reservoir:
@@ -135,8 +130,11 @@ def _with_volume(reservoir: Reservoir, volume_m3: float) -> Reservoir:
             height_m=reservoir.height_m,
             advice=message("flood_advice_thickness"),
         )
+    power = 1e6
+    if excess_m3(power) < 0:
+        power = brentq(excess_m3, 0, power)
     bed_m = terrain.bed_m.copy()
-    bed_m[*reservoir.cells.T] = reservoir.level_m - depths_m(brentq(excess_m3, 0, 1e6) if excess_m3(1e6) < 0 else 1e6)
+    bed_m[*reservoir.cells.T] = reservoir.level_m - depths_m(power)
     note = warning("flood_deepened", **values)
     is_reservoir = np.zeros(bed_m.shape, dtype=bool)
     is_reservoir[*reservoir.cells.T] = True

@@ -125,9 +125,11 @@ def read_places(path: Path, terrain: Terrain, radius_m: float | None, **options:
         table.refuse(numbers["radius_m"] > 50, "radius_m", "flood_radius_too_large")
         numbers["radius_m"] *= 1000
     is_point, notes = shapely.get_dimensions(geometries) == 0, list(table.notes)
-    if radius_m is None and (is_point & np.isnan(numbers["radius_m"])).any():
-        notes.append(assumption("flood_place_radius", file=path.name, radius_m=DEFAULT_RADIUS_M))
-    radii_m = np.nan_to_num(numbers["radius_m"], nan=DEFAULT_RADIUS_M if radius_m is None else radius_m) * is_point
+    if radius_m is None:
+        radius_m = DEFAULT_RADIUS_M
+        if (is_point & np.isnan(numbers["radius_m"])).any():
+            notes.append(assumption("flood_place_radius", file=path.name, radius_m=radius_m))
+    radii_m = np.where(is_point, np.nan_to_num(numbers["radius_m"], nan=radius_m), 0)
     radii = np.where(shapely.get_dimensions(geometries) == 1, 0.7, radii_m / terrain.cell_m)
     geometries = shapely.make_valid(geometries)
     is_empty = shapely.is_empty(geometries)
@@ -156,15 +158,16 @@ def reached_places(places: Sequence[Place], terrain: Terrain, envelope: Envelope
         covered = tuple(cells.T[::-1])
         # On a shore only the land counts; a gauge in standing water is reached when that rises.
         is_submerged = ((envelope.depth_m[covered] > 0) & ~envelope.is_flooded[covered]).all()
-        wet = tuple(
-            cells[np.isfinite(envelope.arrival_min[covered]) if is_submerged else envelope.is_flooded[covered]].T[::-1]
-        )
+        is_wet = envelope.is_flooded[covered]
+        if is_submerged:
+            is_wet = np.isfinite(envelope.arrival_min[covered])
+        wet = tuple(cells[is_wet].T[::-1])
         values = {
-            "share": len(wet[0]) / len(cells),
+            "share": is_wet.mean(),
             "middle_depth_m": terrain.at(envelope.depth_m, floats([place.middle]))[0],
             "depth_m": envelope.depth_m[wet].max(initial=0),
             "speed_m_s": envelope.speed_m_s[wet].max(initial=0),
-            "arrival_min": envelope.arrival_min[wet].min() if len(wet[0]) else math.nan,
+            "arrival_min": envelope.arrival_min[wet].min() if is_wet.any() else math.nan,
         }
         if is_submerged:
             values["level_m"] = (terrain.bed_m[covered] + envelope.depth_m[covered]).max()
@@ -174,11 +177,9 @@ def reached_places(places: Sequence[Place], terrain: Terrain, envelope: Envelope
             values["level_m"] = terrain.bed_m[*nearest] + envelope.depth_m[*nearest]
             values["distance_m"] = np.hypot(*gap) * terrain.cell_m
         is_known = np.isfinite(terrain.at(terrain.bed_m, floats([place.middle]))[0])
-        status = _status(bool(len(wet[0])), bool(is_submerged), bool(is_known))
+        status = _status(bool(is_wet.any()), bool(is_submerged), bool(is_known))
         results.append(Reached(place, status, **{key: float(value) for key, value in values.items()}))
-    return sorted(
-        results, key=lambda result: np.nan_to_num([result.arrival_min, result.distance_m], nan=np.inf).tolist()
-    )
+    return sorted(results, key=lambda row: np.nan_to_num([row.arrival_min, row.distance_m], nan=np.inf).tolist())
 
 
 def _status(is_reached: bool, is_submerged: bool, is_on_terrain: bool) -> str:

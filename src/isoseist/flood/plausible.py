@@ -31,7 +31,4 @@ RANGES = {
     "run.wet_depth_m": PlausibleRange(0.005, 0.5, "m", (_CM,)),
     "run.section_spacing_km": PlausibleRange(0.02, 50, "km", (MixUp("m", 0.001),)),
 }
-HINTS = {
-    "terrain.manning": "flood_hint_strickler",
-    "failures.side_slope": "flood_hint_side_slope",
-}
+HINTS = {"terrain.manning": "flood_hint_strickler", "failures.side_slope": "flood_hint_side_slope"}

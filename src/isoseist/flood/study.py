@@ -218,9 +218,10 @@ class _Reader:
             with located(where=at_key(f"failures[{number}]")):
                 breach_of(failure, reservoir)
         places, manning = self._places(terrain), self._manning(terrain)
-        if keys.terrain.sea_level_m is not None:
+        sea_level_m = keys.terrain.sea_level_m
+        if sea_level_m is not None:
             with located(where=at_key("terrain.sea_level_m")):
-                require_within("sea_level_m", keys.terrain.sea_level_m, -900, reservoir.level_m)
+                require_within(message("flood_the_sea_level"), sea_level_m, -900, reservoir.level_m)
         return FloodStudy(
             title=keys.title,
             remark=keys.remark,
@@ -229,7 +230,7 @@ class _Reader:
             places=places,
             manning=manning,
             open_edges=keys.terrain.edges == "open",
-            sea_level_m=keys.terrain.sea_level_m,
+            sea_level_m=sea_level_m,
             duration_min=keys.run.duration_min,
             wet_depth_m=keys.run.wet_depth_m,
             section_spacing_km=keys.run.section_spacing_km,

@@ -18,7 +18,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, floats
 # The cells before and after the faces along x, and along y.
 FACE_SIDES: tuple[tuple[Any, Any], ...] = ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:]))
 # A barrier is a ridge at least this high. One wider than this many cells keeps its crest when it is resampled.
-_LOWEST_BARRIER_M, _WIDEST_BARRIER_CELLS = 0.1, 3
+_MIN_BARRIER_M, _MAX_BARRIER_CELLS = 0.1, 3
 # A crest this far above its cells is taken out of their beds, and counted in the notes.
 NOTABLE_CREST_M = 0.25
 # A pixel one cell from the centre must be this much lower to represent the cell, so level ground moves no barrier.
@@ -102,7 +102,7 @@ def with_barriers(bed_m: Floats, heights_m: Floats, corners: Floats) -> tuple[Fl
         spills_m[direction][before][known] = spill_heights(
             passable_m, pixels[before][known], pixels[after][known], math.ceil(pixels_per_cell)
         )
-    is_barrier = spills_m > higher_side(ground_m) + _LOWEST_BARRIER_M
+    is_barrier = spills_m > higher_side(ground_m) + _MIN_BARRIER_M
     if pixels_per_cell > 1.5:
         # Left in the cells too, a barrier would fill the culverts and gaps in it.
         is_notable = is_barrier & (spills_m > higher_side(bed_m) + NOTABLE_CREST_M)
@@ -158,7 +158,7 @@ def _representative_pixels(heights_m: Floats, corners: Floats, pixels_per_cell: 
 
 def _without_ridges(heights_m: Floats, pixels_per_cell: float) -> Floats:
     """A morphological opening, which cuts off narrow ridges and leaves slopes, steps and valleys as they are."""
-    reach = math.ceil(_WIDEST_BARRIER_CELLS * max(pixels_per_cell, 1) / 2)
+    reach = math.ceil(_MAX_BARRIER_CELLS * max(pixels_per_cell, 1) / 2)
     # The padding keeps a slope that rises to the border from counting as a ridge.
     padded_m = np.pad(np.where(np.isnan(heights_m), np.inf, heights_m), reach, constant_values=np.inf)
     opened_m: Floats = ndimage.grey_opening(padded_m, size=2 * reach + 1, mode="nearest")

@@ -141,9 +141,8 @@ def read_terrain(path: Path, crs: CRS | None = None, cell_m: float | None = None
     if own_crs is None:
         notes.append(warning("flood_local_terrain", file=path.name))
     if not is_native:
-        notes.append(
-            assumption("flood_resampled", file=path.name, cell_m=grid.cell_m, crs=grid.crs.name if grid.crs else "x, y")
-        )
+        crs_name = grid.crs.name if grid.crs else "x, y"
+        notes.append(assumption("flood_resampled", file=path.name, cell_m=grid.cell_m, crs=crs_name))
     holes = np.isnan(bed_m) & ~outside_of(np.isfinite(bed_m)) & fill_voids
     if holes.any():
         from rasterio.fill import fillnodata
@@ -211,7 +210,8 @@ def _grid_for(dataset: Any, own_crs: CRS | None, cell_m: float | None) -> tuple[
             raise InputError.from_code("flood_raster_crs_wrong", name=own_crs.name)
         true_m = floats(Geod(ellps="WGS84").inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])[2])
         if np.abs(np.hypot(*(pixel[1:] - pixel[0]).T) / true_m - 1).max() > _MAX_SCALE_ERROR:
-            crs = CRS.from_epsg((32601 if lat[0] >= 0 else 32701) + int((lon[0] + 180) % 360 // 6))
+            first_utm_zone = 32601 if lat[0] >= 0 else 32701
+            crs = CRS.from_epsg(first_utm_zone + int((lon[0] + 180) % 360 // 6))
             onto = Transformer.from_crs(own_crs, crs, always_xy=True)
             outline, pixel = (np.column_stack(onto.transform(*xy.T)) for xy in (outline, pixel))
     sides = np.hypot(*(pixel[1:] - pixel[0]).T)

@@ -26,7 +26,9 @@ def _weir(
     start_m, end_m = max(face[1], -reach_m), min(face[2], reach_m)
     strips = _STRIPS if max(-start_m, end_m) > half_width_m else 1
     strip_m, discharge, momentum = (end_m - start_m) / strips, 0.0, 0.0
-    for strip in range(strips if strip_m > 0 else 0):
+    if not strip_m > 0:
+        return 0.0, 0.0
+    for strip in range(strips):
         beyond_m = max(abs(start_m + (strip + 0.5) * strip_m) - half_width_m, 0.0)
         sill_m = max(bottom_m + beyond_m / max(side_slope, 1e-9), face[0])
         depth_m = max(tail_m - sill_m, (head_m - sill_m) * 2 / 3)

@@ -10,14 +10,7 @@ if TYPE_CHECKING:
     from isoseist.stress.run import CrustalStress, run_stress
     from isoseist.stress.study import StressStudy, load_stress_study
 
-__all__ = [
-    "CrustalStress",
-    "Mechanism",
-    "StressStudy",
-    "load_stress_study",
-    "read_mechanisms",
-    "run_stress",
-]
+__all__ = ["CrustalStress", "Mechanism", "StressStudy", "load_stress_study", "read_mechanisms", "run_stress"]
 
 __getattr__, __dir__ = lazy_names(
     __name__,

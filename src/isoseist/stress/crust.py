@@ -78,17 +78,16 @@ class Crust:
         thickness_km = values_of("thickness_km") + height_km
         if thickness_km.min(initial=np.inf) < _MIN_THICKNESS_KM:
             raise InputError.from_code("stress_plate_too_thin")
-        drag = (
-            values_of("drag_mpa")
-            + values_of("friction") * self.isostasy.crust_kg_m3 * GRAVITY_M_S2 * thickness_km / 1000
-        )
+        friction_mpa = values_of("friction") * self.isostasy.crust_kg_m3 * GRAVITY_M_S2 * thickness_km / 1000
+        drag_mpa, directions = values_of("drag_mpa") + friction_mpa, np.ones(2)
+        if drag_mpa.any():
+            directions = self.ground.towards(xy, values_of("drag_azimuth_deg"))
         return Columns(
             young_mpa=1000 * values_of("young_gpa"),
             poisson=values_of("poisson"),
             thickness_km=thickness_km,
             energy_mpa_km=self.isostasy.energy_mpa_km(height_km),
-            drag_mpa=drag[..., None]
-            * (self.ground.towards(xy, values_of("drag_azimuth_deg")) if drag.any() else np.ones(2)),
+            drag_mpa=drag_mpa[..., None] * directions,
             stiffness_mpa_km=1000 * values_of("stiffness_mpa_m"),
         )
 

@@ -95,8 +95,12 @@ def segment_of_line(ground: Ground, lon_lat: Floats) -> tuple[float, float]:
         raise InputError.from_code("stress_edge_off_outline", lon=lon, lat=lat, distance_km=gaps_km.max())
     along = along_outline_km(ground, xy)
     ahead = (along - along[0]) % perimeter_km
-    is_clockwise = ahead[len(xy) // 2] <= ahead[-1] if len(xy) > 2 else ahead[-1] <= perimeter_km / 2
-    start, end = along[[0, -1] if is_clockwise else [-1, 0]]
+    is_clockwise = ahead[-1] <= perimeter_km / 2
+    if len(xy) > 2:
+        is_clockwise = ahead[len(xy) // 2] <= ahead[-1]
+    start, end = along[0], along[-1]
+    if not is_clockwise:
+        start, end = end, start
     return _segment(ground, start, end, InputError.from_code("stress_edge_ends_coincide"))
 
 

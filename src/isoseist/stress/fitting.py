@@ -127,9 +127,8 @@ class InverseProblem:
             value, gradient = 1 - weights @ cosine + (forces - self.start) @ prior_term / 2, prior_term
             if stated.any():
                 mean = self.mean_responses @ forces + self.given_mean
-                losses, loss_gradients = regime_loss(
-                    np.arctan2(mean, modulus), self._ranges_rad, self.regime_scatter_rad
-                )
+                angles_rad = np.arctan2(mean, modulus)
+                losses, loss_gradients = regime_loss(angles_rad, self._ranges_rad, self.regime_scatter_rad)
                 loss_gradients *= _REGIME_WEIGHT * weights * stated / (mean**2 + modulus**2)
                 value += _REGIME_WEIGHT * (weights * stated) @ losses
                 gradient = gradient + (loss_gradients * modulus) @ self.mean_responses
@@ -139,9 +138,8 @@ class InverseProblem:
             return float(value), whitening.T @ gradient
 
         def search(whitened: Floats, smoothing: float) -> Floats:
-            return floats(
-                minimize(cost, whitened / scaled(whitened)[1], (smoothing,), "L-BFGS-B", True, options={"ftol": 1e-8}).x
-            )
+            initial = whitened / scaled(whitened)[1]
+            return floats(minimize(cost, initial, (smoothing,), method="L-BFGS-B", jac=True, options={"ftol": 1e-8}).x)
 
         # The first guess gives every record a stress of one size; with given loads, a second ignores them.
         targets = [self.observed - self.given]

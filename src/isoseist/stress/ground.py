@@ -22,7 +22,9 @@ def window_around(lon: Floats, lat: Floats, margin_km: float | None = None) -> B
     """Bounds to tenths of a degree. The default margin is a tenth of the points' extent, and at least half a degree."""
     west, south, east, north = Bounds.around(lon, lat)
     cos_lat = max(math.cos(math.radians((south + north) / 2)), 0.1)
-    margin_lat = margin_km / KM_PER_DEGREE if margin_km else max(0.1 * max((east - west) * cos_lat, north - south), 0.5)
+    margin_lat = max(0.1 * max((east - west) * cos_lat, north - south), 0.5)
+    if margin_km:
+        margin_lat = margin_km / KM_PER_DEGREE
     margin_lon = min(margin_lat / cos_lat, (359 - east + west) / 2)
     sides = (west - margin_lon, max(south - margin_lat, -90), east + margin_lon, min(north + margin_lat, 90))
     return Bounds(*(round(side, 1) for side in sides))

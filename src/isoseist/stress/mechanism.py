@@ -86,8 +86,9 @@ def _azimuth(vector: Floats) -> float:
 def _plane(normal: Floats, slip: Floats) -> NodalPlane:
     """A vertical plane strikes below 180°, and a horizontal one along its slip."""
     horizontal = math.hypot(normal[0], normal[1])
-    is_vertical = abs(normal[2]) < _ROUNDING
-    is_reversed = (_azimuth(normal) - 90) % 360 >= 180 if is_vertical else normal[2] > 0
+    is_reversed = normal[2] > 0
+    if abs(normal[2]) < _ROUNDING:
+        is_reversed = (_azimuth(normal) - 90) % 360 >= 180
     if is_reversed:
         normal, slip = -normal, -slip
     if horizontal < _ROUNDING:

@@ -46,10 +46,10 @@ def _numbered(headers: str, number: int) -> str:
 
 FIELDS = (
     *(
-        Field(name, f"{_numbered(own, 1)}, {own}", unless=_OTHER_MEANINGS.get(name, ""))
-        for name, own in zip(_FIRST, _PLANE_HEADERS, strict=True)
+        Field(name, f"{_numbered(headers, 1)}, {headers}", unless=_OTHER_MEANINGS.get(name, ""))
+        for name, headers in zip(_FIRST, _PLANE_HEADERS, strict=True)
     ),
-    *(Field(name, _numbered(own, 2)) for name, own in zip(_SECOND, _PLANE_HEADERS, strict=True)),
+    *(Field(name, _numbered(headers, 2)) for name, headers in zip(_SECOND, _PLANE_HEADERS, strict=True)),
     *(
         Field(name, with_units(", ".join(forms), "n m, dyne cm, dyn cm"))
         for name in (*COMPONENTS, *_NORTH_EAST_DOWN)
@@ -190,11 +190,10 @@ def non_double_couple_notes(earthquakes: Sequence[Earthquake]) -> list[Note]:
 
 
 def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: str | None) -> Table:
-    if not read_start(path).startswith(WORKBOOK_MARKS) and is_ndk((text := Text(read_bytes(path), encoding)).head):
-        events = list(ndk_events(text))
-        rows = [event.columns | event.centroid | {"mw": event.mw} for event in events]
-        table = table_of(path, {key: [row[key] for row in rows] for key in rows[0]}, FIELDS, {}, "line")
-        return replace(table, rows=np.array([event.line for event in events]))
+    if not read_start(path).startswith(WORKBOOK_MARKS):
+        text = Text(read_bytes(path), encoding)
+        if is_ndk(text.head):
+            return _ndk_table(path, text)
     required = [("strike", "mrr", "mzz", "t_azimuth")]
     search = Search(FIELDS, required, columns, _normalised_headers)
     table, *others = read_tables(path, search, sheet, encoding)
@@ -204,6 +203,13 @@ def _table(path: Path, columns: Mapping[str, str], sheet: str | None, encoding: 
     if not any(all(name in table for name in group) for group in groups):
         raise missing_column(next(name for name in groups[0] if name not in table), table.all_headers, columns)
     return with_best_values(table)
+
+
+def _ndk_table(path: Path, text: Text) -> Table:
+    events = list(ndk_events(text))
+    rows = [event.columns | event.centroid | {"mw": event.mw} for event in events]
+    table = table_of(path, {key: [row[key] for row in rows] for key in rows[0]}, FIELDS, {}, "line")
+    return replace(table, rows=np.array([event.line for event in events]))
 
 
 def _normalised_headers(headers: list[str]) -> list[str]:

@@ -24,7 +24,7 @@ from isoseist.stress.units import IN_METRES, factor_to
 
 GRAVITY_M_S2, WATER_KG_M3 = 9.81, 1030.0
 _NODES_ACROSS, _MAX_POINTS = 400, 250_000
-_LOWEST_M, _HIGHEST_M, _NO_VALUE = -11_100, 9000, (-9999, -999)
+_MIN_HEIGHT_M, _MAX_HEIGHT_M, _NO_VALUE = -11_100, 9000, (-9999, -999)
 _HEIGHT = Field(
     "elevation_m", "elevation m, elevation, elev, height m, height, altitude, topo, высота, высота м, отметка, z, h"
 )
@@ -94,7 +94,7 @@ def read_relief(
         else:
             heights_m, notes = _from_points(path, ground, xy, options)
         heights_m = heights_m.reshape(counts)
-        is_gap = ~((heights_m > _LOWEST_M) & (heights_m < _HIGHEST_M)) | (heights_m == _NO_VALUE[0])
+        is_gap = ~((heights_m > _MIN_HEIGHT_M) & (heights_m < _MAX_HEIGHT_M)) | (heights_m == _NO_VALUE[0])
         inside = shapely.contains_xy(ground.flat, xy[..., 0], xy[..., 1])
         gap_share = float(is_gap[inside].mean())
         if gap_share > 0.5:
@@ -115,7 +115,7 @@ def _from_points(path: Path, ground: Ground, xy: Floats, options: dict[str, Any]
     (lon, lat, notes), heights = read_coordinates(table), table.numbers("elevation_m")
     heights[np.isin(heights, _NO_VALUE)] = np.nan
     heights *= factor_to(1, table, "elevation_m", IN_METRES)
-    table.refuse((heights < _LOWEST_M) | (heights > _HIGHEST_M), "elevation_m", "stress_height_invalid")
+    table.refuse((heights < _MIN_HEIGHT_M) | (heights > _MAX_HEIGHT_M), "elevation_m", "stress_height_invalid")
     known = np.isfinite(lon + lat + heights)
     try:
         interpolated = griddata(ground.plane.project(lon[known], lat[known]), heights[known], xy)

@@ -22,7 +22,7 @@ from isoseist.render.language import Words
 from isoseist.render.plots import label
 
 _PALETTES = {"depth_m": ("Blues", 0.3, 1.0), "speed_m_s": ("YlOrRd", 0.15, 1.0), "arrival_min": ("plasma", 0.05, 0.92)}
-_MAX_CLASSES, _MAX_LABELS, _WIDEST_FRAME = 10, 30, 700
+_MAX_CLASSES, _MAX_LABELS, _MAX_FRAME_PIXELS = 10, 30, 700
 _ROUND = [step * 10.0**power for power in range(-3, 3) for step in (1, 2, 5)]
 _MINUTES = (*_ROUND[:13], 15, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440, 2880)
 _RESERVOIR = ListedColormap(["#a9d9d2"])
@@ -79,7 +79,7 @@ class FloodMaps:
         classes.flat[frame.cells] = 1 + np.digitize(frame.depths_m, norm.boundaries[1:-1])
         shown = classes[self._window]
         # The deepest of each block, so that a narrow stream stays whole.
-        step = math.ceil(max(shown.shape) / _WIDEST_FRAME)
+        step = math.ceil(max(shown.shape) / _MAX_FRAME_PIXELS)
         for axis in (0, 1):
             shown = np.maximum.reduceat(shown, np.arange(0, shown.shape[axis], step), axis=axis)
         image = Image.fromarray(shown)

@@ -47,7 +47,7 @@ def _logarithmic_levels(layer: Floats, is_signed: bool) -> Floats:
     """Levels of 1, 3, 10 and so on, because an earthquake's field spans several orders of magnitude."""
     bottom, top = (math.floor(2 * math.log10(max(size, 1e-4))) for size in np.nanpercentile(np.abs(layer), [10, 99.5]))
     steps = range(top - int(np.clip(top - bottom, 2, 4 if is_signed else 7)), top + 1)
-    sizes = floats([10.0 ** (n // 2) * (3 if n % 2 else 1) for n in steps])
+    sizes = floats([10.0 ** (n // 2) * (1, 3)[n % 2] for n in steps])
     return np.concatenate([-sizes[::-1], sizes]) if is_signed else sizes
 
 
@@ -77,16 +77,20 @@ class StressMaps:
 
     def field(self, stress: StressGrid, prefix: str, key: str) -> Path:
         words, change = self.words, self.result.change if prefix else None
-        layer, is_signed = stress.layers[key] * (1000 if change else 1), key in ("vertical_m", "coulomb_mpa")
-        is_signed |= bool(change) and key == "shmax_mpa"
-        levels = _logarithmic_levels(layer, is_signed) if change else _linear_levels(layer)
+        is_signed = key in ("vertical_m", "coulomb_mpa")
+        if change:
+            layer, units = 1000 * stress.layers[key], ("kpa", "mm")
+            is_signed |= key == "shmax_mpa"
+            levels = _logarithmic_levels(layer, is_signed)
+        else:
+            layer, units = stress.layers[key], ("mpa", "m")
+            levels = _linear_levels(layer)
         sheet = self._sheet(stress.bounds, words(f"stress_map_{prefix}{key}"), self._subtitle(key, change))
         # Just below the levels, so that a field that equals one is not split by its rounding.
         edges = np.concatenate([[-1e30], levels - 1e-3 * np.diff(levels).min(), [1e30]])
         colours = self._colours(levels, is_signed, is_logarithmic=bool(change))
-        sheet.axes.contourf(
-            sheet.grid_longitudes(stress.grid), stress.grid.lats, layer, edges, colors=colours, zorder=1
-        )
+        lons = sheet.grid_longitudes(stress.grid)
+        sheet.axes.contourf(lons, stress.grid.lats, layer, edges, colors=colours, zorder=1)
         names = [number(level, ".4g") for level in levels.round(13)]
         labels = [f"< {names[0]}", *map("{} … {}".format, names, names[1:]), f"> {names[-1]}"]
         handles: list[Any] = [
@@ -100,16 +104,16 @@ class StressMaps:
             if key == "coulomb_mpa" and change.faults:
                 handles.append(self._faults(sheet, change, BoundaryNorm(edges, len(colours)), colours))
             handles.append(self._sources(sheet, change))
-        tectonic_unit, change_unit = ("m", "mm") if key == "vertical_m" else ("mpa", "kpa")
-        unit = change_unit if change else tectonic_unit
+        unit = units[1] if key == "vertical_m" else units[0]
         return self._save(sheet, prefix + key.rpartition("_")[0], handles, words(f"stress_unit_{unit}"))
 
     @staticmethod
     def _colours(levels: Floats, is_signed: bool, is_logarithmic: bool) -> list[Any]:
         if not is_signed:
             return list(colormaps["YlOrRd"](np.linspace(0, 0.8, len(levels) + 1)))
-        ranks = np.arange(len(levels) + 1) - len(levels) / 2
-        middles = ranks if is_logarithmic else np.append(levels, 2 * levels[-1] - levels[-2]) - np.diff(levels)[0] / 2
+        middles = np.arange(len(levels) + 1) - len(levels) / 2
+        if not is_logarithmic:
+            middles = np.append(levels, 2 * levels[-1] - levels[-2]) - np.diff(levels)[0] / 2
         sizes = np.abs(middles) - np.abs(middles).min()
         shades = np.sign(middles) * (0.08 + 0.34 * sizes / max(sizes.max(), 1e-12))
         # A shade close to white would tint the whole sheet, which is saved in a palette.

@@ -132,10 +132,9 @@ def _record_rows(observed: Observed, comparison: Comparison) -> list[Row]:
         ("left_out_plate", trial.plate_azimuth_deg if trial else np.nan),
         ("left_out_uniform", trial.uniform_azimuth_deg if trial else np.nan),
     ):
-        columns[f"{name}_azimuth_deg"] = for_all_records(azimuths).round(2)
-        columns[f"{name}_misfit_deg"] = np.abs(
-            axial_difference_deg(for_all_records(azimuths), records.azimuth_deg)
-        ).round(2)
+        predicted_deg = for_all_records(azimuths)
+        columns[f"{name}_azimuth_deg"] = predicted_deg.round(2)
+        columns[f"{name}_misfit_deg"] = np.abs(axial_difference_deg(predicted_deg, records.azimuth_deg)).round(2)
     for name, regimes in (
         ("plate_regime", comparison.plate_regimes),
         ("left_out_plate_regime", trial.plate_regimes if trial else ""),
@@ -143,16 +142,11 @@ def _record_rows(observed: Observed, comparison: Comparison) -> list[Row]:
         columns[name] = np.full(len(records.lon), "", dtype="U2")
         columns[name][records.used] = regimes
     plate = columns["plate_regime"]
-    cases = [
-        agrees(plate, records.regime),
-        is_opposite(plate, records.regime),
-        records.used & is_stated(records.regime),
-    ]
+    is_scored = records.used & is_stated(records.regime)
+    cases = [agrees(plate, records.regime), is_opposite(plate, records.regime), is_scored]
     columns["regime_match"] = np.select(cases, ["same", "opposite", "differs"], "")
-    return [
-        dict(zip(columns, row, strict=True))
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
-    ]
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _comparison(observed: Observed, comparison: Comparison) -> Row:
