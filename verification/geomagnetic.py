@@ -1,4 +1,4 @@
-"""Differences, anomalies and skill of `monitor geomagnetic` on real and simulated records, for docs/geomagnetic.md."""
+"""Checks of `monitor geomagnetic` on real and simulated records, for docs/geomagnetic-methods.md."""
 
 from dataclasses import replace
 from functools import cache
@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from isoseist.catalog import Bulletin, Catalog, read_bulletin
 from isoseist.monitoring import GeomagneticSettings, Magnetogram, analyse_geomagnetic, read_magnetograms
-from isoseist.monitoring.geomagnetic.skill import BETTER, UNTESTED, judge
+from isoseist.monitoring.geomagnetic.skill import BETTER, UNTESTED, assess_skill
 from isoseist.monitoring.geomagnetic.spectra import spectrum
 from isoseist.monitoring.geomagnetic.stations import Anomaly
 
@@ -158,7 +158,9 @@ def with_anomalies(random, span, count=10, first=FIRST_DAY):
 def unrelated(kind, seed, span=3650):
     random = np.random.default_rng([seed, CATALOGUES.index(kind)])
     settings = GeomagneticSettings(declustering="none" if "not declustered" in kind else None)
-    return judge([with_anomalies(random, span)], bulletin_of(event_days(kind, span, random), random, span), settings)
+    return assess_skill(
+        [with_anomalies(random, span)], bulletin_of(event_days(kind, span, random), random, span), settings
+    )
 
 
 def related(seed, preceded, others, span=3650):
@@ -265,7 +267,7 @@ def geomagnetic_skill_table(shared, trials=60, planted_trials=3):
     for random in map(np.random.default_rng, range(trials // 2)):
         station = with_anomalies(random, 3650, first=int(random.integers(2000, 16_000)))
         station = replace(station, place=(random.uniform(71, 75), random.uniform(38.5, 40.5)))
-        skills.append(judge([station], real, GeomagneticSettings(declustering="none", scale="as-is")))
+        skills.append(assess_skill([station], real, GeomagneticSettings(declustering="none", scale="as-is")))
     rows.append(row("Unrelated: USGS ComCat, Pamir, not declustered", skills))
     for preceded, others in ((10, 0), (10, 5), (5, 10)):
         name = f"Planted: bays before {preceded} of {preceded + others} earthquakes"

@@ -1,4 +1,4 @@
-"""False alarms and power of `monitor reservoir` with the real Gotvand levels, for docs/reservoir.md.
+"""False alarms and power of `monitor reservoir` with the real Gotvand levels, for docs/reservoir-methods.md.
 
 Every catalogue goes through the whole analysis with its default settings.
 """

@@ -6,13 +6,13 @@ from scipy import linalg, signal
 
 from isoseist.core import InputError
 from isoseist.monitoring.calibration.delays import find_delay
-from isoseist.monitoring.calibration.estimates import combined
+from isoseist.monitoring.calibration.estimates import weighted_mean
 from isoseist.monitoring.calibration.extrema import by_decrement
 from isoseist.monitoring.calibration.oscillator import Oscillator
-from isoseist.monitoring.calibration.pieces import Pieces
 from isoseist.monitoring.calibration.pulses import fit_pulses
 from isoseist.monitoring.calibration.records import Record
-from isoseist.monitoring.calibration.refining import refined
+from isoseist.monitoring.calibration.refinement import refine_pulse
+from isoseist.monitoring.calibration.segments import Segments
 from isoseist.monitoring.calibration.sines import fit_sine
 from isoseist.monitoring.calibration.whitening import smoothed, whitened
 
@@ -29,7 +29,7 @@ def random():
 
 def fitted(samples, rate_hz=50.0):
     pulses, notes = fit_pulses(1e5 * samples + 300, rate_hz)
-    return combined([one.period_s for one in pulses]), combined([one.damping for one in pulses]), codes(notes)
+    return weighted_mean([one.period_s for one in pulses]), weighted_mean([one.damping for one in pulses]), codes(notes)
 
 
 def two_steps(random, damping, noise=0.001):
@@ -64,9 +64,9 @@ def test_the_errors_of_one_lightly_damped_pulse_cover_the_ground_that_rings_it_t
     for _ in range(20):
         noise = random.normal(size=600) + simulate.ground_noise(random, 600, 20, 0.01, 1)
         samples = smoothed(clean + 0.007 * noise)
-        pieces = Pieces(samples, np.isfinite(samples), np.array([0]))
+        pieces = Segments(samples, np.isfinite(samples), np.array([0]))
         found = pieces.best_sensor(sensor, 1e-4)
-        changes, errors, _ = refined(pieces, 0, np.full(600, False), found)
+        changes, errors, _ = refine_pulse(pieces, 0, np.full(600, False), found)
         inside += (np.abs(np.exp(changes) * [found.period / 20, found.damping / 0.01] - 1) <= errors).sum()
     assert inside >= 35  # of 40; fewer has a chance of 1.4 % at a coverage of 95 %
 

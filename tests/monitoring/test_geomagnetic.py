@@ -9,8 +9,8 @@ from isoseist.core import InputError
 from isoseist.monitoring import GeomagneticSettings, Magnetogram, analyse_geomagnetic, read_magnetograms
 from isoseist.monitoring.geomagnetic import ranges
 from isoseist.monitoring.geomagnetic.differences import means_of, subtract
-from isoseist.monitoring.geomagnetic.noise import MEMORIES_DAYS, Noise
-from isoseist.monitoring.geomagnetic.outlines import Found, whole
+from isoseist.monitoring.geomagnetic.merging import Found, merge_shapes
+from isoseist.monitoring.geomagnetic.noise import CORRELATION_TIMES_DAYS, Noise
 from isoseist.monitoring.geomagnetic.records import averaged
 from isoseist.monitoring.geomagnetic.shapes import Shape
 
@@ -149,7 +149,7 @@ def test_monthly_differences_are_searched():
 def test_the_banded_noise_is_the_dense_one():
     random = np.random.default_rng(0)
     days, ratios = np.cumsum(random.integers(1, 9, 40)) * 1.0, random.normal(0, 2, 4)
-    dense = np.eye(40) + np.exp(ratios - np.abs(days - days[:, None])[..., None] / MEMORIES_DAYS).sum(axis=-1)
+    dense = np.eye(40) + np.exp(ratios - np.abs(days - days[:, None])[..., None] / CORRELATION_TIMES_DAYS).sum(axis=-1)
     noise, columns = Noise(days, ratios), random.standard_normal((40, 3)) * (days > 50)[:, None]
     np.testing.assert_allclose(noise.weigh(columns), np.linalg.solve(dense, columns), atol=1e-9)
     np.testing.assert_allclose(noise.norms(columns), np.diag(columns.T @ np.linalg.solve(dense, columns)))
@@ -169,7 +169,9 @@ def test_the_banded_noise_is_the_dense_one():
     ],
 )
 def test_an_anomaly_fitted_in_parts_is_one(parts, expected):
-    assert [one.shape for one in whole([Found(Shape(*part[:3]), part[3], 1, 9) for part in parts], 100)] == expected
+    assert [
+        one.shape for one in merge_shapes([Found(Shape(*part[:3]), part[3], 1, 9) for part in parts], 100)
+    ] == expected
 
 
 def test_ranges_and_duration_are_the_journals():

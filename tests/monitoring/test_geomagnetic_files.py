@@ -132,7 +132,7 @@ def test_a_cut_gzip_and_too_many_samples_are_refused(tmp_path, monkeypatch):
     (tmp_path / "a.gz").write_bytes(gzip.compress(iaga(ROWS * 100).encode())[:-30])
     with pytest.raises(InputError, match="cut short"):
         read_magnetograms(tmp_path / "a.gz")
-    monkeypatch.setattr(read, "_MOST_SAMPLES", 100)
+    monkeypatch.setattr(read, "_MAX_SAMPLES", 100)
     with pytest.raises(InputError, match="limit"):
         one(tmp_path, iaga(ROWS * 100))
 

@@ -8,8 +8,8 @@ import pytest
 from isoseist.catalog import Bulletin, Catalog
 from isoseist.core import InputError
 from isoseist.monitoring import GeomagneticSettings
-from isoseist.monitoring.geomagnetic.chance import shuffled
-from isoseist.monitoring.geomagnetic.skill import judge
+from isoseist.monitoring.geomagnetic.scoring import permute_times
+from isoseist.monitoring.geomagnetic.skill import assess_skill
 from isoseist.monitoring.geomagnetic.stations import Anomaly
 
 from verification import geomagnetic as checks
@@ -34,7 +34,7 @@ def catalog(events):
 def test_hits_misses_and_false_alarms_are_counted():
     hits, before_the_peak, just_after = [(510, 0, 4.5), (599, 1.2, 7)], (1490, 0, 5), (1600, 0, 5)
     too_far_or_small = [(1510, 1, 4.5), (1511, 1.5, 7), (1512, 0, 4.4)]
-    skill = judge(
+    skill = assess_skill(
         [station([500, 1500, 3600])], catalog([*hits, before_the_peak, just_after, *too_far_or_small]), SETTINGS
     )
     assert (skill.network.targets, skill.network.hits, skill.verdict) == (4, 2, "untested")
@@ -48,14 +48,14 @@ def test_an_event_counts_once_and_only_while_a_station_works():
     whole = station([500])
     is_down = (whole.means.cells > FIRST + 2000) & (whole.means.cells < FIRST + 3000)
     broken = replace(whole, means=replace(whole.means, status=np.where(is_down, "incomplete", "quiet")))
-    skill = judge([whole, broken], catalog([(510, 0, 5), (2500, 0, 5)]), SETTINGS)
+    skill = assess_skill([whole, broken], catalog([(510, 0, 5), (2500, 0, 5)]), SETTINGS)
     assert [own.score.targets for own in skill.stations] == [2, 1]
     assert (skill.network.targets, skill.network.hits) == (2, 1)
 
 
 def test_shuffling_keeps_clusters_whole_and_favours_no_day():
     days = np.array([5, 400, 403, 410, 900, 1500, 1520, 1990])
-    rows = shuffled(days, 2000, 100)
+    rows = permute_times(days, 2000, 100)
     assert rows[0].tolist() == days.tolist()
     assert ((rows[:, [2, 3, 6, 0]] - rows[:, [1, 2, 5, 7]]) % 2000 == [3, 7, 20, 15]).all()
     assert len(np.unique((rows[:, 4] - rows[:, 1]) % 2000)) > 1
@@ -72,21 +72,24 @@ def test_no_skill_is_claimed_on_unrelated_events(kind):
 def test_skill_is_found_where_events_follow_anomalies():
     """The example's test does the same from the records on."""
     peaks = [200, 610, 1130, 1500, 2080, 2490, 2950, 3400]
-    skill = judge([station(peaks)], catalog([(day + 40, 0, 5) for day in (*peaks[1:], 800, 1800)]), SETTINGS)
+    skill = assess_skill([station(peaks)], catalog([(day + 40, 0, 5) for day in (*peaks[1:], 800, 1800)]), SETTINGS)
     assert (skill.verdict, skill.network.hits, skill.count("false_alarm")) == ("better_than_chance", 7, 1)
 
 
 def test_the_zone_of_sensitivity_lies_where_events_were_preceded():
     peaks = [200, 610, 1130, 1500, 2080, 2490, 2950, 3400]
     events = [(day + 30, -0.8, 5) for day in peaks] + [(day + 200, 1.2, 5) for day in peaks]
-    zones = judge([station(peaks)], catalog(events), SETTINGS).stations[0].sensitivity
+    zones = assess_skill([station(peaks)], catalog(events), SETTINGS).stations[0].sensitivity
     lon, lat = checks.PLACE
     south, north, far = zones.share[zones.grid.locate(np.array([lon, lon, lon + 3]), lat + np.array([-0.8, 1.2, 0]))]
     assert (south > 0.99, north < 0.01, np.isnan(far), zones.p < 0.05) == (True,) * 4
 
 
 def test_nothing_to_test():
-    assert judge([station([500])], catalog([(510, 20, 5)]), SETTINGS).verdict == "untested"
-    assert judge([station([])], catalog([(day, 0, 5) for day in range(9, 3000, 400)]), SETTINGS).verdict == "no_skill"
+    assert assess_skill([station([500])], catalog([(510, 20, 5)]), SETTINGS).verdict == "untested"
+    assert (
+        assess_skill([station([])], catalog([(day, 0, 5) for day in range(9, 3000, 400)]), SETTINGS).verdict
+        == "no_skill"
+    )
     with pytest.raises(InputError, match="with places"):
-        judge([replace(station([]), place=None)], catalog([]), SETTINGS)
+        assess_skill([replace(station([]), place=None)], catalog([]), SETTINGS)

@@ -16,11 +16,11 @@ from isoseist.core import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.examples import EXAMPLES, write_example
 from isoseist.monitoring.report.reservoir import write_reservoir
-from isoseist.monitoring.reservoir.evidence import weigh_evidence
+from isoseist.monitoring.reservoir.evidence import assess_correlations
 from isoseist.monitoring.reservoir.place import Reservoir, read_reservoir
-from isoseist.monitoring.reservoir.rates import Bins, basis_of, fit_rate
+from isoseist.monitoring.reservoir.rates import Bins, fit_rate, orthonormal_basis
 from isoseist.monitoring.reservoir.run import ReservoirSettings, analyse_reservoir
-from isoseist.monitoring.reservoir.shuffles import Shuffler
+from isoseist.monitoring.reservoir.surrogates import SurrogateGenerator
 from isoseist.monitoring.reservoir.trends import rate_trend
 from isoseist.monitoring.reservoir.water import daily
 
@@ -45,7 +45,7 @@ def random():
 def evidence_of(events, water, max_lag_days=365):
     """Of one zone, with no declustering and no threshold."""
     days = water.first + np.floor(events[:, 0]).astype(np.int64)
-    return weigh_evidence(water.days.astype(np.int64), {"near": days}, water, max_lag_days)
+    return assess_correlations(water.days.astype(np.int64), {"near": days}, water, max_lag_days)
 
 
 @pytest.mark.parametrize(
@@ -78,8 +78,8 @@ def test_shuffles_keep_the_scatter_of_a_rate_that_wanders(random):
     """Blocks alone would spread a wave of three years over all periods."""
     bins = Bins.of(np.arange(3650))
     counts = random.poisson(6 + 4 * np.sin(np.arange(len(bins)) * 2 * np.pi / 110)).astype(float)
-    level = basis_of(np.ones((len(bins), 1)))
-    histories = Shuffler(bins, level).histories(fit_rate(counts, bins.lengths, level))
+    level = orthonormal_basis(np.ones((len(bins), 1)))
+    histories = SurrogateGenerator(bins, level).surrogates(fit_rate(counts, bins.lengths, level))
     assert histories[0] == pytest.approx(counts - counts.mean(), abs=1e-3)
     slow = (np.abs(np.fft.rfft(histories)[:, :10]) ** 2).sum(axis=1)
     assert np.median(slow[1:]) == pytest.approx(slow[0], rel=0.05)

@@ -1,9 +1,10 @@
-"""A quantity read from time to time, and its reader."""
+"""A time series of readings, such as a reservoir's level, and its reader."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Self
 
@@ -12,7 +13,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask, floats, freeze
 from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.messages import message
-from isoseist.core.notes import Note, assumption, warning
+from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.files.tables.cells import is_blank, parse_number
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
@@ -20,7 +21,7 @@ from isoseist.files.tables.header_search import Search
 from isoseist.files.tables.headers import Field, match_columns, missing_column
 from isoseist.files.tables.read import Table, read_tables, several_sheets
 from isoseist.files.text import checksum
-from isoseist.monitoring.series_layouts import LAYOUT_FIELDS, SPREAD_OVER, dating_field, is_wide, row_for_each_reading
+from isoseist.monitoring.series_layouts import LAYOUT_FIELDS, WIDE_FIELDS, dating_field, is_wide, row_for_each_reading
 
 _UNIT = r"(?i)(?<![^\W\d])(см|cm|мм|mm|ft|feet)(?!\w)"
 _AT_START = r"(?i)на (1\b|перв|начал)|(start|beginning|first) of|on the (1st|first)"
@@ -30,9 +31,10 @@ _GUESSED = r"^\w+ \[≈ (.*)\]$"
 
 @dataclass(frozen=True)
 class Quantity(Field):
-    """`words` is a pattern for the longer headers and the titles that tell of it, in lower case.
+    """A quantity that a table may hold.
 
-    A header that also matches `prefers` is taken before any other.
+    `words` is a lower-case pattern for the longer headers and the titles that mention it. A header that also matches
+    `prefers` is taken before any other.
     """
 
     words: str
@@ -40,9 +42,26 @@ class Quantity(Field):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
-    """Readings in order of time. `name` says what was read, and `header` what the file calls it.
+    """Readings of one quantity, in order of time.
 
-    `small_unit` is a length other than the metre, if the file names one. The values stay in it.
+    Attributes
+    ----------
+    time : ndarray of datetime64
+        The time of each reading.
+    values : ndarray of float
+        The readings, in the file's unit.
+    name : str
+        What was read: "level" or "volume".
+    header : str
+        What the file calls it.
+    small_unit : str
+        The unit of length, such as "cm", if the file names one other than the metre. The values stay in it.
+    inputs : mapping of Path to str
+        The SHA-256 of each file that was read.
+    notes : tuple of Note
+        The assumptions and warnings of the reading.
+    days : ndarray of float
+        The time of each reading, in days since 1970.
     """
 
     time: Times
@@ -65,24 +84,25 @@ class Series:
         return days_of(self.time)
 
     def without(self, wrong: Mask, note: Note) -> Self:
-        """The note is added if any reading goes."""
+        """Drop the marked readings, and add the note if there are any."""
         if not wrong.any():
             return self
         return replace(self, time=self.time[~wrong], values=self.values[~wrong], notes=(*self.notes, note))
 
     def listing(self, marked: Mask) -> dict[str, str | float]:
-        """The values with which a note names some readings."""
+        """Give the values with which a note names the marked readings."""
         dates = np.datetime_as_string(self.time[marked], "D").tolist()
         return {"count": len(dates), "dates": abridge(dates)}
 
 
 def days_of(time: Times) -> Floats:
-    """Since 1970."""
+    """Convert times to days since 1970."""
     return floats((time - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"))
 
 
 def date_of(day: float) -> str:
-    """
+    """Give the ISO date of a day counted from 1970.
+
     >>> date_of(365.5)
     '1971-01-01'
     """
@@ -98,36 +118,43 @@ def read_series(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """The first of `quantities` that the file has, from all its sheets.
+    """Read the first of `quantities` that the file has, from all its sheets.
 
-    A date stands for its noon, and a month for its 15th, unless the header speaks of its start or end.
+    A date stands for its noon, and a month for its 15th, unless the header mentions the month's start or end.
     """
     chosen = columns or {}
-    names = [one.name for one in quantities if one.name in chosen] or [one.name for one in quantities]
+    names = [quantity.name for quantity in quantities]
+    names = [name for name in names if name in chosen] or names
     search = Search(
         (*TIME_FIELDS, *quantities, *LAYOUT_FIELDS),
-        [("date", "time", "year", "month", "day"), (*names, *SPREAD_OVER)],
+        [("date", "time", "year", "month", "day"), (*names, *WIDE_FIELDS)],
         chosen,
-        partial(_spelt_out, quantities=quantities),
+        partial(_normalised_headers, quantities=quantities),
         has_numbers=True,
     )
-    found = read_tables(path, search, sheet, encoding)
+    sheets = read_tables(path, search, sheet, encoding)
+    first = sheets[0]
     with located(path):
-        name = next((name for name in names if all(name in table or is_wide(table) for table in found)), None)
-        if name is None and len(found) > 1:
-            raise several_sheets([table.sheet for table in found], message("series_different_quantities"))
+        name = next((name for name in names if all(name in table or is_wide(table) for table in sheets)), None)
+        if name is None and len(sheets) > 1:
+            raise several_sheets([table.sheet for table in sheets], message("series_different_quantities"))
         if name is None:
-            raise missing_column(names[0], found[0].all_headers, chosen)
-        written = "" if is_wide(found[0]) else found[0].headers[name]
-        header = re.sub(_GUESSED, r"\1", written)
-        heading = f"{header} {found[0].units.get(name, '')}" if header else f"{found[0].title} {found[0].sheet}"
-        if not header:
-            name = next((one for one in quantities if re.search(one.words, heading.lower())), quantities[0]).name
-        tables = [row_for_each_reading(table, name) for table in found]
-        times, values, notes = zip(*(_readings(table, name, date_order, heading) for table in tables), strict=True)
-        time, value, repeats = _each_time_once(np.concatenate(times), np.concatenate(values), tables)
-        guess = assumption("series_column", header=header)
-        every = {str(note): note for own in ([guess] if header != written else [], *notes, repeats) for note in own}
+            raise missing_column(names[0], first.all_headers, chosen)
+        marked_header = "" if is_wide(first) else first.headers[name]
+        header = re.sub(_GUESSED, r"\1", marked_header)
+        if header:
+            heading = f"{header} {first.units.get(name, '')}"
+        else:
+            heading = f"{first.title} {first.sheet}"
+            mentioned = (quantity for quantity in quantities if re.search(quantity.words, heading.lower()))
+            name = next(mentioned, quantities[0]).name
+        tables = [row_for_each_reading(table, name) for table in sheets]
+        readings = [_readings(table, name, date_order, heading) for table in tables]
+        times, values, sheet_notes = zip(*readings, strict=True)
+        time, value, repeats = _merge_repeated_times(np.concatenate(times), np.concatenate(values), tables)
+        notes = [*chain(*sheet_notes), *repeats]
+        if header != marked_header:
+            notes.insert(0, assumption("series_column", header=header))
         unit = re.search(_UNIT, heading)
         return Series(
             time=time,
@@ -136,47 +163,47 @@ def read_series(
             header=header,
             small_unit=unit[1].lower() if unit else "",
             inputs={path: checksum(path)},
-            notes=tuple(every.values()),
+            notes=distinct(notes),
         )
 
 
-def _spelt_out(headers: list[str], quantities: Sequence[Quantity]) -> list[str]:
-    """Recognition passes over brackets. A unit after a comma goes there, and so does a quantity's wordy header."""
+def _normalised_headers(headers: list[str], quantities: Sequence[Quantity]) -> list[str]:
+    """Rewrite headers for recognition, which ignores brackets: units and wordy headers are moved into brackets."""
     if sum(bool(header.strip()) for header in headers) < 2:
         return headers
     unit = r"(?i)^([^,(]+),(?: +|(?=(?:[мm]|см|cm|млн|тыс|км|mln|km)\d?\b))([^()]+)$"
-    spelt = [re.sub(unit, r"\1 (\2)", header.strip()) for header in headers]
-    found = match_columns(spelt, quantities, {})
-    for one in quantities:
-        words = [header.lower().replace("_", " ") for header in spelt]
-        preferred = [at for at, own in enumerate(words) if re.search(one.words, own) and re.search(one.prefers, own)]
-        if one.prefers and len(preferred) == 1 and found.get(one.name) != preferred:
-            spelt[preferred[0]] = _guessed(one.headers.partition(",")[0], headers[preferred[0]])
-            return spelt
-    if found:
-        return spelt
-    # Backwards, so that a "volume at this level" is a volume.
-    for one in reversed(quantities):
-        telling = [
-            at for at, own in enumerate(spelt) if re.search(one.words, own.lower()) and not re.match(_GUESSED, own)
-        ]
-        if len(telling) == 1:
-            spelt[telling[0]] = _guessed(one.name, headers[telling[0]])
-    return spelt
+    rewritten = [re.sub(unit, r"\1 (\2)", header.strip()) for header in headers]
+    recognised = match_columns(rewritten, quantities, {})
+    texts = [header.lower().replace("_", " ") for header in rewritten]
+    for quantity in quantities:
+        mentions = [i for i, text in enumerate(texts) if re.search(quantity.words, text)]
+        preferred = [i for i in mentions if re.search(quantity.prefers, texts[i])]
+        if quantity.prefers and len(preferred) == 1 and recognised.get(quantity.name) != preferred:
+            rewritten[preferred[0]] = _guessed(quantity.headers.partition(",")[0], headers[preferred[0]])
+            return rewritten
+    if recognised:
+        return rewritten
+    # The order is reversed so that a "volume at this level" is taken for a volume.
+    for quantity in reversed(quantities):
+        unmarked = [i for i, header in enumerate(rewritten) if not re.match(_GUESSED, header)]
+        mentions = [i for i in unmarked if re.search(quantity.words, rewritten[i].lower())]
+        if len(mentions) == 1:
+            rewritten[mentions[0]] = _guessed(quantity.name, headers[mentions[0]])
+    return rewritten
 
 
 def _guessed(known: str, header: str) -> str:
-    """A header that is recognised, with the written one in brackets."""
+    """Make a header that is recognised, with the original one in brackets."""
     plain = re.sub(r" *[(\[]", ", ", re.sub(r"[)\]]", "", header.strip()))
     return f"{known} [≈ {plain}]"
 
 
 def _readings(table: Table, name: str, order: DateOrder | None, heading: str) -> tuple[Times, Floats, list[Note]]:
-    words = np.array([not is_blank(cell) and not re.search(r"\d|^#", cell) for cell in table.cells[name]], dtype=bool)
+    is_word = np.array([not is_blank(cell) and not re.search(r"\d|^#", cell) for cell in table.cells[name]], dtype=bool)
     values = table.numbers(name, _parse_reading, reads_plain_numbers=True)
     notes = list(table.notes)
-    if words.any():
-        notes.append(warning("series_words", **table.listing(words)))
+    if is_word.any():
+        notes.append(warning("series_words", **table.listing(is_word)))
     table, values = table.take(np.flatnonzero(np.isfinite(values))), values[np.isfinite(values)]
     if not len(table):
         return np.empty(0, "datetime64[us]"), values, notes
@@ -196,23 +223,24 @@ def _readings(table: Table, name: str, order: DateOrder | None, heading: str) ->
 
 
 def _parse_reading(cell: str) -> float:
-    """Words and a spreadsheet's errors are no value."""
+    """Parse a cell. Words and a spreadsheet's errors are missing values."""
     if cell.startswith("#") or not re.search(r"\d", cell):
         return np.nan
     return parse_number(cell)
 
 
-def _each_time_once(time: Times, values: Floats, tables: Sequence[Table]) -> tuple[Times, Floats, list[Note]]:
-    once, which, count = np.unique(time, return_inverse=True, return_counts=True)
-    if len(once) < 2:
+def _merge_repeated_times(time: Times, values: Floats, tables: Sequence[Table]) -> tuple[Times, Floats, list[Note]]:
+    """Average the readings of a repeated time, unless they seem to come from different gauges."""
+    unique_times, inverse, count = np.unique(time, return_inverse=True, return_counts=True)
+    if len(unique_times) < 2:
         raise InputError.from_code("series_too_short")
-    means = np.bincount(which, values) / count
-    apart = np.bincount(which, np.abs(values - means[which])) / count
-    differ = apart > 1e-9 * np.abs(means)
-    dates = abridge(np.datetime_as_string(once[differ], "D").tolist())
-    if differ.sum() >= 10 and np.median(apart[differ]) > 0.25 * means.std():
+    means = np.bincount(inverse, values) / count
+    deviation = np.bincount(inverse, np.abs(values - means[inverse])) / count
+    differ = deviation > 1e-9 * np.abs(means)
+    dates = abridge(np.datetime_as_string(unique_times[differ], "D").tolist())
+    if differ.sum() >= 10 and np.median(deviation[differ]) > 0.25 * means.std():
         if len(tables) > 1:
             raise several_sheets([table.sheet for table in tables], message("series_same_dates"))
         raise InputError.from_code("series_gauges_mixed", dates=dates)
     note = warning("series_repeats", count=int(differ.sum()), dates=dates)
-    return once, means, [note] if differ.any() else []
+    return unique_times, means, [note] if differ.any() else []

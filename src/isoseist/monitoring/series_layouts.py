@@ -1,4 +1,4 @@
-"""The layouts in which hydrologists keep a series, each brought to a row for each reading."""
+"""The layouts in which hydrologists keep a series, and their conversion to one row for each reading."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -38,23 +38,23 @@ _DEKAD = Field("dekad", "dekad, декада, дек да, dekada, ten days")
 _MIDDLE_DAYS = {"1": "5", "2": "15", "3": "25", "i": "5", "ii": "15", "iii": "25"}
 LAYOUT_FIELDS = (*_MONTHS, *_YEARS, _DEKAD)
 # A table that has no column for its quantity must have one of these.
-SPREAD_OVER = ("december", *(year.name for year in _YEARS))
+WIDE_FIELDS = ("december", *(year.name for year in _YEARS))
 
 
 def is_wide(table: Table) -> bool:
-    """Whether each month, or each year, has a column."""
+    """Tell whether each month, or each year, has its own column."""
     return _has_months(table) or len(_years_in(table)) > 1
 
 
 def row_for_each_reading(table: Table, name: str) -> Table:
-    """With the readings in the field `name`, and their dates in fields that `read_times` takes."""
+    """Reshape a table: the readings go into the field `name`, and their dates into fields for `read_times`."""
     if _has_months(table):
         # Yearbooks head the day of the month "date".
         table = _with_year(_dekads_as_days(table.renamed("date", "day")))
-        table, months = _unfolded(table, name, [month.name for month in _MONTHS])
+        table, months = _melt(table, name, [month.name for month in _MONTHS])
         return _with_field(table, "month", [str(month + 1) for month in months])
     if is_wide(table):
-        return _of_year_columns(_dekads_as_days(table), name)
+        return _melt_year_columns(_dekads_as_days(table), name)
     table = _with_year(_dekads_as_days(table))
     dated = dating_field(table)
     cells = table.text(dated)
@@ -80,13 +80,13 @@ def _with_field(table: Table, name: str, cells: list[str]) -> Table:
 
 
 def _with_dates(table: Table, field: str, dates: list[str]) -> Table:
-    """In place of that field."""
+    """Replace a field with a field of dates."""
     table = table.with_cells(field, dates)
     return table if field == "date" else table.renamed(field, "date")
 
 
 def _with_year(table: Table) -> Table:
-    """A year or a month that is written once stands for the rows below; a sheet's name or title may give the year."""
+    """Give every row its year, from the rows above, the sheet's name or the title."""
     if not {"date", "time", "year"} & table.cells.keys():
         for name in ("day", "month"):
             if any(re.search(_YEAR, cell) for cell in table.text(name)):
@@ -99,16 +99,18 @@ def _with_year(table: Table) -> Table:
 
 
 def _filled_down(table: Table) -> Table:
-    for name in ("year", "month") if "day" in table else ("year",):
+    """A year or a month that is written once stands for the rows below it."""
+    names = ("year", "month") if "day" in table else ("year",)
+    for name in names:
         if name in table:
             cells = table.text(name)
-            written = np.maximum.accumulate([row * bool(cell) for row, cell in enumerate(cells)])
+            written = np.maximum.accumulate(np.arange(len(cells)) * np.array(list(map(bool, cells))))
             table = table.with_cells(name, [cells[row] for row in written])
     return table
 
 
 def _dekads_as_days(table: Table) -> Table:
-    """A third of a month stands at its middle."""
+    """Date each ten-day period of a month by its middle day."""
     if "dekad" not in table or {"day", "date"} & table.cells.keys():
         return table
     days = [_MIDDLE_DAYS.get(cell.lower().removesuffix(".0"), "") for cell in table.text("dekad")]
@@ -120,57 +122,60 @@ def _dekads_as_days(table: Table) -> Table:
     return _with_field(table, "day", days).take(np.flatnonzero([bool(day) for day in days]))
 
 
-def _unfolded(table: Table, name: str, columns: Sequence[str]) -> tuple[Table, list[int]]:
-    """A row for each filled cell of the columns, and which of them each came from."""
+def _melt(table: Table, name: str, columns: Sequence[str]) -> tuple[Table, list[int]]:
+    """Make a row for each filled cell of the columns, and give the index of the column that each came from."""
     cells = [cell for column in columns for cell in table.text(column)]
     filled = np.flatnonzero([not is_blank(cell) for cell in cells])
-    long = _with_field(table.take(filled % len(table)), name, [cells[at] for at in filled])
+    long = _with_field(table.take(filled % len(table)), name, [cells[i] for i in filled])
     return long, (filled // len(table)).tolist()
 
 
-def _of_year_columns(table: Table, name: str) -> Table:
-    """The rows are months, or days such as 31.01."""
+def _melt_year_columns(table: Table, name: str) -> Table:
+    """Reshape a table whose columns are years and whose rows are months, or days such as 31.01."""
     years = _years_in(table)
-    table, which = _unfolded(_filled_down(table), name, years)
+    table, year_index = _melt(_filled_down(table), name, years)
     if "month" in table:
-        return _with_field(table.renamed("date", "day"), "year", [years[at] for at in which])
+        return _with_field(table.renamed("date", "day"), "year", [years[i] for i in year_index])
     dated = next((field for field in ("date", "day") if field in table), None)
     if dated is None:
         raise InputError.from_code("series_month_column_missing")
-    dates = list(map(_in_year, table.text(dated), (years[at] for at in which)))
+    dates = list(map(_in_year, table.text(dated), (years[i] for i in year_index)))
     return _with_dates(table, dated, dates)
 
 
 def _in_year(cell: str, year: str) -> str:
-    """Excel adds a year of its own to a day that is typed without one.
+    """Put a day into a year. Excel adds a year of its own to a day that is typed without one.
 
     >>> [_in_year(cell, "2015") for cell in ("31.01", "2024-01-31", "31 января")]
     ['31.01.2015', '2015-01-31', '31 января 2015']
     """
     if re.search(_YEAR, cell):
         return re.sub(_YEAR, year, cell, count=1)
-    found = re.fullmatch(r"(\d\d?([./-])\d\d?)\.?", cell)
-    return f"{found[1]}{found[2]}{year}" if found else f"{cell} {year}"
+    match = re.fullmatch(r"(\d\d?([./-])\d\d?)\.?", cell)
+    return f"{match[1]}{match[2]}{year}" if match else f"{cell} {year}"
 
 
 def _decimal_year_in_iso(cell: str) -> str:
-    """
+    """Convert a decimal year to ISO 8601, and leave any other cell as it is.
+
     >>> _decimal_year_in_iso("2015,5")
     '2015-07-02T12:00:00'
     """
-    if not (found := re.fullmatch(r"(\d{4})(?:[.,](\d+))?", cell)):
+    match = re.fullmatch(r"(\d{4})(?:[.,](\d+))?", cell)
+    if not match:
         return cell
-    start, end = (np.datetime64(f"{int(found[1]) + more:04}", "s") for more in (0, 1))
-    return str(start + (end - start) * float(f"0.{found[2] or 0}"))
+    start, end = (np.datetime64(f"{int(match[1]) + offset:04}", "s") for offset in (0, 1))
+    return str(start + (end - start) * float(f"0.{match[2] or 0}"))
 
 
 def _months_in_iso(cells: Sequence[str]) -> Iterator[str]:
-    """
+    """Convert the cells that name a month of a year to ISO 8601.
+
     >>> list(_months_in_iso(["03.2015", "Март 2015 г.", "2015/3", "1.03.2015"]))
     ['2015-03', '2015-03', '2015-03', '1.03.2015']
     """
     for cell in cells:
         text = re.sub(r"^(\d{4})[./](\d\d?)$", r"\2.\1", tidy(cell).lower())
-        found = re.fullmatch(r"(\d\d?|[a-zа-я]{3,})[-./, ]+(\d{4})(?: ?г\.?)?", text)
-        month = found and (int(found[1]) if found[1].isdigit() else month_named(found[1]))
-        yield f"{found[2]}-{month:02}" if found and month else cell
+        match = re.fullmatch(r"(\d\d?|[a-zа-я]{3,})[-./, ]+(\d{4})(?: ?г\.?)?", text)
+        month = match and (int(match[1]) if match[1].isdigit() else month_named(match[1]))
+        yield f"{match[2]}-{month:02}" if match and month else cell

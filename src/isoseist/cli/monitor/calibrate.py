@@ -22,9 +22,7 @@ class Records:
     kind: Annotated[
         str | None, typer.Option(help="The kind of test: pulse (the default); input, coil or table for a sine; event.")
     ] = None
-    amplitude: Annotated[
-        str | None, typer.Option(help="The drive's amplitude from zero to peak, with its unit, such as 30mV.")
-    ] = None
+    amplitude: Annotated[str | None, typer.Option(help="The drive's zero-to-peak amplitude, such as 30mV.")] = None
     frequency: Annotated[float | None, typer.Option(help="The sine's frequency in Hz; estimated by default.")] = None
     from_s: Annotated[float | None, typer.Option(help="Skip this many seconds of each record.")] = None
     to_s: Annotated[float | None, typer.Option(help="Stop this many seconds after a record's first sample.")] = None
@@ -71,9 +69,7 @@ def calibrate(
     against: Annotated[
         Path | None, typer.Option(metavar="DIR|FILE", help="The last calibration: its folder, StationXML or a table.")
     ] = None,
-    allowed_change: Annotated[
-        float, typer.Option(help="The change since the last calibration, in %, above which a channel is flagged.")
-    ] = 5.0,
+    allowed_change: Annotated[float, typer.Option(help="Flag a change since the last calibration above this %.")] = 5.0,
     column: Column = None,
     sheet: Sheet = None,
     encoding: Encoding = None,

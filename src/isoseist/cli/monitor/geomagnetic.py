@@ -27,9 +27,7 @@ class Records:
             metavar="NAME|FILE", help="The reference station's code or name, or its files or folder. May be repeated."
         ),
     ] = None
-    element: Annotated[
-        str | None, typer.Option(help="The element of the field to search: F (the default), H, Z, X, Y, D or I.")
-    ] = None
+    element: Annotated[str | None, typer.Option(help="The element to search: F (default), H, Z, X, Y, D or I.")] = None
     min_amplitude: Annotated[float, typer.Option(help="The smallest anomaly to list, in nT or minutes of arc.")] = 1.0
     storm_range: Annotated[float, typer.Option(help="The daily range of hourly means, in nT, that is a storm.")] = 200
     disturbed: Annotated[
@@ -60,9 +58,7 @@ class Records:
 class Surveys:
     surveys: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of repeated route surveys.")] = None
     base_epoch: Annotated[str | None, typer.Option(help="The surveys' base epoch; the first by default.")] = None
-    survey_error: Annotated[
-        float | None, typer.Option(help="The error of one reading, in nT; estimated by default.")
-    ] = None
+    survey_error: Annotated[float | None, typer.Option(help="A reading's error in nT; estimated by default.")] = None
     survey_column: _Columns = None
     survey_sheet: _Sheet = None
 

@@ -28,15 +28,11 @@ class Lake:
         typer.Option(metavar="LON,LAT|FILE", help="The dam's place, a GIS file of the shore, or a table of points."),
     ]
     layer: Annotated[str | None, typer.Option(help="The layer of that file, if it has several.")] = None
-    crs: Annotated[
-        str | None, typer.Option(help="That file's coordinate system, such as EPSG:28412, if it names none.")
-    ] = None
+    crs: Annotated[str | None, typer.Option(help="That file's CRS if it names none, such as EPSG:28412.")] = None
     water_column: Annotated[
         list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Name the column of level, volume or date.")
     ] = None
-    water_sheet: Annotated[
-        str | None, typer.Option(help="The sheet with the water series; by default all sheets that fit.")
-    ] = None
+    water_sheet: Annotated[str | None, typer.Option(help="The water's sheet; by default all sheets that fit.")] = None
     datum_change: Annotated[
         list[str] | None, typer.Option(metavar="DATE", help="The first date on a new gauge datum. May be repeated.")
     ] = None
@@ -111,9 +107,7 @@ def _gap(text: str) -> tuple[float, float]:
 @with_catalog_flags
 @renamed_settings(zones_km="zone_edges", water_columns="water_column", datum_changes="datum_change")
 def reservoir(
-    catalog: Annotated[
-        Path, typer.Argument(metavar="CATALOG", help="A catalogue in any format, or the folder of a merge.")
-    ],
+    catalog: Annotated[Path, typer.Argument(metavar="CATALOG", help="A catalogue, or the folder of a merge.")],
     water: Annotated[Path, typer.Argument(metavar="WATER", help="A table of dates and levels or volumes.")],
     lake: Lake,
     writing: Writing,

@@ -1,4 +1,4 @@
-"""The list of a campaign's tests: what was recorded, and what drove it."""
+"""The table of a campaign's tests: what was recorded, and what drove it."""
 
 import math
 import re
@@ -19,12 +19,13 @@ from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.dates import read_times
 from isoseist.files.tables.header_search import Required
 from isoseist.files.tables.headers import Field, match_columns, with_units
+from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
 from isoseist.files.tables.rows import readings
 from isoseist.files.text import named_file
 from isoseist.monitoring.calibration.constants import CHANNEL, refuse_thousands, unread_columns
 from isoseist.monitoring.calibration.records import is_plain
-from isoseist.monitoring.calibration.units import DRIVE_UNITS, amplitude_of, in_own_unit, stated_unit, to_peak
+from isoseist.monitoring.calibration.units import DRIVE_UNITS, amplitude_of, in_standard_unit, stated_unit, to_peak
 from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS, checking_settings, range_warnings
 
 PULSE, INPUT, COIL, TABLE, EVENT = "pulse", "input", "coil", "table", "event"
@@ -36,16 +37,11 @@ _KINDS = {
     TABLE: "shake table, вибростол, вибростенд, платформа",
     EVENT: "earthquake, событие, землетрясение",
 }
-_UNITS_OF = {PULSE: ("V", "A"), INPUT: ("V",), COIL: ("V", "A"), TABLE: ("m", "m/s", "m/s2"), EVENT: ()}
+_UNITS_BY_KIND = {PULSE: ("V", "A"), INPUT: ("V",), COIL: ("V", "A"), TABLE: ("m", "m/s", "m/s2"), EVENT: ()}
 _RUSSIAN_UNITS = [prefix + unit for unit in ("В", "А", "м", "м/с", "м/с2") for prefix in ("", "с", "м", "мк", "н")]
 _MEASURED_UNITS = [unit + measure for unit in ("V", "mV", "A", "mA") for measure in ("pp", "rms")]
-_HARD_LIMITS = {
-    "frequency_hz": (1e-4, 1e5),
-    "amplitude": (1e-15, 1e4),
-    "output": (1e-15, 1e15),
-    "from_s": (0, 1e8),
-    "to_s": (0, 1e8),
-}
+_HARD_LIMITS = {"frequency_hz": (1e-4, 1e5), "amplitude": (1e-15, 1e4), "output": (1e-15, 1e15)}
+_HARD_LIMITS |= dict.fromkeys(("from_s", "to_s"), (0, 1e8))
 TEST_FIELDS = (
     Field("file", "file, record, файл, запись, fayl"),
     Field("kind", "kind, type, test, вид, тип, сигнал"),
@@ -67,9 +63,36 @@ TEST_FIELDS = (
 
 @dataclass(frozen=True)
 class Entry:
-    """One test. `amplitude` is from zero to peak, in `unit`, which has no prefix. NaN is not stated.
+    """One test of a campaign. A number that is not stated is NaN.
 
-    A sine that was read off elsewhere has an `output` in counts instead of a `path`. `row` is its place in a table.
+    Attributes
+    ----------
+    kind : str
+        "pulse", "input", "coil", "table" or "event".
+    path : Path or None
+        The record's file; None for a sine whose amplitude was read off elsewhere.
+    channel : str
+        The name that joins a channel's tests.
+    component : str
+        The channel or column of the file; empty for all.
+    frequency_hz : float
+        The sine's stated frequency, in Hz.
+    amplitude : float
+        The drive's amplitude from zero to peak, in `unit`.
+    unit : str
+        "V", "A", "m", "m/s" or "m/s2"; empty without an amplitude.
+    output : float
+        The amplitude of a sine without a record, in counts.
+    from_s, to_s : float
+        The part of the record to use, in seconds from its first sample.
+    step_s : float
+        The time step of samples that have no times, in seconds.
+    start_s : float
+        The stated time of the first sample, in seconds since 1970.
+    row : str
+        The test's place in its table.
+    file : str
+        The name of the record's file, or an empty text.
     """
 
     kind: str
@@ -93,7 +116,7 @@ class Entry:
                     require_within(key, getattr(self, key), low, high)
         if self.kind in SINES and not self.unit:
             raise InputError.from_code("sensor_amplitude_missing")
-        if self.unit and self.unit not in _UNITS_OF[self.kind]:
+        if self.unit and self.unit not in _UNITS_BY_KIND[self.kind]:
             raise InputError.from_code("sensor_amplitude_unit_unsuitable", unit=self.unit, kind=self.kind)
         if self.path is None and not (self.kind in SINES and self.output * self.frequency_hz > 0):
             raise InputError.from_code("sensor_record_not_named")
@@ -126,59 +149,58 @@ def kind_named(text: str) -> str:
 
 
 def lists_tests(path: Path, columns: Mapping[str, str], encoding: str | None = None) -> bool:
-    """Whether this is a table of tests, and not a record in plain columns."""
+    """Tell whether a file is a table of tests, and not a record in plain columns."""
+
+    def is_header(cells: list[str]) -> bool:
+        if len(list(filter(str.strip, cells))) < 2:
+            return False
+        fields = match_columns(cells, TEST_FIELDS, columns)
+        return len(fields) > 1 and not fields.keys().isdisjoint({"file", "kind", "output"})
+
     with located(path):
         return is_plain(path) and any(
-            len(found := match_columns(cells, TEST_FIELDS, columns)) > 1 and {"file", "kind", "output"} & found.keys()
-            for way in readings(path, None, encoding)
-            for _, cells in islice(way.rows(), 40)
-            if len(list(filter(str.strip, cells))) > 1
+            is_header(cells) for reading in readings(path, None, encoding) for _, cells in islice(reading.rows(), 40)
         )
 
 
 def read_entries(
-    path: Path, columns: Mapping[str, str], sheet: str | None, usual: Mapping[str, Any], encoding: str | None = None
+    path: Path, columns: Mapping[str, str], sheet: str | None, defaults: Mapping[str, Any], encoding: str | None = None
 ) -> tuple[list[Entry], tuple[Note, ...]]:
-    """`usual` fills the empty cells of the columns that it names."""
-    required: list[Required] = [("file", "output")] if "kind" in usual else ["kind", ("file", "output")]
-    table = read_table(
-        path,
-        TEST_FIELDS,
-        required=required,
-        columns=columns,
-        sheet=sheet,
-        encoding=encoding,
-        fill_merged=True,
-        numeric=False,
-    )
+    """Read a table of tests. `defaults` fill the empty cells of the columns that they name."""
+    required: list[Required] = [("file", "output")] if "kind" in defaults else ["kind", ("file", "output")]
+    options = TableOptions(columns, sheet, encoding).keywords
+    table = read_table(path, TEST_FIELDS, required=required, fill_merged=True, numeric=False, **options)
     refuse_thousands(table, "output")
     with settings_as_keys():
-        entries = list(_entries(table, usual))
+        entries = list(_entries(table, defaults))
     return entries, (*table.notes, *unread_columns(table))
 
 
-def _entries(table: Table, usual: Mapping[str, Any]) -> Iterator[Entry]:
-    numbers = {key: in_own_unit(table, key) for key in ("frequency_hz", "output", "from_s", "to_s", "step_s")}
-    numbers = {key: np.where(np.isnan(own), usual.get(key, np.nan), own) for key, own in numbers.items()}
+def _entries(table: Table, defaults: Mapping[str, Any]) -> Iterator[Entry]:
+    numbers = {key: in_standard_unit(table, key) for key in ("frequency_hz", "output", "from_s", "to_s", "step_s")}
+    numbers = {key: np.where(np.isnan(column), defaults.get(key, np.nan), column) for key, column in numbers.items()}
     numbers["start_s"] = np.full(len(table), np.nan)
-    if len(dated := np.flatnonzero([bool(cell) for cell in table.text("start")])):
+    dated = np.flatnonzero([bool(cell) for cell in table.text("start")])
+    if len(dated):
         times = read_times(table.take(dated).renamed("start", "time"))[0]
         numbers["start_s"][dated] = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    # As in "Amplitude, mV" or "amplitude_mV".
+    # The unit may stand in the header, as in "Amplitude, mV" or "amplitude_mV".
     in_header = stated_unit(table, "amplitude") or "".join(re.split(r"[\s_]", table.headers.get("amplitude", ""))[1:])
-    of_output = to_peak(stated_unit(table, "output"))[0]
-    numbers["output"] *= of_output or 1
+    output_factor = to_peak(stated_unit(table, "output"))[0]
+    numbers["output"] *= output_factor or 1
     keys = ("kind", "file", "channel", "component", "amplitude", "unit")
-    texts = zip(*([cell or usual.get(key, "") for cell in table.text(key)] for key in keys), strict=True)
-    for number, (kind, file, channel, component, drive, unit) in enumerate(texts):
-        row = at_row(table.rows[number])
+    texts = zip(*([cell or defaults.get(key, "") for cell in table.text(key)] for key in keys), strict=True)
+    for index, (kind, file, channel, component, drive, unit) in enumerate(texts):
+        row = at_row(table.rows[index])
         with located(table.path, row):
-            factors, (drive, unit, usual_unit) = zip(*map(to_peak, (drive, unit, in_header)), strict=True)
-            of_drive = next(filter(None, factors), None)
-            if not file and {of_drive, of_output} - {None, 1} and None in (of_drive, of_output):
+            factors, (drive, unit, header_unit) = zip(*map(to_peak, (drive, unit, in_header)), strict=True)
+            drive_factor = next(filter(None, factors), None)
+            if not file and {drive_factor, output_factor} - {None, 1} and None in (drive_factor, output_factor):
                 raise InputError.from_code("sensor_amplitude_convention_unclear")
-            amplitude, unit = amplitude_of(drive * (kind_named(kind) != EVENT), unit or usual_unit)
+            if kind_named(kind) == EVENT:
+                drive = ""
+            amplitude, unit = amplitude_of(drive, unit or header_unit)
             path = named_file(file, table.path) if file else None
-            own = {key: float(column[number]) for key, column in numbers.items()}
-            own["amplitude"] = amplitude * (of_drive or 1)
-            yield Entry(kind_named(kind), path, channel, component, unit=unit, row=row, **own)
+            values = {key: float(column[index]) for key, column in numbers.items()}
+            values["amplitude"] = amplitude * (drive_factor or 1)
+            yield Entry(kind_named(kind), path, channel, component, unit=unit, row=row, **values)

@@ -1,4 +1,4 @@
-"""One channel's response, from its pulses, its sines and what is given."""
+"""One channel's response, from its pulses, its sines and its given constants."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,20 +8,46 @@ import numpy as np
 
 from isoseist.monitoring.calibration.campaign import COIL, INPUT, TABLE, Entry
 from isoseist.monitoring.calibration.constants import Constants
-from isoseist.monitoring.calibration.estimates import Estimate, combined
-from isoseist.monitoring.calibration.gains import Level, Tone, flat_gain, levels_of, swept_sensor
+from isoseist.monitoring.calibration.estimates import Estimate, weighted_mean
+from isoseist.monitoring.calibration.gains import Level, Tone, fit_sweep, flat_gain, levels_of
 from isoseist.monitoring.calibration.oscillator import Oscillator
 from isoseist.monitoring.calibration.pulses import Pulse
 
-GIVEN, MOST_EXPORTED_ERROR, LIGHT_DAMPING = "given", 0.1, 0.1
+GIVEN, MAX_EXPORTED_ERROR, LIGHT_DAMPING = "given", 0.1, 0.1
 MEASURES = ("period_s", "damping", "counts_per_v", "sensitivity")
 
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """`measured` holds those of MEASURES that this campaign found, and `sources` says whence each value used came.
+    """One calibrated seismic channel.
 
-    `sensitivity` is in counts per m/s in the flat band, and `start_s` is when the first record began.
+    Its measures are "period_s", "damping", "counts_per_v" and "sensitivity", the last in counts per m/s in the flat
+    band. `value(measure)` gives the estimate that the response uses.
+
+    Attributes
+    ----------
+    name : str
+        The channel's name.
+    code : str
+        The code that its records carry, or an empty text.
+    rate_hz : float
+        The sampling rate, in Hz; NaN if it is unknown or the records differ.
+    start_s : float
+        When the first record began, in seconds since 1970; NaN if that is unknown.
+    constants : Constants
+        What was known of the channel beforehand.
+    pulses : Sequence[tuple[Entry, Pulse]]
+        Each fitted pulse, with its test.
+    levels : sequence of Level
+        The sines, grouped by drive and frequency.
+    measured : mapping of str to Estimate
+        The measures that this campaign estimated.
+    sources : mapping of str to str
+        Where each measure in use came from: "given", or the kind of test.
+    sensor : Oscillator or None
+        The seismometer's period and damping; None if either is unknown.
+    has_response : bool
+        Whether the period, the damping and the sensitivity are all known.
     """
 
     name: str
@@ -35,7 +61,7 @@ class Channel:
     sources: Mapping[str, str]
 
     def value(self, measure: str) -> Estimate:
-        """What the response is made of: the measured value, or else the given one."""
+        """Give the estimate that the response uses: the measured value, or else the given one."""
         given = Estimate(getattr(self.constants, measure))
         return given if self.sources.get(measure) == GIVEN else self.measured.get(measure, given)
 
@@ -50,21 +76,21 @@ class Channel:
 
     @property
     def is_exported(self) -> bool:
-        """Programs take a StationXML as exact, so a vague response stays out of it."""
+        """Whether it goes into the StationXML. Programs take that as exact, so no error may be over 10 %."""
         shares = [self.value(key).share for key in ("period_s", "damping", "sensitivity")]
-        return self.has_response and max(shares) <= MOST_EXPORTED_ERROR
+        return self.has_response and max(shares) <= MAX_EXPORTED_ERROR
 
     @property
     def routes(self) -> dict[tuple[str, str], list[Level]]:
-        """The levels by what drove them, and the unit of their gain."""
-        found: dict[tuple[str, str], list[Level]] = {}
+        """The levels, by the kind of drive and the unit of their gain."""
+        routes: dict[tuple[str, str], list[Level]] = {}
         for level in self.levels:
-            found.setdefault(level.route, []).append(level)
-        return found
+            routes.setdefault(level.route, []).append(level)
+        return routes
 
     @property
     def pulse_height(self) -> tuple[Estimate, str]:
-        """The largest swing in counts for a unit of the pulse's stated amplitude, and that unit."""
+        """The peak response in counts for one unit of the pulse's stated amplitude, and that unit."""
         heights: dict[Entry, float] = {}
         for entry, pulse in self.pulses:
             if entry.unit:
@@ -72,7 +98,7 @@ class Channel:
         units = {entry.unit for entry in heights}
         if len(units) != 1:
             return Estimate(), ""
-        return combined([Estimate(height) for height in heights.values()]), units.pop()
+        return weighted_mean([Estimate(height) for height in heights.values()]), units.pop()
 
     def flat_gain(self, route: tuple[str, str]) -> Estimate:
         return flat_gain(self.routes.get(route, ()), self.value("period_s"), self.value("damping"))
@@ -81,33 +107,33 @@ class Channel:
         return self.sensor.magnification(level.frequency_hz) if self.sensor else math.nan
 
     def response_at(self, level: Level) -> Estimate:
-        """In counts per m/s, if this level tells it. For the input, V = S W Us Rin / (Rin + Rcoil + R1)."""
+        """Give a level's response in counts per m/s, if it has one: V = S W Us Rin / (Rin + Rcoil + R1)."""
         if level.route[0] == INPUT:
             return level.gain.times(self.constants.generator_v_s_m * self.constants.divider * self.magnification(level))
         return level.gain if level.route[1] == "m/s" else Estimate()
 
     def off_model(self, level: Level) -> float:
-        """The share by which a level departs from an oscillator with a flat recorder."""
+        """Give a level's relative departure from an oscillator with a flat recorder."""
         shape = 1 if level.route[0] == INPUT else self.magnification(level)
         return level.gain.value / shape / self.flat_gain(level.route).value - 1
 
     def sensitivities(self) -> dict[str, Estimate]:
-        """By each route that gives one, the most direct first."""
+        """Give the sensitivity by each kind of drive that yields one, the most direct first."""
         volts = self.constants.generator_v_s_m * self.constants.divider
-        found = {kind: self.flat_gain((kind, "m/s")) for kind in (TABLE, COIL)}
-        found[INPUT] = self.value("counts_per_v").times(volts)
-        return {kind: estimate for kind, estimate in found.items() if estimate}
+        estimates = {kind: self.flat_gain((kind, "m/s")) for kind in (TABLE, COIL)}
+        estimates[INPUT] = self.value("counts_per_v").times(volts)
+        return {kind: estimate for kind, estimate in estimates.items() if estimate}
 
 
 def with_pulses(channel: Channel, pulses: Sequence[tuple[Entry, Pulse]]) -> Channel:
-    found = {key: combined([getattr(pulse, key) for _, pulse in pulses]) for key in ("period_s", "damping")}
-    channel = _with(replace(channel, pulses=pulses), found, "pulse")
-    is_given = is_open_circuit(found["damping"].value, channel.constants.damping)
+    estimates = {key: weighted_mean([getattr(pulse, key) for _, pulse in pulses]) for key in ("period_s", "damping")}
+    channel = _with(replace(channel, pulses=pulses), estimates, "pulse")
+    is_given = is_open_circuit(estimates["damping"].value, channel.constants.damping)
     return replace(channel, sources={**channel.sources, "damping": GIVEN}) if is_given else channel
 
 
 def is_open_circuit(measured: float, working: float) -> bool:
-    """Whether a damping is so far below the working one that its coil was off, as is usual for the extrema."""
+    """Tell whether a damping is so far below the working one that the damping coil must have been off."""
     return measured < LIGHT_DAMPING and working > max(2 * measured, LIGHT_DAMPING)
 
 
@@ -115,9 +141,11 @@ def with_tones(channel: Channel, tones: Sequence[Tone]) -> Channel:
     channel = replace(channel, levels=levels_of(tones))
     for (kind, _), levels in sorted(channel.routes.items(), key=lambda item: -len(item[1])):
         if kind != INPUT and "period_s" not in channel.measured:
-            channel = _with(channel, dict(zip(("period_s", "damping"), swept_sensor(levels), strict=True)), kind)
+            channel = _with(channel, dict(zip(("period_s", "damping"), fit_sweep(levels), strict=True)), kind)
     channel = _with(channel, {"counts_per_v": channel.flat_gain((INPUT, "V"))}, INPUT)
-    for kind, sensitivity in list(channel.sensitivities().items())[:1]:
+    sensitivities = channel.sensitivities()
+    if sensitivities:
+        kind, sensitivity = next(iter(sensitivities.items()))
         is_product_of_given = kind == INPUT and "counts_per_v" not in channel.measured
         if not is_product_of_given:
             channel = _with(channel, {"sensitivity": sensitivity}, kind)
@@ -127,14 +155,14 @@ def with_tones(channel: Channel, tones: Sequence[Tone]) -> Channel:
     return replace(channel, sources={**given, **channel.sources})
 
 
-def _with(channel: Channel, found: Mapping[str, Estimate], source: str) -> Channel:
-    found = {key: estimate for key, estimate in found.items() if estimate}
-    sources = {**channel.sources, **dict.fromkeys(found, source)}
-    return replace(channel, measured={**channel.measured, **found}, sources=sources)
+def _with(channel: Channel, estimates: Mapping[str, Estimate], source: str) -> Channel:
+    estimates = {key: estimate for key, estimate in estimates.items() if estimate}
+    sources = {**channel.sources, **dict.fromkeys(estimates, source)}
+    return replace(channel, measured={**channel.measured, **estimates}, sources=sources)
 
 
 def extrema_of(channel: Channel) -> Iterator[float]:
-    """The mean period and damping by the extrema, over the pulses that have eight."""
+    """Give the mean period and damping by the method of extrema, over the pulses that have eight extrema."""
     for key in ("extrema_period_s", "extrema_damping"):
-        values = [value for _, pulse in channel.pulses if math.isfinite(value := getattr(pulse, key))]
+        values = list(filter(math.isfinite, (getattr(pulse, key) for _, pulse in channel.pulses)))
         yield float(np.mean(values)) if values else math.nan

@@ -1,4 +1,4 @@
-"""What is known of a channel beforehand: from its passport, or from the last calibration."""
+"""What is known of a channel beforehand: from its data sheet, or from the last calibration."""
 
 import math
 import re
@@ -14,11 +14,11 @@ from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import LAT, LON, Field, header_key, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
-from isoseist.monitoring.calibration.units import in_own_unit
+from isoseist.monitoring.calibration.units import in_standard_unit
 from isoseist.monitoring.plausible import SENSOR_CONSTANTS, checking_settings, range_warnings
 
 CHANNEL = Field("channel", "channel, канал, kanal, name, название, point, точка")
-# Further headers, and the least and the greatest value.
+# Further headers, and the minimum and maximum value.
 _KEYS = {
     "period_s": ("period, Ts, период", 0.002, 1000),
     "damping": ("Ds, затухание", 1e-4, 20),
@@ -48,7 +48,33 @@ CONSTANT_FIELDS = (CHANNEL, *_FIELDS)
 
 @dataclass(frozen=True)
 class Constants:
-    """NaN is unknown. `sensitivity` is in counts per m/s, in the flat band."""
+    """What is known of a channel before its calibration. An unknown constant is NaN.
+
+    Attributes
+    ----------
+    period_s : float
+        The seismometer's undamped natural period, in seconds.
+    damping : float
+        Its damping, as a fraction of critical.
+    sensitivity : float
+        The channel's sensitivity in the flat band, in counts per m/s.
+    counts_per_v : float
+        The recorder's gain, in counts per volt.
+    generator_v_s_m : float
+        The generator constant of the working coil, in V per m/s.
+    coil_ohm, input_ohm, series_ohm, shunt_ohm : float
+        The resistances of the coil, the recorder's input, a series resistor and a shunt across the coil, in ohms.
+    coil_m_s2_per_a, coil_m_s2_per_v : float
+        The ground acceleration that one ampere or one volt on the calibration coil stands for, in m/s².
+    lon, lat : float
+        The sensor's place, in degrees.
+    elevation_m : float
+        Its elevation, in metres.
+    azimuth_deg, dip_deg : float
+        Its direction, in degrees clockwise from north and down from the horizontal.
+    known : dict of str to float
+        The constants that are not NaN, by name.
+    """
 
     period_s: float = math.nan
     damping: float = math.nan
@@ -70,9 +96,9 @@ class Constants:
     def __post_init__(self) -> None:
         for key, value in self.known.items():
             _require_possible(key, value)
-        if {"coil_ohm", "series_ohm", "shunt_ohm", "input_ohm"} & self.known.keys():
-            for key in sorted({"coil_ohm", "input_ohm"} - self.known.keys()):
-                raise InputError.from_code("sensor_resistance_missing", key=key)
+        missing = {"coil_ohm", "input_ohm"} - self.known.keys()
+        if missing and {"coil_ohm", "series_ohm", "shunt_ohm", "input_ohm"} & self.known.keys():
+            raise InputError.from_code("sensor_resistance_missing", key=min(missing))
 
     @property
     def known(self) -> dict[str, float]:
@@ -80,7 +106,7 @@ class Constants:
 
     @property
     def warnings(self) -> list[Note]:
-        """Of values that are possible but implausible."""
+        """The warnings about values that are possible but implausible."""
         return range_warnings(SENSOR_CONSTANTS, self.known)
 
     @property
@@ -99,7 +125,7 @@ def _require_possible(key: str, value: float) -> None:
 
 
 def checked_values(given: Mapping[str, str | float]) -> dict[str, float]:
-    """Constants by their keys, as a user types them."""
+    """Parse and check constants as a user types them."""
     values = {}
     for key, value in given.items():
         if key not in _KEYS:
@@ -115,21 +141,21 @@ def checked_values(given: Mapping[str, str | float]) -> dict[str, float]:
 def read_constants(
     path: Path, common: Mapping[str, float], options: TableOptions | None = None
 ) -> tuple[dict[str, Constants], list[Note]]:
-    """A row for each channel. `common` fills the empty cells."""
+    """Read a table with a row for each channel. `common` fills the empty cells."""
     options = options or TableOptions()
     table = read_table(path, CONSTANT_FIELDS, required=["channel", tuple(_KEYS)], **options.keywords)
     for key in table.cells.keys() & {"sensitivity", "counts_per_v", *(key for key in _KEYS if key.endswith("_ohm"))}:
         refuse_thousands(table, key)
-    names, columns = table.text("channel"), {key: in_own_unit(table, key) for key in _KEYS}
+    names, columns = table.text("channel"), {key: in_standard_unit(table, key) for key in _KEYS}
     keys = [name.casefold() for name in names]
     is_wrong = np.array([not key or keys.count(key) > 1 for key in keys])
     table.refuse(is_wrong, "channel", "sensor_channel_repeated")
-    found = {}
+    constants = {}
     for row, name in enumerate(names):
         with located(path, at_row(table.rows[row])):
-            own = {key: float(column[row]) for key, column in columns.items() if math.isfinite(column[row])}
-            found[name] = Constants(**{**common, **own})
-    return found, [*table.notes, *unread_columns(table)]
+            values = {key: float(column[row]) for key, column in columns.items() if math.isfinite(column[row])}
+            constants[name] = Constants(**{**common, **values})
+    return constants, [*table.notes, *unread_columns(table)]
 
 
 def refuse_thousands(table: Table, key: str) -> None:
@@ -145,5 +171,6 @@ def refuse_thousands(table: Table, key: str) -> None:
 def unread_columns(table: Table) -> list[Note]:
     read = set(map(header_key, table.headers.values()))
     others = ", ".join(header.strip() for header in table.all_headers if header_key(header) not in {"", *read})
-    note = warning("sensor_columns_unread", file=table.path.name, names=others)
-    return [note] * bool(others)
+    if not others:
+        return []
+    return [warning("sensor_columns_unread", file=table.path.name, names=others)]

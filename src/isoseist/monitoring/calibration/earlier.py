@@ -1,4 +1,4 @@
-"""The last calibration, from a result of ours, a StationXML or a table; and the deviations from it."""
+"""The last calibration, read from an earlier result, a StationXML or a table, and the deviations from it."""
 
 import cmath
 import math
@@ -26,7 +26,7 @@ _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
 
 @dataclass(frozen=True)
 class Earlier:
-    """A channel as it was. `pulse_unit` is that of the drive of its pulse_height."""
+    """A channel at its last calibration. `pulse_unit` is the unit of the drive to which its pulse_height refers."""
 
     name: str
     code: str
@@ -38,7 +38,21 @@ class Earlier:
 
 @dataclass(frozen=True)
 class Deviation:
-    """`change` and `tolerance` are shares of the earlier value."""
+    """The change in one measure of a channel since the last calibration.
+
+    Attributes
+    ----------
+    channel : str
+        The channel's name.
+    measure : str
+        "period_s", "damping", "counts_per_v", "sensitivity" or "pulse_height".
+    earlier, now : float
+        The value at the last calibration and now, in the measure's unit.
+    change : Estimate
+        The change, as a fraction of the earlier value.
+    tolerance : float
+        The allowed change, as a fraction of the earlier value.
+    """
 
     channel: str
     measure: str
@@ -49,7 +63,7 @@ class Deviation:
 
     @property
     def verdict(self) -> str:
-        """Unclear where the errors could hide a change beyond the tolerance, or feign one."""
+        """ "changed", "within", or "unclear" if the error could hide or imitate a change beyond the tolerance."""
         size, error = abs(self.change.value), self.change.error
         if size > max(self.tolerance, error):
             return CHANGED
@@ -57,54 +71,59 @@ class Deviation:
 
 
 def deviations(channel: Channel, earlier: Earlier, tolerance: float) -> Iterator[Deviation]:
-    """Of what was measured now. A value that is only given tells nothing of a change."""
+    """Compare what was measured now with the last calibration. A value that is only given shows no change."""
+    measured = dict(channel.measured)
     height, unit = channel.pulse_height
-    for measure, now in {
-        **channel.measured,
-        **({"pulse_height": height} if unit == earlier.pulse_unit else {}),
-    }.items():
-        if now and (then := earlier.values.get(measure)):
-            if channel.sources.get(measure) == GIVEN and is_open_circuit(now.value, then.value):
-                continue
-            ratio = now.value / then.value
-            change = Estimate(ratio - 1, ratio * math.hypot(now.share, then.share))
-            yield Deviation(channel.name, measure, then.value, now.value, change, tolerance)
+    if unit == earlier.pulse_unit:
+        measured["pulse_height"] = height
+    for measure, now in measured.items():
+        then = earlier.values.get(measure)
+        if not (now and then):
+            continue
+        if channel.sources.get(measure) == GIVEN and is_open_circuit(now.value, then.value):
+            continue
+        ratio = now.value / then.value
+        change = Estimate(ratio - 1, ratio * math.hypot(now.share, then.share))
+        yield Deviation(channel.name, measure, then.value, now.value, change, tolerance)
 
 
 def read_earlier(path: Path, before_s: float, options: TableOptions | None = None) -> list[Earlier]:
-    """Of a StationXML's epochs, the last that began before `before_s`, or the last of all if that is NaN."""
+    """Read the channels of the last calibration.
+
+    Of a StationXML's epochs, the last that began before `before_s` is taken, or the last of all if that is NaN.
+    """
     start = Text(read_start(path)).head.lstrip()[:1]
     if start == "{":
-        return _stored(path)
+        return _read_summary(path)
     if start == "<":
         return _stationxml(read_xml(path), before_s)
     rows, notes = read_constants(path, {}, options)
     if (path.parent / "summary.json").is_file():
         notes = []  # a result's own table has many columns that are no constants
-    found = []
+    channels = []
     for name, row in rows.items():
         values = {"sensitivity": row.generator_v_s_m * row.counts_per_v * row.divider} | row.known
         estimates = {key: Estimate(values[key]) for key in MEASURES if key in values}
-        own = (*notes, *(note.about(f"{path.name}, {name}") for note in row.warnings))
-        found.append(Earlier(name, "", estimates, orientation=orientation_among(values), notes=own))
-    return found
+        row_notes = (*notes, *(note.about(f"{path.name}, {name}") for note in row.warnings))
+        channels.append(Earlier(name, "", estimates, orientation=orientation_among(values), notes=row_notes))
+    return channels
 
 
-def _stored(path: Path) -> list[Earlier]:
-    content, found = read_json(path), []
+def _read_summary(path: Path) -> list[Earlier]:
+    content, channels = read_json(path), []
     try:
         if (content["kind"], content["format"]) != (KIND, FORMAT):
             raise KeyError
         for row in content["results"]["channels"]:
-            # What was measured then is the match of what is measured now, even if a given value made the response.
-            both = {key: (row[key], row[f"{key}_error"]) for key in (*MEASURES, "pulse_height")}
-            both |= {key: (one["value"], one["error"]) for key, one in row["measured"].items()}
-            values = {key: Estimate(float(v), float(error or 0)) for key, (v, error) in both.items() if v}
+            # Measured values are compared with measured values, even where the response used a given one.
+            pairs = {key: (row[key], row[f"{key}_error"]) for key in (*MEASURES, "pulse_height")}
+            pairs |= {key: (estimate["value"], estimate["error"]) for key, estimate in row["measured"].items()}
+            values = {key: Estimate(float(v), float(error or 0)) for key, (v, error) in pairs.items() if v}
             orientation = orientation_among(row.get("constants", {}))
-            found.append(Earlier(str(row["channel"]), str(row["code"]), values, str(row["pulse_unit"]), orientation))
+            channels.append(Earlier(str(row["channel"]), str(row["code"]), values, str(row["pulse_unit"]), orientation))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError.from_code("sensor_summary_unrecognised", file=path) from error
-    return found
+    return channels
 
 
 def _stationxml(root: Element, before_s: float) -> list[Earlier]:
@@ -114,17 +133,17 @@ def _stationxml(root: Element, before_s: float) -> list[Earlier]:
     for network in root.all("Network"):
         for station in network.all("Station"):
             for channel in station.all("Channel"):
-                codes = [one.attribute("code") for one in (network, station, channel)]
+                codes = [element.attribute("code") for element in (network, station, channel)]
                 codes.insert(2, channel.attributes.get("locationCode", "").strip())
                 epochs.setdefault(".".join(codes), []).append((_start_s(channel), channel))
-    found = []
-    for code, own in epochs.items():
+    channels = []
+    for code, channel_epochs in epochs.items():
         # An epoch that begins with the campaign, or after it, is not the last calibration unless it is the only one.
-        _, channel = max(own, key=lambda epoch: (not epoch[0] >= before_s, epoch[0]))
-        angles = {key: one.number() for key, tag in ((AZIMUTH, "Azimuth"), (DIP, "Dip")) for one in channel.all(tag)}
+        _, channel = max(channel_epochs, key=lambda epoch: (not epoch[0] >= before_s, epoch[0]))
+        angles = {key: node.number() for key, tag in ((AZIMUTH, "Azimuth"), (DIP, "Dip")) for node in channel.all(tag)}
         name = channel.attributes.get("alternateCode") or code
-        found.append(Earlier(name, code, _response(channel), orientation=orientation_among(angles)))
-    return found
+        channels.append(Earlier(name, code, _response(channel), orientation=orientation_among(angles)))
+    return channels
 
 
 def _start_s(channel: Element) -> float:
@@ -136,13 +155,14 @@ def _start_s(channel: Element) -> float:
 
 
 def _response(channel: Element) -> dict[str, Estimate]:
-    """The sensor is the slowest pair of poles. Nothing, unless the response is that of a velocity sensor."""
+    """Take the slowest pair of poles as the sensor. Give nothing unless the response is a velocity sensor's."""
     stages = [stage for response in channel.all("Response") for stage in response.all("Stage")]
-    if not (first := next((filter for stage in stages for filter in stage.all("PolesZeros")), None)):
+    first = next((element for stage in stages for element in stage.all("PolesZeros")), None)
+    if not first:
         return {}
     kind = first.one("PzTransferFunctionType").text.upper()
     poles, zeros = (
-        [complex(one.one("Real").number(), one.one("Imaginary").number()) for one in first.all(tag)]
+        [complex(root.one("Real").number(), root.one("Imaginary").number()) for root in first.all(tag)]
         for tag in ("Pole", "Zero")
     )
     poles = sorted((pole * (2 * math.pi if "HERTZ" in kind else 1) for pole in poles if pole), key=abs)
@@ -153,15 +173,17 @@ def _response(channel: Element) -> dict[str, Estimate]:
     omega = abs(cmath.sqrt(pair[0] * pair[1]))
     sensor = Oscillator(2 * math.pi / omega, -sum(pair).real / (2 * omega))
     values = {"period_s": sensor.period, "damping": sensor.damping}
-    for whole in channel.one("Response").all("InstrumentSensitivity"):
-        (size, order), hz = _motion(whole.one("InputUnits", "Name").text), whole.one("Frequency").number()
-        if size and hz > 1e-6 and whole.one("OutputUnits", "Name").text.strip().lower().startswith("count"):
-            per_m_s = abs(whole.one("Value").number()) / size * (2 * math.pi * hz) ** (order - 1)
+    for overall in channel.one("Response").all("InstrumentSensitivity"):
+        (size, order), hz = _motion(overall.one("InputUnits", "Name").text), overall.one("Frequency").number()
+        if size and hz > 1e-6 and overall.one("OutputUnits", "Name").text.strip().lower().startswith("count"):
+            per_m_s = abs(overall.one("Value").number()) / size * (2 * math.pi * hz) ** (order - 1)
             values["sensitivity"] = per_m_s / sensor.magnification(hz)
     return {key: Estimate(value) for key, value in values.items() if value}
 
 
 def _motion(unit: str) -> tuple[float, int]:
-    """The unit's length in metres or 0, and how often it is differentiated."""
-    found = re.fullmatch(r"([cmun]?m)(/s(?:ec)?)?(\*\*2|\^?2|/s)?", unit.strip().lower())
-    return (_METRES[found[1]], bool(found[2]) + bool(found[3])) if found else (0.0, 0)
+    """Give the unit's length in metres, or 0 if it is not a unit of motion, and the order of its time derivative."""
+    match = re.fullmatch(r"([cmun]?m)(/s(?:ec)?)?(\*\*2|\^?2|/s)?", unit.strip().lower())
+    if not match:
+        return 0.0, 0
+    return _METRES[match[1]], bool(match[2]) + bool(match[3])

@@ -15,7 +15,15 @@ _SMOOTHED_BINS = 7
 
 @dataclass(frozen=True)
 class Estimate:
-    """`error` is half the width of the 95 % interval. NaN is unknown."""
+    """A measured value with its error. It is false if the value is unknown.
+
+    Attributes
+    ----------
+    value : float
+        The value; NaN if it is unknown.
+    error : float
+        Half the width of its 95 % confidence interval, in the same unit; NaN if it is unknown.
+    """
 
     value: float = math.nan
     error: float = math.nan
@@ -25,18 +33,18 @@ class Estimate:
 
     @property
     def share(self) -> float:
-        """The error over the value; 0 if it is unknown."""
+        """The relative error; 0 if it is unknown."""
         return abs(self.error / self.value) if self.value and math.isfinite(self.error) else 0.0
 
     def times(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.error * abs(factor))
 
 
-def combined(estimates: Sequence[Estimate]) -> Estimate:
-    """The weighted mean. Values that scatter more than their errors widen its error by Birge's ratio."""
+def weighted_mean(estimates: Sequence[Estimate]) -> Estimate:
+    """Give the weighted mean. If the values scatter more than their errors, the Birge ratio widens its error."""
     if len(estimates) < 2:
         return estimates[0] if estimates else Estimate()
-    values, errors = floats([(one.value, one.error) for one in estimates]).T
+    values, errors = floats([(estimate.value, estimate.error) for estimate in estimates]).T
     if not (errors > 0).all():
         return Estimate(float(values.mean()), student_95(len(values) - 1) * values.std(ddof=1) / len(values) ** 0.5)
     mean = float(np.average(values, weights=errors**-2))
@@ -49,25 +57,26 @@ def student_95(freedom: float) -> float:
 
 
 def degrees_of_freedom(variances: Floats) -> float:
-    """Satterthwaite's, of a sum of variances that have one degree each."""
+    """Give Satterthwaite's degrees of freedom for a sum of variances that have one degree each."""
     return float(variances.sum() ** 2 / (variances**2).sum()) if (variances**2).any() else 1.0
 
 
-def fit_errors(slopes: Floats, residual: Floats, count: int) -> list[float]:
-    """Those of the first `count` parameters of a least-squares fit to a series.
+def fit_errors(jacobian: Floats, residual: Floats, count: int) -> list[float]:
+    """Give the 95 % errors of the first `count` parameters of a least-squares fit to a series.
 
-    `slopes` has a row for each parameter, with zeros at unused samples. The ground's noise is far from white, so each
-    parameter's weights meet the residual's own spectrum, made good for what the fit took out of each frequency.
+    `jacobian` has a row for each parameter, with zeros at unused samples. Ground noise is far from white, so each
+    parameter's weights are combined with the residual's spectrum, corrected for the power that the fit removed at each
+    frequency.
     """
-    sizes = np.linalg.norm(slopes, axis=1) + 1e-300
-    if sizes[:count].min() < 1e-50:
+    norms = np.linalg.norm(jacobian, axis=1) + 1e-300
+    if norms[:count].min() < 1e-50:
         return [math.inf] * count
-    left, singular, right = np.linalg.svd(slopes / sizes[:, None], full_matrices=False)
+    left, singular, right = np.linalg.svd(jacobian / norms[:, None], full_matrices=False)
     singular = np.maximum(singular, 1e-12 * singular[0])
-    weights = (left[:count] / singular) @ right / sizes[:count, None]
-    used = int(slopes.any(axis=0).sum())
-    room = np.maximum(1 - _power(right[singular > 1e-9]).sum(axis=0) / used, 1e-3)
-    noise = _smoothed(_power(residual) / used) / _smoothed(room)
+    weights = (left[:count] / singular) @ right / norms[:count, None]
+    used = int(jacobian.any(axis=0).sum())
+    unfitted_share = np.maximum(1 - _power(right[singular > 1e-9]).sum(axis=0) / used, 1e-3)
+    noise = _smoothed(_power(residual) / used) / _smoothed(unfitted_share)
     errors = []
     for power in _power(weights):
         freedom = 2 * degrees_of_freedom(_smoothed(power) * noise)

@@ -1,4 +1,4 @@
-"""The records of a common event: which is compared with which, and what the delays rest on."""
+"""The records of a common event: pairing each with its reference, and the notes on their delays."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,15 +7,27 @@ from dataclasses import dataclass, replace
 from isoseist.core.errors import InputError, choose_from
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
+from isoseist.monitoring.calibration.channel_tests import ChannelTest, Failures
 from isoseist.monitoring.calibration.delays import AMBIGUOUS, REVERSED, WEAK, Delay, find_delay
 from isoseist.monitoring.calibration.oscillator import Oscillator
 from isoseist.monitoring.calibration.records import is_named
-from isoseist.monitoring.calibration.takes import Faults, Take
 
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """`is_corrected` if the phases of the two sensors were taken out."""
+    """A record of an event, compared with the reference's.
+
+    Attributes
+    ----------
+    channel, reference : str
+        The names of the two channels.
+    file : str
+        The name of the channel's record.
+    delay : Delay
+        The delay of the channel behind the reference.
+    is_corrected : bool
+        Whether the phase responses of the two sensors were removed.
+    """
 
     channel: str
     reference: str
@@ -25,59 +37,61 @@ class Pair:
 
 
 def event_delays(
-    takes: Sequence[Take],
+    tests: Sequence[ChannelTest],
     sensors: Mapping[str, Oscillator | None],
     reference: str | None,
     band_hz: tuple[float, float] | None,
     longest_s: float,
-    faults: Faults,
+    failures: Failures,
 ) -> tuple[list[Pair], list[Note]]:
-    """Each record against the reference's of the same component and time. By default that is the first one listed."""
+    """Compare each record with the reference's of the same component and time, by default the first one listed."""
     named = [
-        take for take in takes if reference and (take.name == reference or is_named(take.code or take.name, reference))
+        test for test in tests if reference and (test.name == reference or is_named(test.code or test.name, reference))
     ]
     if reference is not None and not named:
-        names = list(dict.fromkeys(take.name for take in takes))
+        names = list(dict.fromkeys(test.name for test in tests))
         remedy = choose_from(reference, names) if names else message("sensor_give_event_records")
         raise InputError.from_code("sensor_reference_has_no_event", remedy=remedy, reference=reference)
-    pairs, notes, partners = [], [], []
-    for take in takes:
-        alike = [other for other in named or takes if _component(other) == _component(take)]
-        base = next((other for other in alike if _overlap(other, take)), alike[0] if alike else take)
-        if base.name == take.name:
+    pairs, notes, paired = [], [], []
+    for test in tests:
+        candidates = [other for other in named or tests if _component(other) == _component(test)] or [test]
+        base = next((other for other in candidates if _overlap(other, test)), candidates[0])
+        if base.name == test.name:
             continue
-        partners += [take, base]
-        with faults.kept(take):
-            records = [one.record for one in (base, take) if one.record]
-            if not all(is_timed := [math.isfinite(record.start_s) for record in records]):
+        paired += [test, base]
+        with failures.catching(test):
+            records = [record for record in (base.record, test.record) if record]
+            is_timed = [math.isfinite(record.start_s) for record in records]
+            if not all(is_timed):
                 if any(is_timed):
                     raise InputError.from_code("sensor_one_clock_missing")
                 records = [replace(record, start_s=record.first_s) for record in records]
-                notes += [_no_clock().about(take.name)] * (base.entry.path != take.entry.path)
-            first, second = sensors[base.name], sensors[take.name]
+                if base.entry.path != test.entry.path:
+                    notes.append(warning("sensor_no_clock").about(test.name))
+            first, second = sensors[base.name], sensors[test.name]
             both = (first, second) if first and second else None
             delay = find_delay(records[0], records[1], both, band_hz, longest_s)
-            pairs.append(Pair(take.name, base.name, take.entry.file, delay, bool(both)))
-            notes += [note.about(take.name) for note in _notes(pairs[-1])]
-    for take in (take for take in takes if take not in partners):
-        with faults.kept(take):
-            raise InputError.from_code("sensor_event_unpaired")
+            pairs.append(Pair(test.name, base.name, test.entry.file, delay, bool(both)))
+            notes += [note.about(test.name) for note in _notes(pairs[-1])]
+    for test in tests:
+        if test not in paired:
+            failures.add(test, InputError.from_code("sensor_event_unpaired"))
     return pairs, notes
 
 
-def _component(take: Take) -> str:
-    letter = take.code[-1:] if "." in take.code else take.record.column if take.record else ""
-    return letter.upper().replace("V", "Z") if "." in take.code or letter.upper() in list("ZVNEXY") else ""
+def _component(test: ChannelTest) -> str:
+    """Give the letter of the component, from a code or a column's header; empty if there is none."""
+    if "." in test.code:
+        return test.code[-1].upper().replace("V", "Z")
+    if test.record and test.record.column.upper() in list("ZVNEXY"):
+        return test.record.column.upper().replace("V", "Z")
+    return ""
 
 
-def _overlap(first: Take, second: Take) -> bool:
-    records = [take.record for take in (first, second) if take.record]
+def _overlap(first: ChannelTest, second: ChannelTest) -> bool:
+    records = [test.record for test in (first, second) if test.record]
     ends = [record.start_s + len(record.samples) / record.rate_hz for record in records]
     return max(record.start_s for record in records) < min(ends)
-
-
-def _no_clock() -> Note:
-    return warning("sensor_no_clock")
 
 
 def _notes(pair: Pair) -> Iterator[Note]:
@@ -85,14 +99,8 @@ def _notes(pair: Pair) -> Iterator[Note]:
     if delay.verdict == WEAK:
         yield warning("sensor_delay_weak", correlation=delay.correlation)
     elif delay.verdict == AMBIGUOUS:
-        yield warning(
-            "sensor_delay_ambiguous",
-            delay=delay.delay_s.value,
-            hz=delay.frequency_hz,
-            rival=delay.rival_s,
-            second=delay.rival_correlation,
-            first=delay.correlation,
-        )
+        peaks = {"first": delay.correlation, "second": delay.rival_correlation, "rival": delay.rival_s}
+        yield warning("sensor_delay_ambiguous", delay=delay.delay_s.value, hz=delay.frequency_hz, **peaks)
     elif delay.verdict == REVERSED:
         yield warning("sensor_delay_reversed")
     if not pair.is_corrected:

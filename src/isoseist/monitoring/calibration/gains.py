@@ -10,20 +10,33 @@ from scipy.optimize import least_squares
 from isoseist.core.arrays import Floats, floats
 from isoseist.monitoring.calibration.campaign import COIL, INPUT, Entry
 from isoseist.monitoring.calibration.constants import Constants
-from isoseist.monitoring.calibration.estimates import NORMAL_95, Estimate, combined, student_95
+from isoseist.monitoring.calibration.estimates import NORMAL_95, Estimate, student_95, weighted_mean
 from isoseist.monitoring.calibration.oscillator import Oscillator
 from isoseist.monitoring.calibration.sines import Sine
 
 LINEAR_WITHIN, OVERLOADED_FROM = 0.01, 0.03
-_SAME_FREQUENCY, _SAME_ON_A_SLOPE, _FLAT_WITHIN, _FEWEST_FREQUENCIES = 0.02, 0.004, 0.02, 5
+_SAME_FREQUENCY, _SAME_ON_A_SLOPE, _FLAT_WITHIN, _MIN_FREQUENCIES = 0.02, 0.004, 0.02, 5
 
 
 @dataclass(frozen=True)
 class Tone:
-    """A sine and its drive. `gain` is in counts per `unit`: V at the input, or else m/s of the ground.
+    """One sine with its drive, and the gain that it gives.
 
-    A coil of unknown constant has the unit A·s or V·s, which is a velocity but for a factor. `departure` is the
-    share by which the gain differs from that of the other amplitudes at this frequency.
+    Attributes
+    ----------
+    entry : Entry
+        The test.
+    sine : Sine
+        The fitted sine.
+    gain : Estimate
+        The output over the drive, in counts per `unit`.
+    unit : str
+        "V" at the input, or else "m/s" of the ground. A coil of unknown constant has "A·s" or "V·s", which is
+        proportional to a velocity.
+    departure : float
+        The fraction by which the gain differs from that of the other amplitudes at this frequency.
+    is_linear : bool
+        Whether the sine counts in the gain: it is not overloaded, and departs by at most 1 % plus its error.
     """
 
     entry: Entry
@@ -34,7 +47,7 @@ class Tone:
 
     @property
     def is_overloaded(self) -> bool:
-        """Noise or a filter after the clipping hides its flat tops, but not its harmonics."""
+        """Whether the sine is clipped, or has over 3 % of harmonics, which show clipping under noise too."""
         return self.sine.is_clipped or self.sine.distortion > OVERLOADED_FROM + 2 * self.gain.share
 
     @property
@@ -44,7 +57,21 @@ class Tone:
 
 @dataclass(frozen=True)
 class Level:
-    """The tones of one drive at one frequency, by amplitude, and the gain of the linear ones."""
+    """The sines of one drive at one frequency.
+
+    Attributes
+    ----------
+    tones : sequence of Tone
+        The sines, by increasing amplitude.
+    gain : Estimate
+        The mean gain of the linear ones, in counts per unit.
+    route : tuple[str, str]
+        The kind of drive, and the unit of the gain.
+    frequency_hz : float
+        The median frequency, in Hz.
+    tests_linearity : bool
+        Whether the amplitudes differ enough to test linearity.
+    """
 
     tones: Sequence[Tone]
     gain: Estimate
@@ -63,22 +90,28 @@ class Level:
 
     @property
     def linear_range(self) -> tuple[float, float]:
-        """The widest run of amplitudes that are all linear."""
-        spans, start = [(math.nan, math.nan)], math.nan
+        """The ends of the widest run of amplitudes that are all linear, in the drive's unit; NaN if there is none."""
+        spans, start = [], math.nan
         for tone in self.tones:
-            start = np.fmin(start, tone.entry.amplitude) if tone.is_linear else math.nan
-            spans += [(float(start), tone.entry.amplitude)] * tone.is_linear
-        return max(spans[1:] or spans, key=lambda span: span[1] / span[0])
+            if tone.is_linear:
+                start = float(np.fmin(start, tone.entry.amplitude))
+                spans.append((start, tone.entry.amplitude))
+            else:
+                start = math.nan
+        return max(spans, key=lambda span: span[1] / span[0], default=(math.nan, math.nan))
 
 
 def tone_of(entry: Entry, sine: Sine, constants: Constants) -> Tone:
-    """A coil's current acts as an acceleration of the ground."""
+    """Compute a sine's gain. A current in the coil acts as an acceleration of the ground."""
     omega, drive, unit = 2 * math.pi * sine.frequency_hz, entry.amplitude, "m/s"
     if entry.kind == INPUT:
         unit = "V"
     elif entry.kind == COIL:
         constant = constants.coil_m_s2_per_a if entry.unit == "A" else constants.coil_m_s2_per_v
-        drive, unit = (drive * constant / omega, unit) if constant > 0 else (drive / omega, f"{entry.unit}·s")
+        if constant > 0:
+            drive = drive * constant / omega
+        else:
+            drive, unit = drive / omega, f"{entry.unit}·s"
     else:
         drive *= omega ** {"m": 1, "m/s": 0, "m/s2": -1}[entry.unit]
     return Tone(entry, sine, sine.amplitude.times(1 / drive), unit)
@@ -95,7 +128,11 @@ def levels_of(tones: Sequence[Tone]) -> list[Level]:
 
 
 def _is_alike(lower: Tone, higher: Tone) -> bool:
-    """Through the sensor the gain changes with frequency, and a fine sweep must not pass for a lack of linearity."""
+    """Tell whether two sines share a drive and a frequency.
+
+    The limit is tighter through the sensor, whose gain changes with frequency, so that a fine sweep does not look
+    nonlinear.
+    """
     is_flat = lower.entry.kind == INPUT or lower.entry.frequency_hz == higher.entry.frequency_hz
     within = _SAME_FREQUENCY if is_flat else _SAME_ON_A_SLOPE
     return _drive(lower) == _drive(higher) and higher.sine.frequency_hz < lower.sine.frequency_hz * (1 + within)
@@ -107,56 +144,58 @@ def _drive(tone: Tone) -> tuple[str, str]:
 
 def _level(tones: list[Tone]) -> Level:
     if len(tones) > 1:
-        sound = [tone.gain for tone in tones if not tone.is_overloaded] or [tones[0].gain]
-        usual = _consensus(sound, LINEAR_WITHIN).value
-        tones = [replace(tone, departure=tone.gain.value / usual - 1) for tone in tones]
-    return Level(tones, combined([tone.gain for tone in tones if tone.is_linear]))
+        valid = [tone.gain for tone in tones if not tone.is_overloaded] or [tones[0].gain]
+        typical = _consensus(valid, LINEAR_WITHIN).value
+        tones = [replace(tone, departure=tone.gain.value / typical - 1) for tone in tones]
+    return Level(tones, weighted_mean([tone.gain for tone in tones if tone.is_linear]))
 
 
 def _consensus(gains: Sequence[Estimate], within: float) -> Estimate:
-    """The mean of the most gains that agree with one of them, so that a filter's slope or saturation does not count.
+    """Average the largest group of gains that agree with one of them, which excludes roll-off and saturation.
 
-    Of equally many, those nearest to the median win, and then the first.
+    Between groups of equal size, the one nearest to the median wins, and then the first.
     """
-    middle = np.median([gain.value for gain in gains])
-    sure = np.median([gain.share for gain in gains]) + within
+    median = np.median([gain.value for gain in gains])
+    max_error = np.median([gain.share for gain in gains]) + within
 
     def agreeing(centre: Estimate) -> list[Estimate]:
         return [gain for gain in gains if abs(gain.value / centre.value - 1) <= within + gain.share]
 
-    centres = [gain for gain in gains if gain.share <= sure]
-    best = max(centres, key=lambda centre: (len(agreeing(centre)), -round(abs(centre.value / middle - 1), 9)))
-    return combined(agreeing(best))
+    centres = [gain for gain in gains if gain.share <= max_error]
+    best = max(centres, key=lambda centre: (len(agreeing(centre)), -round(abs(centre.value / median - 1), 9)))
+    return weighted_mean(agreeing(best))
 
 
 def flat_gain(levels: Sequence[Level], period_s: Estimate, damping: Estimate) -> Estimate:
-    """The gain of one route with the sensor's own response taken out, and with the error that this brings."""
-    if not (levels := [level for level in levels if level.gain]):
+    """Give one drive's gain with the sensor's response divided out, including the error that this adds."""
+    levels = [level for level in levels if level.gain]
+    if not levels:
         return Estimate()
     if levels[0].route[0] == INPUT:
         return _consensus([level.gain for level in levels], _FLAT_WITHIN)
     if not (period_s and damping):
         return Estimate()
 
-    def flattened(longer: float, heavier: float) -> Floats:
-        sensor = Oscillator(period_s.value * (1 + longer), damping.value * (1 + heavier))
+    def flattened(period_change: float, damping_change: float) -> Floats:
+        sensor = Oscillator(period_s.value * (1 + period_change), damping.value * (1 + damping_change))
         return floats([level.gain.value / sensor.magnification(level.frequency_hz) for level in levels])
 
     values = flattened(0, 0)
-    doubts = np.abs(flattened(period_s.share, 0) - values) + np.abs(flattened(0, damping.share) - values)
-    errors = np.hypot(doubts, values * [level.gain.share for level in levels])
+    sensor_errors = np.abs(flattened(period_s.share, 0) - values) + np.abs(flattened(0, damping.share) - values)
+    errors = np.hypot(sensor_errors, values * [level.gain.share for level in levels])
     mean = _consensus([Estimate(*pair) for pair in zip(values.tolist(), errors.tolist(), strict=True)], _FLAT_WITHIN)
-    # The doubt of the sensor is common to all frequencies, and does not average out.
-    return Estimate(mean.value, math.hypot(mean.error, doubts.min()) or math.nan)
+    # The error of the sensor is common to all frequencies, and does not average out.
+    return Estimate(mean.value, math.hypot(mean.error, sensor_errors.min()) or math.nan)
 
 
-def swept_sensor(levels: Sequence[Level]) -> tuple[Estimate, Estimate]:
-    """The period and damping that fit the gains of a coil or a table; unknown unless the sweep spans the corner."""
+def fit_sweep(levels: Sequence[Level]) -> tuple[Estimate, Estimate]:
+    """Fit the period and damping to a sweep on the coil or the table. The sweep must span the corner frequency."""
     levels = [level for level in levels if level.gain]
-    if len(levels) < _FEWEST_FREQUENCIES:
+    if len(levels) < _MIN_FREQUENCIES:
         return Estimate(), Estimate()
-    frequencies, gains, shares = floats([(one.frequency_hz, one.gain.value, one.gain.share) for one in levels]).T
-    weights = 1 / np.hypot(shares / NORMAL_95, 0.002)  # a generator's amplitude is no steadier
+    rows = [(level.frequency_hz, level.gain.value, level.gain.share) for level in levels]
+    frequencies, gains, errors = floats(rows).T
+    weights = 1 / np.hypot(errors / NORMAL_95, 0.002)  # a generator's amplitude is no steadier
 
     def misfits(logarithms: Floats) -> Floats:
         sensor = Oscillator(*np.exp(logarithms[:2]).tolist())
@@ -165,14 +204,14 @@ def swept_sensor(levels: Sequence[Level]) -> tuple[Estimate, Estimate]:
     corner_hz = frequencies[(gains / frequencies).argmax()]
     bounds = ([-12, -9, -np.inf], [12, 3, np.inf])
     guesses = (Oscillator(1 / corner_hz, damping) for damping in (0.01, 0.03, 0.1, 0.3, 0.7, 2))
-    starts = (np.log([one.period, one.damping, np.median(gains / abs(one.response(frequencies)))]) for one in guesses)
+    starts = (np.log([g.period, g.damping, np.median(gains / abs(g.response(frequencies)))]) for g in guesses)
     start = min(starts, key=lambda logarithms: np.abs(misfits(logarithms)).sum())
-    found = least_squares(misfits, start, bounds=bounds, loss="soft_l1")
+    solution = least_squares(misfits, start, bounds=bounds, loss="soft_l1")
     freedom = len(levels) - 3
-    variances = np.diag(np.linalg.pinv(found.jac.T @ found.jac, rcond=1e-30)) * 2 * found.cost / freedom
+    variances = np.diag(np.linalg.pinv(solution.jac.T @ solution.jac, rcond=1e-30)) * 2 * solution.cost / freedom
     period_s, damping = (
         Estimate(1, student_95(freedom) * math.sqrt(abs(variance))).times(math.exp(logarithm))
-        for logarithm, variance in zip(found.x[:2], variances, strict=False)
+        for logarithm, variance in zip(solution.x[:2], variances, strict=False)
     )
-    is_fixed = frequencies.min() < 1 / period_s.value < frequencies.max() and damping.share < 0.5
-    return (period_s, damping) if is_fixed else (Estimate(), Estimate())
+    is_resolved = frequencies.min() < 1 / period_s.value < frequencies.max() and damping.share < 0.5
+    return (period_s, damping) if is_resolved else (Estimate(), Estimate())

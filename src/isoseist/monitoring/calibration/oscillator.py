@@ -12,7 +12,17 @@ from isoseist.core.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Oscillator:
-    """`period` is the undamped one, in the unit of the times and frequencies that it is used with."""
+    """A seismometer as a damped harmonic oscillator.
+
+    Attributes
+    ----------
+    period : float
+        The undamped natural period. In a result it is in seconds; times and frequencies take the same unit.
+    damping : float
+        The damping, as a fraction of critical.
+    omega : float
+        The undamped angular frequency, in radians per unit of time.
+    """
 
     period: float
     damping: float
@@ -23,17 +33,17 @@ class Oscillator:
 
     @property
     def poles(self) -> tuple[complex, complex]:
-        """In radians per unit of time, the slower first."""
+        """The two poles, in radians per unit of time, the slower first."""
         root = cmath.sqrt(self.damping**2 - 1)
         return self.omega * (root - self.damping), self.omega * (-root - self.damping)
 
     @property
     def decay_time(self) -> float:
-        """In which a free motion falls by a factor of e."""
+        """The time in which a free motion falls by a factor of e."""
         return -1 / self.poles[0].real
 
     def response(self, frequencies: ArrayLike) -> NDArray[np.complex128]:
-        """To ground velocity, with 1 in the flat band."""
+        """Give the complex response to ground velocity, normalised to 1 in the flat band."""
         s = 1j * self.period * floats(frequencies)
         return np.asarray(s**2 / (s**2 + 2 * self.damping * s + 1), dtype=np.complex128)
 
@@ -46,7 +56,7 @@ class Oscillator:
         return float(abs(self.response(frequency)))
 
     def free_motions(self, times: Floats) -> Floats:
-        """Two rows, of which every free motion is a sum. They change smoothly through critical damping."""
+        """Give two rows that span all free motions, and that change smoothly through critical damping."""
         # Later values are as good as 0, and slow to compute with.
         phase, gap = self.omega * np.minimum(times, 40 * self.decay_time), math.sqrt(abs(1 - self.damping**2)) or 1e-9
         if self.damping < 1:

@@ -19,17 +19,18 @@ from isoseist.files.text import read_start
 from isoseist.monitoring.calibration.orientation import sac_orientation
 from isoseist.monitoring.plausible import TEST_COLUMNS, checking_settings
 
-MOST_SAMPLES, _FEWEST_SAMPLES = 3_000_000, 16
-_LONGEST_SPAN, _LEAST_BLOCK_BYTES = 40_000_000, 128
+MOST_SAMPLES, _MIN_SAMPLES = 3_000_000, 16
+_LONGEST_SPAN, _MIN_BLOCK_BYTES = 40_000_000, 128
 _LONG_STEP_S = 0.5
 _FORMATS = ("miniSEED", "SAC", "GCF", "SAF", "CityShark")
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`code` is the file's own name of the channel, if it has one. NaN is a missing sample, or an unknown start.
+    """One channel's samples. NaN is a missing sample, or an unknown start.
 
-    Plain columns have no code. One of several has a `column`, and `first_s` is the first sample's time by the file.
+    `code` is the file's own name of the channel; plain columns have none. One column of several has its name in
+    `column`, and `first_s` is the first sample's time as the file gives it.
     """
 
     code: str
@@ -41,15 +42,15 @@ class Record:
     orientation: Mapping[str, float] = field(default_factory=dict)
 
     def between(self, from_s: float, to_s: float) -> "Record":
-        """The part to work on, in seconds from the first sample. NaN is no limit."""
+        """Cut out the part between two times, in seconds from the first sample. NaN sets no limit."""
         first = 0 if math.isnan(from_s) else round(from_s * self.rate_hz)
         part = self.samples[first : None if math.isnan(to_s) else round(to_s * self.rate_hz)]
         if len(part) > MOST_SAMPLES:
             raise InputError.from_code("sensor_record_too_long", count=len(part), limit=MOST_SAMPLES)
-        if (count := int(np.isfinite(part).sum())) < _FEWEST_SAMPLES:
-            raise InputError.from_code(
-                "sensor_record_too_short", count=count, length_s=len(self.samples) / self.rate_hz
-            )
+        count = int(np.isfinite(part).sum())
+        if count < _MIN_SAMPLES:
+            length_s = len(self.samples) / self.rate_hz
+            raise InputError.from_code("sensor_record_too_short", count=count, length_s=length_s)
         if np.nanmin(part) == np.nanmax(part):
             raise InputError.from_code("sensor_channel_dead")
         skipped_s = first / self.rate_hz
@@ -63,72 +64,79 @@ def is_plain(path: Path) -> bool:
 def read_records(
     path: Path, step_s: float | None, column: str | None, options: TableOptions | None = None
 ) -> tuple[list[Record], list[Note]]:
-    """Each channel of a seismic file, or each column of a plain file."""
+    """Read each channel of a seismic file, or each column of a plain file."""
     with located(path):
         if is_plain(path):
             if step_s is not None:
                 with checking_settings(TEST_COLUMNS, {"step_s": step_s}):
                     require_within("step_s", step_s, 1e-6, 100)
             return _plain_records(path, step_s, column, (options or TableOptions()).applicable_to(path, ()))
-        if (format := format_of(path)) not in _FORMATS:
+        format = format_of(path)
+        if format not in _FORMATS:
             raise InputError.from_code("sensor_format_unsupported", format=format, formats=", ".join(_FORMATS))
         traces, remark = read_traces(path)
-        if format == "miniSEED" and path.stat().st_size % _LEAST_BLOCK_BYTES:  # ObsPy may drop it without a word
+        if format == "miniSEED" and path.stat().st_size % _MIN_BLOCK_BYTES:  # ObsPy may drop it without a word
             remark = remark or message("sensor_last_block_incomplete")
         by_code: dict[str, list[Trace]] = {}
         for trace in sorted(traces, key=lambda trace: trace.start_s):
             by_code.setdefault(f"{trace.station}.{trace.channel}", []).append(trace)
         if not by_code:
             raise InputError.from_code("sensor_file_empty")
-        cut = warning("sensor_file_cut", file=path.name, remark=remark)
+        notes = [warning("sensor_file_cut", file=path.name, remark=remark)] if remark else []
         orientation = sac_orientation(path) if format == "SAC" else {}
-        records = [replace(_joined(code, own), orientation=orientation) for code, own in by_code.items()]
-        return records, [cut] * bool(remark)
+        records = [replace(_joined(code, group), orientation=orientation) for code, group in by_code.items()]
+        return records, notes
 
 
 def _plain_records(
     path: Path, step_s: float | None, column: str | None, options: TableOptions
 ) -> tuple[list[Record], list[Note]]:
     columns = plain_columns(path, step_s, column, sheet=options.sheet, encoding=options.encoding)
-    headers, records = [one.header for one in columns.values()], []
-    for place, series in columns.items():
-        name = series.header if series.header and headers.count(series.header) == 1 else str(place + 1)
-        records.append(
-            Record("", math.nan, 1 / series.step_s, series.values, name * (len(columns) > 1), series.first_s)
-        )
-    slow = warning("sensor_long_step", file=path.name, step=series.step_s)
-    return records, [*series.notes, *[slow] * (step_s is None and series.step_s >= _LONG_STEP_S)]
+    headers, records = [series.header for series in columns.values()], []
+    for index, series in columns.items():
+        if len(columns) == 1:
+            name = ""
+        elif series.header and headers.count(series.header) == 1:
+            name = series.header
+        else:
+            name = str(index + 1)
+        records.append(Record("", math.nan, 1 / series.step_s, series.values, name, series.first_s))
+    notes = list(series.notes)
+    if step_s is None and series.step_s >= _LONG_STEP_S:
+        notes.append(warning("sensor_long_step", file=path.name, step=series.step_s))
+    return records, notes
 
 
 def _joined(code: str, traces: list[Trace]) -> Record:
-    """Overlaps that disagree count as missing. A run that is off the first one's beat is interpolated onto it."""
+    """Merge traces onto the first one's sampling times, interpolating if needed. Conflicting overlaps are missing."""
     start_s, rate_hz = traces[0].start_s, traces[0].rate_hz
     if any(abs(trace.rate_hz / rate_hz - 1) > 1e-6 for trace in traces):
         raise InputError.from_code("sensor_sampling_rate_changes", channel=code)
-    places = [(trace.start_s - start_s) * rate_hz for trace in traces]
-    count = max(round(place) + len(trace.samples) for place, trace in zip(places, traces, strict=True))
+    offsets = [(trace.start_s - start_s) * rate_hz for trace in traces]
+    count = max(round(offset) + len(trace.samples) for offset, trace in zip(offsets, traces, strict=True))
     if count > _LONGEST_SPAN:
         raise InputError.from_code("sensor_span_too_long", channel=code, hours=count / rate_hz / 3600)
     samples, conflict = np.full(count, np.nan), np.zeros(count, dtype=bool)
-    for place, trace in zip(places, traces, strict=True):
-        own, part = trace.samples, slice(round(place), round(place) + len(trace.samples))
-        if abs(lag := place - round(place)) > 0.02:
-            own = interpolated(own, floats(np.arange(len(own)) - lag))
-        conflict[part] |= np.abs(samples[part] - own) > 0
-        samples[part] = own
+    for offset, trace in zip(offsets, traces, strict=True):
+        values, part = trace.samples, slice(round(offset), round(offset) + len(trace.samples))
+        lag = offset - round(offset)
+        if abs(lag) > 0.02:
+            values = interpolated(values, floats(np.arange(len(values)) - lag))
+        conflict[part] |= np.abs(samples[part] - values) > 0
+        samples[part] = values
     samples[conflict | np.isinf(samples)] = np.nan
     return Record(code.strip(".") and code, start_s or math.nan, rate_hz, samples)
 
 
-def interpolated(samples: Floats, places: Floats) -> Floats:
-    """By a quintic spline, which shifts no phase up to a third of the sampling rate."""
+def interpolated(samples: Floats, positions: Floats) -> Floats:
+    """Interpolate by a quintic spline, which shifts no phase up to a third of the sampling rate."""
     from scipy.ndimage import map_coordinates
 
-    return np.asarray(map_coordinates(samples, [places], order=5, mode="mirror"))
+    return np.asarray(map_coordinates(samples, [positions], order=5, mode="mirror"))
 
 
 def is_named(code: str, name: str) -> bool:
-    """Whether a name is the code, or the code with parts left out, or the letter of its component.
+    """Tell whether a name is the code, or the code with parts left out, or the letter of its component.
 
     >>> [is_named("UZ.TPL..EHZ", name) for name in ("ehz", "Z", "TPL.EHZ", "TPL", "TPL.EHN", "HZ")]
     [True, True, True, True, False, False]

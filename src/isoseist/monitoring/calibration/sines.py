@@ -9,17 +9,31 @@ from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError
 from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, warning
-from isoseist.monitoring.calibration.cleaning import clipped, detrended, without_hum
+from isoseist.monitoring.calibration.cleaning import detrended, find_clipping, without_hum
 from isoseist.monitoring.calibration.estimates import Estimate, fit_errors
 from isoseist.monitoring.calibration.oscillator import Oscillator
 
-_HARMONICS, _FEWEST_CYCLES, _MOST_BLOCKS = 5, 2, 200
-_SOUGHT_WITHIN = 0.1
+_HARMONICS, _MIN_CYCLES, _MAX_BLOCKS = 5, 2, 200
+_FREQUENCY_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
 class Sine:
-    """`amplitude` is the fundamental's, in counts. `distortion` is the root sum of squares of its harmonics over it."""
+    """The steady part of a recorded sine.
+
+    Attributes
+    ----------
+    frequency_hz : float
+        Its frequency, in Hz.
+    amplitude : Estimate
+        The amplitude of the fundamental, in counts.
+    distortion : float
+        The total harmonic distortion, as a fraction; NaN if it is unknown.
+    cycles : float
+        The number of cycles that were fitted; NaN without a record.
+    is_clipped : bool
+        Whether the fitted part has flat tops.
+    """
 
     frequency_hz: float
     amplitude: Estimate
@@ -30,7 +44,10 @@ class Sine:
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
-    """`frequency` is in cycles a sample. `rows` are a cosine and a sine for each harmonic, and then the nuisances."""
+    """A fit of a sine. `frequency` is in cycles per sample.
+
+    `rows` are a cosine and a sine for each harmonic, and then the nuisance terms. `sizes` are their coefficients.
+    """
 
     frequency: float
     harmonics: int
@@ -42,43 +59,38 @@ class _Fit:
 def fit_sine(
     samples: Floats, rate_hz: float, stated_hz: float = math.nan, sensor: Oscillator | None = None
 ) -> tuple[Sine, list[Note]]:
-    """With the `sensor` that the sine drives, its free motion is fitted too, however slowly that dies."""
+    """Fit the steady sine. Given the `sensor` that it drives, the free motion is fitted too, however slow to die."""
     if stated_hz >= rate_hz / 2:
         raise InputError.from_code("sensor_above_nyquist", stated_hz=stated_hz, rate_hz=rate_hz)
     centred = detrended(without_hum(samples, rate_hz, stated_hz)[0])
-    frequency = _strongest(centred, stated_hz / rate_hz)
+    frequency = _dominant_frequency(centred, stated_hz / rate_hz)
     free = Oscillator(sensor.period * rate_hz, sensor.damping) if sensor else None
     try:
         first, last, block, share = _driven_part(centred, frequency)
         fit, used = _steady(centred[first:last], frequency, block, free)
         amplitude, distortion = _measured(fit, used)
     except InputError as error:
-        found_hz = _strongest(detrended(samples), math.nan) * rate_hz
-        if not abs(found_hz / stated_hz - 1) < 0.1:
-            error.cause = joined([error.cause, message("sensor_strongest_frequency", hz=found_hz)], "; ")
+        strongest_hz = _dominant_frequency(detrended(samples), math.nan) * rate_hz
+        if not abs(strongest_hz / stated_hz - 1) < 0.1:
+            error.cause = joined([error.cause, message("sensor_strongest_frequency", hz=strongest_hz)], "; ")
         raise
-    is_clipped = bool((clipped(samples)[first:last] & used).any())
+    is_clipped = bool((find_clipping(samples)[first:last] & used).any())
     sine = Sine(fit.frequency * rate_hz, amplitude, distortion, used.sum() * fit.frequency, is_clipped)
     notes = []
     if abs(sine.frequency_hz / stated_hz - 1) > 0.01:
         notes.append(warning("sensor_frequency", found=sine.frequency_hz, stated=stated_hz))
     if share < 0.7:
-        notes.append(
-            warning(
-                "sensor_sine_levels",
-                start=(first + used.argmax()) / rate_hz,
-                end=(last - used[::-1].argmax()) / rate_hz,
-            )
-        )
+        start_s, end_s = (first + used.argmax()) / rate_hz, (last - used[::-1].argmax()) / rate_hz
+        notes.append(warning("sensor_sine_levels", start=start_s, end=end_s))
     return sine, notes
 
 
-def _strongest(centred: Floats, stated: float) -> float:
+def _dominant_frequency(centred: Floats, stated: float) -> float:
     size = 1 << (4 * len(centred)).bit_length()
     frequencies, power = np.fft.rfftfreq(size), np.abs(np.fft.rfft(np.nan_to_num(centred), size))
-    is_sought = frequencies >= 0.9 * _FEWEST_CYCLES / len(centred)
+    is_sought = frequencies >= 0.9 * _MIN_CYCLES / len(centred)
     if math.isfinite(stated):
-        is_sought = np.abs(frequencies - stated) <= max(_SOUGHT_WITHIN * stated, 1 / size)
+        is_sought = np.abs(frequencies - stated) <= max(_FREQUENCY_TOLERANCE * stated, 1 / size)
     return float(frequencies[np.where(is_sought & (frequencies > 0), power, -1).argmax()])
 
 
@@ -88,7 +100,7 @@ def _waves(count: int, frequency: float, harmonics: int) -> Floats:
 
 
 def _block_amplitudes(centred: Floats, frequency: float, block: int) -> tuple[Floats, float]:
-    """NaN for a block with a gap; and the usual error of the others."""
+    """Give each block's amplitude, NaN for a block with a gap, and the typical error of the others."""
     rows = np.vstack([_waves(block, frequency, 1), np.ones(block)])
     blocks = centred[: len(centred) // block * block].reshape(-1, block)
     sizes = blocks @ np.linalg.pinv(rows)
@@ -97,12 +109,13 @@ def _block_amplitudes(centred: Floats, frequency: float, block: int) -> tuple[Fl
 
 
 def _driven_part(centred: Floats, frequency: float) -> tuple[int, int, int, float]:
-    """Its first and last sample, the length of a block of whole cycles, and its share of the blocks with a sine."""
-    cycles = max(math.ceil(6 * frequency), int(len(centred) * frequency / _MOST_BLOCKS))
+    """Find the driven part: its first and last sample, a block's length, and its share of blocks with a sine."""
+    cycles = max(math.ceil(6 * frequency), int(len(centred) * frequency / _MAX_BLOCKS))
     while True:
         block = round(cycles / frequency)
         amplitudes, error = _block_amplitudes(centred, frequency, min(block, len(centred)))
-        if len(known := amplitudes[np.isfinite(amplitudes)]) < _FEWEST_CYCLES:
+        known = amplitudes[np.isfinite(amplitudes)]
+        if len(known) < _MIN_CYCLES:
             raise InputError.from_code("sensor_sine_too_short")
         level = np.quantile(known[known >= 0.3 * known.max()], 0.5, method="higher")
         if error < 0.04 * level or len(known) < 8:
@@ -111,33 +124,35 @@ def _driven_part(centred: Floats, frequency: float) -> tuple[int, int, int, floa
     driven = np.flatnonzero(np.abs(amplitudes - level) <= 0.2 * level + 3 * error)
     # The blocks in which the generator was switched may be driven in part.
     first, last = driven[0] + (driven[0] > 0), driven[-1] + (driven[-1] == len(amplitudes) - 1)
-    if last - first < _FEWEST_CYCLES:
+    if last - first < _MIN_CYCLES:
         raise InputError.from_code("sensor_sine_not_steady")
     share = len(driven) / max((known > 0.05 * level + 6 * error).sum() - 2, 1)
     return int(first * block), int(last * block), block, float(share)
 
 
 def _fitted(centred: Floats, used: Mask, frequency: float, sensor: Oscillator | None) -> _Fit:
-    """By Gauss and Newton's steps in the frequency."""
+    """Fit the harmonics by least squares, with Gauss–Newton steps in the frequency."""
     count, samples = len(centred), np.nan_to_num(centred)
     harmonics = max(min(_HARMONICS, int(0.45 / frequency), (int(used.sum()) - 6) // 4), 1)
     times = floats(np.arange(count))
     ramp = (times - times[used].mean()) / used.sum()
-    nuisances = np.vstack([np.ones(count), ramp, *([sensor.free_motions(times)] if sensor else [])])
+    nuisances = np.vstack([np.ones(count), ramp])
+    if sensor:
+        nuisances = np.vstack([nuisances, sensor.free_motions(times)])
     for _ in range(8):
         rows = np.vstack([_waves(count, frequency, harmonics), nuisances])
         sizes = np.linalg.lstsq(rows[:, used].T, samples[used], rcond=1e-6)[0]
         rows = np.vstack([rows, ramp * (sizes[1] * rows[0] - sizes[0] * rows[1]) / (math.hypot(*sizes[:2]) or 1)])
         sizes = np.linalg.lstsq(rows[:, used].T, samples[used], rcond=1e-6)[0]
-        turn = float(np.clip(sizes[-1] / (math.hypot(*sizes[:2]) or 1), -1, 1))
-        frequency = max(frequency + turn / (2 * np.pi * used.sum()), frequency / 2)
-        if abs(turn) < 1e-3:
+        phase_step = float(np.clip(sizes[-1] / (math.hypot(*sizes[:2]) or 1), -1, 1))
+        frequency = max(frequency + phase_step / (2 * np.pi * used.sum()), frequency / 2)
+        if abs(phase_step) < 1e-3:
             break
     return _Fit(frequency, harmonics, rows, sizes, centred - sizes @ rows)
 
 
 def _steady(centred: Floats, frequency: float, block: int, sensor: Oscillator | None) -> tuple[_Fit, Mask]:
-    """The later half sets the pattern. Blocks before the first that follows it are the transient."""
+    """Fit the steady part. The later half is the model, and blocks before the first that fits it are the transient."""
     blocks, known = np.arange(len(centred)) // block, np.isfinite(centred)
     half = (blocks[-1] + 1) // 2 if blocks[-1] > 2 else 0
     later = known & (blocks >= half)
@@ -153,15 +168,17 @@ def _steady(centred: Floats, frequency: float, block: int, sensor: Oscillator | 
 
 
 def _measured(fit: _Fit, used: Mask) -> tuple[Estimate, float]:
-    """The amplitude and the distortion."""
+    """Give the amplitude and the total harmonic distortion."""
     (cosine, sine), residual = fit.sizes[:2], np.where(used, fit.residual, 0)
     amplitude = math.hypot(cosine, sine) or math.nan
     wave, quadrature = floats([[cosine, sine], [sine, -cosine]]) @ fit.rows[:2] / amplitude
-    slopes = np.vstack([wave, quadrature, fit.rows[2:]]) * used
-    if not amplitude > 5 * (error := fit_errors(np.nan_to_num(slopes), residual, 1)[0]):
+    jacobian = np.vstack([wave, quadrature, fit.rows[2:]]) * used
+    error = fit_errors(np.nan_to_num(jacobian), residual, 1)[0]
+    if not amplitude > 5 * error:
         raise InputError.from_code("sensor_sine_not_found")
     ramp = fit.rows[2 * fit.harmonics + 1] * wave * used
-    if abs(growth := residual @ ramp / (ramp @ ramp)) > 0.05 * amplitude + 5 * error:
+    growth = residual @ ramp / (ramp @ ramp)
+    if abs(growth) > 0.05 * amplitude + 5 * error:
         raise InputError.from_code("sensor_sine_drifts", growth=abs(growth) / amplitude)
     overtones = fit.sizes[2 : 2 * fit.harmonics]
     noise = 2 * len(overtones) * (residual @ residual) / used.sum() ** 2

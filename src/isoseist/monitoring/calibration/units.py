@@ -35,7 +35,7 @@ def _per(above: dict[str, float], *below: str) -> dict[str, float]:
 _SECONDS, _COUNTS, _ACCELERATIONS = {"s": 1.0, "ms": 1e-3}, {"counts": 1.0}, {"m/s2": 1.0, "g": 9.80665}
 _OHMS = {"ohm": 1.0, "kohm": 1e3, "Mohm": 1e6}
 # A column's own unit comes first.
-_OF_COLUMN = {
+_COLUMN_UNITS = {
     **dict.fromkeys(("period_s", "from_s", "to_s", "step_s"), _SECONDS),
     **dict.fromkeys(("coil_ohm", "input_ohm", "series_ohm", "shunt_ohm"), _OHMS),
     "frequency_hz": {"Hz": 1.0, "kHz": 1e3, "rad/s": 1 / (2 * math.pi)},
@@ -56,57 +56,56 @@ def _key(unit: str) -> str:
 
 
 def to_peak(text: str) -> tuple[float | None, str]:
-    """The factor if the text says how a sine was measured, and the rest of the text.
+    """Give the factor to a zero-to-peak amplitude, if the text says how a sine was measured, and the rest of the text.
 
     >>> to_peak("mVpp"), to_peak("mV")
     ((0.5, 'mV'), (None, 'mV'))
     """
     for pattern, factor in _MEASURES.items():
-        if found := re.search(rf"(?i)[\s,_]{{0,20}}(?:{pattern})(?![^\W\d])[\s,]*", text):
-            return factor, text.replace(found[0], "")
+        if match := re.search(rf"(?i)[\s,_]{{0,20}}(?:{pattern})(?![^\W\d])[\s,]*", text):
+            return factor, text.replace(match[0], "")
     return None, text
 
 
 def amplitude_of(text: str, unit: str = "") -> tuple[float, str]:
-    """The value from zero to peak in a unit without a prefix, and that unit. `unit` serves if the text has none.
+    """Parse an amplitude to zero-to-peak, in a unit without a prefix. `unit` applies if the text has none.
 
     >>> amplitude_of("2,5 мм/с"), amplitude_of("500", "mV"), amplitude_of("1 Vpp"), amplitude_of("")
     ((0.0025, 'm/s'), (0.5, 'V'), (0.5, 'V'), (nan, ''))
     """
-    digits, own = re.fullmatch(r"(?s)([-+\d.,]*(?:[eE][-+]?\d+)?)(.*)", tidy(text)).groups()  # type: ignore[union-attr]
+    digits, suffix = re.fullmatch(r"(?s)([-+\d.,]*(?:[eE][-+]?\d+)?)(.*)", tidy(text)).groups()  # type: ignore[union-attr]
     try:
-        if math.isnan(value := parse_number(digits or text)):
-            return value, ""
+        value = parse_number(digits or text)
     except ValueError as error:
         raise InputError.from_code("sensor_amplitude_not_a_number", text=text) from error
-    factor, own = to_peak(own)
+    if math.isnan(value):
+        return value, ""
+    factor, suffix = to_peak(suffix)
     for name, (bare, size) in DRIVE_UNITS.items():
-        if _key(name) == (_key(own) or _key(unit)):
+        if _key(name) == (_key(suffix) or _key(unit)):
             return abs(value) * size * (factor or 1), bare
     raise InputError.from_code("sensor_amplitude_unit_unknown", text=text)
 
 
 def stated_unit(table: Table, key: str) -> str:
-    """What follows a comma or a bracket in a column's header, or else stands below the header."""
+    """Give what follows a comma or a bracket in a column's header, or else what stands below the header."""
     after = re.split(r"[,(\[]", table.headers.get(key, ""), maxsplit=1)[1:]
     return "".join(after).strip(" )]") or table.units.get(key, "")
 
 
-def in_own_unit(table: Table, key: str) -> Floats:
-    """A column's numbers. A header matches whatever its brackets hold, so their unit has to be read here."""
+def in_standard_unit(table: Table, key: str) -> Floats:
+    """Read a column's numbers in its standard unit. Recognition ignores brackets, so their unit is read here."""
     unit, numbers = stated_unit(table, key), table.numbers(key)
-    if key not in _OF_COLUMN:
-        return numbers / 100 if key == "damping" and re.search("(?i)%|per ?cent|проц", unit) else numbers
-    sizes = {_key(name): size for name, size in _OF_COLUMN[key].items()}
+    if key == "damping" and re.search("(?i)%|per ?cent|проц", unit):
+        return numbers / 100
+    if key not in _COLUMN_UNITS:
+        return numbers
+    sizes = {_key(name): size for name, size in _COLUMN_UNITS[key].items()}
     if not _key(unit).strip("-—"):
         # As in "Rin kohm".
         return numbers * sizes.get(_key(re.split(r"[\s_]", table.headers.get(key, ""))[-1]), 1)
-    if (size := sizes.get(_key(unit))) is None:
-        raise InputError.from_code(
-            "sensor_column_unit_unknown",
-            file=table.path,
-            header=table.headers[key],
-            unit=unit,
-            expected=next(iter(_OF_COLUMN[key])),
-        )
+    size = sizes.get(_key(unit))
+    if size is None:
+        values = {"header": table.headers[key], "unit": unit, "expected": next(iter(_COLUMN_UNITS[key]))}
+        raise InputError.from_code("sensor_column_unit_unknown", file=table.path, **values)
     return numbers * size

@@ -1,1 +1,1 @@
-"""Geomagnetic monitoring: stations less a reference, their anomalies, and those against earthquakes and chance."""
+"""Geomagnetic monitoring: differences from a reference station, their anomalies, and tests against earthquakes."""

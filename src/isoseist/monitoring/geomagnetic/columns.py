@@ -47,9 +47,9 @@ _HEADERS_ZONE = re.compile(r"(?i)(?<![a-z])(?:utc?|gmt)(?: ?([+-]) ?(\d\d?)(?::?
 _CELLS_ZONE = re.compile(r"(?i):\d\d[\d.,]* ?(z|utc|gmt|[+-]\d)")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Layout:
-    """What a table does not say of itself. `utc_offset_h` is how far its clock is ahead of UTC."""
+    """The options for reading a magnetic table. `utc_offset_h` is how far its clock is ahead of UTC."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     date_order: DateOrder | None = None
@@ -63,30 +63,32 @@ class Layout:
 
     def tables(self, path: Path, fields: Sequence[Field], required: Sequence[Required]) -> list[Table]:
         chosen = {name.lower(): header for name, header in self.columns.items()}
-        every = (*TIME_FIELDS, DAY_OF_YEAR, *fields)
+        all_fields = (*TIME_FIELDS, DAY_OF_YEAR, *fields)
         # Surveys may have years for headers, and points whose names hold no digit.
         is_survey = "point" in required
-        search = Search(every, required, chosen, _spelt_out, has_numbers=is_survey)
+        search = Search(all_fields, required, chosen, _normalised_headers, has_numbers=is_survey)
         return read_tables(path, search, self.sheet, self.encoding, numeric=not is_survey)
 
 
-def _spelt_out(headers: list[str]) -> list[str]:
-    """Units go into brackets, which recognition passes over. Stations' names come out of them."""
+def _normalised_headers(headers: list[str]) -> list[str]:
+    """Rewrite headers for recognition, which ignores brackets: units go into them, and stations' names come out."""
     if max(map(len, headers), default=0) > _LONGEST_HEADER:
         return headers
-    spelt = [re.sub(_UNIT, r" (\1)", header.strip().replace("∆", "Δ")) for header in headers]
-    spelt = [re.sub(r"^([DI])[, ]*['′]$", r"\1 (′)", header) for header in spelt]
-    coded = [found for header in spelt if (found := re.fullmatch(r"([A-Z]{3})([XYZHDF])", header))]
-    if len(coded) > 1 and len({found[1] for found in coded}) == 1:
-        spelt = [re.sub(rf"^({coded[0][1]})(.)$", r"\2 (\1)", header) for header in spelt]
-    for columns in match_columns(spelt, (TOTAL, DIFFERENCE), {}).values():
-        for at in columns if len({spelt[at] for at in columns}) > 1 else ():
-            spelt[at] = " ".join(re.sub(r"[()\[\]]", " ", spelt[at]).split())
-    return spelt
+    headers = [re.sub(_UNIT, r" (\1)", header.strip().replace("∆", "Δ")) for header in headers]
+    headers = [re.sub(r"^([DI])[, ]*['′]$", r"\1 (′)", header) for header in headers]
+    codes = [header[:3] for header in headers if re.fullmatch(r"[A-Z]{3}[XYZHDF]", header)]
+    if len(codes) > 1 and len(set(codes)) == 1:
+        headers = [re.sub(rf"^({codes[0]})(.)$", r"\2 (\1)", header) for header in headers]
+    for columns in match_columns(headers, (TOTAL, DIFFERENCE), {}).values():
+        if len({headers[i] for i in columns}) > 1:
+            for i in columns:
+                headers[i] = " ".join(re.sub(r"[()\[\]]", " ", headers[i]).split())
+    return headers
 
 
 def name_in(header: str) -> str:
-    """
+    """Extract a station's or an epoch's name from a header.
+
     >>> name_in("ΔT Чимион (нТл)")
     'Чимион'
     """
@@ -95,7 +97,7 @@ def name_in(header: str) -> str:
 
 
 def readings(table: Table, name: str) -> tuple[Floats, list[Note]]:
-    """In nT or the column's own angle, with NaN for blanks, words and the codes for no value."""
+    """Read a column in nT or in its own unit of angle. Blanks, words and missing-value codes become NaN."""
     values = table.numbers(name, _parse_reading, reads_plain_numbers=True)
     is_blank_cell = np.isnan(values)
     values = np.where(np.abs(values) < NO_VALUE_FROM, values, np.nan)
@@ -103,24 +105,26 @@ def readings(table: Table, name: str) -> tuple[Floats, list[Note]]:
         values = np.where(np.isin(np.abs(values), _CODES), np.nan, values * 1000)
     values[_is_short_code(values)] = np.nan
     is_code = np.isin(np.abs(values), _CODES)
-    if len(sound := values[np.isfinite(values) & ~is_code & (values != 0)]):
-        usual = np.median(sound)
-        values[is_code & (np.abs(values - usual) > 20)] = np.nan
-        values[(values == 0) & (np.abs(sound).min() > 200)] = np.nan
-        if FIELD_NT[0] < usual < FIELD_NT[1]:
-            values[np.abs(values - usual) > 0.25 * usual] = np.nan
+    valid = values[np.isfinite(values) & ~is_code & (values != 0)]
+    if len(valid):
+        median = np.median(valid)
+        values[is_code & (np.abs(values - median) > 20)] = np.nan
+        values[(values == 0) & (np.abs(valid).min() > 200)] = np.nan
+        if FIELD_NT[0] < median < FIELD_NT[1]:
+            values[np.abs(values - median) > 0.25 * median] = np.nan
     elif is_code.any():
         values[:] = np.nan
-    lost = np.isnan(values) & ~is_blank_cell
+    is_dropped = np.isnan(values) & ~is_blank_cell
     if is_blank_cell.any():
         cells = table.cells[name]
-        lost[is_blank_cell] = [not is_blank(cells[row]) for row in np.flatnonzero(is_blank_cell)]
-    note = assumption("magnetic_no_value", header=table.headers[name], **table.listing(lost))
-    return values, [note] * bool(lost.any())
+        is_dropped[is_blank_cell] = [not is_blank(cells[row]) for row in np.flatnonzero(is_blank_cell)]
+    if not is_dropped.any():
+        return values, []
+    return values, [assumption("magnetic_no_value", header=table.headers[name], **table.listing(is_dropped))]
 
 
 def _is_short_code(values: Floats) -> Mask:
-    """99.9 or -99 may well be a reading, unless it recurs and lies far outside all others."""
+    """Mark codes such as 99.9 or -99. They may be readings, unless they recur far outside all other values."""
     is_short = np.isin(np.abs(values), _SHORT_CODES)
     others = values[np.isfinite(values) & ~is_short & ~np.isin(np.abs(values), _CODES)]
     if is_short.sum() < 2 or not len(others):
@@ -139,7 +143,7 @@ def _parse_reading(cell: str) -> float:
 
 
 def times_of(table: Table, layout: Layout) -> tuple[Times, bool, bool]:
-    """UTC times, whether they have a clock, and whether they are bare years. A row without one is refused."""
+    """Give the UTC times, whether they have a time of day, and whether they are bare years. Refuse undated rows."""
     dating = next(name for name in DATED if name in table)
     years = _decimal_years(table, dating) if "month" not in table else None
     if years is not None and "doy" not in table:
@@ -159,13 +163,14 @@ def times_of(table: Table, layout: Layout) -> tuple[Times, bool, bool]:
 
 
 def _hours_ahead(table: Table, layout: Layout) -> Floats:
-    """By row. A zone that the cell names has been taken off already, and that of a header goes before the layout's."""
+    """Give each row's offset from UTC. A cell's zone is already applied, and a header's overrides the layout's."""
     fields = [name for name in ("date", "time", "hour") if name in table]
     hours = np.full(len(table), float(layout.utc_offset_h))
     if zone := _HEADERS_ZONE.search(" ".join(table.label(name) for name in fields)):
         hours[:] = int(f"{zone[1] or '+'}1") * (int(zone[2] or 0) + int(zone[3] or 0) / 60)
-    for name in fields if hours.any() else ():
-        hours[[bool(_CELLS_ZONE.search(cell)) for cell in table.cells[name]]] = 0
+    if hours.any():
+        for name in fields:
+            hours[[bool(_CELLS_ZONE.search(cell)) for cell in table.cells[name]]] = 0
     return hours
 
 
@@ -178,21 +183,22 @@ def _decimal_years(table: Table, name: str) -> Floats | None:
 
 
 def free_readings(table: Table, pattern: str = "") -> dict[str, tuple[Floats, list[Note]]]:
-    """By header: the other columns whose header has `pattern`; or, without one, those that look like readings."""
-    found = {}
+    """Read the unrecognised columns whose header has `pattern` or, without a pattern, that look like readings."""
+    columns = {}
     for header in table.free_headers:
-        own = table.with_fields({"free": header})
-        if re.search(pattern, header) if pattern else _has_readings(own.cells["free"]):
-            found[header] = readings(own, "free")
-    return {header: own for header, own in found.items() if np.isfinite(own[0]).any()}
+        column = table.with_fields({"free": header})
+        is_wanted = re.search(pattern, header) if pattern else _has_readings(column.cells["free"])
+        if is_wanted:
+            columns[header] = readings(column, "free")
+    return {header: (values, notes) for header, (values, notes) in columns.items() if np.isfinite(values).any()}
 
 
 def _has_readings(cells: list[str]) -> bool:
-    """Words do not count against a column: they stand for the days on which nothing was read."""
-    some = [tidy(cell) for cell in islice(filter(lambda cell: re.search(r"\d", cell), cells), 200)]
-    return 2 * sum(bool(re.fullmatch(r"[-+]?\d[\d ',.]*(?i:e[-+]?\d+)?", cell)) for cell in some) > len(
-        some
-    ) and not any(re.fullmatch(r"\d+\.\d+\.\d+", cell) for cell in some)
+    """Tell whether most cells with digits are numbers. Words are ignored: they mark days without a reading."""
+    sample = [tidy(cell) for cell in islice(filter(lambda cell: re.search(r"\d", cell), cells), 200)]
+    numbers = sum(bool(re.fullmatch(r"[-+]?\d[\d ',.]*(?i:e[-+]?\d+)?", cell)) for cell in sample)
+    has_dates = any(re.fullmatch(r"\d+\.\d+\.\d+", cell) for cell in sample)
+    return 2 * numbers > len(sample) and not has_dates
 
 
 def is_total_field(values: Floats) -> bool:
@@ -200,5 +206,5 @@ def is_total_field(values: Floats) -> bool:
 
 
 def filled_down(names: list[str]) -> list[str]:
-    """A name is often written only in the first of its rows."""
-    return list(accumulate([tidy(one) for one in names], lambda above, own: str(own or above)))
+    """Fill empty cells from above, because a name is often written only in the first of its rows."""
+    return list(accumulate([tidy(name) for name in names], lambda above, cell: str(cell or above)))

@@ -36,11 +36,12 @@ def is_iaga(path: Path) -> bool:
 
 
 def _ends_in_a_bar(text: str) -> bool:
-    return bool((found := _COLUMNS.search(text)) and found[1].rstrip().endswith("|"))
+    match = _COLUMNS.search(text)
+    return bool(match and match[1].rstrip().endswith("|"))
 
 
 def rows_in(path: Path) -> int:
-    """About as many, by the size alone. A gzip file ends with the size of its content."""
+    """Estimate the number of rows from the file's size. A gzip file ends with the size of its content."""
     with path.open("rb") as stream:
         is_packed, size = stream.read(2) == GZIP_MARK, stream.seek(0, io.SEEK_END)
         if is_packed and size > 4:
@@ -50,20 +51,21 @@ def rows_in(path: Path) -> int:
 
 
 def read_iaga(path: Path) -> Magnetogram:
-    """Elements go by the last letter of their column's name, whatever the order."""
+    """Read an IAGA-2002 file. The last letter of a column's name gives its element, in any order."""
     with located(path):
         text = decode(_unpacked(read_bytes(path)))
-        if not (columns := _COLUMNS.search(text)):
+        columns = _COLUMNS.search(text)
+        if not columns:
             raise InputError.from_code("iaga_column_line_missing")
         head, names = text[: columns.start()], _names(columns)
-        known = [name[-1] for name in names if _is_element(name)]
+        elements = [name[-1] for name in names if _is_element(name)]
         if text.count("DOY") > 1 and any(_names(other) != names for other in _COLUMNS.finditer(text)):
             raise InputError.from_code("iaga_columns_differ")
-        if not known or len(set(known)) < len(known):
+        if not elements or len(set(elements)) < len(elements):
             raise InputError.from_code("iaga_elements_invalid", names=", ".join(names)[:80])
         time, numbers, notes = _rows(text[columns.end() + 1 :], len(names), head.count("\n") + 2, path)
         numbers[~(np.abs(numbers) < NO_VALUE_FROM)] = np.nan
-        values = {name[-1]: numbers[:, at].copy() for at, name in enumerate(names) if _is_element(name)}
+        values = {name[-1]: numbers[:, i].copy() for i, name in enumerate(names) if _is_element(name)}
         name = (_entry(head, "IAGA code").upper() or names[0][:-1] or _entry(head, "Station name") or path.stem)[:60]
         data_type = _entry(head, "Data type").lower()
         is_relative = "D" in values and "DECBAS" in head.upper() and data_type[:1] in ("v", "r", "")
@@ -87,7 +89,7 @@ def _names(columns: re.Match[str]) -> list[str]:
 
 
 def _is_element(column: str) -> bool:
-    """An index such as DST or a filler such as NUL is none."""
+    """Tell an element from an index such as DST or a filler such as NUL."""
     return column[-1] in ELEMENTS + "G" and len(column) != 3
 
 
@@ -99,13 +101,13 @@ def _unpacked(data: bytes) -> bytes:
     except (OSError, EOFError, zlib.error) as error:
         raise InputError.from_code("iaga_gzip_damaged") from error
     if len(data) > _LARGEST_BYTES:
-        raise InputError.from_code("iaga_too_large", limit_mb=_LARGEST_BYTES / 1000000.0)
+        raise InputError.from_code("iaga_too_large", limit_mb=_LARGEST_BYTES / 1e6)
     return data
 
 
 def _entry(head: str, label: str) -> str:
-    found = re.search(rf"(?im)^[ \t]*{label}[ \t]+([^|\n]*)", head)
-    return found[1].strip() if found else ""
+    match = re.search(rf"(?im)^[ \t]*{label}[ \t]+([^|\n]*)", head)
+    return match[1].strip() if match else ""
 
 
 def _place(head: str) -> tuple[float, float] | None:
@@ -117,9 +119,9 @@ def _place(head: str) -> tuple[float, float] | None:
 
 
 def _total_field(values: dict[str, Floats]) -> list[Note]:
-    """G is the vector's length less the scalar F, or −F where the vector is missing."""
+    """Complete F in place. G is the vector's length less the scalar F, or −F where the vector is missing."""
     g = values.pop("G", None)
-    vector = derived({name: own for name, own in values.items() if np.isfinite(own).any()}, "F")
+    vector = derived({name: series for name, series in values.items() if np.isfinite(series).any()}, "F")
     if g is not None and np.isfinite(g).any() and "F" not in values:
         values["F"] = np.where(g < -FIELD_NT[0], -g, (np.nan if vector is None else vector) - g)
     if "F" in values and (values["F"] > FIELD_NT[0]).any():
@@ -142,7 +144,7 @@ def _rows(body: str, count: int, first_line: int, path: Path) -> tuple[Times, Fl
         notes.append(warning("magnetic_cut", file=path.name))
     with suppress(ValueError):
         return *_regular_rows(body, count), notes
-    return *_any_rows(body, count, first_line), notes
+    return *_irregular_rows(body, count, first_line), notes
 
 
 def _regular_rows(body: str, count: int) -> tuple[Times, Floats]:
@@ -154,25 +156,27 @@ def _regular_rows(body: str, count: int) -> tuple[Times, Floats]:
     is_regular = (digits <= (2, 9, 5, 9, 6, 9, 9, 9, 9)).all() and milliseconds.max() <= 86_400_000
     if not is_regular or (np.char.str_len(rows["date"]) != 10).any():
         raise ValueError
-    dates, which = np.unique(rows["date"], return_inverse=True)
-    days = np.array([date.fromisoformat(one.decode()) for one in dates], "datetime64[D]")
-    return days[which] + milliseconds.astype("timedelta64[ms]"), rows["values"]
+    dates, inverse = np.unique(rows["date"], return_inverse=True)
+    days = np.array([date.fromisoformat(text.decode()) for text in dates], "datetime64[D]")
+    return days[inverse] + milliseconds.astype("timedelta64[ms]"), rows["values"]
 
 
-def _any_rows(body: str, count: int, first_line: int) -> tuple[Times, Floats]:
-    """Slower, but names the faulty line, and passes over the headers of files that were joined end to end."""
+def _irregular_rows(body: str, count: int, first_line: int) -> tuple[Times, Floats]:
+    """Parse line by line. This is slower, but names a bad line, and skips the headers of concatenated files."""
     times, values = [], []
     for number, line in enumerate(body.split("\n"), first_line):
         line = line.strip()
         if not line or line.startswith("#") or (not line[0].isdigit() and line.endswith("|")) or _COLUMNS.match(line):
             continue
         try:
-            if not (found := _ROW.fullmatch(line)) or len(cells := found[7].replace("|", " ").split()) != count:
+            match = _ROW.fullmatch(line)
+            cells = match[7].replace("|", " ").split() if match else []
+            if not match or len(cells) != count:
                 raise ValueError
-            hour, minute, second = int(found[4]), int(found[5]), parse_number(found[6])
+            hour, minute, second = int(match[4]), int(match[5]), parse_number(match[6])
             if hour > 24 or minute > 59 or second >= 61:
                 raise ValueError
-            day = date(int(found[1]), int(found[2]), int(found[3])).toordinal() - _EPOCH
+            day = date(int(match[1]), int(match[2]), int(match[3])).toordinal() - _EPOCH
             values.append([parse_number(cell) for cell in cells])
         except ValueError:
             raise InputError.from_code(

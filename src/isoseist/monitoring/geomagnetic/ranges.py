@@ -25,7 +25,21 @@ _SURVEYS_IN_AN_ANOMALY = 10
 
 @dataclass(frozen=True)
 class Reach:
-    """The spacings are those of a triangular network with one station, or three, in range of any epicentre."""
+    """The distance from an epicentre within which one published relation expects anomalies.
+
+    Attributes
+    ----------
+    relation : str
+        The relation's name.
+    magnitude : float
+        The earthquake's magnitude.
+    range_km : float
+        The distance, in km.
+    is_valid : bool
+        Whether the magnitude lies within 3.5 to 5.0, for which the relations hold.
+    spacing_one_km, spacing_three_km : float
+        The spacing of a triangular network that has one station, or three, in range of any epicentre, in km.
+    """
 
     relation: str
     magnitude: float
@@ -37,7 +51,19 @@ class Reach:
 
 @dataclass(frozen=True)
 class Duration:
-    """`survey_interval_days` puts ten surveys into an anomaly."""
+    """The published duration of an anomaly before an earthquake.
+
+    Attributes
+    ----------
+    magnitude : float
+        The earthquake's magnitude.
+    days : float
+        The duration, in days.
+    is_valid : bool
+        Whether the magnitude lies within 4.0 to 7.2, for which the relation holds.
+    survey_interval_days : float
+        The interval that puts ten surveys into an anomaly, in days.
+    """
 
     magnitude: float
     days: float
@@ -46,7 +72,8 @@ class Duration:
 
 
 def range_km(relation: str, magnitude: ArrayLike) -> Floats:
-    """
+    """Evaluate a relation.
+
     >>> round(float(range_km("sadovsky", 4.8)))
     52
     """
@@ -54,8 +81,8 @@ def range_km(relation: str, magnitude: ArrayLike) -> Floats:
     return floats(10 ** (slope * floats(magnitude) + intercept))
 
 
-def held_range_km(relation: str, magnitude: Floats) -> Floats:
-    """Beyond the valid magnitudes the relations give thousands of kilometres, so the range stays at its last value."""
+def capped_range_km(relation: str, magnitude: Floats) -> Floats:
+    """Evaluate a relation with the magnitude capped at its limit, beyond which it gives thousands of km."""
     return range_km(relation, np.minimum(magnitude, RANGE_MAGNITUDES[1]))
 
 
@@ -63,19 +90,20 @@ def duration_days(magnitude: float) -> float:
     return float(10 ** (0.27 * magnitude + 0.84))
 
 
-def reaches(magnitude: float) -> tuple[Reach, ...]:
-    """For the valid magnitudes and this one."""
+def reaches(target_magnitude: float) -> tuple[Reach, ...]:
+    """Tabulate every relation at the valid magnitudes and at this one."""
     low, high = RANGE_MAGNITUDES
-    return tuple(
-        Reach(name, own, km := float(range_km(name, own)), low <= own <= high, math.sqrt(3) * km, km)
-        for name in RELATIONS
-        for own in sorted({low, 4.0, 4.5, high, magnitude})
-    )
+    rows = []
+    for name in RELATIONS:
+        for magnitude in sorted({low, 4.0, 4.5, high, target_magnitude}):
+            km = float(range_km(name, magnitude))
+            rows.append(Reach(name, magnitude, km, low <= magnitude <= high, math.sqrt(3) * km, km))
+    return tuple(rows)
 
 
-def durations(magnitude: float) -> tuple[Duration, ...]:
+def durations(target_magnitude: float) -> tuple[Duration, ...]:
     low, high = DURATION_MAGNITUDES
     return tuple(
-        Duration(own, duration_days(own), low <= own <= high, duration_days(own) / _SURVEYS_IN_AN_ANOMALY)
-        for own in sorted({low, 4.5, 5.0, 6.0, high, magnitude})
+        Duration(m, duration_days(m), low <= m <= high, duration_days(m) / _SURVEYS_IN_AN_ANOMALY)
+        for m in sorted({low, 4.5, 5.0, 6.0, high, target_magnitude})
     )

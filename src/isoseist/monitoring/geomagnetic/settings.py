@@ -1,4 +1,4 @@
-"""The choices of a geomagnetic analysis."""
+"""The settings of a geomagnetic analysis."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,9 +28,46 @@ _HARD_LIMITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class GeomagneticSettings:
-    """`reference` names a record. `element` is by default F. `places` are longitudes and latitudes by station.
+    """The settings of `analyse_geomagnetic`.
 
-    Targets are the mainshocks of `target_magnitude` or more within `radius_km`, or else within the range of `relation`.
+    The targets are the mainshocks of `target_magnitude` or more within `radius_km` of a station, or else within the
+    range that `relation` gives.
+
+    Parameters
+    ----------
+    reference : str or None
+        The name of the reference station's record.
+    element : str or None
+        The element of the field to search; by default F, or the one that most records have.
+    places : mapping of str to tuple[float, float]
+        Longitude and latitude in degrees, by station. They override those of the records.
+    storm_range_nt : float
+        The range of hourly means in a day that counts as a storm, in nT.
+    disturbed_dates : sequence of str
+        More days to set aside, in ISO 8601.
+    min_amplitude : float
+        The smallest anomaly to list, in nT, or in minutes of arc for D and I.
+    base_epoch : str or None
+        The epoch of the surveys that changes count from; the first by default.
+    survey_error_nt : float or None
+        The error of one reading of the surveys, in nT; estimated by default.
+    target_magnitude : float
+        The minimum magnitude of a target, in `scale`.
+    relation : str
+        The relation of range to magnitude: "dobrovolsky", "abdullabekov", "sadovsky", "abdullabekov-tuichiev" or
+        "yusupov".
+    radius_km : float or None
+        One range for all targets instead, in km.
+    alarm_days : float or None
+        The length of an alarm, in days; by default the published duration at `target_magnitude`.
+    limits : Limits
+        Which events of the catalogue to take.
+    scale : str or None
+        The magnitude scale to work in; by default the catalogue's own, or ML for energy classes.
+    route : str
+        The relations that convert between magnitude scales.
+    declustering : str or None
+        The declustering method, or "none"; Gardner and Knopoff's by default.
     """
 
     reference: str | None = None
@@ -72,6 +109,7 @@ class GeomagneticSettings:
 
     @property
     def disturbed_days(self) -> Ints:
+        """The disturbed dates, as days since 1970."""
         try:
             return np.array(self.disturbed_dates, "datetime64[D]").astype(np.int64)
         except ValueError as error:
@@ -79,4 +117,5 @@ class GeomagneticSettings:
 
     @property
     def alarm_length_days(self) -> float:
+        """The length of an alarm, as stated or by default, in days."""
         return self.alarm_days or round(duration_days(float(np.clip(self.target_magnitude, *DURATION_MAGNITUDES))))

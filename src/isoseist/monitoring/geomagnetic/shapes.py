@@ -1,4 +1,4 @@
-"""The shapes of anomalies, and a quick scan for all of them at every place and length."""
+"""The shapes of anomalies, and a fast scan for all of them at every position and length."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,11 +9,21 @@ from isoseist.core.arrays import Floats, Ints, Mask, floats
 
 BAY, STEP, BOX, TREND = "bay", "step", "box", "trend"
 _SHORTEST_DAYS = {BAY: 10, BOX: 10, TREND: 30}
-_SHORTEST_CELLS, _LONGEST_DAYS, _FEWEST_INSIDE = 4, 2600, 3
+_SHORTEST_CELLS, _LONGEST_DAYS, _MIN_INSIDE = 4, 2600, 3
 
 
 class Shape(NamedTuple):
-    """From the cell `start` to before `end`. A box is a step that is later taken back; a step has no length."""
+    """The shape of an anomaly. Cells are days, or months, from the first quiet one.
+
+    Attributes
+    ----------
+    kind : str
+        "bay", "step", "trend", or "box" for a step that is later reversed.
+    start, end : int
+        Its first cell, and the cell after its last. They are equal for a step.
+    length : int
+        The number of cells that it lasts.
+    """
 
     kind: str
     start: int
@@ -24,7 +34,7 @@ class Shape(NamedTuple):
         return self.end - self.start
 
     def at(self, cells: Ints) -> Floats:
-        """Its greatest value is 1."""
+        """Evaluate the shape at some cells. Its maximum is 1."""
         if self.kind in (STEP, BOX):
             return floats((cells >= self.start) & ((cells < self.end) | (self.kind == STEP)))
         share = np.clip((cells + 0.5 - self.start) / self.length, 0, 1)
@@ -32,7 +42,7 @@ class Shape(NamedTuple):
 
 
 class Scan:
-    """`cells` are those with a value, counted from the first."""
+    """The candidate shapes of a record. `cells` are those that have a value, counted from the first."""
 
     def __init__(self, cells: Ints, step_days: float) -> None:
         self.cells, self.span = cells, int(cells[-1]) + 1
@@ -47,35 +57,35 @@ class Scan:
         self.groups = [group for group in self._groups() if len(group[2])]
 
     def _groups(self) -> Iterator[tuple[str, int, Ints]]:
-        yield STEP, 0, self.cells[_FEWEST_INSIDE : 1 - _FEWEST_INSIDE]
+        yield STEP, 0, self.cells[_MIN_INSIDE : 1 - _MIN_INSIDE]
         for kind in _SHORTEST_DAYS:
             length, longest = self.lengths[kind]
             while length <= longest:
                 starts = np.unique([*range(0, self.span - length, max(length // 8, 1)), self.span - length])
-                yield kind, length, starts[self._is_seen(kind, starts, starts + length)]
+                yield kind, length, starts[self._is_resolved(kind, starts, starts + length)]
                 length = 2 * round(length * 0.7)
 
-    def _is_seen(self, kind: str, start: Ints, end: Ints) -> Mask:
-        """A shape needs values in its middle, or its size would be a guess."""
+    def _is_resolved(self, kind: str, start: Ints, end: Ints) -> Mask:
+        """Tell which shapes have values in their middle, without which their amplitude is not resolved."""
         before, count = self._before, len(self.cells)
         if kind == STEP:
-            return np.asarray((before[start] >= _FEWEST_INSIDE) & (before[start] <= count - _FEWEST_INSIDE))
+            return np.asarray((before[start] >= _MIN_INSIDE) & (before[start] <= count - _MIN_INSIDE))
         inside, margin = before[end] - before[start], (end - start) // 4
-        is_seen = (inside >= _FEWEST_INSIDE) & (before[end - margin] - before[start + margin] >= 2)
+        is_seen = (inside >= _MIN_INSIDE) & (before[end - margin] - before[start + margin] >= 2)
         is_seen &= inside >= (end - start) * count / self.span / 3
         return np.asarray(is_seen & ((kind != BOX) | ((before[start] > 1) & (before[end] < count - 1))))
 
     def allowed(self, shapes: Sequence[Shape]) -> list[Shape]:
         return [
-            one
-            for one in dict.fromkeys(shapes)
-            if 0 <= one.start <= one.end <= self.span
-            and self.lengths[one.kind][0] <= one.length <= self.lengths[one.kind][1]
-            and self._is_seen(one.kind, np.array(one.start), np.array(one.end))
+            shape
+            for shape in dict.fromkeys(shapes)
+            if 0 <= shape.start <= shape.end <= self.span
+            and self.lengths[shape.kind][0] <= shape.length <= self.lengths[shape.kind][1]
+            and self._is_resolved(shape.kind, np.array(shape.start), np.array(shape.end))
         ]
 
     def sums(self, scores: Floats) -> Iterator[Floats]:
-        """For each group, its shapes times the columns of `scores`. A triangle stands in for a bay."""
+        """Yield each group's inner products with the columns of `scores`. A bay is taken as a triangle."""
         spread = np.zeros((self.span + 1, scores.shape[1]))
         spread[self.cells] = scores
         once = np.cumsum(spread[::-1], axis=0)[::-1]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from isoseist.catalog.plausible import setting_warnings
 from isoseist.core.errors import InputError, abridge
@@ -14,16 +15,8 @@ from isoseist.files.output.destination import Destination
 from isoseist.files.tables.dates import TIME_FIELDS
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
+from isoseist.monitoring.geomagnetic import read
 from isoseist.monitoring.geomagnetic.iaga import is_iaga
-from isoseist.monitoring.geomagnetic.read import (
-    INDEX_FIELDS,
-    PLACE_FIELDS,
-    files_of,
-    key_of,
-    read_disturbed_days,
-    read_magnetograms,
-    read_places,
-)
 from isoseist.monitoring.geomagnetic.records import Magnetogram
 from isoseist.monitoring.geomagnetic.run import GeomagneticMonitoring, analyse_geomagnetic
 from isoseist.monitoring.geomagnetic.settings import GeomagneticSettings
@@ -67,9 +60,7 @@ def run_geomagnetic_analysis(
         files = _record_files(request)
         catalog_options, record_options, survey_options, *list_options = _table_options(request, files)
         settings, notes = _settings_with_lists(request, *list_options)
-        catalog = None
-        if request.catalog:
-            catalog = request.reading.read_catalog(request.catalog, catalog_options)
+        catalog = request.reading.read_catalog(request.catalog, catalog_options) if request.catalog else None
         with renamed_settings(utc_offset_h="record_utc_offset_h"):
             surveys = _read_surveys(request, survey_options)
             progress(message("monitoring_stage_reading"), 0.1)
@@ -87,7 +78,7 @@ def _record_files(request: GeomagneticRequest) -> list[Path]:
     """List the files of the records. A folder of records may hold the other inputs too, and those are left out."""
     other_inputs = (request.catalog, request.surveys, request.stations, request.disturbed)
     excluded = {path.resolve() for path in other_inputs if path}
-    return [path for path in files_of(request.records) if path.resolve() not in excluded]
+    return [path for path in read.files_of(request.records) if path.resolve() not in excluded]
 
 
 def _table_options(request: GeomagneticRequest, record_files: Sequence[Path]) -> list[TableOptions]:
@@ -97,11 +88,11 @@ def _table_options(request: GeomagneticRequest, record_files: Sequence[Path]) ->
     tables = [
         (first_table, (*TIME_FIELDS, *RECORD_FIELDS)),
         (request.surveys, (*TIME_FIELDS, *SURVEY_FIELDS)),
-        (request.stations, PLACE_FIELDS),
-        (request.disturbed, (*TIME_FIELDS, *INDEX_FIELDS)),
+        (request.stations, read.PLACE_FIELDS),
+        (request.disturbed, (*TIME_FIELDS, *read.INDEX_FIELDS)),
     ]
-    magnetic_fields = {column.name for column in (*RECORD_FIELDS, *SURVEY_FIELDS, *INDEX_FIELDS)} - {"lon", "lat"}
-    return request.reading.share_among(request.catalog, tables, magnetic_fields)
+    magnetic_fields = {column.name for column in (*RECORD_FIELDS, *SURVEY_FIELDS, *read.INDEX_FIELDS)}
+    return request.reading.share_among(request.catalog, tables, magnetic_fields - {"lon", "lat"})
 
 
 def _settings_with_lists(
@@ -110,36 +101,34 @@ def _settings_with_lists(
     """Add the places and the disturbed days that files list. A place in the settings overrides the file's."""
     settings, notes = request.settings, setting_warnings(vars(request.settings.limits))
     if request.stations:
-        places, place_notes = read_places(request.stations, station_options)
+        places, place_notes = read.read_places(request.stations, station_options)
         settings = replace(settings, places={**places, **settings.places})
         notes += place_notes
     if request.disturbed:
-        days, day_notes = read_disturbed_days(request.disturbed, request.reading.date_order, day_options)
+        days, day_notes = read.read_disturbed_days(request.disturbed, request.reading.date_order, day_options)
         settings = replace(settings, disturbed_dates=[*settings.disturbed_dates, *days.astype(str).tolist()])
         notes += day_notes
     return settings, notes
+
+
+def _layout(
+    request: GeomagneticRequest, columns: Mapping[str, str], sheet: str | None, shared: TableOptions
+) -> dict[str, Any]:
+    keywords = TableOptions(columns, sheet).completed_by(shared).keywords
+    return keywords | {"date_order": request.reading.date_order, "utc_offset_h": request.record_utc_offset_h}
 
 
 def _read_surveys(request: GeomagneticRequest, options: TableOptions) -> SurveyReadings | None:
     if not request.surveys:
         return None
     with renamed_settings(columns="survey_columns", sheet="survey_sheet"):
-        return read_route_surveys(
-            request.surveys,
-            date_order=request.reading.date_order,
-            utc_offset_h=request.record_utc_offset_h,
-            **TableOptions(request.survey_columns, request.survey_sheet).completed_by(options).keywords,
-        )
+        layout = _layout(request, request.survey_columns, request.survey_sheet, options)
+        return read_route_surveys(request.surveys, **layout)
 
 
 def _read_records(request: GeomagneticRequest, files: Sequence[Path], options: TableOptions) -> list[Magnetogram]:
     with renamed_settings(columns="record_columns", sheet="record_sheet"):
-        return read_magnetograms(
-            files,
-            date_order=request.reading.date_order,
-            utc_offset_h=request.record_utc_offset_h,
-            **TableOptions(request.record_columns, request.record_sheet).completed_by(options).keywords,
-        )
+        return read.read_magnetograms(files, **_layout(request, request.record_columns, request.record_sheet, options))
 
 
 def _read_with_reference(
@@ -150,14 +139,14 @@ def _read_with_reference(
         return _read_records(request, files, options), request.settings.reference
     if _is_station_name(request.reference):
         return _read_records(request, files, options), str(request.reference[0])
-    reference_files = files_of(request.reference)
+    reference_files = read.files_of(request.reference)
     reference, *extra = _read_records(request, reference_files, options)
     if extra:
         names = abridge([record.name for record in (reference, *extra)])
         raise InputError.from_code("magnetic_reference_has_several_stations", names=names)
     excluded = {path.resolve() for path in reference_files}
     records = _read_records(request, [path for path in files if path.resolve() not in excluded], options)
-    if any(key_of(record.name) == key_of(reference.name) for record in records):
+    if any(read.key_of(record.name) == read.key_of(reference.name) for record in records):
         raise InputError.from_code("magnetic_reference_also_a_station", name=reference.name)
     return [*records, reference], reference.name
 

@@ -1,1 +1,1 @@
-"""The folders of `isoseist monitor`."""
+"""The reports of monitoring: tables, figures and pages."""

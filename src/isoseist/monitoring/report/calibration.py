@@ -30,7 +30,21 @@ def write_sensors(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `monitor calibrate`, with StationXML of the channels that are known well enough."""
+    """Write the results of a calibration, with StationXML for the channels that are known well enough.
+
+    Parameters
+    ----------
+    result : SensorCalibration
+        The result of `isoseist.monitoring.calibrate_sensors`.
+    folder : str or path-like
+        The folder for the results. It is written whole or not at all.
+    language : str
+        The report's language, such as "en" or "ru".
+    report : bool
+        Whether to write the report and its figures, besides the tables and summary.json.
+    overwrite : bool
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     codes, notes = export_codes(result.tested)
 
     def tables(scratch: Path) -> dict[str, object]:
@@ -82,32 +96,35 @@ def _channel_finding(channel: Channel) -> Message:
     return message("sensor_found_one_channel", name=channel.name, values=values or message("sensor_found_nothing"))
 
 
-def _measured(one: Estimate) -> str:
-    """To the second digit of its error, and to five digits at most."""
-    if not (one.value and one.error > 0 and math.isfinite(one.error)):
-        return number(one.value, ".4g")
-    size = math.floor(math.log10(max(abs(one.value), one.error)))
-    if not -4 <= size < 5:
-        return f"{number(one.value / 10**size, '.4f')}e{size} ± {max(100 * one.share, 0.01):.2f} %"
-    digits = max(min(1 - math.floor(math.log10(one.error)), 4 - size), 0)
-    return f"{number(one.value, f'.{digits}f')} ± {max(one.error, 10**-digits):.{digits}f}"
+def _measured(estimate: Estimate) -> str:
+    """Format an estimate to the second digit of its error, and to five digits at most."""
+    if not (estimate.value and estimate.error > 0 and math.isfinite(estimate.error)):
+        return number(estimate.value, ".4g")
+    exponent = math.floor(math.log10(max(abs(estimate.value), estimate.error)))
+    if not -4 <= exponent < 5:
+        return f"{number(estimate.value / 10**exponent, '.4f')}e{exponent} ± {max(100 * estimate.share, 0.01):.2f} %"
+    digits = max(min(1 - math.floor(math.log10(estimate.error)), 4 - exponent), 0)
+    return f"{number(estimate.value, f'.{digits}f')} ± {max(estimate.error, 10**-digits):.{digits}f}"
 
 
 def _listing(keys: str, rows: Sequence[Sequence[str]], file: str, words: Words) -> list[Listing]:
-    """Without the columns that are empty."""
-    kept = [(n, key) for n, key in enumerate(keys.split()) if any(row[n] != "—" for row in rows)]
-    header = [words(f"sensor_{key}") for _, key in kept]
-    return [Listing(header, [[row[n] for n, _ in kept] for row in rows], f"{file}.csv")] * bool(rows)
+    """Make a table without its empty columns, or nothing if there are no rows."""
+    if not rows:
+        return []
+    columns = {i: key for i, key in enumerate(keys.split()) if any(row[i] != "—" for row in rows)}
+    header = [words(f"sensor_{key}") for key in columns.values()]
+    return [Listing(header, [[row[i] for i in columns] for row in rows], f"{file}.csv")]
 
 
 def _document(result: SensorCalibration, folder: Path, words: Words) -> Document:
     channels = result.tested
-    pulsed, modelled = [one for one in channels if one.pulses], [one for one in channels if one.sensor]
-    swept = [one for one in channels if len(figures.input_levels(one)) > 1]
-    levels = [(one, level) for one in channels for level in one.levels]
-    ladders = [(one, level) for one, level in levels if level.tests_linearity]
+    pulsed = [channel for channel in channels if channel.pulses]
+    modelled = [channel for channel in channels if channel.sensor]
+    swept = [channel for channel in channels if len(figures.input_levels(channel)) > 1]
+    levels = [(channel, level) for channel in channels for level in channel.levels]
+    amplitude_series = [(channel, level) for channel, level in levels if level.tests_linearity]
     blocks: dict[str, list[str | Listing | Path]] = {
-        "channels": [*_listing(_CHANNELS, [_channel(one, words) for one in channels], "channels", words)],
+        "channels": [*_listing(_CHANNELS, [_channel(channel, words) for channel in channels], "channels", words)],
         "deviations": [*_listing(_DEVIATIONS, list(_deviations(result, words)), "deviations", words)],
         "response": [*draw_each(modelled, figures.draw_response, folder / "response.png", words)],
         "pulses": [
@@ -119,8 +136,8 @@ def _document(result: SensorCalibration, folder: Path, words: Words) -> Document
             *_listing(_LEVELS, [_level(*pair, words) for pair in levels], "gains", words),
         ],
         "linearity": [
-            *draw_each(ladders, figures.draw_linearity, folder / "linearity.png", words),
-            *_listing(_LADDERS, [_ladder(*pair, words) for pair in ladders], "sines", words),
+            *draw_each(amplitude_series, figures.draw_linearity, folder / "linearity.png", words),
+            *_listing(_LINEARITY, [_linearity_row(*pair, words) for pair in amplitude_series], "sines", words),
         ],
         "delays": [
             *_listing(_DELAYS, list(_delays(result, words)), "delays", words),
@@ -129,9 +146,9 @@ def _document(result: SensorCalibration, folder: Path, words: Words) -> Document
     }
     percent = result.settings.tolerance_percent
     sections = [
-        Section(words(f"sensor_{key}"), [words(f"sensor_{key}_hint", percent=percent), *own])
-        for key, own in blocks.items()
-        if own
+        Section(words(f"sensor_{key}"), [words(f"sensor_{key}_hint", percent=percent), *content])
+        for key, content in blocks.items()
+        if content
     ]
     return Document(words("sensor_title"), words.name(finding(result)), sections)
 
@@ -140,38 +157,44 @@ _CHANNELS = "channel period damping extrema_period extrema_damping recorder_gain
 _DEVIATIONS = "channel measure earlier now change verdict"
 _PULSES = "channel file time height period damping extrema_t extrema_d misfit"
 _LEVELS = "channel drive frequency gain per magnification counts_per_m_s off_model"
-_LADDERS = "channel drive frequency tried linear most_departure most_distortion"
+_LINEARITY = "channel drive frequency tried linear most_departure most_distortion"
 _DELAYS = "channel reference file delay_ms correlation verdict"
 
 
 def _channel(channel: Channel, words: Words) -> list[str]:
     def cell(key: str) -> str:
-        one = channel.value(key)
-        text = _measured(one) + f" ({words('sensor_given')})" * (channel.sources.get(key) == GIVEN)
-        return Marked(text) if one.share > 0.02 else text
+        estimate = channel.value(key)
+        text = _measured(estimate)
+        if channel.sources.get(key) == GIVEN:
+            text += f" ({words('sensor_given')})"
+        return Marked(text) if estimate.share > 0.02 else text
 
     extrema = (number(value, ".4g") for value in extrema_of(channel))
     return [channel.name, *map(cell, MEASURES[:2]), *extrema, *map(cell, MEASURES[2:])]
 
 
 def _deviations(result: SensorCalibration, words: Words) -> Iterator[list[str]]:
-    for one in result.deviations:
-        verdict = words(f"sensor_verdict_{one.verdict}")
+    for deviation in result.deviations:
+        verdict = words(f"sensor_verdict_{deviation.verdict}")
+        change = number(100 * deviation.change.value, "+z.2f")
+        if deviation.change.error >= 5e-5:
+            change += f" ± {100 * deviation.change.error:.2f}"
         yield [
-            one.channel,
-            words.name(NAMES[one.measure]),
-            *(number(value, ".4g") for value in (one.earlier, one.now)),
-            number(100 * one.change.value, "+z.2f") + f" ± {100 * one.change.error:.2f}" * (one.change.error >= 5e-5),
-            verdict if one.verdict == WITHIN else Marked(verdict),
+            deviation.channel,
+            words.name(NAMES[deviation.measure]),
+            *(number(value, ".4g") for value in (deviation.earlier, deviation.now)),
+            change,
+            verdict if deviation.verdict == WITHIN else Marked(verdict),
         ]
 
 
 def _pulses(channels: Sequence[Channel]) -> Iterator[list[str]]:
     for channel in channels:
-        for entry, one in channel.pulses:
-            place = [channel.name, entry.file, number(one.time_s), number(one.height, "+.6g")]
-            extrema = (number(value, ".4g") for value in (one.extrema_period_s, one.extrema_damping))
-            yield [*place, _measured(one.period_s), _measured(one.damping), *extrema, number(100 * one.misfit, ".1f")]
+        for entry, pulse in channel.pulses:
+            place = [channel.name, entry.file, number(pulse.time_s), number(pulse.height, "+.6g")]
+            extrema = (number(value, ".4g") for value in (pulse.extrema_period_s, pulse.extrema_damping))
+            estimates = map(_measured, (pulse.period_s, pulse.damping))
+            yield [*place, *estimates, *extrema, number(100 * pulse.misfit, ".1f")]
 
 
 def _drive(channel: Channel, level: Level, words: Words) -> list[str]:
@@ -189,9 +212,11 @@ def _level(channel: Channel, level: Level, words: Words) -> list[str]:
     ]
 
 
-def _ladder(channel: Channel, level: Level, words: Words) -> list[str]:
+def _linearity_row(channel: Channel, level: Level, words: Words) -> list[str]:
     unit, (low, high) = words(unit_key(level.tones[0].entry.unit)), level.linear_range
-    linear = span(low, high, "g") + f" {unit}" * math.isfinite(low)
+    linear = span(low, high, "g")
+    if math.isfinite(low):
+        linear += f" {unit}"
     distortions = [tone.sine.distortion for tone in level.tones if math.isfinite(tone.sine.distortion)]
     return [
         *_drive(channel, level, words),
@@ -206,10 +231,5 @@ def _delays(result: SensorCalibration, words: Words) -> Iterator[list[str]]:
     for pair in result.delays:
         verdict = words(f"sensor_verdict_{pair.delay.verdict}")
         cells = [_measured(pair.delay.delay_s.times(1000)), number(pair.delay.correlation, "+z.2f")]
-        yield [
-            pair.channel,
-            pair.reference,
-            pair.file,
-            *cells,
-            verdict if pair.delay.verdict == CLEAR else Marked(verdict),
-        ]
+        shown = verdict if pair.delay.verdict == CLEAR else Marked(verdict)
+        yield [pair.channel, pair.reference, pair.file, *cells, shown]

@@ -17,7 +17,7 @@ from isoseist.render.basemap import save_png
 from isoseist.render.language import Words
 from isoseist.render.plots import BLUE, RED, label, logarithmic, panels
 
-MOST_PANELS = 24
+MAX_PANELS = 24
 _MARKERS = {"input": "o", "coil": "s", "table": "^"}
 _Item = TypeVar("_Item")
 
@@ -25,23 +25,26 @@ _Item = TypeVar("_Item")
 def draw_each(
     items: Sequence[_Item], draw: Callable[[Axes, _Item, Words], None], path: Path, words: Words
 ) -> list[Path | str]:
-    """The figure, if there is anything to show, and a remark if it is cut."""
-    if not (shown := items[:MOST_PANELS]):
+    """Draw a panel for each item. Give the figure, if there is one, and a remark if some items are left out."""
+    shown = items[:MAX_PANELS]
+    if not shown:
         return []
-    figure, each = panels(len(shown), 3 if len(shown) in (3, 5, 6) or len(shown) > 8 else 2, 2.3)
-    for axes, item in zip(each, shown, strict=True):
+    figure, all_axes = panels(len(shown), 3 if len(shown) in (3, 5, 6) or len(shown) > 8 else 2, 2.3)
+    for axes, item in zip(all_axes, shown, strict=True):
         draw(axes, item, words)
     save_png(figure, path)
-    return [path, *[words("sensor_first_only", shown=len(shown), count=len(items))] * (len(items) > len(shown))]
+    if len(items) > len(shown):
+        return [path, words("sensor_first_only", shown=len(shown), count=len(items))]
+    return [path]
 
 
 def draw_pulse(axes: Axes, channel: Channel, words: Words) -> None:
-    """The pulse that is fitted worst, so that a fault shows."""
-    pulse = max((pulse for _, pulse in channel.pulses), key=lambda one: (round(one.misfit, 2), abs(one.height)))
+    """Draw the pulse that is fitted worst, so that a defect shows."""
+    _, pulse = max(channel.pulses, key=lambda test: (round(test[1].misfit, 2), abs(test[1].height)))
     times, record, fit = pulse.curves
-    lasting = times[np.abs(fit) > 0.003 * abs(pulse.height)].max() - times[np.isfinite(fit)].min()
+    duration = times[np.abs(fit) > 0.003 * abs(pulse.height)].max() - times[np.isfinite(fit)].min()
     onset = times[np.isfinite(fit)].min()
-    shown = (times > onset - 0.15 * lasting - pulse.forced_s) & (times < onset + 1.2 * lasting)
+    shown = (times > onset - 0.15 * duration - pulse.forced_s) & (times < onset + 1.2 * duration)
     axes.plot(times[shown], record[shown], color="0.65", lw=2.2)
     axes.plot(times[shown], fit[shown], color=BLUE, lw=0.8)
     axes.plot(times[shown], 10 * (record - fit)[shown], color=RED, lw=0.5, zorder=1.5)
@@ -50,17 +53,16 @@ def draw_pulse(axes: Axes, channel: Channel, words: Words) -> None:
 
 
 def draw_response(axes: Axes, channel: Channel, words: Words) -> None:
-    if not (sensor := channel.sensor):
+    sensor = channel.sensor
+    if not sensor:
         return
-    frequencies, scale = (
-        response_frequencies(channel),
-        channel.value("sensitivity").value if channel.has_response else 1,
-    )
-    frequencies = np.union1d(frequencies, [1 / sensor.period])  # a sharp peak would be missed
+    scale = channel.value("sensitivity").value if channel.has_response else 1
+    frequencies = np.union1d(response_frequencies(channel), [1 / sensor.period])  # a sharp peak would be missed
     axes.plot(frequencies, scale * np.abs(sensor.response(frequencies)), color=BLUE, lw=1.2)
     for level in channel.levels:
-        relative = scale * channel.magnification(level) * (1 + channel.off_model(level))
-        value = channel.response_at(level).value if channel.has_response and channel.response_at(level) else relative
+        value = scale * channel.magnification(level) * (1 + channel.off_model(level))
+        if channel.has_response and channel.response_at(level):
+            value = channel.response_at(level).value
         axes.plot(level.frequency_hz, value, _MARKERS[level.route[0]], color=RED, ms=4, mfc="none", mew=0.8)
     logarithmic(axes, axes.xaxis, (1,))
     axes.set_yscale("log")
@@ -74,8 +76,9 @@ def input_levels(channel: Channel) -> list[Level]:
 
 def draw_recorder(axes: Axes, channel: Channel, words: Words) -> None:
     levels = input_levels(channel)
-    frequencies, offs, shares = floats([(one.frequency_hz, channel.off_model(one), one.gain.share) for one in levels]).T
-    axes.errorbar(frequencies, 100 * offs, 100 * shares, fmt="o-", color=BLUE, ms=3, lw=0.8)
+    rows = [(level.frequency_hz, channel.off_model(level), level.gain.share) for level in levels]
+    frequencies, departures, errors = floats(rows).T
+    axes.errorbar(frequencies, 100 * departures, 100 * errors, fmt="o-", color=BLUE, ms=3, lw=0.8)
     axes.update_datalim([(frequencies[0], -1), (frequencies[0], 1)])
     logarithmic(axes, axes.xaxis, (1,) if frequencies.max() > 20 * frequencies.min() else (1, 2, 5))
     label(axes, words("sensor_frequency"), words("sensor_off_flat"), channel.name)
@@ -85,8 +88,9 @@ def draw_linearity(axes: Axes, item: tuple[Channel, Level], words: Words) -> Non
     channel, level = item
     axes.axhspan(-100 * LINEAR_WITHIN, 100 * LINEAR_WITHIN, color=BLUE, alpha=0.1, lw=0)
     for tone in level.tones:
-        style = {"fmt": "o" if tone.is_linear else "x", "color": BLUE if tone.is_linear else RED}
-        axes.errorbar(tone.entry.amplitude, 100 * tone.departure, 100 * tone.gain.share, ms=4, lw=0.8, **style)  # type: ignore[arg-type]
+        marker, colour = ("o", BLUE) if tone.is_linear else ("x", RED)
+        departure, error = 100 * tone.departure, 100 * tone.gain.share
+        axes.errorbar(tone.entry.amplitude, departure, error, fmt=marker, color=colour, ms=4, lw=0.8)
     width = level.tones[-1].entry.amplitude / level.tones[0].entry.amplitude
     logarithmic(axes, axes.xaxis, (1,) if width > 20 else (1, 2, 5))
     amplitude = f"{words('sensor_amplitude')}, {words(unit_key(level.tones[0].entry.unit))}"

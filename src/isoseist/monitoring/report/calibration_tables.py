@@ -18,32 +18,35 @@ Row = dict[str, object]
 def write_tables(result: SensorCalibration, codes: Mapping[str, str], folder: Path) -> dict[str, object]:
     channels = result.tested
     tables = {
-        "channels": [_channel(one, codes) for one in channels],
-        "pulses": [row for one in channels for row in _pulses(one)],
-        "sines": [row for one in channels for row in _sines(one)],
-        "gains": [row for one in channels for row in _gains(one)],
+        "channels": [_channel(channel, codes) for channel in channels],
+        "pulses": [row for channel in channels for row in _pulses(channel)],
+        "sines": [row for channel in channels for row in _sines(channel)],
+        "gains": [row for channel in channels for row in _gains(channel)],
         "deviations": list(_deviations(result)),
         "delays": list(_delays(result)),
     }
-    for name, rows in (tables | {"response": [row for one in channels for row in _response(one)]}).items():
+    for name, rows in (tables | {"response": [row for channel in channels for row in _response(channel)]}).items():
         if rows:
             write_rows(folder / f"{name}.csv", rows)
     for row, channel in zip(tables["channels"], channels, strict=True):
-        row["measured"] = {key: vars(one) for key, one in channel.measured.items()}
+        row["measured"] = {key: vars(estimate) for key, estimate in channel.measured.items()}
         row["constants"] = channel.constants.known
     return dict(tables)
 
 
 def response_frequencies(channel: Channel) -> Floats:
-    """Twenty to a decade, around the sensor's own and the sines', below the Nyquist frequency."""
-    own_hz, tested = 1 / channel.value("period_s").value, [level.frequency_hz for level in channel.levels]
-    highest = max([min(100 * own_hz, 0.4 * channel.rate_hz), *tested])
-    lowest = min([own_hz / 20, highest / 10, *tested])
+    """Give twenty frequencies a decade, around the sensor's and the sines', below the Nyquist frequency."""
+    natural_hz, tested = 1 / channel.value("period_s").value, [level.frequency_hz for level in channel.levels]
+    highest = max([min(100 * natural_hz, 0.4 * channel.rate_hz), *tested])
+    lowest = min([natural_hz / 20, highest / 10, *tested])
     return floats(10 ** (np.arange(math.floor(20 * math.log10(lowest)), math.ceil(20 * math.log10(highest)) + 1) / 20))
 
 
 def _with_errors(**estimates: Estimate) -> Row:
-    return {key + end: x for key, one in estimates.items() for end, x in (("", one.value), ("_error", one.error))}
+    row: Row = {}
+    for key, estimate in estimates.items():
+        row[key], row[f"{key}_error"] = estimate.value, estimate.error
+    return row
 
 
 def _yes_or_no(truth: bool) -> str:
@@ -125,9 +128,9 @@ def _response(channel: Channel) -> Iterator[Row]:
 
 
 def _deviations(result: SensorCalibration) -> Iterator[Row]:
-    for one in result.deviations:
-        row: Row = {"channel": one.channel, "measure": one.measure, "earlier": one.earlier, "now": one.now}
-        yield row | _with_errors(change_percent=one.change.times(100)) | {"verdict": one.verdict}
+    for deviation in result.deviations:
+        row: Row = {key: getattr(deviation, key) for key in ("channel", "measure", "earlier", "now")}
+        yield row | _with_errors(change_percent=deviation.change.times(100)) | {"verdict": deviation.verdict}
 
 
 def _delays(result: SensorCalibration) -> Iterator[Row]:

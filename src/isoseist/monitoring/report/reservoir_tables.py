@@ -32,24 +32,19 @@ def write_tables(result: ReservoirSeismicity, folder: Path) -> dict[str, object]
     measured = {result.series.name: water.values, "change_a_day": water.rate}
     each_day = {name: np.where(water.is_known, values, np.nan) for name, values in measured.items()}
     write_columns(folder / "water.csv", {"date": _dates(water.days.astype(np.int64))} | each_day)
-    counts = [asdict(one) for one in result.counts]
-    write_rows(
-        folder / "counts.csv",
-        [
-            {key: value for key, value in row.items() if key != "by_class"}
-            | {f"{result.scale} {name}": count for name, count in row["by_class"].items()}
-            for row in counts
-        ],
-    )
-    if water_trends := [asdict(one) for one in result.water_trends]:
+    rows = list(map(asdict, result.counts))
+    for row in rows:
+        row |= {f"{result.scale} {name}": count for name, count in row.pop("by_class").items()}
+    write_rows(folder / "counts.csv", rows)
+    water_trends = list(map(asdict, result.water_trends))
+    if water_trends:
         write_rows(folder / "water_trends.csv", water_trends)
-    curves = [
-        {"zone": one.zone, "driver": one.driver, "lag_days": lag, "plain": plain, "adjusted": adjusted, "limit": limit}
-        for one in evidence.correlations
-        for lag, (plain, adjusted, limit) in zip(
-            one.lags_days.tolist(), np.column_stack([one.plain, one.adjusted, one.limit]).round(4).tolist(), strict=True
-        )
-    ]
+    curves = []
+    for curve in evidence.correlations:
+        names = {"zone": curve.zone, "driver": curve.driver}
+        rounded = np.column_stack([curve.plain, curve.adjusted, curve.limit]).round(4).tolist()
+        for days, (plain, adjusted, limit) in zip(curve.lags_days.tolist(), rounded, strict=True):
+            curves.append({**names, "lag_days": days, "plain": plain, "adjusted": adjusted, "limit": limit})
     if curves:
         write_rows(folder / "lags.csv", curves)
     lags = [{key: value for key, value in asdict(lag).items() if key != "gain"} for lag in evidence.lags]
@@ -59,9 +54,9 @@ def write_tables(result: ReservoirSeismicity, folder: Path) -> dict[str, object]
         "lag": next(iter(lags), None),
         "lags": lags,
         "correlations": [
-            {"zone": one.zone, "driver": one.driver, "p": one.p, "lag_days": one.lags_days[one.best]}
-            | {"adjusted": one.adjusted[one.best], "plain": one.plain[one.best]}
-            for one in evidence.correlations
+            {"zone": curve.zone, "driver": curve.driver, "p": curve.p, "lag_days": curve.lags_days[curve.best]}
+            | {"adjusted": curve.adjusted[curve.best], "plain": curve.plain[curve.best]}
+            for curve in evidence.correlations
         ],
         "tested_zones": evidence.tested_zones,
         "tested_years": evidence.years,
@@ -69,8 +64,8 @@ def write_tables(result: ReservoirSeismicity, folder: Path) -> dict[str, object]
         "period": _dates(result.covered_days[[0, -1]]),
         "scale": result.scale,
         "threshold": result.threshold,
-        "counts": counts,
-        "rate_trends": [asdict(one) for one in result.rate_trends],
+        "counts": list(map(asdict, result.counts)),
+        "rate_trends": list(map(asdict, result.rate_trends)),
         "water_trends": water_trends,
     }
 
@@ -79,5 +74,5 @@ def _dates(days: Ints) -> list[str]:
     return list(map(str, np.datetime_as_string(days.astype("datetime64[D]"))))
 
 
-def _yes_or_no(marked: Mask) -> list[str]:
-    return ["yes" if one else "no" for one in marked.tolist()]
+def _yes_or_no(flags: Mask) -> list[str]:
+    return ["yes" if flag else "no" for flag in flags.tolist()]

@@ -19,18 +19,19 @@ _PLACE = {"Latitude": "lat", "Longitude": "lon", "Elevation": "elevation_m"}
 
 
 def export_codes(channels: Sequence[Channel]) -> tuple[dict[str, str], list[Note]]:
-    """NET.STA.LOC.CHA by name: the name if it is one, or else the records' own, or else a made-up one."""
-    exported, notes = [one for one in channels if one.is_exported], []
+    """Give each exported channel a NET.STA.LOC.CHA: its name if that is one, or its records' code, or a new one."""
+    exported, notes = [channel for channel in channels if channel.is_exported], []
     codes: dict[str, str] = {}
-    for channel in sorted(exported, key=lambda one: not _CODE.fullmatch(one.name)):
+    for channel in sorted(exported, key=lambda other: not _CODE.fullmatch(other.name)):
         code = next(filter(_CODE.fullmatch, (channel.name, channel.code)), "")
         if not code or code in codes.values():
             ending = re.search(r"(?:^|[\W_])(?:[A-Z]H)?([ZNE])$", re.sub(r"\.V$", ".Z", channel.name.upper()))
-            made_up = (f"XX.S{number:03}..EH{ending[1] if ending else 'U'}" for number in range(1, len(exported) + 1))
-            taken = {one[:7] for one in (*codes.values(), *(one.code for one in exported if one.code != code))}
-            code = next((one for one in made_up if one[:7] not in taken), f"XX.T{len(codes):03}..EHU")
-            note = assumption("sensor_code_made_up", seed=code)
-            notes.append(note.about(channel.name))
+            component = ending[1] if ending else "U"
+            candidates = (f"XX.S{number:03}..EH{component}" for number in range(1, len(exported) + 1))
+            in_use = (*codes.values(), *(other.code for other in exported if other.code != code))
+            stations = {used[:7] for used in in_use}
+            code = next((new for new in candidates if new[:7] not in stations), f"XX.T{len(codes):03}..EHU")
+            notes.append(assumption("sensor_code_made_up", seed=code).about(channel.name))
         codes[channel.name] = code
     for channel in exported:
         notes += [note.about(channel.name) for note in _orientation(channel, channels, codes)[1]]
@@ -40,17 +41,17 @@ def export_codes(channels: Sequence[Channel]) -> tuple[dict[str, str], list[Note
 def _orientation(
     channel: Channel, channels: Sequence[Channel], codes: Mapping[str, str]
 ) -> tuple[dict[str, float], list[Note]]:
-    every = {*codes.values(), *(one.code for one in channels)}
-    return orientation_of(codes[channel.name], channel.constants.known, every)
+    all_codes = {*codes.values(), *(other.code for other in channels)}
+    return orientation_of(codes[channel.name], channel.constants.known, all_codes)
 
 
 def write_stationxml(path: Path, channels: Sequence[Channel], codes: Mapping[str, str], notes: Sequence[Note]) -> None:
-    """The channels that `codes` name, each with its warnings as comments."""
+    """Write the channels that `codes` name, each with its warnings as comments."""
     root = Element("FDSNStationXML", xmlns="http://www.fdsn.org/xml/station/1", schemaVersion="1.2")
     _fill(root, Source="isoseist", Module=f"isoseist {__version__}", Created=_date(datetime.now(UTC).timestamp()))
     networks: dict[str, Element] = {}
     stations: dict[tuple[str, str], Element] = {}
-    for channel in (one for one in channels if one.name in codes):
+    for channel in (channel for channel in channels if channel.name in codes):
         network, station, location, component = codes[channel.name].split(".")
         place = {tag: channel.constants.known.get(key, 0.0) for tag, key in _PLACE.items()}
         if network not in networks:
@@ -58,40 +59,42 @@ def write_stationxml(path: Path, channels: Sequence[Channel], codes: Mapping[str
         if (network, station) not in stations:
             stations[network, station] = _fill(SubElement(networks[network], "Station", code=station), **place)
             _add(stations[network, station], "Site", Name=station)
-        own = SubElement(stations[network, station], "Channel", code=component, locationCode=location)
+        element = SubElement(stations[network, station], "Channel", code=component, locationCode=location)
         if channel.name != codes[channel.name]:
-            own.set("alternateCode", _NO_XML.sub(" ", channel.name))
+            element.set("alternateCode", _NO_XML.sub(" ", channel.name))
         if math.isfinite(channel.start_s):
-            own.set("startDate", _date(channel.start_s))
-        _fill(own, Description=_description(channel))
+            element.set("startDate", _date(channel.start_s))
+        _fill(element, Description=_description(channel))
         for note in notes:
             if note.kind == "warning" and f"{note.subject}, ".startswith(f"{channel.name}, "):
-                _add(own, "Comment", Value=note)
-        _fill(own, **place, Depth=0)
+                _add(element, "Comment", Value=note)
+        _fill(element, **place, Depth=0)
         angles, _ = _orientation(channel, channels, codes)
-        _fill(own, **{tag: angles[key] for tag, key in (("Azimuth", AZIMUTH), ("Dip", DIP)) if key in angles})
+        _fill(element, **{tag: angles[key] for tag, key in (("Azimuth", AZIMUTH), ("Dip", DIP)) if key in angles})
         if channel.rate_hz > 0:
-            _fill(own, SampleRate=channel.rate_hz)
-        _response(SubElement(own, "Response"), channel)
+            _fill(element, SampleRate=channel.rate_hz)
+        _response(SubElement(element, "Response"), channel)
     indent(root)
     ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
 
 
 def _description(channel: Channel) -> str:
-    values = {key: channel.value(key) for key in ("period_s", "damping", "sensitivity")}
-    return ", ".join(
-        f"{key} {one.value:.5g}" + f" +/- {one.error:.2g}" * bool(one.share) + f" ({channel.sources[key]})"
-        for key, one in values.items()
-    )
+    parts = []
+    for key in ("period_s", "damping", "sensitivity"):
+        estimate = channel.value(key)
+        error = f" +/- {estimate.error:.2g}" if estimate.share else ""
+        parts.append(f"{key} {estimate.value:.5g}{error} ({channel.sources[key]})")
+    return ", ".join(parts)
 
 
 def _response(response: Element, channel: Channel) -> None:
-    """The recorder is a stage of its own if its gain and rate are known. Gains are those at one frequency."""
+    """Fill in the response. The recorder is a stage if its gain and rate are known. All gains are at one frequency."""
     sensor = Oscillator(channel.value("period_s").value, channel.value("damping").value)
     hz = float(f"{min(10 / sensor.period, channel.rate_hz / 5):.2g}")  # an unknown rate sets no limit
-    whole, recorder = channel.value("sensitivity").value * sensor.magnification(hz), channel.value("counts_per_v").value
+    overall = channel.value("sensitivity").value * sensor.magnification(hz)
+    recorder = channel.value("counts_per_v").value
     is_staged = recorder * channel.rate_hz > 0
-    _units(_add(response, "InstrumentSensitivity", Value=whole, Frequency=hz), "m/s", "count")
+    _units(_add(response, "InstrumentSensitivity", Value=overall, Frequency=hz), "m/s", "count")
     stage = SubElement(response, "Stage", number="1")
     roots = _fill(
         _units(SubElement(stage, "PolesZeros"), "m/s", "V" if is_staged else "count"),
@@ -101,7 +104,7 @@ def _response(response: Element, channel: Channel) -> None:
     )
     for number, value in enumerate((0j, 0j, *sensor.poles)):
         _add(roots, "Pole" if value else "Zero", Real=value.real, Imaginary=value.imag).set("number", str(number))
-    _add(stage, "StageGain", Value=whole / recorder if is_staged else whole, Frequency=hz)
+    _add(stage, "StageGain", Value=overall / recorder if is_staged else overall, Frequency=hz)
     if is_staged:
         stage = SubElement(response, "Stage", number="2")
         _fill(_units(SubElement(stage, "Coefficients"), "V", "count"), CfTransferFunctionType="DIGITAL")
@@ -113,9 +116,9 @@ def _date(seconds: float) -> str:
     return (datetime(1970, 1, 1) + timedelta(seconds=math.floor(seconds))).isoformat() + "Z"
 
 
-def _units(parent: Element, given: str, made: str) -> Element:
-    _add(parent, "InputUnits", Name=given)
-    _add(parent, "OutputUnits", Name=made)
+def _units(parent: Element, input_unit: str, output_unit: str) -> Element:
+    _add(parent, "InputUnits", Name=input_unit)
+    _add(parent, "OutputUnits", Name=output_unit)
     return parent
 
 

@@ -1,1 +1,1 @@
-"""Earthquakes around a reservoir, set against its water."""
+"""Reservoir-triggered seismicity: the earthquakes around a reservoir, tested against its water."""

@@ -22,7 +22,7 @@ _NEARLY_ALL = 0.95
 
 @dataclass(frozen=True)
 class Sizes:
-    """Events are sized in `scale`, which may be K, and are declustered by their magnitudes in `working`."""
+    """The scales of an analysis: events are counted in `scale`, which may be K, and declustered in `working`."""
 
     scale: str
     working: str
@@ -43,10 +43,11 @@ class Sizes:
         return self.route.convert(magnitudes, Scale(self.working), Scale.K) if self.is_class else magnitudes
 
     def edge_of(self, completeness: float | str) -> float:
-        """A stated size takes in all that rounds to it: K9 is from 8.5, and a magnitude of 2.5 from 2.45."""
-        if not (found := re.fullmatch(r"([KkКк]?) *(-?\d+(?:[.,]\d+)?)", str(completeness).strip())):
+        """Give the lower edge of a stated size, which includes all that rounds to it: 8.5 for K9, 2.45 for M 2.5."""
+        match = re.fullmatch(r"([KkКк]?) *(-?\d+(?:[.,]\d+)?)", str(completeness).strip())
+        if not match:
             raise InputError.from_code("reservoir_completeness_malformed", completeness=completeness)
-        value, is_class = float(found[2].replace(",", ".")), bool(found[1]) or self.is_class
+        value, is_class = float(match[2].replace(",", ".")), bool(match[1]) or self.is_class
         require_within("completeness", value, -3, 18 if is_class else 9.5)
         edge = lower_edge(value, is_class)
         if is_class and not self.is_class:
@@ -56,44 +57,51 @@ class Sizes:
         return round(edge, 3)
 
 
-def prepared(bulletin: Bulletin, preparation: Preparation, keep_blasts: bool) -> tuple[Declustered, Sizes]:
-    """The scale is by default the bulletin's own, K included."""
-    bulletin = _in_its_commonest_scale(bulletin)
-    bulletin = bulletin if keep_blasts else _without_blasts(bulletin)
-    kinds = set(bulletin.magnitude.kinds[np.isfinite(bulletin.magnitude.value)])
-    wanted = None if preparation.scale == AS_WRITTEN else preparation.scale
-    in_classes = Scale.named(wanted) is Scale.K if wanted else kinds == {Scale.K}
-    declustered = decluster_bulletin(bulletin, replace(preparation, scale=Scale.ML) if in_classes else preparation)
-    # The workbench's own note speaks of hazard.
+def prepare_events(bulletin: Bulletin, preparation: Preparation, keep_blasts: bool) -> tuple[Declustered, Sizes]:
+    """Remove blasts and decluster. The scale is by default the bulletin's own, even if that is K."""
+    bulletin = _in_commonest_scale(bulletin)
+    if not keep_blasts:
+        bulletin = _without_blasts(bulletin)
+    if preparation.scale and preparation.scale != AS_WRITTEN:
+        in_classes = Scale.named(preparation.scale) is Scale.K
+    else:
+        in_classes = set(bulletin.magnitude.kinds[np.isfinite(bulletin.magnitude.value)]) == {Scale.K}
+    if in_classes:
+        preparation = replace(preparation, scale=Scale.ML)
+    declustered = decluster_bulletin(bulletin, preparation)
+    # The general note on declustering is about hazard, so it is replaced.
     notes = tuple(
         assumption("reservoir_declustered", method=note.values["method"]) if note.code == "declustered" else note
         for note in declustered.notes
     )
-    return replace(declustered, notes=notes), Sizes(
-        Scale.K if in_classes else declustered.scale, declustered.scale, Route(preparation.route)
-    )
+    scale = Scale.K if in_classes else declustered.scale
+    return replace(declustered, notes=notes), Sizes(scale, declustered.scale, Route(preparation.route))
 
 
-def _in_its_commonest_scale(bulletin: Bulletin) -> Bulletin:
-    """A catalogue may give K throughout and magnitudes from some year on. Changing over would make a step in counts."""
+def _in_commonest_scale(bulletin: Bulletin) -> Bulletin:
+    """Prefer the scale that nearly all events have.
+
+    A catalogue may give K throughout, and magnitudes from some year on. A change of scale would put a step into the
+    counts.
+    """
     magnitudes = bulletin.magnitudes
     preferred = sorted(set(magnitudes.kinds[magnitudes.is_preferred]))
     if len(preferred) < 2:
         return bulletin
-    holders = {kind: np.unique(magnitudes.event[magnitudes.kinds == kind]) for kind in sorted(set(magnitudes.kinds))}
-    kind = max(holders, key=lambda one: len(holders[one]))
-    if len(holders[kind]) < _NEARLY_ALL * magnitudes.is_preferred.sum():
+    events = {kind: np.unique(magnitudes.event[magnitudes.kinds == kind]) for kind in sorted(set(magnitudes.kinds))}
+    kind = max(events, key=lambda name: len(events[name]))
+    if len(events[kind]) < _NEARLY_ALL * magnitudes.is_preferred.sum():
         return bulletin.noting(warning("reservoir_scales", kinds=", ".join(preferred)))
     ordered = magnitudes.regrouped(magnitudes.event, (magnitudes.kinds != kind).astype(np.int64))
     return replace(bulletin, magnitudes=ordered).noting(assumption("reservoir_one_scale", scale=kind))
 
 
 def _without_blasts(bulletin: Bulletin) -> Bulletin:
-    """A dam's quarries are busiest while it is built and filled."""
+    """Remove likely quarry blasts, which are most frequent while a dam is built and its reservoir filled."""
     if LIKELY_BLAST in bulletin.columns:
         is_blast = np.array(bulletin.text(LIKELY_BLAST)) == "yes"
     else:
-        # Times that are all alike, such as noon, only stand in for unknown ones.
+        # Times that are all alike, such as noon, are placeholders for unknown ones.
         time = bulletin.origin.time
         is_blast = likely_blasts(Reports.of(bulletin)) & (len(np.unique(time - time.astype("datetime64[D]"))) > 3)
     if not is_blast.any():

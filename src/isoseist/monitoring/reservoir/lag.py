@@ -1,4 +1,4 @@
-"""The lag of a significant correlation, and how well it is known."""
+"""The lag of a significant correlation, and its confidence interval."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.monitoring.reservoir.correlation import (
-    LAG_STEP_DAYS,
-    Correlation,
-    background,
-    driver_of,
-    lagged,
-)
-from isoseist.monitoring.reservoir.rates import (
-    FEWEST_EVENTS,
-    Bins,
-    Fit,
-    fit_rate,
-    fit_without_bursts,
-)
+from isoseist.monitoring.reservoir.correlation import LAG_STEP_DAYS, Correlation, background, driver_of, lagged_means
+from isoseist.monitoring.reservoir.rates import MIN_EVENTS, Bins, Fit, fit_rate, fit_without_bursts
 from isoseist.monitoring.reservoir.water import Daily
 
 # χ² of one degree of freedom at 95 %.
@@ -31,10 +19,26 @@ _NEAR_A_YEAR = np.arange(335, 400, 10)
 
 @dataclass(frozen=True)
 class Lag:
-    """Events follow the driver by `days`, within `low_days`..`high_days` at 95 %.
+    """The lag by which one zone's events follow one driver.
 
-    `rate_ratio` compares their rate at the driver's upper and lower deciles. `year_apart_days` is a lag about a year
-    away that fits as well, if any does. `gain` is the log-likelihood won over season and trend alone.
+    Attributes
+    ----------
+    zone : str
+        The zone's name.
+    driver : str
+        "level" for the level or volume, or "rate" for its rate of change.
+    p : float
+        The p-value of the correlation.
+    days : int
+        The maximum-likelihood lag, in days.
+    low_days, high_days : int
+        Its 95 % confidence interval, in days.
+    rate_ratio : float
+        The rate of events at the driver's upper decile over that at its lower decile.
+    year_apart_days : int or None
+        A lag about a year away that fits as well, in days; None if there is none.
+    gain : float
+        The increase in log-likelihood over a model of season and trend alone.
     """
 
     zone: str
@@ -48,44 +52,44 @@ class Lag:
     gain: float
 
 
-def fit_lag(found: Correlation, days: Ints, event_days: Ints, water: Daily) -> Lag:
-    """By the profile of a Poisson likelihood, widened by the counts' excess scatter."""
-    values, lags, first = driver_of(water, found.driver), found.lags_days, int(found.lags_days[found.best])
-    bins = _where_known(days, event_days, water, first)
-    fits = _profile(bins, event_days, lagged(bins, water, values, lags), found.best)
-    likelihood = floats([fit.log_likelihood for fit in fits])
-    # A fall that is matched half a cycle later is another finding than the rise which passed the test.
-    is_alike = np.array([fit.slope * fits[found.best].slope >= 0 for fit in fits])
-    at = int(np.argmax(np.where(is_alike, likelihood, -np.inf)))
-    dispersion = _dispersion(bins, fits[at])
-    every = np.arange(lags[-1] + 1)
-    smooth = CubicSpline(lags, likelihood)(every) if len(lags) > 1 else likelihood
-    best = int(np.argmax(np.where(np.abs(every - lags[at]) <= LAG_STEP_DAYS, smooth, -np.inf)))
-    within = every[2 * (smooth[best] - smooth) <= _CHI_SQUARE * dispersion]
-    low, high = np.quantile(lagged(bins, water, values, lags[at : at + 1]), [0.1, 0.9])
+def fit_lag(correlation: Correlation, days: Ints, event_days: Ints, water: Daily) -> Lag:
+    """Estimate the lag by the profile likelihood of a Poisson model, with an interval widened for overdispersion."""
+    values, lags = driver_of(water, correlation.driver), correlation.lags_days
+    bins = _where_known(days, event_days, water, int(lags[correlation.best]))
+    fits = _profile(bins, event_days, lagged_means(bins, water, values, lags), correlation.best)
+    log_likelihood = floats([fit.log_likelihood for fit in fits])
+    # Half a cycle away a response of the opposite sign may fit too, but that is not what passed the test.
+    has_same_sign = np.array([fit.slope * fits[correlation.best].slope >= 0 for fit in fits])
+    peak = int(np.argmax(np.where(has_same_sign, log_likelihood, -np.inf)))
+    dispersion = _dispersion(bins, fits[peak])
+    daily_lags = np.arange(lags[-1] + 1)
+    smooth = CubicSpline(lags, log_likelihood)(daily_lags) if len(lags) > 1 else log_likelihood
+    best = int(np.argmax(np.where(np.abs(daily_lags - lags[peak]) <= LAG_STEP_DAYS, smooth, -np.inf)))
+    within = daily_lags[2 * (smooth[best] - smooth) <= _CHI_SQUARE * dispersion]
+    low, high = np.quantile(lagged_means(bins, water, values, lags[peak : peak + 1]), [0.1, 0.9])
     return Lag(
-        found.zone,
-        found.driver,
-        found.p,
+        correlation.zone,
+        correlation.driver,
+        correlation.p,
         best,
         max(int(within[0]) - 1, 0),
         min(int(within[-1]) + 1, int(lags[-1])),
-        float(np.exp(fits[at].slope * (high - low))),
+        float(np.exp(fits[peak].slope * (high - low))),
         _year_apart(days, event_days, water, values, best),
-        fits[at].log_likelihood - fit_rate(fits[at].counts, bins.lengths, background(bins)).log_likelihood,
+        fits[peak].log_likelihood - fit_rate(fits[peak].counts, bins.lengths, background(bins)).log_likelihood,
     )
 
 
 def _where_known(days: Ints, event_days: Ints, water: Daily, *lags_days: int) -> Bins:
-    """The days whose water was measured at these lags, unless that leaves too little."""
-    at = days - water.first - np.array(lags_days)[:, None]
-    known = days[(water.is_known.take(at, mode="clip") & (at >= 0)).all(axis=0)]
-    is_enough = len(known) >= len(days) / 2 and np.isin(event_days, known).sum() >= FEWEST_EVENTS / 2
+    """Bin the days whose water was measured at these lags, or all days if that leaves too few."""
+    index = days - water.first - np.array(lags_days)[:, None]
+    known = days[(water.is_known.take(index, mode="clip") & (index >= 0)).all(axis=0)]
+    is_enough = len(known) >= len(days) / 2 and np.isin(event_days, known).sum() >= MIN_EVENTS / 2
     return Bins.of(known if is_enough else days)
 
 
 def _profile(bins: Bins, event_days: Ints, rows: Floats, first: int) -> list[Fit]:
-    """A fit for each row, to counts whose bursts are judged by the row `first`."""
+    """Fit the rate with each row as the driver. Bursts in the counts are first capped by the fit with row `first`."""
     columns, lengths = background(bins), bins.lengths
     rows = rows - rows.mean(axis=1, keepdims=True)
     fits = [fit_without_bursts(bins.counts(event_days), lengths, np.column_stack([columns, rows[first]]))]
@@ -99,9 +103,9 @@ def _dispersion(bins: Bins, fit: Fit) -> float:
 
 
 def _year_apart(days: Ints, event_days: Ints, water: Daily, values: Floats, best: int) -> int | None:
-    """Also beyond the lags that were searched."""
+    """Find a lag about a year from the best that fits as well, even beyond the lags that were searched."""
     lags = np.concatenate([[best], best + _NEAR_A_YEAR, best - _NEAR_A_YEAR[best >= _NEAR_A_YEAR]])
     bins = _where_known(days, event_days, water, best, best + 365)
-    own, *others = _profile(bins, event_days, lagged(bins, water, values, lags), 0)
-    gains = [fit.log_likelihood - own.log_likelihood if fit.slope * own.slope > 0 else -np.inf for fit in others]
-    return int(lags[1 + np.argmax(gains)]) if -2 * max(gains) <= _CHI_SQUARE * _dispersion(bins, own) else None
+    base, *others = _profile(bins, event_days, lagged_means(bins, water, values, lags), 0)
+    gains = [fit.log_likelihood - base.log_likelihood if fit.slope * base.slope > 0 else -np.inf for fit in others]
+    return int(lags[1 + np.argmax(gains)]) if -2 * max(gains) <= _CHI_SQUARE * _dispersion(bins, base) else None

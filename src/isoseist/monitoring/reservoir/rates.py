@@ -8,7 +8,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Ints, floats
 
 YEAR_DAYS, BIN_DAYS = 365.25, 10
-FEWEST_EVENTS, FEWEST_YEARS = 30, 3.0
+MIN_EVENTS, MIN_YEARS = 30, 3.0
 SIGNIFICANCE = 0.05
 # Keeps a fitted rate above zero through years without events.
 _FLOOR = 0.02
@@ -18,7 +18,7 @@ _FIRST_RISE_YEARS = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """The `days` (since 1970) that are observed, in bins. A day that is not among them is no zero count."""
+    """Ten-day bins of the observed `days` (since 1970). A day that is not observed does not count as a zero."""
 
     days: Ints
     starts: Ints
@@ -43,37 +43,37 @@ class Bins:
 
     def counts(self, event_days: Ints) -> Floats:
         inside = event_days[np.isin(event_days, self.days)]
-        which = np.searchsorted(self.days[self.starts], inside, side="right") - 1
-        return floats(np.bincount(which, minlength=len(self)))
+        bin_index = np.searchsorted(self.days[self.starts], inside, side="right") - 1
+        return floats(np.bincount(bin_index, minlength=len(self)))
 
     def season(self, harmonics: int) -> Floats:
-        """Columns of a constant, sines and cosines."""
+        """Give the design matrix of the season: a constant, sines and cosines."""
         angles = 2 * np.pi * np.outer(self.years, np.arange(1, harmonics + 1))
         return np.column_stack([np.ones(len(self)), np.sin(angles), np.cos(angles)])
 
     def slow_trend(self, piece_years: float) -> Floats:
-        """Columns for a line that bends every `piece_years` of observed time, and for a rise that dies away."""
+        """Give the design matrix of the trend: a line that bends every `piece_years` observed, and a logarithm."""
         pieces = max(round(len(self.days) / YEAR_DAYS / piece_years), 1)
         knots = np.quantile(self.years, np.linspace(0, 1, pieces + 1))
-        lines = [np.interp(self.years, knots, one) for one in np.eye(pieces + 1)]
+        lines = [np.interp(self.years, knots, unit_vector) for unit_vector in np.eye(pieces + 1)]
         return np.column_stack([*lines, np.log(self.years - self.years[0] + _FIRST_RISE_YEARS)])
 
 
-def basis_of(columns: Floats) -> Floats:
-    """Orthonormal columns of the same span. Seasons that are never observed leave fewer of them."""
-    squares, vectors = np.linalg.eigh(columns.T @ columns)
-    kept = squares > 1e-6 * squares[-1]
-    return floats(columns @ (vectors[:, kept] / np.sqrt(squares[kept])))
+def orthonormal_basis(columns: Floats) -> Floats:
+    """Give an orthonormal basis of the columns' span. Seasons that are never observed reduce its rank."""
+    eigenvalues, vectors = np.linalg.eigh(columns.T @ columns)
+    is_nonzero = eigenvalues > 1e-6 * eigenvalues[-1]
+    return floats(columns @ (vectors[:, is_nonzero] / np.sqrt(eigenvalues[is_nonzero])))
 
 
-def left_by(basis: Floats, rows: Floats) -> Floats:
-    """What orthonormal columns do not explain of each row."""
+def residual_from(basis: Floats, rows: Floats) -> Floats:
+    """Give the residual of each row after its projection on an orthonormal basis."""
     return rows - rows @ basis @ basis.T
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`slope` is that of the last column, in the rate's logarithm, and `slope_std` its error for Poisson counts."""
+    """A Poisson regression. `slope` is the last column's coefficient, and `slope_std` its standard error."""
 
     counts: Floats
     expected: Floats
@@ -89,36 +89,37 @@ class Fit:
         return float(self.counts @ np.log(self.expected) - self.expected.sum())
 
     def dispersion(self, blocks: int, fitted: int) -> float:
-        """How many times the blocks' counts scatter more than Poisson's, after fitting that many slow terms."""
+        """Estimate the overdispersion of the counts in so many blocks, after `fitted` slow terms were fitted."""
         block = np.arange(len(self.counts)) * blocks // len(self.counts)
         counts, expected = np.bincount(block, self.counts), np.bincount(block, self.expected)
         return float(np.sum((counts - expected) ** 2 / expected)) / max(blocks - fitted, 1)
 
 
 def fit_rate(counts: Floats, lengths: Floats, columns: Floats, start: Floats | None = None) -> Fit:
-    """A Poisson regression, by reweighted least squares from the expected counts `start`."""
-    even = lengths * counts.sum() / lengths.sum()
-    expected = (counts + even) / 2 if start is None else start
+    """Fit a Poisson regression by iteratively reweighted least squares, from the expected counts `start`."""
+    uniform = lengths * counts.sum() / lengths.sum()
+    expected = (counts + uniform) / 2 if start is None else start
     for _ in range(40):
         weighted = columns.T * expected
         inverse = np.linalg.inv(weighted @ columns + 1e-9 * np.eye(columns.shape[1]))
-        slopes = inverse @ (weighted @ (np.log(expected / even) + counts / expected - 1))
-        change = np.clip(columns @ slopes - np.log(expected / even), -2, 2)
+        slopes = inverse @ (weighted @ (np.log(expected / uniform) + counts / expected - 1))
+        change = np.clip(columns @ slopes - np.log(expected / uniform), -2, 2)
         expected = expected * np.exp(change)
         if np.abs(change).max() < 1e-3:
             break
     return Fit(counts, expected, float(slopes[-1]), float(np.sqrt(inverse[-1, -1])))
 
 
-def floored(counts: Floats, lengths: Floats) -> Floats:
+def with_floor(counts: Floats, lengths: Floats) -> Floats:
+    """Mix a small share of a uniform rate into the counts."""
     return floats((1 - _FLOOR) * counts + _FLOOR * lengths * counts.sum() / lengths.sum())
 
 
 def fit_without_bursts(counts: Floats, lengths: Floats, columns: Floats) -> Fit:
-    """With each bin cut down to what is usual, so that one swarm weighs no more than a busy fortnight."""
-    fit = fit_rate(floored(counts, lengths), lengths, columns)
+    """Fit with each bin's count capped, so that one swarm weighs no more than a busy fortnight."""
+    fit = fit_rate(with_floor(counts, lengths), lengths, columns)
     for _ in range(2):
         spread = max(1.0, 1.48 * float(np.median(np.abs(fit.residuals))))
-        most = fit.expected + 1 + _BURST_SIGMAS * spread * np.sqrt(fit.expected)
-        fit = fit_rate(np.minimum(fit.counts, most), lengths, columns, fit.expected)
+        cap = fit.expected + 1 + _BURST_SIGMAS * spread * np.sqrt(fit.expected)
+        fit = fit_rate(np.minimum(fit.counts, cap), lengths, columns, fit.expected)
     return fit

@@ -6,18 +6,36 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.monitoring.reservoir.rates import SIGNIFICANCE, YEAR_DAYS, Bins, basis_of, fit_rate, floored
+from isoseist.monitoring.reservoir.rates import SIGNIFICANCE, YEAR_DAYS, Bins, fit_rate, orthonormal_basis, with_floor
 from isoseist.monitoring.reservoir.water import Daily
 
-_FEWEST_DAYS = 60
-_FEWEST_BLOCKS, _MOST_BLOCKS = 6, 12
+_MIN_DAYS = 60
+_MIN_BLOCKS, _MAX_BLOCKS = 6, 12
 
 
 @dataclass(frozen=True)
 class WaterTrend:
-    """value = slope · t + intercept, and = log_slope · ln t + log_intercept, with t in days from 1.
+    """The linear and logarithmic trends of the water over one year, or over the whole series.
 
-    t counts from 1 January, or from the first reading where `year` is None, which stands for the whole series.
+    The time t is in days. It is 1 on 1 January, or on the first day of the whole series. Values are in the series'
+    unit.
+
+    Attributes
+    ----------
+    year : int or None
+        The calendar year; None for the whole series.
+    days : int
+        The number of days with a known value.
+    lowest, mean, highest : float
+        The minimum, the mean and the maximum of the daily values.
+    slope_per_day, intercept : float
+        The coefficients of value = slope_per_day · t + intercept.
+    r2 : float
+        The coefficient of determination of that line.
+    log_slope, log_intercept : float
+        The coefficients of value = log_slope · ln t + log_intercept.
+    log_r2 : float
+        The coefficient of determination of that curve.
     """
 
     year: int | None
@@ -35,7 +53,21 @@ class WaterTrend:
 
 @dataclass(frozen=True)
 class RateTrend:
-    """The change in the rate of mainshocks, with its 95 % interval. `p` allows for the number of zones."""
+    """The trend in one zone's rate of mainshocks.
+
+    Attributes
+    ----------
+    zone : str
+        The zone's name.
+    percent_a_year : float
+        The change in the rate, in percent a year.
+    low_percent, high_percent : float
+        Its 95 % confidence interval, in percent a year.
+    p : float
+        The p-value, multiplied by the number of zones.
+    is_significant : bool
+        Whether the p-value is at most 0.05.
+    """
 
     zone: str
     percent_a_year: float
@@ -53,7 +85,7 @@ def years_of(days: Ints) -> Ints:
 
 
 def water_trends(water: Daily) -> list[WaterTrend]:
-    """For each year and for all of them, from the days that are measured."""
+    """Fit the trends of each year and of the whole series, from the days that were measured."""
     days, values = water.days[water.is_known].astype(np.int64), water.values[water.is_known]
     years = years_of(days)
     parts: list[tuple[int | None, Ints, Floats]] = [
@@ -61,11 +93,9 @@ def water_trends(water: Daily) -> list[WaterTrend]:
         for year in np.unique(years).tolist()
     ]
     return [
-        WaterTrend(
-            year, len(own), own.min(), own.mean(), own.max(), *_line(floats(t + 1), own), *_line(np.log(t + 1), own)
-        )
-        for year, t, own in [*parts, (None, days - days[0], values)]
-        if len(own) >= _FEWEST_DAYS
+        WaterTrend(year, len(y), y.min(), y.mean(), y.max(), *_line(floats(t + 1), y), *_line(np.log(t + 1), y))
+        for year, t, y in [*parts, (None, days - days[0], values)]
+        if len(y) >= _MIN_DAYS
     ]
 
 
@@ -76,14 +106,14 @@ def _line(x: Floats, y: Floats) -> tuple[float, float, float]:
 
 
 def rate_trend(zone: str, bins: Bins, counts: Floats, zones: int) -> RateTrend:
-    """A Poisson regression with a season. Its error grows with the scatter between years, which clusters raise."""
-    columns = np.column_stack([basis_of(bins.season(2)), bins.years - bins.years.mean()])
-    # A tenth of the usual floor, which would flatten the slope.
-    fit = fit_rate(0.9 * counts + 0.1 * floored(counts, bins.lengths), bins.lengths, columns)
-    blocks = int(np.clip(len(bins.days) / YEAR_DAYS, _FEWEST_BLOCKS, _MOST_BLOCKS))
+    """Fit a Poisson regression with a season. The error grows with the overdispersion that clusters cause."""
+    columns = np.column_stack([orthonormal_basis(bins.season(2)), bins.years - bins.years.mean()])
+    # The full floor would flatten the slope, so a tenth of it is used.
+    fit = fit_rate(0.9 * counts + 0.1 * with_floor(counts, bins.lengths), bins.lengths, columns)
+    blocks = int(np.clip(len(bins.days) / YEAR_DAYS, _MIN_BLOCKS, _MAX_BLOCKS))
     std, tail = fit.slope_std * max(fit.dispersion(blocks, 2), 1e-6) ** 0.5, SIGNIFICANCE / 2
-    # Counts are never surer than Poisson's, however little a few years happen to scatter.
-    reach = -min(std * stdtrit(blocks - 2, tail), fit.slope_std * ndtri(tail))
-    chance = float(max(stdtr(blocks - 2, -abs(fit.slope) / std), ndtr(-abs(fit.slope) / fit.slope_std)))
-    change, low, high = (100 * np.expm1(np.clip(fit.slope + np.array([0, -reach, reach]), -20, 20))).tolist()
-    return RateTrend(zone, change, low, high, min(2 * zones * chance, 1.0))
+    # The error is never smaller than Poisson's, however little a few years happen to scatter.
+    half_width = -min(std * stdtrit(blocks - 2, tail), fit.slope_std * ndtri(tail))
+    one_sided_p = float(max(stdtr(blocks - 2, -abs(fit.slope) / std), ndtr(-abs(fit.slope) / fit.slope_std)))
+    change, low, high = (100 * np.expm1(np.clip(fit.slope + np.array([0, -half_width, half_width]), -20, 20))).tolist()
+    return RateTrend(zone, change, low, high, min(2 * zones * one_sided_p, 1.0))

@@ -1,4 +1,4 @@
-"""A reservoir's level or volume, without its codes for no value, its slips of the pen and its changes of datum."""
+"""A reservoir's level or volume, cleaned of missing-value codes, spikes and changes of datum."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -45,19 +45,31 @@ QUANTITIES = (
     ),
 )
 RATE_DAYS = 15
-_NEVER_READINGS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768, 88888, 99999, 999999)
-_DOUBTFUL_READINGS = (0, -1, -9, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9)
-# In brisk changes between two readings.
+_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768, 88888, 99999, 999999)
+_POSSIBLE_CODES = (0, -1, -9, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9)
+# In units of the large but ordinary change between two readings.
 _CODE, _SPIKE, _JUMP = 2, 6, 8
 # No large reservoir rises or falls by more.
 _FLOOD_M, _FILLING_M_A_DAY = 15.0, 1.5
-_IN_A_METRE = {"": 1.0, "см": 100.0, "cm": 100.0, "мм": 1000.0, "mm": 1000.0, "ft": 3.28, "feet": 3.28}
+_UNITS_PER_METRE = {"": 1.0, "см": 100.0, "cm": 100.0, "мм": 1000.0, "mm": 1000.0, "ft": 3.28, "feet": 3.28}
 _SHORTEST_GAP_DAYS = 31.0
 
 
 @dataclass(frozen=True, eq=False)
 class Daily:
-    """The series at each noon from day `first` (since 1970), bridged across its gaps, where `is_known` is false."""
+    """The water series at each noon, linearly interpolated across its gaps.
+
+    Attributes
+    ----------
+    first : int
+        The first day, counted from 1970.
+    values : ndarray of float
+        The level or volume on each day, in the series' unit.
+    is_known : ndarray of bool
+        False for the days within a long gap.
+    days : ndarray of float
+        Each value's day, counted from 1970.
+    """
 
     first: int
     values: Floats
@@ -69,7 +81,7 @@ class Daily:
 
     @property
     def rate(self) -> Floats:
-        """A day's change, over `RATE_DAYS` centred on the day so that it adds no lag."""
+        """The change per day, over a centred window of 15 days so that it adds no lag."""
         padded = np.pad(self.values, RATE_DAYS // 2, mode="edge")
         return (padded[RATE_DAYS - 1 :] - padded[: 1 - RATE_DAYS]) / (RATE_DAYS - 1)
 
@@ -83,80 +95,102 @@ def read_water(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """Dated levels, or volumes if there are none. `datum_changes` are the first dates (ISO) on a new gauge's zero."""
+    """Read a reservoir's dated levels, or its volumes if the table has no levels.
+
+    Codes for missing values and isolated spikes are left out, and earlier levels are moved to the last datum. The notes
+    name each repair.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A table in CSV, text or Excel, in any of the layouts that hydrologists use.
+    datum_changes : sequence of str
+        The first date on each new gauge datum, in ISO 8601.
+    columns : mapping of str to str or None
+        The headers of level, volume or date, if they are not recognised.
+    date_order : {"dmy", "mdy"} or None
+        The order of dates such as 01/02/2020; found by default.
+    sheet : str or None
+        A workbook's sheet; by default all sheets that fit.
+    encoding : str or None
+        A text file's encoding; found by default.
+
+    Returns
+    -------
+    Series
+        The readings, in the file's unit.
+    """
     series = read_series(Path(path), QUANTITIES, columns=columns, date_order=date_order, sheet=sheet, encoding=encoding)
     with located(path):
         return _on_one_datum(_without_spikes(_without_codes(series)), datum_changes)
 
 
 def daily(series: Series) -> Daily:
-    days, which = np.unique(np.floor(series.days), return_inverse=True)
-    means = np.bincount(which, series.values) / np.bincount(which)
+    days, inverse = np.unique(np.floor(series.days), return_inverse=True)
+    means = np.bincount(inverse, series.values) / np.bincount(inverse)
     # A monthly series has no gaps between its months, even where it goes on daily.
     intervals = np.diff(days, append=days[-1] + 1)
-    usual = np.minimum(median_filter(intervals, 5, mode="mirror"), _SHORTEST_GAP_DAYS)
-    is_bridged = intervals <= np.maximum(_SHORTEST_GAP_DAYS, 2.1 * usual)
-    every = np.arange(days[0], days[-1] + 1)
-    is_known = is_bridged[np.searchsorted(days, every, side="right") - 1] | np.isin(every, days)
-    return Daily(int(days[0]), floats(np.interp(every, days, means)), is_known)
+    typical = np.minimum(median_filter(intervals, 5, mode="mirror"), _SHORTEST_GAP_DAYS)
+    is_bridged = intervals <= np.maximum(_SHORTEST_GAP_DAYS, 2.1 * typical)
+    all_days = np.arange(days[0], days[-1] + 1)
+    is_known = is_bridged[np.searchsorted(days, all_days, side="right") - 1] | np.isin(all_days, days)
+    return Daily(int(days[0]), floats(np.interp(all_days, days, means)), is_known)
 
 
 def _smoothed(values: Floats) -> Floats:
     return floats(median_filter(values, 7, mode="mirror"))
 
 
-def _brisk_change(values: Floats) -> float:
-    """One that is passed by a twentieth of the changes from a reading to the next."""
+def _large_change(values: Floats) -> float:
+    """Give the change from one reading to the next that a twentieth of the changes exceed."""
     steps = np.abs(np.diff(_smoothed(values)))
     travelled = np.minimum(steps, np.quantile(steps, 0.99)).sum()
     return float(max(np.quantile(steps, 0.95), 0.005 * min(travelled, np.ptp(values))))
 
 
 def _without_codes(series: Series) -> Series:
-    """An empty reservoir's volume is 0, and a level may pass 999 m: such a value is a code if it stands apart."""
+    """Drop missing-value codes. A volume may be 0 and a level 999 m, so those are codes only far from neighbours."""
     values = series.values
-    is_code, is_doubtful = np.isin(values, _NEVER_READINGS), np.isin(values, _DOUBTFUL_READINGS)
-    if len(sound := np.flatnonzero(~is_code & ~is_doubtful)) < 2:
+    is_code, is_doubtful = np.isin(values, _MISSING_CODES), np.isin(values, _POSSIBLE_CODES)
+    valid = np.flatnonzero(~is_code & ~is_doubtful)
+    if len(valid) < 2:
         raise InputError.from_code("water_only_codes")
-    after = np.searchsorted(sound, np.arange(len(values)))
-    apart = np.minimum(*(np.abs(values - values[sound[np.clip(at, 0, len(sound) - 1)]]) for at in (after - 1, after)))
-    is_code |= is_doubtful & (apart > _CODE * _brisk_change(values[sound]))
+    after = np.searchsorted(valid, np.arange(len(values)))
+    previous, following = (values[valid[np.clip(index, 0, len(valid) - 1)]] for index in (after - 1, after))
+    distance = np.minimum(np.abs(values - previous), np.abs(values - following))
+    is_code |= is_doubtful & (distance > _CODE * _large_change(values[valid]))
     codes = ", ".join(f"{code:g}" for code in np.unique(values[is_code]))
-    return series.without(
-        is_code,
-        assumption("water_codes", codes=codes, **series.listing(is_code)),
-    )
+    return series.without(is_code, assumption("water_codes", codes=codes, **series.listing(is_code)))
 
 
 def _without_spikes(series: Series) -> Series:
-    """A spike is out of line with both sides, for three readings at most."""
-    values, limit = series.values, _SPIKE * _brisk_change(series.values)
+    """Drop spikes: runs of up to three readings that are out of line with both sides."""
+    values, limit = series.values, _SPIKE * _large_change(series.values)
     is_spike = (np.abs(values - _smoothed(values)) > limit) & (len(values) >= 12)
-    return series.without(
-        is_spike,
-        warning("water_spikes", **series.listing(is_spike)),
-    )
+    return series.without(is_spike, warning("water_spikes", **series.listing(is_spike)))
 
 
 def _on_one_datum(series: Series, stated: Sequence[str]) -> Series:
-    """Earlier readings are moved to the last datum."""
+    """Shift earlier readings to the last datum."""
     days, values, notes = series.days, series.values.copy(), list(series.notes)
     steps, intervals = np.diff(values), np.diff(days)
-    usual = np.maximum(median_filter(intervals, 5, mode="mirror"), 1)
+    typical_intervals = np.maximum(median_filter(intervals, 5, mode="mirror"), 1)
     # Readings may be monthly at first and daily later.
-    brisk = np.maximum(_brisk_change(values), np.minimum(*_steps_around(steps)))
-    is_jump = np.abs(steps) > _JUMP * brisk * np.sqrt(np.maximum(intervals / usual, 1))
-    natural = (_FLOOD_M + _FILLING_M_A_DAY * intervals) * _IN_A_METRE[series.small_unit]
+    large_change = np.maximum(_large_change(values), np.minimum(*_steps_around(steps)))
+    is_jump = np.abs(steps) > _JUMP * large_change * np.sqrt(np.maximum(intervals / typical_intervals, 1))
+    natural = (_FLOOD_M + _FILLING_M_A_DAY * intervals) * _UNITS_PER_METRE[series.small_unit]
     is_datum = is_jump & (series.name == "level") & (np.abs(steps) > natural)
     is_datum[[_step_at(date, days) for date in stated]] = True
-    for at in np.flatnonzero(is_jump | is_datum).tolist():
-        _refuse_new_unit(series.values, at, date := date_of(days[at + 1]))
-        if is_datum[at]:
-            values[: at + 1] += steps[at]
-            notes.append(warning("water_datum", jump=float(steps[at]), date=date))
-    if len(kept := np.flatnonzero(is_jump & ~is_datum)):
-        at = kept[np.abs(steps[kept]).argmax()]
-        notes.append(warning("water_jump", count=len(kept), jump=float(steps[at]), date=date_of(days[at + 1])))
+    for i in np.flatnonzero(is_jump | is_datum).tolist():
+        date = date_of(days[i + 1])
+        _refuse_new_unit(series.values, i, date)
+        if is_datum[i]:
+            values[: i + 1] += steps[i]
+            notes.append(warning("water_datum", jump=float(steps[i]), date=date))
+    jumps = np.flatnonzero(is_jump & ~is_datum)
+    if len(jumps):
+        i = jumps[np.abs(steps[jumps]).argmax()]
+        notes.append(warning("water_jump", count=len(jumps), jump=float(steps[i]), date=date_of(days[i + 1])))
     return replace(series, values=values, notes=tuple(notes))
 
 
@@ -167,18 +201,18 @@ def _steps_around(steps: Floats) -> tuple[Floats, Floats]:
 
 def _step_at(date: str, days: Floats) -> int:
     try:
-        at = int(np.searchsorted(days, days_of(np.array([date], "datetime64[D]"))[0]))
+        index = int(np.searchsorted(days, days_of(np.array([date], "datetime64[D]"))[0]))
     except ValueError:
         raise InputError.from_code("water_datum_date_malformed", date=date) from None
-    if not 0 < at < len(days):
+    if not 0 < index < len(days):
         raise InputError.from_code("water_datum_outside_series", date=date)
-    return at - 1
+    return index - 1
 
 
-def _refuse_new_unit(values: Floats, at: int, date: str) -> None:
-    """A new datum leaves the changes as large as they were."""
-    sides = [side for side in (values[: at + 1], values[at + 1 :]) if len(side) >= 6]
+def _refuse_new_unit(values: Floats, index: int, date: str) -> None:
+    """Refuse a jump that also changes the spread of the readings, which a new datum does not."""
+    sides = [side for side in (values[: index + 1], values[index + 1 :]) if len(side) >= 6]
     spreads = sorted(float(np.subtract(*np.quantile(side, [0.75, 0.25]))) for side in sides)
-    sizes = sorted(np.abs(values[at : at + 2]))
+    sizes = sorted(np.abs(values[index : index + 2]))
     if len(sides) == 2 and spreads[1] > 20 * spreads[0] > 0 and sizes[1] > 20 * sizes[0]:
-        raise InputError.from_code("water_unit_changes", date=date, before=values[at], after=values[at + 1])
+        raise InputError.from_code("water_unit_changes", date=date, before=values[index], after=values[index + 1])

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 
 from isoseist.core.messages import Message, joined, message
-from isoseist.monitoring.geomagnetic.chance import Score
 from isoseist.monitoring.geomagnetic.differences import DISTURBED, INCOMPLETE, QUIET, SPIKE
 from isoseist.monitoring.geomagnetic.ranges import RELATIONS
 from isoseist.monitoring.geomagnetic.run import GeomagneticMonitoring
+from isoseist.monitoring.geomagnetic.scoring import Score
 from isoseist.monitoring.geomagnetic.shapes import BAY, STEP, TREND
-from isoseist.monitoring.geomagnetic.skill import BETTER, FALSE_ALARM, FEWEST_TARGETS, LEVEL, UNTESTED, Skill
+from isoseist.monitoring.geomagnetic.skill import BETTER, FALSE_ALARM, LEVEL, MIN_TARGETS, UNTESTED, Skill
 from isoseist.monitoring.geomagnetic.stations import Station
 from isoseist.monitoring.report.geomagnetic import figures
 from isoseist.monitoring.report.geomagnetic.maps import draw_sensitivity
@@ -20,7 +20,7 @@ from isoseist.monitoring.series import date_of
 from isoseist.render.document import Block, Content, Document, Listing, Marked, Section, number
 from isoseist.render.language import Words
 
-_MOST_FIGURES, _SPECTRA_IN_A_FIGURE = 30, 4
+_MAX_FIGURES, _SPECTRA_IN_A_FIGURE = 30, 4
 
 
 def write_geomagnetic(
@@ -31,7 +31,21 @@ def write_geomagnetic(
     report: bool = True,
     overwrite: bool = False,
 ) -> None:
-    """Write the folder of `monitor geomagnetic`."""
+    """Write the results of a geomagnetic analysis: its tables, summary.json and its report.
+
+    Parameters
+    ----------
+    result : GeomagneticMonitoring
+        The result of `isoseist.monitoring.analyse_geomagnetic`.
+    folder : str or path-like
+        The folder for the results. It is written whole or not at all.
+    language : str
+        The report's language, such as "en" or "ru".
+    report : bool
+        Whether to write the report, its figures and the sensitivity maps, besides the tables and summary.json.
+    overwrite : bool
+        Whether to replace an earlier run's files in a folder that is not empty.
+    """
     Content(
         kind="geomagnetic",
         notes=result.notes,
@@ -77,7 +91,7 @@ def _station_findings(stations: Sequence[Station]) -> Iterator[Message]:
 def _skill_findings(skill: Skill) -> Iterator[Message]:
     score = skill.network
     if score is None or skill.verdict == UNTESTED:
-        yield message("magnetic_untested", count=score.targets if score else 0, least=FEWEST_TARGETS)
+        yield message("magnetic_untested", count=score.targets if score else 0, least=MIN_TARGETS)
         return
     counts = {"hits": score.hits, "targets": score.targets, "false": skill.count(FALSE_ALARM)}
     yield message("magnetic_found_hits", **counts, expected=number(score.expected_hits, ".1f"))
@@ -104,65 +118,54 @@ def _listing(
     return Listing([words(f"magnetic_{key}", unit=unit) for key in keys.split()], list(rows), file)
 
 
-def _chance(p: float) -> str:
+def _p_text(p: float) -> str:
     return Marked(number(p, ".2g")) if p <= LEVEL else number(p, ".2f")
 
 
 def _anomalies(result: GeomagneticMonitoring, folder: Path, words: Words) -> list[Block]:
-    unit, rows = words(f"magnetic_{unit_of(result.element)}"), []
+    unit = words(f"magnetic_{unit_of(result.element)}")
+    rows, limits = [], []
     for station in result.stations:
         skill = skill_of(result, station)
-        for at, one in enumerate(station.anomalies):
-            dates = date_of(one.first_day), "—" if one.last_day is None else date_of(one.last_day)
-            size = f"{number(one.amplitude, '+.1f')} ± {number(one.error, '.1f')}"
-            doubts = Marked("; ".join(words(f"magnetic_{doubt}") for doubt in one.doubts)) or ""
-            outcome = [words(f"magnetic_{skill.outcomes[at]}") if skill else "—"] * bool(result.skill)
-            rows.append(
-                [station.name, words(f"magnetic_{one.kind}"), *dates, size, number(one.score, ".1f"), doubts, *outcome]
-            )
-    keys = "station kind start end size score doubts" + " outcome" * bool(result.skill)
-    blocks: list[Block] = [_listing(words, keys, rows, "anomalies.csv", unit)] * bool(rows)
-    limits = [
-        [
-            own.name,
-            number(own.search.noise),
-            *(number(own.search.limits.get(kind), ".1f") for kind in (BAY, STEP, TREND)),
-        ]
-        for own in result.stations
-        if own.search
-    ]
+        for i, anomaly in enumerate(station.anomalies):
+            dates = date_of(anomaly.first_day), "—" if anomaly.last_day is None else date_of(anomaly.last_day)
+            size = f"{number(anomaly.amplitude, '+.1f')} ± {number(anomaly.error, '.1f')}"
+            doubts = Marked("; ".join(words(f"magnetic_{doubt}") for doubt in anomaly.doubts)) or ""
+            row = [station.name, words(f"magnetic_{anomaly.kind}"), *dates, size, number(anomaly.score, ".1f"), doubts]
+            if result.skill:
+                row.append(words(f"magnetic_{skill.outcomes[i]}") if skill else "—")
+            rows.append(row)
+        if station.search:
+            detectable = (number(station.search.limits.get(kind), ".1f") for kind in (BAY, STEP, TREND))
+            limits.append([station.name, number(station.search.noise), *detectable])
+    blocks: list[Block] = []
+    keys = "station kind start end size score doubts"
+    if rows:
+        blocks.append(_listing(words, f"{keys} outcome" if result.skill else keys, rows, "anomalies.csv", unit))
     if limits:
-        blocks += [
-            words("magnetic_anomalies_hint"),
-            _listing(words, "station noise least_bay least_step least_trend", limits, unit=unit),
-        ]
-    drawn = enumerate(result.stations[:_MOST_FIGURES], start=1)
-    return [*blocks, *(figures.draw_station(result, own, folder / f"station_{n}.png", words) for n, own in drawn)]
+        blocks.append(words("magnetic_anomalies_hint"))
+        blocks.append(_listing(words, "station noise least_bay least_step least_trend", limits, unit=unit))
+    for n, station in enumerate(result.stations[:_MAX_FIGURES], start=1):
+        blocks.append(figures.draw_station(result, station, folder / f"station_{n}.png", words))
+    return blocks
 
 
 def _differences(result: GeomagneticMonitoring, words: Words) -> list[Block]:
-    days = [
-        [own.name, *(date_of(day) for day in own.means.days[[0, -1]]), number(own.distance_km, ".0f")]
-        + [str((own.means.status == status).sum()) for status in (QUIET, DISTURBED, INCOMPLETE, SPIKE)]
-        for own in result.stations
-    ]
-    samples = [
-        [
-            own.name,
-            f"{'Δ' * own.is_difference}{one.element}, {words(f'magnetic_{unit_of(one.element)}')}",
-            str(one.count),
-            number(one.mean),
-            number(one.deviation, ".3f"),
-        ]
-        for own in result.stations
-        for one in own.scatter
-    ]
-    blocks: list[Block] = [
+    if not result.stations:
+        return []
+    days, samples = [], []
+    for station in result.stations:
+        period = map(date_of, station.means.days[[0, -1]])
+        counts = (str((station.means.status == status).sum()) for status in (QUIET, DISTURBED, INCOMPLETE, SPIKE))
+        days.append([station.name, *period, number(station.distance_km, ".0f"), *counts])
+        for scatter in station.scatter:
+            statistics = str(scatter.count), number(scatter.mean), number(scatter.deviation, ".3f")
+            samples.append([station.name, figures.quantity(scatter.element, words, station.is_difference), *statistics])
+    return [
         _listing(words, "station start end distance quiet disturbed incomplete spike", days),
         words("magnetic_differences_hint"),
         _listing(words, "station element samples mean deviation", samples),
     ]
-    return blocks if days else []
 
 
 def _skill(result: GeomagneticMonitoring, skill: Skill, folder: Path, words: Words) -> list[Block]:
@@ -170,66 +173,56 @@ def _skill(result: GeomagneticMonitoring, skill: Skill, folder: Path, words: Wor
         if score is None:
             return [name, "0", "0", "0", str(false_alarms), "—", "—", "—"]
         counts = map(str, (score.targets, score.hits, score.targets - score.hits, false_alarms))
-        p = _chance(score.p) if score.targets >= FEWEST_TARGETS else "—"
+        p = _p_text(score.p) if score.targets >= MIN_TARGETS else "—"
         return [name, *counts, number(score.alarm_share), number(score.expected_hits, ".1f"), p]
 
     if skill.events is None:
         return []
     settings = result.settings
-    rows = [row(words("magnetic_network"), skill.network, skill.count(FALSE_ALARM))] * (len(skill.stations) > 1)
-    rows += [row(own.station.name, own.score, own.outcomes.count(FALSE_ALARM)) for own in skill.stations]
+    rows = [row(test.station.name, test.score, test.outcomes.count(FALSE_ALARM)) for test in skill.stations]
+    if len(skill.stations) > 1:
+        rows.insert(0, row(words("magnetic_network"), skill.network, skill.count(FALSE_ALARM)))
     reach = f"{settings.radius_km:g} {words('km')}" if settings.radius_km else words(_relation_key(settings.relation))
-    least, days = f"{skill.scale} ≥ {settings.target_magnitude:g}", f"{settings.alarm_length_days:g}"
+    threshold, days = f"{skill.scale} ≥ {settings.target_magnitude:g}", f"{settings.alarm_length_days:g}"
     blocks: list[Block] = [
-        words("magnetic_skill_hint", least=least, reach=reach, days=days),
+        words("magnetic_skill_hint", least=threshold, reach=reach, days=days),
         _listing(words, "station targets hits misses false_alarms alarm_share expected p", rows),
     ]
     if skill.network:
         blocks += [figures.draw_molchan(skill, folder / "molchan.png", words), words("magnetic_molchan_hint")]
     maps = [
-        draw_sensitivity(skill, own, skill.events, settings, folder / f"sensitivity_{n}.png", words)
-        for n, station in enumerate(result.stations[:_MOST_FIGURES], start=1)
-        if (own := skill_of(result, station)) and own.on_map.any()
+        draw_sensitivity(skill, test, skill.events, settings, folder / f"sensitivity_{n}.png", words)
+        for n, station in enumerate(result.stations[:_MAX_FIGURES], start=1)
+        if (test := skill_of(result, station)) and test.on_map.any()
     ]
     return [*blocks, maps, words("magnetic_map_hint")] if maps else blocks
 
 
 def _surveys(result: GeomagneticMonitoring, folder: Path, words: Words) -> list[Block]:
     blocks: list[Block] = []
-    for n, route in enumerate(result.routes[:_MOST_FIGURES], start=1):
+    for n, route in enumerate(result.routes[:_MAX_FIGURES], start=1):
         sizes = {"error": number(route.error_nt, ".1f"), "limit": number(route.limit_nt, ".1f")}
-        blocks += [
-            figures.draw_route(route, folder / f"route_{n}.png", words),
-            words("magnetic_route_hint", base=route.base, **sizes),
-        ]
-        rows = [
-            [
-                one.epoch,
-                one.first_point,
-                one.last_point,
-                str(one.points),
-                number(one.length_km, ".0f"),
-                number(one.amplitude_nt, "+.1f"),
-            ]
-            for one in route.stretches
-        ]
-        blocks += [_listing(words, "epoch first_point last_point points length greatest", rows)] * bool(rows)
+        blocks.append(figures.draw_route(route, folder / f"route_{n}.png", words))
+        blocks.append(words("magnetic_route_hint", base=route.base, **sizes))
+        rows = []
+        for stretch in route.stretches:
+            size = str(stretch.points), number(stretch.length_km, ".0f"), number(stretch.amplitude_nt, "+.1f")
+            rows.append([stretch.epoch, stretch.first_point, stretch.last_point, *size])
+        if rows:
+            blocks.append(_listing(words, "epoch first_point last_point points length greatest", rows))
     return blocks
 
 
 def _spectra(result: GeomagneticMonitoring, folder: Path, words: Words) -> list[Block]:
     rows = [
-        [one.name, *(number(own, ".1f") for own in (peak.period_years, peak.amplitude, peak.cycles)), _chance(peak.p)]
-        for one in result.spectra
-        for peak in one.peaks
+        [spectrum.name, *(number(x, ".1f") for x in (peak.period_years, peak.amplitude, peak.cycles)), _p_text(peak.p)]
+        for spectrum in result.spectra
+        for peak in spectrum.peaks
     ]
-    groups = [
-        result.spectra[at : at + _SPECTRA_IN_A_FIGURE]
-        for at in range(0, len(result.spectra[:_MOST_FIGURES]), _SPECTRA_IN_A_FIGURE)
-    ]
-    drawn = [
-        figures.draw_spectra(result, own, folder / f"spectra_{n}.png", words) for n, own in enumerate(groups, start=1)
-    ]
+    drawn = []
+    for n, first in enumerate(range(0, len(result.spectra[:_MAX_FIGURES]), _SPECTRA_IN_A_FIGURE), start=1):
+        group = result.spectra[first : first + _SPECTRA_IN_A_FIGURE]
+        drawn.append(figures.draw_spectra(result, group, folder / f"spectra_{n}.png", words))
     table = _listing(words, "station period size cycles p", rows, unit=words(f"magnetic_{unit_of(result.element)}"))
     return [*drawn, words("magnetic_spectra_hint"), table] if rows else []
 
@@ -244,15 +237,15 @@ def _ranges(result: GeomagneticMonitoring, words: Words) -> list[Block]:
 
     magnitude, rows = result.settings.target_magnitude, []
     for name in RELATIONS:
-        own = [one for one in result.reaches if one.relation == name]
-        chosen = next(one for one in own if one.magnitude == magnitude)
+        reaches = [row for row in result.reaches if row.relation == name]
+        chosen = next(row for row in reaches if row.magnitude == magnitude)
         spacings = (cell(km, chosen.is_valid) for km in (chosen.spacing_one_km, chosen.spacing_three_km))
-        rows.append([words(_relation_key(name)), *(cell(one.range_km, one.is_valid) for one in own), *spacings])
-    header = [words("magnetic_relation"), *(f"M\u00a0{one.magnitude:g}" for one in own)]
+        rows.append([words(_relation_key(name)), *(cell(row.range_km, row.is_valid) for row in reaches), *spacings])
+    header = [words("magnetic_relation"), *(f"M\u00a0{row.magnitude:g}" for row in reaches)]
     header += [words(f"magnetic_spacing_{key}", magnitude=f"{magnitude:g}") for key in ("one", "three")]
     times = [
-        [f"{one.magnitude:.1f}", cell(one.days, one.is_valid), cell(one.survey_interval_days, one.is_valid)]
-        for one in result.durations
+        [f"{row.magnitude:.1f}", cell(row.days, row.is_valid), cell(row.survey_interval_days, row.is_valid)]
+        for row in result.durations
     ]
     return [
         words("magnetic_ranges_hint"),
