@@ -1,10 +1,10 @@
-"""Channel calibration on simulated sensors, for docs/sensors.md. The simulation shares no code with the product."""
+"""Calibration of simulated sensors, for docs/sensors-methods.md. The simulation shares no code with the product."""
 
 import numpy as np
 from scipy import signal
 
 from isoseist.core import InputError
-from isoseist.monitoring.calibration.estimates import combined
+from isoseist.monitoring.calibration.estimates import weighted_mean
 from isoseist.monitoring.calibration.pulses import fit_pulses
 
 from verification.tables import table
@@ -103,7 +103,10 @@ def recovery(samples, period_s, damping, rate_hz):
         pulses, _ = fit_pulses(1e5 * samples + 300, rate_hz)
     except InputError:
         return np.full((2, 2), np.nan)
-    means = (period_s, combined([one.period_s for one in pulses])), (damping, combined([one.damping for one in pulses]))
+    means = (
+        (period_s, weighted_mean([one.period_s for one in pulses])),
+        (damping, weighted_mean([one.damping for one in pulses])),
+    )
     return 100 * np.array([(abs(mean.value / true - 1), mean.error / true) for true, mean in means])
 
 
