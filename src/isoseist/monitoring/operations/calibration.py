@@ -31,8 +31,15 @@ def run_calibration(
 
     with destination.reserved():
         progress(message("monitoring_stage_reading"), 0.0)
-        inputs = {"channels": request.channels, "against": request.against} | request.tables.keywords
-        result = calibrate_sensors(request.files, request.settings, progress=progress, **inputs)
+        tables = request.tables.keywords
+        result = calibrate_sensors(
+            request.files,
+            request.settings,
+            channels=request.channels,
+            against=request.against,
+            progress=progress,
+            **tables,
+        )
         progress(message("monitoring_stage_writing"), 0.9)
         write_sensors(result, **destination.arguments)
     return Outcome(result, finding(result), result.notes)

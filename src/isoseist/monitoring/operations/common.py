@@ -39,8 +39,13 @@ class ReadingOptions:
 
     def read_catalog(self, path: Path, options: TableOptions) -> Bulletin:
         """Read the catalogue with its share of the table options."""
-        clock = {"date_order": self.date_order, "utc_offset_h": self.utc_offset_h}
-        return read_bulletin(path, magnitude_scale=self.magnitude_scale, **(clock | options.keywords))
+        return read_bulletin(
+            path,
+            magnitude_scale=self.magnitude_scale,
+            date_order=self.date_order,
+            utc_offset_h=self.utc_offset_h,
+            **options.keywords,
+        )
 
     def share_among(
         self,
