@@ -188,7 +188,7 @@ def run_scenario(
     by_country = _people_by_degree(assets, at_assets)
     losses, pager = None, None
     if is_estimated:
-        losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed)
+        losses = estimate_losses(shaking, assets, at_assets, model, period, samples, seed, progress)
         pager = pager_estimate(by_country, model.pager)
     notes += [*earthquake.notes, *coverage_notes, *shaped.notes, *shaped.field.notes(_damaging_km(shaking))]
     if shaking.reports:

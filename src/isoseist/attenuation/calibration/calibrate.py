@@ -24,6 +24,7 @@ from isoseist.core.geodesy import unwrap_longitudes
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.polygons import Outline, buffered
+from isoseist.core.progress import Progress, no_progress
 
 DEFAULT_B = 1.5
 WHOLE = "All earthquakes"
@@ -78,6 +79,7 @@ def calibrate(
     damaging: float = 6.0,
     selection: Selection | None = None,
     route: Route | str = Route.IBRAGIMOV_2024,
+    progress: Progress = no_progress,
 ) -> Calibration:
     """Estimate each zone's attenuation coefficients, axis ratio and azimuth from its earthquakes, with b fixed.
 
@@ -99,6 +101,8 @@ def calibrate(
         Which observations to use. By default, all within 1000 km of the epicentre.
     route : Route or str, optional
         The set of formulas that converts magnitudes between scales.
+    progress : callable, optional
+        Called with the name of the stage and the share of it that is done.
 
     Returns
     -------
@@ -110,7 +114,8 @@ def calibrate(
     Frolova et al. (2019).
     """
     selection, route = selection or Selection(), Route(route)
-    require_within("b", DEFAULT_B if b is None else b, *RANGES["b"])
+    if b is not None:
+        require_within("b", b, *RANGES["b"])
     require_within("damaging", damaging, 1, 12)
     if check_only and not (zones and any(zone.law for zone in zones.zones)):
         raise InputError.from_code("calibration_nothing_to_check")
@@ -118,7 +123,7 @@ def calibrate(
     sample = _sample(observations, selection, route)
     earlier_b = next((value for value, _ in Counter(event.b for event in earlier).most_common(1)), None)
     default_b = b or earlier_b or DEFAULT_B
-    new = event_parameters(observations.events, sample, default_b, route)
+    new = event_parameters(observations.events, sample, default_b, route, progress)
     unfitted = [event.event for event in new if event.points and math.isnan(event.nu)]
     events, joining_notes = merge_events(
         [event for event in earlier if event.is_informative],
@@ -150,7 +155,7 @@ def calibrate(
         means=tuple(means),
         zones=CalibrationZones(tuple(zone.zone for zone in means)),
         controls=tuple(controls),
-        suggestions=tuple(suggestions(means)),
+        suggestions=tuple(suggestions(means, progress)),
         observations=sample.observations if sample else None,
         settings={"b": b, "check_only": check_only, "damaging": damaging, "route": route} | vars(selection),
         inputs={**observations.inputs, **given.inputs},

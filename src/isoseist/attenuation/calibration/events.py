@@ -13,7 +13,9 @@ from isoseist.attenuation.observed.sample import Sample, assumed_scale_note
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Route, Scale
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
+from isoseist.core.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,10 +119,13 @@ def magnitudes_as_ms(events: Events, route: Route) -> Floats:
     return floats([float(route.convert(value, scale, Scale.MS)) if scale else math.nan for value, scale in pairs])
 
 
-def event_parameters(events: Events, sample: Sample | None, b: float, route: Route) -> list[EventParameters]:
+def event_parameters(
+    events: Events, sample: Sample | None, b: float, route: Route, progress: Progress
+) -> list[EventParameters]:
     """Take each earthquake's parameters from the file, or else fit them to its points. With neither, they are NaN."""
     parameters = []
     for number, (name, ms) in enumerate(zip(events.ids, magnitudes_as_ms(events, route).tolist(), strict=True)):
+        progress(message("stage_calibrating_zones"), number / len(events))
         given: dict[str, Any] = {
             key: float(getattr(events, key)[number])
             for key in ("lon", "lat", "depth_km", "b", "nu", "c", "azimuth_deg", "major_over_minor")

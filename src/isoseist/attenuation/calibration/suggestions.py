@@ -16,7 +16,9 @@ from isoseist.attenuation.calibration.zones import CalibrationZone, flattened
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.axial import along_and_across, axial_difference_deg
 from isoseist.core.geodesy import TangentPlane, wrap_longitude
+from isoseist.core.messages import message
 from isoseist.core.polygons import Outline, moved_near, polygons_of
+from isoseist.core.progress import Progress
 
 # Laws are compared where shaking does damage and where it fades.
 _DISTANCES_KM = floats([20.0, 100.0])
@@ -56,9 +58,10 @@ class Suggestion:
     outlines: tuple[Outline, ...]
 
 
-def suggestions(zones: Sequence[ZoneMeans]) -> list[Suggestion]:
+def suggestions(zones: Sequence[ZoneMeans], progress: Progress) -> list[Suggestion]:
     splits, unsplit = [], []
-    for zone in zones:
+    for number, zone in enumerate(zones):
+        progress(message("stage_testing_zone_splits"), number / len(zones))
         split = min(_splits(zone), key=lambda candidate: candidate.p_value, default=None)
         if split:
             splits.append(split)

@@ -178,7 +178,6 @@ def run_calibration(
                     settings.zones, layer=settings.layer, crs=settings.crs, encoding=encoding
                 )
         observations = settings.observations.read(progress).noting(*stored_notes)
-        progress(message("stage_calibrating_zones"), 0)
         calibration = calibrate(
             observations,
             zones,
@@ -188,6 +187,7 @@ def run_calibration(
             damaging=settings.damaging,
             selection=settings.selection,
             route=settings.route,
+            progress=progress,
         )
         progress(message("stage_writing_attenuation"), 0)
         write_calibration(calibration, **destination.arguments)

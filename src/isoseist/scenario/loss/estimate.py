@@ -8,6 +8,8 @@ import numpy as np
 
 from isoseist.core.arrays import Floats, Ints, floats
 from isoseist.core.intensity import Rounding
+from isoseist.core.messages import message
+from isoseist.core.progress import Progress, no_progress
 from isoseist.scenario.exposure.assets import Exposure
 from isoseist.scenario.loss.damage import DEGREES_PER_V, GRADES, grade_probabilities
 from isoseist.scenario.loss.model import PERIODS, LossModel
@@ -94,7 +96,14 @@ class _Nodes:
 
 
 def estimate_losses(
-    shaking: Shaking, exposure: Exposure, intensity: Floats, model: LossModel, period: str, samples: int, seed: int
+    shaking: Shaking,
+    exposure: Exposure,
+    intensity: Floats,
+    model: LossModel,
+    period: str,
+    samples: int,
+    seed: int,
+    progress: Progress = no_progress,
 ) -> Losses:
     """Estimate the losses by Monte Carlo sampling. `intensity` is the mean at each asset."""
     rng, settings = np.random.default_rng(seed), model.settings
@@ -104,7 +113,9 @@ def estimate_losses(
     lethality = np.exp(settings["casualty_ln_sigma"] * rng.standard_normal(samples))
     totals = _LossAccumulator(nodes, model, period, shifts, lethality)
     step = max(_CHUNK_VALUES // samples, 1)
-    for span in (slice(start, start + step) for start in range(0, len(nodes.cell), step)):
+    for start in range(0, len(nodes.cell), step):
+        progress(message("stage_scenario_losses"), start / len(nodes.cell))
+        span = slice(start, start + step)
         totals.add(
             span, np.clip(nodes.intensity[span].astype(np.float32) + departures[:, nodes.cell[span]], *SCALE_ENDS)
         )
