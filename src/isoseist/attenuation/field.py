@@ -143,7 +143,9 @@ class IntensityField:
             The intensities, in MSK-64 degrees.
         """
         dtype = np.result_type(along_km, across_km, np.float32)
-        depth = np.maximum(np.asarray(self.depth_km if depth_km is None else depth_km, dtype=dtype), LEAST_DEPTH_KM)
+        if depth_km is None:
+            depth_km = floats(self.depth_km)
+        depth = np.maximum(np.asarray(depth_km, dtype=dtype), LEAST_DEPTH_KM)
 
         def magnitude_as(scale: Scale) -> Values:
             given = self.magnitude if magnitude is None else magnitude

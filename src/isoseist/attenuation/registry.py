@@ -37,10 +37,7 @@ _CLASSES: tuple[type[Model], ...] = (
 )
 
 
-_REMARKS = {
-    "frolova2019_north_caucasus": (warning("north_caucasus_b"),),
-    DEEP_LAW: (warning("deep_law_foreign"),),
-}
+_REMARKS = {"frolova2019_north_caucasus": (warning("north_caucasus_b"),), DEEP_LAW: (warning("deep_law_foreign"),)}
 
 
 def _read_published(file: str) -> dict[str, Any]:

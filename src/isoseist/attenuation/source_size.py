@@ -133,10 +133,7 @@ def source_size(ms: float, depth_km: float | None = None) -> SourceSize:
     depth_km = min_depth_km if depth_km is None else depth_km
     with checking_settings(depth_km=depth_km):
         require_within("depth_km", depth_km, 1, 70)
-    notes = [
-        assumption("source_size", low=_TABULATED_MS[0], high=_TABULATED_MS[1]),
-        *shallowness_notes(ms, depth_km),
-    ]
+    notes = [assumption("source_size", low=_TABULATED_MS[0], high=_TABULATED_MS[1]), *shallowness_notes(ms, depth_km)]
     return SourceSize(
         ms=ms,
         depth_km=depth_km,

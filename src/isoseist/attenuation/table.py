@@ -109,10 +109,7 @@ class TableModel(Model):
         )
 
     def notes(self) -> list[Note]:
-        return [
-            *self._remarks,
-            assumption("table_model", name=self.name, scale=self.scale, distance=self._distance),
-        ]
+        return [*self._remarks, assumption("table_model", name=self.name, scale=self.scale, distance=self._distance)]
 
 
 def _bracket(values: Values, nodes: Floats) -> tuple[Ints, Values]:

@@ -42,7 +42,8 @@ def check_inputs(
         soil.at(*extremes)
         notes += soil.doubts(*extremes)
         notes += _warn_unless_near(len(_extremes(soil.path, soil.crs, near, is_any_enough=True)[0]) > 0, soil.path)
-    for part in exposure.parts if isinstance(exposure, Joined) else [exposure]:
+    parts = exposure.parts if isinstance(exposure, Joined) else [exposure]
+    for part in parts:
         if isinstance(part, RasterExposure):
             for place in zip(*_extremes(part.path, part.crs, reached), strict=True):
                 part.around(*place, 1.0, None)
@@ -80,7 +81,9 @@ def _extremes(path: Path, crs: str | None, window: Bounds, is_any_enough: bool =
         left, right = np.clip([math.floor(column.min()), math.ceil(column.max())], 0, raster.dataset.width).tolist()
         top, bottom = np.clip([math.floor(row.min()), math.ceil(row.max())], 0, raster.dataset.height).tolist()
         step = max(_CHUNK_PIXELS // max(right - left, 1), 1)
-        for first in range(top, bottom, step) if right > left else ():
+        if right <= left:
+            bottom = top  # the window misses the raster
+        for first in range(top, bottom, step):
             pixels = raster.read((first, min(first + step, bottom)), (left, right))
             if not np.isnan(pixels).all():
                 for down, across in (divmod(int(pick(pixels)), right - left) for pick in (np.nanargmin, np.nanargmax)):

@@ -95,7 +95,7 @@ def _find_outliers(unscreened: Conditioning) -> tuple[Floats, Mask]:
     """Remove the worst outlier and test again, since one gross error makes its neighbours look like outliers too."""
     precision, count = unscreened.precision.copy(), len(unscreened.residuals)
     sigmas_off, is_outlier = np.zeros(count), np.zeros(count, dtype=bool)
-    for _ in range(int(_MAX_REJECTED_SHARE * count) + 1 if count else 0):
+    for _ in range(min(int(_MAX_REJECTED_SHARE * count) + 1, count)):
         standardised = (precision @ unscreened.residuals)[~is_outlier] / np.sqrt(np.diag(precision)[~is_outlier])
         # Real reports often scatter more than a law of isoseismals says; that alone makes none an outlier.
         scale = max(1.4826 * float(np.median(np.abs(standardised))), 1.0) if count >= _MIN_REPORTS_TO_REJECT else 1.0

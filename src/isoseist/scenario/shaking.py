@@ -59,8 +59,9 @@ class Shaking:
 
     @cached_property
     def conditioning(self) -> Conditioning:
-        unconditioned = Conditioning(self.scatter, np.empty((0, 2)), np.empty(0), np.empty(0))
-        return self.reports.conditioning if self.reports else unconditioned
+        if self.reports:
+            return self.reports.conditioning
+        return Conditioning(self.scatter, np.empty((0, 2)), np.empty(0), np.empty(0))
 
     def given(self, observations: Observations, keep_outliers: bool = False) -> Self:
         return replace(
@@ -102,7 +103,9 @@ class Shaking:
         return Grid(west, self.field.lat - below * step, step_lon, step, 2 * half + 1, below + above + 1)
 
     def _expected(self, lon: Floats, lat: Floats) -> Floats:
-        return floats(self.field.at(lon, lat) + (np.nan_to_num(self.soil.at(lon, lat)) if self.soil else 0.0))
+        if self.soil:
+            return floats(self.field.at(lon, lat) + np.nan_to_num(self.soil.at(lon, lat)))
+        return self.field.at(lon, lat)
 
     def _perturbed_intensity(self, places_km: Floats, sources: Floats) -> Floats:
         """The intensity `[source, place]` for sources shifted by sigmas east, north, in depth and in magnitude."""

@@ -12,8 +12,5 @@ def soil_notes(soil: SoilIncrements | None, lon: Floats, lat: Floats) -> list[No
     if soil is None:
         return [assumption("average_soil")]
     if len(lon) and np.isnan(soil.at(lon, lat)).all():
-        return [
-            warning("soil_misses", file=soil.path.name),
-            *soil.notes,
-        ]
+        return [warning("soil_misses", file=soil.path.name), *soil.notes]
     return [*soil.doubts(lon, lat), *soil.notes]

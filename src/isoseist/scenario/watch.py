@@ -93,7 +93,10 @@ class Watch:
                     outcome.failures.append(
                         message("watch_search_failed", event=short_id(briefing.id), cause=error.cause)
                     )
-        self._save_checked_until(max(min(checked, now), now - _FAILURES_RETRIED) if outcome.failures else now)
+        checked_until = now
+        if outcome.failures:
+            checked_until = max(min(checked, now), now - _FAILURES_RETRIED)
+        self._save_checked_until(checked_until)
         return outcome
 
     def _process(self, rows: _Rows, briefings: list[Briefing], outcome: Poll) -> None:

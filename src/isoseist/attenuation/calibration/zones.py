@@ -231,9 +231,6 @@ def as_major_over_minor(table: Table, ratios: Floats) -> tuple[Floats, list[Note
     if (ratios > 1).any():
         first = int(np.argmax(ratios < 1))
         raise InputError.from_code(
-            "axis_ratios_mixed",
-            file=table.path,
-            where=table.at(first),
-            header=table.headers[RATIO.name],
+            "axis_ratios_mixed", file=table.path, where=table.at(first), header=table.headers[RATIO.name]
         )
     return 1 / ratios, [assumption("ratios_inverted", file=table.path.name)]

@@ -49,7 +49,9 @@ class Form(Choice, what="form"):
 
     def design(self, intensity: Floats, magnitude: Floats, hypocentral_km: Floats, depth_km: Floats) -> Floats:
         """Build the design matrix, `[row, term]`."""
-        columns = (intensity if t == "i" else TERMS[t][1](magnitude, hypocentral_km, depth_km) for t in self.terms)
+        columns = [
+            intensity if term == "i" else TERMS[term][1](magnitude, hypocentral_km, depth_km) for term in self.terms
+        ]
         return np.column_stack([np.broadcast_to(column, len(intensity)) for column in columns])
 
 

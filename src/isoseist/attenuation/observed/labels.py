@@ -11,8 +11,10 @@ _PARTS = ("event", "date", "time", "year", "month", "day")
 
 def event_labels(table: Table, parts: tuple[str, ...] | None = None) -> list[str]:
     """Each row's earthquake: its id, or else its name and date. Numbers and dates are spelt in one way."""
+    if parts is None:
+        parts = identifying_parts(table)
     columns = []
-    for part in identifying_parts(table) if parts is None else parts:
+    for part in parts:
         cells = table.text(part)
         order = order_of(set(cells))
         labels = {cell: _label(cell, part, order) for cell in set(cells)}

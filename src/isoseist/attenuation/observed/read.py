@@ -84,7 +84,8 @@ def read_observations(
     Observations
         Every row of the file, with a reason for each that cannot be used.
     """
-    path, stated_scale = Path(path), None if magnitude_scale is None else Scale(magnitude_scale)
+    path = Path(path)
+    stated_scale = None if magnitude_scale is None else Scale(magnitude_scale)
     events_path = None
     if events is not None or events_sheet:
         events_path = Path(path if events is None else events)
@@ -102,13 +103,15 @@ def read_observations(
         table = _points_table(path, events_path is not None, columns, sheet, encoding)
     if events_path is not None:
         events_table = _events_table(events_path, **event_options.keywords)
-    if events_table and events_table.row_word == "line":
-        stated_scale = stated_scale or Scale.MW  # ShakeMap's magnitudes are taken as Mw
-    earthquakes, index, remarks = (
-        _join_events(table, events_table, stated_scale) if events_table else _events_beside_points(table, stated_scale)
-    )
+    if events_table:
+        if events_table.row_word == "line":
+            stated_scale = stated_scale or Scale.MW  # ShakeMap's magnitudes are taken as Mw
+        earthquakes, index, remarks = _join_events(table, events_table, stated_scale)
+        remarks = [*events_table.notes, *remarks]
+    else:
+        earthquakes, index, remarks = _events_beside_points(table, stated_scale)
     earthquakes, depth_notes = _with_depths(earthquakes, default_depth_km)
-    notes = [*table.notes, *(events_table.notes if events_table else ()), *remarks, *depth_notes]
+    notes = [*table.notes, *remarks, *depth_notes]
     observations = _observations(
         table, earthquakes, index, columns or (), has_event_columns=events_table is None
     ).noting(*notes)
@@ -162,13 +165,13 @@ def _epicentre_fields(table: Table) -> tuple[str, str]:
 
 def _join_events(points: Table, events_table: Table, stated_scale: Scale | None) -> tuple[Events, Ints, list[Note]]:
     keys, labels = matching_labels(points, events_table)
-    is_only_one = len(events_table) == 1 and not any(keys) and not any(labels)
-    earthquakes, _, notes = read_events(
-        events_table, None if is_only_one else labels, _epicentre_fields(events_table), stated_scale
-    )
-    index, remarks = index_in(
-        earthquakes.ids, list(earthquakes.ids) * len(keys) if is_only_one else keys, points, events_table
-    )
+    axes = _epicentre_fields(events_table)
+    if len(events_table) == 1 and not any(keys) and not any(labels):
+        earthquakes, _, notes = read_events(events_table, None, axes, stated_scale)
+        keys = list(earthquakes.ids) * len(keys)
+    else:
+        earthquakes, _, notes = read_events(events_table, labels, axes, stated_scale)
+    index, remarks = index_in(earthquakes.ids, keys, points, events_table)
     unused = [points.headers[field] for field in _EARTHQUAKE_FIELDS if field in points and any(points.text(field))]
     note = warning(
         "event_columns_unused", file=points.path.name, listed=events_table.path.name, headers=abridge(unused)

@@ -88,8 +88,10 @@ class Selection:
         ndarray
             For each row, the intensity below which none is selected; NaN where there is no such limit.
         """
-        complete = observations.of_event(observations.events.complete_intensity)
-        return np.fmax(complete if self.from_complete_intensity else complete * np.nan, self.min_intensity or math.nan)
+        lowest = np.full(len(observations), self.min_intensity or math.nan, dtype=float)
+        if self.from_complete_intensity:
+            return np.fmax(lowest, observations.of_event(observations.events.complete_intensity))
+        return lowest
 
 
 def _completeness(observations: Observations, limits: Floats, name: str) -> Floats:

@@ -189,17 +189,16 @@ def _zones_listing(calibration: Calibration, words: Words) -> Listing:
 
 
 def _control_listing(calibration: Calibration, words: Words) -> Listing:
-    rows = [
-        [
-            *((control.event, words.name(control.zone)) if not index else ("", "")),
-            span(band.from_km, band.to_km, "g"),
-            str(band.points),
-            *(number(value, ".1f") for value in (band.observed, band.computed)),
-            (str if band.is_within_limit else Marked)(number(band.difference, "+.2f")),
-        ]
-        for control in calibration.controls
-        for index, band in enumerate(control.bands)
-    ]
+    rows = []
+    for control in calibration.controls:
+        names = [control.event, words.name(control.zone)]
+        for band in control.bands:
+            difference = number(band.difference, "+.2f")
+            if not band.is_within_limit:
+                difference = Marked(difference)
+            intensities = [number(value, ".1f") for value in (band.observed, band.computed)]
+            rows.append([*names, span(band.from_km, band.to_km, "g"), str(band.points), *intensities, difference])
+            names = ["", ""]
     header = ("earthquake", "zone", "epicentral_axis", "points", "observed", "computed")
     return Listing([*map(words, header), "ΔI"], rows, "control.csv")
 

@@ -9,16 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import (
-    Column,
-    Encoding,
-    Laws,
-    RouteName,
-    ScaleName,
-    Sheet,
-    Writing,
-    pairs_of,
-)
+from isoseist.cli.options import Column, Encoding, Laws, RouteName, ScaleName, Sheet, Writing, pairs_of
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
 from isoseist.core.messages import joined, message

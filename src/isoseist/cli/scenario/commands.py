@@ -7,15 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import (
-    Lang,
-    Language,
-    Overwrite,
-    Quiet,
-    Writing,
-    bounds_of,
-    pairs_of,
-)
+from isoseist.cli.options import Lang, Language, Overwrite, Quiet, Writing, bounds_of, pairs_of
 from isoseist.cli.progress import print_outcome, progress_display
 from isoseist.cli.scenario.flags import Event, Region
 from isoseist.cli.terminal import terminal

@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from isoseist.cli.options import (
-    RouteName,
-    pairs_of,
-)
+from isoseist.cli.options import RouteName, pairs_of
 from isoseist.core.errors import InputError
 
 if TYPE_CHECKING:

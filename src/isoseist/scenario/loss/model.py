@@ -186,13 +186,16 @@ def model_tables(folder: str | PathLike[str] | None, casualties: str | None) -> 
 
 
 def _files(folder: str | PathLike[str] | None, casualties: str | None) -> dict[str, Path]:
-    files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS} | (_user_files(Path(folder)) if folder else {})
+    files = {part: _BUILT_IN / f"{part}.csv" for part in _PARTS}
+    if folder:
+        files |= _user_files(Path(folder))
     if casualties is not None:
         named = {path.stem.removeprefix("casualties_"): path for path in sorted(_BUILT_IN.glob("casualties_*.csv"))}
         named["regional"] = _BUILT_IN / "casualties.csv"
         # The folder's copy may have been edited.
-        copies = {name: Path(folder) / path.name for name, path in named.items()} if folder else {}
-        named |= {name: path for name, path in copies.items() if path.is_file()}
+        if folder:
+            copies = {name: Path(folder) / path.name for name, path in named.items()}
+            named |= {name: path for name, path in copies.items() if path.is_file()}
         if casualties not in named and not Path(casualties).suffix:
             raise InputError.from_code(
                 "loss_casualty_table_unknown", remedy=choose_from(casualties, named), casualties=casualties

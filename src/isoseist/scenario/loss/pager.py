@@ -108,7 +108,8 @@ def pager_estimate(people: Mapping[str, Mapping[int, float]], parameters: Mappin
         people, key=lambda country: rates[country].deaths(people[country])
     )[-1:]
     g = min(math.hypot(*(rates[country].g for country in affected)), 2.5) or UNLISTED.g
-    g = 1.7613 if deaths < 1 and g > 1.7 else g
+    if deaths < 1 and g > 1.7:
+        g = 1.7613
     exposed = sum(count for by_degree in people.values() for degree, count in by_degree.items() if degree >= 5)
     centre, factor = deaths or 0.5, math.exp(_NINETY_PERCENT_SIGMAS * g)
     cumulative = [0.0, *(_normal_cdf(math.log(limit / centre) / g) if exposed else 1.0 for limit in ALERT_LIMITS), 1.0]

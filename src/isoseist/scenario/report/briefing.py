@@ -122,7 +122,9 @@ def write_briefing(
 
 def _worst(scenario: Scenario, places: PlaceTable) -> list[int]:
     """Rescuers are sent to settlements, so the countryside gets only a few rows."""
-    worst, kinds = places.order[: 200 if scenario.losses else 0].tolist(), scenario.exposure.places.kinds
+    if not scenario.losses:
+        return []
+    worst, kinds = places.order[:200].tolist(), scenario.exposure.places.kinds
     surplus = [place for place in worst if kinds[place] == "countryside"][_COUNTRYSIDES_SHOWN:]
     return [place for place in worst if place not in surplus][:_WORST_SHOWN]
 
