@@ -164,15 +164,15 @@ def lists_tests(path: Path, columns: Mapping[str, str], encoding: str | None = N
 
 
 def read_entries(
-    path: Path, columns: Mapping[str, str], sheet: str | None, defaults: Mapping[str, Any], encoding: str | None = None
+    path: Path, columns: Mapping[str, str], sheet: str | None, usual: Mapping[str, Any], encoding: str | None = None
 ) -> tuple[list[Entry], tuple[Note, ...]]:
-    """Read a table of tests. `defaults` fill the empty cells of the columns that they name."""
-    required: list[Required] = [("file", "output")] if "kind" in defaults else ["kind", ("file", "output")]
+    """Read a table of tests. The `usual` values fill the empty cells of the columns that they name."""
+    required: list[Required] = [("file", "output")] if "kind" in usual else ["kind", ("file", "output")]
     options = TableOptions(columns, sheet, encoding).keywords
     table = read_table(path, TEST_FIELDS, required=required, fill_merged=True, numeric=False, **options)
     refuse_thousands(table, "output")
     with settings_as_keys():
-        entries = list(_entries(table, defaults))
+        entries = list(_entries(table, usual))
     return entries, (*table.notes, *unread_columns(table))
 
 

@@ -216,8 +216,7 @@ def calibrate_sensors(
     earlier = read_earlier(earlier_file, _start_s(tests), earlier_options) if earlier_file else []
     notes += [*record_notes, *(note for channel in earlier for note in channel.notes), *entry_notes]
 
-    calibrated = []
-    tolerance = settings.tolerance_percent / 100
+    calibrated, tolerance = [], settings.tolerance_percent / 100
     names = list(dict.fromkeys(test.name for test in tests))
     for index, name in enumerate(names):
         progress(message("sensor_stage_calibrating"), index / len(names))

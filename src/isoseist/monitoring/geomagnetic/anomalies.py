@@ -71,8 +71,7 @@ def search(cells: Ints, step_days: float, values: Floats, drivers: Floats) -> Se
     fit, terms = state.fit, state.base.shape[1]
     shapes = map(Found, state.shapes, fit.coefficients[terms:].tolist(), fit.errors[terms:].tolist(), state.scores())
     background = np.median(values) + state.base @ fit.coefficients[:terms]
-    anomalies = merge_shapes(list(shapes), state.scan.lengths[BOX][1])
-    noise = float(np.std(fit.residuals))
+    anomalies, noise = merge_shapes(list(shapes), state.scan.lengths[BOX][1]), float(np.std(fit.residuals))
     return Search(anomalies, state.threshold, background, values - fit.residuals, noise, state.limits())
 
 
