@@ -90,7 +90,7 @@ class Selection:
         """
         lowest = np.full(len(observations), self.min_intensity or math.nan, dtype=float)
         if self.from_complete_intensity:
-            return np.fmax(lowest, observations.of_event(observations.events.complete_intensity))
+            return floats(np.fmax(lowest, observations.of_event(observations.events.complete_intensity)))
         return lowest
 
 
