@@ -162,16 +162,16 @@ PAGES = {
         borehole.borehole_table,
         borehole.borehole_peak_table,
     ),
-    "flood.md": (
+    "flood-methods.md": (
         flume.flume_table,
         dikes.dike_table,
         flood.flood_closed_form_table,
         flood.breach_table,
         flood.malpasset_table,
     ),
-    "survey.md": (survey.survey_reference_table, survey.survey_closed_form_table),
-    "reservoir.md": (reservoir.reservoir_alarm_table, reservoir.reservoir_power_table),
-    "geomagnetic.md": (
+    "survey-methods.md": (survey.survey_reference_table, survey.survey_closed_form_table),
+    "reservoir-methods.md": (reservoir.reservoir_alarm_table, reservoir.reservoir_power_table),
+    "geomagnetic-methods.md": (
         geomagnetic.geomagnetic_boulder_table,
         geomagnetic.geomagnetic_storm_table,
         geomagnetic.geomagnetic_planted_table,
@@ -179,8 +179,8 @@ PAGES = {
         geomagnetic.geomagnetic_skill_table,
         geomagnetic.geomagnetic_spectrum_table,
     ),
-    "sensors.md": (sensor.sensor_table,),
-    "stress.md": (
+    "sensors-methods.md": (sensor.sensor_table,),
+    "stress-methods.md": (
         stress.stress_regime_table,
         stress.stress_half_space_table,
         stress.stress_mechanism_table,

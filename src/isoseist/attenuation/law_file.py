@@ -133,7 +133,7 @@ def read_laws(path: Path) -> tuple[list[tuple[float, Model]], list[Note], list[P
 
 def _read_content(path: Path, *kinds: str) -> Mapping[str, Any]:
     """Read a TOML file, which must be of one of these kinds."""
-    content = read_toml(path, FORMAT).content
+    content = read_toml(path, FORMAT)
     kind = content.get("kind", "law")
     if kind not in kinds:
         raise InputError.from_code("law_file_wrong_kind", kind=str(kind)[:60], needed=kinds[0])

@@ -229,7 +229,7 @@ def read_regressions(path: str | PathLike[str]) -> list[Regression]:
 
     regressions = []
     with located(path), settings_as_keys():
-        content = validate_settings(RelationsFile, read_toml(Path(path), FORMAT).content)
+        content = validate_settings(RelationsFile, read_toml(Path(path), FORMAT))
     for number, relation in enumerate(content.relation, start=1):
         values = relation.model_dump(exclude_none=True)
         values["valid"] = tuple(relation.valid)

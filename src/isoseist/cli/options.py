@@ -1,8 +1,6 @@
 """Flags that mean the same in every command."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -88,16 +86,6 @@ class Writing:
 
         return Destination(self.out, self.lang.value, self.report, self.overwrite)
 
-    def check(self) -> None:
-        """Before the work, so that none is lost."""
-        from isoseist.files.folder import check_destination
-
-        check_destination(self.out, self.overwrite)
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"folder": self.out, "language": self.lang.value, "report": self.report, "overwrite": self.overwrite}
-
 
 def pairs_of(given: list[str] | None, flag: str, example: str) -> dict[str, str]:
     for text in given or ():
@@ -117,53 +105,3 @@ def bounds_of(text: str) -> "Bounds":
         # A GIS writes west, south, east, north, which a swap of these two would turn into another place.
         raise InputError.from_code("region_order", north=north, south=south)
     return Bounds(west, south, east, north)
-
-
-@contextmanager
-def remedies_as_flags(column_flag: str = "--column", **flags: str) -> Iterator[None]:
-    """The readers' remedies name the keys of a study; a command has flags for them. `flags` are its unusual ones."""
-    from isoseist.core.errors import IsoseistError
-
-    def as_flag(key: re.Match[str]) -> str:
-        usual = {"magnitude_scale": "--scale", "layer": "--sheet"}.get(key[1], f"--{key[1].replace('_', '-')}")
-        return f"with {flags.get(key[1], usual)} "
-
-    try:
-        yield
-    except IsoseistError as error:
-        remedy = re.sub(r"beside the file: columns = \{ (\w+) = (.*) \}", rf"with {column_flag} \1=\2", error.remedy)
-        remedy = re.sub(r"beside the file(?::|, such as) (\w+) = ", as_flag, remedy)
-        error.remedy = remedy.replace("set magnitude_scale = ", "add --scale ").replace("state regional_b", "give --b")
-        raise
-
-
-def key_at(where: str | None) -> str:
-    """The study's key that an error names, without its numbers in lists; empty if it names none."""
-    return re.sub(r"^key |\[\d+\]", "", where) if where and where.startswith("key ") else ""
-
-
-@contextmanager
-def keys_as_flags(flags: Mapping[str, str], *, in_files: bool) -> Iterator[None]:
-    """For a study made of flags: errors name the flag of a dotted key, or of its table.
-
-    So do remedies, but for a fault in a file only if `in_files`: a file may have a column of a key's name.
-    """
-    from isoseist.core.errors import IsoseistError
-
-    try:
-        yield
-    except IsoseistError as error:
-        if key := key_at(error.where):
-            error.where = flags.get(key) or flags.get(key.partition(".")[0])
-        if in_files or error.file is None:
-            names = [dotted.partition(".")[2] for dotted in flags]
-            # Only keys with a unit, for the others are plain words too; and only those of one table.
-            own = {n: flag for n, flag in zip(names, flags.values(), strict=True) if "_" in n and names.count(n) == 1}
-            error.remedy = re.sub(r"\w+", lambda word: own.get(word[0], word[0]), error.remedy)
-        raise
-
-
-def without_unset(tables: Mapping[str, Mapping[str, object]]) -> dict[str, Any]:
-    """A study's tables, without the keys whose flags were not given, and without those that this empties."""
-    given = {name: {key: value for key, value in keys.items() if value is not None} for name, keys in tables.items()}
-    return {name: keys for name, keys in given.items() if keys}

@@ -143,7 +143,7 @@ def load_flood_study(
         if not is_raster(path):
             stack.enter_context(settings_as_keys())
             stack.enter_context(located(path))
-            content = read_toml(path, FORMAT, message("flood_study_wanted")).content
+            content = read_toml(path, FORMAT, message("flood_study_wanted"))
         content = _with_changes(content, as_toml_values(changes or {}))
         with checking_keys(content, RANGES, HINTS) as range_notes:
             files = _feature_files(validate_settings(FloodFile, content), path)

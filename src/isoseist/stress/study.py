@@ -149,7 +149,7 @@ def load_stress_study(
     if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ndk"):
         raise InputError.from_code("stress_not_a_study", file=path)
     with settings_as_keys(), located(path):
-        return _read_study(read_toml(path, FORMAT).content, path, options)
+        return _read_study(read_toml(path, FORMAT), path, options)
 
 
 def _read_study(content: dict[str, Any], path: Path | None, options: TableOptions) -> StressStudy:

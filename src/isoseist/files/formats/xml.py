@@ -32,9 +32,7 @@ class Element:
     def located(self) -> AbstractContextManager[None]:
         return located(self.path, at_line(self.line))
 
-    def refuse(self, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> NoReturn:
-        if legacy_remedy is not None:
-            raise InputError(code, legacy_remedy, file=self.path, where=at_line(self.line))
+    def refuse(self, code: str, /, **arguments: Any) -> NoReturn:
         raise InputError.from_code(code, file=self.path, where=at_line(self.line), **arguments)
 
     def all(self, tag: str) -> list["Element"]:

@@ -146,7 +146,7 @@ class Table:
             self.refuse(wrong, field, "cell_unreadable", reason=reasons[self.cells[field][wrong.argmax()]])
         return np.array([values[cell] for cell in self.cells[field]], dtype=np.float64)
 
-    def refuse(self, wrong: Mask, field: str, code: str, legacy_remedy: str | None = None, /, **arguments: Any) -> None:
+    def refuse(self, wrong: Mask, field: str, code: str, /, **arguments: Any) -> None:
         """Raise the error `code` for the rows marked `wrong`, if any, and list those after the first.
 
         The error gets the first row's `cell` and the `column`'s header as further arguments.
@@ -155,10 +155,7 @@ class Table:
             return
         first, *others = np.flatnonzero(wrong)
         cell, column, where = self.cells[field][first].strip()[:60], self.headers[field], self.at(first)
-        if legacy_remedy is not None:
-            error = InputError(f"'{cell}' in column '{column}' {code}", legacy_remedy, file=self.path, where=where)
-        else:
-            error = InputError.from_code(code, file=self.path, where=where, cell=cell, column=column, **arguments)
+        error = InputError.from_code(code, file=self.path, where=where, cell=cell, column=column, **arguments)
         if others:
             also = "also_in_features" if self.row_word == "feature" else "also_in_rows"
             listed = message(also, count=len(others), rows=abridge(self.rows[others].tolist()))

@@ -55,7 +55,7 @@ class StudyContext:
 
 def parse_study(path: Path) -> StudyFile:
     """Read a study file and check it against the schema."""
-    content = read_toml(path, FORMAT).content
+    content = read_toml(path, FORMAT)
     try:
         return validate_settings(StudyFile, content, path)
     except InputError as error:

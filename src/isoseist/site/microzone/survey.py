@@ -213,7 +213,7 @@ def load_survey(
     """
     path = Path(path)
     with located(path), settings_as_keys():
-        content = read_toml(path, FORMAT).content
+        content = read_toml(path, FORMAT)
         # With empty tables in place of missing ones, the error names the key that is needed.
         keys = validate_settings(SurveyFile, {"stations": {}, "scenario": {}} | content, path)
         options = table_options(keys, path, TableOptions(columns or {}, sheet, encoding))
