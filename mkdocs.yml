@@ -58,8 +58,16 @@ nav:
   - Methods:
       - Hazard: methods.md
       - Catalogues: catalog-methods.md
+      - Attenuation: attenuation-methods.md
       - Scenario: scenario-methods.md
       - Sites: site-methods.md
+      - Survey lines: survey-methods.md
+      - Floods: flood-methods.md
+      - Reservoirs: reservoir-methods.md
+      - Sensors: sensors-methods.md
+      - Geomagnetism: geomagnetic-methods.md
+      - Stress: stress-methods.md
+      - Reading tables: inputs-methods.md
       - Papers: papers.md
   - Checks:
       - Verification: verification.md
