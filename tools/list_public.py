@@ -1,4 +1,4 @@
-"""Renew tests/release/public.txt: the public names, the commands and flags, a study's keys and the notes' codes.
+"""Renew tests/release/public.txt: the public names, the commands and flags, a study's keys and the codes.
 
     python tools/list_public.py [--allow-breaks]
 
@@ -131,6 +131,7 @@ def public_lines():
         *command_lines(typer.main.get_command(app), "isoseist"),
         *sorted(key_lines(StudyFile, "study key ")),
         *(f"note {code}" for code in sorted(all_templates("en", "notes")) if not code.endswith("_without_setting")),
+        *(f"error {key.partition('.')[0]}" for key in sorted(all_templates("en", "errors")) if key.endswith(".cause")),
         *(f"model {name}" for name in sorted(built_in_names())),
         *(f"example {name}" for name in sorted(EXAMPLES)),
     )

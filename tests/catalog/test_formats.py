@@ -12,7 +12,7 @@ from isoseist.catalog import Bulletin, Catalog, read_bulletin, read_catalog, wri
 from isoseist.catalog.overview import overview
 from isoseist.core import InputError, OutputError
 from isoseist.files.output.writers import write_geopackage
-from isoseist.files.tables.date_shapes import read_alike
+from isoseist.files.tables.date_shapes import parse_by_shape
 from isoseist.files.tables.date_text import parse_clock, parse_date
 
 from support.builders import codes, write
@@ -279,7 +279,7 @@ def test_a_long_table_reads_like_a_short_one(tmp_path):
 )
 def test_dates_read_by_shape_equal_those_read_one_by_one(moment, layout):
     cell, dated = moment.strftime(layout.format(moment)), "year" in layout
-    ((_, parts, mark),) = read_alike([cell] * 20, dated)
+    ((_, parts, mark),) = parse_by_shape([cell] * 20, dated)
     expected = parse_date(cell.strip().lower()) if dated else (parse_clock(cell), "")
     assert (parts[0].tolist(), mark) == (pytest.approx(expected[0], nan_ok=True), expected[1])
 

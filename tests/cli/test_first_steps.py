@@ -37,9 +37,9 @@ def run(tmp_path, monkeypatch):
             "catalog summary events.csv --min-magnitude 12",
             r"years 2001 to 2003, longitude 69 to 70.5, latitude 41 to 42, magnitude 5.5 to 6.1\.",
         ),
-        ("attenuation curves --law events.csv --out out", "^events.csv: this is no law"),
+        ("attenuation curves --law events.csv --out out", "^events.csv: this is not a law"),
         ("scenario run events.csv --out out", "Name one with --event-id"),
-        ("sources build events.csv --out out", r"Give a study \(.toml\);"),
+        ("sources build events.csv --out out", r"Give a study \(.toml\),"),
     ],
 )
 def test_remedy_can_be_followed(run, line, words):

@@ -218,3 +218,8 @@ def test_a_study_names_a_geodatabase(tmp_path):
     text = '[sites]\nfile = "sites.csv"\n[[sources]]\nkind = "zones"\nfile = "zones.gdb"\n'
     study = load_study(write(tmp_path / "study.toml", text))
     assert any(path.suffix == ".gdbtable" for path in study.inputs)
+
+
+@pytest.mark.parametrize("name", ["z.geojson", "z.gpkg", "z.gdb", "z.gml", "z.fgb"])
+def test_a_stated_encoding_does_not_garble_a_unicode_format(tmp_path, name):
+    assert_the_zone(write_zone(tmp_path / name), encoding="cp1251")

@@ -117,7 +117,7 @@ def test_summaries_are_not_counted(typed, label):
 
 
 def test_a_part_of_another_row_is_refused(typed):
-    with pytest.raises(InputError, match="may count twice"):
+    with pytest.raises(InputError, match="may be counted twice"):
         people_in(typed("Пункт;lon;lat;Население|А;69,3;41,3;500|в т.ч. центр;69,3;41,3;200"))
 
 

@@ -23,21 +23,21 @@ from support.builders import write
 TESTS = Path(__file__).parents[1]
 # In the order of the page's table.
 CONSTANTS = """
-    files.text:_LARGEST_BYTES files.formats.toml:_LARGEST_BYTES hazard.openquake.ini:_LARGEST_BYTES
-    files.archives:MOST_UNPACKED_BYTES monitoring.geomagnetic.iaga:_LARGEST_BYTES
-    files.gis.layer_archives:MOST_MEMBERS files.gis.layer_archives:DEEPEST_ARCHIVE
-    files.tables.rows:MOST_ROWS files.tables.rows:MOST_COLUMNS files.tables.rows:LONGEST_LINE
-    files.tables.workbooks:MOST_CELLS
-    files.text:DEEPEST_NESTING files.formats.xml:MOST_TAGS
-    files.gis.rasters:LONGEST_SIDE files.gis.rasters:LARGEST_TILE files.gis.rasters:MOST_PIXELS_IN_REACH
-    core.sites:MOST_SITES hazard.tree:MOST_SOURCE_BRANCHES hazard.study:_MOST_PATHS_FOR_QUANTILES
+    files.text:_MAX_BYTES files.formats.toml:_MAX_BYTES hazard.openquake.ini:_MAX_BYTES
+    files.archives:MAX_UNPACKED_BYTES monitoring.geomagnetic.iaga:_MAX_BYTES
+    files.gis.layer_archives:MAX_MEMBERS files.gis.layer_archives:MAX_ARCHIVE_NESTING
+    files.tables.rows:MAX_ROWS files.tables.rows:MAX_COLUMNS files.tables.rows:MAX_LINE_LENGTH
+    files.tables.workbooks:MAX_CELLS
+    files.text:MAX_NESTING files.formats.xml:MAX_TAGS
+    files.gis.rasters:MAX_SIDE_PIXELS files.gis.rasters:MAX_TILE_PIXELS files.gis.rasters:MAX_PIXELS_IN_REACH
+    core.sites:MAX_SITES hazard.tree:MOST_SOURCE_BRANCHES hazard.study:_MOST_PATHS_FOR_QUANTILES
     hazard.study:_MOST_MEASURES hazard.study:_MOST_LEVELS hazard.study:_MOST_POES hazard.study:_MOST_QUANTILES
-    hazard.calculation:_FARTHEST_KM sources.cells:_MOST_CELLS hazard.disaggregation:MOST_PLACES
-    scenario.run:_MOST_SAMPLES
-    site.hvsr.record:_MOST_SAMPLES site.motions:_MOST_SAMPLES site.profile:MOST_LAYERS site.microzone.mesh:_MOST_CELLS
-    survey.number_file:_LARGEST_BYTES survey.line:MOST_ROWS survey.line:MOST_STATIONS
-    flood.terrain:MOST_CELLS flood.terrain:_MOST_PIXELS flood.places:MOST_PLACES
-    stress.meshing:MOST_TRIANGLES stress.mechanism_file:MOST_MECHANISMS monitoring.calibration.records:MOST_SAMPLES
+    hazard.calculation:_FARTHEST_KM sources.cells:_MAX_CELLS hazard.disaggregation:MOST_PLACES
+    scenario.run:_MAX_SAMPLES
+    site.hvsr.record:_MAX_SAMPLES site.motions:_MAX_SAMPLES site.profile:MAX_LAYERS site.microzone.mesh:_MAX_CELLS
+    survey.number_file:_MAX_BYTES survey.line:MAX_ROWS survey.line:MAX_STATIONS
+    flood.terrain:MAX_CELLS flood.terrain:_MOST_PIXELS flood.places:MOST_PLACES
+    stress.meshing:MOST_TRIANGLES stress.mechanism_file:MOST_MECHANISMS monitoring.calibration.records:MAX_SAMPLES
 """
 DOCTYPE = '<!DOCTYPE x [<!ENTITY a "expanded">]>'
 KML = "<kml><Placemark><name>&a;</name><Point><coordinates>69,41</coordinates></Point></Placemark></kml>"

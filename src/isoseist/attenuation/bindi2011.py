@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.linear import MIN_DEPTH_KM
 from isoseist.attenuation.model import POINT_INPUTS, Inputs, Model, Validity, Values, constant
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.notes import Note, warning
@@ -23,7 +23,7 @@ class Bindi2011Hypocentral(Model):
 
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
         ms = np.minimum(1.5 * inputs.magnitude - 3.25, inputs.magnitude)
-        distance = np.maximum(inputs.hypocentral_km, LEAST_DEPTH_KM)
+        distance = np.maximum(inputs.hypocentral_km, MIN_DEPTH_KM)
         return 1.071 * ms + 1.003 - 2.621 * np.log10(distance / 10) - 0.0005567 * (distance - 10), constant(_SIGMA)
 
     def notes(self) -> list[Note]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoseist.attenuation.field import IntensityField
-from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.linear import MIN_DEPTH_KM
 from isoseist.attenuation.model import Model
 from isoseist.attenuation.plausible import checking_settings, refuse_energy_class
 from isoseist.attenuation.ranges import outside_range
@@ -108,7 +108,7 @@ def attenuation_curves(
         for magnitude in dict.fromkeys(ms):
             for law in laws or map(get_model, USUAL_LAWS):
                 field = IntensityField(law=law, magnitude=magnitude, depth_km=depth_km, route=Route(route))
-                outside = outside_range(law, field.magnitude_as(law.scale), max(depth_km, LEAST_DEPTH_KM), distance_km)
+                outside = outside_range(law, field.magnitude_as(law.scale), max(depth_km, MIN_DEPTH_KM), distance_km)
                 is_extrapolated = outside["magnitude"] | outside["depth"] | outside["distance"]
                 curves.append(Curve(field, field.circular(distance_km), field.sigma(distance_km), is_extrapolated))
                 notes += field.notes(max_distance_km)

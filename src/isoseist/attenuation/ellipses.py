@@ -11,7 +11,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from isoseist.attenuation.linear import LEAST_DEPTH_KM, format_sum
+from isoseist.attenuation.linear import MIN_DEPTH_KM, format_sum
 from isoseist.attenuation.model import Values
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Scale
@@ -21,7 +21,7 @@ from isoseist.core.notes import Note, assumption
 Circular = Callable[[Values], Values]
 """An earthquake's intensity by a circular law, at epicentral distances in km."""
 
-MOST_ELONGATED = 6.0
+MAX_ELONGATION = 6.0
 RATIO_TERMS = {"i": "I", "h": "H", "m": "M", "constant": ""}
 # The ratio is not allowed below the first. A slope with intensity above the second would make isoseismals cross.
 _MIN_VARYING_RATIO, _MAX_RATIO_SLOPE = 0.25, 0.15
@@ -102,7 +102,7 @@ class FixedRatio(Ellipse):
     name = "fixed"
 
     def __post_init__(self) -> None:
-        require_within(message("the_axis_ratio"), self.major_over_minor, 1, MOST_ELONGATED)
+        require_within(message("the_axis_ratio"), self.major_over_minor, 1, MAX_ELONGATION)
 
     @property
     def elongation(self) -> float:
@@ -223,7 +223,7 @@ class AlongAndAcross(Ellipse):
     def intensity(
         self, circular: Circular, magnitude: Values, depth_km: Values, along_km: Values, across_km: Values
     ) -> Values:
-        depth_squared = np.maximum(depth_km, LEAST_DEPTH_KM) ** 2
+        depth_squared = np.maximum(depth_km, MIN_DEPTH_KM) ** 2
 
         x2, y2 = along_km**2, across_km**2
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isoseist.attenuation.ellipses import Ellipse
-from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.linear import MIN_DEPTH_KM
 from isoseist.attenuation.model import Inputs, Model, Values
 from isoseist.attenuation.ranges import circular_intensity, extrapolation_notes, require_point_law
 from isoseist.attenuation.source_size import line_source_km, shallowness_notes, source_length_km
@@ -145,7 +145,7 @@ class IntensityField:
         dtype = np.result_type(along_km, across_km, np.float32)
         if depth_km is None:
             depth_km = floats(self.depth_km)
-        depth = np.maximum(np.asarray(depth_km, dtype=dtype), LEAST_DEPTH_KM)
+        depth = np.maximum(np.asarray(depth_km, dtype=dtype), MIN_DEPTH_KM)
 
         def magnitude_as(scale: Scale) -> Values:
             given = self.magnitude if magnitude is None else magnitude
@@ -227,7 +227,7 @@ class IntensityField:
         notes = [
             *self.law.notes(),
             *conversion_notes(self.route, floats([self.magnitude]), self.scale, self.law.scale),
-            *extrapolation_notes(self.law, law_magnitude, max(self.depth_km, LEAST_DEPTH_KM), reach_km),
+            *extrapolation_notes(self.law, law_magnitude, max(self.depth_km, MIN_DEPTH_KM), reach_km),
             *(self.ellipse.notes() if self.ellipse else ()),
             *shallowness_notes(ms, self.depth_km),
         ]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from isoseist.attenuation.field import IntensityField
-from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.linear import MIN_DEPTH_KM
 from isoseist.attenuation.ranges import outside_range, require_falling
 from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import require_within
@@ -108,7 +108,7 @@ def isoseismals(field: IntensityField, *, lowest: int = 4) -> Isoseismals:
     is_closed = np.maximum(radii.max(axis=1, initial=0), circles) < 0.999 * reach_km
     lines = []
     for degree, rays, circle in zip(degrees[is_closed, 0], radii[is_closed], circles[is_closed].tolist(), strict=True):
-        outside = outside_range(law, magnitude, max(field.depth_km, LEAST_DEPTH_KM), circle)
+        outside = outside_range(law, magnitude, max(field.depth_km, MIN_DEPTH_KM), circle)
         lines.append(
             Isoseismal(
                 intensity=int(degree),

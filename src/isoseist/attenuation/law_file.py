@@ -20,7 +20,7 @@ from isoseist.core.errors import InputError, at_key, choose_from, located
 from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange
-from isoseist.core.setting_checks import checking
+from isoseist.core.setting_checks import checking_settings
 from isoseist.core.weights import normalised
 from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.toml import read_toml, write_toml
@@ -180,7 +180,7 @@ def _checking_keys(
     values: dict[str, Any] = {f"coefficients.{name}": value for name, value in content.coefficients.items()}
     values |= {"sigma": content.sigma, **other_values}
     checked = {key: ranges[key] for key, value in values.items() if key in ranges and value and content.fit is None}
-    return checking(checked, values)
+    return checking_settings(checked, values, name_of=str)
 
 
 def observed_validity(magnitude: tuple[float, float], depth_km: tuple[float, float], distance_km: float) -> Validity:

@@ -18,7 +18,7 @@ from isoseist.core.notes import Note, assumption
 # This is close to the sigmas of the equations fitted in Central Asia.
 DEFAULT_SIGMA = 0.7
 # The equations take the logarithm of depth, and catalogues hold depths of 0.
-LEAST_DEPTH_KM = CRUSTAL_DEPTHS_KM[0]
+MIN_DEPTH_KM = CRUSTAL_DEPTHS_KM[0]
 
 TERMS: dict[str, tuple[str, Callable[[Values, Values, Values], Values | float]]] = {
     "constant": ("", lambda m, r, h: 1.0),
@@ -118,7 +118,7 @@ class LinearEquation(Model):
         return measure == INTENSITY
 
     def predict(self, measure: Measure, inputs: Inputs) -> tuple[Values, Values]:
-        depth = np.maximum(constant(self.fixed_depth_km) if self.fixed_depth_km else inputs.depth_km, LEAST_DEPTH_KM)
+        depth = np.maximum(constant(self.fixed_depth_km) if self.fixed_depth_km else inputs.depth_km, MIN_DEPTH_KM)
         distance = np.sqrt(inputs.epicentral_km**2 + depth**2)
         mean = sum(
             value * TERMS[term][1](inputs.magnitude, distance, depth) for term, value in self.coefficients.items()

@@ -3,11 +3,10 @@
 import math
 from contextlib import AbstractContextManager
 
+from isoseist.core import setting_checks
 from isoseist.core.errors import InputError
-from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
-from isoseist.core.setting_checks import checking
 
 _METRES, _ARC = MixUp("m", 1e-3), MixUp("degrees", 111.2)
 _DEGREES = "degrees of intensity"
@@ -71,15 +70,11 @@ _ENERGY_CLASSES = (9.7, 20)
 
 
 def checking_settings(**values: object) -> AbstractContextManager[list[Note]]:
-    """Check settings against `SETTING_RANGES`, as `checking` does, under the names by which the caller knows them."""
-    ranges: dict[str, PlausibleRange] = {setting_name(name): SETTING_RANGES[name] for name in values}
-    return checking(ranges, {setting_name(name): value for name, value in values.items()})
+    return setting_checks.checking_settings(SETTING_RANGES, values)
 
 
 def setting_warnings(**values: object) -> list[Note]:
-    """The warnings of `checking_settings`, where there is no hard limit to check."""
-    with checking_settings(**values) as warnings:
-        return warnings
+    return setting_checks.range_warnings(SETTING_RANGES, values)
 
 
 def refuse_energy_class(name: str, *magnitudes: float) -> None:

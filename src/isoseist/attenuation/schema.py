@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from isoseist.core.errors import InputError
 from isoseist.files.formats.settings import Section
-from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.tables.cells import MAX_NUMBER
 
 
 def _check_span(values: list[float]) -> list[float]:
@@ -15,7 +15,7 @@ def _check_span(values: list[float]) -> list[float]:
     return values
 
 
-Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
+Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER)]
 Span = Annotated[list[Number], AfterValidator(_check_span)]
 
 

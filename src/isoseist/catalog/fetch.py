@@ -20,10 +20,10 @@ from isoseist.files.folder import whole_file
 from isoseist.files.formats.fdsn import (
     LONGEST_WAIT_S,
     EventService,
-    PassingError,
     ServiceError,
     TimedOutError,
     TooMuchDataError,
+    TransientError,
     window_parameters,
 )
 from isoseist.files.text import read_bytes
@@ -192,7 +192,7 @@ class _Download:
             try:
                 reply = self._request(address)
                 return reply, self._add(reply)
-            except PassingError as error:
+            except TransientError as error:
                 time_outs += isinstance(error, TimedOutError)
                 if attempt == self.retries or (can_halve and time_outs == 2):
                     if self.folder:
@@ -207,7 +207,7 @@ class _Download:
         except TooMuchDataError:
             return _TOO_MUCH
         if reply == b"":
-            raise PassingError.from_code("fetch_reply_empty", url=self.service.url)
+            raise TransientError.from_code("fetch_reply_empty", url=self.service.url)
         return reply or b""
 
     def _add(self, reply: bytes) -> list[datetime] | None:
@@ -216,4 +216,4 @@ class _Download:
         try:
             return self.events.add(reply) if reply else []
         except InputError as error:
-            raise PassingError.from_code("fetch_reply_damaged", url=self.service.url, reason=error.cause) from error
+            raise TransientError.from_code("fetch_reply_damaged", url=self.service.url, reason=error.cause) from error

@@ -1,14 +1,10 @@
 """The plausible range of every numeric setting of the catalogue's functions and operations."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from functools import partial
 
-from isoseist.core.errors import InputError
-from isoseist.core.messages import setting_name
-from isoseist.core.notes import Note
-from isoseist.core.plausible import MixUp, PlausibleRange, with_mix_up
+from isoseist.core import setting_checks
+from isoseist.core.plausible import MixUp, PlausibleRange
 
 _METRES, _MINUTES, _MILLISECONDS = MixUp("m", 1e-3), MixUp("minutes", 60), MixUp("milliseconds", 1e-3)
 # With K = 1.8 M + 4, the slope γ per unit of energy class is b / 1.8. β is the slope in natural logarithms.
@@ -49,21 +45,7 @@ SETTING_RANGES = {
 }
 
 
-def setting_warnings(values: Mapping[str, Any], prefix: str = "") -> list[Note]:
-    """Warn of each implausible value. `values` are keyed by setting, less `prefix`; other keys are ignored."""
-    notes = []
-    for name, value in values.items():
-        if prefix + name in SETTING_RANGES:
-            notes += SETTING_RANGES[prefix + name].warnings(setting_name(prefix + name), value)
-    return notes
+setting_warnings = partial(setting_checks.range_warnings, SETTING_RANGES)
 
 
-@contextmanager
-def checking_settings(values: Mapping[str, Any], prefix: str = "") -> Iterator[list[Note]]:
-    """Give the warnings on `values`. An error raised inside the block names a likely mix-up of units."""
-    notes = setting_warnings(values, prefix)
-    try:
-        yield notes
-    except InputError as error:
-        error.remedy = with_mix_up(error.remedy, notes)
-        raise
+checking_settings = partial(setting_checks.checking_settings, SETTING_RANGES)

@@ -6,9 +6,9 @@ from pydantic import Field, field_validator
 
 from isoseist.core.errors import InputError
 from isoseist.files.formats.settings import Section
-from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.tables.cells import MAX_NUMBER
 
-_Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
+_Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER)]
 
 
 class Relation(Section):

@@ -10,7 +10,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from enum import Enum
-from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 import typer
@@ -89,15 +88,10 @@ class _Command(TyperCommand):
             raise InputError.from_code("parameter_refused", reason=reason, command=ctx.command_path) from None
 
     def invoke(self, ctx: Any) -> Any:
-        """The library's messages name this command's flags, and the command holds its --out from start to end."""
+        """The library's messages name this command's flags."""
         terminal.use_flags({option.name: option.opts[0] for option in _flags(self, ctx).values()})
         with settings_spelled(terminal.spelling):
-            if ctx.params.get("out") is None:
-                return super().invoke(ctx)
-            from isoseist.files.folder import reserved
-
-            with reserved(Path(ctx.params["out"])):
-                return super().invoke(ctx)
+            return super().invoke(ctx)
 
     def _check(self, ctx: Any, args: list[str]) -> None:
         assert self.callback

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Laws, StudyPath, StudyTables, Threads, Writing
+from isoseist.cli.options import Laws, StudyPath, Threads, Writing
 from isoseist.cli.printing import print_table
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import StudyTables
 from isoseist.cli.terminal import terminal
 from isoseist.core.errors import InputError
 from isoseist.core.messages import message
@@ -37,10 +38,9 @@ def run(
     ] = False,
 ) -> None:
     """Compute hazard curves, zoning maps and uniform hazard spectra, and write them with a report."""
-    from isoseist.files.tables.options import TableOptions
     from isoseist.hazard import operations
 
-    settings = operations.RunSettings(study, TableOptions(**tables.options), disaggregate, threads, scheduler, resume)
+    settings = operations.RunSettings(study, tables.options(), disaggregate, threads, scheduler, resume)
     try:
         with progress_display(writing.quiet) as progress:
             outcome = operations.run(settings, writing.destination, progress, None if writing.quiet else terminal.tell)
@@ -82,12 +82,11 @@ def disaggregate(
     threads: Threads = None,
 ) -> None:
     """Disaggregate the hazard at given sites (the towns by default) by magnitude, distance, epsilon and source."""
-    from isoseist.files.tables.options import TableOptions
     from isoseist.hazard import operations
 
     settings = operations.DisaggregationSettings(
         study,
-        TableOptions(**tables.options),
+        tables.options(),
         towns=towns or (),
         sites=[_parse_site(text) for text in sites or ()],
         measures=measures or (),
@@ -133,11 +132,10 @@ def compare(
     threads: Threads = None,
 ) -> None:
     """Map the differences between laws, depths, b or Mmax, or between any results, and list the largest."""
-    from isoseist.files.tables.options import TableOptions
     from isoseist.hazard import operations
 
     settings = operations.ComparisonSettings(
-        paths, TableOptions(**tables.options), vary, laws or (), values or (), return_period, threads
+        paths, tables.options(), vary, laws or (), values or (), return_period, threads
     )
     with progress_display(writing.quiet) as progress:
         outcome = operations.compare(settings, writing.destination, progress)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -28,8 +28,7 @@ else:
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study (.toml) or an OpenQuake job (.ini).")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
 Overwrite = Annotated[
-    bool,
-    typer.Option("--overwrite", help="Write into a folder that is not empty, replacing an earlier run's files."),
+    bool, typer.Option("--overwrite", help="Write into a folder that is not empty, replacing an earlier run's files.")
 ]
 Lang = Annotated[Language, typer.Option("--lang", help="Language of the report, and of the messages in the terminal.")]
 Report = Annotated[
@@ -54,20 +53,6 @@ Column = Annotated[
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", help="Of a workbook; found by default.")]
 Encoding = Annotated[str | None, typer.Option("--encoding", help="Such as cp1251; found by default.")]
-
-
-@dataclass
-class StudyTables:
-    """The flags for a study's tables. The study's own keys come first."""
-
-    encoding: Annotated[str | None, typer.Option(help="Of each of the study's tables that states none.")] = None
-    sheet: Annotated[str | None, typer.Option(help="Of the catalogue, or of the sites if there is none.")] = None
-    column: Column = None
-
-    @property
-    def options(self) -> dict[str, Any]:
-        columns = pairs_of(self.column, "--column", "lon=X")
-        return {"encoding": self.encoding, "sheet": self.sheet, "columns": columns}
 
 
 @dataclass

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import StudyTables, Writing
+from isoseist.cli.options import Writing
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import StudyTables
 from isoseist.core.messages import message
 
 app = typer.Typer(help="Source models: zones, faults and smoothed seismicity.", no_args_is_help=True)
@@ -21,10 +22,9 @@ def build(
     tables: StudyTables,
 ) -> None:
     """Write a study's parameterised sources as a GeoPackage and as NRML, with a moment budget."""
-    from isoseist.files.tables.options import TableOptions
     from isoseist.hazard import operations
 
-    settings = operations.StudySettings(study, TableOptions(**tables.options))
+    settings = operations.StudySettings(study, tables.options())
     with progress_display(writing.quiet) as progress:
         outcome = operations.build_sources(settings, writing.destination, progress)
     done = message("sources_build_done", count=len(outcome.study.source_models))

@@ -18,11 +18,16 @@ class Tables:
         typer.Option(metavar="FIELD=HEADER", help="Name a column that is not recognised, in each table that has it."),
     ] = None
     sheet: Annotated[str | None, typer.Option(help="Sheet of each workbook that has it; found by default.")] = None
-    encoding: Annotated[str | None, typer.Option(help="Encoding of text tables, such as cp1251; found by default.")] = (
-        None
-    )
+    encoding: Annotated[str | None, typer.Option(help="Encoding of text tables, such as cp1251.")] = None
 
-    def options(self, example: str) -> "TableOptions":
+    def options(self, example: str = "lon=X") -> "TableOptions":
         from isoseist.files.tables.options import TableOptions
 
         return TableOptions(pairs_of(self.column, "--column", example), self.sheet, self.encoding)
+
+
+@dataclass
+class StudyTables(Tables):
+    """The study's own keys come first."""
+
+    sheet: Annotated[str | None, typer.Option(help="Sheet of the catalogue, or of the sites if there is none.")] = None

@@ -47,12 +47,7 @@ class IsoseistError(Exception):
     """
 
     def __init__(
-        self,
-        cause: str,
-        remedy: str = "",
-        *,
-        file: str | PathLike[str] | None = None,
-        where: str | None = None,
+        self, cause: str, remedy: str = "", *, file: str | PathLike[str] | None = None, where: str | None = None
     ) -> None:
         super().__init__(cause)
         self.cause = cause

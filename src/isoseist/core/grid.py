@@ -104,12 +104,7 @@ class Grid:
 
 def window_width_deg(west: float, east: float, south: float, north: float) -> float:
     """Check a window, and give its width; an `east` below `west` crosses the 180th meridian."""
-    for name, value, limit in (
-        ("west", west, 360),
-        ("east", east, 360),
-        ("south", south, 90),
-        ("north", north, 90),
-    ):
+    for name, value, limit in (("west", west, 360), ("east", east, 360), ("south", south, 90), ("north", north, 90)):
         require_within(name, value, -limit, limit)
     if north < south:
         raise InputError.from_code("window_north_below_south", north=north, south=south)

@@ -126,13 +126,7 @@ class Relation:
     """One standard deviation of `target` at a value of `source`, if it is published."""
 
 
-def _linear(
-    source: Scale,
-    target: Scale,
-    slope: float,
-    intercept: float,
-    reference: str,
-) -> Relation:
+def _linear(source: Scale, target: Scale, slope: float, intercept: float, reference: str) -> Relation:
     formula = f"{target} = {slope:g} {source} {'+' if intercept > 0 else '−'} {abs(intercept):g} ({reference})"
     return Relation(source, target, formula, lambda m: slope * m + intercept, lambda m: (m - intercept) / slope)
 

@@ -11,12 +11,12 @@ from isoseist.core.geodesy import check_places, distance_km, wrap_longitude
 from isoseist.core.grid import Grid
 from isoseist.core.soil import Soil
 
-MOST_SITES = 2_000_000
+MAX_SITES = 2_000_000
 
 
 def check_site_count(count: int) -> None:
-    if count > MOST_SITES:
-        raise InputError.from_code("sites_too_many", count=count, limit=MOST_SITES)
+    if count > MAX_SITES:
+        raise InputError.from_code("sites_too_many", count=count, limit=MAX_SITES)
 
 
 @dataclass(frozen=True, eq=False)

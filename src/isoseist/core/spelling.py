@@ -62,7 +62,7 @@ def _flag_with_value(flag: str, value: str) -> str:
     if value == "true":
         return flag
     if value == "false":
-        return flag.replace("--", "--no-", 1)
+        return f"{flag[:2]}no-{flag[2:]}"
     if re.fullmatch(r"[\w.,:+-]+", value):
         return f"{flag} {value}"
     return f'{flag} "{value}"'

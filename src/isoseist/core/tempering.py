@@ -15,11 +15,7 @@ _EFFECTIVE_SHARE = 0.5
 
 
 def posterior_draws(
-    draws: Floats,
-    ln_prior: Density,
-    ln_likelihood: Density,
-    rng: np.random.Generator,
-    advance: Callable[[float], None],
+    draws: Floats, ln_prior: Density, ln_likelihood: Density, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> Floats:
     """Turn `draws[draw, parameter]` of the prior into draws of the posterior.
 

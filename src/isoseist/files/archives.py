@@ -14,7 +14,7 @@ from isoseist.files.formats.xml import check_xml
 from isoseist.files.text import Text, read_bytes, reading
 
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
-MOST_UNPACKED_BYTES = 1_000_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
 _PIECE_BYTES = 1 << 20
 
 
@@ -44,8 +44,8 @@ def check_for_gdal(path: Path) -> None:
         start = stream.read(4096)
         if start.startswith(GZIP_MARK) and len(start) > 4:
             stream.seek(-4, io.SEEK_END)  # a gzip file ends with its unpacked size
-            if int.from_bytes(stream.read(), "little") > MOST_UNPACKED_BYTES:
-                raise InputError.from_code("gzip_too_large", limit_mb=MOST_UNPACKED_BYTES / 1e6)
+            if int.from_bytes(stream.read(), "little") > MAX_UNPACKED_BYTES:
+                raise InputError.from_code("gzip_too_large", limit_mb=MAX_UNPACKED_BYTES / 1e6)
     if start.startswith(ZIP_MARK):
         with open_zip(path) as archive:
             for member in archive.infolist():
@@ -76,5 +76,5 @@ def _is_xml(start: bytes) -> bool:
 
 
 def refuse_too_large(size: int) -> None:
-    if size > MOST_UNPACKED_BYTES:
-        raise InputError.from_code("archive_too_large", limit_mb=MOST_UNPACKED_BYTES / 1e6)
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError.from_code("archive_too_large", limit_mb=MAX_UNPACKED_BYTES / 1e6)

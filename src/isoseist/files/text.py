@@ -15,8 +15,8 @@ from typing import Any
 from isoseist.core.errors import InputError, at_line
 from isoseist.files.code_pages import code_page_of
 
-DEEPEST_NESTING = 50
-_LARGEST_BYTES, _PIECE_BYTES = 500_000_000, 1 << 20
+MAX_NESTING = 50
+_MAX_BYTES, _PIECE_BYTES = 500_000_000, 1 << 20
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,13 +33,13 @@ def require_file(path: Path) -> None:
         raise InputError.from_code("file_not_found", file=path)
 
 
-def read_bytes(path: Path, largest_bytes: int = _LARGEST_BYTES) -> bytes:
+def read_bytes(path: Path, largest_bytes: int = _MAX_BYTES) -> bytes:
     return _read(path, largest_bytes, -1)
 
 
 def read_start(path: Path) -> bytes:
     """The first 64 KiB of a file, which are enough to identify its format."""
-    return _read(path, _LARGEST_BYTES, 1 << 16)
+    return _read(path, _MAX_BYTES, 1 << 16)
 
 
 def _read(path: Path, largest_bytes: int, count: int) -> bytes:
@@ -60,7 +60,7 @@ def reading(path: Path) -> Iterator[io.BufferedReader]:
         raise InputError.from_code("file_unreadable", file=path, reason=error.strerror) from error
 
 
-def read_text(path: Path, largest_bytes: int = _LARGEST_BYTES) -> str:
+def read_text(path: Path, largest_bytes: int = _MAX_BYTES) -> str:
     return decode(read_bytes(path, largest_bytes))
 
 
@@ -84,7 +84,7 @@ def read_json(path: Path) -> dict[str, Any]:
 def check_nesting(content: object, path: Path) -> None:
     """Refuse the content of a JSON or TOML file if its lists and tables are nested too deep."""
     level: list[Any] = [[content]]
-    for _ in range(DEEPEST_NESTING + 1):
+    for _ in range(MAX_NESTING + 1):
         children = chain.from_iterable(node.values() if isinstance(node, dict) else node for node in level)
         level = [child for child in children if type(child) in (dict, list)]
     if level:
@@ -92,7 +92,7 @@ def check_nesting(content: object, path: Path) -> None:
 
 
 def too_deep(path: Path, where: str | None = None) -> InputError:
-    return InputError.from_code("file_nested_too_deep", file=path, where=where, limit=DEEPEST_NESTING)
+    return InputError.from_code("file_nested_too_deep", file=path, where=where, limit=MAX_NESTING)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

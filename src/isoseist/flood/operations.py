@@ -70,7 +70,7 @@ def route_flood(settings: FloodSettings, destination: Destination, progress: Pro
         with keys_as_settings(renamed):
             study = load_flood_study(settings.file, as_tables(changes), **settings.table_options.keywords)
         flood = run_flood(study, threads=settings.threads, progress=progress)
-        progress(message("flood_stage_writing"), 0)
+        progress(message("writing_results"), 0)
         write_flood(flood, **destination.arguments)
     return flood
 

@@ -86,9 +86,6 @@ def border_lines(bounds: Bounds) -> tuple[list[Floats], list[Floats]]:
 
 @cache
 def _lines() -> tuple[Floats, Ints, Mask]:
-    with (
-        resources.files(__package__).joinpath("data", "borders.npz").open("rb") as stream,
-        np.load(stream) as stored,
-    ):
+    with resources.files(__package__).joinpath("data", "borders.npz").open("rb") as stream, np.load(stream) as stored:
         points = np.cumsum(stored["steps"].T, axis=0) / stored["per_degree"]
         return points, np.cumsum(stored["lengths"]) - stored["lengths"], stored["is_coast"]

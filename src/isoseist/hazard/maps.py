@@ -9,7 +9,7 @@ from isoseist.core.measure import Measure
 _LADDER_STEP = 0.125
 
 
-def ladder(measure: Measure, levels: Floats) -> Floats:
+def interpolation_levels(measure: Measure, levels: Floats) -> Floats:
     """Add a fine, fixed series of levels to `levels`, so that a map depends on neither their spacing nor range."""
     low, high = measure.scatter.to_normal(floats([measure.lowest, measure.highest]))
     return np.union1d(levels, measure.scatter.from_normal(np.arange(low, high + _LADDER_STEP / 2, _LADDER_STEP)))
@@ -32,7 +32,7 @@ def level_at(poe: float, measure: Measure, levels: Floats, curves: Floats) -> Fl
     return values
 
 
-def raised(curves: Floats, levels: Floats, increments: Floats) -> Floats:
+def shift_curves(curves: Floats, levels: Floats, increments: Floats) -> Floats:
     """Shift curves `[statistic, site, level]` to those of an intensity that is higher by each site's increment."""
     if not increments.any():
         return curves

@@ -227,7 +227,7 @@ def compare(
 
     with destination.reserved():
         comparison = compare_hazard(_runs_to_compare(settings, progress), threads=settings.threads, progress=progress)
-        progress(message("comparison_writing"), 0)
+        progress(message("writing_results"), 0)
         years = comparison.period_near(settings.return_period_years)
         write_comparison(comparison, return_period_years=years, **destination.arguments)
     mapped = [difference for difference in comparison.differences if difference.return_period_years == years]

@@ -1,12 +1,6 @@
 """The plausible ranges of monitoring's settings, of sensors' constants and of tables of tests."""
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
-
-from isoseist.core.messages import setting_name
-from isoseist.core.notes import Note
 from isoseist.core.plausible import MixUp, PlausibleRange
-from isoseist.core.setting_checks import checking
 
 _MILLISECONDS, _KILOHMS = MixUp("milliseconds", 1e-3), MixUp("kΩ", 1e3)
 _DISTANCES = (MixUp("degrees", 111.2), MixUp("m", 1e-3))
@@ -65,19 +59,3 @@ DRIVE_AMPLITUDES = {
     "m/s": PlausibleRange(1e-9, 1, "m/s", (MixUp("mm/s", 1e-3),)),
     "m/s2": PlausibleRange(1e-8, 30, "m/s²", (MixUp("centimetres per s²", 0.01),)),
 }
-
-
-def checking_settings(
-    ranges: Mapping[str, PlausibleRange], values: Mapping[str, object]
-) -> AbstractContextManager[list[Note]]:
-    """Check values as `checking` does, with each setting named as the caller spells it."""
-    return checking(
-        {setting_name(name): plausible for name, plausible in ranges.items()},
-        {setting_name(name): values.get(name) for name in ranges},
-    )
-
-
-def range_warnings(ranges: Mapping[str, PlausibleRange], values: Mapping[str, object]) -> list[Note]:
-    """Give a warning for each value outside its plausible range."""
-    with checking_settings(ranges, values) as notes:
-        return notes

@@ -33,12 +33,7 @@ NO_VALUE = "#d9d9d9"
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 7.2, 0.62, 1.5, 0.68, 0.62
 _MAX_HEIGHT = 6.5
 _MAX_LABELS = 40
-_LABEL_SIDES = (
-    (4, 2, "left", "bottom"),
-    (-4, 2, "right", "bottom"),
-    (4, -2, "left", "top"),
-    (-4, -2, "right", "top"),
-)
+_LABEL_SIDES = ((4, 2, "left", "bottom"), (-4, 2, "right", "bottom"), (4, -2, "left", "top"), (-4, -2, "right", "top"))
 
 
 @dataclass(frozen=True)
@@ -75,10 +70,7 @@ def window_for(sites: Sites) -> Bounds:
 def widened(bounds: Bounds, degrees: float) -> Bounds:
     across = min(degrees / _longitude_scale(bounds), (360 - bounds.east + bounds.west) / 2)
     return Bounds(
-        bounds.west - across,
-        max(bounds.south - degrees, -90),
-        bounds.east + across,
-        min(bounds.north + degrees, 90),
+        bounds.west - across, max(bounds.south - degrees, -90), bounds.east + across, min(bounds.north + degrees, 90)
     )
 
 

@@ -8,7 +8,7 @@ from isoseist.core.arrays import Floats
 from isoseist.core.messages import message, term
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange, with_mix_up
-from isoseist.core.setting_checks import checking
+from isoseist.core.setting_checks import checking_settings
 from isoseist.files.gis.attributes import checked_numbers
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.read import Table
@@ -36,7 +36,7 @@ def plausible_numbers(
 ) -> tuple[dict[str, Floats], list[Note]]:
     """Read columns as `checked_numbers` does, and also give the warnings about implausible values."""
     written = {name: table.numbers(name, parse).tolist() for name in limits}
-    with checking(COLUMN_RANGES, written):
+    with checking_settings(COLUMN_RANGES, written, name_of=str):
         values = checked_numbers(table, limits, parse)
     return values, [
         note for name, column in values.items() for note in implausible_notes(table, name, column, COLUMN_RANGES[name])

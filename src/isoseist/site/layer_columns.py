@@ -12,7 +12,7 @@ from isoseist.files.tables.cells import is_blank
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.read import Table
 from isoseist.site.column_checks import require_limits
-from isoseist.site.profile import MOST_LAYERS
+from isoseist.site.profile import MAX_LAYERS
 
 THICKNESS = (
     "thickness m, thickness, h m, h, мощность, мощность м, мощность слоя, мощность слоя м, толщина, толщина м, "
@@ -81,8 +81,8 @@ def layer_numbers(table: Table, name: str, limits: tuple[float, float], plausibl
 
 
 def require_few_layers(table: Table) -> None:
-    if len(table) > MOST_LAYERS:
-        raise InputError.from_code("profile_too_many_layers", file=table.path, limit=MOST_LAYERS)
+    if len(table) > MAX_LAYERS:
+        raise InputError.from_code("profile_too_many_layers", file=table.path, limit=MAX_LAYERS)
 
 
 def require_half_space(table: Table, name: str, thickness_m: Floats) -> None:

@@ -17,7 +17,7 @@ from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import TEXT, format_of, read_stream
 from isoseist.files.formats.xml import checked_xml
 from isoseist.files.tables.headers import Field, check_choice
-from isoseist.files.tables.number_lines import plain_series, series_in
+from isoseist.files.tables.sample_series import plain_series, series_in
 from isoseist.files.text import checksum, read_text
 from isoseist.site.motions import G_M_S2, MAX_G, Motion
 

@@ -12,7 +12,7 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption
 
 G_M_S2 = 9.80665
-MAX_G, _MOST_SAMPLES = 5.0, 1_000_000
+MAX_G, _MAX_SAMPLES = 5.0, 1_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,7 +48,7 @@ class Motion:
     def __post_init__(self) -> None:
         values = freeze(self, "acceleration_g")
         require_within(message("motion_time_step"), self.step_s, 1e-5, 0.5)
-        require_within(message("motion_sample_count"), len(values), 16, _MOST_SAMPLES)
+        require_within(message("motion_sample_count"), len(values), 16, _MAX_SAMPLES)
         if not np.isfinite(values).all() or not np.ptp(values):
             raise InputError.from_code("motion_invalid")
 

@@ -1,13 +1,10 @@
 """The plausible ranges of a survey file's keys, of the operations' settings, and of the tables' columns."""
 
 import math
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from functools import partial
 
-from isoseist.core.messages import setting_name
-from isoseist.core.notes import Note
+from isoseist.core import setting_checks
 from isoseist.core.plausible import MixUp, PlausibleRange
-from isoseist.core.setting_checks import checking
 
 _FROM_KM, _FROM_CM, _FROM_MM, _FROM_FEET = MixUp("km", 1000), MixUp("cm", 0.01), MixUp("mm", 0.001), MixUp("ft", 0.3048)
 _FROM_PERCENT, _FROM_FRACTION = MixUp("percent", 0.01), MixUp("a fraction", 100)
@@ -102,8 +99,4 @@ COLUMN_RANGES = {
 """By the field in a table of layers, priors, soil curves, stations or weak records."""
 
 
-def checking_settings(values: Mapping[str, object]) -> AbstractContextManager[list[Note]]:
-    """Check an operation's settings against their ranges, naming each as the front end spells it."""
-    names = {name: setting_name(name) for name in SETTING_RANGES if name in values}
-    ranges: dict[str, PlausibleRange] = {spelled: SETTING_RANGES[name] for name, spelled in names.items()}
-    return checking(ranges, {spelled: values[name] for name, spelled in names.items()})
+checking_settings = partial(setting_checks.checking_settings, SETTING_RANGES)

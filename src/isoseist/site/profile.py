@@ -23,7 +23,7 @@ RANGES = {
     "plasticity_index": (0.0, 200.0),
     "ocr": (1.0, 40.0),
 }
-MOST_LAYERS = 300
+MAX_LAYERS = 300
 
 
 def usual_density(vs_m_s: ArrayLike) -> Floats:

@@ -24,11 +24,7 @@ RECURRENCE_FIELDS = (
     Field("mmin", "mmin, min mag, ммин"),
     Field("mmax", "mmax, max mag, ммакс, mmax mw, mw max, mmax ms, ms max, mmax mlh, mlh max"),
 )
-PLANE_FIELDS = (
-    Field("strike_deg", "strike deg, strike, простирание"),
-    DIP,
-    RAKE,
-)
+PLANE_FIELDS = (Field("strike_deg", "strike deg, strike, простирание"), DIP, RAKE)
 REGION = Field("region", "tectonic region, trt")
 
 # A 0 is an empty cell if the second attribute is 0 too.

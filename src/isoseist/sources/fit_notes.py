@@ -22,11 +22,7 @@ _SPARSE_FROM_MAGNITUDE, _MIN_EVENTS_PER_1000_KM2 = 4.5, 5e-5
 
 
 def zone_notes(
-    zones: Sequence[Zone],
-    fits: Sequence[SourceFit],
-    file: str,
-    rules: FitRules,
-    seismicity: Seismicity | None,
+    zones: Sequence[Zone], fits: Sequence[SourceFit], file: str, rules: FitRules, seismicity: Seismicity | None
 ) -> list[Note]:
     def names(chosen: Mask) -> str:
         return abridge([fit.name for fit, is_chosen in zip(fits, chosen, strict=True) if is_chosen], 40)

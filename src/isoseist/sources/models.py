@@ -29,7 +29,7 @@ _SLAB_KM = 50.0
 
 
 @dataclass(frozen=True)
-class Setting:
+class SourceContext:
     """What the sources of one region are built from. `depths` is for those that have no depth of their own."""
 
     region: str
@@ -50,22 +50,22 @@ class Smoothing:
 
 
 @dataclass(eq=False)
-class Built:
+class BuiltSources:
     """Sources, with the fits behind them and their notes."""
 
     sources: list[Source] = field(default_factory=list)
     fits: list[SourceFit] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
-    def __add__(self, other: "Built") -> "Built":
-        return Built(self.sources + other.sources, self.fits + other.fits, self.notes + other.notes)
+    def __add__(self, other: "BuiltSources") -> "BuiltSources":
+        return BuiltSources(self.sources + other.sources, self.fits + other.fits, self.notes + other.notes)
 
 
-def zone_model(zones: Sequence[Zone], path: Path, setting: Setting, background: Smoothing | None) -> Built:
+def zone_model(zones: Sequence[Zone], path: Path, setting: SourceContext, background: Smoothing | None) -> BuiltSources:
     """A source for each zone. An event in several zones is shared equally; those in none make the background."""
     samples = _samples(zones, setting.seismicity) if setting.seismicity else [None] * len(zones)
     density = sum(sample.events for sample in samples if sample) / (sum(area_km2(z.outline) for z in zones) or 1)
-    built = Built()
+    built = BuiltSources()
     for zone, sample in zip(zones, samples, strict=True):
         with located(path, message("zones_at_zone", name=zone.name)):
             fit = fit_zone(zone, sample, setting.rules, density)
@@ -106,8 +106,8 @@ def outside(outlines: Sequence[Outline], seismicity: Seismicity) -> Sample:
 
 
 def smoothed_model(
-    name: str, sample: Sample, setting: Setting, smoothing: Smoothing, avoid: Sequence[Outline] = ()
-) -> Built:
+    name: str, sample: Sample, setting: SourceContext, smoothing: Smoothing, avoid: Sequence[Outline] = ()
+) -> BuiltSources:
     mainshocks = sample.seismicity.mainshocks
     weights = sample.seismicity.completeness.counted(mainshocks) * sample.shares
     if setting.region == DEEP:
@@ -123,10 +123,10 @@ def smoothed_model(
         common: dict[str, Any] = {"depths": depths, "ruptures": setting.ruptures, "region": setting.region}
         sources.append(GriddedSource(name=name, cells=cells, distribution=distribution, **common))
     note = assumption("smoothed", name=name, sigma=smoothing.bandwidth_km, mmax=fit.distribution.mmax)
-    return Built(sources, [fit], [note])
+    return BuiltSources(sources, [fit], [note])
 
 
-def _layers(mainshocks: Catalog, weights: Floats, setting: Setting) -> list[tuple[Mask, Depths]]:
+def _layers(mainshocks: Catalog, weights: Floats, setting: SourceContext) -> list[tuple[Mask, Depths]]:
     """Crustal events are one layer. Deep ones keep their depth, which changes from place to place, in slabs."""
     if setting.region != DEEP:
         return [(weights > 0, setting.depths)]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from isoseist.catalog.plausible import B_VALUE
 from isoseist.core.arrays import floats
 from isoseist.core.errors import abridge
 from isoseist.core.magnitude import Route, Scale, seismic_moment_n_m
@@ -17,16 +18,6 @@ METRES_FOR_KM = MixUp("m", 1e-3)
 DEGREES_FOR_KM = MixUp("degrees", 111.2)
 RADIANS = MixUp("radians", 180 / math.pi)
 
-# With K = 1.8 M + 4, the slope γ per unit of energy class is b / 1.8. β is the slope in natural logarithms.
-B_VALUE = PlausibleRange(
-    0.55,
-    1.6,
-    mix_ups=(
-        MixUp("the slope γ per energy class", 1.8),
-        MixUp("the slope β = b ln 10", 1 / math.log(10)),
-        MixUp("a slope with its sign", -1),
-    ),
-)
 MMIN = PlausibleRange(2.5, 7, "magnitude")
 MMAX = PlausibleRange(4.5, 9.5, "magnitude")
 # The built-in crustal equations were derived from earthquakes down to 45 km.

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from isoseist.attenuation.calibration.zones import AZIMUTH, RATIO
-from isoseist.attenuation.ellipses import MOST_ELONGATED
+from isoseist.attenuation.ellipses import MAX_ELONGATION
+from isoseist.catalog.plausible import B_VALUE
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import located
 from isoseist.core.magnitude import Scale
@@ -56,13 +57,13 @@ _RANGES = {
     "dip_deg": (1, 90),
     "rake_deg": (-180, 360),
     "azimuth_deg": (-180, 360),
-    "major_over_minor": (1, MOST_ELONGATED),
+    "major_over_minor": (1, MAX_ELONGATION),
 }
 # The rate is judged against the zone's area, once it is a source.
 PLAUSIBLE_ATTRIBUTES = {
     "a": PlausibleRange(-15, 10),
     "rate": PlausibleRange(0, 1e5, "events a year"),
-    "b": plausible.B_VALUE,
+    "b": B_VALUE,
     "mmin": plausible.MMIN,
     "mmax": plausible.MMAX,
     "mmax_tectonic": plausible.MMAX,

@@ -12,7 +12,7 @@ from isoseist.core.errors import InputError, abridge
 from isoseist.core.messages import joined, message, term
 from isoseist.core.notes import Note, assumption, warning
 
-MOST_ROWS, MOST_STATIONS = 50_000, 1000
+MAX_ROWS, MAX_STATIONS = 50_000, 1000
 # Positions closer than both this fraction of the spacing and these metres are one station, rounded differently.
 _SAME_PLACE, _SAME_PLACE_M = 0.05, 0.11
 _STEEPEST_SLOPE, _FARTHEST_M = 3.0, 1e8
@@ -107,8 +107,8 @@ def line_through(chainage_m: Floats, z_m: Floats, is_along_ground: bool = False)
     # The gaps of rounding may be most of all gaps, but they make up little of the length.
     spacing = np.sort(gaps)[np.searchsorted(np.cumsum(np.sort(gaps)), 0.1 * gaps.sum())]
     is_apart = gaps > min(_SAME_PLACE * spacing, _SAME_PLACE_M)
-    if is_apart.sum() >= MOST_STATIONS:
-        raise InputError.from_code("survey_too_many_positions", limit=MOST_STATIONS)
+    if is_apart.sum() >= MAX_STATIONS:
+        raise InputError.from_code("survey_too_many_positions", limit=MAX_STATIONS)
     station = np.cumsum([0, *is_apart])[np.searchsorted(distinct, chainage_m)]
     members = [station == number for number in range(station.max() + 1)]
     at = floats([np.median(chainage_m[group]) for group in members])

@@ -13,9 +13,9 @@ from isoseist.core.errors import InputError, at_line
 from isoseist.core.messages import Message, message
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.text import decode, read_bytes
-from isoseist.survey.line import MOST_ROWS
+from isoseist.survey.line import MAX_ROWS
 
-_LARGEST_BYTES = 30_000_000
+_MAX_BYTES = 30_000_000
 _PADDING = ' \t,;"\xa0'
 
 
@@ -42,7 +42,7 @@ class NumberFile:
     """A cursor over the lines that are not blank. `remarks` are the comment lines just above the current one."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.lines = decode(read_bytes(path, _LARGEST_BYTES), encoding).split("\n")
+        self.lines = decode(read_bytes(path, _MAX_BYTES), encoding).split("\n")
         self.move_to(0)
 
     def move_to(self, index: int) -> None:
@@ -85,7 +85,7 @@ class NumberFile:
         return int(first[0])
 
     def count(self, what: Message, low: int = 1) -> int:
-        return self.integer(message("survey_item_count", what=what), low, MOST_ROWS)
+        return self.integer(message("survey_item_count", what=what), low, MAX_ROWS)
 
     def rows(self, count: int, what: Message, width: int | Callable[[str], int]) -> tuple[Ints, list[Floats]]:
         """Read `count` rows of at least `width` numbers, with their line numbers. No further such row may follow."""

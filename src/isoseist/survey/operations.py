@@ -47,7 +47,7 @@ def process_resistivity(
         readings = read_readings(request.file, topography=request.topography, **request.tables.keywords)
         result = run_resistivity(readings, request.settings, threads=request.threads, progress=progress)
         result = replace(result, notes=(*warnings, *result.notes))
-        progress(message("survey_writing"), 0.0)
+        progress(message("writing_results"), 0.0)
         write_resistivity(result, **destination.arguments)
     return result
 
@@ -70,7 +70,7 @@ def process_refraction(
         picks = read_picks(request.file, **request.tables.keywords)
         result = run_refraction(picks, request.settings, progress=progress)
         result = replace(result, notes=(*warnings, *result.notes))
-        progress(message("survey_writing"), 0.0)
+        progress(message("writing_results"), 0.0)
         write_refraction(result, **destination.arguments)
     return result
 
@@ -96,6 +96,6 @@ def find_weak_intervals(request: OverlayRequest, destination: Destination, progr
         points = read_kg(request.kg, picket_m=request.picket_m, **request.tables.keywords)
         result = overlay_kg(ground, points, request.settings)
         result = replace(result, notes=(*warnings, *result.notes))
-        progress(message("survey_writing"), 0.0)
+        progress(message("writing_results"), 0.0)
         write_overlay(result, **destination.arguments)
     return result

@@ -1,12 +1,9 @@
 """The plausible ranges of the operations' settings."""
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from functools import partial
 
-from isoseist.core.messages import setting_name
-from isoseist.core.notes import Note
+from isoseist.core import setting_checks
 from isoseist.core.plausible import MixUp, PlausibleRange
-from isoseist.core.setting_checks import checking
 
 _FROM_CM = MixUp("cm", 0.01)
 _PLACE_M = PlausibleRange(-100_000, 1_000_000, "m", (_FROM_CM,))
@@ -29,8 +26,4 @@ SETTING_RANGES = {
 }
 
 
-def checking_settings(values: Mapping[str, object]) -> AbstractContextManager[list[Note]]:
-    """Check an operation's settings against their ranges, naming each as the front end spells it."""
-    names = {name: setting_name(name) for name in SETTING_RANGES if name in values}
-    ranges: dict[str, PlausibleRange] = {spelled: SETTING_RANGES[name] for name, spelled in names.items()}
-    return checking(ranges, {spelled: values[name] for name, spelled in names.items()})
+checking_settings = partial(setting_checks.checking_settings, SETTING_RANGES)

@@ -9,7 +9,7 @@ from isoseist.core.notes import Note, warning
 from isoseist.files.tables.read import Table
 from isoseist.files.tables.rows import WORKBOOK_MARKS
 from isoseist.files.text import read_start
-from isoseist.survey.line import MOST_ROWS
+from isoseist.survey.line import MAX_ROWS
 from isoseist.survey.number_file import NumberFile
 
 _SEG2_MARKS = b"\x55\x3a\x01\x00", b"\x3a\x55\x00\x01"
@@ -26,8 +26,8 @@ def as_text(path: Path, encoding: str | None) -> NumberFile | None:
 
 
 def require_metres(table: Table, names: Iterable[str]) -> None:
-    if len(table) > MOST_ROWS:
-        raise InputError.from_code("survey_too_many_rows", limit=MOST_ROWS)
+    if len(table) > MAX_ROWS:
+        raise InputError.from_code("survey_too_many_rows", limit=MAX_ROWS)
     for name in names:
         if re.search(rf"(?i)(?<![^\W_])({_NOT_METRES}|{_NUMBERED})\b|№|#", table.label(name)):
             raise InputError.from_code("survey_column_not_metres", header=table.headers[name])

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from isoseist.attenuation.ellipses import MOST_ELONGATED
+from isoseist.attenuation.ellipses import MAX_ELONGATION
 from isoseist.attenuation.linear import LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Validity
 from isoseist.attenuation.plausible import ZONE_ATTRIBUTES
@@ -35,7 +35,7 @@ RANGES = {
     "c": (-15, 25),
     "sigma": (0.01, 3),
     "azimuth_deg": (-180, 360),
-    "major_over_minor": (1 / MOST_ELONGATED, MOST_ELONGATED),
+    "major_over_minor": (1 / MAX_ELONGATION, MAX_ELONGATION),
 }
 # An epicentre that is given within minutes may be this far off.
 NEAR_BOUNDARY_KM = 15.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoseist.attenuation.ellipses import MOST_ELONGATED, mean_radius_km
+from isoseist.attenuation.ellipses import MAX_ELONGATION, mean_radius_km
 from isoseist.attenuation.observed.sample import Sample
 from isoseist.core.arrays import Floats, Mask, floats
 from isoseist.core.axial import along_and_across
@@ -34,7 +34,7 @@ class EventFit:
 def ratio_and_azimuth(stretch: Floats) -> tuple[Floats, Floats]:
     """Convert from ln(major/minor) times the cosine and sine of twice the azimuth, which is smooth at a circle."""
     cosine, sine = stretch[..., 0], stretch[..., 1]
-    ratio = np.minimum(np.exp(np.hypot(cosine, sine)), MOST_ELONGATED)
+    ratio = np.minimum(np.exp(np.hypot(cosine, sine)), MAX_ELONGATION)
     return floats(ratio), floats(np.degrees(np.arctan2(sine, cosine)) / 2 % 180)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from isoseist.attenuation.ellipses import MOST_ELONGATED, mean_radius_km
+from isoseist.attenuation.ellipses import MAX_ELONGATION, mean_radius_km
 from isoseist.attenuation.fitting.single_event import ratio_and_azimuth
 from isoseist.attenuation.location.error_model import (
     SATURATION_RANGE,
@@ -65,7 +65,7 @@ class Prior:
         self.offset = offset
         self.magnitudes = Route.IBRAGIMOV_2024.convert(_MW, Scale.MW, law.scale)
         shallowest, median, deepest = np.log(depth_prior_km(law))
-        stretch = (-math.log(MOST_ELONGATED), math.log(MOST_ELONGATED), 0, _STRETCH_SIGMA)
+        stretch = (-math.log(MAX_ELONGATION), math.log(MAX_ELONGATION), 0, _STRETCH_SIGMA)
         place = (-SEARCHED_KM, SEARCHED_KM, 0, np.inf)
         self.low, self.high, self.mean, self.sigma = floats(
             [

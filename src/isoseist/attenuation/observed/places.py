@@ -14,7 +14,7 @@ from isoseist.core.geodesy import distance_km, from_cartesian, to_cartesian_km, 
 from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.cells import parse_angle
-from isoseist.files.tables.coordinates import minutes_as_decimals, turn_by_header
+from isoseist.files.tables.coordinates import minutes_as_decimals, negate_by_header
 from isoseist.files.tables.read import Table
 
 # A position is wrong if it is this far off, and a swap or a change of sign brings it four times nearer.
@@ -39,7 +39,7 @@ def read_points(table: Table, axes: tuple[str, str]) -> tuple[Floats, Floats, Re
     notes = [
         note
         for field, degrees_column in zip(axes, columns, strict=True)
-        for note in turn_by_header(table, field, degrees_column)
+        for note in negate_by_header(table, field, degrees_column)
     ]
     reasons = np.full(len(table), None, dtype=object)
     reasons[np.isnan(lon) | np.isnan(lat)] = Reason.NO_POSITION

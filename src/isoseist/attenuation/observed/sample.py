@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from isoseist.attenuation.field import conversion_notes
-from isoseist.attenuation.linear import LEAST_DEPTH_KM
+from isoseist.attenuation.linear import MIN_DEPTH_KM
 from isoseist.attenuation.model import Inputs, Model
 from isoseist.attenuation.observed.data import Observations, Reason
 from isoseist.attenuation.plausible import checking_settings, setting_warnings
@@ -150,7 +150,7 @@ class Sample:
 
     @cached_property
     def depth_km(self) -> Floats:
-        return floats(np.maximum(self.observations.events.depth_km[self.event], LEAST_DEPTH_KM))
+        return floats(np.maximum(self.observations.events.depth_km[self.event], MIN_DEPTH_KM))
 
     @property
     def hypocentral_km(self) -> Floats:
@@ -222,7 +222,7 @@ def sample_of(
     notes = [assumption("observed_as_msk")]
     if is_scale_assumed:
         notes.append(assumed_scale_note(len(used)))
-    if shallow := int((events.depth_km[used] < LEAST_DEPTH_KM).sum()):
+    if shallow := int((events.depth_km[used] < MIN_DEPTH_KM).sum()):
         notes.append(assumption("depths_raised", count=shallow))
     if repeated := len(points) - len(np.unique(points, axis=0)):
         notes.append(assumption("points_repeated", count=repeated))

@@ -80,7 +80,7 @@ def run_fit(settings: FitSettings, destination: Destination, progress: Progress 
             name=settings.name,
             progress=progress,
         )
-        progress(message("stage_writing_attenuation"), 0)
+        progress(message("writing_results"), 0)
         write_fit(fit, **destination.arguments)
     return fit
 
@@ -108,7 +108,7 @@ def run_ranking(settings: RankingSettings, destination: Destination, progress: P
         observations = settings.observations.read(progress)
         progress(message("stage_ranking_laws"), 0)
         ranking = rank_laws(observations, laws, selection=settings.selection, route=settings.route)
-        progress(message("stage_writing_attenuation"), 0)
+        progress(message("writing_results"), 0)
         write_ranking(ranking, **destination.arguments)
     return ranking
 
@@ -141,7 +141,7 @@ def run_location(settings: LocationSettings, destination: Destination, progress:
             max_distance_km=settings.max_distance_km,
             progress=progress,
         )
-        progress(message("stage_writing_attenuation"), 0)
+        progress(message("writing_results"), 0)
         write_location(location, **destination.arguments)
     return location
 
@@ -170,12 +170,9 @@ def run_calibration(
             read_calibration_with_notes(settings.update) if settings.update else ([], None, [])
         )
         if settings.zones:
-            # The encoding may be meant for the points alone, so it must not garble a format that is always Unicode.
-            is_unicode = settings.zones.suffix.lower() in ("", ".geojson", ".json", ".gpkg", ".gdb")
-            encoding = None if is_unicode else settings.observations.encoding
             with renamed_settings(columns=None):
                 zones = read_calibration_zones(
-                    settings.zones, layer=settings.layer, crs=settings.crs, encoding=encoding
+                    settings.zones, layer=settings.layer, crs=settings.crs, encoding=settings.observations.encoding
                 )
         observations = settings.observations.read(progress).noting(*stored_notes)
         calibration = calibrate(
@@ -189,6 +186,6 @@ def run_calibration(
             route=settings.route,
             progress=progress,
         )
-        progress(message("stage_writing_attenuation"), 0)
+        progress(message("writing_results"), 0)
         write_calibration(calibration, **destination.arguments)
     return calibration

@@ -75,7 +75,7 @@ def plot_curves(settings: CurveSettings, destination: Destination, progress: Pro
             max_distance_km=settings.max_distance_km,
             route=settings.route,
         )
-        progress(message("stage_writing_attenuation"), 0)
+        progress(message("writing_results"), 0)
         write_curves(curves, **destination.arguments)
     return curves
 
@@ -113,7 +113,7 @@ def compute_isoseismals(
         if destination:
             from isoseist.attenuation.report.isoseismals import write_isoseismals
 
-            progress(message("stage_writing_attenuation"), 0)
+            progress(message("writing_results"), 0)
             write_isoseismals(result, **destination.arguments)
     return result
 

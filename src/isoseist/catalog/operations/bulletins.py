@@ -98,7 +98,7 @@ def convert_catalog(
     with destination.reserved():
         bulletin = _read_selection(settings, progress)
         notes = [*bulletin.notes, *usability_notes(bulletin)]
-        progress(message("catalog_stage_writing"), 0.7)
+        progress(message("writing_results"), 0.7)
         return Outcome(bulletin, notes + destination.write(bulletin))
 
 
@@ -123,7 +123,7 @@ def fetch_catalog(
     replies = destination.path.with_name(f"{destination.path.name}.parts")
     with destination.reserved(), checking_settings(vars(settings) | vars(settings.limits)) as warnings:
         bulletin = fetch_bulletin(**vars(settings), keep_in=replies, progress=progress).noting(*warnings)
-        progress(message("catalog_stage_writing"), 0.95)
+        progress(message("writing_results"), 0.95)
         notes = [*bulletin.notes, *destination.write(bulletin)]
         forget_replies(replies)
     return Outcome(bulletin, notes)
@@ -144,7 +144,7 @@ def merge_catalogs(
             progress=progress,
         )
         merged = replace(merged, bulletin=settings.limits.apply(merged.bulletin).noting(*warnings))
-        progress(message("catalog_stage_writing"), 0.9)
+        progress(message("writing_results"), 0.9)
         if isinstance(destination, CatalogFile):
             return Outcome(merged, [*merged.bulletin.notes, *destination.write(merged.bulletin)])
         from isoseist.catalog.report.merged import write_merged
@@ -188,7 +188,7 @@ def homogenize_catalog(
         bulletin = replace(bulletin, inputs={**bulletin.inputs, **checksums}).noting(*notes)
         with located(catalog.path):
             result = homogenize(bulletin, settings.scale, settings.route, regressions=regressions, order=settings.order)
-        progress(message("catalog_stage_writing"), 0.7)
+        progress(message("writing_results"), 0.7)
         if isinstance(destination, CatalogFile):
             return Outcome(result, [*result.bulletin.notes, *destination.write(result.bulletin)])
         from isoseist.catalog.report.homogenized import write_homogenized

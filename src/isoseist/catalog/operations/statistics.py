@@ -71,7 +71,7 @@ def decluster_catalog(
     """Label every event as a mainshock, a foreshock or an aftershock."""
     with destination.reserved():
         declustered = _read_and_decluster(settings, progress)
-        progress(message("catalog_stage_writing"), 0.7)
+        progress(message("writing_results"), 0.7)
         if isinstance(destination, CatalogFile):
             return Outcome(declustered, [*declustered.notes, *destination.write(declustered.labelled())])
         from isoseist.catalog.report.declustered import write_declustered
@@ -115,7 +115,7 @@ def analyse_catalog(
         if destination:
             from isoseist.catalog.report.analysis import write_analysis
 
-            progress(message("catalog_stage_writing"), 0.7)
+            progress(message("writing_results"), 0.7)
             write_analysis(analysis, **destination.arguments)
     return AnalysisOutcome(analysis, analysis.notes)
 

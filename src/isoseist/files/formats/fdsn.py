@@ -35,13 +35,13 @@ class ServiceError(IsoseistError):
     """A service gave no usable reply."""
 
 
-class PassingError(ServiceError):
+class TransientError(ServiceError):
     """A transient failure: the service may answer if it is asked again, after `wait_s` if it has said so."""
 
     wait_s = 0.0
 
 
-class TimedOutError(PassingError):
+class TimedOutError(TransientError):
     """The service or a gateway timed out. A smaller request may be answered in time."""
 
 
@@ -116,7 +116,7 @@ class EventService:
             return b"quakeml" in (self._read(self.address_of({**period, "limit": 1})) or b"")
         except TooMuchDataError:
             return True
-        except PassingError:
+        except TransientError:
             raise
         except ServiceError:
             return False
@@ -138,7 +138,7 @@ class EventService:
         except (OSError, ValueError, http.client.HTTPException) as error:
             reason = str(getattr(error, "reason", None) or error) or type(error).__name__
             # urllib wraps the time-out of connecting, so a bare one is that of waiting for the reply.
-            kind = TimedOutError if isinstance(error, TimeoutError) else PassingError
+            kind = TimedOutError if isinstance(error, TimeoutError) else TransientError
             raise kind.from_code("fdsn_no_answer", url=self.url, reason=reason) from error
 
     def _refusal(self, error: urllib.error.HTTPError) -> ServiceError:
@@ -148,7 +148,7 @@ class EventService:
             text = ""
         answer = joined([error.code, text[:200]], ": ")
         if error.code in (408, 429, 500, 502, 503, 504, 524):
-            kind = TimedOutError if error.code in (504, 524) else PassingError
+            kind = TimedOutError if error.code in (504, 524) else TransientError
             transient = kind.from_code("fdsn_unavailable", url=self.url, answer=answer)
             transient.wait_s = _retry_after_s(error.headers)
             return transient

@@ -143,11 +143,7 @@ def _revision_cells(origin: Element, event: Element) -> dict[str, str]:
 
 
 def event_cells(event: Element) -> dict[str, str]:
-    return {
-        "id": _id_of(event),
-        "name": text_at(event, "description", "text"),
-        "event_type": text_at(event, "type"),
-    }
+    return {"id": _id_of(event), "name": text_at(event, "description", "text"), "event_type": text_at(event, "type")}
 
 
 def origin_cells(origin: Element | None, event: Element) -> dict[str, str]:

@@ -17,7 +17,7 @@ from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange, with_mix_up
 from isoseist.core.spelling import renamed_settings
 from isoseist.files.gis.layers import is_layer, read_layer
-from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.tables.cells import MAX_NUMBER
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
 
@@ -57,7 +57,7 @@ def _check_line(value: object) -> object:
     return [_check_position(position) for position in value]
 
 
-Coordinate = Annotated[float, within(-LARGEST_NUMBER, LARGEST_NUMBER)]
+Coordinate = Annotated[float, within(-MAX_NUMBER, MAX_NUMBER)]
 Position = Annotated[list[Coordinate], BeforeValidator(_check_position)]
 Line = Annotated[list[list[Coordinate]], BeforeValidator(_check_line)]
 
@@ -144,7 +144,7 @@ def _numbers(value: object, key: str = "") -> Iterator[tuple[str, float]]:
     elif isinstance(value, list):
         for number, item in enumerate(value, start=1):
             yield from _numbers(item, f"{key}[{number}]")
-    elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= LARGEST_NUMBER:
+    elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= MAX_NUMBER:
         yield key.removeprefix("."), value
 
 

@@ -10,11 +10,11 @@ from typing import Any
 from isoseist.core.errors import InputError, at_key
 from isoseist.core.messages import joined, message
 from isoseist.files.output.writers import plain
-from isoseist.files.text import DEEPEST_NESTING, check_nesting, read_text, too_deep
+from isoseist.files.text import MAX_NESTING, check_nesting, read_text, too_deep
 
-_LARGEST_BYTES = 5_000_000
+_MAX_BYTES = 5_000_000
 # The parser's work grows as the square of a key's parts.
-_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{DEEPEST_NESTING}}}""")
+_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MAX_NESTING}}}""")
 
 
 def read_toml(path: Path, version: int, wanted: str | None = None) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def read_toml(path: Path, version: int, wanted: str | None = None) -> dict[str, 
 
     `wanted` is a message that names what the caller accepts, for the error about a file of another kind.
     """
-    text = read_text(path, _LARGEST_BYTES)
+    text = read_text(path, _MAX_BYTES)
     if _DEEP_KEY.search(text):
         raise too_deep(path)
     try:

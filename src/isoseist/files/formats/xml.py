@@ -12,10 +12,10 @@ import numpy as np
 
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, at_line, located
-from isoseist.files.tables.cells import LARGEST_NUMBER
-from isoseist.files.text import DEEPEST_NESTING, Text, read_bytes, too_deep
+from isoseist.files.tables.cells import MAX_NUMBER
+from isoseist.files.text import MAX_NESTING, Text, read_bytes, too_deep
 
-MOST_TAGS = 10_000_000
+MAX_TAGS = 10_000_000
 
 
 @dataclass(eq=False, slots=True)
@@ -71,7 +71,7 @@ class Element:
             values = np.array(text.split(), dtype=np.float64)
         except ValueError:
             values = np.empty(0)
-        if not len(values) or not (np.abs(values) <= LARGEST_NUMBER).all():
+        if not len(values) or not (np.abs(values) <= MAX_NUMBER).all():
             self.refuse("xml_numbers_expected", holder=attribute or f"<{self.tag}>", text=text.strip()[:60])
         return values
 
@@ -86,8 +86,8 @@ def read_xml(path: Path) -> Element:
     """Read an XML file and return its root element."""
     with located(path):
         data = read_bytes(path)
-        if data.count(b"<") > MOST_TAGS:
-            raise InputError.from_code("xml_too_many_tags", limit=MOST_TAGS)
+        if data.count(b"<") > MAX_TAGS:
+            raise InputError.from_code("xml_too_many_tags", limit=MAX_TAGS)
         return parse_xml(Text(data), path)
 
 
@@ -134,7 +134,7 @@ def parse_xml(text: Text, path: Path, takes: Callable[[Element], bool] = lambda 
     def start(tag: str, attributes: dict[str, str]) -> None:
         kept = {name: value for name, value in attributes.items() if not name.startswith("xmlns") and ":" not in name}
         element = Element(tag.rpartition(":")[2], kept, path, parser.CurrentLineNumber)
-        if len(open_elements) > DEEPEST_NESTING:
+        if len(open_elements) > MAX_NESTING:
             raise too_deep(path, at_line(element.line))
         open_elements[-1].children.append(element)
         open_elements.append(element)

@@ -77,10 +77,10 @@ def is_understood(sense: str) -> bool:
     return rake_and_dip(sense)[0] is not None or is_fold(sense) or bool(re.fullmatch(_UNKNOWN_SENSE, sense.lower()))
 
 
-def mm_a_year_in(header: str) -> float:
+def slip_rate_unit_mm_yr(header: str) -> float:
     """The unit of a column of slip rates, in mm/yr; 1 if its header names none.
 
-    >>> [mm_a_year_in(header) for header in ("net_slip_rate", "slip (cm/yr)", "Скорость [м/год]", "slip (m/ka)")]
+    >>> [slip_rate_unit_mm_yr(name) for name in ("net_slip_rate", "slip (cm/yr)", "Скорость [м/год]", "slip (m/ka)")]
     [1.0, 10.0, 1000.0, 1.0]
     """
     length, time = "|".join(_MILLIMETRES), "|".join(_YEARS)

@@ -28,7 +28,7 @@ DATASET_SUFFIXES = (
     ".fgb",
     ".gpx",
 )
-DEEPEST_ARCHIVE, MOST_MEMBERS = 3, 10_000
+MAX_ARCHIVE_NESTING, MAX_MEMBERS = 3, 10_000
 _COMPANION_SUFFIXES = (".shx", ".dbf", ".prj", ".cpg", ".dat", ".map", ".id", ".ind", ".mid", ".xsd", ".gfs")
 _NAME_IS_UTF8 = 0x800
 
@@ -74,8 +74,8 @@ class _Unpacker:
         self._bytes = self._members = 0
 
     def unpack(self, source: Path, prefix: PurePosixPath, depth: int) -> list[Dataset]:
-        if depth > DEEPEST_ARCHIVE:
-            raise InputError.from_code("archive_nested_too_deep", limit=DEEPEST_ARCHIVE)
+        if depth > MAX_ARCHIVE_NESTING:
+            raise InputError.from_code("archive_nested_too_deep", limit=MAX_ARCHIVE_NESTING)
         members_by_copy: dict[Path, PurePosixPath] = {}
         with open_zip(source) as archive:
             self._count(archive.infolist())
@@ -106,8 +106,8 @@ class _Unpacker:
 
     def _count(self, members: list[zipfile.ZipInfo]) -> None:
         self._members += len(members)
-        if self._members > MOST_MEMBERS:
-            raise InputError.from_code("archive_too_many_files", limit=MOST_MEMBERS)
+        if self._members > MAX_MEMBERS:
+            raise InputError.from_code("archive_too_many_files", limit=MAX_MEMBERS)
         self._bytes += sum(member.file_size for member in members)
         refuse_too_large(self._bytes)
 

@@ -19,6 +19,8 @@ from isoseist.files.gis.shapefiles import check_shapefile, recoded, shapefile_en
 from isoseist.files.tables.rows import cell_text
 from isoseist.files.text import read_json, read_text
 
+_ALWAYS_UNICODE = (".gpkg", ".gdb", ".gml", ".gpx", ".fgb")
+
 
 @dataclass(frozen=True, eq=False)
 class Features:
@@ -132,6 +134,8 @@ def _read(candidate: _Candidate, encoding: str | None, file: str) -> Features:
     if path.suffix.lower() == ".shp":
         return _read_shapefile(path, encoding, file)
     options = {"DATE_AS_STRING": "YES"} if candidate.text else {}
+    if candidate.text or path.suffix.lower() in _ALWAYS_UNICODE:
+        encoding = None  # it is meant for other files, and would garble this one
     features = _read_with_gdal(path, candidate.text, candidate.number, encoding, **options)
     _require_all(features, candidate.listed_features, message("remedy_check_features"))
     return features

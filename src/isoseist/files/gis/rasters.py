@@ -18,7 +18,7 @@ from isoseist.files.gis.layer_archives import is_geodatabase
 from isoseist.files.text import reading, require_file
 
 _SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".grd", ".bil", ".flt", ".nc")
-LONGEST_SIDE, LARGEST_TILE, MOST_PIXELS_IN_REACH = 2_000_000, 200_000_000, 2_000_000_000
+MAX_SIDE_PIXELS, MAX_TILE_PIXELS, MAX_PIXELS_IN_REACH = 2_000_000, 200_000_000, 2_000_000_000
 _WORDS_IN_HEADER = 10  # of an ASCII grid, at least
 _MAX_BLOCKS, _PIXELS_PER_STRIP, _MAX_COUNT_PER_PIXEL = 1_000_000, 4_000_000, 50_000_000
 
@@ -77,10 +77,10 @@ def open_dataset(path: Path) -> Iterator[Any]:
 def _check_layout(dataset: Any, path: Path) -> None:
     if not dataset.count:
         raise InputError.from_code("raster_band_missing")
-    if max(dataset.shape) > LONGEST_SIDE:
-        raise InputError.from_code("raster_side_too_long", limit=LONGEST_SIDE)
-    if math.prod(dataset.block_shapes[0]) > LARGEST_TILE:
-        raise InputError.from_code("raster_block_too_large", limit=LARGEST_TILE)
+    if max(dataset.shape) > MAX_SIDE_PIXELS:
+        raise InputError.from_code("raster_side_too_long", limit=MAX_SIDE_PIXELS)
+    if math.prod(dataset.block_shapes[0]) > MAX_TILE_PIXELS:
+        raise InputError.from_code("raster_block_too_large", limit=MAX_TILE_PIXELS)
     if not all(map(math.isfinite, dataset.transform)) or dataset.transform.is_degenerate:
         raise InputError.from_code("raster_pixel_size_missing")
     if dataset.driver == "AAIGrid":  # GDAL's search for a missing row doubles with each row
@@ -155,8 +155,8 @@ def summed_raster(
         left, right = np.clip([math.floor(column.min()), math.ceil(column.max())], 0, raster.dataset.width).tolist()
         top, bottom = np.clip([math.floor(row.min()), math.ceil(row.max())], 0, raster.dataset.height).tolist()
         pixel_count = (right - left) * (bottom - top)
-        if pixel_count > MOST_PIXELS_IN_REACH:
-            raise InputError.from_code("raster_too_many_pixels", limit=MOST_PIXELS_IN_REACH)
+        if pixel_count > MAX_PIXELS_IN_REACH:
+            raise InputError.from_code("raster_too_many_pixels", limit=MAX_PIXELS_IN_REACH)
         size = math.ceil(math.sqrt(pixel_count / _MAX_BLOCKS))
         column, row, values = _block_sums(raster, (top, bottom), (left, right), size)
         lons, lats = raster.places_of(column, row)

@@ -24,6 +24,6 @@ These modules read particular kinds of column from a `Table`:
 - `counts`: people and buildings.
 
 `options` holds what a user may state about a table, and `confusable_columns` guards columns that are easily taken for
-another quantity. `number_lines`, with `series_text_columns`, is a separate reader for series of samples, which need
+another quantity. `sample_series`, with `series_text_columns`, is a separate reader for series of samples, which need
 no header.
 """

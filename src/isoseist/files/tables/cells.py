@@ -10,7 +10,7 @@ import numpy as np
 from isoseist.core.arrays import Floats
 from isoseist.core.messages import Message, message
 
-LARGEST_NUMBER = 1e100  # products and quotients of a few such numbers are still finite
+MAX_NUMBER = 1e100  # products and quotients of a few such numbers are still finite
 PLAIN_NUMBER_BYTES = b"0123456789.,eE+- "
 _BLANKS = frozenset(["", "-", "--", "?", "*", "nan", "na", "-na-", "n/a", "#n/a", "null", "none", "нет", "н/д", "#н/д"])
 FOOTNOTE_MARKS = "*†⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"
@@ -58,9 +58,9 @@ def parse_number(cell: str) -> float:
     number = text.replace(",", ".")
     if _NUMBER.fullmatch(number):
         value = float(number)
-        if abs(value) > LARGEST_NUMBER:
+        if abs(value) > MAX_NUMBER:
             raise ValueError(message("cell_too_large"))
-        return value if abs(value) >= 1 / LARGEST_NUMBER else 0.0
+        return value if abs(value) >= 1 / MAX_NUMBER else 0.0
     if grouped := _GROUPED.fullmatch(text):
         return parse_number(text.replace(grouped[1] or grouped[2] or grouped[3], ""))
     if re.match(r"\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?[-. ][a-zа-я]{3}|[a-zа-я]{3}[-. ]\d\d?$", text):
@@ -110,7 +110,7 @@ def plain_numbers(cells: Sequence[str]) -> Floats | None:
 def within_limits(values: Floats) -> Floats | None:
     """The values, or None if any is too large or too small for `parse_number` to take it unchanged."""
     sizes = np.abs(values)
-    is_extreme = (sizes > LARGEST_NUMBER) | ((sizes < 1 / LARGEST_NUMBER) & (sizes > 0))
+    is_extreme = (sizes > MAX_NUMBER) | ((sizes < 1 / MAX_NUMBER) & (sizes > 0))
     return None if is_extreme.any() else values
 
 

@@ -36,7 +36,7 @@ def read_coordinates(table: Table, is_typed: bool = True) -> tuple[Floats, Float
     notes = []
     for axis, degrees in (("lon", lon), ("lat", lat)):
         degrees[np.isin(degrees, _NO_VALUE)] = np.nan
-        notes += turn_by_header(table, axis, degrees)
+        notes += negate_by_header(table, axis, degrees)
     table.refuse((np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90), "lat", "latitude_swapped")
     for axis, degrees, limit in (("lat", lat, 90), ("lon", lon, 360)):
         table.refuse(np.abs(degrees) > limit, axis, "coordinate_out_of_range", limit=limit)
@@ -57,7 +57,7 @@ def _geodetic_axes_notes(table: Table, lon: Floats, lat: Floats) -> list[Note]:
     return [warning("axes_doubtful", file=table.name)]
 
 
-def turn_by_header(table: Table, field: str, degrees: Floats) -> list[Note]:
+def negate_by_header(table: Table, field: str, degrees: Floats) -> list[Note]:
     """Negate, in place, degrees that are headed as west or south and have no sign or letter of their own."""
     header = table.label(field)
     is_negative = any(map(_NEGATIVE_SIDE[field[-3:]].search, (header, table.headers.get(field, ""))))

@@ -15,7 +15,7 @@ _BLOCK_CELLS, _MIN_CELLS_PER_SHAPE = 100_000, 20
 _SERIAL = re.compile(r"1{5}([.,]1+)?|1[.,]1+")
 
 
-def read_alike(cells: Sequence[str], dated: bool) -> Iterator[tuple[Ints, Floats, str]]:
+def parse_by_shape(cells: Sequence[str], dated: bool) -> Iterator[tuple[Ints, Floats, str]]:
     """Rows, and what `parse_date` (or, if not `dated`, `parse_clock`) gives for them. Unusual cells are left out."""
     first_part = 0 if dated else PARTS.index("hour")
     for start in range(0, len(cells), _BLOCK_CELLS):

@@ -13,7 +13,7 @@ from isoseist.core.arrays import Floats, Ints, Mask, Texts, floats
 from isoseist.core.messages import message
 from isoseist.files.tables.bare_clocks import with_colons
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
-from isoseist.files.tables.date_shapes import read_alike
+from isoseist.files.tables.date_shapes import parse_by_shape
 from isoseist.files.tables.date_text import PARTS, DateOrder, in_digits, month_named, parse_clock, parse_date
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.layout.time_zones import UTC_WORDS
@@ -143,7 +143,7 @@ def _parse_cells(cells: list[str], dated: bool) -> tuple[Floats, NDArray[np.str_
     """Each cell's parts and separator, and which cells cannot be read."""
     parts, marks = np.full((len(cells), 7 if dated else 4), np.nan), np.full(len(cells), "")
     unread = np.ones(len(cells), dtype=bool)
-    for rows, values, mark in read_alike(cells, dated):
+    for rows, values, mark in parse_by_shape(cells, dated):
         parts[rows], marks[rows], unread[rows] = values, mark, False
     for row in np.flatnonzero(unread).tolist():
         text = tidy(cells[row]).lower()

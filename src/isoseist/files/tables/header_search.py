@@ -10,7 +10,7 @@ from itertools import chain, islice, zip_longest
 from isoseist.core.errors import InputError
 from isoseist.files.tables.headers import Field, match_columns, missing_column
 from isoseist.files.tables.layout.header_units import groups_over
-from isoseist.files.tables.rows import MOST_COLUMNS, Reading
+from isoseist.files.tables.rows import MAX_COLUMNS, Reading
 
 Required = str | tuple[str, ...]
 """A field, or fields of which any one will do."""
@@ -121,7 +121,7 @@ class Search:
                 cells_seen += sum(map(bool, cells))
                 if cells_seen > _MAX_CELLS_SEARCHED and single:
                     break
-                cells = cells[: MOST_COLUMNS + 1]
+                cells = cells[: MAX_COLUMNS + 1]
                 if reading.is_spaced and sum(cell.startswith((",", ";")) for cell in cells) > max(len(cells) / 2, 1):
                     continue  # the spaces only pad another delimiter
                 if single and _is_mostly_numbers(cells):

@@ -21,7 +21,7 @@ from isoseist.files.text import Text, read_bytes
 Row = tuple[int, list[str]]
 """A row's number as an editor or Excel shows it, and its cells."""
 
-MOST_ROWS, MOST_COLUMNS, LONGEST_LINE = 3_000_000, 16_384, 1_000_000
+MAX_ROWS, MAX_COLUMNS, MAX_LINE_LENGTH = 3_000_000, 16_384, 1_000_000
 _MAX_REMARK_LINES = 1000  # titles and remarks, which do not count as rows
 WIDE_GAP = r"\s{2,}|\t"
 _DELIMITERS = (";", "\t", ",", "|", " ")
@@ -61,7 +61,7 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
         ]
     text = Text(data, encoding)
     refuse_markup("".join(islice(text.pieces(), 2)))
-    if len(data) > LONGEST_LINE:
+    if len(data) > MAX_LINE_LENGTH:
         _check_limits(text)
     candidates = [
         Reading(partial(_text_rows, text, delimiter), delimiter=delimiter, lines=text.lines)
@@ -73,13 +73,13 @@ def readings(path: Path, sheet: str | None, encoding: str | None, fill_merged: b
 
 
 def refuse_too_many(rows: int) -> None:
-    if rows > MOST_ROWS:
-        raise InputError.from_code("table_too_many_rows", limit=MOST_ROWS)
+    if rows > MAX_ROWS:
+        raise InputError.from_code("table_too_many_rows", limit=MAX_ROWS)
 
 
 def refuse_too_wide(columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise InputError.from_code("table_too_many_columns", limit=MOST_COLUMNS)
+    if columns > MAX_COLUMNS:
+        raise InputError.from_code("table_too_many_columns", limit=MAX_COLUMNS)
 
 
 def _check_limits(text: Text) -> None:
@@ -88,13 +88,13 @@ def _check_limits(text: Text) -> None:
     for piece in text.pieces():
         lines += piece.count("\n")
         # A line that is too long covers a whole step, wherever it starts.
-        for start in range(0, len(piece) - LONGEST_LINE // 2, LONGEST_LINE // 2):
+        for start in range(0, len(piece) - MAX_LINE_LENGTH // 2, MAX_LINE_LENGTH // 2):
             end = piece.find("\n", start)
             if end < 0:
                 end = len(piece)
-            if end - piece.rfind("\n", 0, start) - 1 > LONGEST_LINE:
-                raise InputError.from_code("table_line_too_long", limit=LONGEST_LINE)
-    if lines > MOST_ROWS + _MAX_REMARK_LINES:
+            if end - piece.rfind("\n", 0, start) - 1 > MAX_LINE_LENGTH:
+                raise InputError.from_code("table_line_too_long", limit=MAX_LINE_LENGTH)
+    if lines > MAX_ROWS + _MAX_REMARK_LINES:
         lines_with_digits = 0
         for piece in text.pieces():
             lines_with_digits += len(re.findall(r"(?m)^(?!#)[^\n0-9]*[0-9]", piece))

@@ -171,8 +171,4 @@ class Table:
 
     def listing(self, marked: Mask) -> dict[str, str | float]:
         """The values with which a note names some rows."""
-        return {
-            "file": self.name,
-            "count": int(marked.sum()),
-            "rows": abridge(self.rows[marked].tolist()),
-        }
+        return {"file": self.name, "count": int(marked.sum()), "rows": abridge(self.rows[marked].tolist())}

@@ -18,7 +18,7 @@ from isoseist.core.progress import Progress
 from isoseist.hazard.blocks.block import Block, BlockResult
 from isoseist.hazard.integral.engine import Integral
 from isoseist.hazard.integral.tables import TableCache
-from isoseist.hazard.maps import ladder, level_at, raised
+from isoseist.hazard.maps import interpolation_levels, level_at, shift_curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class BlockCalculator:
         """Split ranges of sites into blocks of equal size that fit in memory."""
         blocks = []
         for measure, start, stop in spans:
-            capacity = self.integral.max_sites(measure, len(ladder(measure, self.levels[measure])))
+            capacity = self.integral.max_sites(measure, len(interpolation_levels(measure, self.levels[measure])))
             count = math.ceil((stop - start) / min(capacity, max_sites or capacity))
             edges = (start + (stop - start) * number // count for number in range(count + 1))
             blocks += [Block(measure, *pair) for pair in pairwise(edges)]
@@ -49,10 +49,13 @@ class BlockCalculator:
     def compute(self, block: Block, report: Callable[[float], None] = lambda share: None) -> BlockResult:
         """Compute the curves and the maps of a block. `report` is called with the share that is done."""
         measure, span = block.measure, slice(block.start, block.stop)
-        fine_levels, table_cache = ladder(measure, self.levels[measure]), self.table_caches[threading.get_ident()]
+        fine_levels, table_cache = (
+            interpolation_levels(measure, self.levels[measure]),
+            self.table_caches[threading.get_ident()],
+        )
         with self.integral.task(measure, fine_levels) as task:
             on_average_soil = self.integral.curves(task, span, self.quantiles, table_cache, report)
-        curves = raised(on_average_soil, fine_levels, np.nan_to_num(self.increments[measure][span]))
+        curves = shift_curves(on_average_soil, fine_levels, np.nan_to_num(self.increments[measure][span]))
         maps = [
             np.column_stack([level_at(poe, measure, fine_levels, statistic) for poe in self.poes])
             for statistic in curves

@@ -64,15 +64,7 @@ _WITHOUT_EFFECT = frozenset(
         "reference_depth_to_2pt5km_per_sec",
     ]
 )
-_OTHER_OUTPUTS = frozenset(
-    [
-        "individual_rlzs",
-        "individual_curves",
-        "disagg_by_src",
-        "max",
-        "std",
-    ]
-)
+_OTHER_OUTPUTS = frozenset(["individual_rlzs", "individual_curves", "disagg_by_src", "max", "std"])
 
 
 class JobFile:

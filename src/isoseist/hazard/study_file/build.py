@@ -41,7 +41,7 @@ from isoseist.hazard.study_file.sources import SourceBuilder
 from isoseist.hazard.study_file.tables import with_table_options
 from isoseist.hazard.tree import LogicTree, ModelBranch, SourceBranch, check_branch_count
 from isoseist.sources.cells import default_cell_km
-from isoseist.sources.models import Setting
+from isoseist.sources.models import SourceContext
 from isoseist.sources.plausible import activity_warnings
 from isoseist.sources.regions import Regions
 from isoseist.sources.source import CRUST, DEEP, STABLE
@@ -103,7 +103,9 @@ def _assemble(
             reach_km=file.hazard.max_distance_km,
         )
     crust = populations.crust
-    setting = Setting(CRUST, crust, rules, depths, ruptures, calculation.cell_km or default_cell_km(min(depths.km)))
+    setting = SourceContext(
+        CRUST, crust, rules, depths, ruptures, calculation.cell_km or default_cell_km(min(depths.km))
+    )
     builder = SourceBuilder(
         populations, setting, Regions(outlines), ellipses, Route(file.magnitudes.route), deep_km, limits
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from isoseist.attenuation.derived import FixedSigma, PgaFromIntensity
 from isoseist.attenuation.law_file import is_law_file, read_laws
-from isoseist.attenuation.linear import LEAST_DEPTH_KM, LinearEquation
+from isoseist.attenuation.linear import MIN_DEPTH_KM, LinearEquation
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, Model, Validity
 from isoseist.attenuation.registry import built_in_names, get_model, model_names
 from isoseist.attenuation.table import read_model_table
@@ -135,7 +135,7 @@ class ModelBranchBuilder:
                 coefficients=entry.coefficients or {},
                 sigma=entry.sigma,
                 scale=Scale(entry.scale or Scale.MS),
-                validity=Validity(depth_km=(LEAST_DEPTH_KM, max_depth_km)),
+                validity=Validity(depth_km=(MIN_DEPTH_KM, max_depth_km)),
             )
         if entry.distance is None or entry.scale is None or entry.coefficients is not None:
             raise InputError.from_code("study_model_table_keys")

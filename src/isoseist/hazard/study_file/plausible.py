@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from isoseist.attenuation.table import PLAUSIBLE_INTENSITY_SIGMA, PLAUSIBLE_LN_SIGMA
+from isoseist.catalog.plausible import B_VALUE
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE
 from isoseist.core.measure import Measure
@@ -39,7 +40,7 @@ RANGES: dict[str, PlausibleRange] = {
     "magnitudes.mmin": PlausibleRange(2.5, 6, "magnitude"),
     "magnitudes.mmax_margin": PlausibleRange(0, 1.2, "magnitude"),
     "magnitudes.mmax_floor": PlausibleRange(4, 8.5, "magnitude"),
-    "magnitudes.regional_b": source_ranges.B_VALUE,
+    "magnitudes.regional_b": B_VALUE,
     "magnitudes.fewest_events": PlausibleRange(5, math.inf),
     "sources.weight": hazard_ranges.FRACTION,
     "sources.bandwidth_km": PlausibleRange(3, 200, "km", (METRES_FOR_KM, DEGREES_FOR_KM)),
@@ -51,7 +52,7 @@ RANGES: dict[str, PlausibleRange] = {
     "sources.half_width_km": PlausibleRange(2, 60, "km", (METRES_FOR_KM, DEGREES_FOR_KM)),
     "sources.min_length_km": PlausibleRange(0, 500, "km", (METRES_FOR_KM,)),
     "sources.mmin": source_ranges.MMIN,
-    "sources.b": source_ranges.B_VALUE,
+    "sources.b": B_VALUE,
     "sources.displacement_ratio": PlausibleRange(2e-6, 2e-4, mix_ups=(MixUp("m per km", 1e-3),)),
     "sources.rigidity_gpa": PlausibleRange(
         10, 80, "GPa", (MixUp("Pa", 1e-9), MixUp("dyn/cm²", 1e-10), MixUp("MPa", 1e-3), MixUp("10¹⁰ Pa", 10))

@@ -16,7 +16,7 @@ from isoseist.hazard.study_file.parse import StudyContext
 from isoseist.hazard.study_file.schema import HazardSection, StudyFile
 from isoseist.hazard.tree import ModelBranch
 from isoseist.sources.fitting import FitRules
-from isoseist.sources.models import Setting
+from isoseist.sources.models import SourceContext
 from isoseist.sources.ruptures import Plane, Ruptures
 from isoseist.sources.scaling import Scaling
 from isoseist.sources.source import DEEP, Depths
@@ -99,7 +99,7 @@ def ruptures_of(file: StudyFile, depths: Depths, context: StudyContext) -> Ruptu
         ).holding(depths.km)
 
 
-def distributed_source_notes(file: StudyFile, setting: Setting, measures: list[Measure]) -> list[Note]:
+def distributed_source_notes(file: StudyFile, setting: SourceContext, measures: list[Measure]) -> list[Note]:
     depths, ruptures = setting.depths, setting.ruptures
     listed = ", ".join(f"{km:g} ({weight:.3g})" for km, weight in zip(depths.km, depths.weights, strict=True))
     depth_note = assumption("depth_branches", depths=listed, scale=file.magnitudes.scale, mmin=file.magnitudes.mmin)

@@ -18,9 +18,18 @@ from isoseist.hazard.tree import SourceBranch
 from isoseist.sources.faults.activity import Activity
 from isoseist.sources.faults.budget import moment_budget
 from isoseist.sources.faults.buffers import buffer_zones
-from isoseist.sources.faults.model import FaultBranch, FaultMaker, FaultRules
+from isoseist.sources.faults.model import FaultBranch, FaultRules, FaultSourceBuilder
 from isoseist.sources.fit_notes import misfit_notes
-from isoseist.sources.models import BACKGROUND, SMOOTHED, Built, Setting, Smoothing, outside, smoothed_model, zone_model
+from isoseist.sources.models import (
+    BACKGROUND,
+    SMOOTHED,
+    BuiltSources,
+    Smoothing,
+    SourceContext,
+    outside,
+    smoothed_model,
+    zone_model,
+)
 from isoseist.sources.regions import Regions
 from isoseist.sources.ruptures import Floating, Ruptures
 from isoseist.sources.scaling import Scaling
@@ -36,15 +45,15 @@ class SourceBuilder:
     """Builds a study's source models from their shared inputs. Each depth limit gets its own deep sources."""
 
     populations: Populations
-    crust: Setting
+    crust: SourceContext
     regions: Regions
     ellipses: StudyEllipses
     route: Route
     deep_km: float
     limits: Sequence[DepthLimit]
     notes: list[Note] = field(default_factory=list)
-    _faults: FaultMaker = field(default_factory=FaultMaker)
-    _smoothed: dict[tuple[str, Seismicity, Smoothing], Built] = field(default_factory=dict)
+    _faults: FaultSourceBuilder = field(default_factory=FaultSourceBuilder)
+    _smoothed: dict[tuple[str, Seismicity, Smoothing], BuiltSources] = field(default_factory=dict)
 
     def build(
         self, section: SourcesSection, features: SourceFeatures, name: str, weight: float
@@ -77,7 +86,7 @@ class SourceBuilder:
 
     def _deep(
         self, section: SourcesSection, zones: Sequence[Zone], features: SourceFeatures, limit: DepthLimit
-    ) -> Built:
+    ) -> BuiltSources:
         # Nothing is known of the planes of deep earthquakes.
         setting = replace(self.crust, region=DEEP, seismicity=self.populations.deep.get(limit), ruptures=Ruptures())
         members = [zone for zone in zones if self.deep_km < (zone.depth_km or 0) <= limit.km]
@@ -86,11 +95,11 @@ class SourceBuilder:
         if not too_deep:
             return built
         note = warning("deep_zones_left_out", file=features.path.name, km=limit.km, zones=abridge(too_deep, 40))
-        return Built(notes=[note, *limit.shared_limit_notes()]) + built
+        return BuiltSources(notes=[note, *limit.shared_limit_notes()]) + built
 
     def _distributed(
-        self, section: SourcesSection, zones: Sequence[Zone], features: SourceFeatures, setting: Setting
-    ) -> Built:
+        self, section: SourcesSection, zones: Sequence[Zone], features: SourceFeatures, setting: SourceContext
+    ) -> BuiltSources:
         """Build the distributed seismicity, as zones and smoothed sources, of the crust or of the depths below it."""
         given_mmax = section.mmax if isinstance(section, SmoothedSources) else section.background_mmax
         smoothing = Smoothing(section.bandwidth_km, None)
@@ -99,15 +108,15 @@ class SourceBuilder:
         if isinstance(section, SmoothedSources):
             return self._all_smoothed(SMOOTHED, setting, smoothing)
         if isinstance(section, FaultSources):
-            return self._all_smoothed(BACKGROUND, setting, smoothing) if section.background else Built()
+            return self._all_smoothed(BACKGROUND, setting, smoothing) if section.background else BuiltSources()
         if not zones and setting.seismicity is None:
-            return Built()
+            return BuiltSources()
         return zone_model(zones, features.path, setting, smoothing if section.background else None)
 
-    def _all_smoothed(self, name: str, setting: Setting, smoothing: Smoothing) -> Built:
+    def _all_smoothed(self, name: str, setting: SourceContext, smoothing: Smoothing) -> BuiltSources:
         """Smooth the whole catalogue. Models with the same settings share the resulting sources."""
         if setting.seismicity is None:
-            return Built()
+            return BuiltSources()
         key = (name, setting.seismicity, smoothing)
         if key not in self._smoothed:
             self._smoothed[key] = smoothed_model(name, outside([], setting.seismicity), setting, smoothing)
@@ -172,7 +181,9 @@ class SourceBuilder:
         ]
 
 
-def _require_sources(section: SourcesSection, features: SourceFeatures, deep: Mapping[DepthLimit, Built]) -> None:
+def _require_sources(
+    section: SourcesSection, features: SourceFeatures, deep: Mapping[DepthLimit, BuiltSources]
+) -> None:
     """Refuse a model without crustal sources if it has no deep ones for some measure either."""
     for limit, built in deep.items():
         if built.sources:

@@ -14,6 +14,7 @@ from isoseist.core.errors import InputError, at_row, choose_from, located, requi
 from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note
 from isoseist.core.plausible import PlausibleRange
+from isoseist.core.setting_checks import checking_settings, range_warnings
 from isoseist.core.spelling import settings_as_keys
 from isoseist.files.tables.cells import tidy
 from isoseist.files.tables.dates import read_times
@@ -26,7 +27,7 @@ from isoseist.files.text import named_file
 from isoseist.monitoring.calibration.constants import CHANNEL, refuse_thousands, unread_columns
 from isoseist.monitoring.calibration.records import is_plain
 from isoseist.monitoring.calibration.units import DRIVE_UNITS, amplitude_of, in_standard_unit, stated_unit, to_peak
-from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS, checking_settings, range_warnings
+from isoseist.monitoring.plausible import DRIVE_AMPLITUDES, TEST_COLUMNS
 
 PULSE, INPUT, COIL, TABLE, EVENT = "pulse", "input", "coil", "table", "event"
 SINES = (INPUT, COIL, TABLE)

@@ -10,12 +10,13 @@ import numpy as np
 
 from isoseist.core.errors import InputError, at_row, choose_from, located, require_within
 from isoseist.core.notes import Note, warning
+from isoseist.core.setting_checks import checking_settings, range_warnings
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.headers import LAT, LON, Field, header_key, with_units
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import Table, read_table
 from isoseist.monitoring.calibration.units import in_standard_unit
-from isoseist.monitoring.plausible import SENSOR_CONSTANTS, checking_settings, range_warnings
+from isoseist.monitoring.plausible import SENSOR_CONSTANTS
 
 CHANNEL = Field("channel", "channel, канал, kanal, name, название, point, точка")
 # Further headers, and the minimum and maximum value.

@@ -11,15 +11,16 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, warning
+from isoseist.core.setting_checks import checking_settings
 from isoseist.files.formats.waveforms import TEXT, Trace, format_of, read_traces
-from isoseist.files.tables.number_lines import plain_columns
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.rows import WORKBOOK_MARKS
+from isoseist.files.tables.sample_series import plain_columns
 from isoseist.files.text import read_start
 from isoseist.monitoring.calibration.orientation import sac_orientation
-from isoseist.monitoring.plausible import TEST_COLUMNS, checking_settings
+from isoseist.monitoring.plausible import TEST_COLUMNS
 
-MOST_SAMPLES, _MIN_SAMPLES = 3_000_000, 16
+MAX_SAMPLES, _MIN_SAMPLES = 3_000_000, 16
 _LONGEST_SPAN, _MIN_BLOCK_BYTES = 40_000_000, 128
 _LONG_STEP_S = 0.5
 _FORMATS = ("miniSEED", "SAC", "GCF", "SAF", "CityShark")
@@ -45,8 +46,8 @@ class Record:
         """Cut out the part between two times, in seconds from the first sample. NaN sets no limit."""
         first = 0 if math.isnan(from_s) else round(from_s * self.rate_hz)
         part = self.samples[first : None if math.isnan(to_s) else round(to_s * self.rate_hz)]
-        if len(part) > MOST_SAMPLES:
-            raise InputError.from_code("sensor_record_too_long", count=len(part), limit=MOST_SAMPLES)
+        if len(part) > MAX_SAMPLES:
+            raise InputError.from_code("sensor_record_too_long", count=len(part), limit=MAX_SAMPLES)
         count = int(np.isfinite(part).sum())
         if count < _MIN_SAMPLES:
             length_s = len(self.samples) / self.rate_hz

@@ -11,6 +11,7 @@ from isoseist.core.errors import InputError, abridge, require_within
 from isoseist.core.messages import joined, message
 from isoseist.core.notes import Note, assumption, distinct, warning
 from isoseist.core.progress import Progress, no_progress
+from isoseist.core.setting_checks import checking_settings, range_warnings
 from isoseist.core.spelling import settings_as_keys
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.text import checksum
@@ -28,7 +29,7 @@ from isoseist.monitoring.calibration.pulses import fit_pulses
 from isoseist.monitoring.calibration.records import is_named
 from isoseist.monitoring.calibration.sines import Sine, fit_sine
 from isoseist.monitoring.calibration.units import amplitude_of
-from isoseist.monitoring.plausible import SENSOR_SETTINGS, checking_settings, range_warnings
+from isoseist.monitoring.plausible import SENSOR_SETTINGS
 
 File = str | PathLike[str]
 

@@ -11,6 +11,7 @@ import numpy as np
 from isoseist.core.arrays import Floats, Mask
 from isoseist.core.errors import require_within
 from isoseist.core.notes import Note, assumption
+from isoseist.core.setting_checks import checking_settings
 from isoseist.files.tables.cells import is_blank, parse_number, tidy
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.dates import TIME_FIELDS, Times, read_times
@@ -18,7 +19,7 @@ from isoseist.files.tables.header_search import Required, Search
 from isoseist.files.tables.headers import Field, match_columns
 from isoseist.files.tables.read import Table, read_tables
 from isoseist.monitoring.geomagnetic.records import FIELD_NT, NO_VALUE_FROM
-from isoseist.monitoring.plausible import TABLE_LAYOUT, checking_settings
+from isoseist.monitoring.plausible import TABLE_LAYOUT
 
 STATION = Field("station", "station, code, iaga code, iaga, станция, код, stansiya, observatory, name, название, пункт")
 TOTAL = Field(

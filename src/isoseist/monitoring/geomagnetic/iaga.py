@@ -20,7 +20,7 @@ from isoseist.files.text import checksum, decode, read_bytes, read_start
 from isoseist.monitoring.geomagnetic.records import ELEMENTS, FIELD_NT, NO_VALUE_FROM, Magnetogram, derived
 
 GZIP_MARK = b"\x1f\x8b"
-_LARGEST_BYTES, _ROW_BYTES = 500_000_000, 71
+_MAX_BYTES, _ROW_BYTES = 500_000_000, 71
 _COLUMNS = re.compile(r"(?im)^[ \t]*DATE[ \t]+TIME[ \t]+DOY[ \t]+(.*)$")
 _ROW = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)[ T]+(\d\d?):(\d\d):(\d\d(?:[.,]\d*)?)\s+\d+\s+(.*)")
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -97,11 +97,11 @@ def _unpacked(data: bytes) -> bytes:
     if not data.startswith(GZIP_MARK):
         return data
     try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_LARGEST_BYTES + 1)
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MAX_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError.from_code("iaga_gzip_damaged") from error
-    if len(data) > _LARGEST_BYTES:
-        raise InputError.from_code("iaga_too_large", limit_mb=_LARGEST_BYTES / 1e6)
+    if len(data) > _MAX_BYTES:
+        raise InputError.from_code("iaga_too_large", limit_mb=_MAX_BYTES / 1e6)
     return data
 
 

@@ -12,9 +12,10 @@ from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.messages import setting_name
 from isoseist.core.notes import Note
+from isoseist.core.setting_checks import checking_settings, range_warnings
 from isoseist.monitoring.geomagnetic.ranges import DURATION_MAGNITUDES, RELATIONS, duration_days
 from isoseist.monitoring.geomagnetic.records import ELEMENTS
-from isoseist.monitoring.plausible import GEOMAGNETIC_SETTINGS, checking_settings, range_warnings
+from isoseist.monitoring.plausible import GEOMAGNETIC_SETTINGS
 
 _HARD_LIMITS = {
     "storm_range_nt": (10, 100_000),

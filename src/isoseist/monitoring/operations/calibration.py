@@ -40,6 +40,6 @@ def run_calibration(
             progress=progress,
             **tables,
         )
-        progress(message("monitoring_stage_writing"), 0.9)
+        progress(message("writing_results"), 0.9)
         write_sensors(result, **destination.arguments)
     return Outcome(result, finding(result), result.notes)

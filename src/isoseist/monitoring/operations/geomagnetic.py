@@ -69,7 +69,7 @@ def run_geomagnetic_analysis(
             result = analyse_geomagnetic(records, settings, surveys=surveys, catalog=catalog, progress=progress)
         lists = {path: checksum(path) for path in (request.stations, request.disturbed) if path}
         result = replace(result, inputs={**result.inputs, **lists}, notes=(*notes, *result.notes))
-        progress(message("monitoring_stage_writing"), 0.8)
+        progress(message("writing_results"), 0.8)
         write_geomagnetic(result, **destination.arguments)
     return Outcome(result, finding(result), result.notes)
 

@@ -60,7 +60,7 @@ def run_reservoir_analysis(
         bulletin = bulletin.noting(*setting_warnings(vars(request.settings.limits)))
         progress(message("reservoir_stage_testing"), 0.3)
         result = analyse_reservoir(bulletin, series, reservoir, request.settings)
-        progress(message("monitoring_stage_writing"), 0.6)
+        progress(message("writing_results"), 0.6)
         write_reservoir(result, **destination.arguments)
     return Outcome(result, finding(result), result.notes)
 

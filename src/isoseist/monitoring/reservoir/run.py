@@ -16,7 +16,8 @@ from isoseist.core.arrays import Ints, Mask
 from isoseist.core.errors import InputError, located, require_within
 from isoseist.core.magnitude import Route
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.monitoring.plausible import RESERVOIR_SETTINGS, checking_settings, range_warnings
+from isoseist.core.setting_checks import checking_settings, range_warnings
+from isoseist.monitoring.plausible import RESERVOIR_SETTINGS
 from isoseist.monitoring.reservoir.counts import YearCount, ZoneEvents, classes_of, count_by_year
 from isoseist.monitoring.reservoir.coverage import covered_days, years_at
 from isoseist.monitoring.reservoir.events import Sizes, prepare_events

@@ -12,7 +12,7 @@ from isoseist.core.messages import message, quoted, setting_name
 from isoseist.core.notes import Note
 from isoseist.core.progress import Progress, no_progress
 from isoseist.core.spelling import renamed_settings
-from isoseist.files.formats.fdsn import LONGEST_WAIT_S, EventService, PassingError
+from isoseist.files.formats.fdsn import LONGEST_WAIT_S, EventService, TransientError
 from isoseist.files.output.destination import Destination
 from isoseist.scenario.earthquake import Earthquake
 from isoseist.scenario.input_checks import check_inputs
@@ -102,7 +102,7 @@ def watch_service(
                 if settings.once:
                     raise
                 poll = Poll([], [], [error.cause], remarks=previous.remarks)
-                if isinstance(error, PassingError):
+                if isinstance(error, TransientError):
                     wait_s = max(wait_s, min(error.wait_s, LONGEST_WAIT_S))
             _report_changes(previous, poll, on_event)
             if settings.once:

@@ -16,9 +16,9 @@ from isoseist.core.notes import warning
 from isoseist.files.formats.waveforms import format_of
 from isoseist.files.tables.confusable_columns import Confusable, read_with_confusables
 from isoseist.files.tables.headers import Field
-from isoseist.files.tables.number_lines import series_in
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.read import read_table
+from isoseist.files.tables.sample_series import series_in
 from isoseist.files.text import checksum, read_text
 from isoseist.site.hvsr.curve import Hvsr
 from isoseist.site.hvsr.sesame import peak_notes

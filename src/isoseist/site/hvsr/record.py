@@ -15,7 +15,7 @@ from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.formats.waveforms import Trace, read_traces
 from isoseist.files.text import checksum
 
-_MOST_SAMPLES = 40_000_000
+_MAX_SAMPLES = 40_000_000
 # The ratio takes the horizontals' quadratic mean, so any two at right angles will do.
 _NAMINGS = ("ZNE", "Z12", "VNE", "V12", "UNE", "ZYX", "ZRT", "312")
 _WORDS = {"UD": "Z", "UP": "Z", "UPDOWN": "Z", "VERT": "Z", "VERTICAL": "Z", "VERTICALE": "Z"}
@@ -129,8 +129,8 @@ def _synchronise(channels: Sequence[Sequence[Trace]], notes: list[Note]) -> Floa
     count = round((min(ends) - max(starts)) * rate)
     if count <= 0:
         raise InputError.from_code("hvsr_no_common_time")
-    if count > _MOST_SAMPLES:
-        raise InputError.from_code("hvsr_record_too_long", hours=count / rate / 3600, limit=_MOST_SAMPLES)
+    if count > _MAX_SAMPLES:
+        raise InputError.from_code("hvsr_record_too_long", hours=count / rate / 3600, limit=_MAX_SAMPLES)
     lost = max(ends) - min(starts) - count / rate
     if lost > 1.5 / rate:
         notes.append(assumption("record_trimmed", seconds=lost, common=count / rate))

@@ -12,7 +12,7 @@ from isoseist.core.errors import InputError
 from isoseist.core.geodesy import KM_PER_DEGREE, TangentPlane, unwrap_longitudes
 from isoseist.core.grid import Grid
 
-_CELLS_ACROSS, _MOST_CELLS = 200, 4_000_000
+_CELLS_ACROSS, _MAX_CELLS = 200, 4_000_000
 _MAX_EDGE_OVER_MEDIAN, _WIDEST_KM, _WIDEST_ANGLE_DEG = 4.0, 300.0, 160.0
 
 
@@ -81,7 +81,7 @@ class Mesh:
         columns, rows = (
             math.ceil(np.ptp(axis) / step) + 5 for axis, step in ((self.lon, step_lon), (self.lat, step_lat))
         )
-        if columns * rows > _MOST_CELLS:
+        if columns * rows > _MAX_CELLS:
             raise InputError.from_code("microzone_too_many_cells", count=columns * rows)
         return Grid(
             float(self.lon.min()) - 2 * step_lon,

@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, at_key, located, require_within
 from isoseist.core.geodesy import check_places
 from isoseist.core.notes import Note, warning
-from isoseist.core.setting_checks import checking
+from isoseist.core.setting_checks import checking_settings
 from isoseist.core.spelling import settings_as_keys
 from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.toml import read_toml
@@ -269,7 +269,10 @@ def _settings(kind: type[Settings], keys: SurveyFile, table: str, notes: list[No
     """Make settings of the keys that one table of the file gives. Their warnings are added to `notes`."""
     names = {attribute.name for attribute in fields(kind)}  # type: ignore[arg-type]
     values = {name: value for name, value in getattr(keys, table) if name in names and value is not None}
-    with located(where=at_key(table)), checking(SURVEY_RANGES[table], values, f"{table}.") as warnings:
+    with (
+        located(where=at_key(table)),
+        checking_settings(SURVEY_RANGES[table], values, name_of=f"{table}.{{}}".format) as warnings,
+    ):
         notes += warnings
         return kind(**values)
 

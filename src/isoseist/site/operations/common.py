@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from isoseist.core.messages import message
-from isoseist.core.progress import Progress
 from isoseist.site.plausible import checking_settings
 
 Settings = TypeVar("Settings")
@@ -14,8 +12,3 @@ def make_settings(kind: Callable[..., Settings], **values: Any) -> Settings:
     """Make settings of a user's values. The error for a refused value names the unit that would explain it."""
     with checking_settings(values):
         return kind(**values)
-
-
-def start_writing(progress: Progress) -> None:
-    """Report the last stage, which is the last chance to cancel."""
-    progress(message("site_writing"), 0.0)

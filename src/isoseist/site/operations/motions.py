@@ -14,7 +14,6 @@ from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
 from isoseist.site.motion_files import MOTION_FIELDS, read_motion
 from isoseist.site.motions import Motion
-from isoseist.site.operations.common import start_writing
 from isoseist.site.plausible import checking_settings
 from isoseist.site.profile_files import PROFILE_FIELDS, read_profile
 from isoseist.site.response.column import ResponseSettings
@@ -75,7 +74,7 @@ def run_spectra(request: SpectraRequest, destination: Destination, progress: Pro
             if not spectra:
                 motion = replace(motion, notes=(*warnings, *motion.notes))
             spectra.append(response_spectra(motion, **request.oscillators))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_spectra(spectra, **destination.arguments)
     return SpectraResult(spectra, tuple(note for item in spectra for note in item.motion.notes))
 
@@ -119,7 +118,7 @@ def run_response(request: ResponseRequest, destination: Destination, progress: P
             motion = motion.scaled_to(request.pga_g)
         result = soil_response(profile, motion, settings)
         result = replace(result, notes=(*warnings, *result.notes))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_response(
             result, depths_m=request.depths_m, outcrop=request.outcrop, **request.oscillators, **destination.arguments
         )
@@ -169,7 +168,7 @@ def run_synthesis(request: SynthesisRequest, destination: Destination, progress:
             records += read_weak_records(request.records, request.stress_drop_mpa, **next(options).keywords)
         result = synthesize(records, strong, reference, site, settings, seed=request.seed, progress=progress)
         result = replace(result, notes=(*_unused_settings(request), *warnings, *result.notes))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_synthesis(result, **request.oscillators, **destination.arguments)
     return result
 

@@ -21,7 +21,6 @@ from isoseist.site.inversion.prior_files import PRIOR_FIELDS, read_priors
 from isoseist.site.microzone.result import Microzonation
 from isoseist.site.microzone.run import run_survey
 from isoseist.site.microzone.survey import load_survey
-from isoseist.site.operations.common import start_writing
 from isoseist.site.passport import Passport, make_passport
 from isoseist.site.plausible import checking_settings
 
@@ -47,7 +46,7 @@ def run_hvsr(request: HvsrRequest, destination: Destination, progress: Progress 
             request.files, request.processing, request.one_station, request.tables, request.threads, progress
         )
         result = replace(result, notes=(*warnings, *result.notes))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         if isinstance(result, Batch):
             write_stations(result, **destination.arguments)
         else:
@@ -92,7 +91,7 @@ def run_inversion(
             curve = load_curve(request.files, HvsrSettings(), curve_options)
         ensemble = invert_hvsr(curve, priors, request.inversion, threads=request.threads, progress=progress)
         ensemble = replace(ensemble, notes=(*warnings, *ensemble.notes))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_inversion(ensemble, **destination.arguments)
     vs30_m_s, bedrock_m = quantiles(ensemble.vs30_m_s), quantiles(ensemble.bedrock_m)
     return InversionResult(ensemble, vs30_m_s.tolist(), bedrock_m.tolist(), (*curve.notes, *ensemble.notes))
@@ -115,7 +114,7 @@ def run_microzonation(
         progress(message("hvsr_computing"), 0.0)
         survey = load_survey(request.survey, **request.tables.keywords)
         result = run_survey(survey, threads=request.threads, progress=progress)
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_microzonation(result, **destination.arguments)
     return result
 
@@ -166,7 +165,7 @@ def run_passport(
             **request.tables.keywords,
         )
         passport = replace(passport, notes=(*warnings, *passport.notes))
-        start_writing(progress)
+        progress(message("writing_results"), 0)
         write_passport(passport, **destination.arguments)
     return PassportResult(
         passport=passport,

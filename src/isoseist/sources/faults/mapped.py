@@ -9,6 +9,7 @@ from typing import get_args
 import numpy as np
 import shapely
 
+from isoseist.catalog.plausible import B_VALUE
 from isoseist.core.arrays import Floats
 from isoseist.core.errors import InputError, abridge, at_feature, located
 from isoseist.core.geodesy import line_length_km, to_cartesian_km
@@ -77,7 +78,7 @@ PLAUSIBLE_ATTRIBUTES = {
     "upper_km": plausible.UPPER_DEPTH_KM,
     "lower_km": plausible.LOWER_DEPTH_KM,
     "a": PlausibleRange(-15, 10),
-    "b": plausible.B_VALUE,
+    "b": B_VALUE,
     "mmin": PlausibleRange(2.5, 8.5, "magnitude"),
     "mmax": plausible.MMAX,
 }
@@ -184,7 +185,7 @@ def read_faults(
     check_scale(table, Scale.MW, message("faults_convert_to_mw"))
     values = checked_attributes(table, _RANGES, PLAUSIBLE_ATTRIBUTES, notation.likeliest)
     with located(path):
-        values["slip_rate_mm_yr"] *= notation.mm_a_year_in(table.headers.get("slip_rate_mm_yr", ""))
+        values["slip_rate_mm_yr"] *= notation.slip_rate_unit_mm_yr(table.headers.get("slip_rate_mm_yr", ""))
     table.refuse(values["slip_rate_mm_yr"] > _MAX_SLIP_RATE_MM_YR, "slip_rate_mm_yr", "faults_slip_too_fast")
     distributions = _distributions(table, values)
     table.refuse(np.isnan(values["a"]) & (values["b"] > STEEPEST_B), "b", "faults_b_too_steep", maximum=STEEPEST_B)

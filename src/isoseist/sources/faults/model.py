@@ -109,7 +109,7 @@ class FaultBranch:
 
 
 @dataclass(eq=False)
-class FaultMaker:
+class FaultSourceBuilder:
     """Builds sources from faults. The same fault gives the same source again, so that models share the work."""
 
     _cache: dict[object, FaultFit | None] = field(default_factory=dict)

@@ -52,7 +52,7 @@ def convert_mechanisms(
 
     with destination.reserved():
         mechanisms = _mechanisms(settings)
-        progress(message("stress_stage_writing"), 0)
+        progress(message("writing_results"), 0)
         write_mechanisms(mechanisms, **destination.arguments)
     return mechanisms
 

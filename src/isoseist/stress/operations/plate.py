@@ -168,7 +168,7 @@ def _solve(
     with destination.reserved():
         progress(message("stress_stage_reading"), 0)
         stress = run_stress(load_stress_study(study, **table_options.keywords), progress=progress)
-        progress(message("stress_stage_writing"), 0)
+        progress(message("writing_results"), 0)
         write_stress(stress, **destination.arguments)
     if stress.tectonic and stress.tectonic.comparison:
         return PlateResult(stress, verdict(stress.tectonic.comparison))

@@ -17,7 +17,7 @@ from isoseist.files.tables.layout.merged_headers import (
     merged_headers,
     tiers_below,
 )
-from isoseist.files.tables.rows import MOST_COLUMNS, Reading, Row
+from isoseist.files.tables.rows import MAX_COLUMNS, Reading, Row
 
 
 def find_headers(search: Search, readings: Sequence[Reading]) -> tuple[list[Header], list[Header]]:
@@ -163,9 +163,9 @@ def _rows_around(header: Header) -> tuple[list[list[str]], list[Row]]:
             if number <= header.row and not is_filled:
                 above = []
             elif number <= header.row:
-                above = [*above[1 - MAX_TIERS :], cells[:MOST_COLUMNS]]
+                above = [*above[1 - MAX_TIERS :], cells[:MAX_COLUMNS]]
             elif is_filled:
-                below.append((number, cells[:MOST_COLUMNS]))
+                below.append((number, cells[:MAX_COLUMNS]))
             if len(below) > MAX_TIERS:
                 break
     return above, below

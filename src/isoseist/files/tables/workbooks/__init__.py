@@ -19,7 +19,7 @@ Merged = tuple[tuple[int, int], tuple[int, int]]
 """Row and column of the first and of the last cell."""
 
 WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
-MOST_CELLS = 30_000_000
+MAX_CELLS = 30_000_000
 _FILLED_CELL = re.compile(rb"""[<:]c [^>]*?\br=["']([A-Za-z]+)([0-9]{1,18})[^>]*(?<!/)>""")
 
 
@@ -115,8 +115,8 @@ def _measure_xlsx(pieces: Iterable[bytes]) -> bool:
 
 
 def _check_sheet_size(rows: int, columns: int) -> None:
-    if rows * columns > MOST_CELLS:
-        raise InputError.from_code("sheet_too_large", rows=rows, columns=columns, limit=MOST_CELLS)
+    if rows * columns > MAX_CELLS:
+        raise InputError.from_code("sheet_too_large", rows=rows, columns=columns, limit=MAX_CELLS)
 
 
 class _OdsLayout:

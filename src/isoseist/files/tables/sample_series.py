@@ -11,7 +11,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, abridge, at_line
 from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
-from isoseist.files.tables.cells import LARGEST_NUMBER
+from isoseist.files.tables.cells import MAX_NUMBER
 from isoseist.files.tables.rows import WORKBOOK_MARKS, readings
 from isoseist.files.tables.series_text_columns import without_text
 from isoseist.files.text import decode, read_bytes
@@ -49,7 +49,7 @@ def _rows(lines: Sequence[str], first: int) -> dict[int, list[float]]:
     for number, line in enumerate(lines[first:], start=first + 1):
         if line.strip(' \t;,"') and (not line.lstrip().startswith("#") or _NO_VALUE.match(line.lstrip())):
             row = _numbers(line)
-            if row is None or max(map(abs, row)) > LARGEST_NUMBER:
+            if row is None or max(map(abs, row)) > MAX_NUMBER:
                 raise InputError.from_code("series_line_unreadable", where=at_line(number), text=line.strip()[:40])
             rows[number] = row
     return rows
