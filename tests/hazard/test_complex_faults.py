@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from isoseist.attenuation import Inputs, get_model
-from isoseist.core import PGA
+from isoseist.core import PGA, Sites
 from isoseist.hazard import Calculation, load_study, run_study
 from isoseist.hazard.integral.floating_positions import positions_on
 from isoseist.sources import Surface
@@ -66,9 +66,18 @@ def test_refining_the_mesh_converges(edges):
     assert changes[-1] < 0.005
 
 
+def test_a_fine_mesh_does_not_empty_an_end_that_is_too_narrow_for_the_rupture():
+    """OpenQuake's PGA at that end falls from 0.165 g on a 5 km mesh to 0.073 g on a 2 km one."""
+    edges = [[[70, 40, 0], [70, 42.25, 0]], [[70.05, 40, 10], [70.4, 42.25, 35]]]
+    sites = Sites([69.9] * 3, [40.4, 41.125, 41.85], soil=SITES.soil)
+    usual, *finer = (pga_g(fault(edges, cell_km, magnitudes=[7.0]), sites) for cell_km in (5, 2, 1, 0.2))
+    for maps in finer:
+        assert maps == pytest.approx(usual, rel=0.05)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_finer_rupture_steps_change_nothing(seed):
-    tree = tree_of(fault(random_edges(seed), magnitudes=[6.2, 6.8]), model="CY14")
+    tree = tree_of(fault(random_edges(seed), cell_km=2, magnitudes=[6.2, 6.8]), model="CY14")
     usual, fine = (hazard_of(tree, SITES, PGA_LEVELS, measure=PGA, rupture_step_km=km).maps for km in (None, 0.4))
     assert usual == pytest.approx(fine, rel=0.01)
 

@@ -20,8 +20,8 @@ from isoseist.sources.surface import Surface
 _NODES_ALONG, _NODES_DOWN = 65, 25
 # Without a mesh, a rupture that fills the fault one way still has this much room, and so a weight.
 _MIN_ROOM_KM = 0.01
-# On ever finer meshes, counting cells would leave no ruptures at all where the fault is too narrow for them.
-_FINEST_COUNTED_KM = 1.0
+# On finer meshes than OpenQuake's default, counting cells would empty the parts that are too narrow for a rupture.
+_FINEST_COUNTED_KM = 5.0
 
 
 class Positions(NamedTuple):

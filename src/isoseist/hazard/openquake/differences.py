@@ -21,7 +21,7 @@ def source_notes(sources: Sequence[Source], bin_width: float) -> list[Note]:
     if with_holes := _names(filter(_has_hole, sources)):
         notes.append(warning("job_holes_kept", sources=with_holes))
     if uneven := _names(s for s in sources if isinstance(s, FaultSource) and not s.surface.is_even):
-        notes.append(assumption("job_faults_uneven", sources=uneven))
+        notes.append(warning("job_faults_uneven", sources=uneven))
     return notes
 
 
