@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from isoseist.attenuation import Inputs, LinearEquation, get_model
+from isoseist.attenuation import Inputs, LinearEquation, Validity, get_model, model_names
 from isoseist.core import INTENSITY, InputError
 
 from support.builders import codes
@@ -48,3 +48,14 @@ def test_a_default_sigma_is_declared():
 def test_a_forgotten_minus_sign_is_refused():
     with pytest.raises(InputError, match="does not fall with distance"):
         LinearEquation(name="mine", coefficients={"m": 1.5, "lg_r": 3.5, "constant": 3})
+
+
+def test_a_constant_that_has_lost_its_sign_is_warned_of_and_no_built_in_law_is():
+    def codes_of(law):
+        return [note.code for note in law.notes()]
+
+    typed = LinearEquation(
+        name="mine", coefficients={"m": 1.5, "lg_r": -3.5, "constant": -3}, validity=Validity(depth_km=(1, 70))
+    )
+    assert "law_level_implausible" in codes_of(typed)
+    assert [name for name in model_names() if "law_level_implausible" in codes_of(get_model(name))] == []

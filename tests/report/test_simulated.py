@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from isoseist.cli import app
 from isoseist.examples import write_example
-from isoseist.render.summary import simulation_notes
+from isoseist.examples.simulated import simulation_notes
 
 
 def run(*words):
@@ -32,3 +32,27 @@ def test_published_data_of_an_example_is_not_called_simulated(tmp_path):
     example = write_example("microzonation", tmp_path / "example").parent
     run("site", "passport", example / "pickets.csv", "--out", tmp_path / "out", "--no-report")
     assert "simulated_data" not in (tmp_path / "out" / "summary.json").read_text(encoding="utf-8")
+
+
+def test_a_law_fitted_to_simulated_points_marks_what_is_computed_with_it(tmp_path):
+    example = write_example("macroseismic", tmp_path / "example").parent
+    run(
+        "attenuation",
+        "fit",
+        example / "points.csv",
+        "--events",
+        example / "events.csv",
+        "--out",
+        tmp_path / "fit",
+        "--no-report",
+    )
+    law, place = ("--law", tmp_path / "fit" / "law.toml"), ("--lon", 65, "--lat", 40.5, "--ms", 6, "--depth", 10)
+    commands = {
+        "curves": ("attenuation", "curves", *law),
+        "scenario": ("scenario", "run", *law, *place),
+        "zones": ("attenuation", "isoseismals", "--zones", example / "areas.geojson", *place),
+    }
+    for name, words in commands.items():
+        run(*words, "--out", tmp_path / name)
+        page = (tmp_path / name / "report.html").read_text(encoding="utf-8")
+        assert page.partition("</header>")[0].count("rests on simulated") == 1, name

@@ -91,7 +91,7 @@ def test_an_ascii_grid_that_is_cut_short(tmp_path):
 @pytest.mark.parametrize("value", ["NaN", "Infinity", "1e300"])
 def test_a_coordinate_that_is_no_number(tmp_path, value, in_degrees):
     path = write(tmp_path / "a.geojson", f'{{"type": "LineString", "coordinates": [[69, 41], [{value}, 42]]}}')
-    with pytest.raises(InputError, match="feature 1: a coordinate"):
+    with pytest.raises(InputError, match="feature 1: one of its coordinates"):
         read_layer(path, (), in_degrees=in_degrees)
 
 

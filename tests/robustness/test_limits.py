@@ -30,14 +30,14 @@ CONSTANTS = """
     files.tables.workbooks:MAX_CELLS
     files.text:MAX_NESTING files.formats.xml:MAX_TAGS
     files.gis.rasters:MAX_SIDE_PIXELS files.gis.rasters:MAX_TILE_PIXELS files.gis.rasters:MAX_PIXELS_IN_REACH
-    core.sites:MAX_SITES hazard.tree:MOST_SOURCE_BRANCHES hazard.study:_MOST_PATHS_FOR_QUANTILES
-    hazard.study:_MOST_MEASURES hazard.study:_MOST_LEVELS hazard.study:_MOST_POES hazard.study:_MOST_QUANTILES
-    hazard.calculation:_FARTHEST_KM sources.cells:_MAX_CELLS hazard.disaggregation:MOST_PLACES
+    core.sites:MAX_SITES hazard.tree:MAX_SOURCE_BRANCHES hazard.study:_MAX_PATHS_FOR_QUANTILES
+    hazard.study:_MAX_MEASURES hazard.study:_MAX_LEVELS hazard.study:_MAX_POES hazard.study:_MAX_QUANTILES
+    hazard.calculation:_MAX_DISTANCE_KM sources.cells:_MAX_CELLS hazard.disaggregation:MAX_PLACES
     scenario.run:_MAX_SAMPLES
     site.hvsr.record:_MAX_SAMPLES site.motions:_MAX_SAMPLES site.profile:MAX_LAYERS site.microzone.mesh:_MAX_CELLS
     survey.number_file:_MAX_BYTES survey.line:MAX_ROWS survey.line:MAX_STATIONS
-    flood.terrain:MAX_CELLS flood.terrain:_MOST_PIXELS flood.places:MOST_PLACES
-    stress.meshing:MOST_TRIANGLES stress.mechanism_file:MOST_MECHANISMS monitoring.calibration.records:MAX_SAMPLES
+    flood.terrain:MAX_CELLS flood.terrain:_MAX_PIXELS flood.places:MAX_PLACES
+    stress.meshing:MAX_TRIANGLES stress.mechanism_file:MAX_MECHANISMS monitoring.calibration.records:MAX_SAMPLES
 """
 DOCTYPE = '<!DOCTYPE x [<!ENTITY a "expanded">]>'
 KML = "<kml><Placemark><name>&a;</name><Point><coordinates>69,41</coordinates></Point></Placemark></kml>"

@@ -22,10 +22,11 @@ from isoseist.core.notes import Note, warning
 from isoseist.core.plausible import PlausibleRange
 from isoseist.core.setting_checks import checking_settings
 from isoseist.core.weights import normalised
+from isoseist.examples.simulated import simulation_notes
 from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.toml import read_toml, write_toml
 from isoseist.files.tables.cells import parse_number
-from isoseist.files.text import named_file
+from isoseist.files.text import checksum, named_file
 
 FORMAT = 1
 CIRCLE = "circle"
@@ -146,13 +147,16 @@ def _common_arguments(content: EllipseFile, path: Path) -> dict[str, Any]:
     scale = Scale(content.scale)
     if name in built_in_names() or name in ELLIPSES:
         raise InputError.from_code("law_name_taken", where=at_key("name"), name=name)
+    remarks = simulation_notes({path: checksum(path)})
+    if content.scale_is_assumed:
+        remarks.append(assumed_scale_note(name, scale))
     return {
         "name": name,
         "coefficients": content.coefficients,
         "scale": scale,
         "sigma": content.sigma,
         "reference": content.reference,
-        "remarks": (assumed_scale_note(name, scale),) if content.scale_is_assumed else (),
+        "remarks": tuple(remarks),
     }
 
 

@@ -10,13 +10,15 @@ import numpy as np
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, POINT_INPUTS, Inputs, Model, Validity, Values, constant
 from isoseist.core.arrays import floats
 from isoseist.core.errors import InputError, choose_from, require_within
-from isoseist.core.magnitude import Scale
+from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY, Measure
 from isoseist.core.messages import message
-from isoseist.core.notes import Note, assumption
+from isoseist.core.notes import Note, assumption, warning
 
 # This is close to the sigmas of the equations fitted in Central Asia.
 DEFAULT_SIGMA = 0.7
+# At 20 km from Ms 6 at a depth of 15 km.
+_USUAL_INTENSITIES = (4.0, 10.0)
 # The equations take the logarithm of depth, and catalogues hold depths of 0.
 MIN_DEPTH_KM = CRUSTAL_DEPTHS_KM[0]
 
@@ -130,7 +132,21 @@ class LinearEquation(Model):
         notes = [assumption("equation", name=self.name, formula=full_formula(self), scale=self.scale, sigma=sigma)]
         if self.sigma is None:
             notes.append(assumption("sigma_default", name=self.name, sigma=sigma))
-        return [*notes, *self.remarks]
+        return [*notes, *self._level_warnings(), *self.remarks]
+
+    def _level_warnings(self) -> list[Note]:
+        """Each coefficient may be plausible while their sum is not, as when one has lost its sign."""
+        magnitude, validity = Route.IBRAGIMOV_2024.convert(6.0, Scale.MS, self.scale), self.validity
+        if (
+            not validity.magnitude[0] <= magnitude <= validity.magnitude[1]
+            or validity.depth_km[1] > CRUSTAL_DEPTHS_KM[1]
+        ):
+            return []
+        trial = Inputs(magnitude=magnitude, depth_km=floats(15.0), epicentral_km=floats(20.0))
+        intensity = float(self.predict(INTENSITY, trial)[0])
+        if _USUAL_INTENSITIES[0] <= intensity <= _USUAL_INTENSITIES[1]:
+            return []
+        return [warning("law_level_implausible", name=self.name, intensity=intensity)]
 
 
 def full_formula(law: LinearEquation) -> str:

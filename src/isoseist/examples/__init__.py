@@ -1,7 +1,5 @@
 """Ready studies to start from."""
 
-from functools import cache
-from hashlib import sha256
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -70,16 +68,3 @@ def write_example(name: str, folder: str | PathLike[str], *, overwrite: bool = F
             for file in resources.files(__package__).joinpath(part).iterdir():
                 (scratch / file.name).write_bytes(file.read_bytes())
     return Path(folder) / EXAMPLES[name].main
-
-
-@cache
-def simulated_checksums() -> frozenset[str]:
-    """The SHA-256 of each simulated data file of the examples. Their settings files hold no data."""
-    checksums = set()
-    for name, example in EXAMPLES.items():
-        if not example.is_simulated:
-            continue
-        for file in resources.files(__package__).joinpath(name).iterdir():
-            if file.name not in example.real_files and not file.name.endswith((".toml", ".md")):
-                checksums.add(sha256(file.read_bytes()).hexdigest())
-    return frozenset(checksums)

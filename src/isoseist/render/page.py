@@ -10,7 +10,7 @@ from isoseist import __version__
 from isoseist.core.notes import Note
 from isoseist.files.output.writers import plain
 from isoseist.render.language import Words
-from isoseist.render.summary import simulation_notes
+from isoseist.render.summary import split_simulation_notes
 
 
 def embedded(png: Path | bytes) -> str:
@@ -35,6 +35,7 @@ def render(
 
     A feature with templates of its own names the `package` that holds them.
     """
+    marks, notes = split_simulation_notes(notes, inputs)
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(name) for name in (package, __package__) if name]),
         autoescape=True,
@@ -47,7 +48,7 @@ def render(
         version=__version__,
         inputs=inputs,
         notes=notes,
-        simulation_notes=simulation_notes(inputs),
+        simulation_notes=marks,
         files=sorted([*(path.name for path in folder.iterdir()), "summary.json"]),
         data=plain(data),
         **context,

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from isoseist import __version__
-from isoseist.core.errors import abridge
-from isoseist.core.notes import Note, assumption, listed_by_kind
-from isoseist.examples import simulated_checksums
+from isoseist.core.notes import Note, listed_by_kind
+from isoseist.examples.simulated import SIMULATED, simulation_notes
 from isoseist.files.folder import reserved, whole_folder
 from isoseist.files.output.writers import write_json
 
@@ -31,20 +30,10 @@ def holds_results_of(folder: Path, kind: str, inputs: Mapping[Path, str]) -> boo
     return (earlier.get("kind"), earlier.get("inputs")) == (kind, _listed(inputs))
 
 
-def simulation_notes(inputs: Mapping[Path, str]) -> list[Note]:
-    """A note if some inputs are an example's simulated data, under any name, or results made from such data."""
-    simulated = [path.name for path, sha256 in inputs.items() if sha256 in simulated_checksums() or _is_simulated(path)]
-    if not simulated:
-        return []
-    return [assumption("simulated_data", files=abridge(list(dict.fromkeys(simulated)), 4))]
-
-
-def _is_simulated(result_file: Path) -> bool:
-    summary = _earlier(result_file.parent)
-    files, assumptions = summary.get("files"), summary.get("assumptions")
-    if not isinstance(files, list) or not isinstance(assumptions, list) or result_file.name not in files:
-        return False
-    return any(isinstance(note, dict) and note.get("code") == "simulated_data" for note in assumptions)
+def split_simulation_notes(notes: Sequence[Note], inputs: Mapping[Path, str]) -> tuple[list[Note], list[Note]]:
+    """At most one note that says that the result rests on simulated data, and all the other notes."""
+    marks = [*simulation_notes(inputs), *(note for note in notes if note.code == SIMULATED)]
+    return marks[:1], [note for note in notes if note.code != SIMULATED]
 
 
 def _earlier(folder: Path) -> dict[str, object]:
@@ -69,7 +58,7 @@ def write_summary(
     headline: Sequence[str] = (),
 ) -> None:
     """Write it last: it lists the other files."""
-
+    marks, notes = split_simulation_notes(notes, inputs)
     write_json(
         folder / _NAME,
         {
@@ -78,7 +67,7 @@ def write_summary(
             "version": __version__,
             "kind": kind,
             **{key: results[key] for key in headline},
-            **listed_by_kind([*simulation_notes(inputs), *notes]),
+            **listed_by_kind([*marks, *notes]),
             "results": results,
             "settings": settings,
             "inputs": _listed(inputs),

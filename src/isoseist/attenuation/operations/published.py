@@ -28,6 +28,7 @@ from isoseist.core.messages import message, setting_name
 from isoseist.core.notes import Note, warning
 from isoseist.core.polygons import split_at_180
 from isoseist.core.progress import Progress, no_progress
+from isoseist.examples.simulated import simulation_notes
 from isoseist.files.output.destination import Destination
 
 ListedEquation = Equation
@@ -167,7 +168,8 @@ def _read_zone(
     )
     if epicentre is None:
         raise InputError.from_code("calibration_zone_needs_epicentre")
-    return choose_zone(zones, *epicentre, settings.depth_km)
+    zone, notes = choose_zone(zones, *epicentre, settings.depth_km)
+    return zone, [*simulation_notes(zones.inputs), *notes]
 
 
 def tabulate_isoseismals(result: Isoseismals, with_geometry: bool = False) -> list[dict[str, object]]:
