@@ -219,6 +219,19 @@ def test_a_disowned_event_gets_no_briefing_and_loses_an_earlier_one(service, qui
     assert names(quick_poll()) == ["revision_2"]
 
 
+def test_a_briefing_is_withdrawn_when_its_only_magnitude_is_rejected(service, quick_poll):
+    rejected = ("</mag>", "</mag><evaluationStatus>rejected</evaluationStatus>")
+    service.events = {"a": ago(2), "b": ago(3, edit=rejected)}
+    outcome = quick_poll()
+    (first,) = outcome.written
+    assert [remark[:2] for remark in outcome.remarks] == ["b "]
+    service.events["a"]["edit"] = rejected
+    assert (quick_poll().withdrawn, quick_poll().withdrawn) == ([first], [])
+    assert "magnitude" in (first / "WITHDRAWN.txt").read_text("utf-8")
+    service.events["a"] = ago(2)
+    assert names(quick_poll()) == ["revision_2"]
+
+
 @pytest.mark.parametrize("kind", ["", "not reported", "null", "induced or triggered event", "reservoir loading"])
 def test_an_earthquake_of_another_name_is_briefed(service, quick_poll, kind):
     service.events = {"a": ago(2, kind=kind)}

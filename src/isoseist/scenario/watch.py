@@ -14,6 +14,7 @@ from isoseist.core.magnitude import Route, Scale
 from isoseist.core.messages import joined, message, quoted
 from isoseist.files.formats.event_ids import short_id
 from isoseist.files.formats.fdsn import EventService, ServiceError, TimedOutError, TooMuchDataError, window_parameters
+from isoseist.files.formats.quakeml import REJECTED
 from isoseist.files.output.writers import replace_json
 from isoseist.files.tables.read import Table
 from isoseist.files.text import read_json
@@ -39,8 +40,8 @@ _Rows = dict[str, tuple[Table, int]]
 class Poll:
     """The outcome of one poll: the folders written and withdrawn, and the failures that must be tried again.
 
-    `reasons` explain the withdrawals. `remarks` name the events that got no briefing because they are not earthquakes,
-    and the revisions that take an earthquake out of the limits.
+    `reasons` explain the withdrawals. `remarks` name the events that got no briefing because they are not earthquakes
+    or their magnitudes are rejected, and the revisions that take an earthquake out of the limits.
     """
 
     written: list[Path]
@@ -107,6 +108,9 @@ class Watch:
             if kind:
                 self._reject(key, kind, _readable(table, row), briefings, outcome)
                 continue
+            if table.text("magnitude_status")[row] == REJECTED:
+                self._reject_magnitude(key, _readable(table, row), briefings, outcome)
+                continue
             try:
                 earthquake = earthquake_in(table, row)
                 if earthquake.time is None:
@@ -133,6 +137,14 @@ class Watch:
                     "watch_event_skipped", event=short_id(key), scale=event.scale, magnitude=event.magnitude, kind=kind
                 )
             )
+
+    def _reject_magnitude(self, key: str, event: Earthquake | None, briefings: list[Briefing], outcome: Poll) -> None:
+        earlier = [briefing for briefing in briefings if briefing.id == key]
+        for briefing in earlier:
+            if not briefing.is_withdrawn:
+                _withdraw(briefing, message("watch_magnitude_rejected"), outcome)
+        if not earlier and (event is None or self._is_wanted(event)):
+            outcome.remarks.append(message("watch_magnitude_awaited", event=short_id(key)))
 
     def _search_missing(self, missing: Briefing, listed: _Rows, briefings: list[Briefing], outcome: Poll) -> None:
         """Withdraw a briefing whose earthquake the service has deleted.

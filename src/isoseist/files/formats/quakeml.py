@@ -14,6 +14,7 @@ from isoseist.files.tables.table import Table
 
 # `event_type` is as the document gives it. `evaluation_status` is "rejected" if the preferred origin is, or if every
 # origin is, and else empty. `magnitude_disagreement` is empty unless the magnitudes spread widely.
+# `magnitude_status` is "rejected" if every magnitude is.
 FIELDS = (
     "id",
     "name",
@@ -30,6 +31,7 @@ FIELDS = (
     "magnitude_error",
     "evaluation_status",
     "magnitude_disagreement",
+    "magnitude_status",
 )
 REJECTED = "rejected"
 # The ids of the documents that this program writes start so. Their solutions are in order of preference already.
@@ -72,6 +74,7 @@ def _row(event: Element) -> dict[str, str]:
         | {
             "evaluation_status": REJECTED if solutions.is_rejected else "",
             "magnitude_disagreement": solutions.magnitude_disagreement,
+            "magnitude_status": REJECTED if _has_only_rejected_magnitudes(event) else "",
         }
     )
 
@@ -89,6 +92,8 @@ def magnitude_notes(table: Table, row: int) -> list[Note]:
     notes = approximation_notes([table.text("magnitude_type")[row]])
     if disagreement := table.text("magnitude_disagreement")[row]:
         notes.append(warning("event_magnitudes_spread", taken=disagreement))
+    if table.text("magnitude_status")[row] == REJECTED:
+        notes.append(warning("event_magnitude_rejected"))
     return notes
 
 
@@ -110,6 +115,9 @@ def solutions_of(event: Element) -> EventSolutions:
         is_rejected = _is_rejected(origins[0])
 
     magnitudes, preferred = _not_rejected(event, "magnitude")
+    if preferred is not None and len(magnitudes) > 1 and _is_rejected(magnitudes[preferred]):
+        del magnitudes[preferred]
+        preferred = None
     if len(magnitudes) < 2 or (preferred == 0 and _id_of(magnitudes[0]).startswith(OWN_IDS)):
         return EventSolutions(origins, magnitudes, is_rejected, "")
     agencies = {_id_of(origin): agency_of(origin) for origin in origins}
@@ -132,6 +140,11 @@ def _not_rejected(event: Element, tag: str) -> tuple[list[Element], int | None]:
 
 def _is_rejected(solution: Element) -> bool:
     return text_at(solution, "evaluationStatus").lower() == REJECTED
+
+
+def _has_only_rejected_magnitudes(event: Element) -> bool:
+    magnitudes = event.all("magnitude")
+    return bool(magnitudes) and all(map(_is_rejected, magnitudes))
 
 
 def _id_of(element: Element) -> str:
