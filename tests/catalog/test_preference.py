@@ -90,6 +90,18 @@ def test_the_first_listed_mw_does_not_win():
         ("MS 4.1 MOS, mb 4.5 ISC", 4.5, False),
         ("Mw(mB) 5.6 GFZ, Mwp 5.7 NEIC, Mw 5.3 A", 5.3, False),
         ("M 5.4 A, mB 5.6 A, mb 5.1 A", 5.1, False),
+        ("MW 5.0 FAR, mb 5.9 ISC, MS 6.5 ISC, mb 5.9 NEIC", 6.5, True),
+        ("Mw 5.3 FAR, mb 6.0 ISC, mb 6.1 NEIC, MS 6.7 ISC, MS 6.8 NEIC, mb 6.0 MOS, ML 5.8 A", 6.7, True),
+        ("MW 5.2 FAR, MS 6.6 ISC", 6.6, True),
+        ("MW 5.2 A, MS 6.6 B", 5.2, True),
+        ("ML 5.2 ISC, mb 6.3 NEIC, mb 6.2 MOS", 6.3, True),
+        ("Mw 5.2 A, mb 5.1 ISC, MS 5.0 ISC, MS 6.4 B", 5.2, True),
+        ("Mw 6.8 A, mb 5.3 ISC, MS 5.4 ISC", 6.8, True),
+        ("Mw 5.3 GCMT, mb 6.2 ISC, MS 6.5 ISC, MS 6.5 MOS", 5.3, False),
+        ("Mww 5.4 us, MS 6.6 MOS", 5.4, False),
+        ("Mw 7.0 A, mb 6.3 ISC, MS 5.9 ISC", 7.0, False),
+        ("MS 5.0 ISC, mb 6.1 ISC, mb 6.2 NEIC", 5.0, False),
+        ("Mw 3.6 A, mb 4.4 ISC, mb 4.5 NEIC, MS 3.3 ISC", 3.6, False),
         ("Mw 99.9 GCMT, Mw 0.0 NEIC, Mw 5.0 A", 5.0, False),
     ],
 )
@@ -145,6 +157,19 @@ def test_homogenizing_passes_over_a_lone_outlying_mw(tmp_path):
         done = homogenize(read_bulletin(write(tmp_path / "a.txt", text))).bulletin
         assert done.magnitude.value[0] == pytest.approx(0.67 * 6.0 + 2.07)  # Scordilis (2006)
         assert {code, "outlying_mw_passed_over"} <= codes(done.notes)
+
+
+@pytest.mark.parametrize(
+    ("listed", "expected"),
+    [
+        ("MW 5.0 FAR, mb 5.9 ISC, MS 6.5 ISC, mb 5.9 NEIC", 0.99 * 6.5 + 0.08),
+        ("MW 5.2 FAR, MS 6.6 ISC", 0.99 * 6.6 + 0.08),
+        ("MW 5.3 GCMT, mb 6.2 ISC, MS 6.5 ISC", 5.3),
+    ],
+)
+def test_homogenizing_passes_over_an_outvoted_mw(tmp_path, listed, expected):
+    done = homogenize(read_bulletin(write(tmp_path / "a.isf", isf(reports_of(listed))))).bulletin
+    assert done.magnitude.value[0] == pytest.approx(expected)
 
 
 def test_real_bulletins_get_no_warning(catalogs):
@@ -258,3 +283,14 @@ def test_an_event_with_a_rejected_origin_is_set_aside(tmp_path, preferred):
 def test_types_and_statuses_in_tables(tmp_path, header, cells):
     rows = "".join(f"200{number}-01-01,69,41,5,{cell}\n" for number, cell in enumerate(cells.split(",")))
     assert len(read_catalog(write(tmp_path / "a.csv", f"date,lon,lat,Mw,{header}\n{rows}"))) == 1
+
+
+def test_a_rejected_preferred_magnitude_gives_way_or_is_warned_of(tmp_path):
+    for listed, expected, notes in (
+        ("Mw 6.5 A, Mw 5.1 B", 5.1, set()),
+        ("Mw 6.5 A", 6.5, {"event_magnitude_rejected"}),
+    ):
+        text = event(reports_of(listed), more="<preferredMagnitudeID>m0</preferredMagnitudeID>")
+        text = text.replace("</mag>", "</mag><evaluationStatus>rejected</evaluationStatus>", 1)
+        table = quakeml_events(read_xml(write(tmp_path / "a.xml", quakeml(text))))
+        assert (table.numbers("magnitude")[0], codes(magnitude_notes(table, 0))) == (expected, notes)

@@ -6,27 +6,30 @@ Every format uses this one rule, so that ISF, CSV and QuakeML of the same event 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import median
 
 from isoseist.core.geodesy import distance_km
-from isoseist.core.magnitude import Scale, class_as_magnitude, is_approximate, is_proxy_mw
+from isoseist.core.magnitude import Route, Scale, class_as_magnitude, is_approximate, is_proxy_mw
 from isoseist.files.tables.cells import parse_number
 from isoseist.files.tables.origins import HIGHEST_MAGNITUDE, SCALE_FIELDS
 
 Cells = Mapping[str, str]
 
+_GLOBAL_CMT = ("GCMT", "HRVD", "HRV")
+_USGS = ("NEIC", "NEIS", "US", "USGS", "PDE", "USCGS")
 # Global agencies in order of trust, each with the codes that it goes by.
 _LOCATING_AGENCIES = (
     ("ISC-GEM", "ISCGEM"),
     ("ISC",),
     ("ISC-EHB", "EHB"),
-    ("NEIC", "NEIS", "US", "USGS", "PDE", "USCGS"),
+    _USGS,
     ("GFZ", "GEOFON"),
     ("MOS", "GSRAS"),
     ("EMSC", "CSEM"),
 )
 # A centroid is not a hypocentre, so Global CMT leads for magnitudes only.
-_MEASURING_AGENCIES = (("GCMT", "HRVD", "HRV"), *_LOCATING_AGENCIES)
+_MEASURING_AGENCIES = (_GLOBAL_CMT, *_LOCATING_AGENCIES)
 _SURFACE_WAVE = (Scale.MS, Scale.MLH)
 _UNSATURATED = (Scale.MW, *_SURFACE_WAVE)
 
@@ -39,6 +42,9 @@ _SURFACE_WAVE_BELOW_ALL = 1.5
 # mb, ML and K fall behind Mw and Ms from about here.
 _SATURATION_BEGINS, _SURFACE_WAVES_LEAD_FROM = 5.0, 6.0
 _WIDE_SPREAD_OF_MW, _WIDE_SPREAD = 0.7, 1.0
+# Only magnitudes from here contradict one of another scale. Smaller ones differ by region and by agency.
+STRONG_MAGNITUDE = 5.5
+CONTRADICTED_BY = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +61,14 @@ class _Magnitude:
     agency: str
     is_of_prime_origin: bool
     is_indirect: bool
+
+    @property
+    def is_reference_mw(self) -> bool:
+        return self.scale is Scale.MW and not self.is_indirect and self.agency in (*_GLOBAL_CMT, *_USGS)
+
+    @property
+    def is_of_global_agency(self) -> bool:
+        return any(self.agency in codes for codes in _MEASURING_AGENCIES)
 
 
 @dataclass(frozen=True)
@@ -130,6 +144,7 @@ def rank_magnitudes(magnitudes: Sequence[Cells], prime: Cells, *, preferred: int
         rivals = [magnitude for magnitude in outliers if magnitude is first]
     else:
         rivals = _rivals(first, known, outliers)
+    rivals = [*rivals, *_far_on_one_scale(first, trusted)]
     if not rivals:
         return MagnitudeRanking(order)
     compared = known
@@ -140,11 +155,11 @@ def rank_magnitudes(magnitudes: Sequence[Cells], prime: Cells, *, preferred: int
     return MagnitudeRanking(order, f"{first.scale} {value:g} [{low:.3g}…{high:.3g}]")
 
 
-def find_outliers(labels: Sequence[str], values: Sequence[float]) -> list[int]:
-    """The indices of the outliers among one event's magnitudes, given by their types and values."""
+def find_outliers(labels: Sequence[str], values: Sequence[float], agencies: Sequence[str]) -> list[int]:
+    """The indices of the outliers among one event's magnitudes, given by their types, values and agencies."""
     parsed = [
-        _parse_magnitude(index, {"magnitude_type": label, "magnitude": f"{value:g}"}, {})
-        for index, (label, value) in enumerate(zip(labels, values, strict=True))
+        _parse_magnitude(index, {"magnitude_type": label, "magnitude": f"{value:g}", "agency": agency}, {})
+        for index, (label, value, agency) in enumerate(zip(labels, values, agencies, strict=True))
     ]
     return [
         magnitude.index
@@ -188,6 +203,68 @@ def _share_scale(magnitude: _Magnitude, other: _Magnitude) -> bool:
 
 
 def _outliers(known: Sequence[_Magnitude]) -> list[_Magnitude]:
+    outliers = _far_from_medians(known)
+    rest = [magnitude for magnitude in known if magnitude not in outliers]
+    return outliers + [magnitude for magnitude in rest if _is_outvoted(magnitude, rest)]
+
+
+@lru_cache(maxsize=4096)
+def _as_mw(scale: Scale, size: float) -> float:
+    # The size of an energy class is ML already.
+    return float(Route.IBRAGIMOV_2024.convert(size, Scale.ML if scale is Scale.K else scale, Scale.MW))
+
+
+def _excess(high: _Magnitude, low: _Magnitude) -> float:
+    """How far a strong magnitude lies above another, both as reported and as Mw; 0 if it is not strong."""
+    if high.size < STRONG_MAGNITUDE or high.scale is None or low.scale is None:
+        return 0.0
+    return round(min(high.size - low.size, _as_mw(high.scale, high.size) - _as_mw(low.scale, low.size)), 6)
+
+
+def _may_be_saturated(magnitude: _Magnitude) -> bool:
+    return magnitude.scale not in _UNSATURATED and magnitude.size >= _SATURATION_BEGINS
+
+
+def _contradicting(low: _Magnitude, known: Sequence[_Magnitude]) -> list[_Magnitude]:
+    """The magnitudes that lie further above `low` than saturation or a deep focus explains."""
+    if low.scale in _SURFACE_WAVE:
+        return []
+    if any(other.is_reference_mw and _excess(other, low) <= CONTRADICTED_BY for other in known):
+        return []
+    higher = [other for other in known if _excess(other, low) > CONTRADICTED_BY and not is_approximate(other.label)]
+    if _may_be_saturated(low):
+        return [other for other in higher if other.scale not in _UNSATURATED]
+    return higher
+
+
+def _is_outvoted(low: _Magnitude, known: Sequence[_Magnitude]) -> bool:
+    """Whether the others agree that a magnitude is too low. Saturation keeps their median too low to show that."""
+    against = _contradicting(low, known)
+    if not against:
+        return False
+    if len(known) == 2:
+        (other,) = against
+        return other.is_of_global_agency and not low.is_of_global_agency and _excess(other, low) > _WIDE_SPREAD
+    supporting = [other for other in known if other not in against]
+    if any(other.scale in _UNSATURATED for other in against):
+        # A large mb or ML fits a much larger earthquake too, so it takes no side.
+        supporting = [other for other in supporting if other.scale in _UNSATURATED or other.size < STRONG_MAGNITUDE]
+    return len(against) > max(len(supporting), 1)
+
+
+def _far_on_one_scale(first: _Magnitude, trusted: Sequence[_Magnitude]) -> list[_Magnitude]:
+    """The magnitudes that are far from the one taken, although they do not outvote it."""
+    if higher := [other for other in _contradicting(first, trusted) if _excess(other, first) > _WIDE_SPREAD]:
+        return higher
+    others = [other for other in trusted if other is not first]
+    # Surface waves may be weak and a large mb or ML saturated, so only a moderate mb or ML shows an Mw to be too high.
+    body = [other.size for other in others if other.scale not in _UNSATURATED]
+    if first.scale is not Scale.MW or first.is_reference_mw or not body or max(body) >= STRONG_MAGNITUDE:
+        return []
+    return others if all(_excess(first, other) > _WIDE_SPREAD for other in others) else []
+
+
+def _far_from_medians(known: Sequence[_Magnitude]) -> list[_Magnitude]:
     if len(known) < FEWEST_FOR_OUTLIERS:
         return []
     outliers = [magnitude for magnitude in known if _is_far_from_all(magnitude, known)]
@@ -201,6 +278,10 @@ def _outliers(known: Sequence[_Magnitude]) -> list[_Magnitude]:
 
 def _is_far_from_all(magnitude: _Magnitude, known: Sequence[_Magnitude]) -> bool:
     above_median = round(magnitude.size - median(other.size for other in known), 6)
+    is_only_mw = sum(other.scale is Scale.MW for other in known) == 1
+    # Such an Mw is doubted only where it is far enough to be a typing error.
+    if magnitude.is_reference_mw and is_only_mw and abs(above_median) <= _ABOVE_ALL:
+        return False
     if above_median < 0:
         return -above_median > (_SURFACE_WAVE_BELOW_ALL if magnitude.scale in _SURFACE_WAVE else _BELOW_ALL)
     others = [other for other in known if other is not magnitude]
@@ -235,8 +316,12 @@ def _rivals(first: _Magnitude, known: Sequence[_Magnitude], outliers: Sequence[_
         return same_scale
     # With only two magnitudes, nothing tells which of them is wrong.
     if len(known) == 2:
-        return [magnitude for magnitude in known if magnitude.size - first.size > _ABOVE_ALL]
-    return [magnitude for magnitude in outliers if magnitude.scale is Scale.MW and not magnitude.is_indirect]
+        return [magnitude for magnitude in known if magnitude.size - first.size > _ABOVE_ALL or magnitude in outliers]
+    rivals = [magnitude for magnitude in outliers if magnitude.scale is Scale.MW and not magnitude.is_indirect]
+    leading_scale = min((other.scale for other in known if other.scale), key=_scales_in_order(known).index)
+    if leading_scale is not first.scale:
+        rivals += [other for other in outliers if other.scale is leading_scale and _contradicting(other, known)]
+    return rivals
 
 
 def rank_origins(origins: Sequence[Cells]) -> list[int]:
