@@ -73,6 +73,11 @@ def test_a_cmt_solution(typed):
     assert_named(typed(text), "CMTSOLUTION")
 
 
+def test_phase_files(typed):
+    assert_named(typed("# 2014  5 17 21 10  6.00  40.6 72.1 13.0  4.2  0.0 0.0 0.0   4574|TAS 3.1 1.0 P"), "hypoDD")
+    assert_named(typed("140517 2110  6.00 40.6000N  72.1000E  13.00   4.20 0|TAS P0  3.10"), "VELEST")
+
+
 def test_databases(tmp_path):
     scipy.io.savemat(tmp_path / "sites.mat", {"lon": [69]})
     assert_named(tmp_path / "sites.mat", "MAT-file")

@@ -14,6 +14,7 @@ _COPY = "remedy_copy_table"
 _UNPACK = "remedy_unpack_table"
 _EXPORT = "remedy_export_table"
 _CATALOGUE = "remedy_convert_catalogue"
+_EVENTS = "remedy_export_events"
 # Each entry is a pattern, the format's name and a remedy. The first pattern that matches the start of a file is used.
 _BINARY = (
     (rb"\s*%PDF", "a PDF document", _COPY),
@@ -66,6 +67,8 @@ _TEXT = (
     (r"(?mi)^(BEGIN IMS\d|DATA_TYPE (BULLETIN|EVENT))", "an ISF (IMS1.0) bulletin", _CATALOGUE),
     (r"(?msi)^ *event name:.*^ *Mrr:", "a CMTSOLUTION file", _CATALOGUE),
     (r"(?m)^CENTROID: ", "an ndk file of the Global CMT project", _CATALOGUE),
+    (r"\A\s*# *\d{4}( +\d\d?){4}( +-?[\d.]+){8} +\d+\s", "a hypoDD phase file", _EVENTS),
+    (r"\A\s*[ \d]{6} [ \d]{4} [ \d.]{5} +[\d.]+[NS] +[\d.]+[EW] ", "a VELEST phase file (.cnv)", _EVENTS),
     (r"(?mi)^ *Format +IAGA-2002", "an IAGA-2002 magnetogram", _GIVE),
     (r"(?mi)^ *ncols +\d+\s+nrows +\d+", "an ESRI ASCII grid", _GIVE),
     (r"\ADSAA\s", "a Surfer grid", _GIVE),

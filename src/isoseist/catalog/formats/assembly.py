@@ -11,6 +11,7 @@ from isoseist.catalog.solutions import Magnitudes, Origins
 from isoseist.catalog.usable import listings, too_large
 from isoseist.core.arrays import Floats, Ints, Mask, texts
 from isoseist.core.errors import InputError, require_within
+from isoseist.core.magnitude import Scale
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.coordinates import read_coordinates
@@ -74,7 +75,7 @@ def assemble_records(
 ) -> EventRecords:
     """Combine the columns, and drop unlocated events. Every event must have a row in `origins`, even a blank one."""
     columns, type_notes = with_event_types(columns, origins)
-    notes = [*notes, *type_notes]
+    notes = [*notes, *type_notes, *_depth_sign_notes(origins), *_letter_case_notes(origins, magnitudes)]
     kept = {name: column for name, column in columns.items() if not column.is_blank()}
     bulletin = EventRecords(origins=origins, magnitudes=magnitudes, columns=kept, format=format, notes=tuple(notes))
     is_located = ~(np.isnat(origins.time) | np.isnan(origins.lon) | np.isnan(origins.lat))
@@ -87,6 +88,23 @@ def assemble_records(
         bulletin = replace(bulletin, origins=origins.take(is_located | ~has_origin[origins.event])).select(has_origin)
     implausible = listings(bulletin.origin, too_large(bulletin.magnitude))
     return bulletin.noting(*(warning("magnitude_implausible", **values) for values in implausible))
+
+
+def _depth_sign_notes(origins: Origins) -> list[Note]:
+    """A few foci may lie above sea level. If most do, the column is probably a height."""
+    negative, known = int((origins.depth_km < 0).sum()), int(np.isfinite(origins.depth_km).sum())
+    if negative < 2 or negative <= known / 2:
+        return []
+    return [warning("depths_mostly_negative", file=origins.file[0], count=negative, total=known)]
+
+
+def _letter_case_notes(origins: Origins, magnitudes: Magnitudes) -> list[Note]:
+    """Only case tells SeisComP's MLv and MLh from the surface-wave MLV and MLH, and lower case has lost it."""
+    labels = sorted(label for label in set(magnitudes.type.tolist()) if label.lower() in ("mlv", "mlh"))
+    if not any(map(str.islower, labels)) or len({Scale.named(label) is Scale.ML for label in labels}) < 2:
+        return []
+    readings = ", ".join(f"{label} → {Scale.named(label)}" for label in labels)
+    return [warning("magnitude_case_ambiguous", file=origins.file[0], readings=readings)]
 
 
 def shifted(origins: Origins, hours: Floats) -> Origins:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 
 from isoseist.core.errors import InputError
+from isoseist.core.messages import joined, message
 from isoseist.files.tables.headers import Field, match_columns, missing_column
 from isoseist.files.tables.layout.header_units import groups_over
 from isoseist.files.tables.rows import MAX_COLUMNS, Reading
@@ -61,7 +62,10 @@ class Search:
 
     def require(self, matched: Mapping[str, object], headers: Sequence[str]) -> None:
         if missing := self.missing(matched):
-            raise missing_column(missing[0], headers, self.chosen)
+            error = missing_column(missing[0], headers, self.chosen)
+            if not matched and not "".join(headers).isascii():
+                error.remedy = joined([error.remedy, message("remedy_state_encoding")], " ")
+            raise error
 
     def missing(self, matched: Mapping[str, object]) -> list[str]:
         """The required or chosen fields that are not among those `matched`."""
