@@ -7,7 +7,8 @@ from pydantic import AfterValidator
 from isoseist.files.formats.settings import Section
 from isoseist.files.tables.options import TableOptions
 
-Count = Annotated[float, AfterValidator(round)]
+# Older versions of Pydantic would pass a second argument to `round` itself.
+Count = Annotated[float, AfterValidator(lambda value: round(value))]
 """A whole number, which may be written with a decimal point."""
 
 
