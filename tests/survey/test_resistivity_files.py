@@ -237,6 +237,21 @@ def test_tables(read, header, tail):
     assert codes(found.notes) == {"survey_flat"}
 
 
+@pytest.mark.parametrize(
+    ("header", "tail", "expected"),
+    [
+        *((header, "5", 5) for header in ("R, Ом·м", "R (Ohm.m)", "Rk", "Rк, Ом·м")),
+        ("R, Ом", "5", 20 * np.pi),
+        ("Rk;R, Ом", "900;5", 20 * np.pi),
+        ("Rk;U, мВ;I, мА", "900;500;100", 20 * np.pi),
+    ],
+)
+def test_r_is_told_by_its_unit(read, header, tail, expected):
+    rows = (f"{x};{x + 6};{x + 2};{x + 4};{tail}" for x in STARTS)
+    found = read(f"A (метры);B (метры);M (метры);N (метры);{header}", *rows)
+    assert found.apparent_ohm_m == pytest.approx(expected)
+
+
 def test_a_workbook_with_a_remote_electrode_and_bare_headers(tmp_path):
     book = openpyxl.Workbook()
     for row in [["Профиль 1"], ["A", "B", "M", "N", "ρк"], *([x, None, x + 2, x + 4, 50] for x in STARTS)]:
@@ -287,7 +302,9 @@ def test_bad_readings_are_named_and_the_rest_is_kept(read):
         (unified("# a b m n r/furlong", "50"), "unit 'furlong'"),
         ([*unified("", 50)[:-1], "8 12 9 10 50"], "no point number 12"),
         (["a_x,b_x,m_x,n_x,u,i", "0,3,1,2,5,1"], "no known unit"),
-        (["a_x,b_x,m_x,n_x,R (Ohm.m)", "0,3,1,2,5"], "or a resistance in Ω"),
+        (["a_x,b_x,m_x,n_x,Resistance (Ohm.m)", "0,3,1,2,5"], "or a resistance in Ω"),
+        (["a_x,b_x,m_x,n_x,Rk (Ом)", "0,3,1,2,5"], "or a resistance in Ω"),
+        (["A (ft),B (ft),M (ft),N (ft),rhoa", "0,3,1,2,5"], "is not in metres"),
         (["a_x,b_x,m_x,n_x,Rho (Ohm)", "0,3,1,2,5"], "or a resistance in Ω"),
         (["a_x,m_x,rhoa", "0,1,50"], "all of A, B, M and N"),
         (unified("#s g t", ""), "survey refraction"),

@@ -45,13 +45,15 @@ READING_FIELDS = (
         for letter in _ELECTRODES
     ),
     Field("apparent", with_units(_APPARENT, "ohmm, омм, ωm")),
-    Field("resistance", with_units("resistance, r", "ohm, ом, ω")),
+    # `_with_r_resolved` tells which of these are apparent resistivities.
+    Field("resistance", f"{with_units('resistance, r', 'ohm, ом, ω')}, {with_units('r, rk', 'ohmm, омм, ωm')}"),
     Field("voltage", with_units("voltage, vp, vmn, du, δu, u, напряжение", "mv, v, мв, в")),
     Field("current", with_units("current, in, iab, i, ток", "ma, a, ма, а")),
     Field("factor", with_units("k, factor, коэффициент установки", "m, м")),
     Field("error_pct", "error pct, dev, error, err, погрешность"),
     Field("chargeability", with_units(f"{_CHARGE}, m", "mvv, мвв, ms, msec, мс, mrad, мрад")),
 )
+_R_AS_APPARENT = r"(?i)r[ _]?[kк](?![^\W_])|r[\W_]+(ohms?|ом|ω)[\W_]*[mм]\b"
 _VALUES = ("apparent", "resistance", "voltage")
 
 # The first that fits. By custom η is in per cent.
@@ -71,8 +73,10 @@ def read_reading_table(path: Path, options: TableOptions) -> RawReadings:
     table = read_with_confusables(path, [*plain, *_fields_of_m(others)], required, options, confusables)
     if not all(name in table for name in _PLACES):
         raise InputError.from_code("survey_electrode_columns_missing", remedy=position_remedy)
-    _refuse_shared_columns(table)
     require_metres(table, _PLACES + _HEIGHTS)
+    _refuse_shared_columns(table)
+    if "resistance" not in options.columns:
+        table = _with_r_resolved(table)
     x, z = (np.column_stack([table.numbers(name) for name in names]) for names in (_PLACES, _HEIGHTS))
     # A cell that was lost must not turn its electrode into a remote one.
     is_blank = np.isnan(x)
@@ -113,12 +117,24 @@ def _fields_of_m(others: Table) -> list[Field]:
         heights.append("z m")
     charge = next(field for field in READING_FIELDS if field.name == "chargeability")
     # A chargeability M needs a unit of its own where the electrode is M too, and is never in metres.
-    is_a_place = r"^[mм](\W+[mм][)\]]?)?$" if is_bare else r"^[mм]\W+[mм][)\]]?$"
+    in_metres = r"\W+([mм]|(в )?метр\w*|(in )?met(er|re)s?)[)\].]*"
+    is_a_place = f"^[mм]({in_metres})?$" if is_bare else f"^[mм]{in_metres}$"
     return [
         Field("m_x", with_units(", ".join(places), "m, м"), unless=_NOT_AN_ELECTRODE),
         Field("m_z", with_units(", ".join(heights), "m, м"), unless=_NOT_AN_ELECTRODE),
         replace(charge, unless=is_a_place),
     ]
+
+
+def _with_r_resolved(table: Table) -> Table:
+    """R in Ω·m is an apparent resistivity, and so is Rk, the Latin spelling of ρк."""
+    if not re.match(_R_AS_APPARENT, table.label("resistance")):
+        return table
+    # Beside other values, Rk may be the resistance of the contacts.
+    has_units = all(np.isfinite(_unit_size(table.label(name))) for name in ("voltage", "current"))
+    if "apparent" in table or has_units:
+        return table.without("resistance")
+    return table.renamed("resistance", "apparent")
 
 
 def _refuse_shared_columns(table: Table) -> None:
