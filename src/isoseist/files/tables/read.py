@@ -47,19 +47,23 @@ def read_table(
     encoding: str | None = None,
     fill_merged: bool = False,
     numeric: bool = True,
+    keep_others: bool = False,
 ) -> Table:
     """Read the columns of `fields`. Encoding, delimiter, sheet and header row are found; `columns` names headers.
 
     With `fill_merged`, a workbook's merged cell stands in each of its rows. That would count an amount several times.
     If the table is not `numeric`, a row without a digit counts as data. The table's `notes` name the columns,
     sheets and rows that may hold something wanted and were not used; a reader passes them on to its result.
+    With `keep_others`, the table's `every_column` is filled too.
     """
     with _opened(path, sheet, encoding, fill_merged) as candidates:
         search = Search(fields, required, columns or {})
         (header, *more), others = find_headers(search, candidates)
         if more:
             raise several_sheets([str(rival.reading.sheet) for rival in (header, *more)])
-        (table,) = _with_rows([_collect(path, search, header, every_column=False, numeric=numeric)])
+        (table,) = _with_rows(
+            [_collect(path, search, header, every_column=False, numeric=numeric, keep_others=keep_others)]
+        )
     return table.noting(*unread_sheet_notes(path, search, header, others, of_all=False))
 
 
@@ -104,7 +108,7 @@ def table_of(
 def several_sheets(names: Sequence[str], content: str | None = None) -> InputError:
     """The error for a workbook in which several sheets hold a table, or the `content` that a message describes."""
     content = content or message("such_a_table")
-    return InputError.from_code("sheet_ambiguous", content=content, names=abridge(names), first=names[0])
+    return InputError.from_code("sheet_ambiguous", content=content, names=abridge(names))
 
 
 @contextmanager
@@ -127,7 +131,14 @@ def _with_rows(tables: list[Table]) -> list[Table]:
 
 
 def _collect(
-    path: Path, search: Search, header: Header, *, every_column: bool, numeric: bool, sheet: str = ""
+    path: Path,
+    search: Search,
+    header: Header,
+    *,
+    every_column: bool,
+    numeric: bool,
+    sheet: str = "",
+    keep_others: bool = False,
 ) -> Table:
     """Read the rows below a header into a table, with notes about what was assumed or left unread."""
     places = {name: first for name, (first, *_) in header.columns.items()}
@@ -144,7 +155,10 @@ def _collect(
     clocks = []
     if {"date", "time"} <= places.keys():
         clocks = local_time_columns(header.cells, places["time"], header.sub_headers.get("time", ""))
-    body = read_body(path, search, header, every_column, numeric, (*beside, *suspected, *clocks))
+    also = (*beside, *suspected, *clocks)
+    if keep_others:
+        also += tuple(range(len(header.cells)))
+    body = read_body(path, search, header, every_column, numeric, also)
     header = body.header
     places = {name: first for name, (first, *_) in header.columns.items()}
     is_one_cell = "lon" in places and places["lon"] == places.get("lat")
@@ -167,6 +181,10 @@ def _collect(
         sheet=sheet,
         remarks={number: cells for number, cells in body.remarks.items() if cells},
     )
+    if keep_others:
+        distinct = distinct_headers(header.cells)
+        kept = {distinct[place]: column for place, column in body.columns.items() if place < len(distinct)}
+        table = replace(table, every_column=kept)
     parts = {place for span in spans.values() for place in span.places}
     suspected = {place: fields for place, fields in suspected.items() if place not in parts}
     table = table.noting(*unused_column_notes(path, distinct_headers(header.cells), suspected, places, body.columns))

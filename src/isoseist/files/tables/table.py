@@ -26,7 +26,7 @@ class Table:
     `rows` are the rows' numbers in the file, and `headers` the header of each field. `title` is the text above the
     header. `units` are the cells of a line of text right below it, or the unit of a merged cell above it. `remarks` are
     the filled cells of subtitles and footnotes, by row. `every_column` holds all columns by header, and is filled only
-    by `read_tables` and `table_of`. `joined` are the headers of those that were read as parts of a coordinate.
+    by `read_tables` and `table_of`, or on request. `joined` are the headers of those read as parts of a coordinate.
     """
 
     path: Path

@@ -33,7 +33,7 @@ _PEOPLE_UNITS = (
 )
 _BUILDING_NAMES = "buildings, зданий, здания, число зданий, количество зданий, кол во зданий, домов, количество домов"
 _LIKE_PEOPLE = r"населени|жител|числен|\bчел|popul|inhabit|resident|aholi|аҳоли"
-_PEOPLE_IN_A_BUILDING = (0.3, 1000.0)
+PEOPLE_IN_A_BUILDING = (0.3, 1000.0)
 _FIELDS = (
     Field("people", with_units(_PEOPLE_NAMES, _PEOPLE_UNITS), unless=f"{DENSITY_WORDS}|%", takes_latest=True),
     Field("buildings", with_units(_BUILDING_NAMES, "шт, ед, тыс"), takes_latest=True),
@@ -120,8 +120,8 @@ def _refuse_unread_people(table: Table) -> None:
 def _unit_warnings(table: Table, people: Floats, buildings: Floats) -> list[Note]:
     """Signs of a wrong unit or a wrong column."""
     both = (people > 0) & (buildings > 0)
-    ratio = people[both].sum() / buildings[both].sum() if both.any() else _PEOPLE_IN_A_BUILDING[0]
+    ratio = people[both].sum() / buildings[both].sum() if both.any() else PEOPLE_IN_A_BUILDING[0]
     is_fractional = "class" not in table and np.nanmax(people, initial=0) < 5000 and (people % 1 > 1e-6).any()
-    if is_fractional or not _PEOPLE_IN_A_BUILDING[0] <= ratio <= _PEOPLE_IN_A_BUILDING[1]:
+    if is_fractional or not PEOPLE_IN_A_BUILDING[0] <= ratio <= PEOPLE_IN_A_BUILDING[1]:
         return [warning("counts_doubtful", file=table.path.name)]
     return []

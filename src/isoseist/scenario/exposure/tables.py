@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from isoseist.core.arrays import Floats, Ints, floats
-from isoseist.core.errors import abridge, located
+from isoseist.core.arrays import Floats, Ints, coded, floats
+from isoseist.core.errors import InputError, abridge, located
 from isoseist.core.geodesy import to_cartesian_km
+from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON, Field, missing_column
@@ -18,6 +19,7 @@ from isoseist.geodata.atlas import settlements
 from isoseist.scenario.exposure.assets import Exposure, Places
 from isoseist.scenario.exposure.built_in import countries_at, spread
 from isoseist.scenario.exposure.districts import city_of
+from isoseist.scenario.exposure.repeats import SUBTOTAL_PREFIX, mixed_year_notes, without_repeats, without_wholes
 from isoseist.scenario.exposure.stock import Stock, stock_fields, stock_of
 from isoseist.scenario.loss.model import LossModel
 
@@ -32,7 +34,6 @@ _FIELDS = (
 # Rows of one name are one settlement if they lie this close to their middle.
 _ONE_PLACE_KM = 25.0
 _MAX_PLACES_FOR_DISTRICTS = 50_000
-_SUBTOTAL_PREFIX = re.compile(r"(?i)(в т\.? ?ч|в том числе|из них|including|of which|shu jumladan)\b")
 
 
 def read_exposure_table(
@@ -40,11 +41,28 @@ def read_exposure_table(
 ) -> Exposure:
     fields = stock_fields(model)
     required = [("lon", "province"), tuple(field.name for field in fields if field.name != "number")]
-    table = read_table(path, (*_FIELDS, *fields), required=required, columns=columns, sheet=sheet, encoding=encoding)
+    try:
+        table = read_table(
+            path,
+            (*_FIELDS, *fields),
+            required=required,
+            columns=columns,
+            sheet=sheet,
+            encoding=encoding,
+            keep_others=True,
+        )
+    except InputError as error:
+        # The usual advice is to name one column, which may hold only the urban or the rural people.
+        field = error.arguments.get("name", error.arguments.get("field"))
+        if error.code in ("column_missing", "columns_duplicated") and field == "people":
+            error.remedy = message("exposure_people_columns")
+        raise
     table.refuse(
-        np.array([bool(_SUBTOTAL_PREFIX.match(name)) for name in table.text("name")]), "name", "exposure_row_is_part"
+        np.array([bool(SUBTOTAL_PREFIX.match(name)) for name in table.text("name")]), "name", "exposure_row_is_part"
     )
+    table = without_wholes(table)
     if "lon" not in table:
+        table, _ = without_repeats(table, coded(table.text("province"))[1])
         return _by_province(table, stock_of(table, model, None))
     if "lat" not in table:
         with located(path):
@@ -52,14 +70,18 @@ def read_exposure_table(
     lon, lat, notes = read_coordinates(table)
     for axis, degrees in (("lon", lon), ("lat", lat)):
         table.refuse(np.isnan(degrees), axis, "exposure_position_missing")
+    position = np.unique(lon + 1j * lat, return_inverse=True)[1]
+    table, kept = without_repeats(table, position)
+    lon, lat = lon[kept], lat[kept]
     countries = countries_at(lon, lat)
     if "country" in table:
         stated = np.array([code.upper() for code in table.text("country")], dtype=object)
         table.refuse(np.array([len(code) not in (0, 2) for code in stated]), "country", "country_code_malformed")
         countries = np.where(stated == "", countries, stated)
     stock, names = stock_of(table, model, countries), table.text("name")
-    place, first = _places(names, lon, lat)
+    place, first = _places(names, lon, lat, position[kept])
     notes += [*table.notes, *stock.notes, *_without_districts(table, stock, lon, lat, place, first, countries)]
+    notes += mixed_year_notes(table, place)
     place_names = [names[row] for row in first]
     return Exposure(
         lon=lon,
@@ -77,15 +99,14 @@ def read_exposure_table(
     )
 
 
-def _places(names: list[str], lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
+def _places(names: list[str], lon: Floats, lat: Floats, position: Ints) -> tuple[Ints, Ints]:
     """Each row's place, and each place's first row. Namesakes far apart, and unnamed rows, go by their positions."""
     numbers: dict[str, int] = {"": 0}
     name = np.array([numbers.setdefault(text, len(numbers)) for text in names])
     xyz_km, counts = to_cartesian_km(lon, lat), np.maximum(np.bincount(name), 1)
     centres = np.column_stack([np.bincount(name, axis) / counts for axis in xyz_km.T])
     is_scattered = np.bincount(name, np.linalg.norm(xyz_km - centres[name], axis=1) > _ONE_PLACE_KM) > 0
-    position = np.unique(lon + 1j * lat, return_inverse=True)[1] + 1
-    keys = name * (len(name) + 1) + position * (is_scattered[name] | (name == 0))
+    keys = name * (position.max() + 2) + (position + 1) * (is_scattered[name] | (name == 0))
     _, first, place = np.unique(keys, return_index=True, return_inverse=True)
     return place, first
 
