@@ -139,12 +139,16 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
                 "event_file_value_missing", file=table.path, where=at_line(event.rows[0]), name=name
             )
     scale, scale_notes = _scale(event.text("magnitude_type")[0] if "magnitude_type" in event else Scale.MW)
-    notes = [*_type_notes(event), *scale_notes, *magnitude_notes(event, 0)]
+    notes = []
+    if kind := non_earthquake_type(event, 0):
+        notes.append(warning("event_disowned", kind=kind))
+    notes += [*scale_notes, *magnitude_notes(event, 0)]
+    may_be_km = "evaluation_status" in event and 0 < values["depth_km"] <= _DEEPEST_IF_KM
     if math.isnan(values["depth_km"]):
         values["depth_km"] = _DEFAULT_DEPTH_KM
         notes.append(warning("depth_assumed", km=_DEFAULT_DEPTH_KM))
-    elif "evaluation_status" in event and 0 < values["depth_km"] <= _DEEPEST_IF_KM:
-        notes += _shallow_notes(values["depth_km"] * 1000, values["magnitude"])
+    elif may_be_km and values["magnitude"] >= _STRONG_MAGNITUDE:
+        notes.append(warning("event_depth_may_be_km", depth=round(values["depth_km"] * 1000, 3)))
     names = ("location_error_km", "depth_error_km", "magnitude_error")
     for name, default, maximum in zip(names, default_errors(values["depth_km"], scale), (100, 50, 1), strict=True):
         stated = float(event.numbers(name)[0])
@@ -153,19 +157,6 @@ def earthquake_in(table: Table, row: int, inputs: dict[Path, str] | None = None)
     with located(table.path, at_line(event.rows[0])):
         values |= {name: event.text(name)[0] for name in ("id", "name")}
         return Earthquake(**values, scale=scale, time=time, notes=tuple(notes), inputs=inputs or {})
-
-
-def _type_notes(event: Table) -> list[Note]:
-    kind = non_earthquake_type(event, 0)
-    if not kind:
-        return []
-    return [warning("event_disowned", kind=kind)]
-
-
-def _shallow_notes(metres: float, magnitude: float) -> list[Note]:
-    if magnitude < _STRONG_MAGNITUDE:
-        return []
-    return [warning("event_depth_may_be_km", depth=round(metres, 3))]
 
 
 def _scale(label: str) -> tuple[Scale, list[Note]]:

@@ -127,11 +127,8 @@ class Watch:
                 outcome.failures.append(joined([short_id(earthquake.id), quoted(error)], ": "))
 
     def _reject(self, key: str, kind: str, event: Earthquake | None, briefings: list[Briefing], outcome: Poll) -> None:
-        earlier = [briefing for briefing in briefings if briefing.id == key]
-        for briefing in earlier:
-            if not briefing.is_withdrawn:
-                _withdraw(briefing, message("watch_event_reclassified", kind=kind), outcome)
-        if not earlier and event and self._is_wanted(event):
+        was_briefed = _withdraw_event(key, message("watch_event_reclassified", kind=kind), briefings, outcome)
+        if not was_briefed and event and self._is_wanted(event):
             outcome.remarks.append(
                 message(
                     "watch_event_skipped", event=short_id(key), scale=event.scale, magnitude=event.magnitude, kind=kind
@@ -139,11 +136,8 @@ class Watch:
             )
 
     def _reject_magnitude(self, key: str, event: Earthquake | None, briefings: list[Briefing], outcome: Poll) -> None:
-        earlier = [briefing for briefing in briefings if briefing.id == key]
-        for briefing in earlier:
-            if not briefing.is_withdrawn:
-                _withdraw(briefing, message("watch_magnitude_rejected"), outcome)
-        if not earlier and (event is None or self._is_wanted(event)):
+        was_briefed = _withdraw_event(key, message("watch_magnitude_rejected"), briefings, outcome)
+        if not was_briefed and (event is None or self._is_wanted(event)):
             outcome.remarks.append(message("watch_magnitude_awaited", event=short_id(key)))
 
     def _search_missing(self, missing: Briefing, listed: _Rows, briefings: list[Briefing], outcome: Poll) -> None:
@@ -277,6 +271,15 @@ def _as_mw(earthquake: Earthquake) -> float:
 def _as_listed(earthquake: Earthquake) -> float:
     """The magnitude to hold against the limit: the service's own, unless that is an energy class."""
     return _as_mw(earthquake) if earthquake.scale is Scale.K else earthquake.magnitude
+
+
+def _withdraw_event(key: str, reason: str, briefings: list[Briefing], outcome: Poll) -> bool:
+    """Withdraw the standing briefings of an event, and tell whether it ever had one."""
+    earlier = [briefing for briefing in briefings if briefing.id == key]
+    for briefing in earlier:
+        if not briefing.is_withdrawn:
+            _withdraw(briefing, reason, outcome)
+    return bool(earlier)
 
 
 def _withdraw(briefing: Briefing, reason: str, outcome: Poll) -> None:
