@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 
 from isoseist.attenuation.model import CRUSTAL_DEPTHS_KM, POINT_INPUTS, Inputs, Model, Validity, Values, constant
-from isoseist.core.arrays import floats
+from isoseist.attenuation.ranges import circular_intensity
 from isoseist.core.errors import InputError, choose_from, require_within
 from isoseist.core.magnitude import Route, Scale
 from isoseist.core.measure import INTENSITY, Measure
@@ -102,12 +102,9 @@ class LinearEquation(Model):
         if self.fixed_depth_km is not None:
             require_within("fixed_depth_km", self.fixed_depth_km, 0, 800)
         validity = self.validity
-        trial = Inputs(
-            magnitude=floats(np.clip(7, *validity.magnitude)),
-            depth_km=floats(max(validity.supported_depth_km[0], 15.0)),
-            epicentral_km=floats([0, min(200, validity.distance_km)]),
-        )
-        near, far = np.broadcast_to(self.predict(INTENSITY, trial)[0], 2)
+        magnitude, depth_km = np.clip(7, *validity.magnitude), max(validity.supported_depth_km[0], 15.0)
+        distances_km = [0, min(200, validity.distance_km)]
+        near, far = np.broadcast_to(circular_intensity(self, magnitude, depth_km, distances_km), 2)
         if not far < near:
             raise InputError.from_code("law_formula_not_falling", formula=self.formula)
 
@@ -142,8 +139,7 @@ class LinearEquation(Model):
             or validity.depth_km[1] > CRUSTAL_DEPTHS_KM[1]
         ):
             return []
-        trial = Inputs(magnitude=magnitude, depth_km=floats(15.0), epicentral_km=floats(20.0))
-        intensity = float(self.predict(INTENSITY, trial)[0])
+        intensity = float(circular_intensity(self, magnitude, depth_km=15.0, distance_km=20.0))
         if _USUAL_INTENSITIES[0] <= intensity <= _USUAL_INTENSITIES[1]:
             return []
         return [warning("law_level_implausible", name=self.name, intensity=intensity)]

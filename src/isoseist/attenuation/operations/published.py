@@ -31,8 +31,6 @@ from isoseist.core.progress import Progress, no_progress
 from isoseist.examples.simulated import simulation_notes
 from isoseist.files.output.destination import Destination
 
-ListedEquation = Equation
-
 
 @dataclass(frozen=True)
 class EquationList:

@@ -28,7 +28,7 @@ from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
     from isoseist.attenuation import Isoseismals
-    from isoseist.attenuation.operations.published import ListedEquation
+    from isoseist.attenuation.listing import Equation
 
 app = typer.Typer()
 
@@ -54,7 +54,7 @@ def list_all(as_json: AsJson = False) -> None:
         show(message("listed_other_plugins", names=", ".join(listing.other_plugins)))
 
 
-def _print_equation(equation: "ListedEquation") -> None:
+def _print_equation(equation: "Equation") -> None:
     facts: list[str] = []
     if equation.magnitude_range:
         low, high = equation.magnitude_range
