@@ -269,7 +269,7 @@ def fit_aki_utsu(catalog: Catalog, completeness: Completeness, *, bin_width: flo
         weights, magnitudes = observed.counts, observed.edges[:-1] + bin_width / 2
     events = float(weights.sum())
     if events < 2 or (excess := float(np.average(magnitudes, weights=weights)) - mmin) <= bin_width / 2 + EDGE_NOISE:
-        raise _no_b_value()
+        raise InputError.from_code("recurrence_b_undetermined")
     b = 1 / (LN10 * excess)
     variance = float(np.average((magnitudes - mmin - excess) ** 2, weights=weights))
     years = period.end_year - period.periods[0][0]
@@ -292,10 +292,6 @@ def _require_one_type(catalog: Catalog) -> None:
         raise InputError.from_code("recurrence_mixed_magnitude_types", types=types)
 
 
-def _no_b_value() -> InputError:
-    return InputError.from_code("recurrence_b_undetermined")
-
-
 def effective_years(observed: Observed, b: float) -> float:
     """Give the length of a fully complete catalogue that would contain as many events."""
     return float(observed.years @ _bin_shares(observed.edges, b * LN10))
@@ -313,7 +309,7 @@ def _bin_means(edges: Floats, beta: float) -> Floats:
 
 def _bisect_decreasing(function: Callable[[float], float], low: float, high: float) -> float:
     if not function(low) > 1e-9 or not function(high) < -1e-9:
-        raise _no_b_value()
+        raise InputError.from_code("recurrence_b_undetermined")
     for _ in range(50):
         middle = (low + high) / 2
         if function(middle) > 0:

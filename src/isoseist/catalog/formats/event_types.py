@@ -7,7 +7,7 @@ import numpy as np
 
 from isoseist.catalog.solutions import Origins
 from isoseist.catalog.usable import listings
-from isoseist.core.arrays import Mask, Texts, coded, texts
+from isoseist.core.arrays import Mask, coded, texts
 from isoseist.core.notes import Note, warning
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.headers import header_key
@@ -68,23 +68,18 @@ def with_event_types(columns: Mapping[str, Column], origins: Origins) -> tuple[d
     is_other_event = plain == _OTHER_EVENT
     if is_other_event.any():
         # SeisComP and ComCat set "other event" apart from their earthquakes. A file without those uses it for all.
-        is_ordinary = _is_from_isc(columns, preferred) | (plain == _OTHER_EVENT).all()
+        is_ordinary = _is_from_isc(columns, preferred) | is_other_event.all()
         types[is_other_event & is_ordinary] = _OTHER
     for status in statuses:
         words, which_word = coded(status)
         for number, word in enumerate(words):
             if word.lower() in _WITHDRAWN:
                 types[which_word == number] = word.lower()
-    notes = [
-        warning("other_events_counted", **listed)
-        for listed in listings(preferred, _is_ambiguous_other(types, columns, preferred))
-    ]
+    is_ambiguous = np.asarray(types == _OTHER)
+    if is_ambiguous.any():
+        is_ambiguous &= ~_is_from_isc(columns, preferred)
+    notes = [warning("other_events_counted", **listed) for listed in listings(preferred, is_ambiguous)]
     return {**columns, "event_type": Column(types)}, notes
-
-
-def _is_ambiguous_other(types: Texts, columns: Mapping[str, Column], preferred: Origins) -> Mask:
-    is_other = np.asarray(types == _OTHER)
-    return is_other & ~_is_from_isc(columns, preferred) if is_other.any() else is_other
 
 
 def _is_from_isc(columns: Mapping[str, Column], preferred: Origins) -> Mask:

@@ -50,7 +50,7 @@ def _text_rows(text: Text) -> Iterator[Row]:
             try:
                 yield number, next(csv.reader([line], delimiter=delimiter), [])
             except csv.Error as error:
-                raise _damaged(number) from error
+                raise InputError.from_code("isc_line_damaged", where=at_line(number)) from error
 
 
 def _read_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> EventRecords:
@@ -62,14 +62,10 @@ def _read_rows(rows: Iterable[Row], path: Path, stated: Scale | None) -> EventRe
         elif names and len(cells) > 1 and (cells[0].isdigit() or any(map(_CLOCK.fullmatch, cells))):
             named, rest = dict(zip(names, cells, strict=False)), cells[len(names) :]
             if len(named) < len(names) or any(rest[len(rest) // 3 * 3 :]):
-                raise _damaged(number)
+                raise InputError.from_code("isc_line_damaged", where=at_line(number))
             origin = {field: named.get(name, "") for name, field in _ORIGIN.items()}
             keys = ("agency", "magnitude_type", "magnitude")
             magnitudes = [dict(zip(keys, rest[start : start + 3], strict=True)) for start in range(0, len(rest) - 2, 3)]
             columns = {"id": named["EVENTID"], "event_type": named.get("TYPE", "")}
             builder.add_unranked(number, columns, [(number, origin)], [(number, entry) for entry in magnitudes])
     return builder.bulletin(stated)
-
-
-def _damaged(number: int) -> InputError:
-    return InputError.from_code("isc_line_damaged", where=at_line(number))
