@@ -8,8 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Encoding, Sheet, Threads, Writing, pairs_of
+from isoseist.cli.options import Threads, Writing, pairs_of
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import TableFlags
 from isoseist.core.errors import InputError
 from isoseist.core.messages import joined, message
 from isoseist.core.spelling import renamed_settings
@@ -124,23 +125,21 @@ def run(
     file: Annotated[
         Path, typer.Argument(metavar="STUDY|TERRAIN", help="A flood study (.toml), or a terrain's raster.")
     ],
+    tables: TableFlags,
     flags: _StudyFlags,
     writing: Writing,
     threads: Threads = None,
-    column: Column = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
 ) -> None:
     """Map the maximum depth, the maximum speed and the arrival time below a failed dam.
 
     Flags replace the keys of a study. --encoding applies to every table. --sheet and --column apply to the places, and
     to the dam if its file has that sheet or header.
     """
-    from isoseist.files.tables.options import TableOptions
     from isoseist.flood.operations import FloodSettings, route_flood
 
-    table_options = TableOptions(pairs_of(column, "--column", "name=Village"), sheet, encoding)
-    settings = FloodSettings(file=file, threads=threads, table_options=table_options, **flags.settings())
+    settings = FloodSettings(
+        file=file, threads=threads, table_options=tables.options("name=Village"), **flags.settings()
+    )
     with progress_display(writing.quiet) as progress, renamed_settings(**_PARAMETERS_BY_SETTING):
         flood = route_flood(settings, writing.destination, progress)
     lines = [

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Encoding, Sheet, Writing, pairs_of
+from isoseist.cli.options import Writing, pairs_of
 from isoseist.cli.progress import print_outcome, progress_display
+from isoseist.cli.table_flags import TableFlags
 from isoseist.core.errors import InputError
 from isoseist.core.spelling import renamed_settings
 
@@ -58,6 +59,7 @@ class Delays:
 @renamed_settings(tolerance_percent="allowed_change")
 def calibrate(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Records, or one table of tests.")],
+    table_flags: TableFlags,
     writing: Writing,
     records: Records,
     delays: Delays,
@@ -70,16 +72,12 @@ def calibrate(
         Path | None, typer.Option(metavar="DIR|FILE", help="The last calibration: its folder, StationXML or a table.")
     ] = None,
     allowed_change: Annotated[float, typer.Option(help="Flag a change since the last calibration above this %.")] = 5.0,
-    column: Column = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
 ) -> None:
     """Find seismometers' period, damping, gain and linearity, their changes, and delays between points.
 
     --encoding applies to every text table. --sheet and --column apply to the table of tests, and to any other table
     that has that sheet or column.
     """
-    from isoseist.files.tables.options import TableOptions
     from isoseist.monitoring import SensorSettings
     from isoseist.monitoring.operations.calibration import CalibrationRequest, run_calibration
 
@@ -97,7 +95,7 @@ def calibrate(
         band_hz=delays.band_hz(),
         max_delay_s=delays.max_delay,
     )
-    tables = TableOptions(pairs_of(column, "--column", "amplitude=Uг"), sheet, encoding)
+    tables = table_flags.options("amplitude=Uг")
     request = CalibrationRequest(files=files, settings=settings, channels=channels, against=against, tables=tables)
     with progress_display(writing.quiet) as progress:
         outcome = run_calibration(request, writing.destination, progress)

@@ -149,11 +149,10 @@ def microzone(
     threads: Threads = None,
 ) -> None:
     """Map f0, Vs30, Kg and the intensity increment from a survey's records of noise."""
-    from isoseist.site.operations.noise import MicrozonationRequest, run_microzonation
+    from isoseist.site.operations.noise import run_microzonation
 
-    request = MicrozonationRequest(survey=survey, tables=tables.options("file=Запись"), threads=threads)
     with progress_display(writing.quiet) as progress:
-        result = run_microzonation(request, writing.destination, progress)
+        result = run_microzonation(survey, tables.options("file=Запись"), threads, writing.destination, progress)
     delta_i = result.values["delta_i"]
     outcome = message(
         "microzone_outcome",

@@ -9,21 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import (
-    AsJson,
-    Column,
-    Encoding,
-    Lang,
-    Language,
-    Overwrite,
-    Quiet,
-    Report,
-    Sheet,
-    Writing,
-    pairs_of,
-)
+from isoseist.cli.options import AsJson, Column, Encoding, Lang, Language, Overwrite, Quiet, Report, Sheet, Writing
 from isoseist.cli.printing import print_json, print_notes, print_table
 from isoseist.cli.progress import print_outcome
+from isoseist.cli.table_flags import TableFlags
 from isoseist.cli.terminal import terminal
 from isoseist.core.messages import message
 from isoseist.core.spelling import renamed_settings
@@ -121,7 +110,6 @@ def mechanism(
     quiet: Quiet = False,
 ) -> None:
     """Convert between a moment tensor, its principal axes and its nodal planes."""
-    from isoseist.files.tables.options import TableOptions
     from isoseist.stress.operations.mechanisms import MechanismSettings, convert_mechanisms
     from isoseist.stress.operations.parsing import parse_numbers
 
@@ -130,7 +118,7 @@ def mechanism(
         tensor=parse_numbers(other.tensor, 6, "tensor", "2.2e17,-3.8e17,1.6e17,16e17,3.2e17,1.6e17"),
         axes=parse_numbers(other.axes, 4, "axes", "340,49,177,40"),
         moment_n_m=other.moment,
-        table_options=TableOptions(pairs_of(column, "--column", "strike=STK"), sheet, encoding),
+        table_options=TableFlags(column, sheet, encoding).options("strike=STK"),
         **plane.settings(),
     )
     destination = Writing(out, lang, report, overwrite, quiet).destination if out else None

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from isoseist.cli.grouped import grouped
-from isoseist.cli.options import Column, Encoding, Sheet, Writing, bounds_of, pairs_of
+from isoseist.cli.options import Writing, bounds_of
 from isoseist.cli.progress import print_outcome, progress_display
 from isoseist.cli.stress.mechanism import Plane
+from isoseist.cli.table_flags import TableFlags
 from isoseist.core.messages import joined, message
 from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
-    from isoseist.files.tables.options import TableOptions
     from isoseist.stress.operations.plate import PlateResult
 
 app = typer.Typer()
@@ -39,19 +39,6 @@ class _Plate:
         return {"region": region, "blocks": self.blocks, "thickness_km": self.thickness, "mesh_km": self.mesh}
 
 
-@dataclass
-class _Reading:
-    column: Column = None
-    sheet: Sheet = None
-    encoding: Encoding = None
-
-    @property
-    def options(self) -> "TableOptions":
-        from isoseist.files.tables.options import TableOptions
-
-        return TableOptions(pairs_of(self.column, "--column", "lon=X"), self.sheet, self.encoding)
-
-
 def _print_result(result: "PlateResult", writing: Writing) -> None:
     lines = [message("stress_outcome_convention"), result.verdict]
     if result.stress.change:
@@ -65,7 +52,7 @@ def _print_result(result: "PlateResult", writing: Writing) -> None:
 @grouped
 def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A stress study (.toml).")],
-    reading: _Reading,
+    tables: TableFlags,
     writing: Writing,
 ) -> None:
     """Compute the stress in a plate of blocks, and its change by earthquakes.
@@ -73,10 +60,10 @@ def run(
     --encoding, --sheet and --column apply where the study has no such key. The last two apply to the directions, or
     else to the earthquakes, and to any other table that has that sheet or header.
     """
-    from isoseist.stress.operations.plate import StudySettings, solve_study
+    from isoseist.stress.operations.plate import solve_study
 
     with progress_display(writing.quiet) as progress:
-        result = solve_study(StudySettings(study=study, table_options=reading.options), writing.destination, progress)
+        result = solve_study(study, tables.options(), writing.destination, progress)
     _print_result(result, writing)
 
 
@@ -87,7 +74,7 @@ def fit(
         Path, typer.Argument(metavar="DIRECTIONS", help="A table with lon, lat, azi, quality and regime.")
     ],
     plate: _Plate,
-    reading: _Reading,
+    tables: TableFlags,
     writing: Writing,
     relief: Annotated[Path | None, typer.Option(metavar="FILE", help="Heights in m: a raster or a table.")] = None,
     fixed: Annotated[
@@ -116,7 +103,7 @@ def fit(
         qualities=qualities,
         difference_mpa=difference,
         square_km=square,
-        table_options=reading.options,
+        table_options=tables.options(),
         **plate.settings(),
     )
     with progress_display(writing.quiet) as progress:
@@ -132,7 +119,7 @@ def fit(
 def coulomb(
     plane: Plane,
     plate: _Plate,
-    reading: _Reading,
+    tables: TableFlags,
     writing: Writing,
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="A table of mechanisms, or an ndk file.")
@@ -169,7 +156,7 @@ def coulomb(
         faults=faults,
         receiver=parse_numbers(receiver, 3, "receiver", "250,30,90"),
         friction=friction,
-        table_options=reading.options,
+        table_options=tables.options(),
         **plane.settings(),
         **plate.settings(),
     )

@@ -31,14 +31,13 @@ def run_calibration(
 
     with destination.reserved():
         progress(message("monitoring_stage_reading"), 0.0)
-        tables = request.tables.keywords
         result = calibrate_sensors(
             request.files,
             request.settings,
             channels=request.channels,
             against=request.against,
             progress=progress,
-            **tables,
+            **request.tables.keywords,
         )
         progress(message("writing_results"), 0.9)
         write_sensors(result, **destination.arguments)

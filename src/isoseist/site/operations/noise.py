@@ -97,23 +97,16 @@ def run_inversion(
     return InversionResult(ensemble, vs30_m_s.tolist(), bedrock_m.tolist(), (*curve.notes, *ensemble.notes))
 
 
-@dataclass(frozen=True, kw_only=True)
-class MicrozonationRequest:
-    survey: Path
-    tables: TableOptions = field(default_factory=TableOptions)
-    threads: int | None = None
-
-
 def run_microzonation(
-    request: MicrozonationRequest, destination: Destination, progress: Progress = no_progress
+    path: Path, tables: TableOptions, threads: int | None, destination: Destination, progress: Progress = no_progress
 ) -> Microzonation:
     """Map f0, Vs30, Kg and the intensity increment of the survey that a survey.toml describes."""
     from isoseist.site.report.microzone import write_microzonation
 
     with destination.reserved():
         progress(message("hvsr_computing"), 0.0)
-        survey = load_survey(request.survey, **request.tables.keywords)
-        result = run_survey(survey, threads=request.threads, progress=progress)
+        survey = load_survey(path, **tables.keywords)
+        result = run_survey(survey, threads=threads, progress=progress)
         progress(message("writing_results"), 0)
         write_microzonation(result, **destination.arguments)
     return result

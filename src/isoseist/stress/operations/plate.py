@@ -34,12 +34,6 @@ _SETTINGS_BY_KEY = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudySettings:
-    study: Path
-    table_options: TableOptions = field(default_factory=TableOptions)
-
-
-@dataclass(frozen=True, kw_only=True)
 class PlateSettings:
     """The settings here and in the subclasses mean the same as a study's keys. None gives the study's default."""
 
@@ -94,9 +88,20 @@ class PlateResult:
         return self.stress.notes
 
 
-def solve_study(settings: StudySettings, destination: Destination, progress: Progress = no_progress) -> PlateResult:
-    """Solve the plate of a study file, and write the results."""
-    return _solve(settings.study, settings.table_options, destination, progress)
+def solve_study(
+    study: Path | Mapping[str, Any], tables: TableOptions, destination: Destination, progress: Progress = no_progress
+) -> PlateResult:
+    """Solve the plate of a study, given as its file or its content, and write the results."""
+    from isoseist.stress.report.folder import write_stress
+
+    with destination.reserved():
+        progress(message("stress_stage_reading"), 0)
+        stress = run_stress(load_stress_study(study, **tables.keywords), progress=progress)
+        progress(message("writing_results"), 0)
+        write_stress(stress, **destination.arguments)
+    if stress.tectonic and stress.tectonic.comparison:
+        return PlateResult(stress, verdict(stress.tectonic.comparison))
+    return PlateResult(stress, "")
 
 
 def fit_edge_forces(settings: FitSettings, destination: Destination, progress: Progress = no_progress) -> PlateResult:
@@ -153,23 +158,8 @@ def _solve_tables(
     values |= _values_of(settings, _PLATE_KEYS) | {"blocks.file": settings.blocks}
     try:
         with keys_as_settings(_SETTINGS_BY_KEY):
-            return _solve({**as_tables(values), **tables}, settings.table_options, destination, progress)
+            return solve_study({**as_tables(values), **tables}, settings.table_options, destination, progress)
     except InputError as error:
         if error.settings and error.file is not None and error.file in (settings.blocks, *gis_files):
             error.remedy = joined([error.remedy, message("stress_needs_study")], " ")
         raise
-
-
-def _solve(
-    study: Path | Mapping[str, Any], table_options: TableOptions, destination: Destination, progress: Progress
-) -> PlateResult:
-    from isoseist.stress.report.folder import write_stress
-
-    with destination.reserved():
-        progress(message("stress_stage_reading"), 0)
-        stress = run_stress(load_stress_study(study, **table_options.keywords), progress=progress)
-        progress(message("writing_results"), 0)
-        write_stress(stress, **destination.arguments)
-    if stress.tectonic and stress.tectonic.comparison:
-        return PlateResult(stress, verdict(stress.tectonic.comparison))
-    return PlateResult(stress, "")
