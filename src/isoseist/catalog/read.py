@@ -15,12 +15,12 @@ from isoseist.catalog.formats.table import read_from_tables
 from isoseist.catalog.formats.table_headers import FIELDS, OPTIONAL_FIELDS
 from isoseist.core.errors import InputError, choose_from, located
 from isoseist.core.magnitude import Scale
-from isoseist.files.gis.layers import files_of, is_layer
+from isoseist.files.gis.layers import checksums_of, is_layer
 from isoseist.files.tables.date_text import DateOrder
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
 from isoseist.files.tables.rows import WORKBOOK_MARKS
-from isoseist.files.text import Text, checksum, read_bytes, read_start
+from isoseist.files.text import Text, read_bytes, read_start
 
 FOLDER_CATALOG = "catalog.csv"
 _TEXT_FORMATS = (seiscomp, quakeml, isf, gse2, isc, ndk, cmtsolution, nordic, zmap)
@@ -87,7 +87,7 @@ def read_bulletin(
     if (order[1:] < order[:-1]).any():
         for name in text_columns:
             text_columns[name] = text_columns[name].take(order)
-    return as_bulletin(replace(records, columns=text_columns, inputs={part: checksum(part) for part in files_of(path)}))
+    return as_bulletin(replace(records, columns=text_columns, inputs=checksums_of(path)))
 
 
 def catalog_fields() -> tuple[Field, ...]:

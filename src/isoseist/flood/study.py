@@ -18,11 +18,11 @@ from isoseist.core.spelling import settings_as_keys
 from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.studies import as_toml_values, checking_keys, with_table_options
 from isoseist.files.formats.toml import read_toml
-from isoseist.files.gis.layers import files_of
+from isoseist.files.gis.layers import checksums_of
 from isoseist.files.gis.rasters import is_raster
 from isoseist.files.tables.headers import Field
 from isoseist.files.tables.options import TableOptions
-from isoseist.files.text import checksum, named_file
+from isoseist.files.text import named_file
 from isoseist.flood.breach import Failure, breach_of, failure_keys
 from isoseist.flood.dam import placed_dam
 from isoseist.flood.features import POSITION, as_line, parse_crs, read_features, to_cells
@@ -235,7 +235,7 @@ class _Reader:
             wet_depth_m=keys.run.wet_depth_m,
             section_spacing_km=keys.run.section_spacing_km,
             notes=(*range_notes, *terrain.notes, *reservoir.notes, *self.notes),
-            inputs={part: checksum(part) for file in self.files for part in files_of(file)},
+            inputs=checksums_of(*self.files),
             settings=self.content,
         )
 

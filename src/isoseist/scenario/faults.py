@@ -14,9 +14,8 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError
 from isoseist.core.geodesy import TangentPlane, distance_km, unwrap_longitudes
 from isoseist.core.notes import Note
-from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.gis.layers import checksums_of, read_layer
 from isoseist.files.tables.headers import NAME
-from isoseist.files.text import checksum
 
 NEAREST_FAULT_KM = 30.0
 
@@ -87,4 +86,4 @@ def read_fault_traces(path: str | PathLike[str], *, layer: str | None = None, cr
                 traces.append(shapely.get_coordinates(part))
     if not traces:
         raise InputError.from_code("fault_traces_missing", file=path)
-    return FaultTraces(names, traces, table.notes, {part: checksum(part) for part in files_of(path)})
+    return FaultTraces(names, traces, table.notes, checksums_of(path))

@@ -19,10 +19,10 @@ from isoseist.core.spelling import settings_as_keys
 from isoseist.files.formats.settings import validate_settings
 from isoseist.files.formats.studies import as_toml_values, checking_keys, with_table_options
 from isoseist.files.formats.toml import read_toml
-from isoseist.files.gis.layers import files_of
+from isoseist.files.gis.layers import checksums_of
 from isoseist.files.gis.rasters import is_raster
 from isoseist.files.tables.options import TableOptions
-from isoseist.files.text import checksum, named_file, require_file
+from isoseist.files.text import named_file, require_file
 from isoseist.stress import directions, mechanism_file, relief
 from isoseist.stress.blocks import LIMITS, Block, Rock, moved_to_longitude, outline_of, read_blocks
 from isoseist.stress.crust import Crust
@@ -212,7 +212,7 @@ class _Reader:
             friction=keys.coulomb.friction,
             step_deg=keys.maps.step_deg,
             notes=tuple(self.notes),
-            inputs={part: checksum(part) for file in self.files for part in files_of(file)},
+            inputs=checksums_of(*self.files),
             settings=self.content,
         )
 

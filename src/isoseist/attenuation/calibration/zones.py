@@ -21,10 +21,9 @@ from isoseist.core.messages import message
 from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, area_km2, checked_outline, contains
 from isoseist.files.gis.attributes import checked_numbers, distinct_names, unused_attributes
-from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.gis.layers import checksums_of, read_layer
 from isoseist.files.tables.headers import NAME, Field
 from isoseist.files.tables.read import Table
-from isoseist.files.text import checksum
 
 AZIMUTH = Field("azimuth_deg", "azimuth deg, azimuth, azimuth de, az, азимут")
 RATIO = Field("major_over_minor", "major over minor, major over, axis ratio, коэффициент сжатия")
@@ -209,7 +208,7 @@ def read_calibration_zones(
         with located(path, message("at_calibration_zone", name=name, number=index + 1)):
             scale = Scale(table.text("scale")[index] or Scale.MS)
             zones.append(CalibrationZone(name=name, outline=checked_outline(geometry), scale=scale, **given))
-    inputs = {part: checksum(part) for part in files_of(path)}
+    inputs = checksums_of(path)
     return CalibrationZones(tuple(zones), (*table.notes, *notes, *unused_attributes(table)), inputs)
 
 

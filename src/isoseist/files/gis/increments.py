@@ -16,7 +16,7 @@ from isoseist.core.notes import Note, assumption, warning
 from isoseist.core.polygons import Outline, checked_outline, contains
 from isoseist.core.soil import category_vs30_m_s
 from isoseist.files.gis.attributes import checked_numbers
-from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.gis.layers import checksums_of, read_layer
 from isoseist.files.gis.rasters import is_raster, may_hold_categories, sample_raster
 from isoseist.files.tables.headers import Field, missing_column
 from isoseist.files.tables.sites import INCREMENT_HEADER
@@ -171,7 +171,7 @@ def read_soil(path: str | PathLike[str], *, layer: str | None = None, crs: str |
         polygons,
         crs,
         [*table.notes, *_unused_notes(table), note],
-        {part: checksum(part) for part in files_of(path)},
+        checksums_of(path),
     )
 
 

@@ -17,6 +17,7 @@ from isoseist.files.gis.layer_choice import read_features
 from isoseist.files.gis.shapefiles import shapefile_parts
 from isoseist.files.tables.headers import Field, truncated_headers
 from isoseist.files.tables.read import Table, table_of
+from isoseist.files.text import checksum
 
 _ALSO_OTHER_FORMATS = (".tab", ".json")
 # An edge that is straight on a projected map is curved in degrees.
@@ -79,6 +80,11 @@ def is_layer(path: Path) -> bool:
     if suffix == ".zip" and path.is_file():
         return holds_datasets(path)
     return suffix in (*DATASET_SUFFIXES, ".kmz") and suffix not in _ALSO_OTHER_FORMATS
+
+
+def checksums_of(*paths: Path) -> dict[Path, str]:
+    """The SHA-256 of these inputs, and of the files that belong to them."""
+    return {part: checksum(part) for path in paths for part in files_of(path)}
 
 
 def files_of(path: Path) -> list[Path]:

@@ -14,9 +14,8 @@ from isoseist.core.progress import Progress
 from isoseist.core.spelling import settings_as_keys
 from isoseist.core.translations import languages
 from isoseist.core.weights import normalised
-from isoseist.files.gis.layers import files_of
+from isoseist.files.gis.layers import checksums_of
 from isoseist.files.tables.options import TableOptions
-from isoseist.files.text import checksum
 from isoseist.hazard.study import Study, checked_quantiles
 from isoseist.hazard.study_file.catalog import Populations, read_populations
 from isoseist.hazard.study_file.depth_limits import DepthLimit, depth_limits
@@ -144,7 +143,7 @@ def _assemble(
             source_models=source_models,
             mainshocks=crust.mainshocks if crust else None,
             notes=[*populations.notes, *notes, *builder.notes],
-            inputs={part: checksum(part) for named in context.files for part in files_of(named)},
+            inputs=checksums_of(*context.files),
             settings=file.model_dump(exclude_none=True),
         )
 

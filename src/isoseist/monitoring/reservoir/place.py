@@ -12,7 +12,7 @@ from isoseist.core.arrays import Floats, floats
 from isoseist.core.errors import InputError, located
 from isoseist.core.geodesy import TangentPlane, check_places, wrap_longitude
 from isoseist.core.notes import Note, assumption
-from isoseist.files.gis.layers import files_of, read_layer
+from isoseist.files.gis.layers import checksums_of, read_layer
 from isoseist.files.tables.coordinates import read_coordinates
 from isoseist.files.tables.headers import LAT, LON
 from isoseist.files.tables.options import TableOptions
@@ -135,7 +135,7 @@ def read_reservoir(
     if len(features.geometries) > 1:
         notes.append(assumption("reservoir_features", count=len(features.geometries), file=Path(path).name))
     with located(path):
-        inputs = {part: checksum(part) for part in files_of(Path(path))}
+        inputs = checksums_of(Path(path))
         return Reservoir(shapely.GeometryCollection(list(features.geometries)), inputs, tuple(notes))
 
 
