@@ -15,7 +15,8 @@ from isoseist.attenuation.field import IntensityField
 from isoseist.attenuation.isoseismal_lines import Isoseismals, isoseismals
 from isoseist.attenuation.law_file import find_ellipse, find_law
 from isoseist.attenuation.linear import DEFAULT_SIGMA
-from isoseist.attenuation.listing import Equation, list_equations
+from isoseist.attenuation.listing import Equation as Equation  # front ends name this type
+from isoseist.attenuation.listing import list_equations
 from isoseist.attenuation.plausible import ZONE_ATTRIBUTES, checking_settings, refuse_energy_class
 from isoseist.attenuation.ranges import is_point_law
 from isoseist.attenuation.registry import usable_plugins

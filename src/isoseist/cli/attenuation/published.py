@@ -28,7 +28,7 @@ from isoseist.core.spelling import renamed_settings
 
 if TYPE_CHECKING:
     from isoseist.attenuation import Isoseismals
-    from isoseist.attenuation.listing import Equation
+    from isoseist.attenuation.operations.published import Equation
 
 app = typer.Typer()
 
