@@ -268,3 +268,8 @@ def test_labelled_aftershocks_and_a_historical_catalogue_are_warned_of(tmp_path)
     )
     stated = load_study(write(tmp_path / "study.toml", text + "[magnitudes]\nregional_b = 1.0\n"))
     assert "small_events_extrapolated" not in codes(stated.notes)
+
+
+def test_a_second_mmax_is_named(study):
+    made = study(TOWNS + CATALOG + ZONES, (SQUARE, {"Mmax": 7.7, "Mmax_2": 7.9}))
+    assert note_called("attributes_like_parameters", made.notes).values["attributes"] == "Mmax_2"

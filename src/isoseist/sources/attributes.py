@@ -38,6 +38,8 @@ ZERO_IS_EMPTY_WITH = {
 # Patterns of lower-case headers that may hold one of some fields. Letters that look alike come in both alphabets.
 Hints = Mapping[tuple[str, ...], str]
 COMMON_HINTS: Hints = {
+    # A numbered second value, such as Mmax_2, is named even if the first is there.
+    (): r"^([mм]_?(max|макс|мах)|b)[\W_]*\d$",
     ("mmax",): r"[mм].*(max|макс|мах)|(max|макс).*[mм]|^m[uw]?$|^m_?up|magnitud|магнитуд",
     ("mmin",): r"^[mм]w?[\W_]*(min|мин)|^(min|мин)[\W_]*[mм]",
     ("b",): r"^b[\W\d_]|^b(val|eta)|[\W_]b$|β|наклон",
