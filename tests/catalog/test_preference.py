@@ -294,3 +294,5 @@ def test_a_rejected_preferred_magnitude_gives_way_or_is_warned_of(tmp_path):
         text = text.replace("</mag>", "</mag><evaluationStatus>rejected</evaluationStatus>", 1)
         table = quakeml_events(read_xml(write(tmp_path / "a.xml", quakeml(text))))
         assert (table.numbers("magnitude")[0], codes(magnitude_notes(table, 0))) == (expected, notes)
+        bulletin = read_bulletin(tmp_path / "a.xml")
+        assert (bulletin.magnitude.value[0], "magnitudes_rejected" in codes(bulletin.notes)) == (expected, bool(notes))

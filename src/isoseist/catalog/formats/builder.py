@@ -14,6 +14,7 @@ from isoseist.core.errors import InputError, abridge
 from isoseist.core.magnitude import Scale, is_energy_class
 from isoseist.core.notes import Note, warning
 from isoseist.files.formats.preference import rank_magnitudes
+from isoseist.files.formats.quakeml import REJECTED
 from isoseist.files.tables.columns import Column
 from isoseist.files.tables.origins import checked_magnitudes, read_magnitudes
 from isoseist.files.tables.read import Table
@@ -89,7 +90,11 @@ class BulletinBuilder:
         columns = {name: Column(cells) for name, cells in self._events.cells.items()}
         origins = replace(origins, id=texts(table.text("id")))
         return assemble_records(
-            origins, magnitudes, columns, self.format, self.notes + notes + self._disagreement_notes()
+            origins,
+            magnitudes,
+            columns,
+            self.format,
+            self.notes + notes + self._disagreement_notes() + self._rejection_notes(),
         )
 
     def _disagreement_notes(self) -> list[Note]:
@@ -98,6 +103,17 @@ class BulletinBuilder:
         ids = self._events.cells.get("id", [""] * len(self))
         events = [f"{ids[event] or self._events.lines[event]} ({text})" for event, text in self._disagreements.items()]
         return [warning("magnitudes_spread", file=self.path.name, count=len(events), events=abridge(events))]
+
+    def _rejection_notes(self) -> list[Note]:
+        """Name the events whose only magnitude is one that its agency has rejected."""
+        if "magnitude_status" not in self._events.cells:
+            return []
+        table = self._events.table(self.path, ["id", "magnitude_status"])
+        listed = zip(table.text("id"), table.rows, table.text("magnitude_status"), strict=True)
+        events = [event_id or line for event_id, line, status in listed if status == REJECTED]
+        if not events:
+            return []
+        return [warning("magnitudes_rejected", file=self.path.name, count=len(events), events=abridge(events))]
 
     def _checked_magnitudes(self, stated: Scale | None) -> tuple[Magnitudes, list[Note]]:
         table = self._magnitudes.table(self.path, ("magnitude", "magnitude_type", "agency", "conversion"))

@@ -17,6 +17,7 @@ from isoseist.files.formats.quakeml import (
     REJECTED,
     agency_of,
     event_cells,
+    has_only_rejected_magnitudes,
     magnitude_cells,
     origin_cells,
     require_quakeml,
@@ -61,6 +62,8 @@ def add_event(
     texts = {"id": cells["id"], "place": cells["name"], "event_type": cells["event_type"], **columns}
     if solutions.is_rejected and not is_no_earthquake(texts["event_type"]):
         texts["event_type"] = REJECTED
+    elif solutions.magnitudes and has_only_rejected_magnitudes(event):
+        texts["magnitude_status"] = REJECTED
     origins = [(solution.line, {**_origin_cells(solution, event), **origin_columns}) for solution in solutions.origins]
     magnitudes = [(solution.line, _magnitude_cells(solution)) for solution in solutions.magnitudes]
     builder.add(event.line, texts | _comment_cells(event), origins, magnitudes, solutions.magnitude_disagreement)

@@ -74,7 +74,7 @@ def _row(event: Element) -> dict[str, str]:
         | {
             "evaluation_status": REJECTED if solutions.is_rejected else "",
             "magnitude_disagreement": solutions.magnitude_disagreement,
-            "magnitude_status": REJECTED if _has_only_rejected_magnitudes(event) else "",
+            "magnitude_status": REJECTED if has_only_rejected_magnitudes(event) else "",
         }
     )
 
@@ -142,7 +142,7 @@ def _is_rejected(solution: Element) -> bool:
     return text_at(solution, "evaluationStatus").lower() == REJECTED
 
 
-def _has_only_rejected_magnitudes(event: Element) -> bool:
+def has_only_rejected_magnitudes(event: Element) -> bool:
     magnitudes = event.all("magnitude")
     return bool(magnitudes) and all(map(_is_rejected, magnitudes))
 
